@@ -1,0 +1,1 @@
+"""Review months of two-channel subscalp EEG."""

@@ -1,0 +1,1 @@
+"""The plugin interface, discovery, the chunked runner and the trace cache."""

@@ -1,0 +1,1 @@
+"""The event type, statistics, and one module for each import or export format."""

@@ -1,0 +1,68 @@
+"""The event: a stretch or a point of a study's timeline, and what is known about it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Verdict(StrEnum):
+    UNREVIEWED = "unreviewed"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    UNSURE = "unsure"
+
+
+class Origin(StrEnum):
+    DETECTOR = "detector"
+    REVIEWER = "reviewer"
+    IMPORT = "import"
+
+
+# Kinds that are not seizures. They are shown, but never counted or queued as seizures.
+MARKER = "marker"
+BUTTON = "button"
+DIARY = "diary"
+ARTEFACT = "artefact"
+
+# SzCORE's codes for the ILAE 2017 types that the window offers. Any code that begins `sz_` is kept.
+SEIZURE_TYPES = {
+    "sz": "Seizure, unclassified",
+    "sz_foc": "Focal",
+    "sz_foc_a": "Focal aware",
+    "sz_foc_ia": "Focal, impaired awareness",
+    "sz_foc_f2b": "Focal to bilateral tonic-clonic",
+    "sz_gen": "Generalised",
+    "sz_gen_m_tonicClonic": "Generalised tonic-clonic",
+    "sz_gen_m_tonic": "Generalised tonic",
+    "sz_gen_m_myoclonic": "Generalised myoclonic",
+    "sz_gen_nm_typical": "Typical absence",
+    "sz_uo": "Unknown onset",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event:
+    """Times are seconds from the study's first sample, gaps included. A point has no duration."""
+
+    onset_s: float
+    duration_s: float
+    kind: str = "sz"
+    channels: tuple[str, ...] = ()
+    confidence: float | None = None
+    verdict: Verdict = Verdict.UNREVIEWED
+    reason: str = ""  # why it was rejected
+    comment: str = ""
+    reviewer: str = ""  # who gave the verdict
+    origin: Origin = Origin.REVIEWER
+    detector: str = ""
+    detector_version: str = ""
+    also_found_by: tuple[str, ...] = ()  # other detectors whose detections this item stands for
+    id: str = ""  # stable once the event is in a store
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+    @property
+    def is_seizure(self) -> bool:
+        """Whether the kind is a seizure type, whatever the verdict."""
+        return self.kind == "sz" or self.kind.startswith("sz_")

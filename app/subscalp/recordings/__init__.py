@@ -1,0 +1,1 @@
+"""Files, one timeline with gaps, montages, filters, trends and the simulator."""

@@ -1,0 +1,1 @@
+"""The clinical summary as a PDF."""

@@ -1,0 +1,1 @@
+"""The store, verdicts, undo and the queue."""

@@ -1,0 +1,1 @@
+"""Corpora, training, calibration, evaluation and fine-tuning."""
