@@ -1,0 +1,146 @@
+"""What an event list says, before it meets a study; and the choices that settle how it is read."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from enum import Enum, auto
+from pathlib import Path
+from typing import Any
+
+from subscalp.errors import EventListError
+from subscalp.events.event import Event, Origin, Verdict
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+MAX_SECONDS = 100 * 365 * 86400
+
+DAY_S = 86400
+STUDY_START = "study"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """Each field is an option of `subscalp import`. None means: work it out, or ask."""
+
+    verdict: Verdict | None = None  # for seizures; one that the file rejects or doubts stays so
+    date_order: str | None = None  # dmy, mdy or ymd
+    decimal: str | None = None  # point or comma
+    times: str | None = None  # what 01:02:03 without a date is: clock or elapsed
+    repeated_hour: str | None = None  # first or second, where both passes have EEG
+    relative_to: str | None = None  # the recording that seconds count from, or STUDY_START
+    encoding: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # role: heading or number; "" for none
+    seizure_labels: tuple[str, ...] = ()  # a clinic's own words for a seizure
+    diary: bool = False  # every row is an entry of the patient's diary
+    other_patient: bool = False
+
+    def answered(self, option: str, answer: str) -> "ImportOptions":
+        """These options with one of a `Question`'s choices made."""
+        if option == "columns":
+            role, _, column = answer.partition("=")
+            return replace(self, columns={**self.columns, role: column})
+        change: dict[str, Any] = {option: True if option == "other_patient" else answer}
+        return replace(self, **change)
+
+
+class Unreadable(EventListError):
+    """A cause that still lacks its file's name, which `naming` adds."""
+
+
+class Question(Unreadable):
+    """The list can be read in more than one way. `ImportOptions.answered` takes a key of `choices`."""
+
+    def __init__(self, cause: str, option: str, choices: Mapping[str, str]) -> None:
+        flag = "--column" if option == "columns" else "--" + option.replace("_", "-")
+        ways = [f'{flag} "{key}"' if " " in key else f"{flag} {key}".strip() for key in choices]
+        super().__init__(f"{cause} Settle it with {' or '.join(ways[:4])}{' …' if ways[4:] else '.'}")
+        self.cause = cause
+        self.option = option
+        self.choices = choices
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before whatever goes wrong in reading it."""
+    try:
+        yield
+    except Unreadable as error:
+        error.args = (f"{path}: {error}",)
+        raise
+    except OSError as error:
+        raise EventListError(f"{path}: cannot be read: {error.strerror or error}.") from error
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Source:
+    """What a list says of the recording that its seconds count from."""
+
+    name: str = ""
+    start: datetime | None = None
+    duration_s: float | None = None
+    running_clock_s: float | None = None  # for a summary of many files: from midnight of its first day
+
+
+@dataclass(frozen=True, slots=True)
+class Elapsed:
+    seconds: float
+    source: Source = field(default_factory=Source)
+
+
+@dataclass(frozen=True, slots=True)
+class Undated:
+    """A time such as 01:02:03: the time of day, or the time since the recording began."""
+
+    seconds: float
+
+
+Time = Elapsed | Undated | datetime
+
+
+class Part(Enum):
+    """How much of a seizure a row stands for."""
+
+    WHOLE = auto()
+    START = auto()
+    END = auto()
+    MENTION = auto()  # says "seizure": one of its own, unless it is a point inside another
+    INSIDE = auto()  # by definition a point somewhere in a seizure
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    """One row. `event` holds all but the times."""
+
+    where: str
+    start: Time
+    end: Time | None = None
+    duration_s: float | None = None
+    also_at: tuple[Time, ...] = ()  # other columns that should give the same start
+    event: Event = field(default_factory=lambda: Event(onset_s=0, duration_s=0, origin=Origin.IMPORT))
+    part: Part = Part.WHOLE
+    label: str = ""  # set where the row's own words were not recognised
+
+
+@dataclass(kw_only=True)
+class Listing:
+    format: str
+    entries: list[Entry] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)  # also those without events
+    patient_id: str = ""
+    simulated: bool = False
+    warnings: list[str] = field(default_factory=list)
+    headings: tuple[str, ...] = ()  # of a table
+    columns: dict[str, str] = field(default_factory=dict)  # role: the heading that was used
+
+
+def check_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise Unreadable(f"has more than the {MAX_ROWS:,} rows that an event list may have.")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
