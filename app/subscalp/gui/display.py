@@ -1,0 +1,34 @@
+"""Which EEG is on screen, and how it is drawn."""
+
+from dataclasses import dataclass
+
+from subscalp.recordings.filters import Filters
+from subscalp.recordings.montages import Montage
+
+PAGE_LENGTHS_S = (5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 300.0)
+SENSITIVITIES_UV_MM = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 50.0, 70.0, 100.0)
+LOW_FILTERS_HZ = (None, 0.1, 0.3, 0.5, 1.0, 1.6, 3.0, 5.0)
+HIGH_FILTERS_HZ = (None, 15.0, 30.0, 35.0, 40.0, 50.0, 70.0, 100.0)
+NOTCHES_HZ = (None, 50.0, 60.0)
+
+
+@dataclass(frozen=True)
+class Page:
+    start_s: float
+    duration_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+    @property
+    def centre_s(self) -> float:
+        return self.start_s + self.duration_s / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Display:
+    montage: Montage
+    filters: Filters
+    sensitivity_uv_mm: float
+    reduce_artefacts: bool = False

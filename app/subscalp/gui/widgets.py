@@ -1,0 +1,85 @@
+"""Small parts that panels and dialogs share. All of them show text as it is, never as markup."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+
+Layout = TypeVar("Layout", bound=QLayout)
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """A plain-text label. Roles: "muted", "heading", "title", "warning" and "badge"."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def tooltip(text: str) -> str:
+    """Text for `setToolTip`, which would otherwise take a comment such as `<b>` for markup."""
+    return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
+
+
+def menu_text(text: str) -> str:
+    """Text for a menu item, tab or button, which would otherwise swallow an ampersand."""
+    return text.replace("&", "&&")
+
+
+def button(text: str, on_click: Callable[[], object], tip: str = "", *, primary: bool = False) -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tooltip(tip))
+    made.setAutoDefault(False)
+    made.setProperty("primary", primary)
+    # A click leaves the keys with the EEG; Tab still reaches the button.
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: on_click())
+    return made
+
+
+def tight(layout: Layout, spacing: int = 0) -> Layout:
+    """The same layout, with no margins."""
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    return layout
+
+
+class ElidedLabel(QLabel):
+    """One line that ends in an ellipsis rather than widen the window."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), shown)
+
+
+class EmptyState(QWidget):
+    """Says why there is nothing to show, and what to do about it."""
+
+    def __init__(self, heading: str = "", advice: str = "", action: QWidget | None = None) -> None:
+        super().__init__()
+        self.heading = label(heading, "heading", wrap=True)
+        self.advice = label(advice, "muted", wrap=True)
+        layout = QVBoxLayout(self)
+        layout.addStretch()
+        for line in (self.heading, self.advice):
+            line.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            layout.addWidget(line)
+        if action:
+            layout.addWidget(action, alignment=Qt.AlignmentFlag.AlignCenter)
+        layout.addStretch()
+
+    def say(self, heading: str, advice: str = "") -> None:
+        self.heading.setText(heading)
+        self.advice.setText(advice)

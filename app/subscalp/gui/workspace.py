@@ -1,0 +1,140 @@
+"""The layout of an open study: the EEG, and the places that panels go."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from subscalp.gui.action_set import ActionSet
+from subscalp.gui.detection import Detection
+from subscalp.gui.display_bar import DisplayBar
+from subscalp.gui.eeg_view import EegView
+from subscalp.gui.overview import Overview
+from subscalp.gui.page_bar import PageBar
+from subscalp.gui.places import PANELS, Panel, Place, resolve
+from subscalp.gui.session import Session
+from subscalp.gui.verdict_card import VerdictCard
+from subscalp.gui.widgets import tight, tooltip
+
+_PANELS = {panel.name: panel for panel in PANELS}
+_SIDE_WIDTH = 340
+
+
+class _Slot(QWidget):
+    """Holds a panel's place until the panel is first seen."""
+
+    def __init__(self, panel: Panel, session: Session) -> None:
+        super().__init__()
+        self.panel = panel
+        self._session = session
+        self._content: QWidget | None = None
+        self._layout = tight(QVBoxLayout(self))
+
+    def content(self) -> QWidget:
+        if self._content is None:
+            self._content = resolve(self.panel.widget)(self._session)
+            assert self._content is not None
+            self._layout.addWidget(self._content)
+            self.setFocusProxy(self._content)
+        return self._content
+
+
+class Workspace(QStackedWidget):
+    view_changed = Signal()
+
+    def __init__(self, session: Session, actions: ActionSet) -> None:
+        super().__init__()
+        self.session = session
+        self.detection = Detection(session)
+        self.eeg = EegView(session, self.detection, actions)
+        self.overview = Overview(session)
+        self.card = VerdictCard(session, self.detection, actions)
+        self._slots = {panel.name: _Slot(panel, session) for panel in PANELS}
+        self._tabs = QTabWidget(documentMode=True)
+        self._side = QWidget()
+        self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
+        self._splitter.addWidget(self._lay_out_eeg(actions))
+        self._splitter.addWidget(self._lay_out_side())
+        self._splitter.setStretchFactor(0, 1)
+        self._splitter.setSizes([1, session.settings.get("side_width", _SIDE_WIDTH)])
+        self._splitter.splitterMoved.connect(self._remember_side_width)
+        self.addWidget(self._splitter)
+        for slot in self._slots_at(Place.VIEW):
+            self.addWidget(slot)
+        session.panel_wanted.connect(self.show_panel)
+        self.eeg.first_painted.connect(self._fill_in, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def view_name(self) -> str:
+        shown = self.currentWidget()
+        return shown.panel.name if isinstance(shown, _Slot) else "eeg"
+
+    def panel(self, name: str) -> QWidget:
+        """A panel's widget, made now if it has not been seen yet."""
+        return self._slots[name].content()
+
+    def show_panel(self, name: str, *, focus: bool = True) -> None:
+        """Bring a panel forward, or the EEG by the name "eeg"."""
+        place = None if name == "eeg" else _PANELS[name].place
+        self.setCurrentWidget(self._slots[name] if place is Place.VIEW else self._splitter)
+        if place is Place.SIDE:
+            self.switch("side", True)
+            self._tabs.setCurrentWidget(self._slots[name])
+        elif place in (Place.STRIP, Place.BESIDE):
+            self.switch(name, True)
+        if focus:
+            (self.panel(name) if place in (Place.VIEW, Place.SIDE) else self.eeg).setFocus()
+        self.view_changed.emit()
+
+    def is_on(self, name: str) -> bool:
+        """Whether "side", a strip, or a pane beside the EEG is switched on."""
+        return self.session.settings.get(f"panel: {name}", name == "side" or _PANELS[name].shown)
+
+    def switch(self, name: str, on: bool) -> None:
+        self.session.settings.set(f"panel: {name}", on)
+        if on and name != "side":
+            self.panel(name)
+        (self._side if name == "side" else self._slots[name]).setVisible(on)
+
+    def _slots_at(self, *places: Place) -> list[_Slot]:
+        return [slot for slot in self._slots.values() if slot.panel.place in places]
+
+    def _lay_out_eeg(self, actions: ActionSet) -> QWidget:
+        pane = QWidget()
+        column, row = tight(QVBoxLayout(pane)), tight(QHBoxLayout())
+        column.addWidget(DisplayBar(self.session, actions, self.eeg))
+        column.addLayout(row, 1)
+        row.addWidget(self.eeg, 1)
+        for layout, place in ((row, Place.BESIDE), (column, Place.STRIP)):
+            for slot in self._slots_at(place):
+                layout.addWidget(slot)
+                slot.hide()
+        column.addWidget(self.overview)
+        column.addWidget(PageBar(self.session, actions))
+        return pane
+
+    def _lay_out_side(self) -> QWidget:
+        column = tight(QVBoxLayout(self._side))
+        column.addWidget(self.card)
+        column.addWidget(self._tabs, 1)
+        for slot in self._slots_at(Place.SIDE):
+            self._tabs.setTabToolTip(self._tabs.addTab(slot, slot.panel.title), tooltip(slot.panel.help))
+        self._tabs.tabBar().setDrawBase(False)
+        self._tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._tabs.currentChanged.connect(self._fill_tab)
+        if not self.is_on("side"):
+            self._side.hide()
+        return self._side
+
+    def _fill_tab(self) -> None:
+        slot = self._tabs.currentWidget()
+        assert isinstance(slot, _Slot)
+        slot.content()
+
+    def _fill_in(self) -> None:
+        """The EEG is on screen: now make the panels around it, letting keys through in between."""
+        self._fill_tab()
+        for slot in self._slots_at(Place.STRIP, Place.BESIDE):
+            if self.is_on(name := slot.panel.name):
+                QTimer.singleShot(0, self, lambda name=name: self.switch(name, True))
+
+    def _remember_side_width(self) -> None:
+        self.session.settings.set("side_width", self._side.width())
