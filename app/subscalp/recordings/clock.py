@@ -1,0 +1,95 @@
+"""The patient's clock along a study's timeline, with its changes for daylight saving."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+HOUR = timedelta(hours=1)
+
+# Files give an offset but no zone. One of these shares its rule for daylight saving with nearly every clinic.
+_ZONES = (
+    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago"),
+    *("America/Denver", "America/Los_Angeles", "America/Anchorage", "America/Halifax", "America/St_Johns"),
+    *("Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland", "Asia/Jerusalem", "America/Santiago"),
+    *("Atlantic/Azores", "Africa/Cairo"),
+)
+
+
+@dataclass(frozen=True)
+class Era:
+    """From `onset_s`, when it reads `start`, the clock runs evenly until the next era."""
+
+    onset_s: float
+    start: datetime
+
+    def read(self, time_s: float) -> datetime:
+        return self.start + timedelta(seconds=time_s - self.onset_s)
+
+    def seconds(self, moment: datetime) -> float:
+        start = self.start
+        if moment.tzinfo is None or start.tzinfo is None:
+            moment, start = moment.replace(tzinfo=None), start.replace(tzinfo=None)
+        return self.onset_s + (moment - start).total_seconds()
+
+
+class Clock:
+    """Turns study time into clock time and back. The first and last eras run on without end."""
+
+    def __init__(self, eras: Sequence[Era]) -> None:
+        self._eras = eras
+        self._changes_s = [era.onset_s for era in eras[1:]]
+
+    def read(self, time_s: float) -> datetime:
+        return self._eras[bisect_right(self._changes_s, time_s)].read(time_s)
+
+    def passes(self, moment: datetime) -> list[float]:
+        """Each time at which the clock read so: none in a skipped hour, two in a repeated one."""
+        bounds_s = [-math.inf, *self._changes_s, math.inf]
+        times_s = (era.seconds(moment) for era in self._eras)
+        # Clock times are rounded to the microsecond.
+        return [t for i, t in enumerate(times_s) if bounds_s[i] - 1e-6 <= t < bounds_s[i + 1] - 1e-6]
+
+    def skipped(self, moment: datetime) -> float:
+        """The time of a reading that the clock jumped over, as if it had not yet been put forward."""
+        times_s = [era.seconds(moment) for era in self._eras]
+        return [times_s[0], *(t for t, era in zip(times_s, self._eras, strict=True) if t >= era.onset_s)][-1]
+
+
+def offset_change(before: datetime, after: datetime) -> datetime:
+    """When the offset changed between two aware times: by a zone's rule if one fits both, else at `after`."""
+    for zone in _zones():
+        if all(moment.astimezone(zone).utcoffset() == moment.utcoffset() for moment in (before, after)):
+            return _first_minute_at(after.utcoffset(), zone, before, after).astimezone(after.tzinfo)
+    return after
+
+
+def autumn_change(earliest: datetime, latest: datetime) -> datetime | None:
+    """The naive local time, between these two, at which clocks somewhere were put back an hour."""
+    first = max(earliest, latest - 48 * HOUR).replace(minute=0, second=0, microsecond=0) + HOUR
+    hours = [first + count * HOUR for count in range((latest - first) // HOUR + 1)]
+    for zone in _zones() if hours else ():
+        for hour in hours:
+            repeated = (hour - HOUR).replace(tzinfo=zone)
+            if repeated.replace(fold=1).astimezone(UTC) - repeated.astimezone(UTC) == HOUR:
+                return hour
+    return None
+
+
+def _first_minute_at(offset: timedelta | None, zone: tzinfo, before: datetime, after: datetime) -> datetime:
+    minutes = range(int(before.timestamp()) // 60 * 60, int(after.timestamp()) + 60, 60)
+    epoch = datetime(1970, 1, 1, tzinfo=UTC)
+
+    def has_changed(second: int) -> bool:
+        return (epoch + timedelta(seconds=second)).astimezone(zone).utcoffset() == offset
+
+    return epoch + timedelta(seconds=minutes[bisect_left(minutes, True, key=has_changed)])
+
+
+def _zones() -> Iterator[tzinfo]:
+    for name in _ZONES:
+        with suppress(ZoneInfoNotFoundError):
+            yield ZoneInfo(name)

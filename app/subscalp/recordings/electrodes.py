@@ -1,0 +1,78 @@
+"""From a channel as a user or a montage spells it to the recorded signals that make it up."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+from subscalp.recordings.source import MICROVOLTS, Channel
+
+Terms = tuple[tuple[str, int], ...]
+"""Recorded channels by name, each with the sign that it is added with."""
+
+_NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "SQ_D": "D", "SQ_C": "C", "SQ_P": "P"}
+_REFERENCES = ("REF", "LE", "AVG", "AV", "AR", "CAR", "G2")
+_PAIR = re.compile(r"(?:EEG[ _:-]*)?(\w+?)\.*(?:\s*[-:]\s*(?:EEG[ _]*)?(\w+))?")
+_NOT_EEG = re.compile(
+    r"E[CK]G|EMG|EOG|RESP|SPO2|SAO2|PLETH|PULSE|SNOR|FLOW|THOR|ABD|CHIN|TEMP|PHOT|TRIG|STAT|STI\b|EVENT|MARK"
+    r"|^(?:HR|MK|DC\d*|ACC.*|GYR.*|POL .*|[LR]OC\b.*|\W*)$"
+)
+
+
+def electrode_pair(label: str) -> tuple[str, str] | None:
+    """`EEG T3-Ref` is T7 against REF. Old names become new, and a lone electrode is against REF."""
+    found = _PAIR.fullmatch(label.strip().upper())
+    if found is None:
+        return None
+    first, second = found[1], found[2] or "REF"
+    return _NEW_NAMES.get(first, first), _NEW_NAMES.get(second, second)
+
+
+def looks_like_eeg(channel: Channel) -> bool:
+    """A voltage, fast enough to hold EEG, whose label does not say that it is something else."""
+    return channel.unit == MICROVOLTS and channel.rate_hz >= 32 and not _NOT_EEG.search(channel.name.upper())
+
+
+class Wiring:
+    """The channels of one file as a graph of electrodes: any two that are joined can be derived."""
+
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self._channels = {channel.name.casefold(): channel for channel in channels}
+        self._edges: dict[str, list[tuple[str, str, int]]] = defaultdict(list)
+        for channel in channels:
+            if channel.calibrated and (pair := electrode_pair(channel.name)):
+                self._edges[pair[0]].append((pair[1], channel.name, 1))
+                self._edges[pair[1]].append((pair[0], channel.name, -1))
+
+    def resolve(self, name: str) -> Terms | None:
+        """A recorded channel in any letter case, a pair of electrodes, or `A-B` of two channels."""
+        if terms := self._simple(name):
+            return terms
+        for hyphen in (position for position, character in enumerate(name) if character == "-"):
+            left, right = self._simple(name[:hyphen]), self._simple(name[hyphen + 1 :])
+            if left and right and (terms := self._alike(left + tuple((n, -sign) for n, sign in right))):
+                return terms
+        return None
+
+    def _simple(self, name: str) -> Terms | None:
+        if channel := self._channels.get(name.strip().casefold()):
+            return ((channel.name, 1),)
+        if (pair := electrode_pair(name)) is None:
+            return None
+        ends = _REFERENCES if pair[1] == "REF" else (pair[1],)
+        return next(filter(None, (self._alike(self._route(pair[0], end)) for end in ends)), None)
+
+    def _route(self, start: str, end: str) -> Terms:
+        routes: dict[str, Terms] = {start: ()}
+        waiting = deque([start])
+        while waiting and end not in routes:
+            electrode = waiting.popleft()
+            for neighbour, name, sign in self._edges.get(electrode, ()):
+                if neighbour not in routes:
+                    routes[neighbour] = (*routes[electrode], (name, sign))
+                    waiting.append(neighbour)
+        return routes.get(end, ())
+
+    def _alike(self, terms: Terms) -> Terms | None:
+        """Signals can be subtracted only at one rate and in one unit."""
+        channels = [self._channels[name.casefold()] for name, _ in terms]
+        return terms if len({(channel.rate_hz, channel.unit) for channel in channels}) == 1 else None

@@ -1,0 +1,320 @@
+"""One patient's files on one timeline. Time is seconds from the first sample, gaps included."""
+
+import math
+import threading
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from subscalp.errors import RecordingError
+from subscalp.recordings.clock import Clock
+from subscalp.recordings.delivery import LeftOut, is_default_date
+from subscalp.recordings.electrodes import Terms, Wiring
+from subscalp.recordings.notes import notes_by_file
+from subscalp.recordings.readers import read_run
+from subscalp.recordings.source import Annotation, Channel, Samples, Source, digest
+from subscalp.recordings.timeline import Segment, Timeline
+
+__all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Time that was not recorded."""
+
+    onset_s: float
+    duration_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Unbroken EEG with one set of channels, across files that abut.
+
+    `key` stays when the folder moves, later files arrive or the last file grows. Two stretches touch with no
+    gap between them where the channels change, or where one file's EEG does not continue the other's.
+    """
+
+    key: str
+    onset_s: float
+    duration_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Evenly spaced samples of one channel; `onset_s` is the exact time of the first."""
+
+    onset_s: float
+    rate_hz: float
+    samples: Samples
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + len(self.samples) / self.rate_hz
+
+
+@dataclass(frozen=True)
+class RecordingFile:
+    """A file in use, from its first sample to its last. `key` comes from its content, not its path."""
+
+    path: Path
+    key: str
+    onset_s: float
+    duration_s: float
+    start: datetime | None
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A time that stays on its EEG when the study's files change. `clock` is ISO 8601."""
+
+    file_key: str
+    offset_s: float
+    clock: str | None
+
+
+class Study:
+    """Made by `open_study`. It holds no file open and no samples, and any thread may read from it."""
+
+    def __init__(self, path: Path, timeline: Timeline, left_out: Sequence[LeftOut] = ()) -> None:
+        self._timeline = timeline
+        self._segments = segments = timeline.segments
+        self._onsets_s = [segment.onset_s for segment in segments]
+        self._ends_s = [segment.end_s for segment in segments]
+        self._recorded_before_s = [0.0, *accumulate(s.run.duration_s - s.skipped_s for s in segments)]
+        self._clock = Clock(timeline.eras) if timeline.eras else None
+        self._sources = sources = list({id(segment.source): segment.source for segment in segments}.values())
+        self._wirings = {
+            channels: Wiring(channels) for channels in dict.fromkeys(s.channels for s in sources)
+        }
+        self._resolved: dict[tuple[int, str], list[tuple[int, int]]] = {}
+        self._annotations: list[Annotation] | None = None
+        self._annotations_lock = threading.Lock()
+
+        self.path = path
+        self.name = path.name if path.is_dir() else path.stem
+        self.patient_id = next((source.patient_id for source in sources if source.patient_id), None)
+        self.simulated = any(source.simulated for source in sources)
+        self.start = self.clock(0.0)
+        self.duration_s = self._ends_s[-1]
+        self.recorded_s = self._recorded_before_s[-1]
+        self.channels = _all_channels(list(self._wirings))
+        self.files = tuple(self._file(source) for source in sources)
+        self.stretches = _stretches(segments)
+        self.gaps = tuple(
+            Gap(before.end_s, after.onset_s - before.end_s)
+            for before, after in pairwise(self.stretches)
+            if after.onset_s - before.end_s > 1e-6
+        )
+        self.left_out = tuple(sorted([*left_out, *timeline.left_out], key=lambda file: file.path))
+        self.warnings = tuple(dict.fromkeys(self._warnings()))
+
+    def __repr__(self) -> str:
+        return f"<Study of {len(self.files)} files, {self.recorded_s:.0f} s recorded>"
+
+    def has_channel(self, channel: str) -> bool:
+        """Whether `read` can give this channel from at least one file."""
+        return any(wiring.resolve(channel) for wiring in self._wirings.values())
+
+    def terms(self, channel: str) -> Terms:
+        """The recorded channels, with their signs, that add up to a channel."""
+        for wiring in self._wirings.values():
+            if terms := wiring.resolve(channel):
+                return terms
+        names = ", ".join(known.name for known in self.channels[:40])
+        raise RecordingError(f"{self.path}: has no channel {channel!r}. Its channels are: {names}.")
+
+    def channel(self, name: str) -> Channel:
+        """The rate and unit of a recorded or derived channel."""
+        terms = self.terms(name)
+        first = next(known for channels in self._wirings for known in channels if known.name == terms[0][0])
+        return first if terms == ((first.name, 1),) else Channel(name, first.rate_hz, first.unit)
+
+    def read(self, channel: str, start_s: float, stop_s: float) -> list[Piece]:
+        """The recorded samples in [start_s, stop_s), one piece a file; none from a file without the channel.
+
+        `channel` is a recorded name in any letter case, a pair of electrodes, or `A-B` of two channels.
+        """
+        return self.read_many([channel], start_s, stop_s)[0]
+
+    def read_many(self, channels: Sequence[str], start_s: float, stop_s: float) -> list[list[Piece]]:
+        """As `read` for each channel, in one pass over the files."""
+        pieces: list[list[Piece]] = [[] for _ in channels]
+        segments = self._between(start_s, stop_s)
+        for channel in () if segments else channels:
+            self.terms(channel)  # A misspelt channel is an error in a gap too.
+        for segment in segments:
+            source, origin_s = segment.source, segment.origin_s
+            recipes = [self._recipe(source, channel) for channel in channels]
+            signals = sorted({signal for recipe in recipes for signal, _ in recipe})
+            window_s = max(start_s - origin_s, segment.skipped_s), min(stop_s, segment.end_s) - origin_s
+            read = dict(zip(signals, read_run(source, segment.run, signals, *window_s), strict=True))
+            for recipe, found in zip(recipes, pieces, strict=True):
+                if recipe and len(read[recipe[0][0]][1]):
+                    (first, sign), *others = recipe
+                    samples = read[first][1] * sign
+                    for signal, sign in others:
+                        samples += read[signal][1] * sign
+                    found.append(Piece(origin_s + read[first][0], source.channels[first].rate_hz, samples))
+        return pieces
+
+    def channels_at(self, time_s: float) -> tuple[Channel, ...]:
+        """The channels of the file at, or else before, this time."""
+        return self._segment_at(time_s).source.channels
+
+    def stretches_between(self, start_s: float, stop_s: float) -> Sequence[Stretch]:
+        """The stretches that have any part in [start_s, stop_s)."""
+        first = bisect_right(self.stretches, start_s, key=lambda stretch: stretch.end_s)
+        return self.stretches[
+            first : bisect_left(self.stretches, stop_s, key=lambda stretch: stretch.onset_s)
+        ]
+
+    def recorded_between(self, start_s: float, stop_s: float) -> float:
+        """How many of these seconds have EEG."""
+        return max(0.0, self._recorded_until(stop_s) - self._recorded_until(start_s))
+
+    def fingerprint(self, start_s: float, stop_s: float) -> str:
+        """Names the EEG in a period, for caches: the same wherever the period lies on the timeline."""
+        parts = [
+            (s.source.key, round(s.run.offset_s + max(start_s, s.onset_s) - s.origin_s, 3))
+            for s in self._between(start_s + 1e-4, stop_s - 1e-4)
+        ]
+        return digest(parts, round(self.recorded_between(start_s, stop_s), 3))
+
+    def clock(self, time_s: float) -> datetime | None:
+        """The patient's local time; aware if the files state their UTC offset, None if they state no date."""
+        try:
+            return self._clock.read(time_s) if self._clock else None
+        except OverflowError:
+            return None
+
+    def readings(self, moment: datetime) -> tuple[float, ...]:
+        """The times that a clock time can mean. A naive one is the patient's local time.
+
+        There are none if the clock skipped it, and two if the clock repeated it and both passes have EEG.
+        """
+        passes = self._dated().passes(moment)
+        return tuple([time_s for time_s in passes if self._has_eeg(time_s)] or passes[:1])
+
+    def seconds(self, moment: datetime) -> float:
+        """The likeliest of `readings`: of two, the first unless `moment.fold` is 1."""
+        readings = self.readings(moment)
+        return readings[-moment.fold] if readings else self._dated().skipped(moment)
+
+    def anchor(self, time_s: float) -> Anchor:
+        """Tie a time, recorded or not, to the file at or before it."""
+        segment = self._segment_at(time_s)
+        clock = self.clock(time_s) if segment.clock_known else None
+        offset_s = segment.run.offset_s + time_s - segment.origin_s
+        return Anchor(segment.source.key, offset_s, clock.isoformat() if clock else None)
+
+    def locate(self, anchor: Anchor) -> float | None:
+        """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""
+        key = anchor.file_key
+        if key not in self._timeline.places:
+            key = self._timeline.key_now(key) or key
+        if key in self._timeline.places:
+            return self._timeline.time_of(key, anchor.offset_s)
+        return self.seconds(datetime.fromisoformat(anchor.clock)) if anchor.clock and self._clock else None
+
+    @property
+    def annotations(self) -> list[Annotation]:
+        """The notes in the files. The first use is a pass over every new file: keep it off the window's thread."""
+        with self._annotations_lock:
+            if self._annotations is None:
+                found = [note for notes in self.scan_annotations() for note in notes]
+                self._annotations = sorted(found, key=lambda note: note.onset_s)
+            return self._annotations
+
+    def scan_annotations(self) -> Iterator[list[Annotation]]:
+        """The notes file by file, for a worker that may be cancelled."""
+        return notes_by_file(self.path, [*self._sources, *self._timeline.copies], self._timeline)
+
+    def _between(self, start_s: float, stop_s: float) -> list[Segment]:
+        return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]
+
+    def _segment_at(self, time_s: float) -> Segment:
+        return self._segments[max(0, bisect_right(self._onsets_s, time_s + 1e-7) - 1)]
+
+    def _has_eeg(self, time_s: float) -> bool:
+        return bool(self._between(time_s - 1e-3, time_s + 1e-3))
+
+    def _recorded_until(self, time_s: float) -> float:
+        position = bisect_right(self._onsets_s, time_s) - 1
+        if position < 0:
+            return 0.0
+        inside_s = min(time_s, self._ends_s[position]) - self._onsets_s[position]
+        return self._recorded_before_s[position] + inside_s
+
+    def _dated(self) -> Clock:
+        if self._clock is None:
+            raise RecordingError(f"{self.path}: its start time is unknown, so clock times cannot be placed.")
+        return self._clock
+
+    def _recipe(self, source: Source, channel: str) -> list[tuple[int, int]]:
+        """Which of a file's signals to add, with their signs."""
+        key = id(source.channels), channel  # Files share their table of channels, and hashing it is slow.
+        if key not in self._resolved:
+            self.terms(channel)
+            names = [known.name for known in source.channels]
+            terms = self._wirings[source.channels].resolve(channel) or ()
+            self._resolved[key] = [(names.index(name), sign) for name, sign in terms]
+        return self._resolved[key]
+
+    def _file(self, source: Source) -> RecordingFile:
+        onset_s = self._timeline.time_of(source.key, 0.0)
+        end_s = self._timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
+        duration_s = source.span_s if math.isclose(end_s - onset_s, source.span_s) else end_s - onset_s
+        return RecordingFile(source.path, source.key, onset_s, duration_s, self.clock(onset_s))
+
+    def _warnings(self) -> Iterator[str]:
+        def name(path: Path) -> str:
+            return path.relative_to(self.path).as_posix() if self.path in path.parents else path.name
+
+        yield from (f"{name(file.path)}: left out: {file.reason}." for file in self.left_out)
+        yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
+        yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
+        if self.start and is_default_date(self.start):
+            yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
+        if len({_signature(channels) for channels in self._wirings}) > 1:
+            yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
+
+
+def _signature(channels: tuple[Channel, ...]) -> frozenset[tuple[str, float]]:
+    return frozenset((channel.name.casefold(), channel.rate_hz) for channel in channels)
+
+
+def _all_channels(tables: list[tuple[Channel, ...]]) -> tuple[Channel, ...]:
+    """Every signal once, under the name that it first had."""
+    channels = list(tables[0])
+    for table in tables[1:]:
+        known = Wiring(channels)
+        channels += [channel for channel in table if len(known.resolve(channel.name) or ()) != 1]
+    return tuple(channels)
+
+
+def _stretches(segments: list[Segment]) -> tuple[Stretch, ...]:
+    groups = [[segments[0]]]
+    for before, segment in pairwise(segments):
+        if segment.follows_on and _signature(before.source.channels) == _signature(segment.source.channels):
+            groups[-1].append(segment)
+        else:
+            groups.append([segment])
+    return tuple(
+        Stretch(
+            key=f"{first.source.key}-{round((first.run.offset_s + first.skipped_s) * 1000)}",
+            onset_s=first.onset_s,
+            duration_s=math.fsum(s.run.duration_s - s.skipped_s for s in (first, *others)),
+        )
+        for first, *others in groups
+    )

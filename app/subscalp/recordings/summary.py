@@ -1,0 +1,24 @@
+"""A study's facts as plain data, for `subscalp info --json`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from subscalp.recordings.study import Study
+
+
+def study_info(study: Study) -> dict[str, Any]:
+    """Scripts depend on these keys: add to them, and never rename one."""
+    return {
+        "start": study.start.isoformat() if study.start else None,
+        "duration_s": study.duration_s,
+        "recorded_s": study.recorded_s,
+        "channels": [
+            {"name": c.name, "rate_hz": c.rate_hz, "unit": c.unit, "calibrated": c.calibrated}
+            for c in study.channels
+        ],
+        "gaps": [asdict(gap) for gap in study.gaps],
+        "files": [str(file.path) for file in study.files],
+        "warnings": list(study.warnings),
+        "left_out": [{"path": str(file.path), "reason": file.reason} for file in study.left_out],
+        "simulated": study.simulated,
+    }

@@ -1,0 +1,273 @@
+"""Laying files on one timeline, so that no EEG is shown twice and none is lost.
+
+Where two files claim the same time and agree, the copy is trimmed away. Where they disagree a clock was
+wrong, since one patient has one EEG: both are kept, one after the other.
+"""
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta, timezone
+from itertools import groupby
+from pathlib import Path
+
+from subscalp.recordings.clock import HOUR, Era, autumn_change, offset_change
+from subscalp.recordings.delivery import LeftOut
+from subscalp.recordings.index import Index
+from subscalp.recordings.overlaps import align
+from subscalp.recordings.readers import read_run
+from subscalp.recordings.source import Run, Source, digest
+
+_ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
+_ROUNDING_S = 1.0  # Plain EDF rounds them to the second.
+_COMPARED = 4  # How many earlier files one file is compared with, so that the cost stays linear.
+_NO_DATE = datetime(2000, 1, 1)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The part of a run that is shown: from `skipped_s` into it, at `onset_s` in the study."""
+
+    source: Source
+    run: Run
+    onset_s: float
+    skipped_s: float
+    follows_on: bool  # the same EEG as the segment before, with no break
+    clock_known: bool
+
+    @property
+    def origin_s(self) -> float:
+        return self.onset_s - self.skipped_s
+
+    @property
+    def end_s(self) -> float:
+        return self.origin_s + self.run.duration_s
+
+
+@dataclass
+class Timeline:
+    """`places` holds, for each file's key, pairs of a time in the file and the same time in the study."""
+
+    segments: list[Segment] = field(default_factory=list)
+    eras: list[Era] = field(default_factory=list)
+    places: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+    lookalikes: bool = False
+    copies: list[Source] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    warnings: list[tuple[Path, str]] = field(default_factory=list)
+
+    def time_of(self, key: str, offset_s: float) -> float:
+        """The study's time for a time in a file, or before or after it."""
+        places = self.places[key]
+        file_s, study_s = places[max(0, bisect_left(places, (offset_s + 1e-6,)) - 1)]
+        return study_s + offset_s - file_s
+
+    def key_now(self, key: str) -> str | None:
+        """A file's key is longer while the study holds another that begins alike: see `_deep_key`."""
+        short, _, long = key.partition("+")
+        if not long and not self.lookalikes:
+            return None
+        alike = {s.source.path: s.source for s in self.segments if s.source.key.startswith(short)}.values()
+        if long:
+            return next((short for s in alike if s.key == short and _deep_key(s) == key), None)
+        # The short key was given out when only one of them was here: the one that came first.
+        return min(alike, key=lambda source: source.modified_ns).key if alike else None
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """Where a run says it belongs: by the patient's clock, and in seconds from the first file's start."""
+
+    source: Source
+    run: Run
+    start: datetime
+    onset_s: float
+    clock_known: bool
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.run.duration_s
+
+
+def lay_out(sources: list[Source], index: Index) -> Timeline:
+    """Place every run of every file."""
+    builder = _Builder(index)
+    for claim in builder.claims(sources):
+        builder.place(claim)
+    return builder.finish(dated=sources[0].start is not None)
+
+
+def _deep_key(source: Source) -> str:
+    """Tells apart files that have the same start time and begin with the same samples."""
+    run = source.runs[0]
+    signals = range(min(4, len(source.channels)))
+    onsets_s = [run.duration_s * eighth / 8 for eighth in range(8)]
+    windows = [read_run(source, run, signals, t, t + min(run.duration_s / 8, 60)) for t in onsets_s]
+    return f"{source.key}+{digest(*(samples.tobytes() for window in windows for _, samples in window))[:8]}"
+
+
+class _Builder:
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._timeline = Timeline()
+        self._recent: list[tuple[_Claim, Segment]] = []
+        self._repeated_s = 0.0  # the autumn hours that were inferred so far
+        self._copies: dict[Path, tuple[Source, Source]] = {}
+
+    def claims(self, sources: list[Source]) -> list[_Claim]:
+        starts = _starts(sources)
+        first = min(starts)
+        claims = []
+        ordered = sorted(zip(starts, sources, strict=True), key=lambda pair: pair[0])
+        for start, group in groupby(ordered, key=lambda pair: pair[0]):
+            for source, delay_s, clock_known in self._order([source for _, source in group]):
+                for run in source.runs:
+                    offset_s = delay_s + run.offset_s
+                    onset_s = (start - first).total_seconds() + offset_s
+                    claims.append(
+                        _Claim(source, run, start + timedelta(seconds=offset_s), onset_s, clock_known)
+                    )
+        return sorted(claims, key=lambda claim: (claim.onset_s, -claim.run.duration_s))
+
+    def _order(self, group: list[Source]) -> list[tuple[Source, float, bool]]:
+        """Files with one start time: copies stay together, and different EEG is queued by file name."""
+        if len(group) == 1:
+            return [(group[0], 0.0, True)]
+        families: list[list[Source]] = []
+        for source in sorted(group, key=_natural_order):
+            likely = [family for family in families if family[0].key == source.key][-_COMPARED:]
+            for family in likely + families[-_COMPARED:]:
+                longest = max(family, key=lambda member: member.span_s)
+                if align(self._index, (longest, longest.runs[0]), (source, source.runs[0]), 0.0) == 0:
+                    family.append(source)
+                    break
+            else:
+                families.append([source])
+
+        keys = [family[0].key for family in families]
+        queued, delay_s = [], 0.0
+        for family in families:
+            alike = keys.count(family[0].key) > 1
+            self._timeline.lookalikes |= alike
+            queued += [(replace(s, key=_deep_key(s)) if alike else s, delay_s, not delay_s) for s in family]
+            if delay_s:
+                self._warn(
+                    family[0],
+                    f"it holds other EEG than {families[0][0].path.name} but no later start time, so it is "
+                    "placed after it in order of name; its clock times are not the real ones",
+                )
+            delay_s += max(source.span_s for source in family)
+        return queued
+
+    def place(self, claim: _Claim) -> None:
+        self._recent = [pair for pair in self._recent if pair[0].end_s > claim.onset_s + _ABUTTING_S]
+        for earlier, segment in self._recent[::-1][:_COMPARED]:
+            parts = (earlier.source, earlier.run), (claim.source, claim.run)
+            if (lag_s := align(self._index, *parts, claim.onset_s - earlier.onset_s)) is not None:
+                self._place_remainder(claim, segment, lag_s)
+                return
+        if not self._timeline.segments:
+            self._timeline.eras.append(Era(0.0, claim.start))
+            self._add(claim, Segment(claim.source, claim.run, 0.0, 0.0, False, claim.clock_known))
+            return
+
+        last = self._timeline.segments[-1]
+        self._infer_autumn_hour(claim, last)
+        wanted_s = claim.onset_s + self._repeated_s
+        early_s = last.end_s - wanted_s
+        onset_s = last.end_s if early_s > -_ABUTTING_S else wanted_s
+        clock_known = claim.clock_known and (last.clock_known or early_s <= _ABUTTING_S)
+        clash_s = max((earlier.end_s - claim.onset_s for earlier, _ in self._recent), default=0.0)
+        if clash_s > _ROUNDING_S:
+            self._warn(
+                claim.source,
+                f"it overlaps {last.source.path.name} by {min(clash_s, claim.run.duration_s):.0f} s but holds "
+                "other EEG, so one of their clocks is wrong; all EEG of both is kept, one after the other",
+            )
+        if clock_known:
+            self._set_clock(onset_s, claim.start)
+        follows_on = onset_s == last.end_s and clock_known and last.clock_known and clash_s <= _ROUNDING_S
+        self._add(claim, Segment(claim.source, claim.run, onset_s, 0.0, follows_on, clock_known))
+
+    def _place_remainder(self, claim: _Claim, original: Segment, lag_s: float) -> None:
+        """The run starts as a copy of `original`: only what comes after that is new."""
+        self._timeline.places[claim.source.key].append((claim.run.offset_s, original.origin_s + lag_s))
+        shared_s = original.run.duration_s - lag_s
+        if claim.run.duration_s - shared_s < 1e-6:
+            self._copies.setdefault(claim.source.path, (claim.source, original.source))
+            return
+        self._warn(claim.source, f"it overlaps {original.source.path.name}; the {shared_s:.0f} s count once")
+        last = self._timeline.segments[-1]
+        if last is not original or claim.start.utcoffset() != self._timeline.eras[-1].start.utcoffset():
+            self._set_clock(last.end_s, claim.start + timedelta(seconds=shared_s))
+        segment = Segment(
+            claim.source, claim.run, last.end_s, shared_s, last is original, original.clock_known
+        )
+        self._add(claim, segment)
+
+    def _add(self, claim: _Claim, segment: Segment) -> None:
+        self._timeline.segments.append(segment)
+        self._timeline.places[claim.source.key].append(
+            (claim.run.offset_s + segment.skipped_s, segment.onset_s)
+        )
+        self._recent.append((claim, segment))
+
+    def _infer_autumn_hour(self, claim: _Claim, last: Segment) -> None:
+        """Files with no UTC offset show the night when clocks go back only as an overlap of up to an hour."""
+        if claim.start.tzinfo or not self._recent or not (claim.clock_known and last.clock_known):
+            return
+        earlier = self._recent[-1][0]
+        if not 5 * _ROUNDING_S < earlier.end_s - claim.onset_s <= 3600 + 5 * _ROUNDING_S:
+            return
+        era = self._timeline.eras[-1]
+        change = autumn_change(earlier.start, claim.start + HOUR)
+        if change and era.start < change and era.start != change - HOUR:  # Each hour repeats only once.
+            self._timeline.eras.append(Era(era.seconds(change), change - HOUR))
+            self._repeated_s += 3600
+            self._recent.clear()
+            self._warn(
+                claim.source, "it states no UTC offset; it is taken to start after the clocks went back"
+            )
+
+    def _set_clock(self, onset_s: float, start: datetime) -> None:
+        """Make the clock read `start` at `onset_s`."""
+        eras = self._timeline.eras
+        if start.utcoffset() != eras[-1].start.utcoffset():
+            change = offset_change(eras[-1].read(self._timeline.segments[-1].onset_s), start)
+            eras.append(Era(min(eras[-1].seconds(change), onset_s), change))
+        if abs(eras[-1].seconds(start) - onset_s) > _ABUTTING_S:
+            eras.append(Era(onset_s, start))
+
+    def _warn(self, source: Source, text: str) -> None:
+        self._timeline.warnings.append((source.path, text))
+
+    def finish(self, dated: bool) -> Timeline:
+        timeline = self._timeline
+        used = {segment.source.path for segment in timeline.segments}
+        for path, (copy, original) in self._copies.items():
+            if path not in used:
+                timeline.copies.append(copy)
+                timeline.left_out.append(LeftOut(path, f"a duplicate: its EEG is in {original.path.name}"))
+        timeline.places = {key: sorted(places) for key, places in timeline.places.items()}
+        timeline.eras = timeline.eras if dated else []
+        return timeline
+
+
+def _starts(sources: list[Source]) -> list[datetime]:
+    """Aware if any file states its offset; one that does not takes that of the file nearest in time."""
+    stated = sorted((s.start, s.utc_offset_s) for s in sources if s.start and s.utc_offset_s is not None)
+    starts = []
+    for source in sources:
+        start, offset_s = source.start or _NO_DATE, source.utc_offset_s
+        if stated and offset_s is None:
+            position = bisect_left(stated, (start,))
+            offset_s = min((abs(t - start), o) for t, o in stated[max(0, position - 1) : position + 1])[1]
+        starts.append(start.replace(tzinfo=timezone(timedelta(seconds=offset_s or 0))) if stated else start)
+    return starts
+
+
+def _natural_order(source: Source) -> list[tuple[int, str]]:
+    """`run-2` comes before `run-10`."""
+    words = re.findall(r"([0-9]+)|([^0-9]+)", str(source.path.with_suffix("")).casefold())
+    return [(int(digits or -1), letters) for digits, letters in words]
