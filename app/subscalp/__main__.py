@@ -1,0 +1,5 @@
+"""`python -m subscalp` is the `subscalp` command."""
+
+from subscalp.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,54 @@
+"""What commands share: warnings and progress on standard error, and opening a review."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from subscalp.errors import StoreError
+from subscalp.events.event import Event
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}")
+
+
+def open_review(path: Path, store: Path | None = None, reviewer: str | None = None) -> Review:
+    study = open_study(path)
+    warn(study.warnings)
+    review = Review(study, store, reviewer)
+    warn(review.warnings)
+    return review
+
+
+def judged_events(review: Review, reviewer: str | None) -> list[Event]:
+    """With one reviewer's own verdicts, or else the majority's: never depending on who is logged in."""
+    if reviewer is None:
+        return review.consensus()
+    if reviewer not in review.reviewers():
+        known = ", ".join(review.reviewers()) or "nobody"
+        raise StoreError(f"{review.folder}: holds no verdict by '{reviewer}'. Reviewed by: {known}.")
+    review.work_as(reviewer, blind=True)
+    return review.events()
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the fraction done. Only a terminal gets a bar."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda fraction: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(title), total=1.0)
+        yield lambda fraction: bar.update(task, completed=fraction)

@@ -1,0 +1,109 @@
+"""`subscalp detect`."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp.cli.console import open_review, progress_bar, say
+from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption
+from subscalp.detection.job import DetectionJob
+from subscalp.errors import SubscalpError
+from subscalp.events.event import Event
+from subscalp.events.exporting import export_events
+from subscalp.review.review import Review
+from subscalp.tuning.versions import load_for_patient
+from subscalp.wording import counted, duration_text
+
+
+def detect(
+    studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="Recordings or folders.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help="The SzCORE TSV to write; with several studies, a folder. By default it is printed."
+        ),
+    ] = None,
+    detector: DetectorOption = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Channel names, or differences such as F7-T3.")
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="The least confidence, from 0 to 1. By default the model's."),
+    ] = None,
+    device: DeviceOption = "auto",
+    store: StoreOption = None,
+) -> None:
+    """Detect seizures, keep them for review, and write them as SzCORE TSV."""
+    names = [name.strip() for name in channels.split(",") if name.strip()] if channels else None
+    failed = 0
+    for study, target, folder in _plan(studies, out, store):
+        try:
+            with open_review(study, folder) as review:
+                _write(run_detector(review, detector, names, threshold, device), review, target)
+        except (SubscalpError, OSError) as error:
+            if len(studies) == 1:
+                raise
+            failed += 1
+            say(f"Error: {error}" if str(study) in str(error) else f"Error: {study}: {error}")
+    if failed:
+        raise SubscalpError(
+            f"{failed} of {len(studies)} studies failed. Running again takes up what is left."
+        )
+
+
+def run_detector(
+    review: Review,
+    detector: str | None = None,
+    channels: Sequence[str] | None = None,
+    threshold: float | None = None,
+    device: str = "auto",
+) -> list[Event]:
+    """Analyse what is left of a study, with progress. Returns the detections at or above the threshold."""
+    loaded = load_for_patient(review, detector, device)
+    job = DetectionJob(review, loaded, channels, threshold=threshold)
+    earlier_s = None
+    with progress_bar(f"{review.study.name}: {loaded.name}") as show:
+        for progress in job.steps():
+            earlier_s = progress.done_s if earlier_s is None else earlier_s
+            show(progress.done_s / max(progress.total_s, 1e-9))
+    events = job.detections()
+    reused = f" ({duration_text(earlier_s)} analysed earlier)" if earlier_s else ""
+    say(
+        f"{review.study.path}: {counted(len(events), 'unconfirmed detection')} in "
+        f"{duration_text(review.study.recorded_s)} of {'SIMULATED ' * review.study.simulated}EEG{reused}, "
+        f"by {loaded.name} {loaded.info.version} at threshold {job.threshold:.2f}."
+    )
+    return events
+
+
+def _plan(
+    studies: list[Path], out: Path | None, store: Path | None
+) -> list[tuple[Path, Path | None, Path | None]]:
+    """Each study with its list's path and its store."""
+    if len(studies) == 1 and not (out is not None and out.is_dir()):
+        return [(studies[0], out, store)]
+    if out is None or out.is_file():
+        raise SubscalpError("With several studies, --out must name a folder for their lists.")
+    stems = [path.resolve().name if path.is_dir() else path.stem for path in studies]
+    if twice := [stem for stem, count in Counter(stem.casefold() for stem in stems).items() if count > 1]:
+        raise SubscalpError(
+            f"Two studies are named '{twice[0]}': one's list would replace the other's in {out}."
+        )
+    return [
+        (study, out / f"{stem}.tsv", store / stem if store is not None and len(studies) > 1 else store)
+        for study, stem in zip(studies, stems, strict=True)
+    ]
+
+
+def _write(events: list[Event], review: Review, target: Path | None) -> None:
+    if target is not None:
+        export_events(events, review.study, target)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        export_events(events, review.study, listing := Path(folder) / "events.tsv")
+        print(listing.read_text(encoding="utf-8"), end="")

@@ -1,0 +1,20 @@
+"""`subscalp restore`."""
+
+from subscalp.cli.options import StoreOption, StudyArgument
+from subscalp.recordings.opening import open_study
+from subscalp.review import backups
+from subscalp.review.database import DamagedStoreError
+from subscalp.review.review import Review
+
+
+def restore(study: StudyArgument, store: StoreOption = None) -> None:
+    """Replace a damaged review store with its last good backup."""
+    try:
+        Review(open_study(study), store).close()
+    except DamagedStoreError as damage:
+        backup = backups.restore(damage.folder)
+        print(
+            f"Restored the backup of {backups.made_at(backup):%Y-%m-%d %H:%M}. Later verdicts are not in it."
+        )
+    else:
+        print("The review store is sound. Nothing was changed.")

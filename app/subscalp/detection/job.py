@@ -1,0 +1,89 @@
+"""Detection that keeps its results: resumable, nearest the viewed page first, with no Qt in it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from subscalp.detection.cache import TraceCache
+from subscalp.detection.plugin import Detector
+from subscalp.detection.runner import RUN_ON_S, Part, Runner
+from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.errors import DetectorError
+from subscalp.events.event import Event
+from subscalp.review.review import Review
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Seconds of recorded EEG."""
+
+    done_s: float
+    total_s: float
+
+
+class DetectionJob:
+    """Iterate over `steps()` in any thread. To cancel, stop; a new job takes up what is left."""
+
+    def __init__(
+        self,
+        review: Review,
+        detector: Detector,
+        channels: Sequence[str] | None = None,
+        chunk_s: float | None = None,
+        threshold: float | None = None,
+    ) -> None:
+        """`threshold` takes the place of the model's own. The reviewer's, if they chose one, stands."""
+        self.threshold = detector.info.threshold if threshold is None else threshold
+        if not 0 <= self.threshold <= 1:
+            raise DetectorError(f"The threshold is a confidence from 0 to 1, not {self.threshold}.")
+        self._review = review
+        self._runner = Runner(review.study, detector, channels, chunk_s)
+        self._cache = TraceCache(review.folder)
+        self._info = info = detector.info
+        self.run = Run(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
+        self.focus_s = 0.0
+        """The time to analyse first. Any thread may set it while the job runs."""
+
+    def steps(self) -> Iterator[Progress]:
+        """Yields at the start and after each part is stored."""
+        review, name = self._review, self.run.detector
+        review.begin_run(self.run, self.threshold)
+        parts = self._runner.parts()
+        stored = {
+            (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
+        }
+        pending = [p for p in parts if not self._done(p, stored.get((p.stretch.key, p.first, p.last)))]
+        total_s = sum(part.end_s - part.onset_s for part in parts)
+        onsets = np.array([part.onset_s for part in pending])
+        ends = np.array([part.end_s for part in pending])
+        left = np.ones(len(pending), bool)
+        yield Progress(total_s - float((ends - onsets).sum()), total_s)
+        while left.any():
+            # People read forwards, so what lies behind the page counts as further away.
+            distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
+            index = int(np.argmin(np.where(left, distance, np.inf)))
+            chunk = self._runner.analyse(pending[index])
+            stretch = chunk.stretch
+            record = AnalysedPart(
+                self.run, stretch.key, chunk.first, chunk.last, stretch.duration_s, chunk.onset_s, chunk.end_s
+            )
+            self._cache.write(record, chunk.traces, chunk.channel_weights)
+            review.record_part(record, chunk.events)
+            left[index] = False
+            yield Progress(total_s - float((ends - onsets)[left].sum()), total_s)
+        self._cache.keep_only(name, review.analysed_parts(name))
+
+    def detections(self) -> list[Event]:
+        """The detector's output at or above this job's threshold, whatever the verdicts."""
+        return self._review.detections(self.run.detector, self.threshold)
+
+    def _done(self, part: Part, stored: AnalysedPart | None) -> bool:
+        if stored is None or abs(stored.onset_s - part.onset_s) > 1e-3 or not self._cache.has(stored):
+            return False
+        if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:
+            return True
+        # The stretch has changed length, so whatever touched its earlier end was seen without its context.
+        found = self._review.detections(self.run.detector, start_s=part.onset_s, stop_s=part.end_s)
+        reach_s = max([part.end_s, *(event.end_s for event in found)]) + self._info.context_s + RUN_ON_S
+        return reach_s < part.stretch.onset_s + min(stored.stretch_s, part.stretch.duration_s)

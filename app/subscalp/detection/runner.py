@@ -1,0 +1,226 @@
+"""Running a detector over a study in overlapping chunks whose result does not depend on their size."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subscalp.detection.discovery import describe
+from subscalp.detection.plugin import Analysis, Detector, Trace
+from subscalp.detection.signal import read_signal, sample_count
+from subscalp.errors import DetectorError, SubscalpError
+from subscalp.events.event import Event, Origin
+from subscalp.recordings.montages import detection_channels
+from subscalp.recordings.study import Stretch, Study
+
+CHUNK_S = 3600.0  # for two channels; shorter for more
+SMALLEST_CHUNK_S = 120.0
+# An event that starts in a chunk is followed to its end. This much extra signal mostly saves a second try.
+RUN_ON_S = 60.0
+
+
+@dataclass(frozen=True)
+class Part:
+    """Steps `first` up to `last` of a stretch: the unit of work, of progress and of the cache."""
+
+    stretch: Stretch
+    first: int
+    last: int
+    step_s: float
+
+    @property
+    def onset_s(self) -> float:
+        return self.stretch.onset_s + self.first * self.step_s
+
+    @property
+    def end_s(self) -> float:
+        return min(self.stretch.onset_s + self.last * self.step_s, self.stretch.end_s)
+
+
+@dataclass(frozen=True)
+class Chunk(Part):
+    """A part with its traces and the events that start in it, in study time, weak ones included."""
+
+    events: list[Event]
+    traces: Mapping[str, Trace]
+    channel_weights: NDArray[np.floating] | None
+
+
+class Runner:
+    def __init__(
+        self,
+        study: Study,
+        detector: Detector,
+        channels: Sequence[str] | None = None,
+        chunk_s: float | None = None,
+    ) -> None:
+        self.study = study
+        self.detector = detector
+        self.channels = _checked_channels(study, detector, channels)
+        info = detector.info
+        stride_s = info.stride_s or info.step_s
+        self._stride_s = stride_s
+        self._stride_steps = _whole(stride_s / info.step_s, detector, "stride_s / step_s")
+        self._stride_samples = _whole(stride_s * info.rate_hz, detector, "stride_s * rate_hz")
+        self._chunk_s = chunk_s or max(600.0, CHUNK_S * min(1.0, 2 / len(self.channels)))
+        self._fits_s = math.inf  # lowered when the device runs out of memory
+
+    def parts(self) -> list[Part]:
+        """The whole study in time order."""
+        info = self.detector.info
+        size = max(1, round(self._chunk_s / self._stride_s)) * self._stride_steps
+        parts = []
+        for stretch in self.study.stretches:
+            steps = self._steps(sample_count(stretch, info.rate_hz))
+            parts += [Part(stretch, i, min(i + size, steps), info.step_s) for i in range(0, steps, size)]
+        return parts
+
+    def analyse(self, part: Part) -> Chunk:
+        """Out of memory, it halves the part, and at the smallest size moves to the CPU."""
+        strides = math.ceil((part.last - part.first) / self._stride_steps)
+        length_s = strides * self._stride_s
+        if length_s <= self._fits_s or strides == 1:
+            try:
+                return self._analyse(part)
+            except MemoryError:
+                pass  # leaving the handler frees what the failed call held
+            if length_s <= SMALLEST_CHUNK_S or strides == 1:
+                self._move_to_cpu()
+                return self.analyse(part)
+            self._fits_s = math.ceil(strides / 2) * self._stride_s
+        middle = part.first + math.ceil(strides / 2) * self._stride_steps
+        return _join(self.analyse(replace(part, last=middle)), self.analyse(replace(part, first=middle)))
+
+    def _move_to_cpu(self) -> None:
+        old = self.detector
+        if old.device == "cpu":
+            raise DetectorError(f"The detector '{old.name}' ran out of memory, also on the CPU.")
+        self.detector = type(old)(model=old.model, device="cpu")
+        self._fits_s = math.inf
+
+    def _steps(self, samples: int) -> int:
+        return -(-samples * self._stride_steps // self._stride_samples)
+
+    def _analyse(self, part: Part) -> Chunk:
+        info = self.detector.info
+        total = sample_count(part.stretch, info.rate_hz)
+        begin = max(0, part.first // self._stride_steps - math.ceil(info.context_s / self._stride_s) - 1)
+        first = begin * self._stride_samples
+        run_on_s = RUN_ON_S
+        while True:
+            stop_s = part.last * info.step_s + info.context_s + run_on_s
+            last = min(total, math.ceil(stop_s / self._stride_s) * self._stride_samples)
+            signal = read_signal(self.study, part.stretch, self.channels, info.rate_hz, first, last)
+            analysis = self._call(signal)
+            events = self._events(analysis, part, begin * self._stride_s)
+            settled_s = part.stretch.onset_s + last / info.rate_hz - info.context_s - info.step_s
+            if last == total or all(event.end_s < settled_s for event in events):
+                break
+            run_on_s *= 4
+
+        skip, steps = part.first - begin * self._stride_steps, self._steps(last - first)
+
+        def cut(name: str, values: NDArray[np.floating]) -> NDArray[np.float32]:
+            return self._fitted(name, values, steps)[..., skip : skip + part.last - part.first]
+
+        traces = {name: replace(t, values=cut(name, t.values)) for name, t in analysis.traces.items()}
+        weights = analysis.channel_weights
+        if weights is not None:
+            weights = np.atleast_2d(cut("channel_weights", weights))
+        return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights)
+
+    def _call(self, signal: NDArray[np.float32]) -> Analysis:
+        try:
+            analysis = self.detector.analyse(signal, self.channels)
+        except (MemoryError, SubscalpError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise DetectorError(f"The detector '{self.detector.name}' failed: {describe(error)}") from error
+        if not isinstance(analysis, Analysis):
+            raise DetectorError(f"The detector '{self.detector.name}' did not return an Analysis.")
+        return analysis
+
+    def _events(self, analysis: Analysis, part: Part, shift_s: float) -> list[Event]:
+        """The detections that start in the part, trimmed to the stretch."""
+        detector, stretch = self.detector, part.stretch
+        events = []
+        for found in analysis.detections:
+            if not (math.isfinite(found.onset_s) and found.duration_s >= 0 and 0 <= found.confidence <= 1):
+                raise DetectorError(f"The detector '{detector.name}' returned an impossible event: {found}.")
+            # Whole milliseconds, so that two chunks agree on which of them owns an event at their border.
+            onset_s = round(max(0.0, shift_s + float(found.onset_s)), 3)
+            end_s = min(
+                round(shift_s + float(found.onset_s) + float(found.duration_s), 3), stretch.duration_s
+            )
+            owned = round(part.first * part.step_s, 3) <= onset_s < round(part.last * part.step_s, 3)
+            if owned and end_s >= onset_s:
+                events.append(
+                    Event(
+                        onset_s=stretch.onset_s + onset_s,
+                        duration_s=round(end_s - onset_s, 6),
+                        kind=detector.kind,
+                        channels=tuple(found.channels),
+                        confidence=float(found.confidence),
+                        origin=Origin.DETECTOR,
+                        detector=detector.name,
+                        detector_version=detector.info.version,
+                    )
+                )
+        return sorted(events, key=lambda event: event.onset_s)
+
+    def _fitted(self, name: str, values: NDArray[np.floating], steps: int) -> NDArray[np.float32]:
+        """Check a trace's shape. A last, incomplete stride may be missing, and is then not a number."""
+        array = np.asarray(values, np.float32)
+        rows_fit = array.ndim == 1 or (array.ndim == 2 and len(array) == len(self.channels))
+        if not rows_fit or abs(array.shape[-1] - steps) > self._stride_steps:
+            raise DetectorError(
+                f"The detector '{self.detector.name}' returned '{name}' shaped {array.shape}, "
+                f"not ({steps},) or ({len(self.channels)}, {steps})."
+            )
+        padding = [(0, 0)] * (array.ndim - 1) + [(0, max(0, steps - array.shape[-1]))]
+        return np.pad(array, padding, constant_values=np.nan)
+
+
+def analyse_study(
+    study: Study, detector: Detector, channels: Sequence[str] | None = None, chunk_s: float | None = None
+) -> Iterator[Chunk]:
+    """Analyse a study in time order, storing nothing. To cancel, stop iterating."""
+    runner = Runner(study, detector, channels, chunk_s)
+    return map(runner.analyse, runner.parts())
+
+
+def _checked_channels(study: Study, detector: Detector, channels: Sequence[str] | None) -> tuple[str, ...]:
+    chosen = tuple(channels) if channels else tuple(detection_channels(study))
+    for channel in chosen:  # an unknown name is refused before any work
+        study.read(channel, 0.0, 0.0)
+    info = detector.info
+    if len(chosen) < info.min_channels or len(chosen) > (info.max_channels or len(chosen)):
+        need = (
+            f"at least {info.min_channels}"
+            if len(chosen) < info.min_channels
+            else f"at most {info.max_channels}"
+        )
+        raise DetectorError(
+            f"{study.path}: '{detector.name}' takes {need} channel(s), and has {len(chosen)}. "
+            f"Choose them with --channels from: {', '.join(channel.name for channel in study.channels)}."
+        )
+    return chosen
+
+
+def _whole(value: float, detector: Detector, what: str) -> int:
+    if not math.isfinite(value) or round(value) < 1 or abs(value - round(value)) > 1e-6:
+        raise DetectorError(f"The detector '{detector.name}' declares {what} = {value:g}: it must be whole.")
+    return round(value)
+
+
+def _join(a: Chunk, b: Chunk) -> Chunk:
+    traces = {
+        name: replace(trace, values=np.concatenate([trace.values, b.traces[name].values], axis=-1))
+        for name, trace in a.traces.items()
+    }
+    weights = None
+    if a.channel_weights is not None and b.channel_weights is not None:
+        weights = np.concatenate([a.channel_weights, b.channel_weights], axis=-1)
+    return replace(a, last=b.last, events=a.events + b.events, traces=traces, channel_weights=weights)

@@ -1,0 +1,36 @@
+"""The record of what has been analysed, and by what."""
+
+import hashlib
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Run:
+    """One version of one detector on one choice of channels."""
+
+    detector: str
+    version: str
+    channels: tuple[str, ...]
+    kind: str
+    step_s: float
+
+    @property
+    def key(self) -> str:
+        return short_hash(self.detector, self.version, *self.channels)
+
+
+@dataclass(frozen=True)
+class AnalysedPart:
+    """Steps `first` up to `last` of a stretch, which was `stretch_s` long when they were analysed."""
+
+    run: Run
+    stretch_key: str
+    first: int
+    last: int
+    stretch_s: float
+    onset_s: float
+    end_s: float
+
+
+def short_hash(*words: str) -> str:
+    return hashlib.sha256("\0".join(words).encode(errors="backslashreplace")).hexdigest()[:20]
