@@ -6,6 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
 from subscalp.detection.runs import AnalysedPart, Run
 from subscalp.events.event import Event, Origin
+from tests.recordings.builders import noise
 
 
 class BurstDetector(Detector):
@@ -47,3 +48,12 @@ def propose(review, found, detector="bursts", version="1", kind="sz", threshold=
         steps = int(np.ceil(s.duration_s))
         review.record_part(AnalysedPart(run, s.key, 0, steps, s.duration_s, s.onset_s, s.end_s), events)
     return review.events()
+
+
+def bursts(duration_s, spans, rate_hz=128, seed=0):
+    """Two channels of noise with a 300 µV rhythm in each (onset_s, duration_s)."""
+    signal = noise(duration_s, rate_hz, seed=seed)
+    times = np.arange(signal.shape[1]) / rate_hz
+    for onset_s, length_s in spans:
+        signal[0] += 425 * np.sin(2 * np.pi * 5 * times) * ((times >= onset_s) & (times < onset_s + length_s))
+    return signal

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from subscalp.cli.console import open_review, progress_bar, say
+from subscalp.cli.console import open_review, progress_bar, say, warn
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption
 from subscalp.detection.job import DetectionJob
 from subscalp.errors import SubscalpError
@@ -72,10 +72,14 @@ def run_detector(
             earlier_s = progress.done_s if earlier_s is None else earlier_s
             show(progress.done_s / max(progress.total_s, 1e-9))
     events = job.detections()
+    if (skipped_s := review.study.recorded_s - progress.total_s) > 1:
+        warn(
+            [f"{duration_text(skipped_s)} were not analysed: those files lack {', '.join(job.run.channels)}."]
+        )
     reused = f" ({duration_text(earlier_s)} analysed earlier)" if earlier_s else ""
     say(
         f"{review.study.path}: {counted(len(events), 'unconfirmed detection')} in "
-        f"{duration_text(review.study.recorded_s)} of {'SIMULATED ' * review.study.simulated}EEG{reused}, "
+        f"{duration_text(progress.total_s)} of {'SIMULATED ' * review.study.simulated}EEG{reused}, "
         f"by {loaded.name} {loaded.info.version} at threshold {job.threshold:.2f}."
     )
     return events

@@ -68,11 +68,13 @@ class Runner:
         self._fits_s = math.inf  # lowered when the device runs out of memory
 
     def parts(self) -> list[Part]:
-        """The whole study in time order."""
+        """The study in time order, but for files that have none of the channels: they stay unanalysed."""
         info = self.detector.info
         size = max(1, round(self._chunk_s / self._stride_s)) * self._stride_steps
         parts = []
         for stretch in self.study.stretches:
+            if not any(self.study.read_many(self.channels, stretch.onset_s, stretch.onset_s + 1)):
+                continue
             steps = self._steps(sample_count(stretch, info.rate_hz))
             parts += [Part(stretch, i, min(i + size, steps), info.step_s) for i in range(0, steps, size)]
         return parts
@@ -86,6 +88,12 @@ class Runner:
                 return self._analyse(part)
             except MemoryError:
                 pass  # leaving the handler frees what the failed call held
+            except SubscalpError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise DetectorError(
+                    f"The detector '{self.detector.name}' failed: {describe(error)}"
+                ) from error
             if length_s <= SMALLEST_CHUNK_S or strides == 1:
                 self._move_to_cpu()
                 return self.analyse(part)
@@ -113,7 +121,9 @@ class Runner:
             stop_s = part.last * info.step_s + info.context_s + run_on_s
             last = min(total, math.ceil(stop_s / self._stride_s) * self._stride_samples)
             signal = read_signal(self.study, part.stretch, self.channels, info.rate_hz, first, last)
-            analysis = self._call(signal)
+            analysis = self.detector.analyse(signal, self.channels)
+            if not isinstance(analysis, Analysis):
+                raise DetectorError(f"The detector '{self.detector.name}' did not return an Analysis.")
             events = self._events(analysis, part, begin * self._stride_s)
             settled_s = part.stretch.onset_s + last / info.rate_hz - info.context_s - info.step_s
             if last == total or all(event.end_s < settled_s for event in events):
@@ -130,17 +140,6 @@ class Runner:
         if weights is not None:
             weights = np.atleast_2d(cut("channel_weights", weights))
         return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights)
-
-    def _call(self, signal: NDArray[np.float32]) -> Analysis:
-        try:
-            analysis = self.detector.analyse(signal, self.channels)
-        except (MemoryError, SubscalpError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise DetectorError(f"The detector '{self.detector.name}' failed: {describe(error)}") from error
-        if not isinstance(analysis, Analysis):
-            raise DetectorError(f"The detector '{self.detector.name}' did not return an Analysis.")
-        return analysis
 
     def _events(self, analysis: Analysis, part: Part, shift_s: float) -> list[Event]:
         """The detections that start in the part, trimmed to the stretch."""
@@ -194,7 +193,7 @@ def analyse_study(
 def _checked_channels(study: Study, detector: Detector, channels: Sequence[str] | None) -> tuple[str, ...]:
     chosen = tuple(channels) if channels else tuple(detection_channels(study))
     for channel in chosen:  # an unknown name is refused before any work
-        study.read(channel, 0.0, 0.0)
+        study.channel(channel)
     info = detector.info
     if len(chosen) < info.min_channels or len(chosen) > (info.max_channels or len(chosen)):
         need = (

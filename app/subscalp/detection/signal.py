@@ -8,6 +8,7 @@ import soxr
 from numpy.typing import NDArray
 
 from subscalp.errors import RecordingError
+from subscalp.recordings.filters import join
 from subscalp.recordings.study import Piece, Stretch, Study
 
 # Resampling in tiles fixed to the stretch gives every sample the same value whichever chunk asks for it.
@@ -24,23 +25,18 @@ def read_signal(
 ) -> NDArray[np.float32]:
     """Samples `first` up to `last`, counted from the stretch's start, shaped (channels, samples).
 
-    A channel is zero, like a dead contact, during a file that lacks it.
+    A channel is zero, like a dead contact, in a stretch that lacks it.
     """
     signal = np.zeros((len(channels), last - first), np.float32)
     size = max(1, round(TILE_S * rate_hz))
     for begin in range(first // size * size, last, size):
         start_s = max(stretch.onset_s, stretch.onset_s + begin / rate_hz - PAD_S)
         stop_s = min(stretch.end_s, stretch.onset_s + (begin + size) / rate_hz + PAD_S)
-        for row, channel in zip(signal, channels, strict=True):
-            for piece in study.read(channel, start_s, stop_s):
-                if not len(piece.samples):
-                    continue
-                origin, samples = _on_grid(piece, stretch.onset_s, rate_hz)
-                # A piece runs on past its end to bridge the jitter between files; the next one overwrites that.
-                own = math.ceil((piece.onset_s - stretch.onset_s) * rate_hz - 0.5)
-                low, high = max(first, begin, own), min(last, begin + size, origin + len(samples))
-                if low < high:
-                    row[low - first : high - first] = samples[low - origin : high - origin]
+        for row, pieces in zip(signal, study.read_many(channels, start_s, stop_s), strict=True):
+            if pieces:
+                origin, samples = _on_grid(join(pieces), stretch.onset_s, rate_hz)
+                low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
+                row[low - first : high - first] = samples[low - origin : high - origin]
     return signal
 
 
@@ -58,12 +54,12 @@ def read_window(
 
 def _on_grid(piece: Piece, grid_onset_s: float, rate_hz: float) -> tuple[int, NDArray[np.float32]]:
     """Resample a piece, held at its first and last values. Returns the grid index of the first result."""
-    lead, tail = math.ceil(PAD_S * piece.rate_hz), math.ceil(piece.rate_hz)
-    padded = np.pad(np.asarray(piece.samples, np.float32), (lead, lead + tail), mode="edge")
+    lead = math.ceil(PAD_S * piece.rate_hz)
+    padded = np.pad(np.asarray(piece.samples, np.float32), lead, mode="edge")
     # soxr puts its first output on its first input, so start from the input that lies nearest the grid.
     positions = (piece.onset_s - grid_onset_s + (np.arange(lead // 2 + 1) - lead) / piece.rate_hz) * rate_hz
     skip = int(np.argmin(np.round(np.abs(positions - np.round(positions)), 4)))
     samples = padded[skip:]
     if piece.rate_hz != rate_hz:
         samples = soxr.resample(samples, piece.rate_hz, rate_hz)
-    return round(float(positions[skip])), samples[: len(samples) - round(PAD_S * rate_hz)]
+    return round(float(positions[skip])), samples

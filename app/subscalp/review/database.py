@@ -34,11 +34,13 @@ _SCHEMA = (
     # `threshold` is the model's or the command's; `chosen` is the reviewer's, which wins.
     """CREATE TABLE runs (
         key TEXT PRIMARY KEY, detector TEXT NOT NULL, version TEXT NOT NULL, channels TEXT NOT NULL,
-        kind TEXT NOT NULL, step_s REAL NOT NULL, threshold REAL NOT NULL, chosen REAL, begun INTEGER NOT NULL)""",
+        kind TEXT NOT NULL, step_s REAL NOT NULL, threshold REAL NOT NULL, chosen REAL,
+        begun INTEGER NOT NULL)""",
     """CREATE TABLE analysed (
         id INTEGER PRIMARY KEY AUTOINCREMENT, run TEXT NOT NULL REFERENCES runs, stretch_key TEXT NOT NULL,
         first INTEGER NOT NULL, last INTEGER NOT NULL, stretch_s REAL NOT NULL,
-        file_key TEXT NOT NULL, offset_s REAL NOT NULL, clock TEXT, duration_s REAL NOT NULL)""",
+        file_key TEXT NOT NULL, offset_s REAL NOT NULL, clock TEXT, duration_s REAL NOT NULL,
+        eeg_fingerprint TEXT NOT NULL)""",
     # `offset_s` counts from the start of the analysed part.
     """CREATE TABLE detections (
         part INTEGER NOT NULL REFERENCES analysed, id TEXT NOT NULL, offset_s REAL NOT NULL,

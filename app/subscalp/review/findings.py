@@ -26,13 +26,10 @@ class Findings:
         self.load_runs()
         self.analysed, self._rows = Spans(), {}
         for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
-            id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s = row
+            id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
             onset_s = self._study.locate(Anchor(*anchor))
-            if (
-                onset_s is None
-                or self._study.recorded_between(onset_s, onset_s + duration_s) < duration_s - 1
-            ):
-                continue  # some of its EEG has left the study
+            if onset_s is None or self._study.fingerprint(onset_s, onset_s + duration_s) != fingerprint:
+                continue  # the EEG there is no longer what was analysed
             part = AnalysedPart(
                 self.runs[key], stretch_key, first, last, stretch_s, onset_s, onset_s + duration_s
             )
@@ -50,7 +47,8 @@ class Findings:
 
     def begin(self, run: Run, threshold: float) -> None:
         self._database.run(
-            "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL, (SELECT coalesce(max(begun), 0) + 1 FROM runs)) "
+            "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL, "
+            "(SELECT coalesce(max(begun), 0) + 1 FROM runs)) "
             "ON CONFLICT (key) DO UPDATE SET threshold = excluded.threshold, begun = excluded.begun",
             (run.key, run.detector, run.version, json.dumps(run.channels), run.kind, run.step_s, threshold),
         )
@@ -73,8 +71,11 @@ class Findings:
             id_ = self._rows.pop(old)
             database.run("DELETE FROM detections WHERE part = ?", (id_,))
             database.run("DELETE FROM analysed WHERE id = ?", (id_,))
-        anchor = self._study.anchor(part.onset_s)
-        place = (anchor.file_key, anchor.offset_s, anchor.clock, part.end_s - part.onset_s)
+        anchor, fingerprint = (
+            self._study.anchor(part.onset_s),
+            self._study.fingerprint(part.onset_s, part.end_s),
+        )
+        place = (anchor.file_key, anchor.offset_s, anchor.clock, part.end_s - part.onset_s, fingerprint)
         database.insert(
             "analysed", [(None, run.key, part.stretch_key, part.first, part.last, part.stretch_s, *place)]
         )

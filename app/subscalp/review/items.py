@@ -29,7 +29,7 @@ class Items:
     """Kept up to date locally, so that a verdict costs the same in a day as in a year."""
 
     def __init__(self, held: Iterable[tuple[Event, Event]], detections: Iterable[Event]) -> None:
-        """`held` pairs each of people's events with its first form: moving an edge brings no proposal back."""
+        """`held` pairs each of people's events with its first form: an edit brings no proposal back."""
         self._held = {now.id: _forms(now, first) for now, first in held}
         self._claims = Spans(form for forms in self._held.values() for form in forms)
         self._detections = Spans(detections)
@@ -77,7 +77,7 @@ class Items:
             start_s, stop_s = wider
 
     def _merge(self, claims: Sequence[Event], detections: Sequence[Event]) -> list[Event]:
-        items = {claim.id: self._held[claim.id][0] for claim in claims}
+        items = {claim.id: claim for claim in claims if claim is self._held[claim.id][0]}
         leaders: Spans[Event] = Spans()
         several = len({detection.detector for detection in detections}) > 1
         if several:  # the most confident gives the item its times
@@ -97,7 +97,8 @@ class Items:
                 items[found.id] = found
                 if several:
                     leaders.add(found)
-            elif found.detector != (item := items[host.id]).detector:
+            elif found.detector != host.detector and host is self._held.get(host.id, [host])[0]:
+                item = items[host.id]
                 items[host.id] = replace(
                     item, also_found_by=tuple(sorted({*item.also_found_by, found.detector}))
                 )

@@ -23,7 +23,8 @@ class ImportOutcome:
 
 def pair_up(incoming: Iterable[Event], known: Sequence[Event]) -> list[tuple[Event, str | None]]:
     """Each distinct incoming event with the id of the known one that it repeats, if any."""
-    index, taken = Spans(known), set()
+    index = Spans(known)
+    taken: set[str] = set()
     pairs: list[tuple[Event, str | None]] = []
     for event in dict.fromkeys(replace(event, id="") for event in incoming):
         twins = [

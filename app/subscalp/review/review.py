@@ -22,7 +22,7 @@ from subscalp.review.spans import Spans, overlap_s, union
 from subscalp.review.store import Store
 
 Target = Event | str
-"""An event or its id. Pass the event that the reviewer saw: it is kept even if a rescan has just replaced it."""
+"""An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,54 @@
+"""`subscalp demo`."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp.cli.console import open_review, say
+from subscalp.display import has_display
+from subscalp.errors import SubscalpError
+from subscalp.folders import user_folder
+from subscalp.recordings.opening import open_study
+
+
+def demo(
+    days: Annotated[float, typer.Option(min=0.05, max=400, help="How many days to simulate.")] = 3,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="The folder for the study and the results. By default, in your data folder."),
+    ] = None,
+) -> None:
+    """Simulate a study, open it and detect. With no display, write the event list and a picture instead."""
+    from subscalp.gui.app import run, snapshot
+
+    folder = out or user_folder() / "demo"
+    study = folder / f"Simulated {days:g}-day study"
+    if not study.exists():
+        _simulate(study, days)
+    elif not open_study(study).simulated:
+        raise SubscalpError(f"{study}: is not a simulated study. Choose another folder with --out.")
+    if has_display():
+        raise typer.Exit(run(study, None, None, detect=True))
+
+    from subscalp.cli.detect import run_detector
+    from subscalp.events.exporting import export_events
+
+    listing, picture = folder / "simulated-detections.tsv", folder / "simulated-window.png"
+    with open_review(study) as review:
+        export_events(run_detector(review), review.study, listing)
+    snapshot(study, None, picture)
+    print("There is no display, so the demo ran without its window. Its EEG is SIMULATED.")
+    print(f"Study:       {study}\nDetections:  {listing}\nThe window:  {picture}")
+
+
+def _simulate(study: Path, days: float) -> None:
+    """The folder appears only once it is whole."""
+    from subscalp.recordings.simulator import simulate_study
+
+    say(f"Simulating {days:g} days of two-channel EEG.")
+    study.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".", dir=study.parent) as scratch:
+        simulate_study(made := Path(scratch) / "study", days=days)
+        made.rename(study)

@@ -1,0 +1,32 @@
+"""`subscalp info`."""
+
+import json
+
+from subscalp.cli.console import warn
+from subscalp.cli.options import JsonOption, StudyArgument
+from subscalp.recordings.opening import open_study
+from subscalp.recordings.summary import study_info
+from subscalp.wording import counted, duration_text
+
+
+def info(study: StudyArgument, as_json: JsonOption = False) -> None:
+    """Describe a study: its start, length, channels, gaps, and the files left out."""
+    opened = open_study(study)
+    if as_json:
+        print(json.dumps(study_info(opened), indent=2))
+        return
+    warn(opened.warnings)
+    rows = {
+        "Study": f"{opened.path}{' (SIMULATED)' * opened.simulated}",
+        "Start": opened.start.isoformat(" ", "milliseconds") if opened.start else "unknown",
+        "Span": duration_text(opened.duration_s),
+        "Recorded": f"{duration_text(opened.recorded_s)} in {counted(len(opened.files), 'file')}, "
+        f"with {counted(len(opened.gaps), 'gap')}",
+        "Channels": f"\n{'':10}".join(
+            ", ".join(filter(None, (channel.name, f"{channel.rate_hz:.6g} Hz", channel.unit)))
+            + ("" if channel.calibrated else ", uncalibrated")
+            for channel in opened.channels
+        ),
+    }
+    for label, value in rows.items():
+        print(f"{label:<10}{value}")

@@ -1,0 +1,201 @@
+import random
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from subscalp.errors import StoreError
+from subscalp.events.event import Event, Origin, Verdict
+from subscalp.review.queue import Order, Queue, Selection
+from tests.detection.fakes import propose
+
+ACCEPTED, REJECTED, UNSURE, UNREVIEWED = (
+    Verdict.ACCEPTED,
+    Verdict.REJECTED,
+    Verdict.UNSURE,
+    Verdict.UNREVIEWED,
+)
+FOUND = [(100, 20, 0.9), (300, 10, 0.6), (500, 30, 0.2)]
+
+
+def shape(events):
+    return [(event.onset_s, event.duration_s, event.verdict) for event in events]
+
+
+def test_changes_are_on_disk_at_once(review, reopen):
+    first, second = propose(review, FOUND)
+    review.decide(first, ACCEPTED)
+    review.decide(second.id, REJECTED, "chewing")
+    review.edit(first, onset_s=97.25, duration_s=30, kind="sz_foc", comment="left", channels=["D"])
+    review.add(Event(onset_s=700, duration_s=5))
+    review.remember_place(290, second.id)
+    other = reopen()
+    assert other.events() == review.events()
+    assert shape(other.events()) == [(97.25, 30, ACCEPTED), (300, 10, REJECTED), (700, 5, ACCEPTED)]
+    assert (other.get(first.id).kind, other.get(second.id).reason) == ("sz_foc", "chewing")
+    assert other.place() == (290, second.id)
+    assert [(e.reviewer, e.action) for e in other.history(first.id)] == [("A", "decide"), ("A", "edit")]
+
+
+def test_the_log_cannot_be_rewritten(review):
+    review.add(Event(onset_s=1, duration_s=1))
+    with closing(sqlite3.connect(review.folder / "review.sqlite")) as raw, pytest.raises(sqlite3.Error):
+        raw.execute("DELETE FROM log")
+
+
+def test_the_threshold_changes_proposals_but_no_verdict(review, reopen):
+    review.decide(propose(review, FOUND)[1], UNSURE)
+    review.set_threshold("bursts", 0.1)
+    assert [event.onset_s for event in review.events()] == [100, 300, 500]
+    review.set_threshold("bursts", 0.95)
+    propose(review, FOUND)
+    assert shape(reopen().events()) == [(300, 10, UNSURE)]
+    review.set_threshold("bursts", None)
+    assert review.threshold("bursts") == 0.5
+
+
+def test_a_new_model_does_not_ask_again(review):
+    first, second = propose(review, FOUND)
+    review.decide([first, second], REJECTED)
+    review.edit(second, onset_s=400)
+    events = propose(review, [(95, 40, 0.8), (301, 10, 0.9), (800, 9, 0.7)], version="2")
+    assert shape(events) == [(100, 20, REJECTED), (400, 10, REJECTED), (800, 9, UNREVIEWED)]
+    assert [event.detector_version for event in events] == ["1", "1", "2"]
+
+
+def test_a_short_rejection_does_not_hide_a_long_detection(review):
+    review.decide(propose(review, [(100, 4, 0.9)]), REJECTED)
+    assert shape(propose(review, [(90, 200, 0.9)], version="2")) == [
+        (90, 200, UNREVIEWED),
+        (100, 4, REJECTED),
+    ]
+
+
+def test_a_verdict_on_what_was_seen_survives_a_rescan(review):
+    seen = propose(review, FOUND)[0]
+    propose(review, [], version="2")
+    review.decide(seen, ACCEPTED)
+    assert shape(review.events()) == [(100, 20, ACCEPTED)]
+
+
+def test_several_detectors_make_one_item_and_artefacts_stay_apart(review):
+    propose(review, FOUND)
+    propose(review, [(98, 9, 0.9)], detector="muscle", kind="artefact")
+    propose(review, [(105, 20, 0.7), (800, 9, 0.7)], detector="other")
+    queue = Queue(review)
+    assert [(e.onset_s, e.also_found_by) for e in queue.events()] == [(100, ("other",)), (300, ()), (800, ())]
+    review.decide(queue.events()[0], ACCEPTED)
+    assert (queue.left(), len(review.events())) == (2, 4)
+
+
+def test_overlapping_events_stay_separate(review):
+    first, second = (review.add(Event(onset_s=onset_s, duration_s=20)) for onset_s in (10, 15))
+    review.delete(first)
+    assert review.events() == [second]
+
+
+def test_detections_are_rejected_not_deleted(review):
+    with pytest.raises(StoreError, match="Reject it"):
+        review.delete(propose(review, FOUND)[0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_undo_and_redo_retrace_any_review(review, reopen, seed):
+    rng = random.Random(seed)
+    for detector in ("one", "two"):
+        propose(
+            review, [(rng.randrange(900), rng.randrange(5, 90), rng.random()) for _ in range(25)], detector
+        )
+    states = [review.events()]
+    for step in range(25):
+        event = rng.choice(review.events())
+        match rng.randrange(4):
+            case 0:
+                review.add(Event(onset_s=rng.randrange(900) + step / 32, duration_s=rng.randrange(60)))
+            case 1:
+                review.edit(event, onset_s=rng.randrange(900) + step / 32, comment=str(step))
+            case 2 if event.origin == Origin.REVIEWER:
+                review.delete(event)
+            case _:
+                review.decide(
+                    rng.sample(review.events(), 3), rng.choice([ACCEPTED, REJECTED, UNSURE]), str(step)
+                )
+        states.append(review.events())
+    assert set(reopen().events()) == set(states[-1])
+    for state in states[-2::-1]:
+        review.undo()
+        assert set(review.events()) == set(state)
+    assert not review.can_undo
+    for state in states[1:]:
+        review.redo()
+        assert set(review.events()) == set(state)
+
+
+def test_reviewers_keep_their_own_verdicts_and_can_be_blind(review, reopen):
+    first, second = propose(review, FOUND)
+    review.decide([first, second], ACCEPTED)
+    review.edit(first, comment="clear", kind="sz_foc")
+    b, c = reopen("B"), reopen("C")
+    assert (b.get(first.id).verdict, b.get(first.id).reviewer) == (ACCEPTED, "A")
+    b.work_as("B", blind=True)
+    assert (b.get(first.id), b.history(first.id)) == (first, [])
+    b.decide([first, second], REJECTED)
+    c.decide(first, ACCEPTED)
+    review.refresh()
+    assert review.verdicts()[first.id] == {"A": ACCEPTED, "B": REJECTED, "C": ACCEPTED}
+    assert [event.verdict for event in review.events()] == [ACCEPTED, ACCEPTED]
+    assert [event.verdict for event in review.consensus()] == [ACCEPTED, UNSURE]
+
+
+def test_two_windows_lose_nothing_of_each_other(review, reopen):
+    first, second = propose(review, FOUND)
+    other = reopen()
+    review.decide(first, ACCEPTED)
+    other.decide(second, REJECTED)
+    other.edit(first, duration_s=25)
+    other.decide(first, UNSURE)
+    review.undo()
+    assert shape(review.events()) == [(100, 25, UNSURE), (300, 10, REJECTED)]
+
+
+def test_another_reviewers_verdict_is_not_deleted_or_undone(review, reopen):
+    marked = review.add(Event(onset_s=10, duration_s=5))
+    reopen("B").decide(marked, ACCEPTED)
+    with pytest.raises(StoreError, match="Another reviewer"):
+        review.delete(marked)
+    review.undo()
+    assert review.verdicts() == {marked.id: {"B": ACCEPTED}}
+
+
+def test_importing_twice_adds_nothing_and_replaces_no_verdict(review):
+    proposal = propose(review, FOUND)[0]
+    listed = [Event(onset_s=t, duration_s=20, verdict=ACCEPTED) for t in (100.004, 600, 610, -50, 5000)]
+    outcome = review.add_imported(listed)
+    assert (outcome.added, outcome.known, outcome.overlapping) == (4, 1, 2)
+    assert review.get(proposal.id).verdict == ACCEPTED
+    review.decide(proposal, REJECTED)
+    review.edit(review.events()[-2], onset_s=650)
+    before = review.events()
+    outcome = review.add_imported(listed)
+    assert (outcome.added, outcome.known, outcome.kept) == (0, 5, 1)
+    assert review.events() == before
+
+
+def test_the_queue_sorts_filters_and_wraps(review):
+    a, b, c = propose(review, [(100, 9, 0.6), (200, 9, 0.99), (300, 9, 0.8)])
+    queue = Queue(review)
+    assert (queue.next_unreviewed(c), queue.neighbour(b, -1), queue.neighbour(c, 1)) == (a, a, None)
+    queue.order = Order.UNCERTAINTY
+    assert queue.events() == [a, c, b]
+    queue.order, queue.scores = Order.SCORE, {c.id: 2, a.id: 1}
+    assert queue.events() == [c, a, b]
+    queue.order, queue.selection = Order.CONFIDENCE, Selection(verdicts=frozenset([UNREVIEWED]))
+    review.decide(c, ACCEPTED)
+    assert (queue.events(), queue.row(c), queue.next_unreviewed(c), queue.neighbour(c, 1)) == (
+        [b, a],
+        None,
+        a,
+        a,
+    )
+    queue.selection = Selection(window_s=(0, 150), detectors=frozenset(["bursts"]))
+    assert queue.events() == [a]
