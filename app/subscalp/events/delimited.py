@@ -6,16 +6,15 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from subscalp.events.listing import MAX_COLUMNS, Unreadable, check_rows
+from subscalp.events.listing import MAX_COLUMNS, Unreadable
 
-SEPARATORS = "\t;,| "
+SEPARATORS = "\t;,|"
 
 # A spreadsheet runs a cell that begins so. An apostrophe before it keeps it text.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
 def split_rows(text: str, separator: str) -> list[list[str]]:
-    check_rows(text.count("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     try:

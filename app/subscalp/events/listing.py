@@ -1,6 +1,6 @@
 """What an event list says, before it meets a study; and the choices that settle how it is read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -11,11 +11,11 @@ from typing import Any
 from subscalp.errors import EventListError
 from subscalp.events.event import Event, Origin, Verdict
 
-MAX_FILE_BYTES = 64 * 2**20
-MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_ROWS = 200_000
+MAX_FILE_BYTES = 32 * 2**20
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_ROWS = 100_000
 MAX_COLUMNS = 256
-MAX_SECONDS = 100 * 365 * 86400
+MAX_SECONDS = 30 * 365 * 86400
 
 DAY_S = 86400
 STUDY_START = "study"
@@ -47,8 +47,20 @@ class ImportOptions:
         return replace(self, **change)
 
 
+@dataclass(frozen=True)
+class TableLayout:
+    headings: tuple[str, ...]
+    used: Mapping[str, str]  # role: heading
+
+
 class Unreadable(EventListError):
     """A cause that still lacks its file's name, which `naming` adds."""
+
+    table: TableLayout | None = None
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
 
 
 class Question(Unreadable):
@@ -75,6 +87,16 @@ def naming(path: Path) -> Iterator[None]:
         raise EventListError(f"{path}: cannot be read: {error.strerror or error}.") from error
 
 
+@contextmanager
+def showing(table: TableLayout | None) -> Iterator[None]:
+    """Let a refusal carry the table's columns, since choosing others may mend it."""
+    try:
+        yield
+    except Unreadable as error:
+        error.table = table
+        raise
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Source:
     """What a list says of the recording that its seconds count from."""
@@ -82,6 +104,8 @@ class Source:
     name: str = ""
     start: datetime | None = None
     duration_s: float | None = None
+    origin_s: float | None = None  # where it is already known
+    exact: bool = False  # `start` has its fraction of a second
     running_clock_s: float | None = None  # for a summary of many files: from midnight of its first day
 
 
@@ -93,9 +117,11 @@ class Elapsed:
 
 @dataclass(frozen=True, slots=True)
 class Undated:
-    """A time such as 01:02:03: the time of day, or the time since the recording began."""
+    """A time such as 01:02:03, as a time of day and as time elapsed. None where it cannot be that."""
 
-    seconds: float
+    clock_s: float | None
+    elapsed_s: float | None = None
+    source: Source = field(default_factory=Source)
 
 
 Time = Elapsed | Undated | datetime
@@ -122,7 +148,8 @@ class Entry:
     also_at: tuple[Time, ...] = ()  # other columns that should give the same start
     event: Event = field(default_factory=lambda: Event(onset_s=0, duration_s=0, origin=Origin.IMPORT))
     part: Part = Part.WHOLE
-    label: str = ""  # set where the row's own words were not recognised
+    unknown_label: str = ""  # the row's own words, where they were not recognised
+    patient_id: str = ""  # where a table names one in each row
 
 
 @dataclass(kw_only=True)
@@ -133,8 +160,7 @@ class Listing:
     patient_id: str = ""
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
-    headings: tuple[str, ...] = ()  # of a table
-    columns: dict[str, str] = field(default_factory=dict)  # role: the heading that was used
+    table: TableLayout | None = None
 
 
 def check_rows(count: int) -> None:
@@ -142,5 +168,19 @@ def check_rows(count: int) -> None:
         raise Unreadable(f"has more than the {MAX_ROWS:,} rows that an event list may have.")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+@contextmanager
+def reading_at(where: str) -> Iterator[None]:
+    """Turn a value that does not parse into a refusal that says where it is."""
+    try:
+        yield
+    except (ValueError, OverflowError) as error:
+        raise Unreadable(f"{where}: {error}.") from None
+
+
+def quoted(text: str) -> str:
+    return f'"{text[:60]}…"' if text[60:] else f'"{text}"'
+
+
+def some(items: Sequence[str]) -> str:
+    """A few examples for a message."""
+    return ", ".join(items[:5]) + (f" and {len(items) - 5:,} more" if items[5:] else "")

@@ -1,7 +1,6 @@
 """SzCORE's TSV. It is read as any other table is, by the names of its columns."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -17,7 +16,9 @@ def write_szcore(
     """Without the verdict column every row reads as a seizure, so nothing else may be written."""
     if not verdicts:
         events = [event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED]
-    records = [szcore_record(event, start, recording_s) | {"verdict": event.verdict.value} for event in events]
+    records = [
+        szcore_record(event, start, recording_s) | {"verdict": event.verdict.value} for event in events
+    ]
     if not records:
         background = Event(onset_s=0, duration_s=recording_s, kind="bckg")
         records = [szcore_record(background, start, recording_s) | {"verdict": None}]
@@ -27,7 +28,3 @@ def write_szcore(
 def name_for(recording: RecordingFile) -> str:
     """As BIDS has it: `x_eeg.edf` goes with `x_events.tsv`."""
     return f"{recording.path.stem.removesuffix('_eeg')}_events.tsv"
-
-
-def from_start_of(recording: RecordingFile, event: Event) -> Event:
-    return replace(event, onset_s=event.onset_s - recording.onset_s)

@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = {
+CODE_PAGES = {
     "cp1252": "Western European (Windows)",
     "mac_roman": "Western European (Mac)",
     "cp850": "Western European (DOS)",
@@ -43,7 +43,7 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError, ValueError):
-        raise Question(f"cannot be read as {encoding} text.", "encoding", _CODE_PAGES) from None
+        raise Question(f"cannot be read as {encoding} text.", "encoding", CODE_PAGES) from None
     text = re.sub(r"\r+\n?", "\n", text.rstrip("\0\x1a"))
     text = re.sub("[\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
     if _NOT_IN_TEXT.search(text[:1024]) and len(_NOT_IN_TEXT.findall(text[:1024])) > len(text[:1024]) / 20:
@@ -76,7 +76,7 @@ def _guessed(content: bytes, warnings: list[str]) -> str:
     else:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(content[:100_000], cp_isolation=list(_CODE_PAGES)).best()
+        best = from_bytes(content[:100_000], cp_isolation=list(CODE_PAGES)).best()
         encoding = best.encoding if best else "latin-1"
     warnings.append(
         f"The file does not state its encoding and was read as {encoding}. "

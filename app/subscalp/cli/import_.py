@@ -1,0 +1,101 @@
+"""`subscalp import`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp.cli.console import open_review, say, warn
+from subscalp.cli.options import ReviewerOption, StoreOption, StudyArgument
+from subscalp.errors import EventListError
+from subscalp.events.columns import ROLES
+from subscalp.events.event import Verdict
+from subscalp.events.importing import contents_text, outcome_text, read_events
+from subscalp.events.listing import ImportOptions
+from subscalp.wording import duration_text, time_text
+
+As = StrEnum("As", "accepted rejected unreviewed")
+DateOrder = StrEnum("DateOrder", "dmy mdy ymd")
+Decimal = StrEnum("Decimal", "point comma")
+Times = StrEnum("Times", "clock elapsed")
+Pass = StrEnum("Pass", "first second")
+
+
+def import_(
+    study: StudyArgument,
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="An event list, or the study itself for its own annotations."),
+    ],
+    verdict: Annotated[
+        As | None,
+        typer.Option(
+            "--as",
+            help="The verdict for its seizures. By default the file's, or unreviewed. "
+            "A seizure that the file rejects or doubts stays so.",
+        ),
+    ] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="The order of day, month and year.")] = None,
+    decimal: Annotated[Decimal | None, typer.Option(help="What marks decimals in 1,234 or 1.234.")] = None,
+    times: Annotated[Times | None, typer.Option(help="What 01:02:03 without a date is.")] = None,
+    repeated_hour: Annotated[
+        Pass | None, typer.Option(help="Which pass of the repeated autumn hour, where both have EEG.")
+    ] = None,
+    relative_to: Annotated[
+        str | None, typer.Option(metavar="RECORDING", help="The file that times count from, or `study`.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=HEADING",
+            help=f"Use this column, by heading or number; none if left empty. Roles: {', '.join(ROLES)}.",
+        ),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")] = None,
+    seizure_label: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="A label of your own that means a seizure.")
+    ] = None,
+    diary: Annotated[bool, typer.Option("--diary", help="The rows are the patient's diary entries.")] = False,
+    other_patient: Annotated[
+        bool, typer.Option("--other-patient", help="Import it although it names another patient.")
+    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print the events and store nothing.")] = False,
+    store: StoreOption = None,
+    reviewer: ReviewerOption = None,
+) -> None:
+    """Read an event list into the study's review. Importing twice adds nothing."""
+    if wrong := [choice for choice in column or () if "=" not in choice]:
+        raise EventListError(
+            f"--column {wrong[0]}: give a role and a heading, such as --column start={wrong[0]}."
+        )
+    options = ImportOptions(
+        verdict=Verdict(verdict) if verdict else None,
+        date_order=date_order,
+        decimal=decimal,
+        times=times,
+        repeated_hour=repeated_hour,
+        relative_to=relative_to,
+        encoding=encoding,
+        sheet=sheet,
+        seizure_labels=tuple(seizure_label or ()),
+        diary=diary,
+        other_patient=other_patient,
+    )
+    for choice in column or ():
+        options = options.answered("columns", choice)
+    with open_review(study, store, reviewer) as review:
+        imported = read_events(file, review.study, options, review.events())
+        warn(imported.warnings)
+        print(f"{imported.format}: {contents_text(imported.events)}.")
+        if dry_run:
+            for event in imported.events:
+                when = time_text(review.study, event.onset_s)
+                print(
+                    when, duration_text(event.duration_s), event.kind, event.verdict, event.comment, sep="\t"
+                )
+            return
+        print(outcome_text(review.add_imported(imported.events)))
+        if verdict is None and any(e.is_seizure and e.verdict == Verdict.UNREVIEWED for e in imported.events):
+            say("Unreviewed seizures are not counted. Review them, or import again with --as accepted.")
