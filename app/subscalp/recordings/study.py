@@ -126,17 +126,9 @@ class Study:
         """Whether `read` can give this channel from at least one file."""
         return any(wiring.resolve(channel) for wiring in self._wirings.values())
 
-    def terms(self, channel: str) -> Terms:
-        """The recorded channels, with their signs, that add up to a channel."""
-        for wiring in self._wirings.values():
-            if terms := wiring.resolve(channel):
-                return terms
-        names = ", ".join(known.name for known in self.channels[:40])
-        raise RecordingError(f"{self.path}: has no channel {channel!r}. Its channels are: {names}.")
-
     def channel(self, name: str) -> Channel:
         """The rate and unit of a recorded or derived channel."""
-        terms = self.terms(name)
+        terms = self._terms(name)
         first = next(known for channels in self._wirings for known in channels if known.name == terms[0][0])
         return first if terms == ((first.name, 1),) else Channel(name, first.rate_hz, first.unit)
 
@@ -152,7 +144,7 @@ class Study:
         pieces: list[list[Piece]] = [[] for _ in channels]
         segments = self._between(start_s, stop_s)
         for channel in () if segments else channels:
-            self.terms(channel)  # A misspelt channel is an error in a gap too.
+            self._terms(channel)  # A misspelt channel is an error in a gap too.
         for segment in segments:
             source, origin_s = segment.source, segment.origin_s
             recipes = [self._recipe(source, channel) for channel in channels]
@@ -171,6 +163,11 @@ class Study:
     def channels_at(self, time_s: float) -> tuple[Channel, ...]:
         """The channels of the file at, or else before, this time."""
         return self._segment_at(time_s).source.channels
+
+    def terms_at(self, channel: str, time_s: float) -> Terms:
+        """Which of `channels_at`, with their signs, add up to a channel; none if that file cannot give it."""
+        source = self._segment_at(time_s).source
+        return tuple((source.channels[signal].name, sign) for signal, sign in self._recipe(source, channel))
 
     def stretches_between(self, start_s: float, stop_s: float) -> Sequence[Stretch]:
         """The stretches that have any part in [start_s, stop_s)."""
@@ -261,11 +258,19 @@ class Study:
             raise RecordingError(f"{self.path}: its start time is unknown, so clock times cannot be placed.")
         return self._clock
 
+    def _terms(self, channel: str) -> Terms:
+        """The recorded channels, with their signs, that add up to a channel."""
+        for wiring in self._wirings.values():
+            if terms := wiring.resolve(channel):
+                return terms
+        names = ", ".join(known.name for known in self.channels[:40])
+        raise RecordingError(f"{self.path}: has no channel {channel!r}. Its channels are: {names}.")
+
     def _recipe(self, source: Source, channel: str) -> list[tuple[int, int]]:
         """Which of a file's signals to add, with their signs."""
         key = id(source.channels), channel  # Files share their table of channels, and hashing it is slow.
         if key not in self._resolved:
-            self.terms(channel)
+            self._terms(channel)
             names = [known.name for known in source.channels]
             terms = self._wirings[source.channels].resolve(channel) or ()
             self._resolved[key] = [(names.index(name), sign) for name, sign in terms]
