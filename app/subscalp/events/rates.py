@@ -1,0 +1,61 @@
+"""Exact 95% intervals for counts of events, and for the ratio of two rates."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+TAIL = 0.025
+
+Interval = tuple[float, float]
+Days = tuple[NDArray[np.intp], NDArray[np.float64]]
+"""Each day's count of seizures, and its seconds of EEG."""
+
+
+def poisson_interval(count: float) -> Interval:
+    """Garwood's interval for the expected count."""
+    from scipy.special import gammaincinv
+
+    return float(gammaincinv(count, TAIL)) if count else 0.0, float(gammaincinv(count + 1, 1 - TAIL))
+
+
+def ratio_interval(
+    before: float, before_s: float, after: float, after_s: float, tail: float = TAIL
+) -> Interval:
+    """For the rate after over the rate before. Given the total, the count after is binomial."""
+    from scipy.special import betaincinv
+
+    def ratio(share: float) -> float:
+        return float(share / (1 - share) * before_s / after_s) if share < 1 else math.inf
+
+    low = betaincinv(after, before + 1, tail) if after else 0.0
+    high = betaincinv(after + 1, before, 1 - tail) if before else 1.0
+    return ratio(low), ratio(high)
+
+
+def clustered_ratio_interval(before: Days, after: Days) -> Interval:
+    """Wider by as much as the counts vary more from day to day than those of independent seizures would."""
+    from scipy.special import ndtr, stdtrit
+
+    dispersion, freedom = _dispersion([before, after])
+    # The dispersion is itself an estimate, hence Student's t.
+    tail = float(ndtr(stdtrit(freedom, TAIL))) if freedom and dispersion > 1 else TAIL
+    totals = [(counts.sum() / dispersion, seconds.sum()) for counts, seconds in (before, after)]
+    return ratio_interval(*totals[0], *totals[1], tail)
+
+
+def _dispersion(periods: Sequence[Days]) -> tuple[float, int]:
+    """Variance over mean, at least 1, and its degrees of freedom.
+
+    A ratio of sums, because Pearson's sum of ratios is thrown by one seizure in a day with a minute of EEG.
+    """
+    squares = expected_squares = 0.0
+    freedom = 0
+    for counts, seconds in periods:
+        if total := counts.sum():
+            share = seconds / seconds.sum()
+            squares += float(((counts - total * share) ** 2).sum())
+            expected_squares += float(total * (share * (1 - share)).sum())
+            freedom += int((seconds > 0).sum()) - 1
+    return max(1.0, squares / expected_squares) if freedom else 1.0, freedom

@@ -1,0 +1,115 @@
+"""`subscalp evaluate`. What is heavy is imported when it runs, so that `subscalp --help` stays fast."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp.cli.options import DeviceOption, JsonOption, StoreOption
+from subscalp.errors import SubscalpError
+
+REVIEWED_NOTE = "The reference is the review: a seizure that nobody noticed is in none of these figures."
+SIMULATED_NOTE = "SIMULATED EEG: these figures say nothing about accuracy on patients."
+NO_STUDY_NOTE = "Without the study, any gaps in it count as recorded time."
+
+
+def evaluate(
+    data: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[CORPUS|STUDY]", help="A corpus; or a study, with --reference or --reviewed."
+        ),
+    ] = None,
+    detectors: Annotated[
+        list[str] | None, typer.Option("--detector", help="A name or a model folder. Repeat it to compare.")
+    ] = None,
+    lists: Annotated[
+        list[Path] | None,
+        typer.Option("--events", help="An event list to score; for a corpus, a folder of them. Repeatable."),
+    ] = None,
+    reference: Annotated[
+        Path | None, typer.Option(help="The study's true seizures, as an event list.")
+    ] = None,
+    reviewed: Annotated[
+        bool, typer.Option("--reviewed", help="Take the study's accepted seizures as the reference.")
+    ] = False,
+    sets: Annotated[
+        list[str] | None, typer.Option("--set", help="Only this set of the corpus. Repeatable.")
+    ] = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="A,B", help="In place of the corpus's `device` or the study's own.")
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="By default the model's; for a list, every event counts."),
+    ] = None,
+    out_of_fold: Annotated[
+        bool,
+        typer.Option(
+            "--out-of-fold/--whole-model", help="Use the whole model on people it was not trained on."
+        ),
+    ] = True,
+    speed: Annotated[bool, typer.Option(help="Also time the whole model on a simulated study.")] = True,
+    plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Draw the plots there.")] = None,
+    device: DeviceOption = "auto",
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Score detectors or event lists against known seizures."""
+    from subscalp.cli.console import say, warn
+    from subscalp.recordings.opening import open_study
+    from subscalp_training.evaluation import inputs
+    from subscalp_training.evaluation.protocol import evaluate_runs
+    from subscalp_training.evaluation.results import RESULTS_FORMAT, Result, plain
+    from subscalp_training.evaluation.table import describe
+
+    lists = lists or []
+    if threshold is not None and not 0 <= threshold <= 1:
+        raise SubscalpError(f"--threshold must be from 0 to 1, not {threshold:g}.")
+    if reference and reviewed:
+        raise SubscalpError("Give either --reference or --reviewed, not both.")
+    if sets and (reference or reviewed):
+        raise SubscalpError("--set chooses among a corpus's sets, and a study has none.")
+
+    if data is None:
+        if not (reference and lists) or detectors:
+            raise SubscalpError("Name a corpus or a study; or give just --events and --reference.")
+        cases, listed, notes = [], [[inputs.bare_run(reference, path)] for path in lists], [NO_STUDY_NOTE]
+    elif reference or reviewed:
+        study = open_study(data)
+        warn(study.warnings)
+        cases = [inputs.study_case(study, reference, store)]
+        listed = [[inputs.study_run(study, cases[0], path)] for path in lists]
+        notes = [REVIEWED_NOTE] * reviewed + [SIMULATED_NOTE] * study.simulated
+    else:
+        cases = inputs.corpus_cases(data, sets or ())
+        listed, notes = [inputs.corpus_runs(cases, data, folder) for folder in lists], []
+
+    results = [
+        Result(name=str(path), evaluation=evaluate_runs(runs, threshold or 0.0))
+        for path, runs in zip(lists, listed, strict=True)
+    ]
+    if detectors or not lists:
+        from subscalp.detection.discovery import DEFAULT_ALIAS, load_detector
+        from subscalp_training.evaluation.detectors import evaluate_detector
+
+        if channels:
+            chosen = tuple(name.strip() for name in channels.split(",") if name.strip())
+            cases = [replace(case, channels=chosen) for case in cases]
+        # All are loaded first, so that a mistyped name costs no wait.
+        for detector in [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]:
+            results.append(
+                evaluate_detector(cases, detector, threshold=threshold, out_of_fold=out_of_fold, timed=speed)
+            )
+    results = [replace(result, notes=(*result.notes, *notes)) for result in results]
+
+    if as_json:
+        print(json.dumps({"format": RESULTS_FORMAT, "results": plain(results)}, indent=1))
+    else:
+        print("\n\n\n".join(map(describe, results)))
+    if plots is not None:
+        from subscalp_training.evaluation.plots import draw_plots
+
+        say(f"{plots}: {', '.join(path.name for path in draw_plots(results, plots)) or 'nothing to draw'}.")

@@ -1,0 +1,1 @@
+"""Measuring detectors and event lists: the metrics, the protocol, the table and the plots."""

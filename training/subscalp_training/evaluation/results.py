@@ -1,0 +1,136 @@
+"""What an evaluation holds. Field names are the keys of the JSON, and stay as they are."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from subscalp.events.scoring import Score
+from subscalp_training.evaluation.metrics import Calibration, Estimate
+from subscalp_training.evaluation.segments import Segments
+
+RESULTS_FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """Of detections matched one to one with seizures. A positive onset error is late."""
+
+    matched: int
+    median_onset_error_s: float
+    median_absolute_onset_error_s: float
+    mean_iou: float
+    duration_correlation: float | None
+    duration_correlation_under_250_s: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hartmann:
+    """Means over people."""
+
+    sensitivity: Estimate
+    false_per_day: Estimate
+    median_false_per_day: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetResult:
+    people: int
+    overlap: Score
+    """A hit overlaps the seizure; other detections under 90 s apart are one false detection."""
+    sensitivity: Estimate
+    sensitivity_by_patient: dict[str, float]
+    szcore: Score
+    hartmann: Hartmann
+    any_overlap: Score
+    iou: Score
+    timing: Timing | None
+    segments: Segments | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The headline figures at one threshold."""
+
+    threshold: float
+    sensitivity: float | None
+    false_per_day: float
+    false_by_set: dict[str, int]
+    any_overlap: Score
+    iou: Score
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mistake:
+    recording: str
+    onset_s: float
+    duration_s: float
+    confidence: float | None
+    """Of the strongest candidate there, if there is one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Speed:
+    times_real_time: float
+    recorded_s: float
+    threads: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    threshold: float
+    seizure_set: str | None
+    """The set with most seizures: it gives `sensitivity` and `segments`."""
+    onset_set: str | None
+    """The set with most seizures whose beginning is recorded: it gives `timing`."""
+    background_sets: tuple[str, ...]
+    """Those with no seizure, or all sets if each has some: they give `false_per_day`."""
+    sensitivity: Estimate
+    false_per_day: Estimate
+    segments: Segments | None
+    timing: Timing | None
+    event_calibration: Calibration | None
+    sets: dict[str, SetResult]
+    sweep: tuple[Point, ...]
+    """By rising threshold."""
+    missed: tuple[Mistake, ...]
+    false: tuple[Mistake, ...]
+    seizures_outside_recording: int
+    candidates_outside_recording: int
+
+    def best_within(self, false_per_day: float) -> Point | None:
+        """The most sensitive point at or under a rate of false detections; of equals, the strictest."""
+        allowed = [point for point in self.sweep if point.false_per_day <= false_per_day]
+        return max(allowed, key=lambda point: (point.sensitivity or 0, point.threshold), default=None)
+
+    @property
+    def best_f1(self) -> float:
+        """At the best threshold, counting an IoU of at least 0.5 as a hit."""
+        return max(point.iou.f1 or 0.0 for point in self.sweep)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An evaluation, and of what."""
+
+    name: str
+    detector: str | None = None
+    """The plugin; None for an event list."""
+    version: str | None = None
+    out_of_fold: bool = False
+    training_seizures: float | None = None
+    speed: Speed | None = None
+    notes: tuple[str, ...] = ()
+    evaluation: Evaluation
+
+
+def plain(value: Any) -> Any:
+    """Dataclasses as JSON's types, with their properties."""
+    if is_dataclass(value):
+        properties = [name for name, member in vars(type(value)).items() if isinstance(member, property)]
+        return {
+            name: plain(getattr(value, name)) for name in [each.name for each in fields(value)] + properties
+        }
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
