@@ -84,7 +84,7 @@ def import_(
         other_patient=other_patient,
     )
     for choice in column or ():
-        options = options.answered("columns", choice)
+        options = options.with_column(choice)
     with open_review(study, store, reviewer) as review:
         imported = read_events(file, review.study, options, review.events())
         warn(imported.warnings)

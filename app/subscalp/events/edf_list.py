@@ -106,11 +106,11 @@ def write_edf_list(events: Iterable[Event], study: Study, path: Path, verdicts: 
         [],
         patient=edfio.Patient(code=_header_word(study.patient_id)),
         recording=edfio.Recording(
-            startdate=start and start.date(),
+            startdate=start.date() if start else None,
             equipment_code=SIMULATED_MARK if study.simulated else "Subscalp",
             additional=[*zone, f"span={study.duration_s:.0f}"],
         ),
-        starttime=start and start.time(),
+        starttime=start.time() if start else None,
         annotations=notes or [edfio.EdfAnnotation(0, round(study.duration_s, 4), BACKGROUND)],
     ).write(path)
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum, auto
 from pathlib import Path
-from typing import Any
 
 from subscalp.errors import EventListError
 from subscalp.events.event import Event, Origin, Verdict
@@ -38,13 +37,10 @@ class ImportOptions:
     diary: bool = False  # every row is an entry of the patient's diary
     other_patient: bool = False
 
-    def answered(self, option: str, answer: str) -> "ImportOptions":
-        """These options with one of a `Question`'s choices made."""
-        if option == "columns":
-            role, _, column = answer.partition("=")
-            return replace(self, columns={**self.columns, role: column})
-        change: dict[str, Any] = {option: True if option == "other_patient" else answer}
-        return replace(self, **change)
+    def with_column(self, choice: str) -> "ImportOptions":
+        """`choice` is `role=heading`."""
+        role, _, column = choice.partition("=")
+        return replace(self, columns={**self.columns, role: column})
 
 
 @dataclass(frozen=True)
@@ -64,7 +60,7 @@ class Unreadable(EventListError):
 
 
 class Question(Unreadable):
-    """The list can be read in more than one way. `ImportOptions.answered` takes a key of `choices`."""
+    """The list can be read in more than one way. Each key of `choices` is a value for `option`."""
 
     def __init__(self, cause: str, option: str, choices: Mapping[str, str]) -> None:
         flag = "--column" if option == "columns" else "--" + option.replace("_", "-")

@@ -164,7 +164,7 @@ class Origins:
         return 0.0
 
     def _match_summary(self) -> dict[Source, float]:
-        """A summary's files are found by name or, if they were renamed, by their start and length."""
+        """A summary's files are found by name; if renamed, by their start and their length or old name."""
         sources = [source for source in self._listing.sources if source.running_clock_s is not None]
         matched = {
             source: self._one_of(files, source) for source in sources if (files := self.named(source.name))
@@ -177,7 +177,9 @@ class Origins:
                 starting.setdefault(int(time_of_day_s(file.start)), []).append(file)
         for source in sources:
             files = starting.get(int(source.running_clock_s or 0) % DAY_S, [])
-            if len(files) == 1 and self._lasts(files[0], source):
+            if len(files) == 1 and (
+                self._lasts(files[0], source) or name_key(source.name) in name_key(files[0].path.name)
+            ):
                 matched[source] = files[0].onset_s
         return matched
 

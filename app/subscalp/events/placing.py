@@ -225,7 +225,7 @@ class _Placer:
         if all(abs(a - b) < _ROUNDING_S for a, b in zip(clocks, elapsed, strict=True)):
             return "elapsed"
         raise Question(
-            f"The times, from {entries[0].where} on, may be times of day or count from the recording's start.",
+            f"The times, from {entries[0].where} on, may be times of day or time since the start.",
             "times",
             {"clock": "Times of day", "elapsed": "Time since the recording's start"},
         )

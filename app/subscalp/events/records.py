@@ -38,7 +38,7 @@ def szcore_record(event: Event, start: datetime | None, recording_s: float) -> d
         "eventType": event.kind,
         "confidence": None if event.confidence is None else round(float(event.confidence), 3),
         "channels": ",".join(event.channels) or None,
-        "dateTime": start and start.replace(tzinfo=None).isoformat(" ", "seconds"),
+        "dateTime": start.replace(tzinfo=None).isoformat(" ", "seconds") if start else None,
         "recordingDuration": round(float(recording_s), 3),
     }
 
@@ -67,4 +67,4 @@ def full_record(event: Event, study: Study) -> dict[str, Value]:
 def clock_text(t_s: float, study: Study) -> str | None:
     """ISO 8601 to the nearest millisecond, with the UTC offset where the study has one."""
     clock = study.clock(t_s)
-    return clock and (clock + timedelta(microseconds=500)).isoformat(timespec="milliseconds")
+    return (clock + timedelta(microseconds=500)).isoformat(timespec="milliseconds") if clock else None

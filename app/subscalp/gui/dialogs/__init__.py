@@ -1,0 +1,1 @@
+"""Dialogs that take more than one file."""

@@ -1,0 +1,202 @@
+"""Importing an event list: a preview of what will be stored, and a question wherever the file is unclear."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QFrame,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QScrollArea,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from subscalp.errors import SubscalpError
+from subscalp.events.event import Event, Verdict
+from subscalp.events.importing import Imported, contents_text, outcome_text, read_events
+from subscalp.events.listing import ImportOptions, Question, Unreadable
+from subscalp.gui.dialogs.import_choices import ImportChoices, QuestionBox
+from subscalp.gui.dialogs.import_preview import ImportPreview
+from subscalp.gui.prompts import choose_file, present
+from subscalp.gui.session import Session
+from subscalp.gui.tasks import Task
+from subscalp.gui.widgets import ElidedLabel, EmptyState, button, label, tight
+from subscalp.recordings.study import Study
+from subscalp.wording import counted
+
+if TYPE_CHECKING:
+    from subscalp.gui.workspace import Workspace
+
+_KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.edf *.bdf);;All files (*)"
+# These have a control at the side, which keeps the answer; their question goes once it is answered.
+_AT_THE_SIDE = ("columns", "relative_to", "encoding")
+
+
+def show_import(workspace: "Workspace") -> None:
+    if path := choose_file(workspace, workspace.session.settings, "Import events", _KINDS):
+        import_file(workspace, path)
+
+
+def show_own_annotations(workspace: "Workspace") -> None:
+    import_file(workspace, workspace.session.study.path)
+
+
+def import_file(workspace: "Workspace", path: Path) -> None:
+    present(ImportDialog(workspace.session, path, workspace))
+
+
+def _read(
+    path: Path, study: Study, options: ImportOptions, known: Sequence[Event], task: Task
+) -> Imported | SubscalpError | None:
+    """A refusal is a result here, so that it too is dropped once the options have changed."""
+    try:
+        if path == study.path and any(task.cancelled for _ in study.scan_annotations()):
+            return None
+        return read_events(path, study, options, known)
+    except SubscalpError as error:
+        return error
+
+
+def _without_flags(text: str) -> str:
+    return re.sub(r" \(--[a-z-]+( \w+=)?\)", "", text)
+
+
+class ImportDialog(QDialog):
+    def __init__(self, session: Session, path: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._path = path
+        self._options = ImportOptions()
+        self._task: Task | None = None
+        self._questions: dict[str, QuestionBox] = {}
+        self._events: Sequence[Event] = ()
+        self.setWindowTitle("Import events")
+        self.resize(1080, 620)
+
+        name = ElidedLabel("title")
+        name.setText(path.name)
+        self.summary = label(role="muted", wrap=True)
+        self.choices = ImportChoices(session.study)
+        self.choices.chosen.connect(self._choose)
+        side = QScrollArea()
+        side.setWidget(self.choices)
+        side.setWidgetResizable(True)
+        side.setFrameShape(QFrame.Shape.NoFrame)
+        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 38)
+
+        self.preview = ImportPreview(session.study)
+        self.state = EmptyState("Reading…")
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.state)
+        self._pages.addWidget(self.preview)
+        self.warnings = QPlainTextEdit(readOnly=True)
+        self.warnings.setAccessibleName("Warnings")
+        self.warnings.setFixedHeight(self.fontMetrics().lineSpacing() * 6)
+        self.warnings.hide()
+        self._question_rows = tight(QVBoxLayout(), 10)
+        main = tight(QVBoxLayout(), 8)
+        main.addLayout(self._question_rows)
+        main.addWidget(self._pages, 1)
+        main.addWidget(self.warnings)
+        body = tight(QHBoxLayout(), 16)
+        body.addWidget(side)
+        body.addLayout(main, 1)
+
+        self._advice = label(role="muted", wrap=True)
+        self.import_button = button("Import", self._store, primary=True)
+        self.import_button.setDefault(True)
+        foot = tight(QHBoxLayout(), 8)
+        foot.addWidget(self._advice, 1)
+        foot.addWidget(button("Cancel", self.reject))
+        foot.addWidget(self.import_button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(16, 14, 16, 14)
+        layout.addWidget(name)
+        layout.addWidget(self.summary)
+        layout.addSpacing(6)
+        layout.addLayout(body, 1)
+        layout.addSpacing(4)
+        layout.addLayout(foot)
+        self._reread()
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def done(self, result: int) -> None:
+        self._stop()
+        super().done(result)
+
+    def _stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._task = None
+
+    def _choose(self, option: str, value: Any) -> None:
+        if option == "columns":
+            self._options = self._options.with_column(value)
+        else:
+            change: dict[str, Any] = {option: tuple(value) if option == "seizure_labels" else value}
+            self._options = replace(self._options, **change)
+        if option == "sheet":
+            self._options = replace(self._options, columns={})
+        self._reread()
+
+    def _reread(self) -> None:
+        self._stop()
+        # What is on screen no longer matches the choices, so it must not be stored.
+        self.import_button.setEnabled(False)
+        session = self._session
+        work = partial(_read, self._path, session.study, self._options, session.review.events())
+        self._task = session.tasks.start(work, on_done=self._show)
+
+    def _show(self, result: Imported | SubscalpError) -> None:
+        self._task = None
+        for option in self._questions.keys() & _AT_THE_SIDE:
+            box = self._questions.pop(option)
+            box.hide()
+            box.deleteLater()
+        imported = result if isinstance(result, Imported) else None
+        table = result.table if isinstance(result, Imported | Unreadable) else None
+        self.choices.show_state(self._options, table, imported.unknown_labels if imported else ())
+        self._events = events = imported.events if imported else ()
+        self.preview.show_events(events)
+        self._pages.setCurrentWidget(self.preview if events else self.state)
+        self.summary.setText(f"{imported.format}: {contents_text(events)}" if imported else "")
+        warnings = imported.warnings if imported else ()
+        self.warnings.setPlainText("\n".join(f"• {_without_flags(warning)}" for warning in warnings))
+        self.warnings.setVisible(bool(warnings))
+        self.import_button.setText(f"Import {counted(len(events), 'event')}" if events else "Import")
+        self.import_button.setEnabled(bool(events))
+        waiting = any(event.is_seizure and event.verdict == Verdict.UNREVIEWED for event in events)
+        self._advice.setText("Unreviewed seizures join the queue, and count once you accept them." * waiting)
+        if isinstance(result, Question):
+            self._ask(result)
+        elif isinstance(result, SubscalpError):
+            cause = result.cause if isinstance(result, Unreadable) else str(result)
+            self.state.say("This list cannot be read", f"{self._path.name}: {_without_flags(cause)}")
+        else:
+            self.state.say("No events", "There is nothing to import.")
+
+    def _ask(self, question: Question) -> None:
+        self.state.say("Answer the question above", "The events will then be shown here.")
+        if question.option not in self._questions:
+            box = self._questions[question.option] = QuestionBox(question)
+            box.chosen.connect(self._choose)
+            self._question_rows.addWidget(box)
+        self._questions[question.option].control.setFocus()
+
+    def _store(self) -> None:
+        session, outcomes = self._session, []
+        if session.change(lambda: outcomes.append(session.review.add_imported(self._events))):
+            session.said.emit(outcome_text(outcomes[0]))
+            self.accept()

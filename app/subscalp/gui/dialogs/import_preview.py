@@ -1,0 +1,84 @@
+"""The events that an import would add, as a table."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from subscalp.colours import VERDICT_SYMBOLS
+from subscalp.events.event import Event
+from subscalp.events.records import is_outside
+from subscalp.gui import theme
+from subscalp.recordings.study import Study
+from subscalp.wording import duration_text, kind_text, time_text
+
+Index = QModelIndex | QPersistentModelIndex
+_HEADINGS = ("Start", "Duration", "Type", "Verdict", "EEG", "Comment")
+_VERDICT, _EEG = _HEADINGS.index("Verdict"), _HEADINGS.index("EEG")
+_ROOT = QModelIndex()
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, study: Study, parent: QTableView) -> None:
+        super().__init__(parent)
+        self._study = study
+        self.events: Sequence[Event] = ()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.events)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(_HEADINGS)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> object:
+        return (
+            _HEADINGS[section] if role == Qt.ItemDataRole.DisplayRole and section < len(_HEADINGS) else None
+        )
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        event = self.events[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return (
+                time_text(self._study, event.onset_s),
+                duration_text(event.duration_s) if event.duration_s else "point",
+                kind_text(event.kind),
+                f"{VERDICT_SYMBOLS[event.verdict]} {event.verdict.capitalize()}" if event.is_seizure else "",
+                "Not recorded" if is_outside(event, self._study) else "Recorded",
+                event.comment[:200],
+            )[index.column()]
+        if role == Qt.ItemDataRole.ForegroundRole:
+            colours = theme.current()
+            if index.column() == _EEG:
+                return QColor(colours.warning if is_outside(event, self._study) else colours.muted)
+            if not event.is_seizure:
+                return QColor(colours.muted)
+            return QColor(colours.verdict(event.verdict)) if index.column() == _VERDICT else None
+        return None
+
+
+class ImportPreview(QTableView):
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self._model = _Model(study, self)
+        self.setModel(self._model)
+        self.setAccessibleName("Events to import")
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setResizeContentsPrecision(100)
+
+    def show_events(self, events: Sequence[Event]) -> None:
+        self._model.beginResetModel()
+        self._model.events = events
+        self._model.endResetModel()
+        for column in range(len(_HEADINGS) - 1):
+            self.resizeColumnToContents(column)
+            self.setColumnWidth(column, self.columnWidth(column) + 10)
