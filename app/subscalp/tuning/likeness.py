@@ -2,29 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from subscalp.events.event import Event
 from subscalp.recordings.montages import detection_channels
-from subscalp.recordings.study import Piece, Study
+from subscalp.recordings.study import Study
+from subscalp.tuning.frames import FRAME_S, VALUES, Vectors, frame_size, frame_values, squared_distances
 
-Vectors = NDArray[np.float32]
-
-FRAME_S = 2.0
 HOP_S = 1.0
 SHORTEST_S = 4.0
 LONGEST_S = 40.0
 """Longer events are told by their beginning, where a patient's seizures are most alike."""
 
-_BAND_EDGES_HZ = (0.75, 1.75, 2.75, 3.75, 5.25, 7.25, 9.25, 12.25, 16.25, 21.25, 28.25, 42.0)
-_FLOOR_UV2 = 0.01
-# A frame's values: the level, the bands relative to it, the rhythm and the spikiness.
-_WEIGHTS = np.array([1.5, *[1.0] * (len(_BAND_EDGES_HZ) - 1), 3.0, 1.5], np.float32)
 _SPREAD_WEIGHT = 0.7
 _HALF_ALIKE = 0.35
 """The mean squared difference at which similarity is one half."""
@@ -47,13 +39,12 @@ def describe(study: Study, events: Iterable[Event]) -> Vectors:
         if key not in known.vectors:
             known.vectors[key] = _vector(study, known.channels, *window_of(event))
         rows.append(known.vectors[key])
-    return np.array(rows, np.float32).reshape(len(rows), 2 * len(known.channels) * len(_WEIGHTS))
+    return np.array(rows, np.float32).reshape(len(rows), 2 * len(known.channels) * VALUES)
 
 
 def similarity(rows: Vectors, others: Vectors) -> NDArray[np.float32]:
     """Shaped (rows, others): 1 for the same EEG, and towards 0 for unlike or missing EEG."""
-    squares = np.square(rows).sum(axis=1)[:, None] + np.square(others).sum(axis=1) - 2 * rows @ others.T
-    return np.nan_to_num(1 / (1 + np.maximum(squares, 0) / (rows.shape[1] * _HALF_ALIKE)))
+    return np.nan_to_num(1 / (1 + squared_distances(rows, others) / _HALF_ALIKE)).astype(np.float32)
 
 
 def likeness_to(study: Study, chosen: Event, events: Sequence[Event]) -> list[float]:
@@ -70,13 +61,16 @@ def window_of(event: Event) -> tuple[float, float]:
 def read_frames(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
     """Frame i begins i hops after `start_s`. Frames that were not recorded whole are not a number."""
     count = max(0, int((stop_s - start_s - FRAME_S) / HOP_S + 1e-6) + 1)
-    frames = np.full((count, len(channels), len(_WEIGHTS)), np.nan, np.float32)
+    frames = np.full((count, len(channels), VALUES), np.nan, np.float32)
     starts_s = start_s + HOP_S * np.arange(count)
     for column, pieces in enumerate(study.read_many(channels, start_s - 0.1, stop_s + 0.1)):
         for piece in pieces:
-            inside, values = _frames(piece, starts_s)
-            frames[inside, column] = values
-    return frames.reshape(count, len(channels) * len(_WEIGHTS))
+            size = frame_size(piece.rate_hz)
+            firsts = np.round((starts_s - piece.onset_s) * piece.rate_hz).astype(int)
+            inside = (firsts >= 0) & (firsts + size <= len(piece.samples))
+            if inside.any():
+                frames[inside, column] = frame_values(piece.samples, piece.rate_hz, firsts[inside])
+    return frames.reshape(count, len(channels) * VALUES)
 
 
 def summarise(frames: Vectors, width: int) -> Vectors:
@@ -99,35 +93,3 @@ def _known(study: Study) -> _Described:
 def _vector(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
     frames = read_frames(study, channels, start_s, stop_s)
     return summarise(frames, len(frames))[0]
-
-
-def _frames(piece: Piece, starts_s: NDArray[np.floating]) -> tuple[NDArray[np.bool_], Vectors]:
-    """Which frames lie in the piece, and their values."""
-    size = round(FRAME_S * piece.rate_hz)
-    firsts = np.round((starts_s - piece.onset_s) * piece.rate_hz).astype(int)
-    inside = (firsts >= 0) & (firsts + size <= len(piece.samples)) & (size >= 8)
-    if not inside.any():
-        return inside, np.empty((0, len(_WEIGHTS)), np.float32)
-    samples = sliding_window_view(piece.samples, size)[firsts[inside]]
-    samples -= samples.mean(axis=1, keepdims=True)
-    taper, bands = _analyser(size, piece.rate_hz)
-    spectrum = np.fft.rfft(samples * taper)[:, : len(bands)]
-    power = np.square(spectrum.real) + np.square(spectrum.imag)
-    logs = np.log(power @ bands + _FLOOR_UV2) / 2
-    level = logs.mean(axis=1, keepdims=True)
-    # Weighting by frequency flattens the background's slope, so that a rhythm stands out at any frequency.
-    flattened = power * np.arange(len(bands), dtype=np.float32)
-    rhythm = flattened.max(axis=1) / (flattened.sum(axis=1) + _FLOOR_UV2)
-    slopes = np.square(np.diff(samples))
-    kurtosis = np.square(slopes).mean(axis=1) / (np.square(slopes.mean(axis=1)) + _FLOOR_UV2)
-    return inside, np.column_stack([level, logs - level, rhythm, np.log1p(kurtosis)]) * _WEIGHTS
-
-
-@cache
-def _analyser(size: int, rate_hz: float) -> tuple[Vectors, Vectors]:
-    """A taper that gives power in µV², and the matrix that sums it into bands."""
-    taper = np.hanning(size)
-    frequencies = np.fft.rfftfreq(size, 1 / rate_hz)
-    band = np.digitize(frequencies[frequencies < _BAND_EDGES_HZ[-1]], _BAND_EDGES_HZ)
-    bands = band[:, None] == np.arange(1, len(_BAND_EDGES_HZ))
-    return (taper * 2 / taper.sum()).astype(np.float32), bands.astype(np.float32)
