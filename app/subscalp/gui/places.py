@@ -27,8 +27,8 @@ class Panel:
 
 
 PANELS = (
-    Panel("queue", "Queue", Place.SIDE, "queue_panel:QueuePanel", "Go to the table of events", "Q"),
-    Panel("details", "Event", Place.SIDE, "event_panel:EventPanel", "Label the current event", "E"),
+    Panel("queue", "Queue", Place.SIDE, "panels.queue:QueuePanel", "Go to the table of events", "Q"),
+    Panel("details", "Event", Place.SIDE, "panels.event_details:EventPanel", "Label the current event", "E"),
 )
 
 

@@ -1,39 +1,49 @@
 """One open study: what is on screen, and signals for when that changes. Panels talk through it alone."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.errors import SubscalpError
-from subscalp.events.event import Event, Verdict
-from subscalp.gui.display import Display, Page
-from subscalp.gui.event_index import EventIndex
+from subscalp.events.event import Event, Origin, Verdict
+from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
-from subscalp.recordings.filters import Filters
-from subscalp.recordings.montages import montages_for
-from subscalp.review.review import Review
+from subscalp.recordings.montages import montages_for, triplets_for
+from subscalp.review.queue import Queue
+from subscalp.review.review import Review, Target
+from subscalp.review.spans import Spans
+from subscalp.wording import duration_text, kind_text, time_text
+
+if TYPE_CHECKING:
+    from subscalp.recordings.trends import Trends
 
 _SETTLE_MS = 400
+_WATCH_MS = 1500
 
 
 class Session(QObject):
     page_changed = Signal()
     display_changed = Signal()
-    """Montage, filters, sensitivity or artefact reduction."""
+    """Montage, filters, sensitivity, artefact reduction, or a layer."""
     current_changed = Signal()
     events_changed = Signal()
     """At once, between a verdict and the next event: connect only what takes under a millisecond."""
     events_settled = Signal()
-    """Once changes have paused: for whatever walks all the events."""
+    """Soon after, and at most a few times a second: for whatever walks all the events."""
+    queue_changed = Signal()
+    """The queue's order, filters or scores."""
     decided = Signal(list)
     """The ids that have just been given a verdict."""
     coverage_changed = Signal()
-    """More time has been analysed."""
+    """More time has been analysed, or found unusable."""
     rescan_wanted = Signal()
     """The patient's adopted model has changed: load it, and analyse what it has not seen."""
+    reviewer_changed = Signal()
+    """Who is reviewing, or what they are blind to."""
     theme_changed = Signal()
     panel_wanted = Signal(str)
     """Bring a panel forward by its name, or the EEG by "eeg"."""
@@ -44,34 +54,56 @@ class Session(QObject):
     closing = Signal()
     """The tasks have been joined, and the store is still open."""
 
-    def __init__(self, review: Review, settings: Settings, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, review: Review, settings: Settings) -> None:
+        super().__init__()
         self.review = review
         self.study = review.study
         self.settings = settings
+        self.queue = Queue(review)
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.failed)
-        self.index = EventIndex(review.events())
-        self.page = Page(0.0, 30.0)
-        self.display = Display(
-            montage=montages_for(self.study)[0], filters=Filters(0.5, 70.0, None), sensitivity_uv_mm=10.0
-        )
-        self.current: Event | None = None
-        self.blind_to_confidence = False
+        self.montages = [*montages_for(self.study), *triplets_for(self.study)]
+        self.display = recall_display(settings, self.montages)
+        self.blind_to_confidence = settings.get(f"blind to confidence: {review.reviewer}", False)
+        self.notes: Spans[Event] = Spans()
+        """The recordings' own annotations, once they have been read. They have no id."""
+        self.trends: Trends | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self.events_settled)
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self._keep_in_step)
+        self._watch.start()
+
+        start_s, event_id = self._place = review.place() or (0.0, "")
+        self.page = Page(max(0.0, min(start_s, self.study.duration_s)), recall_page_length(settings))
+        self.current = review.get(event_id)
+        self._current_is_listed = True
+        self._last_place = self._place
 
     @property
     def events(self) -> list[Event]:
         """Events of every kind in order of onset, less unreviewed proposals under the threshold."""
-        return self.index.events
+        return self.review.events()
+
+    @property
+    def current_id(self) -> str | None:
+        return self.current.id if self.current else None
+
+    # Looking
 
     def go_to(self, start_s: float, duration_s: float | None = None) -> None:
         duration_s = duration_s or self.page.duration_s
-        page = Page(max(0.0, min(start_s, self.study.duration_s - duration_s / 2)), duration_s)
+        page = Page(max(0.0, min(start_s, self.study.duration_s - duration_s / 3)), duration_s)
         if page != self.page:
             self.page = page
             self.page_changed.emit()
+
+    def zoom(self, duration_s: float) -> None:
+        """Change the page length about the current event's onset if that is on the page, else its middle."""
+        page, event = self.page, self.current
+        fixed_s = event.onset_s if event and page.start_s <= event.onset_s <= page.end_s else page.centre_s
+        self.settings.set("page_s", duration_s)
+        self.go_to(fixed_s - (fixed_s - page.start_s) * duration_s / page.duration_s, duration_s)
 
     def show_time(self, t_s: float) -> None:
         """Bring the EEG forward, with this moment in the middle of the page."""
@@ -79,15 +111,27 @@ class Session(QObject):
         self.panel_wanted.emit("eeg")
 
     def select(self, event: Event | None, *, turn_page: bool = True) -> None:
-        """Make an event the current one, and turn to it with its lead-in."""
-        self.current = event
-        if event and turn_page:
-            self.go_to(event.onset_s - self.page.duration_s / 3)
+        """Make an event the current one, and turn to it with its lead-in. It may be under the threshold."""
+        listed = self.review.get(event.id) if event else None
+        self.current, self._current_is_listed = listed or event, listed is not None
+        if self.current and turn_page:
+            self.go_to(self.current.onset_s - self.page.duration_s / 3)
         self.current_changed.emit()
 
     def set_display(self, **changes: Any) -> None:
         self.display = replace(self.display, **changes)
+        remember_display(self.settings, self.display, self.montages)
         self.display_changed.emit()
+
+    def layer_is_on(self, name: str) -> bool:
+        """Layers are "lanes", "artefacts" and "notes"."""
+        return self.settings.get(f"layer: {name}", True)
+
+    def switch_layer(self, name: str, on: bool) -> None:
+        self.settings.set(f"layer: {name}", on)
+        self.display_changed.emit()
+
+    # Changing the review
 
     def change(self, write: Callable[[], object]) -> bool:
         """Run a change to the review and show its result. False, after a message, if it was not stored."""
@@ -99,15 +143,85 @@ class Session(QObject):
         self.refresh()
         return True
 
-    def decide(self, ids: Sequence[str], verdict: Verdict, reason: str = "") -> bool:
+    def decide(self, events: Sequence[Target], verdict: Verdict, reason: str = "") -> bool:
         """Give events a verdict in one undoable step."""
-        stored = self.change(lambda: self.review.decide(ids, verdict, reason=reason))
+        stored = self.change(lambda: self.review.decide(events, verdict, reason))
         if stored:
-            self.decided.emit(list(ids))
+            self.decided.emit([event if isinstance(event, str) else event.id for event in events])
         return stored
+
+    def add(self, onset_s: float, duration_s: float, kind: str = "sz") -> bool:
+        """Mark an event and select it. A seizure is accepted by being marked."""
+        duration_s = max(0.0, min(duration_s, self.study.duration_s - onset_s))
+        if not self.study.recorded_between(onset_s, onset_s + (duration_s or 0.001)):
+            self.said.emit("Nothing was recorded there, so nothing was added.")
+            return False
+        event = Event(onset_s=onset_s, duration_s=duration_s, kind=kind)
+        stored = self.change(lambda: self.select(self.review.add(event), turn_page=False))
+        if stored:
+            length = f", {duration_text(duration_s)}" if duration_s else ""
+            self.said.emit(f"Added: {kind_text(kind).lower()} at {time_text(self.study, onset_s)}{length}.")
+        return stored
+
+    def edit(self, event: Event, **changes: Any) -> bool:
+        return self.change(lambda: self.review.edit(event, **changes))
+
+    def reshape(self, event: Event, onset_s: float, end_s: float) -> None:
+        if self.edit(event, onset_s=onset_s, duration_s=end_s - onset_s):
+            self.select(event, turn_page=False)
+
+    def work_as(self, reviewer: str, *, blind_to_others: bool, blind_to_confidence: bool) -> None:
+        if self.change(lambda: self.review.work_as(reviewer, blind_to_others)):
+            name, self.blind_to_confidence = self.review.reviewer, blind_to_confidence
+            self.settings.set("reviewer", name)
+            self.settings.set(f"blind to others: {name}", blind_to_others)
+            self.settings.set(f"blind to confidence: {name}", blind_to_confidence)
+            self.reviewer_changed.emit()
+            self.display_changed.emit()
 
     def refresh(self) -> None:
         """Show the review as it now stands, such as after a background task has changed it."""
-        self.index = EventIndex(self.review.events())
+        was = self.current
+        if was and (listed := self.review.get(was.id)):
+            self.current, self._current_is_listed = listed, True
+        elif was and self._current_is_listed:
+            # Deleted, or under the threshold now; or a rescan has put another detection in its place.
+            heirs = self.review.events(was.onset_s, was.end_s) if was.origin is Origin.DETECTOR else []
+            self.current = next((e for e in heirs if e.origin is was.origin and e.kind == was.kind), None)
+        elif was:
+            self.current = replace(was, verdict=Verdict.UNREVIEWED)
         self.events_changed.emit()
-        self._settling.start()
+        if self.current != was:
+            self.current_changed.emit()
+        if not self._settling.isActive():
+            self._settling.start()
+
+    def close(self) -> None:
+        self._watch.stop()
+        self._settling.stop()
+        self.tasks.close()
+        self.closing.emit()
+        self._remember_place()
+        self.blockSignals(True)
+        self.review.close()
+
+    def _keep_in_step(self) -> None:
+        """Take in what other windows have written, and note where the reviewer has come to rest."""
+        try:
+            changed = self.review.refresh()
+        except SubscalpError as error:
+            self.said.emit(str(error))  # the next change will say so in a dialog
+            return
+        if changed:
+            self.refresh()
+            self.coverage_changed.emit()
+        earlier, self._last_place = self._last_place, (self.page.start_s, self.current_id or "")
+        if earlier == self._last_place:
+            self._remember_place()
+
+    def _remember_place(self) -> None:
+        place = (self.page.start_s, self.current_id or "")
+        if place != self._place:
+            self._place = place
+            with suppress(SubscalpError):  # not worth a dialog; a verdict that fails gets one
+                self.review.remember_place(*place)

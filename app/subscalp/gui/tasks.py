@@ -4,9 +4,12 @@ Workers are plain threads that hold no Qt object: what they report waits in a qu
 """
 
 import gc
+import itertools
 import queue
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +20,7 @@ from subscalp.errors import SubscalpError
 # NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
 _STACK_BYTES = 16 * 1024 * 1024
 _DELIVERY_MS = 30
+_SWITCH_INTERVAL_S = 0.0002
 
 
 class Task:
@@ -157,22 +161,29 @@ class Tasks(QObject):
             self.changed.emit()
 
 
-class MainThreadCollector(QObject):
-    """Collects garbage on the window's thread alone: a Qt object that a worker finalises crashes Qt."""
+@contextmanager
+def sharing_with_workers() -> Iterator[None]:
+    """Set the interpreter up for a window with workers behind it.
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        gc.disable()
-        self._rounds = 0
-        self._timer = QTimer(self, interval=500)
-        self._timer.timeout.connect(self._collect)
-        self._timer.start()
+    Garbage is collected on the window's thread alone, because a Qt object that a worker finalises crashes Qt.
+    And the window, which gives up the interpreter's lock at every read and FFT, gets it back promptly.
+    """
+    rounds = itertools.count(1)
 
-    def _collect(self) -> None:
+    def collect() -> None:
         # A full collection walks all of torch's objects, which would be felt while paging.
-        self._rounds += 1
-        gc.collect(2 if self._rounds % 240 == 0 else 1 if self._rounds % 10 == 0 else 0)
+        number = next(rounds)
+        gc.collect(2 if number % 600 == 0 else 1 if number % 10 == 0 else 0)
 
-    def stop(self) -> None:
-        self._timer.stop()
+    timer = QTimer(interval=500)
+    timer.timeout.connect(collect)
+    timer.start()
+    usual_interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.disable()
+    try:
+        yield
+    finally:
+        timer.stop()
         gc.enable()
+        sys.setswitchinterval(usual_interval_s)

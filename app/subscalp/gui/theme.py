@@ -1,107 +1,29 @@
-"""The light and dark colours. Verdicts differ by symbol as well as by hue, and never by red against green."""
+"""Applying the light or the dark colours to Qt."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
-from subscalp.events.event import Verdict
-
-VERDICT_SYMBOLS = {Verdict.UNREVIEWED: "●", Verdict.ACCEPTED: "✓", Verdict.REJECTED: "✕", Verdict.UNSURE: "?"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Theme:
-    """Colours as `#rrggbb`."""
-
-    dark: bool
-    window: str  # bars and panels
-    paper: str  # behind EEG, plots and tables
-    border: str
-    text: str
-    muted: str
-    accent: str
-    selection: str
-    trace: str
-    grid: str
-    grid_strong: str
-    not_recorded: str
-    recorded: str  # recorded, but not analysed
-    analysed: str
-    unusable: str
-    warning: str
-    unreviewed: str
-    accepted: str
-    rejected: str
-    unsure: str
-    artefact: str
-    marker: str  # point markers, button presses and diary entries
-
-    def verdict(self, verdict: Verdict) -> str:
-        colour: str = getattr(self, verdict.value)
-        return colour
-
-
-LIGHT = Theme(
-    dark=False,
-    window="#f2f4f7",
-    paper="#ffffff",
-    border="#d3d9e1",
-    text="#1b2430",
-    muted="#5d6b7c",
-    accent="#1565c0",
-    selection="#d9e8fa",
-    trace="#14202e",
-    grid="#e9edf2",
-    grid_strong="#ccd4de",
-    not_recorded="#eceff3",
-    recorded="#c9ced6",
-    analysed="#a9cbe8",
-    unusable="#8d7b68",
-    warning="#a84a00",
-    unreviewed="#d98200",
-    accepted="#0b5cad",
-    rejected="#7d8793",
-    unsure="#b04f9b",
-    artefact="#8a7a55",
-    marker="#00838f",
-)
-DARK = Theme(
-    dark=True,
-    window="#1f252d",
-    paper="#14181e",
-    border="#38424f",
-    text="#e3e8ee",
-    muted="#97a4b4",
-    accent="#64aefc",
-    selection="#27415f",
-    trace="#dde5ee",
-    grid="#212831",
-    grid_strong="#36414e",
-    not_recorded="#1b2027",
-    recorded="#4a525d",
-    analysed="#2f567a",
-    unusable="#a8937b",
-    warning="#ffb066",
-    unreviewed="#f5a623",
-    accepted="#5db2ff",
-    rejected="#87919d",
-    unsure="#e08ccf",
-    artefact="#b8a678",
-    marker="#4dd0e1",
-)
+from subscalp.colours import DARK, LIGHT, Theme
 
 _STYLE = """
-QToolBar {{ background: {window}; border: none; border-bottom: 1px solid {border}; padding: 3px 6px; spacing: 3px; }}
+QToolBar {{ background: {window}; border: none; border-bottom: 1px solid {border};
+    padding: 3px 6px; spacing: 3px; }}
 QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 6px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }}
 QToolButton:hover, QToolButton:checked {{ background: {selection}; }}
 QToolButton:focus {{ border-color: {accent}; }}
+QToolButton[role="verdict"] {{ background: {paper}; border-color: {border}; padding: 6px 2px; }}
+QToolButton[role="verdict"]:hover {{ background: {selection}; }}
+QPushButton[role="warning"] {{ color: {warning}; padding: 3px 8px; }}
 QPushButton {{ background: {paper}; border: 1px solid {border}; border-radius: 4px; padding: 5px 12px; }}
 QPushButton:hover, QPushButton:checked {{ background: {selection}; }}
 QPushButton:focus {{ border-color: {accent}; }}
-QPushButton:default, QPushButton[primary="true"] {{ background: {accent}; color: {paper}; border-color: {accent}; }}
+QPushButton:default, QPushButton[primary="true"] {{ background: {accent}; color: {paper};
+    border-color: {accent}; }}
 QPushButton:default:focus, QPushButton[primary="true"]:focus {{ border-color: {text}; }}
 QPushButton:disabled {{ background: {window}; color: {rejected}; border-color: {border}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
@@ -148,6 +70,17 @@ def apply_theme(name: str) -> None:
     application.setStyleSheet(_STYLE.format(**vars(theme)))
 
 
+@contextmanager
+def using(theme: Theme) -> Iterator[None]:
+    """Paint with other colours for a moment, as for print."""
+    global _current
+    usual, _current = _current, theme
+    try:
+        yield
+    finally:
+        _current = usual
+
+
 def _palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.window), QColor(theme.window))
@@ -184,3 +117,9 @@ def icon(name: str, colour: str | None = None) -> QIcon:
         f"mdi6.{name}", color=colour or _current.text, color_disabled=_current.grid_strong
     )
     return drawn
+
+
+def ink_on(fill: QColor) -> QColor:
+    """Black or white, whichever reads better on a fill."""
+    brightness = 0.299 * fill.redF() + 0.587 * fill.greenF() + 0.114 * fill.blueF()
+    return QColor(LIGHT.trace if brightness > 0.5 else LIGHT.paper)

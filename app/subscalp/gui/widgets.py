@@ -6,7 +6,16 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLabel,
+    QLayout,
+    QListWidget,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 Layout = TypeVar("Layout", bound=QLayout)
 
@@ -42,6 +51,24 @@ def button(text: str, on_click: Callable[[], object], tip: str = "", *, primary:
     return made
 
 
+def combo_box(tip: str) -> QComboBox:
+    """For the main window: using it with the mouse leaves the keys with the EEG."""
+    made = QComboBox(maxVisibleItems=20)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.setToolTip(tooltip(tip))
+    made.setAccessibleName(tip)
+    return made
+
+
+def path_list() -> QListWidget:
+    """A list that shortens long lines in the middle, where a path says least."""
+    made = QListWidget()
+    made.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+    made.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    made.setSpacing(2)
+    return made
+
+
 def tight(layout: Layout, spacing: int = 0) -> Layout:
     """The same layout, with no margins."""
     layout.setContentsMargins(0, 0, 0, 0)
@@ -54,14 +81,27 @@ class ElidedLabel(QLabel):
 
     def __init__(self, role: str = "") -> None:
         super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
+        self._text = ""
+        self.setMinimumHeight(self.fontMetrics().height())
         self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
+    def setText(self, text: str) -> None:
+        """Unlike a QLabel's, this sets off no layout, which a page turn has no time for."""
+        if text != self._text:
+            self._text = text
+            self.setAccessibleName(text)
+            self.update()
+
+    def text(self) -> str:
+        return self._text
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width()
+        )
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment(), shown)
+            painter.drawText(self.contentsRect(), self.alignment(), shown)
 
 
 class EmptyState(QWidget):

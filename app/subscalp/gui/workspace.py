@@ -5,13 +5,15 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget
 
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.detection import Detection
-from subscalp.gui.display_bar import DisplayBar
-from subscalp.gui.eeg_view import EegView
-from subscalp.gui.overview import Overview
-from subscalp.gui.page_bar import PageBar
+from subscalp.gui.panels.verdict_card import VerdictCard
 from subscalp.gui.places import PANELS, Panel, Place, resolve
 from subscalp.gui.session import Session
-from subscalp.gui.verdict_card import VerdictCard
+from subscalp.gui.viewer.display_bar import DisplayBar
+from subscalp.gui.viewer.eeg_view import EegView
+from subscalp.gui.viewer.lanes import Lanes
+from subscalp.gui.viewer.notes import read_notes
+from subscalp.gui.viewer.overview import Overview
+from subscalp.gui.viewer.page_bar import PageBar
 from subscalp.gui.widgets import tight, tooltip
 
 _PANELS = {panel.name: panel for panel in PANELS}
@@ -44,10 +46,12 @@ class Workspace(QStackedWidget):
         super().__init__()
         self.session = session
         self.detection = Detection(session)
-        self.eeg = EegView(session, self.detection, actions)
+        self.eeg = EegView(session, actions)
+        self.lanes = Lanes(session, self.detection, self.eeg)
         self.overview = Overview(session)
         self.card = VerdictCard(session, self.detection, actions)
         self._slots = {panel.name: _Slot(panel, session) for panel in PANELS}
+        self.filled_in = False
         self._tabs = QTabWidget(documentMode=True)
         self._side = QWidget()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
@@ -84,6 +88,10 @@ class Workspace(QStackedWidget):
             (self.panel(name) if place in (Place.VIEW, Place.SIDE) else self.eeg).setFocus()
         self.view_changed.emit()
 
+    def detect_once_shown(self) -> None:
+        """Loading a detector competes for the processor, so the first page goes first."""
+        self.eeg.first_painted.connect(self.detection.start, Qt.ConnectionType.QueuedConnection)
+
     def is_on(self, name: str) -> bool:
         """Whether "side", a strip, or a pane beside the EEG is switched on."""
         return self.session.settings.get(f"panel: {name}", name == "side" or _PANELS[name].shown)
@@ -102,7 +110,10 @@ class Workspace(QStackedWidget):
         column, row = tight(QVBoxLayout(pane)), tight(QHBoxLayout())
         column.addWidget(DisplayBar(self.session, actions, self.eeg))
         column.addLayout(row, 1)
-        row.addWidget(self.eeg, 1)
+        paper = tight(QVBoxLayout())
+        paper.addWidget(self.eeg, 1)
+        paper.addWidget(self.lanes)
+        row.addLayout(paper, 1)
         for layout, place in ((row, Place.BESIDE), (column, Place.STRIP)):
             for slot in self._slots_at(place):
                 layout.addWidget(slot)
@@ -131,10 +142,15 @@ class Workspace(QStackedWidget):
 
     def _fill_in(self) -> None:
         """The EEG is on screen: now make the panels around it, letting keys through in between."""
+        if self.session.signalsBlocked():  # closed in the meantime
+            return
+        self.lanes.begin()
         self._fill_tab()
+        read_notes(self.session)
         for slot in self._slots_at(Place.STRIP, Place.BESIDE):
             if self.is_on(name := slot.panel.name):
                 QTimer.singleShot(0, self, lambda name=name: self.switch(name, True))
+        self.filled_in = True
 
     def _remember_side_width(self) -> None:
         self.session.settings.set("side_width", self._side.width())

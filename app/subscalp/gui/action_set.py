@@ -1,0 +1,129 @@
+"""The table of actions brought to life: menus, shortcuts and buttons."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence, QPixmap
+from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
+
+from subscalp.errors import SubscalpError
+from subscalp.gui import theme
+from subscalp.gui.actions import ACTIONS, MENUS, Action, Needs
+from subscalp.gui.places import resolve
+from subscalp.gui.prompts import show_error
+from subscalp.gui.widgets import tooltip
+
+if TYPE_CHECKING:
+    from subscalp.gui.window import MainWindow
+
+ICON_SIZE = QSize(18, 18)
+_KEYS_OF_CONTROLS = {
+    *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Space),
+    *(Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
+}
+
+
+def help_tip(name: str) -> str:
+    action = ACTIONS[name]
+    return f"{action.help} ({action.key_text})" if action.keys else action.help
+
+
+class ActionSet(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._made = {name: self._make(action) for name, action in ACTIONS.items()}
+        self._met: set[Needs] = set()
+        self.menus: dict[str, QMenu] = {}
+        for title, entries in MENUS.items():
+            menu = self.menus[title] = window.menuBar().addMenu(title)
+            menu.aboutToShow.connect(self.update_switches)
+            for entry in entries:
+                if entry:
+                    menu.addAction(self._made[entry.name])
+                else:
+                    menu.addSeparator()
+        self.update_enabled()
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._follow_focus)
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._made[name]
+
+    def button(self, name: str, text: str = "") -> QToolButton:
+        """A tool button for an action, with `text` beside its icon."""
+        made = QToolButton()
+        if text:
+            self._made[name].setIconText(text)
+            made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        made.setDefaultAction(self._made[name])
+        made.setIconSize(ICON_SIZE)
+        made.setAccessibleName(ACTIONS[name].help)
+        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has a key, and an item in a menu
+        return made
+
+    def load_icons(self) -> None:
+        for name, action in ACTIONS.items():
+            if action.icon:
+                self._made[name].setIcon(theme.icon(action.icon))
+
+    def update_enabled(self) -> None:
+        workspace = self._window.workspace
+        met = {Needs.NOTHING}
+        if workspace:
+            met.add(Needs.STUDY)
+            if workspace.view_name == "eeg":
+                met |= {Needs.EEG, Needs.EVENT} if workspace.session.current else {Needs.EEG}
+        if met != self._met:
+            self._met = met
+            for name, action in ACTIONS.items():
+                self._made[name].setEnabled(action.needs in met)
+
+    def update_switches(self) -> None:
+        for name, action in ACTIONS.items():
+            if action.checked and (action.needs is Needs.NOTHING or self._window.workspace):
+                self._made[name].setChecked(bool(self._call(action.checked, action)))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """While a table, slider or button has the focus, the arrow keys are its own and not the EEG's."""
+        overridden = event.type() == QEvent.Type.ShortcutOverride
+        if overridden and isinstance(event, QKeyEvent) and event.key() in _KEYS_OF_CONTROLS:
+            event.accept()
+            return True
+        return False
+
+    def _follow_focus(self, old: QWidget | None, new: QWidget | None) -> None:
+        if old:
+            old.removeEventFilter(self)
+        workspace = self._window.workspace
+        if new and workspace and new is not workspace.eeg and workspace.isAncestorOf(new):
+            new.installEventFilter(self)
+
+    def _make(self, action: Action) -> QAction:
+        made = QAction(action.text, self._window)
+        made.setShortcuts([QKeySequence(key) for key in action.keys])
+        made.setToolTip(tooltip(help_tip(action.name)))
+        made.setStatusTip(action.help)
+        made.setCheckable(bool(action.checked))
+        # A key held down turns pages, but must not give verdicts on events that nobody has seen.
+        made.setAutoRepeat(action.run.startswith(("commands.navigation:", "commands.viewing:step")))
+        if action.icon:  # holds the icon's place until the first page is up
+            blank = QPixmap(ICON_SIZE)
+            blank.fill(Qt.GlobalColor.transparent)
+            made.setIcon(QIcon(blank))
+        made.triggered.connect(partial(self._run, action))
+        return made
+
+    def _run(self, action: Action, _checked: bool = False) -> None:
+        try:
+            self._call(action.run, action)
+        except SubscalpError as error:
+            show_error(self._window, str(error))
+        if action.checked:
+            self.update_switches()
+
+    def _call(self, reference: str, action: Action) -> object:
+        target = self._window if action.needs is Needs.NOTHING else self._window.workspace
+        return resolve(reference)(target, *([] if action.argument is None else [action.argument]))

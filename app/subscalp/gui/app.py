@@ -1,0 +1,76 @@
+"""Starting the window."""
+
+import signal
+import sys
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtWidgets import QApplication
+
+from subscalp.atomic import replacing
+from subscalp.display import has_display
+from subscalp.gui.crash_log import reporting_errors
+from subscalp.gui.identity import application_icon
+from subscalp.gui.opener import open_review
+from subscalp.gui.tasks import sharing_with_workers
+from subscalp.gui.window import MainWindow
+
+_SNAPSHOT_SIZE = (1366, 768)
+_SNAPSHOT_PATIENCE_S = 60.0
+
+
+def application(*arguments: str) -> QApplication:
+    running = QApplication.instance()
+    made = running if isinstance(running, QApplication) else QApplication([sys.argv[0], *arguments])
+    made.setApplicationName("Subscalp")
+    made.setDesktopFileName("subscalp")
+    made.setWindowIcon(application_icon())
+    return made
+
+
+def run(
+    study: Path | None = None, store: Path | None = None, reviewer: str | None = None, detect: bool = False
+) -> int:
+    """Show the window until the user closes it. Returns the exit status."""
+    qt = application()
+    window = MainWindow(reviewer)
+    for request in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(request, lambda *_: QTimer.singleShot(0, qt.quit))
+    with reporting_errors(window), sharing_with_workers():
+        if study is not None:
+            window.opener.open(study, store, detect=detect)
+        window.show()
+        status = qt.exec()
+        window.close()
+    _dispose(window)
+    return status
+
+
+def snapshot(study: Path, store: Path | None, png: Path) -> None:
+    """Save a picture of the window on the first event to review. It needs no display."""
+    qt = application(*([] if has_display() else ["-platform", "offscreen"]))
+    window = MainWindow()
+    try:
+        with sharing_with_workers():
+            session = window.show_study(open_review(study, store, None, window.settings)).session
+            session.select(session.queue.next_unreviewed() or session.current)
+            window.showNormal()
+            window.resize(*_SNAPSHOT_SIZE)
+            begun = quiet_since = time.monotonic()
+            while (now := time.monotonic()) - quiet_since < 0.6 and now - begun < _SNAPSHOT_PATIENCE_S:
+                qt.processEvents()
+                quiet_since = time.monotonic() if session.tasks.running else quiet_since
+                time.sleep(0.01)
+            with replacing(png) as scratch:
+                if not window.grab().save(str(scratch), "PNG"):
+                    raise OSError("the picture could not be saved")
+    finally:
+        window.close_study()  # not close(): this size is not one for the next launch to remember
+        _dispose(window)
+
+
+def _dispose(window: MainWindow) -> None:
+    """Qt's objects must go while Python is still whole, not in whatever order it shuts down."""
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,0 +1,1 @@
+"""What the table of actions runs, apart from dialogs."""

@@ -1,0 +1,43 @@
+"""Actions that open and close studies."""
+
+from subscalp.gui.prompts import choose_file, choose_folder
+from subscalp.gui.window import MainWindow
+from subscalp.gui.workspace import Workspace
+
+_RECORDINGS = "EEG recordings (*.edf *.EDF *.bdf *.BDF *.vhdr *.fif *.set *.eeg *.EEG *.lay);;All files (*)"
+
+
+def open_folder(window: MainWindow) -> None:
+    if folder := choose_folder(window, window.settings, "Open a study folder"):
+        window.opener.open(folder)
+
+
+def open_file(window: MainWindow) -> None:
+    if path := choose_file(window, window.settings, "Open a recording", _RECORDINGS):
+        window.opener.open(path)
+
+
+def open_demo(window: MainWindow) -> None:
+    window.opener.open_demo()
+
+
+def reload(workspace: Workspace) -> None:
+    """Where a detector has run before, it goes on to any new files."""
+    window, session = _window_of(workspace), workspace.session
+    path, detect = session.study.path, bool(session.review.runs())
+    window.close_study()
+    window.opener.open(path, window.opener.store, detect=detect)
+
+
+def close_study(workspace: Workspace) -> None:
+    _window_of(workspace).close_study()
+
+
+def quit_window(window: MainWindow) -> None:
+    window.close()
+
+
+def _window_of(workspace: Workspace) -> MainWindow:
+    window = workspace.window()
+    assert isinstance(window, MainWindow)
+    return window

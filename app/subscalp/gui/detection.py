@@ -1,0 +1,152 @@
+"""Running the chosen detector on the open study, in the background."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from subscalp.detection.runs import Run
+from subscalp.gui.session import Session
+from subscalp.gui.tasks import Task
+from subscalp.review.review import Review
+from subscalp.wording import counted, duration_text
+
+_CHOICE_KEY = "window.detector"
+_SHOW_MS = 250
+
+
+@dataclass(frozen=True)
+class Choice:
+    detector: str = ""  # a name or a model folder; "" is the default, or the patient's adopted model
+    channels: tuple[str, ...] = ()  # none: the study's usual ones
+    device: str = "auto"
+
+
+@dataclass
+class _Focus:
+    """The viewed time, which the window writes and the worker reads."""
+
+    time_s: float
+
+
+def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
+    from subscalp.detection.job import DetectionJob
+    from subscalp.tuning.versions import load_for_patient
+
+    detector = load_for_patient(review, choice.detector or None, choice.device)
+    job = DetectionJob(review, detector, choice.channels or None)
+    if task.cancelled:
+        return ""
+    job.focus_s = focus.time_s
+    task.title = f"Detecting with {detector.name}"
+    for progress in job.steps():
+        task.report(progress.done_s / max(progress.total_s, 1e-9))
+        job.focus_s = focus.time_s
+        if task.cancelled:
+            return ""
+    found = counted(len(review.detections(detector.name, review.threshold(detector.name))), "detection")
+    return f"{detector.name} has analysed {duration_text(progress.total_s)} of EEG: {found}."
+
+
+class Detection(QObject):
+    state_changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        stored = session.review.recall(_CHOICE_KEY, {})
+        device = session.settings.get("device", "auto")
+        self.choice = Choice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
+        self.analysed_s = session.review.analysed_s
+        self.lanes_of = ""
+        """The detector whose traces the lanes show; by default the latest to look for seizures."""
+        self._task: Task | None = None
+        self._again = False
+        self._focus = _Focus(session.page.start_s)
+        self._page_at_start = session.page
+        self._showing = QTimer(self, singleShot=True, interval=_SHOW_MS)
+        self._showing.timeout.connect(self._show_results)
+        session.page_changed.connect(self._follow_page)
+        session.coverage_changed.connect(self._measure)
+        session.rescan_wanted.connect(self.rescan)
+        session.closing.connect(self._showing.stop)
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
+
+    @property
+    def unanalysed_s(self) -> float:
+        left_s = self._session.study.recorded_s - self.analysed_s
+        return left_s if left_s >= 1 or not self.analysed_s else 0.0
+
+    def next_step(self) -> str:
+        return "Pause" if self.running else "Resume" if self.analysed_s and self.unanalysed_s else "Detect"
+
+    def shown_run(self) -> Run | None:
+        runs = self._session.review.runs()[::-1]
+        return max(runs, key=lambda run: (run.detector == self.lanes_of, run.kind == "sz"), default=None)
+
+    def choose(self, choice: Choice) -> None:
+        """Run with another choice, which the study remembers."""
+        session, self.choice, self.lanes_of = self._session, choice, choice.detector
+        session.settings.set("device", choice.device)
+        stored = {"detector": choice.detector, "channels": choice.channels}
+        if session.change(lambda: session.review.remember(_CHOICE_KEY, stored)):
+            self.start()
+
+    def rescan(self) -> None:
+        self.choose(Choice("", self.choice.channels, self.choice.device))
+
+    def start(self) -> None:
+        """Analyse what is left. A run that is under way stops first."""
+        if self._task:
+            self._again = True
+            self._task.cancel()
+            return
+        session = self._session
+        review, choice, focus = session.review, self.choice, self._focus
+        self._page_at_start = session.page
+        self._task = session.tasks.start(
+            lambda task: _detect(review, choice, focus, task),
+            title="Loading the detector",
+            on_progress=self._note_progress,
+            on_done=session.said.emit,
+            on_finished=self._finish,
+        )
+        self.state_changed.emit()
+
+    def pause(self) -> None:
+        self._again = False
+        if self._task:
+            self._task.cancel()
+
+    def _follow_page(self) -> None:
+        self._focus.time_s = self._session.page.start_s
+
+    def _note_progress(self, _: object) -> None:
+        if not self._showing.isActive():
+            self._showing.start()
+
+    def _measure(self) -> None:
+        self.analysed_s = self._session.review.analysed_s
+
+    def _show_results(self) -> None:
+        session = self._session
+        session.coverage_changed.emit()
+        session.refresh()
+        # Take the reviewer to the first proposal, unless they have begun to look around by themselves.
+        waiting = session.current is None and session.page is self._page_at_start
+        if waiting and (first := session.queue.next_unreviewed()):
+            session.select(first)
+
+    def _finish(self) -> None:
+        paused = self._task is not None and self._task.cancelled
+        self._task = None
+        self._showing.stop()
+        self._show_results()
+        self.state_changed.emit()
+        if self._again:
+            self._again = False
+            self.start()
+        elif paused:
+            self._session.said.emit("Detection is paused. What has been analysed is kept.")

@@ -1,0 +1,89 @@
+"""Writing the reviewed events to a file."""
+
+from PySide6.QtWidgets import QCheckBox, QComboBox
+
+from subscalp.events.event import Verdict
+from subscalp.events.exporting import FORMATS, Exported, export_review
+from subscalp.events.statement import statement_of
+from subscalp.gui import prompts
+from subscalp.gui.dialogs.form import FormDialog
+from subscalp.gui.widgets import label
+from subscalp.gui.workspace import Workspace
+from subscalp.wording import counted
+
+
+class ExportDialog(FormDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Export events", "Export…", width_chars=70)
+        self._session = session = workspace.session
+        self.format = QComboBox()
+        for suffix, name in FORMATS.items():
+            self.format.addItem(f"{name} ({suffix})", suffix)
+        self.format.setCurrentIndex(max(0, self.format.findData(session.settings.get("export format", ""))))
+        self.which = QComboBox()
+        self.which.addItems(["Accepted seizures", "Every event, with its verdict"])
+        self.whose = QComboBox()
+        self.whose.addItems([f"As {session.review.reviewer} sees them", "The majority of the reviewers"])
+        self.per_recording = QCheckBox("One SzCORE file for each &recording")
+        self.count, self.cautions = label("", "heading"), label("", "warning", wrap=True)
+        self.form.addRow("&Format", self.format)
+        self.form.addRow("&Events", self.which)
+        self.form.addRow("&Verdicts", self.whose)
+        self.form.addRow("", self.per_recording)
+        self.form.addRow(self.count)
+        self.form.addRow(self.cautions)
+        self.form.setRowVisible(self.whose, len(session.review.reviewers()) > 1 and not session.review.blind)
+        for box in (self.format, self.which, self.whose):
+            box.currentIndexChanged.connect(self._preview)
+        self._preview()
+        self.format.setFocus()
+
+    def _preview(self) -> None:
+        review = self._session.review
+        events = self._events = review.consensus() if self.whose.currentIndex() else review.events()
+        accepted = sum(event.is_seizure and event.verdict is Verdict.ACCEPTED for event in events)
+        amount = (
+            counted(len(events), "event")
+            if self.which.currentIndex()
+            else counted(accepted, "accepted seizure")
+        )
+        self.count.setText(f"{amount} will be written.")
+        self.cautions.setText("\n".join(statement_of(events, review.study, review.analysed_s).cautions))
+        self.per_recording.setEnabled(self.format.currentData() == ".tsv")
+
+    def accept(self) -> None:
+        session, suffix = self._session, self.format.currentData()
+        study, analysed_s, everything = (
+            session.study,
+            session.review.analysed_s,
+            bool(self.which.currentIndex()),
+        )
+        per_recording = self.per_recording.isEnabled() and self.per_recording.isChecked()
+        if per_recording:
+            path = prompts.choose_folder(self, session.settings, "Export events to a folder")
+        else:
+            name, kinds = f"{study.name}_events{suffix}", f"{FORMATS[suffix]} (*{suffix})"
+            path = prompts.choose_destination(self, session.settings, "Export events", name, kinds)
+        if path is None:
+            return
+        session.settings.set("export format", suffix)
+        self._preview()  # a detector or another window may have changed the review meanwhile
+        events = self._events
+
+        def tell(exported: Exported) -> None:
+            session.said.emit(
+                " ".join([f"Exported {counted(exported.count, 'event')} to {path}.", *exported.warnings])
+            )
+
+        session.tasks.start(
+            lambda _: export_review(
+                events, study, path, analysed_s=analysed_s, everything=everything, per_recording=per_recording
+            ),
+            title="Exporting",
+            on_done=tell,
+        )
+        super().accept()
+
+
+def show_export(workspace: Workspace) -> None:
+    prompts.present(ExportDialog(workspace))

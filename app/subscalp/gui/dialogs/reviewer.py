@@ -1,0 +1,44 @@
+"""Who is reviewing, and what they are blind to."""
+
+from PySide6.QtWidgets import QCheckBox, QComboBox
+
+from subscalp.gui.dialogs.form import FormDialog
+from subscalp.gui.prompts import present
+from subscalp.gui.widgets import label
+from subscalp.gui.workspace import Workspace
+
+
+class ReviewerDialog(FormDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Reviewer", "Continue")
+        self._session = session = workspace.session
+        review = session.review
+        self.name = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.name.setCompleter(None)  # type: ignore[arg-type]  # it would turn "Ann" into "Anna"
+        self.name.addItems(list(dict.fromkeys([review.reviewer, *review.reviewers()])))
+        self.name.editTextChanged.connect(lambda name: self.ok.setEnabled(bool(name.strip())))
+        self.blind_to_others = QCheckBox("Blind to &other reviewers' verdicts and edits")
+        self.blind_to_others.setChecked(review.blind)
+        self.blind_to_confidence = QCheckBox("Blind to the detector's &confidence and traces")
+        self.blind_to_confidence.setChecked(session.blind_to_confidence)
+        self.form.addRow("&Name", self.name)
+        self.form.addRow(self.blind_to_others)
+        self.form.addRow(self.blind_to_confidence)
+        advice = (
+            "Each reviewer keeps their own verdicts. Where you have given none you see the others' majority, "
+            "unless you are blind to them: work blind to give a second opinion on every event."
+        )
+        self.form.addRow(label(advice, "muted", wrap=True))
+        self.name.setFocus()
+
+    def accept(self) -> None:
+        self._session.work_as(
+            self.name.currentText(),
+            blind_to_others=self.blind_to_others.isChecked(),
+            blind_to_confidence=self.blind_to_confidence.isChecked(),
+        )
+        super().accept()
+
+
+def show_reviewer(workspace: Workspace) -> None:
+    present(ReviewerDialog(workspace))

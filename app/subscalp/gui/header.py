@@ -1,0 +1,91 @@
+"""The bar across the top: the views, which study this is, and what can be done with it as a whole."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
+
+from subscalp.gui import theme
+from subscalp.gui.action_set import ICON_SIZE, ActionSet, help_tip
+from subscalp.gui.places import PANELS, Place
+from subscalp.gui.widgets import ElidedLabel, button, label, menu_text, tooltip
+from subscalp.gui.workspace import Workspace
+from subscalp.recordings.study import Study
+from subscalp.wording import counted, duration_text, time_text
+
+_VIEWS = {"eeg": "EEG"} | {panel.name: panel.title for panel in PANELS if panel.place is Place.VIEW}
+
+
+class Header(QToolBar):
+    def __init__(self, actions: ActionSet) -> None:
+        super().__init__(movable=False, iconSize=ICON_SIZE)
+        self._actions = actions
+        self._workspace: Workspace | None = None
+        self._views = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        self._views.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for name, title in _VIEWS.items():
+            self._views.setTabToolTip(self._views.addTab(title), tooltip(help_tip(f"show_{name}")))
+        self._views.tabBarClicked.connect(self._choose_view)
+        self._study = ElidedLabel("muted")
+        self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.warnings = button("", actions["study_info"].trigger, help_tip("study_info"))
+        self.warnings.setProperty("role", "warning")
+        self.addWidget(actions.button("open_folder"))
+        self.addSeparator()
+        self.addWidget(self._views)
+        self.addSeparator()
+        self._simulated = self.addWidget(label("SIMULATED", "badge"))
+        self.addWidget(self._study)
+        self._warnings = self.addWidget(self.warnings)
+        self.addWidget(actions.button("study_info"))
+        self.addSeparator()
+        self.addWidget(actions.button("detect", "Detect"))
+        self.addWidget(actions.button("choose_detector"))
+        self.addSeparator()
+        self.addWidget(actions.button("export", "Export"))
+        self.addWidget(actions.button("reviewer", "Reviewer"))
+        self.hide()
+
+    def follow(self, workspace: Workspace | None) -> None:
+        self._workspace = workspace
+        self.setVisible(workspace is not None)
+        if workspace is None:
+            return
+        study = workspace.session.study
+        self._study.setText(_describe(study))
+        self._study.setToolTip(tooltip(str(study.path)))
+        self._simulated.setVisible(study.simulated)
+        self._warnings.setVisible(bool(study.warnings))
+        left_out = f"{counted(len(study.left_out), 'file')} left out"
+        self.warnings.setText(left_out if study.left_out else counted(len(study.warnings), "warning"))
+        workspace.view_changed.connect(self._show_view)
+        workspace.detection.state_changed.connect(self.show_state)
+        workspace.session.reviewer_changed.connect(self._show_reviewer)
+        self._show_view()
+        self._show_reviewer()
+        self._actions["detect"].setIconText("Detect")
+
+    def show_state(self) -> None:
+        if self._workspace:
+            detection = self._workspace.detection
+            self._actions["detect"].setIconText(detection.next_step())
+            self._actions["detect"].setIcon(theme.icon("pause" if detection.running else "play"))
+
+    def _show_reviewer(self) -> None:
+        if self._workspace:
+            review = self._workspace.session.review
+            name = self.fontMetrics().elidedText(review.reviewer, Qt.TextElideMode.ElideRight, 140)
+            self._actions["reviewer"].setIconText(menu_text(name) + (" (blind)" if review.blind else ""))
+
+    def _show_view(self) -> None:
+        if self._workspace:
+            self._views.setCurrentIndex(list(_VIEWS).index(self._workspace.view_name))
+
+    def _choose_view(self, tab: int) -> None:
+        if self._workspace and tab >= 0:
+            self._workspace.show_panel(list(_VIEWS)[tab])
+
+
+def _describe(study: Study) -> str:
+    days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
+    period = " – ".join(days) if study.start else ""
+    recorded = f"{duration_text(study.recorded_s)} recorded"
+    return " " + "  ·  ".join(dict.fromkeys(filter(None, [study.patient_id, study.name, period, recorded])))

@@ -1,0 +1,119 @@
+"""Opening a study in the background, and what to offer when that fails."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from subscalp.errors import SubscalpError
+from subscalp.gui.prompts import ask
+from subscalp.gui.settings import Settings
+from subscalp.gui.tasks import Task, Tasks
+from subscalp.recordings.opening import open_study
+from subscalp.review import backups
+from subscalp.review.database import DamagedStoreError
+from subscalp.review.review import Review
+
+if TYPE_CHECKING:
+    from subscalp.gui.window import MainWindow
+
+_MOST_RECENT = 8
+
+
+def open_review(path: Path, store: Path | None, reviewer: str | None, settings: Settings) -> Review:
+    """A reviewer who works blind is blind from the first page."""
+    review = Review(open_study(path), store, reviewer or settings.get("reviewer", ""))
+    if settings.get(f"blind to others: {review.reviewer}", False):
+        review.work_as(review.reviewer, blind=True)
+    return review
+
+
+class Opener(QObject):
+    changed = Signal()
+
+    def __init__(self, window: "MainWindow", reviewer: str | None) -> None:
+        super().__init__(window)
+        self._window = window
+        self._reviewer = reviewer
+        self._tasks = Tasks(self)
+        self._task: Task | None = None
+        self.store: Path | None = None
+        """The `--store` of the open study."""
+        self.doing = ""
+
+    def recent(self) -> list[Path]:
+        return [Path(path) for path in self._stores()]
+
+    def forget_recent(self) -> None:
+        self._window.settings.set("recent studies", {})
+        self.changed.emit()
+
+    def open(self, path: Path, store: Path | None = None, *, detect: bool = False) -> None:
+        """The study on screen stays until the new one has opened. A recent study gets the store it had."""
+        settings, workspace = self._window.settings, self._window.workspace
+        reviewer = workspace.session.review.reviewer if workspace else self._reviewer
+        if store is None and (earlier := self._stores().get(str(path.absolute()))):
+            store = Path(earlier) if Path(earlier).exists() else None
+        self._begin(f"Opening {path.name}…")
+        self._task = self._tasks.start(
+            lambda _: open_review(path, store, reviewer, settings),
+            on_done=lambda review: self._show(review, store, detect),
+            on_error=lambda error: self._explain(error, path, store),
+        )
+
+    def open_demo(self) -> None:
+        from subscalp.demo import demo_study
+
+        self._begin("Simulating three days of EEG…")
+        self._task = self._tasks.start(
+            lambda _: demo_study(),
+            on_done=lambda path: self.open(path, detect=True),
+            on_error=self._explain,
+        )
+
+    def close(self) -> None:
+        self._tasks.close()
+
+    def _stores(self) -> dict[str, str]:
+        """The recent studies, the latest first, each with its `--store` or ""."""
+        return self._window.settings.get("recent studies", dict[str, str]())
+
+    def _begin(self, doing: str) -> None:
+        if self._task:
+            self._task.cancel()
+        self._say(doing)
+
+    def _say(self, doing: str) -> None:
+        self.doing = doing
+        self._window.status.say(doing)
+        self.changed.emit()
+
+    def _show(self, review: Review, store: Path | None, detect: bool) -> None:
+        settings, self.store = self._window.settings, store
+        newest = {str(review.study.path): str(store.absolute()) if store else ""}
+        recent = list((newest | self._stores() | newest).items())
+        settings.set("recent studies", dict(recent[:_MOST_RECENT]))
+        self._say("")
+        workspace = self._window.show_study(review)
+        if review.warnings:
+            self._window.status.say(" ".join(review.warnings))
+        if detect:
+            workspace.detect_once_shown()
+
+    def _explain(self, error: SubscalpError, path: Path | None = None, store: Path | None = None) -> None:
+        self._say("")
+        if not (path and isinstance(error, DamagedStoreError) and error.backup):
+            self._window.show_error(str(error))
+            return
+        folder = error.folder
+
+        def restore() -> None:
+            backups.restore(folder)
+            self.open(path, store)
+
+        question = (
+            f"The review store in {folder} is damaged.\n\n"
+            f"The last good backup is from {backups.made_at(error.backup):%d %b %Y, %H:%M}. Verdicts given "
+            "since then are not in it. The damaged file will be kept beside it."
+        )
+        ask(self._window, question, "Restore the backup", restore)

@@ -1,0 +1,182 @@
+"""The side panel's tab for the current event: its labels, its times and its history."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLineEdit,
+    QMenu,
+    QPlainTextEdit,
+    QPushButton,
+    QStackedWidget,
+    QWidget,
+)
+
+from subscalp.events.event import SEIZURE_TYPES, Event, Origin, Verdict
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import EmptyState, combo_box, label, menu_text
+from subscalp.recordings.study import Anchor
+from subscalp.review.ledger import Entry
+from subscalp.wording import confidence_text, duration_text, kind_text, time_text
+
+REJECTION_REASONS = (
+    "Chewing",
+    "Muscle",
+    "Movement",
+    "Electrode",
+    "ECG",
+    "Sleep pattern",
+    "Interictal discharges",
+    "Normal rhythm",
+    "Other",
+)
+
+
+class EventPanel(QStackedWidget):
+    """Each change is stored as it is made; there is nothing to save."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._event: Event | None = None
+        self.kind = combo_box("The ILAE 2017 type, exported as its SzCORE code")
+        self.kind.activated.connect(lambda: self._edit(kind=self.kind.currentData()))
+        self.reason = combo_box("Choosing a reason rejects the event")
+        self.reason.activated.connect(self._reject)
+        for box in (self.kind, self.reason):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.onset = label()
+        self.duration = QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6)
+        self.duration.setKeyboardTracking(False)
+        self.duration.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.duration.valueChanged.connect(lambda duration_s: self._edit(duration_s=duration_s))
+        self.channels = QPushButton()
+        self.channels.setToolTip("The channels that show the event")
+        self.channels.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.channel_menu = QMenu(self.channels)
+        self.channel_menu.aboutToShow.connect(self._list_channels)
+        self.channels.setMenu(self.channel_menu)
+        self.comment = QLineEdit(placeholderText="Enter stores it")
+        self.comment.editingFinished.connect(self._store_comment)
+        self.comment.returnPressed.connect(lambda: session.panel_wanted.emit("eeg"))
+        self.history = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.history.setAccessibleName("History")
+        self._form = QWidget()
+        form = QFormLayout(self._form)
+        form.addRow("Type", self.kind)
+        form.addRow("Rejected as", self.reason)
+        form.addRow("Onset", self.onset)
+        form.addRow("Duration", self.duration)
+        form.addRow("Channels", self.channels)
+        form.addRow("Comment", self.comment)
+        form.addRow(label("History", "heading"))
+        form.addRow(self.history)
+        self.addWidget(EmptyState("No event selected", "Click an event on the EEG or in the queue."))
+        self.addWidget(self._form)
+        self.setFocusProxy(self.kind)
+        for signal in (session.current_changed, session.events_settled, session.reviewer_changed):
+            signal.connect(self._follow)
+        session.closing.connect(self._store_comment)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _edit(self, **changes: Any) -> None:
+        if self._event and not self._session.edit(self._event, **changes):
+            self._follow()
+
+    def _store_comment(self) -> None:
+        """Also when the event changes or the window closes, so that a half-finished comment is not lost."""
+        if self.comment.isModified():
+            self.comment.setModified(False)
+            self._edit(comment=self.comment.text())
+
+    def _reject(self) -> None:
+        event, reason = self._event, self.reason.currentData()
+        if event and (reason or event.verdict is Verdict.REJECTED):
+            self._session.decide([event], Verdict.REJECTED, reason)
+        self._follow()
+
+    def _set_channels(self, channels: list[str], _checked: bool = False) -> None:
+        self._edit(channels=channels)
+
+    def _list_channels(self) -> None:
+        self.channel_menu.clear()
+        chosen = self._event.channels if self._event else ()
+        shown = {d.channel: d.label for d in self._session.display.montage.derivations}
+        for name, text in ({name: name for name in chosen} | shown).items():
+            after = [other for other in chosen if other != name] if name in chosen else [*chosen, name]
+            item = self.channel_menu.addAction(menu_text(text), partial(self._set_channels, after))
+            item.setCheckable(True)
+            item.setChecked(name in chosen)
+
+    def _follow(self) -> None:
+        session = self._session
+        if self._event and self._event.id != session.current_id:
+            self._store_comment()
+        if not self.isVisible():
+            return
+        event = self._event = session.current
+        self.setCurrentIndex(event is not None)
+        if event is None:
+            return
+        kinds = {**SEIZURE_TYPES} if event.is_seizure else {}
+        kinds.setdefault(event.kind, kind_text(event.kind))
+        _offer(self.kind, kinds, event.kind)
+        _offer(
+            self.reason,
+            {reason: reason or "—" for reason in ("", *REJECTION_REASONS, event.reason)},
+            event.reason,
+        )
+        self.reason.setEnabled(event.is_seizure)
+        self.onset.setText(time_text(session.study, event.onset_s, "%d %b %Y  %H:%M:%S"))
+        if abs(self.duration.value() - event.duration_s) >= 0.05:
+            with QSignalBlocker(self.duration):
+                self.duration.setValue(event.duration_s)
+        channels = ", ".join(event.channels) or "Not stated"
+        self.channels.setText(
+            menu_text(self.fontMetrics().elidedText(channels, Qt.TextElideMode.ElideRight, 170))
+        )
+        if not self.comment.isModified():
+            self.comment.setText(event.comment)
+        self.history.setPlainText("\n".join(self._history(event)))
+
+    def _history(self, event: Event) -> list[str]:
+        lines = []
+        if event.origin is Origin.DETECTOR:
+            confidence = "" if self._session.blind_to_confidence else f", {confidence_text(event.confidence)}"
+            lines.append(f"Proposed by {event.detector} {event.detector_version}{confidence}")
+        return lines + [
+            f"{entry.at:%d %b %H:%M}  {entry.reviewer}: {self._describe(entry)}"
+            for entry in self._session.review.history(event.id)
+        ]
+
+    def _describe(self, entry: Entry) -> str:
+        changes, study = entry.changes, self._session.study
+        words = {"add": "added", "import": "imported", "undo": "undo", "redo": "redo"}
+        parts = [words.get(entry.action), "deleted" * bool(changes.get("deleted"))]
+        parts += [changes.get("verdict"), changes.get("reason")]
+        if "kind" in changes:
+            parts.append(f"type {kind_text(changes['kind']).lower()}")
+        if "anchor" in changes and (onset_s := study.locate(Anchor(*changes["anchor"]))) is not None:
+            parts.append(f"onset {time_text(study, onset_s, '%H:%M:%S')}")
+        if "duration_s" in changes:
+            parts.append(f"duration {duration_text(changes['duration_s'])}")
+        if "channels" in changes:
+            parts.append(f"channels {', '.join(changes['channels']) or 'cleared'}")
+        if "comment" in changes:
+            parts.append(f"“{changes['comment']}”" if changes["comment"] else "comment removed")
+        return ", ".join(filter(None, parts)) or "reason removed"
+
+
+def _offer(box: QComboBox, choices: dict[str, str], chosen: str) -> None:
+    if list(choices) != [box.itemData(row) for row in range(box.count())]:
+        box.clear()
+        for value, text in choices.items():
+            box.addItem(text, value)
+    box.setCurrentIndex(list(choices).index(chosen))

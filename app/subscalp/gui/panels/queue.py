@@ -1,0 +1,111 @@
+"""The side panel's first tab: the queue, its order, its filters and the threshold."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from subscalp.gui.panels.queue_table import CONFIDENCE, TIME, QueueTable
+from subscalp.gui.panels.threshold_slider import ThresholdSlider
+from subscalp.gui.prompts import present
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import EmptyState, button, combo_box, tight
+from subscalp.review.queue import Order, Selection
+
+_ORDERS = {
+    Order.TIME: "By time",
+    Order.CONFIDENCE: "Most confident first",
+    Order.UNCERTAINTY: "Least certain first",
+    Order.SCORE: "As suggested",
+}
+_TELL_CONFIDENCE = (Order.CONFIDENCE, Order.UNCERTAINTY)
+
+
+class QueuePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.order = combo_box("The order of the queue")
+        self.order.activated.connect(self._choose_order)
+        self.filter = button(
+            "Filter…", self._choose_filters, "Show only some verdicts, types, detectors or dates"
+        )
+        self.filter.setCheckable(True)
+        self.threshold = ThresholdSlider(session)
+        self.table = QueueTable(session)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort_by_column)
+        self.empty = EmptyState()
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.table)
+        self._stack.addWidget(self.empty)
+        row, controls, column = QHBoxLayout(), QVBoxLayout(), tight(QVBoxLayout(self))
+        row.addWidget(self.order, 1)
+        row.addWidget(self.filter)
+        controls.setContentsMargins(10, 8, 10, 6)
+        controls.setSpacing(4)
+        controls.addLayout(row)
+        controls.addWidget(self.threshold)
+        column.addLayout(controls)
+        column.addWidget(self._stack, 1)
+        self.setFocusProxy(self.table)
+        session.queue_changed.connect(self._show_choices)
+        session.reviewer_changed.connect(self._mind_blinding)
+        session.events_changed.connect(self._show_emptiness)
+        self._set_order(next((o for o in Order if o == session.settings.get("queue order", "")), Order.TIME))
+
+    def _offered(self) -> list[Order]:
+        queue, blind = self._session.queue, self._session.blind_to_confidence
+        hidden = [*_TELL_CONFIDENCE] * blind + [Order.SCORE] * (
+            not queue.scores and queue.order != Order.SCORE
+        )
+        return [order for order in _ORDERS if order not in hidden]
+
+    def _set_order(self, order: Order) -> None:
+        if order in self._offered():
+            self._session.queue.order = order
+            self._session.settings.set("queue order", order.value)
+        self._session.queue_changed.emit()
+
+    def _choose_order(self) -> None:
+        self._set_order(Order(self.order.currentData()))
+
+    def _sort_by_column(self, column: int) -> None:
+        again = self._session.queue.order is Order.CONFIDENCE
+        orders = {TIME: Order.TIME, CONFIDENCE: Order.UNCERTAINTY if again else Order.CONFIDENCE}
+        if column in orders:
+            self._set_order(orders[column])
+
+    def _mind_blinding(self) -> None:
+        order = self._session.queue.order
+        self._set_order(order if order in self._offered() else Order.TIME)
+
+    def _choose_filters(self) -> None:
+        from subscalp.gui.dialogs.queue_filters import FilterDialog
+
+        self._show_choices()
+        present(FilterDialog(self._session, self))
+
+    def _show_choices(self) -> None:
+        queue, offered = self._session.queue, self._offered()
+        with QSignalBlocker(self.order):
+            if offered != [self.order.itemData(row) for row in range(self.order.count())]:
+                self.order.clear()
+                for order in offered:
+                    self.order.addItem(_ORDERS[order], order.value)
+            self.order.setCurrentIndex(self.order.findData(queue.order.value))
+        filtered = queue.selection != Selection()
+        self.filter.setChecked(filtered)
+        self.filter.setText("Filtered…" if filtered else "Filter…")
+        self._show_emptiness()
+
+    def _show_emptiness(self) -> None:
+        session = self._session
+        self._stack.setCurrentWidget(self.table if session.queue.events() else self.empty)
+        if session.queue.events():
+            return
+        if session.queue.selection != Selection():
+            self.empty.say("No event passes the filters", "Change them, or clear them, under Filtered.")
+        elif session.review.analysed_s:
+            self.empty.say("No seizure proposed", "None in the analysed time reaches the threshold.")
+        else:
+            self.empty.say(
+                "No events yet", "Run a detector, import an event list, or mark a seizure on the EEG."
+            )

@@ -1,0 +1,1 @@
+"""The page of EEG, and the strips and bars around it."""

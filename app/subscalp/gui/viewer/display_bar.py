@@ -1,0 +1,94 @@
+"""Above the EEG: montage, page length, sensitivity and filters."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QToolBar
+
+from subscalp.gui import display
+from subscalp.gui.action_set import ICON_SIZE, ActionSet
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.page_frame import px_per_mm
+from subscalp.gui.viewer.page_plot import PagePlot
+from subscalp.gui.widgets import combo_box, label
+from subscalp.wording import duration_text
+
+
+class DisplayBar(QToolBar):
+    def __init__(self, session: Session, actions: ActionSet, eeg: PagePlot) -> None:
+        super().__init__(iconSize=ICON_SIZE)
+        self._session, self._eeg = session, eeg
+        self._choices: dict[QComboBox, Sequence[Any]] = {}
+        self._speed = label("", "muted")
+        self._speed.setToolTip("The true paper speed on this screen")
+        self._speed.setContentsMargins(2, 0, 4, 0)
+        self.montage = self._add(
+            "Montage (Ctrl+M)", session.montages, lambda m: m.name, lambda m: session.set_display(montage=m)
+        )
+        self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.montage.setMinimumContentsLength(12)
+        self.montage.view().setMinimumWidth(self.montage.view().sizeHintForColumn(0) + 24)
+        self.sensitivity = self._add(
+            "Sensitivity (Up, Down)",
+            display.SENSITIVITIES_UV_MM,
+            "{:g} µV/mm".format,
+            lambda value: session.set_display(sensitivity_uv_mm=value),
+        )
+        self.length = self._add("Page length (+, −, T)", display.PAGE_LENGTHS_S, duration_text, session.zoom)
+        self.addWidget(self._speed)
+        self.addSeparator()
+        self.low = self._add_filter(
+            "LF", "Low filter: damps slower activity", "low_hz", display.LOW_FILTERS_HZ
+        )
+        self.high = self._add_filter(
+            "HF", "High filter: damps faster activity", "high_hz", display.HIGH_FILTERS_HZ
+        )
+        self.notch = self._add_filter(
+            "Notch", "Notch filter: damps mains hum", "notch_hz", display.NOTCHES_HZ
+        )
+        self.addSeparator()
+        for name in ("reduce_artefacts", "ruler", "add_event", "add_marker", "undo", "redo"):
+            self.addWidget(actions.button(name))
+        self._shown: tuple[object, ...] = ()
+        eeg.laid_out.connect(self._follow)
+        session.display_changed.connect(self._follow)
+        self._follow()
+
+    def _add(
+        self, tip: str, values: Sequence[Any], text: Callable[[Any], str], choose: Callable[[Any], object]
+    ) -> QComboBox:
+        box = combo_box(tip)
+        box.addItems([text(value) for value in values])
+        box.activated.connect(lambda index: choose(values[index]))
+        self._choices[box] = values
+        self.addWidget(box)
+        return box
+
+    def _add_filter(self, short: str, tip: str, field: str, values: Sequence[float | None]) -> QComboBox:
+        session = self._session
+        return self._add(
+            tip,
+            values,
+            lambda hz: f"{short} {hz:g} Hz" if hz else f"{short} off",
+            lambda hz: session.set_display(filters=replace(session.display.filters, **{field: hz})),
+        )
+
+    def _follow(self) -> None:
+        session, px_per_s = self._session, self._eeg.frame.px_per_s
+        shown, filters = session.display, session.display.filters
+        if self._shown == (now := (shown, session.page.duration_s, px_per_s)):
+            return
+        self._shown = now
+        for box, value in (
+            (self.montage, shown.montage),
+            (self.sensitivity, shown.sensitivity_uv_mm),
+            (self.length, session.page.duration_s),
+            (self.low, filters.low_hz),
+            (self.high, filters.high_hz),
+            (self.notch, filters.notch_hz),
+        ):
+            values = self._choices[box]
+            box.setCurrentIndex(values.index(value) if value in values else -1)
+        speed = px_per_s / px_per_mm(self, session.settings)
+        self._speed.setText(f"{speed:.{0 if speed >= 10 else 1}f} mm/s")

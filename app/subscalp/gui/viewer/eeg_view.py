@@ -1,0 +1,270 @@
+"""The page that the reviewer works on: the mouse selects, adds, adjusts and measures."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QMenu, QToolTip
+
+from subscalp.events.event import ARTEFACT, MARKER, Event
+from subscalp.gui import theme
+from subscalp.gui.action_set import ActionSet
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.event_marks import event_caption
+from subscalp.gui.viewer.page_plot import PagePlot
+from subscalp.gui.viewer.ruler import Ruler, paint_ruler
+from subscalp.gui.widgets import tooltip
+from subscalp.wording import duration_text, time_text
+
+CLICKED_SEIZURE_S = 10.0
+_DRAG_PX = 8
+_EDGE_PX = 5
+_OFFER = "+ Add a seizure here"
+_MENU = ("add_event", "add_marker", "set_onset", "set_end", "accept", "reject", "unsure", "delete_event")
+
+
+class _Aim(Enum):
+    ADD = auto()
+    ADJUST = auto()
+    MEASURE = auto()
+
+
+@dataclass
+class _Drag:
+    aim: _Aim
+    pressed: QPointF
+    fixed_s: float
+    moving_s: float
+    x: float
+    event: Event | None = None
+    begun: bool = False
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return min(self.fixed_s, self.moving_s), max(self.fixed_s, self.moving_s)
+
+
+class EegView(PagePlot):
+    first_painted = Signal()
+
+    def __init__(self, session: Session, actions: ActionSet) -> None:
+        self._drag: _Drag | None = None
+        self._painted = False
+        super().__init__(session)
+        self._actions = actions
+        self.measuring = False
+        self.ruler: Ruler | None = None
+        self._cursor_s: float | None = None
+        self._offer: QRectF | None = None
+        self._wheel_angle = 0
+        self._edge_scroll = QTimer(self, interval=40)
+        self._edge_scroll.timeout.connect(self._scroll_at_edge)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("EEG")
+        session.page_changed.connect(self._turn)
+        session.events_changed.connect(self._withdraw_offer)
+
+    @property
+    def cursor_s(self) -> float:
+        """Where keys act: the cursor if it is on this page, else the middle of the page."""
+        on_page = self._cursor_s is not None and self.page.start_s <= self._cursor_s <= self.page.end_s
+        return self._cursor_s if self._cursor_s is not None and on_page else self.page.centre_s
+
+    def place_cursor(self, t_s: float) -> None:
+        if self.measuring:
+            self.ruler = Ruler(self.ruler.from_s if self.ruler else self.cursor_s, t_s)
+        self._cursor_s, self._offer = t_s, None
+        self.redraw()
+
+    def set_measuring(self, on: bool) -> None:
+        self.measuring, self.ruler = on, None
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
+        self.redraw()
+
+    def abandon(self) -> None:
+        """Drop a drag in progress, the ruler's reading and the offer to add."""
+        self._edge_scroll.stop()
+        self._drag = self.ruler = self._offer = None
+        self.redraw()
+
+    def events(self) -> list[Event]:
+        events, drag = super().events(), self._drag
+        if drag and drag.begun and drag.aim is not _Aim.MEASURE:
+            start_s, stop_s = drag.span_s
+            shaped = drag.event or Event(onset_s=0, duration_s=0, id="dragged")
+            if drag.event and not drag.event.duration_s and not drag.event.is_seizure:
+                start_s = stop_s = drag.moving_s
+            events = [event for event in events if event.id != shaped.id]
+            events.append(replace(shaped, onset_s=start_s, duration_s=stop_s - start_s))
+        return events
+
+    def _turn(self) -> None:
+        self._offer = None
+        self.show_page(self.session.page)
+
+    def _withdraw_offer(self) -> None:
+        self._offer = None
+
+    def _time_at(self, x: float) -> float:
+        """Kept within the page and the study."""
+        return max(self.page.start_s, min(self.frame.time(x), self.page.end_s, self.session.study.duration_s))
+
+    def _events_at(self, at: QPointF) -> list[Event]:
+        tagged = [mark.event for mark in self.marks if mark.event.id and mark.tag.contains(at)]
+        t_s = self.frame.time(at.x())
+        washed = [
+            m.event for m in self.marks if m.event.is_seizure and m.event.onset_s <= t_s <= m.event.end_s
+        ]
+        return tagged or washed
+
+    def _edge_at(self, x: float) -> tuple[Event, float, float] | None:
+        """The event whose edge is under the pointer, its other edge and this one. The current event wins."""
+        events = [mark.event for mark in self.marks if mark.event.id]
+        events = [event for event in events if event.is_seizure or event.kind == MARKER]
+        for event in sorted(events, key=lambda event: event.id != self.session.current_id):
+            for other_s, edge_s in ((event.onset_s, event.end_s), (event.end_s, event.onset_s)):
+                if abs(self.frame.x(edge_s) - x) <= _EDGE_PX:
+                    return event, other_s, edge_s
+        return None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if event.button() != Qt.MouseButton.LeftButton or not self.frame.plot.contains(at):
+            return
+        t_s = self._time_at(at.x())
+        if self.measuring or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._drag = _Drag(_Aim.MEASURE, at, t_s, t_s, at.x())
+        elif edge := self._edge_at(at.x()):
+            self._drag = _Drag(_Aim.ADJUST, at, edge[1], edge[2], at.x(), edge[0])
+        else:
+            self._drag = _Drag(_Aim.ADD, at, t_s, t_s, at.x())
+        self.ruler = None
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)  # its second click lands on the offer that the first one made
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at, drag = event.position(), self._drag
+        if drag:
+            drag.x = at.x()
+            if drag.begun or abs(at.x() - drag.pressed.x()) >= (2 if drag.aim is _Aim.MEASURE else _DRAG_PX):
+                if not drag.begun:
+                    self._edge_scroll.start()
+                drag.begun = True
+                self._follow(drag)
+        elif not self.measuring:
+            shape = Qt.CursorShape.SizeHorCursor if self._edge_at(at.x()) else Qt.CursorShape.ArrowCursor
+            self.viewport().setCursor(shape)
+
+    def _follow(self, drag: _Drag) -> None:
+        drag.moving_s = self._time_at(drag.x)
+        if drag.aim is _Aim.MEASURE:
+            self.ruler = Ruler(drag.fixed_s, drag.moving_s, self.frame.row_at(drag.pressed.y()))
+        self.redraw()
+
+    def _scroll_at_edge(self) -> None:
+        """A seizure is often longer than a page, so a drag past the edge scrolls."""
+        drag, plot = self._drag, self.frame.plot
+        if drag and not plot.left() <= drag.x <= plot.right():
+            step_s = self.page.duration_s / 60
+            self.session.go_to(self.page.start_s + (step_s if drag.x > plot.right() else -step_s))
+            self.prepare()
+            self._follow(drag)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag = self._drag
+        if drag is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        self._edge_scroll.stop()
+        if drag.begun:
+            self._follow(drag)
+        shaped = self.events()[-1] if drag.begun and drag.aim is not _Aim.MEASURE else None
+        self._drag = None
+        if shaped and drag.event:
+            self.session.reshape(drag.event, shaped.onset_s, shaped.end_s)
+        elif shaped and shaped.duration_s * self.frame.px_per_s >= _DRAG_PX:
+            self.session.add(shaped.onset_s, shaped.duration_s)
+        elif not drag.begun:
+            self._click(event.position())
+        self.redraw()
+
+    def _click(self, at: QPointF) -> None:
+        """A first click only offers to add: one meant to focus the window must not count a seizure."""
+        if self._offer and self._offer.contains(at):
+            self.session.add(self.cursor_s, CLICKED_SEIZURE_S)
+            return
+        self._cursor_s, self._offer = self._time_at(at.x()), None
+        if under := self._events_at(at):
+            ids = [event.id for event in under]
+            after = ids.index(self.session.current_id) + 1 if self.session.current_id in ids else 0
+            self.session.select(under[after % len(under)], turn_page=False)
+        elif not self.measuring:
+            metrics = self.fontMetrics()
+            width, height = metrics.horizontalAdvance(_OFFER) + 20, metrics.height() + 10
+            self._offer = QRectF(min(at.x() - 8, self.width() - width), at.y() - height / 2, width, height)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        angle = event.angleDelta().y() or event.angleDelta().x()
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._wheel_angle += angle  # a touchpad sends many small angles
+            if abs(self._wheel_angle) >= 120:
+                self._actions["shorter" if self._wheel_angle > 0 else "longer"].trigger()
+                self._wheel_angle = 0
+        else:
+            self.session.go_to(self.session.page.start_s - angle / 120 * self.session.page.duration_s / 10)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            self.place_cursor(self._time_at(event.pos().x()))
+            under = self._events_at(QPointF(event.pos()))
+            if under and self.session.current not in under:
+                self.session.select(under[0], turn_page=False)
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions([self._actions[name] for name in _MENU])
+        menu.insertSeparator(self._actions["set_onset"])
+        menu.insertSeparator(self._actions["accept"])
+        menu.popup(event.globalPos())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            tagged = [mark.event for mark in self.marks if mark.tag.contains(QPointF(event.pos()))]
+            QToolTip.showText(event.globalPos(), tooltip("\n\n".join(map(self._describe, tagged))), self)
+            return True
+        return bool(super().viewportEvent(event))
+
+    def _describe(self, event: Event) -> str:
+        when = f"{time_text(self.session.study, event.onset_s)}, {duration_text(event.duration_s)}"
+        caption = event_caption(event, blind=self.session.blind_to_confidence)
+        source = event.detector if event.kind == ARTEFACT else event.reason
+        return "\n".join(filter(None, [caption, when, source, event.comment]))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._painted:
+            self._painted = True
+            self.first_painted.emit()
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        super().drawForeground(painter, exposed)
+        colours, frame = theme.current(), self.frame
+        if self.ruler:
+            paint_ruler(painter, frame, self.rows, self.ruler)
+        if self._cursor_s == self.cursor_s:
+            x = round(frame.x(self.cursor_s))
+            painter.setPen(QPen(QColor(colours.accent), 1, Qt.PenStyle.DotLine))
+            painter.drawLine(QLineF(x, frame.plot.top(), x, frame.plot.bottom()))
+        if self._offer:
+            painter.fillRect(self._offer, QColor(colours.accent))
+            painter.setPen(QColor(colours.paper))
+            painter.drawText(self._offer, Qt.AlignmentFlag.AlignCenter, _OFFER)

@@ -1,0 +1,27 @@
+"""Reading the recordings' own annotations in the background, to be shown on the page."""
+
+from subscalp.events.event import MARKER, Event
+from subscalp.gui.session import Session
+from subscalp.gui.tasks import Task
+from subscalp.review.spans import Spans
+
+
+def read_notes(session: Session) -> None:
+    study = session.study
+
+    def work(task: Task) -> Spans[Event]:
+        found = []
+        for notes in study.scan_annotations():
+            if task.cancelled:
+                break
+            found += [
+                Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)
+                for note in notes
+            ]
+        return Spans(found)
+
+    def show(notes: Spans[Event]) -> None:
+        session.notes = notes
+        session.display_changed.emit()
+
+    session.tasks.start(work, on_done=show, on_error=lambda error: session.said.emit(str(error)))

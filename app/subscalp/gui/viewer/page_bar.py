@@ -1,0 +1,49 @@
+"""Under the EEG: the scroll bar, and buttons that turn pages and skip gaps."""
+
+import math
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QSizePolicy, QWidget
+
+from subscalp.gui.action_set import ActionSet
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import ElidedLabel
+from subscalp.wording import time_text
+
+
+class PageBar(QWidget):
+    def __init__(self, session: Session, actions: ActionSet) -> None:
+        super().__init__()
+        self._session = session
+        self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
+        self.scroll_bar.setAccessibleName("Position in the study")
+        self.scroll_bar.valueChanged.connect(self._scroll)
+        self.time = ElidedLabel()
+        self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("Wed 30 May 2000  00:00:00 +00:00") + 8)
+        self.time.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(4, 1, 4, 1)
+        row.setSpacing(2)
+        row.addWidget(actions.button("go_to"))
+        row.addWidget(self.time)
+        for name in ("previous_stretch", "previous_page"):
+            row.addWidget(actions.button(name))
+        row.addWidget(self.scroll_bar, 1)
+        for name in ("next_page", "next_stretch"):
+            row.addWidget(actions.button(name))
+        session.page_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        study, page = self._session.study, self._session.page
+        # The offset tells the two passes of the autumn's repeated hour apart.
+        text = time_text(study, page.start_s, "%a %d %b %Y  %H:%M:%S %z").rstrip()
+        self.time.setText(f"{text[:-2]}:{text[-2:]}" if text[-5] in "+-" else text)
+        with QSignalBlocker(self.scroll_bar):
+            self.scroll_bar.setRange(0, max(0, math.ceil(study.duration_s - page.duration_s)))
+            self.scroll_bar.setPageStep(round(page.duration_s))
+            self.scroll_bar.setSingleStep(math.ceil(page.duration_s / 10))
+            self.scroll_bar.setValue(round(page.start_s))
+
+    def _scroll(self, start_s: int) -> None:
+        self._session.go_to(float(start_s))

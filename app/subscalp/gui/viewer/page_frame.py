@@ -1,0 +1,61 @@
+"""Where times and voltages fall on screen."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
+
+from subscalp.gui.display import Page
+from subscalp.gui.settings import Settings
+
+_MM_PER_INCH = 25.4
+
+
+@dataclass(frozen=True)
+class PageFrame:
+    """A page laid over a rectangle of pixels, one row for each trace."""
+
+    page: Page
+    plot: QRectF
+    rows: int = 1
+    px_per_uv: float = 1.0
+
+    @property
+    def px_per_s(self) -> float:
+        return self.plot.width() / self.page.duration_s
+
+    @property
+    def row_height(self) -> float:
+        return self.plot.height() / max(1, self.rows)
+
+    def x(self, t_s: float) -> float:
+        return self.plot.left() + (t_s - self.page.start_s) * self.px_per_s
+
+    def time(self, x: float) -> float:
+        return self.page.start_s + (x - self.plot.left()) / self.px_per_s
+
+    def baseline(self, row: int) -> float:
+        return self.plot.top() + (row + 0.5) * self.row_height
+
+    def row_at(self, y: float) -> int:
+        return max(0, min(self.rows - 1, int((y - self.plot.top()) / self.row_height)))
+
+    def band(self, start_s: float, stop_s: float) -> QRectF:
+        """The part of the plot between two times, in whole pixels."""
+        left, right = (
+            round(self.x(max(self.page.start_s, min(t, self.page.end_s)))) for t in (start_s, stop_s)
+        )
+        return QRectF(left, self.plot.top(), right - left, self.plot.height())
+
+
+def calibration_key(widget: QWidget) -> str:
+    screen = widget.screen()
+    return f"px_per_mm: {screen.name()} {screen.size().width()}x{screen.size().height()}"
+
+
+def px_per_mm(widget: QWidget, settings: Settings) -> float:
+    """As the user has calibrated this screen, else as the screen claims, where that is believable."""
+    dots_per_inch = widget.screen().physicalDotsPerInchY()
+    claimed = (dots_per_inch if 40 < dots_per_inch < 400 else 96.0) / _MM_PER_INCH
+    calibrated = settings.get(calibration_key(widget), claimed)
+    return calibrated if calibrated > 0 else claimed

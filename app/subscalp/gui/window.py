@@ -1,0 +1,136 @@
+"""The main window: the welcome page or one open study, between the menus and the status bar."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
+
+from subscalp.gui import theme
+from subscalp.gui.action_set import ActionSet
+from subscalp.gui.header import Header
+from subscalp.gui.opener import Opener
+from subscalp.gui.prompts import show_error
+from subscalp.gui.session import Session
+from subscalp.gui.settings import Settings
+from subscalp.gui.status_bar import StatusBar
+from subscalp.gui.welcome import Welcome
+from subscalp.gui.widgets import menu_text
+from subscalp.gui.workspace import Workspace
+from subscalp.review.review import Review
+
+_EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json")
+
+
+class MainWindow(QMainWindow):
+    study_opened = Signal()
+
+    def __init__(self, reviewer: str | None = None) -> None:
+        self.settings = Settings()
+        theme.apply_theme(self.settings.get("theme", "system"))
+        super().__init__()
+        self.workspace: Workspace | None = None
+        self.opener = Opener(self, reviewer)
+        self.action_set = ActionSet(self)
+        self.header = Header(self.action_set)
+        self.status = StatusBar()
+        self.welcome = Welcome(self.action_set, self.opener)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.welcome)
+        self.setCentralWidget(self._stack)
+        self.addToolBar(self.header)
+        self.setStatusBar(self.status)
+        self._recent = QMenu("Open &recent", self)
+        self._recent.aboutToShow.connect(self._list_recent)
+        self.action_set.menus["&File"].insertMenu(self.action_set["open_demo"], self._recent)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setAcceptDrops(True)
+        self.setWindowTitle("Subscalp")
+        if not self.restoreGeometry(QByteArray.fromBase64(self.settings.get("geometry", "").encode())):
+            self.resize(self.screen().availableSize() * 0.9)
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.status.say(self.settings.notice)
+
+    def show_study(self, review: Review) -> Workspace:
+        """Put a study on screen, in place of any other. The window closes the review."""
+        self.close_study()
+        session = Session(review, self.settings)
+        workspace = self.workspace = Workspace(session, self.action_set)
+        session.setParent(workspace)
+        session.failed.connect(self.show_error)
+        session.current_changed.connect(self.action_set.update_enabled)
+        workspace.view_changed.connect(self.action_set.update_enabled)
+        workspace.eeg.first_painted.connect(self._load_icons, Qt.ConnectionType.QueuedConnection)
+        self.header.follow(workspace)
+        self.status.follow(session)
+        self._stack.addWidget(workspace)
+        self._stack.setCurrentWidget(workspace)
+        self.action_set.update_enabled()
+        self.action_set.update_switches()
+        workspace.eeg.setFocus()
+        self.setWindowTitle(
+            f"{session.study.name}{' (SIMULATED)' if session.study.simulated else ''} – Subscalp"
+        )
+        self.study_opened.emit()
+        return workspace
+
+    def close_study(self) -> None:
+        if self.workspace is None:
+            return
+        workspace, self.workspace = self.workspace, None
+        self.header.follow(None)
+        self.status.follow(None)
+        self._stack.removeWidget(workspace)
+        workspace.hide()
+        workspace.session.close()
+        workspace.deleteLater()
+        self.action_set.update_enabled()
+        self.setWindowTitle("Subscalp")
+        self.settings.save()
+
+    def set_theme(self, name: str) -> None:
+        self.settings.set("theme", name)
+        theme.apply_theme(name)
+        self._load_icons()
+        if self.workspace:
+            self.workspace.session.theme_changed.emit()
+
+    def show_error(self, text: str) -> None:
+        show_error(self, text)
+
+    def _load_icons(self) -> None:
+        self.action_set.load_icons()
+        self.header.show_state()
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in self.opener.recent():
+            self._recent.addAction(menu_text(str(path)), partial(self.opener.open, path))
+        self._recent.addSeparator()
+        self._recent.addAction("&Clear the list", self.opener.forget_recent).setEnabled(
+            bool(self.opener.recent())
+        )
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if len(paths) == 1 and self.workspace and paths[0].suffix.lower() in _EVENT_LISTS:
+            from subscalp.gui.dialogs.import_events import import_file
+
+            import_file(self.workspace, paths[0])
+        elif len(paths) == 1:
+            self.opener.open(paths[0])
+        else:
+            self.show_error("Drop one recording, or the folder that holds all of a patient's recordings.")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.hide()  # a worker may take a moment to reach a point at which it can stop
+        self.opener.close()
+        self.close_study()
+        self.settings.save()
+        event.accept()

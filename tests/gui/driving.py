@@ -1,0 +1,119 @@
+"""Working the real window as a user does: by keys, by the mouse and by looking."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
+
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
+from tests.detection.fakes import propose
+
+LEFT = Qt.MouseButton.LeftButton
+NO_MODIFIER = Qt.KeyboardModifier.NoModifier
+
+
+class Driver:
+    def __init__(self, qtbot, monkeypatch, window):
+        self.qtbot, self.window, self._monkeypatch = qtbot, window, monkeypatch
+        window.showNormal()
+        window.resize(1366, 768)
+        self.activate()
+
+    @property
+    def workspace(self):
+        return self.window.workspace
+
+    @property
+    def session(self):
+        return self.workspace.session
+
+    @property
+    def eeg(self):
+        return self.workspace.eeg
+
+    @property
+    def status(self):
+        return self.window.status.message.text()
+
+    def activate(self, widget=None):
+        widget = widget or self.window
+        widget.activateWindow()
+        self.until(widget.isActiveWindow)
+
+    def open(self, study, proposals=None, store=None):
+        """`proposals` are (onset_s, duration_s, confidence), as if a detector had run."""
+        if proposals is not None:
+            with Review(open_study(study), store) as review:
+                propose(review, proposals)
+        with self.qtbot.waitSignal(self.window.study_opened, timeout=30_000):
+            self.window.opener.open(study, store)
+        self.until(lambda: self.workspace.filled_in)
+        self.paint()
+
+    def until(self, condition, timeout_s=60):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=timeout_s * 1000)
+
+    def paint(self):
+        for _ in range(2):  # a paint can ask for a layout, and that for another paint
+            QApplication.processEvents()
+
+    def finish_tasks(self):
+        self.until(lambda: not self.session.tasks.running)
+        self.paint()
+
+    def press(self, *keys):
+        """Keys such as "A" or "Ctrl+Z", to whatever has the focus."""
+        for key in keys:
+            if not QApplication.activePopupWidget():
+                self.activate(QApplication.activeModalWidget())
+            combination = QKeySequence(key)[0]
+            target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
+            QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+            self.paint()
+
+    def type(self, text):
+        QTest.keyClicks(QApplication.focusWidget(), text)
+
+    def point(self, t_s, row=0):
+        """Where a time is on the EEG."""
+        return QPoint(round(self.eeg.frame.x(t_s)), round(self.eeg.frame.baseline(row)))
+
+    def click(self, widget, at=None):
+        QTest.mouseClick(widget, LEFT, NO_MODIFIER, at or widget.rect().center())
+        self.paint()
+
+    def click_eeg(self, t_s):
+        self.click(self.eeg.viewport(), self.point(t_s))
+
+    def drag(self, from_s, to_s, modifier=NO_MODIFIER):
+        paper = self.eeg.viewport()
+        QTest.mousePress(paper, LEFT, modifier, self.point(from_s))
+        QTest.mouseMove(paper, self.point(to_s))
+        QTest.mouseRelease(paper, LEFT, modifier, self.point(to_s))
+        self.paint()
+
+    def dialog(self, kind=QDialog):
+        """The dialog on screen, once there is one."""
+
+        def shown():
+            return [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]
+
+        self.until(shown)
+        return shown()[-1]
+
+    def message(self):
+        """The text of the message box on screen, which is then dismissed."""
+        box = self.dialog(QMessageBox)
+        text = box.text()
+        box.reject()
+        self.paint()
+        return text
+
+    def will_choose(self, path):
+        """Answer the system's file choosers with this path."""
+        patch = self._monkeypatch.setattr
+        patch(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        patch(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+        patch(QFileDialog, "exec", lambda _: 1)
+        patch(QFileDialog, "selectedFiles", lambda _: [str(path)])
