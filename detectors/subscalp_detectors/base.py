@@ -1,0 +1,204 @@
+"""What the built-in detectors share: an ensemble of networks from a model folder, calibrated."""
+
+import copy
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar, Self
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
+from subscalp.errors import DetectorError
+from subscalp_detectors import model_folder
+from subscalp_detectors.blocks import Network, folded
+from subscalp_detectors.decoding import Decoding, candidates
+from subscalp_detectors.devices import choose_device, memory_errors
+from subscalp_detectors.model_folder import Manifest
+from subscalp_detectors.preprocessing import band_pass, usable_steps
+
+PROBABILITY = "probability"
+"""The trace that is calibrated step by step, and scored by segment."""
+
+_NO_SIGNAL_LOGIT = -12.0
+_PLAIN_HOP_S = 4.0
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """The costly part of an analysis: everything ahead of the heads."""
+
+    features: NDArray[np.float32]
+    """Shaped (members, steps, features)."""
+    channel_weights: NDArray[np.float32] | None
+    """Shaped (channels, steps)."""
+    usable: NDArray[np.bool_]
+    """Shaped (channels, steps)."""
+    channels: tuple[str, ...]
+    duration_s: float
+
+
+class NetworkDetector(Detector):
+    """A subclass names its network and its timing, and overrides `prepare` or `decode` if it must."""
+
+    network_class: ClassVar[type[Network]]
+    needs: ClassVar[DetectorInfo]
+    """Its context includes the filter's `SETTLING_S`. Threshold, version and card come from the model."""
+    band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
+    reach_s: ClassVar[float | None] = None
+    """How far the network alone looks to each side of a step, where that is less than the context."""
+
+    def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
+        super().__init__(model=model, device=device)
+        self._device = choose_device(device)
+        self._plain = False
+        folder = model or model_folder.shipped_model(self.name)
+        manifest = model_folder.read_manifest(folder)
+        if manifest.detector != self.name:
+            raise DetectorError(f"{folder}: is a model for '{manifest.detector}', not for '{self.name}'.")
+        members = model_folder.read_members(folder, manifest, self.network_class)
+        self._hold(manifest, members, model_folder.read_card(folder))
+
+    def _hold(self, manifest: Manifest, members: Sequence[Network], card: str) -> None:
+        self.manifest = manifest
+        self.members = tuple(members)
+        """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
+        with memory_errors():
+            self._running = [
+                (copy.deepcopy(member).eval() if self._plain else folded(member)).to(self._device)
+                for member in members
+            ]
+        digest = hashlib.sha256(repr((self.needs, replace(manifest, provenance={}))).encode())
+        for member in members:
+            digest.update(model_folder.weights_of(member))
+        self.info = replace(
+            self.needs, threshold=manifest.threshold, version=digest.hexdigest()[:12], model_card=card
+        )
+
+    def changed(
+        self,
+        *,
+        manifest: Manifest | None = None,
+        members: Sequence[Network] | None = None,
+        card: str | None = None,
+    ) -> Self:
+        """A detector like this one, with a version of its own. This one stays as it is."""
+        other = copy.copy(self)
+        other._hold(manifest or self.manifest, members or self.members, card or self.info.model_card)
+        return other
+
+    def out_of_fold(self, fold: int) -> Self:
+        """Only the members that never saw the people of this fold."""
+        pairs = zip(self.members, self.manifest.held_out_folds, strict=True)
+        members = [member for member, held_out in pairs if held_out == fold]
+        if not members:
+            raise DetectorError(f"{self.model or self.name}: no member was trained without fold {fold}.")
+        return self.changed(
+            manifest=replace(self.manifest, held_out_folds=(fold,) * len(members)), members=members
+        )
+
+    def plain(self) -> Self:
+        """The reference for benchmarks: batch norm unfolded, and a window of its own for every 4 s."""
+        other = copy.copy(self)
+        other._plain = True
+        return other.changed()
+
+    def save(self, folder: Path) -> None:
+        model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
+
+    def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
+        return self.conclude(self.encode(signal, channels)) if signal.size else Analysis()
+
+    def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
+        """What the network is fed, from unfiltered microvolts."""
+        return band_pass(signal, self.info.rate_hz, self.band_hz)
+
+    def encode(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Encoding:
+        """Takes what `analyse` takes."""
+        info = self.info
+        step = round(info.step_s * info.rate_hz)
+        stride = round((info.stride_s or info.step_s) / info.step_s)
+        usable = usable_steps(signal, info.rate_hz, info.step_s)
+        steps = usable.shape[1]
+        padded_usable = np.pad(usable, [(0, 0), (0, -steps % stride)])
+        fed = np.pad(self.prepare(signal), [(0, 0), (0, padded_usable.shape[1] * step - signal.shape[1])])
+        fed.reshape(len(fed), -1, step)[~padded_usable] = 0
+
+        hop, margin = padded_usable.shape[1], 0
+        if self._plain:
+            hop, margin = (
+                int(np.ceil(span_s / info.step_s / stride)) * stride
+                for span_s in (_PLAIN_HOP_S, self.reach_s or info.context_s)
+            )
+        features, weights = [], []
+        for start in range(0, steps, hop):
+            first, last = max(0, start - margin), start + hop + margin
+            keep = slice(start - first, min(start + hop, steps) - first)
+            part, part_weights = self._run(fed[:, first * step : last * step], padded_usable[:, first:last])
+            features.append(part[:, keep])
+            if part_weights is not None:
+                weights.append(part_weights[:, keep])
+        return Encoding(
+            np.concatenate(features, axis=1),
+            np.concatenate(weights, axis=1) * usable if weights else None,
+            usable,
+            tuple(channels),
+            signal.shape[1] / info.rate_hz,
+        )
+
+    def _run(
+        self, fed: NDArray[np.float32], usable: NDArray[np.bool_]
+    ) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
+        with torch.inference_mode(), memory_errors():
+            inputs = [torch.from_numpy(array).to(self._device)[None] for array in (fed, usable)]
+            found = [network.features(*inputs) for network in self._running]
+            weights = [each.channel_weights for each in found if each.channel_weights is not None]
+            return (
+                torch.cat([each.values for each in found]).cpu().numpy(),
+                torch.cat(weights).mean(dim=0).cpu().numpy() if weights else None,
+            )
+
+    def conclude(self, encoding: Encoding) -> Analysis:
+        """The cheap part: heads, the mean of the members' outputs, events and calibration."""
+        with torch.inference_mode():
+            pairs = zip(self.members, torch.from_numpy(encoding.features), strict=True)
+            outputs = torch.stack([member.head(features) for member, features in pairs]).mean(dim=0).numpy()
+        live = encoding.usable.any(axis=0)
+        outputs[~live, 0] = _NO_SIGNAL_LOGIT
+        analysis = self.decode(outputs, encoding)
+
+        detections = []
+        for found in analysis.detections:
+            onset_s, end_s = (
+                max(found.onset_s, 0.0),
+                min(found.onset_s + found.duration_s, encoding.duration_s),
+            )
+            covered = live[int(onset_s / self.info.step_s) : int(np.ceil(end_s / self.info.step_s))]
+            if end_s > onset_s and covered.mean() > 0.5:
+                confidence = float(self.manifest.event_scaling(found.confidence))
+                detections.append(
+                    replace(found, onset_s=onset_s, duration_s=end_s - onset_s, confidence=confidence)
+                )
+        traces = dict(analysis.traces)
+        if PROBABILITY in traces:
+            traces[PROBABILITY] = Trace(
+                values=(self.manifest.step_scaling(traces[PROBABILITY].values) * live).astype(np.float32)
+            )
+        return replace(analysis, detections=detections, traces=traces)
+
+    def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
+        """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""
+        logits, weights = outputs[:, 0], encoding.channel_weights
+        try:
+            decoding = Decoding(**self.manifest.decoding)
+        except TypeError as error:
+            raise DetectorError(f"{self.model}: its decoding settings are wrong: {error}.") from error
+        return Analysis(
+            detections=candidates(logits, weights, encoding.channels, self.info.step_s, decoding),
+            traces={PROBABILITY: Trace(values=expit(logits.astype(np.float64)))},
+            channel_weights=weights,
+        )

@@ -1,0 +1,86 @@
+"""Calibrating a trained ensemble, and choosing its threshold, on people whom each member never saw."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit, logit
+
+from subscalp.events.scoring import DAY_S
+from subscalp_detectors.base import NetworkDetector
+from subscalp_detectors.model_folder import Scaling
+from subscalp_training.card import measured_sections
+from subscalp_training.evaluation.protocol import Roles, evaluate_runs, labelled_candidates
+from subscalp_training.evaluation.runs import Case, Run, Steps, confidences, run_case
+from subscalp_training.evaluation.segments import labelled_windows
+from subscalp_training.progress import counted
+from subscalp_training.recipe import Calibration
+
+
+def fit_scaling(scores: NDArray[np.floating], true: NDArray[np.bool_], *, bias: bool = True) -> Scaling:
+    """By maximum likelihood, with Platt's softened targets so that a clean split stays finite."""
+    positives, negatives = int(true.sum()), int((~true).sum())
+    if not positives or not negatives:
+        return Scaling()
+    logits = logit(np.clip(scores, 1e-12, 1 - 1e-12))
+    targets = np.where(true, (positives + 1) / (positives + 2), 1 / (negatives + 2))
+
+    def cost(line: NDArray[np.float64]) -> float:
+        scaled = line[0] * logits + line[1]
+        return -np.mean(targets * log_expit(scaled) + (1 - targets) * log_expit(-scaled))
+
+    slope, offset = minimize(cost, [1.0, 0.0], bounds=[(0.02, 50), (-50, 50) if bias else (0, 0)]).x
+    return Scaling(round(float(slope), 4), round(float(offset), 4))
+
+
+def choose_threshold(runs: Sequence[Run], false_per_day: float) -> float:
+    """Midway, in logits, between the strongest background candidate that must go and the next one up."""
+    background = Roles(runs).background
+    allowed = false_per_day * background.recorded_s / DAY_S
+    above = 1.0
+    for level in np.unique(background.confidence[~background.true])[::-1]:
+        if len(background.false(level)) > allowed:
+            return float(expit(logit(np.clip([level, above], 1e-9, 1 - 1e-9)).mean()))
+        above = level
+    return min(0.5, float(above))
+
+
+def out_of_fold_runs(detector: NetworkDetector, cases: Sequence[Case]) -> list[Run]:
+    members = {
+        fold: detector.out_of_fold(fold) for fold in set(detector.manifest.held_out_folds) if fold is not None
+    }
+    unseen = [(case, members[case.fold]) for case in cases if case.fold in members]
+    return [run_case(case, member) for case, member in counted(unseen, "Measuring out of fold")]
+
+
+def rescaled(run: Run, steps: Scaling, events: Scaling) -> Run:
+    """What the run would have been with these scalings in the model."""
+    scaled = events(confidences(run.candidates)).tolist()
+    return replace(
+        run,
+        candidates=[
+            replace(event, confidence=value) for event, value in zip(run.candidates, scaled, strict=True)
+        ],
+        probability=run.probability and Steps(run.probability.times_s, steps(run.probability.values)),
+    )
+
+
+def calibrated(detector: NetworkDetector, cases: Sequence[Case], settings: Calibration) -> NetworkDetector:
+    """`detector` comes uncalibrated. One pass over the corpus serves the fits, the threshold and the card."""
+    runs = out_of_fold_runs(detector, cases)
+    steps = Scaling()
+    if settings.steps != "none" and (patients := Roles(runs).seizures.runs):
+        labels, scores = (
+            np.concatenate(parts) for parts in zip(*map(labelled_windows, patients), strict=True)
+        )
+        steps = fit_scaling(scores, labels, bias=settings.steps == "platt")
+    events = fit_scaling(*labelled_candidates(runs))
+    runs = [rescaled(run, steps, events) for run in runs]
+    threshold = float(f"{choose_threshold(runs, settings.false_per_day):.4g}")
+    measured = measured_sections(evaluate_runs(runs, threshold), Roles(runs), settings.false_per_day)
+    return detector.changed(
+        manifest=replace(detector.manifest, step_scaling=steps, event_scaling=events, threshold=threshold),
+        card=f"{detector.info.model_card.strip()}\n\n{measured}",
+    )

@@ -1,0 +1,67 @@
+"""`subscalp train`."""
+
+import ctypes
+import platform
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp_training.errors import TrainingError
+from subscalp_training.recipe import read_recipe
+
+
+def train(
+    recipe: Annotated[str, typer.Argument(help="A TOML file, or a detector's name for its shipped recipe.")],
+    corpus: Annotated[
+        Path, typer.Argument(help="A folder of EDF files with SzCORE, TUSZ or CHB-MIT annotations.")
+    ],
+    out: Annotated[
+        Path, typer.Option(help="The model folder to write. A run that was stopped resumes from it.")
+    ],
+    noise: Annotated[Path | None, typer.Option(help="A folder of real artefacts and ECG to mix in.")] = None,
+    folds: Annotated[
+        str, typer.Option(help="Train only the members that leave out these folds, as in 0,1.")
+    ] = "",
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", help="Change the recipe, as in optimiser.steps=500. Repeatable."),
+    ] = None,
+    device: Annotated[str, typer.Option(help="auto, cpu, cuda, cuda:N or mps.")] = "auto",
+    cache: Annotated[
+        Path | None, typer.Option(help="The folder for the HDF5 cache of filtered signal.")
+    ] = None,
+    memory_gb: Annotated[
+        float, typer.Option(min=0, help="Signal beyond this is streamed from the cache.")
+    ] = 2.0,
+) -> None:
+    """Train a detector from a recipe and a corpus, and print its model card."""
+    parsed = read_recipe(recipe, changes or ())
+    try:
+        numbers = [int(fold) for fold in folds.split(",") if fold]
+    except ValueError:
+        raise TrainingError(f"--folds takes whole numbers, as in 0,1, not '{folds}'.") from None
+
+    from subscalp_training.training import train_model
+
+    _keep_freed_memory()
+    detector = train_model(
+        parsed,
+        corpus,
+        out,
+        folds=numbers,
+        noise=noise,
+        device=device,
+        cache=cache,
+        memory_bytes=round(memory_gb * 1e9),
+    )
+    if detector is not None:
+        typer.echo(f"{detector.info.model_card}\nThe model is in {out}. Use it with: --detector {out}")
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each large tensor back to the system, which must then clear it for the next step."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 1 << 30)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 1 << 25)

@@ -1,0 +1,30 @@
+"""Progress on standard error: a bar on a terminal, and a line now and then in a log."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import Progress
+
+_LINE_EVERY_S = 20.0
+
+Item = TypeVar("Item")
+
+
+def counted(items: Sequence[Item], title: str, detail: Callable[[], str] = str) -> Iterator[Item]:
+    """Under torchrun, only the first process speaks."""
+    console = Console(stderr=True, quiet=os.environ.get("RANK", "0") != "0")
+    started = spoke = time.monotonic()
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=len(items))
+        for done, item in enumerate(items, start=1):
+            yield item
+            bar.update(task, completed=done, description=f"{title} {detail()}")
+            now = time.monotonic()
+            if done == len(items) or (not console.is_terminal and now - spoke > _LINE_EVERY_S):
+                console.out(
+                    f"{title}: {done} of {len(items)} in {now - started:.0f} s {detail()}", highlight=False
+                )
+                spoke = now

@@ -1,0 +1,181 @@
+"""Recipes: TOML files that say all that a training run does. docs/training.md explains each key."""
+
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+
+from subscalp_training.errors import TrainingError
+
+SHIPPED = Path(__file__).parent / "recipes"
+RECIPE_FORMAT = 1
+
+Section = TypeVar("Section")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    method: Literal["scenes", "translated", "sliding"] = "scenes"
+    """Scenes splice a seizure into its person's background. Other windows are all one or the other."""
+    window_s: float = 48.0
+    batch: int = 32
+    pairs: int = 1
+    """How many two-channel views (triplets) of one moment an example holds."""
+    seizure_share: float = 0.5
+    patient_background_share: float = 0.5
+    """The share of background from people with seizures, so that the data set gives nothing away."""
+    device_share: float = 0.5
+    """How often a seizure is shown on the index's channels. Else it is a triplet on which it is clear."""
+    cut_share: float = 0.3
+    """How often a scene has no signal beyond its clip, as at the edge of a short recording."""
+    dataset_weights: Mapping[str, float] = field(default_factory=dict)
+    """For the other background. A data set that is not named has weight 1."""
+    seizure_fraction: float = 1.0
+    """Train on this fraction of the seizures, to measure what more data would bring."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Augmentation:
+    """Polarity and channel order are always random. Shares are of examples."""
+
+    gain: float = 1.5
+    """Gain varies by up to this factor either way."""
+    speed: float = 0.0
+    """Playing speed varies by up to this fraction."""
+    tilt: float = 0.0
+    """The spectrum is tilted by frequency to a power of up to this."""
+    one_channel_share: float = 0.2
+    overlay_share: float = 0.0
+    """Another person's background is added."""
+    mimic_share: float = 0.0
+    """Sleep, a normal rhythm or an artefact is added to background."""
+    mimic_on_seizure_share: float = 0.0
+    mimic_weights: Mapping[str, float] = field(default_factory=dict)
+    """By kind. A kind that is not named has weight 1."""
+    simulated_seizure_share: float = 0.0
+    """Of background examples: a simulated seizure is added, and labelled."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimiser:
+    steps: int = 1000
+    learning_rate: float = 3e-3
+    weight_decay: float = 0.01
+    mixed_precision: bool = True
+    """On CUDA, and on CPUs that compute in bfloat16."""
+    patience: int = 0
+    """Stop after this many checks with no gain on a validation fold, and keep the best. Zero: never."""
+    check_every: int = 200
+    """Steps between checkpoints, and between checks for early stopping."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    steps: Literal["platt", "temperature", "none"] = "platt"
+    false_per_day: float = 6.0
+    """The threshold is the lowest that keeps out-of-fold false detections within this."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    detector: str
+    format: int = RECIPE_FORMAT
+    seed: int = 0
+    members_per_fold: int = 1
+    card: str = ""
+    """The start of the model card. Training adds what it measured."""
+    network: Mapping[str, Any] = field(default_factory=dict)
+    decoding: Mapping[str, Any] = field(default_factory=dict)
+    task: Mapping[str, Any] = field(default_factory=dict)
+    """Options of the detector's own loss."""
+    sampling: Sampling = Sampling()
+    augmentation: Augmentation = Augmentation()
+    optimiser: Optimiser = Optimiser()
+    calibration: Calibration = Calibration()
+
+
+_POSITIVE = {
+    "window_s",
+    "batch",
+    "pairs",
+    "gain",
+    "steps",
+    "check_every",
+    "members_per_fold",
+    "seizure_fraction",
+}
+
+
+def shipped_recipes() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def read_recipe(name: str | Path, changes: Sequence[str] = ()) -> Recipe:
+    """A file, or a shipped recipe by name. Each change is `section.key=value`."""
+    path = Path(name) if Path(name).is_file() else SHIPPED / f"{name}.toml"
+    if not path.is_file():
+        raise TrainingError(
+            f"{name}: is neither a file nor a shipped recipe ({', '.join(shipped_recipes())})."
+        )
+    try:
+        table = tomllib.loads(path.read_text("utf-8-sig"))
+        for change in changes:
+            _change(table, change)
+        if isinstance(table.get("format"), int) and table["format"] > RECIPE_FORMAT:
+            raise ValueError("it is written for a newer Subscalp")
+        return section(Recipe, table)
+    except (OSError, ValueError) as error:
+        raise TrainingError(f"{path}: {error}.") from error
+
+
+def _change(table: dict[str, Any], change: str) -> None:
+    key, equals, text = change.partition("=")
+    *parents, last = key.strip().split(".")
+    for parent in parents:
+        table = table.setdefault(parent, {})
+        if not isinstance(table, dict):
+            raise ValueError(f"'{parent}' is not a section")
+    if not equals:
+        raise ValueError(f"the change '{change}' is not of the form section.key=value")
+    try:
+        table[last] = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        table[last] = text  # a word needs no quotes on the command line
+
+
+def section(kind: type[Section], table: Mapping[str, Any], prefix: str = "") -> Section:
+    """Fill a dataclass from a table. A misspelt key or a wrong value raises ValueError."""
+    types = get_type_hints(kind)
+    for key in table.keys() - types.keys():
+        raise ValueError(f"'{prefix}{key}' is not a setting. Choose from: {', '.join(types)}")
+    for each in fields(kind):  # type: ignore[arg-type]
+        if each.name not in table and each.default is MISSING and each.default_factory is MISSING:
+            raise ValueError(f"'{prefix}{each.name}' is missing")
+    return kind(**{key: _value(types[key], value, prefix + key) for key, value in table.items()})
+
+
+def _value(kind: Any, value: Any, key: str) -> Any:
+    if kind is Any:
+        return value
+    if get_origin(kind) is Literal:
+        if value not in get_args(kind):
+            raise ValueError(f"'{key}' must be one of: {', '.join(get_args(kind))}")
+        return value
+    if is_dataclass(kind) or get_origin(kind) is Mapping:
+        if not isinstance(value, dict):
+            raise ValueError(f"'{key}' must be a section")
+        if isinstance(kind, type) and is_dataclass(kind):
+            return section(kind, value, f"{key}.")
+        return {name: _value(get_args(kind)[1], each, f"{key}.{name}") for name, each in value.items()}
+    if kind is float and type(value) is int:
+        value = float(value)
+    if kind in (int, float, bool, str) and type(value) is not kind:
+        raise ValueError(f"'{key}' must be of type {kind.__name__}")
+    if kind in (int, float) and not key.startswith("decoding"):
+        name = key.rpartition(".")[2]
+        most = 1 if name.endswith(("_share", "_fraction")) else 0.5 if name == "speed" else math.inf
+        if not (0 <= value <= most and math.isfinite(value)) or (value == 0 and name in _POSITIVE):
+            raise ValueError(f"'{key}' cannot be {value}")
+    return value

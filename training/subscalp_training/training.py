@@ -1,0 +1,141 @@
+"""A whole training run: from a recipe and a corpus to a calibrated model folder."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import distributed
+
+from subscalp.folders import user_folder
+from subscalp_detectors.base import NetworkDetector
+from subscalp_detectors.blocks import Network
+from subscalp_detectors.devices import choose_device
+from subscalp_detectors.model_folder import MAX_MODEL_BYTES, Manifest, build_network, write_model
+from subscalp_training.cache import MEMORY_BYTES, load_clips
+from subscalp_training.corpus import read_corpus
+from subscalp_training.errors import TrainingError
+from subscalp_training.evaluation.runs import Case
+from subscalp_training.loop import train_network
+from subscalp_training.progress import counted
+from subscalp_training.recipe import Calibration, Recipe
+from subscalp_training.tasks import task_class
+from subscalp_training.tasks.base import Task
+
+CHECKPOINTS = "checkpoints"
+
+
+def train_model(
+    recipe: Recipe,
+    corpus: Path,
+    out: Path,
+    *,
+    folds: Sequence[int] | None = None,
+    noise: Path | None = None,
+    device: str = "auto",
+    cache: Path | None = None,
+    memory_bytes: int = MEMORY_BYTES,
+) -> NetworkDetector | None:
+    """Train a member without each fold, then calibrate. Under torchrun, later processes return None."""
+    task = task_class(recipe.detector)(recipe, noise)
+    kind = task.detector_class
+    _new_network(task, 0)  # a wrong recipe is refused before any work
+    cases = read_corpus(corpus)
+    present = sorted({case.fold for case in cases if case.fold is not None})
+    needed = 3 if recipe.optimiser.patience else 2
+    if len(present) < needed:
+        raise TrainingError(
+            f"{corpus}: training needs people in at least {needed} folds, to test on unseen ones."
+        )
+    for fold in set(folds or ()) - set(present):
+        raise TrainingError(f"{corpus}: has no fold {fold}. Its folds are {', '.join(map(str, present))}.")
+
+    members, held_out, seizures = [], [], []
+    with _processes(device) as chosen:
+        clips = load_clips(
+            counted(cases, "Reading the corpus"),
+            kind.needs.rate_hz,
+            kind.band_hz,
+            cache or user_folder() / "training-cache",
+            memory_bytes,
+        )
+        work = out / CHECKPOINTS / _run_key(task, cases)
+        for fold in sorted(set(folds or present)):
+            # Early stopping watches a fold of its own: the held-out one must stay unseen.
+            watched = present[(present.index(fold) + 1) % len(present)] if recipe.optimiser.patience else None
+            batches = task.batches([clip for clip in clips if clip.case.fold not in (fold, watched)])
+            validation = (
+                None
+                if watched is None
+                else task.batches([clip for clip in clips if clip.case.fold == watched])
+            )
+            for repeat in range(recipe.members_per_fold):
+                seed = (recipe.seed, fold, repeat)
+                trained = train_network(
+                    task,
+                    _new_network(task, int(np.random.default_rng(seed).integers(2**62))),
+                    batches,
+                    validation,
+                    seed=seed,
+                    device=chosen,
+                    checkpoint=work / f"fold-{fold}-{repeat}.safetensors",
+                    title=f"Training without fold {fold}",
+                )
+                members.append(trained)
+                held_out.append(fold)
+                seizures.append(batches.sampler.seizure_count)
+    if os.environ.get("RANK", "0") != "0":
+        return None
+
+    manifest = Manifest(
+        detector=recipe.detector,
+        network=recipe.network,
+        decoding=recipe.decoding,
+        held_out_folds=tuple(held_out),
+        provenance={
+            "training_seizures": round(float(np.mean(seizures))),
+            "recipe": {key: value for key, value in asdict(recipe).items() if key != "card"},
+        },
+    )
+    # An uncalibrated model never stands in `out`, where it could be taken for the finished one.
+    with tempfile.TemporaryDirectory() as scratch:
+        write_model(Path(scratch), manifest, members, recipe.card)
+        task.finish(kind(model=Path(scratch), device=str(chosen)), cases).save(out)
+    return kind(model=out, device=str(chosen))
+
+
+def _new_network(task: Task, seed: int) -> Network:
+    torch.manual_seed(seed)
+    try:
+        return build_network(task.detector_class.network_class, task.recipe.network, MAX_MODEL_BYTES)
+    except ValueError as error:
+        raise TrainingError(f"The recipe's [network] cannot be built: {error}.") from error
+
+
+def _run_key(task: Task, cases: Sequence[Case]) -> str:
+    """Checkpoints serve only a run that would make the same ones. Decoding and calibration come later."""
+    recipe = replace(task.recipe, card="", decoding={}, calibration=Calibration(), members_per_fold=1)
+    data = [(each.path.name, each.path.stat().st_size, replace(each, path=Path())) for each in cases]
+    return hashlib.sha256(repr((recipe, data, sorted(task.noise))).encode()).hexdigest()[:12]
+
+
+@contextmanager
+def _processes(device: str) -> Iterator[torch.device]:
+    """Join torchrun's other processes, if there are any, and give this one's device."""
+    chosen = choose_device(device)
+    if int(os.environ.get("WORLD_SIZE", "1")) == 1:
+        yield chosen
+        return
+    if chosen.type == "cuda":
+        chosen = choose_device(f"cuda:{os.environ['LOCAL_RANK']}")
+        torch.cuda.set_device(chosen)
+    distributed.init_process_group("nccl" if chosen.type == "cuda" else "gloo")
+    try:
+        yield chosen
+    finally:
+        distributed.destroy_process_group()
