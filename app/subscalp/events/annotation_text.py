@@ -8,7 +8,7 @@ from subscalp.events.labels import labelled, meaning_of
 from subscalp.events.listing import Entry, ImportOptions, Listing, Unreadable, quoted, reading_at, some
 from subscalp.events.table import patient_in
 
-_NO_SEIZURES = re.compile(r'^[\s"]*no[ _]seizures?[\s".;,]*$', re.IGNORECASE | re.MULTILINE)
+_NO_SEIZURES = re.compile(r'^[ \t"]*no[ _]seizures?[ \t".;,]*$', re.IGNORECASE | re.MULTILINE)
 _PADDING = ' \t;,|"'
 _LONGEST_TYPE = 200
 

@@ -134,6 +134,8 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
         index["end"] = _one("end", found["end"], headings, values)
     if "end" in picked and "duration" not in picked:
         index.pop("duration", None)
+    if "type" in found:
+        index["type"] = max(found["type"], key=lambda at: sum(meaning_of(cell).known for cell in values[at]))
     if "type" not in index and "type" not in chosen:
         index |= _type_by_content(index, values)
     if "comment" not in chosen and "description" in index and index["description"] != index.get("type"):
@@ -194,8 +196,11 @@ def _choices(role: str, columns: Sequence[int], headings: tuple[str, ...], value
 
 def _start(found: Mapping[str, list[int]], headings: tuple[str, ...], values: Rows) -> int:
     for role in ("start", "time", "date_time", "date"):
-        if role in found:
-            return _one("start", found[role], headings, values)
+        # "Onset" may also head a column of places, such as "left temporal".
+        if timed := [
+            at for at in found.get(role, ()) if not values[at] or re.search(r"\d", "".join(values[at]))
+        ]:
+            return _one("start", timed, headings, values)
     choices = _choices("start", range(len(headings)), headings, values)
     if not choices:
         raise Unreadable("is not an event list: no column holds times.")

@@ -44,9 +44,8 @@ def write_rows(
     columns: Sequence[str],
     records: Iterable[Mapping[str, str | float | None]],
     separator: str,
-    encoding: str = "utf-8",
 ) -> None:
-    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, delimiter=separator, lineterminator="\n")
         writer.writerow(columns)
         writer.writerows([_cell(record[column]) for column in columns] for record in records)

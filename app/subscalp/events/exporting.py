@@ -64,9 +64,11 @@ def export_review(
         _write(chosen, study, path, everything, statement)
         paths = (path,)
     warnings = statement.cautions
-    open_questions = analysed_s < study.recorded_s / 2 or any(e.verdict == Verdict.UNREVIEWED for e in events)
-    if not chosen and warnings and open_questions:
-        warnings = ("The list is empty, but that does not show that there were no seizures.", *warnings)
+    if not statement.complete and not any(event.is_seizure for event in chosen):
+        warnings = (
+            "The list holds no seizure, but that does not show that there were no seizures.",
+            *warnings,
+        )
     return Exported(paths, len(chosen), warnings)
 
 

@@ -123,7 +123,7 @@ def _cautions(listing: Listing, events: list[Event], study: Study) -> Iterable[s
     if labels := _unknown_labels(listing):
         yield (
             f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "
-            "If one of these means a seizure, say so (--seizure-label)."
+            "Choose any that means a seizure (--seizure-label)."
         )
     if outside := [event for event in events if is_outside(event, study)]:
         yield f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}."

@@ -13,6 +13,8 @@ _LONGEST_PAIR_S = 6 * 3600
 _OPEN_S = 300
 # SzCORE's tolerance before an onset: a mark set by hand may just miss its seizure.
 _NEAR_S = 30
+# SzCORE's merging gap: two starts this close, such as the EEG's and the clinical one, begin one seizure.
+_ONE_ONSET_S = 90
 
 
 def joined(
@@ -29,11 +31,12 @@ def joined(
     for entry, event in points:
         loose = entry.part in (Part.INSIDE, Part.END)
         margin_s = _NEAR_S if loose else 0
+        after_start = entry.part is not Part.START and starts.between(
+            event.onset_s - _OPEN_S, event.end_s + margin_s
+        )
         if closed.between(event.onset_s - margin_s, event.end_s + margin_s):
             events.append(_as_marker(entry, event))
-        elif loose and (
-            event.onset_s <= open_until_s or starts.between(event.onset_s, event.end_s + _NEAR_S)
-        ):
+        elif after_start or (loose and event.onset_s <= open_until_s):
             events.append(_as_marker(entry, event))
             folded.append(entry.where)
         else:
@@ -69,7 +72,10 @@ def _paired(rows: list[tuple[Entry, Event]]) -> tuple[list[Event], list[tuple[En
     left: list[tuple[Entry, Event]] = []
     start = None
     for entry, event in rows:
-        if entry.part is Part.START:
+        again = start and not start[1].duration_s and event.onset_s - start[1].onset_s < _ONE_ONSET_S
+        if entry.part is Part.START and again:
+            left.append((replace(entry, part=Part.INSIDE), event))
+        elif entry.part is Part.START:
             left += [start] if start else []
             start = (entry, event)
         elif entry.part is Part.END and start and event.onset_s - start[1].onset_s <= _LONGEST_PAIR_S:

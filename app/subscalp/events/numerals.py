@@ -1,6 +1,7 @@
 """Numbers and lengths of time as people and spreadsheets spell them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from subscalp.events.listing import MAX_SECONDS, Question, quoted
@@ -22,7 +23,8 @@ _LONGEST = 60
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text[: _LONGEST + 1].lower().replace("−", "-"))
+    plain = unicodedata.normalize("NFKC", text[: _LONGEST + 1])
+    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", plain.lower().replace("−", "-"))
 
 
 def is_number(text: str) -> bool:

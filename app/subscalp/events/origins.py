@@ -115,7 +115,7 @@ class Origins:
         if start not in self._starting:
             files = self._study.files
             self._starting[start] = [
-                file for file in files if file.start and abs(_apart_s(file.start, start)) < 1
+                file for file in files if file.start and abs(apart_s(file.start, start)) < 1
             ]
         return self._starting[start]
 
@@ -132,7 +132,7 @@ class Origins:
         if files[1:]:
             raise self._ask("More than one recording fits the list.", files)
         if source.exact and source.start and files[0].start and files[0] in (starting or ()):
-            return files[0].onset_s + _apart_s(source.start, files[0].start)
+            return files[0].onset_s + apart_s(source.start, files[0].start)
         return files[0].onset_s
 
     def _lasts(self, file: RecordingFile, source: Source) -> bool:
@@ -213,7 +213,7 @@ class Origins:
         self._listing.warnings.append(text)
 
 
-def _apart_s(a: datetime, b: datetime) -> float:
+def apart_s(a: datetime, b: datetime) -> float:
     """By the wall clock, unless both know their zone."""
     if a.tzinfo is None or b.tzinfo is None:
         a, b = a.replace(tzinfo=None), b.replace(tzinfo=None)

@@ -22,7 +22,7 @@ from subscalp.events.listing import (
     reading_at,
     some,
 )
-from subscalp.events.origins import Origins
+from subscalp.events.origins import Origins, apart_s
 from subscalp.events.records import is_outside
 from subscalp.recordings.study import Study
 
@@ -92,8 +92,7 @@ class _Placer:
             return witnesses[0] if len(witnesses) == 1 else self._seconds((*in_study, entry.start)[0])
         if not witnesses:
             return self._seconds(entry.start)
-        clock = entry.start.replace(tzinfo=None)
-        agreeing = [t_s for t_s in witnesses if abs((self._wall(t_s) - clock).total_seconds()) < 0.01]
+        agreeing = [t_s for t_s in witnesses if abs(apart_s(self._clock(t_s), entry.start)) < 0.01]
         if agreeing and all(self._could_be(each, agreeing[0]) for each in in_study):
             return agreeing[0]
         raise Question(
@@ -132,7 +131,7 @@ class _Placer:
         return between_s
 
     def _end_by_clock_s(self, end: Undated, onset_s: float) -> float:
-        same_day = _on(self._wall(onset_s), end)
+        same_day = _on(self._clock(onset_s), end)
         end_s = self._by_clock(same_day, onset_s)
         return (
             end_s if end_s >= onset_s - _ROUNDING_S else self._by_clock(same_day + timedelta(days=1), onset_s)
@@ -161,12 +160,9 @@ class _Placer:
         clock = clock.replace(tzinfo=None)
         if after_s is not None:
             # An end lies in the same pass of a repeated hour as its start, or in the next, EEG or not.
-            same_pass_s = after_s + (clock - self._wall(after_s)).total_seconds()
+            same_pass_s = after_s + apart_s(clock, self._clock(after_s))
             for t_s in (same_pass_s, same_pass_s + 3600):
-                if (
-                    -_ROUNDING_S <= t_s - after_s < 3600
-                    and abs((self._wall(t_s) - clock).total_seconds()) < 1
-                ):
+                if -_ROUNDING_S <= t_s - after_s < 3600 and abs(apart_s(clock, self._clock(t_s))) < 1:
                     return t_s
         readings = self._readings(clock)
         if not self._study.readings(clock):
@@ -203,7 +199,7 @@ class _Placer:
 
     def _next_s(self, moment: Undated, from_s: float) -> float:
         """When the clock next shows this time of day."""
-        today = _on(self._wall(from_s), moment)
+        today = _on(self._clock(from_s), moment)
         clocks = (today + timedelta(days=day) for day in range(3))
         return next(t_s for clock in clocks for t_s in self._readings(clock) if t_s >= from_s)
 
@@ -241,8 +237,8 @@ class _Placer:
             raise Unreadable("gives clock times, but the study's start is unknown. Give seconds.")
         return self._study.start
 
-    def _wall(self, t_s: float) -> datetime:
-        return (self._study.clock(t_s) or self._start()).replace(tzinfo=None)
+    def _clock(self, t_s: float) -> datetime:
+        return self._study.clock(t_s) or self._start()
 
     def _has_eeg(self, t_s: float) -> bool:
         return not is_outside(Event(onset_s=t_s, duration_s=0), self._study)

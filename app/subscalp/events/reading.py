@@ -107,8 +107,8 @@ def _separator(text: str) -> str:
         return declared[1]
     scores = {separator: find_header(_head(text, separator))[0] for separator in SEPARATORS}
     best = max(SEPARATORS, key=scores.__getitem__)
-    lines = [line for line in text.lstrip()[:_HEAD_CHARACTERS].split("\n") if re.search(r"\d", line)]
-    usual = [each for each in SEPARATORS if sum(each in line for line in lines) > len(lines) / 2]
+    lines = [line for line in text.lstrip()[:_HEAD_CHARACTERS].split("\n") if line.strip()]
+    usual = [each for each in SEPARATORS if sum(each in line for line in lines) >= len(lines) / 2]
     if scores[best] > 1:
         return best
     if usual:

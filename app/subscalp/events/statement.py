@@ -19,6 +19,7 @@ _SLIVER_S = 1.0
 class Statement:
     facts: dict[str, Value | bool]
     cautions: tuple[str, ...]
+    complete: bool  # everything recorded was analysed, and every proposal decided
 
 
 def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None) -> Statement:
@@ -39,7 +40,8 @@ def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None
         cautions.append(
             f"Marked unsure, and not counted: {counted(counts[Verdict.UNSURE], 'possible seizure')}."
         )
-    if analysed_s is not None and study.recorded_s - analysed_s > _SLIVER_S * len(study.stretches):
+    analysed = analysed_s is not None and study.recorded_s - analysed_s <= _SLIVER_S * len(study.stretches)
+    if analysed_s is not None and not analysed:
         cautions.append(
             f"A detector has analysed {int(100 * analysed_s / study.recorded_s)}% of the recorded time. "
             "The rest is not known to be free of seizures."
@@ -61,4 +63,6 @@ def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None
         **{verdict.value: counts[verdict] for verdict in Verdict},
         "written_by": f"Subscalp {__version__}",
     }
-    return Statement(facts, tuple(cautions))
+    return Statement(
+        facts, tuple(cautions), analysed and not counts[Verdict.UNREVIEWED] + counts[Verdict.UNSURE]
+    )

@@ -11,10 +11,12 @@ from subscalp.events.dates import Dates, is_stamp, undated
 from subscalp.events.event import ARTEFACT, MARKER, Event, Verdict
 from subscalp.events.labels import BACKGROUND, BLANK, denies_seizure, labelled, meaning_of, verdict_of
 from subscalp.events.listing import (
+    DAY_S,
     Elapsed,
     Entry,
     ImportOptions,
     Listing,
+    Question,
     Source,
     TableLayout,
     Time,
@@ -29,9 +31,16 @@ from subscalp.events.numerals import Numerals, is_number
 from subscalp.wording import counted
 
 _PATIENT = re.compile(
-    r'^[#"\s]*patient(?:en)?[ _-]?id"?\s*[:=\t;,][\s:=;,"]*(?P<id>[^\t;,"\n]*)', re.IGNORECASE | re.MULTILINE
+    r'^[#" \t]{0,20}patient(?:en)?[ _-]?id"? ?[:=\t;,][ \t:=;,"]*(?P<id>[^\t;,"\n]*)',
+    re.IGNORECASE | re.MULTILINE,
 )
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|median|count)\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|mean|average|median|count)\b[\w ]{0,12}:?", re.IGNORECASE
+)
+_COMMENT = re.compile(r"#(?!\d|#|n/a|div/0|value!|ref!|name\?|num!|null!)", re.IGNORECASE)
+# Days since 1899, which a spreadsheet shows for a date once the cell has lost its format.
+_SERIAL_DAY = re.compile(r"[345]\d{4}([.,]\d+)?")
+_SERIAL_MOMENT = re.compile(r"[345]\d{4}[.,]\d{5,}")
 _TEXT_ROLES = ("comment", "reason", "reviewer", "detector", "detector_version")
 _TIME_ROLES = ("start", "end", "duration", "onset", "onset_in_file", "recording_duration", "confidence")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
@@ -62,7 +71,9 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
         name = "SzCORE"
     listing = Listing(
         format=name,
-        patient_id=patient_in(as_text(rows[: columns.first_row])),
+        patient_id=patient_in(
+            as_text([row for row in rows[: columns.first_row] if tuple(row[:2]) != columns.headings[:2]])
+        ),
         simulated=any(record.get("simulated", "").lower() == "yes" for record in records.values()),
         table=TableLayout(columns.headings, {r: columns.heading(r) for r in ROLES if r in columns.index}),
     )
@@ -81,6 +92,11 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
         listing.warnings.append(
             f"Left out {counted(len(timeless), 'row')} with no start time: {some(timeless)}."
         )
+    endless = [
+        e.where for e in listing.entries if e.event.is_seizure and e.end is None and e.duration_s is None
+    ]
+    if endless and columns.index.keys() & {"end", "duration"}:
+        listing.warnings.append(f"Kept as points, because they have no end or duration: {some(endless)}.")
     if listing.entries and "type" not in columns.index and not options.diary:
         listing.warnings.append("No column gives a type, so the rows were read as seizures.")
     return listing
@@ -88,13 +104,35 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
 
 def _is_remark(row: Sequence[str], columns: Columns) -> bool:
     """A comment, a line of totals, a rule under the header, or a sentence below the table."""
-    filled = [cell for cell in row if cell]
-    if _TOTAL.match(filled[0]) or re.match(r"#(?!\d|n/a|#)", filled[0], re.IGNORECASE):
+    first, *others = filter(None, row)
+    if not re.search(r"[^-=:+| ]", "".join(row)):
         return True
-    if not re.search(r"[^-=:+| ]", "".join(filled)):
-        return True
-    sentence = re.match(r"[^\W\d_]{3}", filled[0]) and not is_stamp(filled[0])
-    return bool(sentence and len(filled) == 1 and row[0] and columns.index["start"] == 0)
+    if columns.index["start"] == 0 and row[0]:
+        sentence = re.match(r"[^\W\d_]{3}", first) and not others and not is_stamp(first)
+        return bool(sentence or _TOTAL.fullmatch(first) or _COMMENT.match(first))
+    start = "".join(row[columns.index["start"] :][:1])
+    timed = is_stamp(start) or bool(re.search(r"\d:\d\d", start))
+    total = _TOTAL.fullmatch(first) and not meaning_of(first).known and not timed
+    return bool(total or (_COMMENT.match(first) and not re.search(r"\d", start)))
+
+
+def _from_serial(text: str) -> datetime:
+    return _EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * DAY_S, 3))
+
+
+def _are_serials(starts: list[str], options: ImportOptions) -> bool:
+    if not (
+        any(map(_SERIAL_MOMENT.fullmatch, starts)) and all(map(_SERIAL_DAY.fullmatch, filter(None, starts)))
+    ):
+        return False
+    if options.times is None:
+        example = next(filter(None, starts))
+        raise Question(
+            f"{quoted(example)} may be seconds, or a spreadsheet's number for a date and time.",
+            "times",
+            {"clock": f"A date and time ({_from_serial(example):%d %B %Y, %H:%M})", "elapsed": "Seconds"},
+        )
+    return options.times == "clock"
 
 
 class _RowReader:
@@ -112,6 +150,8 @@ class _RowReader:
         stamps = [cell for cell in cells("start", "end") if is_stamp(cell)]
         self._dates = Dates([*stamps, *cells("date", "end_date", "date_time")], options.date_order)
         self._typed_seizures = bool(re.search("seizure|anfall", columns.heading("type"), re.IGNORECASE))
+        starts = cells("start")
+        self._serials = not standard and columns.unit_s("start") is None and _are_serials(starts, options)
         self.sources: dict[tuple[str, ...], Source] = {}
 
     def entry(self, where: str, record: dict[str, str]) -> Entry:
@@ -145,12 +185,16 @@ class _RowReader:
         return self.sources[key]
 
     def _recording_start(self, text: str) -> datetime:
+        if _SERIAL_DAY.fullmatch(text):
+            return _from_serial(text)
         return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
 
     def _time(self, role: str, cell: dict[str, str], source: Source) -> Time:
         text = cell[role]
         if is_stamp(text):
             return self._dates.stamp(text)
+        if self._serials and role != "onset" and _SERIAL_DAY.fullmatch(text):
+            return _from_serial(text)
         unit_s = self._columns.unit_s(role)
         dated = "date" in self._columns.index and unit_s is None and role != "onset"
         if (time := undated(text, after_date=dated)) is not None:
@@ -175,9 +219,8 @@ class _RowReader:
             return Undated(time.clock_s)
         if day is None:
             raise ValueError("the date is missing")
-        if re.fullmatch(r"[3-7]\d{4}(\.0+)?", day):
-            return _EXCEL_DAY_ZERO + timedelta(days=float(day), seconds=time.clock_s)
-        return self._dates.day(day) + timedelta(seconds=time.clock_s)
+        midnight = _from_serial(day[:5]) if _SERIAL_DAY.fullmatch(day) else self._dates.day(day)
+        return midnight + timedelta(seconds=time.clock_s)
 
     def _duration_s(self, text: str) -> float:
         time = undated(text)

@@ -39,12 +39,13 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     """Text with plain line ends and spaces. A guessed code page adds a warning."""
-    encoding = encoding or _marked(content) or _guessed(content, warnings)
+    stated = encoding or _marked(content)
+    encoding = stated or _guessed(content, warnings)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "strict" if stated else "replace")
     except (UnicodeError, LookupError, ValueError):
         raise Question(f"cannot be read as {encoding} text.", "encoding", CODE_PAGES) from None
-    text = re.sub(r"\r+\n?", "\n", text.rstrip("\0\x1a"))
+    text = re.sub(r"\r\r?\n|\r", "\n", text.rstrip("\0\x1a"))
     text = re.sub("[\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
     if _NOT_IN_TEXT.search(text[:1024]) and len(_NOT_IN_TEXT.findall(text[:1024])) > len(text[:1024]) / 20:
         raise Unreadable("is not an event list: it holds binary data, not text.")
@@ -70,8 +71,11 @@ def _marked(content: bytes) -> str | None:
 def _guessed(content: bytes, warnings: list[str]) -> str:
     """Digits read alike in every code page, so a wrong guess can spoil a word but never a time."""
     western = content.decode("cp1252", "replace")
+    unicode = content.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", unicode)) > 2 * unicode.count("\ufffd"):
+        encoding = "utf-8"  # with a stray byte
     # Western text has an accented letter here and there; other scripts come out as runs of them.
-    if not re.search(r"[^\x00-\x7f]{4}|\ufffd|[a-z][‚„†‡ˆ‰‹ŒŽ˜™›Ÿ¿¾³¹][a-z]", western):
+    elif not re.search(r"[^\x00-\x7f]{4}|\ufffd|[a-z][‚„†‡ˆ‰‹ŒŽ˜™›Ÿ¿¾³¹][a-z]", western):
         encoding = "cp1252"
     else:
         from charset_normalizer import from_bytes

@@ -123,8 +123,8 @@ def _text(cell: Any) -> str:
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, float):
-        # Six places, so that it cannot be taken for digits grouped in thousands.
-        return f"{value:.0f}" if value.is_integer() else f"{value:.6f}"
+        # Four places at least, so that it cannot be taken for digits grouped in thousands.
+        return f"{value:.0f}" if value.is_integer() else re.sub("0{1,6}$", "", f"{value:.10f}")
     return "" if value is None else str(value).replace("\xa0", " ").strip()
 
 

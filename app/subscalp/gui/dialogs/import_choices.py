@@ -54,8 +54,7 @@ class ImportChoices(QWidget):
             "diary": _combo("diary", {"": "Seizures and marks", "diary": "The patient's diary"}),
             "verdict": _combo(
                 "verdict",
-                {"": "The file's, or none"}
-                | {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE},
+                _AUTOMATIC | {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE},
             ),
             "relative_to": _combo("relative_to", _AUTOMATIC | {STUDY_START: "The study's start"} | files),
             "encoding": _combo("encoding", _AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES),
@@ -63,18 +62,19 @@ class ImportChoices(QWidget):
         self._columns = {role: _combo(f"column_{role}", {}) for role in ROLES}
         self._labels = QListWidget()
         self._labels.setAccessibleName("Labels that mean a seizure")
-        self._form = form = tight(QFormLayout(self), 6)
+        self._form = form = tight(QFormLayout(self), 5)
+        form.setContentsMargins(0, 0, 6, 0)
         for text, (option, box) in zip(
             ("The list holds", "Verdict", "Seconds from", "Encoding"), self._boxes.items(), strict=True
         ):
             form.addRow(text, box)
             box.activated.connect(partial(self._choose, option))
+        self._labels_heading = self._heading("Tick any label that means a seizure")
+        form.addRow(self._labels)
         self._columns_heading = self._heading("Columns")
         for role, box in self._columns.items():
             form.addRow(ROLES[role], box)
             box.activated.connect(partial(self._choose_column, role))
-        self._labels_heading = self._heading("Tick any label that means a seizure")
-        form.addRow(self._labels)
         self._labels.itemChanged.connect(self._choose_labels)
         self.show_state(ImportOptions(), None, ())
 
@@ -98,6 +98,7 @@ class ImportChoices(QWidget):
                     Qt.CheckState.Checked if text in options.seizure_labels else Qt.CheckState.Unchecked
                 )
                 self._labels.addItem(item)
+        self._labels.setFixedHeight(max(0, self._labels.sizeHintForRow(0)) * min(len(shown), 6) + 6)
         for widget in (self._labels_heading, self._labels):
             self._form.setRowVisible(widget, bool(shown))
 

@@ -1,0 +1,62 @@
+import shutil
+
+import pytest
+
+from subscalp.cli.main import main
+from subscalp.events.exporting import FORMATS
+from tests.events.lists import make_study
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_the_example_studys_text_survives_each_format(example_study, tmp_path, capsys, suffix):
+    fresh = shutil.copytree(example_study, tmp_path / "elsewhere" / "study")
+    assert run("import", example_study, example_study / "DEMO01_SeizureStartEnd.txt", "--as", "accepted") == 0
+    assert run("export", example_study, "--out", before := tmp_path / "before.tsv") == 0
+    assert run("export", example_study, "--out", between := tmp_path / f"between{suffix}", "--all") == 0
+    assert run("import", fresh, between) == 0
+    capsys.readouterr()
+    assert run("import", fresh, between) == 0
+    assert "Added 0 events. Already in the review: 7." in capsys.readouterr().out
+    assert run("export", fresh, "--out", after := tmp_path / "after.tsv") == 0
+    assert after.read_text() == before.read_text()
+    assert [line.split("\t")[1] for line in after.read_text().splitlines()[1:]] == [
+        f"{seconds}.00" for seconds in (34, 70, 65, 57, 76, 89, 53)
+    ]
+
+
+def test_an_ambiguous_list_names_the_option_that_settles_it(tmp_path, capsys):
+    study = make_study(tmp_path / "study").path
+    (sheet := tmp_path / "list.csv").write_text("Day,At\n02/11/2024,05:01:00\n")
+    assert run("import", study, sheet, "--column", "start=At") == 1
+    assert "--date-order dmy" in capsys.readouterr().err
+    assert run("import", study, sheet, "--column", "start=At", "--date-order", "dmy", "--dry-run") == 0
+    assert "Sat 02 Nov 2024  05:01:00" in capsys.readouterr().out
+    assert run("export", study, "--out", tmp_path / "all.csv", "--all") == 0
+    assert "Wrote 0 events" in capsys.readouterr().out
+
+
+def test_unreviewed_seizures_are_not_exported_and_the_user_is_told(tmp_path, capsys):
+    study = make_study(tmp_path / "study").path
+    (sheet := tmp_path / "list.csv").write_text("onset\n70\n")
+    assert run("import", study, sheet) == 0
+    assert "--as accepted" in capsys.readouterr().err
+    assert run("export", study, "--out", out := tmp_path / "x.tsv") == 0
+    warnings = capsys.readouterr().err
+    assert "Not reviewed yet: 1" in warnings
+    assert "analysed 0%" in warnings
+    assert "bckg" in out.read_text()
+    assert run("import", study, sheet, "--as", "accepted") == 0
+    assert run("export", study, "--out", tmp_path / "each", "--per-recording") == 0
+    assert "Wrote 1 accepted seizure to 5 files" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("words", [("import", "missing.csv"), ("export", "--out", "x.docx")])
+def test_bad_arguments_get_one_message(tmp_path, capsys, words):
+    study = make_study(tmp_path / "study").path
+    assert run(words[0], study, *words[1:-1], tmp_path / words[-1]) == 1
+    [line] = capsys.readouterr().err.splitlines()
+    assert words[-1] in line
