@@ -3,6 +3,7 @@
 from subscalp.events.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES
 from subscalp.recordings.study import Study
 
+NOTICE = "Subscalp is a research and review aid. It is not a certified medical device."
 OTHER_KINDS = {MARKER: "Marker", BUTTON: "Button press", DIARY: "Diary entry", ARTEFACT: "Artefact"}
 
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
 
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -70,6 +70,8 @@ class Driver:
             combination = QKeySequence(key)[0]
             target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
             QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+            if key.startswith("Alt+"):  # Qt shows the button pressed for 100 ms before it clicks
+                self.until(lambda: not any(b.isDown() for b in target.window().findChildren(QAbstractButton)))
             self.paint()
 
     def type(self, text):
@@ -80,6 +82,7 @@ class Driver:
         return QPoint(round(self.eeg.frame.x(t_s)), round(self.eeg.frame.baseline(row)))
 
     def click(self, widget, at=None):
+        self.activate(widget.window())
         QTest.mouseClick(widget, LEFT, NO_MODIFIER, at or widget.rect().center())
         self.paint()
 
@@ -89,6 +92,7 @@ class Driver:
     def drag(self, from_s, to_s, modifier=NO_MODIFIER):
         paper = self.eeg.viewport()
         QTest.mousePress(paper, LEFT, modifier, self.point(from_s))
+        QTest.mouseMove(paper, self.point(from_s) + QPoint(-12, 0))  # a hand overshoots
         QTest.mouseMove(paper, self.point(to_s))
         QTest.mouseRelease(paper, LEFT, modifier, self.point(to_s))
         self.paint()

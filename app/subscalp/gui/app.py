@@ -16,7 +16,7 @@ from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
 
-_SNAPSHOT_SIZE = (1366, 768)
+_SNAPSHOT_SIZE = (1600, 900)
 _SNAPSHOT_PATIENCE_S = 60.0
 
 

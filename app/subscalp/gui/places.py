@@ -23,12 +23,43 @@ class Panel:
     widget: str  # "module:Class", within this package
     help: str
     key: str = ""
-    shown: bool = False  # whether a strip or a pane beside the EEG is on, until the user chooses
+    shown: bool = False  # whether a strip or a pane beside the EEG starts on, where there is room
 
 
 PANELS = (
     Panel("queue", "Queue", Place.SIDE, "panels.queue:QueuePanel", "Go to the table of events", "Q"),
     Panel("details", "Event", Place.SIDE, "panels.event_details:EventPanel", "Label the current event", "E"),
+    Panel(
+        "spot_check", "Spot check", Place.SIDE, "panels.spot_check:SpotCheckPanel", "Look for misses", "F4"
+    ),
+    Panel("diary", "Diary", Place.SIDE, "panels.diary:DiaryPanel", "Compare the patient's reports", "F6"),
+    Panel("calendar", "Calendar", Place.VIEW, "panels.calendar:CalendarPanel", "See days by hours", "Ctrl+2"),
+    Panel("gallery", "Gallery", Place.VIEW, "panels.gallery:Gallery", "Judge many events at once", "Ctrl+3"),
+    Panel(
+        "summary", "Summary", Place.VIEW, "panels.summary:SummaryPanel", "See the report's plots", "Ctrl+4"
+    ),
+    Panel(
+        "reviewers", "Agreement", Place.VIEW, "panels.reviewers:ReviewersPanel", "Compare reviewers", "Ctrl+5"
+    ),
+    Panel("pinned", "Pinned seizure", Place.STRIP, "panels.pinned:PinnedSeizure", "Show the pinned seizure"),
+    Panel(
+        "trends",
+        "Trends",
+        Place.STRIP,
+        "panels.trends:TrendsPanel",
+        "Show the spectrogram and amplitude trends",
+        "F2",
+        shown=True,
+    ),
+    Panel(
+        "spectrogram",
+        "Event spectrogram",
+        Place.BESIDE,
+        "panels.event_spectrogram:EventSpectrogram",
+        "Show the spectrogram of the minutes around the event",
+        "F3",
+        shown=True,
+    ),
 )
 
 

@@ -110,6 +110,20 @@ class Session(QObject):
         self.go_to(t_s - self.page.duration_s / 2)
         self.panel_wanted.emit("eeg")
 
+    def show_near(self, t_s: float, reach_s: float) -> None:
+        """For a click where a pixel can be hours wide: a seizure within reach, else EEG within reach."""
+        near = [event for event in self.review.events(t_s - reach_s, t_s + reach_s) if event.is_seizure]
+        nearest = min(near, key=lambda event: abs(event.onset_s - t_s), default=None)
+        stretches = self.study.stretches_between(t_s - reach_s, t_s + reach_s)
+        if nearest and abs(nearest.onset_s - t_s) <= reach_s:
+            self.select(nearest)
+        elif stretches and not any(stretch.onset_s <= t_s < stretch.end_s for stretch in stretches):
+            starts_s = [max(s.onset_s, min(t_s, s.end_s - self.page.duration_s)) for s in stretches]
+            self.go_to(min(starts_s, key=lambda start_s: abs(start_s - t_s)))
+        else:
+            self.go_to(t_s - self.page.duration_s / 2)
+        self.panel_wanted.emit("eeg")
+
     def select(self, event: Event | None, *, turn_page: bool = True) -> None:
         """Make an event the current one, and turn to it with its lead-in. It may be under the threshold."""
         listed = self.review.get(event.id) if event else None

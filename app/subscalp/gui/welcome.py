@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QListWidgetItem, QVBoxLayout, QWidget
 
 from subscalp.gui.action_set import ActionSet, help_tip
-from subscalp.gui.identity import NOTICE, application_icon
+from subscalp.gui.identity import application_icon
 from subscalp.gui.opener import Opener
 from subscalp.gui.widgets import button, label, path_list, tooltip
+from subscalp.wording import NOTICE
 
 
 class Welcome(QWidget):

@@ -61,6 +61,7 @@ class MainWindow(QMainWindow):
         session.failed.connect(self.show_error)
         session.current_changed.connect(self.action_set.update_enabled)
         workspace.view_changed.connect(self.action_set.update_enabled)
+        workspace.switched.connect(self.action_set.update_switches)
         workspace.eeg.first_painted.connect(self._load_icons, Qt.ConnectionType.QueuedConnection)
         self.header.follow(workspace)
         self.status.follow(session)

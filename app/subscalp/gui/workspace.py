@@ -1,5 +1,7 @@
 """The layout of an open study: the EEG, and the places that panels go."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
@@ -18,6 +20,8 @@ from subscalp.gui.widgets import tight, tooltip
 
 _PANELS = {panel.name: panel for panel in PANELS}
 _SIDE_WIDTH = 340
+# In less room than this the EEG has it all, until the user switches a strip or a pane on.
+_ROOMY_WIDTH, _ROOMY_HEIGHT = 1500, 720
 
 
 class _Slot(QWidget):
@@ -41,6 +45,7 @@ class _Slot(QWidget):
 
 class Workspace(QStackedWidget):
     view_changed = Signal()
+    switched = Signal()
 
     def __init__(self, session: Session, actions: ActionSet) -> None:
         super().__init__()
@@ -94,13 +99,20 @@ class Workspace(QStackedWidget):
 
     def is_on(self, name: str) -> bool:
         """Whether "side", a strip, or a pane beside the EEG is switched on."""
-        return self.session.settings.get(f"panel: {name}", name == "side" or _PANELS[name].shown)
+        return not self._switchable(name).isHidden()
 
     def switch(self, name: str, on: bool) -> None:
         self.session.settings.set(f"panel: {name}", on)
+        self._set_on(name, on)
+
+    def _switchable(self, name: str) -> QWidget:
+        return self._side if name == "side" else self._slots[name]
+
+    def _set_on(self, name: str, on: bool) -> None:
         if on and name != "side":
             self.panel(name)
-        (self._side if name == "side" else self._slots[name]).setVisible(on)
+        self._switchable(name).setVisible(on)
+        self.switched.emit()
 
     def _slots_at(self, *places: Place) -> list[_Slot]:
         return [slot for slot in self._slots.values() if slot.panel.place in places]
@@ -131,7 +143,7 @@ class Workspace(QStackedWidget):
         self._tabs.tabBar().setDrawBase(False)
         self._tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._tabs.currentChanged.connect(self._fill_tab)
-        if not self.is_on("side"):
+        if not self.session.settings.get("panel: side", True):
             self._side.hide()
         return self._side
 
@@ -147,9 +159,12 @@ class Workspace(QStackedWidget):
         self.lanes.begin()
         self._fill_tab()
         read_notes(self.session)
-        for slot in self._slots_at(Place.STRIP, Place.BESIDE):
-            if self.is_on(name := slot.panel.name):
-                QTimer.singleShot(0, self, lambda name=name: self.switch(name, True))
+        QTimer.singleShot(0, self, lambda: resolve("panels.trend_pass:start_trends")(self.session))
+        roomy = {Place.STRIP: self.height() >= _ROOMY_HEIGHT, Place.BESIDE: self.width() >= _ROOMY_WIDTH}
+        for panel in PANELS:
+            usual = panel.shown and roomy[panel.place]
+            if panel.place in roomy and self.session.settings.get(f"panel: {panel.name}", usual):
+                QTimer.singleShot(0, self, partial(self._set_on, panel.name, True))
         self.filled_in = True
 
     def _remember_side_width(self) -> None:

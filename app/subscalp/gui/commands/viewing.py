@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from subscalp.gui import theme
 from subscalp.gui.display import PAGE_LENGTHS_S, SENSITIVITIES_UV_MM, USUAL_PAGE_S
 from subscalp.gui.window import MainWindow
 from subscalp.gui.workspace import Workspace
+from subscalp.recordings.source import MICROVOLTS
 
 
 def _stepped(steps: Sequence[float], value: float, by: int) -> float:
@@ -18,6 +21,17 @@ def step_sensitivity(workspace: Workspace, by: int) -> None:
     session.set_display(
         sensitivity_uv_mm=_stepped(SENSITIVITIES_UV_MM, session.display.sensitivity_uv_mm, by)
     )
+
+
+def fit_sensitivity(workspace: Workspace) -> None:
+    eeg = workspace.eeg
+    eeg.prepare()
+    pieces = [piece for row in eeg.rows if row.unit == MICROVOLTS for piece in row.pieces]
+    if pieces:
+        span_uv = max(float(np.ptp(np.nanpercentile(piece.samples, [0.5, 99.5]))) for piece in pieces)
+        needed = span_uv / (eeg.frame.row_height / eeg.millimetre_px())
+        step = next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
+        workspace.session.set_display(sensitivity_uv_mm=step)
 
 
 def step_page_length(workspace: Workspace, by: int) -> None:

@@ -146,30 +146,13 @@ class Overview(QWidget):
         )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A pixel can be hours wide, so a click snaps to an event, or to EEG, that is within a few."""
-        session, t_s = self._session, self._time_at(event.position().x())
-        reach_s = _SNAP_PX * self._seconds_per_px()
-        near = [e for e in session.review.events(t_s - reach_s, t_s + reach_s) if e.is_seizure]
-        nearest = min(near, key=lambda e: abs(e.onset_s - t_s), default=None)
-        if nearest and abs(nearest.onset_s - t_s) <= reach_s:
-            session.select(nearest)
-        else:
-            self._go(t_s)
-        session.panel_wanted.emit("eeg")
         self._pressed_x = event.position().x()
+        self._session.show_near(self._time_at(self._pressed_x), _SNAP_PX * self._seconds_per_px())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if abs(event.position().x() - self._pressed_x) > 2:  # less is a trembling hand
             self._pressed_x = -math.inf
-            self._go(self._time_at(event.position().x()))
-
-    def _go(self, t_s: float) -> None:
-        session, reach_s = self._session, _SNAP_PX * self._seconds_per_px()
-        stretches = session.study.stretches_between(t_s - reach_s, t_s + reach_s)
-        if stretches and not any(s.onset_s <= t_s < s.end_s for s in stretches):
-            session.go_to(min((s.onset_s for s in stretches), key=lambda onset_s: abs(onset_s - t_s)))
-        else:
-            session.go_to(t_s - session.page.duration_s / 2)
+            self._session.show_time(self._time_at(event.position().x()))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):

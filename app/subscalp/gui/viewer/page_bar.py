@@ -1,4 +1,4 @@
-"""Under the EEG: the scroll bar, and buttons that turn pages and skip gaps."""
+"""Under the EEG: the scroll bar, buttons that turn pages and skip gaps, and the spectrograms' switches."""
 
 import math
 
@@ -31,6 +31,12 @@ class PageBar(QWidget):
         row.addWidget(self.scroll_bar, 1)
         for name in ("next_page", "next_stretch"):
             row.addWidget(actions.button(name))
+        row.addSpacing(8)
+        for name, text in (("show_trends", "Trends"), ("show_spectrogram", "Spectrogram")):
+            switch = actions.button(name, text)
+            switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            switch.setProperty("role", "switch")
+            row.addWidget(switch)
         session.page_changed.connect(self._follow)
         self._follow()
 

@@ -124,12 +124,21 @@ def paint_scale(painter: QPainter, frame: PageFrame) -> None:
     painter.setPen(QColor(theme.current().text))
     painter.drawLine(upright)
     painter.drawLine(QLineF(upright.p1(), upright.p1() - QPointF(size_s * frame.px_per_s, 0)))
-    box = QRectF(upright.x1() - 205, upright.y1() - 22, 200, 20)
-    painter.drawText(box, _RIGHT, f"{size_s} s, {size_uv} µV")
+    _paint_on_patch(
+        painter, QRectF(upright.x1() - 205, upright.y1() - 21, 200, 20), _RIGHT, f"{size_s} s, {size_uv} µV"
+    )
+
+
+def _paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
+    painter.fillRect(
+        painter.boundingRect(box, alignment, text).adjusted(-2, 0, 2, 0), QColor(theme.current().paper)
+    )
+    painter.drawText(box, alignment, text)
 
 
 def paint_notices(painter: QPainter, frame: PageFrame, notices: Sequence[str]) -> None:
     """Words that must be on every page and every picture of it."""
     painter.setPen(QColor(theme.current().warning))
     box = QRectF(frame.plot.left() + 6, frame.plot.bottom() - 24, frame.plot.width(), 20)
-    painter.drawText(box, _LEFT, "  ·  ".join(notices))
+    if notices:
+        _paint_on_patch(painter, box, _LEFT, "  ·  ".join(notices))

@@ -1,0 +1,157 @@
+"""Page turns, launch and memory of the window, beside mne-qt-browser and a bare pyqtgraph plot.
+
+    python -m benchmarks.viewer
+
+Each case is a process of its own in a real 1920×1080 window under Xvfb: two channels at 207 Hz, 30 s pages,
+filters on. Ours has the overview, trends, detector lanes and 10,000 events showing; the others show no event.
+It needs Linux, Xvfb and the `bench` extra, about 2 GB of disk and a few minutes.
+"""
+
+import argparse
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from benchmarks.studies import many_files, one_file
+from subscalp.detection.cache import TraceCache
+from subscalp.detection.plugin import Trace
+from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.events.event import Event, Origin
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
+
+EVENTS = 10_000
+PART_S = 3600
+LAUNCHES = 3
+# Every file of the year has EEG for this long and a hole after it, so events and page turns keep within it.
+YEAR_EEG_S = 600
+
+Result = dict[str, Any]
+
+
+def propose(path: Path, eeg_s: float) -> None:
+    """Store what a detector's pass would leave: hourly parts with their traces, and the events."""
+    random = np.random.default_rng(0)
+    with Review(open_study(path)) as review:
+        stretches, cache = review.study.stretches, TraceCache(review.folder)
+        run = Run("benchmark", "1", tuple(channel.name for channel in review.study.channels), "sz", 1.0)
+        review.begin_run(run, 0.5)
+        about = {"origin": Origin.DETECTOR, "detector": run.detector, "detector_version": run.version}
+        shares = np.diff(np.linspace(0, EVENTS, len(stretches) + 1).round().astype(int))
+        for stretch, share in zip(stretches, shares, strict=True):
+            offsets_s = np.linspace(15, min(eeg_s, stretch.duration_s) - 15, share)
+            for first in range(0, math.ceil(stretch.duration_s), PART_S):
+                last = min(first + PART_S, math.ceil(stretch.duration_s))
+                span_s = stretch.onset_s + first, min(stretch.onset_s + last, stretch.end_s)
+                part = AnalysedPart(run, stretch.key, first, last, stretch.duration_s, *span_s)
+                if first < eeg_s:
+                    values = random.random((3, last - first), np.float32)
+                    cache.write(part, {"probability": Trace(values=values[0])}, values[1:])
+                events = [
+                    Event(onset_s=onset_s, duration_s=6, confidence=random.uniform(0.5, 1), **about)
+                    for onset_s in stretch.onset_s + offsets_s[(first <= offsets_s) & (offsets_s < last)]
+                ]
+                review.record_part(part, events)
+
+
+def prepare(folder: Path, names: list[str]) -> dict[str, Path]:
+    studies = {"1 day": folder / "1.edf", "7 days": folder / "7.edf", "a year": folder / "year"}
+    for name in names:
+        if not (path := studies[name]).exists():
+            print(f"Making {name} of EEG.", file=sys.stderr)
+            if name == "a year":
+                propose(many_files(path, eeg_s=YEAR_EEG_S), YEAR_EEG_S)
+            else:
+                propose(one_file(path, int(path.stem)), math.inf)
+            measure("index", path)
+    return {name: studies[name] for name in names}
+
+
+@contextmanager
+def screen() -> Iterator[None]:
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-dpi", "96", "-nolisten", "tcp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            os.environ |= {"DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+            yield
+        finally:
+            server.terminate()
+
+
+def measure(case: str, study: Path) -> Result:
+    command = [sys.executable, "-m", "benchmarks.viewer_cases", case, str(study)]
+    began = time.time()
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, timeout=1200)
+    result = json.loads(done.stdout.splitlines()[-1])
+    return result | {"launch_s": result["first_page_at"] - began}
+
+
+def measure_ours(study: Path) -> Result:
+    launch_s = median(measure("launch", study)["launch_s"] for _ in range(LAUNCHES))
+    return measure("ours", study) | {"launch_s": launch_s}
+
+
+def print_table(
+    ours: dict[str, Result], theirs: dict[str, Result], bare: Result, busy: Result | None
+) -> None:
+    print("| | Study | Subscalp | mne-qt-browser | Ratio |\n|---|---|---|---|---|")
+    for title, key, form in (
+        ("Page turn, median", "turn_ms", "{:.1f} ms"),
+        ("Launch to first page", "launch_s", "{:.2f} s"),
+        ("Resident memory", "memory_mb", "{:.0f} MB"),
+    ):
+        for name, result in ours.items():
+            other = theirs.get(name, {}).get(key)
+            versus = f"{form.format(other)} | {other / result[key]:.1f}" if other else "not run | "
+            print(f"| {title} | {name} | {form.format(result[key])} | {versus} |")
+    print(f"\nA bare pyqtgraph plot turns a page in {bare['turn_ms']:.1f} ms.")
+    for name, result in ours.items():
+        print(
+            f"{name}: a page turn is {result['turn_ms'] / bare['turn_ms']:.2f} times the bare plot's; "
+            f"a verdict to the next event takes {result['verdict_ms']:.1f} ms, "
+            f"or {result['verdict_ms'] / result['turn_ms']:.2f} page turns."
+        )
+    for phase, (p95_ms, longest_ms, turns) in (busy["phases"] if busy else {}).items():
+        print(
+            f"Page turns, {phase}: 95th percentile {p95_ms:.1f} ms, "
+            f"or {p95_ms / busy['phases']['idle'][0]:.2f} times idle; the longest of {turns} took {longest_ms:.0f} ms."
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--folder", type=Path, help="keep the studies here, for the next run")
+    parser.add_argument("--no-year", action="store_true", help="leave out the year in 1,500 files")
+    parser.add_argument("--no-mne", action="store_true", help="leave out mne-qt-browser")
+    parser.add_argument("--no-detector", action="store_true", help="leave out paging during detection")
+    options = parser.parse_args()
+    if not shutil.which("Xvfb") or not (options.no_mne or find_spec("mne_qt_browser")):
+        parser.error("this needs Xvfb, and mne-qt-browser unless --no-mne is given")
+    with tempfile.TemporaryDirectory() as scratch, screen():
+        folder = options.folder or Path(scratch)
+        os.environ["SUBSCALP_HOME"] = str(folder / "home")
+        studies = prepare(folder, ["1 day", "7 days"] + ["a year"] * (not options.no_year))
+        bare = measure("bare", studies["1 day"])
+        ours = {name: measure_ours(path) for name, path in studies.items()}
+        busy = None if options.no_detector else measure("busy", studies["7 days"])
+        theirs = (
+            {} if options.no_mne else {name: measure("mne", studies[name]) for name in ("1 day", "7 days")}
+        )
+    print_table(ours, theirs, bare, busy)
+
+
+if __name__ == "__main__":
+    main()
