@@ -28,8 +28,8 @@ def one_file(path: Path, days: float) -> Path:
 def many_files(folder: Path, days: float = 365, files: int = 1500, eeg_s: float | None = 600) -> Path:
     """Evenly spaced files, each followed by a gap a quarter of its length.
 
-    Only the first `eeg_s` of each file hold EEG (None: all of it). The rest is a hole on the disk, and flat on
-    the screen, so measure pages near the files' starts. The default year takes 0.9 GB.
+    Only the first `eeg_s` of each file hold EEG (None: all of it). The rest is a hole on the disk and flat
+    on screen, so measure pages near the files' starts. The default year takes 0.9 GB.
     """
     every_s = round(days * 86_400 / files)
     records = round(0.8 * every_s)

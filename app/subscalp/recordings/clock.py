@@ -61,7 +61,7 @@ class Clock:
 
 def offset_change(before: datetime, after: datetime) -> datetime:
     """When the offset changed between two aware times: by a zone's rule if one fits both, else at `after`."""
-    for zone in _zones():
+    for zone in _zones() if before < after else ():
         if all(moment.astimezone(zone).utcoffset() == moment.utcoffset() for moment in (before, after)):
             return _first_minute_at(after.utcoffset(), zone, before, after).astimezone(after.tzinfo)
     return after

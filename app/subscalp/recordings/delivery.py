@@ -16,7 +16,7 @@ from subscalp.recordings.source import Channel, FileRefused, Source
 MAX_FILES = 100_000
 MAX_YEARS_APART = 10
 
-# Event lists, reports and the sidecars of recordings are expected beside them, and are no cause for a warning.
+# Event lists, reports and the sidecars of recordings are expected beside them, so they get no warning.
 _COMPANIONS = (
     *(".txt", ".tsv", ".csv", ".csv_bi", ".json", ".xlsx", ".pdf", ".md", ".seizures", ".ini", ".db"),
     *(".vmrk", ".amrk", ".fdt", ".dat", ".pnt", ".21e", ".log", "readme", "changes", "license"),
@@ -105,8 +105,10 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def _is_brainvision_data(path: Path) -> bool:
-    """Nihon Kohden uses the same ending."""
-    return path.name.lower().endswith(".eeg") and any(path.parent.glob("*.[vVaA][hH][dD][rR]"))
+    """Nihon Kohden uses the same ending, for files that stand without a header file."""
+    if not path.name.lower().endswith(".eeg"):
+        return False
+    return any(path.with_suffix(suffix).exists() for suffix in (".vhdr", ".VHDR", ".ahdr"))
 
 
 _Rule = tuple[Callable[[Source], bool], str]
@@ -160,5 +162,5 @@ def _distant_dates(sources: list[Source]) -> _Rule:
     reach = timedelta(days=366 * MAX_YEARS_APART)
     return (
         lambda source: source.start is None or abs(source.start - dates[(len(dates) - 1) // 2]) <= reach,
-        f"its date is more than {MAX_YEARS_APART} years from the other files', so its clock was probably wrong",
+        f"its date is more than {MAX_YEARS_APART} years from the others', so its clock was probably wrong",
     )

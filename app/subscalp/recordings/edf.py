@@ -1,4 +1,4 @@
-"""Windowed reading of EDF, EDF+C, EDF+D and BDF. Each call opens the file, reads what it needs and closes it."""
+"""Windowed reading of EDF, EDF+C, EDF+D and BDF. No file is mapped, or kept open between calls."""
 
 import os
 import re
@@ -60,13 +60,14 @@ def describe(path: Path) -> Source:
             raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")
         opening = _opening_records(file, header, path)
         first_s = _stamp(file, header.layout, 0) or 0.0
+        key = _key(file, header, opening)
     return Source(
         path=path,
         size=status.st_size,
         modified_ns=status.st_mtime_ns,
-        key=_key(header, opening),
+        key=key,
         start=header.start and header.start + timedelta(seconds=first_s),
-        utc_offset_s=stated_utc_offset_s(islice(_notes(opening, header.layout), 1000)),
+        utc_offset_s=_utc_offset_s(opening, header.layout),
         channels=header.channels,
         runs=runs,
         layout=header.layout,
@@ -79,7 +80,7 @@ def describe(path: Path) -> Source:
 
 
 def read_samples(source: Source, layout: Layout, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
-    """Physical values for each (signal, first, stop), counted in stored samples, in one pass over the file."""
+    """Physical values for each (signal, first, stop), counted in stored samples, in one pass."""
     columns = [layout.columns[signal] for signal, _, _ in wanted]
     first_record = min(first // column.samples for column, (_, first, _) in zip(columns, wanted, strict=True))
     stop_record = max(
@@ -166,9 +167,9 @@ def _stamp(file: BinaryIO, layout: Layout, record: int) -> float | None:
     return parse_stamp(file.read(min(64, column.samples * layout.sample_bytes)))
 
 
-def _notes(block: _Records, layout: Layout) -> Iterator[Annotation]:
+def _notes(block: _Records, layout: Layout, most_bytes: int | None = None) -> Iterator[Annotation]:
     for column in layout.annotation_columns:
-        raw = _bytes_of(block, column, layout.sample_bytes)
+        raw = _bytes_of(block, column, layout.sample_bytes)[:, :most_bytes]
         # Nearly every record holds only its stamp, whose two separators stand side by side.
         separators = raw == 0x14
         count = separators.sum(axis=1)
@@ -182,13 +183,18 @@ def _opening_records(file: BinaryIO, header: Header, path: Path) -> _Records:
     return next(_blocks(file, header.layout, range(count), path))[1]
 
 
-def _key(header: Header, opening: _Records) -> str:
+def _key(file: BinaryIO, header: Header, opening: _Records) -> str:
     """Leaves out the patient, the length and the notes, which change while the EEG does not."""
     layout = header.layout
     signals = np.hstack([_bytes_of(opening, column, layout.sample_bytes) for column in layout.columns])
     # Recorders often begin with a flat line, which would tell no two files apart.
     telling = int((signals != signals[0]).any(axis=1).argmax()) if _is_flat(opening[:1], layout) else 0
-    return digest(str(header.start), header.record_s, signals[telling].tobytes())
+    start = str(header.start), _stamp(file, layout, 0) or 0.0, _utc_offset_s(opening, layout)
+    return digest(start, header.record_s, signals[telling].tobytes())
+
+
+def _utc_offset_s(opening: _Records, layout: Layout) -> int | None:
+    return stated_utc_offset_s(_notes(opening, layout, most_bytes=_OPENING_BYTES))
 
 
 def _is_flat(block: _Records, layout: Layout) -> bool:
@@ -199,7 +205,7 @@ def _check_same_recording(file: BinaryIO, size: int, source: Source) -> None:
     """A file may grow or be touched while its study is open; another recording in its place must not show."""
     header = read_header(file, size, source.path)
     same = header.layout == source.layout and header.records > 0
-    if not same or not source.key.startswith(_key(header, _opening_records(file, header, source.path))):
+    if not same or not source.key.startswith(_key(file, header, _opening_records(file, header, source.path))):
         raise FileRefused(source.path, "the file has been replaced since the study was opened; open it again")
 
 

@@ -1,4 +1,4 @@
-"""The header of an EDF, EDF+ or BDF file: lenient where clinics' files stray, firm where samples depend on it."""
+"""EDF, EDF+ and BDF headers: lenient where clinics' files stray, firm where samples depend on it."""
 
 import math
 import re

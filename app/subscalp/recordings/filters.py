@@ -33,7 +33,7 @@ class Filters:
 
 
 def read_filtered(study: Study, channel: str, start_s: float, stop_s: float, filters: Filters) -> list[Piece]:
-    """As `Study.read`, filtered, with one piece for each stretch: page borders and file joins leave no mark."""
+    """As `Study.read`, filtered, one piece a stretch: page borders and file joins leave no mark."""
     return read_filtered_many(study, [channel], start_s, stop_s, filters)[0]
 
 
@@ -70,7 +70,7 @@ def join(pieces: Sequence[Piece]) -> Piece:
 def apply_filters(
     samples: Samples, rate_hz: float, filters: Filters, first: int = 0, stop: int | None = None
 ) -> Samples:
-    """Filter along the last axis and return [first:stop]. What lies outside is context; the rest is mirrored."""
+    """Filter along the last axis and return [first:stop]. The rest is context, mirrored where too short."""
     count = samples.shape[-1]
     stop = count if stop is None else stop
     low_hz, high_hz, notch_hz = (

@@ -12,7 +12,7 @@ from subscalp.recordings.timeline import lay_out
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:
-    """Open one recording, or a folder tree of one patient's recordings. No file is changed or loaded whole."""
+    """Open one recording, or a folder tree of one patient's. No file is changed or loaded whole."""
     path = Path(os.path.normpath(Path(path).expanduser().absolute()))
     try:
         is_folder, is_file = path.is_dir(), path.is_file()

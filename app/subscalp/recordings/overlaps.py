@@ -39,7 +39,8 @@ def _align(earlier: Part, later: Part, claimed_s: float) -> float | None:
     if _agree(earlier, later, signals, lag_s):
         return lag_s
     found_s = _best_lag_s(earlier, later, signals[0], lag_s)
-    return found_s if found_s is not None and _agree(earlier, later, signals, found_s) else None
+    # A copy that began before the original would lose its first seconds when it is trimmed.
+    return found_s if found_s >= 0 and _agree(earlier, later, signals, found_s) else None
 
 
 def _shared_signals(first: Source, second: Source) -> list[tuple[int, int]]:
@@ -57,13 +58,13 @@ def _shared_signals(first: Source, second: Source) -> list[tuple[int, int]]:
 
 
 def _agree(earlier: Part, later: Part, signals: list[tuple[int, int]], lag_s: float) -> bool:
-    start_s, stop_s = max(0.0, -lag_s), min(later[1].duration_s, earlier[1].duration_s - lag_s)
-    if stop_s <= start_s:
+    stop_s = min(later[1].duration_s, earlier[1].duration_s - lag_s)
+    if stop_s <= 0:
         return False
     ours, theirs = zip(*signals, strict=True)
     steps = [_step(earlier[0], a) + _step(later[0], b) for a, b in signals]
-    windows = min(_WINDOWS, int(np.ceil((stop_s - start_s) / _WINDOW_S)))
-    for onset_s in np.linspace(start_s, max(start_s, stop_s - _WINDOW_S), windows):
+    windows = min(_WINDOWS, int(np.ceil(stop_s / _WINDOW_S)))
+    for onset_s in np.linspace(0, max(0, stop_s - _WINDOW_S), windows):
         end_s = min(onset_s + _WINDOW_S, stop_s)
         first = read_run(*earlier, ours, onset_s + lag_s, end_s + lag_s)
         second = read_run(*later, theirs, onset_s, end_s)
@@ -82,7 +83,8 @@ def _close(first: Samples, second: Samples, step: float) -> bool:
     return count > 0 and np.allclose(first[:count], second[:count], rtol=1e-5, atol=step + 1e-6)
 
 
-def _best_lag_s(earlier: Part, later: Part, signals: tuple[int, int], lag_s: float) -> float | None:
+def _best_lag_s(earlier: Part, later: Part, signals: tuple[int, int], lag_s: float) -> float:
+    """The lag near `lag_s` at which the two differ least, or -1 if they share too little to tell."""
     rate_hz = earlier[0].channels[signals[0]].rate_hz
     length_s = min(2.0, 1000 / rate_hz, (earlier[1].duration_s - lag_s) / 2)
     probe_s = _SEARCH_S if lag_s < _SEARCH_S < later[1].duration_s - length_s else 0.0
@@ -90,7 +92,7 @@ def _best_lag_s(earlier: Part, later: Part, signals: tuple[int, int], lag_s: flo
     near_s = lag_s + probe_s
     [(onset_s, around)] = read_run(*earlier, signals[:1], near_s - _SEARCH_S, near_s + _SEARCH_S + length_s)
     if not 8 <= len(probe) <= len(around):
-        return None
+        return -1.0
     wide, short = around.astype(float), probe.astype(float)
     distance = np.correlate(wide**2, np.ones(len(short))) - 2 * np.correlate(wide, short)
     return onset_s + int(distance.argmin()) / rate_hz - probe_s

@@ -36,7 +36,7 @@ def grade(
     recorded: Mapping[str, tuple[Channel, Piece]],
     seconds: int,
 ) -> NDArray[np.uint8]:
-    """A code for each second, 0 where all is well. Each derived channel names the recorded ones it is made of."""
+    """A code for each second, 0 where all is well. A derived channel comes with its recorded ones' names."""
     railed = {name: _is_saturated(channel, piece, seconds) for name, (channel, piece) in recorded.items()}
     saturated = np.array([np.any([railed[name] for name in names], axis=0) for _, names in derived])
     faulty = saturated | np.array(

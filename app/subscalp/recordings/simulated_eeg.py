@@ -70,7 +70,7 @@ def contact_pop(rng: Generator) -> Samples:
 def seizure(rng: Generator, duration_s: float) -> Samples:
     """A focal seizure and 40 s of slowing after it.
 
-    Low fast activity gives way to a theta rhythm that grows, sharpens and slows to spike-and-wave, then breaks up.
+    Low fast activity gives way to a theta rhythm that grows, sharpens, slows to spike-and-wave and stops.
     """
     count, after = round(duration_s * RATE_HZ), round(40 * RATE_HZ)
     progress = np.linspace(0, 1, count)
@@ -110,9 +110,9 @@ def _peak(centre_hz: float, width_hz: float) -> _Spectrum:
 
 
 def _noise(rng: Generator, count: int, spectrum: _Spectrum) -> Samples:
-    """Unit noise in the recorder's pass band. The channels share the centre contact, and so part of their signal."""
+    """Unit noise in the recorder's pass band. The channels share a contact, and so part of their signal."""
     size = 1 << count.bit_length()
-    hz = np.fft.rfftfreq(size, 1 / RATE_HZ)
+    hz = np.arange(size // 2 + 1) * RATE_HZ / size
     gain = spectrum(hz) * hz / np.hypot(hz, 0.5) / np.sqrt(1 + (hz / 48) ** 16)
     gain = (gain / np.sqrt(np.mean(gain**2))).astype(np.float32)
     white = rng.standard_normal((2, size), np.float32)

@@ -1,4 +1,4 @@
-"""A simulated patient who wears a subscalp recorder, for the demo, tests and benchmarks. Never for accuracy."""
+"""A simulated patient with a subscalp recorder, for the demo, tests and benchmarks. Never for accuracy."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class _File:
 
 @dataclass(frozen=True)
 class _Episode:
-    """Something added to the background. It is drawn from its own seed, so it is the same across a file join."""
+    """Something added to the background. It has its own seed, so it is the same across a file join."""
 
     onset_s: float
     duration_s: float

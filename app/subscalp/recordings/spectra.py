@@ -55,7 +55,7 @@ def power(piece: Piece, centres_s: np.ndarray) -> Samples:
     return parts[:, : len(FREQUENCIES_HZ)] + parts[:, len(FREQUENCIES_HZ) :]
 
 
-def decibels(density: Samples) -> Samples:
+def decibels(density: np.ndarray) -> Samples:
     return 10 * np.log10(np.maximum(density, np.float32(10 ** (FLOOR_DB / 10))))
 
 

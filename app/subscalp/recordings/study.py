@@ -94,9 +94,12 @@ class Study:
         self._recorded_before_s = [0.0, *accumulate(s.run.duration_s - s.skipped_s for s in segments)]
         self._clock = Clock(timeline.eras) if timeline.eras else None
         self._sources = sources = list({id(segment.source): segment.source for segment in segments}.values())
-        self._wirings = {
-            channels: Wiring(channels) for channels in dict.fromkeys(s.channels for s in sources)
-        }
+        # Many exports give each file its own physical range; one wiring serves them all.
+        tables: dict[object, tuple[Channel, ...]] = {}
+        for source in sources:
+            tables.setdefault(_signature(source.channels), source.channels)
+        self._tables = list(tables.values())
+        self._wirings = {signature: Wiring(channels) for signature, channels in tables.items()}
         self._resolved: dict[tuple[int, str], list[tuple[int, int]]] = {}
         self._annotations: list[Annotation] | None = None
         self._annotations_lock = threading.Lock()
@@ -108,7 +111,7 @@ class Study:
         self.start = self.clock(0.0)
         self.duration_s = self._ends_s[-1]
         self.recorded_s = self._recorded_before_s[-1]
-        self.channels = _all_channels(list(self._wirings))
+        self.channels = _all_channels(self._tables)
         self.files = tuple(self._file(source) for source in sources)
         self.stretches = _stretches(segments)
         self.gaps = tuple(
@@ -129,7 +132,7 @@ class Study:
     def channel(self, name: str) -> Channel:
         """The rate and unit of a recorded or derived channel."""
         terms = self._terms(name)
-        first = next(known for channels in self._wirings for known in channels if known.name == terms[0][0])
+        first = next(known for channels in self._tables for known in channels if known.name == terms[0][0])
         return first if terms == ((first.name, 1),) else Channel(name, first.rate_hz, first.unit)
 
     def read(self, channel: str, start_s: float, stop_s: float) -> list[Piece]:
@@ -183,10 +186,10 @@ class Study:
     def fingerprint(self, start_s: float, stop_s: float) -> str:
         """Names the EEG in a period, for caches: the same wherever the period lies on the timeline."""
         parts = [
-            (s.source.key, round(s.run.offset_s + max(start_s, s.onset_s) - s.origin_s, 3))
+            (s.source.key, _milliseconds(s.run.offset_s + max(start_s, s.onset_s) - s.origin_s))
             for s in self._between(start_s + 1e-4, stop_s - 1e-4)
         ]
-        return digest(parts, round(self.recorded_between(start_s, stop_s), 3))
+        return digest(parts, _milliseconds(self.recorded_between(start_s, stop_s)))
 
     def clock(self, time_s: float) -> datetime | None:
         """The patient's local time; aware if the files state their UTC offset, None if they state no date."""
@@ -226,7 +229,7 @@ class Study:
 
     @property
     def annotations(self) -> list[Annotation]:
-        """The notes in the files. The first use is a pass over every new file: keep it off the window's thread."""
+        """The notes in the files. The first use scans every new file: keep it off the window's thread."""
         with self._annotations_lock:
             if self._annotations is None:
                 found = [note for notes in self.scan_annotations() for note in notes]
@@ -271,9 +274,9 @@ class Study:
         key = id(source.channels), channel  # Files share their table of channels, and hashing it is slow.
         if key not in self._resolved:
             self._terms(channel)
-            names = [known.name for known in source.channels]
-            terms = self._wirings[source.channels].resolve(channel) or ()
-            self._resolved[key] = [(names.index(name), sign) for name, sign in terms]
+            names = [known.name.casefold() for known in source.channels]
+            terms = self._wirings[_signature(source.channels)].resolve(channel) or ()
+            self._resolved[key] = [(names.index(name.casefold()), sign) for name, sign in terms]
         return self._resolved[key]
 
     def _file(self, source: Source) -> RecordingFile:
@@ -291,12 +294,17 @@ class Study:
         yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
         if self.start and is_default_date(self.start):
             yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
-        if len({_signature(channels) for channels in self._wirings}) > 1:
+        if len(self._tables) > 1:
             yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
 
 
-def _signature(channels: tuple[Channel, ...]) -> frozenset[tuple[str, float]]:
-    return frozenset((channel.name.casefold(), channel.rate_hz) for channel in channels)
+def _milliseconds(time_s: float) -> int:
+    """Times like 130 × 0.99985 s sit on a tie, which the last bit would tip; the odd offset moves the tie."""
+    return round(time_s * 1000 + 0.0037)
+
+
+def _signature(channels: tuple[Channel, ...]) -> frozenset[tuple[str, float, str]]:
+    return frozenset((channel.name.casefold(), channel.rate_hz, channel.unit) for channel in channels)
 
 
 def _all_channels(tables: list[tuple[Channel, ...]]) -> tuple[Channel, ...]:
@@ -317,7 +325,7 @@ def _stretches(segments: list[Segment]) -> tuple[Stretch, ...]:
             groups.append([segment])
     return tuple(
         Stretch(
-            key=f"{first.source.key}-{round((first.run.offset_s + first.skipped_s) * 1000)}",
+            key=f"{first.source.key}-{_milliseconds(first.run.offset_s + first.skipped_s)}",
             onset_s=first.onset_s,
             duration_s=math.fsum(s.run.duration_s - s.skipped_s for s in (first, *others)),
         )

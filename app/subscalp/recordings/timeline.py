@@ -6,7 +6,6 @@ wrong, since one patient has one EEG: both are kept, one after the other.
 
 import re
 from bisect import bisect_left
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
 from itertools import groupby
@@ -21,7 +20,7 @@ from subscalp.recordings.source import Run, Source, digest
 
 _ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
 _ROUNDING_S = 1.0  # Plain EDF rounds them to the second.
-_COMPARED = 4  # How many earlier files one file is compared with, so that the cost stays linear.
+_COMPARED = 8  # How many earlier files one file is compared with, so that the cost stays linear.
 _NO_DATE = datetime(2000, 1, 1)
 
 
@@ -51,11 +50,18 @@ class Timeline:
 
     segments: list[Segment] = field(default_factory=list)
     eras: list[Era] = field(default_factory=list)
-    places: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+    places: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     lookalikes: bool = False
     copies: list[Source] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     warnings: list[tuple[Path, str]] = field(default_factory=list)
+
+    def add_place(self, key: str, offset_s: float, time_s: float) -> None:
+        """Copies share a key. The longest is placed first, and its place stands."""
+        places = self.places.setdefault(key, [])
+        position = bisect_left(places, (offset_s - 1e-6,))
+        if position == len(places) or places[position][0] > offset_s + 1e-6:
+            places.insert(position, (offset_s, time_s))
 
     def time_of(self, key: str, offset_s: float) -> float:
         """The study's time for a time in a file, or before or after it."""
@@ -128,7 +134,9 @@ class _Builder:
                     claims.append(
                         _Claim(source, run, start + timedelta(seconds=offset_s), onset_s, clock_known)
                     )
-        return sorted(claims, key=lambda claim: (claim.onset_s, -claim.run.duration_s))
+        return sorted(
+            claims, key=lambda claim: (claim.onset_s, -claim.run.duration_s, -len(claim.source.channels))
+        )
 
     def _order(self, group: list[Source]) -> list[tuple[Source, float, bool]]:
         """Files with one start time: copies stay together, and different EEG is queued by file name."""
@@ -182,7 +190,7 @@ class _Builder:
         if clash_s > _ROUNDING_S:
             self._warn(
                 claim.source,
-                f"it overlaps {last.source.path.name} by {min(clash_s, claim.run.duration_s):.0f} s but holds "
+                f"it overlaps {last.source.path.name} by {min(clash_s, claim.run.duration_s):.0f} s with "
                 "other EEG, so one of their clocks is wrong; all EEG of both is kept, one after the other",
             )
         if clock_known:
@@ -192,8 +200,14 @@ class _Builder:
 
     def _place_remainder(self, claim: _Claim, original: Segment, lag_s: float) -> None:
         """The run starts as a copy of `original`: only what comes after that is new."""
-        self._timeline.places[claim.source.key].append((claim.run.offset_s, original.origin_s + lag_s))
         shared_s = original.run.duration_s - lag_s
+        timeline, key, from_s = self._timeline, original.source.key, original.run.offset_s + lag_s
+        # The original's own beginning may be a copy in its turn, and lie elsewhere on the timeline.
+        turns_s = [file_s for file_s, _ in timeline.places[key] if 0 < file_s - from_s < shared_s]
+        for file_s in (from_s, *turns_s):
+            if file_s - from_s < claim.run.duration_s:
+                offset_s = claim.run.offset_s + file_s - from_s
+                timeline.add_place(claim.source.key, offset_s, timeline.time_of(key, file_s))
         if claim.run.duration_s - shared_s < 1e-6:
             self._copies.setdefault(claim.source.path, (claim.source, original.source))
             return
@@ -208,9 +222,7 @@ class _Builder:
 
     def _add(self, claim: _Claim, segment: Segment) -> None:
         self._timeline.segments.append(segment)
-        self._timeline.places[claim.source.key].append(
-            (claim.run.offset_s + segment.skipped_s, segment.onset_s)
-        )
+        self._timeline.add_place(claim.source.key, claim.run.offset_s + segment.skipped_s, segment.onset_s)
         self._recent.append((claim, segment))
 
     def _infer_autumn_hour(self, claim: _Claim, last: Segment) -> None:
@@ -235,7 +247,7 @@ class _Builder:
         eras = self._timeline.eras
         if start.utcoffset() != eras[-1].start.utcoffset():
             change = offset_change(eras[-1].read(self._timeline.segments[-1].onset_s), start)
-            eras.append(Era(min(eras[-1].seconds(change), onset_s), change))
+            eras.append(Era(min(max(eras[-1].onset_s, eras[-1].seconds(change)), onset_s), change))
         if abs(eras[-1].seconds(start) - onset_s) > _ABUTTING_S:
             eras.append(Era(onset_s, start))
 
@@ -249,7 +261,6 @@ class _Builder:
             if path not in used:
                 timeline.copies.append(copy)
                 timeline.left_out.append(LeftOut(path, f"a duplicate: its EEG is in {original.path.name}"))
-        timeline.places = {key: sorted(places) for key, places in timeline.places.items()}
         timeline.eras = timeline.eras if dated else []
         return timeline
 

@@ -80,7 +80,7 @@ def compute(study: Study, channels: Sequence[str], block: Block) -> Generator[No
 
 
 def merge(rows: Rows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.float32]:
-    """One row for each range of rows: their mean, but for the extremes of amplitude, so a seizure still shows."""
+    """One row for each range: the mean, but for the extremes of amplitude, so that a seizure still shows."""
     counts = stops - firsts
     merged = rows[firsts].astype(np.float32)
     for position in range(1, int(counts.max(initial=1))):
@@ -94,7 +94,7 @@ def merge(rows: Rows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.float
 
 
 def to_decibels(rows: NDArray[np.float32]) -> NDArray[np.float32]:
-    return rows / 2 + np.float32(FLOOR_DB)
+    return (rows / 2 + FLOOR_DB).astype(np.float32, copy=False)
 
 
 def _measure(
@@ -154,7 +154,7 @@ class BlockFiles:
                 scratch.write_bytes(self._seal(block, body) + body)
 
     def read(self, block: Block, finest: bool, names: Sequence[str]) -> Tables | None:
-        """None if the file is missing or damaged. The seal is checked first: damage can crash the HDF5 library."""
+        """None if the file is missing or damaged. The seal is checked first, since damage can crash HDF5."""
         import h5py
 
         try:

@@ -80,7 +80,7 @@ class Trends:
             self._files.remove_others(self._blocks)
 
     def view(self, start_s: float, stop_s: float, columns: int) -> TrendView:
-        """Costs the same at any zoom: it takes the level of the pyramid that has a few rows for each column."""
+        """Costs the same at any zoom: it takes the level of the pyramid with a few rows for each column."""
         edges_s = np.linspace(start_s, stop_s, columns + 1)
         merged = np.full((columns, ROW_BYTES), np.nan, np.float32)
         if numbers := self._numbers(start_s, stop_s):
@@ -90,9 +90,8 @@ class Trends:
             filled = firsts < stops
             merged[filled] = trend_blocks.merge(rows, firsts[filled], stops[filled])
         levels_db = trend_blocks.to_decibels(merged)
-        return TrendView(
-            levels_db[:, :MEAN], *(10 ** (levels_db[:, i] / 20) for i in (MEAN, LOWEST, HIGHEST))
-        )
+        mean_uv, lowest_uv, highest_uv = np.power(10, levels_db[:, [MEAN, LOWEST, HIGHEST]].T / 20)
+        return TrendView(levels_db[:, :MEAN], mean_uv, lowest_uv, highest_uv)
 
     def faults(self, start_s: float, stop_s: float) -> list[Fault]:
         """The flat and saturated signal found so far, cut to the period."""
@@ -105,7 +104,7 @@ class Trends:
         return [quality.fault(*run) for run in runs]
 
     def usable_between(self, start_s: float, stop_s: float) -> float:
-        """Recorded seconds, less those with every channel flat or saturated. An upper bound until `complete`."""
+        """Recorded seconds, less those with every channel flat or saturated. Too many until `complete`."""
         unusable_s = sum(
             float((ends_s - onsets_s)[quality.is_everywhere(codes)].sum())
             for onsets_s, ends_s, codes in self._fault_runs(start_s, stop_s)
@@ -183,7 +182,7 @@ class Trends:
         self, start_s: float, stop_s: float
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         for number in self._numbers(start_s, stop_s):
-            if len(runs := self._faults.get(number, ())):
+            if (runs := self._faults.get(number)) is not None and len(runs):
                 block = self._blocks[number]
                 onsets_s = np.maximum(block.onset_s + runs[:, 0], start_s)
                 ends_s = np.minimum(block.onset_s + runs[:, 1], min(stop_s, block.end_s))
