@@ -46,13 +46,16 @@ class DiaryComparison:
 
 
 def compare_diary(
-    review: Review, notes: Iterable[Annotation] = (), tolerance_s: float = TOLERANCE_S
+    review: Review,
+    notes: Iterable[Annotation] = (),
+    tolerance_s: float = TOLERANCE_S,
+    events: Sequence[Event] | None = None,
 ) -> DiaryComparison:
     """Give each report the nearest seizure within the tolerance. `notes` are the recordings' annotations.
 
     One press never accounts for a whole cluster, but an entry that lasts covers every seizure inside it.
     """
-    events = review.events()
+    events = review.events() if events is None else events
     confirmed = Spans(e for e in events if e.is_seizure and e.verdict is Verdict.ACCEPTED)
     undecided = Spans(e for e in events if e.is_seizure and e.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE))
     matches, reported = [], set()

@@ -66,7 +66,7 @@ def near_misses(review: Review) -> list[Event]:
 class Sample:
     """The unflagged pages in a random order, and this reviewer's answers.
 
-    A page's place in the order follows from its EEG alone, so a new threshold or new files move no other page.
+    A page's place in the order follows from its EEG alone, so a new threshold or file moves no other page.
     The estimate uses only the unbroken run of answers from the top, which is a simple random sample whatever
     has changed since. Make a new sample when the detections change: it is a pass over the study's pages.
     """
@@ -99,7 +99,7 @@ class Sample:
     def answer(self, page: RandomPage, verdict: Verdict) -> Event | None:
         """Say whether a page shows a seizure; unreviewed takes the answer back.
 
-        Returns the seizure that this added to the review, if it did. It has the page's edges until they are moved.
+        Returns the seizure, if this added one to the review. It has the page's edges until they are moved.
         """
         review, number, added = self._review, self._number(page.onset_s), None
         if number is None:
@@ -225,7 +225,7 @@ def _lots(key: str, count: int) -> NDArray[np.uint64]:
 
 
 def _gamma_limit(weights: Sequence[float], level: float) -> float:
-    """A limit for a weighted sum of Poisson counts (Fay and Feuer). With equal weights it is the exact one."""
+    """A limit for a weighted sum of Poisson counts (Fay and Feuer). Exact with equal weights."""
     from scipy.special import gammaincinv
 
     if not weights:

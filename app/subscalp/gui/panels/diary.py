@@ -1,0 +1,114 @@
+"""The patient's button presses and diary entries, against the confirmed seizures."""
+
+from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
+
+from subscalp.events.event import BUTTON, Event
+from subscalp.gui.panels.common import LivePanel, Worker, choice
+from subscalp.gui.panels.tables import Cell, RowTable
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import EmptyState, label, tight
+from subscalp.recordings.study import Annotation, Study
+from subscalp.review.diary import TOLERANCE_S, DiaryComparison, Finding, compare_diary
+from subscalp.wording import counted, time_text
+
+_TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
+_COLOURS = {Finding.CONFIRMED: "accepted", Finding.UNDECIDED: "warning", Finding.NO_SEIZURE: "text"}
+
+Line = tuple[Event, list[Cell]]
+"""The event that a row leads to, and the row."""
+
+
+def _lines(study: Study, comparison: DiaryComparison) -> list[Line]:
+    rows = [
+        (
+            match.report,
+            match.seizure or match.report,
+            Cell("Button" if match.report.kind == BUTTON else "Diary"),
+            Cell(match.finding.value, _COLOURS.get(match.finding, "muted")),
+        )
+        for match in comparison.matches
+    ]
+    rows += [
+        (e, e, Cell("None", "muted"), Cell(Finding.CONFIRMED.value, "accepted"))
+        for e in comparison.unreported
+    ]
+    return [
+        (target, [Cell(time_text(study, event.onset_s, "%d %b %H:%M")), *cells])
+        for event, target, *cells in sorted(rows, key=lambda row: row[0].onset_s)
+    ]
+
+
+class DiaryPanel(LivePanel):
+    def __init__(self, session: Session) -> None:
+        signals = session.events_settled, session.coverage_changed, session.display_changed
+        super().__init__(session, *signals, delay_ms=300)
+        self._targets: list[Event] = []
+        self._worker = Worker(self, self._show)
+        self.empty = EmptyState("Comparing…")
+        self.seizures, self.reports = label(role="heading", wrap=True), label(role="muted", wrap=True)
+        chosen_s = session.settings.get("diary_tolerance_s", TOLERANCE_S)
+        self.tolerance = choice(
+            "How far a report may lie from its seizure", _TOLERANCES_S, self.refresh, chosen_s
+        )
+        self.table = RowTable("Reports and confirmed seizures")
+        self.table.chosen.connect(self._go)
+        self.table.opened.connect(self._leave)
+        self._content, top, within = QWidget(), QVBoxLayout(), QHBoxLayout()
+        within.addWidget(label("Match a seizure within"), 1)
+        within.addWidget(self.tolerance)
+        top.setContentsMargins(10, 8, 10, 6)
+        top.setSpacing(4)
+        top.addWidget(self.seizures)
+        top.addWidget(self.reports)
+        top.addLayout(within)
+        column = tight(QVBoxLayout(self._content))
+        column.addLayout(top)
+        column.addWidget(self.table, 1)
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(self._content)
+
+    def refresh(self) -> None:
+        review, notes, tolerance_s = self.session.review, self.session.notes.all, self.tolerance.currentData()
+        self.session.settings.set("diary_tolerance_s", tolerance_s)
+
+        def work(_: object) -> tuple[DiaryComparison, list[Line]]:
+            annotations = (Annotation(note.onset_s, note.duration_s, note.comment) for note in notes)
+            comparison = compare_diary(review, annotations, tolerance_s)
+            return comparison, _lines(review.study, comparison)
+
+        self._worker.run(work)
+
+    def _show(self, result: tuple[DiaryComparison, list[Line]]) -> None:
+        comparison, lines = result
+        if not comparison.matches:
+            self.empty.say(
+                "No button presses or diary entries",
+                "Presses noted in the recordings appear by themselves. Import (Ctrl+I) a list or a sheet "
+                "whose rows are labelled “button” or “diary”.",
+            )
+            self._stack.setCurrentWidget(self.empty)
+            return
+        reported, confirmed = len(comparison.reported), len(comparison.reported) + len(comparison.unreported)
+        self.seizures.setText(
+            f"The patient reported {reported:,} of {counted(confirmed, 'confirmed seizure')}"
+            if confirmed
+            else "No seizure is confirmed yet"
+        )
+        counts = [f"{finding.value.lower()} {n:,}" for finding in Finding if (n := comparison.count(finding))]
+        self.reports.setText(f"{counted(len(comparison.matches), 'report')}: {'; '.join(counts)}.")
+        self._targets = [target for target, _ in lines]
+        self.table.fill(["Time", "Report", "EEG"], [cells for _, cells in lines])
+        had_focus = self.hasFocus()
+        self._stack.setCurrentWidget(self._content)
+        self.setFocusProxy(self.table)
+        if had_focus:
+            self.setFocus()
+
+    def _go(self, row: int) -> None:
+        event = self._targets[row]
+        self.session.select(event if event.id else None)
+        self.session.go_to(event.onset_s - self.session.page.duration_s / 3)
+
+    def _leave(self) -> None:
+        self.session.panel_wanted.emit("eeg")

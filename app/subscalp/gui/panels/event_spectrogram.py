@@ -1,0 +1,139 @@
+"""Beside the EEG: the spectrogram of the minutes around the current event, a channel to a row."""
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from subscalp.gui import theme
+from subscalp.gui.display import Page
+from subscalp.gui.panels.common import LivePanel, Worker, choice
+from subscalp.gui.panels.time_plot import Spectrogram, TimePlot
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.widgets import label, tight
+from subscalp.recordings.montages import Derivation, detection_channels
+from subscalp.recordings.spectra import spectrogram
+
+_SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
+_MOST_ROWS = 3
+
+
+def few_derivations(session: Session) -> tuple[Derivation, ...]:
+    """The montage on show if it is small, else the channels for detection."""
+    shown = tuple(session.display.montage.derivations)
+    if len(shown) <= _MOST_ROWS:
+        return shown
+    return tuple(Derivation(name, name) for name in detection_channels(session.study)[:_MOST_ROWS])
+
+
+class SpectrogramPlot(TimePlot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Spectrogram around the current event", Page(0.0, 1.0))
+        self.rows: dict[str, Spectrogram] = {}
+        self.error = ""
+
+    def draw(self, painter: QPainter) -> None:
+        plot, metrics, colours = self.frame.plot, self.fontMetrics(), theme.current()
+        if self.error:
+            paint_absence(painter, plot, f"Could not be read. {self.error}", colours.warning)
+            return
+        for number, (name, picture) in enumerate(self.rows.items()):
+            height = (plot.height() + 3) / len(self.rows)
+            box = QRectF(plot.left(), round(plot.top() + number * height), plot.width(), round(height) - 3)
+            self.draw_spectrogram(painter, box, picture)
+            self.draw_faults(painter, box)
+            text = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 8)
+            tag = QRectF(box.left(), box.top(), metrics.horizontalAdvance(text) + 8, metrics.height())
+            painter.fillRect(tag, QColor(colours.paper))
+            painter.setPen(QColor(colours.muted))
+            painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
+        if self.rows:
+            self.draw_lane(painter)
+            self.draw_axis(painter)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.rows and self.frame.plot.contains(event.position()):
+            self.session.show_time(self.frame.time(event.position().x()))
+
+
+class EventSpectrogram(LivePanel):
+    """A page turn moves only the marker. The picture follows once the keys have come to rest."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, session.display_changed, delay_ms=70)
+        self.plot = SpectrogramPlot(session)
+        self._worker = Worker(self, self._show, self._fail)
+        self._asked: tuple[Page, tuple[Derivation, ...], int] | None = None
+        self._centred_on: str | None = None
+        self.span = choice(
+            "Minutes shown", _SPANS_S, self._resize_span, session.settings.get("spectrogram_s", 240.0)
+        )
+        top, column = QHBoxLayout(), tight(QVBoxLayout(self))
+        top.setContentsMargins(8, 2, 4, 2)
+        top.addWidget(label("Spectrogram", "muted"), 1)
+        top.addWidget(self.span)
+        column.setContentsMargins(1, 0, 0, 0)
+        column.addLayout(top)
+        column.addWidget(self.plot, 1)
+        session.current_changed.connect(self.refresh_at_rest)
+        session.page_changed.connect(self._follow_page)
+        session.events_settled.connect(self.plot.invalidate)
+
+    def sizeHint(self) -> QSize:
+        return QSize(max(13 * self.fontMetrics().height(), self.screen().availableSize().width() // 7), 200)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.refresh_soon()
+
+    def refresh(self) -> None:
+        study, derivations = self.session.study, few_derivations(self.session)
+        period, columns = self._period(), max(1, int(self.plot.frame.plot.width()))
+        if self._asked == (period, derivations, columns):
+            return
+        self._asked = period, derivations, columns
+
+        def work(_: object) -> dict[str, Spectrogram]:
+            window = period.start_s, period.end_s, columns
+            return {
+                d.label: Spectrogram(period, spectrogram(study, *window, [d.channel])) for d in derivations
+            }
+
+        self._worker.cancel()
+        self._worker.run(work)
+
+    def _period(self) -> Page:
+        """Round a newly current event; else as it is while that holds the page; else round the page."""
+        page, event, span_s = self.session.page, self.session.current, self.span.currentData()
+        if event:
+            around = Page(event.onset_s - max(0.15 * span_s, (span_s - event.duration_s) / 2), span_s)
+            if _holds(around, page) and (self._centred_on != event.id or not _holds(self.plot.period, page)):
+                self._centred_on = event.id
+                return around
+        if self._asked and _holds(self._asked[0], page):
+            return self._asked[0]
+        return Page(page.centre_s - span_s / 2, span_s)
+
+    def _follow_page(self) -> None:
+        if not _holds(self.plot.period, self.session.page):
+            self.refresh_at_rest()
+            if self.plot.rows:  # the last event's picture must not pass for this one's
+                self._asked = None
+                self._worker.cancel()
+                self._show({})
+
+    def _resize_span(self) -> None:
+        self.session.settings.set("spectrogram_s", self.span.currentData())
+        self._asked = self._centred_on = None
+        self.refresh()
+
+    def _show(self, rows: dict[str, Spectrogram]) -> None:
+        self.plot.rows, self.plot.error = rows, ""
+        self.plot.show_period(next((row.period for row in rows.values()), Page(-2.0, 1.0)))
+
+    def _fail(self, message: str) -> None:
+        self._show({})
+        self.plot.error = message
+
+
+def _holds(period: Page, page: Page) -> bool:
+    return period.start_s <= page.centre_s <= period.end_s

@@ -1,0 +1,172 @@
+"""The gallery's tiles. Their EEG is read in the background, and only for those that come into sight."""
+
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
+from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+
+from subscalp.colours import VERDICT_SYMBOLS
+from subscalp.events.event import Event
+from subscalp.gui import theme
+from subscalp.gui.display import Page
+from subscalp.gui.panels.common import LivePanel, Worker
+from subscalp.gui.panels.event_spectrogram import few_derivations
+from subscalp.gui.viewer.page_data import MICROVOLTS, Row, extremes, read_page
+from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.wording import confidence_text, duration_text, time_text
+
+_LEAD_SHARE = 0.15
+_BATCH = 12
+_MOST_PIXELS = 25_000_000
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+Index = QModelIndex | QPersistentModelIndex
+
+
+@dataclass(frozen=True)
+class Look:
+    """What every tile has in common, so that they can be compared."""
+
+    size: QSize
+    duration_s: float
+    row_uv: float
+
+
+class Tiles(QStyledItemDelegate):
+    def __init__(self, panel: LivePanel, view: QListView) -> None:
+        super().__init__(view)
+        self._session, self._view = panel.session, view
+        self.events: list[Event] = []
+        self.likeness: dict[str, float] = {}
+        self.look = Look(QSize(200, 100), 15.0, 400.0)
+        self.pictures: OrderedDict[float, QPixmap] = OrderedDict()
+        """By onset."""
+        self._wanted: dict[float, None] = {}
+        self._worker = Worker(panel, self._take)
+        self._asking = QTimer(self, singleShot=True, interval=0)
+        self._asking.timeout.connect(self._ask)
+        panel.session.display_changed.connect(self.forget)
+        panel.session.theme_changed.connect(self.forget)
+
+    def restyle(self, look: Look) -> None:
+        if look != self.look:
+            self.look = look
+            self._view.setGridSize(look.size)
+            self.forget()
+
+    def forget(self) -> None:
+        self._worker.cancel()
+        self.pictures.clear()
+        self._view.viewport().update()
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return self.look.size
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        event, colours = self.events[index.row()], theme.current()
+        selected = self._view.selectionModel().isSelected(index)
+        card = QRectF(option.rect).adjusted(4, 4, -4, -4)
+        plot = self._plot_box().translated(card.topLeft())
+        painter.save()
+        painter.fillRect(card, QColor(colours.selection if selected else colours.paper))
+        frame = PageFrame(self._page(event.onset_s), plot)
+        wash = theme.tint(colours.verdict(event.verdict), 0.09, colours.selection if selected else None)
+        painter.fillRect(frame.band(event.onset_s, event.end_s), wash)
+        if picture := self.pictures.get(event.onset_s):
+            self.pictures.move_to_end(event.onset_s)
+            painter.drawPixmap(plot.topLeft(), picture)
+        else:
+            self._wanted.pop(event.onset_s, None)
+            self._wanted[event.onset_s] = None
+            self._asking.start()
+        self._paint_caption(
+            painter, QRectF(card.left() + 6, card.top(), card.width() - 12, plot.top() - card.top()), event
+        )
+        painter.setPen(QPen(QColor(colours.accent if selected else colours.border), 2 if selected else 1))
+        painter.drawRect(card)
+        if option.state & QStyle.StateFlag.State_HasFocus:
+            painter.setPen(QPen(QColor(colours.text), 1, Qt.PenStyle.DotLine))
+            painter.drawRect(card.adjusted(-3, -3, 2, 2))
+        painter.restore()
+
+    def _paint_caption(self, painter: QPainter, box: QRectF, event: Event) -> None:
+        colours, session, metrics = theme.current(), self._session, painter.fontMetrics()
+        score = "" if session.blind_to_confidence else confidence_text(event.confidence)
+        if event.id in self.likeness:
+            score = f"{self.likeness[event.id]:.0%} alike"
+        painter.setPen(QColor(colours.verdict(event.verdict)))
+        painter.drawText(box, _LEFT, VERDICT_SYMBOLS[event.verdict])
+        box.setLeft(box.left() + metrics.height())
+        when = time_text(session.study, event.onset_s, "%d %b %H:%M")
+        painter.setPen(QColor(colours.text))
+        painter.drawText(box, _LEFT, when)
+        room = box.width() - metrics.horizontalAdvance(when) - 6
+        texts = ("  ·  ".join(filter(None, [duration_text(event.duration_s), score])), score)
+        painter.setPen(QColor(colours.muted))
+        painter.drawText(box, _RIGHT, next((t for t in texts if metrics.horizontalAdvance(t) <= room), ""))
+
+    def _plot_box(self) -> QRectF:
+        caption = self._view.fontMetrics().height() + 4
+        return QRectF(1, caption, self.look.size.width() - 10, self.look.size.height() - 9 - caption)
+
+    def _page(self, onset_s: float) -> Page:
+        return Page(onset_s - _LEAD_SHARE * self.look.duration_s, self.look.duration_s)
+
+    def _ask(self) -> None:
+        """Each batch repaints the view, which asks again for what is then in sight."""
+        wanted, self._wanted = [onset_s for onset_s in self._wanted if onset_s not in self.pictures], {}
+        if self._worker.busy:
+            self._wanted = dict.fromkeys(wanted[-_BATCH:])
+            self._asking.start(10)
+            return
+        session, pages = self._session, {onset_s: self._page(onset_s) for onset_s in wanted[:_BATCH]}
+        montage = replace(session.display.montage, derivations=few_derivations(session))
+        study, display = session.study, replace(session.display, montage=montage)
+        if pages:
+            self._worker.run(lambda _: {key: read_page(study, page, display) for key, page in pages.items()})
+
+    def _take(self, read: dict[float, list[Row]]) -> None:
+        for onset_s, rows in read.items():
+            self.pictures[onset_s] = picture = self._draw(self._page(onset_s), rows)
+            while len(self.pictures) * picture.width() * picture.height() > _MOST_PIXELS:
+                self.pictures.popitem(last=False)
+        self._view.viewport().update()
+
+    def _draw(self, page: Page, rows: list[Row]) -> QPixmap:
+        colours, density = theme.current(), self._view.devicePixelRatioF()
+        size = self._plot_box().size()
+        frame = PageFrame(page, QRectF(0, 0, size.width(), size.height()), len(rows))
+        picture = QPixmap(size.toSize() * density)
+        picture.setDevicePixelRatio(density)
+        picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(picture) as painter:
+            painter.setFont(self._view.font())
+            if any(row.error for row in rows):
+                paint_absence(painter, frame.plot, "Could not be read", colours.warning)
+            elif not any(row.pieces for row in rows):
+                paint_absence(painter, frame.plot, "Not recorded")
+            painter.setPen(QColor(colours.grid_strong))
+            x = round(_LEAD_SHARE * size.width())
+            painter.drawLine(QLineF(x, 0, x, size.height()))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pg.mkPen(colours.trace, width=1))
+            for number, row in enumerate(rows):
+                for piece in row.pieces:
+                    step = frame.px_per_s / piece.rate_hz
+                    kept = extremes(piece.samples, int(1 / (step * density)))
+                    values = piece.samples[kept].astype(float)
+                    if row.unit == MICROVOLTS:
+                        values /= self.look.row_uv
+                    else:
+                        values = (values - values.mean()) / (float(np.ptp(values)) or 1.0)
+                    y = frame.baseline(number) + values * frame.row_height
+                    painter.drawPath(
+                        pg.arrayToQPath(frame.x(piece.onset_s) + kept * step, y, connect="finite")
+                    )
+        return picture

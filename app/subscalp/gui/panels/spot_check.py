@@ -1,0 +1,259 @@
+"""Looking for missed seizures, with the same three keys that judge detections."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from subscalp.errors import SubscalpError
+from subscalp.events.event import Event, Verdict
+from subscalp.events.intervals import DAY_S
+from subscalp.gui.panels.common import LivePanel, Worker, scrolling, small_button
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import button, label, tight
+from subscalp.review.review import Review
+from subscalp.review.spans import overlap_s
+from subscalp.review.spot_check import PAGE_S, Estimate, RandomPage, Sample, near_misses
+from subscalp.wording import counted, duration_text
+
+_ANSWERS = {
+    Qt.Key.Key_A: ("Yes (A)", Verdict.ACCEPTED),
+    Qt.Key.Key_R: ("No (R)", Verdict.REJECTED),
+    Qt.Key.Key_U: ("Unsure (U)", Verdict.UNSURE),
+}
+
+
+def _prepare(review: Review) -> tuple[Sample, list[Event]]:
+    import scipy.special  # noqa: F401  (loaded here, so that the first answer does not wait for it)
+
+    return Sample(review), near_misses(review)
+
+
+class SpotCheckPanel(LivePanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, session.events_settled, session.coverage_changed, delay_ms=300)
+        self._sample: Sample | None = None
+        self._candidates: list[Event] = []
+        self._worker = Worker(self, self._take, self._fail)
+        self.page: RandomPage | None = None
+        """The random page that awaits an answer."""
+        self._offered: Event | None = None
+        """A candidate under the threshold, or the seizure just found on a random page."""
+        self._answered: list[tuple[RandomPage, Event | None]] = []
+        self._lay_out()
+        session.decided.connect(self._move_on)
+        session.current_changed.connect(self._follow_current)
+        session.reviewer_changed.connect(self._start_afresh)
+        self._show()
+
+    def _lay_out(self) -> None:
+        self.near = label(role="muted", wrap=True)
+        self.next_candidate = button("Show the next candidate", self.offer_candidate)
+        self.prompt = label(wrap=True)
+        self.next_page = button("Show a random page", self.offer_page)
+        self.back = small_button("‹ Back", self.take_back, "Take back the last answer (Backspace)")
+        self.answers = {
+            verdict: button(text, partial(self.answer, verdict)) for text, verdict in _ANSWERS.values()
+        }
+        self.result, self.detail = label(role="heading", wrap=True), label(role="muted", wrap=True)
+        content, title, answers = QWidget(), QHBoxLayout(), QHBoxLayout()
+        title.addWidget(label("Random unflagged pages", "heading"), 1)
+        title.addWidget(self.back)
+        for made in (self.next_page, *self.answers.values()):
+            answers.addWidget(made)
+        column = QVBoxLayout(content)
+        column.setContentsMargins(10, 8, 10, 8)
+        column.addWidget(label("Under the threshold", "heading"))
+        column.addWidget(self.near)
+        column.addWidget(self.next_candidate)
+        column.addSpacing(8)
+        column.addLayout(title)
+        column.addWidget(self.prompt)
+        column.addLayout(answers)
+        column.addSpacing(2)
+        column.addWidget(self.result)
+        column.addWidget(self.detail)
+        column.addStretch()
+        tight(QVBoxLayout(self)).addWidget(area := scrolling(content))
+        self.setFocusProxy(area)
+
+    def refresh(self) -> None:
+        review = self.session.review
+        self._worker.run(lambda _: _prepare(review))
+
+    def _take(self, prepared: tuple[Sample, list[Event]]) -> None:
+        self._sample, self._candidates = prepared
+        self._sample.read_answers()  # those given while it was being made
+        self._show()
+
+    def _fail(self, message: str) -> None:
+        self.prompt.setText(message)
+
+    def _start_afresh(self) -> None:
+        self._worker.cancel()
+        self._sample, self._answered = None, []
+        self._ask_about(None)
+        self.refresh_soon()
+
+    # Candidates under the threshold
+
+    def _waiting(self) -> list[Event]:
+        return [event for event in self._candidates if not self.session.review.get(event.id)]
+
+    def offer_candidate(self) -> None:
+        self._ask_about(None)
+        if event := next(iter(self._waiting()), None):
+            self._offered = event
+            self.session.select(event)
+            self.session.panel_wanted.emit("eeg")
+        self._show()
+
+    def _move_on(self, ids: list[str]) -> None:
+        offered = self._offered
+        if offered is None or ids != [offered.id] or not self.isVisible():
+            return
+        if offered.detector:
+            self.offer_candidate()
+        else:
+            self.offer_page()
+
+    def _follow_current(self) -> None:
+        """Selecting any other event leaves the spot check, and gives the keys back."""
+        session = self.session
+        if (self.page and session.current) or (self._offered and self._offered.id != session.current_id):
+            self._ask_about(None)
+
+    # Random pages
+
+    def offer_page(self) -> None:
+        self._offered = None
+        if self._sample:
+            self._ask_about(self._sample.next_page())
+
+    def _ask_about(self, page: RandomPage | None) -> None:
+        self.page, self._offered = page, None
+        self.window().removeEventFilter(self)
+        if page:
+            self.window().installEventFilter(self)
+            self.session.select(None)
+            self.session.go_to(page.onset_s, PAGE_S)
+            self.session.panel_wanted.emit("eeg")
+        self._show()
+
+    def answer(self, verdict: Verdict) -> None:
+        session, page, sample = self.session, self.page, self._sample
+        if page is None or sample is None:
+            return
+        if overlap_s(page, session.page) <= 0:
+            self._ask_about(page)
+            session.said.emit("The random page was out of sight, so nothing was answered. Here it is.")
+            return
+        try:
+            added = sample.answer(page, verdict)
+        except SubscalpError as error:
+            self._ask_about(None)
+            session.failed.emit(str(error))
+            return
+        self._answered.append((page, added))
+        if verdict is not Verdict.REJECTED:
+            session.refresh()
+        if added and verdict is Verdict.ACCEPTED:  # stay, so that it can be given its edges
+            session.select(added, turn_page=False)
+            self._offered = added
+            self._show()
+        else:
+            self.offer_page()
+
+    def take_back(self) -> None:
+        session, sample = self.session, self._sample
+        if not self._answered or sample is None:
+            return
+        page, added = self._answered.pop()
+
+        def retract() -> None:
+            if added and session.review.get(added.id):
+                session.review.delete(added.id)
+            sample.answer(page, Verdict.UNREVIEWED)
+
+        if session.change(retract):
+            self._ask_about(page)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A random page takes the verdict keys, and Undo too, which must not reach an older verdict."""
+        if event.type() not in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            return False
+        assert isinstance(event, QKeyEvent)
+        key, plain = Qt.Key(event.key()), event.modifiers() == Qt.KeyboardModifier.NoModifier
+        back = event.matches(QKeySequence.StandardKey.Undo) or key == Qt.Key.Key_Backspace
+        if not ((back and self._answered) or (plain and key in _ANSWERS)):
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
+            if back:
+                self.take_back()
+            else:
+                self.answer(_ANSWERS[key][1])
+        return True
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.page and not event.spontaneous():
+            self._ask_about(None)
+
+    def _show(self) -> None:
+        sample, offered, waiting = self._sample, self._offered, len(self._waiting())
+        more = bool(sample and sample.next_page())
+        self.next_candidate.setVisible(not (offered and offered.detector))
+        self.next_candidate.setEnabled(waiting > 0)
+        self.next_page.setVisible(self.page is None)
+        self.next_page.setEnabled(more)
+        self.back.setEnabled(bool(self._answered))
+        for made in self.answers.values():
+            made.setVisible(self.page is not None)
+        estimate = sample.estimate() if sample else None
+        if offered and offered.detector:
+            self.near.setText(f"Press A, R or U, and the next follows. {waiting:,} left.")
+        elif waiting:
+            self.near.setText(
+                f"{counted(waiting, 'candidate')} scored too low for the queue. The likeliest come first."
+            )
+        else:
+            self.near.setText("No candidate is waiting." if sample else "Looking…")
+        self.prompt.setText(self._prompt(more, estimate))
+        self.result.setText(_result_text(estimate) if estimate else "")
+        self.detail.setText(_detail_text(estimate) if estimate else "")
+
+    def _prompt(self, more: bool, estimate: Estimate | None) -> str:
+        if self.page:
+            return "Is there a seizure on this page?"
+        if self._offered and not self._offered.detector:
+            return "Marked. Drag its edges to the seizure's onset and end, then press A to go on."
+        if more or self._sample is None:
+            return "Pages drawn by lot show how much the detector misses."
+        return "Every unflagged page is read." if estimate else "Run the detector first (Ctrl+R)."
+
+
+def _result_text(estimate: Estimate) -> str:
+    interval = f"{math.floor(estimate.low + 1e-6):,} to {math.ceil(estimate.high - 1e-6):,}"
+    if estimate.found:
+        return f"About {counted(round(estimate.missed), 'seizure')} missed (95% interval {interval})"
+    return f"None found; {interval} may have been missed (95% interval)"
+
+
+def _detail_text(estimate: Estimate) -> str:
+    lines = [
+        f"{counted(estimate.found, 'seizure')} on {counted(estimate.pages_read, 'page')} read, "
+        f"of {estimate.pages:,} in {duration_text(estimate.unflagged_s)} of unflagged EEG."
+    ]
+    if estimate.high - estimate.low > max(1, estimate.unflagged_s / DAY_S):
+        lines.append("A sample this small can reveal only frequent misses.")
+    if estimate.unmeasured:
+        lines.append(
+            f"Set the edges of {counted(estimate.unmeasured, 'found seizure')} for a closer estimate."
+        )
+    if estimate.waiting:
+        lines.append(
+            f"{counted(estimate.waiting, 'earlier answer')} will count once the newer EEG has its share."
+        )
+    return " ".join(lines)

@@ -1,0 +1,241 @@
+"""The report's figures, plots and findings, live in the window."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
+
+from subscalp.errors import SubscalpError
+from subscalp.events.rhythms import Cycles
+from subscalp.events.statistics import Comparison, Summary
+from subscalp.gui import prompts, theme
+from subscalp.gui.dialogs.save_report import ReportDialog
+from subscalp.gui.panels.common import Canvas, LivePanel, Worker, scrolling
+from subscalp.gui.panels.summary_choices import SummaryChoices, counted_events
+from subscalp.gui.panels.trend_pass import start_trends
+from subscalp.gui.session import Session
+from subscalp.gui.widgets import EmptyState, button, label, tight
+from subscalp.gui.workspace import Workspace
+from subscalp.report import findings, plots
+from subscalp.report.gathering import gather
+from subscalp.report.options import ReportOptions
+
+_GAP = 12
+
+
+@dataclass(frozen=True)
+class _Section:
+    """What one card shows. `draw` takes a painter, a rectangle and a theme."""
+
+    title: str
+    text: str = ""
+    draw: Callable[..., object] | None = None
+    rows: Sequence[findings.Row] = ()
+
+
+@dataclass(frozen=True)
+class _Content:
+    whole: Summary
+    several_reviewers: bool
+    problem: str = ""
+    tiles: Sequence[findings.Tile] = ()
+    cautions: Sequence[str] = ()
+    sections: Sequence[_Section | None] = ()
+
+
+def _sections(summary: Summary, comparison: Comparison | None, what: str) -> list[_Section | None]:
+    """In the order of the cards: None for one that has nothing to say."""
+
+    def plot(
+        draw: Callable[..., object], wanted: object = True, **more: object
+    ) -> Callable[..., object] | None:
+        return partial(draw, summary=summary, **more) if wanted else None
+
+    compared = None
+    if comparison:
+        rows = [("", "Before", "After"), *findings.comparison_rows(comparison)]
+        rows += [(name, "", value) for name, value in findings.ratio_rows(comparison)]
+        title = f"Two periods compared: {what}" if what else "Two periods compared"
+        compared = _Section(title, findings.comparison_text(comparison), rows=rows)
+    rhythms = f"{findings.cycles_text(summary)}\n{findings.clusters_text(summary)}"
+    seizures = summary.seizures
+    return [
+        _Section("Day by day", findings.count_text(summary), plot(plots.draw_days, comparison=comparison)),
+        compared,
+        _Section("Time of day", findings.circadian_text(summary), plot(plots.draw_hours, seizures)),
+        _Section(
+            "Durations and types",
+            findings.durations_text(summary) or plots.NO_SEIZURE,
+            plot(plots.draw_durations, seizures),
+            findings.type_rows(summary),
+        ),
+        _Section("Cycles and clusters", rhythms, plot(plots.draw_cycles, isinstance(summary.cycles, Cycles))),
+        _Section("Recording", rows=findings.coverage_rows(summary)),
+        _Section("Review", rows=findings.verdict_rows(summary)),
+    ]
+
+
+def _content(whole: Summary, options: ReportOptions, several_reviewers: bool) -> _Content:
+    _ = whole.calendar  # worked out in the worker, for the choice of days
+    try:
+        summary = options.period(whole)
+    except SubscalpError as error:
+        return _Content(whole, several_reviewers, _without_path(error, whole))
+    cautions, comparison = findings.cautions(summary), None
+    try:
+        comparison = options.comparison(summary)
+    except SubscalpError as error:
+        cautions.append(f"The periods cannot be compared. {_without_path(error, whole)}")
+    sections = _sections(summary, comparison, options.label)
+    return _Content(whole, several_reviewers, "", findings.tiles(summary), cautions, sections)
+
+
+def _without_path(error: SubscalpError, whole: Summary) -> str:
+    return str(error).replace(f"{whole.study.path}:", "The study", 1)
+
+
+class _Plot(Canvas):
+    paint: Callable[..., object] | None = None
+
+    def draw(self, painter: QPainter) -> None:
+        if self.paint:
+            self.paint(painter, QRectF(self.rect()).adjusted(0, 2, -2, 0), theme.current())
+
+
+class _Card(QWidget):
+    def __init__(self, *parts: QWidget) -> None:
+        super().__init__()
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(14, 10, 14, 10)
+        self.column.setSpacing(4)
+        for part in parts:
+            self.column.addWidget(part)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(theme.current().border))
+            painter.setBrush(QColor(theme.current().paper))
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+
+
+class _SectionCard(_Card):
+    def __init__(self, session: Session) -> None:
+        self.title, self.text = label(role="heading", wrap=True), label(wrap=True)
+        self.plot = _Plot(session, "Plot")
+        super().__init__(self.title, self.text, self.plot)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.plot.setFixedHeight(max(13 * self.fontMetrics().height(), self.screen().size().height() // 4))
+        self._rows: Sequence[findings.Row] = ()
+        self._cells: list[QLabel] = []
+        self._grid = QGridLayout()
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setHorizontalSpacing(18)
+        self.column.addLayout(self._grid)
+        self.column.addStretch()
+
+    def show_section(self, section: _Section) -> None:
+        self.title.setText(section.title)
+        self.text.setText(section.text)
+        self.text.setVisible(bool(section.text))
+        self.plot.paint = section.draw
+        self.plot.setAccessibleName(section.title)
+        self.plot.setVisible(section.draw is not None)
+        self.plot.invalidate()
+        if section.rows == self._rows:
+            return
+        for cell in self._cells:
+            cell.hide()
+            cell.deleteLater()
+        self._rows, self._cells = section.rows, []
+        for row, texts in enumerate(section.rows):
+            for column, text in enumerate(texts):
+                self._cells.append(
+                    cell := label(text, "heading" if not texts[0] else "" if column else "muted")
+                )
+                side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+                self._grid.addWidget(cell, row, column, side)
+
+
+class SummaryPanel(LivePanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, session.events_changed, session.coverage_changed, delay_ms=500)
+        self._worker = Worker(self, self._show)
+        self.choices = SummaryChoices(session)
+        self.choices.changed.connect(self.refresh)
+        self.save = button(
+            "Save the report…", self.offer_report, "Write it as a PDF (Ctrl+Shift+P)", primary=True
+        )
+        self.choices.row.addWidget(self.save)
+        self.tiles = [(label(role="title"), label(), label(role="muted")) for _ in range(4)]
+        self.cautions = label(role="warning", wrap=True)
+        self.cards = [_SectionCard(session) for _ in range(7)]
+        self.empty = EmptyState("Counting…")
+        self._area = scrolling(self._lay_out())
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(self._area)
+        column = tight(QVBoxLayout(self))
+        column.addWidget(self.choices)
+        column.addWidget(self._stack, 1)
+        self.setFocusProxy(self._area)
+
+    def _lay_out(self) -> QWidget:
+        content, figures = QWidget(), QHBoxLayout()
+        for lines in self.tiles:
+            figures.addWidget(tile := _Card(*lines), 1)
+            tile.column.setSpacing(0)
+        column = QVBoxLayout(content)
+        column.setContentsMargins(16, 2, 16, 16)
+        column.setSpacing(_GAP)
+        column.addLayout(figures)
+        column.addWidget(self.cautions)
+        for cards in (self.cards[:2], self.cards[2:4], self.cards[4:]):
+            row = QHBoxLayout()
+            for card in cards:
+                row.addWidget(card, 1)
+            column.addLayout(row)
+        column.addStretch()
+        return content
+
+    def refresh(self) -> None:
+        review, trends = self.session.review, start_trends(self.session)
+        options, majority = self.choices.options, self.choices.majority
+
+        def work(_: object) -> _Content:
+            several = len(review.reviewers()) > 1 and not review.blind
+            return _content(gather(review, counted_events(review, majority), trends), options, several)
+
+        self._worker.run(work)
+
+    def offer_report(self) -> None:
+        prompts.present(ReportDialog(self, self.session, self.choices.options, self.choices.majority))
+
+    def _show(self, content: _Content) -> None:
+        self.choices.offer(content.whole.calendar, content.several_reviewers)
+        self.save.setEnabled(not content.problem)
+        if content.problem:
+            self.empty.say("Nothing to summarise", content.problem)
+            self._stack.setCurrentWidget(self.empty)
+            return
+        for lines, tile in zip(self.tiles, content.tiles, strict=True):
+            for line, text in zip(lines, (tile.value, tile.label, tile.detail), strict=True):
+                line.setText(text)
+        self.cautions.setText("\n".join(content.cautions))
+        self.cautions.setVisible(bool(content.cautions))
+        for card, section in zip(self.cards, content.sections, strict=True):
+            card.setVisible(section is not None)
+            if section:
+                card.show_section(section)
+        self._stack.setCurrentWidget(self._area)
+
+
+def show_report(workspace: Workspace) -> None:
+    """Over the summary, so that the user sees what they are about to sign."""
+    workspace.show_panel("summary")
+    panel = workspace.panel("summary")
+    assert isinstance(panel, SummaryPanel)
+    panel.offer_report()

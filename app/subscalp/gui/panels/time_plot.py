@@ -1,0 +1,219 @@
+"""What the trends and the event's spectrogram share: a period laid over pixels, and how spectra are drawn."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from subscalp.events.event import BUTTON, DIARY, Verdict
+from subscalp.gui import theme
+from subscalp.gui.display import Page
+from subscalp.gui.panels.common import Canvas
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.event_marks import event_colour
+from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.recordings.montages import detection_channels
+from subscalp.recordings.source import Samples
+from subscalp.recordings.spectra import FREQUENCIES_HZ
+from subscalp.recordings.study import Study
+from subscalp.wording import time_text
+
+POWER_DB = (-10.0, 30.0)
+LANE_PX = 9
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_DAY_S = 86_400
+_STEPS_S: tuple[int, ...] = (15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+_STEPS_S += tuple(days * _DAY_S for days in (1, 2, 4, 7, 14, 28, 56, 112))
+# Heights differ, so that verdicts can be told apart without colour. The tallest are drawn last.
+_LANE_SHARES = {Verdict.REJECTED: 0.35, Verdict.UNSURE: 0.55, Verdict.UNREVIEWED: 0.75, Verdict.ACCEPTED: 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    period: Page
+    power_db: Samples
+
+
+class TimePlot(Canvas):
+    """A period of the study, with a marker that follows the page at the cost of a few pixels."""
+
+    def __init__(self, session: Session, name: str, period: Page) -> None:
+        super().__init__(session, name)
+        self.period = period
+        self._marker = QRect()
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        session.page_changed.connect(self._move_marker)
+
+    @property
+    def frame(self) -> PageFrame:
+        metrics = self.fontMetrics()
+        plot = QRectF(self.rect()).adjusted(self.gutter(), LANE_PX + 2, -8, -metrics.height() - 3)
+        return PageFrame(self.period, plot)
+
+    def gutter(self) -> int:
+        return self.fontMetrics().horizontalAdvance("30 Hz") + 10
+
+    def show_period(self, period: Page) -> None:
+        self.period = period
+        self.invalidate()
+
+    def draw_over(self, painter: QPainter) -> None:
+        self._marker = self._marker_now()
+        for inset, colour in ((0, theme.current().text), (1, theme.current().paper)):
+            painter.setPen(QPen(QColor(colour), 1))
+            painter.drawRect(
+                QRectF(self._marker).adjusted(inset + 0.5, inset + 0.5, -inset - 0.5, -inset - 0.5)
+            )
+
+    def _marker_now(self) -> QRect:
+        page = self.session.page
+        if page.end_s < self.period.start_s or page.start_s > self.period.end_s:
+            return QRect(-9, -9, 1, 1)
+        return self.frame.band(page.start_s, page.end_s).toRect().adjusted(-2, -1, 2, 1)
+
+    def _move_marker(self) -> None:
+        if self.isVisible() and (marker := self._marker_now()) != self._marker:
+            self.update(self._marker)
+            self.update(marker)
+
+    def draw_ground(self, painter: QPainter, box: QRectF) -> None:
+        """Hatched where nothing was recorded, and plain where a picture is still to come."""
+        frame, columns = self.frame, int(box.width())
+        paint_absence(painter, box)
+        stretches = self.session.study.stretches_between(self.period.start_s, self.period.end_s)
+        steps = np.zeros(columns + 2, int)
+        for times_s, step in (([s.onset_s for s in stretches], 1), ([s.end_s for s in stretches], -1)):
+            at = np.rint((np.array(times_s) - self.period.start_s) * frame.px_per_s).clip(0, columns)
+            np.add.at(steps, at.astype(int), step)
+        fill = QColor(theme.current().paper)
+        for left, right in np.flatnonzero(np.diff(steps.cumsum() > 0, prepend=False)).reshape(-1, 2).tolist():
+            painter.fillRect(QRectF(box.left() + left, box.top(), right - left, box.height()), fill)
+
+    def draw_spectrogram(self, painter: QPainter, box: QRectF, spectrogram: Spectrogram | None) -> None:
+        """It may be of another period, as while a zoom is being computed: it goes where its times are."""
+        self.draw_ground(painter, box)
+        if spectrogram:
+            left, right = map(self.frame.x, (spectrogram.period.start_s, spectrogram.period.end_s))
+            if right > box.left() and left < box.right() and right - left < 50 * box.width():
+                painter.save()
+                painter.setClipRect(box)
+                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+                image = _image(spectrogram.power_db, _is_calibrated(self.session.study))
+                painter.drawImage(QRectF(left, box.top(), right - left, box.height()), image)
+                painter.restore()
+        line = self.fontMetrics().height()
+        top_hz = float(FREQUENCIES_HZ[-1]) + 0.25
+        step_hz = next((s for s in (5, 10) if box.height() * s / top_hz > 1.1 * line), 20)
+        ticks_hz = range(step_hz, 31, step_hz)
+        for hz in ticks_hz:
+            y = box.bottom() - box.height() * (hz - 0.25) / (top_hz - 0.25)
+            self.draw_level(painter, y, f"{hz} Hz" if hz == ticks_hz[-1] else str(hz))
+
+    def draw_level(self, painter: QPainter, y: float, text: str) -> None:
+        left = self.gutter()
+        painter.setPen(QColor(theme.current().muted))
+        painter.drawLine(QLineF(left - 3, round(y), left - 1, round(y)))
+        painter.drawText(QRectF(0, y - 20, left - 5, 40), RIGHT, text)
+
+    def draw_faults(self, painter: QPainter, box: QRectF) -> None:
+        """Flat or saturated signal: the whole height if on every channel, else a line along the foot."""
+        frame, trends = self.frame, self.session.trends
+        least_s = 0.25 / frame.px_per_s
+        for fault in trends.faults(self.period.start_s, self.period.end_s) if trends else ():
+            if fault.duration_s >= least_s:
+                band = frame.band(fault.onset_s, fault.onset_s + fault.duration_s)
+                height = box.height() if fault.everywhere else 4
+                patch = QRectF(band.left(), box.bottom() - height, max(1, band.width()), height)
+                painter.fillRect(patch, QColor(theme.current().unusable))
+                if fault.everywhere and patch.width() > self.fontMetrics().horizontalAdvance(fault.kind) + 6:
+                    painter.setPen(QColor(theme.current().paper))
+                    painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, fault.kind.capitalize())
+
+    def draw_lane(self, painter: QPainter) -> None:
+        """Events by verdict above the plot, and the patient's reports."""
+        frame, period = self.frame, self.period
+        left, right, scale = frame.plot.left(), frame.plot.right(), frame.px_per_s
+        events = self.session.review.events(period.start_s, period.end_s)
+        distinct = {(int((e.onset_s - period.start_s) * scale), e.kind, e.verdict): e for e in events}
+        marks = [
+            (_LANE_SHARES[e.verdict] if e.is_seizure else 0.45, left + x, e)
+            for (x, _, _), e in distinct.items()
+            if e.is_seizure or e.kind in (BUTTON, DIARY)
+        ]
+        for share, x, event in sorted(marks, key=lambda mark: mark[0]):
+            height, end = round(LANE_PX * share), min(right, x + event.duration_s * scale)
+            top = LANE_PX + 1 - height if event.is_seizure else 0
+            x = max(x, left)
+            painter.fillRect(QRectF(x - 1, top, max(3, end - x), height), QColor(event_colour(event)))
+
+    def draw_axis(self, painter: QPainter) -> None:
+        frame, metrics = self.frame, self.fontMetrics()
+        foot = frame.plot.bottom()
+        least_s = 1.15 * metrics.horizontalAdvance("00:00:00") / frame.px_per_s
+        for t_s, text, is_date in _ticks(self.session.study, self.period, least_s):
+            x, half = round(frame.x(t_s)), metrics.horizontalAdvance(text) / 2
+            painter.setPen(QColor(theme.current().text if is_date else theme.current().muted))
+            painter.drawLine(QLineF(x, foot, x, foot + 2))
+            if half <= x <= self.width() - half:
+                painter.drawText(QPointF(x - half, foot + 2 + metrics.ascent()), text)
+
+    def describe(self, at: QPointF) -> str:
+        study, trends, t_s = self.session.study, self.session.trends, self.frame.time(at.x())
+        reach_s = 1 / self.frame.px_per_s
+        lines = [time_text(study, t_s)]
+        if not study.recorded_between(t_s - reach_s, t_s + reach_s):
+            lines.append("Not recorded")
+        for fault in trends.faults(t_s - reach_s, t_s + reach_s)[:1] if trends else ():
+            where = "on every channel: not usable time" if fault.everywhere else "on one channel"
+            lines.append(f"{fault.kind.capitalize()} {where}")
+        return "\n".join([*lines, "Power runs from dark blue (−10 dB) to yellow (30 dB over 1 µV²/Hz)."])
+
+
+def _ticks(study: Study, period: Page, least_s: float) -> Iterator[tuple[float, str, bool]]:
+    """Round times of the patient's clock, each with its label and whether that is a date."""
+    step_s = next((step for step in _STEPS_S if step >= least_s), _STEPS_S[-1])
+    round_s = min(step_s, _DAY_S)
+    first_s = period.start_s + -_of_day_s(study, period.start_s) % round_s
+    earlier_s = -math.inf
+    for number in range(math.ceil(period.duration_s / step_s) + 1):
+        t_s = first_s + number * step_s
+        t_s -= (_of_day_s(study, t_s) + round_s / 2) % round_s - round_s / 2  # after a change of the clocks
+        if period.start_s <= t_s <= period.end_s and t_s - earlier_s > step_s / 2:
+            earlier_s, is_date = t_s, study.start is not None and _of_day_s(study, t_s + 0.5) < 1
+            pattern = "%d %b" if is_date else "%H:%M" if step_s >= 60 else "%H:%M:%S"
+            yield t_s, time_text(study, t_s + 0.5, pattern), is_date
+
+
+def _of_day_s(study: Study, t_s: float) -> float:
+    clock = study.clock(t_s)
+    if clock is None:
+        return t_s % _DAY_S
+    return (clock - clock.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
+
+
+def _is_calibrated(study: Study) -> bool:
+    return all(study.channel(name).calibrated for name in detection_channels(study))
+
+
+def _image(power_db: Samples, calibrated: bool) -> QImage:
+    known = np.isfinite(power_db)
+    low, high = POWER_DB
+    if not calibrated and known.any():  # the level means nothing, so show the shape
+        power_db = power_db - np.median(power_db[known]) + 3
+    levels = (np.nan_to_num(power_db - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
+    pixels = np.ascontiguousarray((_palette()[levels] * known).T[::-1])
+    height, width = pixels.shape
+    return QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+@cache
+def _palette() -> np.ndarray:
+    """Viridis, which rises steadily in lightness and so reads the same without colour vision."""
+    red, green, blue = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False).astype(np.uint32).T
+    return np.asarray(0xFF000000 | red << 16 | green << 8 | blue, np.uint32)
