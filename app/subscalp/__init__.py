@@ -1,1 +1,62 @@
-"""Review months of two-channel subscalp EEG."""
+"""Review months of two-channel subscalp EEG.
+
+The names in `__all__` are the public Python interface, as docs/python.md and docs/plugins.md describe it.
+Each is imported on first use, so that the window starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from subscalp.version import __version__
+
+if TYPE_CHECKING:
+    from subscalp.api import detect, open_review
+    from subscalp.detection.contract import check_detector
+    from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
+    from subscalp.errors import SubscalpError
+    from subscalp.events.event import Event, Verdict
+    from subscalp.events.mne_annotations import from_annotations, to_annotations
+    from subscalp.mne_raw import from_mne, to_mne
+    from subscalp.recordings.opening import open_study
+
+_MODULES = {
+    "api": ("detect", "open_review"),
+    "detection.contract": ("check_detector",),
+    "detection.plugin": ("Analysis", "Detection", "Detector", "DetectorInfo", "Trace"),
+    "errors": ("SubscalpError",),
+    "events.event": ("Event", "Verdict"),
+    "events.mne_annotations": ("from_annotations", "to_annotations"),
+    "mne_raw": ("from_mne", "to_mne"),
+    "recordings.opening": ("open_study",),
+}
+
+__all__ = [
+    "Analysis",
+    "Detection",
+    "Detector",
+    "DetectorInfo",
+    "Event",
+    "SubscalpError",
+    "Trace",
+    "Verdict",
+    "__version__",
+    "check_detector",
+    "detect",
+    "from_annotations",
+    "from_mne",
+    "open_review",
+    "open_study",
+    "to_annotations",
+    "to_mne",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"subscalp.{module}"), name)
+    raise AttributeError(f"module 'subscalp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

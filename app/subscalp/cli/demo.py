@@ -1,6 +1,5 @@
 """`subscalp demo`."""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +7,7 @@ import typer
 
 from subscalp.cli.console import open_review, say
 from subscalp.display import has_display
-from subscalp.errors import SubscalpError
 from subscalp.folders import user_folder
-from subscalp.recordings.opening import open_study
 
 
 def demo(
@@ -21,14 +18,12 @@ def demo(
     ] = None,
 ) -> None:
     """Simulate a study, open it and detect. With no display, write the event list and a picture instead."""
+    from subscalp.demo import demo_study
     from subscalp.gui.app import run, snapshot
 
     folder = out or user_folder() / "demo"
-    study = folder / f"Simulated {days:g}-day study"
-    if not study.exists():
-        _simulate(study, days)
-    elif not open_study(study).simulated:
-        raise SubscalpError(f"{study}: is not a simulated study. Choose another folder with --out.")
+    say(f"Opening {days:g} days of simulated two-channel EEG.")
+    study = demo_study(days, folder)
     if has_display():
         raise typer.Exit(run(study, None, None, detect=True))
 
@@ -41,14 +36,3 @@ def demo(
     snapshot(study, None, picture)
     print("There is no display, so the demo ran without its window. Its EEG is SIMULATED.")
     print(f"Study:       {study}\nDetections:  {listing}\nThe window:  {picture}")
-
-
-def _simulate(study: Path, days: float) -> None:
-    """The folder appears only once it is whole."""
-    from subscalp.recordings.simulator import simulate_study
-
-    say(f"Simulating {days:g} days of two-channel EEG.")
-    study.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=study.parent) as scratch:
-        simulate_study(made := Path(scratch) / "study", days=days)
-        made.rename(study)

@@ -7,9 +7,8 @@ import numpy as np
 
 from subscalp.detection.cache import TraceCache
 from subscalp.detection.plugin import Detector
-from subscalp.detection.runner import RUN_ON_S, Part, Runner
+from subscalp.detection.runner import RUN_ON_S, Part, Runner, chosen_threshold
 from subscalp.detection.runs import AnalysedPart, Run
-from subscalp.errors import DetectorError
 from subscalp.events.event import Event
 from subscalp.review.review import Review
 
@@ -34,9 +33,7 @@ class DetectionJob:
         threshold: float | None = None,
     ) -> None:
         """`threshold` takes the place of the model's own. The reviewer's, if they chose one, stands."""
-        self.threshold = detector.info.threshold if threshold is None else threshold
-        if not 0 <= self.threshold <= 1:
-            raise DetectorError(f"The threshold is a confidence from 0 to 1, not {self.threshold}.")
+        self.threshold = chosen_threshold(detector, threshold)
         self._review = review
         self._runner = Runner(review.study, detector, channels, chunk_s)
         self._cache = TraceCache(review.folder)

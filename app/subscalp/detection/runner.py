@@ -190,6 +190,13 @@ def analyse_study(
     return map(runner.analyse, runner.parts())
 
 
+def chosen_threshold(detector: Detector, threshold: float | None) -> float:
+    """The one asked for, or else the model's own."""
+    if threshold is not None and not 0 <= threshold <= 1:
+        raise DetectorError(f"The threshold is a confidence from 0 to 1, not {threshold}.")
+    return detector.info.threshold if threshold is None else threshold
+
+
 def _checked_channels(study: Study, detector: Detector, channels: Sequence[str] | None) -> tuple[str, ...]:
     chosen = tuple(channels) if channels else tuple(detection_channels(study))
     for channel in chosen:  # an unknown name is refused before any work

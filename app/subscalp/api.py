@@ -1,0 +1,47 @@
+"""Reviews and detection for scripts."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from subscalp.detection.discovery import load_detector
+from subscalp.detection.job import DetectionJob
+from subscalp.detection.plugin import Detector
+from subscalp.detection.runner import analyse_study, chosen_threshold
+from subscalp.events.event import Event
+from subscalp.recordings.opening import open_study
+from subscalp.recordings.study import Study
+from subscalp.review.review import Review
+from subscalp.tuning.versions import load_for_patient
+
+
+def open_review(
+    study: Study | str | os.PathLike[str], *, store: str | Path | None = None, reviewer: str | None = None
+) -> Review:
+    """Open or begin a study's review. Use it in a `with` block, or close it."""
+    return Review(study if isinstance(study, Study) else open_study(study), store, reviewer)
+
+
+def detect(
+    source: Study | Review,
+    detector: Detector | str | Path | None = None,
+    *,
+    channels: Sequence[str] | None = None,
+    threshold: float | None = None,
+    device: str = "auto",
+) -> list[Event]:
+    """The detections at or above the threshold, in time order.
+
+    Given a study, it stores nothing. Given a review, it works as `subscalp detect` does: it uses the
+    patient's adopted model, analyses only what is new, and keeps the proposals.
+    """
+    if isinstance(source, Review):
+        loaded = detector if isinstance(detector, Detector) else load_for_patient(source, detector, device)
+        job = DetectionJob(source, loaded, channels, threshold=threshold)
+        for _ in job.steps():
+            pass
+        return job.detections()
+    loaded = detector if isinstance(detector, Detector) else load_detector(detector, device)
+    least = chosen_threshold(loaded, threshold)
+    chunks = analyse_study(source, loaded, channels)
+    return [event for chunk in chunks for event in chunk.events if (event.confidence or 0) >= least]
