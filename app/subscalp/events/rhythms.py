@@ -81,7 +81,9 @@ def circadian(calendar: Calendar, onsets_s: Times, usable: Spans) -> Circadian |
         return NotTested("The recording has no clock time.")
     day, hour = calendar.place(onsets_s)
     if (days := len(set(day.tolist()))) < CIRCADIAN_SEIZURE_DAYS:
-        return NotTested(f"It needs seizures on {CIRCADIAN_SEIZURE_DAYS} different days; there are {days}.")
+        return NotTested(
+            f"It needs seizures on {CIRCADIAN_SEIZURE_DAYS} different days; this period has {days}."
+        )
     by_hour_s = calendar.seconds(usable).sum(axis=0)
     if (hours := int((by_hour_s >= HOUR_S).sum())) < CIRCADIAN_HOURS:
         return NotTested(
@@ -131,10 +133,10 @@ def cycles(calendar: Calendar, onsets_s: Times, usable: Spans) -> Cycles | NotTe
     counts, seconds = calendar.counts(onsets_s).sum(axis=1), calendar.seconds(usable).sum(axis=1)
     worn = np.flatnonzero(seconds >= 6 * HOUR_S)
     if len(worn) < CYCLE_DAYS:
-        return NotTested(f"It needs {CYCLE_DAYS} days with at least 6 h of EEG; there are {len(worn)}.")
+        return NotTested(f"It needs {CYCLE_DAYS} days with at least 6 h of EEG; this period has {len(worn)}.")
     if (days := int((counts[worn] > 0).sum())) < CYCLE_SEIZURE_DAYS:
         return NotTested(
-            f"It needs seizures on {CYCLE_SEIZURE_DAYS} of the well-recorded days; there are {days}."
+            f"It needs seizures on {CYCLE_SEIZURE_DAYS} of the well-recorded days; this period has {days}."
         )
     if 2 * len(worn) < (span := int(worn[-1] - worn[0]) + 1):
         return NotTested(f"It needs EEG on half of the days; {len(worn)} of {span} have 6 h or more.")
@@ -179,10 +181,10 @@ def _memory(series: Times) -> Times:
 def clusters(calendar: Calendar, onsets_s: Times, usable: Spans) -> Clusters | NotTested:
     """Counts close pairs, against seizures that keep their time of day and move to any day with EEG then."""
     if len(onsets_s) < CLUSTER_SEIZURES:
-        return NotTested(f"It needs {CLUSTER_SEIZURES} seizures; there are {len(onsets_s)}.")
+        return NotTested(f"It needs {CLUSTER_SEIZURES} seizures; this period has {len(onsets_s)}.")
     if (days := total_s(usable) / DAY_S) < CLUSTER_DAYS:
         return NotTested(
-            f"It needs {CLUSTER_DAYS} days of usable EEG; there are {np.floor(10 * days) / 10:g}."
+            f"It needs {CLUSTER_DAYS} days of usable EEG; this period has {np.floor(10 * days) / 10:g}."
         )
     random = np.random.default_rng(0)
     hour = calendar.place(onsets_s)[1]

@@ -131,6 +131,10 @@ class Summary:
         """By day and hour."""
         return self.calendar.seconds(self.usable)
 
+    @cached_property
+    def unreviewed_by_day(self) -> NDArray[np.intp]:
+        return self.calendar.counts([event.onset_s for event in self.judged(Verdict.UNREVIEWED)]).sum(axis=1)
+
     @property
     def by_day(self) -> rates.Days:
         return self.counts.sum(axis=1), self.usable_by_hour_s.sum(axis=1)
@@ -194,3 +198,10 @@ class Comparison:
     @property
     def is_long_enough(self) -> bool:
         return min(self.before.usable_s, self.after.usable_s) >= COMPARISON_DAYS * DAY_S
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether a difference could come from how much of each period was analysed and reviewed."""
+        periods = self.before, self.after
+        unequal = bool(self.before.analysed_s) != bool(self.after.analysed_s)
+        return unequal or any(period.is_provisional or period.is_unexamined for period in periods)
