@@ -6,14 +6,24 @@ python -m benchmarks.report_statistics [STUDIES]
 import sys
 
 import numpy as np
+from scipy.signal import lfilter
+from scipy.special import expit
 
 from subscalp.events import rates, rhythms
 from tests.events.seizure_times import plain_calendar, seizures, uneven_wear
+
+
+def spells(day):
+    """Good and bad spells of about four days, with no cycle."""
+    shocks = np.random.default_rng(len(day) + int(1e6 * day[0])).normal(size=int(day.max()) + 21)
+    return expit(lfilter([1], [1, -0.78], shocks)[20:])[day.astype(int)]
+
 
 PATIENTS = {
     "independent, 1 a day": {},
     "independent, 5 a day": {"per_day": 5},
     "in clusters of 4": {"per_day": 0.6, "followers": 3},
+    "good and bad spells": {"per_day": 3, "shape": spells},
     "peak at 18:00": {"per_day": 2, "shape": lambda day: (1 + np.cos(2 * np.pi * (day - 0.75))) / 2},
     "7-day cycle": {"per_day": 3, "shape": lambda day: (1 + np.cos(2 * np.pi * day / 7)) / 2},
     "falls by 2/3 midway": {"per_day": 3, "shape": lambda day: np.where(day < day.max() / 2, 1, 1 / 3)},
@@ -47,4 +57,4 @@ def main(studies):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
+    main(int(sys.argv[1]) if sys.argv[1:] else 400)

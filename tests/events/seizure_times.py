@@ -21,7 +21,7 @@ def uneven_wear(random, days):
 
 
 def seizures(random, days, worn, per_day=1.0, followers=0.0, shape=lambda day: 1.0):
-    """`shape`, from 0 to 1, thins the rate over time. Followers come some three hours after a first seizure."""
+    """`shape`, from 0 to 1, thins the rate over time. Followers come about 3 h after a first seizure."""
     times = random.uniform(0, days, random.poisson(per_day * days))
     times = times[random.random(len(times)) < shape(times)] * DAY_S
     later = np.repeat(times, random.poisson(followers, len(times)))

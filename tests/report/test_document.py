@@ -132,7 +132,9 @@ def test_bad_input_writes_nothing(tmp_path, monkeypatch, capsys, words, message)
     assert not (tmp_path / "a.pdf").exists()
 
 
-def test_ten_unexamined_seconds_are_reported_with_no_display(tmp_path):
+def test_ten_unexamined_seconds_are_reported_with_no_display_and_no_font(tmp_path, monkeypatch):
+    (tmp_path / "fonts.conf").write_text("<fontconfig/>")
+    monkeypatch.setenv("FONTCONFIG_FILE", str(tmp_path / "fonts.conf"))
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     command = [
         sys.executable,

@@ -151,7 +151,7 @@ def _draw_labels(canvas: Canvas, frame: CalendarFrame, summary: Summary, rect: Q
         if count := counts[group].sum():
             canvas.text(count_x, y, str(count), RIGHT, canvas.theme.text, bold=True)
         elif (
-            seconds
+            summary.usable_by_hour_s[group].any()
             and analysed_s[group].sum() > 0.99 * seconds
             and not summary.unreviewed_by_day[group].any()
         ):

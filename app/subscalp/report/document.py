@@ -79,19 +79,19 @@ def _writer(buffer: QBuffer, study: Study) -> QPdfWriter:
     return writer
 
 
+def _installed_family() -> str | None:
+    installed = {name.partition(" [")[0] for name in QFontDatabase.families()}
+    return next((name for name in _FAMILIES if name in installed), None)
+
+
 def _font() -> QFont:
-    if not QFontDatabase.families() and (spec := find_spec("matplotlib")) and spec.origin:
-        # A bare server has no font at all, and would get pages of empty boxes.
+    if not _installed_family() and (spec := find_spec("matplotlib")) and spec.origin:
+        # A bare server has no font at all, and would get pages of black boxes.
+        folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
         for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
-            QFontDatabase.addApplicationFont(
-                str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name)
-            )
-    if not (installed := QFontDatabase.families()):
-        raise SubscalpError(
-            "The report needs a font, and none is installed. Install one, such as DejaVu Sans."
-        )
-    names = {name.partition(" [")[0] for name in installed}
-    family = next((name for name in _FAMILIES if name in names), installed[0])
+            QFontDatabase.addApplicationFont(str(folder / name))
+    if not (family := _installed_family()):
+        raise SubscalpError(f"The report needs one of these fonts: {', '.join(_FAMILIES)}.")
     font = QFont(family)
     font.setPointSizeF(8.2 if family == "DejaVu Sans" else 9.0)  # DejaVu runs a tenth wider
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)

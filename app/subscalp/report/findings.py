@@ -37,7 +37,8 @@ def tiles(summary: Summary) -> list[Tile]:
     unknown = summary.is_unexamined or (candidates and not judged)
     state = "so far: provisional" if summary.is_provisional else f"and {unsure:,} unsure" if unsure else ""
     period_s = summary.stop_s - summary.start_s
-    wear = f"{short_duration(DAY_S * summary.recorded_s / period_s)} a day" if period_s >= DAY_S else ""
+    daily_s = DAY_S * summary.recorded_s / period_s if period_s >= DAY_S else 0
+    wear = f"{short_duration(daily_s)} a day" if daily_s >= 60 else ""
     rate, basis = number(summary.per_recorded_day), f"from {duration_text(summary.recorded_s)} of EEG"
     if unknown or summary.recorded_s < HOUR_S:
         rate, basis = "–", "" if unknown else "too little EEG for a rate"

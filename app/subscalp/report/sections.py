@@ -188,7 +188,7 @@ class Sections:
         if not (comparison := self.comparison):
             return
         flow, washout = self.flow, self.options.washout_days
-        flow.heading("Two periods compared", 20)
+        flow.heading("Two periods compared", 16)
         flow.paragraph(
             f"{self._change}."
             + f" A washout of {washout:g} day{'s' * (washout != 1)} is left out." * bool(washout)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events.intervals import Spans, merged, overlapping, spans_of
+from subscalp.events.intervals import POINT_S, Spans, merged, overlapping, parted, spans_of
 from subscalp_training.evaluation.metrics import (
     Calibration,
     Discrimination,
@@ -56,13 +56,12 @@ def score_segments(runs: Sequence[Run]) -> Segments:
 def labelled_windows(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Each window's label and mean probability. None straddles a gap, an onset or an end."""
     seizures = merged(spans_of(run.case.seizures))
-    edges = np.unique(np.concatenate([seizures, run.recorded]))
-    parts = np.column_stack([edges[:-1], edges[1:]])
-    parts = parts[overlapping(parts, run.recorded)]
+    parts = np.concatenate(parted(run.recorded, seizures))
+    parts = parts[np.argsort(parts[:, 0])]
     windows, labels = [np.empty((0, 2))], []
     for (onset_s, end_s), ictal in zip(parts, overlapping(parts, seizures), strict=True):
         onsets = onset_s + WINDOW_S * np.arange((end_s - onset_s) // WINDOW_S)
-        if ictal and not len(onsets):
+        if ictal and not len(onsets) and end_s - onset_s > POINT_S / 2:
             # Brief seizures are the hard ones: leaving them out would flatter the detector.
             onsets = np.array([onset_s])
         windows.append(np.column_stack([onsets, np.minimum(onsets + WINDOW_S, end_s)]))
