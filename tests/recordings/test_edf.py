@@ -166,6 +166,11 @@ def test_a_wrong_number_of_records(tmp_path, records, duration_s, warning):
     assert warning in "".join(study.warnings)
 
 
+def test_a_small_file_cannot_claim_decades(tmp_path):
+    with pytest.raises(RecordingError, match="limit of 10 years"):
+        open_study(edit(write_edf(tmp_path / "a.edf", 2000, rate_hz=1), "record duration", "604800"))
+
+
 def test_limits_on_gaps_and_notes(tmp_path, monkeypatch):
     monkeypatch.setattr(edf, "MAX_RUNS", 2)
     monkeypatch.setattr(edf, "MAX_ANNOTATIONS", 2)
@@ -219,17 +224,18 @@ def test_threads_read_at_once(tmp_path):
     np.testing.assert_allclose(np.concatenate(seconds), signals[0] - signals[1], atol=1e-3)
 
 
-def test_persyst_opens_and_says_when_its_samples_are_cut_short(tmp_path):
+def test_persyst_opens_and_says_when_its_samples_are_cut_short(tmp_path, capsys):
     counts = np.arange(2000, dtype="<i2").reshape(-1, 2)
     counts.tofile(tmp_path / "a.dat")
     (tmp_path / "a.lay").write_text(
         "[FileInfo]\nFile=a.dat\nFileType=Interleaved\nSamplingRate=100\nHeaderLength=0\nCalibration=0.5\n"
-        "WaveformCount=2\nDataType=0\n[Patient]\nSex=\nHand=\nBirthDate=\nTestDate=03/01/2024\n"
+        "WaveformCount=2\nDataType=0\n[Patient]\nSex=\nHand=\nBirthDate=01/01/1970\nTestDate=03/01/2024\n"
         "TestTime=08:00:00\n[ChannelMap]\nF7-Ref=1\nT3-Ref=2\n[Comments]\n2.0,1.0,0,0,seizure\n"
     )
     study = open_study(tmp_path)
     assert (study.start, study.duration_s, study.annotations) == (START, 10, [Annotation(2, 1, "seizure")])
     np.testing.assert_allclose(study.read("T7", 1, 2)[0].samples, counts[100:200, 1] / 2)
+    assert capsys.readouterr().out == ""
     os.truncate(tmp_path / "a.dat", 1000)
     with pytest.raises(RecordingError, match=r"a\.lay"):
         study.read("T7", 5, 10)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from subscalp.recordings.edf_annotations import (
     MAX_ANNOTATIONS,
+    MAX_OFFSET_S,
     MAX_RUNS,
     find_runs,
     parse_lists,
@@ -55,6 +56,8 @@ def describe(path: Path) -> Source:
             )
         if not header.records:
             raise FileRefused(path, "it has a header but no samples")
+        if header.records * header.record_s > MAX_OFFSET_S:
+            raise FileRefused(path, "its record duration makes it longer than the limit of 10 years")
         runs = tuple(islice(find_runs(header, partial(_stamp, file, header.layout)), MAX_RUNS + 1))
         if len(runs) > MAX_RUNS:
             raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")

@@ -1,9 +1,10 @@
 """BrainVision, FIF, EEGLAB, Nihon Kohden, Persyst and the like, through mne, which is slow to import."""
 
+import io
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from datetime import datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
@@ -119,7 +120,8 @@ def _open(path: Path, _size: int, _modified_ns: int) -> Any:
     import mne
 
     reader = next(name for suffix, name in _READERS.items() if path.name.lower().endswith(suffix))
-    with warnings.catch_warnings():
+    # Some readers print, which would spoil the JSON that a command writes.
+    with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         return getattr(mne.io, reader)(path, preload=False, verbose="error")
 
