@@ -127,7 +127,8 @@ def print_table(
     for phase, (p95_ms, longest_ms, turns) in (busy["phases"] if busy else {}).items():
         print(
             f"Page turns, {phase}: 95th percentile {p95_ms:.1f} ms, "
-            f"or {p95_ms / busy['phases']['idle'][0]:.2f} times idle; the longest of {turns} took {longest_ms:.0f} ms."
+            f"or {p95_ms / busy['phases']['idle'][0]:.2f} times idle; "
+            f"the longest of {turns} took {longest_ms:.0f} ms."
         )
 
 

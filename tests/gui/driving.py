@@ -71,8 +71,11 @@ class Driver:
             target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
             QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
             if key.startswith("Alt+"):  # Qt shows the button pressed for 100 ms before it clicks
-                self.until(lambda: not any(b.isDown() for b in target.window().findChildren(QAbstractButton)))
+                self.until(self._buttons_are_up)
             self.paint()
+
+    def _buttons_are_up(self):
+        return not any(button.isDown() for button in self.window.findChildren(QAbstractButton))
 
     def type(self, text):
         QTest.keyClicks(QApplication.focusWidget(), text)

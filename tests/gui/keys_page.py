@@ -7,14 +7,14 @@ from subscalp.gui.actions import key_groups
 PATH = Path(__file__).resolve().parents[2] / "docs" / "keys.md"
 _OPENING = """# Keys
 
-Space goes to the first event to review; A, R or U decides it and goes to the next. F1 shows this list in the
-window, and each action is also in a menu. On macOS, Ctrl is ⌘.
+Space goes to the first event to review; A, R or U decides it and goes to the next. F1 shows this list in
+the window, and each action is also in a menu. On macOS, Ctrl is ⌘.
 
-Tab moves between the controls. While a table, list or slider has the focus, the arrow keys, Page Up, Page Down,
-Home, End and Space are its own; Esc gives them back to the EEG.
+Tab moves between the controls. While a table, list or slider has the focus, the arrow keys, Page Up, Page
+Down, Home, End and Space are its own; Esc gives them back to the EEG.
 
-A verdict key does not repeat when it is held. If the current event is more than five minutes from the page, the key
-returns to the event and decides nothing.
+A verdict key does not repeat when it is held. If the current event is more than five minutes from the page,
+the key returns to the event and decides nothing.
 """
 
 

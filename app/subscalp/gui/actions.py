@@ -79,6 +79,8 @@ MENUS: dict[str, list[Action | None]] = {
                "panels.summary:show_report", icon="file-document-outline"),
         Action("export_clip", "Export EEG &clip…", (), "Write anonymised EDF+ around the current event",
                "dialogs.export_clip:show_clip", EVENT),
+        Action("export_corpus", "Add to a &training corpus…", (), "Write anonymised clips of the judged events",
+               "commands.tuning:export_for_training"),
         Action("save_page", "Save &page as PNG or PDF…", ("Ctrl+P",), "Save the page of EEG as a picture",
                "viewer.page_export:save_page", EEG),
         SEPARATOR,
@@ -111,7 +113,7 @@ MENUS: dict[str, list[Action | None]] = {
                "commands.reviewing:move_edge", EVENT, argument="end"),
         Action("comment", "&Comment", ("C",), "Write a comment on the event", "commands.reviewing:comment",
                EVENT),
-        Action("pin", "&Pin a seizure", ("B",), "Keep an accepted seizure in sight to compare with, or unpin it",
+        Action("pin", "&Pin a seizure", ("B",), "Keep an accepted seizure in sight, or unpin it",
                "panels.pinned:pin_seizure", EEG, "pin-outline"),
         Action("delete_event", "&Delete event", ("Del",), "Delete an event that was added or imported",
                "commands.reviewing:delete", EVENT),
@@ -165,9 +167,9 @@ MENUS: dict[str, list[Action | None]] = {
                "commands.navigation:move_cursor", EEG, argument=-1),
     ],
     "&EEG": [
-        Action("larger", "&Larger traces", ("Up",), "Fewer µV/mm", "commands.viewing:step_sensitivity", EEG,
-               argument=-1),
-        Action("smaller", "&Smaller traces", ("Down",), "More µV/mm", "commands.viewing:step_sensitivity",
+        Action("larger", "&Larger traces", ("Up",), "Larger traces: fewer µV/mm",
+               "commands.viewing:step_sensitivity", EEG, argument=-1),
+        Action("smaller", "&Smaller traces", ("Down",), "Smaller traces: more µV/mm", "commands.viewing:step_sensitivity",
                EEG, argument=1),
         Action("fit", "&Fit the traces", ("0",), "Take the sensitivity at which this page's traces fit",
                "commands.viewing:fit_sensitivity", EEG, "arrow-collapse-vertical"),
@@ -207,6 +209,16 @@ MENUS: dict[str, list[Action | None]] = {
                "Choose the detector or a model folder, its channels and its device, and read its model card",
                "dialogs.detectors:show_detectors", icon="tune"),
         SEPARATOR,
+        Action("fine_tune", "&Fine-tune to this patient", ("Ctrl+L",), "Learn from the verdicts, then compare",
+               "commands.tuning:fine_tune"),
+        Action("find_similar", "Find &more like this", ("Ctrl+F",), "Search the study for EEG like this event",
+               "commands.tuning:find_similar", EVENT),
+        Action("likely_first", "&Likely seizures first", ("F7",),
+               "Reorder the queue after each verdict, by likeness to the accepted and the rejected",
+               "commands.tuning:order_queue", argument="seizures"),
+        Action("instructive_first", "Most &instructive first", ("F8",),
+               "Offer the events whose verdicts would teach the detector most",
+               "commands.tuning:order_queue", argument="teaching"),
     ],
     "&View": [
         Action("show_eeg", "EEG", ("Ctrl+1", "Esc"), "Return to the EEG", "commands.viewing:show_panel",
@@ -248,6 +260,18 @@ _MOUSE = (
     ("Right click", "Add, adjust or decide at the pointer"),
     ("Wheel", "Scroll; with Ctrl, change the page length"),
     ("Click the overview", "Go there, or to the event that is nearest"),
+    ("Click the trends", "Go there; a drag pans them and the wheel zooms"),
+    ("Click the calendar", "Go there, or to the event that is nearest"),
+    ("Shift and click a tile", "In the gallery, select every event up to it; Ctrl adds one"),
+)
+_IN_PANELS = (
+    ("Arrows, Enter", "Calendar: choose an hour, and go to its first event or its EEG"),
+    ("Shift and arrows", "Gallery: select a range of events; Ctrl+A selects all"),
+    ("A, R, U", "Gallery: one verdict for the selected events; Shift+R asks for a reason"),
+    ("L", "Gallery: sort by likeness to the selected event"),
+    ("Enter", "Gallery, diary, agreement: go to the EEG"),
+    ("A, R, U", "Spot check: yes, no or unsure for a random page; Backspace takes the answer back"),
+    ("Arrows", "Trends, once Tab has reached them: left and right move the page, up and down zoom"),
 )
 
 
@@ -256,4 +280,4 @@ def key_groups() -> dict[str, list[tuple[str, str]]]:
     groups: dict[str, list[tuple[str, str]]] = {"Review": [], "Go": [], "EEG": []}
     for title, actions in MENUS.items():
         groups[title.replace("&", "")] = [(a.key_text, a.help) for a in actions if a and a.keys]
-    return groups | {"Mouse": list(_MOUSE)}
+    return groups | {"Panels": list(_IN_PANELS), "Mouse": list(_MOUSE)}

@@ -28,11 +28,13 @@ class Header(QToolBar):
         self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.warnings = button("", actions["study_info"].trigger, help_tip("study_info"))
         self.warnings.setProperty("role", "warning")
+        badge = label("SIMULATED", "badge")
+        badge.setFixedHeight(self.fontMetrics().height() + 6)
         self.addWidget(actions.button("open_folder"))
         self.addSeparator()
         self.addWidget(self._views)
         self.addSeparator()
-        self._simulated = self.addWidget(label("SIMULATED", "badge"))
+        self._simulated = self.addWidget(badge)
         self.addWidget(self._study)
         self._warnings = self.addWidget(self.warnings)
         self.addWidget(actions.button("study_info"))
@@ -88,4 +90,8 @@ def _describe(study: Study) -> str:
     days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
     period = " – ".join(days) if study.start else ""
     recorded = f"{duration_text(study.recorded_s)} recorded"
-    return " " + "  ·  ".join(dict.fromkeys(filter(None, [study.patient_id, study.name, period, recorded])))
+    return " " + "  ·  ".join(
+        dict.fromkeys(
+            filter(None, [None if study.simulated else study.patient_id, study.name, period, recorded])
+        )
+    )

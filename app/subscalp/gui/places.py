@@ -33,6 +33,7 @@ PANELS = (
         "spot_check", "Spot check", Place.SIDE, "panels.spot_check:SpotCheckPanel", "Look for misses", "F4"
     ),
     Panel("diary", "Diary", Place.SIDE, "panels.diary:DiaryPanel", "Compare the patient's reports", "F6"),
+    Panel("similar", "Similar", Place.SIDE, "panels.similar:SimilarPanel", "List the EEG most like an event"),
     Panel("calendar", "Calendar", Place.VIEW, "panels.calendar:CalendarPanel", "See days by hours", "Ctrl+2"),
     Panel("gallery", "Gallery", Place.VIEW, "panels.gallery:Gallery", "Judge many events at once", "Ctrl+3"),
     Panel(
@@ -40,6 +41,14 @@ PANELS = (
     ),
     Panel(
         "reviewers", "Agreement", Place.VIEW, "panels.reviewers:ReviewersPanel", "Compare reviewers", "Ctrl+5"
+    ),
+    Panel(
+        "fine_tuning",
+        "Fine-tune",
+        Place.VIEW,
+        "panels.fine_tuning:FineTuningPanel",
+        "Compare and adopt this patient's models",
+        "Ctrl+6",
     ),
     Panel("pinned", "Pinned seizure", Place.STRIP, "panels.pinned:PinnedSeizure", "Show the pinned seizure"),
     Panel(

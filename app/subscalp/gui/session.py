@@ -1,5 +1,6 @@
 """One open study: what is on screen, and signals for when that changes. Panels talk through it alone."""
 
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,7 +22,8 @@ from subscalp.wording import duration_text, kind_text, time_text
 if TYPE_CHECKING:
     from subscalp.recordings.trends import Trends
 
-_SETTLE_MS = 400
+_SETTLE_MS = 300
+_LONGEST_UNSETTLED_S = 2.0
 _WATCH_MS = 1500
 
 
@@ -33,7 +35,7 @@ class Session(QObject):
     events_changed = Signal()
     """At once, between a verdict and the next event: connect only what takes under a millisecond."""
     events_settled = Signal()
-    """Soon after, and at most a few times a second: for whatever walks all the events."""
+    """Once changes pause, or have gone on for two seconds: for whatever walks all the events."""
     queue_changed = Signal()
     """The queue's order, filters or scores."""
     decided = Signal(list)
@@ -70,6 +72,7 @@ class Session(QObject):
         self.trends: Trends | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self.events_settled)
+        self._unsettled_since = 0.0
         self._watch = QTimer(self, interval=_WATCH_MS)
         self._watch.timeout.connect(self._keep_in_step)
         self._watch.start()
@@ -208,6 +211,8 @@ class Session(QObject):
         if self.current != was:
             self.current_changed.emit()
         if not self._settling.isActive():
+            self._unsettled_since = time.monotonic()
+        if time.monotonic() - self._unsettled_since < _LONGEST_UNSETTLED_S:
             self._settling.start()
 
     def close(self) -> None:

@@ -98,6 +98,7 @@ class DetectorDialog(FormDialog):
 
     def _lay_out(self) -> None:
         left, right, row = QFormLayout(), QVBoxLayout(), QHBoxLayout()
+        left.setSpacing(8)
         left.addRow(self.detectors)
         left.addRow(button("Load a &model folder…", self._load_folder, "A folder made by subscalp train"))
         left.addRow("&Channels", self.presets)

@@ -15,6 +15,7 @@ class KeysDialog(FormDialog):
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setHeaderHidden(True)
         self.tree.setRootIsDecorated(False)
+        self.tree.setStyleSheet("QTreeView::item { padding: 3px 12px 3px 0 }")
         self._rows = []
         for title, rows in key_groups().items():
             group = QTreeWidgetItem(self.tree, [title])

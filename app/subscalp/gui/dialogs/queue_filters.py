@@ -35,13 +35,13 @@ class FilterDialog(FormDialog):
         kinds = sorted({event.kind for event in events} | now.kinds, key=lambda k: (k[:2] != "sz", k))
         self.kind = _choice("Every seizure type", {kind: kind_text(kind) for kind in kinds}, now.kinds)
         names = {name for event in events for name in (event.detector, *event.also_found_by) if name}
-        self.detector = _choice("Any, or none", {name: name for name in sorted(names)}, now.detectors)
+        self.detector = _choice("Any", {name: name for name in sorted(names)}, now.detectors)
         self.form.addRow("Verdict", row)
-        self.form.addRow("&Type", self.kind)
+        self.form.addRow("&Kind", self.kind)
         self.form.addRow("&Detector", self.detector)
         self.first, self.last = QDateEdit(), QDateEdit()
-        self.form.addRow("F&rom", self.first)
-        self.form.addRow("T&o", self.last)
+        self.form.addRow("&First day", self.first)
+        self.form.addRow("&Last day", self.last)
         start_s, stop_s = now.window_s or (0.0, study.duration_s)
         for edit, t_s in ((self.first, start_s + 0.001), (self.last, stop_s - 0.001)):
             self.form.setRowVisible(edit, study.start is not None)

@@ -14,7 +14,7 @@ from subscalp.gui import theme
 from subscalp.gui.detection import Detection
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import paint_absence, paint_caption, unrecorded
+from subscalp.gui.viewer.page_paper import paint_absence, paint_caption, paint_on_patch, unrecorded
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets import tooltip
 
@@ -154,7 +154,7 @@ class Lanes(QWidget):
             names = [metrics.elidedText(n, Qt.TextElideMode.ElideLeft, int(plot.left() - 10)) for n in names]
             painter.drawText(QRectF(0, box.top(), plot.left() - 8, box.height()), _RIGHT, "\n".join(names))
             if windows:
-                painter.drawText(box.adjusted(0, 0, -4, 0), _RIGHT, lane.scale)
+                paint_on_patch(painter, box.adjusted(0, 0, -2, 0), _RIGHT, lane.scale)
 
 
 def _paint_line(painter: QPainter, span: QRectF, shares: NDArray[np.floating]) -> None:

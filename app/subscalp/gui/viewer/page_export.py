@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPageLayout, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QMargins, QMarginsF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPageLayout, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
 
 from subscalp.atomic import replacing
 from subscalp.colours import LIGHT
@@ -20,7 +20,7 @@ _PX_PER_MM = _DOTS_PER_INCH / 25.4
 _MARGIN_MM = 10
 _SIZE = QSize(round((297 - 2 * _MARGIN_MM) * _PX_PER_MM), round((210 - 2 * _MARGIN_MM) * _PX_PER_MM))  # A4
 _CAPTION_PX = 44
-_PNG_SCALE = 2
+_PNG_SCALE, _PNG_MARGIN = 2, 16
 
 
 class _Printed(PagePlot):
@@ -30,7 +30,10 @@ class _Printed(PagePlot):
         return _PX_PER_MM
 
     def density(self) -> float:
-        return 1.99  # as fine as a smoothed one-pixel line gets
+        return 4.0
+
+    def trace_pen(self) -> tuple[QPen, bool]:
+        return QPen(QColor(LIGHT.trace), 0.8), True
 
 
 def save_page(workspace: Workspace) -> None:
@@ -55,11 +58,11 @@ def write_page(session: Session, path: Path) -> None:
         pdf.setPageLayout(
             QPageLayout(sheet, QPageLayout.Orientation.Landscape, margins, QPageLayout.Unit.Millimeter)
         )
-        _paint(session, pdf, 1)
+        _paint(session, pdf)
     elif path.suffix.lower() == ".png":
-        image = QImage(_SIZE * _PNG_SCALE, QImage.Format.Format_RGB32)
+        image = QImage(_SIZE.grownBy(QMargins(*[_PNG_MARGIN] * 4)) * _PNG_SCALE, QImage.Format.Format_RGB32)
         image.fill(QColor(LIGHT.paper))
-        _paint(session, image, _PNG_SCALE)
+        _paint(session, image, _PNG_SCALE, _PNG_MARGIN)
         image.setDotsPerMeterX(round(1000 * _PX_PER_MM * _PNG_SCALE))
         image.setDotsPerMeterY(image.dotsPerMeterX())
         image.save(content, "PNG")  # type: ignore[call-overload]
@@ -69,7 +72,7 @@ def write_page(session: Session, path: Path) -> None:
         scratch.write_bytes(content.data().data())
 
 
-def _paint(session: Session, device: QPaintDevice, scale: int) -> None:
+def _paint(session: Session, device: QPaintDevice, scale: int = 1, margin: int = 0) -> None:
     plot = _Printed(session)
     font = plot.font()
     font.setPixelSize(12)
@@ -79,6 +82,7 @@ def _paint(session: Session, device: QPaintDevice, scale: int) -> None:
     with theme.using(LIGHT), QPainter(device) as painter:
         plot.prepare()
         painter.scale(scale, scale)
+        painter.translate(margin, margin)
         painter.setFont(font)
         painter.setPen(QColor(LIGHT.text))
         painter.drawText(

@@ -97,18 +97,18 @@ def paint_caption(painter: QPainter, box: QRectF, caption: str, colour: str) -> 
 
 
 def paint_rows(painter: QPainter, frame: PageFrame, rows: Sequence[Row]) -> None:
-    """Each row's name, and what went wrong where it could not be read."""
+    """Each row's name, and what went wrong if the page could not be read."""
     colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
-    for number, row in enumerate(rows):
-        top = frame.baseline(number) - frame.row_height / 2
+    every = math.ceil(0.8 * metrics.height() / frame.row_height)  # names that would collide are left out
+    for number, row in list(enumerate(rows))[::every]:
+        top = frame.baseline(number) - every * frame.row_height / 2
         name = metrics.elidedText(row.label, Qt.TextElideMode.ElideMiddle, int(plot.left() - 12))
         if row.unit != MICROVOLTS and frame.row_height > 2 * metrics.height():
             name += f"\n{row.unit or 'uncalibrated'}"
         painter.setPen(QColor(colours.text))
-        painter.drawText(QRectF(0, top, plot.left() - 8, frame.row_height), _RIGHT, name)
-        if row.error:
-            box = QRectF(plot.left(), top, plot.width(), frame.row_height)
-            paint_absence(painter, box, f"Could not be read. {row.error}", colours.warning)
+        painter.drawText(QRectF(0, top, plot.left() - 8, every * frame.row_height), _RIGHT, name)
+    if error := next((row.error for row in rows if row.error), ""):
+        paint_absence(painter, plot, f"This page could not be read.\n{error}", colours.warning)
 
 
 def scale_bar(frame: PageFrame) -> tuple[QLineF, int]:
@@ -124,12 +124,12 @@ def paint_scale(painter: QPainter, frame: PageFrame) -> None:
     painter.setPen(QColor(theme.current().text))
     painter.drawLine(upright)
     painter.drawLine(QLineF(upright.p1(), upright.p1() - QPointF(size_s * frame.px_per_s, 0)))
-    _paint_on_patch(
+    paint_on_patch(
         painter, QRectF(upright.x1() - 205, upright.y1() - 21, 200, 20), _RIGHT, f"{size_s} s, {size_uv} µV"
     )
 
 
-def _paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
+def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
     painter.fillRect(
         painter.boundingRect(box, alignment, text).adjusted(-2, 0, 2, 0), QColor(theme.current().paper)
     )
@@ -141,4 +141,4 @@ def paint_notices(painter: QPainter, frame: PageFrame, notices: Sequence[str]) -
     painter.setPen(QColor(theme.current().warning))
     box = QRectF(frame.plot.left() + 6, frame.plot.bottom() - 24, frame.plot.width(), 20)
     if notices:
-        _paint_on_patch(painter, box, _LEFT, "  ·  ".join(notices))
+        paint_on_patch(painter, box, _LEFT, "  ·  ".join(notices))

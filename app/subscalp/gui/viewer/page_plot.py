@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QGraphicsView
 
 from subscalp.events.event import ARTEFACT, Event
@@ -103,6 +103,11 @@ class PagePlot(pg.GraphicsView):
         """Dots of the device to one of the scene's pixels."""
         return float(self.devicePixelRatioF())
 
+    def trace_pen(self) -> tuple[QPen, bool]:
+        """And whether to smooth, which is cheap only for a line one dot wide: a dense screen needs none."""
+        width = max(1, int(self.density()))
+        return pg.mkPen(theme.current().trace, width=width), width == 1
+
     def paint_on(self, painter: QPainter, box: QRectF) -> None:
         """Paint the prepared page somewhere other than the screen."""
         self.drawBackground(painter, box)
@@ -117,10 +122,9 @@ class PagePlot(pg.GraphicsView):
             self.scene().removeItem(self.curves.pop())
         while len(self.curves) < len(lines):
             self.curves.append(pg.PlotCurveItem(parent=self._clip))
-        # Qt smooths a one-pixel line cheaply. A dense screen needs a wider one, and no smoothing.
-        pen = pg.mkPen(theme.current().trace, width=max(1, int(density)))
+        pen, smooth = self.trace_pen()
         for curve, (x, y) in zip(self.curves, lines, strict=True):
-            curve.setData(x, y, pen=pen, antialias=density < 2, connect="finite")
+            curve.setData(x, y, pen=pen, antialias=smooth, connect="finite")
 
     def _lines(self, number: int, row: Row, density: float) -> list[tuple[np.ndarray, np.ndarray]]:
         frame = self.frame
