@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from subscalp.errors import StoreError
 from subscalp.events.event import Event, Origin, Verdict
+from subscalp.events.intervals import overlapping, spans_of
 from subscalp.recordings.study import Anchor
 from subscalp.review.items import stands_for
 from subscalp.review.review import Review
 from subscalp.review.spans import Spans
 
 PAGE_S = 30.0
+MOST_CANDIDATES = 200
 _FORMAT = 1
 _PREFIX = "spot_check."
 # A page this near a detection may show the same seizure: SzCORE's tolerances.
@@ -50,17 +52,24 @@ class Estimate:
     """Answers that count again once newly unflagged EEG has been sampled as densely as the rest."""
 
 
-def near_misses(review: Review) -> list[Event]:
+def near_misses(review: Review, most: int = MOST_CANDIDATES) -> list[Event]:
     """Seizure candidates under the threshold that no listed event stands for, the most confident first."""
-    listed = Spans(review.events())
     offered: Spans[Event] = Spans()
     ranked = []
     for found in sorted(review.detections(), key=lambda event: -(event.confidence or 0.0)):
-        near = listed.between(found.onset_s, found.end_s) + offered.between(found.onset_s, found.end_s)
-        if found.is_seizure and not any(stands_for(item, found) for item in near):
+        rivals = offered.between(found.onset_s, found.end_s)
+        if found.is_seizure and is_waiting(review, found) and not any(stands_for(e, found) for e in rivals):
             offered.add(found)
             ranked.append(found)
+            if len(ranked) == most:
+                break
     return ranked
+
+
+def is_waiting(review: Review, candidate: Event) -> bool:
+    """Whether it is still neither judged, nor in the queue, nor part of an event that is."""
+    listed = review.events(candidate.onset_s, candidate.end_s)
+    return not review.get(candidate.id) and not any(stands_for(item, candidate) for item in listed)
 
 
 class Sample:
@@ -89,7 +98,7 @@ class Sample:
             if stored["reviewer"] != review.reviewer or stored["answer"] == Verdict.UNREVIEWED:
                 continue
             number = self._number(review.study.locate(Anchor(*stored["anchor"])))
-            if number is not None and (stored["answer"] == Verdict.REJECTED or self._marked(number)):
+            if number is not None and (stored["answer"] == Verdict.REJECTED or self._seizures_on(number)):
                 self._answers[number] = Verdict(stored["answer"])
 
     def next_page(self) -> RandomPage | None:
@@ -105,7 +114,7 @@ class Sample:
         if number is None:
             raise StoreError("That page now has a detection. Judge it in the queue.")
         if verdict in (Verdict.ACCEPTED, Verdict.UNSURE):
-            marked = [event for event in self._marked(number) if event.verdict is not Verdict.REJECTED]
+            marked = [event for event in self._seizures_on(number) if event.verdict is not Verdict.REJECTED]
             if not marked:
                 comment = "Found by the spot check"
                 length_s = page.end_s - page.onset_s
@@ -135,7 +144,8 @@ class Sample:
         read = self._read()
         if not read:
             return None
-        hits = [(event, self._page(number)) for number in read for event in self._marked(number)]
+        near = [(event, number) for number in read for event in self._seizures_on(number)]
+        hits = [(event, self._page(number)) for event, number in near if number in self._showing(event)]
         sure = [(event, page) for event, page in hits if event.verdict is Verdict.ACCEPTED]
         possible = [(event, page) for event, page in hits if event.verdict is not Verdict.REJECTED]
         lengths_s = (
@@ -174,10 +184,11 @@ class Sample:
         first = np.searchsorted(self._ends_s, seizure.onset_s + margin_s, "right")
         return range(first, np.searchsorted(self._onsets_s, seizure.end_s - margin_s, "right"))
 
-    def _marked(self, number: int) -> list[Event]:
+    def _seizures_on(self, number: int) -> list[Event]:
+        """Those that people have marked and no detector has found."""
         page = self._page(number)
-        near = self._review.events(page.onset_s, page.end_s)
-        return [e for e in near if e.is_seizure and not _is_flag(e) and number in self._showing(e)]
+        near = self._review.events(page.onset_s + 1e-3, page.end_s - 1e-3)
+        return [event for event in near if event.is_seizure and not _is_flag(event)]
 
     def _read(self) -> list[int]:
         top = [int(number) for number in self._order[: len(self._answers)]]
@@ -213,9 +224,8 @@ def _unflagged_pages(review: Review) -> tuple[NDArray[np.float64], NDArray[np.fl
     kept = np.zeros(len(onsets_s), bool)
     for start_s, stop_s in review.coverage():
         kept[np.searchsorted(onsets_s, start_s - 1e-3) : np.searchsorted(ends_s, stop_s + 1e-3)] = True
-    for flag in filter(_is_flag, review.events()):
-        first = np.searchsorted(ends_s, flag.onset_s - _BEFORE_S, "right")
-        kept[first : np.searchsorted(onsets_s, flag.end_s + _AFTER_S)] = False
+    flags = spans_of(filter(_is_flag, review.events())) + np.array([-_BEFORE_S, _AFTER_S])
+    kept &= ~overlapping(np.column_stack([onsets_s, ends_s]), flags)
     return onsets_s[kept], ends_s[kept], np.concatenate(lots)[kept]
 
 

@@ -20,12 +20,12 @@ from subscalp.events.event import BUTTON, DIARY, Event, Verdict
 from subscalp.events.intervals import as_spans, parted, total_s
 from subscalp.events.statistics import Summary
 from subscalp.gui import theme
-from subscalp.gui.panels.common import Canvas, LivePanel, Worker
+from subscalp.gui.panels.common import Canvas, LivePanel, Worker, recorded_notes
 from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
 from subscalp.gui.widgets import ElidedLabel, label, tight
 from subscalp.report.calendar_plot import CalendarFrame, draw_calendar
-from subscalp.report.gathering import gather
+from subscalp.report.gathering import gather, with_presses
 from subscalp.wording import counted, duration_text
 
 _MARGIN = 14
@@ -111,8 +111,8 @@ class CalendarPlot(Canvas):
         slots = np.flatnonzero(calendar.hours.astype(int) == 24 * day + hour)
         return [(float(calendar.edges_s[slot]), float(calendar.edges_s[slot + 1])) for slot in slots]
 
-    def _events(self, spans: list[tuple[float, float]]) -> list[Event]:
-        return [e for a, b in spans for e in self.session.review.events(a, b) if a <= e.onset_s < b]
+    def _events(self, summary: Summary, spans: list[tuple[float, float]]) -> list[Event]:
+        return [e for a, b in spans for e in (*summary.events, *summary.outside) if a <= e.onset_s < b]
 
     def cell_text(self, day: int, hour: int) -> str:
         summary = self.summary
@@ -132,7 +132,7 @@ class CalendarPlot(Canvas):
         ):
             if lacking_s >= 1:
                 parts.append(state if lacking_s == recorded_s else f"{duration_text(lacking_s)} {state}")
-        events = self._events(spans)
+        events = self._events(summary, spans)
         verdicts = Counter(event.verdict for event in events if event.is_seizure)
         parts += [f"{verdicts[verdict]:,} {verdict.value}" for verdict in Verdict if verdicts[verdict]]
         if reports := sum(event.kind in (BUTTON, DIARY) for event in events):
@@ -146,7 +146,7 @@ class CalendarPlot(Canvas):
     def _open_cell(self, summary: Summary) -> None:
         """Its first event that is not rejected, else its first event, else its first EEG."""
         session, spans = self.session, self._spans(summary, *self.cell)
-        seizures = [event for event in self._events(spans) if event.is_seizure]
+        seizures = [event for event in self._events(summary, spans) if event.is_seizure]
         recorded = parted(as_spans(spans), summary.recorded)[0]
         if seizures:
             session.select(min(seizures, key=lambda event: event.verdict is Verdict.REJECTED))
@@ -201,7 +201,8 @@ class CalendarPlot(Canvas):
 
 class CalendarPanel(LivePanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, session.events_changed, session.coverage_changed, delay_ms=300)
+        signals = session.events_changed, session.coverage_changed, session.display_changed
+        super().__init__(session, *signals, delay_ms=300)
         self.plot = CalendarPlot(session)
         self._worker = Worker(self, self.plot.show_summary)
         self.caption = ElidedLabel()
@@ -217,10 +218,10 @@ class CalendarPanel(LivePanel):
         self.plot.moved.connect(self._describe_cell)
 
     def refresh(self) -> None:
-        review, trends = self.session.review, start_trends(self.session)
+        review, trends, notes = self.session.review, start_trends(self.session), recorded_notes(self.session)
 
         def work(_: object) -> Summary:
-            summary = gather(review, review.events(), trends)
+            summary = with_presses(review, gather(review, review.events(), trends), notes)
             _ = summary.counts, summary.usable_s  # worked out here rather than while painting
             return summary
 

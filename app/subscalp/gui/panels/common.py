@@ -1,17 +1,18 @@
 """What keeps a panel from slowing the EEG: it works only while seen, in the background, and draws once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, SignalInstance
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
-from PySide6.QtWidgets import QComboBox, QScrollArea, QToolButton, QToolTip, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QToolTip, QWidget
 
 from subscalp.errors import SubscalpError
 from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.gui.widgets import tooltip
+from subscalp.recordings.study import Annotation
 
 
 class LivePanel(QWidget):
@@ -136,6 +137,19 @@ class Canvas(QWidget):
             QToolTip.showText(event.globalPos(), tooltip(self.describe(QPointF(event.pos()))), self)
             return True
         return super().event(event)
+
+
+def bar(*margins: int) -> QHBoxLayout:
+    """A row of controls. It states its spacing, as it would inherit none from a tight layout."""
+    row = QHBoxLayout()
+    row.setContentsMargins(*margins)
+    row.setSpacing(6)
+    return row
+
+
+def recorded_notes(session: Session) -> Iterator[Annotation]:
+    """The recordings' own notes as read so far. A worker may go through them."""
+    return (Annotation(note.onset_s, note.duration_s, note.comment) for note in session.notes.all)
 
 
 def choice(

@@ -3,16 +3,23 @@
 from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
 from subscalp.events.event import BUTTON, Event
-from subscalp.gui.panels.common import LivePanel, Worker, choice
+from subscalp.gui.panels.common import LivePanel, Worker, choice, recorded_notes
 from subscalp.gui.panels.tables import Cell, RowTable
 from subscalp.gui.session import Session
 from subscalp.gui.widgets import EmptyState, label, tight
-from subscalp.recordings.study import Annotation, Study
+from subscalp.recordings.study import Study
 from subscalp.review.diary import TOLERANCE_S, DiaryComparison, Finding, compare_diary
 from subscalp.wording import counted, time_text
 
 _TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
 _COLOURS = {Finding.CONFIRMED: "accepted", Finding.UNDECIDED: "warning", Finding.NO_SEIZURE: "text"}
+_MEANINGS = {
+    Finding.CONFIRMED: "with a confirmed seizure",
+    Finding.UNDECIDED: "awaiting a verdict",
+    Finding.NO_SEIZURE: "with no seizure found",
+    Finding.NOT_ANALYSED: "not analysed",
+    Finding.NOT_RECORDED: "with no EEG",
+}
 
 Line = tuple[Event, list[Cell]]
 """The event that a row leads to, and the row."""
@@ -50,7 +57,7 @@ class DiaryPanel(LivePanel):
         self.tolerance = choice(
             "How far a report may lie from its seizure", _TOLERANCES_S, self.refresh, chosen_s
         )
-        self.table = RowTable("Reports and confirmed seizures")
+        self.table = RowTable(session, "Reports and confirmed seizures")
         self.table.chosen.connect(self._go)
         self.table.opened.connect(self._leave)
         self._content, top, within = QWidget(), QVBoxLayout(), QHBoxLayout()
@@ -69,12 +76,15 @@ class DiaryPanel(LivePanel):
         self._stack.addWidget(self._content)
 
     def refresh(self) -> None:
-        review, notes, tolerance_s = self.session.review, self.session.notes.all, self.tolerance.currentData()
+        review, notes, tolerance_s = (
+            self.session.review,
+            recorded_notes(self.session),
+            self.tolerance.currentData(),
+        )
         self.session.settings.set("diary_tolerance_s", tolerance_s)
 
         def work(_: object) -> tuple[DiaryComparison, list[Line]]:
-            annotations = (Annotation(note.onset_s, note.duration_s, note.comment) for note in notes)
-            comparison = compare_diary(review, annotations, tolerance_s)
+            comparison = compare_diary(review, notes, tolerance_s)
             return comparison, _lines(review.study, comparison)
 
         self._worker.run(work)
@@ -91,12 +101,12 @@ class DiaryPanel(LivePanel):
             return
         reported, confirmed = len(comparison.reported), len(comparison.reported) + len(comparison.unreported)
         self.seizures.setText(
-            f"The patient reported {reported:,} of {counted(confirmed, 'confirmed seizure')}"
+            f"Patient reported {reported:,} of {counted(confirmed, 'seizure')}"
             if confirmed
             else "No seizure is confirmed yet"
         )
-        counts = [f"{finding.value.lower()} {n:,}" for finding in Finding if (n := comparison.count(finding))]
-        self.reports.setText(f"{counted(len(comparison.matches), 'report')}: {'; '.join(counts)}.")
+        counts = [f"{n:,} {text}" for finding, text in _MEANINGS.items() if (n := comparison.count(finding))]
+        self.reports.setText(f"{counted(len(comparison.matches), 'report')}: {', '.join(counts)}.")
         self._targets = [target for target, _ in lines]
         self.table.fill(["Time", "Report", "EEG"], [cells for _, cells in lines])
         had_focus = self.hasFocus()

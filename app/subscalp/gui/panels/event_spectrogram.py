@@ -16,20 +16,24 @@ from subscalp.recordings.spectra import spectrogram
 
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
 _MOST_ROWS = 3
+_NO_PERIOD = Page(-2.0, 1.0)
 
 
 def few_derivations(session: Session) -> tuple[Derivation, ...]:
-    """The montage on show if it is small, else the channels for detection."""
-    shown = tuple(session.display.montage.derivations)
-    if len(shown) <= _MOST_ROWS:
-        return shown
-    return tuple(Derivation(name, name) for name in detection_channels(session.study)[:_MOST_ROWS])
+    """The channels for detection under the montage's names, or the montage if it has no more rows."""
+    shown, names = session.display.montage.derivations, detection_channels(session.study)[:_MOST_ROWS]
+    if len(shown) <= len(names):
+        return tuple(shown)
+    labels = {derivation.channel: derivation.label for derivation in shown}
+    return tuple(Derivation(labels.get(name, name), name) for name in names)
 
 
 class SpectrogramPlot(TimePlot):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Spectrogram around the current event", Page(0.0, 1.0))
+        super().__init__(session, "Spectrogram around the current event", _NO_PERIOD)
         self.rows: dict[str, Spectrogram] = {}
+        self.waiting = True
+        """The rows are of another time, and only lend their layout."""
         self.error = ""
 
     def draw(self, painter: QPainter) -> None:
@@ -40,19 +44,22 @@ class SpectrogramPlot(TimePlot):
         for number, (name, picture) in enumerate(self.rows.items()):
             height = (plot.height() + 3) / len(self.rows)
             box = QRectF(plot.left(), round(plot.top() + number * height), plot.width(), round(height) - 3)
-            self.draw_spectrogram(painter, box, picture)
-            self.draw_faults(painter, box)
+            if self.waiting:
+                self.draw_pending(painter, box)
+            else:
+                self.draw_spectrogram(painter, box, picture)
+                self.draw_faults(painter, box)
             text = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 8)
             tag = QRectF(box.left(), box.top(), metrics.horizontalAdvance(text) + 8, metrics.height())
             painter.fillRect(tag, QColor(colours.paper))
             painter.setPen(QColor(colours.muted))
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
-        if self.rows:
+        if not self.waiting:
             self.draw_lane(painter)
             self.draw_axis(painter)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.rows and self.frame.plot.contains(event.position()):
+        if not self.waiting and self.frame.plot.contains(event.position()):
             self.session.show_time(self.frame.time(event.position().x()))
 
 
@@ -62,7 +69,7 @@ class EventSpectrogram(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.display_changed, delay_ms=70)
         self.plot = SpectrogramPlot(session)
-        self._worker = Worker(self, self._show, self._fail)
+        self._worker = Worker(self, self._show, self._blank)
         self._asked: tuple[Page, tuple[Derivation, ...], int] | None = None
         self._centred_on: str | None = None
         self.span = choice(
@@ -116,10 +123,10 @@ class EventSpectrogram(LivePanel):
     def _follow_page(self) -> None:
         if not _holds(self.plot.period, self.session.page):
             self.refresh_at_rest()
-            if self.plot.rows:  # the last event's picture must not pass for this one's
+            if not self.plot.waiting:  # the last event's picture must not pass for this one's
                 self._asked = None
                 self._worker.cancel()
-                self._show({})
+                self._blank()
 
     def _resize_span(self) -> None:
         self.session.settings.set("spectrogram_s", self.span.currentData())
@@ -127,12 +134,16 @@ class EventSpectrogram(LivePanel):
         self.refresh()
 
     def _show(self, rows: dict[str, Spectrogram]) -> None:
-        self.plot.rows, self.plot.error = rows, ""
-        self.plot.show_period(next((row.period for row in rows.values()), Page(-2.0, 1.0)))
+        period = next(iter(rows.values())).period
+        if _holds(period, self.session.page):
+            self.plot.rows, self.plot.waiting, self.plot.error = rows, False, ""
+            self.plot.show_period(period)
+        else:  # the page has moved on meanwhile
+            self._asked = None
 
-    def _fail(self, message: str) -> None:
-        self._show({})
-        self.plot.error = message
+    def _blank(self, error: str = "") -> None:
+        self.plot.waiting, self.plot.error = True, error
+        self.plot.show_period(_NO_PERIOD)
 
 
 def _holds(period: Page, page: Page) -> bool:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.events.event import Event, Verdict
-from subscalp.gui.panels.common import LivePanel, Worker, choice
+from subscalp.gui.panels.common import LivePanel, Worker, bar, choice
 from subscalp.gui.panels.event_details import REJECTION_REASONS
 from subscalp.gui.panels.gallery_tiles import Look, Tiles
 from subscalp.gui.prompts import ask
@@ -90,7 +90,7 @@ class Gallery(LivePanel):
         microvolts = {f"{n} µV": float(n) for n in (100, 200, 400, 800, 1600)}
         self._looks = {
             "gallery_s": choice(
-                "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 10.0)
+                "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 15.0)
             ),
             "gallery_uv": choice(
                 "Height of a row", microvolts, self._restyle, settings.get("gallery_uv", 400.0)
@@ -99,8 +99,7 @@ class Gallery(LivePanel):
                 "Size of the tiles", _WIDTHS, self._restyle, settings.get("gallery_width", 15)
             ),
         }
-        row = QHBoxLayout()
-        row.setContentsMargins(10, 6, 10, 6)
+        row = bar(10, 6, 10, 6)
         part: QWidget
         for part in (label("Show"), self.shown, label("  Sort by"), self.order, self.alike):
             row.addWidget(part)
@@ -124,8 +123,7 @@ class Gallery(LivePanel):
                 "Unsure (U)", partial(self.decide, Verdict.UNSURE), "Mark the selected events unsure"
             ),
         }
-        row = QHBoxLayout()
-        row.setContentsMargins(10, 6, 10, 6)
+        row = bar(10, 6, 10, 6)
         row.addWidget(self.count, 1)
         row.addWidget(button("Select all", self.view.selectAll, "Select every event shown (Ctrl+A)"))
         for made in self.buttons.values():
@@ -298,17 +296,16 @@ class Gallery(LivePanel):
         for name, box in self._looks.items():
             self.session.settings.set(name, box.currentData())
         duration_s, row_uv, lines = (box.currentData() for box in self._looks.values())
-        line, room = self.fontMetrics().height(), self.view.maximumViewportSize().width()
-        room -= 2 + self.view.verticalScrollBar().sizeHint().width()
+        line, room = self.fontMetrics().height(), self.view.maximumViewportSize().width() - 2
         width = max(8 * line, room // max(1, round(room / (lines * line))))
         self.tiles.restyle(Look(QSize(width, round(lines * line * 0.4) + line + 12), duration_s, row_uv))
         self.view.verticalScrollBar().setSingleStep(2 * line)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        row = next((n for n, e in enumerate(self.tiles.events) if e.id == self.session.current_id), None)
-        if row is not None and len(self.selected()) < 2 and not event.spontaneous():
-            self._move_to(row)
+        if self.tiles.events and len(self.selected()) < 2 and not event.spontaneous():
+            rows = (row for row, e in enumerate(self.tiles.events) if e.id == self.session.current_id)
+            self._move_to(next(rows, self.view.currentIndex().row()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:

@@ -76,7 +76,9 @@ class Tiles(QStyledItemDelegate):
         painter.save()
         painter.fillRect(card, QColor(colours.selection if selected else colours.paper))
         frame = PageFrame(self._page(event.onset_s), plot)
-        wash = theme.tint(colours.verdict(event.verdict), 0.09, colours.selection if selected else None)
+        wash = (
+            theme.tint(colours.accent, 0.24) if selected else theme.tint(colours.verdict(event.verdict), 0.07)
+        )
         painter.fillRect(frame.band(event.onset_s, event.end_s), wash)
         if picture := self.pictures.get(event.onset_s):
             self.pictures.move_to_end(event.onset_s)

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QVBoxLayout
 
 from subscalp.events.event import Event, Verdict
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import LivePanel, small_button
+from subscalp.gui.panels.common import LivePanel, bar, small_button
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets import ElidedLabel, label, tight
@@ -33,8 +33,7 @@ class PinnedSeizure(LivePanel):
         self.earlier = small_button("‹ Earlier", lambda: self._step(-1), "Pin the previous accepted seizure")
         self.later = small_button("Later ›", lambda: self._step(1), "Pin the next accepted seizure")
         self.unpin = small_button("Unpin", self._hide, "Put the pinned seizure away (B)")
-        top, column = QHBoxLayout(), tight(QVBoxLayout(self))
-        top.setContentsMargins(8, 1, 4, 1)
+        top, column = bar(8, 1, 4, 1), tight(QVBoxLayout(self))
         top.addWidget(label("Pinned", "heading"))
         top.addWidget(self.caption, 1)
         for made in (self.earlier, self.later, self.unpin):
@@ -53,7 +52,8 @@ class PinnedSeizure(LivePanel):
         self.refresh()
 
     def sizeHint(self) -> QSize:
-        height = self.screen().availableSize().height() // 4
+        workspace = self._workspace()
+        height = round(workspace.height() * (0.32 if workspace.is_on("trends") else 0.4))
         return QSize(400, height) if self.seizure else self.minimumSizeHint()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -65,13 +65,14 @@ class PinnedSeizure(LivePanel):
             self._shown = seizure
             self.plot.setVisible(seizure is not None)
             self.plot.redraw()
-            self.updateGeometry()
             self.caption.setText(
                 f"{time_text(study, seizure.onset_s)}  ·  {kind_text(seizure.kind)}"
                 f"  ·  {duration_text(seizure.duration_s)}"
                 if seizure
                 else "Nothing yet. Accept a seizure and press B to keep it here for comparison."
             )
+        if self.sizeHint().height() != self.height():
+            self.updateGeometry()
         if seizure and (page := self._page(seizure)) != self.plot.page:
             self.plot.show_page(page)
 

@@ -49,7 +49,10 @@ class ReviewersPanel(LivePanel):
         self.empty = EmptyState()
         self.kappa, self.shared = label(role="title", wrap=True), label(role="muted", wrap=True)
         self.majority, self.tally = label(role="title", wrap=True), label(role="muted", wrap=True)
-        self.pairs, self.disputes = RowTable("Agreement of each pair"), RowTable("Disagreements")
+        self.pairs, self.disputes = (
+            RowTable(session, "Agreement of each pair"),
+            RowTable(session, "Disagreements"),
+        )
         self.heading = label(role="heading")
         self.plot = PagePlot(session)
         self._open = button("Show in the EEG view", self._show_eeg, "Judge it again there (Enter)")

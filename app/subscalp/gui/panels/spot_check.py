@@ -1,6 +1,7 @@
 """Looking for missed seizures, with the same three keys that judge detections."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt
@@ -15,7 +16,15 @@ from subscalp.gui.session import Session
 from subscalp.gui.widgets import button, label, tight
 from subscalp.review.review import Review
 from subscalp.review.spans import overlap_s
-from subscalp.review.spot_check import PAGE_S, Estimate, RandomPage, Sample, near_misses
+from subscalp.review.spot_check import (
+    MOST_CANDIDATES,
+    PAGE_S,
+    Estimate,
+    RandomPage,
+    Sample,
+    is_waiting,
+    near_misses,
+)
 from subscalp.wording import counted, duration_text
 
 _ANSWERS = {
@@ -25,17 +34,19 @@ _ANSWERS = {
 }
 
 
-def _prepare(review: Review) -> tuple[Sample, list[Event]]:
+def _prepare(review: Review, with_candidates: bool) -> tuple[Sample, list[Event] | None]:
     import scipy.special  # noqa: F401  (loaded here, so that the first answer does not wait for it)
 
-    return Sample(review), near_misses(review)
+    return Sample(review), near_misses(review) if with_candidates else None
 
 
 class SpotCheckPanel(LivePanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, session.events_settled, session.coverage_changed, delay_ms=300)
+        super().__init__(session, session.coverage_changed, delay_ms=700)
         self._sample: Sample | None = None
         self._candidates: list[Event] = []
+        self._candidates_from: object = None
+        self._judged: list[Event] = []
         self._worker = Worker(self, self._take, self._fail)
         self.page: RandomPage | None = None
         """The random page that awaits an answer."""
@@ -43,6 +54,8 @@ class SpotCheckPanel(LivePanel):
         """A candidate under the threshold, or the seizure just found on a random page."""
         self._answered: list[tuple[RandomPage, Event | None]] = []
         self._lay_out()
+        session.events_changed.connect(self.refresh_at_rest)
+        session.events_changed.connect(self._follow_undo)
         session.decided.connect(self._move_on)
         session.current_changed.connect(self._follow_current)
         session.reviewer_changed.connect(self._start_afresh)
@@ -81,10 +94,15 @@ class SpotCheckPanel(LivePanel):
 
     def refresh(self) -> None:
         review = self.session.review
-        self._worker.run(lambda _: _prepare(review))
+        # Reading every weak detection holds up the store, so a verdict alone does not cause it.
+        source = [(run, review.threshold(run.detector)) for run in review.runs()], review.coverage()
+        anew = source != self._candidates_from or not self._waiting()
+        self._worker.run(lambda _: (source, *_prepare(review, anew)))
 
-    def _take(self, prepared: tuple[Sample, list[Event]]) -> None:
-        self._sample, self._candidates = prepared
+    def _take(self, prepared: tuple[object, Sample, list[Event] | None]) -> None:
+        self._candidates_from, self._sample, candidates = prepared
+        if candidates is not None:
+            self._candidates = candidates
         self._sample.read_answers()  # those given while it was being made
         self._show()
 
@@ -93,36 +111,47 @@ class SpotCheckPanel(LivePanel):
 
     def _start_afresh(self) -> None:
         self._worker.cancel()
-        self._sample, self._answered = None, []
+        self._sample, self._answered, self._judged = None, [], []
         self._ask_about(None)
         self.refresh_soon()
 
     # Candidates under the threshold
 
     def _waiting(self) -> list[Event]:
-        return [event for event in self._candidates if not self.session.review.get(event.id)]
+        return [event for event in self._candidates if is_waiting(self.session.review, event)]
 
     def offer_candidate(self) -> None:
-        self._ask_about(None)
-        if event := next(iter(self._waiting()), None):
-            self._offered = event
-            self.session.select(event)
+        review = self.session.review
+        self._offer(next((event for event in self._candidates if is_waiting(review, event)), None))
+
+    def _offer(self, candidate: Event | None) -> None:
+        self._ask_about(None, candidate)
+        if candidate:
+            self.session.select(candidate)
             self.session.panel_wanted.emit("eeg")
-        self._show()
+
+    def _follow_undo(self) -> None:
+        """An undone candidate is under the threshold again, where nothing else would turn back to it."""
+        if self._judged and self.isVisible() and not self.session.review.get(self._judged[-1].id):
+            self._offer(self._judged.pop())
 
     def _move_on(self, ids: list[str]) -> None:
         offered = self._offered
         if offered is None or ids != [offered.id] or not self.isVisible():
             return
         if offered.detector:
+            if self.session.review.get(offered.id):
+                self._judged.append(offered)
             self.offer_candidate()
         else:
             self.offer_page()
 
     def _follow_current(self) -> None:
         """Selecting any other event leaves the spot check, and gives the keys back."""
-        session = self.session
-        if (self.page and session.current) or (self._offered and self._offered.id != session.current_id):
+        page, event = self.page, self.session.current
+        if page and event and event.verdict is Verdict.ACCEPTED and overlap_s(event, page) > 0:
+            self.answer(Verdict.ACCEPTED)  # marking a seizure on the page says as much
+        elif (page and event) or (self._offered and self._offered.id != self.session.current_id):
             self._ask_about(None)
 
     # Random pages
@@ -132,8 +161,8 @@ class SpotCheckPanel(LivePanel):
         if self._sample:
             self._ask_about(self._sample.next_page())
 
-    def _ask_about(self, page: RandomPage | None) -> None:
-        self.page, self._offered = page, None
+    def _ask_about(self, page: RandomPage | None, event: Event | None = None) -> None:
+        self.page, self._offered = page, event
         self.window().removeEventFilter(self)
         if page:
             self.window().installEventFilter(self)
@@ -157,14 +186,14 @@ class SpotCheckPanel(LivePanel):
             session.failed.emit(str(error))
             return
         self._answered.append((page, added))
-        if verdict is not Verdict.REJECTED:
-            session.refresh()
-        if added and verdict is Verdict.ACCEPTED:  # stay, so that it can be given its edges
-            session.select(added, turn_page=False)
-            self._offered = added
-            self._show()
+        found = (added or session.current) if verdict is Verdict.ACCEPTED else None
+        if found:  # stay, so that it can be given its edges
+            self._ask_about(None, found)
+            session.select(found, turn_page=False)
         else:
             self.offer_page()
+        if verdict is not Verdict.REJECTED:
+            session.refresh()
 
     def take_back(self) -> None:
         session, sample = self.session, self._sample
@@ -203,6 +232,7 @@ class SpotCheckPanel(LivePanel):
 
     def _show(self) -> None:
         sample, offered, waiting = self._sample, self._offered, len(self._waiting())
+        among = " of the likeliest" * (len(self._candidates) == MOST_CANDIDATES)
         more = bool(sample and sample.next_page())
         self.next_candidate.setVisible(not (offered and offered.detector))
         self.next_candidate.setEnabled(waiting > 0)
@@ -213,10 +243,10 @@ class SpotCheckPanel(LivePanel):
             made.setVisible(self.page is not None)
         estimate = sample.estimate() if sample else None
         if offered and offered.detector:
-            self.near.setText(f"Press A, R or U, and the next follows. {waiting:,} left.")
+            self.near.setText(f"Press A, R or U, and the next follows. {waiting:,}{among} left.")
         elif waiting:
             self.near.setText(
-                f"{counted(waiting, 'candidate')} scored too low for the queue. The likeliest come first."
+                f"Candidates that scored too low for the queue, best first: {waiting:,}{among} to see."
             )
         else:
             self.near.setText("No candidate is waiting." if sample else "Looking…")
@@ -234,20 +264,23 @@ class SpotCheckPanel(LivePanel):
         return "Every unflagged page is read." if estimate else "Run the detector first (Ctrl+R)."
 
 
+def _rounded(value: float, rounding: Callable[[float], int]) -> str:
+    """To two figures: a sample knows no more."""
+    step = 10 ** max(0, len(str(int(value))) - 2)
+    return f"{rounding(round(value / step, 6)) * step:,}"
+
+
 def _result_text(estimate: Estimate) -> str:
-    interval = f"{math.floor(estimate.low + 1e-6):,} to {math.ceil(estimate.high - 1e-6):,}"
-    if estimate.found:
-        return f"About {counted(round(estimate.missed), 'seizure')} missed (95% interval {interval})"
-    return f"None found; {interval} may have been missed (95% interval)"
+    found = counted(estimate.found, "seizure") if estimate.found else "No seizure"
+    return f"{found} on {counted(estimate.pages_read, 'random page')} of {estimate.pages:,}"
 
 
 def _detail_text(estimate: Estimate) -> str:
-    lines = [
-        f"{counted(estimate.found, 'seizure')} on {counted(estimate.pages_read, 'page')} read, "
-        f"of {estimate.pages:,} in {duration_text(estimate.unflagged_s)} of unflagged EEG."
-    ]
+    interval = f"{_rounded(estimate.low, math.floor)} to {_rounded(estimate.high, math.ceil)} (95% interval)"
+    about = f"about {_rounded(estimate.missed, round)}, or " if estimate.found else ""
+    lines = [f"Missed in {duration_text(estimate.unflagged_s)} of unflagged EEG: {about}{interval}."]
     if estimate.high - estimate.low > max(1, estimate.unflagged_s / DAY_S):
-        lines.append("A sample this small can reveal only frequent misses.")
+        lines.append("So few pages can reveal frequent misses, but cannot rule out rare ones.")
     if estimate.unmeasured:
         lines.append(
             f"Set the edges of {counted(estimate.unmeasured, 'found seizure')} for a closer estimate."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.errors import SubscalpError
@@ -13,15 +13,16 @@ from subscalp.events.rhythms import Cycles
 from subscalp.events.statistics import Comparison, Summary
 from subscalp.gui import prompts, theme
 from subscalp.gui.dialogs.save_report import ReportDialog
-from subscalp.gui.panels.common import Canvas, LivePanel, Worker, scrolling
+from subscalp.gui.panels.common import Canvas, LivePanel, Worker, recorded_notes, scrolling
 from subscalp.gui.panels.summary_choices import SummaryChoices, counted_events
 from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
 from subscalp.gui.widgets import EmptyState, button, label, tight
 from subscalp.gui.workspace import Workspace
 from subscalp.report import findings, plots
-from subscalp.report.gathering import gather
+from subscalp.report.gathering import gather, provenance_of, with_presses
 from subscalp.report.options import ReportOptions
+from subscalp.review.review import Review
 
 _GAP = 12
 
@@ -46,7 +47,9 @@ class _Content:
     sections: Sequence[_Section | None] = ()
 
 
-def _sections(summary: Summary, comparison: Comparison | None, what: str) -> list[_Section | None]:
+def _sections(
+    review: Review, summary: Summary, comparison: Comparison | None, what: str
+) -> list[_Section | None]:
     """In the order of the cards: None for one that has nothing to say."""
 
     def plot(
@@ -61,7 +64,12 @@ def _sections(summary: Summary, comparison: Comparison | None, what: str) -> lis
         title = f"Two periods compared: {what}" if what else "Two periods compared"
         compared = _Section(title, findings.comparison_text(comparison), rows=rows)
     rhythms = f"{findings.cycles_text(summary)}\n{findings.clusters_text(summary)}"
-    seizures = summary.seizures
+    seizures, source = summary.seizures, provenance_of(review, summary)
+    sources = [
+        source.reviewers and f"Reviewed by {source.reviewers}.",
+        *(f"Detector: {d}." for d in source.detectors),
+    ]
+    sources += [source.agreement, source.spot_check, source.diary]
     return [
         _Section("Day by day", findings.count_text(summary), plot(plots.draw_days, comparison=comparison)),
         compared,
@@ -75,10 +83,12 @@ def _sections(summary: Summary, comparison: Comparison | None, what: str) -> lis
         _Section("Cycles and clusters", rhythms, plot(plots.draw_cycles, isinstance(summary.cycles, Cycles))),
         _Section("Recording", rows=findings.coverage_rows(summary)),
         _Section("Review", rows=findings.verdict_rows(summary)),
+        _Section("Sources and checks", "\n\n".join(filter(None, sources)) or "Not analysed or reviewed yet."),
     ]
 
 
-def _content(whole: Summary, options: ReportOptions, several_reviewers: bool) -> _Content:
+def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content:
+    several_reviewers = len(review.reviewers()) > 1 and not review.blind
     _ = whole.calendar  # worked out in the worker, for the choice of days
     try:
         summary = options.period(whole)
@@ -89,7 +99,7 @@ def _content(whole: Summary, options: ReportOptions, several_reviewers: bool) ->
         comparison = options.comparison(summary)
     except SubscalpError as error:
         cautions.append(f"The periods cannot be compared. {_without_path(error, whole)}")
-    sections = _sections(summary, comparison, options.label)
+    sections = _sections(review, summary, comparison, options.label)
     return _Content(whole, several_reviewers, "", findings.tiles(summary), cautions, sections)
 
 
@@ -128,7 +138,7 @@ class _SectionCard(_Card):
         self.plot = _Plot(session, "Plot")
         super().__init__(self.title, self.text, self.plot)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.plot.setFixedHeight(max(13 * self.fontMetrics().height(), self.screen().size().height() // 4))
+        self.plot.setFixedHeight(max(15 * self.fontMetrics().height(), self.screen().size().height() // 4))
         self._rows: Sequence[findings.Row] = ()
         self._cells: list[QLabel] = []
         self._grid = QGridLayout()
@@ -162,7 +172,8 @@ class _SectionCard(_Card):
 
 class SummaryPanel(LivePanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, session.events_changed, session.coverage_changed, delay_ms=500)
+        signals = session.events_changed, session.coverage_changed, session.display_changed
+        super().__init__(session, *signals, delay_ms=500)
         self._worker = Worker(self, self._show)
         self.choices = SummaryChoices(session)
         self.choices.changed.connect(self.refresh)
@@ -172,7 +183,7 @@ class SummaryPanel(LivePanel):
         self.choices.row.addWidget(self.save)
         self.tiles = [(label(role="title"), label(), label(role="muted")) for _ in range(4)]
         self.cautions = label(role="warning", wrap=True)
-        self.cards = [_SectionCard(session) for _ in range(7)]
+        self.cards = [_SectionCard(session) for _ in range(8)]
         self.empty = EmptyState("Counting…")
         self._area = scrolling(self._lay_out())
         self._stack = QStackedWidget()
@@ -182,6 +193,10 @@ class SummaryPanel(LivePanel):
         column.addWidget(self.choices)
         column.addWidget(self._stack, 1)
         self.setFocusProxy(self._area)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh_soon()  # a spot check's answers change no event
+        super().showEvent(event)
 
     def _lay_out(self) -> QWidget:
         content, figures = QWidget(), QHBoxLayout()
@@ -193,21 +208,24 @@ class SummaryPanel(LivePanel):
         column.setSpacing(_GAP)
         column.addLayout(figures)
         column.addWidget(self.cautions)
-        for cards in (self.cards[:2], self.cards[2:4], self.cards[4:]):
-            row = QHBoxLayout()
-            for card in cards:
-                row.addWidget(card, 1)
+        rows, stacked = [QHBoxLayout() for _ in range(3)], QVBoxLayout()
+        for card, layout in zip(
+            self.cards, (*[rows[0]] * 2, *[rows[1]] * 2, rows[2], stacked, stacked, rows[2]), strict=True
+        ):
+            layout.addWidget(card, 1)
+        rows[2].insertLayout(1, stacked, 1)
+        for row in rows:
             column.addLayout(row)
         column.addStretch()
         return content
 
     def refresh(self) -> None:
         review, trends = self.session.review, start_trends(self.session)
-        options, majority = self.choices.options, self.choices.majority
+        options, majority, notes = self.choices.options, self.choices.majority, recorded_notes(self.session)
 
         def work(_: object) -> _Content:
-            several = len(review.reviewers()) > 1 and not review.blind
-            return _content(gather(review, counted_events(review, majority), trends), options, several)
+            whole = gather(review, counted_events(review, majority), trends)
+            return _content(review, with_presses(review, whole, notes), options)
 
         self._worker.run(work)
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from subscalp.colours import VERDICT_SYMBOLS
 from subscalp.events.event import Verdict
 from subscalp.gui import theme
+from subscalp.gui.session import Session
 from subscalp.gui.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -58,7 +59,7 @@ class RowTable(QTableView):
     opened = Signal(int)
     """By Enter or a double click."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, session: Session, name: str) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setTabKeyNavigation(False)
         self._model = _Model(self)
@@ -75,8 +76,15 @@ class RowTable(QTableView):
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(20)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.match_theme()
+        session.theme_changed.connect(self.match_theme)
         self.clicked.connect(self._choose)
         self.doubleClicked.connect(self._open)
+
+    def match_theme(self) -> None:
+        colours = theme.current()
+        style = f"selection-background-color: {colours.selection}; selection-color: {colours.text};"
+        self.setStyleSheet(f"QTableView {{ {style} }}")
 
     @property
     def texts(self) -> list[list[str]]:

@@ -24,9 +24,9 @@ from subscalp.recordings.spectra import FREQUENCIES_HZ
 from subscalp.recordings.study import Study
 from subscalp.wording import time_text
 
-POWER_DB = (-10.0, 30.0)
-LANE_PX = 9
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_POWER_DB = (-12.0, 28.0)
+_LANE_PX = 9
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _DAY_S = 86_400
 _STEPS_S: tuple[int, ...] = (15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 _STEPS_S += tuple(days * _DAY_S for days in (1, 2, 4, 7, 14, 28, 56, 112))
@@ -53,7 +53,7 @@ class TimePlot(Canvas):
     @property
     def frame(self) -> PageFrame:
         metrics = self.fontMetrics()
-        plot = QRectF(self.rect()).adjusted(self.gutter(), LANE_PX + 2, -8, -metrics.height() - 3)
+        plot = QRectF(self.rect()).adjusted(self.gutter(), _LANE_PX + 2, -8, -metrics.height() - 3)
         return PageFrame(self.period, plot)
 
     def gutter(self) -> int:
@@ -107,6 +107,14 @@ class TimePlot(Canvas):
                 image = _image(spectrogram.power_db, _is_calibrated(self.session.study))
                 painter.drawImage(QRectF(left, box.top(), right - left, box.height()), image)
                 painter.restore()
+        self._draw_frequencies(painter, box)
+
+    def draw_pending(self, painter: QPainter, box: QRectF) -> None:
+        """As dark as a spectrogram, so that the pane does not flash between one event and the next."""
+        painter.fillRect(box, QColor(int(_palette()[50])))
+        self._draw_frequencies(painter, box)
+
+    def _draw_frequencies(self, painter: QPainter, box: QRectF) -> None:
         line = self.fontMetrics().height()
         top_hz = float(FREQUENCIES_HZ[-1]) + 0.25
         step_hz = next((s for s in (5, 10) if box.height() * s / top_hz > 1.1 * line), 20)
@@ -119,7 +127,7 @@ class TimePlot(Canvas):
         left = self.gutter()
         painter.setPen(QColor(theme.current().muted))
         painter.drawLine(QLineF(left - 3, round(y), left - 1, round(y)))
-        painter.drawText(QRectF(0, y - 20, left - 5, 40), RIGHT, text)
+        painter.drawText(QRectF(0, y - 20, left - 5, 40), _RIGHT, text)
 
     def draw_faults(self, painter: QPainter, box: QRectF) -> None:
         """Flat or saturated signal: the whole height if on every channel, else a line along the foot."""
@@ -147,8 +155,8 @@ class TimePlot(Canvas):
             if e.is_seizure or e.kind in (BUTTON, DIARY)
         ]
         for share, x, event in sorted(marks, key=lambda mark: mark[0]):
-            height, end = round(LANE_PX * share), min(right, x + event.duration_s * scale)
-            top = LANE_PX + 1 - height if event.is_seizure else 0
+            height, end = round(_LANE_PX * share), min(right, x + event.duration_s * scale)
+            top = _LANE_PX + 1 - height if event.is_seizure else 0
             x = max(x, left)
             painter.fillRect(QRectF(x - 1, top, max(3, end - x), height), QColor(event_colour(event)))
 
@@ -172,7 +180,7 @@ class TimePlot(Canvas):
         for fault in trends.faults(t_s - reach_s, t_s + reach_s)[:1] if trends else ():
             where = "on every channel: not usable time" if fault.everywhere else "on one channel"
             lines.append(f"{fault.kind.capitalize()} {where}")
-        return "\n".join([*lines, "Power runs from dark blue (−10 dB) to yellow (30 dB over 1 µV²/Hz)."])
+        return "\n".join([*lines, "Power runs from dark blue (−12 dB) to yellow (28 dB over 1 µV²/Hz)."])
 
 
 def _ticks(study: Study, period: Page, least_s: float) -> Iterator[tuple[float, str, bool]]:
@@ -203,7 +211,7 @@ def _is_calibrated(study: Study) -> bool:
 
 def _image(power_db: Samples, calibrated: bool) -> QImage:
     known = np.isfinite(power_db)
-    low, high = POWER_DB
+    low, high = _POWER_DB
     if not calibrated and known.any():  # the level means nothing, so show the shape
         power_db = power_db - np.median(power_db[known]) + 3
     levels = (np.nan_to_num(power_db - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)

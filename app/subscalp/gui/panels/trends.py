@@ -20,7 +20,7 @@ from subscalp.wording import duration_text
 
 _MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
 _USUAL_SPAN_S = 86_400.0
-_AMPLITUDE_UV = (2.0, 300.0)
+_AMPLITUDE_UV = (3.0, 200.0)
 _SNAP_PX = 4
 _DRAG_PX = 5
 
@@ -59,7 +59,7 @@ class TrendPlot(TimePlot):
 
     def draw(self, painter: QPainter) -> None:
         plot = self.frame.plot
-        split = round(plot.height() * 0.66)
+        split = round(plot.height() * 0.6)
         upper, lower = plot.adjusted(0, 0, 0, split - plot.height()), plot.adjusted(0, split + 2, 0, 0)
         self.draw_spectrogram(
             painter, upper, self.trend and Spectrogram(self.trend[0], self.trend[1].power_db)
@@ -184,7 +184,7 @@ class TrendsPanel(LivePanel):
         session.page_changed.connect(self._follow_page)
 
     def sizeHint(self) -> QSize:
-        return QSize(400, max(7 * self.fontMetrics().height(), self.screen().availableSize().height() // 7))
+        return QSize(400, max(8 * self.fontMetrics().height(), self.screen().availableSize().height() // 7))
 
     def refresh(self) -> None:
         if self._page_moved and not self._page_is_in_view():

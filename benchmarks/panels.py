@@ -1,0 +1,83 @@
+"""What the panels add to a page turn and a verdict, and how long each view takes to fill.
+
+    python -m benchmarks.panels
+
+A real 1920×1080 window under Xvfb, on a year in 1,500 files with 10,000 events. Keys come at random
+moments up to 0.6 s apart, so that they meet the work that panels put off. It needs Linux and Xvfb.
+"""
+
+import argparse
+import os
+import random
+import tempfile
+import time
+from pathlib import Path
+from statistics import median, quantiles
+from typing import Any
+
+from benchmarks.viewer import prepare, screen
+from benchmarks.viewer_cases import on_a_copy, page_turns, rest, settle, timed_ms, until_idle
+from subscalp.events.event import Verdict
+
+ROUNDS = 4
+KEYS = 15
+LONGEST_PAUSE_S = 0.6
+AROUND_THE_EEG = ("trends", "spectrogram", "pinned")
+LAYOUTS = {
+    "No panel": ("queue",),
+    "Trends and spectrogram": ("queue", "trends", "spectrogram"),
+    "And pinned seizure, diary": ("diary", *AROUND_THE_EEG),
+    "And pinned seizure, spot check": ("spot_check", *AROUND_THE_EEG),
+}
+
+
+def measure(window: Any) -> None:
+    until_idle(window)
+    workspace, actions, turn = window.workspace, window.action_set, page_turns(window)
+    session = workspace.session
+    session.decide(session.events[::50], Verdict.ACCEPTED)
+    actions["pin"].trigger()
+    times: dict[tuple[str, str], list[float]] = {}
+    for _ in range(ROUNDS):  # in turns, so that a busy spell of the machine falls on every layout
+        for name, panels in LAYOUTS.items():
+            for panel in AROUND_THE_EEG:
+                workspace.switch(panel, panel in panels)
+            workspace.show_panel(panels[0], focus=False)
+            until_idle(window)
+            for step, press in (("turn", turn), ("verdict", lambda: timed_ms(actions["reject"].trigger))):
+                actions["next_unreviewed"].trigger()
+                for _ in range(KEYS):
+                    rest(random.uniform(0, LONGEST_PAUSE_S))
+                    times.setdefault((name, step), []).append(press())
+    print("| Panels | Page turn, median | 95th percentile | Verdict, median | 95th percentile |")
+    print("|---|---|---|---|---|")
+    for name in LAYOUTS:
+        cells = []
+        for step in ("turn", "verdict"):
+            for figure in (median, lambda ms: quantiles(ms, n=20)[-1]):
+                own_ms, bare_ms = figure(times[name, step]), figure(times["No panel", step])
+                cells.append(f"{own_ms:.1f} ms ({own_ms / bare_ms:.2f}×)")
+        print(f"| {name} | {' | '.join(cells)} |")
+    for view in ("calendar", "gallery", "summary", "reviewers"):
+        began = time.perf_counter()
+        workspace.show_panel(view)
+        settle()
+        rest(0.02)
+        while session.tasks.running:
+            rest(0.02)
+        settle()
+        print(f"The {view} view fills in {time.perf_counter() - began:.2f} s.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--folder", type=Path, help="keep the study here, for the next run")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, screen():
+        folder = options.folder or Path(scratch)
+        os.environ["SUBSCALP_HOME"] = str(folder / "home")
+        on_a_copy(prepare(folder, ["a year"])["a year"], measure)
+
+
+if __name__ == "__main__":
+    main()
