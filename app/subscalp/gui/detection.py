@@ -67,7 +67,6 @@ class Detection(QObject):
         self._showing.timeout.connect(self._show_results)
         session.page_changed.connect(self._follow_page)
         session.coverage_changed.connect(self._measure)
-        session.rescan_wanted.connect(self.rescan)
         session.closing.connect(self._showing.stop)
 
     @property
@@ -93,9 +92,6 @@ class Detection(QObject):
         stored = {"detector": choice.detector, "channels": choice.channels}
         if session.change(lambda: session.review.remember(_CHOICE_KEY, stored)):
             self.start()
-
-    def rescan(self) -> None:
-        self.choose(Choice("", self.choice.channels, self.choice.device))
 
     def start(self) -> None:
         """Analyse what is left. A run that is under way stops first."""

@@ -42,8 +42,6 @@ class Session(QObject):
     """The ids that have just been given a verdict."""
     coverage_changed = Signal()
     """More time has been analysed, or found unusable."""
-    rescan_wanted = Signal()
-    """The patient's adopted model has changed: load it, and analyse what it has not seen."""
     reviewer_changed = Signal()
     """Who is reviewing, or what they are blind to."""
     theme_changed = Signal()

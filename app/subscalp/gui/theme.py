@@ -38,6 +38,9 @@ QStatusBar {{ border-top: 1px solid {border}; }}
 QStatusBar::item {{ border: none; }}
 QProgressBar {{ background: {border}; border: none; border-radius: 3px; text-align: center; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QMenu {{ background: {window}; border: 1px solid {rejected}; padding: 3px; }}
+QMenu::item:selected {{ background: {selection}; color: {text}; }}
+QMenu::item:disabled {{ color: {rejected}; }}
 QToolTip {{ background: {paper}; color: {text}; border: 1px solid {border}; padding: 4px; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="heading"] {{ font-weight: 600; }}

@@ -42,6 +42,9 @@ def _give(session: Session, event: Event, verdict: Verdict, reason: str = "") ->
     if not session.decide([event], verdict, reason):
         return
     news = f"{verdict.value.capitalize()}: {time_text(session.study, event.onset_s)}."
+    others = [other for other in session.review.events(event.onset_s, event.end_s) if other.id != event.id]
+    if verdict is Verdict.ACCEPTED and any(o.is_seizure and o.verdict is verdict for o in others):
+        news += " It overlaps another accepted seizure, and both are counted."
     # A panel that offers candidates of its own has moved on by now.
     if verdict is not Verdict.UNREVIEWED and session.current_id == event.id:
         if following := session.queue.next_unreviewed(event):

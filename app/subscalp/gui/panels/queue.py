@@ -14,7 +14,7 @@ _ORDERS = {
     Order.TIME: "By time",
     Order.CONFIDENCE: "Most confident first",
     Order.UNCERTAINTY: "Least certain first",
-    Order.SCORE: "As suggested",
+    Order.SCORE: "Learn from my verdicts",
 }
 _TELL_CONFIDENCE = (Order.CONFIDENCE, Order.UNCERTAINTY)
 
@@ -49,20 +49,22 @@ class QueuePanel(QWidget):
         session.queue_changed.connect(self._show_choices)
         session.reviewer_changed.connect(self._mind_blinding)
         session.events_changed.connect(self._show_emptiness)
-        self._set_order(next((o for o in Order if o == session.settings.get("queue order", "")), Order.TIME))
+        remembered = session.settings.get("queue order", "")
+        self._set_order(next((order for order in Order if order == remembered), session.queue.order))
 
     def _offered(self) -> list[Order]:
-        queue, blind = self._session.queue, self._session.blind_to_confidence
-        hidden = [*_TELL_CONFIDENCE] * blind + [Order.SCORE] * (
-            not queue.scores and queue.order != Order.SCORE
-        )
-        return [order for order in _ORDERS if order not in hidden]
+        return [o for o in _ORDERS if o not in _TELL_CONFIDENCE or not self._session.blind_to_confidence]
 
     def _set_order(self, order: Order) -> None:
+        session = self._session
         if order in self._offered():
-            self._session.queue.order = order
-            self._session.settings.set("queue order", order.value)
-        self._session.queue_changed.emit()
+            session.queue.order = order
+            session.settings.set("queue order", order.value)
+            if order is Order.SCORE:
+                from subscalp.gui.suggestions import suggest
+
+                suggest(session)
+        session.queue_changed.emit()
 
     def _choose_order(self) -> None:
         self._set_order(Order(self.order.currentData()))
@@ -75,7 +77,9 @@ class QueuePanel(QWidget):
 
     def _mind_blinding(self) -> None:
         order = self._session.queue.order
-        self._set_order(order if order in self._offered() else Order.TIME)
+        if order not in self._offered():
+            self._set_order(Order.TIME)
+        self._show_choices()
 
     def _choose_filters(self) -> None:
         from subscalp.gui.dialogs.queue_filters import FilterDialog

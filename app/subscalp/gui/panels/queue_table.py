@@ -58,7 +58,7 @@ class _Model(QAbstractTableModel):
             return "" if self.session.blind_to_confidence else confidence_text(event.confidence)
         flag = "⚠ " * is_outside(event, self.session.study)
         if not event.is_seizure:
-            return flag + kind_text(event.kind)
+            return f"◆ {flag}{kind_text(event.kind)}"
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
         word = kind_text(event.kind) if typed else event.reason or event.verdict.value.capitalize()
         return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{word}"
@@ -76,12 +76,16 @@ class _Cell(QStyledItemDelegate):
         box = option.rect
         if event.id == self._model.session.current_id:
             painter.fillRect(box, QColor(colours.selection))
-        plain = colours.muted if event.verdict is Verdict.REJECTED else colours.text
-        painter.setPen(QColor(event_colour(event) if column == VERDICT else plain))
         text = self._model.text(event, column)
-        if column == VERDICT:
-            text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width() - 6)
-        painter.drawText(box.adjusted(5, 0, 0, 0), _MIDDLE, text)
+        box = box.adjusted(5, 0, 0, 0)
+        if column == VERDICT:  # only the symbol is coloured: amber words would be hard to read
+            symbol, _, text = text.partition(" ")
+            painter.setPen(QColor(event_colour(event)))
+            painter.drawText(box, _MIDDLE, symbol)
+            box.adjust(box.height() * 2 // 3 + 1, 0, 0, 0)
+            text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+        painter.setPen(QColor(colours.muted if event.verdict is Verdict.REJECTED else colours.text))
+        painter.drawText(box, _MIDDLE, text)
 
 
 class QueueTable(QTableView):

@@ -65,7 +65,7 @@ class VerdictCard(QWidget):
             return "Outside the recording: there is no EEG for it"
         found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
         origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
-            event.origin, "Marked"
+            event.origin, "Added by hand"
         )
         if event.origin is not Origin.DETECTOR and found_by:
             origin += f", also found by {found_by}"

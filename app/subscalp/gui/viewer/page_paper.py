@@ -64,7 +64,7 @@ def unrecorded(study: Study, frame: PageFrame) -> list[tuple[QRectF, str]]:
         if gap.onset_s >= page.end_s:
             break
         band = frame.band(gap.onset_s, gap.onset_s + gap.duration_s)
-        found.append((band, f"Not recorded\n{duration_text(gap.duration_s)}"))
+        found.append((band, f"Not recorded for {duration_text(gap.duration_s)}"))
     found.append((frame.band(study.duration_s, page.end_s), "End of the study"))
     return [(band, caption) for band, caption in found if band.width() > 0]
 
