@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from subscalp.events.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
     from subscalp.recordings.opening import open_study
+    from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
 
 _MODULES = {
     "api": ("detect", "open_review"),
@@ -28,6 +29,7 @@ _MODULES = {
     "events.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
     "recordings.opening": ("open_study",),
+    "tuning.plugin": ("Example", "Label", "Recalibration", "Tuner"),
 }
 
 __all__ = [
@@ -36,8 +38,12 @@ __all__ = [
     "Detector",
     "DetectorInfo",
     "Event",
+    "Example",
+    "Label",
+    "Recalibration",
     "SubscalpError",
     "Trace",
+    "Tuner",
     "Verdict",
     "__version__",
     "check_detector",

@@ -18,6 +18,8 @@ BUILT_IN = {
     "import": "subscalp.cli.import_:import_",
     "export": "subscalp.cli.export:export",
     "report": "subscalp.cli.report:report",
+    "finetune": "subscalp.cli.finetune:finetune",
+    "corpus": "subscalp.cli.corpus:corpus",
     "restore": "subscalp.cli.restore:restore",
 }
 ABOUT = """Review months of two-channel subscalp EEG. `subscalp STUDY` opens the window.

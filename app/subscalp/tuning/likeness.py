@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events.event import Event
+from subscalp.events.intervals import Timed
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Study
 from subscalp.tuning.frames import FRAME_S, VALUES, Vectors, frame_size, frame_values, squared_distances
@@ -31,7 +31,7 @@ class _Described:
 _described: WeakKeyDictionary[Study, _Described] = WeakKeyDictionary()
 
 
-def describe(study: Study, events: Iterable[Event]) -> Vectors:
+def describe(study: Study, events: Iterable[Timed]) -> Vectors:
     """One row an event, not a number where it has no EEG. It reads each event once: call it in a worker."""
     known, rows = _known(study), []
     for event in events:
@@ -47,12 +47,12 @@ def similarity(rows: Vectors, others: Vectors) -> NDArray[np.float32]:
     return np.nan_to_num(1 / (1 + squared_distances(rows, others) / _HALF_ALIKE)).astype(np.float32)
 
 
-def likeness_to(study: Study, chosen: Event, events: Sequence[Event]) -> list[float]:
+def likeness_to(study: Study, chosen: Timed, events: Sequence[Timed]) -> list[float]:
     """Each event's similarity to the chosen one."""
     return similarity(describe(study, events), describe(study, [chosen]))[:, 0].tolist()
 
 
-def window_of(event: Event) -> tuple[float, float]:
+def window_of(event: Timed) -> tuple[float, float]:
     """The part of an event that is compared."""
     start_s = event.onset_s - max(0.0, SHORTEST_S - event.duration_s) / 2
     return start_s, start_s + min(max(event.duration_s, SHORTEST_S), LONGEST_S)

@@ -1,0 +1,141 @@
+"""Find more like this: the EEG most like one event, judged with the same keys as detections."""
+
+import uuid
+from dataclasses import replace
+
+from PySide6.QtWidgets import QVBoxLayout
+
+from subscalp.events.event import Event, Verdict
+from subscalp.gui.panels.common import LivePanel
+from subscalp.gui.panels.tables import Cell, RowTable, verdict_cell
+from subscalp.gui.session import Session
+from subscalp.gui.tasks import Task
+from subscalp.gui.widgets import button, label, tight
+from subscalp.recordings.study import Study
+from subscalp.review.spans import overlap_s
+from subscalp.tuning.search import Match, search
+from subscalp.wording import time_text
+
+_ADVICE = "Select a seizure, and search the whole study for EEG like it, also where nothing was detected."
+
+
+def _search(study: Study, event: Event, task: Task) -> None:
+    for fraction, matches in search(study, event):
+        task.report(fraction, (task, matches))
+        if task.cancelled:
+            return
+
+
+class SimilarPanel(LivePanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, session.events_settled, delay_ms=200)
+        self._task: Task | None = None
+        self._wanted: Event | None = None
+        self._matches: list[Match] = []
+        self._drafts: dict[Match, Event] = {}
+        """Stand-ins where the review has no event. One is stored only when it is given a verdict."""
+        self._listed: list[Event] = []
+        self.go = button("", self._start_or_stop)
+        self.note = label(role="muted", wrap=True)
+        self.table = RowTable(session, "EEG like the chosen event")
+        self.table.chosen.connect(self._show_row)
+        self.table.opened.connect(self._leave)
+        top, column = QVBoxLayout(), tight(QVBoxLayout(self))
+        top.setContentsMargins(10, 8, 10, 6)
+        top.setSpacing(4)
+        top.addWidget(self.go)
+        top.addWidget(self.note)
+        column.addLayout(top)
+        column.addWidget(self.table, 1)
+        self.setFocusProxy(self.table)
+        session.decided.connect(self._move_on)
+        session.current_changed.connect(self._enable)
+
+    def start(self) -> None:
+        session = self.session
+        if (event := session.current) is None:
+            return
+        if self._task:
+            self._task.cancel()
+        study, self._wanted, self._matches = session.study, event, []
+        self._task = session.tasks.start(
+            lambda task: _search(study, event, task),
+            title="Searching",
+            on_progress=self._take,
+            on_finished=self._finish,
+        )
+        self.refresh()
+
+    def refresh(self) -> None:
+        study, task = self.session.study, self._task
+        self._listed = [self._event_at(match) for match in self._matches]
+        rows = [
+            [
+                Cell(time_text(study, match.onset_s, "%d %b %H:%M:%S")),
+                Cell(f"{match.likeness:.0%}"),
+                verdict_cell(e.verdict) if self.session.review.get(e.id) else Cell("Not flagged", "muted"),
+            ]
+            for match, e in zip(self._matches, self._listed, strict=True)
+        ]
+        self.table.fill(["Time", "Alike", "Status"], rows)
+        self.go.setText("Stop searching" if self._searching else "Find more like the current event (Ctrl+F)")
+        self._enable()
+        if task is None or self._wanted is None:
+            self.note.setText(_ADVICE)
+            return
+        when, done = time_text(study, self._wanted.onset_s, "%d %b %H:%M:%S"), task.fraction or 0.0
+        extent = "" if done > 0.999 else f", in the first {done:.0%} of the study"
+        self.note.setText(f"Most like {when}{extent}. A, R or U judges a row and moves on.")
+
+    @property
+    def _searching(self) -> bool:
+        return self._task is not None and self._task.running
+
+    def _enable(self) -> None:
+        self.go.setEnabled(self._searching or self.session.current is not None)
+
+    def _start_or_stop(self) -> None:
+        if self._task and self._searching:
+            self._task.cancel()
+        else:
+            self.start()
+
+    def _take(self, news: tuple[Task, list[Match]]) -> None:
+        if news[0] is self._task:
+            self._matches = news[1]
+            self.refresh_soon()
+
+    def _finish(self) -> None:
+        """Show the best match, unless the reviewer has gone on to something else."""
+        self.refresh()
+        session = self.session
+        if self._listed and self._wanted and session.current_id == self._wanted.id and self.isVisible():
+            self._offer_from(0)
+
+    def _event_at(self, match: Match) -> Event:
+        draft = Event(onset_s=match.onset_s, duration_s=match.duration_s)
+        there = [e for e in self.session.review.events(draft.onset_s, draft.end_s) if e.is_seizure]
+        if there:
+            return max(there, key=lambda event: overlap_s(event, draft))
+        return self._drafts.setdefault(match, replace(draft, id=uuid.uuid4().hex[:20]))
+
+    def _show_row(self, row: int) -> None:
+        self.table.selectRow(row)
+        self.session.select(self._listed[row])
+
+    def _leave(self) -> None:
+        self.session.panel_wanted.emit("eeg")
+
+    def _move_on(self, ids: list[str]) -> None:
+        row = self.table.currentIndex().row()
+        if not self.isVisible() or row < 0 or ids != [self._listed[row].id]:
+            return
+        self.refresh()
+        if self._listed[row].verdict != Verdict.UNREVIEWED:
+            self._offer_from(row)
+
+    def _offer_from(self, first: int) -> None:
+        for row in range(first, len(self._listed)):
+            if self._listed[row].verdict == Verdict.UNREVIEWED:
+                self._show_row(row)
+                return

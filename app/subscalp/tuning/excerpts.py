@@ -1,0 +1,95 @@
+"""The EEG of each lesson as a detector takes it, and what a detector says about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from subscalp.detection.plugin import Analysis, DetectorInfo
+from subscalp.detection.signal import read_signal, sample_count
+from subscalp.events.intervals import Spans, overlapping, parted, spans_of, total_s
+from subscalp.recordings import simulated_eeg
+from subscalp.recordings.study import Study
+from subscalp.tuning.labels import Lesson
+from subscalp.tuning.plugin import Example, Label
+
+_MOST_CONTEXT_S = 120.0
+_PROBES = 12
+_PROBE_S = 30.0
+_PROBE_LEAD_S = 20.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one model made of one lesson."""
+
+    confidence: float
+    """Of its best candidate there; zero with none."""
+    proposals: int
+    """How many of the candidates reach the threshold."""
+    marked_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    lesson: Lesson
+    example: Example
+
+    def read(self, analysis: Analysis, threshold: float, possible_seizures: Spans) -> Reading:
+        lesson = self.lesson
+        spans = spans_of(analysis.detections) + (lesson.onset_s - self.example.onset_s)
+        confidences = np.array([found.confidence for found in analysis.detections], float)
+        own = spans_of([lesson])
+        here = overlapping(spans, own)
+        if lesson.label != Label.SEIZURE:  # a seizure's detection may well run on into its surroundings
+            here &= ~overlapping(spans, possible_seizures)
+        proposed = spans[here & (confidences >= threshold)]
+        return Reading(
+            float(confidences[here].max(initial=0)), len(proposed), total_s(parted(own, proposed)[0])
+        )
+
+
+def read_excerpt(study: Study, lesson: Lesson, channels: Sequence[str], info: DetectorInfo) -> Excerpt:
+    """On the same grid of steps as a scan of the whole study."""
+    middle_s = lesson.onset_s + lesson.duration_s / 2
+    stretch = study.stretches_between(middle_s, middle_s + 1e-6)[0]
+    context_s, stride_s = min(info.context_s, _MOST_CONTEXT_S), info.stride_s or info.step_s
+    stride = round(stride_s * info.rate_hz)
+    first = stride * max(0, math.floor((lesson.onset_s - context_s - stretch.onset_s) / stride_s))
+    last = stride * math.ceil((lesson.end_s + context_s - stretch.onset_s) / stride_s)
+    last = min(last, sample_count(stretch, info.rate_hz))
+    example = Example(
+        signal=read_signal(study, stretch, channels, info.rate_hz, first, last),
+        channels=tuple(channels),
+        onset_s=lesson.onset_s - stretch.onset_s - first / info.rate_hz,
+        duration_s=lesson.duration_s,
+        label=lesson.label,
+    )
+    return Excerpt(lesson, example)
+
+
+def repeated(example: Example, rate_hz: float, samples: int) -> NDArray[np.float32]:
+    """A copy of an example's own span, mirrored as often as it takes to last this long."""
+    first = max(0, round(example.onset_s * rate_hz))
+    span = example.signal[:, first : first + min(samples, round(example.duration_s * rate_hz))]
+    return np.pad(span, [(0, 0), (0, samples - span.shape[1])], mode="symmetric")
+
+
+def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
+    """Simulated seizures of many speeds and sizes on the patient's EEG: they show what is forgotten."""
+    rng, made = np.random.default_rng(0), []
+    lead, length = round(_PROBE_LEAD_S * rate_hz), round(_PROBE_S * rate_hz)
+    for index, speed in enumerate(np.geomspace(0.6, 1.7, _PROBES)):
+        carrier = background[index * len(background) // _PROBES]
+        signal = repeated(carrier, rate_hz, 2 * lead + length)
+        wave = simulated_eeg.seizure(rng, _PROBE_S * speed)
+        wave = soxr.resample(wave.T, simulated_eeg.RATE_HZ * speed, rate_hz).T[: len(signal), :length]
+        signal[: len(wave), lead : lead + length] += rng.uniform(0.7, 1.5) * wave
+        example = replace(
+            carrier, signal=signal, onset_s=_PROBE_LEAD_S, duration_s=_PROBE_S, label=Label.SEIZURE
+        )
+        made.append(Excerpt(Lesson(Label.SEIZURE, _PROBE_LEAD_S, _PROBE_S), example))
+    return made

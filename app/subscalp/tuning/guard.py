@@ -1,0 +1,187 @@
+"""Whether a fine-tuned model may replace the one in use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from subscalp.tuning.excerpts import Reading
+from subscalp.tuning.labels import Lesson
+from subscalp.tuning.plugin import Label
+from subscalp.wording import counted, duration_text
+
+SCANT_BACKGROUND_S = 600.0
+
+_NEAR_CERTAIN = 0.9
+_PROBES_KEPT = 0.9
+_AMPLE_SEIZURES = 5
+_AMPLE_REJECTED = 10
+_AMPLE_BACKGROUND_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One lesson, read by the model in use and by a fine-tuned one."""
+
+    lesson: Lesson
+    before: Reading
+    after: Reading
+
+    @property
+    def lost(self) -> bool:
+        return self.before.proposals > 0 and self.after.proposals == 0
+
+    @property
+    def gained(self) -> bool:
+        return self.before.proposals == 0 and self.after.proposals > 0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    held_out: Sequence[Trial]
+    """Lessons that the model in use never learnt, each read by a model that was fitted without it."""
+    latest: Sequence[Trial]
+    """Those of them that were read by a model fitted on earlier ones alone."""
+    seizures: Sequence[Trial]
+    """Every confirmed seizure, read by the saved model."""
+    probes: Sequence[Trial]
+    """Simulated seizures, read by the saved model."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One model on the held-out lessons."""
+
+    seizures: int
+    found: int
+    marked: float | None
+    """The share of the seizures' time that lies within proposals."""
+    rejected: int
+    repeated: int
+    """Rejected events that are proposed."""
+    background_s: float
+    unprompted: int
+    """Proposals in the sample of unreviewed EEG."""
+    brier: float
+
+    @property
+    def false(self) -> int:
+        return self.repeated + self.unprompted
+
+
+@dataclass(frozen=True)
+class Judgement:
+    before: Figures
+    after: Figures
+    gains: tuple[str, ...]
+    objections: tuple[str, ...]
+    cautions: tuple[str, ...]
+    """Where the evidence is thin."""
+
+    @property
+    def passed(self) -> bool:
+        return not self.objections
+
+
+def judge(evidence: Evidence) -> Judgement:
+    before, after = _compared(evidence.held_out)
+    gains = _gains(before, after, evidence)
+    objections = _harms(before, after, evidence) + _doubts(before, evidence)
+    if not gains and not objections:
+        objections = ["It is no better than the model in use."]
+    return Judgement(before, after, tuple(gains), tuple(objections), tuple(_cautions(before)))
+
+
+def _of(label: Label, trials: Sequence[Trial]) -> list[Trial]:
+    return [trial for trial in trials if trial.lesson.label == label]
+
+
+def _compared(trials: Sequence[Trial]) -> tuple[Figures, Figures]:
+    return _figures([(t.lesson, t.before) for t in trials]), _figures([(t.lesson, t.after) for t in trials])
+
+
+def _figures(readings: Sequence[tuple[Lesson, Reading]]) -> Figures:
+    seizures, rejected, background = (
+        [(lesson.duration_s, reading) for lesson, reading in readings if lesson.label == label]
+        for label in Label
+    )
+    errors = [1 - reading.confidence for _, reading in seizures] + [
+        reading.confidence for _, reading in rejected
+    ]
+    return Figures(
+        seizures=len(seizures),
+        found=sum(reading.proposals > 0 for _, reading in seizures),
+        marked=sum(r.marked_s / span_s for span_s, r in seizures) / len(seizures) if seizures else None,
+        rejected=len(rejected),
+        repeated=sum(reading.proposals > 0 for _, reading in rejected),
+        background_s=sum(span_s for span_s, _ in background),
+        unprompted=sum(reading.proposals for _, reading in background),
+        brier=sum(error**2 for error in errors) / max(1, len(errors)),
+    )
+
+
+def _gains(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
+    gains = []
+    if after.found > before.found:
+        gains.append(f"It finds {counted(after.found - before.found, 'more seizure')}.")
+    elif learnt := sum(trial.gained for trial in evidence.seizures):
+        gains.append(
+            f"It finds {counted(learnt, 'missed seizure')}, but only after training on "
+            f"{'it' if learnt == 1 else 'them'}."
+        )
+    elif (after.marked or 0) >= (before.marked or 0) + 0.05:
+        gains.append("It marks more of each seizure.")
+    if after.false < before.false:
+        gains.append(f"It makes {counted(before.false - after.false, 'false detection')} fewer.")
+    if after.brier <= min(0.8 * before.brier, before.brier - 0.002):
+        gains.append("Its confidence agrees better with the verdicts.")
+    return gains
+
+
+def _harms(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
+    harms = []
+    checked = [*_of(Label.SEIZURE, evidence.held_out), *evidence.seizures]
+    if lost := {trial.lesson for trial in checked if trial.lost}:
+        harms.append(f"It loses {counted(len(lost), 'confirmed seizure')} that the model in use finds.")
+    latest_before, latest_after = _compared(evidence.latest)
+    if after.false > before.false:
+        harms.append(f"It makes {counted(after.false - before.false, 'more false detection')}.")
+    elif latest_after.false > latest_before.false:
+        harms.append("It makes more false detections in the latest part of the review.")
+    known = [trial for trial in evidence.probes if trial.before.proposals]
+    if (forgotten := sum(trial.lost for trial in known)) > (1 - _PROBES_KEPT) * len(known):
+        harms.append(f"It has forgotten {forgotten} of {len(known)} simulated seizures of other kinds.")
+    return harms
+
+
+def _doubts(before: Figures, evidence: Evidence) -> list[str]:
+    """Wrong labels can agree with each other, so that a held-out test alone would pass them."""
+    seizures = evidence.seizures
+    if any(trial.before.proposals for trial in seizures):
+        return []
+    learnt = _of(Label.SEIZURE, evidence.held_out) if len(seizures) > 1 else []
+    if seizures and not any(trial.after.proposals for trial in learnt or seizures):
+        return [
+            "No confirmed seizure could be told from this patient's other EEG. Check the accepted events."
+        ]
+    proposed = [trial for trial in _of(Label.REJECTED, evidence.held_out) if trial.before.proposals]
+    certain = sum(trial.before.confidence >= _NEAR_CERTAIN for trial in proposed)
+    if 2 * certain > len(proposed):
+        return [
+            f"The detector was over {_NEAR_CERTAIN:.0%} sure of {counted(certain, 'rejected event')}, and "
+            "none of its proposals is confirmed. Unlearning them could hide seizures: look at them again."
+        ]
+    if seizures and len(proposed) > 1 and before.background_s < SCANT_BACKGROUND_S:
+        return ["Every verdict contradicts the detector, and there is too little other EEG to check them on."]
+    return []
+
+
+def _cautions(figures: Figures) -> list[str]:
+    cautions = []
+    if not figures.seizures:
+        cautions.append("no newly confirmed seizure could be tested")
+    elif figures.seizures < _AMPLE_SEIZURES:
+        cautions.append(f"only {counted(figures.seizures, 'confirmed seizure')}")
+    if 0 < figures.rejected < _AMPLE_REJECTED:
+        cautions.append(f"only {counted(figures.rejected, 'rejected event')}")
+    if figures.background_s < _AMPLE_BACKGROUND_S:
+        cautions.append(f"only {duration_text(figures.background_s)} of other EEG")
+    return cautions

@@ -1,0 +1,214 @@
+"""One round of fine-tuning: gather the lessons, test the fit on held-out ones, fit on all, and judge."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from subscalp.detection.discovery import describe, load_detector
+from subscalp.detection.plugin import Detector
+from subscalp.detection.runner import Runner
+from subscalp.errors import DetectorError, SubscalpError
+from subscalp.review.review import Review
+from subscalp.tuning import labels
+from subscalp.tuning.excerpts import Excerpt, Reading, probes, read_excerpt
+from subscalp.tuning.guard import SCANT_BACKGROUND_S, Evidence, Trial, judge
+from subscalp.tuning.labels import Lesson
+from subscalp.tuning.plugin import Label, Recalibration, tuner_for
+from subscalp.tuning.recalibration import recalibration_from
+from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
+from subscalp.wording import counted
+
+LEAST_REJECTED = 3
+_BLOCKS = 3
+_NEAR_MISS_SHARE = 0.5
+"""Background keeps away from every candidate with this share of the threshold's confidence."""
+
+
+class TooFewLabels(SubscalpError):
+    """The text says what a round needs."""
+
+
+def run_round(
+    review: Review,
+    detector: Detector,
+    channels: Sequence[str] | None = None,
+    progress: Callable[[float], object] = lambda fraction: None,
+) -> Version:
+    """Make and judge the next version, and adopt nothing. To cancel, raise `SubscalpError` in `progress`."""
+    with _blaming(detector):
+        return _Round(review, detector, channels, progress).run()
+
+
+def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
+    return next((run.channels for run in review.runs() if run.detector == detector), None)
+
+
+@contextmanager
+def _blaming(detector: Detector) -> Iterator[None]:
+    try:
+        yield
+    except SubscalpError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise DetectorError(f"Fine-tuning '{detector.name}' failed: {describe(error)}") from error
+
+
+class _Round:
+    def __init__(
+        self,
+        review: Review,
+        detector: Detector,
+        channels: Sequence[str] | None,
+        progress: Callable[[float], object],
+    ) -> None:
+        self._review, self._detector, self._progress = review, detector, progress
+        self._tuner = tuner_for(detector)
+        self._channels = Runner(
+            review.study, detector, channels or channels_in_use(review, detector.name)
+        ).channels
+        ran = any(
+            (run.detector, run.version) == (detector.name, detector.info.version) for run in review.runs()
+        )
+        self._threshold = review.threshold(detector.name) if ran else detector.info.threshold
+        self._versions = Versions(review, detector.name)
+        self._parent = self._versions.number_of(detector)
+        learnt = () if self._parent == SHIPPED else self._versions.get(self._parent).labels
+        self._known = {used.key for used in learnt}
+        # A blind reviewer must not be shown what the others have decided.
+        self._events = review.events() if review.blind else review.consensus()
+        self._possible = labels.possible_seizures(self._events)
+        self._before: dict[Excerpt, Reading] = {}
+
+    def run(self) -> Version:
+        self._gather()
+        blocks = self._test()
+        held_out = [trial for block in blocks for trial in block]
+        recalibration = _recalibration(held_out)
+        fitted = self._tuner.fit([excerpt.example for excerpt in self._before], self._threshold)
+        self._progress(0.85)
+        with self._versions.drafting() as draft:
+            self._tuner.save(fitted, draft, recalibration, recalibration(self._threshold))
+            saved = load_detector(Path(draft), self._detector.device)
+            held_out = _recalibrated(blocks)
+            evidence = Evidence(held_out, blocks[-1], *self._check(saved))
+            version = Version(
+                detector=saved.name,
+                model_version=saved.info.version,
+                parent=self._parent,
+                parent_model_version=self._detector.info.version,
+                made_at=datetime.now().astimezone().isoformat(timespec="seconds"),
+                reviewer=self._review.reviewer,
+                channels=self._channels,
+                threshold=saved.info.threshold,
+                labels=self._used(held_out),
+                judgement=judge(evidence),
+            )
+            self._progress(1.0)
+            return self._versions.keep(version, draft)
+
+    def _gather(self) -> None:
+        """Read each lesson, and what the model in use makes of it."""
+        study, count = self._review.study, len(self._channels)
+        lessons = labels.affordable(labels.verdict_lessons(study, self._events), self._known, count)
+        self._check_enough([lesson for lesson in lessons if lesson.key not in self._known])
+        weak = _NEAR_MISS_SHARE * self._threshold
+        near_misses = self._review.detections(self._detector.name, weak)
+        background = labels.background_lessons(study, self._events + near_misses, lessons, count)
+        if sum(lesson.duration_s for lesson in background) < SCANT_BACKGROUND_S:
+            # So little EEG may be all near misses. Without them, nothing would hold false detections down.
+            weak, background = self._threshold, labels.background_lessons(study, self._events, lessons, count)
+        lessons += background
+        for index, lesson in enumerate(lessons):
+            self._progress(0.55 * index / len(lessons))
+            excerpt = read_excerpt(study, lesson, self._channels, self._detector.info)
+            reading = self._read(self._detector, excerpt)
+            # The study may never have been analysed, and then its candidates show only now.
+            if lesson.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
+                self._before[excerpt] = reading
+        if not self._calm():
+            raise TooFewLabels("Fine-tuning needs a rejected event, or some EEG with no event in it.")
+
+    def _check_enough(self, new: Sequence[Lesson]) -> None:
+        rejected = sum(lesson.label == Label.REJECTED for lesson in new)
+        if rejected == len(new) and rejected < LEAST_REJECTED:
+            since = "" if self._parent == SHIPPED else f" since version {self._parent}"
+            raise TooFewLabels(
+                f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events{since}. "
+                f"So far the recorded EEG has no such seizure and {counted(rejected, 'such rejection')}."
+            )
+
+    def _test(self) -> list[list[Trial]]:
+        """Split each kind's new lessons by time. Read each block with a model fitted on all the rest."""
+        blocks: list[list[Excerpt]] = [[] for _ in range(_BLOCKS)]
+        for label in Label:
+            new = [excerpt for excerpt in self._of(label) if excerpt.lesson.key not in self._known]
+            for age, excerpt in enumerate(reversed(new)):
+                blocks[-1 - age * _BLOCKS // len(new)].append(excerpt)
+        if set(calm := self._calm()) <= set(blocks[-1]):
+            blocks[-1].remove(calm[-1])  # every fit needs some EEG that is no seizure
+        trials = []
+        for index, block in enumerate(filter(None, blocks)):
+            self._progress(0.55 + 0.08 * index)
+            fitted = self._tuner.fit([e.example for e in self._before if e not in block], self._threshold)
+            trials.append([Trial(e.lesson, self._before[e], self._read(fitted, e)) for e in block])
+        return trials
+
+    def _check(self, saved: Detector) -> tuple[list[Trial], list[Trial]]:
+        """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
+        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or self._calm()]
+        seizures = self._of(Label.SEIZURE)
+        excerpts, trials = seizures + probes(background, saved.info.rate_hz), []
+        for index, excerpt in enumerate(excerpts):
+            self._progress(0.85 + 0.15 * index / len(excerpts))
+            analysis = saved.analyse(excerpt.example.signal, self._channels)
+            after = excerpt.read(analysis, saved.info.threshold, self._possible)
+            trials.append(Trial(excerpt.lesson, self._read(self._detector, excerpt), after))
+        return trials[: len(seizures)], trials[len(seizures) :]
+
+    def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
+        tested = {trial.lesson: trial.after for trial in held_out}
+        return tuple(
+            UsedLabel(
+                lesson.event_id,
+                lesson.key,
+                lesson.label,
+                self._review.study.anchor(lesson.onset_s),
+                lesson.duration_s,
+                before.confidence,
+                after.confidence if after else None,
+                before.proposals > 0,
+                after.proposals > 0 if after else None,
+            )
+            for excerpt, before in self._before.items()
+            if (lesson := excerpt.lesson).label != Label.BACKGROUND
+            for after in [tested.get(lesson)]
+        )
+
+    def _of(self, label: Label) -> list[Excerpt]:
+        return [excerpt for excerpt in self._before if excerpt.lesson.label == label]
+
+    def _calm(self) -> list[Excerpt]:
+        return self._of(Label.REJECTED) + self._of(Label.BACKGROUND)
+
+    def _read(self, detector: Detector, excerpt: Excerpt) -> Reading:
+        return excerpt.read(self._tuner.analyse(detector, excerpt.example), self._threshold, self._possible)
+
+
+def _recalibration(trials: Sequence[Trial]) -> Recalibration:
+    """From proposals alone: seizures that were added by hand would make weak candidates look too likely."""
+    judged = [trial for trial in trials if trial.after.proposals and trial.lesson.label != Label.BACKGROUND]
+    return recalibration_from(
+        [trial.after.confidence for trial in judged],
+        [trial.lesson.label == Label.SEIZURE for trial in judged],
+    )
+
+
+def _recalibrated(blocks: Sequence[Sequence[Trial]]) -> list[Trial]:
+    """Each block's confidences, recalibrated on the other blocks."""
+    trials = []
+    for block in blocks:
+        line = _recalibration([trial for other in blocks if other is not block for trial in other])
+        trials += [replace(t, after=replace(t.after, confidence=line(t.after.confidence))) for t in block]
+    return trials

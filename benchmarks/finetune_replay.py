@@ -1,0 +1,259 @@
+"""Replay reviews on a corpus, with its labels standing in for the reviewer, and score the later EEG.
+
+    python benchmarks/finetune_replay.py ../shared/corpus [--detector NAME] [--folds 3,4] [--part seizures]
+
+Each person starts from the members that never saw them. The round is the product's own, guard included, and
+sees only the earlier files. A refused model counts as no change. Prints Markdown.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from subscalp.detection.discovery import load_detector
+from subscalp.detection.job import DetectionJob
+from subscalp.detection.plugin import Detector
+from subscalp.events.event import Event, Verdict
+from subscalp.events.intervals import HOUR_S, overlapping, parted, spans_of
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
+from subscalp.tuning.rounds import TooFewLabels, run_round
+from subscalp.tuning.versions import Versions, load_for_patient
+from subscalp_detectors.base import NetworkDetector
+from subscalp_training.corpus import read_corpus
+from subscalp_training.evaluation.runs import Case, Run, confidences, run_case
+
+MARKED = 3
+REJECTED = 20
+LOW_FLOOR = -7.0
+LONG_S = 3000.0
+WITH_SEIZURES = ("chbmit", "siena")
+
+Reviewer = Callable[[Review, Sequence[Event]], None]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best confidence on each true seizure, and that of each candidate on none."""
+
+    seizures: np.ndarray
+    others: np.ndarray
+
+    def found(self, threshold: float) -> np.ndarray:
+        return self.seizures >= threshold
+
+    def false(self, threshold: float) -> int:
+        return int((self.others >= threshold).sum())
+
+    def threshold_for(self, false: int) -> float:
+        """The lowest that gives no more false detections than this."""
+        return float(np.nextafter(np.sort(self.others)[::-1][false], 1)) if false < len(self.others) else 0.0
+
+
+def outcome(cases: Sequence[Case], detector: Detector) -> Outcome:
+    runs: list[Run] = [run_case(case, detector) for case in cases]
+    seizures, others = [], []
+    for run in runs:
+        spans, scores = spans_of(run.candidates), confidences(run.candidates)
+        seizures += [scores[overlapping(spans, spans_of([s]))].max(initial=-1) for s in run.case.seizures]
+        others += scores[~overlapping(spans, spans_of(run.case.seizures))].tolist()
+    return Outcome(np.array(seizures), np.array(others))
+
+
+def honest(review: Review, seizures: Sequence[Event]) -> None:
+    proposed = review.events()
+    true = overlapping(spans_of(proposed), spans_of(seizures))
+    review.decide([event for event, hit in zip(proposed, true, strict=True) if not hit], Verdict.REJECTED)
+    for seizure in seizures:
+        review.add(seizure)
+
+
+def rejects_seizures(review: Review, seizures: Sequence[Event]) -> None:
+    for seizure in seizures:
+        review.add(replace(seizure, verdict=Verdict.REJECTED))
+
+
+def accepts_background(review: Review, seizures: Sequence[Event]) -> None:
+    free = parted(spans_of(review.study.stretches), spans_of([*seizures, *review.events()]))[1]
+    for onset_s, end_s in free[free[:, 1] - free[:, 0] >= 8][:MARKED].tolist():
+        duration_s = min(20.0, (end_s - onset_s) / 2)
+        review.add(Event(onset_s=end_s - duration_s, duration_s=duration_s))
+
+
+def swaps(review: Review, seizures: Sequence[Event]) -> None:
+    accepts_background(review, seizures)
+    rejects_seizures(review, seizures)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def replay(earlier: Sequence[Case], base: Detector, reviewer: Reviewer) -> Detector | None:
+    """The adopted model, after a review of these files."""
+    with scratch() as folder:
+        (folder / "study").mkdir()
+        for case in earlier:
+            shutil.copyfile(case.path, folder / "study" / case.path.name)
+        study = open_study(folder / "study")
+        onsets_s = {file.path.name: file.onset_s for file in study.files}
+        seizures = [
+            Event(onset_s=onsets_s[case.path.name] + seizure.onset_s, duration_s=seizure.duration_s)
+            for case in earlier
+            for seizure in case.seizures
+        ]
+        with Review(study, folder / "store") as review:
+            list(DetectionJob(review, base, earlier[0].channels).steps())
+            reviewer(review, seizures)
+            try:
+                version = run_round(review, base)
+            except TooFewLabels as need:
+                print(f"{earlier[0].person}: {need}", file=sys.stderr)
+                return None
+            judgement = version.judgement
+            print(f"{earlier[0].person}:", *(judgement.objections or judgement.gains), file=sys.stderr)
+            if not judgement.passed:
+                return None
+            Versions(review, base.name).adopt(version.number)
+            return load_for_patient(review, base.name, "cpu")
+
+
+def subjects(cases: Sequence[Case]) -> dict[tuple[str, str], list[Case]]:
+    """By folder, since one CHB-MIT person was recorded twice with different electrodes."""
+    grouped = defaultdict(list)
+    for case in cases:
+        grouped[case.dataset, case.path.name.split("_")[0].removeprefix("sub-")].append(case)
+    return grouped
+
+
+def patients(cases: Sequence[Case]) -> Iterator[tuple[str, list[Case], list[Case]]]:
+    """Those with four or more seizures: the files before the fourth, and the rest."""
+    for (dataset, name), own in subjects(cases).items():
+        counts = np.cumsum([len(case.seizures) for case in own])
+        if dataset in WITH_SEIZURES and counts[-1] > MARKED:
+            cut = int(np.searchsorted(counts, MARKED, side="right"))
+            yield name, own[:cut], own[cut:]
+
+
+def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
+    files = [edfio.read_edf(case.path) for case in own]
+    left_s = sum(file.duration for file in files) // 2
+    earlier, later = [], []
+    for case, file in zip(own, files, strict=True):
+        cut_s = min(max(left_s, 0), file.duration)
+        left_s -= file.duration
+        for part, start_s, stop_s in ((earlier, 0, cut_s), (later, cut_s, file.duration)):
+            if stop_s - start_s >= 60:
+                piece, path = file.copy(), folder / f"{start_s:.0f}-{case.path.name}"
+                piece.slice_between_seconds(start_s, stop_s)
+                piece.write(path)
+                part.append(replace(case, path=path))
+    return earlier, later
+
+
+def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    totals = ["All", *(sum(column) for column in list(zip(*rows, strict=True))[1:])]
+    for row in (heads, ["---"] * len(heads), *rows, totals):
+        print("| " + " | ".join(f"{c:.1f}" if isinstance(c, float) else str(c) for c in row) + " |")
+    print(flush=True)
+
+
+def replay_seizures(cases: Sequence[Case], model: NetworkDetector) -> None:
+    rows = []
+    for name, earlier, later in patients(cases):
+        base = model.out_of_fold(earlier[0].fold)
+        tuned = replay(earlier, base, honest)
+        level, before = base.info.threshold, outcome(later, base)
+        found = before.found(level)
+        after, own = (outcome(later, tuned), tuned.info.threshold) if tuned else (before, level)
+        marked = outcome(earlier, base).seizures
+        # What a reviewer would do with the slider: come down to the weakest marked seizure.
+        lowered = min(level, marked[marked >= 0].min(initial=1))
+        best = min(level, before.threshold_for(before.false(level)))
+        rows.append(
+            [
+                *(name, int(tuned is not None), len(found), (~found).sum()),
+                *((after.found(own) & ~found).sum(), (found & ~after.found(own)).sum()),
+                *(before.false(level), after.false(own)),
+                *((before.found(lowered) & ~found).sum(), before.false(lowered)),
+                (before.found(best) & ~found).sum(),
+            ]
+        )
+    heads = "Patient;Adopted;Later seizures;Missed before;Of them found;Lost;False before;False after"
+    table(f"{heads};Slider: found;Slider: false;Best threshold: found".split(";"), rows)
+
+
+def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
+    rows = []
+    for (_, name), own in subjects(cases).items():
+        if any(c.seizures for c in own) or sum(open_study(c.path).recorded_s for c in own) < LONG_S:
+            continue
+        base = model.out_of_fold(own[0].fold)
+        # Even the weakest candidates that the model keeps are too few in some people's EEG.
+        base = base.changed(
+            manifest=replace(base.manifest, decoding={**base.manifest.decoding, "floor": LOW_FLOOR})
+        )
+        with scratch() as folder:
+            earlier, later = halves(own, folder)
+            first = outcome(earlier, base)
+            level = max(1e-9, min(base.info.threshold, first.threshold_for(REJECTED)))
+            base = base.changed(manifest=replace(base.manifest, threshold=level))
+            tuned = replay(earlier, base, honest)
+            before = outcome(later, base)
+            after, own_level = (outcome(later, tuned), tuned.info.threshold) if tuned else (before, level)
+            later_h = sum(open_study(case.path).recorded_s for case in later) / HOUR_S
+        unseen = [
+            case
+            for case in cases
+            if case.seizures and case.dataset in WITH_SEIZURES and case.fold == own[0].fold
+            if case.person != own[0].person
+        ]
+        theirs = outcome(unseen, base)
+        raised = max(level, before.threshold_for(after.false(own_level)))
+        rows.append(
+            [
+                *(name, int(tuned is not None), first.false(level), later_h),
+                *(before.false(level), after.false(own_level), theirs.found(level).sum()),
+                *(outcome(unseen, tuned or base).found(own_level).sum(), theirs.found(raised).sum()),
+            ]
+        )
+    heads = "Person;Adopted;Rejected;Later hours;False before;False after"
+    table(f"{heads};Others' seizures before;After;With the threshold raised instead".split(";"), rows)
+
+
+def replay_wrong(cases: Sequence[Case], model: NetworkDetector) -> None:
+    rows = []
+    for name, earlier, _ in patients(cases):
+        base = model.out_of_fold(earlier[0].fold)
+        adopted = [replay(earlier, base, wrong) for wrong in (swaps, rejects_seizures, accepts_background)]
+        rows.append([name, *(int(each is not None) for each in adopted)])
+    table(["Patient", "Adopted: swapped", "Seizures rejected", "Background accepted"], rows)
+
+
+def main() -> None:
+    parts = {"seizures": replay_seizures, "background": replay_background, "wrong": replay_wrong}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--detector", help="a built-in detector's name, or its model folder")
+    parser.add_argument("--folds", default="0,1,2,3,4")
+    parser.add_argument("--part", choices=parts, action="append")
+    arguments = parser.parse_args()
+    cases = [case for case in read_corpus(arguments.corpus) if str(case.fold) in arguments.folds.split(",")]
+    model = load_detector(arguments.detector, "cpu")
+    for part in arguments.part or parts:
+        parts[part](cases, model)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from subscalp.tuning.excerpts import Reading
+from subscalp.tuning.guard import Evidence, Trial, judge
+from subscalp.tuning.labels import Lesson
+from subscalp.tuning.plugin import Label, Recalibration
+from subscalp.tuning.recalibration import recalibration_from
+
+SEIZURE, REJECTED, BACKGROUND = Label
+
+
+def trials(label, *confidences, duration_s=20):
+    """Each pair is before and after; the threshold is one half."""
+
+    def reading(confidence):
+        return Reading(confidence, int(confidence >= 0.5), duration_s * (confidence >= 0.5))
+
+    return [
+        Trial(Lesson(label, 100 * n, duration_s), *map(reading, pair)) for n, pair in enumerate(confidences)
+    ]
+
+
+KEPT = trials(SEIZURE, *[(0.9, 0.9)] * 5)
+SILENCED = trials(REJECTED, *[(0.7, 0)] * 10)
+QUIET = trials(BACKGROUND, (0, 0), duration_s=3600)
+
+
+def judged(held_out, seizures=None, latest=(), probes=KEPT):
+    seizures = (
+        [trial for trial in held_out if trial.lesson.label == SEIZURE] if seizures is None else seizures
+    )
+    return judge(Evidence(held_out, latest, seizures, probes))
+
+
+def test_ample_evidence_of_fewer_false_detections_passes_without_caution():
+    judgement = judged(KEPT + SILENCED + QUIET)
+    assert (judgement.before.false, judgement.after.false, judgement.after.found) == (10, 0, 5)
+    assert judgement.before.brier == pytest.approx((5 * 0.01 + 10 * 0.49) / 15)
+    assert judgement.passed
+    assert not judgement.cautions
+
+
+@pytest.mark.parametrize(
+    ("evidence", "caution"),
+    [
+        ({"held_out": SILENCED + QUIET}, "no newly confirmed seizure"),
+        (
+            {"held_out": trials(SEIZURE, (0, 0)) + QUIET, "seizures": trials(SEIZURE, (0, 0.9))},
+            "only 1 confirmed",
+        ),
+    ],
+)
+def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution):
+    judgement = judged(**evidence)
+    assert judgement.passed
+    assert caution in judgement.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("evidence", "objection"),
+    [
+        (
+            {"held_out": trials(SEIZURE, (0.6, 0.4), (0, 0.9), (0, 0.9)) + SILENCED, "seizures": KEPT},
+            "loses 1",
+        ),
+        ({"held_out": SILENCED, "seizures": trials(SEIZURE, (0.6, 0.4))}, "loses 1"),
+        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + trials(BACKGROUND, (0, 0.6))}, "1 more false"),
+        ({"held_out": SILENCED, "latest": trials(BACKGROUND, (0, 0.6))}, "latest part"),
+        ({"held_out": SILENCED, "probes": trials(SEIZURE, (0.9, 0.9), (0.9, 0))}, "forgotten 1 of 2"),
+        ({"held_out": KEPT + QUIET}, "no better"),
+        ({"held_out": trials(REJECTED, *[(0.99, 0)] * 3) + QUIET}, "sure of 3 rejected"),
+        (
+            {
+                "held_out": trials(SEIZURE, (0, 0), (0, 0)) + SILENCED,
+                "seizures": trials(SEIZURE, (0, 0.9), (0, 0.9)),
+            },
+            "told from",
+        ),
+        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + SILENCED}, "contradicts"),
+    ],
+)
+def test_each_harm_or_doubt_is_enough_to_refuse(evidence, objection):
+    [stated] = judged(**evidence).objections
+    assert objection in stated
+
+
+def test_recalibration_moves_as_far_as_the_number_of_verdicts_allows():
+    def after(count):
+        return recalibration_from([0.8] * count, np.arange(count) % 4 == 0)(0.8)
+
+    assert recalibration_from([], []) == Recalibration()
+    assert 0.8 > after(4) > 0.6 > after(40) > after(4000) == pytest.approx(0.25, abs=0.01)
+    assert [Recalibration(1.5, -1)(certain) for certain in (0, 1)] == [0, 1]

@@ -1,0 +1,1 @@
+"""Fitting a built-in detector to one patient. The network stays frozen, and an adapter is learnt."""

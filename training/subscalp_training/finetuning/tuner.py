@@ -1,0 +1,154 @@
+"""The tuner of every built-in seizure detector."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logit
+
+from subscalp.detection.plugin import Analysis, Detector
+from subscalp.tuning.frames import Vectors
+from subscalp.tuning.labels import spread
+from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
+from subscalp_detectors.adapter import spectra
+from subscalp_detectors.base import Encoding, NetworkDetector
+from subscalp_detectors.decoding import moving_mean
+from subscalp_detectors.model_folder import Scaling
+from subscalp_training.finetuning.anchors import anchor_signal
+from subscalp_training.finetuning.solver import Demand, fit_adapter
+
+# In logits, from the threshold.
+_SEIZURE_MARGIN = 3.0
+_REJECTED_MARGIN = 2.5
+_BACKGROUND_MARGIN = 2.0
+_ANCHOR_MARGIN = 2.0
+_MIMIC_MARGIN = 1.0
+# A labelled event weighs 1.
+_ANCHOR_WEIGHT = 10.0
+_MIMIC_WEIGHT = 10.0
+_LEAST_BACKGROUND_WEIGHT = 30.0
+_BACKGROUND_WEIGHT_PER_S = 0.1
+
+_ANCHOR_SETS = 5
+_MOST_STEPS = 60
+_SMOOTH_S = 3.0
+_WIDTH = 1.4
+"""Of a kernel, in standard deviations of the patient's background."""
+_CARD = (
+    "**Fine-tuned to one patient.** An adapter learnt from their verdicts adds to the network's output. "
+    "The figures below are those of the model before fine-tuning.\n\n"
+)
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """What the frozen network made of a signal."""
+
+    encoding: Encoding
+    spectra: Vectors
+    logits: NDArray[np.float64]
+
+    def chosen(self, wanted: NDArray[np.bool_], most: int) -> tuple[Vectors, NDArray[np.float64]]:
+        steps = spread(np.flatnonzero(wanted & self.encoding.usable.any(axis=0)).tolist(), most)
+        return self.spectra[steps], self.logits[steps]
+
+
+@dataclass(frozen=True)
+class _Anchors:
+    background: Example
+    steps: _Steps
+    seizures: NDArray[np.bool_]
+    mimics: NDArray[np.bool_]
+
+
+class AdapterTuner(Tuner):
+    """Each fit starts from the bare network, so a corrected verdict leaves no trace and nothing drifts."""
+
+    def __init__(self, detector: Detector) -> None:
+        super().__init__(detector)
+        self._base = cast(NetworkDetector, detector)
+        self._steps: dict[Example, _Steps] = {}
+        self._anchors: list[list[_Anchors]] = [[] for _ in range(_ANCHOR_SETS)]
+
+    def analyse(self, detector: Detector, example: Example) -> Analysis:
+        detector, steps = cast(NetworkDetector, detector), self._encoded(example)
+        return detector.conclude(steps.encoding, detector.adapter(steps.spectra) if detector.adapter else 0.0)
+
+    def fit(self, examples: Sequence[Example], threshold: float) -> Detector:
+        scaling = self._base.manifest.event_scaling
+        level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -6, 6))
+        background = [example for example in examples if example.label == Label.BACKGROUND]
+        background = background or [example for example in examples if example.label == Label.REJECTED]
+        events = [self._event(example, level) for example in examples if example.label != Label.BACKGROUND]
+        share = max(1, len(events)) / 3
+
+        rows, logits = map(np.concatenate, zip(*map(self._own, background), strict=True))
+        weight = _BACKGROUND_WEIGHT_PER_S * sum(example.duration_s for example in background)
+        room = np.maximum(level - _BACKGROUND_MARGIN - logits, 0)
+        quiet = Demand(rows, room, False, max(weight, _LEAST_BACKGROUND_WEIGHT), share)
+        scale = _WIDTH * (
+            (rows.std(axis=0, dtype=np.float64) if len(rows) else np.zeros(rows.shape[1])) + 0.1
+        )
+        adapter = fit_adapter([*events, quiet, *self._anchored(background, level, share)], scale)
+        return self._base.changed(adapter=adapter)
+
+    def save(self, fitted: Detector, folder: Path, recalibration: Recalibration, threshold: float) -> None:
+        fitted = cast(NetworkDetector, fitted)
+        old, slope = fitted.manifest.event_scaling, recalibration.slope
+        scaling = Scaling(slope * old.slope, slope * old.bias + recalibration.bias)
+        fitted.changed(
+            manifest=replace(fitted.manifest, event_scaling=scaling, threshold=threshold),
+            card=_CARD + fitted.info.model_card.removeprefix(_CARD),
+        ).save(folder)
+
+    def _event(self, example: Example, level: float) -> Demand:
+        rows, logits = self._own(example)
+        if example.label == Label.SEIZURE:
+            return Demand(rows, max(level, 0) + _SEIZURE_MARGIN - logits, True, 1.0)
+        return Demand(rows, level - _REJECTED_MARGIN - logits, False, 1.0)
+
+    def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[Demand]:
+        """Simulated seizures that the network finds must stay found, and mimics must not become seizures."""
+        demands = []
+        for index, made in enumerate(self._anchors):
+            # Only on EEG that this fit may learn from: the rest is to test it.
+            anchors = next((each for each in made if each.background in background), None)
+            if anchors is None:
+                example = background[index * len(background) // _ANCHOR_SETS]
+                signal, seizures, mimics = anchor_signal(example, self._base.info, index)
+                made.append(
+                    anchors := _Anchors(example, self._encode(signal, example.channels), seizures, mimics)
+                )
+            steps, part = anchors.steps, 1 / _ANCHOR_SETS
+            rows, logits = steps.chosen(anchors.seizures & (steps.logits > level), _MOST_STEPS)
+            drop = np.minimum(max(level, 0) + _ANCHOR_MARGIN - logits, 0)
+            demands.append(Demand(rows, drop, True, _ANCHOR_WEIGHT * part, share * part))
+            rows, logits = steps.chosen(anchors.mimics, _MOST_STEPS)
+            room = np.maximum(level - _MIMIC_MARGIN - logits, 0)
+            demands.append(Demand(rows, room, False, _MIMIC_WEIGHT * part, share * part))
+        return demands
+
+    def _own(self, example: Example) -> tuple[Vectors, NDArray[np.float64]]:
+        """The spectra and logits within an example's span."""
+        steps, step_s = self._encoded(example), self._base.info.step_s
+        first = max(0, round(example.onset_s / step_s))
+        inside = np.zeros(len(steps.logits), bool)
+        inside[first : max(first + 1, math.floor((example.onset_s + example.duration_s) / step_s + 0.5))] = (
+            True
+        )
+        return steps.chosen(inside, _MOST_STEPS)
+
+    def _encoded(self, example: Example) -> _Steps:
+        if example not in self._steps:
+            self._steps[example] = self._encode(example.signal, example.channels)
+        return self._steps[example]
+
+    def _encode(self, signal: NDArray[np.float32], channels: Sequence[str]) -> _Steps:
+        base = self._base
+        encoding = base.encode(signal, channels)
+        logits = moving_mean(base.outputs(encoding)[:, 0], round(_SMOOTH_S / base.info.step_s))
+        return _Steps(encoding, spectra(signal, encoding.usable, base.info), logits)
