@@ -104,3 +104,9 @@ def test_a_siena_seizure_that_ends_after_its_file_is_kept_with_a_warning(shared)
     assert [event.duration_s for event in result.events] == [70, 54, 3660, 74, 67]
     assert result.events[0].onset_s == 1143
     assert warned(result, "ends after PN00-3.edf")
+
+
+def test_a_corpus_seizure_without_an_onset_is_not_dropped(tmp_path):
+    (path := tmp_path / "a.tsv").write_text("onset\tduration\teventType\n5\t9\tsz\nn/a\t9\tsz\n")
+    with pytest.raises(EventListError, match="row 3 has no start"):
+        read_seizures(path)

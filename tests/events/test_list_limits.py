@@ -29,6 +29,8 @@ def zipped(block, count):
         (lambda: "onset,x\n" + "1," * (MAX_COLUMNS + 1), "256 columns"),
         (lambda: "onset,x\n1," + "x" * 200_000, "line 2"),
         (lambda: "[" + "{}," * MAX_ROWS + "{}]", "100,000 rows"),
+        (lambda: "onset,x\n" + "," * (4 * 10**6), "3,000,000 cells"),
+        (lambda: "[" + "[]," * (2 * 10**6) + "[]]", "3,000,000 cells"),
         (lambda: '{"a":' * 50_000, "not valid JSON"),
         (lambda: zipped(b" " * 2**20, MAX_UNPACKED_BYTES // 2**20 + 1), "unpacks to more than"),
         (lambda: zipped(b"<row></row>" * 1001, 100), "100,000 rows"),

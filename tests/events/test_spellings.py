@@ -142,6 +142,8 @@ def test_two_possible_starts_are_asked_about(autumn_study):
         ("start\n1729386795\n", "longer than any study"),
         ("start,verdict\n70,perhaps not\n", "is not a verdict"),
         ('start,note\n70,"5 inch\n80,b\n90,c\n', "line 2 opens a quotation mark"),
+        ("start\n27 Øct 2024 02:41:10\n", "is not a date"),
+        ("start\n2024-10-20 03:13:15\n70\n", "row 3: .* as the other starts are"),
         ("", "is empty"),
         ("Dear colleague,\nthank you.\n", "not an event list"),
         (bytes(range(256)), "binary"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from subscalp.events.dates import STAMP, Dates
 from subscalp.events.labels import labelled, meaning_of
-from subscalp.events.listing import Entry, ImportOptions, Listing, Unreadable, quoted, reading_at, some
+from subscalp.events.listing import Entry, ImportOptions, Listing, Unreadable, quoted, reading_at
 from subscalp.events.table import patient_in
 
 _NO_SEIZURES = re.compile(r'^[ \t"]*no[ _]seizures?[ \t".;,]*$', re.IGNORECASE | re.MULTILINE)
@@ -41,7 +41,7 @@ def read_annotation_text(text: str, options: ImportOptions) -> Listing:
     lines = {f"line {n}": line for n, line in enumerate(text.split("\n"), 1) if line.strip(_PADDING)}
     rows = {where: _cells(line) for where, line in lines.items()}
     dates = Dates((time for _, times, _ in rows.values() for time in times), options.date_order)
-    patient_id, skipped = "", []
+    patient_id = ""
     for where, (label, times, comment) in rows.items():
         if named := patient_in(lines[where]):
             patient_id = named
@@ -60,9 +60,7 @@ def read_annotation_text(text: str, options: ImportOptions) -> Listing:
         elif meaning_of(re.split(r"[\t;,]", label)[0]).known and re.search(r"[\t;,].*\d", label):
             raise Unreadable(f"{where}: {quoted(label)} has no date with a time of day.")
         elif listing.entries:
-            skipped.append(where)
-    if skipped:
-        listing.warnings.append(f"Left out for want of a time: {some(skipped)}.")
+            listing.timeless.append(where)
     return listing
 
 

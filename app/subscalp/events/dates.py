@@ -84,9 +84,9 @@ def _undated(match: re.Match[str]) -> Undated:
 def _readings(text: str) -> dict[str, date]:
     """The date that the text is in each order of day, month and year that makes it one."""
     numbers = re.findall(r"\d+", text)
-    if words := re.findall(r"[a-z]{3,}", folded(text)):
-        month = next((n for n, names in enumerate(_MONTHS, 1) if re.match(names, words[-1])), 0)
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else (numbers * 2)[:2]
+    if words := re.findall(r"[^\W\d_]+", text):
+        month = next((n for n, names in enumerate(_MONTHS, 1) if re.match(names, _month_word(words))), 0)
+        day, year = (numbers[-1], numbers[0]) if len(numbers[0]) == 4 else (numbers[0], numbers[-1])
         fields = dict.fromkeys(_ORDERS, (year, str(month), day))
     elif len(numbers) == 1:
         fields = dict.fromkeys(_ORDERS, (text[:4], text[4:6], text[6:]))
@@ -103,6 +103,11 @@ def _readings(text: str) -> dict[str, date]:
             with suppress(ValueError):
                 readings[order] = date(full_year, int(m), int(d))
     return readings
+
+
+def _month_word(words: list[str]) -> str:
+    """The longest: the others are such as the "th" and "of" in "20th of May"."""
+    return folded(max(words, key=len))
 
 
 def _date_in(text: str) -> str | None:

@@ -1,12 +1,11 @@
 """Rows of text with commas, semicolons, tabs or bars between the cells."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from subscalp.events.listing import MAX_COLUMNS, Unreadable
+from subscalp.events.listing import MAX_COLUMNS, Unreadable, check_cells
 
 SEPARATORS = "\t;,|"
 
@@ -15,7 +14,10 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
 def split_rows(text: str, separator: str) -> list[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    check_cells(text.count(separator))
+    reader = csv.reader(
+        (line + "\n" for line in text.split("\n")), delimiter=separator, skipinitialspace=True
+    )
     rows: list[list[str]] = []
     try:
         for row in reader:

@@ -120,6 +120,8 @@ def _cautions(listing: Listing, events: list[Event], study: Study) -> Iterable[s
     def times(chosen: list[Event]) -> str:
         return some([time_text(study, event.onset_s, "%Y-%m-%d %H:%M:%S") for event in chosen])
 
+    if listing.timeless:
+        yield f"Left out, with no start time: {some(listing.timeless)}."
     if labels := _unknown_labels(listing):
         yield (
             f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from subscalp.events.listing import MAX_COLUMNS, ImportOptions, Listing, Unreadable, check_rows
+from subscalp.events.listing import MAX_COLUMNS, ImportOptions, Listing, Unreadable, check_cells, check_rows
 from subscalp.events.records import Value
 from subscalp.events.statement import Statement
 from subscalp.events.table import read_table
@@ -28,7 +28,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: St
 
 
 def read_json(text: str, options: ImportOptions) -> Listing:
-    check_rows(text.count("{") // 2)
+    check_cells(sum(map(text.count, ",[{")))
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -48,6 +48,7 @@ def read_json(text: str, options: ImportOptions) -> Listing:
     keys = list(dict.fromkeys(key for event in document for key in event))
     if len(keys) > MAX_COLUMNS:
         raise Unreadable(f"its events have more than {MAX_COLUMNS} keys.")
+    check_cells(len(keys) * len(document))
     return read_table(
         [keys, *([_text(event.get(key)) for key in keys] for event in document)], options, "JSON"
     )

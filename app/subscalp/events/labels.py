@@ -1,6 +1,7 @@
 """What the words of an annotation mean. A label is a seizure only if it plainly says so."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -137,7 +138,7 @@ def _code(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def meaning_of(label: str, seizure_labels: tuple[str, ...] = ()) -> Meaning:
     label = " ".join(label.split())
-    if code := _code(label):
+    if code := _code(unicodedata.normalize("NFKC", label).strip(".*")):
         return Meaning(code)
     if (match := _DESCRIPTION.fullmatch(label)) and (code := _code(match["code"])) == match["code"]:
         return Meaning(

@@ -14,6 +14,7 @@ MAX_FILE_BYTES = 32 * 2**20
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_ROWS = 100_000
 MAX_COLUMNS = 256
+MAX_CELLS = 3_000_000
 MAX_SECONDS = 30 * 365 * 86400
 
 DAY_S = 86400
@@ -156,12 +157,18 @@ class Listing:
     patient_id: str = ""
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
+    timeless: list[str] = field(default_factory=list)  # where rows were left out for want of a start
     table: TableLayout | None = None
 
 
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise Unreadable(f"has more than the {MAX_ROWS:,} rows that an event list may have.")
+
+
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise Unreadable(f"has more than the {MAX_CELLS:,} cells that an event list may have.")
 
 
 @contextmanager

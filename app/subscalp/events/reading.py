@@ -37,6 +37,8 @@ def read_seizures(path: Path, recording: str = "") -> list[Event]:
     """
     listing = read_listing(path)
     with naming(path):
+        if listing.timeless:
+            raise Unreadable(f"{listing.timeless[0]} has no start time.")
         names = {name_key(source.name) for source in listing.sources}
         if len(names) > 1 and name_key(recording) not in names:
             raise Unreadable(
@@ -75,7 +77,9 @@ def parse_listing(content: bytes, options: ImportOptions) -> Listing:
     text = decode(content, options.encoding, warnings)
     if not text.strip():
         raise Unreadable("is empty.")
-    listing = read_json(text, options) if re.match(r"\s*(\{|\[\s*[{\]])", text) else _from_text(text, options)
+    listing = (
+        read_json(text, options) if re.match(r"\s*(\{|\[\s*[{\[\]])", text) else _from_text(text, options)
+    )
     listing.warnings += warnings
     return listing
 

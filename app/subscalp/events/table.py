@@ -28,7 +28,6 @@ from subscalp.events.listing import (
     some,
 )
 from subscalp.events.numerals import Numerals, is_number
-from subscalp.wording import counted
 
 _PATIENT = re.compile(
     r'^[#" \t]{0,20}patient(?:en)?[ _-]?id"? ?[:=\t;,][ \t:=;,"]*(?P<id>[^\t;,"\n]*)',
@@ -77,7 +76,9 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
         simulated=any(record.get("simulated", "").lower() == "yes" for record in records.values()),
         table=TableLayout(columns.headings, {r: columns.heading(r) for r in ROLES if r in columns.index}),
     )
-    timeless = [where for where, record in records.items() if not re.search(r"\d", record["start"])]
+    listing.timeless = timeless = [
+        where for where, record in records.items() if not re.search(r"\d", record["start"])
+    ]
     with showing(listing.table):
         if timeless and len(timeless) == len(records):
             raise Unreadable(f"the column {quoted(columns.heading('start'))} holds no times.")
@@ -88,10 +89,6 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
                     listing.entries.append(reader.entry(where, record))
     listing.entries = [entry for entry in listing.entries if entry.event.kind != BACKGROUND]
     listing.sources = list(reader.sources.values())
-    if timeless:
-        listing.warnings.append(
-            f"Left out {counted(len(timeless), 'row')} with no start time: {some(timeless)}."
-        )
     endless = [
         e.where for e in listing.entries if e.event.is_seizure and e.end is None and e.duration_s is None
     ]
@@ -151,7 +148,9 @@ class _RowReader:
         self._dates = Dates([*stamps, *cells("date", "end_date", "date_time")], options.date_order)
         self._typed_seizures = bool(re.search("seizure|anfall", columns.heading("type"), re.IGNORECASE))
         starts = cells("start")
-        self._serials = not standard and columns.unit_s("start") is None and _are_serials(starts, options)
+        self._stamped = any(map(is_stamp, starts))
+        plain = standard or columns.unit_s("start") is not None
+        self._serials = self._stamped or (not plain and _are_serials(starts, options))
         self.sources: dict[tuple[str, ...], Source] = {}
 
     def entry(self, where: str, record: dict[str, str]) -> Entry:
@@ -199,6 +198,8 @@ class _RowReader:
         dated = "date" in self._columns.index and unit_s is None and role != "onset"
         if (time := undated(text, after_date=dated)) is not None:
             return self._on_its_day(time, role, cell) if dated else replace(time, source=source)
+        if self._stamped and role == "start":
+            raise ValueError(f"{quoted(text)} is not a date with a time of day, as the other starts are")
         if dated and is_number(text):
             raise ValueError(
                 f"{quoted(text)} stands beside a date but is not a time of day. "

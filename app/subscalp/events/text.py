@@ -49,7 +49,7 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     text = re.sub("[\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
     if _NOT_IN_TEXT.search(text[:1024]) and len(_NOT_IN_TEXT.findall(text[:1024])) > len(text[:1024]) / 20:
         raise Unreadable("is not an event list: it holds binary data, not text.")
-    return text
+    return text.replace("\0", "")
 
 
 def _marked(content: bytes) -> str | None:
@@ -72,7 +72,7 @@ def _guessed(content: bytes, warnings: list[str]) -> str:
     """Digits read alike in every code page, so a wrong guess can spoil a word but never a time."""
     western = content.decode("cp1252", "replace")
     unicode = content.decode("utf-8", "replace")
-    if len(re.findall(r"[^\x00-\x7f\ufffd]", unicode)) > 2 * unicode.count("\ufffd"):
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", unicode)) > unicode.count("\ufffd"):
         encoding = "utf-8"  # with a stray byte
     # Western text has an accented letter here and there; other scripts come out as runs of them.
     elif not re.search(r"[^\x00-\x7f]{4}|\ufffd|[a-z][‚„†‡ˆ‰‹ŒŽ˜™›Ÿ¿¾³¹][a-z]", western):

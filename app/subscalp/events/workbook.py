@@ -12,18 +12,17 @@ from typing import Any
 from subscalp.events.columns import find_header
 from subscalp.events.listing import (
     MAX_COLUMNS,
-    MAX_ROWS,
     MAX_UNPACKED_BYTES,
     Question,
     Unreadable,
+    check_cells,
     check_rows,
     quoted,
 )
 from subscalp.events.records import ALL_COLUMNS, Value
 from subscalp.events.statement import Statement
 
-_EXCEL_ROWS = 2**20
-_MAX_CELLS = 30 * MAX_ROWS
+_TAGS_A_CELL = 3
 _MAX_PARTS = 2000
 _WIDTHS = {"dateTime": 20, "start": 30, "end": 30, "comment": 36, "file": 44, "channels": 24, "eventType": 20}
 _FACTS = {
@@ -85,12 +84,7 @@ def _check_size(content: bytes) -> None:
                     rows += block.count(b"</row>")
                     elements += block.count(b"<") if part.filename.endswith((".xml", ".rels")) else 0
         check_rows(rows)
-        if elements > 3 * _MAX_CELLS:
-            raise _too_many_cells()
-
-
-def _too_many_cells() -> Unreadable:
-    return Unreadable(f"has more than the {_MAX_CELLS:,} cells that a workbook may have.")
+        check_cells(elements // _TAGS_A_CELL)
 
 
 def _rows(sheet: Any) -> list[list[str]]:
@@ -99,9 +93,8 @@ def _rows(sheet: Any) -> list[list[str]]:
     rows: list[list[str]] = []
     cells = 0
     for row in sheet.iter_rows():
-        cells += len(row)
-        if cells > _MAX_CELLS or len(rows) >= _EXCEL_ROWS:
-            raise _too_many_cells()
+        # A row that the file skips costs time too.
+        check_cells(cells := cells + max(1, len(row)))
         if any(cell.value is not None for cell in row[MAX_COLUMNS:]):
             raise Unreadable(f"row {len(rows) + 1} has more than {MAX_COLUMNS} columns.")
         rows.append([_text(cell) for cell in row[:MAX_COLUMNS]])
