@@ -58,7 +58,10 @@ class Overview(QWidget):
 
     def _marker_now(self) -> QRect:
         page = self._session.page
-        left, right = round(self.x_of(page.start_s)), round(self.x_of(page.end_s))
+        left, right = (
+            round(self.x_of(page.start_s)),
+            round(self.x_of(min(page.end_s, self._session.study.duration_s))),
+        )
         return QRect(left - 2, _BAR_TOP - 3, right - left + 5, _BAR_HEIGHT + 6)
 
     def _move_marker(self) -> None:

@@ -4,8 +4,8 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtCore import QLine, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
 
 from subscalp.gui import theme
 from subscalp.gui.viewer.page_data import Row
@@ -69,12 +69,29 @@ def unrecorded(study: Study, frame: PageFrame) -> list[tuple[QRectF, str]]:
     return [(band, caption) for band, caption in found if band.width() > 0]
 
 
+def _hatching(ground: str, lines: str, density: float) -> QBrush:
+    """Qt's own hatching is measured in dots, and fades to grey on a dense screen."""
+    name = f"hatching {ground} {lines} {density}"
+    tile = QPixmap()
+    if not QPixmapCache.find(name, tile):
+        dot = math.ceil(density)
+        tile = QPixmap(64 * dot, 64 * dot)
+        tile.fill(QColor(ground))
+        with QPainter(tile) as painter:
+            painter.setPen(QColor(lines))
+            starts = [x + i for x in range(0, 128 * dot, 8 * dot) for i in range(dot)]
+            painter.drawLines([QLine(x, 0, x - 64 * dot, 64 * dot) for x in starts])
+        tile.setDevicePixelRatio(density)
+        QPixmapCache.insert(name, tile)
+    return QBrush(tile)
+
+
 def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str = "") -> None:
     """Hatching, which no trace can be mistaken for."""
     colours = theme.current()
-    painter.fillRect(box, theme.tint(colour, 0.08) if colour else QColor(colours.not_recorded))
+    ground = theme.tint(colour, 0.08) if colour else QColor(colours.not_recorded)
     lines = theme.tint(colour, 0.3) if colour else QColor(colours.grid_strong)
-    painter.fillRect(box, QBrush(lines, Qt.BrushStyle.BDiagPattern))
+    painter.fillRect(box, _hatching(ground.name(), lines.name(), painter.device().devicePixelRatioF()))
     if caption:
         paint_caption(painter, box, caption, colour or colours.muted)
 

@@ -133,6 +133,8 @@ class PagePlot(pg.GraphicsView):
             values = np.nan_to_num(np.concatenate([piece.samples for piece in row.pieces]))
             zero = float(values.max() + values.min()) / 2
             px_per_unit = -0.8 * frame.row_height / (float(np.ptp(values)) or 1.0)
+        elif row.pieces and not self.session.display.filters.low_hz:
+            zero = float(np.nanmedian(row.pieces[0].samples))  # an amplifier's offset can be many pages high
         lines = []
         for piece in row.pieces:
             px_per_sample = frame.px_per_s / piece.rate_hz
@@ -157,17 +159,14 @@ class PagePlot(pg.GraphicsView):
         page_paper.paint_grid(painter, study, frame)
         for band, caption in page_paper.unrecorded(study, frame):
             page_paper.paint_absence(painter, band, caption)
-        for fault in (
-            self.session.trends.faults(frame.page.start_s, frame.page.end_s) if self.session.trends else ()
-        ):
-            page_paper.paint_fault(
-                painter, frame.band(fault.onset_s, fault.onset_s + fault.duration_s), fault.kind
-            )
         page_paper.paint_rows(painter, frame, self.rows)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         session, frame = self.session, self.frame
         painter.setFont(self.font())
+        for fault in session.trends.faults(frame.page.start_s, frame.page.end_s) if session.trends else ():
+            band = frame.band(fault.onset_s, fault.onset_s + fault.duration_s)
+            page_paper.paint_fault(painter, band, fault.kind)
         event_marks.paint_tags(painter, frame, self.marks, session.current_id)
         if any(row.unit == MICROVOLTS for row in self.rows):
             page_paper.paint_scale(painter, frame)
