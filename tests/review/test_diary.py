@@ -61,3 +61,10 @@ def test_the_tolerance_runs_from_the_seizures_edges(review):
     mark(review, 1000, duration_s=100)
     mark(review, 1390, DIARY)
     assert [len(compare_diary(review, tolerance_s=s).reported) for s in (280, 300)] == [0, 1]
+
+
+def test_a_seizure_with_no_eeg_confirms_nothing(review):
+    mark(review, 9000, duration_s=30)
+    mark(review, 9010, DIARY)
+    comparison = compare_diary(review)
+    assert (comparison.count(Finding.NOT_RECORDED), comparison.reported, comparison.unreported) == (1, (), ())

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from subscalp.events.event import BUTTON, DIARY, Event, Origin, Verdict
 from subscalp.events.labels import meaning_of
+from subscalp.events.records import is_outside
 from subscalp.recordings.study import Annotation
 from subscalp.review.review import Review
 from subscalp.review.spans import Spans, overlap_s
@@ -56,7 +57,8 @@ def compare_diary(
     One press never accounts for a whole cluster, but an entry that lasts covers every seizure inside it.
     """
     events = review.events() if events is None else events
-    confirmed = Spans(e for e in events if e.is_seizure and e.verdict is Verdict.ACCEPTED)
+    accepted = (e for e in events if e.verdict is Verdict.ACCEPTED and e.is_seizure)
+    confirmed = Spans(e for e in accepted if not is_outside(e, review.study))
     undecided = Spans(e for e in events if e.is_seizure and e.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE))
     matches, reported = [], set()
     for report in _reports(events, notes):

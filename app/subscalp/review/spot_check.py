@@ -224,7 +224,7 @@ def _unflagged_pages(review: Review) -> tuple[NDArray[np.float64], NDArray[np.fl
     kept = np.zeros(len(onsets_s), bool)
     for start_s, stop_s in review.coverage():
         kept[np.searchsorted(onsets_s, start_s - 1e-3) : np.searchsorted(ends_s, stop_s + 1e-3)] = True
-    flags = spans_of(filter(_is_flag, review.events())) + np.array([-_BEFORE_S, _AFTER_S])
+    flags = spans_of(e for e in review.events() if _is_flag(e)) + np.array([-_BEFORE_S, _AFTER_S])
     kept &= ~overlapping(np.column_stack([onsets_s, ends_s]), flags)
     return onsets_s[kept], ends_s[kept], np.concatenate(lots)[kept]
 

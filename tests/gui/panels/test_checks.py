@@ -61,7 +61,9 @@ def test_a_found_seizure_joins_the_review_and_waits_for_its_edges(driver, check)
     page = driver.session.page
     driver.click(check.answers[Verdict.ACCEPTED])
     assert (verdicts(driver), driver.session.page) == ({page.start_s: Verdict.ACCEPTED}, page)
-    driver.press("A")
+    driver.press("Backspace")
+    assert [event.origin for event in driver.session.events] == ["detector"] * 3
+    driver.press("A", "A")
     assert check.page
     assert driver.session.page != page
     driver.press("Backspace")

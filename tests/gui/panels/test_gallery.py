@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from subscalp.events.event import Verdict
+from subscalp.events.event import Event, Verdict
+from subscalp.gui.panels.event_spectrogram import few_derivations
 from tests.detection.fakes import propose
 from tests.recordings.builders import noise, write_edf
 
@@ -80,13 +81,20 @@ def test_a_new_detection_does_not_join_the_selection(driver, gallery):
 
 
 def test_only_tiles_in_sight_are_read(driver, gallery):
-    driver.until(lambda: ONSETS_S[20] in gallery.tiles.pictures)
-    assert ONSETS_S[-1] not in gallery.tiles.pictures
+    driver.until(lambda: (ONSETS_S[20], ()) in gallery.tiles.pictures)
+    assert (ONSETS_S[-1], ()) not in gallery.tiles.pictures
     driver.press("End")
-    driver.until(lambda: ONSETS_S[-1] in gallery.tiles.pictures)
+    driver.until(lambda: (ONSETS_S[-1], ()) in gallery.tiles.pictures)
 
 
 def test_an_emptied_gallery_says_so(driver, gallery):
     driver.press("Ctrl+A", "R")
     assert gallery.empty.isVisible()
     assert gallery.empty.heading.text() == "Everything is reviewed"
+
+
+def test_of_many_channels_a_tile_shows_the_events_own(launch, tmp_path):
+    labels = ("A", "B", "C", "D", "E")
+    session = launch(write_edf(tmp_path / "a.edf", 60, labels=labels)).session
+    event = Event(onset_s=10, duration_s=5, channels=("E", "unknown"))
+    assert [derivation.channel for derivation in few_derivations(session, event)] == ["E", "A", "B"]

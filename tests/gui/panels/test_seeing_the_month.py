@@ -61,7 +61,7 @@ def peak_hz(period, power_db, t_s):
 def test_the_trends_show_rhythms_and_flat_signal_at_their_times(driver):
     driver.finish_tasks()
     plot = shown(driver, "trends").plot
-    period, view = plot.trend
+    period, view = plot.trend[0].period, plot.trend[1]
     assert [peak_hz(period, view.power_db, t_s) for t_s in (630, 2430)] == [6, 12]
     picture, top = plot.grab().toImage(), int(plot.frame.plot.top()) + 3
     colours = [picture.pixelColor(round(plot.frame.x(t_s)), top).name() for t_s in (1450, 1550, 1750, 1850)]
@@ -74,7 +74,7 @@ def test_the_trends_zoom_follow_the_page_and_take_clicks(driver):
     driver.press("Z", "Z", "Z", "Z")
     assert (plot.period.duration_s, panel.span.text()) == (300, "5 min")
     driver.press("End")
-    driver.until(lambda: plot.trend[0].end_s == 3600)
+    driver.until(lambda: plot.trend[0].period.end_s == 3600)
     driver.click(panel.whole)
     driver.click(plot, QPoint(round(plot.frame.x(1000)), 30))
     assert session.page.centre_s == pytest.approx(1000, abs=4)

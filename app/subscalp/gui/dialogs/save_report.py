@@ -21,7 +21,7 @@ from subscalp.wording import counted, time_text
 
 class ReportDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, options: ReportOptions, majority: bool) -> None:
-        super().__init__(parent, "Save the report", "Save…", width_chars=76)
+        super().__init__(parent, "Save the report", "Save…", width_chars=90)
         self._session, self._options, self._majority = session, options, majority
         study = session.study
         first, last = (
@@ -41,7 +41,7 @@ class ReportDialog(FormDialog):
             )
             self.form.addRow("Compared across", label(change, wrap=True))
         self.form.addRow("&Note", self.note)
-        self.form.addRow("Seizures shown as &EEG", self.examples)
+        self.form.addRow("&EEG examples", self.examples)
         self.ok.setFocus()
 
     def accept(self) -> None:

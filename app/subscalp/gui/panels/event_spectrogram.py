@@ -1,13 +1,15 @@
 """Beside the EEG: the spectrogram of the minutes around the current event, a channel to a row."""
 
+import numpy as np
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
+from subscalp.events.event import Event
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.panels.common import LivePanel, Worker, choice
-from subscalp.gui.panels.time_plot import Spectrogram, TimePlot
+from subscalp.gui.panels.time_plot import Spectrogram, TimePlot, colour_range
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.widgets import label, tight
@@ -16,12 +18,17 @@ from subscalp.recordings.spectra import spectrogram
 
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
 _MOST_ROWS = 3
+_LEAST_RANGE_DB = 45  # so that quiet EEG is not stretched until it looks like a seizure
 _NO_PERIOD = Page(-2.0, 1.0)
 
 
-def few_derivations(session: Session) -> tuple[Derivation, ...]:
-    """The channels for detection under the montage's names, or the montage if it has no more rows."""
-    shown, names = session.display.montage.derivations, detection_channels(session.study)[:_MOST_ROWS]
+def few_derivations(session: Session, event: Event | None) -> tuple[Derivation, ...]:
+    """The channels for detection, or the montage if it has no more rows. Of many, the event's own first."""
+    study, shown = session.study, session.display.montage.derivations
+    names = detection_channels(study)
+    if len(names) > _MOST_ROWS:
+        own = filter(study.has_channel, event.channels if event else ())
+        names = tuple(dict.fromkeys([*own, *names]))[:_MOST_ROWS]
     if len(shown) <= len(names):
         return tuple(shown)
     labels = {derivation.channel: derivation.label for derivation in shown}
@@ -93,7 +100,7 @@ class EventSpectrogram(LivePanel):
         self.refresh_soon()
 
     def refresh(self) -> None:
-        study, derivations = self.session.study, few_derivations(self.session)
+        study, derivations = self.session.study, few_derivations(self.session, self.session.current)
         period, columns = self._period(), max(1, int(self.plot.frame.plot.width()))
         if self._asked == (period, derivations, columns):
             return
@@ -101,9 +108,9 @@ class EventSpectrogram(LivePanel):
 
         def work(_: object) -> dict[str, Spectrogram]:
             window = period.start_s, period.end_s, columns
-            return {
-                d.label: Spectrogram(period, spectrogram(study, *window, [d.channel])) for d in derivations
-            }
+            powers = {d.label: spectrogram(study, *window, [d.channel]) for d in derivations}
+            range_db = colour_range(np.stack(list(powers.values())), _LEAST_RANGE_DB)
+            return {name: Spectrogram(period, power_db, range_db) for name, power_db in powers.items()}
 
         self._worker.cancel()
         self._worker.run(work)

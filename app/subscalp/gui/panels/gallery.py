@@ -10,11 +10,13 @@ from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVB
 from subscalp.events.event import Event, Verdict
 from subscalp.gui.panels.common import LivePanel, Worker, bar, choice
 from subscalp.gui.panels.event_details import REJECTION_REASONS
-from subscalp.gui.panels.gallery_tiles import Look, Tiles
+from subscalp.gui.panels.event_spectrogram import few_derivations
+from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Look, Tiles
 from subscalp.gui.prompts import ask
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.gui.widgets import ElidedLabel, EmptyState, button, label, tight
+from subscalp.recordings.montages import detection_channels
 from subscalp.tuning.likeness import likeness_to
 from subscalp.wording import counted, time_text
 
@@ -32,7 +34,7 @@ _BATCH = 50
 
 class Gallery(LivePanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, session.events_changed, session.reviewer_changed, delay_ms=0)
+        super().__init__(session, session.events_changed, session.display_changed, delay_ms=0)
         self.chosen: Event | None = None
         """The event that likeness is measured from."""
         self._likeness: dict[str, float] = {}
@@ -50,6 +52,7 @@ class Gallery(LivePanel):
         column.addWidget(self._stack, 1)
         column.addLayout(self._lay_out_foot())
         self.setFocusProxy(view)
+        self.tiles.fitted.connect(self._name_fit)
         keys: dict[str, Callable[[], None]] = {
             "A": partial(self.decide, Verdict.ACCEPTED),
             "R": partial(self.decide, Verdict.REJECTED),
@@ -82,18 +85,20 @@ class Gallery(LivePanel):
 
     def _lay_out_top(self) -> QHBoxLayout:
         settings = self.session.settings
-        self.shown = choice("Which events are shown", _SHOWN, self.refresh)
+        verdicts = {event.verdict for event in self.session.events if event.is_seizure}
+        first = "" if verdicts and Verdict.UNREVIEWED not in verdicts else "unreviewed"
+        self.shown = choice("Which events are shown", _SHOWN, self.refresh, first)
         self.order = choice("Their order", _ORDERS, self._reorder)
         self.alike = button("Find alike (L)", self.sort_by_likeness, "Sort by likeness to the selected event")
         self.note = ElidedLabel("muted")
         seconds = {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)}
-        microvolts = {f"{n} µV": float(n) for n in (100, 200, 400, 800, 1600)}
+        microvolts = {"Fit the traces": 0.0} | {f"{n} µV": float(n) for n in ROW_HEIGHTS_UV}
         self._looks = {
             "gallery_s": choice(
                 "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 15.0)
             ),
             "gallery_uv": choice(
-                "Height of a row", microvolts, self._restyle, settings.get("gallery_uv", 400.0)
+                "Height of a row", microvolts, self._restyle, settings.get("gallery_uv", 0.0)
             ),
             "gallery_width": choice(
                 "Size of the tiles", _WIDTHS, self._restyle, settings.get("gallery_width", 15)
@@ -154,12 +159,13 @@ class Gallery(LivePanel):
         elif order != "time":
             events.sort(key=lambda e: -e.duration_s if order == "duration" else -(e.confidence or 0.0))
         self._list(events)
-        alike = self.chosen and order == "likeness"
-        self.note.setText(
-            f"Most like {time_text(session.study, self.chosen.onset_s)} first"
-            if self.chosen and alike
-            else ""
-        )
+        notes = ["Artefacts reduced"] * session.display.reduce_artefacts
+        shown_rows, channels = len(few_derivations(session, None)), len(detection_channels(session.study))
+        if shown_rows < channels:
+            notes.append(f"{shown_rows} of {channels} channels, the event's own first")
+        if self.chosen and order == "likeness":
+            notes.append(f"Most like {time_text(session.study, self.chosen.onset_s)} first")
+        self.note.setText("  ·  ".join(notes))
         if not seizures:
             self.empty.say(
                 "No events yet", "Detect (Ctrl+R) proposes seizures. They appear here as they are found."
@@ -291,6 +297,9 @@ class Gallery(LivePanel):
         )
         for made in (*self.buttons.values(), self.alike):
             made.setEnabled(selected > 0)
+
+    def _name_fit(self, row_uv: int) -> None:
+        self._looks["gallery_uv"].setItemText(0, f"Fit: {row_uv} µV")
 
     def _restyle(self) -> None:
         for name, box in self._looks.items():

@@ -5,28 +5,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QLineF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from subscalp.colours import VERDICT_SYMBOLS
 from subscalp.events.event import Event
 from subscalp.gui import theme
-from subscalp.gui.display import Page
+from subscalp.gui.display import Display, Page
 from subscalp.gui.panels.common import LivePanel, Worker
 from subscalp.gui.panels.event_spectrogram import few_derivations
+from subscalp.gui.panels.tables import Index
 from subscalp.gui.viewer.page_data import MICROVOLTS, Row, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.wording import confidence_text, duration_text, time_text
 
 _LEAD_SHARE = 0.15
+ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)
 _BATCH = 12
 _MOST_PIXELS = 25_000_000
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
-Index = QModelIndex | QPersistentModelIndex
+Key = tuple[float, tuple[str, ...]]
+"""An event's onset and channels: all that its picture depends on."""
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,26 @@ class Look:
     size: QSize
     duration_s: float
     row_uv: float
+    """Zero to fit the first tiles that are read."""
+
+
+def _key(event: Event) -> Key:
+    return event.onset_s, event.channels
 
 
 class Tiles(QStyledItemDelegate):
+    fitted = Signal(int)
+    """The microvolts that a row spans when the choice is left to the tiles."""
+
     def __init__(self, panel: LivePanel, view: QListView) -> None:
         super().__init__(view)
         self._session, self._view = panel.session, view
         self.events: list[Event] = []
         self.likeness: dict[str, float] = {}
-        self.look = Look(QSize(200, 100), 15.0, 400.0)
-        self.pictures: OrderedDict[float, QPixmap] = OrderedDict()
-        """By onset."""
-        self._wanted: dict[float, None] = {}
+        self.look = Look(QSize(200, 100), 15.0, 0.0)
+        self.pictures: OrderedDict[Key, QPixmap] = OrderedDict()
+        self._fitted_uv = 0
+        self._wanted: dict[str, Event] = {}
         self._worker = Worker(panel, self._take)
         self._asking = QTimer(self, singleShot=True, interval=0)
         self._asking.timeout.connect(self._ask)
@@ -80,12 +91,11 @@ class Tiles(QStyledItemDelegate):
             theme.tint(colours.accent, 0.24) if selected else theme.tint(colours.verdict(event.verdict), 0.07)
         )
         painter.fillRect(frame.band(event.onset_s, event.end_s), wash)
-        if picture := self.pictures.get(event.onset_s):
-            self.pictures.move_to_end(event.onset_s)
+        if picture := self.pictures.get(_key(event)):
+            self.pictures.move_to_end(_key(event))
             painter.drawPixmap(plot.topLeft(), picture)
         else:
-            self._wanted.pop(event.onset_s, None)
-            self._wanted[event.onset_s] = None
+            self._wanted.setdefault(event.id, event)
             self._asking.start()
         self._paint_caption(
             painter, QRectF(card.left() + 6, card.top(), card.width() - 12, plot.top() - card.top()), event
@@ -122,20 +132,28 @@ class Tiles(QStyledItemDelegate):
 
     def _ask(self) -> None:
         """Each batch repaints the view, which asks again for what is then in sight."""
-        wanted, self._wanted = [onset_s for onset_s in self._wanted if onset_s not in self.pictures], {}
+        wanted, self._wanted = [e for e in self._wanted.values() if _key(e) not in self.pictures], {}
         if self._worker.busy:
-            self._wanted = dict.fromkeys(wanted[-_BATCH:])
+            self._wanted = {event.id: event for event in wanted[-_BATCH:]}
             self._asking.start(10)
-            return
-        session, pages = self._session, {onset_s: self._page(onset_s) for onset_s in wanted[:_BATCH]}
-        montage = replace(session.display.montage, derivations=few_derivations(session))
-        study, display = session.study, replace(session.display, montage=montage)
-        if pages:
-            self._worker.run(lambda _: {key: read_page(study, page, display) for key, page in pages.items()})
+        elif wanted:
+            study, asked = self._session.study, {_key(e): self._request(e) for e in wanted[:_BATCH]}
+            self._worker.run(lambda _: {key: read_page(study, *request) for key, request in asked.items()})
 
-    def _take(self, read: dict[float, list[Row]]) -> None:
-        for onset_s, rows in read.items():
-            self.pictures[onset_s] = picture = self._draw(self._page(onset_s), rows)
+    def _request(self, event: Event) -> tuple[Page, Display]:
+        display = self._session.display
+        montage = replace(display.montage, derivations=few_derivations(self._session, event))
+        return self._page(event.onset_s), replace(display, montage=montage)
+
+    def _take(self, read: dict[Key, list[Row]]) -> None:
+        rows = [row for each in read.values() for row in each if row.unit == MICROVOLTS]
+        peaks_uv = [np.percentile(np.abs(piece.samples), 99) for row in rows for piece in row.pieces]
+        if peaks_uv and not self._fitted_uv:
+            needed_uv = 2 * np.percentile(peaks_uv, 75)
+            self._fitted_uv = next((uv for uv in ROW_HEIGHTS_UV if uv >= needed_uv), ROW_HEIGHTS_UV[-1])
+            self.fitted.emit(self._fitted_uv)
+        for key, rows in read.items():
+            self.pictures[key] = picture = self._draw(self._page(key[0]), rows)
             while len(self.pictures) * picture.width() * picture.height() > _MOST_PIXELS:
                 self.pictures.popitem(last=False)
         self._view.viewport().update()
@@ -164,7 +182,7 @@ class Tiles(QStyledItemDelegate):
                     kept = extremes(piece.samples, int(1 / (step * density)))
                     values = piece.samples[kept].astype(float)
                     if row.unit == MICROVOLTS:
-                        values /= self.look.row_uv
+                        values /= self.look.row_uv or self._fitted_uv
                     else:
                         values = (values - values.mean()) / (float(np.ptp(values)) or 1.0)
                     y = frame.baseline(number) + values * frame.row_height

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
 from subscalp.events.event import Event, Verdict
+from subscalp.events.records import is_outside
 from subscalp.gui.display import Page
 from subscalp.gui.panels.common import LivePanel, Worker
 from subscalp.gui.panels.tables import Cell, RowTable, verdict_cell
@@ -23,6 +24,8 @@ class _Findings:
     comparison: Comparison
     disputed: list[Event]
     rows: list[list[Cell]]
+    outside: int
+    """Accepted by the majority where there is no EEG, and so not counted."""
 
 
 def _find(review: Review) -> _Findings:
@@ -38,7 +41,8 @@ def _find(review: Review) -> _Findings:
         ]
         for event in disputed
     ]
-    return _Findings(comparison, disputed, rows)
+    accepted = (events[id_] for id_, verdict in comparison.consensus.items() if verdict is Verdict.ACCEPTED)
+    return _Findings(comparison, disputed, rows, sum(is_outside(event, review.study) for event in accepted))
 
 
 class ReviewersPanel(LivePanel):
@@ -125,10 +129,12 @@ class ReviewersPanel(LivePanel):
         self.kappa.setText("κ is undefined" if overall.kappa is None else f"κ = {_kappa_text(overall)}")
         self.shared.setText(_shared_text(overall))
         tally = Counter(comparison.consensus.values())
-        self.majority.setText(counted(tally[Verdict.ACCEPTED], "seizure"))
+        self.majority.setText(counted(tally[Verdict.ACCEPTED] - findings.outside, "seizure"))
         self.tally.setText(
             f"{tally[Verdict.REJECTED]:,} rejected; {tally[Verdict.UNSURE]:,} unsure or with no majority. "
             f"{counted(tally.total() - overall.events, 'event')} had one reviewer alone."
+            + f" Outside the recording, and not counted: {findings.outside:,}."
+            * bool(findings.outside)
         )
         self.pairs.setVisible(len(names) > 2)
         self.pairs.fill(

@@ -164,8 +164,9 @@ class SpotCheckPanel(LivePanel):
     def _ask_about(self, page: RandomPage | None, event: Event | None = None) -> None:
         self.page, self._offered = page, event
         self.window().removeEventFilter(self)
-        if page:
+        if page or (event and not event.detector):
             self.window().installEventFilter(self)
+        if page:
             self.session.select(None)
             self.session.go_to(page.onset_s, PAGE_S)
             self.session.panel_wanted.emit("eeg")
@@ -215,8 +216,9 @@ class SpotCheckPanel(LivePanel):
             return False
         assert isinstance(event, QKeyEvent)
         key, plain = Qt.Key(event.key()), event.modifiers() == Qt.KeyboardModifier.NoModifier
-        back = event.matches(QKeySequence.StandardKey.Undo) or key == Qt.Key.Key_Backspace
-        if not ((back and self._answered) or (plain and key in _ANSWERS)):
+        asking = self.page is not None
+        back = key == Qt.Key.Key_Backspace or (asking and event.matches(QKeySequence.StandardKey.Undo))
+        if not self.isVisible() or not ((back and self._answered) or (asking and plain and key in _ANSWERS)):
             return False
         event.accept()
         if event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
@@ -276,9 +278,9 @@ def _result_text(estimate: Estimate) -> str:
 
 
 def _detail_text(estimate: Estimate) -> str:
-    interval = f"{_rounded(estimate.low, math.floor)} to {_rounded(estimate.high, math.ceil)} (95% interval)"
-    about = f"about {_rounded(estimate.missed, round)}, or " if estimate.found else ""
-    lines = [f"Missed in {duration_text(estimate.unflagged_s)} of unflagged EEG: {about}{interval}."]
+    interval = f"95% interval {_rounded(estimate.low, math.floor)} to {_rounded(estimate.high, math.ceil)}"
+    figure = f"about {_rounded(estimate.missed, round)} ({interval})" if estimate.found else interval
+    lines = [f"Seizures missed in {duration_text(estimate.unflagged_s)} of unflagged EEG: {figure}."]
     if estimate.high - estimate.low > max(1, estimate.unflagged_s / DAY_S):
         lines.append("So few pages can reveal frequent misses, but cannot rule out rare ones.")
     if estimate.unmeasured:

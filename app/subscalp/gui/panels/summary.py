@@ -63,7 +63,7 @@ def _sections(
         rows += [(name, "", value) for name, value in findings.ratio_rows(comparison)]
         title = f"Two periods compared: {what}" if what else "Two periods compared"
         compared = _Section(title, findings.comparison_text(comparison), rows=rows)
-    rhythms = f"{findings.cycles_text(summary)}\n{findings.clusters_text(summary)}"
+    rhythms = f"{findings.cycles_text(summary)}\n\n{findings.clusters_text(summary)}"
     seizures, source = summary.seizures, provenance_of(review, summary)
     sources = [
         source.reviewers and f"Reviewed by {source.reviewers}.",

@@ -18,13 +18,11 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.source import Samples
-from subscalp.recordings.spectra import FREQUENCIES_HZ
+from subscalp.recordings.spectra import FLOOR_DB, FREQUENCIES_HZ
 from subscalp.recordings.study import Study
 from subscalp.wording import time_text
 
-_POWER_DB = (-12.0, 28.0)
 _LANE_PX = 9
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _DAY_S = 86_400
@@ -38,6 +36,15 @@ _LANE_SHARES = {Verdict.REJECTED: 0.35, Verdict.UNSURE: 0.55, Verdict.UNREVIEWED
 class Spectrogram:
     period: Page
     power_db: Samples
+    range_db: tuple[int, int]
+    """The darkest and the brightest."""
+
+
+def colour_range(power_db: Samples, least_db: int) -> tuple[int, int]:
+    """Fitted, as patients differ tenfold in amplitude; in steps of 5 dB, to keep steady while panning."""
+    live = power_db[power_db > FLOOR_DB + 10]
+    low, high = (5 * round(db / 5) for db in (np.percentile(live, [3, 99.5]) if live.size else (-10, 25)))
+    return low, max(high, low + least_db)
 
 
 class TimePlot(Canvas):
@@ -47,6 +54,7 @@ class TimePlot(Canvas):
         super().__init__(session, name)
         self.period = period
         self._marker = QRect()
+        self._range_db: tuple[int, int] | None = None
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         session.page_changed.connect(self._move_marker)
 
@@ -99,12 +107,13 @@ class TimePlot(Canvas):
         """It may be of another period, as while a zoom is being computed: it goes where its times are."""
         self.draw_ground(painter, box)
         if spectrogram:
+            self._range_db = spectrogram.range_db
             left, right = map(self.frame.x, (spectrogram.period.start_s, spectrogram.period.end_s))
             if right > box.left() and left < box.right() and right - left < 50 * box.width():
                 painter.save()
                 painter.setClipRect(box)
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                image = _image(spectrogram.power_db, _is_calibrated(self.session.study))
+                image = _image(spectrogram)
                 painter.drawImage(QRectF(left, box.top(), right - left, box.height()), image)
                 painter.restore()
         self._draw_frequencies(painter, box)
@@ -117,7 +126,7 @@ class TimePlot(Canvas):
     def _draw_frequencies(self, painter: QPainter, box: QRectF) -> None:
         line = self.fontMetrics().height()
         top_hz = float(FREQUENCIES_HZ[-1]) + 0.25
-        step_hz = next((s for s in (5, 10) if box.height() * s / top_hz > 1.1 * line), 20)
+        step_hz = next((s for s in (5, 10) if box.height() * s / top_hz > 0.95 * line), 20)
         ticks_hz = range(step_hz, 31, step_hz)
         for hz in ticks_hz:
             y = box.bottom() - box.height() * (hz - 0.25) / (top_hz - 0.25)
@@ -168,8 +177,10 @@ class TimePlot(Canvas):
             x, half = round(frame.x(t_s)), metrics.horizontalAdvance(text) / 2
             painter.setPen(QColor(theme.current().text if is_date else theme.current().muted))
             painter.drawLine(QLineF(x, foot, x, foot + 2))
-            if half <= x <= self.width() - half:
-                painter.drawText(QPointF(x - half, foot + 2 + metrics.ascent()), text)
+            if x <= self.width() - half / 2:
+                painter.drawText(
+                    QPointF(min(x, self.width() - half) - half, foot + 2 + metrics.ascent()), text
+                )
 
     def describe(self, at: QPointF) -> str:
         study, trends, t_s = self.session.study, self.session.trends, self.frame.time(at.x())
@@ -180,7 +191,9 @@ class TimePlot(Canvas):
         for fault in trends.faults(t_s - reach_s, t_s + reach_s)[:1] if trends else ():
             where = "on every channel: not usable time" if fault.everywhere else "on one channel"
             lines.append(f"{fault.kind.capitalize()} {where}")
-        return "\n".join([*lines, "Power runs from dark blue (−12 dB) to yellow (28 dB over 1 µV²/Hz)."])
+        if self._range_db:
+            lines.append("Power: dark blue is {} dB over 1 µV²/Hz, and yellow {} dB.".format(*self._range_db))
+        return "\n".join(lines)
 
 
 def _ticks(study: Study, period: Page, least_s: float) -> Iterator[tuple[float, str, bool]]:
@@ -205,15 +218,9 @@ def _of_day_s(study: Study, t_s: float) -> float:
     return (clock - clock.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
 
 
-def _is_calibrated(study: Study) -> bool:
-    return all(study.channel(name).calibrated for name in detection_channels(study))
-
-
-def _image(power_db: Samples, calibrated: bool) -> QImage:
+def _image(spectrogram: Spectrogram) -> QImage:
+    power_db, (low, high) = spectrogram.power_db, spectrogram.range_db
     known = np.isfinite(power_db)
-    low, high = _POWER_DB
-    if not calibrated and known.any():  # the level means nothing, so show the shape
-        power_db = power_db - np.median(power_db[known]) + 3
     levels = (np.nan_to_num(power_db - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
     pixels = np.ascontiguousarray((_palette()[levels] * known).T[::-1])
     height, width = pixels.shape

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.panels.common import LivePanel, Worker, small_button
-from subscalp.gui.panels.time_plot import Spectrogram, TimePlot
+from subscalp.gui.panels.time_plot import Spectrogram, TimePlot, colour_range
 from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
 from subscalp.gui.widgets import label, tight
@@ -20,7 +20,8 @@ from subscalp.wording import duration_text
 
 _MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
 _USUAL_SPAN_S = 86_400.0
-_AMPLITUDE_UV = (3.0, 200.0)
+_AMPLITUDE_UV = (3.0, 300.0)
+_LEAST_RANGE_DB = 35
 _SNAP_PX = 4
 _DRAG_PX = 5
 
@@ -33,12 +34,14 @@ class TrendPlot(TimePlot):
         super().__init__(session, "Spectrogram and amplitude trend", Page(0.0, session.study.duration_s))
         whole_s = session.study.duration_s
         self.spans_s = [*(60.0 * n for n in _MINUTES if 72 * n < whole_s), whole_s]
-        self.trend: tuple[Page, TrendView] | None = None
+        self.trend: tuple[Spectrogram, TrendView] | None = None
         self._pressed: tuple[float, Page] | None = None
         self._dragged = False
         self._wheel_angle = 0
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         wanted_s = max(1.0, session.settings.get("trend_span_s", _USUAL_SPAN_S))
+        # A study of short excerpts would open as a day of hatching.
+        wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.stretches))
         span_s = min(self.spans_s, key=lambda span_s: abs(math.log(span_s / wanted_s)))
         self.show_from(session.page.centre_s - span_s / 2, span_s)
 
@@ -61,9 +64,7 @@ class TrendPlot(TimePlot):
         plot = self.frame.plot
         split = round(plot.height() * 0.6)
         upper, lower = plot.adjusted(0, 0, 0, split - plot.height()), plot.adjusted(0, split + 2, 0, 0)
-        self.draw_spectrogram(
-            painter, upper, self.trend and Spectrogram(self.trend[0], self.trend[1].power_db)
-        )
+        self.draw_spectrogram(painter, upper, self.trend[0] if self.trend else None)
         self.draw_ground(painter, lower)
         self._draw_amplitude(painter, lower)
         self.draw_faults(painter, plot)
@@ -90,7 +91,7 @@ class TrendPlot(TimePlot):
             painter.drawLine(QLineF(box.left(), round(y), box.right(), round(y)))
         if self.trend is None:
             return
-        period, view = self.trend
+        period, view = self.trend[0].period, self.trend[1]
         frame, step_s = self.frame, period.duration_s / len(view.amplitude_uv)
         lefts = frame.x(period.start_s) + np.arange(len(view.amplitude_uv)) * step_s * frame.px_per_s
         shown = np.isfinite(view.amplitude_uv) & (lefts >= box.left() - 0.5) & (lefts < box.right())
@@ -212,9 +213,14 @@ class TrendsPanel(LivePanel):
         self.closer.setEnabled(period.duration_s > plot.spans_s[0])
         for outwards in (self.further, self.whole):
             outwards.setEnabled(period.duration_s < plot.spans_s[-1])
-        self._worker.run(lambda _: (period, trends.view(period.start_s, period.end_s, columns)))
 
-    def _show(self, trend: tuple[Page, TrendView]) -> None:
+        def work(_: object) -> tuple[Spectrogram, TrendView]:
+            view = trends.view(period.start_s, period.end_s, columns)
+            return Spectrogram(period, view.power_db, colour_range(view.power_db, _LEAST_RANGE_DB)), view
+
+        self._worker.run(work)
+
+    def _show(self, trend: tuple[Spectrogram, TrendView]) -> None:
         self.plot.trend = trend
         self.plot.invalidate()
         start_trends(self.session)  # looking may have found the cache damaged
