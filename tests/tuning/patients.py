@@ -15,7 +15,7 @@ from tests.recordings.builders import START, write_edf
 
 EVENT_S = 20
 PLAIN, SUBTLE, HUM = "plain", "subtle", "hum"
-"""Seizures that any detector finds, seizures that are a low fast rhythm, and an artefact."""
+"""Seizures that any detector finds, seizures that only flatten the EEG, and an artefact."""
 
 
 def write_visit(folder, events, minutes=15, day=0):
@@ -24,13 +24,14 @@ def write_visit(folder, events, minutes=15, day=0):
     signal = 1.5 * simulated_eeg.ongoing(rng, round(minutes * 60 * RATE_HZ))
     times_s = np.arange(round(EVENT_S * RATE_HZ)) / RATE_HZ
     for onset_s, kind in events.items():
-        if kind == PLAIN:
-            wave = simulated_eeg.seizure(rng, 2 * EVENT_S)[:, : 2 * len(times_s)]
-        else:
-            hz, size_uv = (19, 22) if kind == SUBTLE else (25, 110)
-            wave = size_uv * rng.uniform(0.9, 1.1) * np.sin(2 * np.pi * rng.normal(hz, 0.3) * times_s)
         first = round(onset_s * RATE_HZ)
-        signal[:, first : first + wave.shape[-1]] += wave
+        span = signal[:, first : first + len(times_s) * (2 if kind == PLAIN else 1)]
+        if kind == PLAIN:
+            span += simulated_eeg.seizure(rng, 2 * EVENT_S)[:, : span.shape[1]]
+        elif kind == SUBTLE:
+            span *= 0.2
+        else:
+            span += rng.uniform(100, 120) * np.sin(2 * np.pi * rng.normal(25, 0.3) * times_s)
     start = START + timedelta(days=day)
     write_edf(folder / f"visit-{day}.edf", signal, start=start, rate_hz=RATE_HZ, record_s=RECORD_S)
     return folder

@@ -11,7 +11,7 @@ from subscalp.detection.runs import short_hash
 from subscalp.events.event import ARTEFACT, BUTTON, DIARY, Event, Verdict
 from subscalp.events.intervals import Spans, as_spans, merged, overlapping, parted, spans_of, total_s
 from subscalp.recordings.study import Study
-from subscalp.tuning.likeness import describe, similarity
+from subscalp.tuning.likeness import likeness_along
 from subscalp.tuning.plugin import Label
 
 T = TypeVar("T")
@@ -24,7 +24,9 @@ _NOTE_MARGIN_S = 300.0  # patients press the button late
 _PIECE_S = 120.0
 _SEEN_AFTER_S = 120.0
 _ROUTINE_S = 600.0
-_SUSPECT_LIKENESS = 0.8
+_SUSPECT_LIKENESS = 0.85
+_SUSPECT_SHARE = 0.2
+_MOST_COMPARED = 8
 # For two channels. They keep a round under a minute.
 _MOST_REJECTED = 120
 _MOST_BACKGROUND = 48
@@ -84,8 +86,8 @@ def background_lessons(
 ) -> list[Lesson]:
     """Pieces of EEG that are away from all these events, spread over the study.
 
-    After the last verdict nobody has looked. Short recordings there are passed over, since they tend to be
-    kept because of a seizure, and so are the few pieces that look just like a confirmed one.
+    Short recordings after the last verdict are passed over, since they tend to be kept because of a seizure.
+    So are the few pieces that look just like a confirmed one.
     """
     avoided = as_spans(
         (onset_s - margin_s, end_s + margin_s)
@@ -107,7 +109,7 @@ def background_lessons(
         for index in range(count)
     ]
     pieces = spread(pieces, _scaled(_MOST_BACKGROUND, channels))
-    suspect = _suspect(study, [piece for piece in pieces if piece.onset_s >= seen_s], lessons)
+    suspect = _suspect(study, pieces, lessons)
     return [piece for piece in pieces if piece not in suspect]
 
 
@@ -141,10 +143,13 @@ def _free(recorded: Spans, avoided: Spans) -> Spans:
 
 
 def _suspect(study: Study, pieces: Sequence[Lesson], lessons: Sequence[Lesson]) -> set[Lesson]:
-    """A tenth at most: were there more, they would be this patient's ordinary EEG."""
-    seizures = [lesson for lesson in lessons if lesson.label == Label.SEIZURE]
+    """Pieces that may hold a seizure which nobody has marked. Finding it must not count against a model."""
+    seizures = spread([lesson for lesson in lessons if lesson.label == Label.SEIZURE], _MOST_COMPARED)
     if not pieces or not seizures:
         return set()
-    likeness = similarity(describe(study, pieces), describe(study, seizures)).max(axis=1)
-    likest = np.argsort(-likeness)[: math.ceil(len(pieces) / 10)]
-    return {pieces[index] for index in likest if likeness[index] >= _SUSPECT_LIKENESS}
+    likeness = np.array(
+        [max(map(np.max, likeness_along(study, seizures, piece.onset_s, piece.end_s))) for piece in pieces]
+    )
+    alike = np.flatnonzero((likeness >= _SUSPECT_LIKENESS) & (1 - likeness < (1 - np.median(likeness)) / 2))
+    # Were there many, they would be this patient's ordinary EEG, which a model must be tested on.
+    return {pieces[index] for index in alike.tolist()} if len(alike) <= len(pieces) * _SUSPECT_SHARE else set()

@@ -13,8 +13,8 @@ from subscalp.recordings.study import Study
 from subscalp.tuning.frames import FRAME_S, VALUES, Vectors, frame_size, frame_values, squared_distances
 
 HOP_S = 1.0
-SHORTEST_S = 4.0
-LONGEST_S = 40.0
+_SHORTEST_S = 4.0
+_LONGEST_S = 40.0
 """Longer events are told by their beginning, where a patient's seizures are most alike."""
 
 _SPREAD_WEIGHT = 0.7
@@ -54,13 +54,29 @@ def likeness_to(study: Study, chosen: Timed, events: Sequence[Timed]) -> list[fl
 
 def window_of(event: Timed) -> tuple[float, float]:
     """The part of an event that is compared."""
-    start_s = event.onset_s - max(0.0, SHORTEST_S - event.duration_s) / 2
-    return start_s, start_s + min(max(event.duration_s, SHORTEST_S), LONGEST_S)
+    start_s = event.onset_s - max(0.0, _SHORTEST_S - event.duration_s) / 2
+    return start_s, start_s + min(max(event.duration_s, _SHORTEST_S), _LONGEST_S)
 
 
-def read_frames(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
+def likeness_along(study: Study, events: Sequence[Timed], start_s: float, stop_s: float) -> list[Vectors]:
+    """For each event, its similarity to the EEG that begins at each hop from `start_s`."""
+    frames, curves = _read_frames(study, _known(study).channels, start_s, stop_s), []
+    for event, wanted in zip(events, describe(study, events), strict=True):
+        width = _frame_count(*window_of(event))
+        # EEG that is somewhat shorter than the event can still be its like.
+        enough = 2 * len(frames) >= width
+        vectors = _summarise(frames, min(width, len(frames))) if enough else np.full((1, len(wanted)), np.nan)
+        curves.append(similarity(vectors, wanted[None])[:, 0])
+    return curves
+
+
+def _frame_count(start_s: float, stop_s: float) -> int:
+    return max(0, int((stop_s - start_s - FRAME_S) / HOP_S + 1e-6) + 1)
+
+
+def _read_frames(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
     """Frame i begins i hops after `start_s`. Frames that were not recorded whole are not a number."""
-    count = max(0, int((stop_s - start_s - FRAME_S) / HOP_S + 1e-6) + 1)
+    count = _frame_count(start_s, stop_s)
     frames = np.full((count, len(channels), VALUES), np.nan, np.float32)
     starts_s = start_s + HOP_S * np.arange(count)
     for column, pieces in enumerate(study.read_many(channels, start_s - 0.1, stop_s + 0.1)):
@@ -73,7 +89,7 @@ def read_frames(study: Study, channels: Sequence[str], start_s: float, stop_s: f
     return frames.reshape(count, len(channels) * VALUES)
 
 
-def summarise(frames: Vectors, width: int) -> Vectors:
+def _summarise(frames: Vectors, width: int) -> Vectors:
     """The vector of every run of `width` frames, from the frames that were recorded."""
     recorded = np.isfinite(frames)
     values = np.where(recorded, frames, 0).astype(np.float64)
@@ -91,5 +107,5 @@ def _known(study: Study) -> _Described:
 
 
 def _vector(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
-    frames = read_frames(study, channels, start_s, stop_s)
-    return summarise(frames, len(frames))[0]
+    frames = _read_frames(study, channels, start_s, stop_s)
+    return _summarise(frames, len(frames))[0]

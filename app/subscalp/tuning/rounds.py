@@ -18,7 +18,6 @@ from subscalp.tuning.labels import Lesson
 from subscalp.tuning.plugin import Label, Recalibration, tuner_for
 from subscalp.tuning.recalibration import recalibration_from
 from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
-from subscalp.wording import counted
 
 LEAST_REJECTED = 3
 _BLOCKS = 3
@@ -135,8 +134,8 @@ class _Round:
         if rejected == len(new) and rejected < LEAST_REJECTED:
             since = "" if self._parent == SHIPPED else f" since version {self._parent}"
             raise TooFewLabels(
-                f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events{since}. "
-                f"So far the recorded EEG has no such seizure and {counted(rejected, 'such rejection')}."
+                f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events in the recorded "
+                f"EEG{since}. So far: no seizure, and {rejected} rejected."
             )
 
     def _test(self) -> list[list[Trial]]:

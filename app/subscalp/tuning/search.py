@@ -1,7 +1,6 @@
 """Finding EEG like one event in the whole study, whatever any detector made of it."""
 
 import heapq
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,10 +8,8 @@ import numpy as np
 
 from subscalp.errors import RecordingError
 from subscalp.events.event import Event
-from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Study
-from subscalp.tuning.frames import FRAME_S
-from subscalp.tuning.likeness import HOP_S, describe, read_frames, similarity, summarise, window_of
+from subscalp.tuning.likeness import HOP_S, describe, likeness_along, window_of
 
 MOST_MATCHES = 50
 _BLOCK_S = 1800.0
@@ -27,31 +24,25 @@ class Match:
 
 def search(study: Study, event: Event) -> Iterator[tuple[float, list[Match]]]:
     """Yields the fraction done and the best matches so far, likest first. To cancel, stop iterating."""
-    wanted = describe(study, [event])
-    if np.isnan(wanted).any():
+    if np.isnan(describe(study, [event])).any():
         raise RecordingError(f"{study.path}: too little EEG was recorded during the event to search for it.")
     start_s, stop_s = window_of(event)
     length_s = stop_s - start_s
     apart_s = max(event.duration_s, length_s)
-    channels = detection_channels(study)
     best: list[Match] = []
     for stretch in study.stretches:
         for block_s in np.arange(stretch.onset_s, stretch.end_s, _BLOCK_S).tolist():
             end_s = min(block_s + _BLOCK_S + length_s, stretch.end_s)
-            frames = read_frames(study, channels, block_s, end_s)
-            width = math.floor((length_s - FRAME_S) / HOP_S + 1e-6) + 1
-            # A recording that is somewhat shorter than the event can still hold its like.
-            if 2 * len(frames) >= width:
-                likeness = similarity(summarise(frames, min(width, len(frames))), wanted)[:, 0]
-                onsets_s = block_s + HOP_S * np.arange(len(likeness))
-                likeness[(onsets_s > start_s - length_s) & (onsets_s < max(event.end_s, stop_s))] = 0
-                found: list[Match] = []
-                least = best[-1].likeness if len(best) == MOST_MATCHES else 0.0
-                while likeness[peak := int(likeness.argmax())] > least and len(found) < MOST_MATCHES:
-                    onset_s = float(onsets_s[peak])
-                    found.append(Match(onset_s, min(apart_s, stretch.end_s - onset_s), float(likeness[peak])))
-                    likeness[np.abs(onsets_s - onset_s) < apart_s] = 0
-                best = _apart(best + found)
+            [likeness] = likeness_along(study, [event], block_s, end_s)
+            onsets_s = block_s + HOP_S * np.arange(len(likeness))
+            likeness[(onsets_s > start_s - length_s) & (onsets_s < max(event.end_s, stop_s))] = 0
+            found: list[Match] = []
+            least = best[-1].likeness if len(best) == MOST_MATCHES else 0.0
+            while likeness[peak := int(likeness.argmax())] > least and len(found) < MOST_MATCHES:
+                onset_s = float(onsets_s[peak])
+                found.append(Match(onset_s, min(apart_s, stretch.end_s - onset_s), float(likeness[peak])))
+                likeness[np.abs(onsets_s - onset_s) < apart_s] = 0
+            best = _apart(best + found) if found else best
             yield study.recorded_between(0, min(block_s + _BLOCK_S, end_s)) / study.recorded_s, best
 
 

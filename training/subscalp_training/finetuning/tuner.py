@@ -27,7 +27,8 @@ _REJECTED_MARGIN = 2.5
 _BACKGROUND_MARGIN = 2.0
 _ANCHOR_MARGIN = 2.0
 _MIMIC_MARGIN = 1.0
-# A labelled event weighs 1.
+# A labelled event weighs 1, or more where there are few of its kind.
+_LEAST_WEIGHT = {Label.SEIZURE: 5.0, Label.REJECTED: 5.0}
 _ANCHOR_WEIGHT = 10.0
 _MIMIC_WEIGHT = 10.0
 _LEAST_BACKGROUND_WEIGHT = 30.0
@@ -83,7 +84,10 @@ class AdapterTuner(Tuner):
         level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -6, 6))
         background = [example for example in examples if example.label == Label.BACKGROUND]
         background = background or [example for example in examples if example.label == Label.REJECTED]
-        events = [self._event(example, level) for example in examples if example.label != Label.BACKGROUND]
+        events = []
+        for label, least in _LEAST_WEIGHT.items():
+            own = [example for example in examples if example.label == label]
+            events += [self._event(example, level, max(1, least / len(own))) for example in own]
         share = max(1, len(events)) / 3
 
         rows, logits = map(np.concatenate, zip(*map(self._own, background), strict=True))
@@ -105,11 +109,11 @@ class AdapterTuner(Tuner):
             card=_CARD + fitted.info.model_card.removeprefix(_CARD),
         ).save(folder)
 
-    def _event(self, example: Example, level: float) -> Demand:
+    def _event(self, example: Example, level: float, weight: float) -> Demand:
         rows, logits = self._own(example)
         if example.label == Label.SEIZURE:
-            return Demand(rows, max(level, 0) + _SEIZURE_MARGIN - logits, True, 1.0)
-        return Demand(rows, level - _REJECTED_MARGIN - logits, False, 1.0)
+            return Demand(rows, max(level, 0) + _SEIZURE_MARGIN - logits, True, weight)
+        return Demand(rows, level - _REJECTED_MARGIN - logits, False, weight)
 
     def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[Demand]:
         """Simulated seizures that the network finds must stay found, and mimics must not become seizures."""

@@ -47,6 +47,7 @@ class Comparison(QWidget):
         heading.addWidget(self.title, 1)
         heading.addWidget(action)
         top.setContentsMargins(20, 14, 16, 8)
+        top.setSpacing(6)
         top.addLayout(heading)
         for line in (self.origin, self.reasons, self.caution):
             top.addWidget(line)

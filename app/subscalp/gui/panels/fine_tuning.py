@@ -100,6 +100,7 @@ class FineTuningPanel(LivePanel):
         running.addWidget(self.progress, 1)
         running.addWidget(self.cancel)
         top.setContentsMargins(16, 16, 16, 12)
+        top.setSpacing(8)
         top.addWidget(self.in_use)
         top.addWidget(self.material)
         top.addSpacing(4)
@@ -113,7 +114,7 @@ class FineTuningPanel(LivePanel):
         splitter.addWidget(side)
         splitter.addWidget(self._stack)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([58 * self.fontMetrics().averageCharWidth(), 1])
+        splitter.setSizes([64 * self.fontMetrics().averageCharWidth(), 1])
         tight(QVBoxLayout(self)).addWidget(splitter)
         self.setFocusProxy(self.table)
         for widget in (self.notice, self.back, self.use_shipped):
@@ -122,10 +123,8 @@ class FineTuningPanel(LivePanel):
     def refresh(self) -> None:
         review = self.session.review
         counts = Counter(event.verdict for event in review.events() if event.is_seizure)
-        self.material.setText(
-            f"{counted(counts[Verdict.ACCEPTED], 'accepted seizure')} and "
-            f"{counted(counts[Verdict.REJECTED], 'rejected event')} to learn from."
-        )
+        seizures = counted(counts[Verdict.ACCEPTED], "seizure")
+        self.material.setText(f"To learn from: {seizures}, {counts[Verdict.REJECTED]:,} rejected.")
         self.teach.setEnabled(counts[Verdict.UNREVIEWED] > 0)
         self._reader.run(lambda _: _read_shelf(review))
 
@@ -179,7 +178,7 @@ class FineTuningPanel(LivePanel):
 
     def _take_shelf(self, shelf: _Shelf) -> None:
         self._shelf, self._numbers = shelf, [*reversed(shelf.made), SHIPPED]
-        self.in_use.setText(f"This study uses {version_name(shelf.adopted)} of {shelf.versions.detector}")
+        self.in_use.setText(f"In use: {version_name(shelf.adopted)} of {shelf.versions.detector}")
         self.table.fill(["Model", "Learnt from", "State"], [_row(shelf, number) for number in self._numbers])
         used = shelf.made.get(shelf.adopted)
         self.back.setVisible(shelf.adopted != SHIPPED)

@@ -114,7 +114,16 @@ class SimilarPanel(LivePanel):
 
     def _event_at(self, match: Match) -> Event:
         draft = Event(onset_s=match.onset_s, duration_s=match.duration_s)
-        there = [e for e in self.session.review.events(draft.onset_s, draft.end_s) if e.is_seizure]
+        there = [
+            event
+            for event in self.session.review.events(draft.onset_s, draft.end_s)
+            # One that merely touches the match says nothing of it, unless it would be counted twice.
+            if event.is_seizure
+            and (
+                event.verdict == Verdict.ACCEPTED
+                or 2 * overlap_s(event, draft) >= min(event.duration_s, draft.duration_s)
+            )
+        ]
         if there:
             return max(there, key=lambda event: overlap_s(event, draft))
         return self._drafts.setdefault(match, replace(draft, id=uuid.uuid4().hex[:20]))
