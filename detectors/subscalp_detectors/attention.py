@@ -1,8 +1,8 @@
 """Ágústsson 2023: features of each channel over 16 s, pooled by attention or by their maximum."""
 
-import math
 from collections.abc import Callable
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -121,7 +121,7 @@ class AttentionNetwork(Network):
                 for index, layer in enumerate(layers)
             )
         )
-        self._stride = math.prod(layer.stride[1] for layer in layers if isinstance(layer, nn.AvgPool2d))  # type: ignore[index]
+        self._stride = int(np.prod([layer.stride for layer in layers if isinstance(layer, nn.AvgPool2d)]))
         with torch.no_grad():
             _, outputs, _, self._width = self.layers.eval()(torch.zeros(1, 1, 1, _WINDOW)).shape
         self.layers.train()

@@ -5,16 +5,18 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from subscalp.atomic import replacing
 from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
 from subscalp.errors import DetectorError
 from subscalp_detectors import model_folder
+from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
 from subscalp_detectors.blocks import Network, folded
 from subscalp_detectors.decoding import Decoding, candidates
 from subscalp_detectors.devices import choose_device, memory_errors
@@ -26,6 +28,8 @@ PROBABILITY = "probability"
 
 _NO_SIGNAL_LOGIT = -12.0
 _PLAIN_HOP_S = 4.0
+
+Settings = TypeVar("Settings")
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class NetworkDetector(Detector):
         if manifest.detector != self.name:
             raise DetectorError(f"{folder}: is a model for '{manifest.detector}', not for '{self.name}'.")
         members = model_folder.read_members(folder, manifest, self.network_class)
+        self.adapter = read_adapter(folder)
         self._hold(manifest, members, model_folder.read_card(folder))
 
     def _hold(self, manifest: Manifest, members: Sequence[Network], card: str) -> None:
@@ -75,6 +80,7 @@ class NetworkDetector(Detector):
         digest = hashlib.sha256(repr((self.needs, replace(manifest, provenance={}))).encode())
         for member in members:
             digest.update(model_folder.weights_of(member))
+        digest.update(self.adapter.content() if self.adapter else b"")
         self.info = replace(
             self.needs, threshold=manifest.threshold, version=digest.hexdigest()[:12], model_card=card
         )
@@ -85,9 +91,11 @@ class NetworkDetector(Detector):
         manifest: Manifest | None = None,
         members: Sequence[Network] | None = None,
         card: str | None = None,
+        adapter: Adapter | None = None,
     ) -> Self:
         """A detector like this one, with a version of its own. This one stays as it is."""
         other = copy.copy(self)
+        other.adapter = adapter or self.adapter
         other._hold(manifest or self.manifest, members or self.members, card or self.info.model_card)
         return other
 
@@ -108,10 +116,18 @@ class NetworkDetector(Detector):
         return other.changed()
 
     def save(self, folder: Path) -> None:
+        if self.adapter:
+            with replacing(folder / ADAPTER) as scratch:
+                scratch.write_bytes(self.adapter.content())
         model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
-        return self.conclude(self.encode(signal, channels)) if signal.size else Analysis()
+        if not signal.size:
+            return Analysis()
+        encoding = self.encode(signal, channels)
+        if self.adapter is None:
+            return self.conclude(encoding)
+        return self.conclude(encoding, self.adapter(spectra(signal, encoding.usable, self.info)))
 
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
         """What the network is fed, from unfiltered microvolts."""
@@ -162,12 +178,17 @@ class NetworkDetector(Detector):
                 torch.cat(weights).mean(dim=0).cpu().numpy() if weights else None,
             )
 
-    def conclude(self, encoding: Encoding) -> Analysis:
-        """The cheap part: heads, the mean of the members' outputs, events and calibration."""
+    def outputs(self, encoding: Encoding) -> NDArray[np.float32]:
+        """The mean of the members' heads, shaped (steps, outputs)."""
         with torch.inference_mode():
             pairs = zip(self.members, torch.from_numpy(encoding.features), strict=True)
-            outputs = torch.stack([member.head(features) for member, features in pairs]).mean(dim=0).numpy()
-        live = encoding.usable.any(axis=0)
+            return torch.stack([member.head(features) for member, features in pairs]).mean(dim=0).numpy()
+
+    def conclude(self, encoding: Encoding, offsets: NDArray[np.floating] | float = 0.0) -> Analysis:
+        """The cheap part: heads, events and calibration. A patient's adapter gives offsets to the logit."""
+        outputs = self.outputs(encoding)
+        outputs[:, 0] += offsets
+        live = encoding.usable.max(axis=0)
         outputs[~live, 0] = _NO_SIGNAL_LOGIT
         analysis = self.decode(outputs, encoding)
 
@@ -193,12 +214,16 @@ class NetworkDetector(Detector):
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""
         logits, weights = outputs[:, 0], encoding.channel_weights
-        try:
-            decoding = Decoding(**self.manifest.decoding)
-        except TypeError as error:
-            raise DetectorError(f"{self.model}: its decoding settings are wrong: {error}.") from error
+        decoding = self.decoding(Decoding)
         return Analysis(
             detections=candidates(logits, weights, encoding.channels, self.info.step_s, decoding),
             traces={PROBABILITY: Trace(values=expit(logits.astype(np.float64)))},
             channel_weights=weights,
         )
+
+    def decoding(self, kind: type[Settings]) -> Settings:
+        """The manifest's decoding settings, as a decoder's own dataclass."""
+        try:
+            return kind(**self.manifest.decoding)
+        except (TypeError, ValueError) as error:
+            raise DetectorError(f"'{self.name}': the decoding settings are wrong: {error}.") from error

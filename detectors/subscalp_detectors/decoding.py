@@ -10,6 +10,9 @@ from scipy.special import expit
 
 from subscalp.detection.plugin import Detection
 
+_RISE = 0.75
+_LEVEL_STEP = 0.25
+
 
 @dataclass(frozen=True, kw_only=True)
 class Decoding:
@@ -18,12 +21,18 @@ class Decoding:
     smooth_s: float = 9.0
     """A candidate's score is its best mean logit over this long."""
     floor: float = -1.0
-    """A candidate is a run of smoothed logits above this."""
+    """The weakest score that is kept."""
     edge: float = 0.0
-    """Its onset and end are where the logit crosses this, if it rises well above."""
+    """Onset and end are where the logit crosses this. A weak candidate is cut a little below its score."""
     merge_s: float = 10.0
     """Runs that are closer than this are one candidate."""
     shortest_s: float = 2.0
+
+    def __post_init__(self) -> None:
+        if not (
+            -20 <= min(self.floor, self.edge) <= max(self.floor, self.edge) <= 20 and 0 <= self.smooth_s <= 60
+        ):
+            raise ValueError("floor and edge must be from -20 to 20, and smooth_s from 0 to 60")
 
 
 def runs(mask: NDArray[np.bool_], merge: int = 0) -> list[tuple[int, int]]:
@@ -58,19 +67,25 @@ def candidates(
 ) -> list[Detection]:
     """Weak candidates too. Each confidence is a score that has yet to be calibrated."""
     smooth = moving_mean(logits, round(decoding.smooth_s / step_s))
+    taken = np.zeros(len(logits), bool)
     found = []
-    for start, stop in runs(smooth > decoding.floor, round(decoding.merge_s / step_s)):
-        peak = smooth[start:stop].max()
-        inside = np.flatnonzero(logits[start:stop] > min(decoding.edge, peak - 1.0))
-        if not len(inside) or (inside[-1] + 1 - inside[0]) * step_s < decoding.shortest_s:
-            continue
-        first, last = start + int(inside[0]), start + int(inside[-1]) + 1
-        found.append(
-            Detection(
-                onset_s=first * step_s,
-                duration_s=(last - first) * step_s,
-                confidence=float(expit(peak)),
-                channels=leading_channels(None if weights is None else weights[:, first:last], channels),
+    # Fixed levels, from the top down: a candidate's extent then depends on nothing outside itself.
+    for level in np.arange(decoding.edge, min(decoding.edge, decoding.floor - _RISE) - 1e-6, -_LEVEL_STEP):
+        for first, last in runs(logits > level, round(decoding.merge_s / step_s)):
+            peak = smooth[first:last].max()
+            if (
+                peak < level + _RISE
+                or (last - first) * step_s < decoding.shortest_s
+                or taken[first:last].any()
+            ):
+                continue
+            taken[first:last] = True
+            found.append(
+                Detection(
+                    onset_s=first * step_s,
+                    duration_s=(last - first) * step_s,
+                    confidence=float(expit(peak)),
+                    channels=leading_channels(None if weights is None else weights[:, first:last], channels),
+                )
             )
-        )
-    return found
+    return sorted(found, key=lambda detection: detection.onset_s)

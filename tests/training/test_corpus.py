@@ -21,8 +21,8 @@ def test_tusz_files_of_one_person_share_a_fold(tmp_path):
         path = tmp_path / "train" / name[:8] / f"{name}.edf"
         write_recording(path)
         path.with_suffix(".csv_bi").write_text(
-            "# version = csv_v1.0.0\n# duration = 60.00 secs\n#\nchannel,start_time,stop_time,label,confidence\n"
-            "TERM,20.0000,40.5000,seiz,1.0000\n"
+            "# version = csv_v1.0.0\n# duration = 60.00 secs\n#\n"
+            "channel,start_time,stop_time,label,confidence\nTERM,20.0000,40.5000,seiz,1.0000\n"
         )
     assert summary(read_corpus(tmp_path)) == [
         (person, fold, [(20, 40.5)]) for person, fold in [("aaaaaaac", 0), ("aaaaaaac", 0), ("aaaaaaad", 1)]

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
-from subscalp.events.scoring import DAY_S
+from subscalp.events.intervals import DAY_S
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.model_folder import Scaling
 from subscalp_training.card import measured_sections
+from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import Roles, evaluate_runs, labelled_candidates
-from subscalp_training.evaluation.runs import Case, Run, Steps, confidences, run_case
+from subscalp_training.evaluation.runs import Case, Run, Steps, confidences
 from subscalp_training.evaluation.segments import labelled_windows
-from subscalp_training.progress import counted
 from subscalp_training.recipe import Calibration
 
 
@@ -37,22 +37,14 @@ def fit_scaling(scores: NDArray[np.floating], true: NDArray[np.bool_], *, bias: 
 
 def choose_threshold(runs: Sequence[Run], false_per_day: float) -> float:
     """Midway, in logits, between the strongest background candidate that must go and the next one up."""
-    background = Roles(runs).background
+    roles = Roles(runs)
+    background, every = roles.background, roles.headline.confidence
     allowed = false_per_day * background.recorded_s / DAY_S
-    above = 1.0
     for level in np.unique(background.confidence[~background.true])[::-1]:
         if len(background.false(level)) > allowed:
+            above = every[every > level].min(initial=1.0)
             return float(expit(logit(np.clip([level, above], 1e-9, 1 - 1e-9)).mean()))
-        above = level
-    return min(0.5, float(above))
-
-
-def out_of_fold_runs(detector: NetworkDetector, cases: Sequence[Case]) -> list[Run]:
-    members = {
-        fold: detector.out_of_fold(fold) for fold in set(detector.manifest.held_out_folds) if fold is not None
-    }
-    unseen = [(case, members[case.fold]) for case in cases if case.fold in members]
-    return [run_case(case, member) for case, member in counted(unseen, "Measuring out of fold")]
+    return float(every.min(initial=0.5))
 
 
 def rescaled(run: Run, steps: Scaling, events: Scaling) -> Run:
@@ -78,7 +70,7 @@ def calibrated(detector: NetworkDetector, cases: Sequence[Case], settings: Calib
         steps = fit_scaling(scores, labels, bias=settings.steps == "platt")
     events = fit_scaling(*labelled_candidates(runs))
     runs = [rescaled(run, steps, events) for run in runs]
-    threshold = float(f"{choose_threshold(runs, settings.false_per_day):.4g}")
+    threshold = choose_threshold(runs, settings.false_per_day)
     measured = measured_sections(evaluate_runs(runs, threshold), Roles(runs), settings.false_per_day)
     return detector.changed(
         manifest=replace(detector.manifest, step_scaling=steps, event_scaling=events, threshold=threshold),

@@ -1,9 +1,48 @@
-"""The part of a model card that training measures."""
+"""The part of a model card that training writes."""
 
-from subscalp.events.scoring import DAY_S
+from collections.abc import Collection, Sequence
+
+from subscalp.events.intervals import DAY_S
 from subscalp_training.evaluation.metrics import Estimate
 from subscalp_training.evaluation.protocol import Roles
 from subscalp_training.evaluation.results import Evaluation
+from subscalp_training.evaluation.runs import Case
+
+_CHBMIT = "CHB-MIT Scalp EEG Database (Shoeb 2009, Guttag 2010, PhysioNet; ODC-By 1.0)"
+_CREDITS = {
+    "chbmit": _CHBMIT,
+    "chbmit-hour": _CHBMIT,
+    "chbmit-onsets": _CHBMIT,
+    "children": "EEG data for ADHD / Control children (Nasrabadi 2020; CC BY, not confirmed at the source)",
+    "dynamo-sleep": "DYNAM-O example data (Stokes 2022; BSD-3-Clause)",
+    "eegmat": "EEG During Mental Arithmetic Tasks (Zyma 2019, PhysioNet; ODC-By 1.0, not confirmed)",
+    "muse": "NeuroTechX EEG notebooks (BSD-3-Clause)",
+    "siena": "Siena Scalp EEG Database (Detti 2020, PhysioNet; CC BY 4.0)",
+    "sleepedf-awake": "Sleep-EDF Expanded (Kemp 2000, PhysioNet; ODC-By 1.0)",
+}
+_NOISE_CREDITS = {
+    "nstdb-muscle": "MIT-BIH Noise Stress Test Database (Moody 1984; ODC-By 1.0, not confirmed)",
+    "ecg": "PhysioNet/CinC Challenge 2017 (Clifford 2017; ODC-By 1.0, not confirmed)",
+}
+
+
+def data_section(cases: Sequence[Case], noise: Collection[str]) -> str:
+    """What the model was trained on, with credit to the public sets that it knows by name."""
+    names = sorted({case.dataset for case in cases})
+    lines = ["## Data", "", "| Set | People | Seizures | Credit |", "|---|---|---|---|"]
+    for name in names:
+        own = [case for case in cases if case.dataset == name]
+        people, seizures = len({case.person for case in own}), sum(len(case.seizures) for case in own)
+        lines.append(f"| `{name}` | {people} | {seizures} | {_CREDITS.get(name, '')} |")
+    if credits := [credit for name, credit in _NOISE_CREDITS.items() if name in noise]:
+        lines += ["", f"Real noise mixed in: {'; '.join(credits)}."]
+    if set(names) <= set(_CREDITS):
+        lines += [
+            "",
+            "**None of it is subscalp EEG.** Nearly all seizures come from children in hospital, and most",
+            "background from other people and amplifiers, so the rate of false detections is likely too low.",
+        ]
+    return "\n".join(lines)
 
 
 def _estimate(estimate: Estimate, form: str) -> str:

@@ -205,7 +205,7 @@ MIMICS: dict[str, Callable[[Wave, Generator], Wave]] = {
         *(chewing, brushing, walking, muscle, blinks, pops, saturation, interference),
     )
 }
-# These are states: they last a whole window, and they replace the waking background as much as they add to it.
+# States last a whole window, and replace the waking background as much as they add to it.
 STATES = ("light_sleep", "deep_sleep", "arousal", "drowsiness", "theta")
 
 

@@ -18,6 +18,7 @@ from subscalp_detectors.blocks import Network
 from subscalp_detectors.devices import choose_device
 from subscalp_detectors.model_folder import MAX_MODEL_BYTES, Manifest, build_network, write_model
 from subscalp_training.cache import MEMORY_BYTES, load_clips
+from subscalp_training.card import data_section
 from subscalp_training.corpus import read_corpus
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluation.runs import Case
@@ -104,7 +105,9 @@ def train_model(
     )
     # An uncalibrated model never stands in `out`, where it could be taken for the finished one.
     with tempfile.TemporaryDirectory() as scratch:
-        write_model(Path(scratch), manifest, members, recipe.card)
+        write_model(
+            Path(scratch), manifest, members, f"{recipe.card.strip()}\n\n{data_section(cases, task.noise)}"
+        )
         task.finish(kind(model=Path(scratch), device=str(chosen)), cases).save(out)
     return kind(model=out, device=str(chosen))
 

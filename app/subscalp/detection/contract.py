@@ -110,7 +110,7 @@ def _difference(first: Sequence[Chunk], second: Sequence[Chunk]) -> str:
     return " and ".join(
         name
         for name, values in ours.items()
-        if np.shape(theirs.get(name)) != values.shape
+        if np.shape(theirs.get(name, -1)) != values.shape
         or not np.allclose(values, theirs[name], rtol=0, atol=_TOLERANCE, equal_nan=True)
     )
 
