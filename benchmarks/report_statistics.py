@@ -6,18 +6,9 @@ python -m benchmarks.report_statistics [STUDIES]
 import sys
 
 import numpy as np
-from scipy.signal import lfilter
-from scipy.special import expit
 
 from subscalp.events import rates, rhythms
-from tests.events.seizure_times import plain_calendar, seizures, uneven_wear
-
-
-def spells(day):
-    """Good and bad spells of about four days, with no cycle."""
-    shocks = np.random.default_rng(len(day) + int(1e6 * day[0])).normal(size=int(day.max()) + 21)
-    return expit(lfilter([1], [1, -0.78], shocks)[20:])[day.astype(int)]
-
+from tests.events.seizure_times import plain_calendar, seizures, spells, uneven_wear
 
 PATIENTS = {
     "independent, 1 a day": {},

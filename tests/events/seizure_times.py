@@ -3,6 +3,8 @@
 from datetime import date
 
 import numpy as np
+from scipy.signal import lfilter
+from scipy.special import expit
 
 from subscalp.events.calendar import Calendar
 from subscalp.events.intervals import DAY_S, HOUR_S, overlapping
@@ -18,6 +20,12 @@ def uneven_wear(random, days):
     day = np.flatnonzero(random.random(days) > 0.1)
     on = random.uniform(4, 8, len(day)) + 7 * (day % 7 > 4)
     return (24 * day[:, None] + np.column_stack([on, random.uniform(22, 24, len(day))])) * HOUR_S
+
+
+def spells(day):
+    """Good and bad spells of about four days, with no cycle."""
+    shocks = np.random.default_rng(len(day) + int(1e6 * day[0])).normal(size=int(day.max()) + 21)
+    return expit(lfilter([1], [1, -0.78], shocks)[20:])[day.astype(int)]
 
 
 def seizures(random, days, worn, per_day=1.0, followers=0.0, shape=lambda day: 1.0):

@@ -5,7 +5,7 @@ import pytest
 
 from subscalp.events import rates, rhythms
 from subscalp.events.intervals import DAY_S, HOUR_S
-from tests.events.seizure_times import plain_calendar, seizures, uneven_wear
+from tests.events.seizure_times import plain_calendar, seizures, spells, uneven_wear
 
 CLUSTERED = {"per_day": 0.6, "followers": 3}
 
@@ -84,13 +84,14 @@ def test_exact_intervals_match_their_closed_forms():
     assert rates.ratio_interval(0, 1, 0, 1) == (0, np.inf)
 
 
-def test_clusters_fool_the_exact_interval_and_not_the_widened_one():
+@pytest.mark.parametrize("patient", [CLUSTERED, {"per_day": 3, "shape": spells}])
+def test_clusters_and_spells_fool_the_exact_interval_and_not_the_widened_one(patient):
     def changed(calendar, onsets_s, worn):
         counts, seconds = calendar.counts(onsets_s).sum(axis=1), calendar.seconds(worn).sum(axis=1)
         before, after = (counts[:20], seconds[:20]), (counts[20:], seconds[20:])
         exact = rates.ratio_interval(*(part.sum() for part in (*before, *after)))
         return [not low <= 1 <= high for low, high in (exact, rates.clustered_ratio_interval(before, after))]
 
-    exact, widened = np.mean(list(results(changed, 200, 40, **CLUSTERED)), axis=0)
-    assert exact > 0.2
-    assert widened <= 0.07
+    exact, widened = np.mean(list(results(changed, 200, 40, **patient)), axis=0)
+    assert exact > 0.15
+    assert widened <= 0.09

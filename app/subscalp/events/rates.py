@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 TAIL = 0.025
+BLOCKS = 4
 
 Interval = tuple[float, float]
 Days = tuple[NDArray[np.intp], NDArray[np.float64]]
@@ -35,7 +36,22 @@ def ratio_interval(
 
 
 def clustered_ratio_interval(before: Days, after: Days) -> Interval:
-    """Wider by as much as the counts vary more from day to day than those of independent seizures would."""
+    """Wider by as much as the counts scatter more than those of independent seizures would.
+
+    Clusters show in the scatter of days; good and bad spells only in that of longer blocks.
+    """
+    lows, highs = zip(_widened(before, after), _widened(_in_blocks(before), _in_blocks(after)), strict=True)
+    return min(lows), max(highs)
+
+
+def _in_blocks(days: Days) -> Days:
+    """Runs of days with about as much EEG in each."""
+    counts, seconds = days
+    block = (BLOCKS * (np.cumsum(seconds) - seconds / 2) / seconds.sum()).astype(int).clip(0, BLOCKS - 1)
+    return np.bincount(block, counts).astype(np.intp), np.bincount(block, seconds).astype(float)
+
+
+def _widened(before: Days, after: Days) -> Interval:
     from scipy.special import ndtr, stdtrit
 
     dispersion, freedom = _dispersion([before, after])

@@ -241,7 +241,7 @@ def comparison_text(comparison: Comparison) -> str:
         )
     if not (before.seizures or after.seizures):
         return "Neither period has an accepted seizure."
-    ratio = f"rate ratio {_interval((low, high))} with 95% confidence, allowing for clusters"
+    ratio = f"rate ratio {_interval((low, high))} with 95% confidence, allowing for good and bad spells"
     if low <= 1 <= high:
         return f"{text}. Chance could explain the difference ({ratio})."
     return f"{text}. The {'fall' if high < 1 else 'rise'} is more than chance explains ({ratio})."
@@ -274,7 +274,9 @@ def ratio_rows(comparison: Comparison) -> list[Row]:
         ("Exact 95% interval, if seizures are independent", _interval(comparison.exact_interval)),
     ]
     if comparison.is_long_enough:
-        rows.append(("95% interval, allowing for clusters", _interval(comparison.clustered_interval)))
+        rows.append(
+            ("95% interval, allowing for good and bad spells", _interval(comparison.clustered_interval))
+        )
     return rows
 
 

@@ -53,8 +53,8 @@ _METHODS = (
     (
         "Two periods",
         "The exact interval takes seizures to be independent. The conclusion rests on one widened by the "
-        "scatter of the daily counts. It shows no cause: seizure rates drift over weeks, and treatment is "
-        "often changed at a peak, after which they tend to fall anyway.",
+        "counts' scatter over days and weeks. It shows no cause: seizure rates drift over weeks, "
+        "and treatment is often changed at a peak, after which they tend to fall anyway.",
     ),
 )
 
