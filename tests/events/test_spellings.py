@@ -193,6 +193,8 @@ def test_excel_dates_times_and_sheets(autumn_study, tmp_path):
     [
         ("SEIZURE", "sz"),
         ("Seizure with head turning", "sz"),
+        ("Seizure with chewing", "sz"),
+        ("Artefact with seizure-like rhythm", "artefact"),
         ("Anfall", "sz"),
         ("Crise généralisée", "sz_gen"),
         ("Focal impaired awareness", "sz_foc_ia"),

@@ -151,7 +151,8 @@ def meaning_of(label: str, seizure_labels: tuple[str, ...] = ()) -> Meaning:
         return Meaning("sz", Part.INSIDE, comment=label)
     text = " ".join(words)
     other = next((kind for pattern, kind in _OTHER_KINDS if re.search(pattern, text)), None)
-    if other:
+    # "Seizure with chewing" describes a seizure.
+    if other and not ("with" in words and _says_seizure(words[: words.index("with")])):
         return Meaning(other, comment=label, known=not _SEIZURE.intersection(words))
     if _DENIED.search(text) or not _says_seizure(words):
         return Meaning(MARKER, comment=label, known=False)

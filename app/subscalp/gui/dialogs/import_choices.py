@@ -105,6 +105,7 @@ class ImportChoices(QWidget):
     def _heading(self, text: str) -> QWidget:
         heading = label(text, "heading")
         heading.setContentsMargins(0, 8, 0, 0)
+        heading.setFixedHeight(heading.sizeHint().height())
         self._form.addRow(heading)
         return heading
 

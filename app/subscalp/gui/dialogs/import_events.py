@@ -193,6 +193,7 @@ class ImportDialog(QDialog):
             box = self._questions[question.option] = QuestionBox(question)
             box.chosen.connect(self._choose)
             self._question_rows.addWidget(box)
+            box.show()
         self._questions[question.option].control.setFocus()
 
     def _store(self) -> None:
