@@ -52,9 +52,8 @@ def speed(folder: Path) -> None:
     long = open_study(one_file(folder / "long.edf", days=0.25))
     simulate_study(folder / "short", days=1 / 48, seizures=2)
     short = open_study(folder / "short")
-    print(
-        "| Detector | × real time | Cost ÷ reading and filtering | × its plain form | Same events |\n|---|---|---|---|---|"
-    )
+    print("| Detector | × real time | Cost ÷ reading and filtering | × its plain form | Same events |")
+    print("|---|---|---|---|---|")
     for name in detector_names():
         detector = load_detector(name, "cpu")
         if not isinstance(detector, NetworkDetector):

@@ -106,7 +106,8 @@ def test_undo_and_redo_retrace_any_review(review, reopen, seed):
         propose(
             review, [(rng.randrange(900), rng.randrange(5, 90), rng.random()) for _ in range(25)], detector
         )
-    states = [review.events()]
+    states, queue = [review.events()], Queue(review)
+    queue.order = list(Order)[seed % 4]
     for step in range(25):
         event = rng.choice(review.events())
         match rng.randrange(4):
@@ -121,6 +122,8 @@ def test_undo_and_redo_retrace_any_review(review, reopen, seed):
                     rng.sample(review.events(), 3), rng.choice([ACCEPTED, REJECTED, UNSURE]), str(step)
                 )
         states.append(review.events())
+        assert set(queue.events()) == set(states[-1])
+        assert queue.left() == sum(event.verdict == UNREVIEWED for event in states[-1])
     assert set(reopen().events()) == set(states[-1])
     for state in states[-2::-1]:
         review.undo()

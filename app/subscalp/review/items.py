@@ -35,6 +35,8 @@ class Items:
         self._detections = Spans(detections)
         self.shown = Spans(self._merge(self._claims.all, self._detections.all))
         self.by_id = {event.id: event for event in self.shown.all}
+        self.journal: list[tuple[Event, bool]] = []
+        """Each item that has come (True) or gone since, for those who keep lists of their own."""
 
     def hold(self, id_: str, now: Event | None, first: Event) -> None:
         old, new = self._held.pop(id_, []), [] if now is None else _forms(now, first)
@@ -58,6 +60,7 @@ class Items:
             for item in self.shown.between(start_s, stop_s):
                 self.shown.remove(item)
                 del self.by_id[item.id]
+                self.journal.append((item, False))
         merged = {
             item.id: item
             for window in windows
@@ -65,6 +68,7 @@ class Items:
         }
         for item in merged.values():
             self.shown.add(item)
+            self.journal.append((item, True))
         self.by_id.update(merged)
 
     def _cluster(self, start_s: float, stop_s: float) -> tuple[float, float]:

@@ -1,12 +1,13 @@
 """The seizure candidates in the order in which they are offered."""
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from subscalp.events.event import Event, Verdict
+from subscalp.review.items import Items
 from subscalp.review.review import Review
 
 
@@ -26,18 +27,13 @@ class Selection:
     detectors: frozenset[str] = frozenset()
     window_s: tuple[float, float] | None = None
 
-    def apply(self, events: Sequence[Event]) -> list[Event]:
-        kinds = self.kinds or {
-            e.kind for e in {event.kind: event for event in events}.values() if e.is_seizure
-        }
-        chosen = [event for event in events if event.kind in kinds]
-        if self.verdicts:
-            chosen = [event for event in chosen if event.verdict in self.verdicts]
-        if self.detectors:
-            chosen = [e for e in chosen if not self.detectors.isdisjoint((e.detector, *e.also_found_by))]
-        if self.window_s is not None:
-            chosen = [event for event in chosen if self.window_s[0] <= event.onset_s < self.window_s[1]]
-        return chosen
+    def admits(self, event: Event) -> bool:
+        return (
+            (event.kind in self.kinds if self.kinds else event.is_seizure)
+            and (not self.verdicts or event.verdict in self.verdicts)
+            and not (self.detectors and self.detectors.isdisjoint((event.detector, *event.also_found_by)))
+            and (self.window_s is None or self.window_s[0] <= event.onset_s < self.window_s[1])
+        )
 
 
 class Queue:
@@ -49,22 +45,42 @@ class Queue:
         self.selection = Selection()
         self.scores: Mapping[str, float] = {}
         """By event id. Assign a new mapping to reorder; events without a score come last."""
-        self._made_from: tuple[int, Order, Selection, Mapping[str, float]] | None = None
+        self._made_from: tuple[Items, Order, Selection, Mapping[str, float] | None] | None = None
+        self._followed = 0  # how much of the items' journal is in `_events`
         self._events: list[Event] = []
+        self._left = 0
 
     def events(self) -> list[Event]:
         """The same list object for as long as nothing has changed."""
-        inputs = (self._review.revision, self.order, self.selection, self.scores)
-        if inputs != self._made_from:
-            self._events = self.selection.apply(self._review.events())
-            if self.order != Order.TIME:
-                self._events.sort(key=self._rank)
-            self._made_from = inputs
-        return self._events
+        with self._review.items() as items:
+            inputs = (items, self.order, self.selection, self.scores if self.order == Order.SCORE else None)
+            if inputs != self._made_from:
+                self._events = list(filter(self.selection.admits, items.shown.all))
+                if self.order != Order.TIME:
+                    self._events.sort(key=self._rank)
+                self._left = sum(event.verdict == Verdict.UNREVIEWED for event in self._events)
+            elif self._followed < len(items.journal):
+                self._follow(items.journal[self._followed :])
+            self._made_from, self._followed = inputs, len(items.journal)
+            return self._events
+
+    def _follow(self, changes: Sequence[tuple[Event, bool]]) -> None:
+        """A verdict must not cost a pass over a year's events."""
+        self._events = events = self._events.copy()
+        for event, came in changes:
+            if not self.selection.admits(event):
+                continue
+            if came:
+                insort(events, event, key=self._rank)
+            else:
+                del events[events.index(event, bisect_left(events, self._rank(event), key=self._rank))]
+            if event.verdict == Verdict.UNREVIEWED:
+                self._left += 1 if came else -1
 
     def left(self) -> int:
         """How many in the queue still await a verdict."""
-        return [event.verdict for event in self.events()].count(Verdict.UNREVIEWED)
+        self.events()
+        return self._left
 
     def row(self, event: Event) -> int | None:
         events, first = self.events(), self._place(event)

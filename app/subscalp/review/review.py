@@ -7,7 +7,8 @@ import getpass
 import json
 import math
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +17,7 @@ from subscalp.detection.runs import AnalysedPart, Run
 from subscalp.errors import StoreError
 from subscalp.events.event import Event, Origin, Verdict
 from subscalp.recordings.study import Anchor, Study
+from subscalp.review.items import Items
 from subscalp.review.ledger import Changes, Entry
 from subscalp.review.reconcile import ImportOutcome, pair_up
 from subscalp.review.spans import Spans, overlap_s, union
@@ -106,6 +108,12 @@ class Review:
                 if (start_s, stop_s) == (-math.inf, math.inf)
                 else shown.between(start_s, stop_s)
             )
+
+    @contextmanager
+    def items(self) -> Iterator[Items]:
+        """What `events()` comes from, kept still while the queue follows its changes."""
+        with self._store.lock:
+            yield self._store.items
 
     def get(self, id_: str) -> Event | None:
         return self._store.items.by_id.get(id_)
