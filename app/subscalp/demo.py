@@ -19,7 +19,7 @@ def demo_study(days: float = 3, folder: Path | None = None) -> Path:
     try:
         study.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".", dir=study.parent) as scratch:
-            simulate_study(made := Path(scratch) / "study", days=days)
+            simulate_study(made := Path(scratch) / "study", days=days, seizures=max(1, round(2 * days)))
             made.rename(study)
     except OSError as error:
         raise SubscalpError(f"{study}: cannot be written: {error.strerror or error}.") from error
