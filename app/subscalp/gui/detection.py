@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.detection.runs import Run
+from subscalp.gui import torch_libraries
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.review.review import Review
@@ -32,6 +33,7 @@ def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
     from subscalp.detection.job import DetectionJob
     from subscalp.tuning.versions import load_for_patient
 
+    torch_libraries.load_in_worker()
     detector = load_for_patient(review, choice.detector or None, choice.device)
     job = DetectionJob(review, detector, choice.channels or None)
     if task.cancelled:

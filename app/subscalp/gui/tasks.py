@@ -5,11 +5,12 @@ Workers are plain threads that hold no Qt object: what they report waits in a qu
 
 import gc
 import itertools
+import os
 import queue
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,8 @@ from subscalp.errors import SubscalpError
 # NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
 _STACK_BYTES = 16 * 1024 * 1024
 _DELIVERY_MS = 30
-_SWITCH_INTERVAL_S = 0.0002
+_NICENESS = 10
+_SWITCH_INTERVAL_S = 0.00005
 
 
 class Task:
@@ -58,6 +60,9 @@ class _Watch:
 
 
 def _work(work: Callable[[Task], Any], task: Task) -> None:
+    if sys.platform == "linux":  # where a thread has a priority of its own, which torch's threads inherit
+        with suppress(OSError):
+            os.nice(_NICENESS)
     try:
         task._mail.put(("done", work(task)))
     except BaseException as error:
