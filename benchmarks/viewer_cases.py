@@ -198,9 +198,15 @@ def busy(window: Any) -> None:
 
 def on_a_copy(path: Path, work: Callable[[Any], None]) -> None:
     """Verdicts and detections go to a copy of the store, so that each run meets the same study."""
+
+    def link_or_copy(source: str, target: str) -> None:
+        (os.link if source.endswith(".h5") else shutil.copyfile)(source, target)  # cached files never change
+
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         store = path / "review.subscalp" if path.is_dir() else path.with_name(f"{path.name}.subscalp")
-        in_our_window(path, work, shutil.copytree(store, Path(scratch) / "store"))
+        copy = shutil.copytree(store, Path(scratch) / "store", copy_function=link_or_copy)
+        os.sync()  # or each verdict would wait for the disk to take the copy, and the studies before it
+        in_our_window(path, work, copy)
 
 
 CASES: dict[str, Callable[[Path], None]] = {

@@ -93,7 +93,7 @@ def test_reloading_takes_in_a_new_file_and_analyses_it_alone(launch, study):
 
 def test_closing_during_detection_waits_for_the_worker(launch, study):
     user = launch(study)
-    user.press("Ctrl+R")
+    user.click(user.workspace.card.detect)
     user.until(lambda: Stepped.calls)
     (later := threading.Timer(0.1, Stepped.permits.release)).start()
     user.window.close()

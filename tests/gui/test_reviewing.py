@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from subscalp.errors import StoreError
@@ -14,11 +15,13 @@ from subscalp.events.event import ARTEFACT, BUTTON, MARKER, Event, Verdict
 from subscalp.gui.dialogs.export_events import ExportDialog
 from subscalp.gui.dialogs.queue_filters import FilterDialog
 from subscalp.gui.dialogs.reviewer import ReviewerDialog
+from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.simulator import START, simulate_study
 from subscalp.review.database import Database
 from subscalp.review.review import Review
 from tests.detection.fakes import propose
+from tests.gui.driving import LEFT, NO_MODIFIER
 from tests.recordings.builders import write_edf
 
 PROPOSALS = [(100, 12, 0.6), (300, 20, 0.95), (500, 8, 0.8), (700, 10, 0.3)]
@@ -247,3 +250,38 @@ def test_a_month_of_400_detections_takes_one_key_each(launch, tmp_path):
     store = sqlite3.connect(folder / "review.sqlite")
     assert store.execute("SELECT count(*) FROM log").fetchone() == (400,)
     store.close()
+
+
+def test_a_drag_does_not_follow_the_reviewer_to_another_event(user):
+    paper = user.eeg.viewport()
+    QTest.mousePress(paper, LEFT, NO_MODIFIER, user.point(93))
+    QTest.mouseMove(paper, user.point(96))
+    user.press("N")
+    QTest.mouseRelease(paper, LEFT, NO_MODIFIER, user.point(296))
+    assert ACCEPTED not in verdicts(user.session.review)
+
+
+def test_a_drag_past_the_edge_scrolls_the_page(user):
+    paper, beyond = user.eeg.viewport(), user.point(121)
+    QTest.mousePress(paper, LEFT, NO_MODIFIER, user.point(115))
+    QTest.mouseMove(paper, beyond)
+    user.until(lambda: user.session.page.start_s > 91)
+    QTest.mouseRelease(paper, LEFT, NO_MODIFIER, beyond)
+    assert user.session.current.end_s > 121
+
+
+def test_the_chosen_reviewer_outlasts_a_reload(user):
+    user.press("Ctrl+U")
+    user.dialog(ReviewerDialog).name.setEditText("bo")
+    user.press("Return", "F5")
+    user.until(lambda: user.workspace)
+    assert user.session.review.reviewer == "bo"
+
+
+def test_tab_reaches_the_controls_and_escape_returns_to_the_eeg(user):
+    panel, bar = user.workspace.panel("queue"), user.workspace.findChild(DisplayBar)
+    visited = {user.press("Tab") or user.window.focusWidget() for _ in range(30)}
+    assert {bar.montage, bar.notch, panel.order, panel.filter, panel.threshold.slider, panel.table} <= visited
+    bar.notch.setFocus()
+    user.press("Down", "Esc", "Down")
+    assert (user.session.display.filters.notch_hz, user.session.display.sensitivity_uv_mm) == (50, 15)

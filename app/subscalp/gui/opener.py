@@ -50,8 +50,7 @@ class Opener(QObject):
 
     def open(self, path: Path, store: Path | None = None, *, detect: bool = False) -> None:
         """The study on screen stays until the new one has opened. A recent study gets the store it had."""
-        settings, workspace = self._window.settings, self._window.workspace
-        reviewer = workspace.session.review.reviewer if workspace else self._reviewer
+        settings, reviewer = self._window.settings, self._reviewer
         if store is None and (earlier := self._stores().get(str(path.absolute()))):
             store = Path(earlier) if Path(earlier).exists() else None
         self._begin(f"Opening {path.name}…")
@@ -59,6 +58,7 @@ class Opener(QObject):
             lambda _: open_review(path, store, reviewer, settings),
             on_done=lambda review: self._show(review, store, detect),
             on_error=lambda error: self._explain(error, path, store),
+            on_finished=self._end,
         )
 
     def open_demo(self) -> None:
@@ -69,10 +69,18 @@ class Opener(QObject):
             lambda _: demo_study(),
             on_done=lambda path: self.open(path, detect=True),
             on_error=self._explain,
+            on_finished=self._end,
         )
 
     def close(self) -> None:
         self._tasks.close()
+
+    def _follow_reviewer(self) -> None:
+        self._reviewer = None  # the name chosen in the window, which the settings hold, outlasts --reviewer
+
+    def _end(self) -> None:
+        if self.doing and not (self._task and self._task.running):
+            self._say("")
 
     def _stores(self) -> dict[str, str]:
         """The recent studies, the latest first, each with its `--store` or ""."""
@@ -95,13 +103,13 @@ class Opener(QObject):
         settings.set("recent studies", dict(recent[:_MOST_RECENT]))
         self._say("")
         workspace = self._window.show_study(review)
+        workspace.session.reviewer_changed.connect(self._follow_reviewer)
         if review.warnings:
             self._window.status.say(" ".join(review.warnings))
         if detect:
             workspace.detect_once_shown()
 
     def _explain(self, error: SubscalpError, path: Path | None = None, store: Path | None = None) -> None:
-        self._say("")
         if not (path and isinstance(error, DamagedStoreError) and error.backup):
             self._window.show_error(str(error))
             return

@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayou
 
 from subscalp.events.event import Event, Origin
 from subscalp.events.records import is_outside
-from subscalp.gui.action_set import ActionSet
+from subscalp.gui.action_set import ActionSet, help_tip
 from subscalp.gui.actions import ACTIONS
 from subscalp.gui.detection import Detection
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
-from subscalp.gui.widgets import ElidedLabel
+from subscalp.gui.widgets import ElidedLabel, button
 from subscalp.wording import duration_text, time_text
 
 
@@ -32,6 +32,8 @@ class VerdictCard(QWidget):
             made.setProperty("role", "verdict")
             made.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             verdicts.addWidget(made)
+        self.detect = button("Detect seizures", actions["detect"].trigger, help_tip("detect"), primary=True)
+        verdicts.addWidget(self.detect)
         verdicts.setSpacing(6)
         column.setContentsMargins(10, 4, 10, 4)
         column.setSpacing(3)
@@ -59,6 +61,10 @@ class VerdictCard(QWidget):
             lines = time_text(session.study, event.onset_s), caption, self._source(event)
         for shown, text in zip((self.heading, self.line, self.source), lines, strict=True):
             shown.setText(text)
+        untouched = event is None and not (self._detection.running or self._detection.analysed_s)
+        self.detect.setVisible(untouched)
+        for verdict in self.buttons.values():
+            verdict.setVisible(not untouched)
 
     def _source(self, event: Event) -> str:
         if is_outside(event, self._session.study):
@@ -79,7 +85,11 @@ class VerdictCard(QWidget):
         if detection.running:
             return "Detecting…", "Events appear as they are found.", ""
         if not detection.analysed_s:
-            return "Not analysed yet", "Detect (Ctrl+R) looks for seizures.", "Drag over the EEG to mark one."
+            return (
+                "Not analysed yet",
+                "Let the detector propose seizures,",
+                "or drag over the EEG to mark one.",
+            )
         return "Nothing in the queue", "", "Drag over the EEG to mark a seizure."
 
     def _show_progress(self) -> None:

@@ -73,6 +73,8 @@ class EegView(PagePlot):
         self.setAccessibleName("EEG")
         session.page_changed.connect(self._turn)
         session.events_changed.connect(self._withdraw_offer)
+        # Going to another event in the middle of a drag would mark all the hours in between.
+        session.current_changed.connect(self.abandon)
 
     @property
     def cursor_s(self) -> float:
@@ -157,7 +159,7 @@ class EegView(PagePlot):
         at, drag = event.position(), self._drag
         if drag:
             drag.x = at.x()
-            if drag.begun or abs(at.x() - drag.pressed.x()) >= (2 if drag.aim is _Aim.MEASURE else _DRAG_PX):
+            if drag.begun or abs(at.x() - drag.pressed.x()) >= (_DRAG_PX if drag.aim is _Aim.ADD else 3):
                 if not drag.begun:
                     self._edge_scroll.start()
                 drag.begun = True
