@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent, QImage, QKeySequence
-from PySide6.QtWidgets import QLabel, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QMessageBox, QSlider
 
 from subscalp.events.event import Verdict
 from subscalp.folders import user_folder
@@ -21,6 +21,8 @@ from subscalp.gui.dialogs.study_details import StudyDialog
 from subscalp.gui.places import PANELS, resolve
 from subscalp.gui.settings import Settings
 from tests.gui import keys_page
+
+TAB = Qt.FocusPolicy.TabFocus
 
 
 def shown_text(widget):
@@ -59,6 +61,22 @@ def test_every_panel_fits_a_small_laptop(launch, small_study):
     needed = user.window.minimumSizeHint()
     assert needed.width() <= 1366
     assert needed.height() <= 700  # with a title bar and a task bar
+
+
+def test_tab_reaches_every_control_of_every_panel(launch, small_study):
+    user = launch(small_study, [(100, 10, 0.9), (300, 10, 0.8)])
+    user.press("Space", "A")
+    skipped = {}
+    for name in (panel.name for panel in PANELS):
+        user.workspace.show_panel(name)
+        user.finish_tasks()
+        kinds = (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider)
+        controls = {control for kind in kinds for control in user.workspace.panel(name).findChildren(kind)}
+        visited = {user.workspace.focusNextChild() and user.window.focusWidget() for _ in range(60)}
+        reachable = (c for c in controls if c.isVisible() and c.isEnabled() and c.focusPolicy() & TAB)
+        if missed := [c.accessibleName() or c.toolTip() or c for c in reachable if c not in visited]:
+            skipped[name] = missed
+    assert not skipped
 
 
 def test_a_dropped_study_opens_marked_as_simulated_with_what_was_left_out(launch, small_study):

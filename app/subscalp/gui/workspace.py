@@ -31,16 +31,15 @@ class _Slot(QWidget):
         super().__init__()
         self.panel = panel
         self._session = session
-        self._content: QWidget | None = None
+        self.made: QWidget | None = None
         self._layout = tight(QVBoxLayout(self))
 
     def content(self) -> QWidget:
-        if self._content is None:
-            self._content = resolve(self.panel.widget)(self._session)
-            assert self._content is not None
-            self._layout.addWidget(self._content)
-            self.setFocusProxy(self._content)
-        return self._content
+        if self.made is None:
+            self.made = resolve(self.panel.widget)(self._session)
+            assert self.made is not None
+            self._layout.addWidget(self.made)
+        return self.made
 
 
 class Workspace(QStackedWidget):
@@ -104,6 +103,16 @@ class Workspace(QStackedWidget):
     def switch(self, name: str, on: bool) -> None:
         self.session.settings.set(f"panel: {name}", on)
         self._set_on(name, on)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        """Tab would jump to a panel's focus proxy, past the controls before it, so it sees none."""
+        proxies = {slot.made: slot.made.focusProxy() for slot in self._slots.values() if slot.made}
+        for panel in proxies:
+            panel.setFocusProxy(None)  # type: ignore[arg-type]
+        moved = super().focusNextPrevChild(forwards)
+        for panel, proxy in proxies.items():
+            panel.setFocusProxy(proxy)  # type: ignore[arg-type]
+        return moved
 
     def _switchable(self, name: str) -> QWidget:
         return self._side if name == "side" else self._slots[name]

@@ -110,6 +110,4 @@ class QueuePanel(QWidget):
         elif session.review.analysed_s:
             self.empty.say("No seizure proposed", "None in the analysed time reaches the threshold.")
         else:
-            self.empty.say(
-                "No events yet", "Run a detector, import an event list, or mark a seizure on the EEG."
-            )
+            self.empty.say("No events yet", "Detected, imported and marked seizures are listed here.")
