@@ -47,6 +47,8 @@ class Excerpt:
         if lesson.label != Label.SEIZURE:  # a seizure's detection may well run on into its surroundings
             here &= ~overlapping(spans, possible_seizures)
         proposed = spans[here & (confidences >= threshold)]
+        if lesson.continues:  # a detection that lies across two pieces counts once
+            proposed = proposed[proposed[:, 0] >= lesson.onset_s]
         return Reading(
             float(confidences[here].max(initial=0)), len(proposed), total_s(parted(own, proposed)[0])
         )

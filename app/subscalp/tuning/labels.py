@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -42,6 +42,8 @@ class Lesson:
     event_id: str = ""
     key: str = ""
     """Changes with the verdict or the edges, and not when an earlier file arrives."""
+    continues: bool = False
+    """Whether it follows straight on from another piece of background."""
 
     @property
     def end_s(self) -> float:
@@ -110,7 +112,9 @@ def background_lessons(
     ]
     pieces = spread(pieces, _scaled(_MOST_BACKGROUND, channels))
     suspect = _suspect(study, pieces, lessons)
-    return [piece for piece in pieces if piece not in suspect]
+    pieces = [piece for piece in pieces if piece not in suspect]
+    ends_s = {round(piece.end_s, 3) for piece in pieces}
+    return [replace(piece, continues=round(piece.onset_s, 3) in ends_s) for piece in pieces]
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -152,4 +156,6 @@ def _suspect(study: Study, pieces: Sequence[Lesson], lessons: Sequence[Lesson]) 
     )
     alike = np.flatnonzero((likeness >= _SUSPECT_LIKENESS) & (1 - likeness < (1 - np.median(likeness)) / 2))
     # Were there many, they would be this patient's ordinary EEG, which a model must be tested on.
-    return {pieces[index] for index in alike.tolist()} if len(alike) <= len(pieces) * _SUSPECT_SHARE else set()
+    return (
+        {pieces[index] for index in alike.tolist()} if len(alike) <= len(pieces) * _SUSPECT_SHARE else set()
+    )

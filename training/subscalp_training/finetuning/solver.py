@@ -10,7 +10,7 @@ from subscalp.tuning.frames import Vectors
 from subscalp_detectors.adapter import Adapter, kernels
 
 _KERNELS = 192
-_PULL = 0.5
+_PULL = 0.3
 _JITTER = 0.01
 _NEWTON_STEPS = 40
 

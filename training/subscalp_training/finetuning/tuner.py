@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from subscalp.detection.plugin import Analysis, Detector
+from subscalp.events.intervals import overlapping, spans_of
 from subscalp.tuning.frames import Vectors
 from subscalp.tuning.labels import spread
 from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
-from subscalp_detectors.adapter import spectra
+from subscalp_detectors.adapter import Adapter, spectra
 from subscalp_detectors.base import Encoding, NetworkDetector
 from subscalp_detectors.decoding import moving_mean
 from subscalp_detectors.model_folder import Scaling
@@ -22,18 +23,24 @@ from subscalp_training.finetuning.anchors import anchor_signal
 from subscalp_training.finetuning.solver import Demand, fit_adapter
 
 # In logits, from the threshold.
-_SEIZURE_MARGIN = 3.0
+_SEIZURE_MARGIN = 0.5
 _REJECTED_MARGIN = 2.5
-_BACKGROUND_MARGIN = 2.0
+_BACKGROUND_MARGIN = 3.5
 _ANCHOR_MARGIN = 2.0
 _MIMIC_MARGIN = 1.0
+_PRESS = 1.0
+_BACKGROUND_DROP = 0.5
+"""Background may hide a seizure, so it is never asked to fall by more than this."""
+_OVERSHOOT = 0.2
+"""The further a seizure has to be lifted, the further the next one may fall short."""
 # A labelled event weighs 1, or more where there are few of its kind.
 _LEAST_WEIGHT = {Label.SEIZURE: 5.0, Label.REJECTED: 5.0}
 _ANCHOR_WEIGHT = 10.0
 _MIMIC_WEIGHT = 10.0
-_LEAST_BACKGROUND_WEIGHT = 30.0
+_LEAST_BACKGROUND_WEIGHT = 100.0
 _BACKGROUND_WEIGHT_PER_S = 0.1
 
+_RETRIES = 3
 _ANCHOR_SETS = 5
 _MOST_STEPS = 60
 _SMOOTH_S = 3.0
@@ -81,23 +88,33 @@ class AdapterTuner(Tuner):
 
     def fit(self, examples: Sequence[Example], threshold: float) -> Detector:
         scaling = self._base.manifest.event_scaling
-        level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -6, 6))
+        level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -10, 10))
         background = [example for example in examples if example.label == Label.BACKGROUND]
         background = background or [example for example in examples if example.label == Label.REJECTED]
-        events = []
+        events: dict[Example, Demand] = {}
         for label, least in _LEAST_WEIGHT.items():
             own = [example for example in examples if example.label == label]
-            events += [self._event(example, level, max(1, least / len(own))) for example in own]
+            events |= {example: self._event(example, level, max(1, least / len(own))) for example in own}
         share = max(1, len(events)) / 3
 
         rows, logits = map(np.concatenate, zip(*map(self._own, background), strict=True))
         weight = _BACKGROUND_WEIGHT_PER_S * sum(example.duration_s for example in background)
-        room = np.maximum(level - _BACKGROUND_MARGIN - logits, 0)
+        room = np.maximum(level - _BACKGROUND_MARGIN - logits, -_BACKGROUND_DROP)
         quiet = Demand(rows, room, False, max(weight, _LEAST_BACKGROUND_WEIGHT), share)
-        scale = _WIDTH * (
-            (rows.std(axis=0, dtype=np.float64) if len(rows) else np.zeros(rows.shape[1])) + 0.1
-        )
-        adapter = fit_adapter([*events, quiet, *self._anchored(background, level, share)], scale)
+        deviations = rows.std(axis=0, dtype=np.float64) if len(rows) else np.zeros(rows.shape[1])
+        scale = _WIDTH * (deviations + 0.1)
+        others = [quiet, *self._anchored(background, level, share)]
+        adapter = fit_adapter([*events.values(), *others], scale)
+        # Some decoders need more than the logit's margin, so press harder on what is still wrong.
+        for _ in range(_RETRIES):
+            if not (wrong := [example for example in events if self._is_wrong(example, adapter, threshold)]):
+                break
+            for example in wrong:
+                demand = events[example]
+                events[example] = replace(
+                    demand, offsets=demand.offsets + (_PRESS if demand.at_least else -_PRESS)
+                )
+            adapter = fit_adapter([*events.values(), *others], scale)
         return self._base.changed(adapter=adapter)
 
     def save(self, fitted: Detector, folder: Path, recalibration: Recalibration, threshold: float) -> None:
@@ -112,8 +129,15 @@ class AdapterTuner(Tuner):
     def _event(self, example: Example, level: float, weight: float) -> Demand:
         rows, logits = self._own(example)
         if example.label == Label.SEIZURE:
-            return Demand(rows, max(level, 0) + _SEIZURE_MARGIN - logits, True, weight)
+            need = max(level, 0) + _SEIZURE_MARGIN - logits
+            return Demand(rows, need + _OVERSHOOT * np.maximum(need, 0), True, weight)
         return Demand(rows, level - _REJECTED_MARGIN - logits, False, weight)
+
+    def _is_wrong(self, example: Example, adapter: Adapter, threshold: float) -> bool:
+        steps = self._encoded(example)
+        detections = self._base.conclude(steps.encoding, adapter(steps.spectra)).detections
+        proposed = spans_of(found for found in detections if found.confidence >= threshold)
+        return bool(overlapping(spans_of([example]), proposed)[0]) != (example.label == Label.SEIZURE)
 
     def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[Demand]:
         """Simulated seizures that the network finds must stay found, and mimics must not become seizures."""
