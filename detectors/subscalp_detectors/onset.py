@@ -1,7 +1,7 @@
 """The `onset` plugin (Hartmann 2022): onsets are proposed, and a classifier aligned to each one judges it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,23 +12,13 @@ from subscalp.recordings.artefacts import reduce_artefacts
 from subscalp.recordings.electrodes import Wiring
 from subscalp.recordings.montages import TRIPLETS
 from subscalp.recordings.source import Channel
-from subscalp_detectors.base import PROBABILITY, Encoding, NetworkDetector
-from subscalp_detectors.decoding import leading_channels, moving_mean, runs
-from subscalp_detectors.onset_network import CLASSIFIER, ICTAL, ONSET, STEP, OnsetNetwork
+from subscalp_detectors.base import Encoding, NetworkDetector
+from subscalp_detectors.onset_network import CLASSIFIER, ONSET, STEP, OnsetNetwork
 from subscalp_detectors.peaks import local_maxima
 
-_LEAD_STEPS = 15  # an onset may come this long before the seizure is plain
-_SMOOTH_STEPS = 5
-
-
-@dataclass(frozen=True, kw_only=True)
-class Proposals:
-    floor: float = 0.02
-    """A lower peak of the onset trace is no proposal."""
-    ictal: float = -0.5
-    """A seizure lasts while its smoothed logit is over this."""
-    merge_s: float = 10.0
-    """A shorter dip does not end it."""
+_PROPOSAL_FLOOR = 0.02
+# A proposal is a seizure's onset from this long before the seizure is plain until this long after.
+_LEAD_S, _LAG_S = 10.0, 5.0
 
 
 def triplet_matrix(channels: Sequence[str]) -> NDArray[np.float32]:
@@ -45,25 +35,27 @@ def triplet_matrix(channels: Sequence[str]) -> NDArray[np.float32]:
 
 
 def proposed_events(
-    outputs: NDArray[np.float32], step_s: float, settings: Proposals
-) -> list[tuple[int, int, float]]:
-    """The first step, last step and logit of each event.
+    outputs: NDArray[np.float32], ictal_runs: Sequence[Detection], step_s: float
+) -> list[Detection]:
+    """Each proposed onset that leads into an ictal run, with that run's end. Of rivals, the likeliest wins.
 
-    Proposals that lead into the same ictal run compete, and the run's end is the winner's. Its logit is the
-    mean of the classifier's and the run's best, through which fine-tuning acts.
+    The logit is the mean of the classifier's, at its best proposal, and the run's, on which fine-tuning acts.
     """
-    ictal = moving_mean(outputs[:, ICTAL], _SMOOTH_STEPS)
-    proposals = local_maxima(outputs[:, ONSET], logit(settings.floor), reach=2)
-    events, free = [], 0
-    for start, stop in runs(ictal > settings.ictal, round(settings.merge_s / step_s)):
-        own = proposals[(proposals >= max(free, start - _LEAD_STEPS)) & (proposals < stop)]
-        free = stop
+    proposals = local_maxima(outputs[:, ONSET], logit(_PROPOSAL_FLOOR), reach=2)
+    times_s = proposals * step_s
+    events, free_s = [], 0.0
+    for run in ictal_runs:
+        end_s = run.onset_s + run.duration_s
+        own = proposals[(times_s >= max(free_s, run.onset_s - _LEAD_S)) & (times_s < end_s)]
+        free_s = end_s
         if len(own):
-            verdicts = outputs[own, CLASSIFIER]
-            # Proposals well after the run's start are changes within the seizure.
-            early = own[own <= max(own[0], start + _SMOOTH_STEPS)]
-            onset = early[outputs[early, ONSET].argmax()]
-            events.append((int(onset), stop, float(verdicts.max() + ictal[start:stop].max()) / 2))
+            # Later ones are changes within the seizure.
+            early = own[own * step_s <= run.onset_s + _LAG_S]
+            onset_s = float(early[outputs[early, ONSET].argmax()] * step_s) if len(early) else run.onset_s
+            score = (float(outputs[own, CLASSIFIER].max()) + logit(run.confidence)) / 2
+            events.append(
+                replace(run, onset_s=onset_s, duration_s=end_s - onset_s, confidence=float(expit(score)))
+            )
     return events
 
 
@@ -98,22 +90,10 @@ class OnsetDetector(NetworkDetector):
         )
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
-        step_s, weights = self.info.step_s, encoding.channel_weights
-        return Analysis(
-            detections=[
-                Detection(
-                    onset_s=start * step_s,
-                    duration_s=(stop - start) * step_s,
-                    confidence=float(expit(score)),
-                    channels=leading_channels(
-                        None if weights is None else weights[:, start:stop], encoding.channels
-                    ),
-                )
-                for start, stop, score in proposed_events(outputs, step_s, self.decoding(Proposals))
-            ],
-            traces={
-                "onset": Trace(values=expit(outputs[:, ONSET]) * encoding.usable.any(axis=0)),
-                PROBABILITY: Trace(values=expit(outputs[:, ICTAL].astype(np.float64))),
-            },
-            channel_weights=weights,
+        ictal = super().decode(outputs, encoding)
+        onset = Trace(values=expit(outputs[:, ONSET]) * encoding.usable.any(axis=0))
+        return replace(
+            ictal,
+            detections=proposed_events(outputs, ictal.detections, self.info.step_s),
+            traces={"onset": onset, **ictal.traces},
         )

@@ -18,6 +18,10 @@ class PeakDecoding:
     overlap: float = 0.5
     """A peak is dropped where its event overlaps a stronger one's by this IoU."""
 
+    def __post_init__(self) -> None:
+        if not (0 < self.floor < 1 and 0 < self.overlap <= 1):
+            raise ValueError("floor and overlap must be between 0 and 1")
+
 
 def local_maxima(values: NDArray[np.floating], floor: float, reach: int = 1) -> NDArray[np.intp]:
     """Where a value is over the floor and the highest within `reach` steps. A level top counts once."""

@@ -83,6 +83,10 @@ class PostProcessing:
     cut_off: float = 0.5
     median_s: float = 2.0
 
+    def __post_init__(self) -> None:
+        if self.method not in ("median", "tuned") or not (0 < self.cut_off < 1 and 0 <= self.median_s <= 10):
+            raise ValueError("method is median or tuned, cut_off between 0 and 1, and median_s at most 10")
+
 
 def median_filtered(mask: NDArray[np.bool_], length: int) -> NDArray[np.bool_]:
     """The running median of booleans, which is a majority vote."""

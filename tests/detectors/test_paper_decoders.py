@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy.ndimage import median_filter
+from scipy.special import expit
 
+from subscalp.detection.plugin import Detection
 from subscalp.recordings.montages import TRIPLETS
-from subscalp_detectors.onset import Proposals, proposed_events, triplet_matrix
+from subscalp_detectors.onset import proposed_events, triplet_matrix
 from subscalp_detectors.peaks import PeakDecoding, decode_peaks
 from subscalp_detectors.unet import median_filtered, tuned_events
 
@@ -51,7 +53,6 @@ def test_the_tuned_rules():
 
 def test_an_event_runs_from_the_likeliest_onset_to_the_end_of_the_seizure():
     outputs = np.full((200, 3), -6.0, np.float32)
-    outputs[50:90, 0] = 6.0
     outputs[[42, 47, 70, 150], 1] = (
         -1.0,
         0.0,
@@ -59,7 +60,9 @@ def test_an_event_runs_from_the_likeliest_onset_to_the_end_of_the_seizure():
         2.0,
     )  # two rivals, a change within, and one that leads nowhere
     outputs[47, 2] = 2.0
-    assert proposed_events(outputs, 1.0, Proposals()) == [(47, 90, 4.0)]
+    runs = [Detection(onset_s=onset_s, duration_s=40, confidence=expit(4)) for onset_s in (50, 100)]
+    (event,) = proposed_events(outputs, runs, step_s=1.0)
+    assert (event.onset_s, event.duration_s, event.confidence) == (47, 43, pytest.approx(expit(3)))
 
 
 def test_a_bipolar_montage_gives_its_thirteen_triplets():

@@ -38,7 +38,7 @@ def reduce_artefacts(samples: NDArray[np.floating], rate_hz: float) -> NDArray[n
     removed = slow * (1 - _MOVEMENT_RMS_UV**2 / np.maximum(power, _MOVEMENT_RMS_UV**2))
     if rate_hz >= _LOWEST_RATE_HZ:
         removed += _muscle(signal, bands, rate_hz)
-    return signal - removed
+    return (signal - removed).astype(np.float32, copy=False)
 
 
 class _Bands:
