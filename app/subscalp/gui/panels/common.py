@@ -1,9 +1,9 @@
 """What keeps a panel from slowing the EEG: it works only while seen, in the background, and draws once."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, SignalInstance
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, QTimer, SignalInstance
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QToolTip, QWidget
 
@@ -94,6 +94,21 @@ class Worker(QObject):
         self._on_error(str(error))
 
 
+def fits(picture: QPixmap | None, widget: QWidget, size: QSize) -> TypeGuard[QPixmap]:
+    """False once the widget has been resized, or moved to a screen of another density."""
+    return picture is not None and picture.size() == size * widget.devicePixelRatioF()
+
+
+def picture_of(widget: QWidget, size: QSize, draw: Callable[[QPainter], None]) -> QPixmap:
+    picture = QPixmap(size * widget.devicePixelRatioF())
+    picture.setDevicePixelRatio(widget.devicePixelRatioF())
+    picture.fill(QColor(theme.current().paper))
+    with QPainter(picture) as painter:
+        painter.setFont(widget.font())
+        draw(painter)
+    return picture
+
+
 class Canvas(QWidget):
     """`draw` makes a picture that is kept until `invalidate`; `draw_over` adds what moves."""
 
@@ -120,14 +135,8 @@ class Canvas(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        density = self.devicePixelRatioF()
-        if self._picture is None or self._picture.size() != self.size() * density:
-            self._picture = QPixmap(self.size() * density)
-            self._picture.setDevicePixelRatio(density)
-            self._picture.fill(QColor(theme.current().paper))
-            with QPainter(self._picture) as painter:
-                painter.setFont(self.font())
-                self.draw(painter)
+        if not fits(self._picture, self, self.size()):
+            self._picture = picture_of(self, self.size(), self.draw)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             self.draw_over(painter)

@@ -19,7 +19,7 @@ from subscalp.recordings.spectra import spectrogram
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
 _MOST_ROWS = 3
 _LEAST_RANGE_DB = 45  # so that quiet EEG is not stretched until it looks like a seizure
-_NO_PERIOD = Page(-2.0, 1.0)
+_NO_PERIOD = Page(-1e12, 1.0)
 
 
 def few_derivations(session: Session, event: Event | None) -> tuple[Derivation, ...]:
@@ -62,7 +62,6 @@ class SpectrogramPlot(TimePlot):
             painter.setPen(QColor(colours.muted))
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
         if not self.waiting:
-            self.draw_lane(painter)
             self.draw_axis(painter)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -91,7 +90,6 @@ class EventSpectrogram(LivePanel):
         column.addWidget(self.plot, 1)
         session.current_changed.connect(self.refresh_at_rest)
         session.page_changed.connect(self._follow_page)
-        session.events_settled.connect(self.plot.invalidate)
 
     def sizeHint(self) -> QSize:
         return QSize(max(13 * self.fontMetrics().height(), self.screen().availableSize().width() // 7), 200)

@@ -291,10 +291,8 @@ class Gallery(LivePanel):
 
     def _show_selection(self) -> None:
         selected, total = len(self.selected()), len(self.tiles.events)
-        hint = "  ·  Click one, then Shift and click another, to select all between." if total > 1 else ""
-        self.count.setText(
-            f"{selected:,} of {total:,} selected" if selected else counted(total, "event") + hint
-        )
+        hint = "  ·  Shift and a click selects a range." if total > 1 >= selected else ""
+        self.count.setText(f"{selected:,} of {total:,} selected{hint}" if total else "")
         for made in (*self.buttons.values(), self.alike):
             made.setEnabled(selected > 0)
 

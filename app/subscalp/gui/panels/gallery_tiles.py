@@ -149,7 +149,7 @@ class Tiles(QStyledItemDelegate):
         rows = [row for each in read.values() for row in each if row.unit == MICROVOLTS]
         peaks_uv = [np.percentile(np.abs(piece.samples), 99) for row in rows for piece in row.pieces]
         if peaks_uv and not self._fitted_uv:
-            needed_uv = 2 * np.percentile(peaks_uv, 75)
+            needed_uv = 2 * np.percentile(peaks_uv, 90)
             self._fitted_uv = next((uv for uv in ROW_HEIGHTS_UV if uv >= needed_uv), ROW_HEIGHTS_UV[-1])
             self.fitted.emit(self._fitted_uv)
         for key, rows in read.items():

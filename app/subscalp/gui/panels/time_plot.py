@@ -1,19 +1,20 @@
 """What the trends and the event's spectrogram share: a period laid over pixels, and how spectra are drawn."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
 
-from subscalp.events.event import BUTTON, DIARY, Verdict
+from subscalp.events.event import BUTTON, DIARY, Event, Verdict
 from subscalp.gui import theme
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import Canvas
+from subscalp.gui.panels.common import Canvas, fits, picture_of
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
@@ -56,7 +57,9 @@ class TimePlot(Canvas):
         self._marker = QRect()
         self._range_db: tuple[int, int] | None = None
         self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self._lane: QPixmap | None = None
         session.page_changed.connect(self._move_marker)
+        session.events_settled.connect(self._renew_lane)
 
     @property
     def frame(self) -> PageFrame:
@@ -71,7 +74,20 @@ class TimePlot(Canvas):
         self.period = period
         self.invalidate()
 
+    def invalidate(self) -> None:
+        self._lane = None
+        super().invalidate()
+
+    def _renew_lane(self) -> None:
+        """A verdict leaves the rest of the picture as it is."""
+        self._lane = None
+        self.update(0, 0, self.width(), _LANE_PX + 1)
+
     def draw_over(self, painter: QPainter) -> None:
+        size = QSize(self.width(), _LANE_PX + 1)
+        if not fits(self._lane, self, size):
+            self._lane = picture_of(self, size, self._draw_lane)
+        painter.drawPixmap(0, 0, self._lane)
         self._marker = self._marker_now()
         for inset, colour in ((0, theme.current().text), (1, theme.current().paper)):
             painter.setPen(QPen(QColor(colour), 1))
@@ -152,22 +168,25 @@ class TimePlot(Canvas):
                     painter.setPen(QColor(theme.current().paper))
                     painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, fault.kind.capitalize())
 
-    def draw_lane(self, painter: QPainter) -> None:
-        """Events by verdict above the plot, and the patient's reports."""
-        frame, period = self.frame, self.period
-        left, right, scale = frame.plot.left(), frame.plot.right(), frame.px_per_s
-        events = self.session.review.events(period.start_s, period.end_s)
-        distinct = {(int((e.onset_s - period.start_s) * scale), e.kind, e.verdict): e for e in events}
-        marks = [
-            (_LANE_SHARES[e.verdict] if e.is_seizure else 0.45, left + x, e)
-            for (x, _, _), e in distinct.items()
-            if e.is_seizure or e.kind in (BUTTON, DIARY)
-        ]
-        for share, x, event in sorted(marks, key=lambda mark: mark[0]):
-            height, end = round(_LANE_PX * share), min(right, x + event.duration_s * scale)
-            top = _LANE_PX + 1 - height if event.is_seizure else 0
-            x = max(x, left)
-            painter.fillRect(QRectF(x - 1, top, max(3, end - x), height), QColor(event_colour(event)))
+    def _draw_lane(self, painter: QPainter) -> None:
+        """Events by verdict above the plot, and the patient's reports: one of a sort in two pixels."""
+        plot, start_s, scale = self.frame.plot, self.period.start_s, self.frame.px_per_s
+        sorts: dict[tuple[str, Verdict], dict[int, Event]] = defaultdict(dict)
+        for event in self.session.review.events(start_s, self.period.end_s):
+            sorts[event.kind, event.verdict][int((event.onset_s - start_s) * scale / 2)] = event
+        left = plot.left()
+        painter.setClipRect(QRectF(left - 1, 0, plot.width() + 3, _LANE_PX + 1))
+        painter.setPen(Qt.PenStyle.NoPen)
+        for (kind, verdict), events in sorted(sorts.items(), key=lambda sort: _LANE_SHARES[sort[0][1]]):
+            first = next(iter(events.values()))
+            if first.is_seizure or kind in (BUTTON, DIARY):
+                height = round(_LANE_PX * (_LANE_SHARES[verdict] if first.is_seizure else 0.45))
+                top = _LANE_PX + 1 - height if first.is_seizure else 0
+                spans = (
+                    (left + (e.onset_s - start_s) * scale, e.duration_s * scale) for e in events.values()
+                )
+                painter.setBrush(QColor(event_colour(first)))
+                painter.drawRects([QRectF(x - 1, top, max(3, width), height) for x, width in spans])
 
     def draw_axis(self, painter: QPainter) -> None:
         frame, metrics = self.frame, self.fontMetrics()

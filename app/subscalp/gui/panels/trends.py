@@ -68,7 +68,6 @@ class TrendPlot(TimePlot):
         self.draw_ground(painter, lower)
         self._draw_amplitude(painter, lower)
         self.draw_faults(painter, plot)
-        self.draw_lane(painter)
         self.draw_axis(painter)
 
     def draw_over(self, painter: QPainter) -> None:
@@ -160,10 +159,10 @@ class TrendPlot(TimePlot):
 
 class TrendsPanel(LivePanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, session.coverage_changed, session.events_settled, delay_ms=150)
+        super().__init__(session, session.coverage_changed, delay_ms=150)
         self.plot = TrendPlot(session)
         self._worker = Worker(self, self._show)
-        self._page_moved = False
+        self._page_moved = self._is_final = False
         self.span = label(role="muted")
         self.span.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.span.setMinimumWidth(self.fontMetrics().horizontalAdvance("000 d 00 h"))
@@ -191,7 +190,7 @@ class TrendsPanel(LivePanel):
         if self._page_moved and not self._page_is_in_view():
             span_s = self.plot.period.duration_s
             self.plot.show_from(self.session.page.centre_s - span_s / 2, span_s)
-        else:
+        elif not self._is_final:
             self._fetch()
         self._page_moved = False
 
@@ -209,6 +208,7 @@ class TrendsPanel(LivePanel):
     def _fetch(self) -> None:
         plot, trends = self.plot, start_trends(self.session)
         period, columns = plot.period, max(1, int(plot.frame.plot.width()))
+        self._is_final = trends.complete
         self.span.setText(duration_text(period.duration_s))
         self.closer.setEnabled(period.duration_s > plot.spans_s[0])
         for outwards in (self.further, self.whole):
@@ -223,7 +223,7 @@ class TrendsPanel(LivePanel):
     def _show(self, trend: tuple[Spectrogram, TrendView]) -> None:
         self.plot.trend = trend
         self.plot.invalidate()
-        start_trends(self.session)  # looking may have found the cache damaged
+        self._is_final &= start_trends(self.session).complete  # looking may have found the cache damaged
 
 
 def zoom_trends(workspace: Workspace, steps: int) -> None:
