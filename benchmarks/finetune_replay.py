@@ -10,6 +10,7 @@ import argparse
 import shutil
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,12 +20,13 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from subscalp.detection.discovery import load_detector
+from subscalp.detection.discovery import list_detectors, load_detector
 from subscalp.detection.job import DetectionJob
 from subscalp.detection.plugin import Detector
 from subscalp.events.event import Event, Verdict
 from subscalp.events.intervals import HOUR_S, overlapping, parted, spans_of
 from subscalp.recordings.opening import open_study
+from subscalp.recordings.simulator import simulate_study
 from subscalp.review.review import Review
 from subscalp.tuning.rounds import TooFewLabels, run_round
 from subscalp.tuning.versions import Versions, load_for_patient
@@ -241,8 +243,26 @@ def replay_wrong(cases: Sequence[Case], model: NetworkDetector) -> None:
     table(["Patient", "Adopted: swapped", "Seizures rejected", "Background accepted"], rows)
 
 
+def time_rounds(cases: Sequence[Case], model: NetworkDetector) -> None:
+    """A round at its largest, for every built-in detector. Only the time means anything on simulated EEG."""
+    with scratch() as folder:
+        seizures = simulate_study(folder / "study", days=1, seizures=10)
+        with Review(open_study(folder / "study")) as review:
+            rejected = [Event(onset_s=250.0 * n, duration_s=20, verdict=Verdict.REJECTED) for n in range(140)]
+            review.add_imported([replace(event, verdict=Verdict.ACCEPTED) for event in seizures] + rejected)
+            for name in (listing.name for listing in list_detectors() if listing.kind == "sz"):
+                detector, begun = load_detector(name, "cpu"), time.perf_counter()
+                run_round(review, detector)
+                print(f"{name}: {time.perf_counter() - begun:.0f} s a round", flush=True)
+
+
 def main() -> None:
-    parts = {"seizures": replay_seizures, "background": replay_background, "wrong": replay_wrong}
+    parts = {
+        "seizures": replay_seizures,
+        "background": replay_background,
+        "wrong": replay_wrong,
+        "time": time_rounds,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--detector", help="a built-in detector's name, or its model folder")

@@ -81,7 +81,7 @@ def _round(review: Review, detector: str, channels: list[str] | None, device: st
         return None
     Versions(review, version.detector).adopt(version.number)
     print("Adopted.", *judgement.gains)
-    say(f"To go back: subscalp finetune STUDY --use {version.parent}")
+    say(f"To go back: subscalp finetune STUDY --detector {version.detector} --use {version.parent}")
     return version
 
 

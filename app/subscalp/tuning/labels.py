@@ -103,14 +103,15 @@ def background_lessons(
     free = _free(spans_of(routine), avoided)
     if total_s(free) < _LEAST_BACKGROUND_S:
         free = _free(spans_of(study.stretches), avoided)
-    longest_s = min(_PIECE_S, max(10.0, total_s(free) / 24))
+    most = _scaled(_MOST_BACKGROUND, channels)
+    longest_s = min(_PIECE_S, max(10.0, 2 * total_s(free) / most))
     pieces = [
         Lesson(Label.BACKGROUND, onset_s + (end_s - onset_s) * index / count, (end_s - onset_s) / count)
         for onset_s, end_s in free.tolist()
         for count in [math.ceil((end_s - onset_s) / longest_s)]
         for index in range(count)
     ]
-    pieces = spread(pieces, _scaled(_MOST_BACKGROUND, channels))
+    pieces = spread(pieces, most)
     suspect = _suspect(study, pieces, lessons)
     pieces = [piece for piece in pieces if piece not in suspect]
     ends_s = {round(piece.end_s, 3) for piece in pieces}
@@ -128,7 +129,7 @@ def _span(event: Event) -> tuple[float, float]:
 
 
 def _scaled(most: int, channels: int) -> int:
-    return max(most // 8, most * 2 // max(2, channels))
+    return max(most // 4, most * 2 // max(2, channels))
 
 
 def _recorded_lesson(study: Study, label: Label, onset_s: float, end_s: float, id_: str) -> Lesson | None:

@@ -142,16 +142,17 @@ class AdapterTuner(Tuner):
     def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[Demand]:
         """Simulated seizures that the network finds must stay found, and mimics must not become seizures."""
         demands = []
-        for index, made in enumerate(self._anchors):
+        count = max(2, _ANCHOR_SETS * 2 // max(2, len(background[0].channels)))  # more channels cost more
+        for index, made in enumerate(self._anchors[:count]):
             # Only on EEG that this fit may learn from: the rest is to test it.
             anchors = next((each for each in made if each.background in background), None)
             if anchors is None:
-                example = background[index * len(background) // _ANCHOR_SETS]
+                example = background[index * len(background) // count]
                 signal, seizures, mimics = anchor_signal(example, self._base.info, index)
                 made.append(
                     anchors := _Anchors(example, self._encode(signal, example.channels), seizures, mimics)
                 )
-            steps, part = anchors.steps, 1 / _ANCHOR_SETS
+            steps, part = anchors.steps, 1 / count
             rows, logits = steps.chosen(anchors.seizures & (steps.logits > level), _MOST_STEPS)
             drop = np.minimum(max(level, 0) + _ANCHOR_MARGIN - logits, 0)
             demands.append(Demand(rows, drop, True, _ANCHOR_WEIGHT * part, share * part))
