@@ -93,7 +93,7 @@ def _shares(review: Review, summary: Summary) -> dict[Run, str]:
 
 def _detector_text(review: Review, run: Run, part: str) -> str:
     threshold = (
-        f"threshold {review.threshold(run.detector):.3g}" if run in review.runs() else "since replaced"
+        f"threshold {review.threshold(run.detector):.4g}" if run in review.runs() else "since replaced"
     )
     channels = ", ".join(run.channels) if len(run.channels) <= 4 else counted(len(run.channels), "channel")
     return f"{run.detector}, version {run.version}, {threshold}, on {channels}" + f" ({part} of the EEG)" * (

@@ -55,6 +55,9 @@ def evaluate_detector(
         notes.append(
             f"Only {len(runs)} of {len(cases)} recordings: no member was trained without the others' folds."
         )
+    if out_of_fold:
+        # A model does not record who was in its folds.
+        notes.append("Out of fold holds only on the corpus, and the folds, that the model was trained with.")
     provenance = detector.manifest.provenance if isinstance(detector, NetworkDetector) else {}
     seizures = provenance.get("training_seizures")
     return Result(

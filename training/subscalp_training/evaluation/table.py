@@ -1,5 +1,6 @@
 """An evaluation as plain text."""
 
+import math
 from collections.abc import Sequence
 
 from subscalp.events.scoring import Score
@@ -16,7 +17,7 @@ Row = Sequence[str]
 def describe(result: Result) -> str:
     evaluation = result.evaluation
     title = result.name if result.version is None else f"{result.name}, version {result.version}"
-    title += f", threshold {evaluation.threshold:.3g}" + (", out of fold" if result.out_of_fold else "")
+    title += f", threshold {evaluation.threshold:.4g}" + (", out of fold" if result.out_of_fold else "")
     blocks = [title, _columns(_headline(result), left=3), _columns(_sets(evaluation))]
     if evaluation.seizure_set is not None:
         if evaluation.event_calibration:
@@ -89,7 +90,7 @@ def _operating_points(evaluation: Evaluation) -> list[Row]:
     for limit in FALSE_RATES_PER_DAY:
         if point := evaluation.best_within(limit):
             figures = (
-                f"{point.threshold:.3f}",
+                f"{math.floor(1e4 * point.threshold) / 1e4:.4f}",  # rounded up, it would lose a seizure
                 _number(point.sensitivity, ".1%"),
                 f"{point.false_per_day:.1f}",
             )
