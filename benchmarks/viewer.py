@@ -4,7 +4,8 @@
 
 Each case is a process of its own in a real 1920×1080 window under Xvfb: two channels at 207 Hz, 30 s pages,
 filters on. Ours has the overview, trends, detector lanes and 10,000 events showing; the others show no event.
-It needs Linux, Xvfb and the `bench` extra, about 2 GB of disk and a few minutes.
+It needs Linux, Xvfb and the `bench` extra, 3 GB of disk and 4 GB of memory.
+Indexing the year takes some minutes, once for each `--folder`.
 """
 
 import argparse
@@ -118,6 +119,11 @@ def print_table(
             versus = f"{form.format(other)} | {other / result[key]:.1f}" if other else "not run | "
             print(f"| {title} | {name} | {form.format(result[key])} | {versus} |")
     print(f"\nA bare pyqtgraph plot turns a page in {bare['turn_ms']:.1f} ms.")
+    if lean := theirs.get("from disk"):
+        print(
+            f"With precompute off, mne-qt-browser takes {lean['turn_ms']:.0f} ms a page, "
+            f"{lean['launch_s']:.1f} s to launch and {lean['memory_mb']:.0f} MB on 7 days."
+        )
     for name, result in ours.items():
         print(
             f"{name}: a page turn is {result['turn_ms'] / bare['turn_ms']:.2f} times the bare plot's; "
@@ -148,9 +154,10 @@ def main() -> None:
         bare = measure("bare", studies["1 day"])
         ours = {name: measure_ours(path) for name, path in studies.items()}
         busy = None if options.no_detector else measure("busy", studies["7 days"])
-        theirs = (
-            {} if options.no_mne else {name: measure("mne", studies[name]) for name in ("1 day", "7 days")}
-        )
+        theirs = {}
+        if not options.no_mne:
+            theirs = {name: measure("mne", studies[name]) for name in ("1 day", "7 days")}
+            theirs["from disk"] = measure("mne from disk", studies["7 days"])
     print_table(ours, theirs, bare, busy)
 
 

@@ -90,15 +90,18 @@ def bare(path: Path) -> None:
     result.update(first_page_at=time.time(), turn_ms=median(timed_ms(turn) for _ in range(TURNS)))
 
 
-def mne(path: Path) -> None:
-    """With its own defaults, and its turns timed once it has finished loading in the background."""
+def mne(path: Path, precompute: bool = True) -> None:
+    """Turns are timed once it has finished loading in the background.
+
+    Its default is to precompute if psutil reports enough free memory. That varies, so both are measured.
+    """
     import mne
     import PySide6  # noqa: F401  (so that it picks the same Qt)
 
     mne.set_log_level("ERROR")
     mne.viz.set_browser_backend("qt")
     browser = mne.io.read_raw_edf(path).plot(
-        duration=PAGE_S, highpass=0.5, lowpass=70, show=False, splash=False
+        duration=PAGE_S, highpass=0.5, lowpass=70, show=False, splash=False, precompute=precompute
     )
     browser.resize(*SIZE)
     browser.show()
@@ -212,6 +215,7 @@ def on_a_copy(path: Path, work: Callable[[Any], None]) -> None:
 CASES: dict[str, Callable[[Path], None]] = {
     "bare": bare,
     "mne": mne,
+    "mne from disk": lambda path: mne(path, precompute=False),
     "index": lambda path: in_our_window(path, until_idle),
     "launch": lambda path: in_our_window(path, lambda _: None),
     "ours": lambda path: on_a_copy(path, ours),

@@ -22,6 +22,8 @@ from subscalp.errors import SubscalpError
 _STACK_BYTES = 16 * 1024 * 1024
 _DELIVERY_MS = 30
 _NICENESS = 10
+_ROUNDS_TO_FULL = 600  # five minutes
+_BURST_OBJECTS = 10_000
 _SWITCH_INTERVAL_S = 0.00005
 
 
@@ -176,9 +178,13 @@ def sharing_with_workers() -> Iterator[None]:
     rounds = itertools.count(1)
 
     def collect() -> None:
-        # A full collection walks all of torch's objects, which would be felt while paging.
-        number = next(rounds)
-        gc.collect(2 if number % 600 == 0 else 1 if number % 10 == 0 else 0)
+        if next(rounds) % _ROUNDS_TO_FULL == 0:
+            gc.unfreeze()
+            gc.collect()
+        elif gc.get_count()[0] > _BURST_OBJECTS:
+            gc.freeze()  # walking what an import of torch has just made would be felt while paging
+        else:
+            gc.collect(1)
 
     timer = QTimer(interval=500)
     timer.timeout.connect(collect)
@@ -190,5 +196,6 @@ def sharing_with_workers() -> Iterator[None]:
         yield
     finally:
         timer.stop()
+        gc.unfreeze()
         gc.enable()
         sys.setswitchinterval(usual_interval_s)
