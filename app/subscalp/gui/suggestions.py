@@ -11,6 +11,8 @@ from subscalp.tuning.likeness import describe
 from subscalp.tuning.ranking import Aim, Ranking
 
 _BATCH = 50
+_MOST_AT_ONCE = 2000
+"""Sorting a longer queue would be felt between a verdict and the next event, so it waits a moment."""
 
 
 def _rank(study: Study, events: list[Event], use_confidence: bool, task: Task) -> Ranking | None:
@@ -53,7 +55,8 @@ class Suggestions(QObject):
 
     def _note(self, ids: list[str]) -> None:
         judged = filter(None, map(self._session.review.get, ids))
-        if self.active and self._ranking and self._ranking.note(judged):
+        prompt = self.active and len(self._session.queue.scores) <= _MOST_AT_ONCE
+        if prompt and self._ranking and self._ranking.note(judged):
             self._publish(self._ranking)
 
     def _catch_up(self) -> None:

@@ -75,8 +75,8 @@ def read_excerpt(study: Study, lesson: Lesson, channels: Sequence[str], info: De
 
 def repeated(example: Example, rate_hz: float, samples: int) -> NDArray[np.float32]:
     """A copy of an example's own span, mirrored as often as it takes to last this long."""
-    first = max(0, round(example.onset_s * rate_hz))
-    span = example.signal[:, first : first + min(samples, round(example.duration_s * rate_hz))]
+    first = min(max(0, round(example.onset_s * rate_hz)), example.signal.shape[1] - 1)
+    span = example.signal[:, first : first + min(samples, math.ceil(example.duration_s * rate_hz))]
     return np.pad(span, [(0, 0), (0, samples - span.shape[1])], mode="symmetric")
 
 
