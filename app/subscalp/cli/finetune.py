@@ -71,7 +71,7 @@ def _round(review: Review, detector: str, channels: list[str] | None, device: st
     )
     for name, before, after in [
         ("On events that it was not trained on", "Before", "After"),
-        *comparison_rows(judgement),
+        *comparison_rows(version),
     ]:
         print(f"{name:<44}{before:>12}{after:>12}")
     if judgement.cautions:

@@ -15,8 +15,9 @@ def labels_text(version: Version) -> str:
     return f"{counted(seizures, 'seizure')}, {len(version.labels) - seizures} rejected"
 
 
-def comparison_rows(judgement: Judgement) -> list[tuple[str, str, str]]:
+def comparison_rows(version: Version) -> list[tuple[str, str, str]]:
     """Each figure's name, before and after, on events that neither model was trained on."""
+    judgement = version.judgement
     names = (
         "Seizures found",
         "Seizure time marked",
@@ -24,7 +25,14 @@ def comparison_rows(judgement: Judgement) -> list[tuple[str, str, str]]:
         f"Detections in {duration_text(judgement.before.background_s)} of other EEG",
         "Calibration (Brier score, 0 is best)",
     )
-    return list(zip(names, _cells(judgement.before), _cells(judgement.after), strict=True))
+    return [
+        *zip(names, _cells(judgement.before), _cells(judgement.after), strict=True),
+        (
+            "Threshold (moves with the calibration)",
+            f"{version.parent_threshold:.0%}",
+            f"{version.threshold:.0%}",
+        ),
+    ]
 
 
 def caution_text(judgement: Judgement) -> str:

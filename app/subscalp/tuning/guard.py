@@ -130,7 +130,7 @@ def _gains(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
     elif (after.marked or 0) >= (before.marked or 0) + 0.05:
         gains.append("It marks more of each seizure.")
     if after.false < before.false:
-        gains.append(f"It makes {counted(before.false - after.false, 'false detection')} fewer.")
+        gains.append(f"It makes {counted(before.false - after.false, 'fewer false detection')}.")
     if after.brier <= min(0.8 * before.brier, before.brier - 0.002):
         gains.append("Its confidence agrees better with the verdicts.")
     return gains

@@ -97,6 +97,7 @@ class _Round:
                 model_version=saved.info.version,
                 parent=self._parent,
                 parent_model_version=self._detector.info.version,
+                parent_threshold=self._threshold,
                 made_at=datetime.now().astimezone().isoformat(timespec="seconds"),
                 reviewer=self._review.reviewer,
                 channels=self._channels,

@@ -57,6 +57,7 @@ class Version:
     """As the proposals that it makes name it."""
     parent: int
     parent_model_version: str
+    parent_threshold: float
     made_at: str
     reviewer: str
     channels: tuple[str, ...]

@@ -69,7 +69,7 @@ class Comparison(QWidget):
         self.reasons.setText(" ".join(judgement.objections or judgement.gains))
         self.caution.setText(caution_text(judgement))
         self.caution.setVisible(bool(judgement.cautions))
-        for row, texts in enumerate([_HEADS, *comparison_rows(judgement)]):
+        for row, texts in enumerate([_HEADS, *comparison_rows(version)]):
             for place, text in enumerate(texts):
                 self._cell(row, place).setText(text)
         self._list(version)
