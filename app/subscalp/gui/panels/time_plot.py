@@ -1,8 +1,6 @@
 """What the trends and the event's spectrogram share: a period laid over pixels, and how spectra are drawn."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,21 +14,16 @@ from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.panels.common import Canvas, fits, picture_of
 from subscalp.gui.session import Session
-from subscalp.gui.viewer.event_marks import event_colour
+from subscalp.gui.viewer.clock_ticks import clock_ticks
+from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS, event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.recordings.source import Samples
 from subscalp.recordings.spectra import FLOOR_DB, FREQUENCIES_HZ
-from subscalp.recordings.study import Study
 from subscalp.wording import time_text
 
 _LANE_PX = 9
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_DAY_S = 86_400
-_STEPS_S: tuple[int, ...] = (15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
-_STEPS_S += tuple(days * _DAY_S for days in (1, 2, 4, 7, 14, 28, 56, 112))
-# Heights differ, so that verdicts can be told apart without colour. The tallest are drawn last.
-_LANE_SHARES = {Verdict.REJECTED: 0.35, Verdict.UNSURE: 0.55, Verdict.UNREVIEWED: 0.75, Verdict.ACCEPTED: 1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,10 +170,10 @@ class TimePlot(Canvas):
         left = plot.left()
         painter.setClipRect(QRectF(left - 1, 0, plot.width() + 3, _LANE_PX + 1))
         painter.setPen(Qt.PenStyle.NoPen)
-        for (kind, verdict), events in sorted(sorts.items(), key=lambda sort: _LANE_SHARES[sort[0][1]]):
+        for (kind, verdict), events in sorted(sorts.items(), key=lambda sort: VERDICT_HEIGHTS[sort[0][1]]):
             first = next(iter(events.values()))
             if first.is_seizure or kind in (BUTTON, DIARY):
-                height = round(_LANE_PX * (_LANE_SHARES[verdict] if first.is_seizure else 0.45))
+                height = round(_LANE_PX * (VERDICT_HEIGHTS[verdict] if first.is_seizure else 0.45))
                 top = _LANE_PX + 1 - height if first.is_seizure else 0
                 spans = (
                     (left + (e.onset_s - start_s) * scale, e.duration_s * scale) for e in events.values()
@@ -192,7 +185,7 @@ class TimePlot(Canvas):
         frame, metrics = self.frame, self.fontMetrics()
         foot = frame.plot.bottom()
         least_s = 1.15 * metrics.horizontalAdvance("00:00:00") / frame.px_per_s
-        for t_s, text, is_date in _ticks(self.session.study, self.period, least_s):
+        for t_s, text, is_date in clock_ticks(self.session.study, self.period, least_s):
             x, half = round(frame.x(t_s)), metrics.horizontalAdvance(text) / 2
             painter.setPen(QColor(theme.current().text if is_date else theme.current().muted))
             painter.drawLine(QLineF(x, foot, x, foot + 2))
@@ -213,28 +206,6 @@ class TimePlot(Canvas):
         if self._range_db:
             lines.append("Power: dark blue is {} dB over 1 µV²/Hz, and yellow {} dB.".format(*self._range_db))
         return "\n".join(lines)
-
-
-def _ticks(study: Study, period: Page, least_s: float) -> Iterator[tuple[float, str, bool]]:
-    """Round times of the patient's clock, each with its label and whether that is a date."""
-    step_s = next((step for step in _STEPS_S if step >= least_s), _STEPS_S[-1])
-    round_s = min(step_s, _DAY_S)
-    first_s = period.start_s + -_of_day_s(study, period.start_s) % round_s
-    earlier_s = -math.inf
-    for number in range(math.ceil(period.duration_s / step_s) + 1):
-        t_s = first_s + number * step_s
-        t_s -= (_of_day_s(study, t_s) + round_s / 2) % round_s - round_s / 2  # after a change of the clocks
-        if period.start_s <= t_s <= period.end_s and t_s - earlier_s > step_s / 2:
-            earlier_s, is_date = t_s, study.start is not None and _of_day_s(study, t_s + 0.5) < 1
-            pattern = "%d %b" if is_date else "%H:%M" if step_s >= 60 else "%H:%M:%S"
-            yield t_s, time_text(study, t_s + 0.5, pattern), is_date
-
-
-def _of_day_s(study: Study, t_s: float) -> float:
-    clock = study.clock(t_s)
-    if clock is None:
-        return t_s % _DAY_S
-    return (clock - clock.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
 
 
 def _image(spectrogram: Spectrogram) -> QImage:

@@ -69,6 +69,8 @@ class VerdictCard(QWidget):
     def _source(self, event: Event) -> str:
         if is_outside(event, self._session.study):
             return "Outside the recording: there is no EEG for it"
+        if event.origin is Origin.REVIEWER and not self._session.review.get(event.id):
+            return "Not proposed by a detector"  # a match of a search, or a page of a spot check
         found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
         origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
             event.origin, "Added by hand"

@@ -13,6 +13,13 @@ from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.wording import confidence_text, duration_text, kind_text
 
 _MOST_TIERS = 6
+# On a strip, heights tell verdicts apart without colour. The tallest are drawn last.
+VERDICT_HEIGHTS = {
+    Verdict.REJECTED: 0.35,
+    Verdict.UNSURE: 0.55,
+    Verdict.UNREVIEWED: 0.75,
+    Verdict.ACCEPTED: 1.0,
+}
 
 
 @dataclass(frozen=True)
