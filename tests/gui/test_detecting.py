@@ -40,9 +40,15 @@ class Failing(Stepped):
         raise ZeroDivisionError("a plugin's own fault")
 
 
+class Muscle(Stepped):
+    name = "muscle"
+    kind = "artefact"
+
+
 @pytest.fixture(autouse=True)
 def plugins(monkeypatch):
     values = {"default": "Stepped", "stepped": "Stepped", "failing": "Failing", "absent": "Absent"}
+    values["muscle"] = "Muscle"
     entries = {
         name: EntryPoint(name, f"{__name__}:{value}", discovery.GROUP) for name, value in values.items()
     }
@@ -132,7 +138,19 @@ def test_choosing_a_model_folder_its_channels_and_its_device(launch, study, tmp_
 
 def test_a_plugin_that_raises_is_reported_and_the_review_goes_on(launch, study):
     user = launch(study)
-    user.press("Ctrl+Shift+R", "End", "Return")
+    user.press("Ctrl+Shift+R", "End", "Up", "Return")
     assert "a plugin's own fault" in user.message()
     user.press("S")
     assert len(user.session.events) == 1
+
+
+def test_an_artefact_detector_neither_fills_the_queue_nor_counts_as_analysis(launch, study):
+    user = launch(study)
+    Stepped.permits.release(10)
+    user.press("Ctrl+Shift+R", "End", "Return")
+    user.finish_tasks()
+    assert (len(user.session.events), user.session.queue.events()) == (3, [])
+    assert user.workspace.detection.analysed_s == 0
+    user.press("Ctrl+R")
+    user.finish_tasks()
+    assert [event.detector for event in user.session.queue.events()] == ["stepped"] * 3

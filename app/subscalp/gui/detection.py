@@ -38,6 +38,8 @@ def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
     job = DetectionJob(review, detector, choice.channels or None)
     if task.cancelled:
         return ""
+    if detector.kind == "sz":
+        review.remember(_CHOICE_KEY, {"detector": choice.detector, "channels": choice.channels})
     job.focus_s = focus.time_s
     task.title = f"Detecting with {detector.name}"
     for progress in job.steps():
@@ -55,9 +57,7 @@ class Detection(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        stored = session.review.recall(_CHOICE_KEY, {})
-        device = session.settings.get("device", "auto")
-        self.choice = Choice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
+        self.choice = self._recall()
         self.analysed_s = session.review.analysed_s
         self.lanes_of = ""
         """The detector whose traces the lanes show; by default the latest to look for seizures."""
@@ -88,12 +88,15 @@ class Detection(QObject):
         return max(runs, key=lambda run: (run.detector == self.lanes_of, run.kind == "sz"), default=None)
 
     def choose(self, choice: Choice) -> None:
-        """Run with another choice, which the study remembers."""
-        session, self.choice, self.lanes_of = self._session, choice, choice.detector
-        session.settings.set("device", choice.device)
-        stored = {"detector": choice.detector, "channels": choice.channels}
-        if session.change(lambda: session.review.remember(_CHOICE_KEY, stored)):
-            self.start()
+        """Run with another choice. Once it proves to look for seizures, the study remembers it."""
+        self.choice, self.lanes_of = choice, choice.detector
+        self._session.settings.set("device", choice.device)
+        self.start()
+
+    def _recall(self) -> Choice:
+        stored = self._session.review.recall(_CHOICE_KEY, {})
+        device = self._session.settings.get("device", "auto")
+        return Choice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
 
     def start(self) -> None:
         """Analyse what is left. A run that is under way stops first."""
@@ -148,3 +151,5 @@ class Detection(QObject):
             self.start()
         elif paused:
             self._session.said.emit("Detection is paused. What has been analysed is kept.")
+        else:  # after an artefact detector, or one that would not load, Detect looks for seizures again
+            self.choice = self._recall()
