@@ -17,15 +17,21 @@ from subscalp_training.evaluation.protocol import evaluate_runs
 LEFT_OUT = ("chbmit", "siena")
 
 
+def decoded(detector, **settings):
+    manifest = detector.manifest
+    return detector.changed(manifest=replace(manifest, decoding={**manifest.decoding, **settings}))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     cases = [case for case in read_corpus(parser.parse_args().corpus) if case.dataset not in LEFT_OUT]
-    unet = UNetDetector()
+    eventnet, unet = EventNetDetector(), UNetDetector()
     detectors = {
-        "EventNet": EventNetDetector(),
+        "EventNet, as shipped": eventnet,
+        "EventNet, scored by its peaks alone": decoded(eventnet, within_share=0),
         "U-Net, median filter": unet,
-        "U-Net, tuned rules": unet.changed(manifest=replace(unet.manifest, decoding={"method": "tuned"})),
+        "U-Net, tuned rules": decoded(unet, method="tuned"),
     }
     print(
         "| Detector | Best F1, IoU ≥ 0.5 | Best F1, any overlap | Best recall, IoU ≥ 0.5 |\n|---|---|---|---|"

@@ -102,15 +102,17 @@ class EventNetDetector(NetworkDetector):
         within, centre, duration = event_logits(outputs)
         durations_s = expit(duration) * self.longest_s
         step_s, weights = self.info.step_s, encoding.channel_weights
-        spans, heights = decode_peaks(centre, durations_s, step_s, self.decoding(PeakDecoding))
+        settings = self.decoding(PeakDecoding)
+        spans, heights = decode_peaks(centre, durations_s, step_s, settings)
         detections = []
         for (onset_s, end_s), height in zip(spans.tolist(), heights.tolist(), strict=True):
             steps = slice(max(0, int(onset_s / step_s)), math.ceil(end_s / step_s))
+            score = height + settings.within_share * (float(within[steps].mean()) - height)
             detections.append(
                 Detection(
                     onset_s=onset_s,
                     duration_s=end_s - onset_s,
-                    confidence=float(expit(height)),
+                    confidence=float(expit(score)),
                     channels=leading_channels(
                         None if weights is None else weights[:, steps], encoding.channels
                     ),

@@ -17,10 +17,12 @@ class PeakDecoding:
     """A lower peak of the centre trace is no candidate."""
     overlap: float = 0.5
     """A peak is dropped where its event overlaps a stronger one's by this IoU."""
+    within_share: float = 0.0
+    """The share of a score that is the mean logit within the event. In the paper it is all the peak's."""
 
     def __post_init__(self) -> None:
-        if not (0 < self.floor < 1 and 0 < self.overlap <= 1):
-            raise ValueError("floor and overlap must be between 0 and 1")
+        if not (0 < self.floor < 1 and 0 < self.overlap <= 1 and 0 <= self.within_share <= 1):
+            raise ValueError("floor, overlap and within_share must be between 0 and 1")
 
 
 def local_maxima(values: NDArray[np.floating], floor: float, reach: int = 1) -> NDArray[np.intp]:
