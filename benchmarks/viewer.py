@@ -128,7 +128,8 @@ def print_table(
         print(
             f"{name}: a page turn is {result['turn_ms'] / bare['turn_ms']:.2f} times the bare plot's; "
             f"a verdict to the next event takes {result['verdict_ms']:.1f} ms, "
-            f"or {result['verdict_ms'] / result['turn_ms']:.2f} page turns."
+            f"or {result['verdict_ms'] / result['turn_ms']:.2f} page turns, "
+            f"of which {result['storing_ms']:.1f} ms make it durable on disk."
         )
     for phase, (p95_ms, longest_ms, turns) in (busy["phases"] if busy else {}).items():
         print(

@@ -182,7 +182,17 @@ def ours(window: Any) -> None:
         raise RuntimeError("The window does not show all that the benchmark promises.")
     window.action_set["next_unreviewed"].trigger()
     left = workspace.session.queue.left()
+    review, storing_ms = workspace.session.review, []
+    decide = review.decide
+
+    def timed_decide(*arguments: Any) -> None:
+        began = time.perf_counter()
+        decide(*arguments)
+        storing_ms.append((time.perf_counter() - began) * 1000)
+
+    review.decide = timed_decide
     result["verdict_ms"] = median(timed_ms(window.action_set["reject"].trigger) for _ in range(TURNS))
+    result["storing_ms"] = median(storing_ms)
     if workspace.session.queue.left() != left - TURNS:
         raise RuntimeError("Not every verdict was taken.")
     result["memory_mb"] = resident_mb()

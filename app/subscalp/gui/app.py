@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from subscalp.atomic import replacing
@@ -50,6 +50,7 @@ def run(
 def snapshot(study: Path, store: Path | None, png: Path) -> None:
     """Save a picture of the window on the first event to review. It needs no display."""
     qt = application(*([] if has_display() else ["-platform", "offscreen"]))
+    usual_handler = qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     window = MainWindow()
     try:
         with sharing_with_workers():
@@ -68,6 +69,7 @@ def snapshot(study: Path, store: Path | None, png: Path) -> None:
     finally:
         window.close_study()  # not close(): this size is not one for the next launch to remember
         _dispose(window)
+        qInstallMessageHandler(usual_handler)
 
 
 def _dispose(window: MainWindow) -> None:

@@ -160,6 +160,8 @@ class PagePlot(pg.GraphicsView):
         for band, caption in page_paper.unrecorded(study, frame):
             page_paper.paint_absence(painter, band, caption)
         page_paper.paint_rows(painter, frame, self.rows)
+        artefacts = [mark for mark in self.marks if mark.event.kind == ARTEFACT]  # they must hide no trace
+        event_marks.paint_tags(painter, frame, artefacts, self.session.current_id)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         session, frame = self.session, self.frame
@@ -167,7 +169,8 @@ class PagePlot(pg.GraphicsView):
         for fault in session.trends.faults(frame.page.start_s, frame.page.end_s) if session.trends else ():
             band = frame.band(fault.onset_s, fault.onset_s + fault.duration_s)
             page_paper.paint_fault(painter, band, fault.kind)
-        event_marks.paint_tags(painter, frame, self.marks, session.current_id)
+        others = [mark for mark in self.marks if mark.event.kind != ARTEFACT]
+        event_marks.paint_tags(painter, frame, others, session.current_id)
         if any(row.unit == MICROVOLTS for row in self.rows):
             page_paper.paint_scale(painter, frame)
         notices = {
