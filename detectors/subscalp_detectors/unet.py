@@ -13,7 +13,7 @@ from torch import Tensor, nn
 from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
 from subscalp_detectors.base import PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.blocks import Features, Network, as_rows, compress
-from subscalp_detectors.decoding import leading_channels, runs
+from subscalp_detectors.decoding import leading_channels, moving_mean, runs
 from subscalp_detectors.stages import (
     FACTOR,
     AttentionGate,
@@ -25,6 +25,7 @@ from subscalp_detectors.stages import (
 )
 
 STAGES = ((8, 15), (16, 15), (32, 15), (32, 7), (64, 3), (64, 3))  # filters and kernel
+_SCORE_STEPS = 11  # an event's score is its best mean logit over 7 s, so that a flicker scores low
 _STEP_STAGE = 3
 STEP = FACTOR**_STEP_STAGE
 """The samples in one step of the traces."""
@@ -129,14 +130,14 @@ class UNetDetector(NetworkDetector):
             events = runs(
                 median_filtered(logits > logit(settings.cut_off), round(settings.median_s * rate_hz))
             )
-        detections = []
+        scores, detections = moving_mean(outputs[:, 0], _SCORE_STEPS), []
         for start, stop in events:
             steps = slice(start // STEP, math.ceil(stop / STEP))
             detections.append(
                 Detection(
                     onset_s=start / rate_hz,
                     duration_s=(stop - start) / rate_hz,
-                    confidence=float(expit(logits[start:stop].mean())),
+                    confidence=float(expit(scores[steps].max())),
                     channels=leading_channels(
                         None if weights is None else weights[:, steps], encoding.channels
                     ),
