@@ -18,7 +18,7 @@ from subscalp.errors import DetectorError
 from subscalp_detectors import model_folder
 from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
 from subscalp_detectors.blocks import Network, folded
-from subscalp_detectors.decoding import Decoding, candidates
+from subscalp_detectors.decoding import Decoding, candidates, with_surroundings
 from subscalp_detectors.devices import choose_device, memory_errors
 from subscalp_detectors.model_folder import Manifest
 from subscalp_detectors.preprocessing import band_pass, usable_steps
@@ -213,11 +213,13 @@ class NetworkDetector(Detector):
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""
-        logits, weights = outputs[:, 0], encoding.channel_weights
-        decoding = self.decoding(Decoding)
+        decoding, weights = self.decoding(Decoding), encoding.channel_weights
+        logits = with_surroundings(
+            outputs[:, 0], encoding.usable.max(axis=0), round(decoding.lasting_s / self.info.step_s)
+        )
         return Analysis(
             detections=candidates(logits, weights, encoding.channels, self.info.step_s, decoding),
-            traces={PROBABILITY: Trace(values=expit(logits.astype(np.float64)))},
+            traces={PROBABILITY: Trace(values=expit(logits))},
             channel_weights=weights,
         )
 

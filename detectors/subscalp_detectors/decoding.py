@@ -20,6 +20,8 @@ class Decoding:
 
     smooth_s: float = 9.0
     """A candidate's score is its best mean logit over this long."""
+    lasting_s: float = 0.0
+    """Each logit is first averaged with the mean over this long: seizures last, and most mimics do not."""
     floor: float = -1.0
     """The weakest score that is kept."""
     edge: float = 0.0
@@ -48,6 +50,14 @@ def moving_mean(values: NDArray[np.floating], steps: int) -> NDArray[np.float64]
     box = np.ones(steps // 2 * 2 + 1)
     total = convolve1d(values.astype(np.float64), box, mode="constant")
     return total / convolve1d(np.ones(len(values)), box, mode="constant")
+
+
+def with_surroundings(
+    logits: NDArray[np.floating], live: NDArray[np.bool_], steps: int
+) -> NDArray[np.float64]:
+    """Halfway to the mean over `steps`. Steps with no signal neither count nor change."""
+    around = moving_mean(logits * live, steps) / np.maximum(moving_mean(live * 1.0, steps), 1e-9)
+    return np.where(live, (logits + around) / 2, logits)
 
 
 def leading_channels(weights: NDArray[np.floating] | None, channels: Sequence[str]) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from subscalp_training.evaluation.runs import run_case
 from subscalp_training.recipe import read_recipe
 from subscalp_training.sampling import Sampler
 from subscalp_training.tasks.attention import mixed
-from subscalp_training.tasks.context import ContextTask, Weights, context_loss
+from subscalp_training.tasks.context import ContextTask, context_loss
 from subscalp_training.training import train_model
 from tests.training.corpora import TINY, write_corpus
 
@@ -166,10 +166,8 @@ def test_context_loss_by_hand():
     logits, labels = torch.tensor([[1.0, 1, 50], [-2, -2, -2]]), torch.tensor([[1.0, 1, 0], [0, 0, 0]])
     live = torch.tensor([[True, True, False], [True, True, True]])
     # ln(1 + e^-1) = 0.31326 and ln(1 + e^-2) = 0.12693, for the steps and again for the peaks.
-    expected = (1 + 0.5) * (0.31326 + 2 * 0.12693) / 2
-    assert context_loss(logits, labels, live, Weights(peak=0.5, background=2)).item() == pytest.approx(
-        expected, rel=1e-4
-    )
+    expected = (1 + 0.5) * (0.31326 + 0.12693) / 2
+    assert context_loss(logits, labels, live, peak=0.5).item() == pytest.approx(expected, rel=1e-4)
 
 
 def test_scaling_recovers_a_known_temperature_and_offset():

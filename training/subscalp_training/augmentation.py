@@ -49,7 +49,7 @@ class Batch:
 def _simulated(kind: str, index: int, rate_hz: float, band_hz: tuple[float, float]) -> NDArray[np.float32]:
     rng = np.random.default_rng([index, *kind.encode()])
     make, duration_s = (
-        (mimics.seizure, between(7, 70, rng)) if kind == "seizure" else (mimics.MIMICS[kind], _MIMIC_S)
+        (mimics.seizure, between(9, 80, rng)) if kind == "seizure" else (mimics.MIMICS[kind], _MIMIC_S)
     )
     wave = make(np.arange(round(duration_s * rate_hz)) / rate_hz, rng)
     # The filter's response, applied as a product: far cheaper than running it for each waveform.
@@ -185,7 +185,7 @@ class Batches:
             seen = min(seen, round(8 * self._rate_hz))
         start = int(rng.integers(low + seen - len(wave), high - seen + 1))
         first, last = max(start, low), min(start + len(wave), high)
-        size_uv = np.clip(between(1.0, 4, rng) * _size(window), 15, 300)
+        size_uv = np.clip(between(1.0, 4, rng) * _size(window), 30, 300)
         window.signal[:, first:last] += (
             size_uv * _spread(len(window.signal), rng) * wave[first - start : last - start]
         )

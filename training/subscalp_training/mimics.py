@@ -104,7 +104,7 @@ def arousal(t: Wave, rng: Generator) -> Wave:
 
 
 def drowsiness(t: Wave, rng: Generator) -> Wave:
-    """Short trains of theta, and the sawtooth waves of REM sleep."""
+    """Short trains of theta."""
 
     def train(s: Wave) -> Wave:
         return _bump(s, rng.uniform(0.3, 0.8)) * _harmonics(s * rng.uniform(2.5, 6.5), 3, 1.8, rng)
@@ -119,6 +119,15 @@ def theta(t: Wave, rng: Generator) -> Wave:
     return between(15, 90, rng) * (
         wave + rng.uniform(0, 0.1) * wave**2 + rng.uniform(0.2, 0.7) * _band(t, 0, 2.5, rng)
     )
+
+
+def steady(t: Wave, rng: Generator) -> Wave:
+    """Background of any spectrum. No mix of frequencies is a seizure if it has no shape and never changes."""
+    wave = rng.uniform(0.2, 1) * _noise(t, lambda f: (f > 0.5) * (f + 0.5) ** -rng.uniform(0.5, 1.5), rng)
+    for _ in range(rng.integers(1, 4)):
+        centre_hz = between(1.5, 12, rng)
+        wave += rng.uniform(0.3, 1) * _band(t, centre_hz, centre_hz * rng.uniform(0.15, 0.5), rng)
+    return between(7, 45, rng) * wave / wave.std() + (rng.random() < 0.4) * _spindles(t, rng)
 
 
 def alpha(t: Wave, rng: Generator) -> Wave:
@@ -187,6 +196,23 @@ def pops(t: Wave, rng: Generator) -> Wave:
     return between(60, 900, rng) * fftconvolve(impulses, np.exp(-t / between(0.02, 0.6, rng)))[: len(t)]
 
 
+def chatter(t: Wave, rng: Generator) -> Wave:
+    """A contact that makes and breaks many times a second, larger than any EEG."""
+    impulses = np.diff(np.floor(_cycles(t, between(3, 14, rng), rng.uniform(0.05, 0.4), rng)), prepend=0)
+    impulses *= np.exp(0.4 * rng.standard_normal(len(t)))
+    return between(600, 2500, rng) * fftconvolve(impulses, np.exp(-t / between(0.01, 0.1, rng)))[: len(t)]
+
+
+def sawtooth(t: Wave, rng: Generator) -> Wave:
+    """REM sleep: small mixed theta and alpha, with runs of sawtooth waves that last a few seconds."""
+
+    def run(s: Wave) -> Wave:
+        return np.cos(np.pi * s / 4) * _harmonics(s * rng.uniform(2, 5), 3, 1.3, rng)
+
+    mixed = _band(t, rng.uniform(4, 6.5), 1.5, rng) + rng.random() * _band(t, rng.uniform(7.5, 10), 1, rng)
+    return between(6, 20, rng) * (mixed + rng.uniform(1, 2.5) * _scattered(t, between(5, 20, rng), run, rng))
+
+
 def saturation(t: Wave, rng: Generator) -> Wave:
     swing = _band(t, 0, between(0.5, 5, rng), rng) * np.exp(_drift(t, 2, rng))
     return between(150, 1500, rng) * np.clip(between(0.3, 5, rng) * swing, -1, 1)
@@ -201,19 +227,33 @@ def interference(t: Wave, rng: Generator) -> Wave:
 MIMICS: dict[str, Callable[[Wave, Generator], Wave]] = {
     make.__name__: make
     for make in (
-        *(light_sleep, deep_sleep, arousal, drowsiness, theta, alpha, spikes),
-        *(chewing, brushing, walking, muscle, blinks, pops, saturation, interference),
+        *(light_sleep, deep_sleep, arousal, drowsiness, sawtooth, theta, steady, alpha, spikes),
+        *(chewing, brushing, walking, muscle, blinks, pops, chatter, saturation, interference),
     )
 }
 # States last a whole window, and replace the waking background as much as they add to it.
-STATES = ("light_sleep", "deep_sleep", "arousal", "drowsiness", "theta")
+STATES = ("light_sleep", "deep_sleep", "arousal", "drowsiness", "sawtooth", "theta", "steady")
+
+
+def _tonic(t: Wave, rng: Generator) -> Wave:
+    """A large slow wave, then paroxysmal fast activity that fades into slow waves."""
+    progress = t / t[-1]
+    fast = (
+        _band(t, rng.uniform(12, 21), rng.uniform(1.5, 4), rng)
+        * np.clip(2 * t - 1.5, 0, 1)
+        * (1.1 - progress)
+    )
+    wave = fast + rng.uniform(2, 6) * _k_complex(t - 0.3, rng) + 0.5 * progress * _band(t, 1.5, 1.5, rng)
+    return wave / wave.std()
 
 
 def seizure(t: Wave, rng: Generator) -> Wave:
-    """A rhythm that grows and slows, or spike-and-wave near 3 Hz. Its root mean square is 1."""
+    """A rhythm that grows and slows, spike-and-wave near 3 Hz, or a brief tonic seizure. Its size is 1."""
+    if t[-1] < 14 and rng.random() < 0.4:
+        return _tonic(t, rng)
     progress = t / t[-1]
     absence = rng.random() < 0.15
-    first_hz = rng.uniform(3, 4.2) if absence else between(3, 22, rng)
+    first_hz = rng.uniform(3, 4.2) if absence else between(2.6, 16, rng)
     last_hz = first_hz * rng.uniform(0.7, 0.9) if absence else max(1.5, first_hz * rng.uniform(0.25, 0.65))
     rate_hz = first_hz * (last_hz / first_hz) ** (progress ** between(0.6, 1.6, rng))
     cycles = _cycles(t, rate_hz, rng.uniform(0.01, 0.07), rng)

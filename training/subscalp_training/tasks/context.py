@@ -8,8 +8,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from subscalp_detectors.blocks import Network
-from subscalp_detectors.context import ContextDetector
+from subscalp_detectors.context import ContextDetector, ContextNetwork
 from subscalp_training.augmentation import Batch
+from subscalp_training.tasks.attention import mixed
 from subscalp_training.tasks.base import Task
 
 _SMOOTH_STEPS = 5
@@ -17,19 +18,17 @@ _CLEAR_STEPS = 6  # background this far from a seizure is certainly background
 
 
 @dataclass(frozen=True)
-class Weights:
-    peak: float = 0.5
-    """Of the loss on each window's strongest seizure moment and strongest background moment."""
-    background: float = 1.0
-    """Of a mistake on background, against one on a seizure."""
+class Options:
+    peak: float = 0.3
+    """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
+    alpha: float = 0.3
+    """Of mixup's beta distribution. Zero: no mixup."""
 
 
-def context_loss(logits: Tensor, labels: Tensor, live: Tensor, weights: Weights) -> Tensor:
+def context_loss(logits: Tensor, labels: Tensor, live: Tensor, peak: float) -> Tensor:
     """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere."""
     present = live.float()
-    by_step = labels * functional.softplus(-logits) + weights.background * (1 - labels) * functional.softplus(
-        logits
-    )
+    by_step = functional.binary_cross_entropy_with_logits(logits, labels, reduction="none")
     # A mean for each window first, so that a brief clip counts as much as a long one.
     step_loss = ((by_step * present).sum(dim=1) / present.sum(dim=1).clamp(min=1)).mean()
 
@@ -38,19 +37,27 @@ def context_loss(logits: Tensor, labels: Tensor, live: Tensor, weights: Weights)
 
     smooth = mean(logits * present) / mean(present).clamp(min=1e-3)
     ictal = live & (labels > 0.5)
-    clear = live & (functional.max_pool1d(labels, 2 * _CLEAR_STEPS + 1, 1, _CLEAR_STEPS) == 0)
+    clear = live & (functional.max_pool1d(labels, 2 * _CLEAR_STEPS + 1, 1, _CLEAR_STEPS) < 0.05)
     missed = functional.softplus(-smooth.masked_fill(~ictal, -1e4).amax(dim=1)) * ictal.any(dim=1)
     false = functional.softplus(smooth.masked_fill(~clear, -1e4).amax(dim=1))
-    return step_loss + weights.peak * torch.mean(missed + weights.background * false)
+    return step_loss + peak * torch.mean(missed + false)
 
 
 class ContextTask(Task):
     detector_class = ContextDetector
 
     @cached_property
-    def _weights(self) -> Weights:
-        return self.options(Weights)
+    def _options(self) -> Options:
+        return self.options(Options)
 
     def loss(self, network: Network, batch: Batch) -> Tensor:
-        logits = network(batch.signal, batch.usable)[..., 0].float()
-        return context_loss(logits, batch.labels, batch.live, self._weights)
+        assert isinstance(network, ContextNetwork)
+        signal, labels = batch.signal, batch.labels
+        if (alpha := self._options.alpha) and network.training:
+            shares = torch.distributions.Beta(alpha, alpha).sample((len(labels),))
+            shares = torch.maximum(shares, 1 - shares)  # an example keeps its own edges and dead channels
+            signal, labels = mixed(signal, shares), mixed(labels, shares)
+            signal = (signal.unflatten(2, (labels.shape[1], -1)) * batch.usable.unsqueeze(-1)).flatten(2)
+        # Each tower must be right alone, or one would lean on the other.
+        logits = network.tower_logits(signal, batch.usable).flatten(0, 1)
+        return context_loss(logits, labels.repeat(2, 1), batch.live.repeat(2, 1), self._options.peak)
