@@ -11,7 +11,8 @@ from subscalp.gui.detection import Detection
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets import ElidedLabel, button
-from subscalp.wording import duration_text, time_text
+from subscalp.review.queue import Selection
+from subscalp.wording import duration_text, moment_text
 
 
 class VerdictCard(QWidget):
@@ -49,6 +50,7 @@ class VerdictCard(QWidget):
             signal.connect(self._show_current)
         for signal in (session.events_changed, session.queue_changed, detection.state_changed):
             signal.connect(self._show_progress)
+        session.page_changed.connect(self._follow_page)
         self._show_progress()
         self._show_current()
 
@@ -58,7 +60,7 @@ class VerdictCard(QWidget):
             lines = self._without_event()
         else:
             caption = event_caption(event, blind=session.blind_to_confidence)
-            lines = time_text(session.study, event.onset_s), caption, self._source(event)
+            lines = moment_text(session.study, event.onset_s), caption, self._source(event)
         for shown, text in zip((self.heading, self.line, self.source), lines, strict=True):
             shown.setText(text)
         untouched = event is None and not (self._detection.running or self._detection.analysed_s)
@@ -66,11 +68,17 @@ class VerdictCard(QWidget):
         for verdict in self.buttons.values():
             verdict.setVisible(not untouched)
 
+    def _follow_page(self) -> None:
+        if self._session.current:
+            self.source.setText(self._source(self._session.current))
+
     def _source(self, event: Event) -> str:
         if is_outside(event, self._session.study):
             return "Outside the recording: there is no EEG for it"
         if event.origin is Origin.REVIEWER and not self._session.review.get(event.id):
             return "Not proposed by a detector"  # a match of a search, or a page of a spot check
+        if event.origin is Origin.REVIEWER and not self._session.review.get(event.id):
+            return "Found by likeness"
         found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
         origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
             event.origin, "Added by hand"
@@ -102,6 +110,8 @@ class VerdictCard(QWidget):
         parts = [
             f"{left:,} of {total:,} left to review" if left else f"All {total:,} reviewed" if total else ""
         ]
+        if total and queue.selection != Selection():
+            parts.append("filtered")
         if detection.analysed_s and detection.unanalysed_s:
             parts.append(f"{duration_text(detection.unanalysed_s)} not analysed")
         self.left.setText("  ·  ".join(filter(None, parts)))
