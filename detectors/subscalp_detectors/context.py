@@ -1,8 +1,8 @@
 """The default detector: strided networks on each channel, attention over channels, and context in time.
 
 Two small towers judge the same EEG. One reads microvolts, where seizures stand out by their size. The other
-reads shape and spectrum with the size taken out, as an adult's or an implant's smaller signal needs. They make
-different mistakes, so their mean is better than either.
+reads shape and spectrum with the size taken out, as an adult's or an implant's smaller signal needs. They
+make different mistakes, so their mean is better than either.
 """
 
 from collections.abc import Sequence
@@ -114,5 +114,5 @@ class ContextDetector(NetworkDetector):
     name = "context"
     description = "Strided networks with attention over channels and context in time; the most accurate here."
     network_class = ContextNetwork
-    needs = DetectorInfo(rate_hz=_RATE_HZ, context_s=70)
+    needs = DetectorInfo(rate_hz=_RATE_HZ, context_s=135)
     reach_s = _REACH_S

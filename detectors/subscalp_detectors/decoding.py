@@ -12,6 +12,7 @@ from subscalp.detection.plugin import Detection
 
 _RISE = 0.75
 _LEVEL_STEP = 0.25
+_LONGEST_LEAD_IN_S = 60.0  # bounded, so that a detector's context can cover it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,8 @@ class Decoding:
     """The weakest score that is kept."""
     edge: float = 0.0
     """Onset and end are where the logit crosses this. A weak candidate is cut a little below its score."""
+    onset_share: float = 0.0
+    """The onset moves on to where the logit has made this share of its climb, past a restless lead-in."""
     merge_s: float = 10.0
     """Runs that are closer than this are one candidate."""
     shortest_s: float = 2.0
@@ -90,6 +93,9 @@ def candidates(
             ):
                 continue
             taken[first:last] = True
+            climb = logits[first:last] - level
+            lead_in = int(np.argmax(climb >= decoding.onset_share * climb.max()))
+            first += min(lead_in, round(_LONGEST_LEAD_IN_S / step_s))
             found.append(
                 Detection(
                     onset_s=first * step_s,

@@ -8,7 +8,7 @@ import torch
 from subscalp.errors import DetectorError
 from subscalp_detectors.attention import EXTRACTORS, AttentionDetector, AttentionNetwork
 from subscalp_detectors.context import ContextDetector, ContextNetwork
-from subscalp_detectors.decoding import Decoding, candidates, runs
+from subscalp_detectors.decoding import Decoding, candidates, runs, with_surroundings
 from subscalp_detectors.devices import choose_device
 from subscalp_detectors.model_folder import Manifest, write_model
 from subscalp_detectors.preprocessing import usable_steps
@@ -140,6 +140,17 @@ def test_only_what_is_not_eeg_is_unusable():
     assert usable_steps(np.concatenate(seconds, dtype=np.float32)[None], 64, 1.0).tolist() == [
         [True] * 2 + [False] * 3
     ]
+
+
+def test_the_onset_skips_a_restless_lead_in():
+    logits = np.repeat([-4.0, 0.5, 5, -4], 20)
+    (found,) = candidates(logits, None, CHANNELS, 1.0, Decoding(onset_share=0.3))
+    assert (found.onset_s, found.duration_s) == (40, 20)
+
+
+def test_surroundings_weaken_a_burst_but_a_dead_spell_weakens_nothing():
+    logits, live = np.array([-3.0, 3, -3, 3, 3, -12]), np.arange(6) < 5
+    assert with_surroundings(logits, live, 3) == pytest.approx([-1.5, 1, -1, 2, 3, -12])
 
 
 def test_decoding_by_hand():

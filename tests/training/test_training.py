@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -9,6 +8,7 @@ from scipy.special import expit
 
 from subscalp.detection.discovery import load_detector
 from subscalp_detectors.attention import EXTRACTORS
+from subscalp_training.augmentation import Batch
 from subscalp_training.calibration import fit_scaling
 from subscalp_training.commands.train import train
 from subscalp_training.corpus import read_corpus
@@ -17,7 +17,7 @@ from subscalp_training.evaluation.runs import run_case
 from subscalp_training.recipe import read_recipe
 from subscalp_training.sampling import Sampler
 from subscalp_training.tasks.attention import mixed
-from subscalp_training.tasks.context import ContextTask, context_loss
+from subscalp_training.tasks.context import ContextTask, context_loss, enlarged
 from subscalp_training.training import train_model
 from tests.training.corpora import TINY, write_corpus
 
@@ -91,8 +91,6 @@ def test_early_stopping_watches_neither_the_training_nor_the_held_out_people(cor
 
 
 def test_two_processes_train_one_model_on_both_their_batches(corpus, tmp_path):
-    script = tmp_path / "entry.py"
-    script.write_text("from subscalp.cli.main import main\nmain()\n")
     launch = [
         sys.executable,
         "-m",
@@ -112,9 +110,7 @@ def test_two_processes_train_one_model_on_both_their_batches(corpus, tmp_path):
         "--device",
         "cpu",
     ]
-    done = subprocess.run(
-        [*launch, script, *words], capture_output=True, text=True, timeout=240, env=os.environ
-    )
+    done = subprocess.run([*launch, "-m", "subscalp", *words], capture_output=True, text=True, timeout=240)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("The model is in") == 1
     two, one = load_detector(tmp_path / "two"), trained(corpus, tmp_path / "one")
@@ -168,6 +164,14 @@ def test_context_loss_by_hand():
     # ln(1 + e^-1) = 0.31326 and ln(1 + e^-2) = 0.12693, for the steps and again for the peaks.
     expected = (1 + 0.5) * (0.31326 + 0.12693) / 2
     assert context_loss(logits, labels, live, peak=0.5).item() == pytest.approx(expected, rel=1e-4)
+
+
+def test_only_quiet_background_is_enlarged():
+    signal = torch.tensor([5.0, 5, 200]).reshape(3, 1, 1).repeat(1, 2, 64)
+    batch = Batch(signal, torch.ones(3, 2, 1).bool(), torch.tensor([[0.0], [1], [0]]), [])
+    quiet, ictal, loud = enlarged(batch, share=1)[:, 0, 0].tolist()
+    assert 20 < quiet < 80
+    assert (ictal, loud) == (5, 200)
 
 
 def test_scaling_recovers_a_known_temperature_and_offset():

@@ -23,6 +23,17 @@ class Options:
     """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
     alpha: float = 0.3
     """Of mixup's beta distribution. Zero: no mixup."""
+    enlarged_share: float = 0.0
+    """Of background examples: scaled up to a seizure's size, so that size alone is never enough."""
+
+
+def enlarged(batch: Batch, share: float) -> Tensor:
+    """The signal, with some of its quiet background brought to between 25 and 80 µV."""
+    chosen, size = torch.rand(2, len(batch.labels), device=batch.signal.device)
+    size_uv = (batch.signal.square().mean(dim=(1, 2)) / batch.usable.float().mean(dim=(1, 2))).sqrt()
+    gain = (25 * (80 / 25) ** size / (size_uv.nan_to_num() + 1)).clamp(min=1)
+    background = batch.labels.amax(dim=1) == 0
+    return batch.signal * torch.where(background & (chosen < share), gain, 1.0)[:, None, None]
 
 
 def context_loss(logits: Tensor, labels: Tensor, live: Tensor, peak: float) -> Tensor:
@@ -52,7 +63,8 @@ class ContextTask(Task):
 
     def loss(self, network: Network, batch: Batch) -> Tensor:
         assert isinstance(network, ContextNetwork)
-        signal, labels = batch.signal, batch.labels
+        share, labels = self._options.enlarged_share, batch.labels
+        signal = enlarged(batch, share) if share else batch.signal
         if (alpha := self._options.alpha) and network.training:
             shares = torch.distributions.Beta(alpha, alpha).sample((len(labels),))
             shares = torch.maximum(shares, 1 - shares)  # an example keeps its own edges and dead channels
