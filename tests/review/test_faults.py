@@ -1,7 +1,9 @@
 import shutil
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -53,6 +55,7 @@ def test_a_folder_that_becomes_read_only_and_writable_again_keeps_every_verdict(
         path.chmod(0o555)
     private = reopen()
     assert private.folder.is_relative_to(user_folder())
+    assert "Other users do not see them" in private.warnings[0]
     private.add(Event(onset_s=400, duration_s=5))
     for path in (folder, review.folder):
         path.chmod(0o755)
@@ -118,3 +121,55 @@ def test_a_store_that_vanishes_while_open_acknowledges_nothing(review):
     shutil.rmtree(review.folder)
     with pytest.raises(StoreError, match="not saved"):
         review.add(SEIZURE)
+
+
+def test_a_list_imported_into_a_visit_and_into_the_whole_counts_once(reopen, folder):
+    for path in (folder, folder / "visit 1"):
+        reopen(path=path).add_imported([replace(SEIZURE, verdict=Verdict.ACCEPTED)])
+    assert len(reopen().events()) == 1
+
+
+def test_two_imports_at_once_count_once(review, reopen):
+    other, listed = reopen(), [replace(SEIZURE, verdict=Verdict.ACCEPTED)]
+    with ThreadPoolExecutor() as pool:
+        outcomes = list(pool.map(lambda each: each.add_imported(listed), (review, other)))
+    assert (sorted(outcome.added for outcome in outcomes), len(reopen().events())) == ([0, 1], 1)
+
+
+def test_read_only_visits_are_all_taken_in_and_stay_their_own(reopen, folder):
+    second = write_edf(folder / "visit 2/b.edf", 200, rate_hz=16, start=START + timedelta(days=30), seed=1)
+    for path in (folder, folder / "visit 1", second.parent):
+        path.chmod(0o555)
+    for path in (folder / "visit 1", second):
+        reopen(path=path).add(SEIZURE)
+    assert [event.onset_s for event in reopen().events()] == [100.125, 30 * 86400 + 100.125]
+    assert len(reopen(path=folder / "visit 1").events()) == 1
+
+
+def test_a_single_file_keeps_its_verdicts_and_spot_check_when_renamed(reopen, folder):
+    first = reopen(path=folder / "visit 1/a.edf")
+    first.add(SEIZURE)
+    first.remember("spot_check.page", 1)
+    renamed = reopen(path=first.study.path.rename(folder / "visit 1/b.edf"))
+    assert (renamed.events(), renamed.recall("spot_check.page")) == (first.events(), 1)
+
+
+def test_a_part_opened_alone_says_where_the_verdicts_are(review, reopen, folder):
+    assert "has a review of its own" in reopen(path=folder / "visit 1").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("start", "count", "words"), [(START, 1, "by clock time"), (datetime(2000, 1, 1), 0, "not shown")]
+)
+def test_a_verdict_never_passes_silently_to_other_eeg(reopen, folder, start, count, words):
+    write_edf(folder / "visit 1/a.edf", 200, rate_hz=16, start=start)
+    reopen().add(SEIZURE)
+    write_edf(folder / "visit 1/a.edf", 200, rate_hz=16, start=start, seed=1)
+    later = reopen()
+    assert len(later.events()) == count
+    assert words in later.warnings[0]
+
+
+def test_each_of_several_studies_is_found_under_their_common_store(reopen, tmp_path):
+    reopen(store=tmp_path / "stores/study").add(SEIZURE)
+    assert len(reopen(store=tmp_path / "stores").events()) == 1

@@ -202,3 +202,51 @@ def test_the_queue_sorts_filters_and_wraps(review):
     )
     queue.selection = Selection(window_s=(0, 150), detectors=frozenset(["bursts"]))
     assert queue.events() == [a]
+
+
+def test_a_blind_edit_and_its_undo_leave_a_colleagues_times_whole(review, reopen):
+    found = propose(review, FOUND)[0]
+    review.edit(found, onset_s=90, duration_s=30, kind="sz_foc")
+    blind = reopen("B")
+    blind.work_as("B", blind=True)
+    blind.edit(found, onset_s=100, duration_s=25, kind="sz_gen")
+    assert shape(blind.consensus())[0] == (100, 25, UNREVIEWED)
+    blind.undo()
+    assert blind.get(found.id) == found
+    assert (shape(reopen().events())[0], reopen().get(found.id).kind) == ((90, 30, UNREVIEWED), "sz_foc")
+
+
+def test_the_consensus_is_the_same_whoever_asks(review, reopen):
+    found = propose(review, [(100, 4, 0.9)])[0]
+    review.decide(found, REJECTED)
+    for name in "BC":
+        reopen(name).decide(found, ACCEPTED)
+    assert len(propose(review, [(90, 200, 0.9)], version="2")) == 2
+    assert shape(review.consensus()) == shape(reopen("B").consensus()) == [(100, 4, ACCEPTED)]
+
+
+def test_an_accepted_event_that_was_moved_hides_no_long_detection_at_its_old_place(review):
+    found = propose(review, [(100, 4, 0.9)])[0]
+    review.decide(found, ACCEPTED)
+    review.edit(found, onset_s=600)
+    assert shape(propose(review, [(90, 200, 0.9)], version="2")) == [
+        (90, 200, UNREVIEWED),
+        (600, 4, ACCEPTED),
+    ]
+
+
+def test_an_export_read_in_by_someone_else_is_not_a_second_vote(review, reopen):
+    found = propose(review, FOUND)[0]
+    review.decide(found, ACCEPTED)
+    reopen("secretary").add_imported(review.consensus())
+    assert reopen().verdicts() == {found.id: {"A": ACCEPTED}}
+
+
+def test_an_event_from_outside_the_review_is_undone_or_deleted_without_trace(review):
+    match = Event(onset_s=10, duration_s=5, id="a search match")
+    review.delete(match)
+    assert review.events() == []
+    review.edit(match, duration_s=8)
+    assert shape(review.events()) == [(10, 8, UNREVIEWED)]
+    review.undo()
+    assert review.events() == []

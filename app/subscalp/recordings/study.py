@@ -191,6 +191,10 @@ class Study:
         ]
         return digest(parts, _milliseconds(self.recorded_between(start_s, stop_s)))
 
+    def edition(self, start_s: float, stop_s: float) -> str:
+        """Changes when a file of this period is written to or copied, which `fingerprint` may not notice."""
+        return digest([(s.source.size, s.source.modified_ns) for s in self._between(start_s, stop_s)])
+
     def clock(self, time_s: float) -> datetime | None:
         """The patient's local time; aware if the files state their UTC offset, None if they state no date."""
         try:
@@ -220,12 +224,17 @@ class Study:
 
     def locate(self, anchor: Anchor) -> float | None:
         """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""
-        key = anchor.file_key
-        if key not in self._timeline.places:
-            key = self._timeline.key_now(key) or key
-        if key in self._timeline.places:
+        if key := self._key_now(anchor.file_key):
             return self._timeline.time_of(key, anchor.offset_s)
-        return self.seconds(datetime.fromisoformat(anchor.clock)) if anchor.clock and self._clock else None
+        if not (anchor.clock and self._clock):
+            return None
+        moment = datetime.fromisoformat(anchor.clock)
+        # Every file from an unset clock has the same times, so they would lead to another file's EEG.
+        return None if is_default_date(moment) else self.seconds(moment)
+
+    def has_file(self, key: str) -> bool:
+        """Whether the file of an anchor is here, under any name."""
+        return self._key_now(key) is not None
 
     @property
     def annotations(self) -> list[Annotation]:
@@ -239,6 +248,9 @@ class Study:
     def scan_annotations(self) -> Iterator[list[Annotation]]:
         """The notes file by file, for a worker that may be cancelled."""
         return notes_by_file(self.path, [*self._sources, *self._timeline.copies], self._timeline)
+
+    def _key_now(self, key: str) -> str | None:
+        return key if key in self._timeline.places else self._timeline.key_now(key)
 
     def _between(self, start_s: float, stop_s: float) -> list[Segment]:
         return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]

@@ -38,6 +38,10 @@ class Items:
         self.journal: list[tuple[Event, bool]] = []
         """Each item that has come (True) or gone since, for those who keep lists of their own."""
 
+    def with_held(self, held: Iterable[tuple[Event, Event]]) -> "Items":
+        """The same detections under other verdicts."""
+        return Items(held, self._detections.all)
+
     def hold(self, id_: str, now: Event | None, first: Event) -> None:
         old, new = self._held.pop(id_, []), [] if now is None else _forms(now, first)
         if new:
@@ -112,10 +116,5 @@ class Items:
 def _forms(now: Event, first: Event) -> list[Event]:
     if math.isnan(first.onset_s):  # its file has left the study
         return [now]
-    if first.detector and (first.onset_s, first.duration_s, first.kind) != (
-        now.onset_s,
-        now.duration_s,
-        now.kind,
-    ):
-        return [now, replace(first, verdict=now.verdict)]
-    return [now]
+    same = (first.onset_s, first.duration_s, first.kind) == (now.onset_s, now.duration_s, now.kind)
+    return [now, first] if first.detector and not same else [now]

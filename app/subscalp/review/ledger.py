@@ -16,6 +16,9 @@ from subscalp.review.database import Database
 # "duration_s", "kind", "channels", "comment" and "deleted", where the latest word holds.
 Changes = Mapping[str, Any]
 PERSONAL = {"verdict": Verdict.UNREVIEWED.value, "reason": ""}
+# Always written together: one person's onset with another's duration would give an end that nobody chose.
+TIMES = {"anchor", "duration_s"}
+UNDO = "undo"
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,23 @@ class Record:
 
     def values(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
         """The shared values with this reviewer's own verdict. Blind, nobody else's opinion counts."""
-        values = self._start()
+        said: dict[str, list[tuple[str, Any]]] = {}
         for entry in self.entries:
-            if entry.reviewer == reviewer:
-                values.update(entry.changes)
-            else:
-                shown = (
-                    entry.changes.keys() & {"deleted"} if blind else entry.changes.keys() - PERSONAL.keys()
-                )
-                values.update({key: entry.changes[key] for key in shown})
-        return values
+            keys = set(entry.changes)
+            if entry.reviewer != reviewer:
+                keys = keys & {"deleted"} if blind else keys - PERSONAL.keys()
+            for key in keys:
+                words = said.setdefault(key, [])
+                if entry.action != UNDO or key == "deleted" or key in PERSONAL:
+                    words.append((entry.reviewer, entry.changes[key]))
+                elif own := [place for place, (name, _) in enumerate(words) if name == entry.reviewer]:
+                    # Withdrawn, not overwritten: a blind reviewer cannot know whose edit lay beneath.
+                    del words[own[-1]]
+        return self._start() | {key: words[-1][1] for key, words in said.items() if words}
+
+    def file_key(self) -> str:
+        """Of the file to which the event is now anchored."""
+        return str(self.values(None)["anchor"][0])
 
     def verdicts(self) -> dict[str, Verdict]:
         latest = {e.reviewer: Verdict(e.changes["verdict"]) for e in self.entries if "verdict" in e.changes}
@@ -72,10 +82,13 @@ class Ledger:
         self.records: dict[str, Record] = {}
 
     def load(self) -> None:
+        # Read first: if the share has gone, what is in memory stays whole.
+        events = self._database.run("SELECT * FROM events")
+        log = self._database.run("SELECT * FROM log ORDER BY tick")
         self.records = {}
-        for row in self._database.run("SELECT * FROM events"):
+        for row in events:
             self._take_event(row)
-        for row in self._database.run("SELECT * FROM log ORDER BY tick"):
+        for row in log:
             self._take_entry(row)
 
     def anchor(self, time_s: float) -> list[Any]:
@@ -140,6 +153,11 @@ class Ledger:
             reason=values["reason"] or next(filter(None, reasons), ""),
             reviewer=", ".join(sorted(verdicts)),
         )
+
+    def held(self, reviewer: str | None, blind: bool = False) -> list[tuple[Event, Event]]:
+        """The view of each event that has one, with its first form."""
+        views = ((self.view(record, reviewer, blind), record.first) for record in self.records.values())
+        return [(now, first) for now, first in views if now is not None]
 
     def _take_event(self, row: Sequence[Any]) -> Record:
         id_, file_key, offset_s, clock, duration_s, kind, channels, confidence, origin, detector, version = (

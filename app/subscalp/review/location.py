@@ -3,15 +3,17 @@
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
 from pathlib import Path
 
 from subscalp.detection.runs import short_hash
 from subscalp.errors import StoreError
 from subscalp.folders import user_folder
-from subscalp.recordings.study import Study
+from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.backups import STORE_NAME
 
 SUFFIX = ".subscalp"
+_OF_FOLDER = f"review{SUFFIX}"
 
 
 def review_folder(study: Study, store: Path | None = None) -> Path:
@@ -21,7 +23,8 @@ def review_folder(study: Study, store: Path | None = None) -> Path:
             return store.parent
         if store.is_file():
             raise StoreError(f"{store}: is a file. The store is a folder, which is made if it is missing.")
-        return store
+        own = store / study.name  # where `subscalp detect` puts each of several studies
+        return own if (own / STORE_NAME).exists() and not (store / STORE_NAME).exists() else store
     beside = _beside(study.path)
     nearest = next(path for path in (beside / STORE_NAME, beside, beside.parent) if path.exists())
     if _writable(nearest) and (nearest.is_dir() or _writable(beside)):
@@ -33,31 +36,66 @@ def review_folder(study: Study, store: Path | None = None) -> Path:
 
 
 def other_folders(study: Study, chosen: Path) -> list[Path]:
-    """Reviews of one visit or one file of this study, or made while its folder was read-only."""
-    root = study.path.absolute()
-    candidates = {_beside(root), _private(study)}
-    if root.is_dir():
-        folders = {folder.absolute() for folder in {file.path.parent for file in study.files}}
-        folders |= {parent for folder in folders for parent in folder.parents if parent.is_relative_to(root)}
-        reviewed = {path for folder in folders for path in folder.glob(f"*{SUFFIX}")}
-        if reviewed - candidates:
-            # Not those of left-out files, which may be another patient's.
-            names = {f"review{SUFFIX}", *(file.path.name + SUFFIX for file in study.files)}
-            candidates |= {path for path in reviewed if path.name in names}
-    return sorted(path for path in candidates - {chosen.absolute()} if (path / STORE_NAME).is_file())
+    """Reviews of one visit or one file of this study, from under an old name, or made while read-only."""
+    root = study.path
+    candidates = {_beside(root), *_private_stores(study, parts_too=True)}
+    folders = {file.path.parent for file in study.files}
+    folders |= {parent for folder in folders for parent in folder.parents if parent.is_relative_to(root)}
+    # Not those of left-out files, which may be another patient's.
+    names = {file.path.name for file in study.files}
+    for path in (path for folder in folders for path in folder.glob(f"*{SUFFIX}")):
+        if (
+            root.is_dir()
+            if path.name == _OF_FOLDER
+            else path.stem in names or not path.with_suffix("").exists()
+        ):
+            candidates.add(path)
+    return sorted(path for path in candidates - {chosen} if os.path.isfile(path / STORE_NAME))  # noqa: PTH113
+
+
+def notices(study: Study, chosen: Path) -> list[str]:
+    """Where the reviewer might take this review for another."""
+    found = []
+    if chosen != (beside := _beside(study.path)) and beside.exists():
+        found.append(
+            f"{beside}: is read-only for you, so your verdicts are kept in {chosen}. "
+            "Other users do not see them."
+        )
+    for parent in study.path.parents:
+        if os.path.isfile(parent / _OF_FOLDER / STORE_NAME):  # noqa: PTH113 - it never raises
+            found.append(f"{parent}: has a review of its own. Open that folder to see its verdicts.")
+    return found
 
 
 def _beside(path: Path) -> Path:
-    return path / f"review{SUFFIX}" if path.is_dir() else path.with_name(path.name + SUFFIX)
+    return path / _OF_FOLDER if path.is_dir() else path.with_name(path.name + SUFFIX)
 
 
 def _private(study: Study) -> Path:
-    """Named after any one of the study's files, so that it is found after a move or a new visit."""
-    stores = user_folder().absolute() / "stores"
-    existing = {path.name for path in stores.glob("*")}
-    shape = "folder" if study.path.is_dir() else "file"
-    names = [short_hash(shape, file.key) for file in (study.files if existing else study.files[:1])]
-    return stores / next((name for name in names if name in existing), names[0])
+    first = study.files[0]
+    return next(_private_stores(study), _stores() / _private_name(first, _depth(first, study)))
+
+
+def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
+    """Each is named after one of its study's files, so that it is found after a move or a new visit."""
+    existing = {path.name for path in _stores().glob("*")}
+    for file in study.files if existing else ():
+        depth = _depth(file, study)
+        names = (_private_name(file, each) for each in (range(depth + 1) if parts_too else [depth]))
+        yield from (_stores() / name for name in names if name in existing)
+
+
+def _private_name(file: RecordingFile, depth: int) -> str:
+    """The depth tells a patient's folder from a visit's, and both from the file alone."""
+    return short_hash(str(depth), file.key)
+
+
+def _depth(file: RecordingFile, study: Study) -> int:
+    return len(file.path.parts) - len(study.path.parts)
+
+
+def _stores() -> Path:
+    return user_folder().absolute() / "stores"
 
 
 def _writable(path: Path) -> bool:
@@ -71,10 +109,11 @@ def _fork(source: Path, target: Path) -> None:
     try:
         for path in source.rglob("*"):
             relative = path.relative_to(source)
-            if path.is_file() and relative.parts[0] not in ("cache", "backups"):
+            if path.is_file() and relative.parts[0] != "cache":
                 (scratch / relative).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(path, scratch / relative)
         scratch.rename(target)
     except OSError as error:
         shutil.rmtree(scratch, ignore_errors=True)
-        raise StoreError(f"{source}: is read-only, and cannot be copied to {target}: {error}.") from error
+        if not target.exists():  # another window may have been first
+            raise StoreError(f"{source}: is read-only, and cannot be copied to {target}: {error}.") from error

@@ -7,9 +7,9 @@ import getpass
 import json
 import math
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,19 +18,15 @@ from subscalp.errors import StoreError
 from subscalp.events.event import Event, Origin, Verdict
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.items import Items
-from subscalp.review.ledger import Changes, Entry
-from subscalp.review.reconcile import ImportOutcome, pair_up
-from subscalp.review.spans import Spans, overlap_s, union
+from subscalp.review.ledger import Entry
+from subscalp.review.reconcile import ImportOutcome, take_in
+from subscalp.review.spans import union
+from subscalp.review.steps import Steps, check_times, opinion_of
 from subscalp.review.store import Store
+from subscalp.wording import counted
 
 Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
-
-
-@dataclass(frozen=True)
-class _Step:
-    before: Mapping[str, Changes]
-    after: Mapping[str, Changes]
 
 
 class Review:
@@ -39,8 +35,7 @@ class Review:
         self._store = Store(
             study, None if store is None else Path(store), (reviewer or "").strip() or login_name()
         )
-        self._done: list[_Step] = []
-        self._undone: list[_Step] = []
+        self._steps = Steps(self._store)
 
     def __enter__(self) -> Self:
         return self
@@ -73,13 +68,18 @@ class Review:
     def warnings(self) -> list[str]:
         store = self._store
         with store.lock:
-            lost = sum(
-                r.is_held() and id_ not in store.items.by_id for id_, r in store.ledger.records.items()
-            )
-        note = (
-            f"{lost} reviewed event(s) belong to files that have left the study. They return with the files."
-        )
-        return store.warnings + [note] * bool(lost)
+            strays = [r for r in store.ledger.records.values() if not self.study.has_file(r.file_key())]
+            placed = [r.first.id in store.items.by_id for r in strays if r.is_held()]
+        fates = {
+            True: "placed by clock time, so check that they lie on the right EEG",
+            False: "not shown or counted until the files return",
+        }
+        return store.warnings + [
+            f"{counted(placed.count(shown), 'reviewed event')} of files that have left the study "
+            f"or changed: {fate}."
+            for shown, fate in fates.items()
+            if shown in placed
+        ]
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""
@@ -89,9 +89,10 @@ class Review:
         """Blind, other reviewers' verdicts, types, edges and comments are hidden."""
         store = self._store
         with store.reading():
-            if reviewer.strip() != store.reviewer:
-                self._done, self._undone = [], []
-            store.reviewer, store.blind = reviewer.strip() or login_name(), blind
+            name = reviewer.strip() or login_name()
+            if name != store.reviewer:
+                self._steps = Steps(store)
+            store.reviewer, store.blind = name, blind
             store.rebuild_items()
 
     # Reading
@@ -116,18 +117,13 @@ class Review:
             yield self._store.items
 
     def get(self, id_: str) -> Event | None:
-        return self._store.items.by_id.get(id_)
+        with self._store.lock:
+            return self._store.items.by_id.get(id_)
 
     def consensus(self) -> list[Event]:
         """`events()` with the majority's verdicts, whoever asks. Without a majority, an event is unsure."""
         with self._store.lock:
-            ledger = self._store.ledger
-            views = (
-                (e, ledger.view(ledger.records[e.id], None) if e.id in ledger.records else None)
-                for e in self.events()
-            )
-            agreed = [replace(view, also_found_by=e.also_found_by) if view else e for e, view in views]
-        return sorted(agreed, key=lambda event: event.onset_s)
+            return self._store.items.with_held(self._store.ledger.held(None)).shown.all
 
     def verdicts(self) -> dict[str, dict[str, Verdict]]:
         """For each judged event's id, each reviewer's own verdict."""
@@ -151,18 +147,20 @@ class Review:
     def decide(self, events: Target | Iterable[Target], verdict: Verdict, reason: str = "") -> list[str]:
         """Returns the ids."""
         change = {"verdict": Verdict(verdict).value, "reason": reason}
-        with self._store.lock:
-            seen = self._seen(events)
-            return self._change("decide", seen, {event.id: change for event in seen})
+        seen = self._seen(events)
+        with self._steps.step("decide") as wanted:
+            wanted += [(event, change) for event in seen]
+        return [event.id for event in seen]
 
     def add(self, event: Event) -> Event:
         """Mark an event. A seizure without a verdict is accepted: marking it says as much."""
-        _check_times(event.onset_s, event.duration_s)
+        check_times(event.onset_s, event.duration_s)
         if event.is_seizure and event.verdict == Verdict.UNREVIEWED:
             event = replace(event, verdict=Verdict.ACCEPTED)
-        event = _as_new(event, Origin.REVIEWER)
+        event = replace(event, id=uuid.uuid4().hex[:20], origin=Origin.REVIEWER)
         with self._store.lock:
-            self._change("add", [event], {event.id: _opinion(event)})
+            with self._steps.step("add") as wanted:
+                wanted.append((event, opinion_of(event)))
             return self._store.items.by_id[event.id]
 
     def edit(
@@ -175,77 +173,47 @@ class Review:
         channels: Sequence[str] | None = None,
         comment: str | None = None,
     ) -> Event:
-        with self._store.lock:
-            [seen] = self._seen(event)
-            _check_times(onset_s or 0.0, duration_s or 0.0)
+        check_times(onset_s or 0.0, duration_s or 0.0)
+        [seen] = self._seen(event)
+        with self._steps.step("edit") as wanted:
+            moved = onset_s is not None and onset_s != (self.get(seen.id) or seen).onset_s
             change = {
-                "anchor": None
-                if onset_s in (None, seen.onset_s)
-                else self._store.ledger.anchor(onset_s or 0.0),
+                "anchor": self._store.ledger.anchor(onset_s or 0.0) if moved else None,
                 "duration_s": None if duration_s is None else float(duration_s),
                 "kind": kind,
                 "channels": None if channels is None else list(channels),
                 "comment": comment,
             }
-            self._change("edit", [seen], {seen.id: {k: v for k, v in change.items() if v is not None}})
-            return self.get(seen.id) or seen
+            wanted.append((seen, {key: value for key, value in change.items() if value is not None}))
+        return self.get(seen.id) or seen
 
     def delete(self, events: Target | Iterable[Target]) -> list[str]:
         """Remove marked or imported events. The log keeps them."""
-        with self._store.lock:
-            seen = self._seen(events)
-            if any(event.origin == Origin.DETECTOR for event in seen):
-                raise StoreError(
-                    "A detection cannot be deleted. Reject it, so that it is not proposed again."
-                )
-            return self._change("delete", seen, {event.id: {"deleted": True} for event in seen})
+        seen = self._seen(events)
+        if any(event.origin == Origin.DETECTOR for event in seen):
+            raise StoreError("A detection cannot be deleted. Reject it, so that it is not proposed again.")
+        with self._steps.step("delete") as wanted:
+            wanted += [(event, {"deleted": True}) for event in seen]
+        return [event.id for event in seen]
 
     def add_imported(self, events: Iterable[Event]) -> ImportOutcome:
         """Store a list's events with the verdicts that they carry. No earlier verdict is replaced."""
-        store = self._store
-        with store.lock:
-            store.refresh()
-            shown = self.events()
-            firsts = [r.first for r in store.ledger.records.values() if self.get(r.first.id)]
-            pairs = pair_up(events, shown + [first for first in firsts if not math.isnan(first.onset_s)])
-            added = [_as_new(event, Origin.IMPORT) for event, id_ in pairs if id_ is None]
-            for event in added:
-                _check_times(event.onset_s, event.duration_s)
-            changes, kept = {event.id: _opinion(event) for event in added}, 0
-            judged, own = [], self.verdicts()
-            for event, id_ in pairs:
-                if id_ is None or event.verdict == Verdict.UNREVIEWED:
-                    continue
-                if (mine := own.get(id_, {}).get(self.reviewer)) is not None:
-                    kept += mine != event.verdict
-                    continue
-                judged.append(known := store.items.by_id[id_])
-                changes[id_] = {"verdict": event.verdict.value, "reason": event.reason}
-                changes[id_] |= {"kind": event.kind} if known.kind == "sz" else {}
-                changes[id_] |= {} if known.comment else {"comment": event.comment}
-            self._change("import", added + judged, changes)
-            accepted = Spans(e for e in self.events() if e.is_seizure and e.verdict == Verdict.ACCEPTED)
-            overlapping = sum(
-                any(o.id != e.id and overlap_s(o, e) >= 0 for o in accepted.between(e.onset_s, e.end_s))
-                for e in added
-                if e.is_seizure and e.verdict == Verdict.ACCEPTED
-            )
-        return ImportOutcome(len(added), len(pairs) - len(added), kept, overlapping)
+        return take_in(events, self._store, self._steps)
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._done)
+        return bool(self._steps.done)
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._undone)
+        return bool(self._steps.undone)
 
     def undo(self) -> list[str]:
         """Take back this window's last step, by a new entry in the log. Returns the ids concerned."""
-        return self._reverse("undo", self._done, self._undone)
+        return self._steps.undo()
 
     def redo(self) -> list[str]:
-        return self._reverse("redo", self._undone, self._done)
+        return self._steps.redo()
 
     # Detectors' results
 
@@ -256,10 +224,13 @@ class Review:
             return [run for run in self._store.findings.runs.values() if latest[run.detector] is run]
 
     def threshold(self, detector: str) -> float:
-        return self._store.findings.thresholds[self._latest(detector).key]
+        with self._store.lock:
+            return self._store.findings.thresholds[self._latest(detector).key]
 
     def set_threshold(self, detector: str, threshold: float | None) -> None:
         """Change the proposals with no new run. None goes back to the model's own."""
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise StoreError(f"The threshold is a confidence from 0 to 1, not {threshold}.")
         with self._store.writing():
             self._store.findings.choose_threshold(self._latest(detector), threshold)
             self._store.rebuild_items()
@@ -344,75 +315,9 @@ class Review:
             events.append(event)
         return events
 
-    def _change(self, action: str, events: Sequence[Event], changes: Mapping[str, Changes]) -> list[str]:
-        ledger = self._store.ledger
-        before, after = {}, {}
-        with self._store.writing():
-            for event in events:
-                new = event.id not in ledger.records
-                record = ledger.create(event) if new else ledger.records[event.id]
-                values = record.values(self.reviewer, self.blind)
-                wanted = dict(changes[event.id])
-                if "verdict" in wanted:
-                    wanted["deleted"] = False  # a verdict outweighs another window's deletion
-                if new and event.origin != Origin.DETECTOR:
-                    values["deleted"] = True  # so that undoing removes it
-                if wanted.get("deleted") and record.verdicts().keys() - {self.reviewer}:
-                    raise StoreError(
-                        "Another reviewer has judged this event, so it stays. Reject it instead."
-                    )
-                if differing := {key: value for key, value in wanted.items() if values[key] != value}:
-                    before[event.id], after[event.id] = {key: values[key] for key in differing}, differing
-            self._apply(action, after)
-        if after:
-            self._done.append(_Step(before, after))
-            self._undone.clear()
-        return [event.id for event in events]
-
-    def _reverse(self, action: str, source: list[_Step], target: list[_Step]) -> list[str]:
-        with self._store.lock:
-            if not source:
-                return []
-            step, changes, replaced = source[-1], {}, {}
-            with self._store.writing():
-                for id_, after in step.after.items():
-                    record = self._store.ledger.records[id_]
-                    values = record.values(self.reviewer, self.blind)
-                    # What someone has changed or judged since then is not ours to take back.
-                    back = {key: step.before[id_][key] for key in after if values[key] == after[key]}
-                    if back.get("deleted") and record.verdicts().keys() - {self.reviewer}:
-                        del back["deleted"]
-                    if back:
-                        changes[id_], replaced[id_] = back, {key: values[key] for key in back}
-                self._apply(action, changes)
-            source.pop()
-            target.append(_Step(replaced, changes))
-            return list(step.after)
-
-    def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:
-        store = self._store
-        store.ledger.append(self.reviewer, action, changes)
-        for id_ in changes:
-            record = store.ledger.records[id_]
-            store.items.hold(id_, store.ledger.view(record, self.reviewer, self.blind), record.first)
-        store.said_something |= bool(changes)
-
 
 def login_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):
         return "reviewer"
-
-
-def _as_new(event: Event, origin: Origin) -> Event:
-    return replace(event, id=uuid.uuid4().hex[:20], origin=origin)
-
-
-def _opinion(event: Event) -> dict[str, Any]:
-    return {"verdict": Verdict(event.verdict).value, "reason": event.reason, "comment": event.comment}
-
-
-def _check_times(onset_s: float, duration_s: float) -> None:
-    if not (math.isfinite(onset_s) and math.isfinite(duration_s) and duration_s >= 0):
-        raise StoreError(f"An event cannot start at {onset_s} s and last {duration_s} s.")

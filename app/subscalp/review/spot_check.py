@@ -15,11 +15,12 @@ from subscalp.recordings.study import Anchor
 from subscalp.review.items import stands_for
 from subscalp.review.review import Review
 from subscalp.review.spans import Spans
+from subscalp.review.store import SPOT_CHECK_PREFIX
 
 PAGE_S = 30.0
 MOST_CANDIDATES = 200
 _FORMAT = 1
-_PREFIX = "spot_check."
+
 # A page this near a detection may show the same seizure: SzCORE's tolerances.
 _BEFORE_S, _AFTER_S = 30.0, 60.0
 # Less of a seizure than this, at a page's edge, cannot be recognised.
@@ -90,7 +91,7 @@ class Sample:
     def read_answers(self) -> None:
         """Take in the store's answers. A seizure that was marked here and then undone reopens its page."""
         review, self._answers = self._review, {}
-        for stored in review.recall_all(_PREFIX).values():
+        for stored in review.recall_all(SPOT_CHECK_PREFIX).values():
             if stored["format"] > _FORMAT:
                 raise StoreError(
                     f"{review.folder}: its spot check is from a newer Subscalp. Update to use it."
@@ -125,7 +126,7 @@ class Sample:
                 review.decide(marked[0], verdict)
         anchor = review.study.anchor(page.onset_s)
         review.remember(
-            f"{_PREFIX}{anchor.file_key}.{anchor.offset_s:.1f}.{review.reviewer}",
+            f"{SPOT_CHECK_PREFIX}{anchor.file_key}.{anchor.offset_s:.1f}.{review.reviewer}",
             {
                 "format": _FORMAT,
                 "anchor": [anchor.file_key, anchor.offset_s, anchor.clock],

@@ -4,7 +4,7 @@ import json
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,10 @@ from subscalp.review.database import DamagedStoreError, Database
 from subscalp.review.findings import Findings
 from subscalp.review.items import Items
 from subscalp.review.ledger import Ledger
+from subscalp.wording import counted
 
 BACKUP_EVERY_S = 300.0
+SPOT_CHECK_PREFIX = "spot_check."
 
 
 class Store:
@@ -38,8 +40,10 @@ class Store:
         self.said_something = False  # whether the log has grown since the last backup
         try:
             self._claim()
-            for other in location.other_folders(study, self.folder) if folder is None else ():
-                self._absorb(other)
+            if folder is None:
+                self.warnings += location.notices(study, self.folder)
+                for other in location.other_folders(study, self.folder):
+                    self._absorb(other)
             self.refresh()
         except BaseException:
             self.database.close()
@@ -66,17 +70,15 @@ class Store:
                     yield
             except BaseException:
                 self._stale = True
-                self.refresh()
+                with suppress(StoreError):  # the first cause is the one to tell
+                    self.refresh()
                 raise
             self.revision += 1
             if self.said_something:
                 self._back_up_when_due()
 
     def rebuild_items(self) -> None:
-        views = (
-            (self.ledger.view(r, self.reviewer, self.blind), r.first) for r in self.ledger.records.values()
-        )
-        held = [(now, first) for now, first in views if now is not None]
+        held = self.ledger.held(self.reviewer, self.blind)
         self.items = Items(held, self.findings.detections(self.findings.analysed.all))
         self.revision += 1
 
@@ -141,12 +143,15 @@ class Store:
                     json.loads(owner[0][0])["files"]
                 ):
                     return
+                answers = other.run("SELECT * FROM state WHERE key GLOB ?", (f"{SPOT_CHECK_PREFIX}*",))
                 with self.database.transaction():
                     taken = self.ledger.absorb(other)
+                    self.database.insert("state", answers, "IGNORE")
         except StoreError as error:
             self.warnings.append(f"Another review of these files could not be taken in. {error}")
         else:
             if taken:
+                self.said_something = True
                 self.warnings.append(
-                    f"{folder}: {taken} decisions from this review of the same files were taken in."
+                    f"{folder}: is a review of the same files. {counted(taken, 'decision')} taken in."
                 )
