@@ -1,3 +1,4 @@
+import os
 import shutil
 from datetime import timedelta
 from itertools import islice
@@ -88,3 +89,14 @@ def test_a_damaged_or_deleted_cache_mends_itself_and_keeps_the_verdicts(folder):
     assert run(folder)[0] == 6
     with Review(open_study(folder)) as review:
         assert [event.verdict for event in review.events()] == [Verdict.REJECTED, Verdict.UNREVIEWED]
+
+
+def test_a_file_that_was_still_being_copied_is_analysed_again_where_it_changed(folder):
+    signal = bursts(600, [(50, 20), (450, 20)])
+    write_edf(folder / "a.edf", signal * (np.arange(600 * 128) < 400 * 128))
+    os.utime(folder / "a.edf", (1, 1))
+    assert run(folder)[:2] == (6, [50])
+    write_edf(folder / "a.edf", signal)
+    assert run(folder)[:2] == (2, [50, 450])
+    os.utime(folder / "a.edf", (2, 2))
+    assert run(folder)[:2] == (0, [50, 450])

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import struct
 import threading
 import zlib
 from collections import OrderedDict
@@ -10,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,14 @@ from subscalp.detection.runs import AnalysedPart, Run, short_hash
 
 FORMAT = 1
 PARTS_IN_MEMORY = 16
+_BASIS = struct.Struct("<20sI")
+
+
+class Basis(NamedTuple):
+    """What a part was computed from: the study's edition there, and a checksum of its samples."""
+
+    edition: bytes
+    samples: int
 
 
 @dataclass(frozen=True)
@@ -40,14 +50,21 @@ class TraceCache:
         self._recent: OrderedDict[Path, TraceWindow] = OrderedDict()
         self._lock = threading.Lock()
 
-    def has(self, part: AnalysedPart) -> bool:
-        try:
-            return _intact(self._path(part).read_bytes())
-        except OSError:
-            return False
+    def basis(self, part: AnalysedPart) -> Basis | None:
+        """None where the part is missing or damaged."""
+        content = self._content(part)
+        return None if content is None else Basis(*_BASIS.unpack(content[-_BASIS.size :]))
+
+    def rebase(self, part: AnalysedPart, basis: Basis) -> None:
+        if content := self._content(part):
+            self._store(part, content[: -_BASIS.size], basis)
 
     def write(
-        self, part: AnalysedPart, traces: Mapping[str, Trace], channel_weights: NDArray[np.floating] | None
+        self,
+        part: AnalysedPart,
+        traces: Mapping[str, Trace],
+        channel_weights: NDArray[np.floating] | None,
+        basis: Basis | None = None,
     ) -> None:
         import h5py
 
@@ -60,9 +77,7 @@ class TraceCache:
                 file[f"trace{index}"] = trace.values
             if channel_weights is not None:
                 file["channel_weights"] = channel_weights.astype(np.float16)
-        content = buffer.getvalue()
-        with replacing(self._path(part)) as scratch:
-            scratch.write_bytes(content + _checksum(content))
+        self._store(part, buffer.getvalue(), basis or Basis(b"", 0))
 
     def read(self, parts: Iterable[AnalysedPart], start_s: float, stop_s: float) -> list[TraceWindow]:
         """The traces of these parts within a time window. A missing or damaged part is left out."""
@@ -90,17 +105,26 @@ class TraceCache:
         name = short_hash(part.run.key, part.stretch_key, f"{part.first} {part.last} {part.stretch_s:.3f}")
         return self._folder / short_hash(part.run.detector) / f"{name}.h5"
 
+    def _store(self, part: AnalysedPart, hdf5: bytes, basis: Basis) -> None:
+        content = hdf5 + _BASIS.pack(*basis)
+        with replacing(self._path(part)) as scratch:
+            scratch.write_bytes(content + _checksum(content))
+
+    def _content(self, part: AnalysedPart) -> bytes | None:
+        try:
+            whole = self._path(part).read_bytes()
+        except OSError:
+            return None
+        content = whole[:-4]
+        return content if len(content) > _BASIS.size and whole[-4:] == _checksum(content) else None
+
     def _load(self, part: AnalysedPart) -> TraceWindow | None:
         path = self._path(part)
         with self._lock:
             if path in self._recent:
                 self._recent.move_to_end(path)
                 return self._recent[path]
-        try:
-            content = path.read_bytes()
-        except OSError:
-            return None
-        if not _intact(content):
+        if (content := self._content(part)) is None:
             return None
         import h5py
 
@@ -121,7 +145,3 @@ class TraceCache:
 def _checksum(content: bytes) -> bytes:
     """Appended to each file, where HDF5 ignores it: the library can crash on damaged metadata."""
     return zlib.crc32(content).to_bytes(4, "little")
-
-
-def _intact(content: bytes) -> bool:
-    return len(content) > 4 and content[-4:] == _checksum(content[:-4])

@@ -1,11 +1,12 @@
 """Detection that keeps its results: resumable, nearest the viewed page first, with no Qt in it."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from subscalp.detection.cache import TraceCache
+from subscalp.detection.cache import Basis, TraceCache
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import RUN_ON_S, Part, Runner, chosen_threshold
 from subscalp.detection.runs import AnalysedPart, Run
@@ -50,7 +51,14 @@ class DetectionJob:
         stored = {
             (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
         }
-        pending = [p for p in parts if not self._done(p, stored.get((p.stretch.key, p.first, p.last)))]
+        pending, touched = [], {}
+        for part in parts:
+            earlier = stored.get((part.stretch.key, part.first, part.last))
+            basis = self._cache.basis(earlier) if earlier and self._fits(part, earlier) else None
+            if basis is None or basis.edition != self._edition(part):
+                pending.append(part)
+                if earlier and basis:
+                    touched[part] = earlier, basis.samples
         total_s = sum(part.end_s - part.onset_s for part in parts)
         onsets = np.array([part.onset_s for part in pending])
         ends = np.array([part.end_s for part in pending])
@@ -60,13 +68,14 @@ class DetectionJob:
             # People read forwards, so what lies behind the page counts as further away.
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
             index = int(np.argmin(np.where(left, distance, np.inf)))
-            chunk = self._runner.analyse(pending[index])
-            stretch = chunk.stretch
-            record = AnalysedPart(
-                self.run, stretch.key, chunk.first, chunk.last, stretch.duration_s, chunk.onset_s, chunk.end_s
-            )
-            self._cache.write(record, chunk.traces, chunk.channel_weights)
-            review.record_part(record, chunk.events)
+            part = pending[index]
+            basis = Basis(self._edition(part), self._checksum(part))
+            if (
+                part in touched and touched[part][1] == basis.samples
+            ):  # the file was only copied, or has grown
+                self._cache.rebase(touched[part][0], basis)
+            else:
+                self._analyse(part, basis)
             left[index] = False
             yield Progress(total_s - float((ends - onsets)[left].sum()), total_s)
         self._cache.keep_only(name, review.analysed_parts(name))
@@ -75,8 +84,28 @@ class DetectionJob:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
         return self._review.detections(self.run.detector, self.threshold)
 
-    def _done(self, part: Part, stored: AnalysedPart | None) -> bool:
-        if stored is None or abs(stored.onset_s - part.onset_s) > 1e-3 or not self._cache.has(stored):
+    def _analyse(self, part: Part, basis: Basis) -> None:
+        chunk, stretch = self._runner.analyse(part), part.stretch
+        record = AnalysedPart(
+            self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
+        )
+        # The cache comes second, as it vouches for what is in the store.
+        self._review.record_part(record, chunk.events)
+        self._cache.write(record, chunk.traces, chunk.channel_weights, basis)
+
+    def _edition(self, part: Part) -> bytes:
+        return self._review.study.edition(part.onset_s, part.end_s).encode()
+
+    def _checksum(self, part: Part) -> int:
+        """A file that was still being copied, or was exported again, may begin as before and then differ."""
+        checksum = 0
+        for pieces in self._review.study.read_many(self.run.channels, part.onset_s, part.end_s):
+            for piece in pieces:
+                checksum = zlib.crc32(np.ascontiguousarray(piece.samples).data, checksum)
+        return checksum
+
+    def _fits(self, part: Part, stored: AnalysedPart) -> bool:
+        if abs(stored.onset_s - part.onset_s) > 1e-3:
             return False
         if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:
             return True
