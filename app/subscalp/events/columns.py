@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta, timezone
 from functools import lru_cache
 
 from subscalp.events.dates import folded, is_stamp
@@ -26,16 +27,18 @@ ROLES = {
 }
 
 _HEADINGS = {
-    "start": "onset start begin beginning beginn anfang debut inicio inizio from von tstart",
+    "start": "onset start starts started begin begins beginning beginn anfang debut inicio inizio "
+    "from von tstart",
     "time": "time zeit uhrzeit heure hora ora tid tijd timestamp clock dateandtime when t latency",
-    "end": "end stop offset finish ende fin fine slut einde eind to until bis tend",
+    "end": "end ends ended stop stops stopped offset finish finished termination ende fin fine slut einde "
+    "eind to until bis tend",
     "duration": "duration dur length dauer duree duracion durata varighed duur",
     "date": "date day datum dato fecha data startdate onsetdate dateonset startdatum",
     "end_date": "enddate stopdate enddatum",
     "type": "type typ tipo trialtype label class classification category kind annotation annotations "
     "ereignis art marker",
     "description": "description text beschreibung",
-    "verdict": "verdict status decision confirmed accepted review reviewstatus bewertung",
+    "verdict": "verdict reviewerverdict status decision confirmed accepted review reviewstatus bewertung",
     "comment": "comment comments note notes remark remarks kommentar bemerkung bemerkungen notiz commentaire",
     "file": "file filename edf edffile recording recordingfile datei dateiname",
     "patient": "patient patientid patientenid patid subject subjectid participantid",
@@ -48,7 +51,13 @@ _HEADINGS = {
     "detector_version": "detectorversion",
 }
 _ROLE_OF = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_SUBJECT = r"seizures?|events?|sz|anfalls?|eeg|electrographic|clinical|local|ofthe|of|heurede|horade"
+_SUBJECT = (
+    r"seizure|event|anfall|episode|ictal|sz|eeg|electrographic|clinical|local|utc|gmt"
+    r"|ofthe|of|heurede|horade|delacrise"
+)
+_SUBJECT_PLURAL = rf"seizures|events|anfalls|episodes|{_SUBJECT}"
+_PLAINLY_A_VERDICT = re.compile(r"(accept|reject)(ed)?|(true|false)[ _]?positive|tp", re.IGNORECASE)
+_ZONE = re.compile(r"(?:(?<![a-zA-Z])(?i:utc|gmt)|UTC)(?: ?([+\-−]) ?([01]?\d)(?::?([0-5]\d))?)?")
 _HEADER_SEARCH_ROWS = 60
 _SAMPLE_ROWS = 200
 
@@ -61,6 +70,16 @@ class Columns:
 
     def unit_s(self, role: str) -> float | None:
         return _parse(self.headings[self.index[role]])[1] if role in self.index else None
+
+    def zone(self, role: str) -> timezone | None:
+        """The zone that a time's heading names, as in "Start (UTC)", or else that of the other times."""
+        if "local" in self.heading(role).lower():
+            return None
+        for heading in map(self.heading, (role, "start", "end", "date")):
+            if found := _ZONE.search(heading):
+                offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+                return timezone(offset if found[1] == "+" else -offset)
+        return None
 
     def heading(self, role: str) -> str:
         return self.headings[self.index[role]] if role in self.index else ""
@@ -79,9 +98,14 @@ def _parse(heading: str) -> tuple[str | None, float | None]:
     bare = re.sub(r"(?<![a-z])in[ _](?=[a-z]+$)", "", bare) if units else bare
     name = "".join(word for word in re.findall(r"[a-z]+", bare) if word not in UNITS_S)
     unit_s = UNITS_S[units[-1]] if units else None
-    without_subject = re.sub(_SUBJECT, "", name.replace("offset", "stop"))
-    without_time = re.sub(r"datetime|clocktime|timestamp|time|zeit|tid$|tijd$", "", without_subject)
-    for key in (name, without_subject, without_time):
+    keys, plain = [name], re.sub("(start|end)offset", r"\1", name).replace("offset", "stop")
+    for subject in (_SUBJECT, _SUBJECT_PLURAL):  # the s may begin the next word, as in "seizure start"
+        without_subject = re.sub(subject, "", plain)
+        keys += [
+            without_subject,
+            re.sub(r"datetime|clocktime|timestamp|time|zeit|tid$|tijd$", "", without_subject),
+        ]
+    for key in keys:
         if key in _ROLE_OF:
             return _ROLE_OF[key], unit_s
     if not name and unit_s:
@@ -136,6 +160,8 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
         index.pop("duration", None)
     if "type" in found:
         index["type"] = max(found["type"], key=lambda at: sum(meaning_of(cell).known for cell in values[at]))
+    if "verdict" not in index and "verdict" not in chosen:
+        index |= _verdict_by_content(index, values)
     if "type" not in index and "type" not in chosen:
         index |= _type_by_content(index, values)
     if "comment" not in chosen and "description" in index and index["description"] != index.get("type"):
@@ -214,6 +240,15 @@ def _one(role: str, columns: list[int], headings: tuple[str, ...], values: Rows)
     if likeliest[1:] and (choices := _choices(role, likeliest, headings, values)):
         raise Question(f"More than one column may hold the {role} of each event.", "columns", choices)
     return likeliest[0]
+
+
+def _verdict_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:
+    """Under a heading that we do not know, a rejection must still keep its row from counting."""
+    for column, cells in enumerate(values):
+        telling = any(_PLAINLY_A_VERDICT.fullmatch(cell) for cell in cells)
+        if column not in index.values() and telling and all(map(verdict_of, cells)):
+            return {"verdict": column}
+    return {}
 
 
 def _type_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import datetime
+from itertools import product
 from pathlib import Path
 
 from subscalp.events.listing import (
@@ -95,10 +96,19 @@ class Origins:
                     f"No recording starts at {source.start}, where the list counts from, so events were "
                     "placed by the clock. If that is wrong, name the recording (--relative-to)."
                 )
-                return at_s
+                return self._by_its_end(source, at_s)
         if self._several:
             return None
         return self._one_of(self._namesakes, source) if self._namesakes else self._without_a_match(source)
+
+    def _by_its_end(self, source: Source, at_s: float) -> float:
+        """A start before the study lacks its UTC offset and its fraction; where the list ends shows both."""
+        study = self._study
+        if source.duration_s is not None and at_s < 0 and study.start and study.start.tzinfo:
+            for shift_s, stretch in product((0, 3600, -3600), reversed(study.stretches)):
+                if -0.002 < (origin_s := stretch.end_s - source.duration_s) - at_s - shift_s < 1:
+                    return origin_s
+        return at_s
 
     def _chosen(self, name: str) -> float:
         if name == STUDY_START:

@@ -28,6 +28,7 @@ from subscalp.events.listing import (
     some,
 )
 from subscalp.events.numerals import Numerals, is_number
+from subscalp.events.origins import time_of_day_s
 
 _PATIENT = re.compile(
     r'^[#" \t]{0,20}patient(?:en)?[ _-]?id"? ?[:=\t;,][ \t:=;,"]*(?P<id>[^\t;,"\n]*)',
@@ -141,6 +142,7 @@ class _RowReader:
 
         self._columns = columns
         self._options = options
+        self._zones = {role: columns.zone(role) for role in ("start", "end")}
         # The columns of SzCORE hold plain seconds by definition.
         standard = "recording_duration" in columns.index
         self._numerals = Numerals(cells(*_TIME_ROLES), options.decimal, semicolons and not standard)
@@ -189,6 +191,17 @@ class _RowReader:
         return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
 
     def _time(self, role: str, cell: dict[str, str], source: Source) -> Time:
+        time, zone = self._as_written(role, cell, source), self._zones.get(role)
+        if zone is None or isinstance(time, Elapsed):
+            return time
+        if isinstance(time, datetime):
+            return time if time.tzinfo else time.replace(tzinfo=zone)
+        start = self._time("start", cell, source) if role == "end" else None
+        if not isinstance(start, datetime) or time.clock_s is None:
+            raise ValueError(f"{quoted(cell[role])} is in {zone}, so it needs a date")
+        return start + timedelta(seconds=(time.clock_s - time_of_day_s(start.astimezone(zone))) % DAY_S)
+
+    def _as_written(self, role: str, cell: dict[str, str], source: Source) -> Time:
         text = cell[role]
         if is_stamp(text):
             return self._dates.stamp(text)

@@ -142,7 +142,8 @@ def write_workbook(path: Path, records: Iterable[Mapping[str, Value]], statement
     summary.column_dimensions["A"].width = 28
     summary.column_dimensions["B"].width = 32
     book.properties.creator = "Subscalp"
-    book.save(path)
+    book.save(packed := io.BytesIO())  # a zip file that meets a full disk fails again as it is collected
+    path.write_bytes(packed.getvalue())
 
 
 def _fact(value: Value | bool) -> Value:
