@@ -26,11 +26,11 @@ SILENCED = trials(REJECTED, *[(0.7, 0)] * 10)
 QUIET = trials(BACKGROUND, (0, 0), duration_s=3600)
 
 
-def judged(held_out, seizures=None, latest=(), probes=KEPT):
+def judged(held_out, seizures=None, latest=(), probes=KEPT, lone=None):
     seizures = (
         [trial for trial in held_out if trial.lesson.label == SEIZURE] if seizures is None else seizures
     )
-    return judge(Evidence(held_out, latest, seizures, probes))
+    return judge(Evidence(held_out, latest, seizures, probes, lone))
 
 
 def test_ample_evidence_of_fewer_false_detections_passes_without_caution():
@@ -66,8 +66,8 @@ def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution
         ),
         ({"held_out": SILENCED, "seizures": trials(SEIZURE, (0.6, 0.4))}, "loses 1"),
         ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + trials(BACKGROUND, (0, 0.6))}, "1 more false"),
-        ({"held_out": SILENCED, "latest": trials(BACKGROUND, (0, 0.6))}, "latest part"),
-        ({"held_out": SILENCED, "probes": trials(SEIZURE, (0.9, 0.9), (0.9, 0))}, "forgotten 1 of 2"),
+        ({"held_out": SILENCED + QUIET, "latest": trials(BACKGROUND, (0, 0.6))}, "latest part"),
+        ({"held_out": SILENCED + QUIET, "probes": trials(SEIZURE, (0.9, 0.9), (0.9, 0))}, "forgotten 1 of 2"),
         ({"held_out": KEPT + QUIET}, "no better"),
         ({"held_out": trials(REJECTED, *[(0.99, 0)] * 3) + QUIET}, "sure of 3 rejected"),
         (
@@ -77,12 +77,20 @@ def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution
             },
             "told from",
         ),
-        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + SILENCED}, "contradicts"),
+        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + SILENCED}, "No verdict agrees"),
+        ({"held_out": SILENCED}, "No verdict agrees"),
     ],
 )
 def test_each_harm_or_doubt_is_enough_to_refuse(evidence, objection):
     [stated] = judged(**evidence).objections
     assert objection in stated
+
+
+def test_a_lone_rejection_counts_once_learnt_but_only_beside_a_confirmed_seizure():
+    held_out = trials(REJECTED, (0.7, 0.7)) + QUIET
+    assert "only after training" in judged(KEPT + held_out, lone=SILENCED[0]).gains[0]
+    assert not judged(KEPT + held_out, lone=held_out[0]).passed
+    assert not judged(held_out, lone=SILENCED[0]).passed
 
 
 def test_recalibration_moves_as_far_as_the_number_of_verdicts_allows():

@@ -8,8 +8,7 @@ from subscalp.tuning.labels import Lesson
 from subscalp.tuning.plugin import Label
 from subscalp.wording import counted, duration_text
 
-SCANT_BACKGROUND_S = 600.0
-
+_SCANT_BACKGROUND_S = 300.0
 _NEAR_CERTAIN = 0.9
 _PROBES_KEPT = 0.9
 _AMPLE_SEIZURES = 5
@@ -44,6 +43,8 @@ class Evidence:
     """Every confirmed seizure, read by the saved model."""
     probes: Sequence[Trial]
     """Simulated seizures, read by the saved model."""
+    lone_rejection: Trial | None = None
+    """The only rejected event, if there is just one, read by the saved model: no test can hold it out."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ def _gains(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
         gains.append("It marks more of each seizure.")
     if after.false < before.false:
         gains.append(f"It makes {counted(before.false - after.false, 'fewer false detection')}.")
+    elif evidence.lone_rejection and evidence.lone_rejection.lost and after.found:
+        gains.append("It no longer proposes the one rejected event, but only after training on it.")
     if after.brier <= min(0.8 * before.brier, before.brier - 0.002):
         gains.append("Its confidence agrees better with the verdicts.")
     return gains
@@ -168,8 +171,8 @@ def _doubts(before: Figures, evidence: Evidence) -> list[str]:
             f"The detector was over {_NEAR_CERTAIN:.0%} sure of {counted(certain, 'rejected event')}, and "
             "none of its proposals is confirmed. Unlearning them could hide seizures: look at them again."
         ]
-    if seizures and len(proposed) > 1 and before.background_s < SCANT_BACKGROUND_S:
-        return ["Every verdict contradicts the detector, and there is too little other EEG to check them on."]
+    if (len(proposed) > 1 or not seizures) and before.background_s < _SCANT_BACKGROUND_S:
+        return ["No verdict agrees with the detector, and there is too little other EEG to check them on."]
     return []
 
 

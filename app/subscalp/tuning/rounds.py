@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 from subscalp.detection.discovery import describe, load_detector
 from subscalp.detection.plugin import Detector
@@ -13,7 +12,7 @@ from subscalp.errors import DetectorError, SubscalpError
 from subscalp.review.review import Review
 from subscalp.tuning import labels
 from subscalp.tuning.excerpts import Excerpt, Reading, probes, read_excerpt
-from subscalp.tuning.guard import SCANT_BACKGROUND_S, Evidence, Trial, judge
+from subscalp.tuning.guard import Evidence, Trial, judge
 from subscalp.tuning.labels import Lesson
 from subscalp.tuning.plugin import Label, Recalibration, tuner_for
 from subscalp.tuning.recalibration import recalibration_from
@@ -21,6 +20,7 @@ from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
 
 LEAST_REJECTED = 3
 _BLOCKS = 3
+_ENOUGH_BACKGROUND_S = 600.0
 _NEAR_MISS_SHARE = 0.5
 """Background keeps away from every candidate with this share of the threshold's confidence."""
 
@@ -83,15 +83,13 @@ class _Round:
     def run(self) -> Version:
         self._gather()
         blocks = self._test()
-        held_out = [trial for block in blocks for trial in block]
-        recalibration = _recalibration(held_out)
+        recalibration = _recalibration([trial for block in blocks for trial in block])
         fitted = self._tuner.fit([excerpt.example for excerpt in self._before], self._threshold)
         self._progress(0.85)
         with self._versions.drafting() as draft:
             self._tuner.save(fitted, draft, recalibration, recalibration(self._threshold))
-            saved = load_detector(Path(draft), self._detector.device)
-            held_out = _recalibrated(blocks)
-            evidence = Evidence(held_out, blocks[-1], *self._check(saved))
+            saved = load_detector(draft, self._detector.device)
+            evidence = self._evidence(saved, blocks)
             version = Version(
                 detector=saved.name,
                 model_version=saved.info.version,
@@ -102,7 +100,7 @@ class _Round:
                 reviewer=self._review.reviewer,
                 channels=self._channels,
                 threshold=saved.info.threshold,
-                labels=self._used(held_out),
+                labels=self._used(evidence.held_out),
                 judgement=judge(evidence),
             )
             self._progress(1.0)
@@ -116,7 +114,7 @@ class _Round:
         weak = _NEAR_MISS_SHARE * self._threshold
         near_misses = self._review.detections(self._detector.name, weak)
         background = labels.background_lessons(study, self._events + near_misses, lessons, count)
-        if sum(lesson.duration_s for lesson in background) < SCANT_BACKGROUND_S:
+        if sum(lesson.duration_s for lesson in background) < _ENOUGH_BACKGROUND_S:
             # So little EEG may be all near misses. Without them, nothing would hold false detections down.
             weak, background = self._threshold, labels.background_lessons(study, self._events, lessons, count)
         lessons += background
@@ -155,17 +153,24 @@ class _Round:
             trials.append([Trial(e.lesson, self._before[e], self._read(fitted, e)) for e in block])
         return trials
 
-    def _check(self, saved: Detector) -> tuple[list[Trial], list[Trial]]:
+    def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> Evidence:
         """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
-        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or self._calm()]
-        seizures = self._of(Label.SEIZURE)
-        excerpts, trials = seizures + probes(background, saved.info.rate_hz), []
-        for index, excerpt in enumerate(excerpts):
-            self._progress(0.85 + 0.15 * index / len(excerpts))
+
+        def trial(excerpt: Excerpt) -> Trial:
+            self._progress(0.9)
             analysis = saved.analyse(excerpt.example.signal, self._channels)
             after = excerpt.read(analysis, saved.info.threshold, self._possible)
-            trials.append(Trial(excerpt.lesson, self._read(self._detector, excerpt), after))
-        return trials[: len(seizures)], trials[len(seizures) :]
+            return Trial(excerpt.lesson, self._read(self._detector, excerpt), after)
+
+        rejected = self._of(Label.REJECTED)
+        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or rejected]
+        return Evidence(
+            held_out=_recalibrated(blocks),
+            latest=blocks[-1],
+            seizures=[trial(excerpt) for excerpt in self._of(Label.SEIZURE)],
+            probes=[trial(excerpt) for excerpt in probes(background, saved.info.rate_hz)],
+            lone_rejection=trial(rejected[0]) if len(rejected) == 1 else None,
+        )
 
     def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
         tested = {trial.lesson: trial.after for trial in held_out}

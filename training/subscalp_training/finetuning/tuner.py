@@ -29,6 +29,9 @@ _BACKGROUND_MARGIN = 3.5
 _ANCHOR_MARGIN = 2.0
 _MIMIC_MARGIN = 1.0
 _PRESS = 1.0
+_LIFT = 1.0
+"""Even a seizure that is found is lifted, for the sake of its weaker like, until it clears `_SURE`."""
+_SURE = 3.0
 _BACKGROUND_DROP = 0.5
 """Background may hide a seizure, so it is never asked to fall by more than this."""
 _OVERSHOOT = 0.2
@@ -130,7 +133,8 @@ class AdapterTuner(Tuner):
         rows, logits = self._own(example)
         if example.label == Label.SEIZURE:
             need = max(level, 0) + _SEIZURE_MARGIN - logits
-            return Demand(rows, need + _OVERSHOOT * np.maximum(need, 0), True, weight)
+            lift = np.minimum(_LIFT, need + _SURE)
+            return Demand(rows, np.maximum(need + _OVERSHOOT * np.maximum(need, 0), lift), True, weight)
         return Demand(rows, level - _REJECTED_MARGIN - logits, False, weight)
 
     def _is_wrong(self, example: Example, adapter: Adapter, threshold: float) -> bool:
