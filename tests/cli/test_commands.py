@@ -53,6 +53,15 @@ def test_detect_carries_on_past_a_bad_study(capsys, tmp_path):
     assert status == 1
     assert "bad.edf" in err
     assert [path.name for path in (tmp_path / "lists").iterdir()] == ["short.tsv"]
+    assert subscalp(capsys, "detect", short, "--out", tmp_path / "alone")[0] == 0
+    assert (tmp_path / "alone/short.tsv").is_file()
+
+
+def test_warnings_stay_out_of_the_results_when_standard_error_is_closed(capsys, tmp_path, monkeypatch):
+    write_edf(tmp_path / "a.edf", 3)
+    (tmp_path / "picture.png").touch()
+    monkeypatch.setattr(sys, "stderr", None)
+    assert subscalp(capsys, "info", tmp_path)[1].startswith("Study")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from subscalp.review.review import Review
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr)
+    if sys.stderr is not None:  # else print would mix it into the results
+        print(text, file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

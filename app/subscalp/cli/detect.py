@@ -89,7 +89,7 @@ def _plan(
     studies: list[Path], out: Path | None, store: Path | None
 ) -> list[tuple[Path, Path | None, Path | None]]:
     """Each study with its list's path and its store."""
-    if len(studies) == 1 and not (out is not None and out.is_dir()):
+    if len(studies) == 1 and (out is None or (out.suffix and not out.is_dir())):
         return [(studies[0], out, store)]
     if out is None or out.is_file():
         raise SubscalpError("With several studies, --out must name a folder for their lists.")

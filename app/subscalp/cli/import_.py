@@ -97,5 +97,7 @@ def import_(
                 )
             return
         print(outcome_text(review.add_imported(imported.events)))
-        if verdict is None and any(e.is_seizure and e.verdict == Verdict.UNREVIEWED for e in imported.events):
+        waiting = (e for e in imported.events if e.is_seizure and e.verdict == Verdict.UNREVIEWED)
+        stored = (known for e in waiting for known in review.events(e.onset_s, e.end_s) if known.is_seizure)
+        if verdict is None and any(known.verdict == Verdict.UNREVIEWED for known in stored):
             say("Unreviewed seizures are not counted. Review them, or import again with --as accepted.")

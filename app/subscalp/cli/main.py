@@ -32,9 +32,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console cannot print every file name
             stream.reconfigure(errors="backslashreplace")
-    if words == ["--version"]:
-        print(f"subscalp {__version__}")
-        return 0
     try:
         _run(words)
     except SystemExit as stop:
@@ -49,6 +46,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> None:
+    if words == ["--version"]:
+        print(f"subscalp {__version__}")
+        return
     import typer
 
     commands = {name: EntryPoint(name, value, GROUP) for name, value in BUILT_IN.items()}
