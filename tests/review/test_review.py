@@ -250,3 +250,11 @@ def test_an_event_from_outside_the_review_is_undone_or_deleted_without_trace(rev
     assert shape(review.events()) == [(10, 8, UNREVIEWED)]
     review.undo()
     assert review.events() == []
+
+
+def test_accepting_as_a_type_is_one_step(review):
+    found = propose(review, FOUND)[0]
+    review.decide(found, ACCEPTED, kind="sz_foc")
+    assert (review.get(found.id).verdict, review.get(found.id).kind) == (ACCEPTED, "sz_foc")
+    review.undo()
+    assert review.get(found.id) == found

@@ -144,9 +144,11 @@ class Review:
 
     # Changing. Each call is one step to undo.
 
-    def decide(self, events: Target | Iterable[Target], verdict: Verdict, reason: str = "") -> list[str]:
-        """Returns the ids."""
-        change = {"verdict": Verdict(verdict).value, "reason": reason}
+    def decide(
+        self, events: Target | Iterable[Target], verdict: Verdict, reason: str = "", kind: str | None = None
+    ) -> list[str]:
+        """Returns the ids. `kind` sets the type in the same step."""
+        change = {"verdict": Verdict(verdict).value, "reason": reason} | ({"kind": kind} if kind else {})
         seen = self._seen(events)
         with self._steps.step("decide") as wanted:
             wanted += [(event, change) for event in seen]
