@@ -17,6 +17,7 @@ from subscalp_detectors.onset_network import CLASSIFIER, ONSET, STEP, OnsetNetwo
 from subscalp_detectors.peaks import local_maxima
 
 _PROPOSAL_FLOOR = 0.02
+_CLASSIFIER_SHARE = 0.25  # out of fold, an equal share ranked seizures worse
 # A proposal is a seizure's onset from this long before the seizure is plain until this long after.
 _LEAD_S, _LAG_S = 10.0, 5.0
 
@@ -39,7 +40,7 @@ def proposed_events(
 ) -> list[Detection]:
     """Each proposed onset that leads into an ictal run, with that run's end. Of rivals, the likeliest wins.
 
-    The logit is the mean of the classifier's, at its best proposal, and the run's, on which fine-tuning acts.
+    The logit blends the classifier's, at its best proposal, and the run's, on which fine-tuning acts.
     """
     proposals = local_maxima(outputs[:, ONSET], logit(_PROPOSAL_FLOOR), reach=2)
     times_s = proposals * step_s
@@ -52,7 +53,8 @@ def proposed_events(
             # Later ones are changes within the seizure.
             early = own[own * step_s <= run.onset_s + _LAG_S]
             onset_s = float(early[outputs[early, ONSET].argmax()] * step_s) if len(early) else run.onset_s
-            score = (float(outputs[own, CLASSIFIER].max()) + logit(run.confidence)) / 2
+            verdict = float(outputs[own, CLASSIFIER].max())
+            score = _CLASSIFIER_SHARE * verdict + (1 - _CLASSIFIER_SHARE) * logit(run.confidence)
             events.append(
                 replace(run, onset_s=onset_s, duration_s=end_s - onset_s, confidence=float(expit(score)))
             )

@@ -62,7 +62,7 @@ def test_an_event_runs_from_the_likeliest_onset_to_the_end_of_the_seizure():
     outputs[47, 2] = 2.0
     runs = [Detection(onset_s=onset_s, duration_s=40, confidence=expit(4)) for onset_s in (50, 100)]
     (event,) = proposed_events(outputs, runs, step_s=1.0)
-    assert (event.onset_s, event.duration_s, event.confidence) == (47, 43, pytest.approx(expit(3)))
+    assert (event.onset_s, event.duration_s, event.confidence) == (47, 43, pytest.approx(expit(3.5)))
 
 
 def test_a_bipolar_montage_gives_its_thirteen_triplets():
