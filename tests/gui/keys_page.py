@@ -13,8 +13,9 @@ the window, and each action is also in a menu. On macOS, Ctrl is ⌘.
 Tab moves between the controls. While a table, list or slider has the focus, the arrow keys, Page Up, Page
 Down, Home, End and Space are its own; Esc gives them back to the EEG.
 
-A verdict key does not repeat when it is held. If the current event is more than five minutes from the page,
-the key returns to the event and decides nothing.
+A verdict key does not repeat when it is held. If the current event is off the page, and either another
+seizure is on the page or the event is more than five minutes away, the key returns to it and decides nothing.
+Accepting an event that overlaps an accepted seizure asks first, since both would be counted.
 """
 
 

@@ -38,6 +38,7 @@ class ActionSet(QObject):
         self.menus: dict[str, QMenu] = {}
         for title, entries in MENUS.items():
             menu = self.menus[title] = window.menuBar().addMenu(title)
+            menu.setToolTipsVisible(True)  # a status tip would cover what a verdict has just said
             menu.aboutToShow.connect(self.update_switches)
             for entry in entries:
                 if entry:
@@ -105,7 +106,6 @@ class ActionSet(QObject):
         made = QAction(action.text, self._window)
         made.setShortcuts([QKeySequence(key) for key in action.keys])
         made.setToolTip(tooltip(help_tip(action.name)))
-        made.setStatusTip(action.help)
         made.setCheckable(bool(action.checked))
         # A key held down turns pages, but must not give verdicts on events that nobody has seen.
         made.setAutoRepeat(action.run.startswith(("commands.navigation:", "commands.viewing:step")))

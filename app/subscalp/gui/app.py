@@ -13,11 +13,12 @@ from subscalp.display import has_display
 from subscalp.gui.crash_log import reporting_errors
 from subscalp.gui.identity import application_icon
 from subscalp.gui.opener import open_review
+from subscalp.gui.session import Session
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
 
 _SNAPSHOT_SIZE = (1600, 900)
-_SNAPSHOT_PATIENCE_S = 60.0
+_QUIET_S = 0.6
 
 
 def application(*arguments: str) -> QApplication:
@@ -43,13 +44,13 @@ def run(
         window.show()
         status = qt.exec()
         window.close()
-    _dispose(window)
+    dispose(window)
     return status
 
 
 def snapshot(study: Path, store: Path | None, png: Path) -> None:
     """Save a picture of the window on the first event to review. It needs no display."""
-    qt = application(*([] if has_display() else ["-platform", "offscreen"]))
+    application(*([] if has_display() else ["-platform", "offscreen"]))
     usual_handler = qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     window = MainWindow()
     try:
@@ -58,21 +59,26 @@ def snapshot(study: Path, store: Path | None, png: Path) -> None:
             session.select(session.queue.next_unreviewed() or session.current)
             window.showNormal()
             window.resize(*_SNAPSHOT_SIZE)
-            begun = quiet_since = time.monotonic()
-            while (now := time.monotonic()) - quiet_since < 0.6 and now - begun < _SNAPSHOT_PATIENCE_S:
-                qt.processEvents()
-                quiet_since = time.monotonic() if session.tasks.running else quiet_since
-                time.sleep(0.01)
+            settle(session)
             with replacing(png) as scratch:
                 if not window.grab().save(str(scratch), "PNG"):
                     raise OSError("the picture could not be saved")
     finally:
         window.close_study()  # not close(): this size is not one for the next launch to remember
-        _dispose(window)
+        dispose(window)
         qInstallMessageHandler(usual_handler)
 
 
-def _dispose(window: MainWindow) -> None:
+def settle(session: Session, patience_s: float = 60.0) -> None:
+    """Run the window until its background work has been over for a moment."""
+    begun = quiet_since = time.monotonic()
+    while (now := time.monotonic()) - quiet_since < _QUIET_S and now - begun < patience_s:
+        QApplication.processEvents()
+        quiet_since = time.monotonic() if session.tasks.running else quiet_since
+        time.sleep(0.01)
+
+
+def dispose(window: MainWindow) -> None:
     """Qt's objects must go while Python is still whole, not in whatever order it shuts down."""
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -44,6 +44,10 @@ class Display:
     sensitivity_uv_mm: float
     reduce_artefacts: bool = False
 
+    def label_of(self, channel: str) -> str:
+        """As the montage on screen calls it."""
+        return next((d.label for d in self.montage.derivations if d.channel == channel), channel)
+
 
 def recall_page_length(settings: Settings) -> float:
     return _one_of(PAGE_LENGTHS_S, settings.get("page_s", USUAL_PAGE_S), USUAL_PAGE_S)

@@ -11,13 +11,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from subscalp.errors import SubscalpError
 from subscalp.events.event import Event, Origin, Verdict
 from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
+from subscalp.gui.overlaps import counted_twice
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
 from subscalp.recordings.montages import montages_for, triplets_for
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
-from subscalp.review.spans import Spans
-from subscalp.wording import duration_text, kind_text, time_text
+from subscalp.review.spans import Spans, overlap_s
+from subscalp.wording import duration_text, kind_text, moment_text
 
 if TYPE_CHECKING:
     from subscalp.recordings.trends import Trends
@@ -158,32 +159,56 @@ class Session(QObject):
         self.refresh()
         return True
 
-    def decide(self, events: Sequence[Target], verdict: Verdict, reason: str = "") -> bool:
+    def decide(
+        self, events: Sequence[Target], verdict: Verdict, reason: str = "", kind: str | None = None
+    ) -> bool:
         """Give events a verdict in one undoable step."""
-        stored = self.change(lambda: self.review.decide(events, verdict, reason))
+        stored = self.change(lambda: self.review.decide(events, verdict, reason, kind))
         if stored:
             self.decided.emit([event if isinstance(event, str) else event.id for event in events])
         return stored
 
     def add(self, onset_s: float, duration_s: float, kind: str = "sz") -> bool:
         """Mark an event and select it. A seizure is accepted by being marked."""
-        duration_s = max(0.0, min(duration_s, self.study.duration_s - onset_s))
-        if not self.study.recorded_between(onset_s, onset_s + (duration_s or 0.001)):
+        if not (span_s := self._recorded_part(onset_s, onset_s + duration_s)):
             self.said.emit("Nothing was recorded there, so nothing was added.")
             return False
-        event = Event(onset_s=onset_s, duration_s=duration_s, kind=kind)
+        event = Event(onset_s=span_s[0], duration_s=span_s[1] - span_s[0], kind=kind)
         stored = self.change(lambda: self.select(self.review.add(event), turn_page=False))
         if stored:
-            length = f", {duration_text(duration_s)}" if duration_s else ""
-            self.said.emit(f"Added: {kind_text(kind).lower()} at {time_text(self.study, onset_s)}{length}.")
+            self._tell_times("Added")
         return stored
 
     def edit(self, event: Event, **changes: Any) -> bool:
         return self.change(lambda: self.review.edit(event, **changes))
 
     def reshape(self, event: Event, onset_s: float, end_s: float) -> None:
+        """An edge that is moved stops where the EEG does."""
+        if not (span_s := self._recorded_part(onset_s, end_s)):
+            self.said.emit("Nothing was recorded there, so the event was left as it is.")
+            return
+        onset_s = onset_s if onset_s == event.onset_s else span_s[0]
+        end_s = end_s if end_s == event.end_s else span_s[1]
         if self.edit(event, onset_s=onset_s, duration_s=end_s - onset_s):
             self.select(event, turn_page=False)
+            self._tell_times("Adjusted")
+
+    def _recorded_part(self, start_s: float, stop_s: float) -> tuple[float, float] | None:
+        """From the first to the last moment between these times that has EEG."""
+        stretches = self.study.stretches_between(start_s, max(stop_s, start_s + 0.001))
+        if not stretches:
+            return None
+        first_s = max(start_s, stretches[0].onset_s)
+        return first_s, max(first_s, min(stop_s, stretches[-1].end_s))
+
+    def _tell_times(self, done: str) -> None:
+        if event := self.current:
+            length = f", {duration_text(event.duration_s)}" if event.duration_s else ""
+            when = moment_text(self.study, event.onset_s)
+            news = f"{done}: {kind_text(event.kind).lower()} at {when}{length}."
+            if event.verdict is Verdict.ACCEPTED and counted_twice(self.review, [event]):
+                news += " It overlaps another accepted seizure, and both are counted."
+            self.said.emit(news)
 
     def work_as(self, reviewer: str, *, blind_to_others: bool, blind_to_confidence: bool) -> None:
         if self.change(lambda: self.review.work_as(reviewer, blind_to_others)):
@@ -191,6 +216,7 @@ class Session(QObject):
             self.settings.set("reviewer", name)
             self.settings.set(f"blind to others: {name}", blind_to_others)
             self.settings.set(f"blind to confidence: {name}", blind_to_confidence)
+            self.settings.save()  # after a crash, verdicts must not go on under the earlier name
             self.reviewer_changed.emit()
             self.display_changed.emit()
 
@@ -200,9 +226,10 @@ class Session(QObject):
         if was and (listed := self.review.get(was.id)):
             self.current, self._current_is_listed = listed, True
         elif was and self._current_is_listed:
-            # Deleted, or under the threshold now; or a rescan has put another detection in its place.
+            # Deleted, or under the threshold now; or a rescan or an import has put another in its place.
             heirs = self.review.events(was.onset_s, was.end_s) if was.origin is Origin.DETECTOR else []
-            self.current = next((e for e in heirs if e.origin is was.origin and e.kind == was.kind), None)
+            heirs = [e for e in heirs if (e.is_seizure, e.verdict) == (was.is_seizure, was.verdict)]
+            self.current = max(heirs, key=lambda heir: overlap_s(heir, was), default=None)
         elif was:
             self.current = replace(was, verdict=Verdict.UNREVIEWED)
         self.events_changed.emit()

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 Layout = TypeVar("Layout", bound=QLayout)
+Control = TypeVar("Control", bound=QWidget)
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -43,7 +44,7 @@ def menu_text(text: str) -> str:
 def button(text: str, on_click: Callable[[], object], tip: str = "", *, primary: bool = False) -> QPushButton:
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))
-    made.setAutoDefault(False)
+    made.setAutoDefault(True)  # Enter presses it while it has the focus
     made.setProperty("primary", primary)
     # A click leaves the keys with the EEG; Tab still reaches the button.
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -51,9 +52,23 @@ def button(text: str, on_click: Callable[[], object], tip: str = "", *, primary:
     return made
 
 
+class _WheelGuard(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Wheel:
+            return False
+        event.ignore()
+        return True
+
+
+def without_wheel(control: Control) -> Control:
+    """The wheel scrolls the EEG, and a pointer that strays onto a control must not reject a seizure."""
+    control.installEventFilter(_WheelGuard(control))
+    return control
+
+
 def combo_box(tip: str) -> QComboBox:
     """For the main window: using it with the mouse leaves the keys with the EEG."""
-    made = QComboBox(maxVisibleItems=20)
+    made = without_wheel(QComboBox(maxVisibleItems=20))
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.setToolTip(tooltip(tip))
     made.setAccessibleName(tip)

@@ -1,5 +1,6 @@
 """The main window: the welcome page or one open study, between the menus and the status bar."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from subscalp.gui import theme
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.header import Header
 from subscalp.gui.opener import Opener
-from subscalp.gui.prompts import show_error
+from subscalp.gui.prompts import ask, show_error
 from subscalp.gui.session import Session
 from subscalp.gui.settings import Settings
 from subscalp.gui.status_bar import StatusBar
@@ -20,6 +21,7 @@ from subscalp.gui.widgets import menu_text
 from subscalp.gui.workspace import Workspace
 from subscalp.review.review import Review
 
+WRITING_REPORT = "Writing the report"
 _EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json")
 
 
@@ -90,6 +92,17 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("Subscalp")
         self.settings.save()
 
+    def leave_study(self, leave: Callable[[], object]) -> None:
+        """Verdicts are always saved, but a report that the user has asked for may not be written yet."""
+        if self._writing_report():
+            ask(self, "The report is still being written, and may be lost.", "&Close anyway", leave)
+        else:
+            leave()
+
+    def _writing_report(self) -> bool:
+        tasks = self.workspace.session.tasks.running if self.workspace else []
+        return any(task.title == WRITING_REPORT and not task.cancelled for task in tasks)
+
     def set_theme(self, name: str) -> None:
         self.settings.set("theme", name)
         theme.apply_theme(name)
@@ -129,6 +142,10 @@ class MainWindow(QMainWindow):
             self.show_error("Drop one recording, or the folder that holds all of a patient's recordings.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and self._writing_report():
+            event.ignore()
+            self.leave_study(self.close)
+            return
         self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self.hide()  # a worker may take a moment to reach a point at which it can stop
         self.opener.close()

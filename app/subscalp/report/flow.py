@@ -19,6 +19,10 @@ class Column:
     bold: bool = False
 
 
+NAMED = (Column("", 1, bold=True), Column("", 5.2))
+"""The columns of a table whose rows are a name and a text."""
+
+
 class Flow:
     """Heights are in lines of text."""
 

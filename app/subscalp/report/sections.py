@@ -1,62 +1,32 @@
-"""What the report says, section by section."""
+"""The body of the report, section by section: the figures, the findings and their plots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
-from itertools import compress, groupby
+from itertools import groupby
 
 from PySide6.QtCore import QRectF
 
 from subscalp.errors import RecordingError
-from subscalp.events.event import Event, Origin, Verdict
 from subscalp.events.intervals import HOUR_S
-from subscalp.events.rhythms import Clusters, Cycles, Tested
+from subscalp.events.rhythms import Clusters, Cycles
 from subscalp.events.statistics import Comparison, Summary
 from subscalp.report import findings, plots
+from subscalp.report.appendix import Appendix
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import LEFT, RIGHT
 from subscalp.report.eeg_plot import choose_examples, draw_example, read_example
-from subscalp.report.findings import MINUTE_PATTERN, SECOND_PATTERN, Row
-from subscalp.report.flow import Column, Flow
+from subscalp.report.findings import SECOND_PATTERN, Row
+from subscalp.report.flow import NAMED, Column, Flow
 from subscalp.report.gathering import Provenance
 from subscalp.report.options import ReportOptions
-from subscalp.version import __version__
-from subscalp.wording import confidence_text, counted, duration_text, time_text
+from subscalp.report.times import ReportTimes
+from subscalp.wording import counted, duration_text, time_text
 
 TITLE = "Seizure report"
-MOST_EVENTS = 500
-MOST_OTHER_ROWS = 20
+MOST_CLUSTERS = 20
 MOST_TYPES = 12
-
-_NAMED = (Column("", 1, bold=True), Column("", 5.2))
-_METHODS = (
-    (
-        "Counting",
-        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted. A recorded day "
-        "is 24 hours of EEG; a usable day leaves out time when every channel was flat or saturated. "
-        "Reviewers judge what a detector proposed or a person marked, so seizures that neither noticed are "
-        "missing.",
-    ),
-    (
-        "Time of day",
-        "A test for one daily peak against the hours at which there was usable EEG. Days, not seizures, "
-        "are taken as independent, so one cluster cannot pass for a rhythm.",
-    ),
-    (
-        "Cycles, clusters",
-        "A cycle must stand out in the spectrum of daily counts once wear time, a trend and runs of bad "
-        "days are allowed for. Clustering is tested against seizures that keep their time of day and fall "
-        "on any recorded day; a cycle or a change of rate also brings seizures together. Each test uses "
-        "the 5% level.",
-    ),
-    (
-        "Two periods",
-        "The exact interval takes seizures to be independent. The conclusion rests on one widened by the "
-        "counts' scatter over days and weeks. It shows no cause: seizure rates drift over weeks, "
-        "and treatment is often changed at a peak, after which they tend to fall anyway.",
-    ),
-)
+_CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a row is so many lines high
 
 
 @dataclass(frozen=True)
@@ -78,9 +48,7 @@ class Sections:
         self._durations_and_types()
         self._rhythms()
         self._examples()
-        self._lists()
-        self._sources()
-        self._signature()
+        Appendix(self.flow, self.summary, self._times, compared=self.comparison is not None).lay_out()
 
     def _identity(self) -> None:
         flow, summary, study = self.flow, self.summary, self.summary.study
@@ -93,7 +61,7 @@ class Sections:
         if study.start is None:
             period += " from the start; the recording has no clock time"
         else:
-            period += ", local time" + f" ({', '.join(self._offsets)})" * bool(self._offsets)
+            period += ", local time" + f" ({', '.join(self._times.offsets)})" * bool(self._times.offsets)
         if (summary.start_s, summary.stop_s) != (0, study.duration_s):
             period += "; part of the study"
         rows = [
@@ -103,13 +71,11 @@ class Sections:
             ("Reviewer", self.provenance.reviewers or "Nobody yet"),
             ("Detector", "\n".join(self.provenance.detectors) or "None has run"),
         ]
-        flow.table(_NAMED, rows, ruled=False)
+        flow.table(NAMED, rows, ruled=False)
 
     @cached_property
-    def _offsets(self) -> list[str]:
-        summary = self.summary
-        times_s = (summary.start_s, *summary.recorded[:, 0].tolist(), summary.stop_s)
-        return list(dict.fromkeys(filter(None, (_offset(summary.study.clock(time_s)) for time_s in times_s))))
+    def _times(self) -> ReportTimes:
+        return ReportTimes(self.summary)
 
     def _key_figures(self) -> None:
         flow, canvas = self.flow, self.flow.canvas
@@ -148,7 +114,7 @@ class Sections:
         rows += [("Patient's reports", provenance.diary), ("Spot check", provenance.spot_check)]
         rows += [("Agreement", provenance.agreement), ("Reviewer's note", self.options.note.strip())]
         self.flow.heading("Findings")
-        self.flow.table(_NAMED, [row for row in rows if row[1]], ruled=False)
+        self.flow.table(NAMED, [row for row in rows if row[1]], ruled=False)
 
     @property
     def _change(self) -> str:
@@ -202,15 +168,7 @@ class Sections:
     def _calendar(self) -> None:
         flow, calendar = self.flow, self.summary.calendar
         recorded_s = calendar.seconds(self.summary.recorded).sum(axis=1)
-        row = (
-            1.5
-            if calendar.days <= 10
-            else 0.95
-            if calendar.days <= 45
-            else 0.8
-            if calendar.days <= 100
-            else 0.38
-        )
+        row = next((lines for most_days, lines in _CALENDAR_ROWS if calendar.days <= most_days), 0.38)
 
         def block(day: int) -> object:
             if calendar.days <= 45:
@@ -281,11 +239,11 @@ class Sections:
         if isinstance(test := summary.clusters, Clusters) and test.clusters:
             flow.heading("Clusters", 7)
             flow.paragraph(findings.clusters_text(summary))
-            largest = sorted(test.clusters, key=lambda cluster: -cluster.seizures)[:MOST_OTHER_ROWS]
+            largest = sorted(test.clusters, key=lambda cluster: -cluster.seizures)[:MOST_CLUSTERS]
             rows = [
                 (
-                    self._time(c.onset_s),
-                    self._time(c.last_onset_s),
+                    self._times.text(c.onset_s),
+                    self._times.text(c.last_onset_s),
                     duration_text(c.last_onset_s - c.onset_s),
                     str(c.seizures),
                 )
@@ -310,8 +268,8 @@ class Sections:
                 flow.heading("Example EEG", height + 2.6)
             flow.keep(height + 2.6)
             facts = [
-                self._time(seizure.onset_s),
-                _duration(seizure) + " duration" * (not seizure.duration_s),
+                self._times.text(seizure.onset_s),
+                duration_text(seizure.duration_s) if seizure.duration_s else "unknown duration",
                 findings.type_text(seizure.kind).lower(),
             ]
             flow.paragraph(f"Seizure {index + 1}{f' ({why})' if why else ''}: {', '.join(facts)}", bold=True)
@@ -321,89 +279,3 @@ class Sections:
                 f"The bar and the upright lines mark the seizure. {example.caption}" if example else problem,
                 small=True,
             )
-
-    def _lists(self) -> None:
-        summary = self.summary
-        overlaps = ["Overlaps an earlier seizure." * bool(flag) for flag in summary.overlaps]
-        self._events("Accepted seizures", list(zip(summary.seizures, overlaps, strict=True)), numbered=True)
-        others = [(event, "Unsure.") for event in summary.judged(Verdict.UNSURE)] + [
-            (event, f"Outside the recording; {event.verdict}.")
-            for event in summary.outside
-            if event.is_seizure and event.verdict != Verdict.REJECTED
-        ]
-        self._events(
-            "Events that are not counted", sorted(others, key=lambda pair: pair[0].onset_s), numbered=False
-        )
-
-    def _events(self, title: str, events: Sequence[tuple[Event, str]], numbered: bool) -> None:
-        if not events:
-            return
-        self.flow.heading(title)
-        if len(events) > MOST_EVENTS:
-            self.flow.paragraph(
-                f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", small=True
-            )
-        columns = [Column("No.", 0.55, RIGHT), Column("Onset", 3.25 if len(self._offsets) > 1 else 2.6)]
-        columns += [
-            Column("Duration", 1.35, RIGHT),
-            Column("Type", 2.8),
-            Column("Found by", 1.5),
-            Column("Comment", 2.7),
-        ]
-        rows = [
-            (
-                str(number),
-                self._time(e.onset_s),
-                _duration(e),
-                findings.type_text(e.kind),
-                _finder(e),
-                f"{flag} {e.comment}".strip(),
-            )
-            for number, (e, flag) in list(enumerate(events, start=1))[-MOST_EVENTS:]
-        ]
-        first = int(not numbered)
-        self.flow.table(columns[first:], [row[first:] for row in rows], size=0.86)
-
-    def _sources(self) -> None:
-        summary, study = self.summary, self.summary.study
-        channels = [f"{channel.name} ({channel.rate_hz:.6g} Hz)" for channel in study.channels]
-        rows = [("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal"))]
-        if warnings := list(study.warnings[:MOST_OTHER_ROWS]):
-            more = len(study.warnings) - len(warnings)
-            rows.append(
-                ("Files", "\n".join(warnings + [f"And {more:,} more: see subscalp info."] * bool(more)))
-            )
-        tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clusters)]
-        rows += compress(_METHODS, (True, tested[0], any(tested[1:]), self.comparison))
-        rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))
-        self.flow.heading("Sources and methods", 10)
-        self.flow.table(_NAMED, rows, ruled=False, size=0.86)
-
-    def _signature(self) -> None:
-        canvas, rect = self.flow.canvas, self.flow.take(4)
-        y = rect.bottom() - canvas.em
-        for name, first, last in (("Name", 0.0, 0.36), ("Signature", 0.4, 0.76), ("Date", 0.8, 1.0)):
-            left, right = (rect.left() + share * rect.width() for share in (first, last))
-            self.flow.add(canvas.line, left, y, right, y, canvas.theme.muted, 0.7)
-            self.flow.add(canvas.text, left, y + 0.6 * canvas.em, name)
-
-    def _time(self, time_s: float) -> str:
-        """With its offset where the clocks changed, as one hour in autumn comes twice."""
-        study = self.summary.study
-        offset = _offset(study.clock(time_s)) if len(self._offsets) > 1 else ""
-        return f"{time_text(study, time_s, SECOND_PATTERN)} {offset}".strip()
-
-
-def _offset(clock: datetime | None) -> str:
-    digits = clock.strftime("%z") if clock else ""
-    return digits and f"UTC{digits[0]}{int(digits[1:3])}:{digits[3:5]}".removesuffix(":00")
-
-
-def _duration(event: Event) -> str:
-    return duration_text(event.duration_s) if event.duration_s else "unknown"
-
-
-def _finder(event: Event) -> str:
-    if event.origin == Origin.DETECTOR:
-        return f"{event.detector} {confidence_text(event.confidence)}"
-    return "Reviewer" if event.origin == Origin.REVIEWER else "Imported"

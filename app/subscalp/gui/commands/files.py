@@ -25,16 +25,21 @@ def reload(workspace: Workspace) -> None:
     """Where a detector has run before, it goes on to any new files."""
     window, session = _window_of(workspace), workspace.session
     path, detect = session.study.path, bool(session.review.runs())
-    window.close_study()
-    window.opener.open(path, window.opener.store, detect=detect)
+
+    def open_again() -> None:
+        window.close_study()
+        window.opener.open(path, window.opener.store, detect=detect)
+
+    window.leave_study(open_again)
 
 
 def close_study(workspace: Workspace) -> None:
-    _window_of(workspace).close_study()
+    window = _window_of(workspace)
+    window.leave_study(window.close_study)
 
 
 def quit_window(window: MainWindow) -> None:
-    window.close()
+    window.leave_study(window.close)
 
 
 def _window_of(workspace: Workspace) -> MainWindow:

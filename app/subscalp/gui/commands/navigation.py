@@ -1,6 +1,8 @@
 """Actions that move through the study."""
 
+from subscalp.gui.session import Session
 from subscalp.gui.workspace import Workspace
+from subscalp.review.queue import Selection
 from subscalp.wording import duration_text
 
 _CURSOR_STEPS_A_PAGE = 150
@@ -53,7 +55,15 @@ def next_unreviewed(workspace: Workspace) -> None:
     if event:
         session.select(event)
     else:
-        session.said.emit("Nothing in the queue is left to review.")
+        session.said.emit(end_of_queue_text(session))
+
+
+def end_of_queue_text(session: Session) -> str:
+    if session.queue.selection != Selection():
+        return "Nothing that passes the queue's filter is left to review."
+    if session.study.recorded_s - session.review.analysed_s >= 1:
+        return "Nothing is left to review so far, but not all of the EEG is analysed."
+    return "Nothing is left to review. Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
 
 
 def event_onset(workspace: Workspace) -> None:
@@ -68,7 +78,7 @@ def event_end(workspace: Workspace) -> None:
 
 def cycle_on_page(workspace: Workspace) -> None:
     session = workspace.session
-    if events := session.review.events(session.page.start_s, session.page.end_s):
+    if events := [event for event in workspace.eeg.events() if session.review.get(event.id)]:
         after = events.index(session.current) + 1 if session.current in events else 0
         session.select(events[after % len(events)], turn_page=False)
 

@@ -7,12 +7,14 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
 from subscalp.events.event import MARKER, SEIZURE_TYPES, Event, Verdict
+from subscalp.gui.commands.navigation import end_of_queue_text
+from subscalp.gui.overlaps import accept_with_care
 from subscalp.gui.panels.event_details import REJECTION_REASONS, EventPanel
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
 from subscalp.gui.workspace import Workspace
 from subscalp.review.spans import overlap_s
-from subscalp.wording import counted, kind_text, time_text
+from subscalp.wording import counted, kind_text, moment_text
 
 # A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
 _IN_SIGHT_S = 300.0
@@ -25,32 +27,45 @@ def _judgeable(session: Session) -> Event | None:
             f"{kind_text(event.kind)}: it takes no verdict. Drag over the EEG to mark a seizure."
         )
         return None
-    within_study = event and 0 <= event.onset_s <= session.study.duration_s
-    if event and within_study and overlap_s(event, session.page) < -_IN_SIGHT_S:
-        session.select(event)
-        session.said.emit("The current event was out of sight, so nothing was decided. Here it is.")
-        return None
+    if event and overlap_s(event, session.page) < 0:
+        # With another seizure on the page, the key may well be meant for that one.
+        rivals = any(e.is_seizure for e in session.review.events(session.page.start_s, session.page.end_s))
+        if _brought_back(session, event, 0.0 if rivals else _IN_SIGHT_S, "decided"):
+            return None
     return event
 
 
+def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> bool:
+    """Turn to an event that lies further than this from the page, in place of acting on it."""
+    away = 0 <= event.onset_s <= session.study.duration_s and overlap_s(event, session.page) < -reach_s
+    if away:
+        session.select(event)
+        session.said.emit(f"The current event was out of sight, so nothing was {done}. Here it is.")
+    return away
+
+
 def decide(workspace: Workspace, verdict: str) -> None:
-    if event := _judgeable(workspace.session):
-        _give(workspace.session, event, Verdict(verdict))
+    session = workspace.session
+    if event := _judgeable(session):
+        give = partial(_give, session, event, Verdict(verdict))
+        if verdict == Verdict.ACCEPTED:
+            accept_with_care(workspace, session.review, [event], give)
+        else:
+            give()
 
 
-def _give(session: Session, event: Event, verdict: Verdict, reason: str = "") -> None:
-    if not session.decide([event], verdict, reason):
+def _give(
+    session: Session, event: Event, verdict: Verdict, reason: str = "", kind: str | None = None
+) -> None:
+    if not session.decide([event], verdict, reason, kind):
         return
-    news = f"{verdict.value.capitalize()}: {time_text(session.study, event.onset_s)}."
-    others = [other for other in session.review.events(event.onset_s, event.end_s) if other.id != event.id]
-    if verdict is Verdict.ACCEPTED and any(o.is_seizure and o.verdict is verdict for o in others):
-        news += " It overlaps another accepted seizure, and both are counted."
+    news = f"{verdict.value.capitalize()}: {moment_text(session.study, event.onset_s)}."
     # A panel that offers candidates of its own has moved on by now.
     if verdict is not Verdict.UNREVIEWED and session.current_id == event.id:
         if following := session.queue.next_unreviewed(event):
             session.select(following)
         else:
-            news += " Nothing in the queue is left to review."
+            news += f" {end_of_queue_text(session)}"
     session.said.emit(news)
 
 
@@ -64,12 +79,12 @@ def reject_because(workspace: Workspace) -> None:
 def accept_as(workspace: Workspace) -> None:
     session = workspace.session
 
-    def accept(event: Event, kind: str) -> None:
-        if session.edit(event, kind=kind):
-            _give(session, event, Verdict.ACCEPTED)
+    def choose(event: Event, kind: str) -> None:
+        accept = partial(_give, session, event, Verdict.ACCEPTED, kind=kind)
+        accept_with_care(workspace, session.review, [event], accept)
 
     if event := _judgeable(session):
-        _offer(workspace, SEIZURE_TYPES, partial(accept, event))
+        _offer(workspace, SEIZURE_TYPES, partial(choose, event))
 
 
 def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
@@ -114,8 +129,10 @@ def comment(workspace: Workspace) -> None:
 
 def delete(workspace: Workspace) -> None:
     session, event = workspace.session, workspace.session.current
-    if event and session.change(lambda: session.review.delete(event)):
-        session.said.emit(f"Deleted: {time_text(session.study, event.onset_s)}. Undo brings it back.")
+    if event is None or _brought_back(session, event, 0.0, "deleted"):
+        return
+    if session.change(lambda: session.review.delete(event)):
+        session.said.emit(f"Deleted: {moment_text(session.study, event.onset_s)}. Undo brings it back.")
 
 
 def undo(workspace: Workspace) -> None:
@@ -131,6 +148,9 @@ def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: s
     ids: list[str] = []
     if not session.change(lambda: ids.extend(step())):
         return
-    session.said.emit(f"{done}: {counted(len(ids), 'event')}." if ids else f"There is nothing to {verb}.")
+    news = f"{done}: {counted(len(ids), 'event')}." if ids else f"There is nothing to {verb}."
     if event := next(filter(None, map(session.review.get, ids)), None):
         session.select(event, turn_page=overlap_s(event, session.page) <= 0)
+        if len(ids) == 1 and event.is_seizure:
+            news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}."
+    session.said.emit(news)

@@ -16,9 +16,8 @@ class FormDialog(QDialog):
         self.buttons = QDialogButtonBox()
         roles = QDialogButtonBox.ButtonRole
         self.ok = self.buttons.addButton(action or "Close", roles.AcceptRole)
-        self.ok.setDefault(True)
         if action:
-            self.buttons.addButton("Cancel", roles.RejectRole).setAutoDefault(False)
+            self.buttons.addButton("Cancel", roles.RejectRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -26,6 +25,7 @@ class FormDialog(QDialog):
         layout.setSpacing(14)
         layout.addLayout(self.form, 1)
         layout.addWidget(self.buttons)
+        self.ok.setDefault(True)  # only now that it is in the dialog
 
     def fit(self, width: int, height: int) -> None:
         """Take this size, or as much of it as the screen has."""

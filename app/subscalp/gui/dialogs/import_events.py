@@ -113,7 +113,6 @@ class ImportDialog(QDialog):
 
         self._advice = label(role="muted", wrap=True)
         self.import_button = button("Import", self._store, primary=True)
-        self.import_button.setDefault(True)
         foot = tight(QHBoxLayout(), 8)
         foot.addWidget(self._advice, 1)
         foot.addWidget(button("Cancel", self.reject))
@@ -126,6 +125,7 @@ class ImportDialog(QDialog):
         layout.addLayout(body, 1)
         layout.addSpacing(4)
         layout.addLayout(foot)
+        self.import_button.setDefault(True)
         self._reread()
 
     @property

@@ -51,7 +51,6 @@ class FilterDialog(FormDialog):
             edit.setDate(self._day(t_s))
             edit.dateChanged.connect(self._check)
         self.clear = self.buttons.addButton("&Show all", QDialogButtonBox.ButtonRole.ResetRole)
-        self.clear.setAutoDefault(False)
         self.clear.clicked.connect(lambda: self._apply(Selection()))
         self.verdicts[Verdict.UNREVIEWED].setFocus()
 

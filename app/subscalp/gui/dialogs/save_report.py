@@ -12,6 +12,7 @@ from subscalp.gui.panels.trend_pass import start_trends, trends_task
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.gui.widgets import label
+from subscalp.gui.window import WRITING_REPORT
 from subscalp.report.document import write_report
 from subscalp.report.findings import MINUTE_PATTERN
 from subscalp.report.gathering import gather
@@ -73,4 +74,4 @@ def _save(session: Session, path: Path, options: ReportOptions, majority: bool) 
     def tell(pages: int) -> None:
         session.said.emit(f"Saved the report, {counted(pages, 'page')}, to {path}.")
 
-    session.tasks.start(work, title="Writing the report", on_done=tell)
+    session.tasks.start(work, title=WRITING_REPORT, on_done=tell)

@@ -11,7 +11,7 @@ from subscalp.errors import SubscalpError
 from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import tooltip
+from subscalp.gui.widgets import combo_box, tooltip
 from subscalp.recordings.study import Annotation
 
 
@@ -165,10 +165,7 @@ def choice(
     name: str, options: Mapping[str, Any], on_change: Callable[[], object], chosen: Any = None
 ) -> QComboBox:
     """A drop-down list of texts, each with its value as `currentData`."""
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setToolTip(tooltip(name))
-    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box = combo_box(name)
     for text, value in options.items():
         box.addItem(text, value)
     box.setCurrentIndex(max(0, box.findData(chosen)))

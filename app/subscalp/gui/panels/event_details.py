@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from subscalp.events.event import SEIZURE_TYPES, Event, Origin, Verdict
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import EmptyState, combo_box, label, menu_text
+from subscalp.gui.widgets import EmptyState, combo_box, label, menu_text, without_wheel
 from subscalp.recordings.study import Anchor
 from subscalp.review.ledger import Entry
 from subscalp.wording import confidence_text, duration_text, kind_text, time_text
@@ -51,7 +51,7 @@ class EventPanel(QStackedWidget):
         for box in (self.kind, self.reason):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.onset = label()
-        self.duration = QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6)
+        self.duration = without_wheel(QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6))
         self.duration.setKeyboardTracking(False)
         self.duration.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.duration.valueChanged.connect(lambda duration_s: self._edit(duration_s=duration_s))
@@ -138,7 +138,7 @@ class EventPanel(QStackedWidget):
         if abs(self.duration.value() - event.duration_s) >= 0.05:
             with QSignalBlocker(self.duration):
                 self.duration.setValue(event.duration_s)
-        channels = ", ".join(event.channels) or "Not stated"
+        channels = ", ".join(map(session.display.label_of, event.channels)) or "Not stated"
         self.channels.setText(
             menu_text(self.fontMetrics().elidedText(channels, Qt.TextElideMode.ElideRight, 170))
         )

@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.events.event import Event, Verdict
+from subscalp.gui.overlaps import accept_with_care
 from subscalp.gui.panels.common import LivePanel, Worker, bar, choice
 from subscalp.gui.panels.event_details import REJECTION_REASONS
 from subscalp.gui.panels.event_spectrogram import few_derivations
@@ -214,6 +215,9 @@ class Gallery(LivePanel):
     def decide(self, verdict: Verdict, reason: str = "") -> None:
         events = self.selected()
         judged = sum(event.verdict not in (Verdict.UNREVIEWED, verdict) for event in events)
+        give = partial(self._give, events, verdict, reason)
+        if verdict is Verdict.ACCEPTED:
+            give = partial(accept_with_care, self, self.session.review, events, give)
         if not events:
             self.session.said.emit(
                 "Select the events first: click, Shift and click, or Shift and the arrows."
@@ -222,9 +226,9 @@ class Gallery(LivePanel):
             question = (
                 f"{judged:,} of the {len(events):,} selected events already have another verdict. Replace it?"
             )
-            ask(self, question, "Replace", partial(self._give, events, verdict, reason))
+            ask(self, question, "Replace", give)
         else:
-            self._give(events, verdict, reason)
+            give()
 
     def _give(self, events: list[Event], verdict: Verdict, reason: str) -> None:
         ids = {event.id for event in events}

@@ -13,7 +13,7 @@ from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets import tooltip
-from subscalp.wording import confidence_text, duration_text, kind_text, time_text
+from subscalp.wording import confidence_text, duration_text, kind_text, moment_text, time_text
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -42,8 +42,9 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         event = self.events[index.row()]
         if role == _TOOLTIP:
+            when = moment_text(self.session.study, event.onset_s)
             outside = "Outside the recording" * is_outside(event, self.session.study)
-            return tooltip("\n".join(filter(None, [self.text(event, VERDICT), outside, event.comment])))
+            return tooltip("\n".join(filter(None, [when, self.text(event, VERDICT), outside, event.comment])))
         return self.text(event, index.column()) if role == _DISPLAY else None
 
     def text(self, event: Event, column: int) -> str:

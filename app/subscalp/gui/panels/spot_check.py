@@ -14,6 +14,7 @@ from subscalp.events.intervals import DAY_S
 from subscalp.gui.panels.common import LivePanel, Worker, scrolling, small_button
 from subscalp.gui.session import Session
 from subscalp.gui.widgets import button, label, tight
+from subscalp.gui.workspace import Workspace
 from subscalp.review.review import Review
 from subscalp.review.spans import overlap_s
 from subscalp.review.spot_check import (
@@ -53,6 +54,7 @@ class SpotCheckPanel(LivePanel):
         self._offered: Event | None = None
         """A candidate under the threshold, or the seizure just found on a random page."""
         self._answered: list[tuple[RandomPage, Event | None]] = []
+        self._wish: Callable[[], None] | None = None
         self._lay_out()
         session.events_changed.connect(self.refresh_at_rest)
         session.events_changed.connect(self._follow_undo)
@@ -63,9 +65,9 @@ class SpotCheckPanel(LivePanel):
 
     def _lay_out(self) -> None:
         self.near = label(role="muted", wrap=True)
-        self.next_candidate = button("Show the next candidate", self.offer_candidate)
+        self.next_candidate = button("Show the next candidate (W)", self.offer_candidate)
         self.prompt = label(wrap=True)
-        self.next_page = button("Show a random page", self.offer_page)
+        self.next_page = button("Draw a random page (D)", self.offer_page)
         self.back = small_button("‹ Back", self.take_back, "Take back the last answer (Backspace)")
         self.answers = {
             verdict: button(text, partial(self.answer, verdict)) for text, verdict in _ANSWERS.values()
@@ -105,6 +107,16 @@ class SpotCheckPanel(LivePanel):
             self._candidates = candidates
         self._sample.read_answers()  # those given while it was being made
         self._show()
+        wish, self._wish = self._wish, None
+        if wish and self.isVisible():
+            wish()
+
+    def once_ready(self, act: Callable[[], None]) -> None:
+        """A key can ask for a candidate or a page before the panel has found any."""
+        if self._sample is None or self._worker.busy:
+            self._wish = act
+        else:
+            act()
 
     def _fail(self, message: str) -> None:
         self.prompt.setText(message)
@@ -264,6 +276,15 @@ class SpotCheckPanel(LivePanel):
         if more or self._sample is None:
             return "Pages drawn by lot show how much the detector misses."
         return "Every unflagged page is read." if estimate else "Run the detector first (Ctrl+R)."
+
+
+def offer(workspace: Workspace, what: str) -> None:
+    """Open the spot check at its next "candidate" or "page"."""
+    workspace.show_panel("spot_check", focus=False)
+    panel = workspace.panel("spot_check")
+    assert isinstance(panel, SpotCheckPanel)
+    workspace.session.select(None)  # or a verdict key that follows at once would go to the queue's event
+    panel.once_ready(panel.offer_page if what == "page" else panel.offer_candidate)
 
 
 def _rounded(value: float, rounding: Callable[[float], int]) -> str:

@@ -10,7 +10,7 @@ from subscalp.events.calendar import Calendar
 from subscalp.events.event import Event
 from subscalp.gui.panels.common import choice
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import label, tooltip
+from subscalp.gui.widgets import label, tooltip, without_wheel
 from subscalp.recordings.study import Anchor
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
@@ -36,7 +36,7 @@ class SummaryChoices(QWidget):
         )
         self.compare = QCheckBox("Compare before and after")
         self.compare.setChecked(self.options.change_s is not None)
-        self.washout = QSpinBox(prefix="Washout ", suffix=" d", maximum=365)
+        self.washout = without_wheel(QSpinBox(prefix="Washout ", suffix=" d", maximum=365))
         self.washout.setKeyboardTracking(False)
         self.washout.setValue(round(self.options.washout_days))
         self.washout.setAccessibleName("Washout in days")
@@ -85,10 +85,7 @@ class SummaryChoices(QWidget):
         self.change.setCurrentIndex(max(0, day - 1))
         for box in (self.first, self.last, self.change):
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToContents)
-            box.setStyleSheet(
-                "combobox-popup: 0"
-            )  # a list that scrolls, rather than one the height of the screen
-            box.setMaxVisibleItems(20)
+            box.setStyleSheet("combobox-popup: 0")  # a list that scrolls, not one as high as the screen
         self._enable()
 
     def _enable(self) -> None:

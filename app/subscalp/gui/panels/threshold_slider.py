@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import ElidedLabel, button, combo_box, tight
+from subscalp.gui.widgets import ElidedLabel, button, combo_box, tight, without_wheel
 
 _APPLY_MS = 60
 
@@ -16,7 +16,7 @@ class ThresholdSlider(QWidget):
         self.reading = ElidedLabel()
         self.detector = combo_box("Whose threshold the slider moves")
         self.detector.activated.connect(self._show_threshold)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = without_wheel(QSlider(Qt.Orientation.Horizontal))
         self.slider.setRange(1, 99)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.setAccessibleName("Threshold")
@@ -43,16 +43,17 @@ class ThresholdSlider(QWidget):
 
     def _list_detectors(self) -> None:
         names = [run.detector for run in self._session.review.runs() if run.kind == "sz"]
-        if names != [self.detector.itemText(row) for row in range(self.detector.count())]:
+        if names != [self.detector.itemData(row) for row in range(self.detector.count())]:
             self.detector.clear()
-            self.detector.addItems(names)
+            for name in names:
+                self.detector.addItem(f"Threshold of {name}", name)
             self.detector.setCurrentIndex(len(names) - 1)
         self.detector.setVisible(len(names) > 1)
         self.setVisible(bool(names) and not self._session.blind_to_confidence)
         self._show_threshold()
 
     def _show_threshold(self) -> None:
-        if name := self.detector.currentText():
+        if name := self.detector.currentData():
             threshold = self._session.review.threshold(name)
             self.reading.setText(f"Threshold {threshold:.0%}  ·  {self._session.queue.left():,} to review")
             if not self._applying.isActive():
@@ -71,6 +72,6 @@ class ThresholdSlider(QWidget):
         self._set(None)
 
     def _set(self, threshold: float | None) -> None:
-        review, name = self._session.review, self.detector.currentText()
+        review, name = self._session.review, self.detector.currentData()
         if not self._session.change(lambda: review.set_threshold(name, threshold)):
             self._show_threshold()

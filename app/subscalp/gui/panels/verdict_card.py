@@ -12,6 +12,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets import ElidedLabel, button
 from subscalp.review.queue import Selection
+from subscalp.review.spans import overlap_s
 from subscalp.wording import duration_text, moment_text
 
 
@@ -75,10 +76,12 @@ class VerdictCard(QWidget):
     def _source(self, event: Event) -> str:
         if is_outside(event, self._session.study):
             return "Outside the recording: there is no EEG for it"
-        if event.origin is Origin.REVIEWER and not self._session.review.get(event.id):
-            return "Not proposed by a detector"  # a match of a search, or a page of a spot check
-        if event.origin is Origin.REVIEWER and not self._session.review.get(event.id):
-            return "Found by likeness"
+        if overlap_s(event, self._session.page) < 0:
+            return "⚠ Not on this page: the [ key returns to it"
+        if not self._session.review.get(event.id):  # from a spot check, or a search
+            return (
+                f"Under the threshold of {event.detector}" if event.detector else "Not proposed by a detector"
+            )
         found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
         origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
             event.origin, "Added by hand"

@@ -1,6 +1,6 @@
 """Under the EEG: whatever traces and channel weights the detector returned, and what it has not seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -83,13 +83,10 @@ class Lanes(QWidget):
         self.setVisible(self._wanted())
         self.update()
 
-    def _name(self, channel: str) -> str:
-        """As the montage on screen calls it."""
-        derivations = self._session.display.montage.derivations
-        return next((d.label for d in derivations if d.channel == channel), channel)
-
     def _adopt(self, window: "TraceWindow") -> None:
-        lanes = _lanes_for(window, [self._name(channel) for channel in window.run.channels])
+        lanes = _lanes_for(window, list(map(self._session.display.label_of, window.run.channels)))
+        if lanes and len(self._session.review.runs()) > 1:
+            lanes[0] = replace(lanes[0], scale=f"{window.run.detector}: {lanes[0].scale}")
         if lanes != self.lanes:
             self.lanes = lanes
             channels = ", ".join(window.run.channels)
@@ -139,7 +136,7 @@ class Lanes(QWidget):
                 trace = window.traces.get(lane.trace) if lane.trace else None
                 values = trace.values if trace else None if lane.trace else window.channel_weights
                 if values is not None and values.size:
-                    low, high = trace.limits if trace else (0.0, 1.0)
+                    low, high = trace.limits if trace else (0.0, _full_weight(len(values)))
                     shares = np.clip((values - low) / ((high - low) or 1), 0, 1)
                     span = QRectF(box)
                     span.setLeft(frame.x(window.onset_s))
@@ -155,6 +152,11 @@ class Lanes(QWidget):
             painter.drawText(QRectF(0, box.top(), plot.left() - 8, box.height()), _RIGHT, "\n".join(names))
             if windows:
                 paint_on_patch(painter, box.adjusted(0, 0, -2, 0), _RIGHT, lane.scale)
+
+
+def _full_weight(channels: int) -> float:
+    """Weights sum to one, so among many channels twice an even share takes the darkest shade."""
+    return min(1.0, 2 / channels)
 
 
 def _paint_line(painter: QPainter, span: QRectF, shares: NDArray[np.floating]) -> None:

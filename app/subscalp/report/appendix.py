@@ -1,0 +1,135 @@
+"""The end of the report: the lists of events, sources and methods, and lines for a signature."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import compress
+
+from subscalp.events.event import Event, Origin, Verdict
+from subscalp.events.rhythms import Tested
+from subscalp.events.statistics import Summary
+from subscalp.report import findings
+from subscalp.report.canvas import RIGHT
+from subscalp.report.findings import MINUTE_PATTERN
+from subscalp.report.flow import NAMED, Column, Flow
+from subscalp.report.times import ReportTimes
+from subscalp.version import __version__
+from subscalp.wording import confidence_text, counted, duration_text
+
+MOST_EVENTS = 500
+MOST_WARNINGS = 20
+_METHODS = (
+    (
+        "Counting",
+        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted. A recorded day "
+        "is 24 hours of EEG; a usable day leaves out time when every channel was flat or saturated. "
+        "Reviewers judge what a detector proposed or a person marked, so seizures that neither noticed are "
+        "missing.",
+    ),
+    (
+        "Time of day",
+        "A test for one daily peak against the hours at which there was usable EEG. Days, not seizures, "
+        "are taken as independent, so one cluster cannot pass for a rhythm.",
+    ),
+    (
+        "Cycles, clusters",
+        "A cycle must stand out in the spectrum of daily counts once wear time, a trend and runs of bad "
+        "days are allowed for. Clustering is tested against seizures that keep their time of day and fall "
+        "on any recorded day; a cycle or a change of rate also brings seizures together. Each test uses "
+        "the 5% level.",
+    ),
+    (
+        "Two periods",
+        "The exact interval takes seizures to be independent. The conclusion rests on one widened by the "
+        "counts' scatter over days and weeks. It shows no cause: seizure rates drift over weeks, "
+        "and treatment is often changed at a peak, after which they tend to fall anyway.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Appendix:
+    flow: Flow
+    summary: Summary
+    times: ReportTimes
+    compared: bool
+
+    def lay_out(self) -> None:
+        self._lists()
+        self._sources()
+        self._signature()
+
+    def _lists(self) -> None:
+        summary = self.summary
+        overlaps = ["Overlaps an earlier seizure." * bool(flag) for flag in summary.overlaps]
+        self._events("Accepted seizures", list(zip(summary.seizures, overlaps, strict=True)), numbered=True)
+        others = [(event, "Unsure.") for event in summary.judged(Verdict.UNSURE)] + [
+            (event, f"Outside the recording; {event.verdict}.")
+            for event in summary.outside
+            if event.is_seizure and event.verdict != Verdict.REJECTED
+        ]
+        self._events(
+            "Events that are not counted", sorted(others, key=lambda pair: pair[0].onset_s), numbered=False
+        )
+
+    def _events(self, title: str, events: Sequence[tuple[Event, str]], numbered: bool) -> None:
+        if not events:
+            return
+        self.flow.heading(title)
+        if len(events) > MOST_EVENTS:
+            self.flow.paragraph(
+                f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", small=True
+            )
+        columns = [Column("No.", 0.55, RIGHT), Column("Onset", 3.25 if len(self.times.offsets) > 1 else 2.6)]
+        columns += [
+            Column("Duration", 1.35, RIGHT),
+            Column("Type", 2.8),
+            Column("Found by", 1.5),
+            Column("Comment", 2.7),
+        ]
+        rows = [
+            (
+                str(number),
+                self.times.text(e.onset_s),
+                _duration(e),
+                findings.type_text(e.kind),
+                _finder(e),
+                f"{flag} {e.comment}".strip(),
+            )
+            for number, (e, flag) in list(enumerate(events, start=1))[-MOST_EVENTS:]
+        ]
+        first = int(not numbered)
+        self.flow.table(columns[first:], [row[first:] for row in rows], size=0.86)
+
+    def _sources(self) -> None:
+        summary, study = self.summary, self.summary.study
+        channels = [f"{channel.name} ({channel.rate_hz:.6g} Hz)" for channel in study.channels]
+        rows = [("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal"))]
+        if warnings := list(study.warnings[:MOST_WARNINGS]):
+            more = len(study.warnings) - len(warnings)
+            rows.append(
+                ("Files", "\n".join(warnings + [f"And {more:,} more: see subscalp info."] * bool(more)))
+            )
+        tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clusters)]
+        rows += compress(_METHODS, (True, tested[0], any(tested[1:]), self.compared))
+        rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))
+        self.flow.heading("Sources and methods", 10)
+        self.flow.table(NAMED, rows, ruled=False, size=0.86)
+
+    def _signature(self) -> None:
+        canvas, rect = self.flow.canvas, self.flow.take(4)
+        y = rect.bottom() - canvas.em
+        for name, first, last in (("Name", 0.0, 0.36), ("Signature", 0.4, 0.76), ("Date", 0.8, 1.0)):
+            left, right = (rect.left() + share * rect.width() for share in (first, last))
+            self.flow.add(canvas.line, left, y, right, y, canvas.theme.muted, 0.7)
+            self.flow.add(canvas.text, left, y + 0.6 * canvas.em, name)
+
+
+def _duration(event: Event) -> str:
+    return duration_text(event.duration_s) if event.duration_s else "unknown"
+
+
+def _finder(event: Event) -> str:
+    if event.origin == Origin.DETECTOR:
+        return f"{event.detector} {confidence_text(event.confidence)}"
+    return "Reviewer" if event.origin == Origin.REVIEWER else "Imported"

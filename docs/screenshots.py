@@ -1,0 +1,162 @@
+"""Makes the manual's pictures from the simulated demo: `python docs/screenshots.py [FOLDER]`.
+
+It needs no display. The default detector runs for real, and the simulator's own list of seizures stands in
+for the reviewer. The picture of the report needs Poppler's `pdftoppm`.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QRect
+from PySide6.QtWidgets import QDialog, QWidget
+
+from subscalp.events.event import Event, Verdict
+from subscalp.gui.app import application, dispose, settle
+from subscalp.gui.opener import open_review
+from subscalp.gui.tasks import sharing_with_workers
+from subscalp.gui.window import MainWindow
+from subscalp.recordings.simulator import simulate_study
+from subscalp.report.document import write_report
+from subscalp.report.gathering import gather
+from subscalp.report.options import ReportOptions
+from subscalp.review.spans import overlap_s
+
+SIZE = (1440, 840)
+GALLERY_EVENTS = 28
+RANDOM_PAGES = 20
+
+
+class Tour:
+    def __init__(self, scratch: Path, folder: Path) -> None:
+        self.scratch, self.folder = scratch, folder
+        study = scratch / "Simulated 3-day study"
+        self.seizures = simulate_study(study)
+        self.window = MainWindow()
+        self.workspace = self.window.show_study(open_review(study, None, "Reviewer A", self.window.settings))
+        self.session = self.workspace.session
+        self.window.showNormal()
+        self.window.resize(*SIZE)
+
+    def do(self, *actions: str) -> None:
+        for name in actions:
+            self.window.action_set[name].trigger()
+            settle(self.session, patience_s=1800)
+
+    def shoot(self, name: str, widget: QWidget | None = None, height: int = -1) -> None:
+        settle(self.session)
+        raw = self.scratch / "raw.png"
+        (widget or self.window).grab(QRect(0, 0, -1, height)).save(str(raw))
+        self.keep(raw, name)
+
+    def keep(self, raw: Path, name: str) -> None:
+        path = self.folder / f"{name}.png"
+        with Image.open(raw) as picture:
+            palette = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=4)
+        palette.save(path, optimize=True)
+        print(f"{path}: {path.stat().st_size // 1000} kB")
+
+    def listed(self, seizure: Event) -> Event:
+        """The seizure as the queue has it: marked by hand if the detector missed it."""
+        found = [e for e in self.session.review.events(seizure.onset_s, seizure.end_s) if e.is_seizure]
+        if not found:
+            self.session.add(seizure.onset_s, seizure.duration_s)
+            return self.listed(seizure)
+        return max(found, key=lambda event: overlap_s(event, seizure))
+
+    def review_until(self, stop_s: float) -> None:
+        true = {self.listed(seizure).id for seizure in self.seizures}
+        for event in list(self.session.queue.events()):
+            if event.onset_s < stop_s and event.verdict is Verdict.UNREVIEWED:
+                self.session.select(event)
+                self.window.action_set["accept" if event.id in true else "reject"].trigger()
+
+    def viewer(self) -> None:
+        self.do("detect")
+        shown = self.listed(self.seizures[len(self.seizures) // 2])
+        self.review_until(shown.onset_s)
+        self.session.select(shown)
+        self.session.go_to(shown.onset_s - 6)
+        for panel in ("trends", "spectrogram"):
+            self.workspace.switch(panel, True)
+        self.shoot("viewer")
+
+    def labels(self) -> None:
+        self.workspace.switch("spectrogram", False)
+        event = self.session.current
+        self.session.decide([event], Verdict.ACCEPTED)
+        self.session.edit(event, kind="sz_foc", comment="Slows as it grows")
+        self.session.zoom(120)
+        self.session.go_to(event.onset_s - 20)
+        self.window.status.say("")
+        self.do("show_details", "dark")
+        self.shoot("labels")
+        self.do("dark")
+        self.session.zoom(30)
+
+    def gallery(self) -> None:
+        """With the threshold lowered until there is a screenful, whichever model is the default."""
+        review = self.session.review
+        detector = review.runs()[-1].detector
+        confidences = sorted((event.confidence for event in review.detections(detector)), reverse=True)
+        self.session.change(lambda: review.set_threshold(detector, confidences[:GALLERY_EVENTS][-1]))
+        gallery = self.workspace.panel("gallery")
+        gallery.shown.setCurrentText("All")
+        self.session.select(self.listed(self.seizures[0]))
+        self.do("show_gallery")
+        gallery.sort_by_likeness()
+        self.shoot("gallery")
+        self.session.change(lambda: review.set_threshold(detector, None))
+
+    def spot_check(self) -> None:
+        self.review_until(self.session.study.duration_s)
+        self.do("random_page")
+        for _ in range(RANDOM_PAGES):
+            panel = self.workspace.panel("spot_check")
+            missed = any(overlap_s(seizure, panel.page) > 0 for seizure in self.seizures)
+            panel.answer(Verdict.UNSURE if missed else Verdict.REJECTED)
+        self.window.status.say("")
+        self.shoot("spot-check")
+
+    def results(self) -> None:
+        self.do("show_calendar")
+        self.shoot("calendar", height=340)
+        self.do("show_summary")
+        self.shoot("summary")
+        self.do("export")
+        dialog = next(dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible())
+        self.shoot("export", dialog)
+        dialog.reject()
+
+    def report(self) -> None:
+        if not shutil.which("pdftoppm"):
+            print("report.png is left as it is: pdftoppm was not found.", file=sys.stderr)
+            return
+        review, pdf = self.session.review, self.scratch / "report.pdf"
+        whole = gather(review, review.events(), self.session.trends)
+        write_report(pdf, review, whole, ReportOptions(), review.study.annotations)
+        subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
+        self.keep(pdf.with_suffix(".png"), "report")
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
+    folder.mkdir(parents=True, exist_ok=True)
+    application("-platform", "offscreen")
+    with tempfile.TemporaryDirectory() as scratch, sharing_with_workers():
+        os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
+        tour = Tour(Path(scratch), folder)
+        try:
+            for stop in (tour.viewer, tour.labels, tour.gallery, tour.spot_check, tour.results, tour.report):
+                stop()
+        finally:
+            tour.window.close()
+            dispose(tour.window)
+
+
+if __name__ == "__main__":
+    main()
