@@ -1,3 +1,4 @@
+import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
@@ -172,3 +173,17 @@ def test_several_passes_share_one_cache(study, cache):
     views = [trends.view(0, 1500, 375).power_db for trends in passes]
     assert all(np.array_equal(view, views[0], equal_nan=True) for view in views)
     assert all(trends.complete and not trends.problems for trends in passes)
+
+
+def test_a_file_that_changed_behind_the_same_start_is_computed_again(tmp_path):
+    signal = noise(60)
+    found = []
+    for flat_from_s in (30, 60):
+        copied = signal.copy()
+        copied[:, flat_from_s * 128 :] = 0
+        path = write_edf(tmp_path / "a.edf", copied)
+        os.utime(path, (flat_from_s, flat_from_s))
+        trends = Trends(open_study(path), tmp_path / "cache")
+        list(trends.steps())
+        found.append(trends.usable_between(0, 60))
+    assert found == [30, 60]

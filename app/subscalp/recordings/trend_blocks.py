@@ -52,7 +52,8 @@ def plan_blocks(study: Study, channels: Sequence[str]) -> list[Block]:
         for number in range(max(1, math.ceil(stretch.duration_s / BLOCK_S - 1e-9))):
             onset_s = stretch.onset_s + number * BLOCK_S
             end_s = min(onset_s + BLOCK_S, stretch.end_s)
-            blocks.append(Block(digest(study.fingerprint(onset_s, end_s), channels), onset_s, end_s))
+            key = digest(study.fingerprint(onset_s, end_s), study.edition(onset_s, end_s), channels)
+            blocks.append(Block(key, onset_s, end_s))
     return blocks
 
 
