@@ -1,10 +1,12 @@
 import pytest
 
+from subscalp.detection.runs import AnalysedPart, Run
 from subscalp.errors import SubscalpError
 from subscalp.events.event import BUTTON, Event, Verdict
 from subscalp.events.intervals import DAY_S, as_spans, spans_of
 from subscalp.events.statistics import summarise
 from subscalp.report import findings
+from subscalp.report.gathering import gather, provenance_of
 from subscalp.report.options import ReportOptions
 
 
@@ -106,3 +108,14 @@ def test_a_period_with_no_eeg_is_refused(review):
         ReportOptions(start_s=0.6 * DAY_S, stop_s=0.9 * DAY_S).period(whole)
     with pytest.raises(SubscalpError, match="no usable EEG after the change"):
         ReportOptions(change_s=9 * DAY_S).comparison(whole)
+
+
+def test_detectors_that_leave_a_last_sample_over_have_analysed_everything(review):
+    for name in ("first", "second"):
+        review.begin_run(run := Run(name, "1", ("A", "B"), "sz", 1.0), 0.5)
+        for s in review.study.stretches:
+            part = AnalysedPart(run, s.key, 0, 43_200, s.duration_s, s.onset_s, s.end_s - 0.005)
+            review.record_part(part, [])
+    provenance = provenance_of(review, gather(review, []))
+    assert not provenance.mixed_versions
+    assert [text.rpartition(", on ")[2] for text in provenance.detectors] == ["A, B", "A, B"]

@@ -1,11 +1,11 @@
 """Collecting what a report states from a review. No Qt: any thread may do it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from subscalp.detection.runs import Run
 from subscalp.events.event import Event
-from subscalp.events.intervals import Spans, as_spans, parted, spans_of, total_s
+from subscalp.events.intervals import Spans, as_spans, parted, spans_of
 from subscalp.events.statistics import Summary, summarise
 from subscalp.recordings.study import Annotation
 from subscalp.recordings.trends import Trends
@@ -87,8 +87,12 @@ def _shares(review: Review, summary: Summary) -> dict[Run, str]:
     for part in review.analysed_parts(None, summary.start_s, summary.stop_s):
         if part.run.kind == "sz":
             spans.setdefault(part.run, []).append((part.onset_s, part.end_s))
-    seconds = {run: total_s(parted(summary.recorded, as_spans(own))[0]) for run, own in spans.items()}
-    return {run: share(own_s, summary.recorded_s) for run, own_s in seconds.items() if own_s}
+    alone = {
+        run: replace(summary, analysed=parted(summary.recorded, as_spans(own))[0])
+        for run, own in spans.items()
+    }
+    whole_s = summary.recorded_s
+    return {run: share(whole_s - own.not_analysed_s, whole_s) for run, own in alone.items() if own.analysed_s}
 
 
 def _detector_text(review: Review, run: Run, part: str) -> str:
