@@ -37,6 +37,7 @@ QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QAbstractItem
     width: 12px; height: 12px; background: {paper}; border: 1px solid {rejected}; border-radius: 2px; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QCheckBox::indicator:unchecked:focus {{ border-color: {accent}; background: {selection}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QSplitter::handle {{ background: {border}; }}
 QStatusBar {{ border-top: 1px solid {border}; }}
 QStatusBar::item {{ border: none; }}

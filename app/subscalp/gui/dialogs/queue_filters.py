@@ -22,12 +22,13 @@ def _choice(everything: str, choices: dict[str, str], chosen: frozenset[str]) ->
 
 class FilterDialog(FormDialog):
     def __init__(self, session: Session, parent: QWidget) -> None:
-        super().__init__(parent, "Filter the queue", "Filter")
+        super().__init__(parent, "Filter the queue", "Filter", width_chars=76)
         self._session = session
         study, now = session.study, session.queue.selection
         events = [event for event in session.events if event.kind != ARTEFACT]
         self.verdicts = {verdict: QCheckBox(verdict.value.capitalize()) for verdict in Verdict}
         row = QHBoxLayout()
+        row.setSpacing(16)
         for verdict, box in self.verdicts.items():
             box.setChecked(verdict in now.verdicts or not now.verdicts)
             box.toggled.connect(self._check)

@@ -93,8 +93,10 @@ class VerdictCard(QWidget):
 
     def _without_event(self) -> tuple[str, str, str]:
         queue, detection = self._session.queue, self._detection
+        if queue.left():
+            return "No event selected", "Press Space for the next to review,", "or click one in the queue."
         if queue.events():
-            return "No event selected", "Press Space for the next to review,", "or click one in the table."
+            return "No event selected", "Click one in the queue to see it again.", ""
         if detection.running:
             return "Detecting…", "Events appear as they are found.", ""
         if not detection.analysed_s:

@@ -86,7 +86,7 @@ class Lanes(QWidget):
     def _adopt(self, window: "TraceWindow") -> None:
         lanes = _lanes_for(window, list(map(self._session.display.label_of, window.run.channels)))
         if lanes and len(self._session.review.runs()) > 1:
-            lanes[0] = replace(lanes[0], scale=f"{window.run.detector}: {lanes[0].scale}")
+            lanes[0] = replace(lanes[0], scale=f"{lanes[0].scale}, by {window.run.detector}")
         if lanes != self.lanes:
             self.lanes = lanes
             channels = ", ".join(window.run.channels)
