@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
-from PySide6.QtCore import QRect
+from PySide6.QtCore import QRect, qInstallMessageHandler
 from PySide6.QtWidgets import QDialog, QWidget
 
 from subscalp.events.event import Event, Verdict
@@ -27,7 +27,7 @@ from subscalp.report.options import ReportOptions
 from subscalp.review.spans import overlap_s
 
 SIZE = (1440, 840)
-GALLERY_EVENTS = 28
+GALLERY_EVENTS = 49
 RANDOM_PAGES = 20
 
 
@@ -47,10 +47,11 @@ class Tour:
             self.window.action_set[name].trigger()
             settle(self.session, patience_s=1800)
 
-    def shoot(self, name: str, widget: QWidget | None = None, height: int = -1) -> None:
+    def shoot(self, name: str, widget: QWidget | None = None, height: int = 0) -> None:
         settle(self.session)
         raw = self.scratch / "raw.png"
-        (widget or self.window).grab(QRect(0, 0, -1, height)).save(str(raw))
+        widget = widget or self.window
+        widget.grab(QRect(0, 0, widget.width(), height or widget.height())).save(str(raw))
         self.keep(raw, name)
 
     def keep(self, raw: Path, name: str) -> None:
@@ -74,13 +75,15 @@ class Tour:
             if event.onset_s < stop_s and event.verdict is Verdict.UNREVIEWED:
                 self.session.select(event)
                 self.window.action_set["accept" if event.id in true else "reject"].trigger()
+                assert self.session.review.get(event.id).verdict is not Verdict.UNREVIEWED
 
     def viewer(self) -> None:
         self.do("detect")
-        shown = self.listed(self.seizures[len(self.seizures) // 2])
+        seizure = self.seizures[len(self.seizures) // 2]
+        shown = self.listed(seizure)
         self.review_until(shown.onset_s)
         self.session.select(shown)
-        self.session.go_to(shown.onset_s - 6)
+        self.session.go_to(seizure.onset_s - 8)
         for panel in ("trends", "spectrogram"):
             self.workspace.switch(panel, True)
         self.shoot("viewer")
@@ -113,6 +116,7 @@ class Tour:
         self.session.change(lambda: review.set_threshold(detector, None))
 
     def spot_check(self) -> None:
+        self.do("show_eeg")
         self.review_until(self.session.study.duration_s)
         self.do("random_page")
         for _ in range(RANDOM_PAGES):
@@ -123,8 +127,9 @@ class Tour:
         self.shoot("spot-check")
 
     def results(self) -> None:
+        self.session.select(self.listed(self.seizures[0]))
         self.do("show_calendar")
-        self.shoot("calendar", height=340)
+        self.shoot("calendar", height=310)
         self.do("show_summary")
         self.shoot("summary")
         self.do("export")
@@ -147,6 +152,7 @@ def main() -> None:
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
     folder.mkdir(parents=True, exist_ok=True)
     application("-platform", "offscreen")
+    qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     with tempfile.TemporaryDirectory() as scratch, sharing_with_workers():
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
         tour = Tour(Path(scratch), folder)
