@@ -99,7 +99,7 @@ def test_the_window_stays_usable_and_a_round_can_be_cancelled(launch, study, tmp
 
 
 def test_find_more_like_this_offers_unflagged_eeg_for_a_verdict(launch, study, tmp_path):
-    user = launch(study)
+    user = launch(study, proposals=[])
     user.session.add(SUBTLES[0], 20)
     user.press("Ctrl+F")
     user.finish_tasks()

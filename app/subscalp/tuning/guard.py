@@ -162,7 +162,7 @@ def _doubts(before: Figures, evidence: Evidence) -> list[str]:
         return []
     # A lone seizure cannot be held out from itself.
     tested = (_of(Label.SEIZURE, evidence.held_out) if len(seizures) > 1 else []) or seizures
-    if 3 * sum(trial.after.proposals > 0 for trial in tested) < len(tested):
+    if 2 * sum(trial.after.proposals > 0 for trial in tested) < len(tested):
         return ["The accepted events could not be told from this patient's other EEG. Check them."]
     proposed = [trial for trial in _of(Label.REJECTED, evidence.held_out) if trial.before.proposals]
     certain = sum(trial.before.confidence >= _NEAR_CERTAIN for trial in proposed)

@@ -73,7 +73,7 @@ class SimilarPanel(LivePanel):
             [
                 Cell(time_text(study, match.onset_s, "%d %b %H:%M:%S")),
                 Cell(f"{match.likeness:.0%}"),
-                verdict_cell(e.verdict) if self.session.review.get(e.id) else Cell("Not flagged", "muted"),
+                self._status(e),
             ]
             for match, e in zip(self._matches, self._listed, strict=True)
         ]
@@ -86,6 +86,15 @@ class SimilarPanel(LivePanel):
         when, done = time_text(study, self._wanted.onset_s, "%d %b %H:%M:%S"), task.fraction or 0.0
         extent = "" if done > 0.999 else f", in the first {done:.0%} of the study"
         self.note.setText(f"Most like {when}{extent}. A, R or U judges a row and moves on.")
+
+    def _status(self, event: Event) -> Cell:
+        review = self.session.review
+        if review.get(event.id):
+            return verdict_cell(event.verdict)
+        parts = review.analysed_parts(None, event.onset_s, event.end_s)
+        return Cell(
+            "Not flagged" if any(part.run.kind == "sz" for part in parts) else "Not analysed", "muted"
+        )
 
     @property
     def _searching(self) -> bool:
