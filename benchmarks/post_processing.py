@@ -29,7 +29,7 @@ def main():
     eventnet, unet = EventNetDetector(), UNetDetector()
     detectors = {
         "EventNet, as shipped": eventnet,
-        "EventNet, scored by its peaks alone": decoded(eventnet, within_share=0),
+        "EventNet, decoded as in the paper": decoded(eventnet, within_share=0, overlap=0.5),
         "U-Net, median filter": unet,
         "U-Net, tuned rules": decoded(unet, method="tuned"),
     }

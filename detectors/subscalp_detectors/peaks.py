@@ -16,12 +16,12 @@ class PeakDecoding:
     floor: float = 0.02
     """A lower peak of the centre trace is no candidate."""
     overlap: float = 0.5
-    """A peak is dropped where its event overlaps a stronger one's by this IoU."""
+    """A peak is dropped where its event overlaps a stronger one's by more than this IoU."""
     within_share: float = 0.0
     """The share of a score that is the mean logit within the event. In the paper it is all the peak's."""
 
     def __post_init__(self) -> None:
-        if not (0 < self.floor < 1 and 0 < self.overlap <= 1 and 0 <= self.within_share <= 1):
+        if not (0 < self.floor < 1 and 0 <= self.overlap <= 1 and 0 <= self.within_share <= 1):
             raise ValueError("floor, overlap and within_share must be between 0 and 1")
 
 
@@ -50,7 +50,7 @@ def decode_peaks(
         apart_s = centres_s[lag:] - centres_s[:-lag]
         if apart_s.min() > 2 * halves_s.max():
             break
-        alike = iou(spans[:-lag], spans[lag:]) >= decoding.overlap
+        alike = iou(spans[:-lag], spans[lag:]) > decoding.overlap
         earlier_wins = heights[:-lag] >= heights[lag:]
         kept[lag:] &= ~(earlier_wins & (alike | (apart_s < halves_s[:-lag])))
         kept[:-lag] &= ~(~earlier_wins & (alike | (apart_s < halves_s[lag:])))
