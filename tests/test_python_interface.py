@@ -32,7 +32,9 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
 
 
 def test_every_public_name_is_there_and_documented():
-    manual = "".join((DOCS / page).read_text("utf-8") for page in ("python.md", "plugins.md", "fine-tuning.md"))
+    manual = "".join(
+        (DOCS / page).read_text("utf-8") for page in ("python.md", "plugins.md", "fine-tuning.md")
+    )
     for name in set(subscalp.__all__) - {"__version__"}:
         assert getattr(subscalp, name).__name__ == name
         assert name in manual
