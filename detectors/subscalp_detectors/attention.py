@@ -174,5 +174,5 @@ class AttentionDetector(NetworkDetector):
         "Features of each channel with attention over channels, as a calibrated ensemble (Ágústsson 2023)"
     )
     network_class = AttentionNetwork
-    needs = DetectorInfo(rate_hz=RATE_HZ, step_s=_STEP / RATE_HZ, context_s=45)
+    needs = DetectorInfo(rate_hz=RATE_HZ, step_s=_STEP / RATE_HZ, context_s=110)
     reach_s = WINDOW_S / 2

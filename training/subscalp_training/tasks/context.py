@@ -30,8 +30,15 @@ class Options:
 def enlarged(batch: Batch, share: float) -> Tensor:
     """The signal, with some of its quiet background brought to between 25 and 80 µV."""
     chosen, size = torch.rand(2, len(batch.labels), device=batch.signal.device)
-    size_uv = (batch.signal.square().mean(dim=(1, 2)) / batch.usable.float().mean(dim=(1, 2))).sqrt()
-    gain = (25 * (80 / 25) ** size / (size_uv.nan_to_num() + 1)).clamp(min=1)
+
+    def size_uv(signal: Tensor) -> Tensor:
+        return (
+            signal.square().mean(dim=(1, 2)) / batch.usable.float().mean(dim=(1, 2)).clamp(min=0.01)
+        ).sqrt()
+
+    # Large rhythms do not come with large muscle, which would look like a tonic seizure.
+    most = 5 / (size_uv(batch.signal.diff(n=3) / 8) + 0.1)
+    gain = torch.minimum(25 * (80 / 25) ** size / (size_uv(batch.signal) + 1), most).clamp(min=1)
     background = batch.labels.amax(dim=1) == 0
     return batch.signal * torch.where(background & (chosen < share), gain, 1.0)[:, None, None]
 
