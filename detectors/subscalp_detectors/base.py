@@ -51,7 +51,11 @@ class NetworkDetector(Detector):
 
     network_class: ClassVar[type[Network]]
     needs: ClassVar[DetectorInfo]
-    """Its context includes the filter's `SETTLING_S`. Threshold, version and card come from the model."""
+    """Its context includes the filter's `SETTLING_S`. Threshold and card come from the model.
+
+    Its `version` goes into the model's. Raise it when a change to the code changes results, or stored
+    proposals and traces would pass for current ones.
+    """
     band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
     reach_s: ClassVar[float | None] = None
     """How far the network alone looks to each side of a step, where that is less than the context."""
