@@ -209,7 +209,7 @@ def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
         with scratch() as folder:
             earlier, later = halves(own, folder)
             first = outcome(earlier, base)
-            level = max(1e-9, min(base.info.threshold, first.threshold_for(REJECTED)))
+            level = float(np.sort(first.others)[-REJECTED:].min(initial=base.info.threshold))
             base = base.changed(manifest=replace(base.manifest, threshold=level))
             tuned = replay(earlier, base, honest)
             before = outcome(later, base)
@@ -222,16 +222,19 @@ def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
             if case.person != own[0].person
         ]
         theirs = outcome(unseen, base)
-        raised = max(level, before.threshold_for(after.false(own_level)))
+        # What a reviewer would do with the slider: go up past the strongest rejected event.
+        raised = max(level, first.threshold_for(0))
+        best = max(level, before.threshold_for(after.false(own_level)))
         rows.append(
             [
                 *(name, int(tuned is not None), first.false(level), later_h),
                 *(before.false(level), after.false(own_level), theirs.found(level).sum()),
-                *(outcome(unseen, tuned or base).found(own_level).sum(), theirs.found(raised).sum()),
+                outcome(unseen, tuned or base).found(own_level).sum(),
+                *(before.false(raised), theirs.found(raised).sum(), theirs.found(best).sum()),
             ]
         )
-    heads = "Person;Adopted;Rejected;Later hours;False before;False after"
-    table(f"{heads};Others' seizures before;After;With the threshold raised instead".split(";"), rows)
+    heads = "Person;Adopted;Rejected;Later hours;False before;False after;Seizures before;Seizures after"
+    table(f"{heads};Slider: false;Slider: seizures;Best threshold: seizures".split(";"), rows)
 
 
 def replay_wrong(cases: Sequence[Case], model: NetworkDetector) -> None:
@@ -251,9 +254,9 @@ def time_rounds(cases: Sequence[Case], model: NetworkDetector) -> None:
             rejected = [Event(onset_s=250.0 * n, duration_s=20, verdict=Verdict.REJECTED) for n in range(140)]
             review.add_imported([replace(event, verdict=Verdict.ACCEPTED) for event in seizures] + rejected)
             for name in (listing.name for listing in list_detectors() if listing.kind == "sz"):
-                detector, begun = load_detector(name, "cpu"), time.perf_counter()
+                detector, begun = load_detector(name, "cpu"), time.process_time()
                 run_round(review, detector)
-                print(f"{name}: {time.perf_counter() - begun:.0f} s a round", flush=True)
+                print(f"{name}: {time.process_time() - begun:.0f} s of processor time a round", flush=True)
 
 
 def main() -> None:
