@@ -1,0 +1,44 @@
+"""The default detector away from the protocol: one channel, every channel, and the Bonn set.
+
+python benchmarks/default_limits.py CORPUS BONN_ZIP
+"""
+
+import sys
+import zipfile
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from subscalp_detectors.context import ContextDetector
+from subscalp_training.corpus import read_corpus
+from subscalp_training.evaluation.detectors import out_of_fold_runs
+from subscalp_training.evaluation.protocol import evaluate_runs
+
+BONN_RATE_HZ = 173.61
+
+
+def main(corpus: Path, bonn: Path) -> None:
+    detector = ContextDetector(device="cpu")
+    threshold = detector.info.threshold
+    cases = [case for case in read_corpus(corpus) if case.dataset in ("chbmit", "children", "eegmat")]
+    for name, count in (("One channel", 1), ("All channels", 0)):
+        changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
+        result = evaluate_runs(out_of_fold_runs(detector, changed), threshold)
+        print(f"{name}: sensitivity {result.sensitivity.value:.1%}, {len(result.false)} false in background")
+
+    flagged: Counter[str] = Counter()
+    with zipfile.ZipFile(bonn) as archive:
+        for member in archive.namelist():
+            if member.lower().endswith(".txt"):
+                samples = np.array(archive.read(member).split(), np.float32)
+                signal = soxr.resample(samples, BONN_RATE_HZ, detector.info.rate_hz)[None]
+                found = detector.analyse(signal, ["EEG"]).detections
+                flagged[Path(member).name[0]] += any(each.confidence >= threshold for each in found)
+    print("Bonn clips flagged, of 100 a set:", dict(flagged))
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))
