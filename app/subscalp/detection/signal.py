@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import soxr
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from subscalp.errors import RecordingError
 from subscalp.recordings.filters import join
+from subscalp.recordings.quality import SATURATED_SHARE, at_rails
 from subscalp.recordings.study import Piece, Stretch, Study
 
 # Resampling in tiles fixed to the stretch gives every sample the same value whichever chunk asks for it.
@@ -25,16 +27,19 @@ def read_signal(
 ) -> NDArray[np.float32]:
     """Samples `first` up to `last`, counted from the stretch's start, shaped (channels, samples).
 
-    A channel is zero, like a dead contact, in a stretch that lacks it.
+    A channel is zero, like a dead contact, in a stretch that lacks it and where it is saturated.
     """
     signal = np.zeros((len(channels), last - first), np.float32)
     size = max(1, round(TILE_S * rate_hz))
     for begin in range(first // size * size, last, size):
         start_s = max(stretch.onset_s, stretch.onset_s + begin / rate_hz - PAD_S)
         stop_s = min(stretch.end_s, stretch.onset_s + (begin + size) / rate_hz + PAD_S)
-        for row, pieces in zip(signal, study.read_many(channels, start_s, stop_s), strict=True):
+        for row, name, pieces in zip(
+            signal, channels, study.read_many(channels, start_s, stop_s), strict=True
+        ):
             if pieces:
-                origin, samples = _on_grid(join(pieces), stretch.onset_s, rate_hz)
+                piece = _without_saturation(join(pieces), study.channel(name).limits)
+                origin, samples = _on_grid(piece, stretch.onset_s, rate_hz)
                 low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
                 row[low - first : high - first] = samples[low - origin : high - origin]
     return signal
@@ -50,6 +55,16 @@ def read_window(
     if last <= first:
         raise RecordingError(f"{study.path}: nothing was recorded from {start_s:.1f} s to {stop_s:.1f} s.")
     return stretch.onset_s + first / rate_hz, read_signal(study, stretch, channels, rate_hz, first, last)
+
+
+def _without_saturation(piece: Piece, limits: tuple[float, float] | None) -> Piece:
+    """Only here are the rails known: once resampled, noise that swings between them looks like large EEG."""
+    if limits is None or not (railed := at_rails(piece.samples, limits)).any():
+        return piece
+    half = math.ceil(piece.rate_hz / 2)
+    count = np.cumsum(np.pad(railed, (half, half), mode="symmetric"))
+    saturated = count[2 * half :] - count[: -2 * half] >= SATURATED_SHARE * 2 * half
+    return replace(piece, samples=np.where(saturated, np.float32(0), piece.samples))
 
 
 def _on_grid(piece: Piece, grid_onset_s: float, rate_hz: float) -> tuple[int, NDArray[np.float32]]:

@@ -79,12 +79,15 @@ def _is_flat(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
     return np.ptp(_by_second(piece, seconds), axis=1) <= least
 
 
+def at_rails(samples: NDArray[np.floating], limits: tuple[float, float]) -> NDArray[np.bool_]:
+    slack = (limits[1] - limits[0]) / 2000
+    return (samples <= limits[0] + slack) | (samples >= limits[1] - slack)
+
+
 def _is_saturated(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
     if channel.limits is None:
         return np.zeros(seconds, bool)
-    slack = (channel.limits[1] - channel.limits[0]) / 2000
-    low, high = channel.limits[0] + slack, channel.limits[1] - slack
-    if low < piece.samples.min() and piece.samples.max() < high:
+    if not at_rails(np.array([piece.samples.min(), piece.samples.max()]), channel.limits).any():
         return np.zeros(seconds, bool)
     samples = _by_second(piece, seconds)
-    return ((samples <= low) | (samples >= high)).mean(axis=1) >= SATURATED_SHARE
+    return at_rails(samples, channel.limits).mean(axis=1) >= SATURATED_SHARE
