@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.errors import SubscalpError
 from subscalp.events.event import Event, Origin, Verdict
+from subscalp.gui import right_of_way
 from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
 from subscalp.gui.overlaps import counted_twice
 from subscalp.gui.settings import Settings
@@ -98,6 +99,7 @@ class Session(QObject):
         page = Page(max(0.0, min(start_s, self.study.duration_s - duration_s / 3)), duration_s)
         if page != self.page:
             self.page = page
+            right_of_way.claim()
             self.page_changed.emit()
 
     def zoom(self, duration_s: float) -> None:

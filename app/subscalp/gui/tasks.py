@@ -17,6 +17,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.errors import SubscalpError
+from subscalp.gui import right_of_way
 
 # NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
 _STACK_BYTES = 16 * 1024 * 1024
@@ -193,7 +194,8 @@ def sharing_with_workers() -> Iterator[None]:
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     gc.disable()
     try:
-        yield
+        with right_of_way.respected():
+            yield
     finally:
         timer.stop()
         gc.unfreeze()
