@@ -1,7 +1,7 @@
 """Letting a page turn go ahead of a worker's imports.
 
-Importing torch is seconds of Python code. Meanwhile the window must win the interpreter's lock back after each of
-the hundreds of Qt calls that draw a page, which more than doubles the turn.
+Importing torch is seconds of Python code. Meanwhile the window must win the interpreter's lock back after
+each of the hundreds of Qt calls that draw a page, which more than doubles the turn.
 """
 
 import sys
