@@ -10,6 +10,7 @@ from subscalp.detection.cache import TraceCache
 from subscalp.detection.job import DetectionJob
 from subscalp.events.event import Verdict
 from subscalp.recordings.opening import open_study
+from subscalp.recordings.simulator import simulate_study
 from subscalp.review.review import Review
 from tests.detection.fakes import BurstDetector, bursts
 from tests.recordings.builders import START, write_edf
@@ -100,3 +101,11 @@ def test_a_file_that_was_still_being_copied_is_analysed_again_where_it_changed(f
     assert run(folder)[:2] == (2, [50, 450])
     os.utime(folder / "a.edf", (2, 2))
     assert run(folder)[:2] == (0, [50, 450])
+
+
+def test_a_new_study_starts_with_nothing_done(tmp_path):
+    simulate_study(tmp_path, days=0.02, seizures=0, file_s=211)
+    with Review(open_study(tmp_path)) as review:
+        steps = list(DetectionJob(review, BurstDetector(), chunk_s=60).steps())
+    assert str(steps[0].done_s) == "0.0"
+    assert steps[-1].done_s == pytest.approx(review.study.recorded_s)

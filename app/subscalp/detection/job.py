@@ -63,21 +63,24 @@ class DetectionJob:
         onsets = np.array([part.onset_s for part in pending])
         ends = np.array([part.end_s for part in pending])
         left = np.ones(len(pending), bool)
-        yield Progress(total_s - float((ends - onsets).sum()), total_s)
+
+        def progress() -> Progress:
+            # Rounded, or two sums of the same times leave a trace of work that was never done.
+            return Progress(abs(round(total_s - float((ends - onsets)[left].sum()), 6)), total_s)
+
+        yield progress()
         while left.any():
             # People read forwards, so what lies behind the page counts as further away.
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
             index = int(np.argmin(np.where(left, distance, np.inf)))
             part = pending[index]
             basis = Basis(self._edition(part), self._checksum(part))
-            if (
-                part in touched and touched[part][1] == basis.samples
-            ):  # the file was only copied, or has grown
+            if part in touched and touched[part][1] == basis.samples:  # only copied, or grown
                 self._cache.rebase(touched[part][0], basis)
             else:
                 self._analyse(part, basis)
             left[index] = False
-            yield Progress(total_s - float((ends - onsets)[left].sum()), total_s)
+            yield progress()
         self._cache.keep_only(name, review.analysed_parts(name))
 
     def detections(self) -> list[Event]:
