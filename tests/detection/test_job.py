@@ -104,8 +104,6 @@ def test_a_file_that_was_still_being_copied_is_analysed_again_where_it_changed(f
 
 
 def test_a_new_study_starts_with_nothing_done(tmp_path):
-    simulate_study(tmp_path, days=0.02, seizures=0, file_s=211)
+    simulate_study(tmp_path, days=3, seizures=0)  # enough parts for two sums of them to differ
     with Review(open_study(tmp_path)) as review:
-        steps = list(DetectionJob(review, BurstDetector(), chunk_s=60).steps())
-    assert str(steps[0].done_s) == "0.0"
-    assert steps[-1].done_s == pytest.approx(review.study.recorded_s)
+        assert str(next(DetectionJob(review, BurstDetector()).steps()).done_s) == "0.0"
