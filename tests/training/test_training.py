@@ -179,3 +179,13 @@ def test_scaling_recovers_a_known_temperature_and_offset():
     logits = rng.normal(0, 3, 20_000)
     scaling = fit_scaling(expit(logits), rng.random(len(logits)) < expit(0.5 * logits - 1))
     assert (scaling.slope, scaling.bias) == pytest.approx((0.5, -1), abs=0.05)
+
+
+def test_the_defaults_recipe_needs_no_noise_folder_but_a_misspelt_mimic_is_refused(corpus, tmp_path):
+    def run(*changes):
+        recipe = read_recipe("context", ["optimiser.steps=1", *changes])
+        return train_model(recipe, corpus, tmp_path, folds=[0], cache=corpus / "cache")
+
+    with pytest.raises(TrainingError, match="'chewnig'"):
+        run("augmentation.mimic_weights.chewnig=2")
+    assert run().manifest.held_out_folds == (0,)

@@ -69,6 +69,10 @@ def _excerpt(wave: NDArray[np.float32], length: int, rng: Generator) -> NDArray[
     return wave[start : start + length]
 
 
+# Real recordings that a shipped recipe weights. It must also run for those who lack them.
+_OPTIONAL_NOISE = ("nstdb-muscle",)
+
+
 class Batches:
     """Draws batches from a sampler. Like it, this holds no random state."""
 
@@ -89,7 +93,7 @@ class Batches:
             kind: [band_pass(wave, needs.rate_hz, band_hz) for wave in waves] for kind, waves in noise.items()
         }
         self._kinds = [*mimics.MIMICS, *self._noise]
-        for kind in settings.mimic_weights.keys() - set(self._kinds):
+        for kind in settings.mimic_weights.keys() - {*self._kinds, *_OPTIONAL_NOISE}:
             raise TrainingError(
                 f"The recipe weights the mimic '{kind}', which is neither simulated nor in the folder of "
                 f"--noise. There are: {', '.join(self._kinds)}."
