@@ -88,7 +88,7 @@ def install() -> None:
     stamp.write_text(digest)
 
 
-def missing_from_system() -> dict[str, tuple[str, str, str]]:
+def missing_from_system(testing: bool) -> dict[str, tuple[str, str, str]]:
     missing = {}
     for library, packages in {**QT_LIBRARIES, **(X11_LIBRARIES if os.environ.get("DISPLAY") else {})}.items():
         try:
@@ -97,12 +97,15 @@ def missing_from_system() -> dict[str, tuple[str, str, str]]:
             missing[library] = packages
     if not shutil.which("fc-list") and not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         missing["a font"] = FONTS
+    # The tests read the report with it, and skip that where it is absent, so nobody is made to use sudo.
+    if testing and os.geteuid() == 0 and not shutil.which("pdftotext"):
+        missing["pdftotext"] = ("poppler-utils", "poppler-utils", "poppler")
     return missing
 
 
-def install_system_libraries() -> None:
+def install_system_libraries(testing: bool = False) -> None:
     """As root or with password-free sudo; otherwise stop with the exact command."""
-    if sys.platform != "linux" or not (missing := missing_from_system()):
+    if sys.platform != "linux" or not (missing := missing_from_system(testing)):
         return
     tool = next((tool for tool in INSTALLERS if shutil.which(tool)), None)
     if tool is None:
@@ -138,7 +141,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script may meet any Python
         sys.exit(f"Subscalp needs Python 3.11 or later. This is {sys.version.split()[0]}.")
     if not NEED_NO_QT.intersection(arguments[:1]):
-        install_system_libraries()
+        install_system_libraries(testing=arguments[:1] == ["test"])
     install()
     if arguments[:1] == ["test"]:
         return test(arguments[1:])
