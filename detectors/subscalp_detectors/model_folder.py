@@ -15,6 +15,7 @@ from scipy.special import expit, logit
 
 import subscalp_resources
 from subscalp.atomic import replacing
+from subscalp.detection import discovery
 from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST
 from subscalp.errors import DetectorError
 from subscalp_detectors.blocks import Network
@@ -82,10 +83,8 @@ def _read(path: Path, limit_bytes: int) -> bytes:
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MODEL_MANIFEST
+    stored = discovery.read_manifest(folder)
     try:
-        stored = dict(json.loads(_read(path, _MAX_TEXT_BYTES)))
-        if stored["format"] > MODEL_FORMAT:
-            raise DetectorError(f"{path}: was made by a newer Subscalp (model format {stored['format']}).")
         return Manifest(
             detector=str(stored["detector"]),
             network=dict(stored["network"]),
@@ -98,7 +97,7 @@ def read_manifest(folder: Path) -> Manifest:
         )
     except KeyError as error:
         raise DetectorError(f"{path}: is not a model's manifest: it lacks {error}.") from error
-    except (ValueError, TypeError, RecursionError) as error:
+    except (ValueError, TypeError) as error:
         raise DetectorError(f"{path}: is not a model's manifest: {error}.") from error
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from subscalp.cli.console import open_review, progress_bar, say, warn
-from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption
+from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, channel_names
 from subscalp.detection.job import DetectionJob
 from subscalp.errors import SubscalpError
 from subscalp.events.event import Event
@@ -39,7 +39,7 @@ def detect(
     store: StoreOption = None,
 ) -> None:
     """Detect seizures, keep them for review, and write them as SzCORE TSV."""
-    names = [name.strip() for name in channels.split(",") if name.strip()] if channels else None
+    names = channel_names(channels)
     failed = 0
     for study, target, folder in _plan(studies, out, store):
         try:

@@ -6,7 +6,7 @@ import typer
 
 from subscalp.cli.console import open_review, progress_bar, say
 from subscalp.cli.detect import run_detector
-from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, StudyArgument
+from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, StudyArgument, channel_names
 from subscalp.detection.discovery import detector_names
 from subscalp.errors import DetectorError
 from subscalp.review.review import Review
@@ -30,7 +30,7 @@ def finetune(
     store: StoreOption = None,
 ) -> None:
     """Adapt the detector to this patient's verdicts, and adopt the result if it is better."""
-    names = [name.strip() for name in channels.split(",") if name.strip()] if channels else None
+    names = channel_names(channels)
     with open_review(study, store) as review:
         detector = detector or current_detector(review)
         if list_:

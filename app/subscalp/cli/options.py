@@ -22,3 +22,8 @@ DetectorOption = Annotated[
 ]
 DeviceOption = Annotated[str, typer.Option("--device", help="auto, cpu, cuda, cuda:N or mps.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def channel_names(option: str | None) -> list[str] | None:
+    """The names in `--channels A,B`, or None where it was not given."""
+    return [name.strip() for name in option.split(",") if name.strip()] if option else None

@@ -11,7 +11,7 @@ from subscalp.errors import DetectorError, SubscalpError
 
 GROUP = "subscalp.detectors"
 DEFAULT_ALIAS = "default"
-MAX_MANIFEST_BYTES = 4_000_000
+MAX_MANIFEST_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,11 @@ from typing import Any, Self
 from subscalp.detection.runs import AnalysedPart, Run
 from subscalp.errors import StoreError
 from subscalp.events.event import Event, Origin, Verdict
+from subscalp.events.intervals import as_spans, merged
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.items import Items
 from subscalp.review.ledger import Entry
 from subscalp.review.reconcile import ImportOutcome, take_in
-from subscalp.review.spans import union
 from subscalp.review.steps import Steps, check_times, opinion_of
 from subscalp.review.store import Store
 from subscalp.wording import counted
@@ -206,10 +206,6 @@ class Review:
     def can_undo(self) -> bool:
         return bool(self._steps.done)
 
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._steps.undone)
-
     def undo(self) -> list[str]:
         """Take back this window's last step, by a new entry in the log. Returns the ids concerned."""
         return self._steps.undo()
@@ -258,7 +254,9 @@ class Review:
 
     def coverage(self, detector: str | None = None) -> list[tuple[float, float]]:
         """Starts and ends of the time that this detector, or any seizure detector, has analysed."""
-        return union(part for part in self.analysed_parts(detector) if detector or part.run.kind == "sz")
+        parts = [part for part in self.analysed_parts(detector) if detector or part.run.kind == "sz"]
+        spans = merged(as_spans((part.onset_s, part.end_s) for part in parts), gap_s=1e-6)
+        return [(start_s, stop_s) for start_s, stop_s in spans.tolist()]
 
     @property
     def analysed_s(self) -> float:

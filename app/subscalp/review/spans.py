@@ -39,14 +39,3 @@ class Spans(Generic[S]):
 def overlap_s(a: Span, b: Span) -> float:
     """Negative where they lie apart."""
     return min(a.end_s, b.end_s) - max(a.onset_s, b.onset_s)
-
-
-def union(spans: Iterable[Span]) -> list[tuple[float, float]]:
-    """Starts and ends of the time that spans in time order cover."""
-    merged: list[tuple[float, float]] = []
-    for span in spans:
-        if merged and span.onset_s <= merged[-1][1] + 1e-6:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], span.end_s))
-        else:
-            merged.append((span.onset_s, span.end_s))
-    return merged

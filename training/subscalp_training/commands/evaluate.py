@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from subscalp.cli.options import DeviceOption, JsonOption, StoreOption
+from subscalp.cli.options import DeviceOption, JsonOption, StoreOption, channel_names
 from subscalp.errors import SubscalpError
 
 REVIEWED_NOTE = "The reference is the review: a seizure that nobody noticed is in none of these figures."
@@ -95,9 +95,8 @@ def evaluate(
         from subscalp.detection.discovery import DEFAULT_ALIAS, load_detector
         from subscalp_training.evaluation.detectors import evaluate_detector
 
-        if channels:
-            chosen = tuple(name.strip() for name in channels.split(",") if name.strip())
-            cases = [replace(case, channels=chosen) for case in cases]
+        if (chosen := channel_names(channels)) is not None:
+            cases = [replace(case, channels=tuple(chosen)) for case in cases]
         # All are loaded first, so that a mistyped name costs no wait.
         for detector in [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]:
             results.append(
