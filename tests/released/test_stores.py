@@ -1,0 +1,107 @@
+"""Reviews and models that release dd297a6 stored. If one of these fails, mend the code, not the test."""
+
+import csv
+import json
+import shutil
+
+import pytest
+
+import subscalp
+from subscalp import Verdict
+from subscalp.cli.main import main
+from subscalp.review import backups
+from subscalp.tuning.versions import Versions, load_for_patient
+
+SHIPPED_CONTEXT, ADOPTED_CONTEXT = "24695b4979f8", "cae45492e977"
+
+
+@pytest.fixture
+def release(released):
+    return released / "dd297a6"
+
+
+def writable_copy(target, *folders):
+    for folder in folders:
+        shutil.copytree(folder, target, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        for path in [target, *target.rglob("*")]:
+            if path.is_dir():
+                path.chmod(0o755)
+    return target
+
+
+@pytest.fixture
+def reviewed(shared, release, tmp_path):
+    return writable_copy(tmp_path / "study", shared / "subscalp-study", release / "subscalp-study")
+
+
+@pytest.fixture
+def tuned(shared, release, tmp_path):
+    return writable_copy(tmp_path / "sub-PN06", shared / "corpus/siena/sub-PN06", release / "sub-PN06")
+
+
+def assert_exports_as_released(study, release, out):
+    assert main(["export", str(study), "--all", "--out", str(out)]) == 0
+    now = json.loads(out.read_text("utf-8"))
+    then = json.loads((release / "subscalp-study.export.json").read_text("utf-8"))
+    del then["study"]["written_by"]
+    assert {key: now["study"][key] for key in then["study"]} == then["study"]
+    for event, earlier in zip(now["events"], then["events"], strict=True):
+        assert {key: event[key] for key in earlier} == earlier
+
+
+def test_the_review_exports_what_it_did(reviewed, release, tmp_path):
+    assert_exports_as_released(reviewed, release, tmp_path / "all.json")
+
+
+def test_each_reviewer_keeps_their_own_verdicts(reviewed):
+    def verdict_on_the_first_seizure(reviewer):
+        with subscalp.open_review(reviewed, reviewer=reviewer) as review:
+            assert review.reviewers() == ["A", "B"]
+            return next(event for event in review.events() if event.is_seizure).verdict
+
+    assert verdict_on_the_first_seizure("A") == Verdict.ACCEPTED
+    assert verdict_on_the_first_seizure("B") == Verdict.REJECTED
+
+
+def test_the_newest_backup_restores_the_whole_review(reviewed, release, tmp_path):
+    (reviewed / "review.subscalp" / backups.STORE_NAME).write_bytes(b"damaged" * 1000)
+    assert main(["restore", str(reviewed)]) == 0
+    assert_exports_as_released(reviewed, release, tmp_path / "all.json")
+
+
+def test_imported_seizures_stay_and_are_known_when_imported_again(tuned):
+    def imported():
+        with subscalp.open_review(tuned, reviewer="root") as review:
+            return [(e.id, e.duration_s, e.verdict) for e in review.events() if e.origin == "import"]
+
+    before = imported()
+    assert [id_ for id_, _, _ in before] == [
+        "1334fae3dca644a71757",
+        "be2fba496d92c1968742",
+        "274bb6101ad338606a48",
+    ]
+    assert {verdict for _, _, verdict in before} == {Verdict.ACCEPTED}
+    [first_list] = tuned.glob("eeg/*run-02_events.tsv")
+    assert main(["import", str(tuned), str(first_list), "--reviewer", "root"]) == 0
+    assert imported() == before
+
+
+def test_the_adopted_model_keeps_its_version_and_its_record(tuned):
+    with subscalp.open_review(tuned) as review:
+        record = Versions(review, "context").get(1)
+        assert (record.parent_model_version, record.model_version) == (SHIPPED_CONTEXT, ADOPTED_CONTEXT)
+        assert load_for_patient(review, device="cpu").info.version == ADOPTED_CONTEXT
+
+
+@pytest.mark.parametrize("cached", [True, False], ids=["with its cache", "without its cache"])
+def test_the_adopted_model_detects_what_it_did(tuned, release, tmp_path, cached):
+    def rows(path):
+        return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
+
+    if not cached:
+        shutil.rmtree(tuned / "review.subscalp/cache")
+    out = tmp_path / "found.tsv"
+    assert main(["detect", str(tuned), "--channels", "F7-T3,T3-T5", "--out", str(out)]) == 0
+    for row, earlier in zip(rows(out), rows(release / "sub-PN06.detect.tsv"), strict=True):
+        assert float(row.pop("confidence")) == pytest.approx(float(earlier.pop("confidence")), abs=0.002)
+        assert row == earlier
