@@ -19,9 +19,9 @@ from studies import one_file
 
 from subscalp import Event, detect, open_study
 from subscalp.detection.discovery import detector_names, load_detector
-from subscalp.detection.signal import read_window
-from subscalp.recordings.simulator import simulate_study
 from subscalp.recordings.study import Study
+from subscalp.signals.resampling import read_window
+from subscalp.simulation.simulator import simulate_study
 from subscalp_detectors.base import NetworkDetector
 
 HOUR_S = 3600

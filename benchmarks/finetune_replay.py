@@ -20,19 +20,19 @@ from pathlib import Path
 import edfio
 import numpy as np
 
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import HOUR_S, overlapping, parted, spans_of
 from subscalp.detection.discovery import list_detectors, load_detector
-from subscalp.detection.job import DetectionJob
 from subscalp.detection.plugin import Detector
-from subscalp.events.event import Event, Verdict
-from subscalp.events.intervals import HOUR_S, overlapping, parted, spans_of
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.simulator import simulate_study
+from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
+from subscalp.simulation.simulator import simulate_study
 from subscalp.tuning.rounds import TooFewLabels, run_round
 from subscalp.tuning.versions import Versions, load_for_patient
 from subscalp_detectors.base import NetworkDetector
-from subscalp_training.corpus import read_corpus
-from subscalp_training.evaluation.runs import Case, Run, confidences, run_case
+from subscalp_training.corpus import Case, read_corpus
+from subscalp_training.evaluation.runs import Run, confidences, run_case
 
 MARKED = 3
 REJECTED = 20

@@ -18,12 +18,12 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["subscalp"]):
-    from subscalp.errors import RecordingError
-    from subscalp.recordings.edf import read_annotations
-    from subscalp.recordings.filters import Filters, read_filtered_many
+    from subscalp.core.errors import RecordingError
+    from subscalp.recordings.formats.edf import read_annotations
+    from subscalp.recordings.info import study_info
     from subscalp.recordings.montages import detection_channels, montages_for
     from subscalp.recordings.opening import open_study
-    from subscalp.recordings.summary import study_info
+    from subscalp.signals.filters import Filters, read_filtered_many
 
 from tests.recordings.builders import write_edf
 

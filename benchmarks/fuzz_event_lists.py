@@ -17,13 +17,13 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["subscalp.events"]):
-    from subscalp.events.event import Event, Verdict
-    from subscalp.events.exporting import FORMATS, export_events
-    from subscalp.events.importing import read_events
-    from subscalp.events.listing import ImportOptions
+with atheris.instrument_imports(include=["subscalp.lists"]):
+    from subscalp.core.event import Event, Verdict
+    from subscalp.lists.exporting import FORMATS, export_events
+    from subscalp.lists.importing import read_events
+    from subscalp.lists.parsed_list import ImportOptions
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 

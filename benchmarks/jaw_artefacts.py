@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import soxr
 
+from subscalp.core.intervals import spans_of
 from subscalp.detection.discovery import load_detector
-from subscalp.events.intervals import spans_of
 from subscalp_training.evaluation.metrics import discrimination
 
 RATE_HZ = 200

@@ -17,7 +17,7 @@ from typing import Any
 
 from benchmarks.viewer import prepare, screen
 from benchmarks.viewer_cases import on_a_copy, page_turns, rest, settle, timed_ms, until_idle
-from subscalp.events.event import Verdict
+from subscalp.core.event import Verdict
 
 ROUNDS = 4
 KEYS = 15

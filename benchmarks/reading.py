@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.studies import many_files
-from subscalp.recordings.filters import Filters, read_filtered_many
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.simulator import simulate_study
 from subscalp.recordings.study import Study
-from subscalp.recordings.trends import Trends
+from subscalp.signals.filters import Filters, read_filtered_many
+from subscalp.signals.trends import Trends
+from subscalp.simulation.simulator import simulate_study
 from tests.recordings.builders import write_edf
 
 

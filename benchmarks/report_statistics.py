@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
-from subscalp.events import rates, rhythms
-from tests.events.seizure_times import plain_calendar, seizures, spells, uneven_wear
+from subscalp.analysis import rates, rhythms
+from tests.analysis.seizure_times import plain_calendar, seizures, spells, uneven_wear
 
 PATIENTS = {
     "independent, 1 a day": {},

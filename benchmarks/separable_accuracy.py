@@ -12,7 +12,7 @@ import numpy as np
 import soxr
 import torch
 
-from subscalp.events.intervals import overlapping, spans_of
+from subscalp.core.intervals import overlapping, spans_of
 from subscalp_detectors.preprocessing import band_pass
 from subscalp_detectors.separable import WINDOW_S, SeparableDetector, SeparableNetwork
 from subscalp_training.augmentation import Batch

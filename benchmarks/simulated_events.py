@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from subscalp.events.scoring import iou, matched
+from subscalp.analysis.scoring import iou, matched
 from subscalp_detectors.blocks import Features, Network, as_rows
 from subscalp_detectors.decoding import runs
 from subscalp_detectors.eventnet import event_head

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from subscalp.recordings.simulated_eeg import RECORD_S, RECORD_SAMPLES
-from subscalp.recordings.simulator import START, simulate_study
+from subscalp.simulation.simulator import START, simulate_study
+from subscalp.simulation.waveforms import RECORD_S, RECORD_SAMPLES
 
 _HEADER_BYTES = 1024
 _EEG_BYTES = 2 * 2 * RECORD_SAMPLES

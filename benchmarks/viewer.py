@@ -27,10 +27,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.studies import many_files, one_file
+from subscalp.core.event import Event, Origin
 from subscalp.detection.cache import TraceCache
 from subscalp.detection.plugin import Trace
 from subscalp.detection.runs import AnalysedPart, Run
-from subscalp.events.event import Event, Origin
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 

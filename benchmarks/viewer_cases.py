@@ -65,8 +65,8 @@ def bare(path: Path) -> None:
     import numpy as np
     import pyqtgraph as pg
 
-    from subscalp.recordings.filters import Filters, read_filtered_many
     from subscalp.recordings.opening import open_study
+    from subscalp.signals.filters import Filters, read_filtered_many
 
     study = open_study(path)
     names = [channel.name for channel in study.channels]

@@ -15,16 +15,16 @@ from PIL import Image
 from PySide6.QtCore import QRect, qInstallMessageHandler
 from PySide6.QtWidgets import QDialog, QWidget
 
-from subscalp.events.event import Event, Verdict
+from subscalp.core.event import Event, Verdict
+from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
 from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
-from subscalp.recordings.simulator import simulate_study
 from subscalp.report.document import write_report
 from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
-from subscalp.review.spans import overlap_s
+from subscalp.simulation.simulator import simulate_study
 
 SIZE = (1440, 840)
 GALLERY_EVENTS = 49

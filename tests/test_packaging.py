@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import run
-from subscalp.events.reading import read_seizures
+from subscalp.lists.format_detection import read_seizures
 from tests.recordings.builders import write_edf
 
 PACKAGING = Path(__file__).parents[1] / "packaging"

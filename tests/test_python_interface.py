@@ -8,7 +8,7 @@ import pytest
 
 import subscalp
 from subscalp.cli.main import main
-from subscalp.recordings.simulator import simulate_study
+from subscalp.simulation.simulator import simulate_study
 from tests.detection.fakes import bursts
 from tests.recordings.builders import START, noise, write_edf
 

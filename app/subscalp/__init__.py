@@ -11,11 +11,11 @@ from subscalp.version import __version__
 
 if TYPE_CHECKING:
     from subscalp.api import detect, open_review
+    from subscalp.core.errors import SubscalpError
+    from subscalp.core.event import Event, Verdict
     from subscalp.detection.contract import check_detector
     from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-    from subscalp.errors import SubscalpError
-    from subscalp.events.event import Event, Verdict
-    from subscalp.events.mne_annotations import from_annotations, to_annotations
+    from subscalp.lists.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
     from subscalp.recordings.opening import open_study
     from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
@@ -24,9 +24,9 @@ _MODULES = {
     "api": ("detect", "open_review"),
     "detection.contract": ("check_detector",),
     "detection.plugin": ("Analysis", "Detection", "Detector", "DetectorInfo", "Trace"),
-    "errors": ("SubscalpError",),
-    "events.event": ("Event", "Verdict"),
-    "events.mne_annotations": ("from_annotations", "to_annotations"),
+    "core.errors": ("SubscalpError",),
+    "core.event": ("Event", "Verdict"),
+    "lists.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
     "recordings.opening": ("open_study",),
     "tuning.plugin": ("Example", "Label", "Recalibration", "Tuner"),

@@ -4,13 +4,13 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from subscalp.core.event import Event
 from subscalp.detection.discovery import load_detector
-from subscalp.detection.job import DetectionJob
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import analyse_study, chosen_threshold
-from subscalp.events.event import Event
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
+from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
 from subscalp.tuning.versions import load_for_patient
 

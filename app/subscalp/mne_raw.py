@@ -11,14 +11,14 @@ from typing import Any
 import mne
 import numpy as np
 
-from subscalp.atomic import replacing
-from subscalp.detection.signal import read_signal, sample_count
-from subscalp.errors import RecordingError
-from subscalp.events.event import Event
-from subscalp.events.mne_annotations import to_annotations
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import RecordingError
+from subscalp.core.event import Event
+from subscalp.lists.mne_annotations import to_annotations
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.source import MICROVOLTS
+from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
+from subscalp.signals.resampling import read_signal, sample_count
 
 MAX_VALUES = 250_000_000  # 2 GB as mne holds them: a week of two channels
 NOT_RECORDED = "BAD_ACQ_SKIP"

@@ -11,9 +11,9 @@ import safetensors.numpy
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection.plugin import DetectorInfo
-from subscalp.errors import DetectorError
-from subscalp.tuning.frames import VALUES, Vectors, frame_size, frame_values, squared_distances
+from subscalp.tuning.frame_features import VALUES, Vectors, frame_size, frame_values, squared_distances
 
 ADAPTER = "adapter.safetensors"
 FEATURES = 2 * VALUES

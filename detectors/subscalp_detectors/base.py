@@ -12,9 +12,9 @@ import torch
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import DetectorError
 from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
-from subscalp.errors import DetectorError
 from subscalp_detectors import model_folder
 from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
 from subscalp_detectors.blocks import Network, folded

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import torch
 
-from subscalp.errors import DetectorError
+from subscalp.core.errors import DetectorError
 
 
 def choose_device(name: str) -> torch.device:

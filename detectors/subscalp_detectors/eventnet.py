@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy.special import expit
 from torch import Tensor, nn
 
+from subscalp.core.event import ARTEFACT
 from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
-from subscalp.events.event import ARTEFACT
 from subscalp_detectors.base import PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.blocks import Features, Network, as_rows, compress
 from subscalp_detectors.decoding import leading_channels

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit, logit
 
 import subscalp_resources
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
 from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST
-from subscalp.errors import DetectorError
 from subscalp_detectors.blocks import Network
 
 CARD = "card.md"

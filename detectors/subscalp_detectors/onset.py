@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
-from subscalp.recordings.artefacts import reduce_artefacts
 from subscalp.recordings.electrodes import Wiring
 from subscalp.recordings.montages import TRIPLETS
-from subscalp.recordings.source import Channel
+from subscalp.recordings.source_file import Channel
+from subscalp.signals.artefact_reduction import reduce_artefacts
 from subscalp_detectors.base import Encoding, NetworkDetector
 from subscalp_detectors.onset_network import CLASSIFIER, ONSET, STEP, OnsetNetwork
 from subscalp_detectors.peaks import local_maxima

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 from scipy.special import logit
 
-from subscalp.events.intervals import Spans
-from subscalp.events.scoring import iou
+from subscalp.analysis.scoring import iou
+from subscalp.core.intervals import Spans
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,8 @@ from datetime import datetime
 import pytest
 
 from subscalp.cli.main import main
-from subscalp.events.event import Event
-from subscalp.events.reading import read_seizures
+from subscalp.core.event import Event
+from subscalp.lists.format_detection import read_seizures
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from tests.recordings.builders import write_edf

@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from subscalp.cli.main import main
-from subscalp.events.exporting import FORMATS
-from tests.events.lists import make_study
+from subscalp.lists.exporting import FORMATS
+from tests.lists.builders import make_study
 
 
 def run(*words):

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from subscalp.core.event import Event, Origin
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
 from subscalp.detection.runs import AnalysedPart, Run
-from subscalp.events.event import Event, Origin
 from tests.recordings.builders import noise
 
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
-from subscalp.errors import DetectorError
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from subscalp.core.errors import DetectorError, RecordingError
 from subscalp.detection.plugin import Analysis, Detection, Trace
 from subscalp.detection.runner import analyse_study
-from subscalp.errors import DetectorError, RecordingError
 from subscalp.recordings.opening import open_study
 from tests.detection.fakes import BurstDetector, bursts
 from tests.recordings.builders import START, write_edf

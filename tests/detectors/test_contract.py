@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection.contract import check_detector
 from subscalp.detection.discovery import detector_names, load_detector
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-from subscalp.errors import DetectorError
 
 
 @pytest.mark.parametrize("name", detector_names())

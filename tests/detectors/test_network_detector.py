@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import torch
 
-from subscalp.errors import DetectorError
+from subscalp.core.errors import DetectorError
 from subscalp_detectors.attention import EXTRACTORS, AttentionDetector, AttentionNetwork
 from subscalp_detectors.context import ContextDetector, ContextNetwork
 from subscalp_detectors.decoding import Decoding, candidates, runs, with_surroundings

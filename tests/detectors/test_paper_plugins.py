@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import load_detector
-from subscalp.errors import DetectorError
 from subscalp.recordings.montages import TRIPLETS
 from subscalp_training import mimics
 

@@ -4,8 +4,8 @@ import pytest
 
 from subscalp.detection.discovery import load_detector
 from subscalp.detection.runner import analyse_study
-from subscalp.detection.signal import read_window
 from subscalp.recordings.opening import open_study
+from subscalp.signals.resampling import read_window
 
 RATE_HZ = 200
 

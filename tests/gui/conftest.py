@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from subscalp.gui.window import MainWindow
-from subscalp.recordings.simulator import simulate_study
+from subscalp.simulation.simulator import simulate_study
 from tests.gui.driving import Driver
 
 

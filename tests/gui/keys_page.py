@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from subscalp.gui.actions import key_groups
+from subscalp.gui.action_table import key_groups
 
 PATH = Path(__file__).resolve().parents[2] / "docs" / "keys.md"
 _OPENING = """# Keys

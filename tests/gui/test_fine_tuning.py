@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from subscalp.events.event import Verdict
+from subscalp.core.event import Verdict
 from subscalp.tuning.versions import Versions, current_detector
 from subscalp_training.corpus import read_corpus
 from tests.tuning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit

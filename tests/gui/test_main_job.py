@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from subscalp.events.event import Origin, Verdict
+from subscalp.core.event import Origin, Verdict
 from subscalp.gui.dialogs.export_events import ExportDialog
 from subscalp.gui.dialogs.go_to import GoToDialog
 

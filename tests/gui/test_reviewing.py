@@ -10,16 +10,16 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from subscalp.errors import StoreError
-from subscalp.events.event import ARTEFACT, BUTTON, MARKER, Event, Verdict
+from subscalp.core.errors import StoreError
+from subscalp.core.event import ARTEFACT, BUTTON, MARKER, Event, Verdict
 from subscalp.gui.dialogs.export_events import ExportDialog
 from subscalp.gui.dialogs.queue_filters import FilterDialog
 from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.simulator import START, simulate_study
-from subscalp.review.database import Database
 from subscalp.review.review import Review
+from subscalp.review.store.database import Database
+from subscalp.simulation.simulator import START, simulate_study
 from tests.detection.fakes import propose
 from tests.gui.driving import LEFT, NO_MODIFIER
 from tests.recordings.builders import write_edf

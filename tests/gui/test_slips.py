@@ -5,11 +5,11 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QStatusTipEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from subscalp.detection.job import DetectionJob
-from subscalp.events.event import ARTEFACT, Event, Verdict
+from subscalp.core.event import ARTEFACT, Event, Verdict
 from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from subscalp.gui.settings import Settings
-from subscalp.gui.window import WRITING_REPORT
+from subscalp.gui.tasks import WRITING_REPORT
+from subscalp.review.detection_job import DetectionJob
 from subscalp.review.queue import Selection
 from tests.detection.fakes import BurstDetector, propose
 from tests.gui.driving import NO_MODIFIER

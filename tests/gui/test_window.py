@@ -10,15 +10,15 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent, QImage, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QMessageBox, QSlider
 
-from subscalp.events.event import Verdict
-from subscalp.folders import user_folder
+from subscalp.core.event import Verdict
+from subscalp.core.folders import user_folder
 from subscalp.gui import theme
-from subscalp.gui.actions import ACTIONS
+from subscalp.gui.action_table import ACTIONS
 from subscalp.gui.app import snapshot
 from subscalp.gui.crash_log import log_path, reporting_errors
 from subscalp.gui.dialogs.keys import KeysDialog
 from subscalp.gui.dialogs.study_details import StudyDialog
-from subscalp.gui.places import PANELS, resolve
+from subscalp.gui.panel_table import PANELS, resolve
 from subscalp.gui.settings import Settings
 from tests.gui import keys_page
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from subscalp.errors import RecordingError
+from subscalp.core.errors import RecordingError
 from subscalp.recordings.montages import TRIPLETS, detection_channels, montages_for, triplets_for
 from subscalp.recordings.opening import open_study
 from tests.recordings.builders import SUBSCALP_LABELS, noise, write_edf

@@ -9,7 +9,7 @@ import pytest
 import subscalp
 from subscalp import Verdict
 from subscalp.cli.main import main
-from subscalp.review import backups
+from subscalp.review.store import backups
 from subscalp.tuning.versions import Versions, load_for_patient
 
 SHIPPED_CONTEXT, ADOPTED_CONTEXT = "24695b4979f8", "cae45492e977"

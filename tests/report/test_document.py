@@ -11,19 +11,19 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from subscalp.cli.main import main
-from subscalp.colours import DARK, LIGHT
-from subscalp.events.event import Event, Verdict
-from subscalp.events.intervals import DAY_S
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import DAY_S
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.simulator import simulate_study
 from subscalp.report import plots
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import Canvas, drawing
+from subscalp.report.colours import DARK, LIGHT
 from subscalp.report.document import write_report
 from subscalp.report.eeg_plot import draw_example, read_example
 from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
+from subscalp.simulation.simulator import simulate_study
 from tests.detection.fakes import propose
 from tests.recordings.builders import noise, write_edf
 

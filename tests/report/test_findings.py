@@ -1,11 +1,11 @@
 import pytest
 
+from subscalp.analysis.summary import summarise
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import BUTTON, Event, Verdict
+from subscalp.core.intervals import DAY_S, as_spans, spans_of
 from subscalp.detection.runs import AnalysedPart, Run
-from subscalp.errors import SubscalpError
-from subscalp.events.event import BUTTON, Event, Verdict
-from subscalp.events.intervals import DAY_S, as_spans, spans_of
-from subscalp.events.statistics import summarise
-from subscalp.report import findings
+from subscalp.report import summary_text
 from subscalp.report.gathering import gather, provenance_of
 from subscalp.report.options import ReportOptions
 
@@ -27,14 +27,14 @@ def test_only_accepted_seizures_in_the_recording_count_and_the_rest_is_stated(re
         event(4.1, verdict=verdict) for verdict in (Verdict.REJECTED, Verdict.UNSURE, Verdict.UNREVIEWED)
     ]
     summary = summary_of(review, events, unusable=as_spans([(5 * DAY_S, 7 * DAY_S)]))
-    assert findings.count_text(summary).startswith(
+    assert summary_text.count_text(summary).startswith(
         "3 accepted seizures in 4 d of EEG: 0.75 per recorded day, 1.00 per usable day."
     )
-    assert findings.durations_text(summary) == (
+    assert summary_text.durations_text(summary) == (
         "Median 3 min 35 s, from 30 s to 6 min 40 s. 1 seizure lasted 5 minutes or more. "
         "Unknown for 1 seizure marked as a point."
     )
-    assert [text.partition(":")[0] for text in findings.cautions(summary)] == [
+    assert [text.partition(":")[0] for text in summary_text.cautions(summary)] == [
         "Not reviewed",
         "Unsure, and not counted",
         "Outside the recording, and not counted",
@@ -45,7 +45,7 @@ def test_only_accepted_seizures_in_the_recording_count_and_the_rest_is_stated(re
 def test_no_seizure_is_said_only_of_what_was_analysed_and_reviewed(review):
     def said(events, analysed=None):
         summary = summary_of(review, events, analysed)
-        return findings.tiles(summary)[0].value, findings.count_text(summary).startswith(
+        return summary_text.tiles(summary)[0].value, summary_text.count_text(summary).startswith(
             "No seizure was confirmed"
         )
 
@@ -57,18 +57,23 @@ def test_no_seizure_is_said_only_of_what_was_analysed_and_reviewed(review):
 def test_a_seizure_marked_twice_is_flagged(review):
     summary = summary_of(review, [event(0.1, 0), event(0.1, 60), event(0.2)])
     assert summary.overlaps.tolist() == [False, True, False]
-    assert "counted twice" in findings.cautions(summary)[0]
+    assert "counted twice" in summary_text.cautions(summary)[0]
 
 
 def test_shares_and_rates_never_round_to_all_or_nothing():
-    assert [findings.share(part, 1000) for part in (0, 1, 500, 999, 1000)] == [
+    assert [summary_text.share(part, 1000) for part in (0, 1, 500, 999, 1000)] == [
         "0%",
         "<1%",
         "50%",
         ">99%",
         "100%",
     ]
-    assert [findings.number(value) for value in (0, 0.0027, 0.5, 12.34)] == ["0", "0.0027", "0.50", "12.3"]
+    assert [summary_text.number(value) for value in (0, 0.0027, 0.5, 12.34)] == [
+        "0",
+        "0.0027",
+        "0.50",
+        "12.3",
+    ]
 
 
 FALL = [event(day + step / 50) for day in range(4) for step in range(10)] + [
@@ -83,7 +88,7 @@ def test_a_comparison_gives_each_seizure_to_one_period_and_leaves_out_the_washou
         2,
         0.1,
     )
-    assert "less than 3 days" in findings.comparison_text(comparison)
+    assert "less than 3 days" in summary_text.comparison_text(comparison)
     later = ReportOptions(change_s=4 * DAY_S, washout_days=1).comparison(summary_of(review, FALL))
     assert (len(later.after.seizures), later.after.usable_s) == (3, 1.5 * DAY_S)
 
@@ -97,9 +102,9 @@ def test_a_comparison_gives_each_seizure_to_one_period_and_leaves_out_the_washou
     ],
 )
 def test_an_unfinished_review_is_not_taken_for_a_fall(review, monkeypatch, more, analysed, conclusion):
-    monkeypatch.setattr("subscalp.events.statistics.COMPARISON_DAYS", 2)
+    monkeypatch.setattr("subscalp.analysis.summary.COMPARISON_DAYS", 2)
     comparison = ReportOptions(change_s=4 * DAY_S).comparison(summary_of(review, FALL + more, analysed))
-    assert conclusion in findings.comparison_text(comparison)
+    assert conclusion in summary_text.comparison_text(comparison)
 
 
 def test_a_period_with_no_eeg_is_refused(review):

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from subscalp.errors import StoreError
-from subscalp.events.event import Event, Origin, Verdict
+from subscalp.core.errors import StoreError
+from subscalp.core.event import Event, Origin, Verdict
 from subscalp.review.queue import Order, Queue, Selection
 from tests.detection.fakes import propose
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from subscalp.core.errors import DetectorError
+from subscalp.core.event import Verdict
 from subscalp.detection.contract import check_detector
 from subscalp.detection.discovery import list_detectors, load_detector
-from subscalp.errors import DetectorError
-from subscalp.events.event import Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.tuning.rounds import run_round

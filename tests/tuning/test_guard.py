@@ -3,7 +3,7 @@ import pytest
 
 from subscalp.tuning.excerpts import Reading
 from subscalp.tuning.guard import Evidence, Trial, judge
-from subscalp.tuning.labels import Lesson
+from subscalp.tuning.labelled_spans import Lesson
 from subscalp.tuning.plugin import Label, Recalibration
 from subscalp.tuning.recalibration import recalibration_from
 

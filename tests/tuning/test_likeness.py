@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from subscalp.errors import RecordingError
-from subscalp.events.event import Event, Verdict
+from subscalp.core.errors import RecordingError
+from subscalp.core.event import Event, Verdict
 from subscalp.tuning import search as searching
-from subscalp.tuning.frames import frame_values
+from subscalp.tuning.frame_features import frame_values
 from subscalp.tuning.likeness import likeness_to
 from subscalp.tuning.ranking import Aim, Ranking
 

@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 from subscalp.cli.main import main
-from subscalp.errors import DetectorError, SubscalpError
-from subscalp.events.event import Verdict
+from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.core.event import Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.tuning.plugin import Label

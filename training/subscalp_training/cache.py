@@ -11,12 +11,12 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.atomic import replacing
-from subscalp.detection.signal import read_signal, sample_count
+from subscalp.core.atomic import replacing
 from subscalp.recordings.montages import detection_channels, triplets_for
 from subscalp.recordings.opening import open_study
+from subscalp.signals.resampling import read_signal, sample_count
 from subscalp_detectors.preprocessing import SETTLING_S, band_pass
-from subscalp_training.evaluation.runs import Case
+from subscalp_training.corpus import Case
 
 CACHE_FORMAT = 1
 MEMORY_BYTES = 2_000_000_000

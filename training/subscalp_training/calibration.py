@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
-from subscalp.events.intervals import DAY_S
+from subscalp.core.intervals import DAY_S
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.model_folder import Scaling
 from subscalp_training.card import measured_sections
+from subscalp_training.corpus import Case
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import Roles, evaluate_runs, labelled_candidates
-from subscalp_training.evaluation.runs import Case, Run, Steps, confidences
+from subscalp_training.evaluation.runs import Run, Steps, confidences
 from subscalp_training.evaluation.segments import labelled_windows
 from subscalp_training.recipe import Calibration
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
-from subscalp.events.intervals import DAY_S
+from subscalp.core.intervals import DAY_S
+from subscalp_training.corpus import Case
 from subscalp_training.evaluation.metrics import Estimate
 from subscalp_training.evaluation.protocol import Roles
 from subscalp_training.evaluation.results import Evaluation
-from subscalp_training.evaluation.runs import Case
 
 _CHBMIT = "CHB-MIT Scalp EEG Database (Shoeb 2009, Guttag 2010, PhysioNet; ODC-By 1.0)"
 _CREDITS = {

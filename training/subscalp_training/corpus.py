@@ -5,13 +5,24 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from subscalp.events.event import Event
-from subscalp.events.reading import read_seizures
+from subscalp.core.event import Event
+from subscalp.lists.format_detection import read_seizures
 from subscalp_training.errors import TrainingError
-from subscalp_training.evaluation.runs import Case
 
 INDEX = "index.tsv"
 FOLDS = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """A recording, or a study's folder, with its true seizures."""
+
+    path: Path
+    person: str
+    seizures: tuple[Event, ...]
+    dataset: str = ""
+    fold: int | None = None
+    channels: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Failures of training that the user can mend."""
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 
 
 class TrainingError(SubscalpError):

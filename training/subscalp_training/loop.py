@@ -11,7 +11,7 @@ import safetensors.torch
 import torch
 from torch import Tensor, distributed, nn
 
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
 from subscalp_detectors.blocks import Network, channels_last
 from subscalp_training.augmentation import Batch
 from subscalp_training.errors import TrainingError

@@ -7,8 +7,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from subscalp.detection.signal import read_signal, sample_count
 from subscalp.recordings.opening import open_study
+from subscalp.signals.resampling import read_signal, sample_count
 from subscalp_training.errors import TrainingError
 
 _ECG_RATE_HZ = 300.0

@@ -12,16 +12,15 @@ import numpy as np
 import torch
 from torch import distributed
 
-from subscalp.folders import user_folder
+from subscalp.core.folders import user_folder
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.blocks import Network
 from subscalp_detectors.devices import choose_device
 from subscalp_detectors.model_folder import MAX_MODEL_BYTES, Manifest, build_network, write_model
 from subscalp_training.cache import MEMORY_BYTES, load_clips
 from subscalp_training.card import data_section
-from subscalp_training.corpus import read_corpus
+from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.errors import TrainingError
-from subscalp_training.evaluation.runs import Case
 from subscalp_training.loop import train_network
 from subscalp_training.progress import counted
 from subscalp_training.recipe import Calibration, Recipe

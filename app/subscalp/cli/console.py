@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from subscalp.errors import StoreError
-from subscalp.events.event import Event
+from subscalp.core.errors import StoreError
+from subscalp.core.event import Event
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 

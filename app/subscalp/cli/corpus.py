@@ -7,7 +7,7 @@ import typer
 
 from subscalp.cli.console import judged_events, open_review, progress_bar
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
-from subscalp.tuning.corpus import export_corpus
+from subscalp.tuning.corpus_export import export_corpus
 
 
 def corpus(

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from subscalp.cli.console import open_review, say
-from subscalp.display import has_display
-from subscalp.folders import user_folder
+from subscalp.core.folders import user_folder
+from subscalp.core.screen import has_display
 
 
 def demo(
@@ -18,8 +18,8 @@ def demo(
     ] = None,
 ) -> None:
     """Simulate a study, open it and detect. With no display, write the event list and a picture instead."""
-    from subscalp.demo import demo_study
     from subscalp.gui.app import run, snapshot
+    from subscalp.simulation.demo import demo_study
 
     folder = out or user_folder() / "demo"
     say(f"Opening {days:g} days of simulated two-channel EEG.")
@@ -28,7 +28,7 @@ def demo(
         raise typer.Exit(run(study, None, None, detect=True))
 
     from subscalp.cli.detect import run_detector
-    from subscalp.events.exporting import export_events
+    from subscalp.lists.exporting import export_events
 
     listing, picture = folder / "simulated-detections.tsv", folder / "simulated-window.png"
     with open_review(study) as review:

@@ -10,13 +10,13 @@ import typer
 
 from subscalp.cli.console import open_review, progress_bar, say, warn
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, channel_names
-from subscalp.detection.job import DetectionJob
-from subscalp.errors import SubscalpError
-from subscalp.events.event import Event
-from subscalp.events.exporting import export_events
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import Event
+from subscalp.core.wording import counted, duration_text
+from subscalp.lists.exporting import export_events
+from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
 from subscalp.tuning.versions import load_for_patient
-from subscalp.wording import counted, duration_text
 
 
 def detect(

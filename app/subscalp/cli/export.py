@@ -7,8 +7,8 @@ import typer
 
 from subscalp.cli.console import judged_events, open_review, warn
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
-from subscalp.events.exporting import FORMATS, export_review
-from subscalp.wording import counted
+from subscalp.core.wording import counted
+from subscalp.lists.exporting import FORMATS, export_review
 
 
 def export(

@@ -7,10 +7,10 @@ import typer
 from subscalp.cli.console import open_review, progress_bar, say
 from subscalp.cli.detect import run_detector
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, StudyArgument, channel_names
+from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import detector_names
-from subscalp.errors import DetectorError
 from subscalp.review.review import Review
-from subscalp.tuning.comparison import caution_text, comparison_rows, labels_text, version_name
+from subscalp.tuning.round_text import caution_text, comparison_rows, labels_text, version_name
 from subscalp.tuning.rounds import TooFewLabels, channels_in_use, run_round
 from subscalp.tuning.versions import SHIPPED, Version, Versions, current_detector, load_for_patient
 

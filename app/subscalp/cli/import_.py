@@ -8,12 +8,14 @@ import typer
 
 from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import ReviewerOption, StoreOption, StudyArgument
-from subscalp.errors import EventListError
-from subscalp.events.columns import ROLES
-from subscalp.events.event import Verdict
-from subscalp.events.importing import contents_text, outcome_text, read_events
-from subscalp.events.listing import ImportOptions
-from subscalp.wording import duration_text, time_text
+from subscalp.core.errors import EventListError
+from subscalp.core.event import Verdict
+from subscalp.core.wording import duration_text
+from subscalp.lists.importing import contents_text, read_events
+from subscalp.lists.parsed_list import ImportOptions
+from subscalp.lists.parsing.columns import ROLES
+from subscalp.recordings.time_text import time_text
+from subscalp.review.import_matching import outcome_text
 
 As = StrEnum("As", "accepted rejected unreviewed")
 DateOrder = StrEnum("DateOrder", "dmy mdy ymd")

@@ -4,9 +4,9 @@ import json
 
 from subscalp.cli.console import warn
 from subscalp.cli.options import JsonOption, StudyArgument
+from subscalp.core.wording import counted, duration_text
+from subscalp.recordings.info import study_info
 from subscalp.recordings.opening import open_study
-from subscalp.recordings.summary import study_info
-from subscalp.wording import counted, duration_text
 
 
 def info(study: StudyArgument, as_json: JsonOption = False) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 from subscalp.version import __version__
 
 GROUP = "subscalp.commands"

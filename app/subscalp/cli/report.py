@@ -9,13 +9,13 @@ import typer
 
 from subscalp.cli.console import judged_events, open_review, progress_bar, warn
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
+from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
-from subscalp.recordings.trends import Trends
-from subscalp.report.findings import cautions
 from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions, check_destination
-from subscalp.wording import counted
+from subscalp.report.summary_text import cautions
+from subscalp.signals.trends import Trends
 
 _WHEN = "2025-10-26, 2025-10-26T08:30 or seconds"
 

@@ -2,9 +2,9 @@
 
 from subscalp.cli.options import StoreOption, StudyArgument
 from subscalp.recordings.opening import open_study
-from subscalp.review import backups
-from subscalp.review.database import DamagedStoreError
 from subscalp.review.review import Review
+from subscalp.review.store import backups
+from subscalp.review.store.database import DamagedStoreError
 
 
 def restore(study: StudyArgument, store: StoreOption = None) -> None:

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from subscalp.cli.options import ReviewerOption, StoreOption
-from subscalp.display import has_display
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
+from subscalp.core.screen import has_display
 
 
 def view(

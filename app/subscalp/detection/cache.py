@@ -16,9 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
+from subscalp.core.hashing import short_hash
 from subscalp.detection.plugin import Trace
-from subscalp.detection.runs import AnalysedPart, Run, short_hash
+from subscalp.detection.runs import AnalysedPart, Run
 
 FORMAT = 1
 PARTS_IN_MEMORY = 16

@@ -9,9 +9,9 @@ import edfio
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Chunk, analyse_study
-from subscalp.errors import DetectorError
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 

@@ -6,8 +6,8 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
+from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST, Detector, DetectorInfo
-from subscalp.errors import DetectorError, SubscalpError
 
 GROUP = "subscalp.detectors"
 DEFAULT_ALIAS = "default"

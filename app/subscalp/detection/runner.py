@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.core.event import Event, Origin
 from subscalp.detection.discovery import describe
 from subscalp.detection.plugin import Analysis, Detector, Trace
-from subscalp.detection.signal import read_signal, sample_count
-from subscalp.errors import DetectorError, SubscalpError
-from subscalp.events.event import Event, Origin
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
+from subscalp.signals.resampling import read_signal, sample_count
 
 CHUNK_S = 3600.0  # for two channels; shorter for more
 SMALLEST_CHUNK_S = 120.0

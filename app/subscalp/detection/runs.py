@@ -1,7 +1,8 @@
 """The record of what has been analysed, and by what."""
 
-import hashlib
 from dataclasses import dataclass
+
+from subscalp.core.hashing import short_hash
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,3 @@ class AnalysedPart:
     stretch_s: float
     onset_s: float
     end_s: float
-
-
-def short_hash(*words: str) -> str:
-    return hashlib.sha256("\0".join(words).encode(errors="backslashreplace")).hexdigest()[:20]

@@ -1,1 +1,1 @@
-"""The event type, statistics, and one module for each import or export format."""
+"""Forwards two import paths that released scripts use. The code is in `subscalp.lists`."""

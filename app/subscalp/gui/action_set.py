@@ -1,21 +1,20 @@
 """The table of actions brought to life: menus, shortcuts and buttons."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence, QPixmap
-from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QToolButton, QWidget
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 from subscalp.gui import theme
-from subscalp.gui.actions import ACTIONS, MENUS, Action, Needs
-from subscalp.gui.places import resolve
+from subscalp.gui.action_table import ACTIONS, MENUS, Action, Needs
+from subscalp.gui.panel_table import resolve
 from subscalp.gui.prompts import show_error
-from subscalp.gui.widgets import tooltip
-
-if TYPE_CHECKING:
-    from subscalp.gui.window import MainWindow
+from subscalp.gui.session import Session
+from subscalp.gui.widgets.basic import tooltip
 
 ICON_SIZE = QSize(18, 18)
 _KEYS_OF_CONTROLS = {
@@ -29,10 +28,25 @@ def help_tip(name: str) -> str:
     return f"{action.help} ({action.key_text})" if action.keys else action.help
 
 
+class _OpenWorkspace(Protocol):
+    """What decides which actions are enabled. `Workspace` itself is built from an `ActionSet`."""
+
+    session: Session
+
+    @property
+    def eeg(self) -> QWidget: ...
+
+    @property
+    def view_name(self) -> str: ...
+
+    def isAncestorOf(self, child: QWidget, /) -> bool: ...
+
+
 class ActionSet(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, workspace: Callable[[], _OpenWorkspace | None]) -> None:
         super().__init__(window)
         self._window = window
+        self._workspace = workspace
         self._made = {name: self._make(action) for name, action in ACTIONS.items()}
         self._met: set[Needs] = set()
         self.menus: dict[str, QMenu] = {}
@@ -71,7 +85,7 @@ class ActionSet(QObject):
                 self._made[name].setIcon(theme.icon(action.icon))
 
     def update_enabled(self) -> None:
-        workspace = self._window.workspace
+        workspace = self._workspace()
         met = {Needs.NOTHING}
         if workspace:
             met.add(Needs.STUDY)
@@ -84,7 +98,7 @@ class ActionSet(QObject):
 
     def update_switches(self) -> None:
         for name, action in ACTIONS.items():
-            if action.checked and (action.needs is Needs.NOTHING or self._window.workspace):
+            if action.checked and (action.needs is Needs.NOTHING or self._workspace()):
                 self._made[name].setChecked(bool(self._call(action.checked, action)))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -98,7 +112,7 @@ class ActionSet(QObject):
     def _follow_focus(self, old: QWidget | None, new: QWidget | None) -> None:
         if old:
             old.removeEventFilter(self)
-        workspace = self._window.workspace
+        workspace = self._workspace()
         if new and workspace and new is not workspace.eeg and workspace.isAncestorOf(new):
             new.installEventFilter(self)
 
@@ -108,7 +122,7 @@ class ActionSet(QObject):
         made.setToolTip(tooltip(help_tip(action.name)))
         made.setCheckable(bool(action.checked))
         # A key held down turns pages, but must not give verdicts on events that nobody has seen.
-        made.setAutoRepeat(action.run.startswith(("commands.navigation:", "commands.viewing:step")))
+        made.setAutoRepeat(action.run.startswith(("actions.navigation:", "actions.viewing:step")))
         if action.icon:  # holds the icon's place until the first page is up
             blank = QPixmap(ICON_SIZE)
             blank.fill(Qt.GlobalColor.transparent)
@@ -125,5 +139,5 @@ class ActionSet(QObject):
             self.update_switches()
 
     def _call(self, reference: str, action: Action) -> object:
-        target = self._window if action.needs is Needs.NOTHING else self._window.workspace
+        target = self._window if action.needs is Needs.NOTHING else self._workspace()
         return resolve(reference)(target, *([] if action.argument is None else [action.argument]))

@@ -8,10 +8,10 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from subscalp.atomic import replacing
-from subscalp.display import has_display
+from subscalp.core.atomic import replacing
+from subscalp.core.screen import has_display
+from subscalp.gui.app_icon import application_icon
 from subscalp.gui.crash_log import reporting_errors
-from subscalp.gui.identity import application_icon
 from subscalp.gui.opener import open_review
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import sharing_with_workers

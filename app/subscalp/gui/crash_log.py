@@ -19,8 +19,8 @@ from types import TracebackType
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from subscalp.errors import SubscalpError
-from subscalp.folders import user_folder
+from subscalp.core.errors import SubscalpError
+from subscalp.core.folders import user_folder
 from subscalp.gui.prompts import show_error
 from subscalp.version import __version__
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from subscalp.core.wording import counted, duration_text
 from subscalp.detection.runs import Run
 from subscalp.gui import torch_libraries
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.review.review import Review
-from subscalp.wording import counted, duration_text
 
 _CHOICE_KEY = "window.detector"
 _SHOW_MS = 250
@@ -30,7 +30,7 @@ class _Focus:
 
 
 def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
-    from subscalp.detection.job import DetectionJob
+    from subscalp.review.detection_job import DetectionJob
     from subscalp.tuning.versions import load_for_patient
 
     torch_libraries.load_in_worker()

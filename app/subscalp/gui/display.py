@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from subscalp.gui.settings import Settings
-from subscalp.recordings.filters import Filters
 from subscalp.recordings.montages import Montage
+from subscalp.signals.filters import Filters
 
 T = TypeVar("T")
 

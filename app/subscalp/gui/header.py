@@ -3,13 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
 
+from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
 from subscalp.gui.action_set import ICON_SIZE, ActionSet, help_tip
-from subscalp.gui.places import PANELS, Place
-from subscalp.gui.widgets import ElidedLabel, button, label, menu_text, tooltip
+from subscalp.gui.panel_table import PANELS, Place
+from subscalp.gui.widgets.basic import ElidedLabel, button, label, menu_text, tooltip
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.study import Study
-from subscalp.wording import counted, duration_text, time_text
+from subscalp.recordings.time_text import time_text
 
 _VIEWS = {"eeg": "EEG"} | {panel.name: panel.title for panel in PANELS if panel.place is Place.VIEW}
 

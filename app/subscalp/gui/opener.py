@@ -1,21 +1,20 @@
 """Opening a study in the background, and what to offer when that fails."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 from subscalp.gui.prompts import ask
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Task, Tasks
+from subscalp.gui.workspace import Workspace
 from subscalp.recordings.opening import open_study
-from subscalp.review import backups
-from subscalp.review.database import DamagedStoreError
 from subscalp.review.review import Review
-
-if TYPE_CHECKING:
-    from subscalp.gui.window import MainWindow
+from subscalp.review.store import backups
+from subscalp.review.store.database import DamagedStoreError
 
 _MOST_RECENT = 8
 
@@ -30,10 +29,21 @@ def open_review(path: Path, store: Path | None, reviewer: str | None, settings: 
 
 class Opener(QObject):
     changed = Signal()
+    said = Signal(str)
+    """A line for the status bar."""
+    failed = Signal(str)
 
-    def __init__(self, window: "MainWindow", reviewer: str | None) -> None:
+    def __init__(
+        self,
+        window: QWidget,
+        settings: Settings,
+        reviewer: str | None,
+        show_study: Callable[[Review], Workspace],
+    ) -> None:
         super().__init__(window)
         self._window = window
+        self._settings = settings
+        self._show_study = show_study
         self._reviewer = reviewer
         self._tasks = Tasks(self)
         self._task: Task | None = None
@@ -45,12 +55,12 @@ class Opener(QObject):
         return [Path(path) for path in self._stores()]
 
     def forget_recent(self) -> None:
-        self._window.settings.set("recent studies", {})
+        self._settings.set("recent studies", {})
         self.changed.emit()
 
     def open(self, path: Path, store: Path | None = None, *, detect: bool = False) -> None:
         """The study on screen stays until the new one has opened. A recent study gets the store it had."""
-        settings, reviewer = self._window.settings, self._reviewer
+        settings, reviewer = self._settings, self._reviewer
         if store is None and (earlier := self._stores().get(str(path.absolute()))):
             store = Path(earlier) if Path(earlier).exists() else None
         self._begin(f"Opening {path.name}…")
@@ -62,7 +72,7 @@ class Opener(QObject):
         )
 
     def open_demo(self) -> None:
-        from subscalp.demo import demo_study
+        from subscalp.simulation.demo import demo_study
 
         self._begin("Simulating three days of EEG…")
         self._task = self._tasks.start(
@@ -84,7 +94,7 @@ class Opener(QObject):
 
     def _stores(self) -> dict[str, str]:
         """The recent studies, the latest first, each with its `--store` or ""."""
-        return self._window.settings.get("recent studies", dict[str, str]())
+        return self._settings.get("recent studies", dict[str, str]())
 
     def _begin(self, doing: str) -> None:
         if self._task:
@@ -93,25 +103,25 @@ class Opener(QObject):
 
     def _say(self, doing: str) -> None:
         self.doing = doing
-        self._window.status.say(doing)
+        self.said.emit(doing)
         self.changed.emit()
 
     def _show(self, review: Review, store: Path | None, detect: bool) -> None:
-        settings, self.store = self._window.settings, store
+        settings, self.store = self._settings, store
         newest = {str(review.study.path): str(store.absolute()) if store else ""}
         recent = list((newest | self._stores() | newest).items())
         settings.set("recent studies", dict(recent[:_MOST_RECENT]))
         self._say("")
-        workspace = self._window.show_study(review)
+        workspace = self._show_study(review)
         workspace.session.reviewer_changed.connect(self._follow_reviewer)
         if review.warnings:
-            self._window.status.say(" ".join(review.warnings))
+            self.said.emit(" ".join(review.warnings))
         if detect:
             workspace.detect_once_shown()
 
     def _explain(self, error: SubscalpError, path: Path | None = None, store: Path | None = None) -> None:
         if not (path and isinstance(error, DamagedStoreError) and error.backup):
-            self._window.show_error(str(error))
+            self.failed.emit(str(error))
             return
         folder = error.folder
 

@@ -8,21 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from subscalp.errors import SubscalpError
-from subscalp.events.event import Event, Origin, Verdict
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.span_index import Spans, overlap_s
+from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui import right_of_way
 from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
-from subscalp.gui.overlaps import counted_twice
+from subscalp.gui.double_counting import counted_twice
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
 from subscalp.recordings.montages import montages_for, triplets_for
+from subscalp.recordings.time_text import moment_text
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
-from subscalp.review.spans import Spans, overlap_s
-from subscalp.wording import duration_text, kind_text, moment_text
 
 if TYPE_CHECKING:
-    from subscalp.recordings.trends import Trends
+    from subscalp.signals.trends import Trends
 
 _SETTLE_MS = 300
 _LONGEST_UNSETTLED_S = 2.0

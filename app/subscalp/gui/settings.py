@@ -4,9 +4,9 @@ import json
 import logging
 from typing import Any, TypeVar
 
-from subscalp.atomic import replacing
-from subscalp.errors import SubscalpError
-from subscalp.folders import user_folder
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import SubscalpError
+from subscalp.core.folders import user_folder
 
 SETTINGS_FORMAT = 1
 

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import ElidedLabel, button, label, tight
+from subscalp.gui.widgets.basic import ElidedLabel, button, label, tight
 
 _STEPS = 1000
 

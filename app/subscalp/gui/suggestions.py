@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from subscalp.events.event import Event
+from subscalp.core.event import Event
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.recordings.study import Study

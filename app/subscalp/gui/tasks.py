@@ -16,8 +16,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 from subscalp.gui import right_of_way
+
+WRITING_REPORT = "Writing the report"
+"""The title of the one task that the window asks about before it closes."""
 
 # NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
 _STACK_BYTES = 16 * 1024 * 1024

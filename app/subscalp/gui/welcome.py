@@ -5,11 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QListWidgetItem, QVBoxLayout, QWidget
 
+from subscalp.core.wording import NOTICE
 from subscalp.gui.action_set import ActionSet, help_tip
-from subscalp.gui.identity import application_icon
+from subscalp.gui.app_icon import application_icon
 from subscalp.gui.opener import Opener
-from subscalp.gui.widgets import button, label, path_list, tooltip
-from subscalp.wording import NOTICE
+from subscalp.gui.widgets.basic import button, label, path_list, tooltip
 
 
 class Welcome(QWidget):

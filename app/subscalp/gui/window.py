@@ -16,12 +16,12 @@ from subscalp.gui.prompts import ask, show_error
 from subscalp.gui.session import Session
 from subscalp.gui.settings import Settings
 from subscalp.gui.status_bar import StatusBar
+from subscalp.gui.tasks import WRITING_REPORT
 from subscalp.gui.welcome import Welcome
-from subscalp.gui.widgets import menu_text
+from subscalp.gui.widgets.basic import menu_text
 from subscalp.gui.workspace import Workspace
 from subscalp.review.review import Review
 
-WRITING_REPORT = "Writing the report"
 _EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json")
 
 
@@ -33,10 +33,12 @@ class MainWindow(QMainWindow):
         theme.apply_theme(self.settings.get("theme", "system"))
         super().__init__()
         self.workspace: Workspace | None = None
-        self.opener = Opener(self, reviewer)
-        self.action_set = ActionSet(self)
+        self.opener = Opener(self, self.settings, reviewer, self.show_study)
+        self.action_set = ActionSet(self, lambda: self.workspace)
         self.header = Header(self.action_set)
         self.status = StatusBar()
+        self.opener.said.connect(self.status.say)
+        self.opener.failed.connect(self.show_error)
         self.welcome = Welcome(self.action_set, self.opener)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)

@@ -7,16 +7,16 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget
 
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.detection import Detection
-from subscalp.gui.panels.verdict_card import VerdictCard
-from subscalp.gui.places import PANELS, Panel, Place, resolve
+from subscalp.gui.panel_table import PANELS, Panel, Place, resolve
 from subscalp.gui.session import Session
+from subscalp.gui.verdict_card import VerdictCard
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.lanes import Lanes
 from subscalp.gui.viewer.notes import read_notes
 from subscalp.gui.viewer.overview import Overview
 from subscalp.gui.viewer.page_bar import PageBar
-from subscalp.gui.widgets import tight, tooltip
+from subscalp.gui.widgets.basic import tight, tooltip
 
 _PANELS = {panel.name: panel for panel in PANELS}
 _SIDE_WIDTH = 340
@@ -168,7 +168,7 @@ class Workspace(QStackedWidget):
         self.lanes.begin()
         self._fill_tab()
         read_notes(self.session)
-        QTimer.singleShot(0, self, lambda: resolve("panels.trend_pass:start_trends")(self.session))
+        QTimer.singleShot(0, self, lambda: resolve("trend_pass:start_trends")(self.session))
         roomy = {Place.STRIP: self.height() >= _ROOMY_HEIGHT, Place.BESIDE: self.width() >= _ROOMY_WIDTH}
         for panel in PANELS:
             usual = panel.shown and roomy[panel.place]

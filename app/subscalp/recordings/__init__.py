@@ -1,1 +1,1 @@
-"""Files, one timeline with gaps, montages, filters, trends and the simulator."""
+"""A patient's files as one study: its timeline, clock and montages."""

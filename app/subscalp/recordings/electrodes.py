@@ -4,7 +4,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from subscalp.recordings.source import MICROVOLTS, Channel
+from subscalp.recordings.source_file import MICROVOLTS, Channel
 
 Terms = tuple[tuple[str, int], ...]
 """Recorded channels by name, each with the sign that it is added with."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from subscalp.recordings.electrodes import looks_like_eeg
-from subscalp.recordings.source import MICROVOLTS
+from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
 
 _LONGITUDINAL = (

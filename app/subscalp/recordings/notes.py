@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from subscalp.recordings.edf_annotations import stated_utc_offset_s
-from subscalp.recordings.index import Index, identity
-from subscalp.recordings.readers import read_annotations
-from subscalp.recordings.source import Annotation, Source
+from subscalp.recordings.file_index import Index, identity
+from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
+from subscalp.recordings.formats.readers import read_annotations
+from subscalp.recordings.source_file import Annotation, Source
 from subscalp.recordings.timeline import Timeline
 
 

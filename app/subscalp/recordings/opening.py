@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from subscalp.errors import RecordingError
-from subscalp.recordings import readers
-from subscalp.recordings.delivery import gather
-from subscalp.recordings.index import Index
+from subscalp.core.errors import RecordingError
+from subscalp.recordings.file_index import Index
+from subscalp.recordings.file_selection import gather
+from subscalp.recordings.formats import readers
 from subscalp.recordings.study import Study
 from subscalp.recordings.timeline import lay_out
 

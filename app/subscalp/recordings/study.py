@@ -9,13 +9,14 @@ from datetime import datetime
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from subscalp.errors import RecordingError
+from subscalp.core.errors import RecordingError
+from subscalp.core.hashing import digest
 from subscalp.recordings.clock import Clock
-from subscalp.recordings.delivery import LeftOut, is_default_date
 from subscalp.recordings.electrodes import Terms, Wiring
+from subscalp.recordings.file_selection import LeftOut, is_default_date
+from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.notes import notes_by_file
-from subscalp.recordings.readers import read_run
-from subscalp.recordings.source import Annotation, Channel, Samples, Source, digest
+from subscalp.recordings.source_file import Annotation, Channel, Samples, Source
 from subscalp.recordings.timeline import Segment, Timeline
 
 __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]

@@ -11,12 +11,13 @@ from datetime import datetime, timedelta, timezone
 from itertools import groupby
 from pathlib import Path
 
+from subscalp.core.hashing import digest
 from subscalp.recordings.clock import HOUR, Era, autumn_change, offset_change
-from subscalp.recordings.delivery import LeftOut
-from subscalp.recordings.index import Index
-from subscalp.recordings.overlaps import align
-from subscalp.recordings.readers import read_run
-from subscalp.recordings.source import Run, Source, digest
+from subscalp.recordings.file_index import Index
+from subscalp.recordings.file_overlaps import align
+from subscalp.recordings.file_selection import LeftOut
+from subscalp.recordings.formats.readers import read_run
+from subscalp.recordings.source_file import Run, Source
 
 _ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
 _ROUNDING_S = 1.0  # Plain EDF rounds them to the second.

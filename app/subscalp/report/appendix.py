@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
 
-from subscalp.events.event import Event, Origin, Verdict
-from subscalp.events.rhythms import Tested
-from subscalp.events.statistics import Summary
-from subscalp.report import findings
+from subscalp.analysis.rhythms import Tested
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.wording import confidence_text, counted, duration_text
+from subscalp.report import summary_text
 from subscalp.report.canvas import RIGHT
-from subscalp.report.findings import MINUTE_PATTERN
 from subscalp.report.flow import NAMED, Column, Flow
+from subscalp.report.summary_text import MINUTE_PATTERN
 from subscalp.report.times import ReportTimes
 from subscalp.version import __version__
-from subscalp.wording import confidence_text, counted, duration_text
 
 MOST_EVENTS = 500
 MOST_WARNINGS = 20
@@ -92,7 +92,7 @@ class Appendix:
                 str(number),
                 self.times.text(e.onset_s),
                 _duration(e),
-                findings.type_text(e.kind),
+                summary_text.type_text(e.kind),
                 _finder(e),
                 f"{flag} {e.comment}".strip(),
             )

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from subscalp.colours import Theme
-from subscalp.events.event import BUTTON, DIARY, Event, Verdict
-from subscalp.events.intervals import Spans, as_spans
-from subscalp.events.statistics import Summary
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import BUTTON, DIARY, Event, Verdict
+from subscalp.core.intervals import Spans, as_spans
 from subscalp.report.canvas import CENTRE, RIGHT, Canvas, Key, Mark, drawing
-from subscalp.report.findings import short_duration
+from subscalp.report.colours import Theme
+from subscalp.report.summary_text import short_duration
 
 # In the order of drawing, so that nothing hides an accepted seizure.
 VERDICT_MARKS = {

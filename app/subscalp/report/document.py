@@ -9,19 +9,19 @@ from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF
 from PySide6.QtGui import QFont, QFontDatabase, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from subscalp.atomic import replacing
-from subscalp.colours import LIGHT
-from subscalp.errors import SubscalpError
-from subscalp.events.statistics import Summary
+from subscalp.analysis.summary import Summary
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import SubscalpError
+from subscalp.core.wording import NOTICE
 from subscalp.recordings.study import Annotation, Study
 from subscalp.report.canvas import CENTRE, LEFT, RIGHT, Canvas, drawing
+from subscalp.report.colours import LIGHT
 from subscalp.report.flow import Flow
 from subscalp.report.gathering import provenance_of, with_presses
 from subscalp.report.options import ReportOptions, check_destination
 from subscalp.report.sections import TITLE, Sections
 from subscalp.review.review import Review
 from subscalp.version import __version__
-from subscalp.wording import NOTICE
 
 _DOTS_PER_INCH = 600
 _MM = _DOTS_PER_INCH / 25.4

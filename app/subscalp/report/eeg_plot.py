@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from subscalp.events.event import Event
-from subscalp.events.statistics import Summary
-from subscalp.recordings.filters import Filters, read_filtered_many
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import Event
+from subscalp.core.wording import duration_text
 from subscalp.recordings.montages import detection_channels, subscalp_pair
 from subscalp.recordings.study import Piece, Study
+from subscalp.recordings.time_text import time_text
 from subscalp.report.canvas import CENTRE, RIGHT, Canvas, round_step
-from subscalp.wording import duration_text, time_text
+from subscalp.signals.filters import Filters, read_filtered_many
 
 STRIP_S = 20.0
 LEAD_IN_S = 5.0

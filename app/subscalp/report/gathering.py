@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from subscalp.analysis.agreement import compare_reviewers
+from subscalp.analysis.diary import TOLERANCE_S, Finding, compare_diary
+from subscalp.analysis.spot_check import Sample
+from subscalp.analysis.summary import Summary, summarise
+from subscalp.core.event import Event
+from subscalp.core.intervals import Spans, as_spans, parted, spans_of
+from subscalp.core.wording import counted
 from subscalp.detection.runs import Run
-from subscalp.events.event import Event
-from subscalp.events.intervals import Spans, as_spans, parted, spans_of
-from subscalp.events.statistics import Summary, summarise
 from subscalp.recordings.study import Annotation
-from subscalp.recordings.trends import Trends
-from subscalp.report.findings import share
-from subscalp.review.agreement import compare_reviewers
-from subscalp.review.diary import TOLERANCE_S, Finding, compare_diary
+from subscalp.report.summary_text import share
 from subscalp.review.review import Review
-from subscalp.review.spot_check import Sample
-from subscalp.wording import counted
+from subscalp.signals.trends import Trends
 
 
 def gather(review: Review, events: Sequence[Event], trends: Trends | None = None) -> Summary:

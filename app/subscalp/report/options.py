@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from subscalp.errors import SubscalpError
-from subscalp.events.intervals import DAY_S
-from subscalp.events.statistics import Comparison, Summary
+from subscalp.analysis.summary import Comparison, Summary
+from subscalp.core.errors import SubscalpError
+from subscalp.core.intervals import DAY_S
 from subscalp.recordings.study import Study
-from subscalp.report.findings import MINUTE_PATTERN
-from subscalp.wording import time_text
+from subscalp.recordings.time_text import time_text
+from subscalp.report.summary_text import MINUTE_PATTERN
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from subscalp.colours import Theme
-from subscalp.events.event import Verdict
-from subscalp.events.intervals import DAY_S, HOUR_S
-from subscalp.events.rhythms import Circadian, NotTested
-from subscalp.events.statistics import Comparison, Summary
+from subscalp.analysis.rhythms import Circadian, NotTested
+from subscalp.analysis.summary import Comparison, Summary
+from subscalp.core.event import Verdict
+from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, Key, Mark, drawing, round_step
-from subscalp.report.findings import short_duration
+from subscalp.report.colours import Theme
+from subscalp.report.summary_text import short_duration
 
 DURATION_BINS = {
     "< 10 s": 10,

@@ -7,21 +7,22 @@ from itertools import groupby
 
 from PySide6.QtCore import QRectF
 
-from subscalp.errors import RecordingError
-from subscalp.events.intervals import HOUR_S
-from subscalp.events.rhythms import Clusters, Cycles
-from subscalp.events.statistics import Comparison, Summary
-from subscalp.report import findings, plots
+from subscalp.analysis.rhythms import Clusters, Cycles
+from subscalp.analysis.summary import Comparison, Summary
+from subscalp.core.errors import RecordingError
+from subscalp.core.intervals import HOUR_S
+from subscalp.core.wording import counted, duration_text
+from subscalp.recordings.time_text import time_text
+from subscalp.report import plots, summary_text
 from subscalp.report.appendix import Appendix
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import LEFT, RIGHT
 from subscalp.report.eeg_plot import choose_examples, draw_example, read_example
-from subscalp.report.findings import SECOND_PATTERN, Row
 from subscalp.report.flow import NAMED, Column, Flow
 from subscalp.report.gathering import Provenance
 from subscalp.report.options import ReportOptions
+from subscalp.report.summary_text import SECOND_PATTERN, Row
 from subscalp.report.times import ReportTimes
-from subscalp.wording import counted, duration_text, time_text
 
 TITLE = "Seizure report"
 MOST_CLUSTERS = 20
@@ -81,7 +82,7 @@ class Sections:
         flow, canvas = self.flow, self.flow.canvas
         em, theme = canvas.em, canvas.theme
         flow.space(0.6)
-        rect, tiles = flow.take(4.9), findings.tiles(self.summary)
+        rect, tiles = flow.take(4.9), summary_text.tiles(self.summary)
         pitch = (rect.width() + 0.6 * em) / len(tiles)
         for index, tile in enumerate(tiles):
             x = rect.left() + index * pitch
@@ -90,7 +91,7 @@ class Sections:
             flow.add(canvas.text, x, rect.top() + 0.9 * em, tile.label, LEFT, theme.text, 1.0)
             flow.add(canvas.text, x, rect.top() + 2.45 * em, tile.value, LEFT, theme.accepted, 2.1, True)
             flow.add(canvas.text, x, rect.top() + 4.0 * em, canvas.elide(tile.detail, pitch - 1.4 * em))
-        cautions = findings.cautions(self.summary)
+        cautions = summary_text.cautions(self.summary)
         if self.provenance.mixed_versions:
             cautions.append(
                 "Parts of the EEG were analysed by different detectors, which can change the count."
@@ -102,14 +103,17 @@ class Sections:
 
     def _findings(self) -> None:
         summary, provenance = self.summary, self.provenance
-        rows = [("Seizures", findings.count_text(summary)), ("Duration", findings.durations_text(summary))]
+        rows = [
+            ("Seizures", summary_text.count_text(summary)),
+            ("Duration", summary_text.durations_text(summary)),
+        ]
         if self.comparison:
-            rows.append(("Comparison", f"{self._change}: {findings.comparison_text(self.comparison)}"))
+            rows.append(("Comparison", f"{self._change}: {summary_text.comparison_text(self.comparison)}"))
         if summary.seizures:
             rows += [
-                ("Time of day", findings.circadian_text(summary)),
-                ("Cycles", findings.cycles_text(summary)),
-                ("Clusters", findings.clusters_text(summary)),
+                ("Time of day", summary_text.circadian_text(summary)),
+                ("Cycles", summary_text.cycles_text(summary)),
+                ("Clusters", summary_text.clusters_text(summary)),
             ]
         rows += [("Patient's reports", provenance.diary), ("Spot check", provenance.spot_check)]
         rows += [("Agreement", provenance.agreement), ("Reviewer's note", self.options.note.strip())]
@@ -119,7 +123,7 @@ class Sections:
     @property
     def _change(self) -> str:
         label = self.options.label.strip() or "Change"
-        return f"{label}, {findings.moment(self.summary.study, self.options.change_s or 0.0)}".replace(
+        return f"{label}, {summary_text.moment(self.summary.study, self.options.change_s or 0.0)}".replace(
             " at 00:00", ""
         )
 
@@ -137,8 +141,8 @@ class Sections:
         flow.heading("Wear time, analysis and review", 9)
         flow.side_by_side(
             8.5,
-            table("EEG", "Time", findings.coverage_rows(self.summary), (0.0, 0.5)),
-            table("Possible seizures", "Events", findings.verdict_rows(self.summary), (0.55, 1.0)),
+            table("EEG", "Time", summary_text.coverage_rows(self.summary), (0.0, 0.5)),
+            table("Possible seizures", "Events", summary_text.verdict_rows(self.summary), (0.55, 1.0)),
         )
 
     def _plot(self, draw: Callable[..., object], rect: QRectF, *more: object, **options: object) -> None:
@@ -161,9 +165,9 @@ class Sections:
         )
         flow.table(
             (Column("", 2), Column("Before", 1.2, RIGHT), Column("After", 1.2, RIGHT)),
-            findings.comparison_rows(comparison),
+            summary_text.comparison_rows(comparison),
         )
-        flow.table((Column("", 3, bold=True), Column("", 1, RIGHT)), findings.ratio_rows(comparison))
+        flow.table((Column("", 3, bold=True), Column("", 1, RIGHT)), summary_text.ratio_rows(comparison))
 
     def _calendar(self) -> None:
         flow, calendar = self.flow, self.summary.calendar
@@ -210,7 +214,7 @@ class Sections:
             flow.space(0.6)
 
     def _durations_and_types(self) -> None:
-        flow, rows = self.flow, findings.type_rows(self.summary)
+        flow, rows = self.flow, summary_text.type_rows(self.summary)
         if not rows:
             return
         if len(rows) > MOST_TYPES:
@@ -230,15 +234,15 @@ class Sections:
         flow, summary = self.flow, self.summary
         if summary.seizures and summary.calendar.first_day and summary.stop_s - summary.start_s >= 2 * HOUR_S:
             flow.heading("Time of day", 16.5)
-            flow.paragraph(findings.circadian_text(summary))
+            flow.paragraph(summary_text.circadian_text(summary))
             self._plot(plots.draw_hours, flow.take(14))
         if isinstance(summary.cycles, Cycles):
             flow.heading("Multi-day cycles", 11.5)
-            flow.paragraph(findings.cycles_text(summary))
+            flow.paragraph(summary_text.cycles_text(summary))
             self._plot(plots.draw_cycles, flow.take(9))
         if isinstance(test := summary.clusters, Clusters) and test.clusters:
             flow.heading("Clusters", 7)
-            flow.paragraph(findings.clusters_text(summary))
+            flow.paragraph(summary_text.clusters_text(summary))
             largest = sorted(test.clusters, key=lambda cluster: -cluster.seizures)[:MOST_CLUSTERS]
             rows = [
                 (
@@ -270,7 +274,7 @@ class Sections:
             facts = [
                 self._times.text(seizure.onset_s),
                 duration_text(seizure.duration_s) if seizure.duration_s else "unknown duration",
-                findings.type_text(seizure.kind).lower(),
+                summary_text.type_text(seizure.kind).lower(),
             ]
             flow.paragraph(f"Seizure {index + 1}{f' ({why})' if why else ''}: {', '.join(facts)}", bold=True)
             if example:

@@ -1,8 +1,8 @@
 """Times in the report, which carry their offset from UTC where the clocks changed within its period."""
 
-from subscalp.events.statistics import Summary
-from subscalp.report.findings import SECOND_PATTERN
-from subscalp.wording import offset_text, time_text
+from subscalp.analysis.summary import Summary
+from subscalp.recordings.time_text import offset_text, time_text
+from subscalp.report.summary_text import SECOND_PATTERN
 
 
 class ReportTimes:

@@ -1,1 +1,1 @@
-"""The store, verdicts, undo and the queue."""
+"""Verdicts, undo, the queue, and the job that runs a detector over a study."""

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from subscalp.events.event import Event, Verdict
-from subscalp.review.items import Items
+from subscalp.core.event import Event, Verdict
+from subscalp.review.listed_events import Items
 from subscalp.review.review import Review
 
 

@@ -13,17 +13,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from subscalp.core.errors import StoreError
+from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.intervals import as_spans, merged
+from subscalp.core.wording import counted
 from subscalp.detection.runs import AnalysedPart, Run
-from subscalp.errors import StoreError
-from subscalp.events.event import Event, Origin, Verdict
-from subscalp.events.intervals import as_spans, merged
 from subscalp.recordings.study import Anchor, Study
-from subscalp.review.items import Items
-from subscalp.review.ledger import Entry
-from subscalp.review.reconcile import ImportOutcome, take_in
-from subscalp.review.steps import Steps, check_times, opinion_of
-from subscalp.review.store import Store
-from subscalp.wording import counted
+from subscalp.review.import_matching import ImportOutcome, take_in
+from subscalp.review.listed_events import Items
+from subscalp.review.store.ledger import Entry
+from subscalp.review.store.store import Store
+from subscalp.review.undo import Steps, check_times, opinion_of
 
 Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""

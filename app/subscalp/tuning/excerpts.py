@@ -8,12 +8,12 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from subscalp.core.intervals import Spans, overlapping, parted, spans_of, total_s
 from subscalp.detection.plugin import Analysis, DetectorInfo
-from subscalp.detection.signal import read_signal, sample_count
-from subscalp.events.intervals import Spans, overlapping, parted, spans_of, total_s
-from subscalp.recordings import simulated_eeg
 from subscalp.recordings.study import Study
-from subscalp.tuning.labels import Lesson
+from subscalp.signals.resampling import read_signal, sample_count
+from subscalp.simulation import waveforms
+from subscalp.tuning.labelled_spans import Lesson
 from subscalp.tuning.plugin import Example, Label
 
 _MOST_CONTEXT_S = 120.0
@@ -87,8 +87,8 @@ def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
     for index, speed in enumerate(np.geomspace(0.6, 1.7, _PROBES)):
         carrier = background[index * len(background) // _PROBES]
         signal = repeated(carrier, rate_hz, 2 * lead + length)
-        wave = simulated_eeg.seizure(rng, _PROBE_S * speed)
-        wave = soxr.resample(wave.T, simulated_eeg.RATE_HZ * speed, rate_hz).T[: len(signal), :length]
+        wave = waveforms.seizure(rng, _PROBE_S * speed)
+        wave = soxr.resample(wave.T, waveforms.RATE_HZ * speed, rate_hz).T[: len(signal), :length]
         signal[: len(wave), lead : lead + length] += rng.uniform(0.7, 1.5) * wave
         example = replace(
             carrier, signal=signal, onset_s=_PROBE_LEAD_S, duration_s=_PROBE_S, label=Label.SEIZURE

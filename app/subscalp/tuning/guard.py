@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from subscalp.core.wording import counted, duration_text
 from subscalp.tuning.excerpts import Reading
-from subscalp.tuning.labels import Lesson
+from subscalp.tuning.labelled_spans import Lesson
 from subscalp.tuning.plugin import Label
-from subscalp.wording import counted, duration_text
 
 _SCANT_BACKGROUND_S = 300.0
 _NEAR_CERTAIN = 0.9

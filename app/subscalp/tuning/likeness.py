@@ -7,10 +7,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events.intervals import Timed
+from subscalp.core.intervals import Timed
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Study
-from subscalp.tuning.frames import FRAME_S, VALUES, Vectors, frame_size, frame_values, squared_distances
+from subscalp.tuning.frame_features import (
+    FRAME_S,
+    VALUES,
+    Vectors,
+    frame_size,
+    frame_values,
+    squared_distances,
+)
 
 HOP_S = 1.0
 _SHORTEST_S = 4.0

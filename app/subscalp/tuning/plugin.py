@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import describe
 from subscalp.detection.plugin import Analysis, Detector
-from subscalp.errors import DetectorError
 
 GROUP = "subscalp.tuners"
 

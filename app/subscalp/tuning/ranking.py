@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from subscalp.events.event import Event, Verdict
+from subscalp.core.event import Event, Verdict
 from subscalp.recordings.study import Study
 from subscalp.tuning.likeness import describe, similarity
 

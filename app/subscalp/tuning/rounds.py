@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
+from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.detection.discovery import describe, load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner
-from subscalp.errors import DetectorError, SubscalpError
 from subscalp.review.review import Review
-from subscalp.tuning import labels
+from subscalp.tuning import labelled_spans
 from subscalp.tuning.excerpts import Excerpt, Reading, probes, read_excerpt
 from subscalp.tuning.guard import Evidence, Trial, judge
-from subscalp.tuning.labels import Lesson
+from subscalp.tuning.labelled_spans import Lesson
 from subscalp.tuning.plugin import Label, Recalibration, tuner_for
 from subscalp.tuning.recalibration import recalibration_from
 from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
@@ -77,7 +77,7 @@ class _Round:
         self._known = {used.key for used in learnt}
         # A blind reviewer must not be shown what the others have decided.
         self._events = review.events() if review.blind else review.consensus()
-        self._possible = labels.possible_seizures(self._events)
+        self._possible = labelled_spans.possible_seizures(self._events)
         self._before: dict[Excerpt, Reading] = {}
 
     def run(self) -> Version:
@@ -109,14 +109,19 @@ class _Round:
     def _gather(self) -> None:
         """Read each lesson, and what the model in use makes of it."""
         study, count = self._review.study, len(self._channels)
-        lessons = labels.affordable(labels.verdict_lessons(study, self._events), self._known, count)
+        lessons = labelled_spans.affordable(
+            labelled_spans.verdict_lessons(study, self._events), self._known, count
+        )
         self._check_enough([lesson for lesson in lessons if lesson.key not in self._known])
         weak = _NEAR_MISS_SHARE * self._threshold
         near_misses = self._review.detections(self._detector.name, weak)
-        background = labels.background_lessons(study, self._events + near_misses, lessons, count)
+        background = labelled_spans.background_lessons(study, self._events + near_misses, lessons, count)
         if sum(lesson.duration_s for lesson in background) < _ENOUGH_BACKGROUND_S:
             # So little EEG may be all near misses. Without them, nothing would hold false detections down.
-            weak, background = self._threshold, labels.background_lessons(study, self._events, lessons, count)
+            weak, background = (
+                self._threshold,
+                labelled_spans.background_lessons(study, self._events, lessons, count),
+            )
         lessons += background
         for index, lesson in enumerate(lessons):
             self._progress(0.55 * index / len(lessons))

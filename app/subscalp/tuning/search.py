@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subscalp.errors import RecordingError
-from subscalp.events.event import Event
+from subscalp.core.errors import RecordingError
+from subscalp.core.event import Event
 from subscalp.recordings.study import Study
 from subscalp.tuning.likeness import HOP_S, describe, likeness_along, window_of
 

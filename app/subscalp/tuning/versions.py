@@ -14,10 +14,10 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import DEFAULT_ALIAS, default_name, detector_names, load_detector
 from subscalp.detection.plugin import Detector
-from subscalp.errors import DetectorError
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review
 from subscalp.tuning.guard import Figures, Judgement

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from subscalp.events.event import Event, Verdict
+from subscalp.core.event import Event, Verdict
 from subscalp.gui.panels.event_spectrogram import few_derivations
 from tests.detection.fakes import propose
 from tests.recordings.builders import noise, write_edf

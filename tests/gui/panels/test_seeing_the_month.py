@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from subscalp.gui import theme
-from subscalp.recordings.spectra import FREQUENCIES_HZ
+from subscalp.signals.spectra import FREQUENCIES_HZ
 from tests.recordings.builders import noise, write_edf
 
 DAY_S = 86_400

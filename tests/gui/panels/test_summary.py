@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from subscalp.events.event import Verdict
+from subscalp.core.event import Verdict
 from subscalp.gui.dialogs.save_report import ReportDialog
 
 DAY_S = 86_400

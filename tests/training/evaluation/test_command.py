@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from subscalp.cli.main import main
+from subscalp.core.event import Event
 from subscalp.detection import discovery
-from subscalp.events.event import Event
-from subscalp.events.szcore import write_szcore
+from subscalp.lists.formats.szcore import write_szcore
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp_detectors.base import NetworkDetector

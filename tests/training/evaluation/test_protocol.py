@@ -4,11 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from subscalp.events.event import Event
+from subscalp.core.event import Event
+from subscalp_training.corpus import Case
 from subscalp_training.evaluation.plots import draw_plots
 from subscalp_training.evaluation.protocol import evaluate_runs, labelled_candidates
 from subscalp_training.evaluation.results import Result, plain
-from subscalp_training.evaluation.runs import Case, Run, Steps
+from subscalp_training.evaluation.runs import Run, Steps
 from subscalp_training.evaluation.segments import labelled_windows
 from subscalp_training.evaluation.table import describe
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from subscalp.cli.options import DeviceOption, JsonOption, StoreOption, channel_names
-from subscalp.errors import SubscalpError
+from subscalp.core.errors import SubscalpError
 
 REVIEWED_NOTE = "The reference is the review: a seizure that nobody noticed is in none of these figures."
 SIMULATED_NOTE = "SIMULATED EEG: these figures say nothing about accuracy on patients."

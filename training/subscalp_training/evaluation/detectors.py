@@ -7,13 +7,14 @@ from pathlib import Path
 
 import torch
 
+from subscalp.core.errors import DetectorError
+from subscalp.core.intervals import total_s
 from subscalp.detection.plugin import Detector
-from subscalp.errors import DetectorError
-from subscalp.events.intervals import total_s
 from subscalp_detectors.base import NetworkDetector
+from subscalp_training.corpus import Case
 from subscalp_training.evaluation.protocol import evaluate_runs
 from subscalp_training.evaluation.results import Result, Speed
-from subscalp_training.evaluation.runs import Case, Run, run_case
+from subscalp_training.evaluation.runs import Run, run_case
 from subscalp_training.progress import counted
 
 SPEED_DAYS = 0.5
@@ -76,7 +77,7 @@ def evaluate_detector(
 
 def measure_speed(detector: Detector) -> Speed:
     """The whole model on two-channel recorder files, which one member on short clips would not show."""
-    from subscalp.recordings.simulator import simulate_study
+    from subscalp.simulation.simulator import simulate_study
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "study"

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from subscalp.cli.console import warn
-from subscalp.errors import EventListError, SubscalpError
-from subscalp.events.event import Event, Verdict
-from subscalp.events.importing import read_events
-from subscalp.events.intervals import as_spans, spans_of
-from subscalp.events.reading import read_listing, read_seizures
+from subscalp.core.errors import EventListError, SubscalpError
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import as_spans, spans_of
+from subscalp.lists.format_detection import read_listing, read_seizures
+from subscalp.lists.importing import read_events
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
-from subscalp.review.backups import STORE_NAME
-from subscalp.review.location import review_folder
 from subscalp.review.review import Review
-from subscalp_training.corpus import read_corpus
-from subscalp_training.evaluation.runs import Case, Run
+from subscalp.review.store.backups import STORE_NAME
+from subscalp.review.store.location import review_folder
+from subscalp_training.corpus import Case, read_corpus
+from subscalp_training.evaluation.runs import Run
 
 
 def corpus_cases(folder: Path, sets: Sequence[str] = ()) -> list[Case]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subscalp.events.scoring import Score, ratio
+from subscalp.analysis.scoring import Score, ratio
 
 CONFIDENCE_BINS = 5  # Ágústsson 2023, section 2.5.2
 PROBABILITY_BINS = 10

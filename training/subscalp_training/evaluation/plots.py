@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, ScalarFormatter
 
-from subscalp.atomic import replacing
+from subscalp.core.atomic import replacing
 from subscalp_training.evaluation.metrics import fit_growth
 from subscalp_training.evaluation.results import Result
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events.intervals import Spans, merged, overlapping, spans_of, total_s
-from subscalp.events.scoring import MERGE_GAP_S
+from subscalp.analysis.scoring import MERGE_GAP_S
+from subscalp.core.intervals import Spans, merged, overlapping, spans_of, total_s
 from subscalp_training.evaluation.runs import Run, confidences
 
 _APART_S = 1000.0

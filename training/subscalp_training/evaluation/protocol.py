@@ -6,14 +6,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events import scoring
-from subscalp.events.intervals import DAY_S, Spans
-from subscalp.events.rates import poisson_interval
-from subscalp.events.scoring import Score
+from subscalp.analysis import scoring
+from subscalp.analysis.rates import poisson_interval
+from subscalp.analysis.scoring import Score
+from subscalp.core.intervals import DAY_S, Spans
+from subscalp_training.corpus import Case
 from subscalp_training.evaluation.metrics import Estimate, calibration, correlation, mean_over_people
 from subscalp_training.evaluation.pool import Pool
 from subscalp_training.evaluation.results import Evaluation, Hartmann, Mistake, Point, SetResult, Timing
-from subscalp_training.evaluation.runs import Case, Run
+from subscalp_training.evaluation.runs import Run
 from subscalp_training.evaluation.segments import score_segments
 
 LEAD_IN_S = 5.0  # a clip that starts at the onset cannot show an early detection

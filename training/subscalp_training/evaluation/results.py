@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
-from subscalp.events.scoring import Score
+from subscalp.analysis.scoring import Score
 from subscalp_training.evaluation.metrics import Calibration, Estimate
 from subscalp_training.evaluation.segments import Segments
 

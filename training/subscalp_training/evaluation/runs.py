@@ -1,31 +1,19 @@
-"""One labelled recording, and what a detector or an event list says about it."""
+"""What a detector or an event list says about one labelled recording."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.core.event import Event
+from subscalp.core.intervals import Spans, spans_of
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import analyse_study
-from subscalp.events.event import Event
-from subscalp.events.intervals import Spans, spans_of
 from subscalp.recordings.opening import open_study
+from subscalp_training.corpus import Case
 
 PROBABILITY_TRACE = "probability"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Case:
-    """A recording, or a study's folder, with its true seizures."""
-
-    path: Path
-    person: str
-    seizures: tuple[Event, ...]
-    dataset: str = ""
-    fold: int | None = None
-    channels: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

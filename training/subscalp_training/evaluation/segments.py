@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.events.intervals import POINT_S, Spans, merged, overlapping, parted, spans_of
+from subscalp.core.intervals import POINT_S, Spans, merged, overlapping, parted, spans_of
 from subscalp_training.evaluation.metrics import (
     Calibration,
     Discrimination,

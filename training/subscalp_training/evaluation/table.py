@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from subscalp.events.scoring import Score
+from subscalp.analysis.scoring import Score
 from subscalp_training.evaluation.metrics import Estimate
 from subscalp_training.evaluation.results import Evaluation, Result
 from subscalp_training.evaluation.segments import WINDOW_S, Segments

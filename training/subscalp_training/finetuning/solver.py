@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.tuning.frames import Vectors
+from subscalp.tuning.frame_features import Vectors
 from subscalp_detectors.adapter import Adapter, kernels
 
 _KERNELS = 192

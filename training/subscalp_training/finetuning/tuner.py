@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit
 
+from subscalp.core.intervals import overlapping, spans_of
 from subscalp.detection.plugin import Analysis, Detector
-from subscalp.events.intervals import overlapping, spans_of
-from subscalp.tuning.frames import Vectors
-from subscalp.tuning.labels import spread
+from subscalp.tuning.frame_features import Vectors
+from subscalp.tuning.labelled_spans import spread
 from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
 from subscalp_detectors.adapter import Adapter, spectra
 from subscalp_detectors.base import Encoding, NetworkDetector

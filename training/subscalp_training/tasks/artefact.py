@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from subscalp.events.intervals import overlapping, spans_of
-from subscalp.events.scoring import Score, matching
+from subscalp.analysis.scoring import Score, matching
+from subscalp.core.intervals import overlapping, spans_of
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.eventnet import EventNetArtefactDetector
 from subscalp_training.cache import Clip, load_clips
 from subscalp_training.calibration import fit_scaling
+from subscalp_training.corpus import Case
 from subscalp_training.errors import TrainingError
-from subscalp_training.evaluation.runs import Case
 from subscalp_training.muscle_scenes import MuscleScenes
 from subscalp_training.sampling import Sampler
 from subscalp_training.tasks.eventnet import EventNetTask

@@ -16,8 +16,8 @@ from subscalp_detectors.blocks import Network
 from subscalp_training.augmentation import Batch, Batches
 from subscalp_training.cache import Clip
 from subscalp_training.calibration import calibrated
+from subscalp_training.corpus import Case
 from subscalp_training.errors import TrainingError
-from subscalp_training.evaluation.runs import Case
 from subscalp_training.noise import read_noise
 from subscalp_training.recipe import Recipe, section
 from subscalp_training.sampling import Sampler

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from subscalp.recordings.artefacts import reduce_artefacts
+from subscalp.signals.artefact_reduction import reduce_artefacts
 from subscalp_detectors.blocks import Network
 from subscalp_detectors.onset import OnsetDetector
 from subscalp_detectors.onset_network import CLASSIFIER, ICTAL, ONSET, STEP, OnsetNetwork

@@ -1,1 +1,1 @@
-"""Dialogs that take more than one file."""
+"""One dialog a file."""

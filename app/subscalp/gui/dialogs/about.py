@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
+from subscalp.core.wording import NOTICE
+from subscalp.gui.app_icon import application_icon
 from subscalp.gui.crash_log import log_path
 from subscalp.gui.dialogs.form import FormDialog
-from subscalp.gui.identity import application_icon
 from subscalp.gui.prompts import present
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.version import __version__
-from subscalp.wording import NOTICE
 
 
 def show_about(window: QWidget) -> None:

@@ -7,7 +7,7 @@ from subscalp.gui import theme
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
 from subscalp.gui.viewer.page_frame import calibration_key, px_per_mm
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
 
 _BAR_PX = 400

@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from subscalp.core.errors import SubscalpError
 from subscalp.detection.discovery import detector_names, read_manifest
-from subscalp.errors import SubscalpError
 from subscalp.gui import prompts, torch_libraries
 from subscalp.gui.detection import Choice
 from subscalp.gui.dialogs.form import FormDialog
-from subscalp.gui.widgets import button, label, path_list, tooltip
+from subscalp.gui.widgets.basic import button, label, path_list, tooltip
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.montages import TRIPLETS, detection_channels, triplets_for
 from subscalp.review.review import Review

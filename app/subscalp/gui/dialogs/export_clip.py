@@ -2,13 +2,14 @@
 
 from PySide6.QtWidgets import QSpinBox
 
-from subscalp.events.clip import export_clip
-from subscalp.events.event import Event
+from subscalp.core.event import Event
+from subscalp.core.wording import duration_text
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
-from subscalp.wording import duration_text, time_text
+from subscalp.lists.clip import export_clip
+from subscalp.recordings.time_text import time_text
 
 
 class ClipDialog(FormDialog):

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
-from subscalp.events.event import Verdict
-from subscalp.events.exporting import FORMATS, Exported, export_review
-from subscalp.events.statement import statement_of
+from subscalp.core.event import Verdict
+from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
-from subscalp.wording import counted
+from subscalp.lists.export_statement import statement_of
+from subscalp.lists.exporting import FORMATS, Exported, export_review
 
 
 class ExportDialog(FormDialog):

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QDoubleSpinBox
 
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
-from subscalp.wording import time_text
+from subscalp.recordings.time_text import time_text
 
 
 class GoToDialog(FormDialog):

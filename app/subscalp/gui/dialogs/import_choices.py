@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from subscalp.events.columns import ROLES
-from subscalp.events.event import Verdict
-from subscalp.events.listing import STUDY_START, ImportOptions, Question, TableLayout
-from subscalp.events.origins import label_of
-from subscalp.events.text import CODE_PAGES
-from subscalp.gui.widgets import label, tight
+from subscalp.core.event import Verdict
+from subscalp.gui.widgets.basic import label, tight
+from subscalp.lists.parsed_list import STUDY_START, ImportOptions, Question, TableLayout
+from subscalp.lists.parsing.columns import ROLES
+from subscalp.lists.parsing.encoding import CODE_PAGES
+from subscalp.lists.time_references import label_of
 from subscalp.recordings.study import Study
 
 _MOST_LABELS = 200

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -19,37 +19,36 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from subscalp.errors import SubscalpError
-from subscalp.events.event import Event, Verdict
-from subscalp.events.importing import Imported, contents_text, outcome_text, read_events
-from subscalp.events.listing import ImportOptions, Question, Unreadable
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import Event, Verdict
+from subscalp.core.wording import counted
 from subscalp.gui.dialogs.import_choices import ImportChoices, QuestionBox
 from subscalp.gui.dialogs.import_preview import ImportPreview
 from subscalp.gui.prompts import choose_file, present
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.workspace import Workspace
+from subscalp.lists.importing import Imported, contents_text, read_events
+from subscalp.lists.parsed_list import ImportOptions, Question, Unreadable
 from subscalp.recordings.study import Study
-from subscalp.wording import counted
-
-if TYPE_CHECKING:
-    from subscalp.gui.workspace import Workspace
+from subscalp.review.import_matching import outcome_text
 
 _KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.edf *.bdf);;All files (*)"
 # These have a control at the side, which keeps the answer; their question goes once it is answered.
 _AT_THE_SIDE = ("columns", "relative_to", "encoding")
 
 
-def show_import(workspace: "Workspace") -> None:
+def show_import(workspace: Workspace) -> None:
     if path := choose_file(workspace, workspace.session.settings, "Import events", _KINDS):
         import_file(workspace, path)
 
 
-def show_own_annotations(workspace: "Workspace") -> None:
+def show_own_annotations(workspace: Workspace) -> None:
     import_file(workspace, workspace.session.study.path)
 
 
-def import_file(workspace: "Workspace", path: Path) -> None:
+def import_file(workspace: Workspace, path: Path) -> None:
     present(ImportDialog(workspace.session, path, workspace))
 
 

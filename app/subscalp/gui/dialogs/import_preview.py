@@ -6,12 +6,13 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from subscalp.colours import VERDICT_SYMBOLS
-from subscalp.events.event import Event
-from subscalp.events.records import is_outside
+from subscalp.core.event import Event
+from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui import theme
+from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
-from subscalp.wording import duration_text, kind_text, time_text
+from subscalp.recordings.time_text import time_text
+from subscalp.report.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 _HEADINGS = ("Start", "Duration", "Type", "Verdict", "EEG", "Comment")

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from subscalp.gui.actions import key_groups
+from subscalp.gui.action_table import key_groups
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
 

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QDialogButtonBox, QHBoxLayout, QWidget
 
-from subscalp.events.event import ARTEFACT, Verdict
+from subscalp.core.event import ARTEFACT, Verdict
+from subscalp.core.wording import kind_text
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
 from subscalp.review.queue import Selection
-from subscalp.wording import kind_text
 
 
 def _choice(everything: str, choices: dict[str, str], chosen: frozenset[str]) -> QComboBox:

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
-from subscalp.gui.widgets import label
+from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
 
 

@@ -5,19 +5,19 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QWidget
 
+from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
-from subscalp.gui.panels.summary_choices import counted_events
-from subscalp.gui.panels.trend_pass import start_trends, trends_task
 from subscalp.gui.session import Session
-from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import label
-from subscalp.gui.window import WRITING_REPORT
+from subscalp.gui.tasks import WRITING_REPORT, Task
+from subscalp.gui.trend_pass import start_trends, trends_task
+from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.summary_choices import counted_events
+from subscalp.recordings.time_text import time_text
 from subscalp.report.document import write_report
-from subscalp.report.findings import MINUTE_PATTERN
 from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
-from subscalp.wording import counted, time_text
+from subscalp.report.summary_text import MINUTE_PATTERN
 
 
 class ReportDialog(FormDialog):

@@ -6,11 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QTreeWidget, QTreeWidgetItem
 
+from subscalp.core.wording import counted, duration_text
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
-from subscalp.gui.widgets import ElidedLabel, label, tooltip
+from subscalp.gui.widgets.basic import ElidedLabel, label, tooltip
 from subscalp.gui.workspace import Workspace
-from subscalp.wording import counted, duration_text, time_text
+from subscalp.recordings.time_text import time_text
 
 
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:

@@ -16,17 +16,17 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
-from subscalp.events.event import BUTTON, DIARY, Event, Verdict
-from subscalp.events.intervals import as_spans, parted, total_s
-from subscalp.events.statistics import Summary
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import BUTTON, DIARY, Event, Verdict
+from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
-from subscalp.gui.panels.common import Canvas, LivePanel, Worker, recorded_notes
-from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import ElidedLabel, label, tight
+from subscalp.gui.trend_pass import start_trends
+from subscalp.gui.widgets.basic import ElidedLabel, label, tight
+from subscalp.gui.widgets.panel_parts import Canvas, LivePanel, Worker, recorded_notes
 from subscalp.report.calendar_plot import CalendarFrame, draw_calendar
 from subscalp.report.gathering import gather, with_presses
-from subscalp.wording import counted, duration_text
 
 _MARGIN = 14
 _SNAP_PX = 7

@@ -2,14 +2,15 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.events.event import BUTTON, Event
-from subscalp.gui.panels.common import LivePanel, Worker, choice, recorded_notes
-from subscalp.gui.panels.tables import Cell, RowTable
+from subscalp.analysis.diary import TOLERANCE_S, DiaryComparison, Finding, compare_diary
+from subscalp.core.event import BUTTON, Event
+from subscalp.core.wording import counted
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import EmptyState, label, tight
+from subscalp.gui.widgets.basic import EmptyState, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice, recorded_notes
+from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.study import Study
-from subscalp.review.diary import TOLERANCE_S, DiaryComparison, Finding, compare_diary
-from subscalp.wording import counted, time_text
+from subscalp.recordings.time_text import time_text
 
 _TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
 _COLOURS = {Finding.CONFIRMED: "accepted", Finding.UNDECIDED: "warning", Finding.NO_SEIZURE: "text"}

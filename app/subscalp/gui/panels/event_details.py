@@ -17,12 +17,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from subscalp.events.event import SEIZURE_TYPES, Event, Origin, Verdict
+from subscalp.core.event import SEIZURE_TYPES, Event, Origin, Verdict
+from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import EmptyState, combo_box, label, menu_text, without_wheel
+from subscalp.gui.widgets.basic import EmptyState, combo_box, label, menu_text, without_wheel
 from subscalp.recordings.study import Anchor
-from subscalp.review.ledger import Entry
-from subscalp.wording import confidence_text, duration_text, kind_text, time_text
+from subscalp.recordings.time_text import time_text
+from subscalp.review.store.ledger import Entry
 
 REJECTION_REASONS = (
     "Chewing",

@@ -5,16 +5,16 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from subscalp.events.event import Event
+from subscalp.core.event import Event
 from subscalp.gui import theme
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import LivePanel, Worker, choice
 from subscalp.gui.panels.time_plot import Spectrogram, TimePlot, colour_range
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.gui.widgets import label, tight
+from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice
 from subscalp.recordings.montages import Derivation, detection_channels
-from subscalp.recordings.spectra import spectrogram
+from subscalp.signals.spectra import spectrogram
 
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
 _MOST_ROWS = 3

@@ -6,22 +6,22 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.errors import SubscalpError
-from subscalp.events.event import Verdict
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import Verdict
+from subscalp.core.wording import counted
 from subscalp.gui.detection import Choice, Detection
-from subscalp.gui.panels.common import LivePanel, Worker
-from subscalp.gui.panels.comparison import Comparison
-from subscalp.gui.panels.tables import Cell, RowTable
+from subscalp.gui.panels.round_comparison import Comparison
 from subscalp.gui.session import Session
 from subscalp.gui.suggestions import suggestions
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import EmptyState, button, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.review.review import Review
-from subscalp.tuning.comparison import labels_text, version_name
 from subscalp.tuning.ranking import Aim
+from subscalp.tuning.round_text import labels_text, version_name
 from subscalp.tuning.rounds import TooFewLabels, channels_in_use, run_round
 from subscalp.tuning.versions import SHIPPED, Version, Versions, current_detector, load_for_patient
-from subscalp.wording import counted
 
 _INTRODUCTION = (
     "A patient's false detections repeat, and so do their seizures. Fine-tuning learns them from verdicts.\n"

@@ -7,19 +7,20 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject,
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.events.event import Event, Verdict
-from subscalp.gui.overlaps import accept_with_care
-from subscalp.gui.panels.common import LivePanel, Worker, bar, choice
+from subscalp.core.event import Event, Verdict
+from subscalp.core.wording import counted
+from subscalp.gui.double_counting import accept_with_care
 from subscalp.gui.panels.event_details import REJECTION_REASONS
 from subscalp.gui.panels.event_spectrogram import few_derivations
 from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Look, Tiles
 from subscalp.gui.prompts import ask
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
 from subscalp.recordings.montages import detection_channels
+from subscalp.recordings.time_text import time_text
 from subscalp.tuning.likeness import likeness_to
-from subscalp.wording import counted, time_text
 
 _SHOWN = {
     "Unreviewed": "unreviewed",

@@ -9,17 +9,18 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from subscalp.colours import VERDICT_SYMBOLS
-from subscalp.events.event import Event
+from subscalp.core.event import Event
+from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import Display, Page
-from subscalp.gui.panels.common import LivePanel, Worker
 from subscalp.gui.panels.event_spectrogram import few_derivations
-from subscalp.gui.panels.tables import Index
 from subscalp.gui.viewer.page_data import MICROVOLTS, Row, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.wording import confidence_text, duration_text, time_text
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.row_table import Index
+from subscalp.recordings.time_text import time_text
+from subscalp.report.colours import VERDICT_SYMBOLS
 
 _LEAD_SHARE = 0.15
 ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)

@@ -4,15 +4,16 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout
 
-from subscalp.events.event import Event, Verdict
+from subscalp.core.event import Event, Verdict
+from subscalp.core.span_index import overlap_s
+from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import LivePanel, bar, small_button
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
-from subscalp.gui.widgets import ElidedLabel, label, tight
+from subscalp.gui.widgets.basic import ElidedLabel, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, small_button
 from subscalp.gui.workspace import Workspace
-from subscalp.review.spans import overlap_s
-from subscalp.wording import duration_text, kind_text, time_text
+from subscalp.recordings.time_text import time_text
 
 _KEY = "pinned"
 _NEAR_S = 300.0

@@ -7,7 +7,7 @@ from subscalp.gui.panels.queue_table import CONFIDENCE, TIME, QueueTable
 from subscalp.gui.panels.threshold_slider import ThresholdSlider
 from subscalp.gui.prompts import present
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import EmptyState, button, combo_box, tight
+from subscalp.gui.widgets.basic import EmptyState, button, combo_box, tight
 from subscalp.review.queue import Order, Selection
 
 _ORDERS = {

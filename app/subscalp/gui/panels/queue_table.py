@@ -6,14 +6,15 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from subscalp.colours import VERDICT_SYMBOLS
-from subscalp.events.event import Event, Verdict
-from subscalp.events.records import is_outside
+from subscalp.core.event import Event, Verdict
+from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
-from subscalp.gui.widgets import tooltip
-from subscalp.wording import confidence_text, duration_text, kind_text, moment_text, time_text
+from subscalp.gui.widgets.basic import tooltip
+from subscalp.lists.export_columns import is_outside
+from subscalp.recordings.time_text import moment_text, time_text
+from subscalp.report.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 

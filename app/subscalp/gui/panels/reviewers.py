@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.events.event import Event, Verdict
-from subscalp.events.records import is_outside
+from subscalp.analysis.agreement import Agreement, Comparison, compare_reviewers
+from subscalp.core.event import Event, Verdict
+from subscalp.core.wording import counted
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import LivePanel, Worker
-from subscalp.gui.panels.tables import Cell, RowTable, verdict_cell
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
-from subscalp.gui.widgets import EmptyState, button, label
-from subscalp.review.agreement import Agreement, Comparison, compare_reviewers
+from subscalp.gui.widgets.basic import EmptyState, button, label
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
+from subscalp.lists.export_columns import is_outside
+from subscalp.recordings.time_text import time_text
 from subscalp.review.review import Review
-from subscalp.wording import counted, time_text
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QVBoxLayout
 
-from subscalp.events.event import Event, Verdict
-from subscalp.gui.panels.common import LivePanel
-from subscalp.gui.panels.tables import Cell, RowTable, verdict_cell
+from subscalp.core.event import Event, Verdict
+from subscalp.core.span_index import overlap_s
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.gui.widgets import button, label, tight
+from subscalp.gui.widgets.basic import button, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel
+from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.recordings.study import Study
-from subscalp.review.spans import overlap_s
+from subscalp.recordings.time_text import time_text
 from subscalp.tuning.search import Match, search
-from subscalp.wording import time_text
 
 _ADVICE = "Select a seizure, and search the whole study for EEG like it, also where nothing was detected."
 

@@ -8,16 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from subscalp.errors import SubscalpError
-from subscalp.events.event import Event, Verdict
-from subscalp.events.intervals import DAY_S
-from subscalp.gui.panels.common import LivePanel, Worker, scrolling, small_button
-from subscalp.gui.session import Session
-from subscalp.gui.widgets import button, label, tight
-from subscalp.gui.workspace import Workspace
-from subscalp.review.review import Review
-from subscalp.review.spans import overlap_s
-from subscalp.review.spot_check import (
+from subscalp.analysis.spot_check import (
     MOST_CANDIDATES,
     PAGE_S,
     Estimate,
@@ -26,7 +17,16 @@ from subscalp.review.spot_check import (
     is_waiting,
     near_misses,
 )
-from subscalp.wording import counted, duration_text
+from subscalp.core.errors import SubscalpError
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import DAY_S
+from subscalp.core.span_index import overlap_s
+from subscalp.core.wording import counted, duration_text
+from subscalp.gui.session import Session
+from subscalp.gui.widgets.basic import button, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, scrolling, small_button
+from subscalp.gui.workspace import Workspace
+from subscalp.review.review import Review
 
 _ANSWERS = {
     Qt.Key.Key_A: ("Yes (A)", Verdict.ACCEPTED),

@@ -8,18 +8,18 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.errors import SubscalpError
-from subscalp.events.rhythms import Cycles
-from subscalp.events.statistics import Comparison, Summary
+from subscalp.analysis.rhythms import Cycles
+from subscalp.analysis.summary import Comparison, Summary
+from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts, theme
 from subscalp.gui.dialogs.save_report import ReportDialog
-from subscalp.gui.panels.common import Canvas, LivePanel, Worker, recorded_notes, scrolling
-from subscalp.gui.panels.summary_choices import SummaryChoices, counted_events
-from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import EmptyState, button, label, tight
+from subscalp.gui.trend_pass import start_trends
+from subscalp.gui.widgets.basic import EmptyState, button, label, tight
+from subscalp.gui.widgets.panel_parts import Canvas, LivePanel, Worker, recorded_notes, scrolling
+from subscalp.gui.widgets.summary_choices import SummaryChoices, counted_events
 from subscalp.gui.workspace import Workspace
-from subscalp.report import findings, plots
+from subscalp.report import plots, summary_text
 from subscalp.report.gathering import gather, provenance_of, with_presses
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
@@ -34,7 +34,7 @@ class _Section:
     title: str
     text: str = ""
     draw: Callable[..., object] | None = None
-    rows: Sequence[findings.Row] = ()
+    rows: Sequence[summary_text.Row] = ()
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class _Content:
     whole: Summary
     several_reviewers: bool
     problem: str = ""
-    tiles: Sequence[findings.Tile] = ()
+    tiles: Sequence[summary_text.Tile] = ()
     cautions: Sequence[str] = ()
     sections: Sequence[_Section | None] = ()
 
@@ -59,11 +59,11 @@ def _sections(
 
     compared = None
     if comparison:
-        rows = [("", "Before", "After"), *findings.comparison_rows(comparison)]
-        rows += [(name, "", value) for name, value in findings.ratio_rows(comparison)]
+        rows = [("", "Before", "After"), *summary_text.comparison_rows(comparison)]
+        rows += [(name, "", value) for name, value in summary_text.ratio_rows(comparison)]
         title = f"Two periods compared: {what}" if what else "Two periods compared"
-        compared = _Section(title, findings.comparison_text(comparison), rows=rows)
-    rhythms = f"{findings.cycles_text(summary)}\n\n{findings.clusters_text(summary)}"
+        compared = _Section(title, summary_text.comparison_text(comparison), rows=rows)
+    rhythms = f"{summary_text.cycles_text(summary)}\n\n{summary_text.clusters_text(summary)}"
     seizures, source = summary.seizures, provenance_of(review, summary)
     sources = [
         source.reviewers and f"Reviewed by {source.reviewers}.",
@@ -71,18 +71,20 @@ def _sections(
     ]
     sources += [source.agreement, source.spot_check, source.diary]
     return [
-        _Section("Day by day", findings.count_text(summary), plot(plots.draw_days, comparison=comparison)),
+        _Section(
+            "Day by day", summary_text.count_text(summary), plot(plots.draw_days, comparison=comparison)
+        ),
         compared,
-        _Section("Time of day", findings.circadian_text(summary), plot(plots.draw_hours, seizures)),
+        _Section("Time of day", summary_text.circadian_text(summary), plot(plots.draw_hours, seizures)),
         _Section(
             "Durations and types",
-            findings.durations_text(summary) or plots.NO_SEIZURE,
+            summary_text.durations_text(summary) or plots.NO_SEIZURE,
             plot(plots.draw_durations, seizures),
-            findings.type_rows(summary),
+            summary_text.type_rows(summary),
         ),
         _Section("Cycles and clusters", rhythms, plot(plots.draw_cycles, isinstance(summary.cycles, Cycles))),
-        _Section("Recording", rows=findings.coverage_rows(summary)),
-        _Section("Review", rows=findings.verdict_rows(summary)),
+        _Section("Recording", rows=summary_text.coverage_rows(summary)),
+        _Section("Review", rows=summary_text.verdict_rows(summary)),
         _Section("Sources and checks", "\n\n".join(filter(None, sources)) or "Not analysed or reviewed yet."),
     ]
 
@@ -94,13 +96,13 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
         summary = options.period(whole)
     except SubscalpError as error:
         return _Content(whole, several_reviewers, _without_path(error, whole))
-    cautions, comparison = findings.cautions(summary), None
+    cautions, comparison = summary_text.cautions(summary), None
     try:
         comparison = options.comparison(summary)
     except SubscalpError as error:
         cautions.append(f"The periods cannot be compared. {_without_path(error, whole)}")
     sections = _sections(review, summary, comparison, options.label)
-    return _Content(whole, several_reviewers, "", findings.tiles(summary), cautions, sections)
+    return _Content(whole, several_reviewers, "", summary_text.tiles(summary), cautions, sections)
 
 
 def _without_path(error: SubscalpError, whole: Summary) -> str:
@@ -139,7 +141,7 @@ class _SectionCard(_Card):
         super().__init__(self.title, self.text, self.plot)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plot.setFixedHeight(max(15 * self.fontMetrics().height(), self.screen().size().height() // 4))
-        self._rows: Sequence[findings.Row] = ()
+        self._rows: Sequence[summary_text.Row] = ()
         self._cells: list[QLabel] = []
         self._grid = QGridLayout()
         self._grid.setColumnStretch(0, 1)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import ElidedLabel, button, combo_box, tight, without_wheel
+from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, tight, without_wheel
 
 _APPLY_MS = 60
 

@@ -9,18 +9,18 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
 
-from subscalp.events.event import BUTTON, DIARY, Event, Verdict
+from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.gui import theme
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import Canvas, fits, picture_of
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS, event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.recordings.source import Samples
-from subscalp.recordings.spectra import FLOOR_DB, FREQUENCIES_HZ
-from subscalp.wording import time_text
+from subscalp.gui.widgets.panel_parts import Canvas, fits, picture_of
+from subscalp.recordings.source_file import Samples
+from subscalp.recordings.time_text import time_text
+from subscalp.signals.spectra import FLOOR_DB, FREQUENCIES_HZ
 
 _LANE_PX = 9
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -7,16 +7,16 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout
 
+from subscalp.core.wording import duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import LivePanel, Worker, small_button
 from subscalp.gui.panels.time_plot import Spectrogram, TimePlot, colour_range
-from subscalp.gui.panels.trend_pass import start_trends
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import label, tight
+from subscalp.gui.trend_pass import start_trends
+from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, small_button
 from subscalp.gui.workspace import Workspace
-from subscalp.recordings.trends import TrendView
-from subscalp.wording import duration_text
+from subscalp.signals.trends import TrendView
 
 _MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
 _USUAL_SPAN_S = 86_400.0

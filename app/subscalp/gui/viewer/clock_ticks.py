@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from subscalp.gui.display import Page
 from subscalp.recordings.study import Study
-from subscalp.wording import time_text
+from subscalp.recordings.time_text import time_text
 
 _DAY_S = 86_400
 _STEPS_S: tuple[int, ...] = (15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)

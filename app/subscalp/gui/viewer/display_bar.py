@@ -6,13 +6,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QToolBar
 
+from subscalp.core.wording import duration_text
 from subscalp.gui import display
 from subscalp.gui.action_set import ICON_SIZE, ActionSet
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import px_per_mm
 from subscalp.gui.viewer.page_plot import PagePlot
-from subscalp.gui.widgets import combo_box, label
-from subscalp.wording import duration_text
+from subscalp.gui.widgets.basic import combo_box, label
 
 
 class DisplayBar(QToolBar):

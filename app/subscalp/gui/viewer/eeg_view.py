@@ -16,15 +16,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QToolTip
 
-from subscalp.events.event import ARTEFACT, MARKER, Event
+from subscalp.core.event import ARTEFACT, MARKER, Event
+from subscalp.core.wording import duration_text
 from subscalp.gui import theme
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
-from subscalp.gui.widgets import tooltip
-from subscalp.wording import duration_text, time_text
+from subscalp.gui.widgets.basic import tooltip
+from subscalp.recordings.time_text import time_text
 
 CLICKED_SEIZURE_S = 10.0
 _DRAG_PX = 8

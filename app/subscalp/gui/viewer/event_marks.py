@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
-from subscalp.colours import VERDICT_SYMBOLS
-from subscalp.events.event import ARTEFACT, Event, Origin, Verdict
+from subscalp.core.event import ARTEFACT, Event, Origin, Verdict
+from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui import theme
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.wording import confidence_text, duration_text, kind_text
+from subscalp.report.colours import VERDICT_SYMBOLS
 
 _MOST_TIERS = 6
 # On a strip, heights tell verdicts apart without colour. The tallest are drawn last.

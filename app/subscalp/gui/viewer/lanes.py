@@ -16,7 +16,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence, paint_caption, paint_on_patch, unrecorded
 from subscalp.gui.viewer.page_plot import PagePlot
-from subscalp.gui.widgets import tooltip
+from subscalp.gui.widgets.basic import tooltip
 
 if TYPE_CHECKING:
     from subscalp.detection.cache import TraceCache, TraceWindow

@@ -1,9 +1,9 @@
 """Reading the recordings' own annotations in the background, to be shown on the page."""
 
-from subscalp.events.event import MARKER, Event
+from subscalp.core.event import MARKER, Event
+from subscalp.core.span_index import Spans
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
-from subscalp.review.spans import Spans
 
 
 def read_notes(session: Session) -> None:

@@ -8,17 +8,17 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
-from subscalp.colours import VERDICT_SYMBOLS
-from subscalp.events.event import BUTTON, DIARY, Verdict
+from subscalp.core.event import BUTTON, DIARY, Verdict
 from subscalp.gui import theme
 from subscalp.gui.display import Page
-from subscalp.gui.panels.common import Canvas
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.gui.widgets import tooltip
-from subscalp.wording import time_text
+from subscalp.gui.widgets.basic import tooltip
+from subscalp.gui.widgets.panel_parts import Canvas
+from subscalp.recordings.time_text import time_text
+from subscalp.report.colours import VERDICT_SYMBOLS
 
 _MARGIN = 8
 _BAR_TOP, _BAR_HEIGHT = 4, 22

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QSizePolicy, QWidget
 
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.session import Session
-from subscalp.gui.widgets import ElidedLabel
-from subscalp.wording import time_text
+from subscalp.gui.widgets.basic import ElidedLabel
+from subscalp.recordings.time_text import time_text
 
 
 class PageBar(QWidget):

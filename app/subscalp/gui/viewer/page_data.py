@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.errors import RecordingError
+from subscalp.core.errors import RecordingError
 from subscalp.gui.display import Display, Page
-from subscalp.recordings import artefacts
-from subscalp.recordings.filters import read_filtered_many
-from subscalp.recordings.source import MICROVOLTS
+from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Piece, Study
+from subscalp.signals import artefact_reduction
+from subscalp.signals.filters import read_filtered_many
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def read_page(study: Study, page: Page, display: Display) -> list[Row]:
     # A low filter would take the meaning out of an oxygen saturation or a temperature.
     filtered = [d.channel for d, unit in zip(derivations, units, strict=True) if unit in (MICROVOLTS, "")]
     plain = [d.channel for d in derivations if d.channel not in filtered]
-    margin_s = artefacts.MARGIN_S if display.reduce_artefacts else 0.0
+    margin_s = artefact_reduction.MARGIN_S if display.reduce_artefacts else 0.0
     window_s = page.start_s - margin_s, page.end_s + margin_s
     try:
         read = read_filtered_many(study, filtered, *window_s, display.filters) if filtered else []
@@ -48,7 +48,8 @@ def read_page(study: Study, page: Page, display: Display) -> list[Row]:
         if display.reduce_artefacts:
             if unit == MICROVOLTS:
                 pieces = [
-                    replace(p, samples=artefacts.reduce_artefacts(p.samples, p.rate_hz)) for p in pieces
+                    replace(p, samples=artefact_reduction.reduce_artefacts(p.samples, p.rate_hz))
+                    for p in pieces
                 ]
             pieces = [_cut(piece, page.start_s, page.end_s) for piece in pieces]
         rows.append(Row(derivation.label, unit, tuple(piece for piece in pieces if len(piece.samples))))

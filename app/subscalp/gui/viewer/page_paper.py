@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLine, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
 
+from subscalp.core.wording import duration_text
 from subscalp.gui import theme
 from subscalp.gui.viewer.page_data import Row
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.recordings.source import MICROVOLTS
+from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.wording import duration_text, time_text
+from subscalp.recordings.time_text import time_text
 
 _LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)

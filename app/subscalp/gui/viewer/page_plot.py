@@ -6,15 +6,15 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QGraphicsView
 
-from subscalp.events.event import ARTEFACT, Event
+from subscalp.core.event import ARTEFACT, Event
+from subscalp.core.span_index import overlap_s
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.session import Session
 from subscalp.gui.viewer import event_marks, page_paper
 from subscalp.gui.viewer.page_data import Row, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
-from subscalp.recordings.source import MICROVOLTS
-from subscalp.review.spans import overlap_s
+from subscalp.recordings.source_file import MICROVOLTS
 
 _RIGHT_MARGIN = 8
 

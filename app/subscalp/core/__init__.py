@@ -1,0 +1,1 @@
+"""What every package needs: errors, the event type, spans, hashing, atomic writes, the user's folders."""

@@ -1,0 +1,41 @@
+"""Durations, counts and event types as text, the same in the window, the commands and the report."""
+
+from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES
+
+NOTICE = "Subscalp is a research and review aid. It is not a certified medical device."
+OTHER_KINDS = {MARKER: "Marker", BUTTON: "Button press", DIARY: "Diary entry", ARTEFACT: "Artefact"}
+
+
+def kind_text(kind: str) -> str:
+    return "Seizure" if kind == "sz" else SEIZURE_TYPES.get(kind) or OTHER_KINDS.get(kind, kind)
+
+
+def elapsed_text(t_s: float) -> str:
+    minutes, seconds = divmod(int(abs(t_s)), 60)
+    return f"{'−' if t_s < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def duration_text(duration_s: float) -> str:
+    if duration_s < 10:
+        return f"{round(duration_s, 1):g} s"
+    seconds = round(duration_s)
+    if seconds < 120:
+        return f"{seconds} s"
+    if seconds < 3600:
+        return f"{seconds // 60} min {seconds % 60} s".removesuffix(" 0 s")
+    minutes = round(duration_s / 60)
+    if minutes < 48 * 60:
+        return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
+    hours = round(duration_s / 3600)
+    return f"{hours // 24} d {hours % 24} h".removesuffix(" 0 h")
+
+
+def confidence_text(confidence: float | None) -> str:
+    """A calibrated confidence is never certain, so it does not round to 100%."""
+    if confidence is None:
+        return ""
+    return ">99%" if confidence > 0.994 else f"{confidence:.0%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

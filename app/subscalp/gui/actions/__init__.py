@@ -1,0 +1,1 @@
+"""The functions that the table of actions runs, apart from dialogs."""

@@ -1,0 +1,92 @@
+"""Actions that move through the study."""
+
+from subscalp.core.wording import duration_text
+from subscalp.gui.session import Session
+from subscalp.gui.workspace import Workspace
+from subscalp.review.queue import Selection
+
+_CURSOR_STEPS_A_PAGE = 150
+
+
+def turn(workspace: Workspace, pages: float) -> None:
+    page = workspace.session.page
+    start_s = page.start_s + pages * page.duration_s
+    if start_s < workspace.session.study.duration_s:
+        workspace.session.go_to(start_s)
+
+
+def first_page(workspace: Workspace) -> None:
+    workspace.session.go_to(0.0)
+
+
+def last_page(workspace: Workspace) -> None:
+    session = workspace.session
+    session.go_to(session.study.duration_s - session.page.duration_s)
+
+
+def skip_gap(workspace: Workspace, way: int) -> None:
+    session, page = workspace.session, workspace.session.page
+    if way > 0:
+        gap = next((gap for gap in session.study.gaps if gap.end_s > page.start_s + 0.01), None)
+    else:
+        gap = next((gap for gap in reversed(session.study.gaps) if gap.onset_s < page.end_s - 0.01), None)
+    if gap is None:
+        session.said.emit(f"There is no {'later' if way > 0 else 'earlier'} gap.")
+        return
+    session.go_to(gap.end_s if way > 0 else gap.onset_s - page.duration_s)
+    session.said.emit(f"Skipped {duration_text(gap.duration_s)} that were not recorded.")
+
+
+def step_event(workspace: Workspace, way: int) -> None:
+    session, events = workspace.session, workspace.session.queue.events()
+    if session.current:
+        event = session.queue.neighbour(session.current, way)
+    else:  # from the page on screen
+        event = next((e for e in events[::way] if (e.onset_s - session.page.start_s) * way >= 0), None)
+    if event:
+        session.select(event)
+    else:
+        session.said.emit(f"The queue has no {'further' if way > 0 else 'earlier'} event.")
+
+
+def next_unreviewed(workspace: Workspace) -> None:
+    session = workspace.session
+    event = session.queue.next_unreviewed(session.current) or session.queue.next_unreviewed()
+    if event:
+        session.select(event)
+    else:
+        session.said.emit(end_of_queue_text(session))
+
+
+def end_of_queue_text(session: Session) -> str:
+    if session.queue.selection != Selection():
+        return "Nothing that passes the queue's filter is left to review."
+    if session.study.recorded_s - session.review.analysed_s >= 1:
+        return "Nothing is left to review so far, but not all of the EEG is analysed."
+    return "Nothing is left to review. Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
+
+
+def event_onset(workspace: Workspace) -> None:
+    workspace.session.select(workspace.session.current)
+
+
+def event_end(workspace: Workspace) -> None:
+    session = workspace.session
+    if session.current:
+        session.go_to(session.current.end_s - 2 * session.page.duration_s / 3)
+
+
+def cycle_on_page(workspace: Workspace) -> None:
+    session = workspace.session
+    if events := [event for event in workspace.eeg.events() if session.review.get(event.id)]:
+        after = events.index(session.current) + 1 if session.current in events else 0
+        session.select(events[after % len(events)], turn_page=False)
+
+
+def move_cursor(workspace: Workspace, way: int) -> None:
+    session, page = workspace.session, workspace.session.page
+    t_s = workspace.eeg.cursor_s + way * page.duration_s / _CURSOR_STEPS_A_PAGE
+    t_s = max(0.0, min(t_s, session.study.duration_s))
+    if not page.start_s <= t_s <= page.end_s:
+        session.go_to(page.start_s + way * page.duration_s / 10)
+    workspace.eeg.place_cursor(t_s)

@@ -1,0 +1,157 @@
+"""Actions that change the review."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QMenu
+
+from subscalp.core.event import MARKER, SEIZURE_TYPES, Event, Verdict
+from subscalp.core.span_index import overlap_s
+from subscalp.core.wording import counted, kind_text
+from subscalp.gui.actions.navigation import end_of_queue_text
+from subscalp.gui.double_counting import accept_with_care
+from subscalp.gui.panels.event_details import REJECTION_REASONS, EventPanel
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
+from subscalp.gui.workspace import Workspace
+from subscalp.recordings.time_text import moment_text
+
+# A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
+_IN_SIGHT_S = 300.0
+
+
+def _judgeable(session: Session) -> Event | None:
+    event = session.current
+    if event and not event.is_seizure:
+        session.said.emit(
+            f"{kind_text(event.kind)}: it takes no verdict. Drag over the EEG to mark a seizure."
+        )
+        return None
+    if event and overlap_s(event, session.page) < 0:
+        # With another seizure on the page, the key may well be meant for that one.
+        rivals = any(e.is_seizure for e in session.review.events(session.page.start_s, session.page.end_s))
+        if _brought_back(session, event, 0.0 if rivals else _IN_SIGHT_S, "decided"):
+            return None
+    return event
+
+
+def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> bool:
+    """Turn to an event that lies further than this from the page, in place of acting on it."""
+    away = 0 <= event.onset_s <= session.study.duration_s and overlap_s(event, session.page) < -reach_s
+    if away:
+        session.select(event)
+        session.said.emit(f"The current event was out of sight, so nothing was {done}. Here it is.")
+    return away
+
+
+def decide(workspace: Workspace, verdict: str) -> None:
+    session = workspace.session
+    if event := _judgeable(session):
+        give = partial(_give, session, event, Verdict(verdict))
+        if verdict == Verdict.ACCEPTED:
+            accept_with_care(workspace, session.review, [event], give)
+        else:
+            give()
+
+
+def _give(
+    session: Session, event: Event, verdict: Verdict, reason: str = "", kind: str | None = None
+) -> None:
+    if not session.decide([event], verdict, reason, kind):
+        return
+    news = f"{verdict.value.capitalize()}: {moment_text(session.study, event.onset_s)}."
+    # A panel that offers candidates of its own has moved on by now.
+    if verdict is not Verdict.UNREVIEWED and session.current_id == event.id:
+        if following := session.queue.next_unreviewed(event):
+            session.select(following)
+        else:
+            news += f" {end_of_queue_text(session)}"
+    session.said.emit(news)
+
+
+def reject_because(workspace: Workspace) -> None:
+    session = workspace.session
+    if event := _judgeable(session):
+        reasons = {reason: reason for reason in REJECTION_REASONS}
+        _offer(workspace, reasons, partial(_give, session, event, Verdict.REJECTED))
+
+
+def accept_as(workspace: Workspace) -> None:
+    session = workspace.session
+
+    def choose(event: Event, kind: str) -> None:
+        accept = partial(_give, session, event, Verdict.ACCEPTED, kind=kind)
+        accept_with_care(workspace, session.review, [event], accept)
+
+    if event := _judgeable(session):
+        _offer(workspace, SEIZURE_TYPES, partial(choose, event))
+
+
+def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
+    """A menu over the EEG, in which one more key picks."""
+    menu = QMenu(workspace)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for key, (value, text) in zip("1234567890abcdef", choices.items(), strict=False):
+        menu.addAction(f"&{key}   {text}", partial(choose, value))
+    eeg = workspace.eeg
+    menu.popup(eeg.mapToGlobal(QPoint(eeg.width() - menu.sizeHint().width(), 0)))
+
+
+def add_seizure(workspace: Workspace) -> None:
+    workspace.session.add(workspace.eeg.cursor_s, CLICKED_SEIZURE_S)
+
+
+def add_marker(workspace: Workspace) -> None:
+    workspace.session.add(workspace.eeg.cursor_s, 0.0, MARKER)
+
+
+def move_edge(workspace: Workspace, edge: str) -> None:
+    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.cursor_s
+    if event is None:
+        return
+    onset_s, end_s = (t_s, event.end_s) if edge == "onset" else (event.onset_s, t_s)
+    if not event.is_seizure and not event.duration_s:
+        onset_s = end_s = t_s
+    if end_s < onset_s:
+        session.said.emit("An event cannot end before its onset.")
+    elif max(event.onset_s - t_s, t_s - event.end_s) > 3600:
+        session.said.emit("The current event is more than an hour from here, so it was left as it is.")
+    else:
+        session.reshape(event, onset_s, end_s)
+
+
+def comment(workspace: Workspace) -> None:
+    workspace.show_panel("details")
+    panel = workspace.panel("details")
+    assert isinstance(panel, EventPanel)
+    panel.comment.setFocus()
+
+
+def delete(workspace: Workspace) -> None:
+    session, event = workspace.session, workspace.session.current
+    if event is None or _brought_back(session, event, 0.0, "deleted"):
+        return
+    if session.change(lambda: session.review.delete(event)):
+        session.said.emit(f"Deleted: {moment_text(session.study, event.onset_s)}. Undo brings it back.")
+
+
+def undo(workspace: Workspace) -> None:
+    _retrace(workspace.session, workspace.session.review.undo, "undo", "Undone")
+
+
+def redo(workspace: Workspace) -> None:
+    _retrace(workspace.session, workspace.session.review.redo, "redo", "Redone")
+
+
+def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: str) -> None:
+    """Take the step, and show the event that it concerned."""
+    ids: list[str] = []
+    if not session.change(lambda: ids.extend(step())):
+        return
+    news = f"{done}: {counted(len(ids), 'event')}." if ids else f"There is nothing to {verb}."
+    if event := next(filter(None, map(session.review.get, ids)), None):
+        session.select(event, turn_page=overlap_s(event, session.page) <= 0)
+        if len(ids) == 1 and event.is_seizure:
+            news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}."
+    session.said.emit(news)

@@ -1,1 +1,0 @@
-"""What the table of actions runs, apart from dialogs."""

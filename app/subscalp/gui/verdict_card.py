@@ -1,0 +1,125 @@
+"""At the top of the side panel: the current event, the verdict buttons, and how much is left."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
+
+from subscalp.core.event import Event, Origin
+from subscalp.core.span_index import overlap_s
+from subscalp.core.wording import duration_text
+from subscalp.gui.action_set import ActionSet, help_tip
+from subscalp.gui.action_table import ACTIONS
+from subscalp.gui.detection import Detection
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.event_marks import event_caption
+from subscalp.gui.widgets.basic import ElidedLabel, button
+from subscalp.lists.export_columns import is_outside
+from subscalp.recordings.time_text import moment_text
+from subscalp.review.queue import Selection
+
+
+class VerdictCard(QWidget):
+    def __init__(self, session: Session, detection: Detection, actions: ActionSet) -> None:
+        super().__init__()
+        self._session, self._detection = session, detection
+        self.heading, self.line = ElidedLabel("heading"), ElidedLabel()
+        self.source, self.left = ElidedLabel("muted"), ElidedLabel("muted")
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setFixedHeight(6)
+        top, verdicts, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.addWidget(self.heading, 1)
+        top.addWidget(actions.button("previous_event"))
+        top.addWidget(actions.button("next_event"))
+        self.buttons = {}
+        for name in ("accept", "reject", "unsure"):
+            made = self.buttons[name] = actions.button(name, f"{name.capitalize()} ({ACTIONS[name].keys[0]})")
+            made.setProperty("role", "verdict")
+            made.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            verdicts.addWidget(made)
+        self.detect = button("Detect seizures", actions["detect"].trigger, help_tip("detect"), primary=True)
+        verdicts.addWidget(self.detect)
+        verdicts.setSpacing(6)
+        column.setContentsMargins(10, 4, 10, 4)
+        column.setSpacing(3)
+        column.addLayout(top)
+        column.addWidget(self.line)
+        column.addWidget(self.source)
+        column.addSpacing(3)
+        column.addLayout(verdicts)
+        column.addSpacing(5)
+        column.addWidget(self._bar)
+        column.addWidget(self.left, alignment=Qt.AlignmentFlag.AlignVCenter)
+        for signal in (session.current_changed, session.reviewer_changed):
+            signal.connect(self._show_current)
+        for signal in (session.events_changed, session.queue_changed, detection.state_changed):
+            signal.connect(self._show_progress)
+        session.page_changed.connect(self._follow_page)
+        self._show_progress()
+        self._show_current()
+
+    def _show_current(self) -> None:
+        session, event = self._session, self._session.current
+        if event is None:
+            lines = self._without_event()
+        else:
+            caption = event_caption(event, blind=session.blind_to_confidence)
+            lines = moment_text(session.study, event.onset_s), caption, self._source(event)
+        for shown, text in zip((self.heading, self.line, self.source), lines, strict=True):
+            shown.setText(text)
+        untouched = event is None and not (self._detection.running or self._detection.analysed_s)
+        self.detect.setVisible(untouched)
+        for verdict in self.buttons.values():
+            verdict.setVisible(not untouched)
+
+    def _follow_page(self) -> None:
+        if self._session.current:
+            self.source.setText(self._source(self._session.current))
+
+    def _source(self, event: Event) -> str:
+        if is_outside(event, self._session.study):
+            return "Outside the recording: there is no EEG for it"
+        if overlap_s(event, self._session.page) < 0:
+            return "⚠ Not on this page: the [ key returns to it"
+        if not self._session.review.get(event.id):  # from a spot check, or a search
+            return (
+                f"Under the threshold of {event.detector}" if event.detector else "Not proposed by a detector"
+            )
+        found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
+        origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
+            event.origin, "Added by hand"
+        )
+        if event.origin is not Origin.DETECTOR and found_by:
+            origin += f", also found by {found_by}"
+        judged = f"{event.verdict.value} by {event.reviewer}" if event.reviewer else ""
+        return "  ·  ".join(filter(None, [origin, judged]))
+
+    def _without_event(self) -> tuple[str, str, str]:
+        queue, detection = self._session.queue, self._detection
+        if queue.left():
+            return "No event selected", "Press Space for the next to review,", "or click one in the queue."
+        if queue.events():
+            return "No event selected", "Click one in the queue to see it again.", ""
+        if detection.running:
+            return "Detecting…", "Events appear as they are found.", ""
+        if not detection.analysed_s:
+            return (
+                "Not analysed yet",
+                "Let the detector propose seizures,",
+                "or drag over the EEG to mark one.",
+            )
+        return "Nothing in the queue", "", "Drag over the EEG to mark a seizure."
+
+    def _show_progress(self) -> None:
+        queue, detection = self._session.queue, self._detection
+        total, left = len(queue.events()), queue.left()
+        self._bar.setMaximum(max(1, total))
+        self._bar.setValue(total - left)
+        parts = [
+            f"{left:,} of {total:,} left to review" if left else f"All {total:,} reviewed" if total else ""
+        ]
+        if total and queue.selection != Selection():
+            parts.append("filtered")
+        if detection.analysed_s and detection.unanalysed_s:
+            parts.append(f"{duration_text(detection.unanalysed_s)} not analysed")
+        self.left.setText("  ·  ".join(filter(None, parts)))
+        if self._session.current is None:
+            self._show_current()

@@ -1,0 +1,1 @@
+"""Parts that the viewer, the panels and the dialogs share."""

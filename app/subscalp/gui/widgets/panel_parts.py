@@ -1,0 +1,191 @@
+"""What keeps a panel from slowing the EEG: it works only while seen, in the background, and draws once."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeGuard
+
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, QTimer, SignalInstance
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QToolTip, QWidget
+
+from subscalp.core.errors import SubscalpError
+from subscalp.gui import theme
+from subscalp.gui.session import Session
+from subscalp.gui.tasks import Task
+from subscalp.gui.widgets.basic import combo_box, tooltip
+from subscalp.recordings.study import Annotation
+
+
+class LivePanel(QWidget):
+    """Calls `refresh` shortly after a followed signal, or else when it is next shown."""
+
+    def __init__(self, session: Session, *signals: SignalInstance, delay_ms: int = 100) -> None:
+        super().__init__()
+        self.session = session
+        self._stale = True
+        self._due = QTimer(self, singleShot=True, interval=delay_ms)
+        self._due.timeout.connect(self.catch_up)
+        for signal in signals:
+            signal.connect(self.refresh_soon)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def refresh_soon(self) -> None:
+        self._stale = True
+        if self.isVisible() and not self._due.isActive():
+            self._due.start()
+
+    def refresh_at_rest(self) -> None:
+        """Not while the keys keep coming."""
+        self._due.stop()
+        self.refresh_soon()
+
+    def catch_up(self) -> None:
+        if self._stale and self.isVisible():
+            self._stale = False
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.catch_up()
+
+
+class Worker(QObject):
+    """One task at a time. Of the requests made meanwhile, only the last is run."""
+
+    def __init__(
+        self,
+        panel: LivePanel,
+        on_done: Callable[[Any], object],
+        on_error: Callable[[str], object] | None = None,
+    ) -> None:
+        super().__init__(panel)
+        self._tasks, self._on_done = panel.session.tasks, on_done
+        self._on_error = on_error or panel.session.said.emit
+        self._task: Task | None = None
+        self._waiting: tuple[Callable[[Task], Any], str] | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def run(self, work: Callable[[Task], Any], title: str = "") -> None:
+        self._waiting = work, title
+        if self._task is None:
+            self._start_next()
+
+    def cancel(self) -> None:
+        self._waiting = None
+        if self._task:
+            self._task.cancel()
+
+    def _start_next(self) -> None:
+        waiting, self._waiting, self._task = self._waiting, None, None
+        if waiting:
+            self._task = self._tasks.start(
+                waiting[0],
+                title=waiting[1],
+                on_done=self._on_done,
+                on_error=self._fail,
+                on_finished=self._start_next,
+            )
+
+    def _fail(self, error: SubscalpError) -> None:
+        self._on_error(str(error))
+
+
+def fits(picture: QPixmap | None, widget: QWidget, size: QSize) -> TypeGuard[QPixmap]:
+    """False once the widget has been resized, or moved to a screen of another density."""
+    return picture is not None and picture.size() == size * widget.devicePixelRatioF()
+
+
+def picture_of(widget: QWidget, size: QSize, draw: Callable[[QPainter], None]) -> QPixmap:
+    picture = QPixmap(size * widget.devicePixelRatioF())
+    picture.setDevicePixelRatio(widget.devicePixelRatioF())
+    picture.fill(QColor(theme.current().paper))
+    with QPainter(picture) as painter:
+        painter.setFont(widget.font())
+        draw(painter)
+    return picture
+
+
+class Canvas(QWidget):
+    """`draw` makes a picture that is kept until `invalidate`; `draw_over` adds what moves."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__()
+        self.session = session
+        self._picture: QPixmap | None = None
+        self.setAccessibleName(name)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        session.theme_changed.connect(self.invalidate)
+
+    def draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def draw_over(self, painter: QPainter) -> None:
+        pass
+
+    def describe(self, at: QPointF) -> str:
+        """The tooltip for a point."""
+        return ""
+
+    def invalidate(self) -> None:
+        self._picture = None
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not fits(self._picture, self, self.size()):
+            self._picture = picture_of(self, self.size(), self.draw)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            self.draw_over(painter)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), tooltip(self.describe(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+
+def bar(*margins: int) -> QHBoxLayout:
+    """A row of controls. It states its spacing, as it would inherit none from a tight layout."""
+    row = QHBoxLayout()
+    row.setContentsMargins(*margins)
+    row.setSpacing(6)
+    return row
+
+
+def recorded_notes(session: Session) -> Iterator[Annotation]:
+    """The recordings' own notes as read so far. A worker may go through them."""
+    return (Annotation(note.onset_s, note.duration_s, note.comment) for note in session.notes.all)
+
+
+def choice(
+    name: str, options: Mapping[str, Any], on_change: Callable[[], object], chosen: Any = None
+) -> QComboBox:
+    """A drop-down list of texts, each with its value as `currentData`."""
+    box = combo_box(name)
+    for text, value in options.items():
+        box.addItem(text, value)
+    box.setCurrentIndex(max(0, box.findData(chosen)))
+    box.activated.connect(lambda _: on_change())
+    return box
+
+
+def small_button(text: str, on_click: Callable[[], object], tip: str) -> QToolButton:
+    made = QToolButton()
+    made.setText(text)
+    made.setToolTip(tooltip(tip))
+    made.setAccessibleName(tip)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: on_click())
+    return made
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(content)
+    return area

@@ -1,0 +1,126 @@
+"""Writing events in the format of a file's suffix."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import EventListError
+from subscalp.core.event import Event, Verdict
+from subscalp.lists.destination import check_destination
+from subscalp.lists.export_columns import ALL_COLUMNS, file_at, full_record
+from subscalp.lists.export_statement import Statement, statement_of
+from subscalp.lists.formats.delimited import write_rows
+from subscalp.lists.formats.edf import write_edf_list
+from subscalp.lists.formats.json import write_json
+from subscalp.lists.formats.szcore import name_for, write_szcore
+from subscalp.lists.formats.xlsx import write_workbook
+from subscalp.recordings.study import RecordingFile, Study
+
+FORMATS = {
+    ".tsv": "SzCORE TSV",
+    ".csv": "CSV",
+    ".xlsx": "Excel workbook",
+    ".json": "JSON",
+    ".edf": "EDF+ annotations",
+}
+
+
+@dataclass(frozen=True)
+class Exported:
+    paths: tuple[Path, ...]
+    count: int
+    warnings: tuple[str, ...]
+    """What the list cannot vouch for. Show them: a SzCORE file has no place for them."""
+
+
+def export_events(events: Iterable[Event], study: Study, path: Path, *, verdicts: bool = False) -> None:
+    """Write these events. Without `verdicts`, TSV and EDF+ leave out the rejected ones."""
+    events = list(events)
+    _write(events, study, Path(path), verdicts, statement_of(events, study, None))
+
+
+def export_review(
+    events: Iterable[Event],
+    study: Study,
+    path: Path,
+    *,
+    analysed_s: float,
+    everything: bool = False,
+    per_recording: bool = False,
+) -> Exported:
+    """Of all a review's events, write the accepted seizures, or `everything` with its verdict.
+
+    With `per_recording`, `path` is a folder that gets a SzCORE file for each recording.
+    """
+    events = list(events)
+    statement = statement_of(events, study, analysed_s)
+    chosen = [
+        event for event in events if everything or (event.is_seizure and event.verdict == Verdict.ACCEPTED)
+    ]
+    if per_recording:
+        paths = _write_per_recording(chosen, study, path, everything)
+    else:
+        _write(chosen, study, path, everything, statement)
+        paths = (path,)
+    warnings = statement.cautions
+    if not statement.complete and not any(event.is_seizure for event in chosen):
+        warnings = (
+            "The list holds no seizure, but that does not show that there were no seizures.",
+            *warnings,
+        )
+    return Exported(paths, len(chosen), warnings)
+
+
+def _in_order(events: Iterable[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: (event.onset_s, event.duration_s))
+
+
+def _write(events: Sequence[Event], study: Study, path: Path, verdicts: bool, statement: Statement) -> None:
+    suffix = path.suffix.lower()
+    check_destination(path, study)
+    if suffix not in FORMATS:
+        raise EventListError(f"{path}: the name must end in one of {', '.join(FORMATS)}.")
+    events = _in_order(events)
+    records = (full_record(event, study) for event in events)
+    with replacing(path) as scratch:
+        match suffix:
+            case ".tsv":
+                write_szcore(events, scratch, study.start, study.duration_s, verdicts)
+            case ".csv":
+                write_rows(scratch, ALL_COLUMNS, records, ",")
+            case ".xlsx":
+                write_workbook(scratch, records, statement)
+            case ".json":
+                write_json(scratch, records, statement)
+            case ".edf":
+                shown = (event for event in events if verdicts or event.verdict != Verdict.REJECTED)
+                write_edf_list(shown, study, scratch, verdicts)
+
+
+def _write_per_recording(
+    events: Sequence[Event], study: Study, folder: Path, verdicts: bool
+) -> tuple[Path, ...]:
+    """An event goes, whole, with the recording in which it starts, so that the count stays the same."""
+    if folder.suffix.lower() in FORMATS and not folder.is_dir():
+        raise EventListError(f"{folder}: one file for each recording needs a folder's name.")
+    by_file: dict[RecordingFile, list[Event]] = {file: [] for file in study.files}
+    for event in _in_order(events):
+        file = file_at(event.onset_s, study)
+        by_file[file].append(replace(event, onset_s=event.onset_s - file.onset_s))
+    paths = _paths_for(study, folder)
+    for path in paths:
+        check_destination(path, study)
+    for path, (file, own) in zip(paths, by_file.items(), strict=True):
+        with replacing(path) as scratch:
+            write_szcore(own, scratch, file.start, file.duration_s, verdicts)
+    return paths
+
+
+def _paths_for(study: Study, folder: Path) -> tuple[Path, ...]:
+    """Recordings of one name, as in two visits' folders, get a numbered folder each."""
+    paths, seen = [], dict[str, int]()
+    for name in map(name_for, study.files):
+        count = seen[name.casefold()] = seen.get(name.casefold(), 0) + 1
+        paths.append(folder / name if count == 1 else folder / str(count) / name)
+    return tuple(paths)

@@ -1,0 +1,135 @@
+"""Recognising an event list by its content and reading it. No study is needed."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from subscalp.core.event import Event, Verdict
+from subscalp.lists.formats import tusz
+from subscalp.lists.formats.annotation_text import is_annotation_text, read_annotation_text
+from subscalp.lists.formats.corpus_summaries import is_summary, read_summary
+from subscalp.lists.formats.delimited import SEPARATORS, split_rows
+from subscalp.lists.formats.edf import is_edf, read_edf_list
+from subscalp.lists.formats.json import read_json
+from subscalp.lists.formats.table import as_text, read_table
+from subscalp.lists.formats.xlsx import read_sheet
+from subscalp.lists.parsed_list import Elapsed, Entry, ImportOptions, Listing, Unreadable, check_rows, naming
+from subscalp.lists.parsing.columns import Rows, find_header
+from subscalp.lists.parsing.encoding import decode, read_bytes
+from subscalp.lists.row_merging import joined
+from subscalp.lists.time_references import name_key
+
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_HEAD_CHARACTERS = 30_000
+
+
+def read_listing(path: Path, options: ImportOptions | None = None) -> Listing:
+    with naming(path):
+        if is_edf(path):
+            return read_edf_list(path, options or ImportOptions())
+        return parse_listing(read_bytes(path), options or ImportOptions())
+
+
+def read_seizures(path: Path, recording: str = "") -> list[Event]:
+    """A corpus's seizures, in seconds from the start of their recording.
+
+    `recording` is a file name; it picks one from a list that covers several.
+    """
+    listing = read_listing(path)
+    with naming(path):
+        if listing.timeless:
+            raise Unreadable(f"{listing.timeless[0]} has no start time.")
+        names = {name_key(source.name) for source in listing.sources}
+        if len(names) > 1 and name_key(recording) not in names:
+            raise Unreadable(
+                f"covers {len(names)} recordings, and {recording or 'none named'} is not among them."
+            )
+        placed = [
+            (entry, _in_seconds(entry))
+            for entry in listing.entries
+            if len(names) < 2
+            or name_key(getattr(entry.start, "source", listing.sources[0]).name) == name_key(recording)
+        ]
+    return [
+        event for event in joined(placed, (), []) if event.is_seizure and event.verdict != Verdict.REJECTED
+    ]
+
+
+def _in_seconds(entry: Entry) -> Event:
+    if not isinstance(entry.start, Elapsed):
+        raise Unreadable(f"{entry.where} gives a clock time, which needs a study.")
+    duration_s = (
+        entry.end.seconds - entry.start.seconds if isinstance(entry.end, Elapsed) else entry.duration_s or 0
+    )
+    if duration_s < 0:
+        raise Unreadable(f"{entry.where}: the event ends before it starts.")
+    return replace(entry.event, onset_s=entry.start.seconds, duration_s=duration_s)
+
+
+def parse_listing(content: bytes, options: ImportOptions) -> Listing:
+    """Any list but EDF+, whose annotations may be spread over gigabytes."""
+    if content.startswith(_OLD_OFFICE):
+        raise Unreadable("is an old or password-protected Office file. Save it as .xlsx or .csv.")
+    if content.startswith(b"PK\x03\x04"):
+        rows = read_sheet(content, options.sheet)
+        return _from_text(as_text(rows), options, rows)
+    warnings: list[str] = []
+    text = decode(content, options.encoding, warnings)
+    if not text.strip():
+        raise Unreadable("is empty.")
+    listing = (
+        read_json(text, options) if re.match(r"\s*(\{|\[\s*[{\[\]])", text) else _from_text(text, options)
+    )
+    listing.warnings += warnings
+    return listing
+
+
+def _from_text(text: str, options: ImportOptions, sheet: Rows | None = None) -> Listing:
+    if sheet is None:
+        check_rows(text.count("\n"))
+    if is_summary(text):
+        return read_summary(text, options)
+    separator = "" if sheet else _separator(text)
+    head = sheet or _head(text, separator)
+    if not find_header(head)[0] and not options.columns and is_annotation_text(text):
+        return read_annotation_text(text, options)
+    name = "Excel sheet" if sheet else "TSV" if separator == "\t" else "CSV"
+    table = read_table(sheet or split_rows(text, separator), options, name, semicolons=separator == ";")
+    return tusz.from_table(table, text[:2000]) if tusz.is_tusz(table) else table
+
+
+def _head(text: str, separator: str) -> Rows:
+    """The first lines, split roughly: enough to find the header."""
+    lines = text.lstrip()[:_HEAD_CHARACTERS].split("\n")[:200]
+    split = str.split if separator == " " else lambda line: line.split(separator)
+    return [[cell.strip(' "') for cell in split(line)[:300]] for line in lines]
+
+
+def _separator(text: str) -> str:
+    """The one under which a header makes most sense; failing that, the first that most lines hold."""
+    if declared := re.match(r'"?sep=([\t;,|])', text):
+        return declared[1]
+    scores = {separator: find_header(_head(text, separator))[0] for separator in SEPARATORS}
+    best = max(SEPARATORS, key=scores.__getitem__)
+    lines = [line for line in text.lstrip()[:_HEAD_CHARACTERS].split("\n") if line.strip()]
+    usual = [each for each in SEPARATORS if sum(each in line for line in lines) >= len(lines) / 2]
+    if scores[best] > 1:
+        return best
+    if usual:
+        return "\t" if _one_column(text) else usual[0]
+    # Spaces separate only where nothing else does, or a title's words would pass for headings.
+    words = _head(text, " ")
+    score, row = find_header(words)
+    below = [each for each in words[row + 1 :] if each]
+    return " " if score > 1 and all(len(each) == len(words[row]) for each in below[:20]) else "\t"
+
+
+def _one_column(text: str) -> bool:
+    """A lone heading over numbers, in which a comma marks decimals."""
+    rows = _head(text, "\t")
+    score, header = find_header(rows)
+    return (
+        bool(score)
+        and not re.search("[\t;,|]", rows[header][0])
+        and not any(map(str.isalpha, as_text(rows[header + 1 :])))
+    )

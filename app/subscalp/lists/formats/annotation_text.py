@@ -1,0 +1,69 @@
+"""A subscalp recorder's annotation text: `Patient ID: X`, then rows of type, start, end and comment."""
+
+import re
+from dataclasses import replace
+
+from subscalp.lists.formats.table import patient_in
+from subscalp.lists.parsed_list import Entry, ImportOptions, Listing, Unreadable, quoted, reading_at
+from subscalp.lists.parsing.dates import STAMP, Dates
+from subscalp.lists.parsing.labels import labelled, meaning_of
+
+_NO_SEIZURES = re.compile(r'^[ \t"]*no[ _]seizures?[ \t".;,]*$', re.IGNORECASE | re.MULTILINE)
+_PADDING = ' \t;,|"'
+_LONGEST_TYPE = 200
+
+
+def _cells(line: str) -> tuple[str, list[str], str]:
+    """The type, the times and the comment. Finding the times themselves suits any separator."""
+    if "\t" not in line and ";" not in line:
+        line = re.sub(r"(:\d\d(?:\.\d+)?),(?!\d{3}(?![\d-]))", "\\1\t", line, count=2)
+    first = STAMP.search(line[: 2 * _LONGEST_TYPE])
+    if not first:
+        return line.strip(_PADDING), [], ""
+    rest = line[first.end() :].lstrip(_PADDING)
+    times = [first[0]]
+    if second := STAMP.match(rest):
+        times.append(second[0])
+        rest = rest[second.end() :]
+    return line[: first.start()].strip(_PADDING), times, rest.strip(_PADDING)
+
+
+def is_annotation_text(text: str) -> bool:
+    head = text[:20_000]
+    if _NO_SEIZURES.search(head):
+        return True
+    needed = 1 if patient_in(head) else 2
+    return any(label and len(times) >= needed for label, times, _ in map(_cells, head.split("\n")))
+
+
+def read_annotation_text(text: str, options: ImportOptions) -> Listing:
+    listing = Listing(format="Subscalp annotation text")
+    lines = {f"line {n}": line for n, line in enumerate(text.split("\n"), 1) if line.strip(_PADDING)}
+    rows = {where: _cells(line) for where, line in lines.items()}
+    dates = Dates((time for _, times, _ in rows.values() for time in times), options.date_order)
+    patient_id = ""
+    for where, (label, times, comment) in rows.items():
+        if named := patient_in(lines[where]):
+            patient_id = named
+            listing.patient_id = listing.patient_id or named
+        elif label.startswith("#") or _is_title(label, times, listing):
+            continue
+        elif times:
+            if re.match(r"\d+[-/.:]\d+[-/.:]\d", comment):
+                raise Unreadable(f"{where}: {quoted(comment)} is not a date with a time of day.")
+            with reading_at(where):
+                start, end = dates.stamp(times[0]), dates.stamp(times[-1])
+            entry = Entry(where=where, start=start, end=end, patient_id=patient_id)
+            listing.entries.append(
+                labelled(replace(entry, event=replace(entry.event, comment=comment)), label, options)
+            )
+        elif meaning_of(re.split(r"[\t;,]", label)[0]).known and re.search(r"[\t;,].*\d", label):
+            raise Unreadable(f"{where}: {quoted(label)} has no date with a time of day.")
+        elif listing.entries:
+            listing.timeless.append(where)
+    return listing
+
+
+def _is_title(label: str, times: list[str], listing: Listing) -> bool:
+    """Such as `Exported 2024-11-20 10:00` above the rows."""
+    return len(times) == 1 and not listing.entries and not meaning_of(label).known

@@ -1,0 +1,67 @@
+"""Rows of text with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from subscalp.lists.parsed_list import MAX_COLUMNS, Unreadable, check_cells
+
+SEPARATORS = "\t;,|"
+
+# A spreadsheet runs a cell that begins so. An apostrophe before it keeps it text.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def split_rows(text: str, separator: str) -> list[list[str]]:
+    check_cells(text.count(separator))
+    reader = csv.reader(
+        (line + "\n" for line in text.split("\n")), delimiter=separator, skipinitialspace=True
+    )
+    rows: list[list[str]] = []
+    try:
+        for row in reader:
+            if any(row[MAX_COLUMNS:]):
+                raise Unreadable(f"line {reader.line_num} has more than {MAX_COLUMNS} columns.")
+            if reader.line_num - len(rows) > 1:
+                _refuse_swallowed_rows(row, separator, len(rows) + 1)
+            rows.append([_unguarded(cell.strip()) for cell in row[:MAX_COLUMNS]])
+            # A cell may span lines. Empty rows in their place keep the line numbers in messages right.
+            rows.extend([] for _ in range(reader.line_num - len(rows)))
+    except csv.Error as error:
+        raise Unreadable(f"line {reader.line_num}: {error}.") from None
+    return rows
+
+
+def _refuse_swallowed_rows(row: list[str], separator: str, line: int) -> None:
+    """A stray quotation mark makes one cell of the rows below it, and their events would vanish."""
+    for cell in row:
+        for later in cell.split("\n")[1:]:
+            if later.count(separator) >= max(1, len(row) - 1) and re.search(r"\d", later):
+                raise Unreadable(f"line {line} opens a quotation mark that runs on into the next rows.")
+
+
+def write_rows(
+    path: Path,
+    columns: Sequence[str],
+    records: Iterable[Mapping[str, str | float | None]],
+    separator: str,
+) -> None:
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file, delimiter=separator, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_cell(record[column]) for column in columns] for record in records)
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return "n/a"
+    if isinstance(value, str):
+        # One line a row, so that line-based tools count events rightly.
+        value = " ".join(re.sub(r"[\x00-\x1f]", " ", value).split())
+        return f"'{value}" if _FORMULA.match(value) else value
+    return f"{value:.3f}".removesuffix("0")
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

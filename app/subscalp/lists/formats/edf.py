@@ -1,0 +1,121 @@
+"""EDF+ annotations: a recording's own, or a file of nothing else."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from subscalp.core.errors import EventListError
+from subscalp.core.event import Event
+from subscalp.lists.parsed_list import (
+    Elapsed,
+    Entry,
+    ImportOptions,
+    Listing,
+    Source,
+    Unreadable,
+    check_rows,
+    reading_at,
+)
+from subscalp.lists.parsing.labels import BACKGROUND, describe, labelled
+from subscalp.lists.parsing.numbers import plausible
+from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, read_annotations
+from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
+from subscalp.recordings.source_file import FileRefused
+from subscalp.recordings.study import Annotation, Study
+
+FORMAT = "EDF+ annotations"
+_EDF_YEARS = range(1985, 2085)
+
+
+def _fixed_header(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(256)
+
+
+def is_edf(path: Path) -> bool:
+    header = _fixed_header(path)
+    return header[:8] in (b"0       ", b"\xffBIOSEMI") and b"\n" not in header
+
+
+def is_clip(path: Path) -> bool:
+    return CLIP_MARK.encode() in _fixed_header(path)[88:168]
+
+
+def listing_of(notes: Sequence[Annotation], source: Source, options: ImportOptions, name: str) -> Listing:
+    check_rows(len(notes))
+    listing = Listing(format=name, sources=[source])
+    for number, note in enumerate(notes, 1):
+        if not note.text.strip() or stated_utc_offset_s([note]) is not None:
+            continue
+        with reading_at(where := f"annotation {number}"):
+            start, duration_s = Elapsed(plausible(note.onset_s), source), plausible(note.duration_s)
+        entry = labelled(Entry(where=where, start=start, duration_s=duration_s), note.text, options)
+        if entry.event.kind != BACKGROUND:
+            listing.entries.append(entry)
+    return listing
+
+
+def study_listing(path: Path, study: Study, options: ImportOptions) -> Listing | None:
+    """The study's own annotations, if the path is the study or one of its EDF files."""
+    if path.samefile(study.path):
+        return listing_of(study.annotations, Source(origin_s=0), options, "The study's own annotations")
+    for file in study.files:
+        if file.path.name == path.name and path.samefile(file.path) and is_edf(path):
+            return read_edf_list(path, options, file.onset_s)
+    return None
+
+
+def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = None) -> Listing:
+    if is_clip(path):
+        raise Unreadable("is an anonymised clip, whose times no longer belong to any study.")
+    try:
+        file = read_annotations(path)
+    except FileRefused as error:
+        raise EventListError(str(error)) from error
+    recording_field = _fixed_header(path)[88:168].decode("latin-1")
+    start = file.start
+    if start and (offset := re.search(r" UTC([+-](?:0\d|1[0-4])[0-5]\d)\b", recording_field)):
+        start = start.replace(tzinfo=datetime.strptime(offset[1], "%z").tzinfo)
+    span = re.search(r" span=(\d+)\b", recording_field)
+    source = Source(
+        start=None if recording_field.startswith("Startdate X") else start,
+        duration_s=float(span[1]) if span else file.duration_s or None,
+        origin_s=origin_s,
+        exact=True,
+    )
+    return replace(
+        listing_of(file.annotations, source, options, FORMAT),
+        patient_id=file.patient_id or "",
+        simulated=SIMULATED_MARK in recording_field,
+    )
+
+
+def write_edf_list(events: Iterable[Event], study: Study, path: Path, verdicts: bool) -> None:
+    """The zone and the study's span go in the header, so that every annotation is an event."""
+    import edfio
+
+    notes = [
+        edfio.EdfAnnotation(round(event.onset_s, 4), round(event.duration_s, 4), describe(event, verdicts))
+        for event in events
+    ]
+    start = study.start if study.start and study.start.year in _EDF_YEARS else None
+    zone = [f"UTC{start:%z}"] if start and start.tzinfo else []
+    edfio.Edf(
+        [],
+        patient=edfio.Patient(code=_header_word(study.patient_id)),
+        recording=edfio.Recording(
+            startdate=start.date() if start else None,
+            equipment_code=SIMULATED_MARK if study.simulated else "Subscalp",
+            additional=[*zone, f"span={study.duration_s:.0f}"],
+        ),
+        starttime=start.time() if start else None,
+        annotations=notes or [edfio.EdfAnnotation(0, round(study.duration_s, 4), BACKGROUND)],
+    ).write(path)
+
+
+def _header_word(text: str | None) -> str:
+    """The header holds ASCII only. An ID that would be changed is better left unknown."""
+    word = (text or "").replace(" ", "_")
+    return word if re.fullmatch(r"[!-~]{1,70}", word) else "X"

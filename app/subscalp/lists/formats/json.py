@@ -1,0 +1,70 @@
+"""JSON: our own export, or a plain array of objects whose keys would do as a table's headings."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from subscalp.lists.export_columns import Value
+from subscalp.lists.export_statement import Statement
+from subscalp.lists.formats.table import read_table
+from subscalp.lists.parsed_list import (
+    MAX_COLUMNS,
+    ImportOptions,
+    Listing,
+    Unreadable,
+    check_cells,
+    check_rows,
+)
+
+FORMAT = "subscalp-events"
+VERSION = 1
+
+
+def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Statement) -> None:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "study": statement.facts,
+        "cautions": statement.cautions,
+        "events": [
+            {**record, "recorded": record["recorded"] == "yes", "simulated": record["simulated"] == "yes"}
+            for record in records
+        ],
+    }
+    path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")
+
+
+def read_json(text: str, options: ImportOptions) -> Listing:
+    check_cells(sum(map(text.count, ",[{")))
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"is not valid JSON: {error}.") from None
+    if isinstance(document, dict):
+        version = document.get("version", VERSION) if document.get("format") == FORMAT else VERSION
+        if str(version) not in (str(VERSION), str(float(VERSION))):
+            raise Unreadable(
+                f"is in version {version} of the format. Update Subscalp, which reads {VERSION}."
+            )
+        document = document.get("events")
+    if not isinstance(document, list) or not all(isinstance(event, dict) for event in document):
+        raise Unreadable('is not an event list: it needs an array "events" of objects.')
+    check_rows(len(document))
+    if not document:
+        return Listing(format="JSON")
+    keys = list(dict.fromkeys(key for event in document for key in event))
+    if len(keys) > MAX_COLUMNS:
+        raise Unreadable(f"its events have more than {MAX_COLUMNS} keys.")
+    check_cells(len(keys) * len(document))
+    return read_table(
+        [keys, *([_text(event.get(key)) for key in keys] for event in document)], options, "JSON"
+    )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ",".join(item for item in value if isinstance(item, str))
+    # JSON can spell half of a surrogate pair, which nothing else can store.
+    return "" if value is None else str(value).encode("utf-8", "replace").decode().strip()

@@ -1,0 +1,143 @@
+"""Reading an event list onto a study's timeline."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from subscalp.core.event import DIARY, Event, Origin, Verdict
+from subscalp.core.wording import counted
+from subscalp.lists.export_columns import is_outside
+from subscalp.lists.format_detection import read_listing
+from subscalp.lists.formats.edf import study_listing
+from subscalp.lists.parsed_list import (
+    ImportOptions,
+    Listing,
+    Part,
+    Question,
+    TableLayout,
+    Unreadable,
+    naming,
+    quoted,
+    showing,
+    some,
+)
+from subscalp.lists.row_merging import joined
+from subscalp.lists.time_alignment import placed
+from subscalp.recordings.study import Study
+from subscalp.recordings.time_text import time_text
+
+# Longer than this is status epilepticus or, more often, a slip of the pen.
+_LONG_S = 1800
+
+
+@dataclass(frozen=True)
+class Imported:
+    events: tuple[Event, ...]
+    warnings: tuple[str, ...]
+    format: str
+    table: TableLayout | None
+    unknown_labels: tuple[str, ...]  # kept as marks; `seizure_labels` makes them seizures
+
+
+def read_events(
+    path: Path, study: Study, options: ImportOptions | None = None, known: Iterable[Event] = ()
+) -> Imported:
+    """Events with their verdicts, ready for the store. Raises `Question` where the list is ambiguous.
+
+    `path` may be the study or one of its recordings, for their own annotations. `known` are the events
+    already in the review: a point within one of its seizures must not count as another.
+    """
+    options = options or ImportOptions()
+    with naming(path):
+        own = study_listing(path, study, options)
+    return import_listing(own or read_listing(path, options), path, study, options, known)
+
+
+def import_listing(
+    listing: Listing, path: Path, study: Study, options: ImportOptions, known: Iterable[Event] = ()
+) -> Imported:
+    accepted = [event for event in known if event.is_seizure and event.verdict == Verdict.ACCEPTED]
+    with naming(path), showing(listing.table):
+        _check_patient(listing, study, options)
+        if options.diary:
+            listing.entries = [
+                replace(entry, event=replace(entry.event, kind=DIARY), part=Part.WHOLE, unknown_label="")
+                for entry in listing.entries
+            ]
+        events = joined(placed(listing, path, study, options), accepted, listing.warnings)
+    events = [replace(event, verdict=_verdict(event, options), origin=Origin.IMPORT) for event in events]
+    warnings = dict.fromkeys((*listing.warnings, *_cautions(listing, events, study)))
+    return Imported(tuple(events), tuple(warnings), listing.format, listing.table, _unknown_labels(listing))
+
+
+def _verdict(event: Event, options: ImportOptions) -> Verdict:
+    if options.verdict is None or not event.is_seizure or event.verdict in (Verdict.REJECTED, Verdict.UNSURE):
+        return event.verdict
+    return options.verdict
+
+
+def _plain(patient_id: str) -> str:
+    """EDF writes an underscore for a space, BIDS adds `sub-`, and spreadsheets drop leading zeros."""
+    return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")
+
+
+def _check_patient(listing: Listing, study: Study, options: ImportOptions) -> None:
+    named = [entry.patient_id for entry in listing.entries if entry.patient_id] or [listing.patient_id]
+    patients = {_plain(name): name for name in named if name}
+    our_id = study.patient_id or ""
+    ours = _plain(our_id)
+    if len(patients) > 1:
+        if ours not in patients or not all(entry.patient_id for entry in listing.entries):
+            raise Unreadable(
+                "holds the events of several patients, and does not show which are this study's."
+            )
+        theirs = [entry for entry in listing.entries if _plain(entry.patient_id) != ours]
+        listing.entries = [entry for entry in listing.entries if _plain(entry.patient_id) == ours]
+        listing.warnings.append(f"Left out {counted(len(theirs), 'row')} of other patients.")
+        return
+    if listing.simulated and not study.simulated:
+        doubt = "The list is of a simulated study, but this one is not."
+    elif patients and ours and ours not in patients:
+        doubt = f"The list is for patient {quoted(named[0])}, but the study is of {quoted(our_id)}."
+    else:
+        if patients and not ours:
+            listing.warnings.append(
+                "The list names a patient but the study does not: check that they are the same."
+            )
+        return
+    if not options.other_patient:
+        raise Question(doubt, "other_patient", {"": "Import it into this study all the same"})
+    listing.warnings.append(doubt)
+
+
+def _unknown_labels(listing: Listing) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(entry.unknown_label for entry in listing.entries if entry.unknown_label))
+
+
+def _cautions(listing: Listing, events: list[Event], study: Study) -> Iterable[str]:
+    def times(chosen: list[Event]) -> str:
+        return some([time_text(study, event.onset_s, "%Y-%m-%d %H:%M:%S") for event in chosen])
+
+    if listing.timeless:
+        yield f"Left out, with no start time: {some(listing.timeless)}."
+    if labels := _unknown_labels(listing):
+        yield (
+            f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "
+            "Choose any that means a seizure (--seizure-label)."
+        )
+    if outside := [event for event in events if is_outside(event, study)]:
+        yield f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}."
+    seizures = [event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED]
+    if long := [event for event in seizures if event.duration_s > _LONG_S]:
+        yield f"Check the end of each seizure that lasts over {_LONG_S // 60} minutes: at {times(long)}."
+
+
+def contents_text(events: Sequence[Event]) -> str:
+    """Such as `7 seizures (5 accepted, 2 rejected) and 1 other event`."""
+    verdicts = Counter(event.verdict for event in events if event.is_seizure)
+    shares = ", ".join(f"{count:,} {verdict}" for verdict, count in sorted(verdicts.items()))
+    text = counted(verdicts.total(), "seizure") + (f" ({shares})" if shares else "")
+    others = len(events) - verdicts.total()
+    return f"{text} and {counted(others, 'other event')}" if others else text

@@ -1,0 +1,1 @@
+"""The text of event lists: encodings, dates, numbers, labels and column headings."""

@@ -1,0 +1,230 @@
+"""Where on a study's timeline a list's seconds count from."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from itertools import product
+from pathlib import Path
+
+from subscalp.lists.parsed_list import (
+    DAY_S,
+    STUDY_START,
+    ImportOptions,
+    Listing,
+    Question,
+    Source,
+    Unreadable,
+    some,
+)
+from subscalp.recordings.file_selection import is_default_date
+from subscalp.recordings.study import RecordingFile, Study
+
+_ENDINGS = re.compile(
+    r"(_eeg|_events|_annotations)?(\.(edf|bdf|vhdr|fif|set|eeg|tsv|csv|csv_bi|txt|xlsx|json))*$"
+)
+
+
+def name_key(name: str) -> str:
+    """The same for a recording and its list: `x_eeg.edf` and `x_events.tsv`."""
+    return _ENDINGS.sub("", re.split(r"[/\\]", name[-300:].strip().casefold())[-1], count=1)
+
+
+def time_of_day_s(clock: datetime) -> float:
+    return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
+
+
+def label_of(file: RecordingFile, study: Study) -> str:
+    """How `ImportOptions.relative_to` names a recording."""
+    return file.path.relative_to(study.path).as_posix() if study.path in file.path.parents else file.path.name
+
+
+class Origins:
+    def __init__(self, listing: Listing, path: Path, study: Study, options: ImportOptions) -> None:
+        self._listing = listing
+        self._study = study
+        self._options = options
+        self._by_name: dict[str, list[RecordingFile]] = {}
+        for file in study.files:
+            self._by_name.setdefault(name_key(file.path.name), []).append(file)
+        self._namesakes = self.named(path.name)
+        self._several = len({source.name for source in listing.sources}) > 1
+        self._known: dict[Source, float | None] = {}
+        self._starting: dict[datetime, list[RecordingFile]] = {}
+        self._summarised = self._match_summary()
+
+    def named(self, name: str) -> list[RecordingFile]:
+        return self._by_name.get(name_key(name), [])
+
+    def is_one_file(self, source: Source) -> bool:
+        """Whether the user or the list says which recording is meant."""
+        chosen = self._options.relative_to
+        return bool(self.named(source.name) or self._namesakes) if chosen is None else chosen != STUDY_START
+
+    def is_inferred(self, source: Source) -> bool:
+        """Whether it is a summary's file that the study lacks, placed only by the order of the times."""
+        return bool(self._summarised) and source not in self._summarised
+
+    def of(self, source: Source) -> float | None:
+        """None for one of several recordings that the study lacks, if the list gives no time for it."""
+        if source not in self._known:
+            self._known[source] = self._find(source)
+        return self._known[source]
+
+    def peek(self, source: Source) -> float:
+        """The origin, for trying out a reading that may not be used: it adds no warning."""
+        return (self.of(source) or 0.0) if self.is_one_file(source) else 0.0
+
+    def _find(self, source: Source) -> float | None:
+        if source.origin_s is not None:
+            return source.origin_s
+        if self._options.relative_to is not None and not self._several:
+            return self._chosen(self._options.relative_to)
+        if source in self._summarised:
+            return self._summarised[source]
+        starting = self.starting_at(source.start)
+        if files := self.named(source.name) or starting:
+            return self._one_of(files, source, starting)
+        if source.running_clock_s is not None:
+            return self._by_running_clock(source)
+        if source.start and self._study.start:
+            at_s = self._study.seconds(source.start)
+            on_eeg = self._study.recorded_between(at_s, at_s + 1) > 0
+            if on_eeg or not (self._namesakes or is_default_date(source.start)):
+                if source.exact and source.start.tzinfo and self._study.start.tzinfo:
+                    return at_s
+                self._warn(
+                    f"No recording starts at {source.start}, where the list counts from, so events were "
+                    "placed by the clock. If that is wrong, name the recording (--relative-to)."
+                )
+                return self._by_its_end(source, at_s)
+        if self._several:
+            return None
+        return self._one_of(self._namesakes, source) if self._namesakes else self._without_a_match(source)
+
+    def _by_its_end(self, source: Source, at_s: float) -> float:
+        """A start before the study lacks its UTC offset and its fraction; where the list ends shows both."""
+        study = self._study
+        if source.duration_s is not None and at_s < 0 and study.start and study.start.tzinfo:
+            for shift_s, stretch in product((0, 3600, -3600), reversed(study.stretches)):
+                if -0.002 < (origin_s := stretch.end_s - source.duration_s) - at_s - shift_s < 1:
+                    return origin_s
+        return at_s
+
+    def _chosen(self, name: str) -> float:
+        if name == STUDY_START:
+            return 0.0
+        exact = [file for file in self._study.files if label_of(file, self._study) == name]
+        if files := exact or self.named(name):
+            return self._one_of(files, Source())
+        raise self._ask(f"The study has no recording {name}.", list(self._study.files))
+
+    def starting_at(self, start: datetime | None) -> list[RecordingFile]:
+        """Lists give a start to the second; a recording's may have a fraction."""
+        if start is None:
+            return []
+        if start not in self._starting:
+            files = self._study.files
+            self._starting[start] = [
+                file for file in files if file.start and abs(apart_s(file.start, start)) < 1
+            ]
+        return self._starting[start]
+
+    def _one_of(
+        self, files: list[RecordingFile], source: Source, starting: list[RecordingFile] | None = None
+    ) -> float:
+        hints: list[Callable[[RecordingFile], bool]] = [
+            lambda file: file in (starting or ()),
+            lambda file: file in self._namesakes,
+            lambda file: self._lasts(file, source),
+        ]
+        for hint in hints:
+            files = list(filter(hint, files)) or files
+        if files[1:]:
+            raise self._ask("More than one recording fits the list.", files)
+        if source.exact and source.start and files[0].start and files[0] in (starting or ()):
+            return files[0].onset_s + apart_s(source.start, files[0].start)
+        return files[0].onset_s
+
+    def _lasts(self, file: RecordingFile, source: Source) -> bool:
+        """Whether the list is as long as this file, or as the study from this file on."""
+        lengths_s = (file.duration_s, self._study.duration_s - file.onset_s)
+        return source.duration_s is not None and any(abs(each - source.duration_s) < 1 for each in lengths_s)
+
+    def _without_a_match(self, source: Source) -> float:
+        files = list(self._study.files)
+        if not files[1:]:
+            if source.name or source.start:
+                self._warn(
+                    f"The list is of a recording {source.name or f'dated {source.start}'}. "
+                    f"Its seconds were counted from the start of {files[0].path.name}."
+                )
+            return 0.0
+        fitting = [file for file in files if self._lasts(file, source)]
+        if len(fitting) == 1 and not source.name:
+            if fitting[0].onset_s:
+                self._warn(f"By the list's length, its seconds were counted from {fitting[0].path.name}.")
+            return fitting[0].onset_s
+        longest_s = max(file.duration_s for file in files)
+        if source.name or (source.duration_s is not None and source.duration_s < longest_s + 1):
+            raise self._ask("The list is of one recording, but not clearly of which.", files)
+        self._warn(
+            "Seconds were counted from the study's first sample, gaps included. "
+            "If they count from one of its recordings, name it (--relative-to)."
+        )
+        return 0.0
+
+    def _match_summary(self) -> dict[Source, float]:
+        """A summary's files are found by name; if renamed, by their start and their length or old name."""
+        sources = [source for source in self._listing.sources if source.running_clock_s is not None]
+        matched = {
+            source: self._one_of(files, source) for source in sources if (files := self.named(source.name))
+        }
+        if matched:
+            return matched
+        starting: dict[int, list[RecordingFile]] = {}
+        for file in self._study.files:
+            if file.start:
+                starting.setdefault(int(time_of_day_s(file.start)), []).append(file)
+        for source in sources:
+            files = starting.get(int(source.running_clock_s or 0) % DAY_S, [])
+            if len(files) == 1 and (
+                self._lasts(files[0], source) or name_key(source.name) in name_key(files[0].path.name)
+            ):
+                matched[source] = files[0].onset_s
+        return matched
+
+    def _by_running_clock(self, source: Source) -> float | None:
+        running_s = source.running_clock_s or 0
+        if self._summarised:
+            nearest = min(self._summarised, key=lambda each: abs((each.running_clock_s or 0) - running_s))
+            self._warn(
+                "The study lacks some of the list's recordings. The list gives no dates, so their "
+                "events were placed by its times of day and its order."
+            )
+            return self._summarised[nearest] + running_s - (nearest.running_clock_s or 0)
+        if not self._options.other_patient:
+            names = some([each.name for each in self._listing.sources])
+            raise Question(
+                f"The study has none of the list's recordings ({names}), so it may be another patient's.",
+                "other_patient",
+                {"": "Import it into this study, by its times of day"},
+            )
+        if self._study.start is None:
+            raise Unreadable("gives times of day, but the study's start is unknown.")
+        return running_s - time_of_day_s(self._study.start)
+
+    def _ask(self, cause: str, files: list[RecordingFile]) -> Question:
+        choices = {
+            label_of(file, self._study): f"The start of {label_of(file, self._study)}" for file in files
+        }
+        return Question(cause, "relative_to", {STUDY_START: "The study's first sample"} | choices)
+
+    def _warn(self, text: str) -> None:
+        self._listing.warnings.append(text)
+
+
+def apart_s(a: datetime, b: datetime) -> float:
+    """By the wall clock, unless both know their zone."""
+    if a.tzinfo is None or b.tzinfo is None:
+        a, b = a.replace(tzinfo=None), b.replace(tzinfo=None)
+    return (a - b).total_seconds()

@@ -1,0 +1,100 @@
+"""What was learnt about a study's files, kept so that the next opening reads none of them."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import astuple
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import SubscalpError
+from subscalp.core.folders import user_folder
+from subscalp.core.hashing import digest
+from subscalp.recordings.formats import readers
+from subscalp.recordings.source_file import Channel, Column, Layout, Run, Source
+
+VERSION = 1
+_PLAIN_FIELDS = ("key", "utc_offset_s", "patient_id", "patient_digest", "simulated", "clip")
+
+
+class Index:
+    """Remembered answers about one study. Only a cache: damaged, stale or unwritable, it is passed over."""
+
+    def __init__(self, study: Path, topic: str) -> None:
+        # With the version in the name, releases that share a user folder never read each other's index.
+        self._path = user_folder() / "indexes" / f"{digest(str(study))}-{topic}-v{VERSION}.json"
+        self._stored: dict[str, Any] = {}
+        self._used: dict[str, Any] = {}
+        with suppress(OSError, ValueError, RecursionError):
+            checksum, _, body = self._path.read_bytes().partition(b"\n")
+            if checksum.decode() == digest(VERSION, body):
+                self._stored = json.loads(body)
+
+    def remember(self, question: str, answer: Callable[[], Any]) -> Any:
+        """The stored answer, else a new one, which must be plain JSON."""
+        if question not in self._used:
+            self._used[question] = self._stored[question] if question in self._stored else answer()
+        return self._used[question]
+
+    def describe(self, path: Path, size: int, modified_ns: int) -> Source:
+        """What a file holds; it is read only if its size or time of change is new."""
+        if not path.name.lower().endswith((".edf", ".bdf", ".rec")):
+            return readers.describe(
+                path
+            )  # Its samples may lie in another file, whose changes would be missed.
+        entry = self.remember(identity(path, size, modified_ns), lambda: self._pack(readers.describe(path)))
+        signals, start, runs, warnings, *plain = entry
+        channels, layout = _unpack_signals(self.remember(signals, str))
+        return Source(
+            path=path,
+            size=size,
+            modified_ns=modified_ns,
+            start=start and datetime.fromisoformat(start),
+            channels=channels,
+            runs=tuple(Run(*run) for run in runs),
+            layout=layout,
+            warnings=tuple(warnings),
+            **dict(zip(_PLAIN_FIELDS, plain, strict=True)),
+        )
+
+    def save(self, forget_unused: bool = True) -> None:
+        """Write the answers down, if they have changed."""
+        answers = self._used if forget_unused else self._stored | self._used
+        if answers.keys() != self._stored.keys():
+            body = json.dumps(answers, separators=(",", ":")).encode()
+            with suppress(SubscalpError), replacing(self._path) as scratch:
+                scratch.write_bytes(digest(VERSION, body).encode() + b"\n" + body)
+
+    def _pack(self, source: Source) -> list[Any]:
+        signals = _pack_signals(source.channels, source.layout)
+        name = digest(signals)  # Thousands of files share one table of signals.
+        self.remember(name, lambda: signals)
+        runs = [(run.offset_s, run.stored_s, run.duration_s) for run in source.runs]
+        start = source.start and source.start.isoformat()
+        return [name, start, runs, source.warnings, *(getattr(source, field) for field in _PLAIN_FIELDS)]
+
+
+def identity(path: Path, size: int, modified_ns: int) -> str:
+    """Changes whenever the file does, and holds no name."""
+    return digest(f"{path}|{size}|{modified_ns}")
+
+
+@lru_cache(maxsize=32)
+def _pack_signals(channels: tuple[Channel, ...], layout: Layout) -> str:
+    return json.dumps([[astuple(channel) for channel in channels], astuple(layout)])
+
+
+@lru_cache(maxsize=32)
+def _unpack_signals(packed: str) -> tuple[tuple[Channel, ...], Layout]:
+    channels, (header_bytes, record_bytes, sample_bytes, *tables) = json.loads(packed)
+    columns, annotation_columns = (tuple(Column(*column) for column in table) for table in tables)
+    return (
+        tuple(
+            Channel(name, rate_hz, unit, calibrated, limits and (limits[0], limits[1]))
+            for name, rate_hz, unit, calibrated, limits in channels
+        ),
+        Layout(header_bytes, record_bytes, sample_bytes, columns, annotation_columns),
+    )

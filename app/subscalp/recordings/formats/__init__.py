@@ -1,0 +1,1 @@
+"""One module for each recording format; `readers` chooses among them."""

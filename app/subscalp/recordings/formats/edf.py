@@ -1,0 +1,217 @@
+"""Windowed reading of EDF, EDF+C, EDF+D and BDF. No file is mapped, or kept open between calls."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subscalp.core.hashing import digest
+from subscalp.recordings.formats.edf_annotations import (
+    MAX_ANNOTATIONS,
+    MAX_OFFSET_S,
+    MAX_RUNS,
+    find_runs,
+    parse_lists,
+    parse_stamp,
+    stated_utc_offset_s,
+)
+from subscalp.recordings.formats.edf_header import Header, read_header
+from subscalp.recordings.source_file import Annotation, Column, FileRefused, Layout, Samples, Source
+
+SIMULATED_MARK = "Subscalp-simulated"
+"""In the header's recording field of every simulated file."""
+CLIP_MARK = "Subscalp-clip"
+"""In the header's recording field of an exported clip, which is then never taken for part of a study."""
+
+_BLOCK_BYTES = 2 * 2**20
+_OPENING_BYTES = 32 * 2**10
+_Records = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class AnnotatedFile:
+    """A file's notes, timed from `start`. An event list has no signals, and a `duration_s` of 0."""
+
+    start: datetime | None
+    patient_id: str | None
+    duration_s: float
+    annotations: tuple[Annotation, ...]
+
+
+def describe(path: Path) -> Source:
+    """What a recording holds, from its header and a few records."""
+    with _opened(path) as (file, status):
+        header = read_header(file, status.st_size, path)
+        if not header.is_recording:
+            raise FileRefused(
+                path, "an event list, not a recording: it holds no signals (it can be imported)"
+            )
+        if not header.records:
+            raise FileRefused(path, "it has a header but no samples")
+        if header.records * header.record_s > MAX_OFFSET_S:
+            raise FileRefused(path, "its record duration makes it longer than the limit of 10 years")
+        runs = tuple(islice(find_runs(header, partial(_stamp, file, header.layout)), MAX_RUNS + 1))
+        if len(runs) > MAX_RUNS:
+            raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")
+        opening = _opening_records(file, header, path)
+        first_s = _stamp(file, header.layout, 0) or 0.0
+        key = _key(file, header, opening)
+    return Source(
+        path=path,
+        size=status.st_size,
+        modified_ns=status.st_mtime_ns,
+        key=key,
+        start=header.start and header.start + timedelta(seconds=first_s),
+        utc_offset_s=_utc_offset_s(opening, header.layout),
+        channels=header.channels,
+        runs=runs,
+        layout=header.layout,
+        patient_id=header.patient_id,
+        patient_digest=header.patient_digest,
+        simulated=_is_marked(header, SIMULATED_MARK),
+        clip=_is_marked(header, CLIP_MARK),
+        warnings=header.warnings,
+    )
+
+
+def read_samples(source: Source, layout: Layout, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
+    """Physical values for each (signal, first, stop), counted in stored samples, in one pass."""
+    columns = [layout.columns[signal] for signal, _, _ in wanted]
+    first_record = min(first // column.samples for column, (_, first, _) in zip(columns, wanted, strict=True))
+    stop_record = max(
+        -(-stop // column.samples) for column, (_, _, stop) in zip(columns, wanted, strict=True)
+    )
+    results = [np.empty(stop - first, np.float32) for _, first, stop in wanted]
+    with _opened(source.path) as (file, status):
+        if (status.st_size, status.st_mtime_ns) != (source.size, source.modified_ns):
+            _check_same_recording(file, status.st_size, source)
+        for record, block in _blocks(file, layout, range(first_record, stop_record), source.path):
+            for column, (_, first, stop), result in zip(columns, wanted, results, strict=True):
+                base = record * column.samples
+                low, high = max(first, base), min(stop, base + len(block) * column.samples)
+                if low < high:
+                    counts = _counts(block, column, layout.sample_bytes)[low - base : high - base]
+                    result[low - first : high - first] = counts * column.gain + column.bias
+    return results
+
+
+def read_annotations(path: Path) -> AnnotatedFile:
+    """Every note in a recording or an event list. This is a pass over the whole file."""
+    with _opened(path) as (file, status):
+        header = read_header(file, status.st_size, path)
+        layout = header.layout
+        blocks = _blocks(file, layout, range(header.records if layout.annotation_columns else 0), path)
+        notes = list(islice((n for _, block in blocks for n in _notes(block, layout)), MAX_ANNOTATIONS + 1))
+        if len(notes) > MAX_ANNOTATIONS:
+            raise FileRefused(path, f"it has more annotations than the limit of {MAX_ANNOTATIONS:,}")
+        first_s = _stamp(file, layout, 0) or 0.0
+    if not header.is_recording and not 0 <= first_s < 1:
+        first_s = 0.0  # With no samples to place, only a fraction of a second can be part of the start.
+    start = header.start and header.start + timedelta(seconds=first_s)
+    if start and (offset_s := stated_utc_offset_s(notes)) is not None:
+        start = start.replace(tzinfo=timezone(timedelta(seconds=offset_s)))
+    annotations = (replace(note, onset_s=round(note.onset_s - first_s, 9)) for note in notes)
+    return AnnotatedFile(
+        start=start,
+        patient_id=header.patient_id,
+        duration_s=describe(path).span_s if header.is_recording and header.records else 0.0,
+        annotations=tuple(sorted(annotations, key=lambda note: note.onset_s)),
+    )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[BinaryIO, os.stat_result]]:
+    try:
+        with path.open("rb") as file:
+            yield file, os.fstat(file.fileno())
+    except FileNotFoundError:
+        raise FileRefused(path, "the file is not there; it may have been moved or deleted") from None
+    except OSError as error:
+        raise FileRefused(path, f"it cannot be read: {error.strerror or error}") from error
+
+
+def _blocks(file: BinaryIO, layout: Layout, records: range, path: Path) -> Iterator[tuple[int, _Records]]:
+    step = max(1, _BLOCK_BYTES // layout.record_bytes)
+    for first in records[::step]:
+        size = min(step, records.stop - first) * layout.record_bytes
+        file.seek(layout.header_bytes + first * layout.record_bytes)
+        raw = file.read(size)
+        if len(raw) < size:
+            raise FileRefused(path, "the file has become shorter since the study was opened")
+        yield first, np.frombuffer(raw, np.uint8).reshape(-1, layout.record_bytes)
+
+
+def _bytes_of(block: _Records, column: Column, sample_bytes: int) -> _Records:
+    return block[:, column.first_byte : column.first_byte + column.samples * sample_bytes]
+
+
+def _counts(block: _Records, column: Column, sample_bytes: int) -> NDArray[np.signedinteger]:
+    raw = np.ascontiguousarray(_bytes_of(block, column, sample_bytes)).reshape(-1)
+    if sample_bytes == 2:
+        return raw.view("<i2")
+    widened = np.zeros((len(raw) // 3, 4), np.uint8)
+    widened[:, 1:] = raw.reshape(-1, 3)
+    return widened.reshape(-1).view("<i4") >> 8
+
+
+def _stamp(file: BinaryIO, layout: Layout, record: int) -> float | None:
+    if not layout.annotation_columns:
+        return None
+    column = layout.annotation_columns[0]
+    file.seek(layout.header_bytes + record * layout.record_bytes + column.first_byte)
+    return parse_stamp(file.read(min(64, column.samples * layout.sample_bytes)))
+
+
+def _notes(block: _Records, layout: Layout, most_bytes: int | None = None) -> Iterator[Annotation]:
+    for column in layout.annotation_columns:
+        raw = _bytes_of(block, column, layout.sample_bytes)[:, :most_bytes]
+        # Nearly every record holds only its stamp, whose two separators stand side by side.
+        separators = raw == 0x14
+        count = separators.sum(axis=1)
+        only_stamp = (count == 2) & (separators[:, 1:] & separators[:, :-1]).any(axis=1)
+        for record in np.flatnonzero((count > 0) & ~only_stamp):
+            yield from parse_lists(raw[record].tobytes())
+
+
+def _opening_records(file: BinaryIO, header: Header, path: Path) -> _Records:
+    count = min(header.records, max(1, _OPENING_BYTES // header.layout.record_bytes))
+    return next(_blocks(file, header.layout, range(count), path))[1]
+
+
+def _key(file: BinaryIO, header: Header, opening: _Records) -> str:
+    """Leaves out the patient, the length and the notes, which change while the EEG does not."""
+    layout = header.layout
+    signals = np.hstack([_bytes_of(opening, column, layout.sample_bytes) for column in layout.columns])
+    # Recorders often begin with a flat line, which would tell no two files apart.
+    telling = int((signals != signals[0]).any(axis=1).argmax()) if _is_flat(opening[:1], layout) else 0
+    start = str(header.start), _stamp(file, layout, 0) or 0.0, _utc_offset_s(opening, layout)
+    return digest(start, header.record_s, signals[telling].tobytes())
+
+
+def _utc_offset_s(opening: _Records, layout: Layout) -> int | None:
+    return stated_utc_offset_s(_notes(opening, layout, most_bytes=_OPENING_BYTES))
+
+
+def _is_flat(block: _Records, layout: Layout) -> bool:
+    return all(np.ptp(_counts(block, column, layout.sample_bytes)) == 0 for column in layout.columns)
+
+
+def _check_same_recording(file: BinaryIO, size: int, source: Source) -> None:
+    """A file may grow or be touched while its study is open; another recording in its place must not show."""
+    header = read_header(file, size, source.path)
+    same = header.layout == source.layout and header.records > 0
+    if not same or not source.key.startswith(_key(file, header, _opening_records(file, header, source.path))):
+        raise FileRefused(source.path, "the file has been replaced since the study was opened; open it again")
+
+
+def _is_marked(header: Header, mark: str) -> bool:
+    return re.search(mark.replace("-", "."), header.recording, re.IGNORECASE) is not None

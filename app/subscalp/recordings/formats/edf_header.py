@@ -1,0 +1,244 @@
+"""EDF, EDF+ and BDF headers: lenient where clinics' files stray, firm where samples depend on it."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import BinaryIO
+
+from subscalp.core.hashing import digest
+from subscalp.recordings.source_file import MICROVOLTS, Channel, Column, FileRefused, Layout, unique_names
+
+MAX_SIGNALS = 2048
+MAX_RECORD_BYTES = 64 * 2**20
+MAX_RECORD_S = 7 * 86_400.0
+MAX_RATE_HZ = 100_000.0
+_MAX_VALUE = 1e18  # its square is still a float32
+
+_MICROVOLTS_PER_UNIT = {
+    **dict.fromkeys(("uv", "μv", "microv", "microvolt", "microvolts"), 1.0),  # casefold makes µ a μ
+    **dict.fromkeys(("mv", "millivolt"), 1e3),
+    **dict.fromkeys(("v", "volt", "volts"), 1e6),
+    "nv": 1e-3,
+}
+_SIGNAL_FIELDS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "prefiltering": 80,
+    "number of samples": 8,
+}
+_THREE_NUMBERS = re.compile(r"\s*(\d\d?)[.:/ -]+(\d\d?)[.:/ -]+(\d\d?|yy)\s*", re.ASCII)
+_FULL_YEAR = re.compile(r"startdate \d\d-[a-z]{3}-(\d{4})", re.IGNORECASE | re.ASCII)
+
+
+@dataclass(frozen=True)
+class Header:
+    """`start` is to the whole second; `records` counts those that the file really holds."""
+
+    patient_id: str | None
+    patient_digest: str | None
+    recording: str
+    start: datetime | None
+    discontinuous: bool
+    records: int
+    record_s: float
+    channels: tuple[Channel, ...]
+    layout: Layout
+    warnings: tuple[str, ...]
+
+    @property
+    def is_recording(self) -> bool:
+        return self.record_s > 0 and bool(self.channels)
+
+
+class _BadField(Exception):
+    """The text says which field, and what is wrong with it."""
+
+
+def decode(raw: bytes) -> str:
+    """The standard asks for ASCII or UTF-8; many recorders write Latin-1."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")
+
+
+def read_header(file: BinaryIO, size: int, path: Path) -> Header:
+    """Parse the header of an open file of `size` bytes, or refuse it."""
+    file.seek(0)
+    fixed = file.read(256)
+    if not fixed:
+        raise FileRefused(path, "the file is empty")
+    if fixed[:8].strip(b" \0") != b"0" and fixed[:8] != b"\xffBIOSEMI":
+        raise FileRefused(path, "not an EDF or BDF file: its version field is wrong")
+    if len(fixed) < 256:
+        raise FileRefused(path, "the file ends inside its header")
+    start = _start(fixed)
+    try:
+        return _parse(fixed, file, size, start)
+    except _BadField as error:
+        first = (
+            "" if start else f"the first bad field is the start date and time ({_text(fixed[168:184])!r}); "
+        )
+        raise FileRefused(path, f"the header cannot be used: {first}{error}") from None
+
+
+def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> Header:
+    header_bytes = _whole(fixed[184:192], "the header size", 256, 99_999_999)
+    promised = _whole(fixed[236:244], "the number of records", -1, 99_999_999)
+    record_s = _number(fixed[244:252], "the record duration")
+    if not 0 <= record_s <= MAX_RECORD_S:
+        raise _BadField(f"the record duration is {record_s:g} s, outside 0 to {MAX_RECORD_S:.0f} s")
+    count = _whole(fixed[252:256], "the number of signals", 1, MAX_SIGNALS)
+    if header_bytes != 256 * (count + 1):
+        raise _BadField(f"the header size is {header_bytes}, but {count} signals need {256 * (count + 1)}")
+    table = file.read(256 * count)
+    if len(table) < 256 * count:
+        raise _BadField(f"the number of signals is {count}, but the file ends before their descriptions do")
+
+    channels, layout = _signals(table, count, record_s, sample_bytes=3 if fixed[0] == 0xFF else 2)
+    records, warnings = _records(promised, size - header_bytes, layout.record_bytes, record_s)
+    if start is None:
+        warnings.append("its start date or time is not valid, so its clock times are unknown")
+    warnings += [
+        f"channel {channel.name!r} is uncalibrated (its range is empty), so it is shown in raw counts"
+        for channel in channels
+        if not channel.calibrated
+    ]
+    patient_id, patient_digest = _patient(_text(fixed[8:88]))
+    return Header(
+        patient_id=patient_id,
+        patient_digest=patient_digest,
+        recording=_text(fixed[88:168]),
+        start=start,
+        discontinuous=fixed[195:197] == b"+D",
+        records=records,
+        record_s=record_s,
+        channels=channels,
+        layout=layout,
+        warnings=tuple(warnings),
+    )
+
+
+def _signals(
+    table: bytes, count: int, record_s: float, sample_bytes: int
+) -> tuple[tuple[Channel, ...], Layout]:
+    signals: list[dict[str, bytes]] = [{} for _ in range(count)]
+    position = 0
+    for field, width in _SIGNAL_FIELDS.items():
+        for signal in signals:
+            signal[field] = table[position : position + width]
+            position += width
+
+    ordinary: list[tuple[int, dict[str, bytes], Column]] = []
+    annotation_columns = []
+    record_bytes = 0
+    for number, signal in enumerate(signals, start=1):
+        samples = _whole(signal["number of samples"], f"signal {number}'s number of samples", 0, 99_999_999)
+        column = Column(record_bytes, samples)
+        record_bytes += samples * sample_bytes
+        if samples and _text(signal["label"]).casefold() in ("edf annotations", "bdf annotations"):
+            annotation_columns.append(column)
+        elif samples and record_s:
+            ordinary.append((number, signal, column))
+    if not 0 < record_bytes <= MAX_RECORD_BYTES:
+        raise _BadField(f"a record has {record_bytes:,} bytes, outside 1 to {MAX_RECORD_BYTES:,}")
+
+    names = unique_names(_text(signal["label"]) for _, signal, _ in ordinary)
+    scaled = [_scale(name, record_s, *entry) for name, entry in zip(names, ordinary, strict=True)]
+    columns = tuple(column for _, column in scaled)
+    layout = Layout(256 * (count + 1), record_bytes, sample_bytes, columns, tuple(annotation_columns))
+    return tuple(channel for channel, _ in scaled), layout
+
+
+def _scale(
+    name: str, record_s: float, number: int, signal: dict[str, bytes], column: Column
+) -> tuple[Channel, Column]:
+    rate_hz = column.samples / record_s
+    if rate_hz > MAX_RATE_HZ:
+        raise _BadField(f"signal {number}'s rate is {rate_hz:g} Hz, above the limit of {MAX_RATE_HZ:g} Hz")
+    low, high, digital_low, digital_high = (
+        _number(signal[field], f"signal {number}'s {field}")
+        for field in ("physical minimum", "physical maximum", "digital minimum", "digital maximum")
+    )
+    if low == high or digital_low == digital_high:
+        return Channel(name, rate_hz, unit="", calibrated=False), column
+    unit = _text(signal["unit"])
+    if factor := _MICROVOLTS_PER_UNIT.get(unit.casefold()):
+        unit, low, high = MICROVOLTS, low * factor, high * factor
+    gain = (high - low) / (digital_high - digital_low)
+    bias = low - gain * digital_low
+    if not abs(gain) * 2**23 + abs(bias) + abs(low) + abs(high) < _MAX_VALUE:
+        raise _BadField(f"signal {number}'s physical range is too large to be real")
+    channel = Channel(name, rate_hz, unit, limits=(min(low, high), max(low, high)))
+    return channel, Column(column.first_byte, column.samples, gain, bias)
+
+
+def _records(promised: int, data_bytes: int, record_bytes: int, record_s: float) -> tuple[int, list[str]]:
+    held, spare_bytes = divmod(data_bytes, record_bytes)
+    if promised <= 0:  # The recorder never came back to fill the number in.
+        return held, ["it ends inside a record; the rest is missing"] if spare_bytes else []
+    if held == 0:
+        raise _BadField(f"the number of records is {promised:,}, but the file does not hold even one")
+    if held < promised:
+        held_s, promised_s = held * record_s, promised * record_s
+        return held, [f"it holds {held_s:g} s of the {promised_s:g} s in its header; the rest is missing"]
+    if held > promised:
+        return promised, [f"{(held - promised) * record_s:g} s beyond the length in its header are not used"]
+    return held, []
+
+
+def _start(fixed: bytes) -> datetime | None:
+    date, time = (_THREE_NUMBERS.fullmatch(_text(field)) for field in (fixed[168:176], fixed[176:184]))
+    if not date or not time:
+        return None
+    day, month, short_year = date.groups()
+    full_year = _FULL_YEAR.match(_text(fixed[88:168]))
+    try:
+        if full_year and short_year in ("yy", full_year[1][2:]):
+            year = int(full_year[1])
+        else:
+            year = int(short_year) + (1900 if int(short_year) >= 85 else 2000)
+        start = datetime(year, int(month), int(day), int(time[1]), int(time[2]), int(time[3]))
+    except ValueError:
+        return None
+    return start if 1800 <= year <= 2300 else None
+
+
+def _patient(field: str) -> tuple[str | None, str | None]:
+    """The hospital's code, and a digest of whatever tells this person from another."""
+    words = field.split()
+    known = [word for word in words if word.upper() != "X"]
+    structured = len(words) >= 4 and words[1].upper() in ("M", "F", "X")
+    if structured and words[0].upper() == "X":
+        return None, None if words[3].upper() == "X" else digest(words[3].casefold())
+    if structured or len(known) == 1:
+        return known[0], digest(known[0].casefold())
+    return None, digest(field.casefold()) if known else None
+
+
+def _text(raw: bytes) -> str:
+    return "".join(character if character.isprintable() else " " for character in decode(raw)).strip()
+
+
+def _number(raw: bytes, field: str) -> float:
+    try:
+        value = float(raw.strip(b" \0").replace(b",", b"."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise _BadField(f"{field} is {_text(raw)!r}, which is not a number")
+    return value
+
+
+def _whole(raw: bytes, field: str, lowest: int, highest: int) -> int:
+    value = _number(raw, field)
+    if not value.is_integer() or not lowest <= value <= highest:
+        raise _BadField(f"{field} is {_text(raw)}, not a whole number from {lowest} to {highest:,}")
+    return int(value)

@@ -1,0 +1,45 @@
+"""One way in to every recording format."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from subscalp.recordings.formats import edf, via_mne
+from subscalp.recordings.source_file import Annotation, Run, Samples, Source, sample_at
+
+SUFFIXES = (".edf", ".bdf", ".rec", *via_mne.SUFFIXES)
+"""The endings of the files that are taken for recordings, in lower case."""
+
+
+def describe(path: Path) -> Source:
+    """What a file holds. One with an unknown ending is tried as EDF."""
+    reader = via_mne if path.name.lower().endswith(via_mne.SUFFIXES) else edf
+    return reader.describe(path)
+
+
+def read_annotations(source: Source) -> Sequence[Annotation]:
+    """A file's notes, timed from its first sample."""
+    if source.layout is None:
+        return via_mne.read_annotations(source.path)
+    return edf.read_annotations(source.path).annotations
+
+
+def read_run(
+    source: Source, run: Run, signals: Sequence[int], start_s: float, stop_s: float
+) -> list[tuple[float, Samples]]:
+    """Each signal's samples in [start_s, stop_s) and the time of the first, all from the run's start."""
+    onsets_s, wanted = [], []
+    for signal in signals:
+        rate_hz = source.channels[signal].rate_hz
+        base, count = round(run.stored_s * rate_hz), round(run.duration_s * rate_hz)
+        first, stop = (min(max(sample_at(time_s, rate_hz), 0), count) for time_s in (start_s, stop_s))
+        onsets_s.append(first / rate_hz)
+        wanted.append((signal, base + first, base + max(first, stop)))
+    if all(first == stop for _, first, stop in wanted):
+        samples = [np.empty(0, np.float32) for _ in wanted]
+    elif source.layout is None:
+        samples = via_mne.read_samples(source, wanted)
+    else:
+        samples = edf.read_samples(source, source.layout, wanted)
+    return list(zip(onsets_s, samples, strict=True))

@@ -1,0 +1,124 @@
+"""What one file holds, whatever its format. Small enough to keep for thousands of files."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subscalp.core.errors import RecordingError
+
+MICROVOLTS = "µV"
+Samples = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One signal. Voltages are in µV; `limits` are the recorder's rails, where the file states them."""
+
+    name: str
+    rate_hz: float
+    unit: str = MICROVOLTS
+    calibrated: bool = True
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A note that the recorder or its operator wrote into a file."""
+
+    onset_s: float
+    duration_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """Samples of one file with no gap among them."""
+
+    offset_s: float  # from the file's first sample, gaps included
+    stored_s: float  # the same, were the file's gaps closed
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Column:
+    """Where one signal lies in an EDF data record, and how its counts become physical values."""
+
+    first_byte: int
+    samples: int
+    gain: float = 1.0
+    bias: float = 0.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of an EDF or BDF data record."""
+
+    header_bytes: int
+    record_bytes: int
+    sample_bytes: int
+    columns: tuple[Column, ...]
+    annotation_columns: tuple[Column, ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One recording file. `layout` is None for the formats that mne reads."""
+
+    path: Path
+    size: int
+    modified_ns: int
+    key: str  # from the start time and the first samples, so it outlasts renaming and growth
+    start: datetime | None  # of the first sample; local and naive
+    utc_offset_s: int | None
+    channels: tuple[Channel, ...]
+    runs: tuple[Run, ...]
+    layout: Layout | None
+    patient_id: str | None = None
+    patient_digest: str | None = None  # tells people apart without holding a name
+    simulated: bool = False
+    clip: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def recorded_s(self) -> float:
+        return self.runs[-1].stored_s + self.runs[-1].duration_s
+
+    @property
+    def span_s(self) -> float:
+        return self.runs[-1].offset_s + self.runs[-1].duration_s
+
+
+class FileRefused(RecordingError):
+    """A file cannot be used. `reason` stands without the path, for the list of files left out."""
+
+    def __init__(self, path: Path, reason: str) -> None:
+        super().__init__(path, reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}: {self.reason}."
+
+
+def sample_at(time_s: float, rate_hz: float) -> int:
+    """The first sample at or after a time. The slack absorbs rounding a year into a study."""
+    return math.ceil(time_s * rate_hz - 1e-3)
+
+
+def unique_names(labels: Iterable[str]) -> list[str]:
+    """Number the labels that repeat, so that every signal can be asked for."""
+    names: list[str] = []
+    seen: Counter[str] = Counter()
+    for position, label in enumerate(labels, start=1):
+        name = base = label or f"Signal {position}"
+        while seen[name.casefold()]:
+            seen[base.casefold()] += 1
+            name = f"{base} ({seen[base.casefold()]})"
+        seen[name.casefold()] += 1
+        names.append(name)
+    return names

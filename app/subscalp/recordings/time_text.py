@@ -1,0 +1,25 @@
+"""A study's times as text, on the patient's clock."""
+
+from datetime import datetime
+
+from subscalp.core.wording import elapsed_text
+from subscalp.recordings.study import Study
+
+
+def time_text(study: Study, t_s: float, pattern: str = "%a %d %b %Y  %H:%M:%S") -> str:
+    """The patient's clock time, or the time from the start where the files have no clock."""
+    clock = study.clock(t_s)
+    return clock.strftime(pattern) if clock else elapsed_text(t_s)
+
+
+def offset_text(clock: datetime | None) -> str:
+    """Such as "UTC+1"; nothing where the offset is unknown."""
+    digits = clock.strftime("%z") if clock else ""
+    return digits and f"UTC{digits[0]}{int(digits[1:3])}:{digits[3:5]}".removesuffix(":00")
+
+
+def moment_text(study: Study, t_s: float) -> str:
+    """`time_text`, with the offset in the hour that autumn's clocks repeat."""
+    text = time_text(study, t_s)
+    repeated = any(time_text(study, t_s + hour_s) == text for hour_s in (-3600, 3600))
+    return f"{text} {offset_text(study.clock(t_s))}".rstrip() if repeated else text

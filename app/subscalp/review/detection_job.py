@@ -1,0 +1,118 @@
+"""Detection that keeps its results: resumable, nearest the viewed page first, with no Qt in it."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from subscalp.core.event import Event
+from subscalp.detection.cache import Basis, TraceCache
+from subscalp.detection.plugin import Detector
+from subscalp.detection.runner import RUN_ON_S, Part, Runner, chosen_threshold
+from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.review.review import Review
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Seconds of recorded EEG."""
+
+    done_s: float
+    total_s: float
+
+
+class DetectionJob:
+    """Iterate over `steps()` in any thread. To cancel, stop; a new job takes up what is left."""
+
+    def __init__(
+        self,
+        review: Review,
+        detector: Detector,
+        channels: Sequence[str] | None = None,
+        chunk_s: float | None = None,
+        threshold: float | None = None,
+    ) -> None:
+        """`threshold` takes the place of the model's own. The reviewer's, if they chose one, stands."""
+        self.threshold = chosen_threshold(detector, threshold)
+        self._review = review
+        self._runner = Runner(review.study, detector, channels, chunk_s)
+        self._cache = TraceCache(review.folder)
+        self._info = info = detector.info
+        self.run = Run(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
+        self.focus_s = 0.0
+        """The time to analyse first. Any thread may set it while the job runs."""
+
+    def steps(self) -> Iterator[Progress]:
+        """Yields at the start and after each part is stored."""
+        review, name = self._review, self.run.detector
+        review.begin_run(self.run, self.threshold)
+        parts = self._runner.parts()
+        stored = {
+            (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
+        }
+        pending, touched = [], {}
+        for part in parts:
+            earlier = stored.get((part.stretch.key, part.first, part.last))
+            basis = self._cache.basis(earlier) if earlier and self._fits(part, earlier) else None
+            if basis is None or basis.edition != self._edition(part):
+                pending.append(part)
+                if earlier and basis:
+                    touched[part] = earlier, basis.samples
+        total_s = sum(part.end_s - part.onset_s for part in parts)
+        onsets = np.array([part.onset_s for part in pending])
+        ends = np.array([part.end_s for part in pending])
+        left = np.ones(len(pending), bool)
+
+        def progress() -> Progress:
+            # Rounded, or two sums of the same times leave a trace of work that was never done.
+            return Progress(abs(round(total_s - float((ends - onsets)[left].sum()), 6)), total_s)
+
+        yield progress()
+        while left.any():
+            # People read forwards, so what lies behind the page counts as further away.
+            distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
+            index = int(np.argmin(np.where(left, distance, np.inf)))
+            part = pending[index]
+            basis = Basis(self._edition(part), self._checksum(part))
+            if part in touched and touched[part][1] == basis.samples:  # only copied, or grown
+                self._cache.rebase(touched[part][0], basis)
+            else:
+                self._analyse(part, basis)
+            left[index] = False
+            yield progress()
+        self._cache.keep_only(name, review.analysed_parts(name))
+
+    def detections(self) -> list[Event]:
+        """The detector's output at or above this job's threshold, whatever the verdicts."""
+        return self._review.detections(self.run.detector, self.threshold)
+
+    def _analyse(self, part: Part, basis: Basis) -> None:
+        chunk, stretch = self._runner.analyse(part), part.stretch
+        record = AnalysedPart(
+            self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
+        )
+        # The cache comes second, as it vouches for what is in the store.
+        self._review.record_part(record, chunk.events)
+        self._cache.write(record, chunk.traces, chunk.channel_weights, basis)
+
+    def _edition(self, part: Part) -> bytes:
+        return self._review.study.edition(part.onset_s, part.end_s).encode()
+
+    def _checksum(self, part: Part) -> int:
+        """A file that was still being copied, or was exported again, may begin as before and then differ."""
+        checksum = 0
+        for pieces in self._review.study.read_many(self.run.channels, part.onset_s, part.end_s):
+            for piece in pieces:
+                checksum = zlib.crc32(np.ascontiguousarray(piece.samples).data, checksum)
+        return checksum
+
+    def _fits(self, part: Part, stored: AnalysedPart) -> bool:
+        if abs(stored.onset_s - part.onset_s) > 1e-3:
+            return False
+        if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:
+            return True
+        # The stretch has changed length, so whatever touched its earlier end was seen without its context.
+        found = self._review.detections(self.run.detector, start_s=part.onset_s, stop_s=part.end_s)
+        reach_s = max([part.end_s, *(event.end_s for event in found)]) + self._info.context_s + RUN_ON_S
+        return reach_s < part.stretch.onset_s + min(stored.stretch_s, part.stretch.duration_s)

@@ -1,0 +1,1 @@
+"""The review's SQLite file, its backups, and where it is kept."""

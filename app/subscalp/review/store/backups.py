@@ -1,0 +1,70 @@
+"""Rotating copies of the review store."""
+
+import shutil
+import sqlite3
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import StoreError, SubscalpError
+
+STORE_NAME = "review.sqlite"
+KEPT = 10
+_STAMP = "%Y%m%dT%H%M%S.%fZ"
+
+
+def make(folder: Path) -> None:
+    """Copy the store, check the copy, and drop the oldest. A failure never stops the review."""
+    with suppress(SubscalpError, sqlite3.Error, OSError):
+        (folder / STORE_NAME).stat()  # connecting would create a store that has gone
+        source = sqlite3.connect(folder / STORE_NAME)
+        target = folder / "backups" / f"{datetime.now(UTC):{_STAMP}}.sqlite"
+        with closing(source), replacing(target) as scratch:
+            with closing(sqlite3.connect(scratch)) as copy:
+                copy.execute("PRAGMA journal_mode = OFF")
+                copy.execute("PRAGMA synchronous = OFF")  # `replacing` syncs, after the store is released
+                source.backup(copy)
+            if not _sound(scratch):
+                raise StoreError(f"{scratch}: the copy is damaged.")
+        for old in _all(folder)[KEPT:]:
+            old.unlink()
+
+
+def newest_sound(folder: Path) -> Path | None:
+    return next(filter(_sound, _all(folder)), None)
+
+
+def made_at(backup: Path) -> datetime:
+    """In the computer's time zone."""
+    return datetime.strptime(backup.stem, _STAMP).replace(tzinfo=UTC).astimezone()
+
+
+def restore(folder: Path) -> Path:
+    """Put the newest sound backup in the store's place, keeping the damaged file beside it."""
+    backup = newest_sound(folder)
+    if backup is None:
+        raise StoreError(f"{folder}: holds no sound backup of the review store.")
+    store = folder / STORE_NAME
+    with replacing(store) as scratch:
+        shutil.copyfile(backup, scratch)
+        aside = f"damaged-{datetime.now(UTC):{_STAMP}}.sqlite"
+        for suffix in ("-journal", ""):  # the old journal would be replayed into the restored file
+            with suppress(FileNotFoundError):
+                (folder / f"{STORE_NAME}{suffix}").rename(folder / f"{aside}{suffix}")
+    return backup
+
+
+def _all(folder: Path) -> list[Path]:
+    return sorted(
+        (folder / "backups").glob(f"{'[0-9]' * 8}T{'[0-9]' * 6}.{'[0-9]' * 6}Z.sqlite"), reverse=True
+    )
+
+
+def _sound(path: Path) -> bool:
+    try:
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("SELECT count(*) FROM log")
+            return bool(connection.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok")
+    except sqlite3.Error:
+        return False

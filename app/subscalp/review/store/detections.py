@@ -1,0 +1,126 @@
+"""What detectors have found and analysed, in the store. Unlike the ledger, a later run replaces it."""
+
+import json
+from collections.abc import Iterable, Sequence
+
+from subscalp.core.event import Event, Origin
+from subscalp.core.hashing import short_hash
+from subscalp.core.span_index import Spans, overlap_s
+from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.recordings.study import Anchor, Study
+from subscalp.review.store.database import Database
+
+# Parts that share less than this only touch.
+BORDER_S = 0.001
+
+
+class Findings:
+    def __init__(self, database: Database, study: Study) -> None:
+        self._database = database
+        self._study = study
+        self._rows: dict[AnalysedPart, int] = {}
+        self.runs: dict[str, Run] = {}  # by key, the latest last
+        self.thresholds: dict[str, float] = {}  # by run's key
+        self.analysed: Spans[AnalysedPart] = Spans()
+
+    def load(self) -> None:
+        self.load_runs()
+        self.analysed, self._rows = Spans(), {}
+        for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
+            id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
+            onset_s = self._study.locate(Anchor(*anchor))
+            if onset_s is None or self._study.fingerprint(onset_s, onset_s + duration_s) != fingerprint:
+                continue  # the EEG there is no longer what was analysed
+            part = AnalysedPart(
+                self.runs[key], stretch_key, first, last, stretch_s, onset_s, onset_s + duration_s
+            )
+            if not self.rivals(part):  # its time may have been analysed again while a file was away
+                self.analysed.add(part)
+                self._rows[part] = id_
+
+    def load_runs(self) -> None:
+        rows = self._database.run(
+            "SELECT key, detector, version, channels, kind, step_s, coalesce(chosen, threshold) "
+            "FROM runs ORDER BY begun"
+        )
+        self.runs = {row[0]: Run(row[1], row[2], tuple(json.loads(row[3])), row[4], row[5]) for row in rows}
+        self.thresholds = {row[0]: row[6] for row in rows}
+
+    def begin(self, run: Run, threshold: float) -> None:
+        self._database.run(
+            "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL, "
+            "(SELECT coalesce(max(begun), 0) + 1 FROM runs)) "
+            "ON CONFLICT (key) DO UPDATE SET threshold = excluded.threshold, begun = excluded.begun",
+            (run.key, run.detector, run.version, json.dumps(run.channels), run.kind, run.step_s, threshold),
+        )
+        self.load_runs()
+
+    def choose_threshold(self, run: Run, threshold: float | None) -> None:
+        self._database.run("UPDATE runs SET chosen = ? WHERE key = ?", (threshold, run.key))
+        self.load_runs()
+
+    def rivals(self, part: AnalysedPart) -> list[AnalysedPart]:
+        """The same detector's stored parts over any of the same time."""
+        near = self.analysed.between(part.onset_s, part.end_s)
+        return [p for p in near if p.run.detector == part.run.detector and overlap_s(p, part) > BORDER_S]
+
+    def record(self, part: AnalysedPart, events: Sequence[Event]) -> None:
+        """Within a transaction: store a part in place of its rivals."""
+        run, database = part.run, self._database
+        for old in self.rivals(part):
+            self.analysed.remove(old)
+            id_ = self._rows.pop(old)
+            database.run("DELETE FROM detections WHERE part = ?", (id_,))
+            database.run("DELETE FROM analysed WHERE id = ?", (id_,))
+        anchor, fingerprint = (
+            self._study.anchor(part.onset_s),
+            self._study.fingerprint(part.onset_s, part.end_s),
+        )
+        place = (anchor.file_key, anchor.offset_s, anchor.clock, part.end_s - part.onset_s, fingerprint)
+        database.insert(
+            "analysed", [(None, run.key, part.stretch_key, part.first, part.last, part.stretch_s, *place)]
+        )
+        self._rows[part] = id_ = database.run("SELECT last_insert_rowid()")[0][0]
+        self.analysed.add(part)
+        rows = {
+            self._id(event): (
+                event.onset_s - part.onset_s,
+                event.duration_s,
+                event.confidence,
+                json.dumps(event.channels),
+            )
+            for event in events
+        }
+        database.insert("detections", [(id_, key, *row) for key, row in rows.items()])
+
+    def detections(self, parts: Iterable[AnalysedPart], least: float | None = None) -> list[Event]:
+        """Those of at least this confidence; by default, of each run's threshold."""
+        events = []
+        for part in parts:
+            run = part.run
+            rows = self._database.run(
+                "SELECT id, offset_s, duration_s, confidence, channels FROM detections "
+                "WHERE part = ? AND confidence >= ?",
+                (self._rows[part], self.thresholds[run.key] if least is None else least),
+            )
+            events += [
+                Event(
+                    id=id_,
+                    onset_s=part.onset_s + offset_s,
+                    duration_s=duration_s,
+                    kind=run.kind,
+                    channels=tuple(json.loads(channels)) if channels != "[]" else (),
+                    confidence=confidence,
+                    origin=Origin.DETECTOR,
+                    detector=run.detector,
+                    detector_version=run.version,
+                )
+                for id_, offset_s, duration_s, confidence, channels in rows
+            ]
+        return events
+
+    def _id(self, event: Event) -> str:
+        """The same finding gets the same id in every run, window and store."""
+        anchor = self._study.anchor(event.onset_s)
+        place = f"{anchor.offset_s:.3f} {event.duration_s:.3f}"
+        return short_hash(event.detector, event.detector_version, anchor.file_key, place, *event.channels)

@@ -1,0 +1,119 @@
+"""Where a study's review is kept, and finding earlier reviews of the same files."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from subscalp.core.errors import StoreError
+from subscalp.core.folders import user_folder
+from subscalp.core.hashing import short_hash
+from subscalp.recordings.study import RecordingFile, Study
+from subscalp.review.store.backups import STORE_NAME
+
+SUFFIX = ".subscalp"
+_OF_FOLDER = f"review{SUFFIX}"
+
+
+def review_folder(study: Study, store: Path | None = None) -> Path:
+    """`store` if given; else beside the study; else, where that is read-only, in the user's folder."""
+    if store is not None:
+        if store.name == STORE_NAME:
+            return store.parent
+        if store.is_file():
+            raise StoreError(f"{store}: is a file. The store is a folder, which is made if it is missing.")
+        own = store / study.name  # where `subscalp detect` puts each of several studies
+        return own if (own / STORE_NAME).exists() and not (store / STORE_NAME).exists() else store
+    beside = _beside(study.path)
+    nearest = next(path for path in (beside / STORE_NAME, beside, beside.parent) if path.exists())
+    if _writable(nearest) and (nearest.is_dir() or _writable(beside)):
+        return beside
+    private = _private(study)
+    if (beside / STORE_NAME).exists() and not private.exists():
+        _fork(beside, private)
+    return private
+
+
+def other_folders(study: Study, chosen: Path) -> list[Path]:
+    """Reviews of one visit or one file of this study, from under an old name, or made while read-only."""
+    root = study.path
+    candidates = {_beside(root), *_private_stores(study, parts_too=True)}
+    folders = {file.path.parent for file in study.files}
+    folders |= {parent for folder in folders for parent in folder.parents if parent.is_relative_to(root)}
+    # Not those of left-out files, which may be another patient's.
+    names = {file.path.name for file in study.files}
+    for path in (path for folder in folders for path in folder.glob(f"*{SUFFIX}")):
+        if (
+            root.is_dir()
+            if path.name == _OF_FOLDER
+            else path.stem in names or not path.with_suffix("").exists()
+        ):
+            candidates.add(path)
+    return sorted(path for path in candidates - {chosen} if os.path.isfile(path / STORE_NAME))  # noqa: PTH113
+
+
+def notices(study: Study, chosen: Path) -> list[str]:
+    """Where the reviewer might take this review for another."""
+    found = []
+    if chosen != (beside := _beside(study.path)) and beside.exists():
+        found.append(
+            f"{beside}: is read-only for you, so your verdicts are kept in {chosen}. "
+            "Other users do not see them."
+        )
+    for parent in study.path.parents:
+        if os.path.isfile(parent / _OF_FOLDER / STORE_NAME):  # noqa: PTH113 - it never raises
+            found.append(f"{parent}: has a review of its own. Open that folder to see its verdicts.")
+    return found
+
+
+def _beside(path: Path) -> Path:
+    return path / _OF_FOLDER if path.is_dir() else path.with_name(path.name + SUFFIX)
+
+
+def _private(study: Study) -> Path:
+    first = study.files[0]
+    return next(_private_stores(study), _stores() / _private_name(first, _depth(first, study)))
+
+
+def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
+    """Each is named after one of its study's files, so that it is found after a move or a new visit."""
+    existing = {path.name for path in _stores().glob("*")}
+    for file in study.files if existing else ():
+        depth = _depth(file, study)
+        names = (_private_name(file, each) for each in (range(depth + 1) if parts_too else [depth]))
+        yield from (_stores() / name for name in names if name in existing)
+
+
+def _private_name(file: RecordingFile, depth: int) -> str:
+    """The depth tells a patient's folder from a visit's, and both from the file alone."""
+    return short_hash(str(depth), file.key)
+
+
+def _depth(file: RecordingFile, study: Study) -> int:
+    return len(file.path.parts) - len(study.path.parts)
+
+
+def _stores() -> Path:
+    return user_folder().absolute() / "stores"
+
+
+def _writable(path: Path) -> bool:
+    # An administrator may write anywhere, but a folder marked read-only is meant to stay as it is.
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+
+
+def _fork(source: Path, target: Path) -> None:
+    """Carry on from a review that has become read-only, with its patient models."""
+    scratch = target.with_name(f".{uuid.uuid4().hex}")
+    try:
+        for path in source.rglob("*"):
+            relative = path.relative_to(source)
+            if path.is_file() and relative.parts[0] != "cache":
+                (scratch / relative).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, scratch / relative)
+        scratch.rename(target)
+    except OSError as error:
+        shutil.rmtree(scratch, ignore_errors=True)
+        if not target.exists():  # another window may have been first
+            raise StoreError(f"{source}: is read-only, and cannot be copied to {target}: {error}.") from error

@@ -1,0 +1,157 @@
+"""A study's open store: the database, what is in memory from it, and keeping the two the same."""
+
+import json
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from subscalp.core.errors import StoreError
+from subscalp.core.hashing import short_hash
+from subscalp.core.wording import counted
+from subscalp.recordings.study import Study
+from subscalp.review.listed_events import Items
+from subscalp.review.store import backups, location
+from subscalp.review.store.database import DamagedStoreError, Database
+from subscalp.review.store.detections import Findings
+from subscalp.review.store.ledger import Ledger
+
+BACKUP_EVERY_S = 300.0
+SPOT_CHECK_PREFIX = "spot_check."
+
+
+class Store:
+    def __init__(self, study: Study, folder: Path | None, reviewer: str) -> None:
+        self.study = study
+        self.reviewer = reviewer
+        self.blind = False
+        self.folder = location.review_folder(study, folder)
+        self.lock = threading.RLock()
+        self.revision = 0
+        self.warnings: list[str] = []
+        self.database = Database(self.folder)
+        self.ledger = Ledger(self.database, study)
+        self.findings = Findings(self.database, study)
+        self._stale = True
+        self._backup: threading.Thread | None = None
+        self._backup_due = 0.0
+        self.said_something = False  # whether the log has grown since the last backup
+        try:
+            self._claim()
+            if folder is None:
+                self.warnings += location.notices(study, self.folder)
+                for other in location.other_folders(study, self.folder):
+                    self._absorb(other)
+            self.refresh()
+        except BaseException:
+            self.database.close()
+            raise
+
+    def refresh(self) -> bool:
+        """Take in what other windows and commands have written. Returns whether there was anything."""
+        with self.lock, self.database.transaction("DEFERRED"):
+            return self._catch_up()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        with self.lock, self.database.transaction("DEFERRED"):
+            self._catch_up()
+            yield
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A durable change to the newest state. If it fails, memory goes back to what is on disk."""
+        with self.lock:
+            try:
+                with self.database.transaction():
+                    self._catch_up()
+                    yield
+            except BaseException:
+                self._stale = True
+                with suppress(StoreError):  # the first cause is the one to tell
+                    self.refresh()
+                raise
+            self.revision += 1
+            if self.said_something:
+                self._back_up_when_due()
+
+    def rebuild_items(self) -> None:
+        held = self.ledger.held(self.reviewer, self.blind)
+        self.items = Items(held, self.findings.detections(self.findings.analysed.all))
+        self.revision += 1
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        with self.lock:
+            rows = self.database.run("SELECT value FROM state WHERE key = ?", (key,))
+        return json.loads(rows[0][0]) if rows else default
+
+    def remember(self, key: str, value: Any) -> None:
+        with self.lock:
+            self.database.insert("state", [(key, json.dumps(value))], "REPLACE")
+
+    def _back_up_when_due(self) -> None:
+        if time.monotonic() >= self._backup_due and not (self._backup and self._backup.is_alive()):
+            self._backup_due, self.said_something = time.monotonic() + BACKUP_EVERY_S, False
+            self._backup = threading.Thread(target=backups.make, args=(self.folder,), name="backup")
+            self._backup.start()
+
+    def close(self) -> None:
+        with self.lock:
+            self.database.close()
+            if self._backup is not None:
+                self._backup.join()
+            if self.said_something:
+                self.said_something = False
+                backups.make(self.folder)
+
+    def _catch_up(self) -> bool:
+        if not (self.database.changed_elsewhere() or self._stale):
+            return False
+        self._stale = True  # stays so if loading fails half-way
+        try:
+            self.ledger.load()
+            self.findings.load()
+            self.rebuild_items()
+        except (ValueError, KeyError, TypeError) as error:
+            raise DamagedStoreError(self.database.path, "a row makes no sense") from error
+        self._stale = False
+        return True
+
+    def _claim(self) -> None:
+        """Refuse another study's verdicts, and note which files and patient these are about."""
+        patient = short_hash(self.study.patient_id) if self.study.patient_id else ""
+        files = {file.key for file in self.study.files}
+        owner = self.recall("store.study", {"patient": "", "files": []})
+        related = files & set(owner["files"]) or (patient and patient == owner["patient"])
+        if owner["files"] and not related:
+            if self.database.run("SELECT 1 FROM log LIMIT 1"):
+                raise StoreError(
+                    f"{self.folder}: holds the review of another study: no file or patient is the same. "
+                    "Choose another folder with --store."
+                )
+            owner["files"] = []
+        if not files <= set(owner["files"]):
+            self.remember("store.study", {"patient": patient, "files": sorted(files | set(owner["files"]))})
+
+    def _absorb(self, folder: Path) -> None:
+        try:
+            with closing(Database(folder)) as other:
+                owner = other.run("SELECT value FROM state WHERE key = 'store.study'")
+                if not owner or {f.key for f in self.study.files}.isdisjoint(
+                    json.loads(owner[0][0])["files"]
+                ):
+                    return
+                answers = other.run("SELECT * FROM state WHERE key GLOB ?", (f"{SPOT_CHECK_PREFIX}*",))
+                with self.database.transaction():
+                    taken = self.ledger.absorb(other)
+                    self.database.insert("state", answers, "IGNORE")
+        except StoreError as error:
+            self.warnings.append(f"Another review of these files could not be taken in. {error}")
+        else:
+            if taken:
+                self.said_something = True
+                self.warnings.append(
+                    f"{folder}: is a review of the same files. {counted(taken, 'decision')} taken in."
+                )

@@ -1,0 +1,111 @@
+"""One window's changes to the log, each a step that it can undo."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from subscalp.core.errors import StoreError
+from subscalp.core.event import Event, Origin, Verdict
+from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, Record
+from subscalp.review.store.store import Store
+
+
+@dataclass(frozen=True)
+class _Step:
+    before: Mapping[str, Changes]
+    after: Mapping[str, Changes]
+
+
+class Steps:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.done: list[_Step] = []
+        self.undone: list[_Step] = []
+
+    @contextmanager
+    def step(self, action: str) -> Iterator[list[tuple[Event, Changes]]]:
+        """Yields a list to fill with changes. The block sees the newest state, and nobody else can write."""
+        wanted: list[tuple[Event, Changes]] = []
+        before, after = {}, {}
+        with self._store.lock:
+            with self._store.writing():
+                yield wanted
+                for event, changes in {event.id: (event, changes) for event, changes in wanted}.values():
+                    old, new = self._difference(event, changes)
+                    if new:
+                        before[event.id], after[event.id] = old, new
+                self._apply(action, after)
+            if after:
+                self.done.append(_Step(before, after))
+                self.undone.clear()
+
+    def undo(self) -> list[str]:
+        return self._reverse(UNDO, self.done, self.undone)
+
+    def redo(self) -> list[str]:
+        return self._reverse("redo", self.undone, self.done)
+
+    def _difference(self, event: Event, changes: Changes) -> tuple[Changes, Changes]:
+        """The values that change, before and after."""
+        store, wanted = self._store, dict(changes)
+        new = event.id not in store.ledger.records
+        if new and wanted.get("deleted"):
+            return {}, {}
+        record = store.ledger.create(event) if new else store.ledger.records[event.id]
+        values = record.values(store.reviewer, store.blind)
+        if new and event.origin != Origin.DETECTOR:
+            values["deleted"], wanted["deleted"] = True, False  # so that undoing removes it
+        if "verdict" in wanted:
+            wanted["deleted"] = False  # a verdict outweighs another window's deletion
+        if wanted.get("deleted") and self._judged_by_others(record):
+            raise StoreError("Another reviewer has judged this event, so it stays. Reject it instead.")
+        keys = {key for key, value in wanted.items() if values[key] != value}
+        if keys & TIMES:
+            keys |= TIMES
+        wanted = values | wanted
+        return {key: values[key] for key in sorted(keys)}, {key: wanted[key] for key in sorted(keys)}
+
+    def _reverse(self, action: str, source: list[_Step], target: list[_Step]) -> list[str]:
+        store = self._store
+        with store.lock:
+            if not source:
+                return []
+            step, changes, replaced = source[-1], {}, {}
+            with store.writing():
+                for id_, after in step.after.items():
+                    record = store.ledger.records[id_]
+                    values = record.values(store.reviewer, store.blind)
+                    # What someone has changed or judged since then is not ours to take back.
+                    theirs = {key for key in after if values[key] != after[key]}
+                    for group in (TIMES, set(PERSONAL)):
+                        theirs |= group if theirs & group else set()
+                    if step.before[id_].get("deleted") and self._judged_by_others(record):
+                        theirs.add("deleted")
+                    if back := {key: step.before[id_][key] for key in after if key not in theirs}:
+                        changes[id_], replaced[id_] = back, {key: values[key] for key in back}
+                self._apply(action, changes)
+            source.pop()
+            target.append(_Step(replaced, changes))
+            return list(step.after)
+
+    def _judged_by_others(self, record: Record) -> bool:
+        return bool(record.verdicts().keys() - {self._store.reviewer})
+
+    def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:
+        store = self._store
+        store.ledger.append(store.reviewer, action, changes)
+        for id_ in changes:
+            record = store.ledger.records[id_]
+            store.items.hold(id_, store.ledger.view(record, store.reviewer, store.blind), record.first)
+        store.said_something |= bool(changes)
+
+
+def opinion_of(event: Event) -> Changes:
+    """What the log holds of a new event."""
+    return {"verdict": Verdict(event.verdict).value, "reason": event.reason, "comment": event.comment}
+
+
+def check_times(onset_s: float, duration_s: float) -> None:
+    if not (math.isfinite(onset_s) and math.isfinite(duration_s) and duration_s >= 0):
+        raise StoreError(f"An event cannot start at {onset_s} s and last {duration_s} s.")

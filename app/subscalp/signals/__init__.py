@@ -1,0 +1,1 @@
+"""Filters, resampling, spectra, signal quality, trends and artefact reduction."""

@@ -1,0 +1,49 @@
+"""A version's figures in the words that the command and the window share."""
+
+from subscalp.core.wording import counted, duration_text
+from subscalp.tuning.guard import Figures, Judgement
+from subscalp.tuning.plugin import Label
+from subscalp.tuning.versions import SHIPPED, Version
+
+
+def version_name(number: int) -> str:
+    return "the shipped model" if number == SHIPPED else f"version {number}"
+
+
+def labels_text(version: Version) -> str:
+    seizures = sum(used.label == Label.SEIZURE for used in version.labels)
+    return f"{counted(seizures, 'seizure')}, {len(version.labels) - seizures} rejected"
+
+
+def comparison_rows(version: Version) -> list[tuple[str, str, str]]:
+    """Each figure's name, before and after, on events that neither model was trained on."""
+    judgement = version.judgement
+    names = (
+        "Seizures found",
+        "Seizure time marked",
+        "False detections among rejected events",
+        f"Detections in {duration_text(judgement.before.background_s)} of other EEG",
+        "Calibration (Brier score, 0 is best)",
+    )
+    return [
+        *zip(names, _cells(judgement.before), _cells(judgement.after), strict=True),
+        (
+            "Threshold (moves with the calibration)",
+            f"{version.parent_threshold:.0%}",
+            f"{version.threshold:.0%}",
+        ),
+    ]
+
+
+def caution_text(judgement: Judgement) -> str:
+    return f"The evidence is thin: {'; '.join(judgement.cautions)}." if judgement.cautions else ""
+
+
+def _cells(figures: Figures) -> tuple[str, ...]:
+    return (
+        f"{figures.found} of {figures.seizures}" if figures.seizures else "–",
+        "–" if figures.marked is None else f"{figures.marked:.0%}",
+        f"{figures.repeated} of {figures.rejected}" if figures.rejected else "–",
+        str(figures.unprompted),
+        f"{figures.brier:.3f}",
+    )
