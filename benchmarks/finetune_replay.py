@@ -32,7 +32,7 @@ from subscalp.tuning.rounds import TooFewLabels, run_round
 from subscalp.tuning.versions import Versions, load_for_patient
 from subscalp_detectors.base import NetworkDetector
 from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.runs import Run, confidences, run_case
+from subscalp_training.evaluation.runs import EvaluationRun, confidences, run_case
 
 MARKED = 3
 REJECTED = 20
@@ -62,7 +62,7 @@ class Outcome:
 
 
 def outcome(cases: Sequence[Case], detector: Detector) -> Outcome:
-    runs: list[Run] = [run_case(case, detector) for case in cases]
+    runs: list[EvaluationRun] = [run_case(case, detector) for case in cases]
     seizures, others = [], []
     for run in runs:
         spans, scores = spans_of(run.candidates), confidences(run.candidates)

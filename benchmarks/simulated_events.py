@@ -23,7 +23,7 @@ from subscalp_training.event_losses import cross_entropy_terms, event_loss, visi
 from subscalp_training.loop import train_network
 from subscalp_training.noise import read_noise
 from subscalp_training.recipe import Optimiser, Recipe
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 STAGES = ((32, 20), (64, 20), (64, 15), (64, 15), (64, 10), (64, 5))  # Table I
 SAMPLES, STEP = 2048, 16
@@ -49,14 +49,14 @@ class Model(Network):
         return Features(rows.unfold(2, HEAD_KERNEL, 1).transpose(1, 2).flatten(2))
 
 
-class EventBased(Task):
+class EventBased(TrainingTask):
     def loss(self, network, batch):
         outputs = network(batch.signal).float()
         events = visible_events(batch, STEP_S)
         return event_loss(outputs[..., 1], outputs[..., 2], events, LONGEST_S / STEP_S, batch.live)
 
 
-class EpochBased(Task):
+class EpochBased(TrainingTask):
     def loss(self, network, batch):
         return cross_entropy_terms(network(batch.signal)[..., 0].float(), batch.labels).mean()
 

@@ -30,7 +30,7 @@ from benchmarks.studies import many_files, one_file
 from subscalp.core.event import Event, Origin
 from subscalp.detection.cache import TraceCache
 from subscalp.detection.plugin import Trace
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 
@@ -48,7 +48,9 @@ def propose(path: Path, eeg_s: float) -> None:
     random = np.random.default_rng(0)
     with Review(open_study(path)) as review:
         stretches, cache = review.study.stretches, TraceCache(review.folder)
-        run = Run("benchmark", "1", tuple(channel.name for channel in review.study.channels), "sz", 1.0)
+        run = DetectorRun(
+            "benchmark", "1", tuple(channel.name for channel in review.study.channels), "sz", 1.0
+        )
         review.begin_run(run, 0.5)
         about = {"origin": Origin.DETECTOR, "detector": run.detector, "detector_version": run.version}
         shares = np.diff(np.linspace(0, EVENTS, len(stretches) + 1).round().astype(int))

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from subscalp.analysis.diary import Finding, compare_diary
+from subscalp.analysis.diary import DiaryFinding, compare_diary
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -27,17 +27,17 @@ def mark(review, onset_s, kind="sz", duration_s=0.0):
 def test_each_report_says_what_the_eeg_can_tell(review):
     for onset_s in (1100, 3100, 5000, 9000):
         mark(review, onset_s, BUTTON)
-    assert compare_diary(review).count(Finding.NOT_ANALYSED) == 3
+    assert compare_diary(review).count(DiaryFinding.NOT_ANALYSED) == 3
     propose(review, [(1000, 40, 0.9), (3000, 40, 0.9), (5000, 40, 0.9), (12000, 40, 0.9)])
     first, _, third, last = (event for event in review.events() if event.is_seizure)
     review.decide([first, last], Verdict.ACCEPTED)
     review.decide(third, Verdict.REJECTED)
     comparison = compare_diary(review)
     assert [match.finding for match in comparison.matches] == [
-        Finding.CONFIRMED,
-        Finding.UNDECIDED,
-        Finding.NO_SEIZURE,
-        Finding.NOT_RECORDED,
+        DiaryFinding.CONFIRMED,
+        DiaryFinding.UNDECIDED,
+        DiaryFinding.NO_SEIZURE,
+        DiaryFinding.NOT_RECORDED,
     ]
     assert [e.id for e in comparison.reported] == [first.id]
     assert [e.id for e in comparison.unreported] == [last.id]
@@ -67,4 +67,8 @@ def test_a_seizure_with_no_eeg_confirms_nothing(review):
     mark(review, 9000, duration_s=30)
     mark(review, 9010, DIARY)
     comparison = compare_diary(review)
-    assert (comparison.count(Finding.NOT_RECORDED), comparison.reported, comparison.unreported) == (1, (), ())
+    assert (comparison.count(DiaryFinding.NOT_RECORDED), comparison.reported, comparison.unreported) == (
+        1,
+        (),
+        (),
+    )

@@ -4,10 +4,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from subscalp.analysis.spot_check import Sample, near_misses
+from subscalp.analysis.spot_check import PageSample, near_misses
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Verdict
-from subscalp.core.span_index import Spans, overlap_s
+from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from tests.detection.fakes import propose
@@ -49,9 +49,9 @@ def test_near_misses_are_what_the_queue_does_not_hold(review):
 def test_every_unflagged_page_is_offered_once_and_then_the_count_is_exact(tmp_path):
     write_edf(tmp_path / "a.edf", 600, rate_hz=1, record_s=60)
     with Review(open_study(tmp_path)) as review:
-        assert Sample(review).next_page() is None  # nothing is analysed, so nothing was missed
+        assert PageSample(review).next_page() is None  # nothing is analysed, so nothing was missed
         propose(review, [(120, 30, 0.9), (400, 20, 0.1)])
-        sample = Sample(review)
+        sample = PageSample(review)
         onsets_s = [page.onset_s for page in read(sample, 16)]
         assert sorted(onsets_s) == [0, 30, 60, *range(210, 600, 30)] != onsets_s
         assert sample.next_page() is None
@@ -61,7 +61,7 @@ def test_every_unflagged_page_is_offered_once_and_then_the_count_is_exact(tmp_pa
 
 
 def test_no_seizure_found_is_not_no_seizure_missed(review):
-    sample = Sample(review)
+    sample = PageSample(review)
     assert sample.estimate() is None
     read(sample, 20)
     estimate = sample.estimate()
@@ -70,7 +70,7 @@ def test_no_seizure_found_is_not_no_seizure_missed(review):
 
 
 def test_a_seizure_over_three_pages_had_three_chances(review):
-    sample = Sample(review)
+    sample = PageSample(review)
     read(sample, 9)
     page = sample.next_page()
     while not 60 < page.onset_s < 7000:
@@ -86,11 +86,11 @@ def test_a_seizure_over_three_pages_had_three_chances(review):
 
 def read_again(review, pages):
     review.work_as("B")
-    return read(Sample(review), pages)
+    return read(PageSample(review), pages)
 
 
 def test_unsure_widens_the_interval_but_is_not_counted(review):
-    sample = Sample(review)
+    sample = PageSample(review)
     [page] = read(sample, 1)
     read(sample, 30)
     before = sample.estimate()
@@ -100,20 +100,20 @@ def test_unsure_widens_the_interval_but_is_not_counted(review):
 
 
 def test_undoing_a_found_seizure_asks_again(review):
-    sample = Sample(review)
+    sample = PageSample(review)
     [page] = read(sample, 1, SEIZURE)
     review.undo()
-    assert Sample(review).next_page() == page
+    assert PageSample(review).next_page() == page
 
 
 def test_answers_stay_on_their_eeg_and_new_eeg_catches_up(review, tmp_path):
-    clocks = {review.study.clock(page.onset_s) for page in read(Sample(review), 12)}
+    clocks = {review.study.clock(page.onset_s) for page in read(PageSample(review), 12)}
     review.close()
     record(tmp_path / "earlier.edf", 2, after_h=-5)
     with Review(open_study(tmp_path), reviewer="A") as again:
-        assert Sample(again).estimate().pages_read == 12
+        assert PageSample(again).estimate().pages_read == 12
         propose(again, [])
-        sample, offered = Sample(again), []
+        sample, offered = PageSample(again), []
         while not (estimate := sample.estimate()) or estimate.waiting:
             offered += read(sample, 1)
         assert offered
@@ -125,7 +125,7 @@ def test_answers_stay_on_their_eeg_and_new_eeg_catches_up(review, tmp_path):
 def test_answers_from_a_newer_version_are_refused(review):
     review.remember("spot_check.page", {"format": 2})
     with pytest.raises(StoreError, match="newer Subscalp"):
-        Sample(review)
+        PageSample(review)
 
 
 class UnstoredReview:
@@ -134,7 +134,7 @@ class UnstoredReview:
     reviewer = "A"
 
     def __init__(self, study):
-        self.study, self.marked = study, Spans()
+        self.study, self.marked = study, SpanIndex()
 
     def events(self, start_s=-np.inf, stop_s=np.inf):
         return self.marked.between(start_s, stop_s)
@@ -162,12 +162,12 @@ def test_the_interval_covers_the_truth(tmp_path, seizures, length_s, measured):
     for _ in range(150):
         onsets_s = random.choice(200, seizures, replace=False) * 430 + random.uniform(0, 140, seizures)
         lengths_s = length_s * random.uniform(0.7, 1.3, seizures)
-        truth = Spans(
+        truth = SpanIndex(
             Event(onset_s=onset_s, duration_s=duration_s, verdict=SEIZURE)
             for onset_s, duration_s in zip(onsets_s, lengths_s, strict=True)
         )
         review = UnstoredReview(study)
-        sample = Sample(review)
+        sample = PageSample(review)
         for _ in range(60):
             page = sample.next_page()
             seen = [e for e in truth.between(page.onset_s, page.end_s) if overlap_s(e, page) >= 5]

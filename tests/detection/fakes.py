@@ -5,7 +5,7 @@ from scipy.ndimage import uniform_filter1d
 
 from subscalp.core.event import Event, Origin
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from tests.recordings.builders import noise
 
 
@@ -36,7 +36,9 @@ class BurstDetector(Detector):
 
 def propose(review, found, detector="bursts", version="1", kind="sz", threshold=0.5):
     """Mark the whole study as analysed, with detections given as (onset_s, duration_s, confidence)."""
-    run = Run(detector, version, tuple(channel.name for channel in review.study.channels[:2]), kind, 1.0)
+    run = DetectorRun(
+        detector, version, tuple(channel.name for channel in review.study.channels[:2]), kind, 1.0
+    )
     review.begin_run(run, threshold)
     about = {"kind": kind, "origin": Origin.DETECTOR, "detector": detector, "detector_version": version}
     for s in review.study.stretches:

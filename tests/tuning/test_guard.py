@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from subscalp.tuning.excerpts import Reading
-from subscalp.tuning.guard import Evidence, Trial, judge
-from subscalp.tuning.labelled_spans import Lesson
+from subscalp.tuning.excerpts import ModelOutput
+from subscalp.tuning.guard import GuardTrials, Trial, judge
+from subscalp.tuning.labelled_spans import LabelledSpan
 from subscalp.tuning.plugin import Label, Recalibration
 from subscalp.tuning.recalibration import recalibration_from
 
@@ -14,10 +14,11 @@ def trials(label, *confidences, duration_s=20):
     """Each pair is before and after; the threshold is one half."""
 
     def reading(confidence):
-        return Reading(confidence, int(confidence >= 0.5), duration_s * (confidence >= 0.5))
+        return ModelOutput(confidence, int(confidence >= 0.5), duration_s * (confidence >= 0.5))
 
     return [
-        Trial(Lesson(label, 100 * n, duration_s), *map(reading, pair)) for n, pair in enumerate(confidences)
+        Trial(LabelledSpan(label, 100 * n, duration_s), *map(reading, pair))
+        for n, pair in enumerate(confidences)
     ]
 
 
@@ -27,10 +28,8 @@ QUIET = trials(BACKGROUND, (0, 0), duration_s=3600)
 
 
 def judged(held_out, seizures=None, latest=(), probes=KEPT, lone=None):
-    seizures = (
-        [trial for trial in held_out if trial.lesson.label == SEIZURE] if seizures is None else seizures
-    )
-    return judge(Evidence(held_out, latest, seizures, probes, lone))
+    seizures = [trial for trial in held_out if trial.span.label == SEIZURE] if seizures is None else seizures
+    return judge(GuardTrials(held_out, latest, seizures, probes, lone))
 
 
 def test_ample_evidence_of_fewer_false_detections_passes_without_caution():

@@ -8,7 +8,7 @@ from subscalp.core.event import Event, Verdict
 from subscalp.tuning import search as searching
 from subscalp.tuning.frame_features import frame_values
 from subscalp.tuning.likeness import likeness_to
-from subscalp.tuning.ranking import Aim, Ranking
+from subscalp.tuning.ranking import Ranking, RankingAim
 
 
 def at(onset_s, confidence=0.6, duration_s=20):
@@ -66,20 +66,20 @@ def test_a_search_finds_the_other_seizure_that_no_detector_saw(review, block_s, 
 def test_a_verdict_reorders_the_rest_hides_nothing_and_can_be_taken_back(review):
     events = [at(100, 0.8), at(330, 0.75), at(520, 0.7), at(420, 0.6), at(620, 0.55), at(205, 0.65)]
     ranking = Ranking(review.study, events)
-    assert best_first(ranking, Aim.SEIZURES) == [100, 330, 520, 205, 420, 620]
+    assert best_first(ranking, RankingAim.SEIZURES) == [100, 330, 520, 205, 420, 620]
     assert ranking.note(
         [replace(events[0], verdict=Verdict.REJECTED), replace(events[3], verdict=Verdict.ACCEPTED)]
     )
-    assert best_first(ranking, Aim.SEIZURES) == [620, 205, 330, 520, 100, 420]
+    assert best_first(ranking, RankingAim.SEIZURES) == [620, 205, 330, 520, 100, 420]
     assert ranking.note(events)
     assert not ranking.note(events)
-    assert best_first(ranking, Aim.SEIZURES) == [100, 330, 520, 205, 420, 620]
+    assert best_first(ranking, RankingAim.SEIZURES) == [100, 330, 520, 205, 420, 620]
 
 
 def test_the_most_instructive_event_is_of_the_commonest_kind_not_yet_judged(review):
     events = [at(onset_s) for onset_s in (205, 420, 620, 100, 330, 520, 720)]
     ranking = Ranking(review.study, events)
-    first = best_first(ranking, Aim.TEACHING)[0]
+    first = best_first(ranking, RankingAim.TEACHING)[0]
     assert first in (100, 330, 520, 720)
     ranking.note([replace(at(first), verdict=Verdict.REJECTED)])
-    assert best_first(ranking, Aim.TEACHING)[0] in (420, 620)
+    assert best_first(ranking, RankingAim.TEACHING)[0] in (420, 620)

@@ -15,7 +15,7 @@ from subscalp_training.card import measured_sections
 from subscalp_training.corpus import Case
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import Roles, evaluate_runs, labelled_candidates
-from subscalp_training.evaluation.runs import Run, Steps, confidences
+from subscalp_training.evaluation.runs import EvaluationRun, StepTrace, confidences
 from subscalp_training.evaluation.segments import labelled_windows
 from subscalp_training.recipe import Calibration
 
@@ -36,7 +36,7 @@ def fit_scaling(scores: NDArray[np.floating], true: NDArray[np.bool_], *, bias: 
     return Scaling(round(float(slope), 4), round(float(offset), 4))
 
 
-def choose_threshold(runs: Sequence[Run], false_per_day: float) -> float:
+def choose_threshold(runs: Sequence[EvaluationRun], false_per_day: float) -> float:
     """Midway, in logits, between the strongest background candidate that must go and the next one up."""
     roles = Roles(runs)
     background, every = roles.background, roles.headline.confidence
@@ -48,7 +48,7 @@ def choose_threshold(runs: Sequence[Run], false_per_day: float) -> float:
     return float(every.min(initial=0.5))
 
 
-def rescaled(run: Run, steps: Scaling, events: Scaling) -> Run:
+def rescaled(run: EvaluationRun, steps: Scaling, events: Scaling) -> EvaluationRun:
     """What the run would have been with these scalings in the model."""
     scaled = events(confidences(run.candidates)).tolist()
     return replace(
@@ -56,7 +56,7 @@ def rescaled(run: Run, steps: Scaling, events: Scaling) -> Run:
         candidates=[
             replace(event, confidence=value) for event, value in zip(run.candidates, scaled, strict=True)
         ],
-        probability=run.probability and Steps(run.probability.times_s, steps(run.probability.values)),
+        probability=run.probability and StepTrace(run.probability.times_s, steps(run.probability.values)),
     )
 
 

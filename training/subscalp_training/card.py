@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from subscalp.core.intervals import DAY_S
 from subscalp_training.corpus import Case
-from subscalp_training.evaluation.metrics import Estimate
+from subscalp_training.evaluation.metrics import IntervalEstimate
 from subscalp_training.evaluation.protocol import Roles
 from subscalp_training.evaluation.results import Evaluation
 
@@ -45,7 +45,7 @@ def data_section(cases: Sequence[Case], noise: Collection[str]) -> str:
     return "\n".join(lines)
 
 
-def _estimate(estimate: Estimate, form: str) -> str:
+def _estimate(estimate: IntervalEstimate, form: str) -> str:
     if estimate.value is None:
         return "not measured"
     interval = (

@@ -16,7 +16,7 @@ from subscalp_detectors.blocks import Network, channels_last
 from subscalp_training.augmentation import Batch
 from subscalp_training.errors import TrainingError
 from subscalp_training.progress import counted
-from subscalp_training.tasks.base import Source, Task
+from subscalp_training.tasks.base import BatchSource, TrainingTask
 
 _VALIDATION_BATCHES = 16
 _WARM_UP_SHARE = 0.05
@@ -25,7 +25,7 @@ _WARM_UP_SHARE = 0.05
 class _Objective(nn.Module):
     """The loss as a module's forward pass, which is all that DistributedDataParallel watches."""
 
-    def __init__(self, task: Task, network: Network) -> None:
+    def __init__(self, task: TrainingTask, network: Network) -> None:
         super().__init__()
         self.task, self.network = task, network
 
@@ -86,10 +86,10 @@ def half_precision(device: torch.device) -> torch.dtype | None:
 
 
 def train_network(
-    task: Task,
+    task: TrainingTask,
     network: Network,
-    batches: Source,
-    validation: Source | None,
+    batches: BatchSource,
+    validation: BatchSource | None,
     *,
     seed: tuple[int, ...],
     device: torch.device,
@@ -148,7 +148,7 @@ def train_network(
     return state.best.cpu().eval()
 
 
-def _check(task: Task, state: _State, validation: Source | None, device: torch.device) -> None:
+def _check(task: TrainingTask, state: _State, validation: BatchSource | None, device: torch.device) -> None:
     """Keep the network if it is the best so far, and end the training once patience has run out."""
     loss = torch.zeros((), device=device)
     if validation is not None:

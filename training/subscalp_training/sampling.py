@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
-class Segment:
+class ClipSegment:
     """Samples of a clip that are all seizure or all background."""
 
     clip: Clip
@@ -41,11 +41,11 @@ class Window:
 
 @dataclass
 class _Person:
-    seizures: list[Segment] = field(default_factory=list)
-    background: list[Segment] = field(default_factory=list)
+    seizures: list[ClipSegment] = field(default_factory=list)
+    background: list[ClipSegment] = field(default_factory=list)
     cumulative: list[int] = field(default_factory=list)
 
-    def some_background(self, rng: Generator) -> Segment:
+    def some_background(self, rng: Generator) -> ClipSegment:
         return self.background[weighted(self.cumulative, rng)]
 
 
@@ -64,17 +64,17 @@ class Sampler:
     def __init__(self, clips: Sequence[Clip], rate_hz: float, settings: Sampling, seed: int = 0) -> None:
         self.settings = settings
         self._rate_hz = rate_hz
-        self._clarity: dict[Segment, NDArray[np.float64]] = {}
+        self._clarity: dict[ClipSegment, NDArray[np.float64]] = {}
         self._mend = np.exp(-np.arange(round(rate_hz / 2)) / (0.1 * rate_hz)).astype(np.float32)
 
         # One person's recordings in two data sets have different channels, so they are never spliced.
         people: dict[tuple[str, str], _Person] = defaultdict(_Person)
         for clip in clips:
             person, position = people[clip.case.dataset, clip.case.person], 0
-            person.seizures += [Segment(clip, *span) for span in clip.seizures]
+            person.seizures += [ClipSegment(clip, *span) for span in clip.seizures]
             for start, stop in [*clip.seizures, (clip.length, clip.length)]:
                 if start - position >= _SHORTEST_S * rate_hz:
-                    person.background.append(Segment(clip, position, start))
+                    person.background.append(ClipSegment(clip, position, start))
                 position = max(position, stop)
         every = [seizure for person in people.values() for seizure in person.seizures]
         self.seizure_count = int(np.ceil(settings.seizure_fraction * len(every)))
@@ -125,7 +125,7 @@ class Sampler:
         # Cut to a seizure's length, background gets the same seams and edges: neither gives the label away.
         size = min(segment.stop - segment.start, round(self._rate_hz * 5 * 40 ** rng.random()))
         start = int(rng.integers(segment.start, segment.stop - size + 1))
-        core = Segment(segment.clip, start, start + size)
+        core = ClipSegment(segment.clip, start, start + size)
         around = segment if rng.random() < 0.3 else core
         return self._scene(person, core, (around.start, around.stop), channels, length, rng)
 
@@ -135,7 +135,7 @@ class Sampler:
             views += [clip.views[i] for i in rng.permutation(len(clip.views)) if clip.views[i] != first]
         return [views[i % len(views)][end] for i in range(self.settings.pairs) for end in (0, -1)]
 
-    def _clear_view(self, person: _Person, seizure: Segment, rng: Generator) -> View:
+    def _clear_view(self, person: _Person, seizure: ClipSegment, rng: Generator) -> View:
         """The seizure's label passes to the triplets whose rise in power is near the best one's."""
         clip = seizure.clip
         if len(clip.views) == 1 or (clip.case.channels and rng.random() < self.settings.device_share):
@@ -151,7 +151,7 @@ class Sampler:
             self._clarity[seizure] = np.cumsum(np.exp(2 * (by_view - by_view.max())))
         return clip.views[weighted(self._clarity[seizure], rng)]
 
-    def _log_power(self, segment: Segment) -> NDArray[np.float64]:
+    def _log_power(self, segment: ClipSegment) -> NDArray[np.float64]:
         stop = min(segment.stop, segment.start + round(120 * self._rate_hz))
         signal = segment.clip.read(segment.clip.channels, segment.start, stop)
         frequencies = np.fft.rfftfreq(signal.shape[1], 1 / self._rate_hz)
@@ -159,7 +159,7 @@ class Sampler:
         return np.log(np.square(np.abs(band)).sum(axis=1) + 1.0)
 
     def _pure(
-        self, segment: Segment, channels: list[str], length: int, hop: int, rng: Generator
+        self, segment: ClipSegment, channels: list[str], length: int, hop: int, rng: Generator
     ) -> NDArray[np.float32]:
         spare = segment.stop - segment.start - length
         if spare < 0:  # mirrored, so that brief seizures are learnt too
@@ -173,7 +173,7 @@ class Sampler:
     def _scene(
         self,
         person: _Person,
-        core: Segment,
+        core: ClipSegment,
         around: tuple[int, int],
         channels: list[str],
         length: int,

@@ -25,7 +25,7 @@ from subscalp_training.loop import train_network
 from subscalp_training.progress import counted
 from subscalp_training.recipe import Calibration, Recipe
 from subscalp_training.tasks import task_class
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 CHECKPOINTS = "checkpoints"
 
@@ -111,7 +111,7 @@ def train_model(
     return kind(model=out, device=str(chosen))
 
 
-def _new_network(task: Task, seed: int) -> Network:
+def _new_network(task: TrainingTask, seed: int) -> Network:
     torch.manual_seed(seed)
     try:
         return build_network(task.detector_class.network_class, task.recipe.network, MAX_MODEL_BYTES)
@@ -119,7 +119,7 @@ def _new_network(task: Task, seed: int) -> Network:
         raise TrainingError(f"The recipe's [network] cannot be built: {error}.") from error
 
 
-def _run_key(task: Task, cases: Sequence[Case]) -> str:
+def _run_key(task: TrainingTask, cases: Sequence[Case]) -> str:
     """Checkpoints serve only a run that would make the same ones. Decoding and calibration come later."""
     recipe = replace(task.recipe, card="", decoding={}, calibration=Calibration(), members_per_fold=1)
     data = [(each.path.name, each.path.stat().st_size, replace(each, path=Path())) for each in cases]

@@ -39,7 +39,7 @@ class Agreement:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReviewerComparison:
     overall: Agreement
     """Cohen's kappa for two reviewers, Fleiss' for more."""
     pairs: tuple[Agreement, ...]
@@ -49,11 +49,11 @@ class Comparison:
     """For every judged event's id."""
 
 
-def compare_reviewers(verdicts: Verdicts) -> Comparison:
+def compare_reviewers(verdicts: Verdicts) -> ReviewerComparison:
     names = tuple(sorted({name for given in verdicts.values() for name in given}))
     shared = [given for given in verdicts.values() if len(given) > 1]
     pairs = tuple(_cohen(first, second, shared) for first, second in combinations(names, 2))
-    return Comparison(
+    return ReviewerComparison(
         overall=pairs[0] if len(pairs) == 1 else _fleiss(names, shared),
         pairs=pairs,
         disagreements=tuple(id_ for id_, given in verdicts.items() if len(set(given.values())) > 1),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from subscalp.core.event import BUTTON, DIARY, Event, Origin, Verdict
-from subscalp.core.span_index import Spans, overlap_s
+from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.lists.export_columns import is_outside
 from subscalp.lists.parsing.labels import meaning_of
 from subscalp.recordings.study import Annotation
@@ -16,7 +16,7 @@ TOLERANCE_S = 900.0
 _SAME_PRESS_S = 1.0
 
 
-class Finding(StrEnum):
+class DiaryFinding(StrEnum):
     """What the EEG says about one report."""
 
     CONFIRMED = "Seizure confirmed"
@@ -27,22 +27,22 @@ class Finding(StrEnum):
 
 
 @dataclass(frozen=True)
-class Match:
+class DiaryMatch:
     report: Event
     """A button press or a diary entry. One that is only in a recording's notes has no id."""
-    finding: Finding
+    finding: DiaryFinding
     seizure: Event | None
     """The nearest confirmed seizure or, failing that, the nearest undecided one."""
 
 
 @dataclass(frozen=True)
 class DiaryComparison:
-    matches: tuple[Match, ...]
+    matches: tuple[DiaryMatch, ...]
     reported: tuple[Event, ...]
     unreported: tuple[Event, ...]
     """Confirmed seizures with no report."""
 
-    def count(self, finding: Finding) -> int:
+    def count(self, finding: DiaryFinding) -> int:
         return sum(match.finding is finding for match in self.matches)
 
 
@@ -58,18 +58,20 @@ def compare_diary(
     """
     events = review.events() if events is None else events
     accepted = (e for e in events if e.verdict is Verdict.ACCEPTED and e.is_seizure)
-    confirmed = Spans(e for e in accepted if not is_outside(e, review.study))
-    undecided = Spans(e for e in events if e.is_seizure and e.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE))
+    confirmed = SpanIndex(e for e in accepted if not is_outside(e, review.study))
+    undecided = SpanIndex(
+        e for e in events if e.is_seizure and e.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE)
+    )
     matches, reported = [], set()
     for report in _reports(events, notes):
         if seizure := _nearest(confirmed, report, tolerance_s):
-            finding = Finding.CONFIRMED
+            finding = DiaryFinding.CONFIRMED
             reported |= {e.id for e in (seizure, *confirmed.between(report.onset_s, report.end_s))}
         elif seizure := _nearest(undecided, report, tolerance_s):
-            finding = Finding.UNDECIDED
+            finding = DiaryFinding.UNDECIDED
         else:
             finding = _without_seizure(review, report)
-        matches.append(Match(report, finding, seizure))
+        matches.append(DiaryMatch(report, finding, seizure))
     return DiaryComparison(
         tuple(matches),
         tuple(e for e in confirmed.all if e.id in reported),
@@ -78,7 +80,7 @@ def compare_diary(
 
 
 def _reports(events: Sequence[Event], notes: Iterable[Annotation]) -> list[Event]:
-    reports = Spans(event for event in events if event.kind in (BUTTON, DIARY))
+    reports = SpanIndex(event for event in events if event.kind in (BUTTON, DIARY))
     kinds: dict[str, str | None] = {}
     for note in notes:
         if note.text not in kinds:
@@ -92,14 +94,14 @@ def _reports(events: Sequence[Event], notes: Iterable[Annotation]) -> list[Event
     return [report for report in reports.all if report.verdict is not Verdict.REJECTED]
 
 
-def _nearest(seizures: Spans[Event], report: Event, tolerance_s: float) -> Event | None:
+def _nearest(seizures: SpanIndex[Event], report: Event, tolerance_s: float) -> Event | None:
     near = seizures.between(report.onset_s - tolerance_s, report.end_s + tolerance_s)
     return max(near, key=lambda seizure: overlap_s(seizure, report), default=None)
 
 
-def _without_seizure(review: Review, report: Event) -> Finding:
+def _without_seizure(review: Review, report: Event) -> DiaryFinding:
     start_s, stop_s = report.onset_s - 0.5, report.end_s + 0.5
     if not review.study.recorded_between(start_s, stop_s):
-        return Finding.NOT_RECORDED
+        return DiaryFinding.NOT_RECORDED
     analysed = any(part.run.kind == "sz" for part in review.analysed_parts(None, start_s, stop_s))
-    return Finding.NO_SEIZURE if analysed else Finding.NOT_ANALYSED
+    return DiaryFinding.NO_SEIZURE if analysed else DiaryFinding.NOT_ANALYSED

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.intervals import overlapping, spans_of
-from subscalp.core.span_index import Spans
+from subscalp.core.span_index import SpanIndex
 from subscalp.recordings.study import Anchor
 from subscalp.review.listed_events import stands_for
 from subscalp.review.review import Review
@@ -36,7 +36,7 @@ class RandomPage:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class MissedEstimate:
     """Seizures in the analysed time that the detector did not flag, with a conservative 95% interval."""
 
     pages_read: int
@@ -55,11 +55,11 @@ class Estimate:
 
 def near_misses(review: Review, most: int = MOST_CANDIDATES) -> list[Event]:
     """Seizure candidates under the threshold that no listed event stands for, the most confident first."""
-    offered: Spans[Event] = Spans()
+    offered: SpanIndex[Event] = SpanIndex()
     ranked = []
     for found in sorted(review.detections(), key=lambda event: -(event.confidence or 0.0)):
-        rivals = offered.between(found.onset_s, found.end_s)
-        if found.is_seizure and is_waiting(review, found) and not any(stands_for(e, found) for e in rivals):
+        nearby = offered.between(found.onset_s, found.end_s)
+        if found.is_seizure and is_waiting(review, found) and not any(stands_for(e, found) for e in nearby):
             offered.add(found)
             ranked.append(found)
             if len(ranked) == most:
@@ -73,7 +73,7 @@ def is_waiting(review: Review, candidate: Event) -> bool:
     return not review.get(candidate.id) and not any(stands_for(item, candidate) for item in listed)
 
 
-class Sample:
+class PageSample:
     """The unflagged pages in a random order, and this reviewer's answers.
 
     A page's place in the order follows from its EEG alone, so a new threshold or file moves no other page.
@@ -140,7 +140,7 @@ class Sample:
             self._answers[number] = verdict
         return added
 
-    def estimate(self) -> Estimate | None:
+    def estimate(self) -> MissedEstimate | None:
         """None before the first answer. Unsure seizures raise the upper limit alone."""
         read = self._read()
         if not read:
@@ -162,7 +162,7 @@ class Sample:
         high = min(high, len({event.id for event, _ in possible}) + pages - len(read))
         low = scale * _gamma_limit([self._weight(*hit, longest_s) for hit in sure], 0.025)
         missed = scale * sum(self._weight(*hit, usual_s) for hit in sure)
-        return Estimate(
+        return MissedEstimate(
             pages_read=len(read),
             pages=pages,
             unflagged_s=float((self._ends_s - self._onsets_s).sum()),

@@ -174,7 +174,7 @@ def summarise(
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PeriodComparison:
     """Two periods, each with some usable EEG. Ratios are of the rate after over the rate before."""
 
     before: Summary

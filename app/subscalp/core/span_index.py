@@ -17,7 +17,7 @@ S = TypeVar("S", bound=Span)
 _onset = attrgetter("onset_s")
 
 
-class Spans(Generic[S]):
+class SpanIndex(Generic[S]):
     def __init__(self, spans: Iterable[S] = ()) -> None:
         self.all: list[S] = sorted(spans, key=_onset)
         self._longest_s = max((span.end_s - span.onset_s for span in self.all), default=0.0)

@@ -19,17 +19,17 @@ from numpy.typing import NDArray
 from subscalp.core.atomic import replacing
 from subscalp.core.hashing import short_hash
 from subscalp.detection.plugin import Trace
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 
 FORMAT = 1
 PARTS_IN_MEMORY = 16
-_BASIS = struct.Struct("<20sI")
+_INPUT_STAMP = struct.Struct("<20sI")
 
 
-class Basis(NamedTuple):
-    """What a part was computed from: the study's edition there, and a checksum of its samples."""
+class InputStamp(NamedTuple):
+    """What a part was computed from: `Study.file_stamp` of its period, and a checksum of its samples."""
 
-    edition: bytes
+    file_stamp: bytes
     samples: int
 
 
@@ -37,7 +37,7 @@ class Basis(NamedTuple):
 class TraceWindow:
     """Value i covers `onset_s` plus i to i + 1 times `run.step_s`. Rows follow `run.channels`."""
 
-    run: Run
+    run: DetectorRun
     onset_s: float
     traces: Mapping[str, Trace]
     channel_weights: NDArray[np.floating] | None
@@ -51,21 +51,21 @@ class TraceCache:
         self._recent: OrderedDict[Path, TraceWindow] = OrderedDict()
         self._lock = threading.Lock()
 
-    def basis(self, part: AnalysedPart) -> Basis | None:
+    def input_stamp(self, part: AnalysedPart) -> InputStamp | None:
         """None where the part is missing or damaged."""
         content = self._content(part)
-        return None if content is None else Basis(*_BASIS.unpack(content[-_BASIS.size :]))
+        return None if content is None else InputStamp(*_INPUT_STAMP.unpack(content[-_INPUT_STAMP.size :]))
 
-    def rebase(self, part: AnalysedPart, basis: Basis) -> None:
+    def restamp(self, part: AnalysedPart, stamp: InputStamp) -> None:
         if content := self._content(part):
-            self._store(part, content[: -_BASIS.size], basis)
+            self._store(part, content[: -_INPUT_STAMP.size], stamp)
 
     def write(
         self,
         part: AnalysedPart,
         traces: Mapping[str, Trace],
         channel_weights: NDArray[np.floating] | None,
-        basis: Basis | None = None,
+        stamp: InputStamp | None = None,
     ) -> None:
         import h5py
 
@@ -78,7 +78,7 @@ class TraceCache:
                 file[f"trace{index}"] = trace.values
             if channel_weights is not None:
                 file["channel_weights"] = channel_weights.astype(np.float16)
-        self._store(part, buffer.getvalue(), basis or Basis(b"", 0))
+        self._store(part, buffer.getvalue(), stamp or InputStamp(b"", 0))
 
     def read(self, parts: Iterable[AnalysedPart], start_s: float, stop_s: float) -> list[TraceWindow]:
         """The traces of these parts within a time window. A missing or damaged part is left out."""
@@ -106,8 +106,8 @@ class TraceCache:
         name = short_hash(part.run.key, part.stretch_key, f"{part.first} {part.last} {part.stretch_s:.3f}")
         return self._folder / short_hash(part.run.detector) / f"{name}.h5"
 
-    def _store(self, part: AnalysedPart, hdf5: bytes, basis: Basis) -> None:
-        content = hdf5 + _BASIS.pack(*basis)
+    def _store(self, part: AnalysedPart, hdf5: bytes, stamp: InputStamp) -> None:
+        content = hdf5 + _INPUT_STAMP.pack(*stamp)
         with replacing(self._path(part)) as scratch:
             scratch.write_bytes(content + _checksum(content))
 
@@ -117,7 +117,7 @@ class TraceCache:
         except OSError:
             return None
         content = whole[:-4]
-        return content if len(content) > _BASIS.size and whole[-4:] == _checksum(content) else None
+        return content if len(content) > _INPUT_STAMP.size and whole[-4:] == _checksum(content) else None
 
     def _load(self, part: AnalysedPart) -> TraceWindow | None:
         path = self._path(part)

@@ -22,7 +22,7 @@ RUN_ON_S = 60.0
 
 
 @dataclass(frozen=True)
-class Part:
+class StretchPart:
     """Steps `first` up to `last` of a stretch: the unit of work, of progress and of the cache."""
 
     stretch: Stretch
@@ -40,7 +40,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Chunk(Part):
+class Chunk(StretchPart):
     """A part with its traces and the events that start in it, in study time, weak ones included."""
 
     events: list[Event]
@@ -67,7 +67,7 @@ class Runner:
         self._chunk_s = chunk_s or max(600.0, CHUNK_S * min(1.0, 2 / len(self.channels)))
         self._fits_s = math.inf  # lowered when the device runs out of memory
 
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[StretchPart]:
         """The study in time order, but for files that have none of the channels: they stay unanalysed."""
         info = self.detector.info
         size = max(1, round(self._chunk_s / self._stride_s)) * self._stride_steps
@@ -76,10 +76,12 @@ class Runner:
             if not any(self.study.read_many(self.channels, stretch.onset_s, stretch.onset_s + 1)):
                 continue
             steps = self._steps(sample_count(stretch, info.rate_hz))
-            parts += [Part(stretch, i, min(i + size, steps), info.step_s) for i in range(0, steps, size)]
+            parts += [
+                StretchPart(stretch, i, min(i + size, steps), info.step_s) for i in range(0, steps, size)
+            ]
         return parts
 
-    def analyse(self, part: Part) -> Chunk:
+    def analyse(self, part: StretchPart) -> Chunk:
         """Out of memory, it halves the part, and at the smallest size moves to the CPU."""
         strides = math.ceil((part.last - part.first) / self._stride_steps)
         length_s = strides * self._stride_s
@@ -111,7 +113,7 @@ class Runner:
     def _steps(self, samples: int) -> int:
         return -(-samples * self._stride_steps // self._stride_samples)
 
-    def _analyse(self, part: Part) -> Chunk:
+    def _analyse(self, part: StretchPart) -> Chunk:
         info = self.detector.info
         total = sample_count(part.stretch, info.rate_hz)
         begin = max(0, part.first // self._stride_steps - math.ceil(info.context_s / self._stride_s) - 1)
@@ -141,7 +143,7 @@ class Runner:
             weights = np.atleast_2d(cut("channel_weights", weights))
         return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights)
 
-    def _events(self, analysis: Analysis, part: Part, shift_s: float) -> list[Event]:
+    def _events(self, analysis: Analysis, part: StretchPart, shift_s: float) -> list[Event]:
         """The detections that start in the part, trimmed to the stretch."""
         detector, stretch = self.detector, part.stretch
         events = []

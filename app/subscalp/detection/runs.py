@@ -6,7 +6,7 @@ from subscalp.core.hashing import short_hash
 
 
 @dataclass(frozen=True)
-class Run:
+class DetectorRun:
     """One version of one detector on one choice of channels."""
 
     detector: str
@@ -24,7 +24,7 @@ class Run:
 class AnalysedPart:
     """Steps `first` up to `last` of a stretch, which was `stretch_s` long when they were analysed."""
 
-    run: Run
+    run: DetectorRun
     stretch_key: str
     first: int
     last: int

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.wording import counted, duration_text
-from subscalp.detection.runs import Run
+from subscalp.detection.runs import DetectorRun
 from subscalp.gui import torch_libraries
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
@@ -16,7 +16,7 @@ _SHOW_MS = 250
 
 
 @dataclass(frozen=True)
-class Choice:
+class DetectorChoice:
     detector: str = ""  # a name or a model folder; "" is the default, or the patient's adopted model
     channels: tuple[str, ...] = ()  # none: the study's usual ones
     device: str = "auto"
@@ -29,7 +29,7 @@ class _Focus:
     time_s: float
 
 
-def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
+def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -> str:
     from subscalp.review.detection_job import DetectionJob
     from subscalp.tuning.versions import load_for_patient
 
@@ -51,7 +51,7 @@ def _detect(review: Review, choice: Choice, focus: _Focus, task: Task) -> str:
     return f"{detector.name} has analysed {duration_text(progress.total_s)} of EEG: {found}."
 
 
-class Detection(QObject):
+class DetectionController(QObject):
     state_changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -83,20 +83,20 @@ class Detection(QObject):
     def next_step(self) -> str:
         return "Pause" if self.running else "Resume" if self.analysed_s and self.unanalysed_s else "Detect"
 
-    def shown_run(self) -> Run | None:
+    def shown_run(self) -> DetectorRun | None:
         runs = self._session.review.runs()[::-1]
         return max(runs, key=lambda run: (run.detector == self.lanes_of, run.kind == "sz"), default=None)
 
-    def choose(self, choice: Choice) -> None:
+    def choose(self, choice: DetectorChoice) -> None:
         """Run with another choice. Once it proves to look for seizures, the study remembers it."""
         self.choice, self.lanes_of = choice, choice.detector
         self._session.settings.set("device", choice.device)
         self.start()
 
-    def _recall(self) -> Choice:
+    def _recall(self) -> DetectorChoice:
         stored = self._session.review.recall(_CHOICE_KEY, {})
         device = self._session.settings.get("device", "auto")
-        return Choice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
+        return DetectorChoice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
 
     def start(self) -> None:
         """Analyse what is left. A run that is under way stops first."""

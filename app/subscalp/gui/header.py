@@ -15,7 +15,7 @@ from subscalp.recordings.time_text import time_text
 _VIEWS = {"eeg": "EEG"} | {panel.name: panel.title for panel in PANELS if panel.place is Place.VIEW}
 
 
-class Header(QToolBar):
+class HeaderBar(QToolBar):
     def __init__(self, actions: ActionSet) -> None:
         super().__init__(movable=False, iconSize=ICON_SIZE)
         self._actions = actions

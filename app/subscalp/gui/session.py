@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.core.span_index import Spans, overlap_s
+from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui import right_of_way
 from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
@@ -68,7 +68,7 @@ class Session(QObject):
         self.montages = [*montages_for(self.study), *triplets_for(self.study)]
         self.display = recall_display(settings, self.montages)
         self.blind_to_confidence = settings.get(f"blind to confidence: {review.reviewer}", False)
-        self.notes: Spans[Event] = Spans()
+        self.notes: SpanIndex[Event] = SpanIndex()
         """The recordings' own annotations, once they have been read. They have no id."""
         self.trends: Trends | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)

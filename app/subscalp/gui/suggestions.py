@@ -8,7 +8,7 @@ from subscalp.gui.tasks import Task
 from subscalp.recordings.study import Study
 from subscalp.review.queue import Order
 from subscalp.tuning.likeness import describe
-from subscalp.tuning.ranking import Aim, Ranking
+from subscalp.tuning.ranking import Ranking, RankingAim
 
 _BATCH = 50
 _MOST_AT_ONCE = 2000
@@ -33,7 +33,7 @@ class Suggestions(QObject):
         self._ranking: Ranking | None = None
         self._task: Task | None = None
         self._lead = False
-        self.aim = Aim.SEIZURES
+        self.aim = RankingAim.SEIZURES
         session.decided.connect(self._note)
         session.events_settled.connect(self._catch_up)
         session.reviewer_changed.connect(self._start_afresh)
@@ -42,7 +42,7 @@ class Suggestions(QObject):
     def active(self) -> bool:
         return self._session.queue.order == Order.SCORE
 
-    def follow(self, aim: Aim, *, lead: bool) -> None:
+    def follow(self, aim: RankingAim, *, lead: bool) -> None:
         """With `lead`, go to the first suggestion once there is one."""
         self.aim, self._lead, self._session.queue.order = aim, lead, Order.SCORE
         self._session.queue_changed.emit()

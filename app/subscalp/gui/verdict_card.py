@@ -8,7 +8,7 @@ from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import duration_text
 from subscalp.gui.action_set import ActionSet, help_tip
 from subscalp.gui.action_table import ACTIONS
-from subscalp.gui.detection import Detection
+from subscalp.gui.detection import DetectionController
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets.basic import ElidedLabel, button
@@ -18,7 +18,7 @@ from subscalp.review.queue import Selection
 
 
 class VerdictCard(QWidget):
-    def __init__(self, session: Session, detection: Detection, actions: ActionSet) -> None:
+    def __init__(self, session: Session, detection: DetectionController, actions: ActionSet) -> None:
         super().__init__()
         self._session, self._detection = session, detection
         self.heading, self.line = ElidedLabel("heading"), ElidedLabel()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 
 from subscalp.gui import theme
 from subscalp.gui.action_set import ActionSet
-from subscalp.gui.header import Header
+from subscalp.gui.header import HeaderBar
 from subscalp.gui.opener import Opener
 from subscalp.gui.prompts import ask, show_error
 from subscalp.gui.session import Session
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         self.workspace: Workspace | None = None
         self.opener = Opener(self, self.settings, reviewer, self.show_study)
         self.action_set = ActionSet(self, lambda: self.workspace)
-        self.header = Header(self.action_set)
+        self.header = HeaderBar(self.action_set)
         self.status = StatusBar()
         self.opener.said.connect(self.status.say)
         self.opener.failed.connect(self.show_error)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from subscalp.gui.action_set import ActionSet
-from subscalp.gui.detection import Detection
+from subscalp.gui.detection import DetectionController
 from subscalp.gui.panel_table import PANELS, Panel, Place, resolve
 from subscalp.gui.session import Session
 from subscalp.gui.verdict_card import VerdictCard
@@ -49,7 +49,7 @@ class Workspace(QStackedWidget):
     def __init__(self, session: Session, actions: ActionSet) -> None:
         super().__init__()
         self.session = session
-        self.detection = Detection(session)
+        self.detection = DetectionController(session)
         self.eeg = EegView(session, actions)
         self.lanes = Lanes(session, self.detection, self.eeg)
         self.overview = Overview(session)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.span_index import Spans
+from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import Value, clock_text, is_outside
 from subscalp.recordings.study import Study
@@ -16,17 +16,17 @@ _SLIVER_S = 1.0
 
 
 @dataclass(frozen=True)
-class Statement:
+class ExportStatement:
     facts: dict[str, Value | bool]
     cautions: tuple[str, ...]
     complete: bool  # everything recorded was analysed, and every proposal decided
 
 
-def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None) -> Statement:
+def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None) -> ExportStatement:
     """`events` are all of the review's, whichever are exported. `analysed_s` is None where unknown."""
     seizures = [event for event in events if event.is_seizure]
     counts = Counter(event.verdict for event in seizures)
-    accepted = Spans(event for event in seizures if event.verdict == Verdict.ACCEPTED)
+    accepted = SpanIndex(event for event in seizures if event.verdict == Verdict.ACCEPTED)
     outside = sum(is_outside(event, study) for event in accepted.all)
     cautions = []
     if study.simulated:
@@ -63,6 +63,6 @@ def statement_of(events: Iterable[Event], study: Study, analysed_s: float | None
         **{verdict.value: counts[verdict] for verdict in Verdict},
         "written_by": f"Subscalp {__version__}",
     }
-    return Statement(
+    return ExportStatement(
         facts, tuple(cautions), analysed and not counts[Verdict.UNREVIEWED] + counts[Verdict.UNSURE]
     )

@@ -9,7 +9,7 @@ from subscalp.core.errors import EventListError
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.destination import check_destination
 from subscalp.lists.export_columns import ALL_COLUMNS, file_at, full_record
-from subscalp.lists.export_statement import Statement, statement_of
+from subscalp.lists.export_statement import ExportStatement, statement_of
 from subscalp.lists.formats.delimited import write_rows
 from subscalp.lists.formats.edf import write_edf_list
 from subscalp.lists.formats.json import write_json
@@ -27,7 +27,7 @@ FORMATS = {
 
 
 @dataclass(frozen=True)
-class Exported:
+class ExportedList:
     paths: tuple[Path, ...]
     count: int
     warnings: tuple[str, ...]
@@ -48,7 +48,7 @@ def export_review(
     analysed_s: float,
     everything: bool = False,
     per_recording: bool = False,
-) -> Exported:
+) -> ExportedList:
     """Of all a review's events, write the accepted seizures, or `everything` with its verdict.
 
     With `per_recording`, `path` is a folder that gets a SzCORE file for each recording.
@@ -69,14 +69,16 @@ def export_review(
             "The list holds no seizure, but that does not show that there were no seizures.",
             *warnings,
         )
-    return Exported(paths, len(chosen), warnings)
+    return ExportedList(paths, len(chosen), warnings)
 
 
 def _in_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.onset_s, event.duration_s))
 
 
-def _write(events: Sequence[Event], study: Study, path: Path, verdicts: bool, statement: Statement) -> None:
+def _write(
+    events: Sequence[Event], study: Study, path: Path, verdicts: bool, statement: ExportStatement
+) -> None:
     suffix = path.suffix.lower()
     check_destination(path, study)
     if suffix not in FORMATS:

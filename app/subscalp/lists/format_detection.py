@@ -13,7 +13,15 @@ from subscalp.lists.formats.edf import is_edf, read_edf_list
 from subscalp.lists.formats.json import read_json
 from subscalp.lists.formats.table import as_text, read_table
 from subscalp.lists.formats.xlsx import read_sheet
-from subscalp.lists.parsed_list import Elapsed, Entry, ImportOptions, Listing, Unreadable, check_rows, naming
+from subscalp.lists.parsed_list import (
+    Elapsed,
+    ImportOptions,
+    ListRow,
+    ParsedList,
+    Unreadable,
+    check_rows,
+    naming,
+)
 from subscalp.lists.parsing.columns import Rows, find_header
 from subscalp.lists.parsing.encoding import decode, read_bytes
 from subscalp.lists.row_merging import joined
@@ -23,11 +31,11 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _HEAD_CHARACTERS = 30_000
 
 
-def read_listing(path: Path, options: ImportOptions | None = None) -> Listing:
+def read_list(path: Path, options: ImportOptions | None = None) -> ParsedList:
     with naming(path):
         if is_edf(path):
             return read_edf_list(path, options or ImportOptions())
-        return parse_listing(read_bytes(path), options or ImportOptions())
+        return parse_list(read_bytes(path), options or ImportOptions())
 
 
 def read_seizures(path: Path, recording: str = "") -> list[Event]:
@@ -35,27 +43,27 @@ def read_seizures(path: Path, recording: str = "") -> list[Event]:
 
     `recording` is a file name; it picks one from a list that covers several.
     """
-    listing = read_listing(path)
+    parsed = read_list(path)
     with naming(path):
-        if listing.timeless:
-            raise Unreadable(f"{listing.timeless[0]} has no start time.")
-        names = {name_key(source.name) for source in listing.sources}
+        if parsed.timeless:
+            raise Unreadable(f"{parsed.timeless[0]} has no start time.")
+        names = {name_key(source.name) for source in parsed.sources}
         if len(names) > 1 and name_key(recording) not in names:
             raise Unreadable(
                 f"covers {len(names)} recordings, and {recording or 'none named'} is not among them."
             )
         placed = [
             (entry, _in_seconds(entry))
-            for entry in listing.entries
+            for entry in parsed.entries
             if len(names) < 2
-            or name_key(getattr(entry.start, "source", listing.sources[0]).name) == name_key(recording)
+            or name_key(getattr(entry.start, "source", parsed.sources[0]).name) == name_key(recording)
         ]
     return [
         event for event in joined(placed, (), []) if event.is_seizure and event.verdict != Verdict.REJECTED
     ]
 
 
-def _in_seconds(entry: Entry) -> Event:
+def _in_seconds(entry: ListRow) -> Event:
     if not isinstance(entry.start, Elapsed):
         raise Unreadable(f"{entry.where} gives a clock time, which needs a study.")
     duration_s = (
@@ -66,7 +74,7 @@ def _in_seconds(entry: Entry) -> Event:
     return replace(entry.event, onset_s=entry.start.seconds, duration_s=duration_s)
 
 
-def parse_listing(content: bytes, options: ImportOptions) -> Listing:
+def parse_list(content: bytes, options: ImportOptions) -> ParsedList:
     """Any list but EDF+, whose annotations may be spread over gigabytes."""
     if content.startswith(_OLD_OFFICE):
         raise Unreadable("is an old or password-protected Office file. Save it as .xlsx or .csv.")
@@ -77,14 +85,14 @@ def parse_listing(content: bytes, options: ImportOptions) -> Listing:
     text = decode(content, options.encoding, warnings)
     if not text.strip():
         raise Unreadable("is empty.")
-    listing = (
+    parsed = (
         read_json(text, options) if re.match(r"\s*(\{|\[\s*[{\[\]])", text) else _from_text(text, options)
     )
-    listing.warnings += warnings
-    return listing
+    parsed.warnings += warnings
+    return parsed
 
 
-def _from_text(text: str, options: ImportOptions, sheet: Rows | None = None) -> Listing:
+def _from_text(text: str, options: ImportOptions, sheet: Rows | None = None) -> ParsedList:
     if sheet is None:
         check_rows(text.count("\n"))
     if is_summary(text):

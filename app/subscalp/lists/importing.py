@@ -9,13 +9,13 @@ from pathlib import Path
 from subscalp.core.event import DIARY, Event, Origin, Verdict
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
-from subscalp.lists.format_detection import read_listing
-from subscalp.lists.formats.edf import study_listing
+from subscalp.lists.format_detection import read_list
+from subscalp.lists.formats.edf import list_from_study
 from subscalp.lists.parsed_list import (
     ImportOptions,
-    Listing,
-    Part,
+    ParsedList,
     Question,
+    SeizurePart,
     TableLayout,
     Unreadable,
     naming,
@@ -33,7 +33,7 @@ _LONG_S = 1800
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedList:
     events: tuple[Event, ...]
     warnings: tuple[str, ...]
     format: str
@@ -43,7 +43,7 @@ class Imported:
 
 def read_events(
     path: Path, study: Study, options: ImportOptions | None = None, known: Iterable[Event] = ()
-) -> Imported:
+) -> ImportedList:
     """Events with their verdicts, ready for the store. Raises `Question` where the list is ambiguous.
 
     `path` may be the study or one of its recordings, for their own annotations. `known` are the events
@@ -51,25 +51,27 @@ def read_events(
     """
     options = options or ImportOptions()
     with naming(path):
-        own = study_listing(path, study, options)
-    return import_listing(own or read_listing(path, options), path, study, options, known)
+        own = list_from_study(path, study, options)
+    return import_list(own or read_list(path, options), path, study, options, known)
 
 
-def import_listing(
-    listing: Listing, path: Path, study: Study, options: ImportOptions, known: Iterable[Event] = ()
-) -> Imported:
+def import_list(
+    parsed: ParsedList, path: Path, study: Study, options: ImportOptions, known: Iterable[Event] = ()
+) -> ImportedList:
     accepted = [event for event in known if event.is_seizure and event.verdict == Verdict.ACCEPTED]
-    with naming(path), showing(listing.table):
-        _check_patient(listing, study, options)
+    with naming(path), showing(parsed.table):
+        _check_patient(parsed, study, options)
         if options.diary:
-            listing.entries = [
-                replace(entry, event=replace(entry.event, kind=DIARY), part=Part.WHOLE, unknown_label="")
-                for entry in listing.entries
+            parsed.entries = [
+                replace(
+                    entry, event=replace(entry.event, kind=DIARY), part=SeizurePart.WHOLE, unknown_label=""
+                )
+                for entry in parsed.entries
             ]
-        events = joined(placed(listing, path, study, options), accepted, listing.warnings)
+        events = joined(placed(parsed, path, study, options), accepted, parsed.warnings)
     events = [replace(event, verdict=_verdict(event, options), origin=Origin.IMPORT) for event in events]
-    warnings = dict.fromkeys((*listing.warnings, *_cautions(listing, events, study)))
-    return Imported(tuple(events), tuple(warnings), listing.format, listing.table, _unknown_labels(listing))
+    warnings = dict.fromkeys((*parsed.warnings, *_cautions(parsed, events, study)))
+    return ImportedList(tuple(events), tuple(warnings), parsed.format, parsed.table, _unknown_labels(parsed))
 
 
 def _verdict(event: Event, options: ImportOptions) -> Verdict:
@@ -83,46 +85,46 @@ def _plain(patient_id: str) -> str:
     return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")
 
 
-def _check_patient(listing: Listing, study: Study, options: ImportOptions) -> None:
-    named = [entry.patient_id for entry in listing.entries if entry.patient_id] or [listing.patient_id]
+def _check_patient(parsed: ParsedList, study: Study, options: ImportOptions) -> None:
+    named = [entry.patient_id for entry in parsed.entries if entry.patient_id] or [parsed.patient_id]
     patients = {_plain(name): name for name in named if name}
     our_id = study.patient_id or ""
     ours = _plain(our_id)
     if len(patients) > 1:
-        if ours not in patients or not all(entry.patient_id for entry in listing.entries):
+        if ours not in patients or not all(entry.patient_id for entry in parsed.entries):
             raise Unreadable(
                 "holds the events of several patients, and does not show which are this study's."
             )
-        theirs = [entry for entry in listing.entries if _plain(entry.patient_id) != ours]
-        listing.entries = [entry for entry in listing.entries if _plain(entry.patient_id) == ours]
-        listing.warnings.append(f"Left out {counted(len(theirs), 'row')} of other patients.")
+        theirs = [entry for entry in parsed.entries if _plain(entry.patient_id) != ours]
+        parsed.entries = [entry for entry in parsed.entries if _plain(entry.patient_id) == ours]
+        parsed.warnings.append(f"Left out {counted(len(theirs), 'row')} of other patients.")
         return
-    if listing.simulated and not study.simulated:
+    if parsed.simulated and not study.simulated:
         doubt = "The list is of a simulated study, but this one is not."
     elif patients and ours and ours not in patients:
         doubt = f"The list is for patient {quoted(named[0])}, but the study is of {quoted(our_id)}."
     else:
         if patients and not ours:
-            listing.warnings.append(
+            parsed.warnings.append(
                 "The list names a patient but the study does not: check that they are the same."
             )
         return
     if not options.other_patient:
         raise Question(doubt, "other_patient", {"": "Import it into this study all the same"})
-    listing.warnings.append(doubt)
+    parsed.warnings.append(doubt)
 
 
-def _unknown_labels(listing: Listing) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(entry.unknown_label for entry in listing.entries if entry.unknown_label))
+def _unknown_labels(parsed: ParsedList) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(entry.unknown_label for entry in parsed.entries if entry.unknown_label))
 
 
-def _cautions(listing: Listing, events: list[Event], study: Study) -> Iterable[str]:
+def _cautions(parsed: ParsedList, events: list[Event], study: Study) -> Iterable[str]:
     def times(chosen: list[Event]) -> str:
         return some([time_text(study, event.onset_s, "%Y-%m-%d %H:%M:%S") for event in chosen])
 
-    if listing.timeless:
-        yield f"Left out, with no start time: {some(listing.timeless)}."
-    if labels := _unknown_labels(listing):
+    if parsed.timeless:
+        yield f"Left out, with no start time: {some(parsed.timeless)}."
+    if labels := _unknown_labels(parsed):
         yield (
             f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "
             "Choose any that means a seizure (--seizure-label)."

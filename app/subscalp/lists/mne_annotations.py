@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subscalp.core.event import Event, Verdict
-from subscalp.lists.formats.edf import listing_of
-from subscalp.lists.importing import Imported, import_listing
-from subscalp.lists.parsed_list import ImportOptions, Source, naming
+from subscalp.lists.formats.edf import list_from_annotations
+from subscalp.lists.importing import ImportedList, import_list
+from subscalp.lists.parsed_list import ImportOptions, StatedRecording, naming
 from subscalp.lists.parsing.labels import describe
 from subscalp.recordings.study import Annotation, Study
 
@@ -40,11 +40,11 @@ def to_annotations(events: Iterable[Event], study: Study) -> "mne.Annotations":
 
 def from_annotations(
     annotations: "mne.Annotations", study: Study, options: ImportOptions | None = None
-) -> Imported:
+) -> ImportedList:
     """`orig_time` is read as the patient's local time. Without it, onsets count from the study's start."""
     options = options or ImportOptions()
     start = annotations.orig_time
-    source = Source(start=start and start.replace(tzinfo=None))
+    source = StatedRecording(start=start and start.replace(tzinfo=None))
     notes = [
         Annotation(
             float(each["onset"]), float(each["duration"]), _text(str(each["description"]), each["extras"])
@@ -52,8 +52,8 @@ def from_annotations(
         for each in annotations
     ]
     with naming(Path(_NAME)):
-        listing = listing_of(notes, source, options, _NAME)
-    return import_listing(listing, Path(_NAME), study, options)
+        parsed = list_from_annotations(notes, source, options, _NAME)
+    return import_list(parsed, Path(_NAME), study, options)
 
 
 def _text(description: str, extras: dict[str, object]) -> str:

@@ -95,7 +95,7 @@ def showing(table: TableLayout | None) -> Iterator[None]:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Source:
+class StatedRecording:
     """What a list says of the recording that its seconds count from."""
 
     name: str = ""
@@ -109,7 +109,7 @@ class Source:
 @dataclass(frozen=True, slots=True)
 class Elapsed:
     seconds: float
-    source: Source = field(default_factory=Source)
+    source: StatedRecording = field(default_factory=StatedRecording)
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,13 +118,13 @@ class Undated:
 
     clock_s: float | None
     elapsed_s: float | None = None
-    source: Source = field(default_factory=Source)
+    source: StatedRecording = field(default_factory=StatedRecording)
 
 
 Time = Elapsed | Undated | datetime
 
 
-class Part(Enum):
+class SeizurePart(Enum):
     """How much of a seizure a row stands for."""
 
     WHOLE = auto()
@@ -135,7 +135,7 @@ class Part(Enum):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Entry:
+class ListRow:
     """One row. `event` holds all but the times."""
 
     where: str
@@ -144,16 +144,16 @@ class Entry:
     duration_s: float | None = None
     also_at: tuple[Time, ...] = ()  # other columns that should give the same start
     event: Event = field(default_factory=lambda: Event(onset_s=0, duration_s=0, origin=Origin.IMPORT))
-    part: Part = Part.WHOLE
+    part: SeizurePart = SeizurePart.WHOLE
     unknown_label: str = ""  # the row's own words, where they were not recognised
     patient_id: str = ""  # where a table names one in each row
 
 
 @dataclass(kw_only=True)
-class Listing:
+class ParsedList:
     format: str
-    entries: list[Entry] = field(default_factory=list)
-    sources: list[Source] = field(default_factory=list)  # also those without events
+    entries: list[ListRow] = field(default_factory=list)
+    sources: list[StatedRecording] = field(default_factory=list)  # also those without events
     patient_id: str = ""
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from subscalp.core.event import MARKER, Event, Verdict
-from subscalp.core.span_index import Spans
-from subscalp.lists.parsed_list import Entry, Part, some
+from subscalp.core.span_index import SpanIndex
+from subscalp.lists.parsed_list import ListRow, SeizurePart, some
 
 # An end this long after a start belongs to another seizure, whose own start is missing.
 _LONGEST_PAIR_S = 6 * 3600
@@ -18,20 +18,20 @@ _ONE_ONSET_S = 90
 
 
 def joined(
-    placed: Sequence[tuple[Entry, Event]], accepted: Sequence[Event], warnings: list[str]
+    placed: Sequence[tuple[ListRow, Event]], accepted: Sequence[Event], warnings: list[str]
 ) -> list[Event]:
     """Pair starts with ends, and turn points within a seizure, listed or already `accepted`, into markers."""
     rows = sorted({_key(event, entry.part): (entry, event) for entry, event in placed}.values(), key=_order)
     whole, points = _paired([row for row in rows if row[1].is_seizure])
-    closed = Spans(event for event in (*whole, *accepted) if event.duration_s)
-    starts = Spans(event for entry, event in points if entry.part is Part.START)
+    closed = SpanIndex(event for event in (*whole, *accepted) if event.duration_s)
+    starts = SpanIndex(event for entry, event in points if entry.part is SeizurePart.START)
     events = [*whole, *(event for _, event in rows if not event.is_seizure)]
     open_until_s = float("-inf")
     unended, folded = [], []
     for entry, event in points:
-        loose = entry.part in (Part.INSIDE, Part.END)
+        loose = entry.part in (SeizurePart.INSIDE, SeizurePart.END)
         margin_s = _NEAR_S if loose else 0
-        after_start = entry.part is not Part.START and starts.between(
+        after_start = entry.part is not SeizurePart.START and starts.between(
             event.onset_s - _OPEN_S, event.end_s + margin_s
         )
         if closed.between(event.onset_s - margin_s, event.end_s + margin_s):
@@ -42,7 +42,7 @@ def joined(
         else:
             events.append(event)
             open_until_s = event.onset_s + _OPEN_S
-            if entry.part in (Part.START, Part.END):
+            if entry.part in (SeizurePart.START, SeizurePart.END):
                 unended.append(entry.where)
     if unended:
         warnings.append(f"Kept as points, because their start or end is missing: {some(unended)}.")
@@ -56,36 +56,38 @@ def joined(
     return sorted(unique.values(), key=lambda event: (event.onset_s, event.duration_s))
 
 
-def _key(event: Event, part: Part = Part.WHOLE) -> tuple[object, ...]:
+def _key(event: Event, part: SeizurePart = SeizurePart.WHOLE) -> tuple[object, ...]:
     """Markers at one time differ by their words; seizures do not."""
     words = "" if event.is_seizure else event.comment
     return round(event.onset_s, 3), round(event.duration_s, 3), event.kind, event.verdict, words, part
 
 
-def _order(row: tuple[Entry, Event]) -> float:
+def _order(row: tuple[ListRow, Event]) -> float:
     return row[1].onset_s
 
 
-def _paired(rows: list[tuple[Entry, Event]]) -> tuple[list[Event], list[tuple[Entry, Event]]]:
+def _paired(rows: list[tuple[ListRow, Event]]) -> tuple[list[Event], list[tuple[ListRow, Event]]]:
     """Seizures whose extent is known, and the marks that are left, in order of time."""
     whole: list[Event] = []
-    left: list[tuple[Entry, Event]] = []
+    left: list[tuple[ListRow, Event]] = []
     start = None
     for entry, event in rows:
         again = start and not start[1].duration_s and event.onset_s - start[1].onset_s < _ONE_ONSET_S
-        if entry.part is Part.START and again:
-            left.append((replace(entry, part=Part.INSIDE), event))
-        elif entry.part is Part.START:
+        if entry.part is SeizurePart.START and again:
+            left.append((replace(entry, part=SeizurePart.INSIDE), event))
+        elif entry.part is SeizurePart.START:
             left += [start] if start else []
             start = (entry, event)
-        elif entry.part is Part.END and start and event.onset_s - start[1].onset_s <= _LONGEST_PAIR_S:
+        elif entry.part is SeizurePart.END and start and event.onset_s - start[1].onset_s <= _LONGEST_PAIR_S:
             whole.append(_between(start[1], event))
             start = None
         else:
             left.append((entry, event))
     points = []
     for entry, event in sorted([*left, start] if start else left, key=_order):
-        if entry.part is Part.WHOLE or (event.duration_s and entry.part in (Part.START, Part.MENTION)):
+        if entry.part is SeizurePart.WHOLE or (
+            event.duration_s and entry.part in (SeizurePart.START, SeizurePart.MENTION)
+        ):
             whole.append(event)
         else:
             points.append((entry, event))
@@ -101,6 +103,6 @@ def _between(start: Event, end: Event) -> Event:
     )
 
 
-def _as_marker(entry: Entry, event: Event) -> Event:
-    words = {Part.START: "Seizure start", Part.END: "Seizure end"}.get(entry.part, "Seizure")
+def _as_marker(entry: ListRow, event: Event) -> Event:
+    words = {SeizurePart.START: "Seizure start", SeizurePart.END: "Seizure end"}.get(entry.part, "Seizure")
     return replace(event, kind=MARKER, comment=event.comment or words, verdict=Verdict.UNREVIEWED)

@@ -12,18 +12,18 @@ from subscalp.lists.export_columns import is_outside
 from subscalp.lists.parsed_list import (
     DAY_S,
     Elapsed,
-    Entry,
     ImportOptions,
-    Listing,
-    Part,
+    ListRow,
+    ParsedList,
     Question,
+    SeizurePart,
     Time,
     Undated,
     Unreadable,
     reading_at,
     some,
 )
-from subscalp.lists.time_references import Origins, apart_s
+from subscalp.lists.time_references import TimeReferences, apart_s
 from subscalp.recordings.study import Study
 
 _ROUNDING_S = 0.005
@@ -33,35 +33,37 @@ class _NoRecording(Exception):
     """The time counts from a recording that the study lacks."""
 
 
-def placed(listing: Listing, path: Path, study: Study, options: ImportOptions) -> list[tuple[Entry, Event]]:
-    """Each entry with its event. What the user should know is added to the listing's warnings."""
-    return _Placer(listing, path, study, options).all()
+def placed(
+    parsed: ParsedList, path: Path, study: Study, options: ImportOptions
+) -> list[tuple[ListRow, Event]]:
+    """Each entry with its event. What the user should know is added to the list's warnings."""
+    return _Placer(parsed, path, study, options).all()
 
 
 class _Placer:
-    def __init__(self, listing: Listing, path: Path, study: Study, options: ImportOptions) -> None:
-        self._listing = listing
+    def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
+        self._listing = parsed
         self._study = study
         self._options = options
-        self._origins = Origins(listing, path, study, options)
+        self._origins = TimeReferences(parsed, path, study, options)
         self._times = options.times
         self._disagreeing: list[str] = []
 
-    def all(self) -> list[tuple[Entry, Event]]:
+    def all(self) -> list[tuple[ListRow, Event]]:
         self._times = self._times or self._clock_or_elapsed()
-        result: list[tuple[Entry, Event]] = []
+        result: list[tuple[ListRow, Event]] = []
         lacking = []
         open_since_s = None
         for entry in self._listing.entries:
             try:
                 with reading_at(entry.where):
-                    event = self._event(entry, open_since_s if entry.part is Part.END else None)
+                    event = self._event(entry, open_since_s if entry.part is SeizurePart.END else None)
             except _NoRecording:
                 lacking.append(entry.where)
                 continue
             result.append((entry, event))
-            if entry.part in (Part.START, Part.END):
-                open_since_s = event.onset_s if entry.part is Part.START else None
+            if entry.part in (SeizurePart.START, SeizurePart.END):
+                open_since_s = event.onset_s if entry.part is SeizurePart.START else None
         if lacking and not result:
             names = some([source.name for source in self._listing.sources])
             raise Unreadable(f"its events are all in recordings that the study lacks. It names {names}.")
@@ -71,7 +73,7 @@ class _Placer:
             self._warn(f"End and duration disagree, and the end was taken: {some(self._disagreeing)}.")
         return result
 
-    def _event(self, entry: Entry, after_s: float | None) -> Event:
+    def _event(self, entry: ListRow, after_s: float | None) -> Event:
         onset_s = self._exported_onset_s(entry) if entry.also_at else self._seconds(entry.start, after_s)
         duration_s = self._duration_s(entry, onset_s)
         if duration_s < -_ROUNDING_S:
@@ -83,7 +85,7 @@ class _Placer:
             raise _NoRecording
         return event
 
-    def _exported_onset_s(self, entry: Entry) -> float:
+    def _exported_onset_s(self, entry: ListRow) -> float:
         """Our exports give each time in three ways. If someone has edited one, only they know which holds."""
         in_file, *in_study = entry.also_at
         assert isinstance(in_file, Elapsed)
@@ -111,7 +113,7 @@ class _Placer:
         firsts = self._origins.starting_at(onset.source.start)
         return len(firsts) != 1 or abs(firsts[0].onset_s + onset.seconds - t_s) < 0.01
 
-    def _duration_s(self, entry: Entry, onset_s: float) -> float:
+    def _duration_s(self, entry: ListRow, onset_s: float) -> float:
         start, end, stated_s = entry.start, entry.end, entry.duration_s
         if end is None or (stated_s is not None and isinstance(start, Elapsed) != isinstance(end, Elapsed)):
             return stated_s or 0.0

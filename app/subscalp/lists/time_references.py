@@ -10,9 +10,9 @@ from subscalp.lists.parsed_list import (
     DAY_S,
     STUDY_START,
     ImportOptions,
-    Listing,
+    ParsedList,
     Question,
-    Source,
+    StatedRecording,
     Unreadable,
     some,
 )
@@ -38,43 +38,43 @@ def label_of(file: RecordingFile, study: Study) -> str:
     return file.path.relative_to(study.path).as_posix() if study.path in file.path.parents else file.path.name
 
 
-class Origins:
-    def __init__(self, listing: Listing, path: Path, study: Study, options: ImportOptions) -> None:
-        self._listing = listing
+class TimeReferences:
+    def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
+        self._listing = parsed
         self._study = study
         self._options = options
         self._by_name: dict[str, list[RecordingFile]] = {}
         for file in study.files:
             self._by_name.setdefault(name_key(file.path.name), []).append(file)
         self._namesakes = self.named(path.name)
-        self._several = len({source.name for source in listing.sources}) > 1
-        self._known: dict[Source, float | None] = {}
+        self._several = len({source.name for source in parsed.sources}) > 1
+        self._known: dict[StatedRecording, float | None] = {}
         self._starting: dict[datetime, list[RecordingFile]] = {}
         self._summarised = self._match_summary()
 
     def named(self, name: str) -> list[RecordingFile]:
         return self._by_name.get(name_key(name), [])
 
-    def is_one_file(self, source: Source) -> bool:
+    def is_one_file(self, source: StatedRecording) -> bool:
         """Whether the user or the list says which recording is meant."""
         chosen = self._options.relative_to
         return bool(self.named(source.name) or self._namesakes) if chosen is None else chosen != STUDY_START
 
-    def is_inferred(self, source: Source) -> bool:
+    def is_inferred(self, source: StatedRecording) -> bool:
         """Whether it is a summary's file that the study lacks, placed only by the order of the times."""
         return bool(self._summarised) and source not in self._summarised
 
-    def of(self, source: Source) -> float | None:
+    def of(self, source: StatedRecording) -> float | None:
         """None for one of several recordings that the study lacks, if the list gives no time for it."""
         if source not in self._known:
             self._known[source] = self._find(source)
         return self._known[source]
 
-    def peek(self, source: Source) -> float:
+    def peek(self, source: StatedRecording) -> float:
         """The origin, for trying out a reading that may not be used: it adds no warning."""
         return (self.of(source) or 0.0) if self.is_one_file(source) else 0.0
 
-    def _find(self, source: Source) -> float | None:
+    def _find(self, source: StatedRecording) -> float | None:
         if source.origin_s is not None:
             return source.origin_s
         if self._options.relative_to is not None and not self._several:
@@ -101,7 +101,7 @@ class Origins:
             return None
         return self._one_of(self._namesakes, source) if self._namesakes else self._without_a_match(source)
 
-    def _by_its_end(self, source: Source, at_s: float) -> float:
+    def _by_its_end(self, source: StatedRecording, at_s: float) -> float:
         """A start before the study lacks its UTC offset and its fraction; where the list ends shows both."""
         study = self._study
         if source.duration_s is not None and at_s < 0 and study.start and study.start.tzinfo:
@@ -115,7 +115,7 @@ class Origins:
             return 0.0
         exact = [file for file in self._study.files if label_of(file, self._study) == name]
         if files := exact or self.named(name):
-            return self._one_of(files, Source())
+            return self._one_of(files, StatedRecording())
         raise self._ask(f"The study has no recording {name}.", list(self._study.files))
 
     def starting_at(self, start: datetime | None) -> list[RecordingFile]:
@@ -130,7 +130,7 @@ class Origins:
         return self._starting[start]
 
     def _one_of(
-        self, files: list[RecordingFile], source: Source, starting: list[RecordingFile] | None = None
+        self, files: list[RecordingFile], source: StatedRecording, starting: list[RecordingFile] | None = None
     ) -> float:
         hints: list[Callable[[RecordingFile], bool]] = [
             lambda file: file in (starting or ()),
@@ -145,12 +145,12 @@ class Origins:
             return files[0].onset_s + apart_s(source.start, files[0].start)
         return files[0].onset_s
 
-    def _lasts(self, file: RecordingFile, source: Source) -> bool:
+    def _lasts(self, file: RecordingFile, source: StatedRecording) -> bool:
         """Whether the list is as long as this file, or as the study from this file on."""
         lengths_s = (file.duration_s, self._study.duration_s - file.onset_s)
         return source.duration_s is not None and any(abs(each - source.duration_s) < 1 for each in lengths_s)
 
-    def _without_a_match(self, source: Source) -> float:
+    def _without_a_match(self, source: StatedRecording) -> float:
         files = list(self._study.files)
         if not files[1:]:
             if source.name or source.start:
@@ -173,7 +173,7 @@ class Origins:
         )
         return 0.0
 
-    def _match_summary(self) -> dict[Source, float]:
+    def _match_summary(self) -> dict[StatedRecording, float]:
         """A summary's files are found by name; if renamed, by their start and their length or old name."""
         sources = [source for source in self._listing.sources if source.running_clock_s is not None]
         matched = {
@@ -193,7 +193,7 @@ class Origins:
                 matched[source] = files[0].onset_s
         return matched
 
-    def _by_running_clock(self, source: Source) -> float | None:
+    def _by_running_clock(self, source: StatedRecording) -> float | None:
         running_s = source.running_clock_s or 0
         if self._summarised:
             nearest = min(self._summarised, key=lambda each: abs((each.running_clock_s or 0) - running_s))

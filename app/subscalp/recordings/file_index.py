@@ -14,13 +14,13 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import readers
-from subscalp.recordings.source_file import Channel, Column, Layout, Run, Source
+from subscalp.recordings.source_file import Channel, GaplessRun, RecordColumn, RecordLayout, SourceFile
 
 VERSION = 1
 _PLAIN_FIELDS = ("key", "utc_offset_s", "patient_id", "patient_digest", "simulated", "clip")
 
 
-class Index:
+class FileIndex:
     """Remembered answers about one study. Only a cache: damaged, stale or unwritable, it is passed over."""
 
     def __init__(self, study: Path, topic: str) -> None:
@@ -39,7 +39,7 @@ class Index:
             self._used[question] = self._stored[question] if question in self._stored else answer()
         return self._used[question]
 
-    def describe(self, path: Path, size: int, modified_ns: int) -> Source:
+    def describe(self, path: Path, size: int, modified_ns: int) -> SourceFile:
         """What a file holds; it is read only if its size or time of change is new."""
         if not path.name.lower().endswith((".edf", ".bdf", ".rec")):
             return readers.describe(
@@ -48,13 +48,13 @@ class Index:
         entry = self.remember(identity(path, size, modified_ns), lambda: self._pack(readers.describe(path)))
         signals, start, runs, warnings, *plain = entry
         channels, layout = _unpack_signals(self.remember(signals, str))
-        return Source(
+        return SourceFile(
             path=path,
             size=size,
             modified_ns=modified_ns,
             start=start and datetime.fromisoformat(start),
             channels=channels,
-            runs=tuple(Run(*run) for run in runs),
+            runs=tuple(GaplessRun(*run) for run in runs),
             layout=layout,
             warnings=tuple(warnings),
             **dict(zip(_PLAIN_FIELDS, plain, strict=True)),
@@ -68,7 +68,7 @@ class Index:
             with suppress(SubscalpError), replacing(self._path) as scratch:
                 scratch.write_bytes(digest(VERSION, body).encode() + b"\n" + body)
 
-    def _pack(self, source: Source) -> list[Any]:
+    def _pack(self, source: SourceFile) -> list[Any]:
         signals = _pack_signals(source.channels, source.layout)
         name = digest(signals)  # Thousands of files share one table of signals.
         self.remember(name, lambda: signals)
@@ -83,18 +83,18 @@ def identity(path: Path, size: int, modified_ns: int) -> str:
 
 
 @lru_cache(maxsize=32)
-def _pack_signals(channels: tuple[Channel, ...], layout: Layout) -> str:
+def _pack_signals(channels: tuple[Channel, ...], layout: RecordLayout) -> str:
     return json.dumps([[astuple(channel) for channel in channels], astuple(layout)])
 
 
 @lru_cache(maxsize=32)
-def _unpack_signals(packed: str) -> tuple[tuple[Channel, ...], Layout]:
+def _unpack_signals(packed: str) -> tuple[tuple[Channel, ...], RecordLayout]:
     channels, (header_bytes, record_bytes, sample_bytes, *tables) = json.loads(packed)
-    columns, annotation_columns = (tuple(Column(*column) for column in table) for table in tables)
+    columns, annotation_columns = (tuple(RecordColumn(*column) for column in table) for table in tables)
     return (
         tuple(
             Channel(name, rate_hz, unit, calibrated, limits and (limits[0], limits[1]))
             for name, rate_hz, unit, calibrated, limits in channels
         ),
-        Layout(header_bytes, record_bytes, sample_bytes, columns, annotation_columns),
+        RecordLayout(header_bytes, record_bytes, sample_bytes, columns, annotation_columns),
     )

@@ -4,19 +4,19 @@ import numpy as np
 
 from subscalp.core.errors import RecordingError
 from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
-from subscalp.recordings.file_index import Index, identity
+from subscalp.recordings.file_index import FileIndex, identity
 from subscalp.recordings.formats.readers import read_run
-from subscalp.recordings.source_file import Run, Samples, Source
+from subscalp.recordings.source_file import GaplessRun, Samples, SourceFile
 
 _WINDOWS = 48
 _WINDOW_S = 60.0
 _SEARCH_S = 2.0  # Plain EDF states its start only to the second.
 _SIGNALS = 4
 
-Part = tuple[Source, Run]
+FileRun = tuple[SourceFile, GaplessRun]
 
 
-def align(index: Index, earlier: Part, later: Part, claimed_s: float) -> float | None:
+def align(index: FileIndex, earlier: FileRun, later: FileRun, claimed_s: float) -> float | None:
     """Where `later` starts within `earlier`, near `claimed_s`, if their samples agree; else None.
 
     Overlaps of up to 48 minutes are compared whole, and longer ones in 48 minutes spread through them.
@@ -30,7 +30,7 @@ def align(index: Index, earlier: Part, later: Part, claimed_s: float) -> float |
     return lag_s
 
 
-def _align(earlier: Part, later: Part, claimed_s: float) -> float | None:
+def _align(earlier: FileRun, later: FileRun, claimed_s: float) -> float | None:
     signals = _shared_signals(earlier[0], later[0])
     if not signals:
         return None
@@ -43,8 +43,8 @@ def _align(earlier: Part, later: Part, claimed_s: float) -> float | None:
     return found_s if found_s >= 0 and _agree(earlier, later, signals, found_s) else None
 
 
-def _shared_signals(first: Source, second: Source) -> list[tuple[int, int]]:
-    def by_name(source: Source) -> dict[object, int]:
+def _shared_signals(first: SourceFile, second: SourceFile) -> list[tuple[int, int]]:
+    def by_name(source: SourceFile) -> dict[object, int]:
         return {
             (electrode_pair(channel.name) or channel.name.casefold(), channel.rate_hz): signal
             for signal, channel in enumerate(source.channels)
@@ -57,7 +57,7 @@ def _shared_signals(first: Source, second: Source) -> list[tuple[int, int]]:
     return [pair for pair, rate_hz in zip(pairs, rates_hz, strict=True) if rate_hz == rates_hz[0]][:_SIGNALS]
 
 
-def _agree(earlier: Part, later: Part, signals: list[tuple[int, int]], lag_s: float) -> bool:
+def _agree(earlier: FileRun, later: FileRun, signals: list[tuple[int, int]], lag_s: float) -> bool:
     stop_s = min(later[1].duration_s, earlier[1].duration_s - lag_s)
     if stop_s <= 0:
         return False
@@ -73,7 +73,7 @@ def _agree(earlier: Part, later: Part, signals: list[tuple[int, int]], lag_s: fl
     return True
 
 
-def _step(source: Source, signal: int) -> float:
+def _step(source: SourceFile, signal: int) -> float:
     return abs(source.layout.columns[signal].gain) if source.layout else 0.0
 
 
@@ -83,7 +83,7 @@ def _close(first: Samples, second: Samples, step: float) -> bool:
     return count > 0 and np.allclose(first[:count], second[:count], rtol=1e-5, atol=step + 1e-6)
 
 
-def _best_lag_s(earlier: Part, later: Part, signals: tuple[int, int], lag_s: float) -> float:
+def _best_lag_s(earlier: FileRun, later: FileRun, signals: tuple[int, int], lag_s: float) -> float:
     """The lag near `lag_s` at which the two differ least, or -1 if they share too little to tell."""
     rate_hz = earlier[0].channels[signals[0]].rate_hz
     length_s = min(2.0, 1000 / rate_hz, (earlier[1].duration_s - lag_s) / 2)

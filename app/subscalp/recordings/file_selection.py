@@ -9,9 +9,9 @@ from pathlib import Path
 
 from subscalp.core.errors import RecordingError
 from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
-from subscalp.recordings.file_index import Index
+from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.formats import readers
-from subscalp.recordings.source_file import Channel, FileRefused, Source
+from subscalp.recordings.source_file import Channel, FileRefused, SourceFile
 
 MAX_FILES = 100_000
 MAX_YEARS_APART = 10
@@ -31,9 +31,9 @@ class LeftOut:
     reason: str
 
 
-def gather(folder: Path, index: Index) -> tuple[list[Source], list[LeftOut]]:
+def gather(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftOut]]:
     """The recordings under a folder that are one patient's and can share a timeline."""
-    sources: list[Source] = []
+    sources: list[SourceFile] = []
     left_out: list[LeftOut] = []
     for count, entry in enumerate(_walk(folder, left_out)):
         if count >= MAX_FILES:
@@ -111,14 +111,14 @@ def _is_brainvision_data(path: Path) -> bool:
     return any(path.with_suffix(suffix).exists() for suffix in (".vhdr", ".VHDR", ".ahdr"))
 
 
-_Rule = tuple[Callable[[Source], bool], str]
+_Rule = tuple[Callable[[SourceFile], bool], str]
 
 
-def _clips(_sources: list[Source]) -> _Rule:
+def _clips(_sources: list[SourceFile]) -> _Rule:
     return lambda source: not source.clip, "a clip exported from a study"
 
 
-def _other_patients(sources: list[Source]) -> _Rule:
+def _other_patients(sources: list[SourceFile]) -> _Rule:
     """The patient is the one with the most files, copies not counted. Files that name nobody are kept."""
     by_patient: dict[str, dict[str, float]] = defaultdict(dict)
     for source in sources:
@@ -128,7 +128,7 @@ def _other_patients(sources: list[Source]) -> _Rule:
     return lambda source: source.patient_digest in (patient, None), "it is another patient's recording"
 
 
-def _other_channels(sources: list[Source]) -> _Rule:
+def _other_channels(sources: list[SourceFile]) -> _Rule:
     """The main set of channels is the EEG with the most time; a file must have at least one of them."""
     time_s: dict[tuple[Channel, ...], float] = defaultdict(float)
     for source in sources:
@@ -146,10 +146,10 @@ def _other_channels(sources: list[Source]) -> _Rule:
     )
 
 
-def _unset_clocks(sources: list[Source]) -> _Rule:
+def _unset_clocks(sources: list[SourceFile]) -> _Rule:
     dates = [source.start for source in sources if source.start and not is_default_date(source.start)]
 
-    def is_set(source: Source) -> bool:
+    def is_set(source: SourceFile) -> bool:
         if (start := source.start) is None or not dates:
             return start is not None
         return not is_default_date(start) or any(abs(date - start) < timedelta(days=45) for date in dates)
@@ -157,7 +157,7 @@ def _unset_clocks(sources: list[Source]) -> _Rule:
     return is_set, "the recorder's clock was not set, so it has no place on the timeline; open it on its own"
 
 
-def _distant_dates(sources: list[Source]) -> _Rule:
+def _distant_dates(sources: list[SourceFile]) -> _Rule:
     dates = sorted(source.start for source in sources if source.start)
     reach = timedelta(days=366 * MAX_YEARS_APART)
     return (

@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from subscalp.recordings.file_index import Index, identity
+from subscalp.recordings.file_index import FileIndex, identity
 from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
 from subscalp.recordings.formats.readers import read_annotations
-from subscalp.recordings.source_file import Annotation, Source
+from subscalp.recordings.source_file import Annotation, SourceFile
 from subscalp.recordings.timeline import Timeline
 
 
-def notes_by_file(study: Path, sources: Sequence[Source], timeline: Timeline) -> Iterator[list[Annotation]]:
+def notes_by_file(
+    study: Path, sources: Sequence[SourceFile], timeline: Timeline
+) -> Iterator[list[Annotation]]:
     """Each file's notes, but for those that an overlapping file gave already. Files are scanned only once."""
-    index = Index(study, "notes")
+    index = FileIndex(study, "notes")
     given: set[tuple[float, str]] = set()
     finished = False
     try:
@@ -31,6 +33,6 @@ def notes_by_file(study: Path, sources: Sequence[Source], timeline: Timeline) ->
         index.save(forget_unused=finished)
 
 
-def _rows(source: Source) -> list[tuple[float, float, str]]:
+def _rows(source: SourceFile) -> list[tuple[float, float, str]]:
     notes = (note for note in read_annotations(source) if stated_utc_offset_s([note]) is None)
     return [(note.onset_s, note.duration_s, note.text) for note in notes]

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
-from subscalp.recordings.file_index import Index
+from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.file_selection import gather
 from subscalp.recordings.formats import readers
 from subscalp.recordings.study import Study
@@ -20,7 +20,7 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         raise RecordingError(f"{path}: cannot be opened: {error.strerror}.") from error
     if not is_folder and not is_file:
         raise RecordingError(f"{path}: there is no such file or folder.")
-    index = Index(path, "files")
+    index = FileIndex(path, "files")
     if is_file:
         return Study(path, lay_out([readers.describe(_header_of(path))], index))
 

@@ -37,7 +37,7 @@ class Annotation:
 
 
 @dataclass(frozen=True)
-class Run:
+class GaplessRun:
     """Samples of one file with no gap among them."""
 
     offset_s: float  # from the file's first sample, gaps included
@@ -46,7 +46,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Column:
+class RecordColumn:
     """Where one signal lies in an EDF data record, and how its counts become physical values."""
 
     first_byte: int
@@ -56,18 +56,18 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class RecordLayout:
     """The shape of an EDF or BDF data record."""
 
     header_bytes: int
     record_bytes: int
     sample_bytes: int
-    columns: tuple[Column, ...]
-    annotation_columns: tuple[Column, ...]
+    columns: tuple[RecordColumn, ...]
+    annotation_columns: tuple[RecordColumn, ...]
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """One recording file. `layout` is None for the formats that mne reads."""
 
     path: Path
@@ -77,8 +77,8 @@ class Source:
     start: datetime | None  # of the first sample; local and naive
     utc_offset_s: int | None
     channels: tuple[Channel, ...]
-    runs: tuple[Run, ...]
-    layout: Layout | None
+    runs: tuple[GaplessRun, ...]
+    layout: RecordLayout | None
     patient_id: str | None = None
     patient_digest: str | None = None  # tells people apart without holding a name
     simulated: bool = False

@@ -16,8 +16,8 @@ from subscalp.recordings.electrodes import Terms, Wiring
 from subscalp.recordings.file_selection import LeftOut, is_default_date
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.notes import notes_by_file
-from subscalp.recordings.source_file import Annotation, Channel, Samples, Source
-from subscalp.recordings.timeline import Segment, Timeline
+from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
+from subscalp.recordings.timeline import Timeline, TimelineSegment
 
 __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
 
@@ -192,7 +192,7 @@ class Study:
         ]
         return digest(parts, _milliseconds(self.recorded_between(start_s, stop_s)))
 
-    def edition(self, start_s: float, stop_s: float) -> str:
+    def file_stamp(self, start_s: float, stop_s: float) -> str:
         """Changes when a file of this period is written to or copied, which `fingerprint` may not notice."""
         return digest([(s.source.size, s.source.modified_ns) for s in self._between(start_s, stop_s)])
 
@@ -253,10 +253,10 @@ class Study:
     def _key_now(self, key: str) -> str | None:
         return key if key in self._timeline.places else self._timeline.key_now(key)
 
-    def _between(self, start_s: float, stop_s: float) -> list[Segment]:
+    def _between(self, start_s: float, stop_s: float) -> list[TimelineSegment]:
         return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]
 
-    def _segment_at(self, time_s: float) -> Segment:
+    def _segment_at(self, time_s: float) -> TimelineSegment:
         return self._segments[max(0, bisect_right(self._onsets_s, time_s + 1e-7) - 1)]
 
     def _has_eeg(self, time_s: float) -> bool:
@@ -282,7 +282,7 @@ class Study:
         names = ", ".join(known.name for known in self.channels[:40])
         raise RecordingError(f"{self.path}: has no channel {channel!r}. Its channels are: {names}.")
 
-    def _recipe(self, source: Source, channel: str) -> list[tuple[int, int]]:
+    def _recipe(self, source: SourceFile, channel: str) -> list[tuple[int, int]]:
         """Which of a file's signals to add, with their signs."""
         key = id(source.channels), channel  # Files share their table of channels, and hashing it is slow.
         if key not in self._resolved:
@@ -292,7 +292,7 @@ class Study:
             self._resolved[key] = [(names.index(name.casefold()), sign) for name, sign in terms]
         return self._resolved[key]
 
-    def _file(self, source: Source) -> RecordingFile:
+    def _file(self, source: SourceFile) -> RecordingFile:
         onset_s = self._timeline.time_of(source.key, 0.0)
         end_s = self._timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
         duration_s = source.span_s if math.isclose(end_s - onset_s, source.span_s) else end_s - onset_s
@@ -329,7 +329,7 @@ def _all_channels(tables: list[tuple[Channel, ...]]) -> tuple[Channel, ...]:
     return tuple(channels)
 
 
-def _stretches(segments: list[Segment]) -> tuple[Stretch, ...]:
+def _stretches(segments: list[TimelineSegment]) -> tuple[Stretch, ...]:
     groups = [[segments[0]]]
     for before, segment in pairwise(segments):
         if segment.follows_on and _signature(before.source.channels) == _signature(segment.source.channels):

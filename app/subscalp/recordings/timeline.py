@@ -13,11 +13,11 @@ from pathlib import Path
 
 from subscalp.core.hashing import digest
 from subscalp.recordings.clock import HOUR, Era, autumn_change, offset_change
-from subscalp.recordings.file_index import Index
+from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.file_overlaps import align
 from subscalp.recordings.file_selection import LeftOut
 from subscalp.recordings.formats.readers import read_run
-from subscalp.recordings.source_file import Run, Source
+from subscalp.recordings.source_file import GaplessRun, SourceFile
 
 _ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
 _ROUNDING_S = 1.0  # Plain EDF rounds them to the second.
@@ -26,11 +26,11 @@ _NO_DATE = datetime(2000, 1, 1)
 
 
 @dataclass(frozen=True)
-class Segment:
+class TimelineSegment:
     """The part of a run that is shown: from `skipped_s` into it, at `onset_s` in the study."""
 
-    source: Source
-    run: Run
+    source: SourceFile
+    run: GaplessRun
     onset_s: float
     skipped_s: float
     follows_on: bool  # the same EEG as the segment before, with no break
@@ -49,11 +49,11 @@ class Segment:
 class Timeline:
     """`places` holds, for each file's key, pairs of a time in the file and the same time in the study."""
 
-    segments: list[Segment] = field(default_factory=list)
+    segments: list[TimelineSegment] = field(default_factory=list)
     eras: list[Era] = field(default_factory=list)
     places: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     lookalikes: bool = False
-    copies: list[Source] = field(default_factory=list)
+    copies: list[SourceFile] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     warnings: list[tuple[Path, str]] = field(default_factory=list)
 
@@ -86,8 +86,8 @@ class Timeline:
 class _Claim:
     """Where a run says it belongs: by the patient's clock, and in seconds from the first file's start."""
 
-    source: Source
-    run: Run
+    source: SourceFile
+    run: GaplessRun
     start: datetime
     onset_s: float
     clock_known: bool
@@ -97,7 +97,7 @@ class _Claim:
         return self.onset_s + self.run.duration_s
 
 
-def lay_out(sources: list[Source], index: Index) -> Timeline:
+def lay_out(sources: list[SourceFile], index: FileIndex) -> Timeline:
     """Place every run of every file."""
     builder = _Builder(index)
     for claim in builder.claims(sources):
@@ -105,7 +105,7 @@ def lay_out(sources: list[Source], index: Index) -> Timeline:
     return builder.finish(dated=sources[0].start is not None)
 
 
-def _deep_key(source: Source) -> str:
+def _deep_key(source: SourceFile) -> str:
     """Tells apart files that have the same start time and begin with the same samples."""
     run = source.runs[0]
     signals = range(min(4, len(source.channels)))
@@ -115,14 +115,14 @@ def _deep_key(source: Source) -> str:
 
 
 class _Builder:
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: FileIndex) -> None:
         self._index = index
         self._timeline = Timeline()
-        self._recent: list[tuple[_Claim, Segment]] = []
+        self._recent: list[tuple[_Claim, TimelineSegment]] = []
         self._repeated_s = 0.0  # the autumn hours that were inferred so far
-        self._copies: dict[Path, tuple[Source, Source]] = {}
+        self._copies: dict[Path, tuple[SourceFile, SourceFile]] = {}
 
-    def claims(self, sources: list[Source]) -> list[_Claim]:
+    def claims(self, sources: list[SourceFile]) -> list[_Claim]:
         starts = _starts(sources)
         first = min(starts)
         claims = []
@@ -139,11 +139,11 @@ class _Builder:
             claims, key=lambda claim: (claim.onset_s, -claim.run.duration_s, -len(claim.source.channels))
         )
 
-    def _order(self, group: list[Source]) -> list[tuple[Source, float, bool]]:
+    def _order(self, group: list[SourceFile]) -> list[tuple[SourceFile, float, bool]]:
         """Files with one start time: copies stay together, and different EEG is queued by file name."""
         if len(group) == 1:
             return [(group[0], 0.0, True)]
-        families: list[list[Source]] = []
+        families: list[list[SourceFile]] = []
         for source in sorted(group, key=_natural_order):
             likely = [family for family in families if family[0].key == source.key][-_COMPARED:]
             for family in likely + families[-_COMPARED:]:
@@ -178,7 +178,7 @@ class _Builder:
                 return
         if not self._timeline.segments:
             self._timeline.eras.append(Era(0.0, claim.start))
-            self._add(claim, Segment(claim.source, claim.run, 0.0, 0.0, False, claim.clock_known))
+            self._add(claim, TimelineSegment(claim.source, claim.run, 0.0, 0.0, False, claim.clock_known))
             return
 
         last = self._timeline.segments[-1]
@@ -197,9 +197,9 @@ class _Builder:
         if clock_known:
             self._set_clock(onset_s, claim.start)
         follows_on = onset_s == last.end_s and clock_known and last.clock_known and clash_s <= _ROUNDING_S
-        self._add(claim, Segment(claim.source, claim.run, onset_s, 0.0, follows_on, clock_known))
+        self._add(claim, TimelineSegment(claim.source, claim.run, onset_s, 0.0, follows_on, clock_known))
 
-    def _place_remainder(self, claim: _Claim, original: Segment, lag_s: float) -> None:
+    def _place_remainder(self, claim: _Claim, original: TimelineSegment, lag_s: float) -> None:
         """The run starts as a copy of `original`: only what comes after that is new."""
         shared_s = original.run.duration_s - lag_s
         timeline, key, from_s = self._timeline, original.source.key, original.run.offset_s + lag_s
@@ -216,17 +216,17 @@ class _Builder:
         last = self._timeline.segments[-1]
         if last is not original or claim.start.utcoffset() != self._timeline.eras[-1].start.utcoffset():
             self._set_clock(last.end_s, claim.start + timedelta(seconds=shared_s))
-        segment = Segment(
+        segment = TimelineSegment(
             claim.source, claim.run, last.end_s, shared_s, last is original, original.clock_known
         )
         self._add(claim, segment)
 
-    def _add(self, claim: _Claim, segment: Segment) -> None:
+    def _add(self, claim: _Claim, segment: TimelineSegment) -> None:
         self._timeline.segments.append(segment)
         self._timeline.add_place(claim.source.key, claim.run.offset_s + segment.skipped_s, segment.onset_s)
         self._recent.append((claim, segment))
 
-    def _infer_autumn_hour(self, claim: _Claim, last: Segment) -> None:
+    def _infer_autumn_hour(self, claim: _Claim, last: TimelineSegment) -> None:
         """Files with no UTC offset show the night when clocks go back only as an overlap of up to an hour."""
         if claim.start.tzinfo or not self._recent or not (claim.clock_known and last.clock_known):
             return
@@ -252,7 +252,7 @@ class _Builder:
         if abs(eras[-1].seconds(start) - onset_s) > _ABUTTING_S:
             eras.append(Era(onset_s, start))
 
-    def _warn(self, source: Source, text: str) -> None:
+    def _warn(self, source: SourceFile, text: str) -> None:
         self._timeline.warnings.append((source.path, text))
 
     def finish(self, dated: bool) -> Timeline:
@@ -266,7 +266,7 @@ class _Builder:
         return timeline
 
 
-def _starts(sources: list[Source]) -> list[datetime]:
+def _starts(sources: list[SourceFile]) -> list[datetime]:
     """Aware if any file states its offset; one that does not takes that of the file nearest in time."""
     stated = sorted((s.start, s.utc_offset_s) for s in sources if s.start and s.utc_offset_s is not None)
     starts = []
@@ -279,7 +279,7 @@ def _starts(sources: list[Source]) -> list[datetime]:
     return starts
 
 
-def _natural_order(source: Source) -> list[tuple[int, str]]:
+def _natural_order(source: SourceFile) -> list[tuple[int, str]]:
     """`run-2` comes before `run-10`."""
     words = re.findall(r"([0-9]+)|([^0-9]+)", str(source.path.with_suffix("")).casefold())
     return [(int(digits or -1), letters) for digits, letters in words]

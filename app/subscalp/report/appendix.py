@@ -11,7 +11,7 @@ from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, counted, duration_text
 from subscalp.report import summary_text
 from subscalp.report.canvas import RIGHT
-from subscalp.report.flow import NAMED, Column, Flow
+from subscalp.report.flow import NAMED, Flow, TableColumn
 from subscalp.report.summary_text import MINUTE_PATTERN
 from subscalp.report.times import ReportTimes
 from subscalp.version import __version__
@@ -80,12 +80,15 @@ class Appendix:
             self.flow.paragraph(
                 f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", small=True
             )
-        columns = [Column("No.", 0.55, RIGHT), Column("Onset", 3.25 if len(self.times.offsets) > 1 else 2.6)]
+        columns = [
+            TableColumn("No.", 0.55, RIGHT),
+            TableColumn("Onset", 3.25 if len(self.times.offsets) > 1 else 2.6),
+        ]
         columns += [
-            Column("Duration", 1.35, RIGHT),
-            Column("Type", 2.8),
-            Column("Found by", 1.5),
-            Column("Comment", 2.7),
+            TableColumn("Duration", 1.35, RIGHT),
+            TableColumn("Type", 2.8),
+            TableColumn("Found by", 1.5),
+            TableColumn("Comment", 2.7),
         ]
         rows = [
             (

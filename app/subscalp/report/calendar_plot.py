@@ -9,16 +9,16 @@ from PySide6.QtGui import QPainter
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.core.intervals import Spans, as_spans
-from subscalp.report.canvas import CENTRE, RIGHT, Canvas, Key, Mark, drawing
+from subscalp.report.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.colours import Theme
 from subscalp.report.summary_text import short_duration
 
 # In the order of drawing, so that nothing hides an accepted seizure.
 VERDICT_MARKS = {
-    Verdict.REJECTED: (Mark.CROSS, "Rejected"),
-    Verdict.UNREVIEWED: (Mark.TRIANGLE, "Not reviewed"),
-    Verdict.UNSURE: (Mark.DIAMOND, "Unsure"),
-    Verdict.ACCEPTED: (Mark.DOT, "Accepted seizure"),
+    Verdict.REJECTED: (Symbol.CROSS, "Rejected"),
+    Verdict.UNREVIEWED: (Symbol.TRIANGLE, "Not reviewed"),
+    Verdict.UNSURE: (Symbol.DIAMOND, "Unsure"),
+    Verdict.ACCEPTED: (Symbol.DOT, "Accepted seizure"),
 }
 
 
@@ -76,7 +76,7 @@ def draw_calendar(
     return frame
 
 
-def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[Key, list[Event]]]:
+def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[LegendKey, list[Event]]]:
     # A patient's report means something where the device was off too.
     reports = [
         event
@@ -85,7 +85,7 @@ def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[Key, l
         and event.verdict != Verdict.REJECTED
         and summary.start_s <= event.onset_s <= summary.stop_s
     ]
-    layers = [((Mark.TICK, theme.marker, "Patient's report"), reports)] + [
+    layers = [((Symbol.TICK, theme.marker, "Patient's report"), reports)] + [
         ((shape, theme.verdict(verdict), meaning), summary.judged(verdict))
         for verdict, (shape, meaning) in VERDICT_MARKS.items()
         if rejected or verdict != Verdict.REJECTED
@@ -93,12 +93,12 @@ def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[Key, l
     return [layer for layer in layers if layer[1]]
 
 
-def _keys(theme: Theme, summary: Summary, layers: list[tuple[Key, list[Event]]]) -> list[Key]:
+def _keys(theme: Theme, summary: Summary, layers: list[tuple[LegendKey, list[Event]]]) -> list[LegendKey]:
     keys = [key for key, _ in reversed(layers)]
-    keys += [(Mark.BLOCK, theme.analysed, "Analysed")] * bool(summary.analysed_s)
-    keys += [(Mark.BAND, theme.recorded, "Recorded, not analysed")] * bool(summary.not_analysed_s)
-    keys += [(Mark.BLOCK, theme.unusable, "Flat or saturated")] * (summary.usable_s < summary.recorded_s)
-    return [*keys, (Mark.OUTLINE, theme.grid_strong, "Not recorded")]
+    keys += [(Symbol.BLOCK, theme.analysed, "Analysed")] * bool(summary.analysed_s)
+    keys += [(Symbol.BAND, theme.recorded, "Recorded, not analysed")] * bool(summary.not_analysed_s)
+    keys += [(Symbol.BLOCK, theme.unusable, "Flat or saturated")] * (summary.usable_s < summary.recorded_s)
+    return [*keys, (Symbol.OUTLINE, theme.grid_strong, "Not recorded")]
 
 
 def _draw_time(canvas: Canvas, frame: CalendarFrame, summary: Summary) -> None:

@@ -19,7 +19,7 @@ SMALL = 0.86
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
 
 
-class Mark(Enum):
+class Symbol(Enum):
     """Shapes, so that nothing rests on colour alone."""
 
     DOT = auto()
@@ -33,7 +33,7 @@ class Mark(Enum):
     OUTLINE = auto()
 
 
-Key = tuple[Mark, str, str]
+LegendKey = tuple[Symbol, str, str]
 """A legend's entry: the shape, its colour and its meaning."""
 
 
@@ -136,7 +136,7 @@ class Canvas:
         self.pen(colour)
         self.painter.drawRect(QRectF(x, y, width, height))
 
-    def mark(self, shape: Mark, x: float, y: float, radius: float, colour: str) -> None:
+    def mark(self, shape: Symbol, x: float, y: float, radius: float, colour: str) -> None:
         def polygon(*corners: tuple[float, float]) -> None:
             self.painter.drawPolygon(
                 [QPointF(x + radius * right, y + radius * down) for right, down in corners]
@@ -145,28 +145,28 @@ class Canvas:
         self.pen(self.theme.paper, 0.6)
         self.painter.setBrush(QColor(colour))
         match shape:
-            case Mark.DOT:
+            case Symbol.DOT:
                 self.painter.drawEllipse(QPointF(x, y), radius, radius)
-            case Mark.TRIANGLE:
+            case Symbol.TRIANGLE:
                 polygon((0, -1.1), (1.1, 0.9), (-1.1, 0.9))
-            case Mark.DIAMOND:
+            case Symbol.DIAMOND:
                 self.pen(colour, 1.6)
                 self.painter.setBrush(QColor(self.theme.paper))
                 polygon((0, -1.05), (1.05, 0), (0, 1.05), (-1.05, 0))
-            case Mark.CROSS:
+            case Symbol.CROSS:
                 for arm in (0.7 * radius, -0.7 * radius):
                     self.line(x - arm, y - abs(arm), x + arm, y + abs(arm), colour, 1.3)
-            case Mark.TICK:
+            case Symbol.TICK:
                 self.line(x, y - 1.4 * radius, x, y + 1.4 * radius, colour, 2.2)
-            case Mark.DASHES:
+            case Symbol.DASHES:
                 self.line(x - 1.8 * radius, y, x + 1.8 * radius, y, colour, 1.3, dashed=True)
-            case Mark.BLOCK | Mark.BAND:
-                height = radius * (2.6 if shape == Mark.BLOCK else 1.3)
+            case Symbol.BLOCK | Symbol.BAND:
+                height = radius * (2.6 if shape == Symbol.BLOCK else 1.3)
                 self.fill(x - 1.6 * radius, y - height / 2, 3.2 * radius, height, colour)
-            case Mark.OUTLINE:
+            case Symbol.OUTLINE:
                 self.outline(x - 1.6 * radius, y - 1.3 * radius, 3.2 * radius, 2.6 * radius, colour)
 
-    def legend(self, rect: QRectF, keys: Sequence[Key]) -> QRectF:
+    def legend(self, rect: QRectF, keys: Sequence[LegendKey]) -> QRectF:
         """Draw the keys at the foot of the rectangle, in as many lines as they need, and return the rest."""
         em, x, row, placed = self.em, 0.0, 0, []
         for key in keys:

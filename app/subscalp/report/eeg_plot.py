@@ -33,7 +33,7 @@ class Strip:
 
 
 @dataclass(frozen=True)
-class Example:
+class ExampleSeizure:
     study: Study
     seizure: Event
     labels: Sequence[str]
@@ -66,7 +66,7 @@ def choose_examples(summary: Summary, count: int) -> list[tuple[int, str]]:
     return sorted(list(chosen.items())[:count])
 
 
-def read_example(study: Study, seizure: Event) -> Example:
+def read_example(study: Study, seizure: Event) -> ExampleSeizure:
     everything = detection_channels(study)
     first = study.channel(everything[0])
     channels = [name for name in everything if study.channel(name).unit == first.unit][:MOST_CHANNELS]
@@ -89,7 +89,7 @@ def read_example(study: Study, seizure: Event) -> Example:
     if len(channels) < len(everything):
         caption += f" {len(channels)} of {len(everything)} channels."
     labels = ("D-C", "P-C") if tuple(channels) == subscalp_pair(study) else channels
-    return Example(study, seizure, labels, strips, unit, per_mm, row_mm, caption)
+    return ExampleSeizure(study, seizure, labels, strips, unit, per_mm, row_mm, caption)
 
 
 def _windows(study: Study, seizure: Event) -> list[tuple[float, float]]:
@@ -109,7 +109,7 @@ def _windows(study: Study, seizure: Event) -> list[tuple[float, float]]:
     return [(each, each + STRIP_S) for each in starts]
 
 
-def draw_example(canvas: Canvas, rect: QRectF, example: Example) -> None:
+def draw_example(canvas: Canvas, rect: QRectF, example: ExampleSeizure) -> None:
     em, theme, seizure = canvas.em, canvas.theme, example.seizure
     mm = rect.height() / example.height_mm
     gutter = min(max(map(canvas.width, example.labels)), 6 * em) + 0.5 * em

@@ -12,14 +12,14 @@ Drawing = Callable[[], object]
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     heading: str
     share: float
     align: Align = LEFT
     bold: bool = False
 
 
-NAMED = (Column("", 1, bold=True), Column("", 5.2))
+NAMED = (TableColumn("", 1, bold=True), TableColumn("", 5.2))
 """The columns of a table whose rows are a name and a text."""
 
 
@@ -96,7 +96,7 @@ class Flow:
 
     def table(
         self,
-        columns: Sequence[Column],
+        columns: Sequence[TableColumn],
         rows: Sequence[Sequence[str]],
         *,
         ruled: bool = True,

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from subscalp.analysis.agreement import compare_reviewers
-from subscalp.analysis.diary import TOLERANCE_S, Finding, compare_diary
-from subscalp.analysis.spot_check import Sample
+from subscalp.analysis.diary import TOLERANCE_S, DiaryFinding, compare_diary
+from subscalp.analysis.spot_check import PageSample
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, parted, spans_of
 from subscalp.core.wording import counted
-from subscalp.detection.runs import Run
+from subscalp.detection.runs import DetectorRun
 from subscalp.recordings.study import Annotation
 from subscalp.report.summary_text import share
 from subscalp.review.review import Review
@@ -81,9 +81,9 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
     )
 
 
-def _shares(review: Review, summary: Summary) -> dict[Run, str]:
+def _shares(review: Review, summary: Summary) -> dict[DetectorRun, str]:
     """Each version of each seizure detector, with the share of the period's EEG that it analysed."""
-    spans: dict[Run, list[tuple[float, float]]] = {}
+    spans: dict[DetectorRun, list[tuple[float, float]]] = {}
     for part in review.analysed_parts(None, summary.start_s, summary.stop_s):
         if part.run.kind == "sz":
             spans.setdefault(part.run, []).append((part.onset_s, part.end_s))
@@ -95,7 +95,7 @@ def _shares(review: Review, summary: Summary) -> dict[Run, str]:
     return {run: share(whole_s - own.not_analysed_s, whole_s) for run, own in alone.items() if own.analysed_s}
 
 
-def _detector_text(review: Review, run: Run, part: str) -> str:
+def _detector_text(review: Review, run: DetectorRun, part: str) -> str:
     threshold = (
         f"threshold {review.threshold(run.detector):.4g}" if run in review.runs() else "since replaced"
     )
@@ -106,7 +106,7 @@ def _detector_text(review: Review, run: Run, part: str) -> str:
 
 
 def _spot_check_text(review: Review) -> str:
-    estimate = Sample(review).estimate() if review.recall_all("spot_check.") else None
+    estimate = PageSample(review).estimate() if review.recall_all("spot_check.") else None
     if estimate is None:
         return ""
     return (
@@ -124,11 +124,11 @@ def _diary_text(review: Review, summary: Summary) -> str:
     if not findings:
         return ""
     meanings = {
-        Finding.CONFIRMED: f"within {TOLERANCE_S / 60:g} min of an accepted seizure",
-        Finding.UNDECIDED: "near an event that is unsure or not reviewed",
-        Finding.NO_SEIZURE: "with no seizure found",
-        Finding.NOT_ANALYSED: "in EEG that is not analysed",
-        Finding.NOT_RECORDED: "while nothing was recorded",
+        DiaryFinding.CONFIRMED: f"within {TOLERANCE_S / 60:g} min of an accepted seizure",
+        DiaryFinding.UNDECIDED: "near an event that is unsure or not reviewed",
+        DiaryFinding.NO_SEIZURE: "with no seizure found",
+        DiaryFinding.NOT_ANALYSED: "in EEG that is not analysed",
+        DiaryFinding.NOT_RECORDED: "while nothing was recorded",
     }
     parts = [
         f"{findings.count(finding):,} {meaning}"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from subscalp.analysis.summary import Comparison, Summary
+from subscalp.analysis.summary import PeriodComparison, Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.core.intervals import DAY_S
 from subscalp.recordings.study import Study
@@ -37,7 +37,7 @@ class ReportOptions:
             )
         return period
 
-    def comparison(self, period: Summary) -> Comparison | None:
+    def comparison(self, period: Summary) -> PeriodComparison | None:
         if self.change_s is None:
             return None
         if not 0 <= self.washout_days < math.inf:
@@ -48,7 +48,7 @@ class ReportOptions:
             if not part.usable_s:
                 side = side if self.washout_days else side.removesuffix(" and its washout")
                 raise SubscalpError(f"{period.study.path}: has no usable EEG {side}. {_extent(period.study)}")
-        return Comparison(before, after)
+        return PeriodComparison(before, after)
 
 
 def check_destination(path: Path) -> None:

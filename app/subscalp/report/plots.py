@@ -9,10 +9,10 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from subscalp.analysis.rhythms import Circadian, NotTested
-from subscalp.analysis.summary import Comparison, Summary
+from subscalp.analysis.summary import PeriodComparison, Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S
-from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, Key, Mark, drawing, round_step
+from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, LegendKey, Symbol, drawing, round_step
 from subscalp.report.colours import Theme
 from subscalp.report.summary_text import short_duration
 
@@ -90,7 +90,11 @@ def _wear(canvas: Canvas, rect: QRectF, title: str, seconds: NDArray[np.float64]
 
 
 def draw_days(
-    painter: QPainter, rect: QRectF, theme: Theme, summary: Summary, comparison: Comparison | None = None
+    painter: QPainter,
+    rect: QRectF,
+    theme: Theme,
+    summary: Summary,
+    comparison: PeriodComparison | None = None,
 ) -> None:
     """Seizures on each day, over the usable EEG of that day."""
     calendar, (counts, usable_s) = summary.calendar, summary.by_day
@@ -99,12 +103,12 @@ def draw_days(
     recorded_s = calendar.seconds(summary.recorded).sum(axis=1)
     analysed_s = calendar.seconds(summary.analysed).sum(axis=1)
     not_analysed = analysed_s < 0.99 * recorded_s
-    keys: list[Key] = [(Mark.BLOCK, theme.accepted, "Accepted")]
-    keys += [(Mark.OUTLINE, theme.unreviewed, "Unsure or not reviewed")] * bool(undecided.any())
-    keys += [(Mark.BLOCK, theme.analysed, "EEG, analysed")] * bool(summary.analysed_s)
-    keys += [(Mark.BLOCK, theme.recorded, "EEG, not all analysed")] * bool(not_analysed.any())
-    keys += [(Mark.CROSS, theme.muted, "Day not recorded")] * bool((recorded_s == 0).any())
-    keys += [(Mark.DASHES, theme.text, "Mean")] * bool(comparison)
+    keys: list[LegendKey] = [(Symbol.BLOCK, theme.accepted, "Accepted")]
+    keys += [(Symbol.OUTLINE, theme.unreviewed, "Unsure or not reviewed")] * bool(undecided.any())
+    keys += [(Symbol.BLOCK, theme.analysed, "EEG, analysed")] * bool(summary.analysed_s)
+    keys += [(Symbol.BLOCK, theme.recorded, "EEG, not all analysed")] * bool(not_analysed.any())
+    keys += [(Symbol.CROSS, theme.muted, "Day not recorded")] * bool((recorded_s == 0).any())
+    keys += [(Symbol.DASHES, theme.text, "Mean")] * bool(comparison)
     with drawing(painter, theme) as canvas:
         wear, rest = _wear(canvas, canvas.legend(rect, keys), "Usable EEG on each day", usable_s)
         highest = (counts + undecided).max() * (1.25 if comparison else 1)
@@ -115,7 +119,9 @@ def draw_days(
             wear.bar(day, usable_s[day], theme.recorded if not_analysed[day] else theme.analysed)
             if not recorded_s[day]:
                 radius = min(0.24 * canvas.em, 0.6 * axes.area.width() / calendar.days)
-                canvas.mark(Mark.CROSS, axes.x(day + 0.5), axes.y(0) - 0.35 * canvas.em, radius, theme.muted)
+                canvas.mark(
+                    Symbol.CROSS, axes.x(day + 0.5), axes.y(0) - 0.35 * canvas.em, radius, theme.muted
+                )
         _label_days(wear, summary)
         for name, period in (
             (("Before", comparison.before), ("After", comparison.after)) if comparison else ()
@@ -155,10 +161,10 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
         if summary.calendar.first_day is None or not counts.any():
             canvas.message(rect, "The recording has no clock time." if counts.any() else NO_SEIZURE)
             return
-        keys: list[Key] = [(Mark.BLOCK, theme.accepted, "Rate, with the count above")]
-        keys += [(Mark.OUTLINE, theme.accepted, "From under an hour of EEG")] * bool(counts[scant].any())
-        keys += [(Mark.CROSS, theme.muted, "No usable EEG")] * bool((usable_s == 0).any())
-        keys += [(Mark.DASHES, theme.unreviewed, "Fitted peak")] * (peak_hour is not None)
+        keys: list[LegendKey] = [(Symbol.BLOCK, theme.accepted, "Rate, with the count above")]
+        keys += [(Symbol.OUTLINE, theme.accepted, "From under an hour of EEG")] * bool(counts[scant].any())
+        keys += [(Symbol.CROSS, theme.muted, "No usable EEG")] * bool((usable_s == 0).any())
+        keys += [(Symbol.DASHES, theme.unreviewed, "Fitted peak")] * (peak_hour is not None)
         wear, rest = _wear(canvas, canvas.legend(rect, keys), "Usable EEG at each hour", usable_s)
         # One seizure in a minute of EEG must not flatten every other bar.
         highest = rates[~scant].max(initial=0) or rates.max()
@@ -170,7 +176,7 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
                 axes.above(hour, rates[hour], f"{counts[hour]}{'↑' * bool(rates[hour] > axes.top)}")
             elif not usable_s[hour]:
                 canvas.mark(
-                    Mark.CROSS,
+                    Symbol.CROSS,
                     axes.x(hour + 0.5),
                     axes.y(0) - 0.35 * canvas.em,
                     0.24 * canvas.em,

@@ -8,7 +8,7 @@ from itertools import groupby
 from PySide6.QtCore import QRectF
 
 from subscalp.analysis.rhythms import Clusters, Cycles
-from subscalp.analysis.summary import Comparison, Summary
+from subscalp.analysis.summary import PeriodComparison, Summary
 from subscalp.core.errors import RecordingError
 from subscalp.core.intervals import HOUR_S
 from subscalp.core.wording import counted, duration_text
@@ -18,7 +18,7 @@ from subscalp.report.appendix import Appendix
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import LEFT, RIGHT
 from subscalp.report.eeg_plot import choose_examples, draw_example, read_example
-from subscalp.report.flow import NAMED, Column, Flow
+from subscalp.report.flow import NAMED, Flow, TableColumn
 from subscalp.report.gathering import Provenance
 from subscalp.report.options import ReportOptions
 from subscalp.report.summary_text import SECOND_PATTERN, Row
@@ -34,7 +34,7 @@ _CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a ro
 class Sections:
     flow: Flow
     summary: Summary
-    comparison: Comparison | None
+    comparison: PeriodComparison | None
     provenance: Provenance
     options: ReportOptions
 
@@ -132,9 +132,9 @@ class Sections:
 
         def table(heading: str, unit: str, rows: list[Row], span: tuple[float, float]) -> Callable[[], None]:
             columns = (
-                Column(heading, 3.1),
-                Column(unit, 2.2 if span[0] == 0 else 1, RIGHT),
-                Column("", 0.9, RIGHT),
+                TableColumn(heading, 3.1),
+                TableColumn(unit, 2.2 if span[0] == 0 else 1, RIGHT),
+                TableColumn("", 0.9, RIGHT),
             )
             return lambda: flow.table(columns, rows, span=span)
 
@@ -164,10 +164,12 @@ class Sections:
             + f" A washout of {washout:g} day{'s' * (washout != 1)} is left out." * bool(washout)
         )
         flow.table(
-            (Column("", 2), Column("Before", 1.2, RIGHT), Column("After", 1.2, RIGHT)),
+            (TableColumn("", 2), TableColumn("Before", 1.2, RIGHT), TableColumn("After", 1.2, RIGHT)),
             summary_text.comparison_rows(comparison),
         )
-        flow.table((Column("", 3, bold=True), Column("", 1, RIGHT)), summary_text.ratio_rows(comparison))
+        flow.table(
+            (TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), summary_text.ratio_rows(comparison)
+        )
 
     def _calendar(self) -> None:
         flow, calendar = self.flow, self.summary.calendar
@@ -226,7 +228,7 @@ class Sections:
             rect = flow.take(8.5)
             self._plot(plots.draw_durations, rect.adjusted(0, 0, -0.5 * rect.width(), 0))
 
-        columns = Column("Type", 4.2), Column("Seizures", 1.2, RIGHT), Column("", 0.9, RIGHT)
+        columns = TableColumn("Type", 4.2), TableColumn("Seizures", 1.2, RIGHT), TableColumn("", 0.9, RIGHT)
         flow.heading("Durations and types", height + 1)
         flow.side_by_side(height, plot, lambda: flow.table(columns, rows, span=(0.55, 1.0)))
 
@@ -253,8 +255,12 @@ class Sections:
                 )
                 for c in sorted(largest, key=lambda cluster: cluster.onset_s)
             ]
-            columns = Column("First seizure", 3), Column("Last seizure", 3), Column("Over", 1.5, RIGHT)
-            flow.table((*columns, Column("Seizures", 1, RIGHT)), rows, size=0.92)
+            columns = (
+                TableColumn("First seizure", 3),
+                TableColumn("Last seizure", 3),
+                TableColumn("Over", 1.5, RIGHT),
+            )
+            flow.table((*columns, TableColumn("Seizures", 1, RIGHT)), rows, size=0.92)
             if len(largest) < len(test.clusters):
                 flow.paragraph(f"These are the {len(largest)} largest.", small=True)
 

@@ -9,7 +9,7 @@ import numpy as np
 from subscalp.analysis import rhythms
 from subscalp.analysis.rates import Interval
 from subscalp.analysis.rhythms import NotTested
-from subscalp.analysis.summary import COMPARISON_DAYS, Comparison, Summary
+from subscalp.analysis.summary import COMPARISON_DAYS, PeriodComparison, Summary
 from subscalp.core.event import SEIZURE_TYPES, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, total_s
 from subscalp.core.wording import counted, duration_text
@@ -222,7 +222,7 @@ def clusters_text(summary: Summary) -> str:
     )
 
 
-def comparison_text(comparison: Comparison) -> str:
+def comparison_text(comparison: PeriodComparison) -> str:
     before, after = comparison.before, comparison.after
     text = (
         f"{number(before.per_usable_day)} seizures per usable day before, "
@@ -248,7 +248,7 @@ def comparison_text(comparison: Comparison) -> str:
     return f"{text}. The {'fall' if high < 1 else 'rise'} is more than chance explains ({ratio})."
 
 
-def comparison_rows(comparison: Comparison) -> list[Row]:
+def comparison_rows(comparison: PeriodComparison) -> list[Row]:
     """A name, then its value before and after."""
 
     def column(period: Summary) -> Row:
@@ -269,7 +269,7 @@ def comparison_rows(comparison: Comparison) -> list[Row]:
     return list(zip(names, column(comparison.before), column(comparison.after), strict=True))
 
 
-def ratio_rows(comparison: Comparison) -> list[Row]:
+def ratio_rows(comparison: PeriodComparison) -> list[Row]:
     rows: list[Row] = [
         ("Rate ratio, after over before", number(comparison.ratio)),
         ("Exact 95% interval, if seizures are independent", _interval(comparison.exact_interval)),

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.core.event import Event
-from subscalp.detection.cache import Basis, TraceCache
+from subscalp.detection.cache import InputStamp, TraceCache
 from subscalp.detection.plugin import Detector
-from subscalp.detection.runner import RUN_ON_S, Part, Runner, chosen_threshold
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_threshold
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.review import Review
 
 
@@ -39,7 +39,7 @@ class DetectionJob:
         self._runner = Runner(review.study, detector, channels, chunk_s)
         self._cache = TraceCache(review.folder)
         self._info = info = detector.info
-        self.run = Run(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
+        self.run = DetectorRun(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
         self.focus_s = 0.0
         """The time to analyse first. Any thread may set it while the job runs."""
 
@@ -54,11 +54,11 @@ class DetectionJob:
         pending, touched = [], {}
         for part in parts:
             earlier = stored.get((part.stretch.key, part.first, part.last))
-            basis = self._cache.basis(earlier) if earlier and self._fits(part, earlier) else None
-            if basis is None or basis.edition != self._edition(part):
+            stamp = self._cache.input_stamp(earlier) if earlier and self._fits(part, earlier) else None
+            if stamp is None or stamp.file_stamp != self._file_stamp(part):
                 pending.append(part)
-                if earlier and basis:
-                    touched[part] = earlier, basis.samples
+                if earlier and stamp:
+                    touched[part] = earlier, stamp.samples
         total_s = sum(part.end_s - part.onset_s for part in parts)
         onsets = np.array([part.onset_s for part in pending])
         ends = np.array([part.end_s for part in pending])
@@ -74,11 +74,11 @@ class DetectionJob:
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
             index = int(np.argmin(np.where(left, distance, np.inf)))
             part = pending[index]
-            basis = Basis(self._edition(part), self._checksum(part))
-            if part in touched and touched[part][1] == basis.samples:  # only copied, or grown
-                self._cache.rebase(touched[part][0], basis)
+            stamp = InputStamp(self._file_stamp(part), self._checksum(part))
+            if part in touched and touched[part][1] == stamp.samples:  # only copied, or grown
+                self._cache.restamp(touched[part][0], stamp)
             else:
-                self._analyse(part, basis)
+                self._analyse(part, stamp)
             left[index] = False
             yield progress()
         self._cache.keep_only(name, review.analysed_parts(name))
@@ -87,19 +87,19 @@ class DetectionJob:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
         return self._review.detections(self.run.detector, self.threshold)
 
-    def _analyse(self, part: Part, basis: Basis) -> None:
+    def _analyse(self, part: StretchPart, stamp: InputStamp) -> None:
         chunk, stretch = self._runner.analyse(part), part.stretch
         record = AnalysedPart(
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         # The cache comes second, as it vouches for what is in the store.
         self._review.record_part(record, chunk.events)
-        self._cache.write(record, chunk.traces, chunk.channel_weights, basis)
+        self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
-    def _edition(self, part: Part) -> bytes:
-        return self._review.study.edition(part.onset_s, part.end_s).encode()
+    def _file_stamp(self, part: StretchPart) -> bytes:
+        return self._review.study.file_stamp(part.onset_s, part.end_s).encode()
 
-    def _checksum(self, part: Part) -> int:
+    def _checksum(self, part: StretchPart) -> int:
         """A file that was still being copied, or was exported again, may begin as before and then differ."""
         checksum = 0
         for pieces in self._review.study.read_many(self.run.channels, part.onset_s, part.end_s):
@@ -107,7 +107,7 @@ class DetectionJob:
                 checksum = zlib.crc32(np.ascontiguousarray(piece.samples).data, checksum)
         return checksum
 
-    def _fits(self, part: Part, stored: AnalysedPart) -> bool:
+    def _fits(self, part: StretchPart, stored: AnalysedPart) -> bool:
         if abs(stored.onset_s - part.onset_s) > 1e-3:
             return False
         if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:

@@ -7,10 +7,10 @@ from itertools import count
 
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.hashing import short_hash
-from subscalp.core.span_index import Spans
+from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import counted
 from subscalp.review.store.store import Store
-from subscalp.review.undo import Steps, check_times, opinion_of
+from subscalp.review.undo import UndoStack, check_times, opinion_of
 
 # Lists round times to a hundredth of a second at worst.
 SAME_TIME_S = 0.011
@@ -27,7 +27,7 @@ class ImportOutcome:
     """Accepted seizures among the added ones that overlap another accepted seizure."""
 
 
-def take_in(events: Iterable[Event], store: Store, steps: Steps) -> ImportOutcome:
+def take_in(events: Iterable[Event], store: Store, steps: UndoStack) -> ImportOutcome:
     """Store a list's events as one step. Of two commands that import it at once, the second adds nothing."""
     added: dict[str, Event] = {}
     kept = 0
@@ -57,7 +57,9 @@ def take_in(events: Iterable[Event], store: Store, steps: Steps) -> ImportOutcom
                     if known.comment:
                         del changes["comment"]
                     wanted.append((known, changes | ({"kind": event.kind} if known.kind == "sz" else {})))
-        accepted = Spans(e for e in store.items.shown.all if e.is_seizure and e.verdict == Verdict.ACCEPTED)
+        accepted = SpanIndex(
+            e for e in store.items.shown.all if e.is_seizure and e.verdict == Verdict.ACCEPTED
+        )
     overlapping = sum(len(accepted.between(e.onset_s, e.end_s)) > 1 for e in accepted.all if e.id in added)
     return ImportOutcome(len(added), len(pairs) - len(added), kept, overlapping)
 
@@ -71,7 +73,7 @@ def _ids(event: Event, store: Store) -> Iterator[str]:
 
 def _pair_up(incoming: Iterable[Event], known: Sequence[Event]) -> list[tuple[Event, str | None]]:
     """Each distinct incoming event with the id of the known one that it repeats, if any."""
-    index = Spans(known)
+    index = SpanIndex(known)
     taken: set[str] = set()
     pairs: list[tuple[Event, str | None]] = []
     for event in dict.fromkeys(replace(event, id="") for event in incoming):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.span_index import Spans, overlap_s
+from subscalp.core.span_index import SpanIndex, overlap_s
 
 # A short rejected artefact must not hide a long seizure that merely includes it.
 NEW_EVIDENCE_S = 60.0
@@ -25,22 +25,22 @@ def stands_for(item: Event, detection: Event) -> bool:
     return detection.duration_s - shared_s <= max(NEW_EVIDENCE_S, detection.duration_s / 2)
 
 
-class Items:
+class ListedEvents:
     """Kept up to date locally, so that a verdict costs the same in a day as in a year."""
 
     def __init__(self, held: Iterable[tuple[Event, Event]], detections: Iterable[Event]) -> None:
         """`held` pairs each of people's events with its first form: an edit brings no proposal back."""
         self._held = {now.id: _forms(now, first) for now, first in held}
-        self._claims = Spans(form for forms in self._held.values() for form in forms)
-        self._detections = Spans(detections)
-        self.shown = Spans(self._merge(self._claims.all, self._detections.all))
+        self._claims = SpanIndex(form for forms in self._held.values() for form in forms)
+        self._detections = SpanIndex(detections)
+        self.shown = SpanIndex(self._merge(self._claims.all, self._detections.all))
         self.by_id = {event.id: event for event in self.shown.all}
         self.journal: list[tuple[Event, bool]] = []
         """Each item that has come (True) or gone since, for those who keep lists of their own."""
 
-    def with_held(self, held: Iterable[tuple[Event, Event]]) -> "Items":
+    def with_held(self, held: Iterable[tuple[Event, Event]]) -> "ListedEvents":
         """The same detections under other verdicts."""
-        return Items(held, self._detections.all)
+        return ListedEvents(held, self._detections.all)
 
     def hold(self, id_: str, now: Event | None, first: Event) -> None:
         old, new = self._held.pop(id_, []), [] if now is None else _forms(now, first)
@@ -51,7 +51,7 @@ class Items:
     def replace_detections(self, old: Sequence[Event], new: Sequence[Event]) -> None:
         self._swap(self._detections, old, new)
 
-    def _swap(self, spans: Spans[Event], old: Sequence[Event], new: Sequence[Event]) -> None:
+    def _swap(self, spans: SpanIndex[Event], old: Sequence[Event], new: Sequence[Event]) -> None:
         for event in old:
             spans.remove(event)
         for event in new:
@@ -86,7 +86,7 @@ class Items:
 
     def _merge(self, claims: Sequence[Event], detections: Sequence[Event]) -> list[Event]:
         items = {claim.id: claim for claim in claims if claim is self._held[claim.id][0]}
-        leaders: Spans[Event] = Spans()
+        leaders: SpanIndex[Event] = SpanIndex()
         several = len({detection.detector for detection in detections}) > 1
         if several:  # the most confident gives the item its times
             detections = sorted(detections, key=lambda e: (-(e.confidence or 0), e.onset_s, e.id))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from subscalp.core.event import Event, Verdict
-from subscalp.review.listed_events import Items
+from subscalp.review.listed_events import ListedEvents
 from subscalp.review.review import Review
 
 
@@ -45,7 +45,7 @@ class Queue:
         self.selection = Selection()
         self.scores: Mapping[str, float] = {}
         """By event id. Assign a new mapping to reorder; events without a score come last."""
-        self._made_from: tuple[Items, Order, Selection, Mapping[str, float] | None] | None = None
+        self._made_from: tuple[ListedEvents, Order, Selection, Mapping[str, float] | None] | None = None
         self._followed = 0  # how much of the items' journal is in `_events`
         self._events: list[Event] = []
         self._left = 0

@@ -17,13 +17,13 @@ from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.intervals import as_spans, merged
 from subscalp.core.wording import counted
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.import_matching import ImportOutcome, take_in
-from subscalp.review.listed_events import Items
-from subscalp.review.store.ledger import Entry
+from subscalp.review.listed_events import ListedEvents
+from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
-from subscalp.review.undo import Steps, check_times, opinion_of
+from subscalp.review.undo import UndoStack, check_times, opinion_of
 
 Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
@@ -35,7 +35,7 @@ class Review:
         self._store = Store(
             study, None if store is None else Path(store), (reviewer or "").strip() or login_name()
         )
-        self._steps = Steps(self._store)
+        self._steps = UndoStack(self._store)
 
     def __enter__(self) -> Self:
         return self
@@ -91,7 +91,7 @@ class Review:
         with store.reading():
             name = reviewer.strip() or login_name()
             if name != store.reviewer:
-                self._steps = Steps(store)
+                self._steps = UndoStack(store)
             store.reviewer, store.blind = name, blind
             store.rebuild_items()
 
@@ -111,7 +111,7 @@ class Review:
             )
 
     @contextmanager
-    def items(self) -> Iterator[Items]:
+    def items(self) -> Iterator[ListedEvents]:
         """What `events()` comes from, kept still while the queue follows its changes."""
         with self._store.lock:
             yield self._store.items
@@ -134,7 +134,7 @@ class Review:
     def reviewers(self) -> list[str]:
         return sorted({name for given in self.verdicts().values() for name in given})
 
-    def history(self, id_: str) -> list[Entry]:
+    def history(self, id_: str) -> list[HistoryEntry]:
         """Oldest first. Blind, only this reviewer's entries."""
         with self._store.lock:
             record = self._store.ledger.records.get(id_)
@@ -215,22 +215,22 @@ class Review:
 
     # Detectors' results
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[DetectorRun]:
         """The latest run of each detector, the most recent last."""
         with self._store.lock:
-            latest = {run.detector: run for run in self._store.findings.runs.values()}
-            return [run for run in self._store.findings.runs.values() if latest[run.detector] is run]
+            latest = {run.detector: run for run in self._store.detected.runs.values()}
+            return [run for run in self._store.detected.runs.values() if latest[run.detector] is run]
 
     def threshold(self, detector: str) -> float:
         with self._store.lock:
-            return self._store.findings.thresholds[self._latest(detector).key]
+            return self._store.detected.thresholds[self._latest(detector).key]
 
     def set_threshold(self, detector: str, threshold: float | None) -> None:
         """Change the proposals with no new run. None goes back to the model's own."""
         if threshold is not None and not 0 <= threshold <= 1:
             raise StoreError(f"The threshold is a confidence from 0 to 1, not {threshold}.")
         with self._store.writing():
-            self._store.findings.choose_threshold(self._latest(detector), threshold)
+            self._store.detected.choose_threshold(self._latest(detector), threshold)
             self._store.rebuild_items()
 
     def detections(
@@ -242,14 +242,14 @@ class Review:
     ) -> list[Event]:
         """Detectors' own output that starts in the window, whatever the threshold and the verdicts."""
         with self._store.reading():
-            found = self._store.findings.detections(self.analysed_parts(detector, start_s, stop_s), least)
+            found = self._store.detected.detections(self.analysed_parts(detector, start_s, stop_s), least)
         return sorted((e for e in found if start_s <= e.onset_s < stop_s), key=lambda event: event.onset_s)
 
     def analysed_parts(
         self, detector: str | None = None, start_s: float = -math.inf, stop_s: float = math.inf
     ) -> list[AnalysedPart]:
         with self._store.lock:
-            parts = self._store.findings.analysed.between(start_s, stop_s)
+            parts = self._store.detected.analysed.between(start_s, stop_s)
         return [part for part in parts if detector in (None, part.run.detector)]
 
     def coverage(self, detector: str | None = None) -> list[tuple[float, float]]:
@@ -262,18 +262,18 @@ class Review:
     def analysed_s(self) -> float:
         return sum(stop_s - start_s for start_s, stop_s in self.coverage())
 
-    def begin_run(self, run: Run, threshold: float) -> None:
+    def begin_run(self, run: DetectorRun, threshold: float) -> None:
         with self._store.writing():
-            self._store.findings.begin(run, threshold)
+            self._store.detected.begin(run, threshold)
             self._store.rebuild_items()
 
     def record_part(self, part: AnalysedPart, events: Sequence[Event]) -> None:
         """Replace the detector's earlier results there. People's events are not touched."""
-        findings = self._store.findings
+        detected = self._store.detected
         with self._store.writing():
-            old = findings.detections(findings.rivals(part))
-            findings.record(part, events)
-            self._store.items.replace_detections(old, findings.detections([part]))
+            old = detected.detections(detected.overlapping_parts(part))
+            detected.record(part, events)
+            self._store.items.replace_detections(old, detected.detections([part]))
 
     # Small durable notes
 
@@ -300,7 +300,7 @@ class Review:
         time_s = None if anchor is None else self.study.locate(Anchor(*anchor))
         return None if time_s is None else (time_s, event_id)
 
-    def _latest(self, detector: str) -> Run:
+    def _latest(self, detector: str) -> DetectorRun:
         for run in self.runs():
             if run.detector == detector:
                 return run

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, Record
+from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, EventRecord
 from subscalp.review.store.store import Store
 
 
@@ -17,7 +17,7 @@ class _Step:
     after: Mapping[str, Changes]
 
 
-class Steps:
+class UndoStack:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.done: list[_Step] = []
@@ -89,7 +89,7 @@ class Steps:
             target.append(_Step(replaced, changes))
             return list(step.after)
 
-    def _judged_by_others(self, record: Record) -> bool:
+    def _judged_by_others(self, record: EventRecord) -> bool:
         return bool(record.verdicts().keys() - {self._store.reviewer})
 
     def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:

@@ -27,7 +27,7 @@ MEAN, LOWEST, HIGHEST = (len(FREQUENCIES_HZ) + position for position in range(3)
 ROW_BYTES = HIGHEST + 1
 FAULTS = "faults"
 
-Rows = NDArray[np.uint8]
+TrendRows = NDArray[np.uint8]
 Tables = dict[str, np.ndarray]
 
 _AMPLITUDE_BAND = (FREQUENCIES_HZ >= 2) & (FREQUENCIES_HZ <= 15)  # that of amplitude-integrated EEG
@@ -35,7 +35,7 @@ _SAMPLES_AT_ONCE = 2**19
 
 
 @dataclass(frozen=True)
-class Block:
+class TrendBlock:
     """`name` comes from the EEG in the block, so only new or changed EEG is ever computed."""
 
     name: str
@@ -46,18 +46,18 @@ class Block:
         return max(1, math.ceil((self.end_s - self.onset_s) / step_s - 1e-6))
 
 
-def plan_blocks(study: Study, channels: Sequence[str]) -> list[Block]:
+def plan_blocks(study: Study, channels: Sequence[str]) -> list[TrendBlock]:
     blocks = []
     for stretch in study.stretches:
         for number in range(max(1, math.ceil(stretch.duration_s / BLOCK_S - 1e-9))):
             onset_s = stretch.onset_s + number * BLOCK_S
             end_s = min(onset_s + BLOCK_S, stretch.end_s)
-            key = digest(study.fingerprint(onset_s, end_s), study.edition(onset_s, end_s), channels)
-            blocks.append(Block(key, onset_s, end_s))
+            key = digest(study.fingerprint(onset_s, end_s), study.file_stamp(onset_s, end_s), channels)
+            blocks.append(TrendBlock(key, onset_s, end_s))
     return blocks
 
 
-def compute(study: Study, channels: Sequence[str], block: Block) -> Generator[None, None, Tables]:
+def compute(study: Study, channels: Sequence[str], block: TrendBlock) -> Generator[None, None, Tables]:
     """A table for each level and one of faults. It yields every few milliseconds, to be cancelled."""
     step_s = STEPS_S[0]
     total_hz = sum(channel.rate_hz for channel in study.channels_at(block.onset_s))
@@ -80,7 +80,7 @@ def compute(study: Study, channels: Sequence[str], block: Block) -> Generator[No
     return tables
 
 
-def merge(rows: Rows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.float32]:
+def merge(rows: TrendRows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.float32]:
     """One row for each range: the mean, but for the extremes of amplitude, so that a seizure still shows."""
     counts = stops - firsts
     merged = rows[firsts].astype(np.float32)
@@ -99,8 +99,8 @@ def to_decibels(rows: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 def _measure(
-    study: Study, channels: Sequence[str], block: Block, onset_s: float, end_s: float, count: int
-) -> tuple[Rows, NDArray[np.uint8]]:
+    study: Study, channels: Sequence[str], block: TrendBlock, onset_s: float, end_s: float, count: int
+) -> tuple[TrendRows, NDArray[np.uint8]]:
     seconds = count * STEPS_S[0]
     recorded = {channel.name: channel for channel in study.channels_at(onset_s)}
     parts = {name: [part for part, _ in study.terms_at(name, onset_s)] for name in channels}
@@ -137,10 +137,10 @@ class BlockFiles:
     def __init__(self, cache_folder: Path) -> None:
         self._folder = cache_folder / f"trends-v{VERSION}"
 
-    def path(self, block: Block, finest: bool) -> Path:
+    def path(self, block: TrendBlock, finest: bool) -> Path:
         return self._folder / f"{block.name}{'-fine' if finest else ''}.h5"
 
-    def write(self, block: Block, tables: Tables) -> None:
+    def write(self, block: TrendBlock, tables: Tables) -> None:
         import h5py
 
         for finest in (True, False):
@@ -154,7 +154,7 @@ class BlockFiles:
             with replacing(self.path(block, finest)) as scratch:
                 scratch.write_bytes(self._seal(block, body) + body)
 
-    def read(self, block: Block, finest: bool, names: Sequence[str]) -> Tables | None:
+    def read(self, block: TrendBlock, finest: bool, names: Sequence[str]) -> Tables | None:
         """None if the file is missing or damaged. The seal is checked first, since damage can crash HDF5."""
         import h5py
 
@@ -167,14 +167,14 @@ class BlockFiles:
         with h5py.File(io.BytesIO(image), "r") as file:
             return {name: file[name][()] for name in names}
 
-    def remove_others(self, blocks: Sequence[Block]) -> None:
+    def remove_others(self, blocks: Sequence[TrendBlock]) -> None:
         """Drop what no longer belongs to the study, such as the last block of a file that has grown."""
         names = {block.name for block in blocks}
         for path in self._folder.glob("[!.]*.h5"):
             if path.stem.removesuffix("-fine") not in names:
                 path.unlink(missing_ok=True)
 
-    def _seal(self, block: Block, body: bytes) -> bytes:
+    def _seal(self, block: TrendBlock, body: bytes) -> bytes:
         return f"Subscalp trends {VERSION} {block.name} {zlib.crc32(body):08x}\n".encode().ljust(
             self._USER_BLOCK
         )

@@ -15,7 +15,7 @@ from subscalp.recordings.source_file import Samples
 from subscalp.recordings.study import Study
 from subscalp.signals import quality, trend_blocks
 from subscalp.signals.quality import Fault
-from subscalp.signals.trend_blocks import FAULTS, HIGHEST, LOWEST, MEAN, ROW_BYTES, STEPS_S, Rows, Tables
+from subscalp.signals.trend_blocks import FAULTS, HIGHEST, LOWEST, MEAN, ROW_BYTES, STEPS_S, Tables, TrendRows
 
 _ON_DISK_S, _IN_MEMORY_S = STEPS_S[:2], STEPS_S[2:]
 _MOST_FILES_A_VIEW = 32
@@ -42,7 +42,7 @@ class Trends:
         self._study = study
         self._channels = detection_channels(study)
         self._files = trend_blocks.BlockFiles(cache_folder)
-        self._blocks: list[trend_blocks.Block] = []
+        self._blocks: list[trend_blocks.TrendBlock] = []
         self._faults: dict[int, np.ndarray] = {}  # by block, for those that are known
         self._to_mend: set[int] = set()
         self._levels: dict[int, _Level] = {}
@@ -158,7 +158,7 @@ class Trends:
 
     def _rows(
         self, numbers: range, start_s: float, stop_s: float, column_s: float
-    ) -> tuple[Rows, np.ndarray, np.ndarray]:
+    ) -> tuple[TrendRows, np.ndarray, np.ndarray]:
         step_s = max([STEPS_S[0], *(step_s for step_s in STEPS_S if step_s <= 2 * column_s)])
         if step_s in _ON_DISK_S and len(numbers) <= _MOST_FILES_A_VIEW:
             level = _Level([self._blocks[number] for number in numbers], step_s)
@@ -169,7 +169,7 @@ class Trends:
             level = self._levels[max(step_s, _IN_MEMORY_S[0])]
         return level.between(start_s, stop_s)
 
-    def _read_rows(self, number: int, step_s: int) -> Rows:
+    def _read_rows(self, number: int, step_s: int) -> TrendRows:
         block = self._blocks[number]
         if tables := self._files.read(block, step_s == STEPS_S[0], [str(step_s)]):
             return tables[str(step_s)]
@@ -193,7 +193,7 @@ class Trends:
 class _Level:
     """The rows of one level of the pyramid, block after block."""
 
-    def __init__(self, blocks: list[trend_blocks.Block], step_s: int) -> None:
+    def __init__(self, blocks: list[trend_blocks.TrendBlock], step_s: int) -> None:
         counts = [block.rows(step_s) for block in blocks]
         self._firsts = np.cumsum([0, *counts])
         within = np.arange(self._firsts[-1]) - np.repeat(self._firsts[:-1], counts)
@@ -204,14 +204,14 @@ class _Level:
         self._rows = np.zeros((self._firsts[-1], ROW_BYTES), np.uint8)
         self._known = np.zeros(self._firsts[-1], bool)
 
-    def get(self, number: int) -> Rows:
+    def get(self, number: int) -> TrendRows:
         return self._rows[self._firsts[number] : self._firsts[number + 1]]
 
-    def put(self, number: int, rows: Rows) -> None:
+    def put(self, number: int, rows: TrendRows) -> None:
         self.get(number)[:] = rows
         self._known[self._firsts[number] : self._firsts[number + 1]] = True
 
-    def between(self, start_s: float, stop_s: float) -> tuple[Rows, np.ndarray, np.ndarray]:
+    def between(self, start_s: float, stop_s: float) -> tuple[TrendRows, np.ndarray, np.ndarray]:
         """The known rows in a period, with their onsets and ends."""
         first, stop = np.searchsorted(self._ends_s, start_s), np.searchsorted(self._onsets_s, stop_s)
         known = first + np.flatnonzero(self._known[first:stop])

@@ -16,7 +16,7 @@ from subscalp.recordings.formats import edf
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import Samples
 from subscalp.simulation import waveforms
-from subscalp.simulation.waveforms import RATE_HZ, RECORD_S, RECORD_SAMPLES, State
+from subscalp.simulation.waveforms import RATE_HZ, RECORD_S, RECORD_SAMPLES, SleepStage
 
 LABELS = ("EEG SQ_D-SQ_C", "EEG SQ_P-SQ_C")
 PATIENT = "SIMULATED"
@@ -165,7 +165,7 @@ class _Background:
         self._rng = rng
         self._count = round(min(_BANK_S, span_s + 90) * RATE_HZ) + _EPOCH // 4
         self._ongoing = waveforms.ongoing(rng, self._count)
-        self._rhythms: dict[State, Samples] = {}
+        self._rhythms: dict[SleepStage, Samples] = {}
 
     def draw(self, file: _File) -> Samples:
         count, overlap = file.records * RECORD_SAMPLES, len(_FADE_IN)
@@ -185,18 +185,18 @@ class _Background:
         return samples[:, :count]
 
 
-def _state_at(time_s: float) -> State:
+def _state_at(time_s: float) -> SleepStage:
     """Cycles of about 95 minutes; deep sleep fills the early ones and dreams the late ones."""
     day, hour = divmod(time_s / _HOUR_S, 24)
     asleep_h = hour - _BEDTIME_H - 0.4 * np.sin(2.4 * day)
     if asleep_h < 0 or hour > _WAKING_H:
-        return State.AWAKE
+        return SleepStage.AWAKE
     cycle, phase = divmod(asleep_h / (1.58 + 0.08 * np.cos(1.7 * day)), 1)
     if 0.18 < phase < 0.7 - 0.15 * cycle:
-        return State.DEEP_SLEEP
+        return SleepStage.DEEP_SLEEP
     if phase > 0.98:
-        return State.AWAKE
-    return State.DREAMING if phase > 0.9 - 0.06 * cycle else State.LIGHT_SLEEP
+        return SleepStage.AWAKE
+    return SleepStage.DREAMING if phase > 0.9 - 0.06 * cycle else SleepStage.LIGHT_SLEEP
 
 
 def _write(path: Path, samples: Samples, start: datetime, notes: list[tuple[float, str]]) -> None:

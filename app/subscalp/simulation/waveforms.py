@@ -17,7 +17,7 @@ _Curve = NDArray[np.float64]
 _Spectrum = Callable[[_Curve], _Curve]
 
 
-class State(Enum):
+class SleepStage(Enum):
     AWAKE = auto()
     LIGHT_SLEEP = auto()
     DEEP_SLEEP = auto()
@@ -33,14 +33,14 @@ def ongoing(rng: Generator, count: int) -> Samples:
     return signal
 
 
-def rhythms(rng: Generator, count: int, state: State) -> Samples:
+def rhythms(rng: Generator, count: int, state: SleepStage) -> Samples:
     """What a state adds to the ongoing activity."""
-    if state is State.AWAKE:
+    if state is SleepStage.AWAKE:
         alpha = 7 * _noise(rng, count, _peak(9.8, 0.9)) * np.exp(0.5 * _wander(rng, count, 3.0) - 0.2)
         signal = alpha + 3 * _noise(rng, count, _peak(20, 6)) + _tension(rng, count)
-    elif state is State.DREAMING:
+    elif state is SleepStage.DREAMING:
         signal = 7 * _noise(rng, count, _peak(5.5, 2.5))
-    elif state is State.LIGHT_SLEEP:
+    elif state is SleepStage.LIGHT_SLEEP:
         signal = 11 * _noise(rng, count, _peak(2.0, 3.0))
         _scatter(rng, signal, 9, _spindle)
         _scatter(rng, signal, 45, _k_complex)

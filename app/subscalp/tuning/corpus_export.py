@@ -30,7 +30,7 @@ _SHORTEST_S = 2.0
 
 
 @dataclass(frozen=True)
-class Exported:
+class ExportedCorpus:
     """So far."""
 
     fraction: float
@@ -46,7 +46,7 @@ class Exported:
         )
 
 
-def export_corpus(review: Review, events: Sequence[Event], folder: Path) -> Iterator[Exported]:
+def export_corpus(review: Review, events: Sequence[Event], folder: Path) -> Iterator[ExportedCorpus]:
     """Add the study to the corpus, in place of its earlier export. Stopped early, it changes nothing."""
     study = review.study
     seizures = [event for event in events if event.is_seizure and event.verdict == Verdict.ACCEPTED]
@@ -61,7 +61,7 @@ def export_corpus(review: Review, events: Sequence[Event], folder: Path) -> Iter
     # Names of its own, so that the earlier export stays whole until the index changes.
     home, batch = folder / f"sub-{person}" / "eeg", uuid.uuid4().hex[:6]
     added: list[dict[str, str]] = []
-    done = Exported(0.0, 0, int(overlapping(spans_of(seizures), np.array(spans)).sum()), 0.0, person)
+    done = ExportedCorpus(0.0, 0, int(overlapping(spans_of(seizures), np.array(spans)).sum()), 0.0, person)
     try:
         for number, (start_s, stop_s) in enumerate(spans, start=1):
             yield replace(done, fraction=done.clips / len(spans))

@@ -1,4 +1,4 @@
-"""The EEG of each lesson as a detector takes it, and what a detector says about it."""
+"""The EEG of each span as a detector takes it, and what a detector says about it."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from subscalp.detection.plugin import Analysis, DetectorInfo
 from subscalp.recordings.study import Study
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp.simulation import waveforms
-from subscalp.tuning.labelled_spans import Lesson
+from subscalp.tuning.labelled_spans import LabelledSpan
 from subscalp.tuning.plugin import Example, Label
 
 _MOST_CONTEXT_S = 120.0
@@ -23,8 +23,8 @@ _PROBE_LEAD_S = 20.0
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What one model made of one lesson."""
+class ModelOutput:
+    """What one model made of one span."""
 
     confidence: float
     """Of its best candidate there; zero with none."""
@@ -35,49 +35,49 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    lesson: Lesson
+    span: LabelledSpan
     example: Example
 
-    def read(self, analysis: Analysis, threshold: float, possible_seizures: Spans) -> Reading:
-        lesson = self.lesson
-        spans = spans_of(analysis.detections) + (lesson.onset_s - self.example.onset_s)
+    def read(self, analysis: Analysis, threshold: float, possible_seizures: Spans) -> ModelOutput:
+        span = self.span
+        detected = spans_of(analysis.detections) + (span.onset_s - self.example.onset_s)
         confidences = np.array([found.confidence for found in analysis.detections], float)
-        own = spans_of([lesson])
-        here = overlapping(spans, own)
-        if lesson.label != Label.SEIZURE:  # a seizure's detection may well run on into its surroundings
-            here &= ~overlapping(spans, possible_seizures)
-        proposed = spans[here & (confidences >= threshold)]
-        if lesson.continues:  # a detection that lies across two pieces counts once
-            proposed = proposed[proposed[:, 0] >= lesson.onset_s]
-        return Reading(
+        own = spans_of([span])
+        here = overlapping(detected, own)
+        if span.label != Label.SEIZURE:  # a seizure's detection may well run on into its surroundings
+            here &= ~overlapping(detected, possible_seizures)
+        proposed = detected[here & (confidences >= threshold)]
+        if span.continues:  # a detection that lies across two pieces counts once
+            proposed = proposed[proposed[:, 0] >= span.onset_s]
+        return ModelOutput(
             float(confidences[here].max(initial=0)), len(proposed), total_s(parted(own, proposed)[0])
         )
 
 
-def read_excerpt(study: Study, lesson: Lesson, channels: Sequence[str], info: DetectorInfo) -> Excerpt:
+def read_excerpt(study: Study, span: LabelledSpan, channels: Sequence[str], info: DetectorInfo) -> Excerpt:
     """On the same grid of steps as a scan of the whole study."""
-    middle_s = lesson.onset_s + lesson.duration_s / 2
+    middle_s = span.onset_s + span.duration_s / 2
     stretch = study.stretches_between(middle_s, middle_s + 1e-6)[0]
     context_s, stride_s = min(info.context_s, _MOST_CONTEXT_S), info.stride_s or info.step_s
     stride = round(stride_s * info.rate_hz)
-    first = stride * max(0, math.floor((lesson.onset_s - context_s - stretch.onset_s) / stride_s))
-    last = stride * math.ceil((lesson.end_s + context_s - stretch.onset_s) / stride_s)
+    first = stride * max(0, math.floor((span.onset_s - context_s - stretch.onset_s) / stride_s))
+    last = stride * math.ceil((span.end_s + context_s - stretch.onset_s) / stride_s)
     last = min(last, sample_count(stretch, info.rate_hz))
     example = Example(
         signal=read_signal(study, stretch, channels, info.rate_hz, first, last),
         channels=tuple(channels),
-        onset_s=lesson.onset_s - stretch.onset_s - first / info.rate_hz,
-        duration_s=lesson.duration_s,
-        label=lesson.label,
+        onset_s=span.onset_s - stretch.onset_s - first / info.rate_hz,
+        duration_s=span.duration_s,
+        label=span.label,
     )
-    return Excerpt(lesson, example)
+    return Excerpt(span, example)
 
 
 def repeated(example: Example, rate_hz: float, samples: int) -> NDArray[np.float32]:
     """A copy of an example's own span, mirrored as often as it takes to last this long."""
     first = min(max(0, round(example.onset_s * rate_hz)), example.signal.shape[1] - 1)
-    span = example.signal[:, first : first + min(samples, math.ceil(example.duration_s * rate_hz))]
-    return np.pad(span, [(0, 0), (0, samples - span.shape[1])], mode="symmetric")
+    own = example.signal[:, first : first + min(samples, math.ceil(example.duration_s * rate_hz))]
+    return np.pad(own, [(0, 0), (0, samples - own.shape[1])], mode="symmetric")
 
 
 def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
@@ -93,5 +93,5 @@ def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
         example = replace(
             carrier, signal=signal, onset_s=_PROBE_LEAD_S, duration_s=_PROBE_S, label=Label.SEIZURE
         )
-        made.append(Excerpt(Lesson(Label.SEIZURE, _PROBE_LEAD_S, _PROBE_S), example))
+        made.append(Excerpt(LabelledSpan(Label.SEIZURE, _PROBE_LEAD_S, _PROBE_S), example))
     return made

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from subscalp.core.wording import counted, duration_text
-from subscalp.tuning.excerpts import Reading
-from subscalp.tuning.labelled_spans import Lesson
+from subscalp.tuning.excerpts import ModelOutput
+from subscalp.tuning.labelled_spans import LabelledSpan
 from subscalp.tuning.plugin import Label
 
 _SCANT_BACKGROUND_S = 300.0
@@ -18,11 +18,11 @@ _AMPLE_BACKGROUND_S = 3600.0
 
 @dataclass(frozen=True)
 class Trial:
-    """One lesson, read by the model in use and by a fine-tuned one."""
+    """One span, read by the model in use and by a fine-tuned one."""
 
-    lesson: Lesson
-    before: Reading
-    after: Reading
+    span: LabelledSpan
+    before: ModelOutput
+    after: ModelOutput
 
     @property
     def lost(self) -> bool:
@@ -34,9 +34,9 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class GuardTrials:
     held_out: Sequence[Trial]
-    """Lessons that the model in use never learnt, each read by a model that was fitted without it."""
+    """Spans that the model in use never learnt, each read by a model that was fitted without it."""
     latest: Sequence[Trial]
     """Those of them that were read by a model fitted on earlier ones alone."""
     seizures: Sequence[Trial]
@@ -49,7 +49,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Figures:
-    """One model on the held-out lessons."""
+    """One model on the held-out spans."""
 
     seizures: int
     found: int
@@ -82,7 +82,7 @@ class Judgement:
         return not self.objections
 
 
-def judge(evidence: Evidence) -> Judgement:
+def judge(evidence: GuardTrials) -> Judgement:
     before, after = _compared(evidence.held_out)
     gains = _gains(before, after, evidence)
     objections = _harms(before, after, evidence) + _doubts(before, evidence)
@@ -92,17 +92,16 @@ def judge(evidence: Evidence) -> Judgement:
 
 
 def _of(label: Label, trials: Sequence[Trial]) -> list[Trial]:
-    return [trial for trial in trials if trial.lesson.label == label]
+    return [trial for trial in trials if trial.span.label == label]
 
 
 def _compared(trials: Sequence[Trial]) -> tuple[Figures, Figures]:
-    return _figures([(t.lesson, t.before) for t in trials]), _figures([(t.lesson, t.after) for t in trials])
+    return _figures([(t.span, t.before) for t in trials]), _figures([(t.span, t.after) for t in trials])
 
 
-def _figures(readings: Sequence[tuple[Lesson, Reading]]) -> Figures:
+def _figures(readings: Sequence[tuple[LabelledSpan, ModelOutput]]) -> Figures:
     seizures, rejected, background = (
-        [(lesson.duration_s, reading) for lesson, reading in readings if lesson.label == label]
-        for label in Label
+        [(span.duration_s, reading) for span, reading in readings if span.label == label] for label in Label
     )
     errors = [1 - reading.confidence for _, reading in seizures] + [
         reading.confidence for _, reading in rejected
@@ -119,7 +118,7 @@ def _figures(readings: Sequence[tuple[Lesson, Reading]]) -> Figures:
     )
 
 
-def _gains(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
+def _gains(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
     gains = []
     if after.found > before.found:
         gains.append(f"It finds {counted(after.found - before.found, 'more seizure')}.")
@@ -139,10 +138,10 @@ def _gains(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
     return gains
 
 
-def _harms(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
+def _harms(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
     harms = []
     checked = [*_of(Label.SEIZURE, evidence.held_out), *evidence.seizures]
-    if lost := {trial.lesson for trial in checked if trial.lost}:
+    if lost := {trial.span for trial in checked if trial.lost}:
         harms.append(f"It loses {counted(len(lost), 'confirmed seizure')} that the model in use finds.")
     latest_before, latest_after = _compared(evidence.latest)
     if after.false > before.false:
@@ -155,7 +154,7 @@ def _harms(before: Figures, after: Figures, evidence: Evidence) -> list[str]:
     return harms
 
 
-def _doubts(before: Figures, evidence: Evidence) -> list[str]:
+def _doubts(before: Figures, evidence: GuardTrials) -> list[str]:
     """Wrong labels can agree with each other, so that a held-out test alone would pass them."""
     seizures = evidence.seizures
     if any(trial.before.proposals for trial in seizures):

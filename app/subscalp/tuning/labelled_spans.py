@@ -33,7 +33,7 @@ _MOST_BACKGROUND = 48
 
 
 @dataclass(frozen=True)
-class Lesson:
+class LabelledSpan:
     """A labelled span within one stretch of EEG, in study time."""
 
     label: Label
@@ -55,12 +55,12 @@ def possible_seizures(events: Iterable[Event]) -> Spans:
     return as_spans(_span(e) for e in events if e.is_seizure and e.verdict != Verdict.REJECTED)
 
 
-def verdict_lessons(study: Study, events: Sequence[Event]) -> list[Lesson]:
-    """In time order. Events that overlap give one lesson; a rejection that touches a seizure gives none."""
+def verdict_spans(study: Study, events: Sequence[Event]) -> list[LabelledSpan]:
+    """In time order. Events that overlap give one span; a rejection that touches a seizure gives none."""
     doubtful = as_spans(
         _span(e) for e in events if e.is_seizure and e.verdict in (Verdict.ACCEPTED, Verdict.UNSURE)
     )
-    lessons = []
+    spans = []
     for label, verdict in ((Label.SEIZURE, Verdict.ACCEPTED), (Label.REJECTED, Verdict.REJECTED)):
         chosen = sorted((e for e in events if e.is_seizure and e.verdict == verdict), key=_span)
         if label == Label.REJECTED:
@@ -68,24 +68,24 @@ def verdict_lessons(study: Study, events: Sequence[Event]) -> list[Lesson]:
             chosen = [event for event, touches in zip(chosen, touching, strict=True) if not touches]
         first_at = {event.onset_s: event for event in reversed(chosen)}
         for onset_s, end_s in merged(as_spans(map(_span, chosen))).tolist():
-            if lesson := _recorded_lesson(study, label, onset_s, end_s, first_at[onset_s].id):
-                lessons.append(lesson)
-    return sorted(lessons, key=lambda lesson: lesson.onset_s)
+            if span := _recorded_span(study, label, onset_s, end_s, first_at[onset_s].id):
+                spans.append(span)
+    return sorted(spans, key=lambda span: span.onset_s)
 
 
-def affordable(lessons: Sequence[Lesson], known: Collection[str], channels: int) -> list[Lesson]:
+def affordable(spans: Sequence[LabelledSpan], known: Collection[str], channels: int) -> list[LabelledSpan]:
     """Every seizure, and rejections spread over time, of which at least half are new if there are so many."""
     most = _scaled(_MOST_REJECTED, channels)
-    rejected = [lesson for lesson in lessons if lesson.label == Label.REJECTED]
-    old = [lesson for lesson in rejected if lesson.key in known]
-    new = spread([lesson for lesson in rejected if lesson.key not in known], max(most // 2, most - len(old)))
+    rejected = [span for span in spans if span.label == Label.REJECTED]
+    old = [span for span in rejected if span.key in known]
+    new = spread([span for span in rejected if span.key not in known], max(most // 2, most - len(old)))
     kept = {*new, *spread(old, most - len(new))}
-    return [lesson for lesson in lessons if lesson.label == Label.SEIZURE or lesson in kept]
+    return [span for span in spans if span.label == Label.SEIZURE or span in kept]
 
 
-def background_lessons(
-    study: Study, events: Sequence[Event], lessons: Sequence[Lesson], channels: int
-) -> list[Lesson]:
+def background_spans(
+    study: Study, events: Sequence[Event], spans: Sequence[LabelledSpan], channels: int
+) -> list[LabelledSpan]:
     """Pieces of EEG that are away from all these events, spread over the study.
 
     Short recordings after the last verdict are passed over, since they tend to be kept because of a seizure.
@@ -98,7 +98,7 @@ def background_lessons(
         for onset_s, end_s in [_span(event)]
         for margin_s in [_NOTE_MARGIN_S if event.kind in (BUTTON, DIARY) else _MARGIN_S]
     )
-    seen_s = max(lesson.end_s for lesson in lessons) + _SEEN_AFTER_S
+    seen_s = max(span.end_s for span in spans) + _SEEN_AFTER_S
     routine = [s for s in study.stretches if s.onset_s < seen_s or s.duration_s >= _ROUTINE_S]
     free = _free(spans_of(routine), avoided)
     if total_s(free) < _LEAST_BACKGROUND_S:
@@ -106,13 +106,13 @@ def background_lessons(
     most = _scaled(_MOST_BACKGROUND, channels)
     longest_s = min(_PIECE_S, max(10.0, 2 * total_s(free) / most))
     pieces = [
-        Lesson(Label.BACKGROUND, onset_s + (end_s - onset_s) * index / count, (end_s - onset_s) / count)
+        LabelledSpan(Label.BACKGROUND, onset_s + (end_s - onset_s) * index / count, (end_s - onset_s) / count)
         for onset_s, end_s in free.tolist()
         for count in [math.ceil((end_s - onset_s) / longest_s)]
         for index in range(count)
     ]
     pieces = spread(pieces, most)
-    suspect = _suspect(study, pieces, lessons)
+    suspect = _suspect(study, pieces, spans)
     pieces = [piece for piece in pieces if piece not in suspect]
     ends_s = {round(piece.end_s, 3) for piece in pieces}
     return [replace(piece, continues=round(piece.onset_s, 3) in ends_s) for piece in pieces]
@@ -132,14 +132,14 @@ def _scaled(most: int, channels: int) -> int:
     return max(most // 4, most * 2 // max(2, channels))
 
 
-def _recorded_lesson(study: Study, label: Label, onset_s: float, end_s: float, id_: str) -> Lesson | None:
+def _recorded_span(study: Study, label: Label, onset_s: float, end_s: float, id_: str) -> LabelledSpan | None:
     parts = [(max(onset_s, s.onset_s), min(end_s, s.end_s)) for s in study.stretches_between(onset_s, end_s)]
     if not parts:
         return None
     onset_s, end_s = max(parts, key=lambda part: part[1] - part[0])
     duration_s = min(end_s - onset_s, _LONGEST_S[label])
     key = short_hash(id_, label, f"{study.anchor(onset_s).offset_s + 1e-4:.1f}", f"{duration_s + 1e-4:.1f}")
-    return Lesson(label, onset_s, duration_s, id_, key)
+    return LabelledSpan(label, onset_s, duration_s, id_, key)
 
 
 def _free(recorded: Spans, avoided: Spans) -> Spans:
@@ -147,9 +147,11 @@ def _free(recorded: Spans, avoided: Spans) -> Spans:
     return free[free[:, 1] - free[:, 0] >= 4.0]
 
 
-def _suspect(study: Study, pieces: Sequence[Lesson], lessons: Sequence[Lesson]) -> set[Lesson]:
+def _suspect(
+    study: Study, pieces: Sequence[LabelledSpan], spans: Sequence[LabelledSpan]
+) -> set[LabelledSpan]:
     """Pieces that may hold a seizure which nobody has marked. Finding it must not count against a model."""
-    seizures = spread([lesson for lesson in lessons if lesson.label == Label.SEIZURE], _MOST_COMPARED)
+    seizures = spread([span for span in spans if span.label == Label.SEIZURE], _MOST_COMPARED)
     if not pieces or not seizures:
         return set()
     likeness = np.array(

@@ -17,7 +17,7 @@ _PEERS = 200
 _AT_ONCE = 256
 
 
-class Aim(StrEnum):
+class RankingAim(StrEnum):
     SEIZURES = "seizures"
     TEACHING = "teaching"
 
@@ -61,11 +61,11 @@ class Ranking:
                 np.maximum(nearest, similarity(self._vectors, judged).max(axis=1), out=nearest)
         return bool(changed)
 
-    def scores(self, aim: Aim) -> dict[str, float]:
+    def scores(self, aim: RankingAim) -> dict[str, float]:
         """By id, for `Queue.scores`. Judged events come last."""
         accepted, rejected = self._nearest.values()
         likely = 1 / (1 + np.exp(-self._logits - _LOGITS * (accepted - rejected)))
-        if aim == Aim.SEIZURES:
+        if aim == RankingAim.SEIZURES:
             values = likely
         else:  # in doubt, unlike anything judged, and like many that wait
             values = (likely * (1 - likely) + 0.02) * (1 - np.maximum(accepted, rejected)) * self._typical

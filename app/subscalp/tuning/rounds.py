@@ -1,4 +1,4 @@
-"""One round of fine-tuning: gather the lessons, test the fit on held-out ones, fit on all, and judge."""
+"""One round of fine-tuning: gather the spans, test the fit on held-out ones, fit on all, and judge."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +11,9 @@ from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner
 from subscalp.review.review import Review
 from subscalp.tuning import labelled_spans
-from subscalp.tuning.excerpts import Excerpt, Reading, probes, read_excerpt
-from subscalp.tuning.guard import Evidence, Trial, judge
-from subscalp.tuning.labelled_spans import Lesson
+from subscalp.tuning.excerpts import Excerpt, ModelOutput, probes, read_excerpt
+from subscalp.tuning.guard import GuardTrials, Trial, judge
+from subscalp.tuning.labelled_spans import LabelledSpan
 from subscalp.tuning.plugin import Label, Recalibration, tuner_for
 from subscalp.tuning.recalibration import recalibration_from
 from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
@@ -78,7 +78,7 @@ class _Round:
         # A blind reviewer must not be shown what the others have decided.
         self._events = review.events() if review.blind else review.consensus()
         self._possible = labelled_spans.possible_seizures(self._events)
-        self._before: dict[Excerpt, Reading] = {}
+        self._before: dict[Excerpt, ModelOutput] = {}
 
     def run(self) -> Version:
         self._gather()
@@ -107,34 +107,34 @@ class _Round:
             return self._versions.keep(version, draft)
 
     def _gather(self) -> None:
-        """Read each lesson, and what the model in use makes of it."""
+        """Read each span, and what the model in use makes of it."""
         study, count = self._review.study, len(self._channels)
-        lessons = labelled_spans.affordable(
-            labelled_spans.verdict_lessons(study, self._events), self._known, count
+        spans = labelled_spans.affordable(
+            labelled_spans.verdict_spans(study, self._events), self._known, count
         )
-        self._check_enough([lesson for lesson in lessons if lesson.key not in self._known])
+        self._check_enough([span for span in spans if span.key not in self._known])
         weak = _NEAR_MISS_SHARE * self._threshold
         near_misses = self._review.detections(self._detector.name, weak)
-        background = labelled_spans.background_lessons(study, self._events + near_misses, lessons, count)
-        if sum(lesson.duration_s for lesson in background) < _ENOUGH_BACKGROUND_S:
+        background = labelled_spans.background_spans(study, self._events + near_misses, spans, count)
+        if sum(span.duration_s for span in background) < _ENOUGH_BACKGROUND_S:
             # So little EEG may be all near misses. Without them, nothing would hold false detections down.
             weak, background = (
                 self._threshold,
-                labelled_spans.background_lessons(study, self._events, lessons, count),
+                labelled_spans.background_spans(study, self._events, spans, count),
             )
-        lessons += background
-        for index, lesson in enumerate(lessons):
-            self._progress(0.55 * index / len(lessons))
-            excerpt = read_excerpt(study, lesson, self._channels, self._detector.info)
+        spans += background
+        for index, span in enumerate(spans):
+            self._progress(0.55 * index / len(spans))
+            excerpt = read_excerpt(study, span, self._channels, self._detector.info)
             reading = self._read(self._detector, excerpt)
             # The study may never have been analysed, and then its candidates show only now.
-            if lesson.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
+            if span.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
                 self._before[excerpt] = reading
         if not self._calm():
             raise TooFewLabels("Fine-tuning needs a rejected event, or some EEG with no event in it.")
 
-    def _check_enough(self, new: Sequence[Lesson]) -> None:
-        rejected = sum(lesson.label == Label.REJECTED for lesson in new)
+    def _check_enough(self, new: Sequence[LabelledSpan]) -> None:
+        rejected = sum(span.label == Label.REJECTED for span in new)
         if rejected == len(new) and rejected < LEAST_REJECTED:
             since = "" if self._parent == SHIPPED else f" since version {self._parent}"
             raise TooFewLabels(
@@ -143,10 +143,10 @@ class _Round:
             )
 
     def _test(self) -> list[list[Trial]]:
-        """Split each kind's new lessons by time. Read each block with a model fitted on all the rest."""
+        """Split each kind's new spans by time. Read each block with a model fitted on all the rest."""
         blocks: list[list[Excerpt]] = [[] for _ in range(_BLOCKS)]
         for label in Label:
-            new = [excerpt for excerpt in self._of(label) if excerpt.lesson.key not in self._known]
+            new = [excerpt for excerpt in self._of(label) if excerpt.span.key not in self._known]
             for age, excerpt in enumerate(reversed(new)):
                 blocks[-1 - age * _BLOCKS // len(new)].append(excerpt)
         if set(calm := self._calm()) <= set(blocks[-1]):
@@ -155,21 +155,21 @@ class _Round:
         for index, block in enumerate(filter(None, blocks)):
             self._progress(0.55 + 0.08 * index)
             fitted = self._tuner.fit([e.example for e in self._before if e not in block], self._threshold)
-            trials.append([Trial(e.lesson, self._before[e], self._read(fitted, e)) for e in block])
+            trials.append([Trial(e.span, self._before[e], self._read(fitted, e)) for e in block])
         return trials
 
-    def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> Evidence:
+    def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:
         """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
 
         def trial(excerpt: Excerpt) -> Trial:
             self._progress(0.9)
             analysis = saved.analyse(excerpt.example.signal, self._channels)
             after = excerpt.read(analysis, saved.info.threshold, self._possible)
-            return Trial(excerpt.lesson, self._read(self._detector, excerpt), after)
+            return Trial(excerpt.span, self._read(self._detector, excerpt), after)
 
         rejected = self._of(Label.REJECTED)
         background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or rejected]
-        return Evidence(
+        return GuardTrials(
             held_out=_recalibrated(blocks),
             latest=blocks[-1],
             seizures=[trial(excerpt) for excerpt in self._of(Label.SEIZURE)],
@@ -178,40 +178,40 @@ class _Round:
         )
 
     def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
-        tested = {trial.lesson: trial.after for trial in held_out}
+        tested = {trial.span: trial.after for trial in held_out}
         return tuple(
             UsedLabel(
-                lesson.event_id,
-                lesson.key,
-                lesson.label,
-                self._review.study.anchor(lesson.onset_s),
-                lesson.duration_s,
+                span.event_id,
+                span.key,
+                span.label,
+                self._review.study.anchor(span.onset_s),
+                span.duration_s,
                 before.confidence,
                 after.confidence if after else None,
                 before.proposals > 0,
                 after.proposals > 0 if after else None,
             )
             for excerpt, before in self._before.items()
-            if (lesson := excerpt.lesson).label != Label.BACKGROUND
-            for after in [tested.get(lesson)]
+            if (span := excerpt.span).label != Label.BACKGROUND
+            for after in [tested.get(span)]
         )
 
     def _of(self, label: Label) -> list[Excerpt]:
-        return [excerpt for excerpt in self._before if excerpt.lesson.label == label]
+        return [excerpt for excerpt in self._before if excerpt.span.label == label]
 
     def _calm(self) -> list[Excerpt]:
         return self._of(Label.REJECTED) + self._of(Label.BACKGROUND)
 
-    def _read(self, detector: Detector, excerpt: Excerpt) -> Reading:
+    def _read(self, detector: Detector, excerpt: Excerpt) -> ModelOutput:
         return excerpt.read(self._tuner.analyse(detector, excerpt.example), self._threshold, self._possible)
 
 
 def _recalibration(trials: Sequence[Trial]) -> Recalibration:
     """From proposals alone: seizures that were added by hand would make weak candidates look too likely."""
-    judged = [trial for trial in trials if trial.after.proposals and trial.lesson.label != Label.BACKGROUND]
+    judged = [trial for trial in trials if trial.after.proposals and trial.span.label != Label.BACKGROUND]
     return recalibration_from(
         [trial.after.confidence for trial in judged],
-        [trial.lesson.label == Label.SEIZURE for trial in judged],
+        [trial.span.label == Label.SEIZURE for trial in judged],
     )
 
 

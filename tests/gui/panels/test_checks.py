@@ -2,7 +2,7 @@
 
 import pytest
 
-from subscalp.analysis.spot_check import Sample
+from subscalp.analysis.spot_check import PageSample
 from subscalp.core.event import Verdict
 from tests.recordings.builders import write_edf
 
@@ -27,7 +27,7 @@ def verdicts(driver):
 
 
 def pages_read(driver):
-    estimate = Sample(driver.session.review).estimate()
+    estimate = PageSample(driver.session.review).estimate()
     return estimate.pages_read if estimate else 0
 
 

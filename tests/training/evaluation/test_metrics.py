@@ -35,8 +35,8 @@ def test_a_certain_mistake_has_a_finite_loss():
 
 def test_the_bootstrap_interval_is_the_binomial_one_for_all_or_nothing_patients():
     # Binomial(20, 0.5): P(X <= 5) = 0.021 and P(X <= 6) = 0.058.
-    assert metrics.mean_over_people([0, 1] * 10 + [None]) == metrics.Estimate(0.5, 0.3, 0.7)
-    assert metrics.mean_over_people([0.4]) == metrics.Estimate(0.4, None, None)
+    assert metrics.mean_over_people([0, 1] * 10 + [None]) == metrics.IntervalEstimate(0.5, 0.3, 0.7)
+    assert metrics.mean_over_people([0.4]) == metrics.IntervalEstimate(0.4, None, None)
 
 
 def test_correlation():

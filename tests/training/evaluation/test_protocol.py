@@ -9,14 +9,14 @@ from subscalp_training.corpus import Case
 from subscalp_training.evaluation.plots import draw_plots
 from subscalp_training.evaluation.protocol import evaluate_runs, labelled_candidates
 from subscalp_training.evaluation.results import Result, plain
-from subscalp_training.evaluation.runs import Run, Steps
+from subscalp_training.evaluation.runs import EvaluationRun, StepTrace
 from subscalp_training.evaluation.segments import labelled_windows
 from subscalp_training.evaluation.table import describe
 
 
 def run(dataset, person, length_s, seizures=(), candidates=(), probability=None):
     true = tuple(Event(onset_s=onset, duration_s=end - onset) for onset, end in seizures)
-    return Run(
+    return EvaluationRun(
         case=Case(path=Path(f"{person}.edf"), person=person, dataset=dataset, seizures=true),
         recorded=np.array([[0.0, length_s]]),
         candidates=[
@@ -90,7 +90,7 @@ def test_hartmanns_figures_are_by_patient(evaluation):
 
 
 def test_windows_straddle_no_onset_and_a_brief_seizure_counts():
-    steps = Steps(np.arange(45) + 0.5, np.arange(45) / 100)
+    steps = StepTrace(np.arange(45) + 0.5, np.arange(45) / 100)
     labels, scores = labelled_windows(run("x", "a", 45, [(10, 15), (24, 41)], probability=steps))
     assert labels.tolist() == [False, True, False, True, True]
     assert scores == pytest.approx([0.035, 0.12, 0.185, 0.275, 0.355])

@@ -14,13 +14,13 @@ from subscalp_detectors.base import NetworkDetector
 from subscalp_training.corpus import Case
 from subscalp_training.evaluation.protocol import evaluate_runs
 from subscalp_training.evaluation.results import Result, Speed
-from subscalp_training.evaluation.runs import Run, run_case
+from subscalp_training.evaluation.runs import EvaluationRun, run_case
 from subscalp_training.progress import counted
 
 SPEED_DAYS = 0.5
 
 
-def out_of_fold_runs(detector: NetworkDetector, cases: Sequence[Case]) -> list[Run]:
+def out_of_fold_runs(detector: NetworkDetector, cases: Sequence[Case]) -> list[EvaluationRun]:
     """Each person meets the members that never saw them. Folds with no such member are left out."""
     folds = {case.fold for case in cases} & set(detector.manifest.held_out_folds)
     members = {fold: detector.out_of_fold(fold) for fold in folds if fold is not None}

@@ -8,7 +8,7 @@ from subscalp.cli.console import warn
 from subscalp.core.errors import EventListError, SubscalpError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import as_spans, spans_of
-from subscalp.lists.format_detection import read_listing, read_seizures
+from subscalp.lists.format_detection import read_list, read_seizures
 from subscalp.lists.importing import read_events
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
@@ -16,7 +16,7 @@ from subscalp.review.review import Review
 from subscalp.review.store.backups import STORE_NAME
 from subscalp.review.store.location import review_folder
 from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.runs import Run
+from subscalp_training.evaluation.runs import EvaluationRun
 
 
 def corpus_cases(folder: Path, sets: Sequence[str] = ()) -> list[Case]:
@@ -44,11 +44,11 @@ def study_case(study: Study, reference: Path | None, store: Path | None = None) 
     return Case(path=study.path, person=study.name, dataset=study.name, seizures=seizures)
 
 
-def study_run(study: Study, case: Case, events: Path) -> Run:
-    return Run(case=case, recorded=spans_of(study.stretches), candidates=_seizures(events, study))
+def study_run(study: Study, case: Case, events: Path) -> EvaluationRun:
+    return EvaluationRun(case=case, recorded=spans_of(study.stretches), candidates=_seizures(events, study))
 
 
-def corpus_runs(cases: Sequence[Case], corpus: Path, folder: Path) -> list[Run]:
+def corpus_runs(cases: Sequence[Case], corpus: Path, folder: Path) -> list[EvaluationRun]:
     """A list for each recording: in a tree like the corpus, or all in one folder as `detect` writes them."""
     if not folder.is_dir():
         raise EventListError(f"{folder}: for a corpus, --events is a folder with a list for each recording.")
@@ -61,13 +61,13 @@ def corpus_runs(cases: Sequence[Case], corpus: Path, folder: Path) -> list[Run]:
         if listing is None:
             raise EventListError(f"{folder}: has no list for {case.path}: expected {' or '.join(names)}.")
         recorded = spans_of(open_study(case.path).stretches)
-        runs.append(Run(case=case, recorded=recorded, candidates=read_seizures(listing)))
+        runs.append(EvaluationRun(case=case, recorded=recorded, candidates=read_seizures(listing)))
     return runs
 
 
-def bare_run(reference: Path, events: Path) -> Run:
+def bare_run(reference: Path, events: Path) -> EvaluationRun:
     """Two lists of one recording that is not at hand. Its length must come from one of them."""
-    sources = [read_listing(path).sources for path in (reference, events)]
+    sources = [read_list(path).sources for path in (reference, events)]
     starts = {
         source.start.replace(tzinfo=None, microsecond=0) for own in sources for source in own if source.start
     }
@@ -79,7 +79,7 @@ def bare_run(reference: Path, events: Path) -> Run:
     if length_s is None:
         raise EventListError(f"{reference}: does not say how long the recording is. Name the study too.")
     case = Case(path=reference, person="", dataset=reference.name, seizures=tuple(read_seizures(reference)))
-    return Run(case=case, recorded=as_spans([(0.0, length_s)]), candidates=read_seizures(events))
+    return EvaluationRun(case=case, recorded=as_spans([(0.0, length_s)]), candidates=read_seizures(events))
 
 
 def _seizures(path: Path, study: Study) -> tuple[Event, ...]:

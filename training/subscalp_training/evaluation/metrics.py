@@ -14,7 +14,7 @@ RESAMPLES = 10_000  # Hartmann 2022
 
 
 @dataclass(frozen=True)
-class Estimate:
+class IntervalEstimate:
     """A value with its 95% interval."""
 
     value: float | None
@@ -38,7 +38,7 @@ class Bin:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class CalibrationMetrics:
     """`ece`, `oe` and `sce` bin the confidence in the predicted class; `reliability` bins P(seizure)."""
 
     ece: float
@@ -78,7 +78,7 @@ def discrimination(labels: ArrayLike, probabilities: ArrayLike) -> Discriminatio
     return Discrimination(auc(labels, probabilities), score.sensitivity, specificity, score.f1)
 
 
-def calibration(labels: ArrayLike, probabilities: ArrayLike) -> Calibration | None:
+def calibration(labels: ArrayLike, probabilities: ArrayLike) -> CalibrationMetrics | None:
     """Ágústsson 2023, eqs. 2.12 to 2.16. The SCE is divided by the number of classes, not of bins."""
     truth, stated = np.asarray(labels, bool), np.asarray(probabilities, float)
     if not len(truth):
@@ -90,7 +90,7 @@ def calibration(labels: ArrayLike, probabilities: ArrayLike) -> Calibration | No
 
     bins = by_confidence(slice(None))
     reliability = _bins(stated, truth, np.linspace(0, 1, PROBABILITY_BINS + 1))
-    return Calibration(
+    return CalibrationMetrics(
         ece=_error(bins),
         oe=sum(each.count * max(each.stated - each.observed, 0) for each in bins) / len(truth),
         sce=float(np.mean([_error(by_confidence(truth == kind)) for kind in np.unique(truth)])),
@@ -101,13 +101,13 @@ def calibration(labels: ArrayLike, probabilities: ArrayLike) -> Calibration | No
     )
 
 
-def mean_over_people(values: Iterable[float | None]) -> Estimate:
+def mean_over_people(values: Iterable[float | None]) -> IntervalEstimate:
     """The mean of the known values, with a percentile bootstrap interval where there are two or more."""
     known = np.sort([value for value in values if value is not None])
     if len(known) < 2:
-        return Estimate(float(known[0]) if len(known) else None)
+        return IntervalEstimate(float(known[0]) if len(known) else None)
     means = np.random.default_rng(0).choice(known, (RESAMPLES, len(known))).mean(axis=1)
-    return Estimate(float(known.mean()), *np.percentile(means, [2.5, 97.5]).tolist())
+    return IntervalEstimate(float(known.mean()), *np.percentile(means, [2.5, 97.5]).tolist())
 
 
 def correlation(first: ArrayLike, second: ArrayLike) -> float | None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subscalp.analysis.scoring import MERGE_GAP_S
 from subscalp.core.intervals import Spans, merged, overlapping, spans_of, total_s
-from subscalp_training.evaluation.runs import Run, confidences
+from subscalp_training.evaluation.runs import EvaluationRun, confidences
 
 _APART_S = 1000.0
 
@@ -17,7 +17,7 @@ _APART_S = 1000.0
 class Pool:
     """Holds only what touches recorded time. `outside` counts the rest: seizures, then candidates."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[EvaluationRun]) -> None:
         self.runs = runs
         self.people: list[str] = []
         recorded, seizures, candidates = ([np.empty((0, 2))] for _ in range(3))

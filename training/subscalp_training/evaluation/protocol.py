@@ -11,10 +11,17 @@ from subscalp.analysis.rates import poisson_interval
 from subscalp.analysis.scoring import Score
 from subscalp.core.intervals import DAY_S, Spans
 from subscalp_training.corpus import Case
-from subscalp_training.evaluation.metrics import Estimate, calibration, correlation, mean_over_people
+from subscalp_training.evaluation.metrics import IntervalEstimate, calibration, correlation, mean_over_people
 from subscalp_training.evaluation.pool import Pool
-from subscalp_training.evaluation.results import Evaluation, Hartmann, Mistake, Point, SetResult, Timing
-from subscalp_training.evaluation.runs import Run
+from subscalp_training.evaluation.results import (
+    Evaluation,
+    HartmannScores,
+    Mistake,
+    OperatingPoint,
+    SetResult,
+    Timing,
+)
+from subscalp_training.evaluation.runs import EvaluationRun
 from subscalp_training.evaluation.segments import score_segments
 
 LEAD_IN_S = 5.0  # a clip that starts at the onset cannot show an early detection
@@ -24,7 +31,7 @@ _MOST_THRESHOLDS = 200
 class Roles:
     """The runs of each data set, and the part that each set plays."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[EvaluationRun]) -> None:
         self.pools = _pools(runs, lambda case: case.dataset)
         self.seizure_set = self._with_most(lambda pool: len(pool.seizures))
         self.onset_set = self._with_most(lambda pool: int((pool.lead_in_s() >= LEAD_IN_S).sum()))
@@ -40,7 +47,7 @@ class Roles:
         return name if count(self.pools[name]) else None
 
 
-def evaluate_runs(runs: Sequence[Run], threshold: float) -> Evaluation:
+def evaluate_runs(runs: Sequence[EvaluationRun], threshold: float) -> Evaluation:
     """Every figure of the protocol, for at least one run."""
     roles = Roles(runs)
     sets = {name: _score_set(pool, threshold) for name, pool in roles.pools.items()}
@@ -54,8 +61,10 @@ def evaluate_runs(runs: Sequence[Run], threshold: float) -> Evaluation:
         seizure_set=roles.seizure_set,
         onset_set=roles.onset_set,
         background_sets=roles.background_sets,
-        sensitivity=main.sensitivity if main else Estimate(None),
-        false_per_day=Estimate(*(count / days for count in (len(false), *poisson_interval(len(false))))),
+        sensitivity=main.sensitivity if main else IntervalEstimate(None),
+        false_per_day=IntervalEstimate(
+            *(count / days for count in (len(false), *poisson_interval(len(false))))
+        ),
         segments=main.segments if main else None,
         timing=None if roles.onset_set is None else sets[roles.onset_set].timing,
         event_calibration=calibration(true, confidence) if stated else None,
@@ -68,13 +77,13 @@ def evaluate_runs(runs: Sequence[Run], threshold: float) -> Evaluation:
     )
 
 
-def labelled_candidates(runs: Sequence[Run]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def labelled_candidates(runs: Sequence[EvaluationRun]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Each candidate's confidence and whether it overlaps a seizure, in the seizure and background sets."""
     headline = Roles(runs).headline
     return headline.confidence, headline.true
 
 
-def _pools(runs: Sequence[Run], key: Callable[[Case], str]) -> dict[str, Pool]:
+def _pools(runs: Sequence[EvaluationRun], key: Callable[[Case], str]) -> dict[str, Pool]:
     groups = defaultdict(list)
     for run in runs:
         groups[key(run.case)].append(run)
@@ -97,7 +106,7 @@ def _score_set(pool: Pool, threshold: float) -> SetResult:
         sensitivity=mean_over_people(by_patient.values()),
         sensitivity_by_patient=by_patient,
         szcore=scoring.szcore(pool.seizures, detections, pool.recorded),
-        hartmann=Hartmann(
+        hartmann=HartmannScores(
             sensitivity=mean_over_people(person.sensitivity for person in people),
             false_per_day=mean_over_people(rates),
             median_false_per_day=float(np.median(rates)),
@@ -133,14 +142,14 @@ def _thresholds(roles: Roles, threshold: float) -> list[float]:
     return sorted({threshold, *steps.tolist(), *(step / 20 for step in range(21))})
 
 
-def _point(roles: Roles, threshold: float) -> Point:
+def _point(roles: Roles, threshold: float) -> OperatingPoint:
     found = list(roles.seizures.sensitivities(threshold).values())
     false = {name: len(roles.pools[name].false(threshold)) for name in roles.background_sets}
     headline = roles.headline
     any_overlap, iou = scoring.matching(
         headline.seizures, headline.detections(threshold), headline.recorded_s
     )
-    return Point(
+    return OperatingPoint(
         threshold=threshold,
         sensitivity=float(np.mean(found)) if found else None,
         false_per_day=sum(false.values()) * DAY_S / roles.background.recorded_s,

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 from subscalp.analysis.scoring import Score
-from subscalp_training.evaluation.metrics import Calibration, Estimate
-from subscalp_training.evaluation.segments import Segments
+from subscalp_training.evaluation.metrics import CalibrationMetrics, IntervalEstimate
+from subscalp_training.evaluation.segments import ScoredSegments
 
 RESULTS_FORMAT = 1
 
@@ -23,11 +23,11 @@ class Timing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hartmann:
+class HartmannScores:
     """Means over people."""
 
-    sensitivity: Estimate
-    false_per_day: Estimate
+    sensitivity: IntervalEstimate
+    false_per_day: IntervalEstimate
     median_false_per_day: float
 
 
@@ -36,18 +36,18 @@ class SetResult:
     people: int
     overlap: Score
     """A hit overlaps the seizure; other detections under 90 s apart are one false detection."""
-    sensitivity: Estimate
+    sensitivity: IntervalEstimate
     sensitivity_by_patient: dict[str, float]
     szcore: Score
-    hartmann: Hartmann
+    hartmann: HartmannScores
     any_overlap: Score
     iou: Score
     timing: Timing | None
-    segments: Segments | None
+    segments: ScoredSegments | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class OperatingPoint:
     """The headline figures at one threshold."""
 
     threshold: float
@@ -83,20 +83,20 @@ class Evaluation:
     """The set with most seizures whose beginning is recorded: it gives `timing`."""
     background_sets: tuple[str, ...]
     """Those with no seizure, or all sets if each has some: they give `false_per_day`."""
-    sensitivity: Estimate
-    false_per_day: Estimate
-    segments: Segments | None
+    sensitivity: IntervalEstimate
+    false_per_day: IntervalEstimate
+    segments: ScoredSegments | None
     timing: Timing | None
-    event_calibration: Calibration | None
+    event_calibration: CalibrationMetrics | None
     sets: dict[str, SetResult]
-    sweep: tuple[Point, ...]
+    sweep: tuple[OperatingPoint, ...]
     """By rising threshold."""
     missed: tuple[Mistake, ...]
     false: tuple[Mistake, ...]
     seizures_outside_recording: int
     candidates_outside_recording: int
 
-    def best_within(self, false_per_day: float) -> Point | None:
+    def best_within(self, false_per_day: float) -> OperatingPoint | None:
         """The most sensitive point at or under a rate of false detections; of equals, the strictest."""
         allowed = [point for point in self.sweep if point.false_per_day <= false_per_day]
         return max(allowed, key=lambda point: (point.sensitivity or 0, point.threshold), default=None)

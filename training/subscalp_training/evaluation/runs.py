@@ -17,7 +17,7 @@ PROBABILITY_TRACE = "probability"
 
 
 @dataclass(frozen=True)
-class Steps:
+class StepTrace:
     """A trace: the time at the middle of each step, rising, and its value."""
 
     times_s: NDArray[np.float64]
@@ -25,15 +25,15 @@ class Steps:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class EvaluationRun:
     case: Case
     recorded: Spans
     candidates: Sequence[Event]
     """Those under the threshold too. One with no confidence counts at every threshold."""
-    probability: Steps | None = None
+    probability: StepTrace | None = None
 
 
-def run_case(case: Case, detector: Detector) -> Run:
+def run_case(case: Case, detector: Detector) -> EvaluationRun:
     """Detect as `subscalp detect` does, but keep nothing in a store or cache."""
     study = open_study(case.path)
     candidates: list[Event] = []
@@ -46,11 +46,11 @@ def run_case(case: Case, detector: Detector) -> Run:
             if len(known := np.flatnonzero(np.isfinite(highest))):
                 values.append(highest[known])
                 times.append(chunk.onset_s + (known + 0.5) * chunk.step_s)
-    return Run(
+    return EvaluationRun(
         case=case,
         recorded=spans_of(study.stretches),
         candidates=candidates,
-        probability=Steps(np.concatenate(times), np.concatenate(values)) if values else None,
+        probability=StepTrace(np.concatenate(times), np.concatenate(values)) if values else None,
     )
 
 

@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 
 from subscalp.core.intervals import POINT_S, Spans, merged, overlapping, parted, spans_of
 from subscalp_training.evaluation.metrics import (
-    Calibration,
+    CalibrationMetrics,
     Discrimination,
     calibration,
     discrimination,
     mean_over_people,
 )
-from subscalp_training.evaluation.runs import Run, Steps, confidences
+from subscalp_training.evaluation.runs import EvaluationRun, StepTrace, confidences
 
 WINDOW_S = 8.0
 
 
 @dataclass(frozen=True)
-class Segments:
+class ScoredSegments:
     source: str
     """Either "probability", the detector's trace, or "events": the confidence of those over a window."""
     ictal: int
@@ -29,10 +29,10 @@ class Segments:
     pooled: Discrimination
     by_patient: Discrimination
     """The mean over patients with a seizure."""
-    calibration: Calibration | None
+    calibration: CalibrationMetrics | None
 
 
-def score_segments(runs: Sequence[Run]) -> Segments:
+def score_segments(runs: Sequence[EvaluationRun]) -> ScoredSegments:
     by_person = defaultdict(list)
     for run in runs:
         by_person[run.case.person].append(np.array(labelled_windows(run), dtype=float))
@@ -43,7 +43,7 @@ def score_segments(runs: Sequence[Run]) -> Segments:
         mean_over_people(getattr(patient, figure.name) for patient in patients).value
         for figure in fields(Discrimination)
     ]
-    return Segments(
+    return ScoredSegments(
         source="probability" if any(run.probability for run in runs) else "events",
         ictal=int(labels.sum()),
         non_ictal=int(len(labels) - labels.sum()),
@@ -53,7 +53,7 @@ def score_segments(runs: Sequence[Run]) -> Segments:
     )
 
 
-def labelled_windows(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+def labelled_windows(run: EvaluationRun) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Each window's label and mean probability. None straddles a gap, an onset or an end."""
     seizures = merged(spans_of(run.case.seizures))
     parts = np.concatenate(parted(run.recorded, seizures))
@@ -69,16 +69,16 @@ def labelled_windows(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     return np.array(labels, dtype=bool), _means(run.probability or _from_events(run), np.concatenate(windows))
 
 
-def _from_events(run: Run) -> Steps:
+def _from_events(run: EvaluationRun) -> StepTrace:
     times_s = np.concatenate([np.arange(onset_s, end_s) + 0.5 for onset_s, end_s in merged(run.recorded)])
     values = np.zeros(len(times_s))
     covered = np.searchsorted(times_s, spans_of(run.candidates))
     for (first, last), confidence in zip(covered, confidences(run.candidates), strict=True):
         values[first:last] = np.maximum(values[first:last], confidence)
-    return Steps(times_s, values)
+    return StepTrace(times_s, values)
 
 
-def _means(steps: Steps, windows: Spans) -> NDArray[np.float64]:
+def _means(steps: StepTrace, windows: Spans) -> NDArray[np.float64]:
     first, last = np.searchsorted(steps.times_s, windows).T
     # Sums of slices, not differences of a running sum, whose rounding would break ties between equal windows.
     values = steps.values.astype(np.float64)

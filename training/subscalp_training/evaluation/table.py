@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from subscalp.analysis.scoring import Score
-from subscalp_training.evaluation.metrics import Estimate
+from subscalp_training.evaluation.metrics import IntervalEstimate
 from subscalp_training.evaluation.results import Evaluation, Result
-from subscalp_training.evaluation.segments import WINDOW_S, Segments
+from subscalp_training.evaluation.segments import WINDOW_S, ScoredSegments
 
 FALSE_RATES_PER_DAY = (1, 3, 6, 12, 24, 48)
 _NONE = "n/a"
@@ -116,7 +116,7 @@ def _rules(evaluation: Evaluation) -> list[Row]:
     return rows
 
 
-def _segments(segments: Segments) -> list[Row]:
+def _segments(segments: ScoredSegments) -> list[Row]:
     rows: list[Row] = [("Windows", "AUC", "Sensitivity", "Specificity", "F1")]
     for name, each in (("All together", segments.pooled), ("Mean over patients", segments.by_patient)):
         shares = (_number(each.sensitivity, ".1%"), _number(each.specificity, ".1%"))
@@ -128,7 +128,7 @@ def _number(value: float | None, style: str = ".3f") -> str:
     return _NONE if value is None else format(value, style)
 
 
-def _estimate(estimate: Estimate, style: str) -> str:
+def _estimate(estimate: IntervalEstimate, style: str) -> str:
     interval = "" if estimate.low is None else f" ({estimate.low:{style}} to {_number(estimate.high, style)})"
     return _number(estimate.value, style) + interval
 

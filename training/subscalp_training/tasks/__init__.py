@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from subscalp_training.errors import TrainingError
 
 if TYPE_CHECKING:
-    from subscalp_training.tasks.base import Task
+    from subscalp_training.tasks.base import TrainingTask
 
 _TASKS = {
     "context": "context:ContextTask",
@@ -19,7 +19,7 @@ _TASKS = {
 }
 
 
-def task_class(detector: str) -> "type[Task]":
+def task_class(detector: str) -> "type[TrainingTask]":
     if detector not in _TASKS:
         raise TrainingError(f"The recipe's detector '{detector}' is none of: {', '.join(_TASKS)}.")
     module, name = _TASKS[detector].split(":")

@@ -16,7 +16,7 @@ from subscalp_training.cache import Clip
 from subscalp_training.errors import TrainingError
 from subscalp_training.recipe import Recipe
 from subscalp_training.sampling import Sampler
-from subscalp_training.tasks.base import Source, Task
+from subscalp_training.tasks.base import BatchSource, TrainingTask
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def mixed(values: Tensor, shares: Tensor) -> Tensor:
     return torch.lerp(values.roll(rows, dims=0), values, weights)
 
 
-class AttentionTask(Task):
+class AttentionTask(TrainingTask):
     detector_class = AttentionDetector
 
     def __init__(self, recipe: Recipe, noise_folder: Path | None = None) -> None:
@@ -47,7 +47,7 @@ class AttentionTask(Task):
                 f"'attention' needs translated or sliding windows of {WINDOW_S} s, and a positive alpha."
             )
 
-    def batches(self, clips: Sequence[Clip]) -> Source:
+    def batches(self, clips: Sequence[Clip]) -> BatchSource:
         recipe, needs = self.recipe, replace(AttentionDetector.needs, step_s=WINDOW_S)
         sampler = Sampler(clips, needs.rate_hz, recipe.sampling, recipe.seed)
         return Batches(sampler, recipe.augmentation, needs, AttentionDetector.band_hz, self.noise)

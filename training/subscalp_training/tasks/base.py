@@ -25,13 +25,13 @@ from subscalp_training.sampling import Sampler
 Options = TypeVar("Options")
 
 
-class Source(Protocol):
+class BatchSource(Protocol):
     sampler: Sampler
 
     def draw(self, rng: Generator) -> Batch: ...
 
 
-class Task(ABC):
+class TrainingTask(ABC):
     detector_class: ClassVar[type[NetworkDetector]]
 
     def __init__(self, recipe: Recipe, noise_folder: Path | None = None) -> None:
@@ -50,7 +50,7 @@ class Task(ABC):
         """Real artefacts at the detector's rate. Empty where no folder was given."""
         return read_noise(self.noise_folder, self.detector_class.needs.rate_hz) if self.noise_folder else {}
 
-    def batches(self, clips: Sequence[Clip]) -> Source:
+    def batches(self, clips: Sequence[Clip]) -> BatchSource:
         recipe, detector = self.recipe, self.detector_class
         sampler = Sampler(clips, detector.needs.rate_hz, recipe.sampling, recipe.seed)
         return Batches(sampler, recipe.augmentation, detector.needs, detector.band_hz, self.noise)

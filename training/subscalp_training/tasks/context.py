@@ -11,14 +11,14 @@ from subscalp_detectors.blocks import Network
 from subscalp_detectors.context import ContextDetector, ContextNetwork
 from subscalp_training.augmentation import Batch
 from subscalp_training.tasks.attention import mixed
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 _SMOOTH_STEPS = 5
 _CLEAR_STEPS = 6  # background this far from a seizure is certainly background
 
 
 @dataclass(frozen=True)
-class Options:
+class ContextOptions:
     peak: float = 0.3
     """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
     alpha: float = 0.3
@@ -61,12 +61,12 @@ def context_loss(logits: Tensor, labels: Tensor, live: Tensor, peak: float) -> T
     return step_loss + peak * torch.mean(missed + false)
 
 
-class ContextTask(Task):
+class ContextTask(TrainingTask):
     detector_class = ContextDetector
 
     @cached_property
-    def _options(self) -> Options:
-        return self.options(Options)
+    def _options(self) -> ContextOptions:
+        return self.options(ContextOptions)
 
     def loss(self, network: Network, batch: Batch) -> Tensor:
         assert isinstance(network, ContextNetwork)

@@ -10,7 +10,7 @@ from subscalp_detectors.blocks import Network
 from subscalp_detectors.eventnet import EventNetDetector, event_logits
 from subscalp_training.augmentation import Batch
 from subscalp_training.event_losses import cross_entropy_terms, event_loss, live_mean, visible_events
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class EventWeights:
     """Of a cross-entropy on whether each step lies within an event. The paper has none."""
 
 
-class EventNetTask(Task):
+class EventNetTask(TrainingTask):
     detector_class: ClassVar[type[EventNetDetector]] = EventNetDetector
 
     @cached_property

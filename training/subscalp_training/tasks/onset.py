@@ -25,7 +25,7 @@ from subscalp_training.event_losses import (
     live_mean,
     visible_events,
 )
-from subscalp_training.tasks.base import Source, Task
+from subscalp_training.tasks.base import BatchSource, TrainingTask
 
 _ONSET_SIGMA = 2.0  # steps: about what two readers differ by
 _ALIGNED = 0.5  # a proposal where the onset's target is this high is at the onset
@@ -45,7 +45,7 @@ class OnsetOptions:
 class _Reduced:
     """Batches with artefacts reduced. Background keeps one triplet, since another person's teaches more."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: BatchSource) -> None:
         self._source, self.sampler = source, source.sampler
 
     def draw(self, rng: Generator) -> Batch:
@@ -76,14 +76,14 @@ def classifier_loss(outputs: Tensor, targets: Tensor, labels: Tensor, live: Tens
     )
 
 
-class OnsetTask(Task):
+class OnsetTask(TrainingTask):
     detector_class = OnsetDetector
 
     @cached_property
     def _options(self) -> OnsetOptions:
         return self.options(OnsetOptions)
 
-    def batches(self, clips: Sequence[Clip]) -> Source:
+    def batches(self, clips: Sequence[Clip]) -> BatchSource:
         return _Reduced(super().batches(clips))
 
     def loss(self, network: Network, batch: Batch) -> Tensor:

@@ -9,10 +9,10 @@ from subscalp_detectors.separable import WINDOW_S, SeparableDetector, SeparableN
 from subscalp_training.augmentation import Batch
 from subscalp_training.errors import TrainingError
 from subscalp_training.event_losses import cost_sensitive_loss
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 
-class SeparableTask(Task):
+class SeparableTask(TrainingTask):
     detector_class = SeparableDetector
 
     def loss(self, network: Network, batch: Batch) -> Tensor:

@@ -11,7 +11,7 @@ from subscalp_detectors.blocks import Network
 from subscalp_detectors.unet import STEP, UNet, UNetDetector
 from subscalp_training.augmentation import Batch
 from subscalp_training.event_losses import cross_entropy_terms, live_mean
-from subscalp_training.tasks.base import Task
+from subscalp_training.tasks.base import TrainingTask
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Smoothing:
     smoothing_share: float = 0.01
 
 
-class UNetTask(Task):
+class UNetTask(TrainingTask):
     detector_class = UNetDetector
 
     @cached_property

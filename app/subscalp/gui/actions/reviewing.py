@@ -30,8 +30,9 @@ def _judgeable(session: Session) -> Event | None:
         return None
     if event and overlap_s(event, session.page) < 0:
         # With another seizure on the page, the key may well be meant for that one.
-        rivals = any(e.is_seizure for e in session.review.events(session.page.start_s, session.page.end_s))
-        if _brought_back(session, event, 0.0 if rivals else _IN_SIGHT_S, "decided"):
+        on_page = session.review.events(session.page.start_s, session.page.end_s)
+        another_seizure = any(e.is_seizure for e in on_page)
+        if _brought_back(session, event, 0.0 if another_seizure else _IN_SIGHT_S, "decided"):
             return None
     return event
 

@@ -11,11 +11,11 @@ from subscalp.gui.tasks import Task
 from subscalp.gui.workspace import Workspace
 from subscalp.review.review import Review
 from subscalp.tuning.corpus_export import export_corpus
-from subscalp.tuning.ranking import Aim
+from subscalp.tuning.ranking import RankingAim
 
 _NEWS = {
-    Aim.SEIZURES: "Events like the accepted ones come first, and those like the rejected ones last.",
-    Aim.TEACHING: "The events whose verdicts would teach the detector most come first.",
+    RankingAim.SEIZURES: "Events like the accepted ones come first, and those like the rejected ones last.",
+    RankingAim.TEACHING: "The events whose verdicts would teach the detector most come first.",
 }
 
 
@@ -35,8 +35,8 @@ def find_similar(workspace: Workspace) -> None:
 
 def order_queue(workspace: Workspace, aim: str) -> None:
     workspace.show_panel("queue", focus=False)
-    suggestions(workspace.session).follow(Aim(aim), lead=True)
-    workspace.session.said.emit(_NEWS[Aim(aim)])
+    suggestions(workspace.session).follow(RankingAim(aim), lead=True)
+    workspace.session.said.emit(_NEWS[RankingAim(aim)])
 
 
 def export_for_training(workspace: Workspace) -> None:

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from subscalp.core.errors import SubscalpError
 from subscalp.detection.discovery import detector_names, read_manifest
 from subscalp.gui import prompts, torch_libraries
-from subscalp.gui.detection import Choice
+from subscalp.gui.detection import DetectorChoice
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.widgets.basic import button, label, path_list, tooltip
 from subscalp.gui.workspace import Workspace
@@ -183,7 +183,9 @@ class DetectorDialog(FormDialog):
     def accept(self) -> None:
         usual = self._ticked() == detection_channels(self._session.study)
         detector = self._chosen() if self.detectors.currentRow() else ""
-        self._detection.choose(Choice(detector, () if usual else self._ticked(), self.device.currentData()))
+        self._detection.choose(
+            DetectorChoice(detector, () if usual else self._ticked(), self.device.currentData())
+        )
         super().accept()
 
     def done(self, result: int) -> None:

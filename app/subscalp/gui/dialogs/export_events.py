@@ -9,7 +9,7 @@ from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
 from subscalp.lists.export_statement import statement_of
-from subscalp.lists.exporting import FORMATS, Exported, export_review
+from subscalp.lists.exporting import FORMATS, ExportedList, export_review
 
 
 class ExportDialog(FormDialog):
@@ -70,7 +70,7 @@ class ExportDialog(FormDialog):
         self._preview()  # a detector or another window may have changed the review meanwhile
         events = self._events
 
-        def tell(exported: Exported) -> None:
+        def tell(exported: ExportedList) -> None:
             session.said.emit(
                 " ".join([f"Exported {counted(exported.count, 'event')} to {path}.", *exported.warnings])
             )

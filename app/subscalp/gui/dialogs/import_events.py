@@ -29,7 +29,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
 from subscalp.gui.workspace import Workspace
-from subscalp.lists.importing import Imported, contents_text, read_events
+from subscalp.lists.importing import ImportedList, contents_text, read_events
 from subscalp.lists.parsed_list import ImportOptions, Question, Unreadable
 from subscalp.recordings.study import Study
 from subscalp.review.import_matching import outcome_text
@@ -54,7 +54,7 @@ def import_file(workspace: Workspace, path: Path) -> None:
 
 def _read(
     path: Path, study: Study, options: ImportOptions, known: Sequence[Event], task: Task
-) -> Imported | SubscalpError | None:
+) -> ImportedList | SubscalpError | None:
     """A refusal is a result here, so that it too is dropped once the options have changed."""
     try:
         if path == study.path and any(task.cancelled for _ in study.scan_annotations()):
@@ -158,14 +158,14 @@ class ImportDialog(QDialog):
         work = partial(_read, self._path, session.study, self._options, session.review.events())
         self._task = session.tasks.start(work, on_done=self._show)
 
-    def _show(self, result: Imported | SubscalpError) -> None:
+    def _show(self, result: ImportedList | SubscalpError) -> None:
         self._task = None
         for option in self._questions.keys() & _AT_THE_SIDE:
             box = self._questions.pop(option)
             box.hide()
             box.deleteLater()
-        imported = result if isinstance(result, Imported) else None
-        table = result.table if isinstance(result, Imported | Unreadable) else None
+        imported = result if isinstance(result, ImportedList) else None
+        table = result.table if isinstance(result, ImportedList | Unreadable) else None
         self.choices.show_state(self._options, table, imported.unknown_labels if imported else ())
         self._events = events = imported.events if imported else ()
         self.preview.show_events(events)

@@ -24,7 +24,7 @@ from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
-from subscalp.gui.widgets.panel_parts import Canvas, LivePanel, Worker, recorded_notes
+from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes
 from subscalp.report.calendar_plot import CalendarFrame, draw_calendar
 from subscalp.report.gathering import gather, with_presses
 
@@ -32,7 +32,7 @@ _MARGIN = 14
 _SNAP_PX = 7
 
 
-class CalendarPlot(Canvas):
+class CalendarPlot(CachedCanvas):
     """Draws only the days in sight, so a year costs what a month does and the hours stay at the top."""
 
     moved = Signal()

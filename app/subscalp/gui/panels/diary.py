@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.analysis.diary import TOLERANCE_S, DiaryComparison, Finding, compare_diary
+from subscalp.analysis.diary import TOLERANCE_S, DiaryComparison, DiaryFinding, compare_diary
 from subscalp.core.event import BUTTON, Event
 from subscalp.core.wording import counted
 from subscalp.gui.session import Session
@@ -13,13 +13,17 @@ from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 
 _TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
-_COLOURS = {Finding.CONFIRMED: "accepted", Finding.UNDECIDED: "warning", Finding.NO_SEIZURE: "text"}
+_COLOURS = {
+    DiaryFinding.CONFIRMED: "accepted",
+    DiaryFinding.UNDECIDED: "warning",
+    DiaryFinding.NO_SEIZURE: "text",
+}
 _MEANINGS = {
-    Finding.CONFIRMED: "with a confirmed seizure",
-    Finding.UNDECIDED: "awaiting a verdict",
-    Finding.NO_SEIZURE: "with no seizure found",
-    Finding.NOT_ANALYSED: "not analysed",
-    Finding.NOT_RECORDED: "with no EEG",
+    DiaryFinding.CONFIRMED: "with a confirmed seizure",
+    DiaryFinding.UNDECIDED: "awaiting a verdict",
+    DiaryFinding.NO_SEIZURE: "with no seizure found",
+    DiaryFinding.NOT_ANALYSED: "not analysed",
+    DiaryFinding.NOT_RECORDED: "with no EEG",
 }
 
 Line = tuple[Event, list[Cell]]
@@ -37,7 +41,7 @@ def _lines(study: Study, comparison: DiaryComparison) -> list[Line]:
         for match in comparison.matches
     ]
     rows += [
-        (e, e, Cell("None", "muted"), Cell(Finding.CONFIRMED.value, "accepted"))
+        (e, e, Cell("None", "muted"), Cell(DiaryFinding.CONFIRMED.value, "accepted"))
         for e in comparison.unreported
     ]
     return [

@@ -23,7 +23,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import EmptyState, combo_box, label, menu_text, without_wheel
 from subscalp.recordings.study import Anchor
 from subscalp.recordings.time_text import time_text
-from subscalp.review.store.ledger import Entry
+from subscalp.review.store.ledger import HistoryEntry
 
 REJECTION_REASONS = (
     "Chewing",
@@ -157,7 +157,7 @@ class EventPanel(QStackedWidget):
             for entry in self._session.review.history(event.id)
         ]
 
-    def _describe(self, entry: Entry) -> str:
+    def _describe(self, entry: HistoryEntry) -> str:
         changes, study = entry.changes, self._session.study
         words = {"add": "added", "import": "imported", "undo": "undo", "redo": "redo"}
         parts = [words.get(entry.action), "deleted" * bool(changes.get("deleted"))]

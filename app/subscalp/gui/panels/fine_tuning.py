@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSplitter, QStackedWidg
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Verdict
 from subscalp.core.wording import counted
-from subscalp.gui.detection import Choice, Detection
-from subscalp.gui.panels.round_comparison import Comparison
+from subscalp.gui.detection import DetectionController, DetectorChoice
+from subscalp.gui.panels.round_comparison import RoundComparison
 from subscalp.gui.session import Session
 from subscalp.gui.suggestions import suggestions
 from subscalp.gui.tasks import Task
@@ -18,7 +18,7 @@ from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.review.review import Review
-from subscalp.tuning.ranking import Aim
+from subscalp.tuning.ranking import RankingAim
 from subscalp.tuning.round_text import labels_text, version_name
 from subscalp.tuning.rounds import TooFewLabels, channels_in_use, run_round
 from subscalp.tuning.versions import SHIPPED, Version, Versions, current_detector, load_for_patient
@@ -61,7 +61,7 @@ def _round(review: Review, detector: str, device: str, task: Task) -> Version | 
 class FineTuningPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.events_settled, session.reviewer_changed, delay_ms=300)
-        detection = session.findChild(Detection)
+        detection = session.findChild(DetectionController)
         assert detection is not None
         self._detection = detection
         self._shelf: _Shelf | None = None
@@ -88,7 +88,7 @@ class FineTuningPanel(LivePanel):
         self.adopt = button(
             "", self._adopt, "Analyse the study again with it. No verdict is touched.", primary=True
         )
-        self.comparison = Comparison(self.session, self.adopt)
+        self.comparison = RoundComparison(self.session, self.adopt)
         self.use_shipped = button("Use the shipped model", self._adopt)
         self.empty = EmptyState("The shipped model", _INTRODUCTION, self.use_shipped)
         self._stack = QStackedWidget()
@@ -210,14 +210,14 @@ class FineTuningPanel(LivePanel):
         if shelf and session.change(lambda: shelf.versions.adopt(number)):
             name, version = shelf.versions.detector, shelf.made.get(number)
             channels = version.channels if version else channels_in_use(session.review, name)
-            self._detection.choose(Choice(name, channels or (), self._detection.choice.device))
+            self._detection.choose(DetectorChoice(name, channels or (), self._detection.choice.device))
             self._take_shelf(replace(shelf, adopted=number))
             session.said.emit(f"The study is being analysed with {version_name(number)}. Verdicts stay.")
 
     def _teach(self) -> None:
         self.session.panel_wanted.emit("queue")
         self.session.panel_wanted.emit("eeg")
-        suggestions(self.session).follow(Aim.TEACHING, lead=True)
+        suggestions(self.session).follow(RankingAim.TEACHING, lead=True)
 
 
 def _row(shelf: _Shelf, number: int) -> list[Cell]:

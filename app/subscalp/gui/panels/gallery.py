@@ -12,7 +12,7 @@ from subscalp.core.wording import counted
 from subscalp.gui.double_counting import accept_with_care
 from subscalp.gui.panels.event_details import REJECTION_REASONS
 from subscalp.gui.panels.event_spectrogram import few_derivations
-from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Look, Tiles
+from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
 from subscalp.gui.prompts import ask
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
@@ -310,7 +310,7 @@ class Gallery(LivePanel):
         duration_s, row_uv, lines = (box.currentData() for box in self._looks.values())
         line, room = self.fontMetrics().height(), self.view.maximumViewportSize().width() - 2
         width = max(8 * line, room // max(1, round(room / (lines * line))))
-        self.tiles.restyle(Look(QSize(width, round(lines * line * 0.4) + line + 12), duration_s, row_uv))
+        self.tiles.restyle(TileStyle(QSize(width, round(lines * line * 0.4) + line + 12), duration_s, row_uv))
         self.view.verticalScrollBar().setSingleStep(2 * line)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -14,7 +14,7 @@ from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import Display, Page
 from subscalp.gui.panels.event_spectrogram import few_derivations
-from subscalp.gui.viewer.page_data import MICROVOLTS, Row, extremes, read_page
+from subscalp.gui.viewer.page_data import MICROVOLTS, PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
@@ -34,7 +34,7 @@ Key = tuple[float, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class Look:
+class TileStyle:
     """What every tile has in common, so that they can be compared."""
 
     size: QSize
@@ -56,7 +56,7 @@ class Tiles(QStyledItemDelegate):
         self._session, self._view = panel.session, view
         self.events: list[Event] = []
         self.likeness: dict[str, float] = {}
-        self.look = Look(QSize(200, 100), 15.0, 0.0)
+        self.look = TileStyle(QSize(200, 100), 15.0, 0.0)
         self.pictures: OrderedDict[Key, QPixmap] = OrderedDict()
         self._fitted_uv = 0
         self._wanted: dict[str, Event] = {}
@@ -66,7 +66,7 @@ class Tiles(QStyledItemDelegate):
         panel.session.display_changed.connect(self.forget)
         panel.session.theme_changed.connect(self.forget)
 
-    def restyle(self, look: Look) -> None:
+    def restyle(self, look: TileStyle) -> None:
         if look != self.look:
             self.look = look
             self._view.setGridSize(look.size)
@@ -146,7 +146,7 @@ class Tiles(QStyledItemDelegate):
         montage = replace(display.montage, derivations=few_derivations(self._session, event))
         return self._page(event.onset_s), replace(display, montage=montage)
 
-    def _take(self, read: dict[Key, list[Row]]) -> None:
+    def _take(self, read: dict[Key, list[PageRow]]) -> None:
         rows = [row for each in read.values() for row in each if row.unit == MICROVOLTS]
         peaks_uv = [np.percentile(np.abs(piece.samples), 99) for row in rows for piece in row.pieces]
         if peaks_uv and not self._fitted_uv:
@@ -159,7 +159,7 @@ class Tiles(QStyledItemDelegate):
                 self.pictures.popitem(last=False)
         self._view.viewport().update()
 
-    def _draw(self, page: Page, rows: list[Row]) -> QPixmap:
+    def _draw(self, page: Page, rows: list[PageRow]) -> QPixmap:
         colours, density = theme.current(), self._view.devicePixelRatioF()
         size = self._plot_box().size()
         frame = PageFrame(page, QRectF(0, 0, size.width(), size.height()), len(rows))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.analysis.agreement import Agreement, Comparison, compare_reviewers
+from subscalp.analysis.agreement import Agreement, ReviewerComparison, compare_reviewers
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import counted
 from subscalp.gui.display import Page
@@ -21,15 +21,15 @@ from subscalp.review.review import Review
 
 
 @dataclass(frozen=True)
-class _Findings:
-    comparison: Comparison
+class _AgreementFigures:
+    comparison: ReviewerComparison
     disputed: list[Event]
     rows: list[list[Cell]]
     outside: int
     """Accepted by the majority where there is no EEG, and so not counted."""
 
 
-def _find(review: Review) -> _Findings:
+def _find(review: Review) -> _AgreementFigures:
     given = review.verdicts()
     events = {id_: event for id_ in given if (event := review.get(id_)) and event.is_seizure}
     comparison = compare_reviewers({id_: given[id_] for id_ in events})
@@ -43,7 +43,9 @@ def _find(review: Review) -> _Findings:
         for event in disputed
     ]
     accepted = (events[id_] for id_, verdict in comparison.consensus.items() if verdict is Verdict.ACCEPTED)
-    return _Findings(comparison, disputed, rows, sum(is_outside(event, review.study) for event in accepted))
+    return _AgreementFigures(
+        comparison, disputed, rows, sum(is_outside(event, review.study) for event in accepted)
+    )
 
 
 class ReviewersPanel(LivePanel):
@@ -117,8 +119,8 @@ class ReviewersPanel(LivePanel):
         self.empty.say(heading, advice)
         self._stack.setCurrentWidget(self.empty)
 
-    def _show(self, findings: _Findings) -> None:
-        comparison, overall = findings.comparison, findings.comparison.overall
+    def _show(self, figures: _AgreementFigures) -> None:
+        comparison, overall = figures.comparison, figures.comparison.overall
         names = overall.reviewers
         if len(names) < 2:
             self._say(
@@ -130,12 +132,12 @@ class ReviewersPanel(LivePanel):
         self.kappa.setText("κ is undefined" if overall.kappa is None else f"κ = {_kappa_text(overall)}")
         self.shared.setText(_shared_text(overall))
         tally = Counter(comparison.consensus.values())
-        self.majority.setText(counted(tally[Verdict.ACCEPTED] - findings.outside, "seizure"))
+        self.majority.setText(counted(tally[Verdict.ACCEPTED] - figures.outside, "seizure"))
         self.tally.setText(
             f"{tally[Verdict.REJECTED]:,} rejected; {tally[Verdict.UNSURE]:,} unsure or with no majority. "
             f"{counted(tally.total() - overall.events, 'event')} had one reviewer alone."
-            + f" Outside the recording, and not counted: {findings.outside:,}."
-            * bool(findings.outside)
+            + f" Outside the recording, and not counted: {figures.outside:,}."
+            * bool(figures.outside)
         )
         self.pairs.setVisible(len(names) > 2)
         self.pairs.fill(
@@ -149,11 +151,11 @@ class ReviewersPanel(LivePanel):
                 for p in comparison.pairs
             ],
         )
-        self._disputed = findings.disputed
+        self._disputed = figures.disputed
         self.heading.setText(
             counted(len(self._disputed), "disagreement") if self._disputed else "No disagreements"
         )
-        self.disputes.fill(["Onset", *names, "Majority"], findings.rows)
+        self.disputes.fill(["Onset", *names, "Majority"], figures.rows)
         for part in (self.plot, self._open):
             part.setVisible(bool(self._disputed))
         if self._disputed:

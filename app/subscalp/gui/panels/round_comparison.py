@@ -30,7 +30,7 @@ def _change(used: UsedLabel) -> tuple[int, Cell]:
     return 0, Cell("Lost" if seizure else "Now proposed", "warning")
 
 
-class Comparison(QWidget):
+class RoundComparison(QWidget):
     def __init__(self, session: Session, action: QWidget) -> None:
         super().__init__()
         self._session = session

@@ -14,7 +14,7 @@ from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
-from subscalp.tuning.search import Match, search
+from subscalp.tuning.search import SimilarSpan, search
 
 _ADVICE = "Select a seizure, and search the whole study for EEG like it, also where nothing was detected."
 
@@ -31,8 +31,8 @@ class SimilarPanel(LivePanel):
         super().__init__(session, session.events_settled, delay_ms=200)
         self._task: Task | None = None
         self._wanted: Event | None = None
-        self._matches: list[Match] = []
-        self._drafts: dict[Match, Event] = {}
+        self._matches: list[SimilarSpan] = []
+        self._drafts: dict[SimilarSpan, Event] = {}
         """Stand-ins where the review has no event. One is stored only when it is given a verdict."""
         self._listed: list[Event] = []
         self.go = button("", self._start_or_stop)
@@ -109,7 +109,7 @@ class SimilarPanel(LivePanel):
         else:
             self.start()
 
-    def _take(self, news: tuple[Task, list[Match]]) -> None:
+    def _take(self, news: tuple[Task, list[SimilarSpan]]) -> None:
         if news[0] is self._task:
             self._matches = news[1]
             self.refresh_soon()
@@ -121,7 +121,7 @@ class SimilarPanel(LivePanel):
         if self._listed and self._wanted and session.current_id == self._wanted.id and self.isVisible():
             self._offer_from(0)
 
-    def _event_at(self, match: Match) -> Event:
+    def _event_at(self, match: SimilarSpan) -> Event:
         draft = Event(onset_s=match.onset_s, duration_s=match.duration_s)
         there = [
             event

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from subscalp.analysis.spot_check import (
     MOST_CANDIDATES,
     PAGE_S,
-    Estimate,
+    MissedEstimate,
+    PageSample,
     RandomPage,
-    Sample,
     is_waiting,
     near_misses,
 )
@@ -35,16 +35,16 @@ _ANSWERS = {
 }
 
 
-def _prepare(review: Review, with_candidates: bool) -> tuple[Sample, list[Event] | None]:
+def _prepare(review: Review, with_candidates: bool) -> tuple[PageSample, list[Event] | None]:
     import scipy.special  # noqa: F401  (loaded here, so that the first answer does not wait for it)
 
-    return Sample(review), near_misses(review) if with_candidates else None
+    return PageSample(review), near_misses(review) if with_candidates else None
 
 
 class SpotCheckPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.coverage_changed, delay_ms=700)
-        self._sample: Sample | None = None
+        self._sample: PageSample | None = None
         self._candidates: list[Event] = []
         self._candidates_from: object = None
         self._judged: list[Event] = []
@@ -101,7 +101,7 @@ class SpotCheckPanel(LivePanel):
         anew = source != self._candidates_from or not self._waiting()
         self._worker.run(lambda _: (source, *_prepare(review, anew)))
 
-    def _take(self, prepared: tuple[object, Sample, list[Event] | None]) -> None:
+    def _take(self, prepared: tuple[object, PageSample, list[Event] | None]) -> None:
         self._candidates_from, self._sample, candidates = prepared
         if candidates is not None:
             self._candidates = candidates
@@ -268,7 +268,7 @@ class SpotCheckPanel(LivePanel):
         self.result.setText(_result_text(estimate) if estimate else "")
         self.detail.setText(_detail_text(estimate) if estimate else "")
 
-    def _prompt(self, more: bool, estimate: Estimate | None) -> str:
+    def _prompt(self, more: bool, estimate: MissedEstimate | None) -> str:
         if self.page:
             return "Is there a seizure on this page?"
         if self._offered and not self._offered.detector:
@@ -293,12 +293,12 @@ def _rounded(value: float, rounding: Callable[[float], int]) -> str:
     return f"{rounding(round(value / step, 6)) * step:,}"
 
 
-def _result_text(estimate: Estimate) -> str:
+def _result_text(estimate: MissedEstimate) -> str:
     found = counted(estimate.found, "seizure") if estimate.found else "No seizure"
     return f"{found} on {counted(estimate.pages_read, 'random page')} of {estimate.pages:,}"
 
 
-def _detail_text(estimate: Estimate) -> str:
+def _detail_text(estimate: MissedEstimate) -> str:
     interval = f"95% interval {_rounded(estimate.low, math.floor)} to {_rounded(estimate.high, math.ceil)}"
     figure = f"about {_rounded(estimate.missed, round)} ({interval})" if estimate.found else interval
     lines = [f"Seizures missed in {duration_text(estimate.unflagged_s)} of unflagged EEG: {figure}."]

@@ -9,14 +9,14 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.analysis.rhythms import Cycles
-from subscalp.analysis.summary import Comparison, Summary
+from subscalp.analysis.summary import PeriodComparison, Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts, theme
 from subscalp.gui.dialogs.save_report import ReportDialog
 from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import Canvas, LivePanel, Worker, recorded_notes, scrolling
+from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
 from subscalp.gui.widgets.summary_choices import SummaryChoices, counted_events
 from subscalp.gui.workspace import Workspace
 from subscalp.report import plots, summary_text
@@ -48,7 +48,7 @@ class _Content:
 
 
 def _sections(
-    review: Review, summary: Summary, comparison: Comparison | None, what: str
+    review: Review, summary: Summary, comparison: PeriodComparison | None, what: str
 ) -> list[_Section | None]:
     """In the order of the cards: None for one that has nothing to say."""
 
@@ -109,7 +109,7 @@ def _without_path(error: SubscalpError, whole: Summary) -> str:
     return str(error).replace(f"{whole.study.path}:", "The study", 1)
 
 
-class _Plot(Canvas):
+class _Plot(CachedCanvas):
     paint: Callable[..., object] | None = None
 
     def draw(self, painter: QPainter) -> None:

@@ -17,7 +17,7 @@ from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS, event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.gui.widgets.panel_parts import Canvas, fits, picture_of
+from subscalp.gui.widgets.panel_parts import CachedCanvas, fits, picture_of
 from subscalp.recordings.source_file import Samples
 from subscalp.recordings.time_text import time_text
 from subscalp.signals.spectra import FLOOR_DB, FREQUENCIES_HZ
@@ -41,7 +41,7 @@ def colour_range(power_db: Samples, least_db: int) -> tuple[int, int]:
     return low, max(high, low + least_db)
 
 
-class TimePlot(Canvas):
+class TimePlot(CachedCanvas):
     """A period of the study, with a marker that follows the page at the cost of a few pixels."""
 
     def __init__(self, session: Session, name: str, period: Page) -> None:

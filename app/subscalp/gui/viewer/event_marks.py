@@ -23,7 +23,7 @@ VERDICT_HEIGHTS = {
 
 
 @dataclass(frozen=True)
-class Mark:
+class EventMark:
     event: Event
     tag: QRectF
     text: str
@@ -55,7 +55,7 @@ def event_caption(event: Event, *, blind: bool) -> str:
 
 def lay_out_marks(
     events: Sequence[Event], frame: PageFrame, metrics: QFontMetrics, *, blind: bool
-) -> list[Mark]:
+) -> list[EventMark]:
     """Seizures take the top tiers; artefacts have a layer of their own along the foot of the page."""
     plot, height = frame.plot, metrics.height() + 4
     tiers: dict[bool, list[list[QRectF]]] = {False: [], True: []}
@@ -72,18 +72,22 @@ def lay_out_marks(
         layer[tier].append(tag)
         offset = tier % _MOST_TIERS * (height + 1)
         top = plot.bottom() - 26 - height - offset if at_foot else plot.top() + offset
-        marks.append(Mark(event, tag.translated(0, top), text))
+        marks.append(EventMark(event, tag.translated(0, top), text))
     return marks
 
 
-def paint_washes(painter: QPainter, frame: PageFrame, marks: Sequence[Mark], current_id: str | None) -> None:
+def paint_washes(
+    painter: QPainter, frame: PageFrame, marks: Sequence[EventMark], current_id: str | None
+) -> None:
     seizures = [mark.event for mark in marks if mark.event.is_seizure]
     for event in sorted(seizures, key=lambda event: event.id == current_id):
         share = 0.11 if event.id == current_id else 0.06
         painter.fillRect(frame.band(event.onset_s, event.end_s), theme.tint(event_colour(event), share))
 
 
-def paint_tags(painter: QPainter, frame: PageFrame, marks: Sequence[Mark], current_id: str | None) -> None:
+def paint_tags(
+    painter: QPainter, frame: PageFrame, marks: Sequence[EventMark], current_id: str | None
+) -> None:
     colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
     for mark in sorted(marks, key=lambda mark: mark.event.id == current_id):
         event, colour = mark.event, event_colour(mark.event)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from subscalp.gui import theme
-from subscalp.gui.detection import Detection
+from subscalp.gui.detection import DetectionController
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence, paint_caption, paint_on_patch, unrecorded
@@ -51,7 +51,7 @@ def _lanes_for(window: "TraceWindow", names: list[str]) -> list[Lane]:
 
 
 class Lanes(QWidget):
-    def __init__(self, session: Session, detection: Detection, eeg: PagePlot) -> None:
+    def __init__(self, session: Session, detection: DetectionController, eeg: PagePlot) -> None:
         super().__init__()
         self._session, self._detection, self._eeg = session, detection, eeg
         self._cache: TraceCache | None = None

@@ -1,7 +1,7 @@
 """Reading the recordings' own annotations in the background, to be shown on the page."""
 
 from subscalp.core.event import MARKER, Event
-from subscalp.core.span_index import Spans
+from subscalp.core.span_index import SpanIndex
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 
@@ -9,7 +9,7 @@ from subscalp.gui.tasks import Task
 def read_notes(session: Session) -> None:
     study = session.study
 
-    def work(task: Task) -> Spans[Event]:
+    def work(task: Task) -> SpanIndex[Event]:
         found = []
         for notes in study.scan_annotations():
             if task.cancelled:
@@ -18,9 +18,9 @@ def read_notes(session: Session) -> None:
                 Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)
                 for note in notes
             ]
-        return Spans(found)
+        return SpanIndex(found)
 
-    def show(notes: Spans[Event]) -> None:
+    def show(notes: SpanIndex[Event]) -> None:
         session.notes = notes
         session.display_changed.emit()
 

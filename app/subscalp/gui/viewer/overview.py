@@ -16,7 +16,7 @@ from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.widgets.basic import tooltip
-from subscalp.gui.widgets.panel_parts import Canvas
+from subscalp.gui.widgets.panel_parts import CachedCanvas
 from subscalp.recordings.time_text import time_text
 from subscalp.report.colours import VERDICT_SYMBOLS
 
@@ -25,7 +25,7 @@ _BAR_TOP, _BAR_HEIGHT = 4, 22
 _SNAP_PX = 4
 
 
-class Overview(Canvas):
+class Overview(CachedCanvas):
     """Drawn once into a pixmap; a page turn repaints only the few pixels of the page's marker."""
 
     def __init__(self, session: Session) -> None:

@@ -14,7 +14,7 @@ from subscalp.signals.filters import read_filtered_many
 
 
 @dataclass(frozen=True)
-class Row:
+class PageRow:
     """One line of the montage. The unit is "" where the scale is unknown; a failed read has an `error`."""
 
     label: str
@@ -28,7 +28,7 @@ class Row:
         return max((cut for cut in cuts if len(cut.samples)), key=lambda c: len(c.samples), default=None)
 
 
-def read_page(study: Study, page: Page, display: Display) -> list[Row]:
+def read_page(study: Study, page: Page, display: Display) -> list[PageRow]:
     derivations = display.montage.derivations
     channels = [study.channel(derivation.channel) for derivation in derivations]
     units = [channel.unit if channel.calibrated else "" for channel in channels]
@@ -41,7 +41,7 @@ def read_page(study: Study, page: Page, display: Display) -> list[Row]:
         read = read_filtered_many(study, filtered, *window_s, display.filters) if filtered else []
         read += study.read_many(plain, *window_s) if plain else []
     except RecordingError as error:
-        return [Row(d.label, unit, error=str(error)) for d, unit in zip(derivations, units, strict=True)]
+        return [PageRow(d.label, unit, error=str(error)) for d, unit in zip(derivations, units, strict=True)]
     by_channel, rows = dict(zip(filtered + plain, read, strict=True)), []
     for derivation, unit in zip(derivations, units, strict=True):
         pieces = by_channel[derivation.channel]
@@ -52,7 +52,7 @@ def read_page(study: Study, page: Page, display: Display) -> list[Row]:
                     for p in pieces
                 ]
             pieces = [_cut(piece, page.start_s, page.end_s) for piece in pieces]
-        rows.append(Row(derivation.label, unit, tuple(piece for piece in pieces if len(piece.samples))))
+        rows.append(PageRow(derivation.label, unit, tuple(piece for piece in pieces if len(piece.samples))))
     return rows
 
 

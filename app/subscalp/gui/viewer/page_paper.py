@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
 
 from subscalp.core.wording import duration_text
 from subscalp.gui import theme
-from subscalp.gui.viewer.page_data import Row
+from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
@@ -114,7 +114,7 @@ def paint_caption(painter: QPainter, box: QRectF, caption: str, colour: str) -> 
         painter.drawText(box.adjusted(8, 0, -8, 0), flags, caption)
 
 
-def paint_rows(painter: QPainter, frame: PageFrame, rows: Sequence[Row]) -> None:
+def paint_rows(painter: QPainter, frame: PageFrame, rows: Sequence[PageRow]) -> None:
     """Each row's name, and what went wrong if the page could not be read."""
     colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
     every = math.ceil(0.8 * metrics.height() / frame.row_height)  # names that would collide are left out

@@ -12,7 +12,7 @@ from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.session import Session
 from subscalp.gui.viewer import event_marks, page_paper
-from subscalp.gui.viewer.page_data import Row, extremes, read_page
+from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
 from subscalp.recordings.source_file import MICROVOLTS
 
@@ -28,8 +28,8 @@ class PagePlot(pg.GraphicsView):
         super().__init__(background=None)
         self.session = session
         self.page = session.page
-        self.rows: list[Row] = []
-        self.marks: list[event_marks.Mark] = []
+        self.rows: list[PageRow] = []
+        self.marks: list[event_marks.EventMark] = []
         self.frame = PageFrame(self.page, QRectF(0, 0, 1, 1))
         self.curves: list[pg.PlotCurveItem] = []
         self._stale_samples = self._stale_curves = True
@@ -126,7 +126,7 @@ class PagePlot(pg.GraphicsView):
         for curve, (x, y) in zip(self.curves, lines, strict=True):
             curve.setData(x, y, pen=pen, antialias=smooth, connect="finite")
 
-    def _lines(self, number: int, row: Row, density: float) -> list[tuple[np.ndarray, np.ndarray]]:
+    def _lines(self, number: int, row: PageRow, density: float) -> list[tuple[np.ndarray, np.ndarray]]:
         frame = self.frame
         zero, px_per_unit = 0.0, frame.px_per_uv  # y grows downwards, which puts negative up
         if row.unit != MICROVOLTS and row.pieces:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from subscalp.gui import theme
-from subscalp.gui.viewer.page_data import Row
+from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_caption
 
@@ -23,7 +23,7 @@ class Ruler:
     row: int | None = None  # every row, when it is worked from the keyboard
 
 
-def reading(row: Row, start_s: float, stop_s: float) -> str:
+def reading(row: PageRow, start_s: float, stop_s: float) -> str:
     """The duration; the frequency of one such wave, or the strongest in the span; and peak to peak."""
     span_s = stop_s - start_s
     duration = f"{span_s * 1000:.0f} ms" if span_s < _RHYTHM_S else f"{span_s:.2f} s"
@@ -39,7 +39,7 @@ def reading(row: Row, start_s: float, stop_s: float) -> str:
     return f"{duration}  ·  strongest at {spectrum.argmax() * piece.rate_hz / size:.1f} Hz  ·  {amplitude}"
 
 
-def paint_ruler(painter: QPainter, frame: PageFrame, rows: Sequence[Row], ruler: Ruler) -> None:
+def paint_ruler(painter: QPainter, frame: PageFrame, rows: Sequence[PageRow], ruler: Ruler) -> None:
     start_s, stop_s = sorted((ruler.from_s, ruler.to_s))
     band, plot, accent = frame.band(start_s, stop_s), frame.plot, theme.current().accent
     metrics = painter.fontMetrics()

@@ -109,7 +109,7 @@ def picture_of(widget: QWidget, size: QSize, draw: Callable[[QPainter], None]) -
     return picture
 
 
-class Canvas(QWidget):
+class CachedCanvas(QWidget):
     """`draw` makes a picture that is kept until `invalidate`; `draw_over` adds what moves."""
 
     def __init__(self, session: Session, name: str) -> None:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from subscalp.lists.formats.table import patient_in
-from subscalp.lists.parsed_list import Entry, ImportOptions, Listing, Unreadable, quoted, reading_at
+from subscalp.lists.parsed_list import ImportOptions, ListRow, ParsedList, Unreadable, quoted, reading_at
 from subscalp.lists.parsing.dates import STAMP, Dates
 from subscalp.lists.parsing.labels import labelled, meaning_of
 
@@ -36,8 +36,8 @@ def is_annotation_text(text: str) -> bool:
     return any(label and len(times) >= needed for label, times, _ in map(_cells, head.split("\n")))
 
 
-def read_annotation_text(text: str, options: ImportOptions) -> Listing:
-    listing = Listing(format="Subscalp annotation text")
+def read_annotation_text(text: str, options: ImportOptions) -> ParsedList:
+    parsed = ParsedList(format="Subscalp annotation text")
     lines = {f"line {n}": line for n, line in enumerate(text.split("\n"), 1) if line.strip(_PADDING)}
     rows = {where: _cells(line) for where, line in lines.items()}
     dates = Dates((time for _, times, _ in rows.values() for time in times), options.date_order)
@@ -45,25 +45,25 @@ def read_annotation_text(text: str, options: ImportOptions) -> Listing:
     for where, (label, times, comment) in rows.items():
         if named := patient_in(lines[where]):
             patient_id = named
-            listing.patient_id = listing.patient_id or named
-        elif label.startswith("#") or _is_title(label, times, listing):
+            parsed.patient_id = parsed.patient_id or named
+        elif label.startswith("#") or _is_title(label, times, parsed):
             continue
         elif times:
             if re.match(r"\d+[-/.:]\d+[-/.:]\d", comment):
                 raise Unreadable(f"{where}: {quoted(comment)} is not a date with a time of day.")
             with reading_at(where):
                 start, end = dates.stamp(times[0]), dates.stamp(times[-1])
-            entry = Entry(where=where, start=start, end=end, patient_id=patient_id)
-            listing.entries.append(
+            entry = ListRow(where=where, start=start, end=end, patient_id=patient_id)
+            parsed.entries.append(
                 labelled(replace(entry, event=replace(entry.event, comment=comment)), label, options)
             )
         elif meaning_of(re.split(r"[\t;,]", label)[0]).known and re.search(r"[\t;,].*\d", label):
             raise Unreadable(f"{where}: {quoted(label)} has no date with a time of day.")
-        elif listing.entries:
-            listing.timeless.append(where)
-    return listing
+        elif parsed.entries:
+            parsed.timeless.append(where)
+    return parsed
 
 
-def _is_title(label: str, times: list[str], listing: Listing) -> bool:
+def _is_title(label: str, times: list[str], parsed: ParsedList) -> bool:
     """Such as `Exported 2024-11-20 10:00` above the rows."""
-    return len(times) == 1 and not listing.entries and not meaning_of(label).known
+    return len(times) == 1 and not parsed.entries and not meaning_of(label).known

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from subscalp.lists.parsed_list import (
     DAY_S,
     Elapsed,
-    Entry,
     ImportOptions,
-    Listing,
-    Source,
+    ListRow,
+    ParsedList,
+    StatedRecording,
     Unreadable,
     quoted,
     reading_at,
@@ -46,47 +46,47 @@ def _match(line: str) -> re.Match[str] | None:
     return _FIELD.match(re.sub(" +", " ", line[:300]))
 
 
-def read_summary(text: str, options: ImportOptions) -> Listing:
+def read_summary(text: str, options: ImportOptions) -> ParsedList:
     """CHB-MIT gives seizures in seconds from the file's start, Siena as times of day."""
     siena = bool(re.search(r"registration\s+start", text, re.IGNORECASE))
     patient = re.search(r'^[\s"]*(PN\d+)[\s",;]*$', text[:2000], re.IGNORECASE | re.MULTILINE)
-    listing = Listing(
+    parsed = ParsedList(
         format="Siena seizure list" if siena else "CHB-MIT summary", patient_id=patient[1] if patient else ""
     )
     numerals = Numerals(decimal=options.decimal)
     running_s = 0.0
-    for block in _blocks(text, listing):
-        source = Source(name=block.name)
+    for block in _blocks(text, parsed):
+        source = StatedRecording(name=block.name)
         if block.start_s is not None:
             # No date is given, but the files are in order: each begins when the clock next shows its time.
             running_s += (block.start_s - running_s) % DAY_S
             length_s = None if block.end_s is None else (block.end_s - block.start_s) % DAY_S
             source = replace(source, running_clock_s=running_s, duration_s=length_s)
-        listing.sources.append(source)
-        entries: list[Entry] = []
+        parsed.sources.append(source)
+        entries: list[ListRow] = []
         for where, edge, value in block.edges:
             with reading_at(where):
-                seconds = _since_start_s(value, block, where, listing) if siena else numerals.seconds(value)
+                seconds = _since_start_s(value, block, where, parsed) if siena else numerals.seconds(value)
             if edge == "start":
-                entries.append(Entry(where=where, start=Elapsed(seconds, source)))
+                entries.append(ListRow(where=where, start=Elapsed(seconds, source)))
             elif entries and entries[-1].end is None:
                 entries[-1] = replace(entries[-1], end=Elapsed(seconds, source))
                 if source.duration_s is not None and seconds > source.duration_s:
-                    listing.warnings.append(
+                    parsed.warnings.append(
                         f"{where}: the seizure ends after {block.name} does. Check its end."
                     )
             else:
                 raise Unreadable(f"{where}: a seizure ends that never started.")
         if block.promised not in (None, len(entries)):
             raise Unreadable(f"it counts {block.promised} seizures in {block.name} but lists {len(entries)}.")
-        listing.warnings += [
+        parsed.warnings += [
             f"{entry.where}: the seizure has no end." for entry in entries if entry.end is None
         ]
-        listing.entries += entries
-    return listing
+        parsed.entries += entries
+    return parsed
 
 
-def _blocks(text: str, listing: Listing) -> list[_Block]:
+def _blocks(text: str, parsed: ParsedList) -> list[_Block]:
     blocks: list[_Block] = []
     for number, line in enumerate(text.split("\n"), 1):
         if not (match := _match(line)):
@@ -105,13 +105,13 @@ def _blocks(text: str, listing: Listing) -> list[_Block]:
             elif not match["recording"]:
                 blocks[-1].edges.append((where, match["edge"].lower(), value))
             elif match["edge"].lower() == "start":
-                blocks[-1].start_s = _time_of_day_s(value, where, listing)
+                blocks[-1].start_s = _time_of_day_s(value, where, parsed)
             else:
-                blocks[-1].end_s = _time_of_day_s(value, where, listing)
+                blocks[-1].end_s = _time_of_day_s(value, where, parsed)
     return blocks
 
 
-def _time_of_day_s(value: str, where: str, listing: Listing) -> float:
+def _time_of_day_s(value: str, where: str, parsed: ParsedList) -> float:
     """Hours may run past 24. Siena sometimes offers two times for one onset."""
     times = _CLOCK.findall(value)
     time = undated(value) or (undated(times[0]) if times else None)
@@ -119,11 +119,11 @@ def _time_of_day_s(value: str, where: str, listing: Listing) -> float:
     if seconds is None:
         raise ValueError(f"{quoted(value)} is not a time of day")
     if times[1:]:
-        listing.warnings.append(f"{where} gives more than one time; the first was taken.")
+        parsed.warnings.append(f"{where} gives more than one time; the first was taken.")
     return seconds % DAY_S
 
 
-def _since_start_s(value: str, block: _Block, where: str, listing: Listing) -> float:
+def _since_start_s(value: str, block: _Block, where: str, parsed: ParsedList) -> float:
     if block.start_s is None:
         raise ValueError(f"{block.name} has no registration start time")
-    return (_time_of_day_s(value, where, listing) - block.start_s) % DAY_S
+    return (_time_of_day_s(value, where, parsed) - block.start_s) % DAY_S

@@ -10,10 +10,10 @@ from subscalp.core.errors import EventListError
 from subscalp.core.event import Event
 from subscalp.lists.parsed_list import (
     Elapsed,
-    Entry,
     ImportOptions,
-    Listing,
-    Source,
+    ListRow,
+    ParsedList,
+    StatedRecording,
     Unreadable,
     check_rows,
     reading_at,
@@ -43,31 +43,35 @@ def is_clip(path: Path) -> bool:
     return CLIP_MARK.encode() in _fixed_header(path)[88:168]
 
 
-def listing_of(notes: Sequence[Annotation], source: Source, options: ImportOptions, name: str) -> Listing:
+def list_from_annotations(
+    notes: Sequence[Annotation], source: StatedRecording, options: ImportOptions, name: str
+) -> ParsedList:
     check_rows(len(notes))
-    listing = Listing(format=name, sources=[source])
+    parsed = ParsedList(format=name, sources=[source])
     for number, note in enumerate(notes, 1):
         if not note.text.strip() or stated_utc_offset_s([note]) is not None:
             continue
         with reading_at(where := f"annotation {number}"):
             start, duration_s = Elapsed(plausible(note.onset_s), source), plausible(note.duration_s)
-        entry = labelled(Entry(where=where, start=start, duration_s=duration_s), note.text, options)
+        entry = labelled(ListRow(where=where, start=start, duration_s=duration_s), note.text, options)
         if entry.event.kind != BACKGROUND:
-            listing.entries.append(entry)
-    return listing
+            parsed.entries.append(entry)
+    return parsed
 
 
-def study_listing(path: Path, study: Study, options: ImportOptions) -> Listing | None:
+def list_from_study(path: Path, study: Study, options: ImportOptions) -> ParsedList | None:
     """The study's own annotations, if the path is the study or one of its EDF files."""
     if path.samefile(study.path):
-        return listing_of(study.annotations, Source(origin_s=0), options, "The study's own annotations")
+        return list_from_annotations(
+            study.annotations, StatedRecording(origin_s=0), options, "The study's own annotations"
+        )
     for file in study.files:
         if file.path.name == path.name and path.samefile(file.path) and is_edf(path):
             return read_edf_list(path, options, file.onset_s)
     return None
 
 
-def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = None) -> Listing:
+def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = None) -> ParsedList:
     if is_clip(path):
         raise Unreadable("is an anonymised clip, whose times no longer belong to any study.")
     try:
@@ -79,14 +83,14 @@ def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = N
     if start and (offset := re.search(r" UTC([+-](?:0\d|1[0-4])[0-5]\d)\b", recording_field)):
         start = start.replace(tzinfo=datetime.strptime(offset[1], "%z").tzinfo)
     span = re.search(r" span=(\d+)\b", recording_field)
-    source = Source(
+    source = StatedRecording(
         start=None if recording_field.startswith("Startdate X") else start,
         duration_s=float(span[1]) if span else file.duration_s or None,
         origin_s=origin_s,
         exact=True,
     )
     return replace(
-        listing_of(file.annotations, source, options, FORMAT),
+        list_from_annotations(file.annotations, source, options, FORMAT),
         patient_id=file.patient_id or "",
         simulated=SIMULATED_MARK in recording_field,
     )

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from subscalp.lists.export_columns import Value
-from subscalp.lists.export_statement import Statement
+from subscalp.lists.export_statement import ExportStatement
 from subscalp.lists.formats.table import read_table
 from subscalp.lists.parsed_list import (
     MAX_COLUMNS,
     ImportOptions,
-    Listing,
+    ParsedList,
     Unreadable,
     check_cells,
     check_rows,
@@ -20,7 +20,7 @@ FORMAT = "subscalp-events"
 VERSION = 1
 
 
-def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Statement) -> None:
+def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: ExportStatement) -> None:
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -34,7 +34,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: St
     path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")
 
 
-def read_json(text: str, options: ImportOptions) -> Listing:
+def read_json(text: str, options: ImportOptions) -> ParsedList:
     check_cells(sum(map(text.count, ",[{")))
     try:
         document = json.loads(text)
@@ -51,7 +51,7 @@ def read_json(text: str, options: ImportOptions) -> Listing:
         raise Unreadable('is not an event list: it needs an array "events" of objects.')
     check_rows(len(document))
     if not document:
-        return Listing(format="JSON")
+        return ParsedList(format="JSON")
     keys = list(dict.fromkeys(key for event in document for key in event))
     if len(keys) > MAX_COLUMNS:
         raise Unreadable(f"its events have more than {MAX_COLUMNS} keys.")

@@ -10,11 +10,11 @@ from subscalp.core.event import ARTEFACT, MARKER, Event, Verdict
 from subscalp.lists.parsed_list import (
     DAY_S,
     Elapsed,
-    Entry,
     ImportOptions,
-    Listing,
+    ListRow,
+    ParsedList,
     Question,
-    Source,
+    StatedRecording,
     TableLayout,
     Time,
     Undated,
@@ -56,7 +56,7 @@ def as_text(rows: Rows) -> str:
     return "\n".join("\t".join(cell.replace("\n", " ") for cell in row) for row in rows)
 
 
-def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool = False) -> Listing:
+def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool = False) -> ParsedList:
     """`name` is the format's, unless the columns show it to be SzCORE's or ours."""
     columns = find_columns(rows, options.columns)
     header = rows[columns.first_row - 1] if columns.first_row else None
@@ -69,7 +69,7 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
         name = f"Subscalp export ({name})"
     elif "recording_duration" in columns.index:
         name = "SzCORE"
-    listing = Listing(
+    parsed = ParsedList(
         format=name,
         patient_id=patient_in(
             as_text([row for row in rows[: columns.first_row] if tuple(row[:2]) != columns.headings[:2]])
@@ -77,27 +77,27 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
         simulated=any(record.get("simulated", "").lower() == "yes" for record in records.values()),
         table=TableLayout(columns.headings, {r: columns.heading(r) for r in ROLES if r in columns.index}),
     )
-    listing.timeless = timeless = [
+    parsed.timeless = timeless = [
         where for where, record in records.items() if not re.search(r"\d", record["start"])
     ]
-    with showing(listing.table):
+    with showing(parsed.table):
         if timeless and len(timeless) == len(records):
             raise Unreadable(f"the column {quoted(columns.heading('start'))} holds no times.")
         reader = _RowReader(columns, list(records.values()), options, semicolons)
         for where, record in records.items():
             if re.search(r"\d", record["start"]):
                 with reading_at(where):
-                    listing.entries.append(reader.entry(where, record))
-    listing.entries = [entry for entry in listing.entries if entry.event.kind != BACKGROUND]
-    listing.sources = list(reader.sources.values())
+                    parsed.entries.append(reader.entry(where, record))
+    parsed.entries = [entry for entry in parsed.entries if entry.event.kind != BACKGROUND]
+    parsed.sources = list(reader.sources.values())
     endless = [
-        e.where for e in listing.entries if e.event.is_seizure and e.end is None and e.duration_s is None
+        e.where for e in parsed.entries if e.event.is_seizure and e.end is None and e.duration_s is None
     ]
     if endless and columns.index.keys() & {"end", "duration"}:
-        listing.warnings.append(f"Kept as points, because they have no end or duration: {some(endless)}.")
-    if listing.entries and "type" not in columns.index and not options.diary:
-        listing.warnings.append("No column gives a type, so the rows were read as seizures.")
-    return listing
+        parsed.warnings.append(f"Kept as points, because they have no end or duration: {some(endless)}.")
+    if parsed.entries and "type" not in columns.index and not options.diary:
+        parsed.warnings.append("No column gives a type, so the rows were read as seizures.")
+    return parsed
 
 
 def _is_remark(row: Sequence[str], columns: Columns) -> bool:
@@ -153,17 +153,19 @@ class _RowReader:
         self._stamped = any(map(is_stamp, starts))
         plain = standard or columns.unit_s("start") is not None
         self._serials = self._stamped or (not plain and _are_serials(starts, options))
-        self.sources: dict[tuple[str, ...], Source] = {}
+        self.sources: dict[tuple[str, ...], StatedRecording] = {}
 
-    def entry(self, where: str, record: dict[str, str]) -> Entry:
+    def entry(self, where: str, record: dict[str, str]) -> ListRow:
         cell = {role: text for role, text in record.items() if text.lower() not in BLANK}
         source = self._source(cell)
-        entry = Entry(
+        entry = ListRow(
             where=where, start=self._time("start", cell, source), patient_id=cell.get("patient", "")
         )
         if "onset_in_file" in cell and "file" in cell and "start" not in self._options.columns:
             # Our own export. The file holds an event to its EEG even where clocks are unset or equal.
-            in_file = Elapsed(self._numerals.seconds(cell["onset_in_file"]), Source(name=cell["file"]))
+            in_file = Elapsed(
+                self._numerals.seconds(cell["onset_in_file"]), StatedRecording(name=cell["file"])
+            )
             in_study = [self._time("onset", cell, source)] if "onset" in cell else []
             entry = replace(entry, also_at=(in_file, *in_study))
         if "end" in cell and re.search(r"\d", cell["end"]):
@@ -174,11 +176,11 @@ class _RowReader:
                 entry = replace(entry, duration_s=self._duration_s(cell["duration"]))
         return self._labelled(replace(entry, event=self._event(record, cell)), cell)
 
-    def _source(self, cell: dict[str, str]) -> Source:
+    def _source(self, cell: dict[str, str]) -> StatedRecording:
         name = "" if "onset_in_file" in cell else cell.get("file", "")
         key = (name, cell.get("date_time", ""), cell.get("recording_duration", ""))
         if key not in self.sources:
-            self.sources[key] = Source(
+            self.sources[key] = StatedRecording(
                 name=name,
                 start=self._recording_start(key[1]) if key[1] else None,
                 duration_s=self._numerals.seconds(key[2]) if key[2] else None,
@@ -190,7 +192,7 @@ class _RowReader:
             return _from_serial(text)
         return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
 
-    def _time(self, role: str, cell: dict[str, str], source: Source) -> Time:
+    def _time(self, role: str, cell: dict[str, str], source: StatedRecording) -> Time:
         time, zone = self._as_written(role, cell, source), self._zones.get(role)
         if zone is None or isinstance(time, Elapsed):
             return time
@@ -201,7 +203,7 @@ class _RowReader:
             raise ValueError(f"{quoted(cell[role])} is in {zone}, so it needs a date")
         return start + timedelta(seconds=(time.clock_s - time_of_day_s(start.astimezone(zone))) % DAY_S)
 
-    def _as_written(self, role: str, cell: dict[str, str], source: Source) -> Time:
+    def _as_written(self, role: str, cell: dict[str, str], source: StatedRecording) -> Time:
         text = cell[role]
         if is_stamp(text):
             return self._dates.stamp(text)
@@ -273,7 +275,7 @@ class _RowReader:
         value /= 1 if number == text else 100
         return value if 0 <= value <= 1 else None
 
-    def _labelled(self, entry: Entry, cell: dict[str, str]) -> Entry:
+    def _labelled(self, entry: ListRow, cell: dict[str, str]) -> ListRow:
         label = cell.get("type", "")
         if "type" in self._columns.index and (label or not self._typed_seizures):
             return labelled(entry, label, self._options)

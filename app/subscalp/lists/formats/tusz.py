@@ -3,23 +3,23 @@
 import re
 from dataclasses import replace
 
-from subscalp.lists.parsed_list import Elapsed, Entry, Listing, Source, Unreadable
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording, Unreadable
 
 _HEADINGS = {"channel", "starttime", "stoptime", "label"}
 _ALL_CHANNELS = "TERM"
 
 
-def is_tusz(table: Listing) -> bool:
+def is_tusz(table: ParsedList) -> bool:
     headings = table.table.headings if table.table else ()
     return {re.sub(r"[\W_]", "", heading.lower()) for heading in headings} >= _HEADINGS
 
 
-def from_table(table: Listing, title: str) -> Listing:
+def from_table(table: ParsedList, title: str) -> ParsedList:
     """Rows that touch are one seizure, of the type it began as, on all their channels."""
     name = re.search(r"bname\s*=\s*([^\s,;\"]+)", title, re.IGNORECASE)
     length = re.search(r"duration\s*=\s*(\d{1,9}(?:\.\d+)?)", title, re.IGNORECASE)
-    source = Source(name=name[1] if name else "", duration_s=float(length[1]) if length else None)
-    merged: list[Entry] = []
+    source = StatedRecording(name=name[1] if name else "", duration_s=float(length[1]) if length else None)
+    merged: list[ListRow] = []
     latest: dict[str, int] = {}
     for entry in sorted(table.entries, key=_span_s):
         start_s, end_s = _span_s(entry)
@@ -41,7 +41,7 @@ def from_table(table: Listing, title: str) -> Listing:
     return replace(table, format="TUSZ", entries=merged, sources=[source])
 
 
-def _span_s(entry: Entry) -> tuple[float, float]:
+def _span_s(entry: ListRow) -> tuple[float, float]:
     if not (isinstance(entry.start, Elapsed) and isinstance(entry.end, Elapsed)):
         raise Unreadable(f"{entry.where}: start_time and stop_time must be seconds.")
     return entry.start.seconds, entry.end.seconds

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from subscalp.lists.export_columns import ALL_COLUMNS, Value
-from subscalp.lists.export_statement import Statement
+from subscalp.lists.export_statement import ExportStatement
 from subscalp.lists.parsed_list import (
     MAX_COLUMNS,
     MAX_UNPACKED_BYTES,
@@ -121,7 +121,7 @@ def _text(cell: Any) -> str:
     return "" if value is None else str(value).replace("\xa0", " ").strip()
 
 
-def write_workbook(path: Path, records: Iterable[Mapping[str, Value]], statement: Statement) -> None:
+def write_workbook(path: Path, records: Iterable[Mapping[str, Value]], statement: ExportStatement) -> None:
     import openpyxl
     from openpyxl.styles import Font
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Origin, Verdict
-from subscalp.lists.parsed_list import Entry, ImportOptions, Part
+from subscalp.lists.parsed_list import ImportOptions, ListRow, SeizurePart
 from subscalp.lists.parsing.dates import folded
 
 BACKGROUND = "bckg"
@@ -99,7 +99,7 @@ _DESCRIPTION = re.compile(
 @dataclass(frozen=True, slots=True)
 class Meaning:
     kind: str
-    part: Part = Part.WHOLE
+    part: SeizurePart = SeizurePart.WHOLE
     verdict: Verdict = Verdict.UNREVIEWED
     comment: str = ""  # the label, where the kind does not say it all
     known: bool = True
@@ -145,10 +145,10 @@ def meaning_of(label: str, seizure_labels: tuple[str, ...] = ()) -> Meaning:
             match["code"], verdict=Verdict(match["verdict"] or "unreviewed"), comment=match["comment"] or ""
         )
     if folded(label or NO_LABEL) in (folded(own.strip()) for own in seizure_labels):
-        return Meaning("sz", Part.MENTION, comment=label)
+        return Meaning("sz", SeizurePart.MENTION, comment=label)
     words = _split(label)
     if tuple(words) in _INSIDE:
-        return Meaning("sz", Part.INSIDE, comment=label)
+        return Meaning("sz", SeizurePart.INSIDE, comment=label)
     text = " ".join(words)
     other = next((kind for pattern, kind in _OTHER_KINDS if re.search(pattern, text)), None)
     # "Seizure with chewing" describes a seizure.
@@ -173,17 +173,17 @@ def _says_seizure(words: list[str]) -> bool:
     return _QUALIFIERS.issuperset(words[:at]) and not _ABOUT.intersection(words[at + 1 : at + 2])
 
 
-def _part(words: list[str]) -> Part:
+def _part(words: list[str]) -> SeizurePart:
     """Only a word beside "seizure" counts: "seizure with falling at the end" ends nothing."""
     words = [word for word in words if word not in ("of", "the", "eeg", "clinical")]
     at = next((index for index, word in enumerate(words) if word in _SEIZURE), len(words))
     beside = {*words[:1], *words[at + 1 : at + 2]}
     if words[at + 2 :]:
         beside -= {"on", "off"}
-    return Part.END if beside & _END else Part.START if beside & _START else Part.MENTION
+    return SeizurePart.END if beside & _END else SeizurePart.START if beside & _START else SeizurePart.MENTION
 
 
-def labelled(entry: Entry, label: str, options: ImportOptions) -> Entry:
+def labelled(entry: ListRow, label: str, options: ImportOptions) -> ListRow:
     """The entry with the kind, and any verdict and comment, that its label gives."""
     meaning = meaning_of(label, options.seizure_labels)
     event = entry.event

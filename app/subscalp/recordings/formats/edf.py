@@ -24,8 +24,15 @@ from subscalp.recordings.formats.edf_annotations import (
     parse_stamp,
     stated_utc_offset_s,
 )
-from subscalp.recordings.formats.edf_header import Header, read_header
-from subscalp.recordings.source_file import Annotation, Column, FileRefused, Layout, Samples, Source
+from subscalp.recordings.formats.edf_header import EdfHeader, read_header
+from subscalp.recordings.source_file import (
+    Annotation,
+    FileRefused,
+    RecordColumn,
+    RecordLayout,
+    Samples,
+    SourceFile,
+)
 
 SIMULATED_MARK = "Subscalp-simulated"
 """In the header's recording field of every simulated file."""
@@ -47,7 +54,7 @@ class AnnotatedFile:
     annotations: tuple[Annotation, ...]
 
 
-def describe(path: Path) -> Source:
+def describe(path: Path) -> SourceFile:
     """What a recording holds, from its header and a few records."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
@@ -65,7 +72,7 @@ def describe(path: Path) -> Source:
         opening = _opening_records(file, header, path)
         first_s = _stamp(file, header.layout, 0) or 0.0
         key = _key(file, header, opening)
-    return Source(
+    return SourceFile(
         path=path,
         size=status.st_size,
         modified_ns=status.st_mtime_ns,
@@ -83,7 +90,9 @@ def describe(path: Path) -> Source:
     )
 
 
-def read_samples(source: Source, layout: Layout, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
+def read_samples(
+    source: SourceFile, layout: RecordLayout, wanted: Sequence[tuple[int, int, int]]
+) -> list[Samples]:
     """Physical values for each (signal, first, stop), counted in stored samples, in one pass."""
     columns = [layout.columns[signal] for signal, _, _ in wanted]
     first_record = min(first // column.samples for column, (_, first, _) in zip(columns, wanted, strict=True))
@@ -139,7 +148,9 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, os.stat_result]]:
         raise FileRefused(path, f"it cannot be read: {error.strerror or error}") from error
 
 
-def _blocks(file: BinaryIO, layout: Layout, records: range, path: Path) -> Iterator[tuple[int, _Records]]:
+def _blocks(
+    file: BinaryIO, layout: RecordLayout, records: range, path: Path
+) -> Iterator[tuple[int, _Records]]:
     step = max(1, _BLOCK_BYTES // layout.record_bytes)
     for first in records[::step]:
         size = min(step, records.stop - first) * layout.record_bytes
@@ -150,11 +161,11 @@ def _blocks(file: BinaryIO, layout: Layout, records: range, path: Path) -> Itera
         yield first, np.frombuffer(raw, np.uint8).reshape(-1, layout.record_bytes)
 
 
-def _bytes_of(block: _Records, column: Column, sample_bytes: int) -> _Records:
+def _bytes_of(block: _Records, column: RecordColumn, sample_bytes: int) -> _Records:
     return block[:, column.first_byte : column.first_byte + column.samples * sample_bytes]
 
 
-def _counts(block: _Records, column: Column, sample_bytes: int) -> NDArray[np.signedinteger]:
+def _counts(block: _Records, column: RecordColumn, sample_bytes: int) -> NDArray[np.signedinteger]:
     raw = np.ascontiguousarray(_bytes_of(block, column, sample_bytes)).reshape(-1)
     if sample_bytes == 2:
         return raw.view("<i2")
@@ -163,7 +174,7 @@ def _counts(block: _Records, column: Column, sample_bytes: int) -> NDArray[np.si
     return widened.reshape(-1).view("<i4") >> 8
 
 
-def _stamp(file: BinaryIO, layout: Layout, record: int) -> float | None:
+def _stamp(file: BinaryIO, layout: RecordLayout, record: int) -> float | None:
     if not layout.annotation_columns:
         return None
     column = layout.annotation_columns[0]
@@ -171,7 +182,7 @@ def _stamp(file: BinaryIO, layout: Layout, record: int) -> float | None:
     return parse_stamp(file.read(min(64, column.samples * layout.sample_bytes)))
 
 
-def _notes(block: _Records, layout: Layout, most_bytes: int | None = None) -> Iterator[Annotation]:
+def _notes(block: _Records, layout: RecordLayout, most_bytes: int | None = None) -> Iterator[Annotation]:
     for column in layout.annotation_columns:
         raw = _bytes_of(block, column, layout.sample_bytes)[:, :most_bytes]
         # Nearly every record holds only its stamp, whose two separators stand side by side.
@@ -182,12 +193,12 @@ def _notes(block: _Records, layout: Layout, most_bytes: int | None = None) -> It
             yield from parse_lists(raw[record].tobytes())
 
 
-def _opening_records(file: BinaryIO, header: Header, path: Path) -> _Records:
+def _opening_records(file: BinaryIO, header: EdfHeader, path: Path) -> _Records:
     count = min(header.records, max(1, _OPENING_BYTES // header.layout.record_bytes))
     return next(_blocks(file, header.layout, range(count), path))[1]
 
 
-def _key(file: BinaryIO, header: Header, opening: _Records) -> str:
+def _key(file: BinaryIO, header: EdfHeader, opening: _Records) -> str:
     """Leaves out the patient, the length and the notes, which change while the EEG does not."""
     layout = header.layout
     signals = np.hstack([_bytes_of(opening, column, layout.sample_bytes) for column in layout.columns])
@@ -197,15 +208,15 @@ def _key(file: BinaryIO, header: Header, opening: _Records) -> str:
     return digest(start, header.record_s, signals[telling].tobytes())
 
 
-def _utc_offset_s(opening: _Records, layout: Layout) -> int | None:
+def _utc_offset_s(opening: _Records, layout: RecordLayout) -> int | None:
     return stated_utc_offset_s(_notes(opening, layout, most_bytes=_OPENING_BYTES))
 
 
-def _is_flat(block: _Records, layout: Layout) -> bool:
+def _is_flat(block: _Records, layout: RecordLayout) -> bool:
     return all(np.ptp(_counts(block, column, layout.sample_bytes)) == 0 for column in layout.columns)
 
 
-def _check_same_recording(file: BinaryIO, size: int, source: Source) -> None:
+def _check_same_recording(file: BinaryIO, size: int, source: SourceFile) -> None:
     """A file may grow or be touched while its study is open; another recording in its place must not show."""
     header = read_header(file, size, source.path)
     same = header.layout == source.layout and header.records > 0
@@ -213,5 +224,5 @@ def _check_same_recording(file: BinaryIO, size: int, source: Source) -> None:
         raise FileRefused(source.path, "the file has been replaced since the study was opened; open it again")
 
 
-def _is_marked(header: Header, mark: str) -> bool:
+def _is_marked(header: EdfHeader, mark: str) -> bool:
     return re.search(mark.replace("-", "."), header.recording, re.IGNORECASE) is not None

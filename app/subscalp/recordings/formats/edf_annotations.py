@@ -5,8 +5,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
-from subscalp.recordings.formats.edf_header import Header, decode
-from subscalp.recordings.source_file import Annotation, Run
+from subscalp.recordings.formats.edf_header import EdfHeader, decode
+from subscalp.recordings.source_file import Annotation, GaplessRun
 
 MAX_ANNOTATIONS = 500_000
 MAX_RUNS = 50_000
@@ -53,7 +53,7 @@ def stated_utc_offset_s(annotations: Iterable[Annotation]) -> int | None:
     return None
 
 
-def find_runs(header: Header, read_stamp: Callable[[int], float | None]) -> Iterator[Run]:
+def find_runs(header: EdfHeader, read_stamp: Callable[[int], float | None]) -> Iterator[GaplessRun]:
     """Split the records at their gaps, by bisection: a file with no gap costs two stamps, however long.
 
     A record whose stamp is missing or runs backwards (recorders stamp a last record 0) follows on from
@@ -77,7 +77,7 @@ def find_runs(header: Header, read_stamp: Callable[[int], float | None]) -> Iter
         if after_gap(stop - 1):
             stop = bisect_left(range(stop), True, lo=first + 1, key=after_gap)
         duration_s = (stop - first) * header.record_s
-        yield Run(first_s - origin_s, first * header.record_s, duration_s)
+        yield GaplessRun(first_s - origin_s, first * header.record_s, duration_s)
         if stop < header.records:
             first_s = max(stamp(stop) or 0.0, first_s + duration_s)
         first = stop

@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from subscalp.core.hashing import digest
-from subscalp.recordings.source_file import MICROVOLTS, Channel, Column, FileRefused, Layout, unique_names
+from subscalp.recordings.source_file import (
+    MICROVOLTS,
+    Channel,
+    FileRefused,
+    RecordColumn,
+    RecordLayout,
+    unique_names,
+)
 
 MAX_SIGNALS = 2048
 MAX_RECORD_BYTES = 64 * 2**20
@@ -38,7 +45,7 @@ _FULL_YEAR = re.compile(r"startdate \d\d-[a-z]{3}-(\d{4})", re.IGNORECASE | re.A
 
 
 @dataclass(frozen=True)
-class Header:
+class EdfHeader:
     """`start` is to the whole second; `records` counts those that the file really holds."""
 
     patient_id: str | None
@@ -49,7 +56,7 @@ class Header:
     records: int
     record_s: float
     channels: tuple[Channel, ...]
-    layout: Layout
+    layout: RecordLayout
     warnings: tuple[str, ...]
 
     @property
@@ -69,7 +76,7 @@ def decode(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
-def read_header(file: BinaryIO, size: int, path: Path) -> Header:
+def read_header(file: BinaryIO, size: int, path: Path) -> EdfHeader:
     """Parse the header of an open file of `size` bytes, or refuse it."""
     file.seek(0)
     fixed = file.read(256)
@@ -89,7 +96,7 @@ def read_header(file: BinaryIO, size: int, path: Path) -> Header:
         raise FileRefused(path, f"the header cannot be used: {first}{error}") from None
 
 
-def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> Header:
+def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> EdfHeader:
     header_bytes = _whole(fixed[184:192], "the header size", 256, 99_999_999)
     promised = _whole(fixed[236:244], "the number of records", -1, 99_999_999)
     record_s = _number(fixed[244:252], "the record duration")
@@ -112,7 +119,7 @@ def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> H
         if not channel.calibrated
     ]
     patient_id, patient_digest = _patient(_text(fixed[8:88]))
-    return Header(
+    return EdfHeader(
         patient_id=patient_id,
         patient_digest=patient_digest,
         recording=_text(fixed[88:168]),
@@ -128,7 +135,7 @@ def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> H
 
 def _signals(
     table: bytes, count: int, record_s: float, sample_bytes: int
-) -> tuple[tuple[Channel, ...], Layout]:
+) -> tuple[tuple[Channel, ...], RecordLayout]:
     signals: list[dict[str, bytes]] = [{} for _ in range(count)]
     position = 0
     for field, width in _SIGNAL_FIELDS.items():
@@ -136,12 +143,12 @@ def _signals(
             signal[field] = table[position : position + width]
             position += width
 
-    ordinary: list[tuple[int, dict[str, bytes], Column]] = []
+    ordinary: list[tuple[int, dict[str, bytes], RecordColumn]] = []
     annotation_columns = []
     record_bytes = 0
     for number, signal in enumerate(signals, start=1):
         samples = _whole(signal["number of samples"], f"signal {number}'s number of samples", 0, 99_999_999)
-        column = Column(record_bytes, samples)
+        column = RecordColumn(record_bytes, samples)
         record_bytes += samples * sample_bytes
         if samples and _text(signal["label"]).casefold() in ("edf annotations", "bdf annotations"):
             annotation_columns.append(column)
@@ -153,13 +160,13 @@ def _signals(
     names = unique_names(_text(signal["label"]) for _, signal, _ in ordinary)
     scaled = [_scale(name, record_s, *entry) for name, entry in zip(names, ordinary, strict=True)]
     columns = tuple(column for _, column in scaled)
-    layout = Layout(256 * (count + 1), record_bytes, sample_bytes, columns, tuple(annotation_columns))
+    layout = RecordLayout(256 * (count + 1), record_bytes, sample_bytes, columns, tuple(annotation_columns))
     return tuple(channel for channel, _ in scaled), layout
 
 
 def _scale(
-    name: str, record_s: float, number: int, signal: dict[str, bytes], column: Column
-) -> tuple[Channel, Column]:
+    name: str, record_s: float, number: int, signal: dict[str, bytes], column: RecordColumn
+) -> tuple[Channel, RecordColumn]:
     rate_hz = column.samples / record_s
     if rate_hz > MAX_RATE_HZ:
         raise _BadField(f"signal {number}'s rate is {rate_hz:g} Hz, above the limit of {MAX_RATE_HZ:g} Hz")
@@ -177,7 +184,7 @@ def _scale(
     if not abs(gain) * 2**23 + abs(bias) + abs(low) + abs(high) < _MAX_VALUE:
         raise _BadField(f"signal {number}'s physical range is too large to be real")
     channel = Channel(name, rate_hz, unit, limits=(min(low, high), max(low, high)))
-    return channel, Column(column.first_byte, column.samples, gain, bias)
+    return channel, RecordColumn(column.first_byte, column.samples, gain, bias)
 
 
 def _records(promised: int, data_bytes: int, record_bytes: int, record_s: float) -> tuple[int, list[str]]:

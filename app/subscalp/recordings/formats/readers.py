@@ -6,19 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from subscalp.recordings.formats import edf, via_mne
-from subscalp.recordings.source_file import Annotation, Run, Samples, Source, sample_at
+from subscalp.recordings.source_file import Annotation, GaplessRun, Samples, SourceFile, sample_at
 
 SUFFIXES = (".edf", ".bdf", ".rec", *via_mne.SUFFIXES)
 """The endings of the files that are taken for recordings, in lower case."""
 
 
-def describe(path: Path) -> Source:
+def describe(path: Path) -> SourceFile:
     """What a file holds. One with an unknown ending is tried as EDF."""
     reader = via_mne if path.name.lower().endswith(via_mne.SUFFIXES) else edf
     return reader.describe(path)
 
 
-def read_annotations(source: Source) -> Sequence[Annotation]:
+def read_annotations(source: SourceFile) -> Sequence[Annotation]:
     """A file's notes, timed from its first sample."""
     if source.layout is None:
         return via_mne.read_annotations(source.path)
@@ -26,7 +26,7 @@ def read_annotations(source: Source) -> Sequence[Annotation]:
 
 
 def read_run(
-    source: Source, run: Run, signals: Sequence[int], start_s: float, stop_s: float
+    source: SourceFile, run: GaplessRun, signals: Sequence[int], start_s: float, stop_s: float
 ) -> list[tuple[float, Samples]]:
     """Each signal's samples in [start_s, stop_s) and the time of the first, all from the run's start."""
     onsets_s, wanted = [], []

@@ -18,9 +18,9 @@ from subscalp.recordings.source_file import (
     Annotation,
     Channel,
     FileRefused,
-    Run,
+    GaplessRun,
     Samples,
-    Source,
+    SourceFile,
     unique_names,
 )
 
@@ -42,7 +42,7 @@ _FIFF_UNITS = {107: MICROVOLTS, 112: "T", 201: "T/m", 114: "°C"}
 _LOCK = threading.RLock()  # mne makes no promise about threads.
 
 
-def describe(path: Path) -> Source:
+def describe(path: Path) -> SourceFile:
     """What a recording holds, from its header and its first second."""
     with _raw(path) as raw:
         status = path.stat()
@@ -57,7 +57,7 @@ def describe(path: Path) -> Source:
         opening = raw.get_data(stop=min(raw.n_times, round(rate_hz) + 1), verbose="error")
         code = str((raw.info["subject_info"] or {}).get("his_id") or "").strip()
         code = "" if code.upper() == "X" else code
-        return Source(
+        return SourceFile(
             path=path,
             size=status.st_size,
             modified_ns=status.st_mtime_ns,
@@ -65,7 +65,7 @@ def describe(path: Path) -> Source:
             start=start,
             utc_offset_s=utc_offset_s,
             channels=channels,
-            runs=(Run(0.0, 0.0, int(raw.n_times) / rate_hz),),
+            runs=(GaplessRun(0.0, 0.0, int(raw.n_times) / rate_hz),),
             layout=None,
             patient_id=code or None,
             patient_digest=digest(code.casefold()) if code else None,
@@ -73,7 +73,7 @@ def describe(path: Path) -> Source:
         )
 
 
-def read_samples(source: Source, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
+def read_samples(source: SourceFile, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
     """Physical values for each (signal, first, stop). All signals of such a file share one rate."""
     _, first, stop = wanted[0]
     signals = sorted({signal for signal, _, _ in wanted})

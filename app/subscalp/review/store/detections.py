@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from subscalp.core.event import Event, Origin
 from subscalp.core.hashing import short_hash
-from subscalp.core.span_index import Spans, overlap_s
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.core.span_index import SpanIndex, overlap_s
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
 
@@ -14,18 +14,18 @@ from subscalp.review.store.database import Database
 BORDER_S = 0.001
 
 
-class Findings:
+class StoredDetections:
     def __init__(self, database: Database, study: Study) -> None:
         self._database = database
         self._study = study
         self._rows: dict[AnalysedPart, int] = {}
-        self.runs: dict[str, Run] = {}  # by key, the latest last
+        self.runs: dict[str, DetectorRun] = {}  # by key, the latest last
         self.thresholds: dict[str, float] = {}  # by run's key
-        self.analysed: Spans[AnalysedPart] = Spans()
+        self.analysed: SpanIndex[AnalysedPart] = SpanIndex()
 
     def load(self) -> None:
         self.load_runs()
-        self.analysed, self._rows = Spans(), {}
+        self.analysed, self._rows = SpanIndex(), {}
         for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
             id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
             onset_s = self._study.locate(Anchor(*anchor))
@@ -34,7 +34,9 @@ class Findings:
             part = AnalysedPart(
                 self.runs[key], stretch_key, first, last, stretch_s, onset_s, onset_s + duration_s
             )
-            if not self.rivals(part):  # its time may have been analysed again while a file was away
+            if not self.overlapping_parts(
+                part
+            ):  # its time may have been analysed again while a file was away
                 self.analysed.add(part)
                 self._rows[part] = id_
 
@@ -43,10 +45,12 @@ class Findings:
             "SELECT key, detector, version, channels, kind, step_s, coalesce(chosen, threshold) "
             "FROM runs ORDER BY begun"
         )
-        self.runs = {row[0]: Run(row[1], row[2], tuple(json.loads(row[3])), row[4], row[5]) for row in rows}
+        self.runs = {
+            row[0]: DetectorRun(row[1], row[2], tuple(json.loads(row[3])), row[4], row[5]) for row in rows
+        }
         self.thresholds = {row[0]: row[6] for row in rows}
 
-    def begin(self, run: Run, threshold: float) -> None:
+    def begin(self, run: DetectorRun, threshold: float) -> None:
         self._database.run(
             "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL, "
             "(SELECT coalesce(max(begun), 0) + 1 FROM runs)) "
@@ -55,19 +59,19 @@ class Findings:
         )
         self.load_runs()
 
-    def choose_threshold(self, run: Run, threshold: float | None) -> None:
+    def choose_threshold(self, run: DetectorRun, threshold: float | None) -> None:
         self._database.run("UPDATE runs SET chosen = ? WHERE key = ?", (threshold, run.key))
         self.load_runs()
 
-    def rivals(self, part: AnalysedPart) -> list[AnalysedPart]:
+    def overlapping_parts(self, part: AnalysedPart) -> list[AnalysedPart]:
         """The same detector's stored parts over any of the same time."""
         near = self.analysed.between(part.onset_s, part.end_s)
         return [p for p in near if p.run.detector == part.run.detector and overlap_s(p, part) > BORDER_S]
 
     def record(self, part: AnalysedPart, events: Sequence[Event]) -> None:
-        """Within a transaction: store a part in place of its rivals."""
+        """Within a transaction: store a part in place of those that it overlaps."""
         run, database = part.run, self._database
-        for old in self.rivals(part):
+        for old in self.overlapping_parts(part):
             self.analysed.remove(old)
             id_ = self._rows.pop(old)
             database.run("DELETE FROM detections WHERE part = ?", (id_,))

@@ -22,7 +22,7 @@ UNDO = "undo"
 
 
 @dataclass(frozen=True)
-class Entry:
+class HistoryEntry:
     """One line of an event's history."""
 
     at: datetime
@@ -32,12 +32,12 @@ class Entry:
 
 
 @dataclass
-class Record:
+class EventRecord:
     """An event as it was when a person first touched it, and everything said since."""
 
     first: Event
     anchor: list[Any]
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[HistoryEntry] = field(default_factory=list)
 
     def _start(self) -> dict[str, Any]:
         first = self.first
@@ -79,7 +79,7 @@ class Ledger:
     def __init__(self, database: Database, study: Study) -> None:
         self._database = database
         self._study = study
-        self.records: dict[str, Record] = {}
+        self.records: dict[str, EventRecord] = {}
 
     def load(self) -> None:
         # Read first: if the share has gone, what is in memory stays whole.
@@ -95,7 +95,7 @@ class Ledger:
         anchor = self._study.anchor(time_s)
         return [anchor.file_key, float(anchor.offset_s), anchor.clock]
 
-    def create(self, event: Event) -> Record:
+    def create(self, event: Event) -> EventRecord:
         """Within a transaction."""
         row = (
             *(event.id, *self.anchor(event.onset_s), float(event.duration_s), event.kind),
@@ -126,7 +126,7 @@ class Ledger:
         self._database.insert("log", log, "IGNORE")
         return int(self._database.run("SELECT count(*) FROM log")[0][0] - before)
 
-    def view(self, record: Record, reviewer: str | None, blind: bool = False) -> Event | None:
+    def view(self, record: EventRecord, reviewer: str | None, blind: bool = False) -> Event | None:
         """The event with this reviewer's verdict or, lacking that and unless blind, the majority's.
 
         None where it is not held, or where its file has gone and it has no clock time.
@@ -159,7 +159,7 @@ class Ledger:
         views = ((self.view(record, reviewer, blind), record.first) for record in self.records.values())
         return [(now, first) for now, first in views if now is not None]
 
-    def _take_event(self, row: Sequence[Any]) -> Record:
+    def _take_event(self, row: Sequence[Any]) -> EventRecord:
         id_, file_key, offset_s, clock, duration_s, kind, channels, confidence, origin, detector, version = (
             row
         )
@@ -175,13 +175,13 @@ class Ledger:
             detector=detector,
             detector_version=version,
         )
-        self.records[id_] = Record(first, [file_key, offset_s, clock])
+        self.records[id_] = EventRecord(first, [file_key, offset_s, clock])
         return self.records[id_]
 
     def _take_entry(self, row: Sequence[Any]) -> None:
         _, at, reviewer, id_, action, changes = row
         self.records[id_].entries.append(
-            Entry(datetime.fromisoformat(at), reviewer, action, json.loads(changes))
+            HistoryEntry(datetime.fromisoformat(at), reviewer, action, json.loads(changes))
         )
 
 

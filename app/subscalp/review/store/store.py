@@ -12,10 +12,10 @@ from subscalp.core.errors import StoreError
 from subscalp.core.hashing import short_hash
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
-from subscalp.review.listed_events import Items
+from subscalp.review.listed_events import ListedEvents
 from subscalp.review.store import backups, location
 from subscalp.review.store.database import DamagedStoreError, Database
-from subscalp.review.store.detections import Findings
+from subscalp.review.store.detections import StoredDetections
 from subscalp.review.store.ledger import Ledger
 
 BACKUP_EVERY_S = 300.0
@@ -33,7 +33,7 @@ class Store:
         self.warnings: list[str] = []
         self.database = Database(self.folder)
         self.ledger = Ledger(self.database, study)
-        self.findings = Findings(self.database, study)
+        self.detected = StoredDetections(self.database, study)
         self._stale = True
         self._backup: threading.Thread | None = None
         self._backup_due = 0.0
@@ -79,7 +79,7 @@ class Store:
 
     def rebuild_items(self) -> None:
         held = self.ledger.held(self.reviewer, self.blind)
-        self.items = Items(held, self.findings.detections(self.findings.analysed.all))
+        self.items = ListedEvents(held, self.detected.detections(self.detected.analysed.all))
         self.revision += 1
 
     def recall(self, key: str, default: Any = None) -> Any:
@@ -112,7 +112,7 @@ class Store:
         self._stale = True  # stays so if loading fails half-way
         try:
             self.ledger.load()
-            self.findings.load()
+            self.detected.load()
             self.rebuild_items()
         except (ValueError, KeyError, TypeError) as error:
             raise DamagedStoreError(self.database.path, "a row makes no sense") from error

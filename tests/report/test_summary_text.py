@@ -4,7 +4,7 @@ from subscalp.analysis.summary import summarise
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import BUTTON, Event, Verdict
 from subscalp.core.intervals import DAY_S, as_spans, spans_of
-from subscalp.detection.runs import AnalysedPart, Run
+from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.report import summary_text
 from subscalp.report.gathering import gather, provenance_of
 from subscalp.report.options import ReportOptions
@@ -117,7 +117,7 @@ def test_a_period_with_no_eeg_is_refused(review):
 
 def test_detectors_that_leave_a_last_sample_over_have_analysed_everything(review):
     for name in ("first", "second"):
-        review.begin_run(run := Run(name, "1", ("A", "B"), "sz", 1.0), 0.5)
+        review.begin_run(run := DetectorRun(name, "1", ("A", "B"), "sz", 1.0), 0.5)
         for s in review.study.stretches:
             part = AnalysedPart(run, s.key, 0, 43_200, s.duration_s, s.onset_s, s.end_s - 0.005)
             review.record_part(part, [])
