@@ -6,7 +6,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.wording import counted, duration_text
 from subscalp.detection.runs import DetectorRun
-from subscalp.gui import torch_libraries
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.review.review import Review
@@ -33,7 +32,6 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
     from subscalp.review.detection_job import DetectionJob
     from subscalp.tuning.versions import load_for_patient
 
-    torch_libraries.load_in_worker()
     detector = load_for_patient(review, choice.detector or None, choice.device)
     job = DetectionJob(review, detector, choice.channels or None)
     if task.cancelled:

@@ -12,7 +12,6 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.core.wording import duration_text, kind_text
-from subscalp.gui import right_of_way
 from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
 from subscalp.gui.double_counting import counted_twice
 from subscalp.gui.settings import Settings
@@ -100,7 +99,6 @@ class Session(QObject):
         page = Page(max(0.0, min(start_s, self.study.duration_s - duration_s / 3)), duration_s)
         if page != self.page:
             self.page = page
-            right_of_way.claim()
             self.page_changed.emit()
 
     def zoom(self, duration_s: float) -> None:

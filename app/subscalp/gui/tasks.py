@@ -17,7 +17,6 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import SubscalpError
-from subscalp.gui import right_of_way
 
 WRITING_REPORT = "Writing the report"
 """The title of the one task that the window asks about before it closes."""
@@ -28,7 +27,6 @@ _DELIVERY_MS = 30
 _NICENESS = 10
 _ROUNDS_TO_FULL = 600  # five minutes
 _BURST_OBJECTS = 10_000
-_SWITCH_INTERVAL_S = 0.00005
 
 
 class Task:
@@ -174,11 +172,7 @@ class Tasks(QObject):
 
 @contextmanager
 def sharing_with_workers() -> Iterator[None]:
-    """Set the interpreter up for a window with workers behind it.
-
-    Garbage is collected on the window's thread alone, because a Qt object that a worker finalises crashes Qt.
-    And the window, which gives up the interpreter's lock at every read and FFT, gets it back promptly.
-    """
+    """Collect garbage on the window's thread alone: a Qt object that a worker finalises crashes Qt."""
     rounds = itertools.count(1)
 
     def collect() -> None:
@@ -193,14 +187,10 @@ def sharing_with_workers() -> Iterator[None]:
     timer = QTimer(interval=500)
     timer.timeout.connect(collect)
     timer.start()
-    usual_interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     gc.disable()
     try:
-        with right_of_way.respected():
-            yield
+        yield
     finally:
         timer.stop()
         gc.unfreeze()
         gc.enable()
-        sys.setswitchinterval(usual_interval_s)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from subscalp.core.errors import SubscalpError
 from subscalp.detection.discovery import detector_names, read_manifest
-from subscalp.gui import prompts, torch_libraries
+from subscalp.gui import prompts
 from subscalp.gui.detection import DetectorChoice
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.widgets.basic import button, label, path_list, tooltip
@@ -38,7 +38,6 @@ _DEVICES = {
 
 def _read_card(review: Review, detector: str, _: object) -> tuple[str, str]:
     """A heading in plain text, and the card in Markdown."""
-    torch_libraries.load_in_worker()
     loaded = load_for_patient(review, detector, "cpu")
     heading = f"{loaded.name} {loaded.info.version}: {getattr(loaded, 'description', '')}"
     return heading, loaded.info.model_card or "This detector has no model card."
