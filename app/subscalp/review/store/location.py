@@ -2,13 +2,16 @@
 
 import os
 import shutil
+import sqlite3
 import uuid
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
+from subscalp.core.permissions import can_write_in, is_marked_read_only
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import STORE_NAME
 
@@ -26,8 +29,7 @@ def review_folder(study: Study, store: Path | None = None) -> Path:
         own = store / study.name  # where `subscalp detect` puts each of several studies
         return own if (own / STORE_NAME).exists() and not (store / STORE_NAME).exists() else store
     beside = _beside(study.path)
-    nearest = next(path for path in (beside / STORE_NAME, beside, beside.parent) if path.exists())
-    if _writable(nearest) and (nearest.is_dir() or _writable(beside)):
+    if _can_keep_review(beside):
         return beside
     private = _private(study)
     if (beside / STORE_NAME).exists() and not private.exists():
@@ -44,17 +46,17 @@ def other_folders(study: Study, chosen: Path) -> list[Path]:
     # Not those of left-out files, which may be another patient's.
     names = {file.path.name for file in study.files}
     for path in (path for folder in folders for path in folder.glob(f"*{SUFFIX}")):
-        if (
-            root.is_dir()
-            if path.name == _OF_FOLDER
-            else path.stem in names or not path.with_suffix("").exists()
-        ):
+        if path.name == _OF_FOLDER:
+            is_related = root.is_dir()
+        else:
+            is_related = path.stem in names or not path.with_suffix("").exists()
+        if is_related:
             candidates.add(path)
     return sorted(path for path in candidates - {chosen} if os.path.isfile(path / STORE_NAME))  # noqa: PTH113
 
 
 def notices(study: Study, chosen: Path) -> list[str]:
-    """Where the reviewer might take this review for another."""
+    """Warnings for a reviewer who might expect another review than the chosen one."""
     found = []
     if chosen != (beside := _beside(study.path)) and beside.exists():
         found.append(
@@ -86,7 +88,7 @@ def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
 
 
 def _private_name(file: RecordingFile, depth: int) -> str:
-    """The depth tells a patient's folder from a visit's, and both from the file alone."""
+    """The file's depth below the study differs for a patient's folder, a visit's and the file itself."""
     return short_hash(str(depth), file.key)
 
 
@@ -98,9 +100,28 @@ def _stores() -> Path:
     return user_folder().absolute() / "stores"
 
 
-def _writable(path: Path) -> bool:
-    # An administrator may write anywhere, but a folder marked read-only is meant to stay as it is.
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+def _can_keep_review(folder: Path) -> bool:
+    if not folder.exists():
+        return can_write_in(folder.parent)
+    database = folder / STORE_NAME
+    return can_write_in(folder) and (not database.exists() or _can_write_to(database))
+
+
+def _can_write_to(database: Path) -> bool:
+    """Begin a change and take it back. Opening the file without SQLite would drop this process's locks."""
+    if is_marked_read_only(database):
+        return False
+    try:
+        with closing(sqlite3.connect(database, timeout=0, isolation_level=None)) as connection:
+            connection.execute("PRAGMA journal_mode = TRUNCATE")
+            connection.execute("BEGIN IMMEDIATE")
+            connection.execute("PRAGMA user_version = 0")
+            connection.execute("ROLLBACK")
+    except sqlite3.Error as error:
+        # A store that is busy or damaged is still the one to open, which will say what is wrong.
+        refusals = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
+        return getattr(error, "sqlite_errorcode", 0) & 0xFF not in refusals
+    return True
 
 
 def _fork(source: Path, target: Path) -> None:
