@@ -20,7 +20,7 @@ from studies import one_file
 from subscalp import Event, detect, open_study
 from subscalp.detection.discovery import detector_names, load_detector
 from subscalp.recordings.study import Study
-from subscalp.signals.resampling import read_window
+from subscalp.signals.resampling import read_signal, sample_count
 from subscalp.simulation.simulator import simulate_study
 from subscalp_detectors.base import NetworkDetector
 
@@ -35,8 +35,12 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def read_and_filter(study: Study, detector: NetworkDetector) -> None:
     channels = [channel.name for channel in study.channels]
-    for start_s in range(0, int(study.duration_s), HOUR_S):
-        detector.prepare(read_window(study, channels, detector.info.rate_hz, start_s, start_s + HOUR_S)[1])
+    rate_hz = detector.info.rate_hz
+    hour = round(HOUR_S * rate_hz)
+    for stretch in study.stretches:
+        count = sample_count(stretch, rate_hz)
+        for first in range(0, count, hour):
+            detector.prepare(read_signal(study, stretch, channels, rate_hz, first, min(first + hour, count)))
 
 
 def same(first: list[Event], second: list[Event]) -> bool:

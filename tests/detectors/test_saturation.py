@@ -5,7 +5,7 @@ import pytest
 from subscalp.detection.discovery import load_detector
 from subscalp.detection.runner import analyse_study
 from subscalp.recordings.opening import open_study
-from subscalp.signals.resampling import read_window
+from subscalp.signals.resampling import read_signal
 
 RATE_HZ = 200
 
@@ -30,4 +30,5 @@ def test_noise_between_the_rails_is_no_seizure(tmp_path, rail_uv):
 
 def test_a_rhythm_that_clips_only_at_its_peaks_reaches_the_detector(tmp_path):
     study = study_with(tmp_path, 230 * np.sin(2 * np.pi * 3 * np.arange(40 * RATE_HZ) / RATE_HZ), 200)
-    assert read_window(study, ["EEG"], 64, 45, 75)[1].std() == pytest.approx(153, abs=3)
+    signal = read_signal(study, study.stretches[0], ["EEG"], 64, 45 * 64, 75 * 64)
+    assert signal.std() == pytest.approx(153, abs=3)

@@ -128,7 +128,7 @@ def test_undo_and_redo_retrace_any_review(review, reopen, seed):
     for state in states[-2::-1]:
         review.undo()
         assert set(review.events()) == set(state)
-    assert not review.can_undo
+    assert not review.undo()
     for state in states[1:]:
         review.redo()
         assert set(review.events()) == set(state)

@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 from subscalp.recordings.opening import open_study
-from subscalp.signals.filters import Filters, apply_filters, read_filtered
+from subscalp.signals.filters import Filters, apply_filters, read_filtered_many
 from tests.recordings.builders import START, noise, write_edf
 
 ALL = Filters(0.5, 30, 50)
+
+
+def read_filtered(study, channel, start_s, stop_s, filters):
+    return read_filtered_many(study, [channel], start_s, stop_s, filters)[0]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,7 @@ def test_any_rate_and_length_is_safe(rate_hz, count):
 def test_a_first_page_imports_no_heavy_library(tmp_path):
     code = (
         "import sys; from subscalp.recordings import opening; from subscalp.signals import filters, trends;"
-        "filters.read_filtered(opening.open_study(sys.argv[1]), 'D-P', 0, 9, filters.Filters(1, 30));"
+        "filters.read_filtered_many(opening.open_study(sys.argv[1]), ['D-P'], 0, 9, filters.Filters(1, 30));"
         "print([name for name in ('scipy', 'mne', 'h5py', 'pyedflib') if name in sys.modules])"
     )
     command = [sys.executable, "-c", code, write_edf(tmp_path / "a.edf", 9)]

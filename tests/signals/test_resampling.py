@@ -3,9 +3,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from subscalp.core.errors import RecordingError
 from subscalp.recordings.opening import open_study
-from subscalp.signals.resampling import read_signal, read_window, sample_count
+from subscalp.signals.resampling import read_signal, sample_count
 from tests.recordings.builders import write_edf
 
 START = datetime(2025, 3, 1, 8)
@@ -30,14 +29,3 @@ def test_resampled_signal_keeps_its_phase_across_tiles_and_files(tmp_path, rate_
     error = np.abs(signal - sine(64, 0, 400))[:, 64:-64]
     assert error.max() < 2
     assert np.array_equal(read_signal(study, stretch, channels, 64, 7001, 15003), signal[:, 7001:15003])
-
-
-def test_a_window_stops_at_a_gap(tmp_path):
-    write_edf(tmp_path / "a.edf", 20, start=START)
-    write_edf(tmp_path / "b.edf", 20, start=START + timedelta(seconds=100), seed=1)
-    study = open_study(tmp_path)
-    channels = [study.channels[0].name]
-    onset_s, signal = read_window(study, channels, 64, 90, 110)
-    assert (onset_s, signal.shape) == (100, (1, 640))
-    with pytest.raises(RecordingError, match="nothing was recorded"):
-        read_window(study, channels, 64, 40, 60)

@@ -13,6 +13,7 @@ from subscalp.signals.quality import Fault
 from subscalp.signals.spectra import FREQUENCIES_HZ, spectrogram
 from subscalp.signals.trends import Trends
 from tests.recordings.builders import START, noise, write_edf
+from tests.signals.usable_time import usable_between
 
 
 @pytest.fixture
@@ -86,7 +87,7 @@ def test_only_faults_on_every_channel_cost_usable_time(study, cache):
         Fault(1300, 10, "flat", everywhere=False),
         Fault(1400, 5, "saturated", everywhere=True),
     ]
-    assert (trends.usable_between(0, 1500), trends.usable_between(1200, 1220)) == (865, 10)
+    assert (usable_between(trends, 0, 1500), usable_between(trends, 1200, 1220)) == (865, 10)
 
 
 def test_a_railed_electrode_spoils_the_channels_derived_from_it(tmp_path, cache):
@@ -101,7 +102,7 @@ def test_short_and_slow_recordings(tmp_path, cache, duration_s, rate_hz):
     study = open_study(write_edf(tmp_path / "a.edf", duration_s, rate_hz=rate_hz, record_s=0.125))
     trends = finished(study, cache)
     assert np.isfinite(trends.view(0, duration_s, 10).power_db).all()
-    assert trends.usable_between(0, 99) == duration_s
+    assert usable_between(trends, 0, 99) == duration_s
 
 
 def test_the_pass_starts_at_the_focus_and_resumes_after_a_cancel(study, cache, computed):
@@ -148,7 +149,7 @@ def test_a_cache_lost_while_open_goes_coarse_and_then_mends(study, cache, damage
     list(trends.steps())
     assert trends.complete
     np.testing.assert_array_equal(trends.view(0, 600, 150).power_db, expected)
-    assert finished(study, cache).usable_between(0, 1500) == 865
+    assert usable_between(finished(study, cache), 0, 1500) == 865
 
 
 def test_a_cache_that_cannot_be_written_is_reported_once(study, cache):
@@ -185,5 +186,5 @@ def test_a_file_that_changed_behind_the_same_start_is_computed_again(tmp_path):
         os.utime(path, (flat_from_s, flat_from_s))
         trends = Trends(open_study(path), tmp_path / "cache")
         list(trends.steps())
-        found.append(trends.usable_between(0, 60))
+        found.append(usable_between(trends, 0, 60))
     assert found == [30, 60]

@@ -6,6 +6,7 @@ from subscalp.recordings.opening import open_study
 from subscalp.signals.spectra import FREQUENCIES_HZ, spectrogram
 from subscalp.signals.trends import Trends
 from subscalp.simulation.simulator import simulate_study
+from tests.signals.usable_time import usable_between
 
 HOUR_S = 3600
 
@@ -52,7 +53,7 @@ def test_sleep_and_a_dropout_show_in_the_trends(day, tmp_path):
     list(trends.steps())
     delta_db = trends.view(0, 24 * HOUR_S, 24).power_db[:, FREQUENCIES_HZ <= 2].mean(axis=1)
     assert delta_db[14:18].min() > delta_db[:7].max() + 3
-    assert study.recorded_s - trends.usable_between(0, study.duration_s) == pytest.approx(420, abs=2)
+    assert study.recorded_s - usable_between(trends, 0, study.duration_s) == pytest.approx(420, abs=2)
 
 
 def test_minutes_long_studies_follow_their_seed(tmp_path):

@@ -202,10 +202,6 @@ class Review:
         """Store a list's events with the verdicts that they carry. No earlier verdict is replaced."""
         return take_in(events, self._store, self._steps)
 
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._steps.done)
-
     def undo(self) -> list[str]:
         """Take back this window's last step, by a new entry in the log. Returns the ids concerned."""
         return self._steps.undo()

@@ -32,15 +32,10 @@ class Filters:
         return min(max(reaches_s), _LONGEST_MARGIN_S)
 
 
-def read_filtered(study: Study, channel: str, start_s: float, stop_s: float, filters: Filters) -> list[Piece]:
-    """As `Study.read`, filtered, one piece a stretch: page borders and file joins leave no mark."""
-    return read_filtered_many(study, [channel], start_s, stop_s, filters)[0]
-
-
 def read_filtered_many(
     study: Study, channels: Sequence[str], start_s: float, stop_s: float, filters: Filters
 ) -> list[list[Piece]]:
-    """As `read_filtered` for each channel, in one pass over the files."""
+    """As `Study.read_many`, filtered, one piece a stretch: page borders and file joins leave no mark."""
     results: list[list[Piece]] = [[] for _ in channels]
     for stretch in study.stretches_between(start_s, stop_s):
         first_s = max(stretch.onset_s, start_s - filters.margin_s)

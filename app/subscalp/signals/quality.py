@@ -55,10 +55,6 @@ def encode_runs(codes: NDArray[np.uint8]) -> NDArray[np.int32]:
     return runs[runs[:, 2] > 0]
 
 
-def is_everywhere(codes: NDArray[np.int32]) -> NDArray[np.bool_]:
-    return codes & _EVERYWHERE > 0
-
-
 def fault(onset_s: float, end_s: float, code: int) -> Fault:
     return Fault(
         onset_s, end_s - onset_s, "saturated" if code & _SATURATED else "flat", bool(code & _EVERYWHERE)

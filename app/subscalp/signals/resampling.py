@@ -8,7 +8,6 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from subscalp.core.errors import RecordingError
 from subscalp.recordings.study import Piece, Stretch, Study
 from subscalp.signals.filters import join
 from subscalp.signals.quality import SATURATED_SHARE, at_rails
@@ -43,18 +42,6 @@ def read_signal(
                 low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
                 row[low - first : high - first] = samples[low - origin : high - origin]
     return signal
-
-
-def read_window(
-    study: Study, channels: Sequence[str], rate_hz: float, start_s: float, stop_s: float
-) -> tuple[float, NDArray[np.float32]]:
-    """The largest gapless part of a window: the time of its first sample, and its signal."""
-    stretch = max(study.stretches, key=lambda s: min(stop_s, s.end_s) - max(start_s, s.onset_s))
-    first = max(0, round((start_s - stretch.onset_s) * rate_hz))
-    last = min(sample_count(stretch, rate_hz), round((stop_s - stretch.onset_s) * rate_hz))
-    if last <= first:
-        raise RecordingError(f"{study.path}: nothing was recorded from {start_s:.1f} s to {stop_s:.1f} s.")
-    return stretch.onset_s + first / rate_hz, read_signal(study, stretch, channels, rate_hz, first, last)
 
 
 def _without_saturation(piece: Piece, limits: tuple[float, float] | None) -> Piece:

@@ -103,14 +103,6 @@ class Trends:
                 runs.append((onset_s, end_s, code))
         return [quality.fault(*run) for run in runs]
 
-    def usable_between(self, start_s: float, stop_s: float) -> float:
-        """Recorded seconds, less those with every channel flat or saturated. Too many until `complete`."""
-        unusable_s = sum(
-            float((ends_s - onsets_s)[quality.is_everywhere(codes)].sum())
-            for onsets_s, ends_s, codes in self._fault_runs(start_s, stop_s)
-        )
-        return max(0.0, self._study.recorded_between(start_s, stop_s) - unusable_s)
-
     def _take_nearest(self, numbers: list[int]) -> int:
         position = bisect_left(numbers, self.focus_s, key=lambda number: self._blocks[number].end_s)
         if position == len(numbers) or (
