@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from subscalp.lists.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
     from subscalp.recordings.opening import open_study
+    from subscalp.signals.baseline import Baseline
     from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
 
 _MODULES = {
@@ -29,11 +30,13 @@ _MODULES = {
     "lists.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
     "recordings.opening": ("open_study",),
+    "signals.baseline": ("Baseline",),
     "tuning.plugin": ("Example", "Label", "Recalibration", "Tuner"),
 }
 
 __all__ = [
     "Analysis",
+    "Baseline",
     "Detection",
     "Detector",
     "DetectorInfo",

@@ -1,13 +1,14 @@
 """Reviews and detection for scripts."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from subscalp.core.event import Event
 from subscalp.detection.discovery import load_detector
 from subscalp.detection.plugin import Detector
-from subscalp.detection.runner import analyse_study, chosen_threshold
+from subscalp.detection.runner import Runner, chosen_threshold
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.detection_job import DetectionJob
@@ -40,8 +41,16 @@ def detect(
         job = DetectionJob(source, loaded, channels, threshold=threshold)
         for _ in job.steps():
             pass
+        _warn(job.cautions())
         return job.detections()
     loaded = detector if isinstance(detector, Detector) else load_detector(detector, device)
     least = chosen_threshold(loaded, threshold)
-    chunks = analyse_study(source, loaded, channels)
+    runner = Runner(source, loaded, channels)
+    _warn(runner.cautions())
+    chunks = map(runner.analyse, runner.parts())
     return [event for chunk in chunks for event in chunk.events if (event.confidence or 0) >= least]
+
+
+def _warn(cautions: Sequence[str]) -> None:
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=3)

@@ -76,6 +76,7 @@ def run_detector(
         warn(
             [f"{duration_text(skipped_s)} were not analysed: those files lack {', '.join(job.run.channels)}."]
         )
+    warn(job.cautions())
     reused = f" ({duration_text(earlier_s)} analysed earlier)" if earlier_s else ""
     say(
         f"{review.study.path}: {counted(len(events), 'unconfirmed detection')} in "

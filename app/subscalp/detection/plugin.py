@@ -9,6 +9,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.signals.baseline import Baseline
+
 # A model folder holds this JSON object, with at least "format" (an integer) and "detector" (a plugin's name).
 MODEL_MANIFEST = "model.json"
 MODEL_FORMAT = 1
@@ -75,6 +77,8 @@ class Detector(ABC):
     description: ClassVar[str]
     kind: ClassVar[str] = "sz"
     """What it finds: "sz", or "artefact", which is shown in a layer of its own and never queued."""
+    uses_baseline: ClassVar[bool] = False
+    """Whether `analyse_against` is to be given what is usual for this patient."""
 
     info: DetectorInfo
 
@@ -90,3 +94,12 @@ class Detector(ABC):
         Results further than `context_s` from both ends must not depend on where the signal was cut.
         Raise `MemoryError` when the device runs out: the runner retries with less, then on the CPU.
         """
+
+    def analyse_against(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
+        """As `analyse`, with the patient's baselines in time order, timed from the first sample.
+
+        This is what the application calls. There are no baselines unless `uses_baseline` is set.
+        """
+        return self.analyse(signal, channels)

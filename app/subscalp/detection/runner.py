@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Event, Origin
+from subscalp.core.wording import duration_text
 from subscalp.detection.discovery import describe
 from subscalp.detection.plugin import Analysis, Detector, Trace
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
+from subscalp.signals.baseline import Baseline, BaselineFinder
 from subscalp.signals.resampling import read_signal, sample_count
 
 CHUNK_S = 3600.0  # for two channels; shorter for more
@@ -66,6 +68,7 @@ class Runner:
         self._stride_samples = _whole(stride_s * info.rate_hz, detector, "stride_s * rate_hz")
         self._chunk_s = chunk_s or max(600.0, CHUNK_S * min(1.0, 2 / len(self.channels)))
         self._fits_s = math.inf  # lowered when the device runs out of memory
+        self._finder = BaselineFinder(study, self.channels) if detector.uses_baseline else None
 
     def parts(self) -> list[StretchPart]:
         """The study in time order, but for files that have none of the channels: they stay unanalysed."""
@@ -103,6 +106,23 @@ class Runner:
         middle = part.first + math.ceil(strides / 2) * self._stride_steps
         return _join(self.analyse(replace(part, last=middle)), self.analyse(replace(part, first=middle)))
 
+    def baselines(self, start_s: float, stop_s: float) -> tuple[Baseline, ...]:
+        """What the detector is given with the signal of this period: none, unless it asks for them."""
+        return self._finder.between(start_s, stop_s) if self._finder else ()
+
+    def reach(self, part: StretchPart) -> tuple[float, float]:
+        """The period whose files bear on a part: its own, and that of its baseline."""
+        return self._finder.reach(part.onset_s, part.end_s) if self._finder else (part.onset_s, part.end_s)
+
+    def cautions(self) -> list[str]:
+        """What the user should know about the results."""
+        if not (self._finder and (lacking_s := self._finder.lacking_s())):
+            return []
+        return [
+            f"There was no baseline for {duration_text(lacking_s)} of EEG: too little was recorded to learn "
+            "what is usual for this patient, so detection is less reliable there."
+        ]
+
     def _move_to_cpu(self) -> None:
         old = self.detector
         if old.device == "cpu":
@@ -123,11 +143,12 @@ class Runner:
             stop_s = part.last * info.step_s + info.context_s + run_on_s
             last = min(total, math.ceil(stop_s / self._stride_s) * self._stride_samples)
             signal = read_signal(self.study, part.stretch, self.channels, info.rate_hz, first, last)
-            analysis = self.detector.analyse(signal, self.channels)
+            start_s, end_s = (part.stretch.onset_s + sample / info.rate_hz for sample in (first, last))
+            analysis = self.detector.analyse_against(signal, self.channels, self.baselines(start_s, end_s))
             if not isinstance(analysis, Analysis):
                 raise DetectorError(f"The detector '{self.detector.name}' did not return an Analysis.")
             events = self._events(analysis, part, begin * self._stride_s)
-            settled_s = part.stretch.onset_s + last / info.rate_hz - info.context_s - info.step_s
+            settled_s = end_s - info.context_s - info.step_s
             if last == total or all(event.end_s < settled_s for event in events):
                 break
             run_on_s *= 4

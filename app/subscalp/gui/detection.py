@@ -46,7 +46,8 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
         if task.cancelled:
             return ""
     found = counted(len(review.detections(detector.name, review.threshold(detector.name))), "detection")
-    return f"{detector.name} has analysed {duration_text(progress.total_s)} of EEG: {found}."
+    outcome = f"{detector.name} has analysed {duration_text(progress.total_s)} of EEG: {found}."
+    return " ".join([outcome, *job.cautions()])
 
 
 class DetectionController(QObject):

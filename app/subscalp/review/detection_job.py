@@ -87,6 +87,10 @@ class DetectionJob:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
         return self._review.detections(self.run.detector, self.threshold)
 
+    def cautions(self) -> list[str]:
+        """What the user should know about the results."""
+        return self._runner.cautions()
+
     def _analyse(self, part: StretchPart, stamp: InputStamp) -> None:
         chunk, stretch = self._runner.analyse(part), part.stretch
         record = AnalysedPart(
@@ -97,7 +101,7 @@ class DetectionJob:
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
-        return self._review.study.file_stamp(part.onset_s, part.end_s).encode()
+        return self._review.study.file_stamp(*self._runner.reach(part)).encode()
 
     def _checksum(self, part: StretchPart) -> int:
         """A file that was still being copied, or was exported again, may begin as before and then differ."""
@@ -105,6 +109,8 @@ class DetectionJob:
         for pieces in self._review.study.read_many(self.run.channels, part.onset_s, part.end_s):
             for piece in pieces:
                 checksum = zlib.crc32(np.ascontiguousarray(piece.samples).data, checksum)
+        for baseline in self._runner.baselines(part.onset_s, part.end_s):
+            checksum = zlib.crc32(baseline.power.tobytes() + bytes([baseline.established]), checksum)
         return checksum
 
     def _fits(self, part: StretchPart, stored: AnalysedPart) -> bool:

@@ -9,8 +9,8 @@ import soxr
 from numpy.typing import NDArray
 
 from subscalp.core.intervals import Spans, overlapping, parted, spans_of, total_s
-from subscalp.detection.plugin import Analysis, DetectorInfo
-from subscalp.recordings.study import Study
+from subscalp.detection.plugin import Analysis
+from subscalp.detection.runner import Runner
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp.simulation import waveforms
 from subscalp.tuning.labelled_spans import LabelledSpan
@@ -54,8 +54,9 @@ class Excerpt:
         )
 
 
-def read_excerpt(study: Study, span: LabelledSpan, channels: Sequence[str], info: DetectorInfo) -> Excerpt:
-    """On the same grid of steps as a scan of the whole study."""
+def read_excerpt(runner: Runner, span: LabelledSpan) -> Excerpt:
+    """On the same grid of steps as a scan of the whole study, and with the same baseline."""
+    study, channels, info = runner.study, runner.channels, runner.detector.info
     middle_s = span.onset_s + span.duration_s / 2
     stretch = study.stretches_between(middle_s, middle_s + 1e-6)[0]
     context_s, stride_s = min(info.context_s, _MOST_CONTEXT_S), info.stride_s or info.step_s
@@ -63,12 +64,14 @@ def read_excerpt(study: Study, span: LabelledSpan, channels: Sequence[str], info
     first = stride * max(0, math.floor((span.onset_s - context_s - stretch.onset_s) / stride_s))
     last = stride * math.ceil((span.end_s + context_s - stretch.onset_s) / stride_s)
     last = min(last, sample_count(stretch, info.rate_hz))
+    start_s, stop_s = (stretch.onset_s + sample / info.rate_hz for sample in (first, last))
     example = Example(
         signal=read_signal(study, stretch, channels, info.rate_hz, first, last),
         channels=tuple(channels),
-        onset_s=span.onset_s - stretch.onset_s - first / info.rate_hz,
+        onset_s=span.onset_s - start_s,
         duration_s=span.duration_s,
         label=span.label,
+        baselines=runner.baselines(start_s, stop_s),
     )
     return Excerpt(span, example)
 

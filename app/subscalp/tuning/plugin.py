@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import describe
 from subscalp.detection.plugin import Analysis, Detector
+from subscalp.signals.baseline import Baseline
 
 GROUP = "subscalp.tuners"
 
@@ -34,6 +35,8 @@ class Example:
     """From the signal's first sample. Nothing is known of the signal outside the span."""
     duration_s: float
     label: Label
+    baselines: tuple[Baseline, ...] = ()
+    """As `Detector.analyse_against` takes them."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ class Tuner(ABC):
 
     def analyse(self, detector: Detector, example: Example) -> Analysis:
         """For the model in use, or a fitted one. Override it to reuse the work of frozen layers."""
-        return detector.analyse(example.signal, example.channels)
+        return detector.analyse_against(example.signal, example.channels, example.baselines)
 
 
 def tuner_for(detector: Detector) -> Tuner:

@@ -64,9 +64,8 @@ class _Round:
     ) -> None:
         self._review, self._detector, self._progress = review, detector, progress
         self._tuner = tuner_for(detector)
-        self._channels = Runner(
-            review.study, detector, channels or channels_in_use(review, detector.name)
-        ).channels
+        self._runner = Runner(review.study, detector, channels or channels_in_use(review, detector.name))
+        self._channels = self._runner.channels
         ran = any(
             (run.detector, run.version) == (detector.name, detector.info.version) for run in review.runs()
         )
@@ -125,7 +124,7 @@ class _Round:
         spans += background
         for index, span in enumerate(spans):
             self._progress(0.55 * index / len(spans))
-            excerpt = read_excerpt(study, span, self._channels, self._detector.info)
+            excerpt = read_excerpt(self._runner, span)
             reading = self._read(self._detector, excerpt)
             # The study may never have been analysed, and then its candidates show only now.
             if span.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
@@ -163,7 +162,9 @@ class _Round:
 
         def trial(excerpt: Excerpt) -> Trial:
             self._progress(0.9)
-            analysis = saved.analyse(excerpt.example.signal, self._channels)
+            analysis = saved.analyse_against(
+                excerpt.example.signal, self._channels, excerpt.example.baselines
+            )
             after = excerpt.read(analysis, saved.info.threshold, self._possible)
             return Trial(excerpt.span, self._read(self._detector, excerpt), after)
 

@@ -1,0 +1,40 @@
+"""The usual spectrum of some EEG: a low percentile of its 2 s spectra, which seizures hardly move.
+
+Trained models compare their input with these numbers, so the definition must not change.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+Spectra = NDArray[np.float32]
+
+FRAME_S = 2.0
+FREQUENCIES_HZ = np.arange(1, 61) / FRAME_S
+PERCENTILE = 30
+
+
+def frame_spectra(frames: NDArray[np.floating], rate_hz: float) -> Spectra:
+    """Power in µV²/Hz at `FREQUENCIES_HZ`, of frames of `FRAME_S` along the last axis.
+
+    Frequencies above half the rate have no power.
+    """
+    taper = _taper(frames.shape[-1])
+    bins = np.fft.rfft(frames * taper)[..., 1 : len(FREQUENCIES_HZ) + 1]
+    power = np.zeros((*frames.shape[:-1], len(FREQUENCIES_HZ)), np.float32)
+    power[..., : bins.shape[-1]] = np.square(bins.real) + np.square(bins.imag)
+    return power * np.float32(2 / (rate_hz * np.square(taper).sum()))
+
+
+def usual_spectrum(spectra: Spectra) -> Spectra:
+    """From spectra shaped (frames, frequencies). With no frame, it is not a number."""
+    if not len(spectra):
+        return np.full(len(FREQUENCIES_HZ), np.nan, np.float32)
+    rank = len(spectra) * PERCENTILE // 100
+    return np.partition(spectra, rank, axis=0)[rank]
+
+
+@cache
+def _taper(size: int) -> NDArray[np.float32]:
+    return np.hanning(size + 1)[:-1].astype(np.float32)
