@@ -141,7 +141,7 @@ def in_our_window(path: Path, work: Callable[[Any], None], store: Path | None = 
         window.showNormal()
         window.setGeometry(0, 0, *SIZE)
         workspace = show_study(window, review)
-        workspace.session.set_display(montage=workspace.session.montages[0])
+        workspace.session.set_display(montage=workspace.session.display_memory.montages[0])
         workspace.eeg.first_painted.connect(note)
         return workspace
 

@@ -70,7 +70,7 @@ def test_events_appear_while_it_runs_and_a_pause_loses_nothing(launch, study):
     user.press("Ctrl+R")
     Stepped.permits.release()
     user.until(lambda: user.session.current and len(Stepped.calls) == 2)
-    assert (detection.running, button.iconText(), user.session.page.start_s) == (True, "Pause", 90)
+    assert (detection.running, button.iconText(), user.session.page.start_s) == (True, "Pause", 70)
     user.until(lambda: [lane.label for lane in user.workspace.lanes.lanes] == ["Wiggle", "A\nB"])
     user.press("A", "Ctrl+R")
     Stepped.permits.release()

@@ -45,11 +45,11 @@ def verdicts(review):
 
 
 def test_each_verdict_is_on_disk_and_moves_on_with_a_lead_in(user, small_study):
-    assert user.session.page.start_s == 90
+    assert user.session.page.start_s == 70
     user.press("A")
     with Review(open_study(small_study), reviewer="ann") as on_disk:
         assert verdicts(on_disk) == [ACCEPTED, UNREVIEWED, UNREVIEWED]
-    assert user.session.page.start_s == 290
+    assert user.session.page.start_s == 270
     user.press("R", "U")
     assert verdicts(user.session.review) == [ACCEPTED, REJECTED, UNSURE]
     assert user.workspace.card.left.text() == "All 3 reviewed"
@@ -63,7 +63,7 @@ def test_each_verdict_is_on_disk_and_moves_on_with_a_lead_in(user, small_study):
 def test_no_verdict_is_given_on_an_event_that_is_out_of_sight(user):
     user.press("End", "A")
     assert ACCEPTED not in verdicts(user.session.review)
-    assert user.session.page.start_s == 90
+    assert user.session.page.start_s == 70
     assert not user.window.action_set["accept"].autoRepeat()
 
 
@@ -103,7 +103,7 @@ def test_overlapping_events_stay_separate_and_each_can_be_selected(user):
 
 
 def test_adding_and_labelling_with_the_keyboard_alone(user):
-    user.session.go_to(800)
+    user.session.go_to(800, 30)
     user.press("S", *["Shift+Right"] * 10, "O", "M")
     seizure, marker = user.session.review.events(800, 830)
     assert (seizure.onset_s, seizure.duration_s) == pytest.approx((815, 2))
@@ -144,8 +144,9 @@ def test_sorting_filtering_and_the_threshold(user):
     header = panel.table.horizontalHeader()
     user.click(header.viewport(), QPoint(header.sectionViewportPosition(2) + 20, 8))
     assert onsets() == [300, 500, 100]
+    sensitivity = session.display.sensitivity_uv_mm
     user.press("Q", "Home", "Down")
-    assert (session.current.onset_s, session.display.sensitivity_uv_mm) == (500, 10)
+    assert (session.current.onset_s, session.display.sensitivity_uv_mm) == (500, sensitivity)
     user.press("A")
     panel.threshold.slider.setValue(20)
     user.until(lambda: len(onsets()) == 4)
@@ -241,7 +242,7 @@ def test_a_month_of_400_detections_takes_one_key_each(launch, tmp_path):
     keys = ["ARU"[number * 7 % 3] for number in range(400)]
     for key, (onset_s, *_) in zip(keys, sorted(proposals), strict=True):
         # What is painted, with no waiting, is the next event and its EEG.
-        assert user.eeg.frame.page.start_s == pytest.approx(onset_s - 10)
+        assert 20 <= onset_s - user.eeg.frame.page.start_s <= 30
         assert user.eeg.curves
         user.press(key)
     assert user.workspace.card.left.text() == "All 400 reviewed"
@@ -262,12 +263,12 @@ def test_a_drag_does_not_follow_the_reviewer_to_another_event(user):
 
 
 def test_a_drag_past_the_edge_scrolls_the_page(user):
-    paper, beyond = user.eeg.viewport(), user.point(121)
-    QTest.mousePress(paper, LEFT, NO_MODIFIER, user.point(115))
+    paper, beyond = user.eeg.viewport(), user.point(131)
+    QTest.mousePress(paper, LEFT, NO_MODIFIER, user.point(125))
     QTest.mouseMove(paper, beyond)
-    user.until(lambda: user.session.page.start_s > 91)
+    user.until(lambda: user.session.page.start_s > 71)
     QTest.mouseRelease(paper, LEFT, NO_MODIFIER, beyond)
-    assert user.session.current.end_s > 121
+    assert user.session.current.end_s > 131
 
 
 def test_the_chosen_reviewer_outlasts_a_reload(user):
@@ -282,6 +283,7 @@ def test_tab_reaches_the_controls_and_escape_returns_to_the_eeg(user):
     panel, bar = user.workspace.panel("queue"), user.workspace.findChild(DisplayBar)
     visited = {user.press("Tab") or user.window.focusWidget() for _ in range(30)}
     assert {bar.montage, bar.notch, panel.order, panel.filter, panel.threshold.slider, panel.table} <= visited
+    user.session.set_display(sensitivity_uv_mm=10.0)
     bar.notch.setFocus()
     user.press("Down", "Esc", "Down")
     assert (user.session.display.filters.notch_hz, user.session.display.sensitivity_uv_mm) == (50, 15)

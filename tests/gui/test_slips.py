@@ -52,10 +52,10 @@ def test_the_wheel_changes_no_verdict_label_or_threshold(user):
 
 
 def test_a_key_meant_for_the_seizure_on_the_page_does_not_decide_another(user):
-    user.press(*["PgDown"] * 3)
+    user.press(*["PgDown"] * 2)
     assert "Not on this page" in user.workspace.card.source.text()
     user.press("A")
-    assert (verdicts(user), user.session.page.start_s) == ([UNREVIEWED, UNREVIEWED], 90)
+    assert (verdicts(user), user.session.page.start_s) == ([UNREVIEWED, UNREVIEWED], 70)
     user.press("PgDown", "A")  # from its aftermath
     assert verdicts(user) == [ACCEPTED, UNREVIEWED]
 

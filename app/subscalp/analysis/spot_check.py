@@ -79,11 +79,14 @@ class PageSample:
     A page's place in the order follows from its EEG alone, so a new threshold or file moves no other page.
     The estimate uses only the unbroken run of answers from the top, which is a simple random sample whatever
     has changed since. Make a new sample when the detections change: it is a pass over the study's pages.
+
+    While a detector is `still_detecting`, pages that it has yet to reach are drawn too. Drawn from its first
+    hours alone, answers would be no sample of the rest, and would drop out of the estimate as it went on.
     """
 
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: Review, *, still_detecting: bool = False) -> None:
         self._review = review
-        self._onsets_s, self._ends_s, lots = _unflagged_pages(review)
+        self._onsets_s, self._ends_s, lots = _unflagged_pages(review, still_detecting)
         self._order = np.argsort(lots)
         self._answers: dict[int, Verdict] = {}
         self.read_answers()
@@ -101,6 +104,11 @@ class PageSample:
             number = self._number(review.study.locate(Anchor(*stored["anchor"])))
             if number is not None and (stored["answer"] == Verdict.REJECTED or self._seizures_on(number)):
                 self._answers[number] = Verdict(stored["answer"])
+
+    @property
+    def answered(self) -> int:
+        """How many of these pages have an answer, whether or not it counts yet."""
+        return len(self._answers)
 
     def next_page(self) -> RandomPage | None:
         read = len(self._read())
@@ -213,7 +221,9 @@ def _has_edges_of(page: RandomPage, event: Event) -> bool:
     return abs(event.onset_s - page.onset_s) < 1e-3 and abs(event.end_s - page.end_s) < 1e-3
 
 
-def _unflagged_pages(review: Review) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.uint64]]:
+def _unflagged_pages(
+    review: Review, unanalysed_too: bool
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.uint64]]:
     """The onset, the end and the random lot of each analysed page that is clear of every listed detection."""
     onsets, ends, lots = [], [], []
     for stretch in review.study.stretches:
@@ -222,7 +232,7 @@ def _unflagged_pages(review: Review) -> tuple[NDArray[np.float64], NDArray[np.fl
         ends.append(np.minimum(onsets[-1] + PAGE_S, stretch.end_s))
         lots.append(_lots(stretch.key, len(steps)))
     onsets_s, ends_s = np.concatenate(onsets), np.concatenate(ends)
-    kept = np.zeros(len(onsets_s), bool)
+    kept = np.full(len(onsets_s), unanalysed_too)
     for start_s, stop_s in review.coverage():
         kept[np.searchsorted(onsets_s, start_s - 1e-3) : np.searchsorted(ends_s, stop_s + 1e-3)] = True
     flags = spans_of(e for e in review.events() if _is_flag(e)) + np.array([-_BEFORE_S, _AFTER_S])

@@ -12,11 +12,12 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.core.wording import duration_text, kind_text
-from subscalp.gui.display import Page, recall_display, recall_page_length, remember_display
+from subscalp.gui.display import Page
+from subscalp.gui.display_memory import DisplayMemory
 from subscalp.gui.double_counting import counted_twice
+from subscalp.gui.episode_pages import opening_page, whole_page
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
-from subscalp.recordings.montages import montages_for, triplets_for
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
@@ -64,8 +65,8 @@ class Session(QObject):
         self.queue = Queue(review)
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.failed)
-        self.montages = [*montages_for(self.study), *triplets_for(self.study)]
-        self.display = recall_display(settings, self.montages)
+        self.display_memory = DisplayMemory(review, settings)
+        self.display = self.display_memory.recall()
         self.blind_to_confidence = settings.get(f"blind to confidence: {review.reviewer}", False)
         self.notes: SpanIndex[Event] = SpanIndex()
         """The recordings' own annotations, once they have been read. They have no id."""
@@ -78,8 +79,10 @@ class Session(QObject):
         self._watch.start()
 
         start_s, event_id = self._place = review.place() or (0.0, "")
-        self.page = Page(max(0.0, min(start_s, self.study.duration_s)), recall_page_length(settings))
+        self.page = Page(max(0.0, min(start_s, self.study.duration_s)), self.display_memory.page_length_s())
         self.current = review.get(event_id)
+        if self.current and abs((opening := self.page_for(self.current)).start_s - start_s) < 0.01:
+            self.page = opening
         self._current_is_listed = True
         self._last_place = self._place
 
@@ -106,6 +109,8 @@ class Session(QObject):
         page, event = self.page, self.current
         fixed_s = event.onset_s if event and page.start_s <= event.onset_s <= page.end_s else page.centre_s
         self.settings.set("page_s", duration_s)
+        if self.display.whole_episode:
+            self.set_display(whole_episode=False)
         self.go_to(fixed_s - (fixed_s - page.start_s) * duration_s / page.duration_s, duration_s)
 
     def show_time(self, t_s: float) -> None:
@@ -132,12 +137,19 @@ class Session(QObject):
         listed = self.review.get(event.id) if event else None
         self.current, self._current_is_listed = listed or event, listed is not None
         if self.current and turn_page:
-            self.go_to(self.current.onset_s - self.page.duration_s / 3)
+            page = self.page_for(self.current)
+            self.go_to(page.start_s, page.duration_s)
         self.current_changed.emit()
+
+    def page_for(self, event: Event) -> Page:
+        """The page on which an event opens."""
+        if self.display.whole_episode:
+            return whole_page(self.study, event)
+        return opening_page(self.study, event, self.display_memory.page_length_s(), self.settings)
 
     def set_display(self, **changes: Any) -> None:
         self.display = replace(self.display, **changes)
-        remember_display(self.settings, self.display, self.montages)
+        self.display_memory.remember(self.display)
         self.display_changed.emit()
 
     def layer_is_on(self, name: str) -> bool:

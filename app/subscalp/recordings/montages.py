@@ -36,16 +36,22 @@ TRIPLETS: tuple[tuple[str, str], ...] = tuple(
 
 @dataclass(frozen=True)
 class Derivation:
-    """One trace: its label on screen, and the channel to ask `Study.read` for."""
+    """One trace: its label on screen, the channel to ask `Study.read` for, and how it is drawn."""
 
     label: str
     channel: str
+    gain: float = 1.0
+    visible: bool = True
 
 
 @dataclass(frozen=True)
 class Montage:
     name: str
     derivations: tuple[Derivation, ...]
+
+    @property
+    def shown(self) -> tuple[Derivation, ...]:
+        return tuple(derivation for derivation in self.derivations if derivation.visible)
 
 
 def montages_for(study: Study) -> list[Montage]:

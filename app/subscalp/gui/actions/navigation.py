@@ -67,7 +67,13 @@ def end_of_queue_text(session: Session) -> str:
 
 
 def event_onset(workspace: Workspace) -> None:
-    workspace.session.select(workspace.session.current)
+    session = workspace.session
+    if event := session.current:
+        opening = session.page_for(event)
+        if session.display.whole_episode or opening.duration_s == session.page.duration_s:
+            session.select(event)
+        else:  # the reviewer has zoomed, and wants the onset at that length
+            session.go_to(event.onset_s - session.page.duration_s / 3)
 
 
 def event_end(workspace: Workspace) -> None:

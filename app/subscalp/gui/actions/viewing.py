@@ -49,8 +49,9 @@ def toggle_ten_seconds(workspace: Workspace) -> None:
 
 def next_montage(workspace: Workspace) -> None:
     session = workspace.session
-    after = session.montages.index(session.display.montage) + 1
-    session.set_display(montage=session.montages[after % len(session.montages)])
+    montages = session.display_memory.montages
+    after = montages.index(session.display.montage) + 1
+    session.set_display(montage=montages[after % len(montages)])
 
 
 def reduction_is_on(workspace: Workspace) -> bool:

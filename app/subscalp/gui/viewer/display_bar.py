@@ -24,7 +24,10 @@ class DisplayBar(QToolBar):
         self._speed.setToolTip("The true paper speed on this screen")
         self._speed.setContentsMargins(2, 0, 4, 0)
         self.montage = self._add(
-            "Montage (Ctrl+M)", session.montages, lambda m: m.name, lambda m: session.set_display(montage=m)
+            "Montage (Ctrl+M)",
+            session.display_memory.montages,
+            lambda m: m.name,
+            lambda m: session.set_display(montage=m),
         )
         self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.montage.setMinimumContentsLength(12)
