@@ -6,6 +6,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.threads import let_idle_threads_sleep
 from subscalp.version import __version__
 
 GROUP = "subscalp.commands"
@@ -28,6 +29,7 @@ A research and review aid, not a certified medical device."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    let_idle_threads_sleep()
     words = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console cannot print every file name
