@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,8 @@ SHIPPED = 0
 """The number that stands for the model that came with the detector."""
 
 _ABANDONED_S = 86_400
+_FIRST_DEFAULT = "context"
+"""The default of the release that did not record when a model was adopted. Its model was the one in use."""
 
 
 @dataclass(frozen=True)
@@ -101,11 +104,17 @@ class Versions:
         with _reading(self.folder / ADOPTED) as stored:
             return int(stored["version"])
 
+    def adopted_at(self) -> str:
+        """When a version was last adopted or left, as text that sorts. Empty where that is not recorded."""
+        with suppress(DetectorError), _reading(self.folder / ADOPTED) as stored:
+            return str(stored.get("at", ""))
+        return ""
+
     def adopt(self, number: int) -> None:
         """Also to go back. The caller then analyses the study again."""
         if number != SHIPPED and not self.get(number).judgement.passed:
             raise DetectorError(f"{self.folder}: version {number} did not pass the guard and cannot be used.")
-        _write(self.folder / ADOPTED, {"version": number})
+        _write(self.folder / ADOPTED, {"version": number, "at": datetime.now(UTC).isoformat()})
 
     def number_of(self, detector: Detector) -> int:
         """Which of these versions a loaded model is. Any other counts as shipped."""
@@ -147,7 +156,7 @@ class Versions:
 
 def load_for_patient(review: Review, detector: str | Path | None = None, device: str = "auto") -> Detector:
     """The study's adopted model of a detector, else the shipped one. A model folder is loaded as it is."""
-    name = default_name() if detector in (None, "", DEFAULT_ALIAS) else detector
+    name = patient_default(review) if detector in (None, "", DEFAULT_ALIAS) else detector
     if not isinstance(name, str) or name not in detector_names():
         return load_detector(name, device)
     versions = Versions(review, name)
@@ -162,11 +171,29 @@ def load_for_patient(review: Review, detector: str | Path | None = None, device:
     return load_detector(name, device)
 
 
+def patient_default(review: Review) -> str:
+    """The detector whose model the reviewer adopted last, else the default. A release never displaces it."""
+    every = [Versions(review, name) for name in detector_names()]
+    every.sort(
+        key=lambda versions: (versions.adopted_at(), versions.detector == _FIRST_DEFAULT), reverse=True
+    )
+    for versions in every:
+        # Going back to the default's shipped model is a choice too.
+        if versions.detector == default_name() and versions.adopted_at():
+            break
+        try:
+            if versions.adopted() != SHIPPED:
+                return versions.detector
+        except DetectorError:  # loading this one names the damage
+            return versions.detector
+    return default_name()
+
+
 def current_detector(review: Review) -> str:
-    """The installed seizure detector that last ran on the study, else the default."""
+    """The installed seizure detector that last ran on the study, else the patient's default."""
     installed = detector_names()
     ran = [run.detector for run in review.runs() if run.kind == "sz" and run.detector in installed]
-    return ran[-1] if ran else default_name()
+    return ran[-1] if ran else patient_default(review)
 
 
 @contextmanager
