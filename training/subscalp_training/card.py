@@ -7,23 +7,7 @@ from subscalp_training.corpus import Case
 from subscalp_training.evaluation.metrics import IntervalEstimate
 from subscalp_training.evaluation.protocol import Roles
 from subscalp_training.evaluation.results import Evaluation
-
-_CHBMIT = "CHB-MIT Scalp EEG Database (Shoeb 2009, Guttag 2010, PhysioNet; ODC-By 1.0)"
-_CREDITS = {
-    "chbmit": _CHBMIT,
-    "chbmit-hour": _CHBMIT,
-    "chbmit-onsets": _CHBMIT,
-    "children": "EEG data for ADHD / Control children (Nasrabadi 2020; CC BY, not confirmed at the source)",
-    "dynamo-sleep": "DYNAM-O example data (Stokes 2022; BSD-3-Clause)",
-    "eegmat": "EEG During Mental Arithmetic Tasks (Zyma 2019, PhysioNet; ODC-By 1.0, not confirmed)",
-    "muse": "NeuroTechX EEG notebooks (BSD-3-Clause)",
-    "siena": "Siena Scalp EEG Database (Detti 2020, PhysioNet; CC BY 4.0)",
-    "sleepedf-awake": "Sleep-EDF Expanded (Kemp 2000, PhysioNet; ODC-By 1.0)",
-}
-_NOISE_CREDITS = {
-    "nstdb-muscle": "MIT-BIH Noise Stress Test Database (Moody 1984; ODC-By 1.0, not confirmed)",
-    "ecg": "PhysioNet/CinC Challenge 2017 (Clifford 2017; ODC-By 1.0, not confirmed)",
-}
+from subscalp_training.public_sets import CREDITS, NOISE_CREDITS
 
 
 def data_section(cases: Sequence[Case], noise: Collection[str]) -> str:
@@ -33,14 +17,14 @@ def data_section(cases: Sequence[Case], noise: Collection[str]) -> str:
     for name in names:
         own = [case for case in cases if case.dataset == name]
         people, seizures = len({case.person for case in own}), sum(len(case.seizures) for case in own)
-        lines.append(f"| `{name}` | {people} | {seizures} | {_CREDITS.get(name, '')} |")
-    if credits := [credit for name, credit in _NOISE_CREDITS.items() if name in noise]:
+        lines.append(f"| `{name}` | {people} | {seizures} | {CREDITS.get(name, '')} |")
+    if credits := [credit for name, credit in NOISE_CREDITS.items() if name in noise]:
         lines += ["", f"Real noise mixed in: {'; '.join(credits)}."]
-    if set(names) <= set(_CREDITS):
+    if set(names) <= set(CREDITS):
         lines += [
             "",
-            "**None of it is subscalp EEG.** Nearly all seizures come from children in hospital, and most",
-            "background from other people and amplifiers, so the rate of false detections is likely too low.",
+            "**None of it is subscalp EEG.** The seizures are scalp EEG from hospitals, and most",
+            "background is from other people and amplifiers, so the false detections are likely too few.",
         ]
     return "\n".join(lines)
 
@@ -58,11 +42,13 @@ def measured_sections(evaluation: Evaluation, roles: Roles, false_per_day: float
     """Markdown for the out-of-fold figures, and for what a confidence means."""
     seizures = len(roles.seizures.seizures)
     rows = {
-        f"Sensitivity, mean over patients ({seizures} seizures)": _estimate(evaluation.sensitivity, ".1%"),
-        f"False detections a day ({roles.background.recorded_s / 3600:.1f} h)": _estimate(
-            evaluation.false_per_day, ".1f"
-        ),
-    }
+        f"Sensitivity in {name}, mean over {group.people} patients": (
+            f"{_estimate(group.sensitivity, '.1%')}: {group.found} of {group.seizures} seizures"
+        )
+        for name, group in evaluation.groups.items()
+    } or {f"Sensitivity, mean over patients ({seizures} seizures)": _estimate(evaluation.sensitivity, ".1%")}
+    hours = roles.background.recorded_s / 3600
+    rows[f"False detections a day ({hours:.1f} h)"] = _estimate(evaluation.false_per_day, ".1f")
     for name, pool in roles.pools.items():
         where = "around the seizures of" if len(pool.seizures) else "in"
         count = len(pool.false(evaluation.threshold))
@@ -86,7 +72,7 @@ runs the mean of all members, which no person here can test.
 {table}
 """
     if seizures:
-        per_day = seizures * DAY_S / roles.headline.recorded_s
+        per_day = len(roles.headline.seizures) * DAY_S / roles.headline.recorded_s
         odds = 9 / per_day
         text += f"""
 ## Confidence

@@ -21,6 +21,7 @@ from subscalp_training.cache import MEMORY_BYTES, load_clips
 from subscalp_training.card import data_section
 from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.errors import TrainingError
+from subscalp_training.evaluation.folds import FOLDS_KEY, fold_record
 from subscalp_training.loop import train_network
 from subscalp_training.progress import counted
 from subscalp_training.recipe import Calibration, Recipe
@@ -99,6 +100,7 @@ def train_model(
         held_out_folds=tuple(held_out),
         provenance={
             "training_seizures": round(float(np.mean(seizures))),
+            FOLDS_KEY: fold_record(cases),
             "recipe": {key: value for key, value in asdict(recipe).items() if key != "card"},
         },
     )

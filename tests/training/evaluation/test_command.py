@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -12,10 +13,12 @@ from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.model_folder import Manifest
-from subscalp_training.corpus import read_corpus
+from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.evaluation.detectors import evaluate_detector
-from tests.detection.fakes import BurstDetector
-from tests.recordings.builders import noise, write_edf
+from subscalp_training.evaluation.folds import FOLDS_KEY, fold_record
+from subscalp_training.evaluation.runs import run_case
+from tests.detection.fakes import BurstDetector, bursts
+from tests.recordings.builders import START, noise, write_edf
 
 
 def listed(path, *spans, length_s=600):
@@ -86,6 +89,65 @@ def test_each_person_meets_only_the_member_that_never_saw_them(corpus):
     assert [miss.confidence for miss in result.evaluation.missed] == [pytest.approx(0.51)]
     assert [false.confidence for false in result.evaluation.false] == [pytest.approx(0.71)]
     assert "Only 2 of 3 recordings" in result.notes[0]
+
+
+def recorded_in(ensemble, cases):
+    ensemble.manifest = replace(ensemble.manifest, provenance={FOLDS_KEY: fold_record(cases)})
+    return ensemble
+
+
+def test_the_folds_that_a_model_records_outrank_those_of_the_corpus(corpus):
+    cases = read_corpus(corpus)
+    model = recorded_in(Ensemble((0, 1, 2)), cases)
+    result = evaluate_detector([replace(case, fold=2) for case in cases], model, threshold=0.6)
+    assert result.out_of_fold and not result.notes
+    assert result.evaluation.missed[0].confidence == pytest.approx(0.51)
+
+
+@pytest.mark.parametrize(
+    ("trained_on", "out_of_fold", "note"),
+    [(slice(2), False, "trained on 2 of these 3 people"), (slice(0), True, "Nobody here")],
+)
+def test_a_whole_model_is_out_of_fold_only_on_strangers(corpus, trained_on, out_of_fold, note):
+    cases = read_corpus(corpus)
+    result = evaluate_detector(cases, recorded_in(Ensemble((0, 1)), cases[trained_on]), out_of_fold=False)
+    assert result.out_of_fold == out_of_fold
+    assert note in result.notes[0]
+
+
+def test_the_figures_are_measured_again_at_other_amplitudes(corpus, capsys):
+    # The bursts of 354 µV fall under the fake's threshold of 160 µV at 0.3 times.
+    small, large = evaluated(capsys, corpus, "--no-speed")["other_gains"]
+    assert (small["gain"], small["sensitivity"]["value"], small["false_per_day"]["value"]) == (0.3, 0, 0)
+    assert (large["gain"], large["sensitivity"]["value"]) == (3, 0.5)
+    assert not evaluated(capsys, corpus, "--no-speed", "--no-gains")["other_gains"]
+
+
+def test_adults_children_and_the_patients_own_background_are_told_apart(corpus, capsys):
+    rows = ["path\tdataset\tperson\tdevice", "a_eeg.edf\tsiena-adults\ta\tX,Y", "b_eeg.edf\tchbmit\tb\tX,Y"]
+    (corpus / "index.tsv").write_text("\n".join([*rows, "c_eeg.edf\thome\ta\tX,Y"]))
+    evaluation = evaluated(capsys, corpus, "--no-speed", "--no-gains")["evaluation"]
+    found = {name: (group["found"], group["seizures"]) for name, group in evaluation["groups"].items()}
+    assert found == {"adults": (1, 1), "children": (0, 1)}
+    assert evaluation["own_background"] == {"recorded_s": 600, "false": 1}
+
+
+def test_a_recording_is_judged_against_the_baseline_of_its_persons_folder(tmp_path):
+    given = []
+
+    class Asking(BurstDetector):
+        uses_baseline = True
+
+        def analyse_against(self, signal, channels, baselines):
+            given.append(baselines[0].recorded_s)
+            return self.analyse(signal, channels)
+
+    write_edf(tmp_path / "sub-a/eeg/1.edf", 200)
+    path = write_edf(tmp_path / "sub-a/eeg/2.edf", bursts(60, [(20, 10)]), start=START + timedelta(hours=1))
+    run = run_case(Case(path=path, person="a", seizures=()), Asking())
+    assert given == [260]
+    assert [event.onset_s for event in run.candidates] == [pytest.approx(20, abs=1)]
+    assert run.recorded.tolist() == [[0, 60]]
 
 
 def test_a_folder_of_lists_is_scored_on_a_corpus(corpus, capsys):

@@ -52,6 +52,9 @@ def evaluate(
         ),
     ] = True,
     speed: Annotated[bool, typer.Option(help="Also time the whole model on a simulated study.")] = True,
+    gains: Annotated[
+        bool, typer.Option(help="On a corpus, also measure at 0.3 and at 3 times the amplitude.")
+    ] = True,
     plots: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Draw the plots there.")] = None,
     device: DeviceOption = "auto",
     store: StoreOption = None,
@@ -93,14 +96,23 @@ def evaluate(
     ]
     if detectors or not lists:
         from subscalp.detection.discovery import DEFAULT_ALIAS, load_detector
+        from subscalp_training.evaluation.amplitude import OTHER_GAINS
         from subscalp_training.evaluation.detectors import evaluate_detector
 
         if (chosen := channel_names(channels)) is not None:
             cases = [replace(case, channels=tuple(chosen)) for case in cases]
+        other_gains = OTHER_GAINS if gains and not (reference or reviewed) else ()
         # All are loaded first, so that a mistyped name costs no wait.
         for detector in [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]:
             results.append(
-                evaluate_detector(cases, detector, threshold=threshold, out_of_fold=out_of_fold, timed=speed)
+                evaluate_detector(
+                    cases,
+                    detector,
+                    threshold=threshold,
+                    out_of_fold=out_of_fold,
+                    timed=speed,
+                    gains=other_gains,
+                )
             )
     results = [replace(result, notes=(*result.notes, *notes)) for result in results]
 

@@ -12,24 +12,28 @@ from subscalp.core.intervals import total_s
 from subscalp.detection.plugin import Detector
 from subscalp_detectors.base import NetworkDetector
 from subscalp_training.corpus import Case
-from subscalp_training.evaluation.protocol import evaluate_runs
+from subscalp_training.evaluation.amplitude import amplified
+from subscalp_training.evaluation.folds import Pairing, pair_out_of_fold, pair_whole
+from subscalp_training.evaluation.protocol import evaluate_at_gain, evaluate_runs
 from subscalp_training.evaluation.results import Result, Speed
-from subscalp_training.evaluation.runs import EvaluationRun, run_case
+from subscalp_training.evaluation.runs import EvaluationRun, run_case, run_cases
 from subscalp_training.progress import counted
 
 SPEED_DAYS = 0.5
 
 
 def out_of_fold_runs(detector: NetworkDetector, cases: Sequence[Case]) -> list[EvaluationRun]:
-    """Each person meets the members that never saw them. Folds with no such member are left out."""
-    folds = {case.fold for case in cases} & set(detector.manifest.held_out_folds)
-    members = {fold: detector.out_of_fold(fold) for fold in folds if fold is not None}
-    unseen = [(case, members[case.fold]) for case in cases if case.fold in members]
-    return (
-        [run_case(case, member) for case, member in counted(unseen, "Measuring out of fold")]
-        if unseen
-        else []
-    )
+    """Each person meets the members that never saw them. People whom every member saw are left out."""
+    pairing = pair_out_of_fold(detector, cases)
+    return _runs(pairing) if pairing.out_of_fold else []
+
+
+def _runs(pairing: Pairing, gain: float = 1.0) -> list[EvaluationRun]:
+    title = "Measuring out of fold" if pairing.out_of_fold else "Measuring"
+    if gain != 1:
+        title += f" at {gain:g} times the amplitude"
+    models = {id(model): amplified(model, gain) for _, model in pairing.pairs}
+    return list(run_cases((case, models[id(model)]) for case, model in counted(pairing.pairs, title)))
 
 
 def evaluate_detector(
@@ -39,26 +43,15 @@ def evaluate_detector(
     threshold: float | None = None,
     out_of_fold: bool = True,
     timed: bool = False,
+    gains: Sequence[float] = (),
 ) -> Result:
+    """`gains` are further amplitudes at which the headline figures are measured again."""
     if detector.kind != "sz":
         raise DetectorError(
             f"The detector '{detector.name}' finds no seizures, so it cannot be scored on them."
         )
-    runs = out_of_fold_runs(detector, cases) if out_of_fold and isinstance(detector, NetworkDetector) else []
-    out_of_fold = bool(runs)
-    runs = runs or [run_case(case, detector) for case in counted(cases, "Measuring")]
-    notes = []
-    if not out_of_fold:
-        notes.append(
-            "Not out of fold: these figures are too good if the model was trained on any of these people."
-        )
-    if len(runs) < len(cases):
-        notes.append(
-            f"Only {len(runs)} of {len(cases)} recordings: no member was trained without the others' folds."
-        )
-    if out_of_fold:
-        # A model does not record who was in its folds.
-        notes.append("Out of fold holds only on the corpus, and the folds, that the model was trained with.")
+    threshold = detector.info.threshold if threshold is None else threshold
+    pairing = pair_out_of_fold(detector, cases) if out_of_fold else pair_whole(detector, cases)
     provenance = detector.manifest.provenance if isinstance(detector, NetworkDetector) else {}
     seizures = provenance.get("training_seizures")
     return Result(
@@ -67,11 +60,12 @@ def evaluate_detector(
         else f"{detector.name} ({detector.model.absolute().name})",
         detector=detector.name,
         version=detector.info.version,
-        out_of_fold=out_of_fold,
+        out_of_fold=pairing.out_of_fold,
         training_seizures=seizures if isinstance(seizures, int | float) else None,
         speed=measure_speed(detector) if timed else None,
-        notes=tuple(notes),
-        evaluation=evaluate_runs(runs, detector.info.threshold if threshold is None else threshold),
+        notes=tuple(pairing.notes),
+        evaluation=evaluate_runs(_runs(pairing), threshold),
+        other_gains=tuple(evaluate_at_gain(_runs(pairing, gain), threshold, gain) for gain in gains),
     )
 
 

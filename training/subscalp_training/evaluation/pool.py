@@ -70,6 +70,10 @@ class Pool:
         """For each seizure, the highest threshold at which it is found."""
         return self.strongest(self.seizures)
 
+    def found(self, threshold: float) -> int:
+        """How many seizures a detection overlaps."""
+        return int((self.seizure_confidence >= threshold).sum())
+
     def sensitivities(self, threshold: float) -> dict[str, float]:
         """For each person with a seizure, the share that a detection overlaps."""
         names, index = np.unique(self.people, return_inverse=True)

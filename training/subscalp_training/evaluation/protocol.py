@@ -1,7 +1,8 @@
-"""The measuring protocol: from runs to figures. A set's role follows from what it holds, not its name."""
+"""The measuring protocol: from runs to figures. A set's role follows from what it holds."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,18 @@ from subscalp_training.evaluation.metrics import IntervalEstimate, calibration, 
 from subscalp_training.evaluation.pool import Pool
 from subscalp_training.evaluation.results import (
     Evaluation,
+    GainResult,
+    GroupResult,
     HartmannScores,
     Mistake,
     OperatingPoint,
+    OwnBackground,
     SetResult,
     Timing,
 )
 from subscalp_training.evaluation.runs import EvaluationRun
 from subscalp_training.evaluation.segments import score_segments
+from subscalp_training.public_sets import AGE_GROUPS
 
 LEAD_IN_S = 5.0  # a clip that starts at the onset cannot show an early detection
 _MOST_THRESHOLDS = 200
@@ -39,7 +44,16 @@ class Roles:
         self.background_sets = free or tuple(self.pools)
         self.seizures = Pool([]) if self.seizure_set is None else self.pools[self.seizure_set]
         self.background = Pool([run for run in runs if run.case.dataset in self.background_sets])
-        headline = {self.seizure_set, *self.background_sets}
+        patients = {run.case.person for run in runs if run.case.seizures}
+        self.own_background = Pool(
+            [run for run in runs if run.case.dataset in free and run.case.person in patients]
+        )
+        groups = {
+            group: Pool([run for run in runs if run.case.dataset in names])
+            for group, names in AGE_GROUPS.items()
+        }
+        self.groups = {group: pool for group, pool in groups.items() if len(pool.seizures)}
+        headline = {self.seizure_set, *self.background_sets, *chain(*AGE_GROUPS.values())}
         self.headline = Pool([run for run in runs if run.case.dataset in headline])
 
     def _with_most(self, count: Callable[[Pool], int]) -> str | None:
@@ -52,8 +66,7 @@ def evaluate_runs(runs: Sequence[EvaluationRun], threshold: float) -> Evaluation
     roles = Roles(runs)
     sets = {name: _score_set(pool, threshold) for name, pool in roles.pools.items()}
     main = None if roles.seizure_set is None else sets[roles.seizure_set]
-    false, days = roles.background.false(threshold), roles.background.recorded_s / DAY_S
-    missed = roles.seizures.seizures[roles.seizures.seizure_confidence < threshold]
+    missed = roles.headline.seizures[roles.headline.seizure_confidence < threshold]
     confidence, true = labelled_candidates(runs)
     stated = any(event.confidence is not None for run in runs for event in run.candidates)
     return Evaluation(
@@ -62,19 +75,54 @@ def evaluate_runs(runs: Sequence[EvaluationRun], threshold: float) -> Evaluation
         onset_set=roles.onset_set,
         background_sets=roles.background_sets,
         sensitivity=main.sensitivity if main else IntervalEstimate(None),
-        false_per_day=IntervalEstimate(
-            *(count / days for count in (len(false), *poisson_interval(len(false))))
-        ),
+        groups=_groups(roles, threshold),
+        false_per_day=_false_per_day(roles, threshold),
+        own_background=_own_background(roles, threshold),
         segments=main.segments if main else None,
         timing=None if roles.onset_set is None else sets[roles.onset_set].timing,
         event_calibration=calibration(true, confidence) if stated else None,
         sets=sets,
         sweep=tuple(_point(roles, each) for each in _thresholds(roles, threshold)),
-        missed=_mistakes(roles.seizures, missed),
-        false=_mistakes(roles.background, false),
+        missed=_mistakes(roles.headline, missed),
+        false=_mistakes(roles.background, roles.background.false(threshold)),
         seizures_outside_recording=sum(pool.outside[0] for pool in roles.pools.values()),
         candidates_outside_recording=sum(pool.outside[1] for pool in roles.pools.values()),
     )
+
+
+def evaluate_at_gain(runs: Sequence[EvaluationRun], threshold: float, gain: float) -> GainResult:
+    """The headline figures of runs that were made at another amplitude."""
+    roles = Roles(runs)
+    return GainResult(
+        gain=gain,
+        sensitivity=mean_over_people(roles.seizures.sensitivities(threshold).values()),
+        groups=_groups(roles, threshold),
+        false_per_day=_false_per_day(roles, threshold),
+        own_background=_own_background(roles, threshold),
+    )
+
+
+def _groups(roles: Roles, threshold: float) -> dict[str, GroupResult]:
+    return {
+        group: GroupResult(
+            sets=tuple(sorted({run.case.dataset for run in pool.runs})),
+            people=len(set(pool.people)),
+            seizures=len(pool.seizures),
+            found=pool.found(threshold),
+            sensitivity=mean_over_people(pool.sensitivities(threshold).values()),
+        )
+        for group, pool in roles.groups.items()
+    }
+
+
+def _false_per_day(roles: Roles, threshold: float) -> IntervalEstimate:
+    false, days = len(roles.background.false(threshold)), roles.background.recorded_s / DAY_S
+    return IntervalEstimate(*(count / days for count in (false, *poisson_interval(false))))
+
+
+def _own_background(roles: Roles, threshold: float) -> OwnBackground | None:
+    pool = roles.own_background
+    return OwnBackground(recorded_s=pool.recorded_s, false=len(pool.false(threshold))) if pool.runs else None
 
 
 def labelled_candidates(runs: Sequence[EvaluationRun]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -92,7 +140,7 @@ def _pools(runs: Sequence[EvaluationRun], key: Callable[[Case], str]) -> dict[st
 
 def _score_set(pool: Pool, threshold: float) -> SetResult:
     detections = pool.detections(threshold)
-    hits = int((pool.seizure_confidence >= threshold).sum())
+    hits = pool.found(threshold)
     by_patient = pool.sensitivities(threshold)
     people = [
         scoring.hartmann(person.seizures, person.detections(threshold), person.recorded_s)
@@ -135,7 +183,7 @@ def _timing(true: Spans, found: Spans) -> Timing | None:
 
 def _thresholds(roles: Roles, threshold: float) -> list[float]:
     """Sensitivity steps only at a seizure's own confidence, so these hold every best operating point."""
-    steps = np.unique(roles.seizures.seizure_confidence)
+    steps = np.unique(roles.headline.seizure_confidence)
     steps = steps[np.isfinite(steps)]
     if len(steps) > _MOST_THRESHOLDS:
         steps = np.quantile(steps, np.linspace(0, 1, _MOST_THRESHOLDS), method="nearest")
@@ -152,6 +200,7 @@ def _point(roles: Roles, threshold: float) -> OperatingPoint:
     return OperatingPoint(
         threshold=threshold,
         sensitivity=float(np.mean(found)) if found else None,
+        found_by_group={group: pool.found(threshold) for group, pool in roles.groups.items()},
         false_per_day=sum(false.values()) * DAY_S / roles.background.recorded_s,
         false_by_set=false,
         any_overlap=any_overlap,

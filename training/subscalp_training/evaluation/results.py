@@ -52,6 +52,7 @@ class OperatingPoint:
 
     threshold: float
     sensitivity: float | None
+    found_by_group: dict[str, int]
     false_per_day: float
     false_by_set: dict[str, int]
     any_overlap: Score
@@ -65,6 +66,37 @@ class Mistake:
     duration_s: float
     confidence: float | None
     """Of the strongest candidate there, if there is one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupResult:
+    """The seizures of adults, or of children."""
+
+    sets: tuple[str, ...]
+    people: int
+    seizures: int
+    found: int
+    sensitivity: IntervalEstimate
+    """The mean over patients."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnBackground:
+    """The seizure-free sets' recordings of people who have seizures in other sets."""
+
+    recorded_s: float
+    false: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class GainResult:
+    """The headline figures with all EEG at `gain` times its amplitude."""
+
+    gain: float
+    sensitivity: IntervalEstimate
+    groups: dict[str, GroupResult]
+    false_per_day: IntervalEstimate
+    own_background: OwnBackground | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +116,9 @@ class Evaluation:
     background_sets: tuple[str, ...]
     """Those with no seizure, or all sets if each has some: they give `false_per_day`."""
     sensitivity: IntervalEstimate
+    groups: dict[str, GroupResult]
     false_per_day: IntervalEstimate
+    own_background: OwnBackground | None
     segments: ScoredSegments | None
     timing: Timing | None
     event_calibration: CalibrationMetrics | None
@@ -99,7 +133,11 @@ class Evaluation:
     def best_within(self, false_per_day: float) -> OperatingPoint | None:
         """The most sensitive point at or under a rate of false detections; of equals, the strictest."""
         allowed = [point for point in self.sweep if point.false_per_day <= false_per_day]
-        return max(allowed, key=lambda point: (point.sensitivity or 0, point.threshold), default=None)
+        return max(
+            allowed,
+            key=lambda point: (point.sensitivity or 0, sum(point.found_by_group.values()), point.threshold),
+            default=None,
+        )
 
     @property
     def best_f1(self) -> float:
@@ -120,6 +158,7 @@ class Result:
     speed: Speed | None = None
     notes: tuple[str, ...] = ()
     evaluation: Evaluation
+    other_gains: tuple[GainResult, ...] = ()
 
 
 def plain(value: Any) -> Any:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from subscalp.analysis.scoring import Score
 from subscalp_training.evaluation.metrics import IntervalEstimate
-from subscalp_training.evaluation.results import Evaluation, Result
+from subscalp_training.evaluation.results import Evaluation, GainResult, Result
 from subscalp_training.evaluation.segments import WINDOW_S, ScoredSegments
 
-FALSE_RATES_PER_DAY = (1, 3, 6, 12, 24, 48)
+FALSE_RATES_PER_DAY = (1, 2, 3, 6, 12, 24, 48)
 _NONE = "n/a"
 
 Row = Sequence[str]
@@ -19,6 +19,8 @@ def describe(result: Result) -> str:
     title = result.name if result.version is None else f"{result.name}, version {result.version}"
     title += f", threshold {evaluation.threshold:.4g}" + (", out of fold" if result.out_of_fold else "")
     blocks = [title, _columns(_headline(result), left=3), _columns(_sets(evaluation))]
+    if result.other_gains:
+        blocks.append(_columns(_gains(result)))
     if evaluation.seizure_set is not None:
         if evaluation.event_calibration:
             blocks.append(_columns(_operating_points(evaluation)))
@@ -37,7 +39,12 @@ def describe(result: Result) -> str:
 def _headline(result: Result) -> list[Row]:
     evaluation = result.evaluation
     rows: list[Row] = []
-    if (name := evaluation.seizure_set) is not None:
+    for age, group in evaluation.groups.items():
+        found = f"{group.found} of {group.seizures} seizures, {group.people} patient(s)"
+        found += f", {', '.join(group.sets)}"
+        rows.append((f"Sensitivity in {age}, mean over patients", _estimate(group.sensitivity, ".1%"), found))
+    grouped = {name for group in evaluation.groups.values() for name in group.sets}
+    if (name := evaluation.seizure_set) is not None and name not in grouped:
         main = evaluation.sets[name]
         found = f"{main.overlap.hits} of {main.overlap.hits + main.overlap.misses} seizures"
         found += f", {len(main.sensitivity_by_patient)} patient(s), {name}"
@@ -45,6 +52,8 @@ def _headline(result: Result) -> list[Row]:
     hours = sum(evaluation.sets[name].overlap.recorded_s for name in evaluation.background_sets) / 3600
     counted = f"{len(evaluation.false)} in {hours:.2f} h"
     rows.append(("False detections a day", _estimate(evaluation.false_per_day, ".1f"), counted))
+    if own := evaluation.own_background:
+        rows.append(("False in the patients' own EEG", str(own.false), f"in {own.recorded_s / 3600:.2f} h"))
     if segments := evaluation.segments:
         windows = f"{segments.ictal} ictal and {segments.non_ictal} other {WINDOW_S:g} s windows"
         rows.append(("Segment AUC", _number(segments.pooled.auc), f"{windows}, from {segments.source}"))
@@ -83,14 +92,33 @@ def _sets(evaluation: Evaluation) -> list[Row]:
     return rows
 
 
+def _group_headings(evaluation: Evaluation) -> list[str]:
+    return [f"{name.capitalize()}: found" for name in evaluation.groups]
+
+
+def _gains(result: Result) -> list[Row]:
+    groups = _group_headings(result.evaluation)
+    rows: list[Row] = [("Amplitude", *groups, "Sensitivity", "False a day", "In own EEG")]
+    by_gain: dict[float, Evaluation | GainResult] = {each.gain: each for each in result.other_gains}
+    by_gain[1.0] = result.evaluation
+    for gain, each in sorted(by_gain.items()):
+        found = [f"{group.found} of {group.seizures}" for group in each.groups.values()]
+        rates = _number(each.sensitivity.value, ".1%"), _number(each.false_per_day.value, ".1f")
+        own = str(each.own_background.false) if each.own_background else _NONE
+        rows.append((f"{gain:g} times", *found, *rates, own))
+    return rows
+
+
 def _operating_points(evaluation: Evaluation) -> list[Row]:
+    groups = _group_headings(evaluation)
     rows: list[Row] = [
-        ("Best within", "Threshold", "Sensitivity", "False a day", *evaluation.background_sets)
+        ("Best within", "Threshold", *groups, "Sensitivity", "False a day", *evaluation.background_sets)
     ]
     for limit in FALSE_RATES_PER_DAY:
         if point := evaluation.best_within(limit):
             figures = (
                 f"{math.floor(1e4 * point.threshold) / 1e4:.4f}",  # rounded up, it would lose a seizure
+                *map(str, point.found_by_group.values()),
                 _number(point.sensitivity, ".1%"),
                 f"{point.false_per_day:.1f}",
             )
