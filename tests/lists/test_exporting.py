@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import mne
 import openpyxl
-import pyedflib
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -21,6 +20,7 @@ from subscalp.lists.parsed_list import ImportOptions, Question
 from subscalp.recordings.formats.edf import SIMULATED_MARK
 from subscalp.recordings.opening import open_study
 from tests.lists.builders import LAST_S, MIDNIGHT_S, SUMMER_S, WINTER_S, add_file, spans, warned
+from tests.recordings.builders import strict_reader
 
 EVENTS = [
     Event(
@@ -210,7 +210,7 @@ def test_other_libraries_read_our_edf_annotations(autumn_study, tmp_path):
     export_events(
         [replace(event, comment="") for event in ACCEPTED], autumn_study, path := tmp_path / "x.edf"
     )
-    with pyedflib.EdfReader(str(path)) as reader:
+    with strict_reader(path) as reader:
         onsets_s, durations_s, texts = reader.readAnnotations()
     assert list(texts) == list(mne.read_annotations(path).description) == ["sz_foc_ia", "sz"]
     assert list(zip(onsets_s, durations_s, strict=True)) == spans(ACCEPTED)

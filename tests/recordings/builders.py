@@ -3,10 +3,17 @@
 from datetime import datetime
 
 import numpy as np
+import pytest
 
 START = datetime(2024, 3, 1, 8)
 SUBSCALP_LABELS = ("EEG SQ_D-SQ_C", "EEG SQ_P-SQ_C")
 STEP_UV = 0.1
+
+
+def strict_reader(path):
+    """The file as EDFlib reads it, which refuses any departure from the standard."""
+    pyedflib = pytest.importorskip("pyedflib", reason="pyedflib has no wheel for this Python")
+    return pyedflib.EdfReader(str(path))
 
 
 def noise(duration_s, rate_hz=128, channels=2, seed=0):

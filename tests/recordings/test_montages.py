@@ -54,6 +54,8 @@ def test_the_corpus_has_13_of_the_14_triplets(shared):
     ("labels", "expected"),
     [
         (["ECG"], ("ECG",)),
+        (["Behind ear", "ECG"], ("Behind ear",)),
+        (["Temporal L", "Temp R", "Frontal", "Temp"], ("Temporal L", "Temp R", "Frontal")),
         (["left", "left"], ("left", "left (2)")),
         (["TP9", "AF7", "EKG", "EOG left", "Status"], ("TP9", "AF7")),
         (["Fz", "Cz", "Pz", "AF3", "AF4", "TP9", "TP10"], ("Fz", "Cz", "Pz", "AF3", "AF4", "TP9", "TP10")),

@@ -14,7 +14,8 @@ from subscalp.core.event import Event
 from subscalp.lists.destination import check_destination
 from subscalp.lists.parsing.labels import describe
 from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK
-from subscalp.recordings.source_file import Samples
+from subscalp.recordings.formats.edf_writing import digitised, write_edf_plus
+from subscalp.recordings.source_file import Annotation, Samples
 from subscalp.recordings.study import Channel, Study
 
 MAX_CLIP_S = 6 * 3600
@@ -24,8 +25,6 @@ _RATE_TOLERANCE = 1e-7
 
 def export_clip(event: Event, study: Study, path: Path, margin_s: float = 60) -> None:
     """Every signal, as far as the unbroken EEG reaches. The comment is left out: it may hold a name."""
-    import edfio
-
     check_destination(path, study)
     if path.suffix.lower() != ".edf":
         raise EventListError(f"{path}: a clip's name must end in .edf.")
@@ -46,26 +45,17 @@ def export_clip(event: Event, study: Study, path: Path, margin_s: float = 60) ->
     for channel in channels:
         count = round(channel.rate_hz * record_s)
         samples = _samples(study, channel, start_s, count * records, path)
-        signals.append(
-            edfio.EdfSignal(
-                samples.astype(float),
-                count / record_s,
-                label=_ascii(channel.name, 16),
-                physical_dimension=_ascii(channel.unit, 8),
-                physical_range=_range(channel, samples),
-            )
-        )
+        label, unit = _ascii(channel.name, 16), _ascii(channel.unit, 8)
+        signals.append(digitised(label, unit, samples.reshape(records, count), *_range(channel, samples)))
     onset_s = max(event.onset_s, start_s)
     duration_s = max(0.0, min(event.end_s, start_s + records * record_s) - onset_s)
-    note = describe(replace(event, comment=""), verdict=True)
-    clip = edfio.Edf(
-        signals,
-        recording=edfio.Recording(equipment_code=CLIP_MARK, additional=[SIMULATED_MARK] * study.simulated),
-        data_record_duration=record_s,
-        annotations=[edfio.EdfAnnotation(round(onset_s - start_s, 4), round(duration_s, 4), note)],
-    )
-    with replacing(path) as scratch:
-        clip.write(scratch)
+    note = Annotation(onset_s - start_s, duration_s, describe(replace(event, comment=""), verdict=True))
+    equipment = f"{CLIP_MARK} {SIMULATED_MARK}" if study.simulated else CLIP_MARK
+    try:
+        with replacing(path) as scratch:
+            write_edf_plus(scratch, signals, record_s, [note], equipment=equipment)
+    except ValueError as error:
+        raise EventListError(f"{path}: not written, because {error}.") from error
 
 
 def _record_s(rates_hz: Sequence[float]) -> float:

@@ -16,7 +16,7 @@ from subscalp.lists.parsed_list import (
     Unreadable,
     some,
 )
-from subscalp.recordings.file_selection import is_default_date
+from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import RecordingFile, Study
 
 _ENDINGS = re.compile(

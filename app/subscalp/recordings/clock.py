@@ -59,6 +59,13 @@ class Clock:
         return [times_s[0], *(t for t, era in zip(times_s, self._eras, strict=True) if t >= era.onset_s)][-1]
 
 
+def is_default_date(start: datetime) -> bool:
+    """Whether it is what a recorder says when its clock was never set, or a file whose date was removed."""
+    return start.month == 1 and (
+        start.year in (1970, 2000) or (start.year in (1980, 1985) and start.day == 1)
+    )
+
+
 def offset_change(before: datetime, after: datetime) -> datetime:
     """When the offset changed between two aware times: by a zone's rule if one fits both, else at `after`."""
     for zone in _zones() if before < after else ():

@@ -13,9 +13,10 @@ _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "SQ_D": "D", "SQ_C
 _REFERENCES = ("REF", "LE", "AVG", "AV", "AR", "CAR", "G2")
 _PAIR = re.compile(r"(?:EEG[ _:-]*)?(\w+?)\.*(?:\s*[-:]\s*(?:EEG[ _]*)?(\w+))?")
 _NOT_EEG = re.compile(
-    r"E[CK]G|EMG|EOG|RESP|SPO2|SAO2|PLETH|PULSE|SNOR|FLOW|THOR|ABD|CHIN|TEMP|PHOT|TRIG|STAT|STI\b|EVENT|MARK"
-    r"|^(?:HR|MK|DC\d*|ACC.*|GYR.*|POL .*|[LR]OC\b.*|\W*)$"
+    r"E[CK]G|EMG|EOG|RESP|SPO2|SAO2|PLETH|PULSE|SNOR|FLOW|THOR|ABD|CHIN|PHOT|TRIG|STAT|STI\b|EVENT|MARK"
+    r"|TEMPERAT|(?:BODY|SKIN|CORE)\W?TEMP|^(?:TEMP\d*|HR|MK|DC\d*|ACC.*|GYR.*|POL .*|[LR]OC\b.*|\W*)$"
 )
+_TEN_TWENTY = re.compile(r"(?:FP|AF|F[CT]?|CP?|TP?|PO?|O)(?:Z|[1-9]|10)")
 
 
 def electrode_pair(label: str) -> tuple[str, str] | None:
@@ -27,9 +28,21 @@ def electrode_pair(label: str) -> tuple[str, str] | None:
     return _NEW_NAMES.get(first, first), _NEW_NAMES.get(second, second)
 
 
+def is_named_otherwise(label: str) -> bool:
+    """Whether a label says that its signal is something other than EEG."""
+    return _NOT_EEG.search(label.upper()) is not None
+
+
+def is_named_as_eeg(label: str) -> bool:
+    """Whether a label says EEG, or names an electrode of the 10-20 system."""
+    pair = electrode_pair(label)
+    says_eeg = label.upper().startswith("EEG") or (pair and _TEN_TWENTY.fullmatch(pair[0]))
+    return bool(says_eeg) and not is_named_otherwise(label)
+
+
 def looks_like_eeg(channel: Channel) -> bool:
     """A voltage, fast enough to hold EEG, whose label does not say that it is something else."""
-    return channel.unit == MICROVOLTS and channel.rate_hz >= 32 and not _NOT_EEG.search(channel.name.upper())
+    return channel.unit == MICROVOLTS and channel.rate_hz >= 32 and not is_named_otherwise(channel.name)
 
 
 class Wiring:

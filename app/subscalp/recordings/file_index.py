@@ -16,7 +16,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.formats import readers
 from subscalp.recordings.source_file import Channel, GaplessRun, RecordColumn, RecordLayout, SourceFile
 
-VERSION = 1
+VERSION = 2
 _PLAIN_FIELDS = ("key", "utc_offset_s", "patient_id", "patient_digest", "simulated", "clip")
 
 
@@ -41,10 +41,9 @@ class FileIndex:
 
     def describe(self, path: Path, size: int, modified_ns: int) -> SourceFile:
         """What a file holds; it is read only if its size or time of change is new."""
-        if not path.name.lower().endswith((".edf", ".bdf", ".rec")):
-            return readers.describe(
-                path
-            )  # Its samples may lie in another file, whose changes would be missed.
+        if not path.name.lower().endswith(readers.EDF_SUFFIXES):
+            # Its samples may lie in another file, whose changes would be missed.
+            return readers.describe(path)
         entry = self.remember(identity(path, size, modified_ns), lambda: self._pack(readers.describe(path)))
         signals, start, runs, warnings, *plain = entry
         channels, layout = _unpack_signals(self.remember(signals, str))

@@ -4,13 +4,16 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
+from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
 from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.formats import readers
+from subscalp.recordings.formats.companions import header_of
+from subscalp.recordings.formats.unreadable import refusal_for
 from subscalp.recordings.source_file import Channel, FileRefused, SourceFile
 
 MAX_FILES = 100_000
@@ -29,10 +32,11 @@ class LeftOut:
 
     path: Path
     reason: str
+    for_its_start: bool = False  # setting its start would let it in
 
 
-def gather(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftOut]]:
-    """The recordings under a folder that are one patient's and can share a timeline."""
+def describe_folder(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftOut]]:
+    """The recordings under a folder, and the files there that cannot be opened as one."""
     sources: list[SourceFile] = []
     left_out: list[LeftOut] = []
     for count, entry in enumerate(_walk(folder, left_out)):
@@ -43,10 +47,10 @@ def gather(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftO
         name, path = entry.name.lower(), Path(entry.path)
         if name.startswith("._"):
             left_out.append(LeftOut(path, "a macOS resource file, not a recording"))
-        elif name.startswith(".") or name.endswith(_COMPANIONS) or _is_brainvision_data(path):
+        elif name.startswith(".") or name.endswith(_COMPANIONS) or header_of(path) != path:
             continue
         elif not name.endswith(readers.SUFFIXES):
-            left_out.append(LeftOut(path, "not a recording"))
+            left_out.append(LeftOut(path, refusal_for(path) or "not a recording"))
         elif not os.path.isfile(entry):  # noqa: PTH113 - unlike Path.is_file, it never raises
             left_out.append(LeftOut(path, "not a readable file; it may be a broken link"))
         else:
@@ -57,21 +61,19 @@ def gather(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftO
                 left_out.append(LeftOut(path, refusal.reason))
             except OSError as error:
                 left_out.append(LeftOut(path, f"it cannot be read: {error.strerror}"))
-
-    for rule in (_clips, _other_patients, _other_channels, _unset_clocks, _distant_dates):
-        belongs, reason = rule(sources) if sources else (bool, "")
-        if kept := [source for source in sources if belongs(source)]:
-            if len(kept) < len(sources):
-                left_out += [LeftOut(source.path, reason) for source in sources if not belongs(source)]
-            sources = kept
     return sources, left_out
 
 
-def is_default_date(start: datetime) -> bool:
-    """What a recorder says when its clock was never set, or a file when its date was removed."""
-    return start.month == 1 and (
-        start.year in (1970, 2000) or (start.year in (1980, 1985) and start.day == 1)
-    )
+def select(sources: list[SourceFile], left_out: list[LeftOut]) -> list[SourceFile]:
+    """The recordings that are one patient's and can share a timeline. The others are added to `left_out`."""
+    for rule in (_clips, _other_patients, _other_channels, _unset_clocks, _distant_dates):
+        belongs, reason = rule(sources)
+        for_its_start = rule in (_unset_clocks, _distant_dates)
+        if kept := [source for source in sources if belongs(source)]:
+            if len(kept) < len(sources):
+                left_out += [LeftOut(s.path, reason, for_its_start) for s in sources if not belongs(s)]
+            sources = kept
+    return sources
 
 
 def _walk(top: Path, left_out: list[LeftOut]) -> Iterator[os.DirEntry[str]]:
@@ -104,14 +106,8 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def _is_brainvision_data(path: Path) -> bool:
-    """Nihon Kohden uses the same ending, for files that stand without a header file."""
-    if not path.name.lower().endswith(".eeg"):
-        return False
-    return any(path.with_suffix(suffix).exists() for suffix in (".vhdr", ".VHDR", ".ahdr"))
-
-
 _Rule = tuple[Callable[[SourceFile], bool], str]
+"""Whether a file belongs, and the reason to give if it does not."""
 
 
 def _clips(_sources: list[SourceFile]) -> _Rule:
@@ -154,7 +150,7 @@ def _unset_clocks(sources: list[SourceFile]) -> _Rule:
             return start is not None
         return not is_default_date(start) or any(abs(date - start) < timedelta(days=45) for date in dates)
 
-    return is_set, "the recorder's clock was not set, so it has no place on the timeline; open it on its own"
+    return is_set, "the recorder's clock was not set, so it has no place on the timeline; set its start"
 
 
 def _distant_dates(sources: list[SourceFile]) -> _Rule:
@@ -162,5 +158,6 @@ def _distant_dates(sources: list[SourceFile]) -> _Rule:
     reach = timedelta(days=366 * MAX_YEARS_APART)
     return (
         lambda source: source.start is None or abs(source.start - dates[(len(dates) - 1) // 2]) <= reach,
-        f"its date is more than {MAX_YEARS_APART} years from the others', so its clock was probably wrong",
+        f"its date is more than {MAX_YEARS_APART} years from the others', so its clock was probably wrong; "
+        "set its start",
     )

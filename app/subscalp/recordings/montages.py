@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from subscalp.recordings.electrodes import looks_like_eeg
+from subscalp.recordings.electrodes import is_named_otherwise, looks_like_eeg
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
 
@@ -88,7 +88,8 @@ def detection_channels(study: Study) -> tuple[str, ...]:
     """What a detector is given unless the user chooses."""
     channels = study.channels
     if len(channels) <= 2:
-        return tuple(channel.name for channel in channels)
+        names = tuple(channel.name for channel in channels)
+        return tuple(name for name in names if not is_named_otherwise(name)) or names
     if pair := subscalp_pair(study):
         return pair
     eeg = [channel for channel in channels if looks_like_eeg(channel)]

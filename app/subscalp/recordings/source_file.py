@@ -1,6 +1,7 @@
 """What one file holds, whatever its format. Small enough to keep for thousands of files."""
 
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +15,14 @@ from subscalp.core.errors import RecordingError
 
 MICROVOLTS = "µV"
 Samples = NDArray[np.float32]
+
+MAX_SIGNALS = 2048
+MAX_RATE_HZ = 100_000.0
+MAX_RUNS = 50_000
+MAX_OFFSET_S = 10 * 366 * 86_400.0
+
+NO_START = "so its clock times are unknown until you set its start"
+"""How every warning about a missing start ends."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +77,7 @@ class RecordLayout:
 
 @dataclass(frozen=True)
 class SourceFile:
-    """One recording file. `layout` is None for the formats that mne reads."""
+    """One recording file. `layout` is None for every format but EDF and BDF."""
 
     path: Path
     size: int
@@ -84,6 +93,13 @@ class SourceFile:
     simulated: bool = False
     clip: bool = False
     warnings: tuple[str, ...] = ()
+    start_is_corrected: bool = False
+    start_in_header: datetime | None = None  # kept only where `start` is a user's correction
+
+    @property
+    def stated_start(self) -> datetime | None:
+        """The start that the file itself gives."""
+        return self.start_in_header if self.start_is_corrected else self.start
 
     @property
     def recorded_s(self) -> float:
@@ -92,6 +108,11 @@ class SourceFile:
     @property
     def span_s(self) -> float:
         return self.runs[-1].offset_s + self.runs[-1].duration_s
+
+    def with_pauses(self, stored_s: float) -> float:
+        """The time from the first sample, gaps included, after so many seconds of stored samples."""
+        run = self.runs[max(0, bisect_right(self.runs, stored_s + 1e-7, key=lambda run: run.stored_s) - 1)]
+        return stored_s + (run.offset_s - run.stored_s)
 
 
 class FileRefused(RecordingError):

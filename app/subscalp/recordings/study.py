@@ -4,22 +4,28 @@ import math
 import threading
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
-from subscalp.recordings.clock import Clock
+from subscalp.recordings.clock import Clock, is_default_date
 from subscalp.recordings.electrodes import Terms, Wiring
-from subscalp.recordings.file_selection import LeftOut, is_default_date
-from subscalp.recordings.formats.readers import read_run
+from subscalp.recordings.file_selection import LeftOut
+from subscalp.recordings.formats.readers import read_annotations, read_run
 from subscalp.recordings.notes import notes_by_file
+from subscalp.recordings.released_keys import released_keys
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
-from subscalp.recordings.timeline import Timeline, TimelineSegment
+from subscalp.recordings.timeline import Timeline, TimelineSegment, deep_key
 
 __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
+
+# Anchors in a vendor's format count stored samples only, as they did before its pauses became gaps.
+# One that lies off the samples counts all time, and says so by this ending to its key.
+_OFF_SAMPLES = "@"
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,7 @@ class RecordingFile:
     onset_s: float
     duration_s: float
     start: datetime | None
+    stated_start: datetime | None = None  # the file's own, if a user has set another
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,9 @@ class Anchor:
 class Study:
     """Made by `open_study`. It holds no file open and no samples, and any thread may read from it."""
 
-    def __init__(self, path: Path, timeline: Timeline, left_out: Sequence[LeftOut] = ()) -> None:
+    def __init__(
+        self, path: Path, timeline: Timeline, left_out: Sequence[LeftOut] = (), warnings: Sequence[str] = ()
+    ) -> None:
         self._timeline = timeline
         self._segments = segments = timeline.segments
         self._onsets_s = [segment.onset_s for segment in segments]
@@ -102,6 +111,8 @@ class Study:
         self._tables = list(tables.values())
         self._wirings = {signature: Wiring(channels) for signature, channels in tables.items()}
         self._resolved: dict[tuple[int, str], list[tuple[int, int]]] = {}
+        copies_too = sorted([*sources, *timeline.copies], key=lambda source: source.recorded_s)
+        self._longest_by_key = {source.key: source for source in copies_too}
         self._annotations: list[Annotation] | None = None
         self._annotations_lock = threading.Lock()
 
@@ -121,7 +132,7 @@ class Study:
             if after.onset_s - before.end_s > 1e-6
         )
         self.left_out = tuple(sorted([*left_out, *timeline.left_out], key=lambda file: file.path))
-        self.warnings = tuple(dict.fromkeys(self._warnings()))
+        self.warnings = tuple(dict.fromkeys((*warnings, *self._warnings())))
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.files)} files, {self.recorded_s:.0f} s recorded>"
@@ -184,6 +195,13 @@ class Study:
         """How many of these seconds have EEG."""
         return max(0.0, self._recorded_until(stop_s) - self._recorded_until(start_s))
 
+    def after_recorded(self, start_s: float, recorded_s: float) -> float:
+        """The time at which so many seconds of EEG have passed since `start_s`, with gaps not counted."""
+        total_s = self._recorded_until(start_s) + recorded_s
+        position = bisect_right(self._recorded_before_s, total_s + 1e-7, hi=len(self._segments)) - 1
+        position = max(0, position)
+        return self._onsets_s[position] + total_s - self._recorded_before_s[position]
+
     def fingerprint(self, start_s: float, stop_s: float) -> str:
         """Names the EEG in a period, for caches: the same wherever the period lies on the timeline."""
         parts = [
@@ -220,13 +238,22 @@ class Study:
         """Tie a time, recorded or not, to the file at or before it."""
         segment = self._segment_at(time_s)
         clock = self.clock(time_s) if segment.clock_known else None
-        offset_s = segment.run.offset_s + time_s - segment.origin_s
-        return Anchor(segment.source.key, offset_s, clock.isoformat() if clock else None)
+        key, run_start_s = segment.source.key, segment.run.offset_s
+        if segment.source.layout is None:
+            if time_s < segment.end_s - 1e-6:
+                run_start_s = segment.run.stored_s
+            else:
+                key += _OFF_SAMPLES
+        return Anchor(key, run_start_s + time_s - segment.origin_s, clock.isoformat() if clock else None)
 
     def locate(self, anchor: Anchor) -> float | None:
         """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""
         if key := self._key_now(anchor.file_key):
-            return self._timeline.time_of(key, anchor.offset_s)
+            source, offset_s = self._longest_by_key[key], anchor.offset_s
+            counts_samples = source.layout is None and not anchor.file_key.endswith(_OFF_SAMPLES)
+            if counts_samples and offset_s < source.recorded_s:
+                offset_s = source.with_pauses(offset_s)
+            return self._timeline.time_of(key, offset_s)
         if not (anchor.clock and self._clock):
             return None
         moment = datetime.fromisoformat(anchor.clock)
@@ -236,6 +263,19 @@ class Study:
     def has_file(self, key: str) -> bool:
         """Whether the file of an anchor is here, under any name."""
         return self._key_now(key) is not None
+
+    def former_keys(self, file: RecordingFile) -> list[str]:
+        """Other keys under which an earlier release may have known a file."""
+        return [
+            key
+            for key, sources in self._by_released_key.items()
+            if key != file.key and any(source.key == file.key for source in sources)
+        ]
+
+    def annotations_of(self, file: RecordingFile) -> list[Annotation]:
+        """One file's notes, on the study's timeline."""
+        notes = read_annotations(self._longest_by_key[file.key])
+        return [replace(note, onset_s=self._timeline.time_of(file.key, note.onset_s)) for note in notes]
 
     @property
     def annotations(self) -> list[Annotation]:
@@ -251,7 +291,20 @@ class Study:
         return notes_by_file(self.path, [*self._sources, *self._timeline.copies], self._timeline)
 
     def _key_now(self, key: str) -> str | None:
-        return key if key in self._timeline.places else self._timeline.key_now(key)
+        key = key.removesuffix(_OFF_SAMPLES)
+        if found := key if key in self._timeline.places else self._timeline.key_now(key):
+            return found
+        short, _, long = key.partition("+")
+        sources = self._by_released_key.get(short, ())
+        return next((source.key for source in sources if not long or deep_key(source).endswith(long)), None)
+
+    @cached_property
+    def _by_released_key(self) -> dict[str, list[SourceFile]]:
+        found: dict[str, list[SourceFile]] = {}
+        for source in self._longest_by_key.values():
+            for key in released_keys(source):
+                found.setdefault(key, []).append(source)
+        return found
 
     def _between(self, start_s: float, stop_s: float) -> list[TimelineSegment]:
         return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]
@@ -296,7 +349,8 @@ class Study:
         onset_s = self._timeline.time_of(source.key, 0.0)
         end_s = self._timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
         duration_s = source.span_s if math.isclose(end_s - onset_s, source.span_s) else end_s - onset_s
-        return RecordingFile(source.path, source.key, onset_s, duration_s, self.clock(onset_s))
+        start = self.clock(onset_s)
+        return RecordingFile(source.path, source.key, onset_s, duration_s, start, source.start_in_header)
 
     def _warnings(self) -> Iterator[str]:
         def name(path: Path) -> str:
@@ -312,7 +366,7 @@ class Study:
 
 
 def _milliseconds(time_s: float) -> int:
-    """Times like 130 × 0.99985 s sit on a tie, which the last bit would tip; the odd offset moves the tie."""
+    """Round repeatably. Times like 130 × 0.99985 s end in half a millisecond, so the tie is moved off it."""
     return round(time_s * 1000 + 0.0037)
 
 

@@ -71,13 +71,13 @@ class Timeline:
         return study_s + offset_s - file_s
 
     def key_now(self, key: str) -> str | None:
-        """A file's key is longer while the study holds another that begins alike: see `_deep_key`."""
+        """Today's key for a stored one. A key is longer while another file begins alike: see `deep_key`."""
         short, _, long = key.partition("+")
         if not long and not self.lookalikes:
             return None
         alike = {s.source.path: s.source for s in self.segments if s.source.key.startswith(short)}.values()
         if long:
-            return next((short for s in alike if s.key == short and _deep_key(s) == key), None)
+            return next((short for s in alike if s.key == short and deep_key(s) == key), None)
         # The short key was given out when only one of them was here: the one that came first.
         return min(alike, key=lambda source: source.modified_ns).key if alike else None
 
@@ -105,13 +105,15 @@ def lay_out(sources: list[SourceFile], index: FileIndex) -> Timeline:
     return builder.finish(dated=sources[0].start is not None)
 
 
-def _deep_key(source: SourceFile) -> str:
-    """Tells apart files that have the same start time and begin with the same samples."""
-    run = source.runs[0]
+def deep_key(source: SourceFile) -> str:
+    """A longer key, which tells apart files that state the same start and begin with the same samples."""
+    # The keys in review stores were made with the pauses of every format but EDF closed.
+    run = source.runs[0] if source.layout else GaplessRun(0.0, 0.0, source.recorded_s)
     signals = range(min(4, len(source.channels)))
     onsets_s = [run.duration_s * eighth / 8 for eighth in range(8)]
     windows = [read_run(source, run, signals, t, t + min(run.duration_s / 8, 60)) for t in onsets_s]
-    return f"{source.key}+{digest(*(samples.tobytes() for window in windows for _, samples in window))[:8]}"
+    spread = digest(*(samples.tobytes() for window in windows for _, samples in window))
+    return f"{source.key.partition('+')[0]}+{spread[:8]}"
 
 
 class _Builder:
@@ -123,6 +125,7 @@ class _Builder:
         self._copies: dict[Path, tuple[SourceFile, SourceFile]] = {}
 
     def claims(self, sources: list[SourceFile]) -> list[_Claim]:
+        sources = self._told_apart(sources)
         starts = _starts(sources)
         first = min(starts)
         claims = []
@@ -138,6 +141,13 @@ class _Builder:
         return sorted(
             claims, key=lambda claim: (claim.onset_s, -claim.run.duration_s, -len(claim.source.channels))
         )
+
+    def _told_apart(self, sources: list[SourceFile]) -> list[SourceFile]:
+        """Files that share a key need longer ones once a user has given one of them another start."""
+        corrected = {source.key: source.start for source in sources if source.start_is_corrected}
+        shared = {s.key for s in sources if s.key in corrected and s.start != corrected[s.key]}
+        self._timeline.lookalikes |= bool(shared)
+        return [replace(s, key=deep_key(s)) if s.key in shared else s for s in sources]
 
     def _order(self, group: list[SourceFile]) -> list[tuple[SourceFile, float, bool]]:
         """Files with one start time: copies stay together, and different EEG is queued by file name."""
@@ -159,7 +169,7 @@ class _Builder:
         for family in families:
             alike = keys.count(family[0].key) > 1
             self._timeline.lookalikes |= alike
-            queued += [(replace(s, key=_deep_key(s)) if alike else s, delay_s, not delay_s) for s in family]
+            queued += [(replace(s, key=deep_key(s)) if alike else s, delay_s, not delay_s) for s in family]
             if delay_s:
                 self._warn(
                     family[0],

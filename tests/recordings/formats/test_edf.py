@@ -239,3 +239,39 @@ def test_persyst_opens_and_says_when_its_samples_are_cut_short(tmp_path, capsys)
     os.truncate(tmp_path / "a.dat", 1000)
     with pytest.raises(RecordingError, match=r"a\.lay"):
         study.read("T7", 5, 10)
+
+
+@pytest.mark.parametrize(
+    ("long_date", "short_date", "day", "warns"),
+    [
+        (b"30-DEC-1924", b"30.12.85", "1924-12-30", True),
+        (b"05-MAR-2024", b"03.05.24", "2024-03-05", True),
+        (b"05-MAR-2024", b"00.00.00", "2024-03-05", True),
+        (b"01-JAN-1985", b"05.03.24", "2024-03-05", True),
+        (b"05-MAR-2090", b"05.03.yy", "2090-03-05", False),
+    ],
+)
+def test_of_two_dates_the_long_one_is_believed(tmp_path, long_date, short_date, day, warns):
+    path = write_edf(tmp_path / "a.edf", 2)
+    path.write_bytes(path.read_bytes().replace(b"01-MAR-2024", long_date).replace(b"01.03.24", short_date))
+    study = open_study(path)
+    assert study.start.isoformat() == f"{day}T08:00:00"
+    assert any("two dates disagree" in warning for warning in study.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("unit", "known"),
+    [
+        *(("μV".encode(page), True) for page in ("cp932", "gbk", "cp949", "cp1253")),
+        ("µV".encode("cp850"), True),
+        ("µV".encode().decode("latin-1").encode(), True),
+        (b"?V", False),
+        (b"", False),
+    ],
+)
+def test_a_unit_is_known_in_any_code_page_or_warned_of(tmp_path, unit, known):
+    path = write_edf(tmp_path / "a.edf", 2)
+    path.write_bytes(path.read_bytes().replace(b"uV      ", unit.ljust(8), 1))
+    study = open_study(path)
+    assert (study.channels[0].unit == "µV") == known
+    assert any("no known voltage" in warning for warning in study.warnings) != known

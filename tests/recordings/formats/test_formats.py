@@ -4,7 +4,6 @@ from datetime import datetime
 
 import mne
 import numpy as np
-import pyedflib
 import pytest
 
 from subscalp.core.errors import RecordingError
@@ -12,6 +11,7 @@ from subscalp.recordings.formats.edf import read_annotations
 from subscalp.recordings.info import study_info
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Annotation, Gap
+from tests.recordings.builders import strict_reader
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_channels_and_length(formats, name, channels, duration_s):
 )
 def test_samples_are_those_of_pyedflib(formats, name):
     study = open_study(formats / name)
-    with pyedflib.EdfReader(str(formats / name)) as reader:
+    with strict_reader(formats / name) as reader:
         for signal, channel in enumerate(study.channels):
             expected = reader.readSignal(signal) * (1e6 if reader.getPhysicalDimension(signal) == "V" else 1)
             assert channel.rate_hz == pytest.approx(reader.getSampleFrequency(signal))

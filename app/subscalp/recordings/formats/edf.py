@@ -17,8 +17,6 @@ from numpy.typing import NDArray
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats.edf_annotations import (
     MAX_ANNOTATIONS,
-    MAX_OFFSET_S,
-    MAX_RUNS,
     find_runs,
     parse_lists,
     parse_stamp,
@@ -26,6 +24,8 @@ from subscalp.recordings.formats.edf_annotations import (
 )
 from subscalp.recordings.formats.edf_header import EdfHeader, read_header
 from subscalp.recordings.source_file import (
+    MAX_OFFSET_S,
+    MAX_RUNS,
     Annotation,
     FileRefused,
     RecordColumn,
@@ -52,6 +52,16 @@ class AnnotatedFile:
     patient_id: str | None
     duration_s: float
     annotations: tuple[Annotation, ...]
+
+
+def has_signature(path: Path) -> bool:
+    """Whether a file begins as EDF or BDF does, whatever its name."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(256)
+    except OSError:
+        return False
+    return head[:8] in (b"0       ", b"\xffBIOSEMI") and b"\n" not in head
 
 
 def describe(path: Path) -> SourceFile:
@@ -199,12 +209,12 @@ def _opening_records(file: BinaryIO, header: EdfHeader, path: Path) -> _Records:
 
 
 def _key(file: BinaryIO, header: EdfHeader, opening: _Records) -> str:
-    """Leaves out the patient, the length and the notes, which change while the EEG does not."""
+    """The file's key. It leaves out the patient, length and notes, which can change while the EEG stays."""
     layout = header.layout
     signals = np.hstack([_bytes_of(opening, column, layout.sample_bytes) for column in layout.columns])
     # Recorders often begin with a flat line, which would tell no two files apart.
     telling = int((signals != signals[0]).any(axis=1).argmax()) if _is_flat(opening[:1], layout) else 0
-    start = str(header.start), _stamp(file, layout, 0) or 0.0, _utc_offset_s(opening, layout)
+    start = str(header.key_start), _stamp(file, layout, 0) or 0.0, _utc_offset_s(opening, layout)
     return digest(start, header.record_s, signals[telling].tobytes())
 
 

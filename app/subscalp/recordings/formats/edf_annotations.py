@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
 from subscalp.recordings.formats.edf_header import EdfHeader, decode
-from subscalp.recordings.source_file import Annotation, GaplessRun
+from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation, GaplessRun
 
 MAX_ANNOTATIONS = 500_000
-MAX_RUNS = 50_000
-MAX_OFFSET_S = 10 * 366 * 86_400.0
 
 _TIMING = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?")
 _LIST = re.compile(rb"[^\0]+")

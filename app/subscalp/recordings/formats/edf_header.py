@@ -7,28 +7,28 @@ from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
+from subscalp.core.date_spelling import date_readings, full_year
 from subscalp.core.hashing import digest
+from subscalp.recordings.clock import is_default_date
+from subscalp.recordings.electrodes import is_named_as_eeg
+from subscalp.recordings.formats.header_text import header_time
 from subscalp.recordings.source_file import (
+    MAX_RATE_HZ,
+    MAX_SIGNALS,
     MICROVOLTS,
+    NO_START,
     Channel,
     FileRefused,
     RecordColumn,
     RecordLayout,
     unique_names,
 )
+from subscalp.recordings.units import microvolts_per
 
-MAX_SIGNALS = 2048
 MAX_RECORD_BYTES = 64 * 2**20
 MAX_RECORD_S = 7 * 86_400.0
-MAX_RATE_HZ = 100_000.0
 _MAX_VALUE = 1e18  # its square is still a float32
 
-_MICROVOLTS_PER_UNIT = {
-    **dict.fromkeys(("uv", "μv", "microv", "microvolt", "microvolts"), 1.0),  # casefold makes µ a μ
-    **dict.fromkeys(("mv", "millivolt"), 1e3),
-    **dict.fromkeys(("v", "volt", "volts"), 1e6),
-    "nv": 1e-3,
-}
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -41,7 +41,7 @@ _SIGNAL_FIELDS = {
     "number of samples": 8,
 }
 _THREE_NUMBERS = re.compile(r"\s*(\d\d?)[.:/ -]+(\d\d?)[.:/ -]+(\d\d?|yy)\s*", re.ASCII)
-_FULL_YEAR = re.compile(r"startdate \d\d-[a-z]{3}-(\d{4})", re.IGNORECASE | re.ASCII)
+_EDF_PLUS_DATE = re.compile(r"startdate (\d\d-[a-z]{3}-(\d{4}))", re.IGNORECASE | re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class EdfHeader:
     patient_digest: str | None
     recording: str
     start: datetime | None
+    key_start: datetime | None  # by the short date alone, from which the keys in review stores are made
     discontinuous: bool
     records: int
     record_s: float
@@ -86,17 +87,16 @@ def read_header(file: BinaryIO, size: int, path: Path) -> EdfHeader:
         raise FileRefused(path, "not an EDF or BDF file: its version field is wrong")
     if len(fixed) < 256:
         raise FileRefused(path, "the file ends inside its header")
-    start = _start(fixed)
     try:
-        return _parse(fixed, file, size, start)
+        return _parse(fixed, file, size)
     except _BadField as error:
-        first = (
-            "" if start else f"the first bad field is the start date and time ({_text(fixed[168:184])!r}); "
-        )
-        raise FileRefused(path, f"the header cannot be used: {first}{error}") from None
+        fault = str(error)
+        if _short_start(fixed) is None:
+            fault = f"the first bad field is the start date and time ({_text(fixed[168:184])!r}); {fault}"
+        raise FileRefused(path, f"the header cannot be used: {fault}") from None
 
 
-def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> EdfHeader:
+def _parse(fixed: bytes, file: BinaryIO, size: int) -> EdfHeader:
     header_bytes = _whole(fixed[184:192], "the header size", 256, 99_999_999)
     promised = _whole(fixed[236:244], "the number of records", -1, 99_999_999)
     record_s = _number(fixed[244:252], "the record duration")
@@ -111,8 +111,8 @@ def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> E
 
     channels, layout = _signals(table, count, record_s, sample_bytes=3 if fixed[0] == 0xFF else 2)
     records, warnings = _records(promised, size - header_bytes, layout.record_bytes, record_s)
-    if start is None:
-        warnings.append("its start date or time is not valid, so its clock times are unknown")
+    start = _start(fixed, warnings)
+    warnings += _unit_warnings(channels)
     warnings += [
         f"channel {channel.name!r} is uncalibrated (its range is empty), so it is shown in raw counts"
         for channel in channels
@@ -124,6 +124,7 @@ def _parse(fixed: bytes, file: BinaryIO, size: int, start: datetime | None) -> E
         patient_digest=patient_digest,
         recording=_text(fixed[88:168]),
         start=start,
+        key_start=_short_start(fixed),
         discontinuous=fixed[195:197] == b"+D",
         records=records,
         record_s=record_s,
@@ -177,7 +178,7 @@ def _scale(
     if low == high or digital_low == digital_high:
         return Channel(name, rate_hz, unit="", calibrated=False), column
     unit = _text(signal["unit"])
-    if factor := _MICROVOLTS_PER_UNIT.get(unit.casefold()):
+    if factor := microvolts_per(signal["unit"]):
         unit, low, high = MICROVOLTS, low * factor, high * factor
     gain = (high - low) / (digital_high - digital_low)
     bias = low - gain * digital_low
@@ -201,17 +202,53 @@ def _records(promised: int, data_bytes: int, record_bytes: int, record_s: float)
     return held, []
 
 
-def _start(fixed: bytes) -> datetime | None:
+def _unit_warnings(channels: tuple[Channel, ...]) -> list[str]:
+    """For signals that seem to be voltages, but whose unit gives no scale."""
+    by_unit: dict[str, list[str]] = {}
+    for channel in channels:
+        seems_voltage = re.fullmatch(r".{1,3}[vV]", channel.unit) or is_named_as_eeg(channel.name)
+        if channel.calibrated and channel.unit != MICROVOLTS and seems_voltage:
+            by_unit.setdefault(channel.unit, []).append(channel.name)
+    return [
+        f"the unit {unit!r} of {', '.join(names[:5])}{' and others' if names[5:] else ''} is no known "
+        "voltage, so the values are shown as they are stored, and may not be in µV"
+        for unit, names in by_unit.items()
+    ]
+
+
+def _start(fixed: bytes, warnings: list[str]) -> datetime | None:
+    """EDF+ gives the date a second time, with all four digits of its year. That one is believed."""
+    short = _short_start(fixed)
+    found = _EDF_PLUS_DATE.match(_text(fixed[88:168]))
+    day = date_readings(found[1]).get("dmy") if found else None
+    clock = short.time() if short else header_time(_text(fixed[176:184]))
+    if day is None or clock is None or day.year > 2300:
+        if short is None:
+            warnings.append(f"its start date or time is not valid, {NO_START}")
+        return short
+    start = datetime.combine(day, clock)
+    if short and is_default_date(start) and not is_default_date(short):
+        start = short  # the long date was only blanked out
+    if short is None or short.date() != day:
+        warnings.append(
+            f"its two dates disagree ({_text(fixed[168:176])} and the EDF+ date {day}); "
+            f"{start.date()} is taken"
+        )
+    return start
+
+
+def _short_start(fixed: bytes) -> datetime | None:
+    """The start by the header's date of six digits."""
     date, time = (_THREE_NUMBERS.fullmatch(_text(field)) for field in (fixed[168:176], fixed[176:184]))
     if not date or not time:
         return None
     day, month, short_year = date.groups()
-    full_year = _FULL_YEAR.match(_text(fixed[88:168]))
+    long_date = _EDF_PLUS_DATE.match(_text(fixed[88:168]))
     try:
-        if full_year and short_year in ("yy", full_year[1][2:]):
-            year = int(full_year[1])
+        if long_date and short_year in ("yy", long_date[2][2:]):
+            year = int(long_date[2])
         else:
-            year = int(short_year) + (1900 if int(short_year) >= 85 else 2000)
+            year = full_year(int(short_year))
         start = datetime(year, int(month), int(day), int(time[1]), int(time[2]), int(time[3]))
     except ValueError:
         return None

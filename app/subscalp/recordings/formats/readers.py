@@ -5,23 +5,37 @@ from pathlib import Path
 
 import numpy as np
 
-from subscalp.recordings.formats import edf, via_mne
-from subscalp.recordings.source_file import Annotation, GaplessRun, Samples, SourceFile, sample_at
+from subscalp.recordings.formats import edf, vendor_files
+from subscalp.recordings.formats.unreadable import refusal_for
+from subscalp.recordings.source_file import (
+    Annotation,
+    FileRefused,
+    GaplessRun,
+    Samples,
+    SourceFile,
+    sample_at,
+)
 
-SUFFIXES = (".edf", ".bdf", ".rec", *via_mne.SUFFIXES)
+EDF_SUFFIXES = (".edf", ".bdf", ".rec")
+SUFFIXES = (*EDF_SUFFIXES, *vendor_files.SUFFIXES)
 """The endings of the files that are taken for recordings, in lower case."""
 
 
 def describe(path: Path) -> SourceFile:
     """What a file holds. One with an unknown ending is tried as EDF."""
-    reader = via_mne if path.name.lower().endswith(via_mne.SUFFIXES) else edf
-    return reader.describe(path)
+    is_vendors = path.name.lower().endswith(vendor_files.SUFFIXES) and not edf.has_signature(path)
+    try:
+        return vendor_files.describe(path) if is_vendors else edf.describe(path)
+    except FileRefused:
+        if not edf.has_signature(path) and (reason := refusal_for(path)):
+            raise FileRefused(path, reason) from None
+        raise
 
 
 def read_annotations(source: SourceFile) -> Sequence[Annotation]:
     """A file's notes, timed from its first sample."""
     if source.layout is None:
-        return via_mne.read_annotations(source.path)
+        return vendor_files.read_annotations(source)
     return edf.read_annotations(source.path).annotations
 
 
@@ -39,7 +53,7 @@ def read_run(
     if all(first == stop for _, first, stop in wanted):
         samples = [np.empty(0, np.float32) for _ in wanted]
     elif source.layout is None:
-        samples = via_mne.read_samples(source, wanted)
+        samples = vendor_files.read_samples(source, wanted)
     else:
         samples = edf.read_samples(source, source.layout, wanted)
     return list(zip(onsets_s, samples, strict=True))

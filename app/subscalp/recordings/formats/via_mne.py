@@ -1,140 +1,120 @@
-"""BrainVision, FIF, EEGLAB, Nihon Kohden, Persyst and the like, through mne, which is slow to import."""
+"""FIF, EEGLAB, GDF, eXimia and BrainVision's samples, through mne, which is slow to import."""
 
 import io
+import re
+import tempfile
 import threading
 import warnings
+import weakref
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from datetime import datetime, timedelta
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from subscalp.core.hashing import digest
+from subscalp.recordings.formats.companions import with_suffix
+from subscalp.recordings.formats.contents import EXPORT_ADVICE, Contents, Values, check_shape, cut_short
 from subscalp.recordings.source_file import (
     MICROVOLTS,
     Annotation,
     Channel,
     FileRefused,
     GaplessRun,
-    Samples,
-    SourceFile,
     unique_names,
 )
 
-_READERS = {
-    ".vhdr": "read_raw_brainvision",
-    ".ahdr": "read_raw_brainvision",
-    ".fif": "read_raw_fif",
-    ".fif.gz": "read_raw_fif",
-    ".set": "read_raw_eeglab",
-    ".eeg": "read_raw_nihon",
-    ".lay": "read_raw_persyst",
-    ".gdf": "read_raw_gdf",
-    ".cnt": "read_raw_cnt",
-    ".nxe": "read_raw_eximia",
+FORMATS = {
+    ".fif": ("FIF", "read_raw_fif"),
+    ".fif.gz": ("FIF", "read_raw_fif"),
+    ".set": ("EEGLAB", "read_raw_eeglab"),
+    ".gdf": ("GDF", "read_raw_gdf"),
+    ".nxe": ("eXimia", "read_raw_eximia"),
 }
-SUFFIXES = tuple(_READERS)
 
 _FIFF_UNITS = {107: MICROVOLTS, 112: "T", 201: "T/m", 114: "°C"}
 _LOCK = threading.RLock()  # mne makes no promise about threads.
+# These are about programs and what they call their files, and not about the recording.
+_FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+_NAMING_ADVICE = "does not conform to MNE naming conventions"
 
 
-def describe(path: Path) -> SourceFile:
-    """What a recording holds, from its header and its first second."""
-    with _raw(path) as raw:
-        status = path.stat()
-        rate_hz = float(raw.info["sfreq"])
-        if not raw.n_times or not rate_hz > 0:
-            raise FileRefused(path, "it has a header but no samples")
-        channels = tuple(
-            Channel(name, rate_hz, unit)
-            for name, unit in zip(unique_names(raw.ch_names), _units(raw), strict=True)
-        )
-        start, utc_offset_s = _start(raw)
-        opening = raw.get_data(stop=min(raw.n_times, round(rate_hz) + 1), verbose="error")
-        code = str((raw.info["subject_info"] or {}).get("his_id") or "").strip()
-        code = "" if code.upper() == "X" else code
-        return SourceFile(
-            path=path,
-            size=status.st_size,
-            modified_ns=status.st_mtime_ns,
-            key=digest(str(start), rate_hz, opening.astype("<f4").tobytes()),
-            start=start,
-            utc_offset_s=utc_offset_s,
-            channels=channels,
-            runs=(GaplessRun(0.0, 0.0, int(raw.n_times) / rate_hz),),
-            layout=None,
-            patient_id=code or None,
-            patient_digest=digest(code.casefold()) if code else None,
-            warnings=() if start else ("it states no start time, so its clock times are unknown",),
-        )
-
-
-def read_samples(source: SourceFile, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
-    """Physical values for each (signal, first, stop). All signals of such a file share one rate."""
-    _, first, stop = wanted[0]
-    signals = sorted({signal for signal, _, _ in wanted})
-    with _raw(source.path) as raw:
-        if raw.n_times < stop:
-            raise FileRefused(source.path, "the file has become shorter since the study was opened")
-        if raw.info["sfreq"] != source.channels[0].rate_hz or _start(raw)[0] != source.start:
-            raise FileRefused(source.path, "the file has been replaced since the study was opened")
-        rows = dict(zip(signals, raw.get_data(signals, first, stop, verbose="error"), strict=True))
-    scales = [1e6 if channel.unit == MICROVOLTS else 1.0 for channel in source.channels]
-    # These formats hold floats, and one NaN would blank a whole filtered page. As zeros they are marked flat.
-    return [
-        np.nan_to_num(rows[signal] * scales[signal], posinf=0, neginf=0).astype(np.float32)
-        for signal, _, _ in wanted
-    ]
-
-
-def read_annotations(path: Path) -> list[Annotation]:
-    """The file's markers, timed from its first sample."""
-    with _raw(path) as raw:
-        return [
-            Annotation(
-                float(note["onset"] - raw.first_time), float(note["duration"]), str(note["description"])
-            )
-            for note in raw.annotations
-        ]
-
-
-@contextmanager
-def _raw(path: Path) -> Iterator[Any]:
+def read(path: Path) -> Contents:
+    suffix = next(suffix for suffix in FORMATS if path.name.lower().endswith(suffix))
+    samples_file = with_suffix(path, ".fdt") if suffix == ".set" else None
+    stem = path.name[: -len(suffix)]
+    wanted = {stem + suffix: path, f"{stem}.fdt": samples_file}
+    if all(path.with_name(name).exists() for name, file in wanted.items() if file):
+        return read_as(*FORMATS[suffix], path, path)
+    # mne knows only endings in lower case, so where case matters it is given links with such names.
+    folder = tempfile.TemporaryDirectory()
+    for name, file in wanted.items():
+        if file:
+            Path(folder.name, name).symlink_to(file)
     try:
-        with _LOCK:
-            status = path.stat()
-            yield _open(path, status.st_size, status.st_mtime_ns)
-    except FileRefused:
+        contents = read_as(*FORMATS[suffix], path, Path(folder.name, stem + suffix))
+    except BaseException:
+        folder.cleanup()
         raise
-    except Exception as error:  # mne's readers raise whatever a damaged file leads them to.
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        raise FileRefused(path, f"it cannot be read: {cause}") from error
+    weakref.finalize(contents.read, folder.cleanup)
+    return contents
 
 
-@lru_cache(maxsize=4)
-def _open(path: Path, _size: int, _modified_ns: int) -> Any:
+def read_as(format_name: str, reader: str, path: Path, given: Path) -> Contents:
+    """Read `given`, which is `path` or stands in for it, with one of mne's functions."""
+    raw, said = open_raw(format_name, reader, path, given)
+    rate_hz = float(raw.info["sfreq"])
+    check_shape(path, len(raw.ch_names), rate_hz)
+
+    def read_values(signals: Sequence[int], first: int, stop: int) -> Values:
+        with _LOCK, _in_our_words(format_name, path):
+            values: Values = raw.get_data(list(signals), first, stop, verbose="error")
+        return values
+
+    def is_missing(sample: int) -> bool:
+        with suppress(FileRefused):
+            return not read_values([0], sample, sample + 1).size
+        return True
+
+    samples = int(raw.n_times)
+    if samples and is_missing(samples - 1):
+        samples = bisect_left(range(samples), True, key=is_missing)
+    is_short = samples < raw.n_times or any("Invalid tag with only" in text for text in said)
+    if is_short:
+        said.append(cut_short(samples, rate_hz))
+    start, utc_offset_s = start_of(raw)
+    names = unique_names(raw.ch_names)
+    return Contents(
+        files=tuple(dict.fromkeys([path, *(Path(name).resolve() for name in raw.filenames if name)])),
+        channels=tuple(Channel(name, rate_hz, unit) for name, unit in zip(names, _units(raw), strict=True)),
+        runs=(GaplessRun(0.0, 0.0, samples / rate_hz),),
+        read=read_values,
+        start=start,
+        utc_offset_s=utc_offset_s,
+        notes=_notes(raw, given, cropped=is_short or any("annotation(s)" in text for text in said)),
+        patient_id=str((raw.info["subject_info"] or {}).get("his_id") or ""),
+        warnings=tuple(said),
+    )
+
+
+def open_raw(format_name: str, reader: str, path: Path, given: Path) -> tuple[Any, list[str]]:
+    """An `mne.io.Raw` with no samples loaded, and everything that mne warned of."""
     import mne
 
-    reader = next(name for suffix, name in _READERS.items() if path.name.lower().endswith(suffix))
     # Some readers print, which would spoil the JSON that a command writes.
-    with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
-        warnings.simplefilter("ignore")
-        return getattr(mne.io, reader)(path, preload=False, verbose="error")
+    printed = io.StringIO()
+    with _LOCK, warnings.catch_warnings(record=True) as caught, redirect_stdout(printed):
+        warnings.simplefilter("always")
+        with _in_our_words(format_name, path):
+            raw = getattr(mne.io, reader)(given, preload=False, verbose="warning")
+    texts = [str(each.message) for each in caught if not issubclass(each.category, _FOR_PROGRAMMERS)]
+    texts += [line for line in printed.getvalue().splitlines() if not any(line in text for text in texts)]
+    plain = (" ".join(text.replace(str(given), path.name).split()).rstrip(".") for text in texts)
+    return raw, [f"mne warns: {text}" for text in dict.fromkeys(plain) if text and _NAMING_ADVICE not in text]
 
 
-def _units(raw: Any) -> list[str]:
-    return [
-        "" if kind == "stim" else _FIFF_UNITS.get(int(channel["unit"]), "")
-        for channel, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True)
-    ]
-
-
-def _start(raw: Any) -> tuple[datetime | None, int | None]:
-    """mne labels the recorder's local time as UTC; only where the file gives an offset is it really so."""
+def start_of(raw: Any) -> tuple[datetime | None, int | None]:
+    """The local start and its UTC offset. mne labels local time as UTC unless the file gives an offset."""
     if raw.info["meas_date"] is None:
         return None, None
     start = raw.info["meas_date"].replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
@@ -142,3 +122,41 @@ def _start(raw: Any) -> tuple[datetime | None, int | None]:
         return start, None
     offset = datetime.strptime(raw.info["utc_offset"], "%z").utcoffset() or timedelta()
     return start + offset, round(offset.total_seconds())
+
+
+@contextmanager
+def _in_our_words(format_name: str, path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (PermissionError, MemoryError):
+        raise
+    except FileNotFoundError as error:
+        raise FileRefused(path, f"a file that belongs to this {format_name} recording is missing") from error
+    except Exception as error:  # mne's readers raise whatever a damaged file leads them to.
+        if re.search(r"number of trials|No raw data", str(error)):
+            reason = f"this {format_name} file holds epochs or other results, and no continuous EEG"
+        else:
+            reason = f"it is damaged, cut short, or not in the {format_name} format. {EXPORT_ADVICE}"
+        raise FileRefused(path, reason) from error
+
+
+def _notes(raw: Any, path: Path, cropped: bool) -> tuple[Annotation, ...]:
+    """mne drops the marks that lie beyond the samples, but can read them on their own."""
+    import mne
+
+    marks = raw.annotations
+    if cropped:
+        with suppress(Exception), _LOCK, mne.use_log_level("error"):
+            whole = mne.read_annotations(path)
+            marks = whole if len(whole) >= len(marks) else marks
+    return tuple(
+        Annotation(float(mark["onset"] - raw.first_time), float(mark["duration"]), str(mark["description"]))
+        for mark in marks
+    )
+
+
+def _units(raw: Any) -> list[str]:
+    return [
+        "" if kind == "stim" else _FIFF_UNITS.get(int(channel["unit"]), "")
+        for channel, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True)
+    ]

@@ -75,7 +75,7 @@ def _beside(path: Path) -> Path:
 
 def _private(study: Study) -> Path:
     first = study.files[0]
-    return next(_private_stores(study), _stores() / _private_name(first, _depth(first, study)))
+    return next(_private_stores(study), _stores() / _private_name(first.key, _depth(first, study)))
 
 
 def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
@@ -83,13 +83,14 @@ def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
     existing = {path.name for path in _stores().glob("*")}
     for file in study.files if existing else ():
         depth = _depth(file, study)
-        names = (_private_name(file, each) for each in (range(depth + 1) if parts_too else [depth]))
+        depths = range(depth + 1) if parts_too else [depth]
+        names = (_private_name(key, each) for key in (file.key, *study.former_keys(file)) for each in depths)
         yield from (_stores() / name for name in names if name in existing)
 
 
-def _private_name(file: RecordingFile, depth: int) -> str:
+def _private_name(file_key: str, depth: int) -> str:
     """The file's depth below the study differs for a patient's folder, a visit's and the file itself."""
-    return short_hash(str(depth), file.key)
+    return short_hash(str(depth), file_key)
 
 
 def _depth(file: RecordingFile, study: Study) -> int:
