@@ -58,7 +58,18 @@ X11_LIBRARIES = {
     },
 }
 FONTS = ("fonts-dejavu-core", "dejavu-sans-fonts", "ttf-dejavu")
-NEED_NO_QT = {"info", "detectors", "detect", "import", "export", "finetune", "train", "evaluate", "restore"}
+NEED_NO_QT = {
+    "info",
+    "set-start",
+    "detectors",
+    "detect",
+    "import",
+    "export",
+    "finetune",
+    "train",
+    "evaluate",
+    "restore",
+}
 
 
 def say(text: str) -> None:

@@ -45,5 +45,17 @@ if sys.platform == "darwin":
         name="Subscalp.app",
         icon=icon,
         version=__version__,
-        info_plist={"CFBundleExecutable": "subscalp-window", "NSHighResolutionCapable": True, "LSBackgroundOnly": False},
+        info_plist={
+            "CFBundleExecutable": "subscalp-window",
+            "NSHighResolutionCapable": True,
+            "LSBackgroundOnly": False,
+            # What Finder offers to open with Subscalp, and what the Dock accepts.
+            "CFBundleDocumentTypes": [
+                {"CFBundleTypeName": name, "CFBundleTypeRole": "Viewer", "LSHandlerRank": "Alternate", **types}
+                for name, types in {
+                    "EEG recording": {"CFBundleTypeExtensions": ["edf", "bdf", "vhdr", "eeg", "lay", "fif", "set", "cnt", "gdf"]},
+                    "Study folder": {"LSItemContentTypes": ["public.folder"]},
+                }.items()
+            ],
+        },
     )

@@ -8,7 +8,7 @@ PATH = Path(__file__).resolve().parents[2] / "docs" / "keys.md"
 _OPENING = """# Keys
 
 Space goes to the first event to review; A, R or U decides it and goes to the next. F1 shows this list in
-the window, and each action is also in a menu. On macOS, Ctrl is ⌘.
+the window, and each action is also in a menu. On macOS, Ctrl is ⌘, Ctrl+M is ⌃M and F11 is ⌃⌘F.
 
 Tab moves between the controls. While a table, list or slider has the focus, the arrow keys, Page Up, Page
 Down, Home, End and Space are its own; Esc gives them back to the EEG.
@@ -19,11 +19,15 @@ Accepting an event that overlaps an accepted seizure asks first, since both woul
 """
 
 
+def _as_on_other_systems(keys):
+    return keys.replace("⌃⌘F", "F11").replace("⌃", "Ctrl+").replace("⌘", "Ctrl+")
+
+
 def page():
     lines = [_OPENING]
     for title, rows in key_groups().items():
         lines += [f"## {title}\n", f"| {'Gesture' if title == 'Mouse' else 'Key'} | Does |", "|---|---|"]
-        lines += [f"| {keys.replace('⌘', 'Ctrl+')} | {text} |" for keys, text in rows] + [""]
+        lines += [f"| {_as_on_other_systems(keys)} | {text} |" for keys, text in rows] + [""]
     return "\n".join(lines)
 
 

@@ -1,11 +1,11 @@
 import numpy as np
-import pyedflib
 import pytest
 
 from subscalp.recordings.opening import open_study
 from subscalp.signals.spectra import FREQUENCIES_HZ, spectrogram
 from subscalp.signals.trends import Trends
 from subscalp.simulation.simulator import simulate_study
+from tests.recordings.builders import strict_reader
 from tests.signals.usable_time import usable_between
 
 HOUR_S = 3600
@@ -28,7 +28,7 @@ def test_a_day_in_the_subscalp_layout(day):
     assert [study.recorded_between(s.onset_s, s.end_s) for s in seizures] == pytest.approx(
         [s.duration_s for s in seizures]
     )
-    with pyedflib.EdfReader(str(study.files[0].path)) as reader:
+    with strict_reader(study.files[0].path) as reader:
         np.testing.assert_allclose(
             study.read("P-C", 0, 10)[0].samples, reader.readSignal(1, 0, 2071), atol=1e-3
         )

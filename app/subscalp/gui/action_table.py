@@ -31,7 +31,12 @@ class Action:
     @property
     def key_text(self) -> str:
         text = " or ".join(self.keys)
-        return text.replace("Ctrl+", "⌘") if sys.platform == "darwin" else text
+        return text.replace("Meta+", "⌃").replace("Ctrl+", "⌘") if sys.platform == "darwin" else text
+
+
+def _unless_macos(key: str, on_macos: str) -> str:
+    """macOS keeps ⌘M to minimise and F11 to show the desktop. There, Qt's Meta is the Control key."""
+    return on_macos if sys.platform == "darwin" else key
 
 
 def _panels(*places: Place) -> list[Action]:
@@ -68,6 +73,8 @@ MENUS: dict[str, list[Action | None]] = {
         Action("study_info", "&Study details…", ("Ctrl+D",),
                "List the files, what was left out, and warnings", "dialogs.study_details:show_study",
                icon="information-outline"),
+        Action("set_start", "Set a recordin&g's start…", (), "Give or correct the date and time of one file",
+               "actions.files:set_start"),
         SEPARATOR,
         Action("import", "&Import events…", ("Ctrl+I",), "Read seizures or a diary from an event list",
                "dialogs.import_events:show_import", icon="tray-arrow-down"),
@@ -184,8 +191,8 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.viewing:step_page_length", EEG, argument=1),
         Action("ten_seconds", "&Ten-second page", ("T",), "Switch between a 10 s page and the one before",
                "actions.viewing:toggle_ten_seconds", EEG),
-        Action("montage", "Next &montage", ("Ctrl+M",), "Go through the montages",
-               "actions.viewing:next_montage", EEG),
+        Action("montage", "Next &montage", (_unless_macos("Ctrl+M", "Meta+M"),),
+               "Go through the montages", "actions.viewing:next_montage", EEG),
         SEPARATOR,
         Action("reduce_artefacts", "Reduce &artefacts", ("Ctrl+Shift+A",),
                "Damp muscle and electrode movement", "actions.viewing:toggle_reduction", EEG, "auto-fix",
@@ -242,7 +249,7 @@ MENUS: dict[str, list[Action | None]] = {
         SEPARATOR,
         Action("dark", "&Dark theme", ("Ctrl+T",), "Switch between the light and dark themes",
                "actions.viewing:toggle_theme", NOTHING, checked="actions.viewing:theme_is_dark"),
-        Action("full_screen", "&Full screen", ("F11",), "Fill the screen",
+        Action("full_screen", "&Full screen", (_unless_macos("F11", "Meta+Ctrl+F"),), "Fill the screen",
                "actions.viewing:toggle_full_screen", NOTHING),
     ],
     "&Help": [

@@ -5,7 +5,8 @@ import sys
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QTimer, qInstallMessageHandler
+from PySide6.QtCore import QEvent, QTimer, Signal, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from subscalp.core.atomic import replacing
@@ -21,9 +22,22 @@ _SNAPSHOT_SIZE = (1600, 900)
 _QUIET_S = 0.6
 
 
+class _Application(QApplication):
+    file_opened = Signal(object)
+    """macOS hands over a file from Finder or the Dock as an event, and not as an argument."""
+
+    def event(self, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent):
+            return super().event(event)
+        # It also repeats the command line in this way, which has been dealt with already.
+        if event.file() and event.file() not in sys.argv:
+            self.file_opened.emit(Path(event.file()))
+        return True
+
+
 def application(*arguments: str) -> QApplication:
     running = QApplication.instance()
-    made = running if isinstance(running, QApplication) else QApplication([sys.argv[0], *arguments])
+    made = running if isinstance(running, QApplication) else _Application([sys.argv[0], *arguments])
     made.setApplicationName("Subscalp")
     made.setDesktopFileName("subscalp")
     made.setWindowIcon(application_icon())
@@ -36,6 +50,8 @@ def run(
     """Show the window until the user closes it. Returns the exit status."""
     qt = application()
     window = MainWindow(reviewer)
+    if isinstance(qt, _Application):
+        qt.file_opened.connect(lambda path: window.leave_study(lambda: window.opener.open(path)))
     for request in (signal.SIGINT, signal.SIGTERM):
         signal.signal(request, lambda *_: QTimer.singleShot(0, qt.quit))
     with reporting_errors(window), sharing_with_workers():

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from subscalp.core.atomic import replacing
-from subscalp.core.errors import RecordingError
 from subscalp.core.event import Event
 from subscalp.recordings.formats import edf
-from subscalp.recordings.formats.readers import read_run
-from subscalp.recordings.source_file import Samples
+from subscalp.recordings.formats.edf_writing import StoredSignal, write_edf_plus
+from subscalp.recordings.source_file import Annotation, Samples
 from subscalp.simulation import waveforms
 from subscalp.simulation.waveforms import RATE_HZ, RECORD_S, RECORD_SAMPLES, SleepStage
 
@@ -202,41 +201,13 @@ def _state_at(time_s: float) -> SleepStage:
 def _write(path: Path, samples: Samples, start: datetime, notes: list[tuple[float, str]]) -> None:
     samples *= np.float32(1 / _STEP_UV)
     np.rint(np.clip(samples, -2048, 2047, out=samples), out=samples)
-    records = samples.reshape(2, -1, RECORD_SAMPLES).swapaxes(0, 1).astype(np.int16, order="C")
+    records = samples.astype(np.int16).reshape(len(LABELS), -1, RECORD_SAMPLES)
+    signals = [
+        StoredSignal(label, "uV", counts, _RAILS_UV, (-2048, 2047))
+        for label, counts in zip(LABELS, records, strict=True)
+    ]
+    marks = [Annotation(onset_s, 0.0, text) for onset_s, text in [(0.0, "LOCAL TIME = UTC+01h"), *notes]]
     with replacing(path) as scratch:
-        _write_records(scratch, records.reshape(len(records), -1), start, notes)
-        # pyedflib reports few of its failures, such as a full disk, so the file is read back.
-        written = edf.describe(scratch)
-        [(_, tail)] = read_run(written, written.runs[0], [1], written.span_s - RECORD_S, written.span_s)
-        whole = round(written.span_s / RECORD_S) == len(records) and written.start == start
-        if not (whole and written.simulated and np.allclose(tail, records[-1, 1] * _STEP_UV, atol=1)):
-            raise RecordingError(f"{path}: the simulated file does not read back as it was written.")
-
-
-def _write_records(path: Path, records: np.ndarray, start: datetime, notes: list[tuple[float, str]]) -> None:
-    """Through pyedflib's low-level calls: its writer class misplaces a start's fraction of a second."""
-    from pyedflib._extensions import _pyedflib as library
-
-    handle = library.open_file_writeonly(str(path), library.FILETYPE_EDFPLUS, len(LABELS))
-    if handle < 0:
-        raise OSError("pyedflib cannot create it")
-    try:
-        library.set_patientcode(handle, PATIENT.encode())
-        library.set_equipment(handle, edf.SIMULATED_MARK.encode())
-        library.set_startdatetime(handle, *start.timetuple()[:6])
-        library.set_starttime_subsecond(handle, start.microsecond * 10)
-        library.set_datarecord_duration(handle, RECORD_S + 1e-7)  # It rounds down to 10 µs.
-        for signal, label in enumerate(LABELS):
-            library.set_label(handle, signal, label.encode())
-            library.set_physical_dimension(handle, signal, b"uV")
-            library.set_samples_per_record(handle, signal, RECORD_SAMPLES)
-            library.set_physical_minimum(handle, signal, _RAILS_UV[0])
-            library.set_physical_maximum(handle, signal, _RAILS_UV[1])
-            library.set_digital_minimum(handle, signal, -2048)
-            library.set_digital_maximum(handle, signal, 2047)
-        for record in records:
-            library.blockwrite_digital_short_samples(handle, record)
-        for onset_s, text in [(0.0, "LOCAL TIME = UTC+01h"), *notes]:
-            library.write_annotation_utf8(handle, round(onset_s * 10_000), -1, text.encode())
-    finally:
-        library.close_file(handle)
+        write_edf_plus(
+            scratch, signals, RECORD_S, marks, equipment=edf.SIMULATED_MARK, patient_id=PATIENT, start=start
+        )

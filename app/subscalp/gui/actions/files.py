@@ -1,10 +1,13 @@
 """Actions that open and close studies."""
 
-from subscalp.gui.prompts import choose_file, choose_folder
+from subscalp.gui.dialogs.set_start import SetStartDialog
+from subscalp.gui.prompts import choose_file, choose_folder, present
 from subscalp.gui.window import MainWindow
 from subscalp.gui.workspace import Workspace
+from subscalp.recordings.formats.readers import SUFFIXES
 
-_RECORDINGS = "EEG recordings (*.edf *.EDF *.bdf *.BDF *.vhdr *.fif *.set *.eeg *.EEG *.lay);;All files (*)"
+_PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+_RECORDINGS = f"EEG recordings ({_PATTERNS});;All files (*)"
 
 
 def open_folder(window: MainWindow) -> None:
@@ -31,6 +34,12 @@ def reload(workspace: Workspace) -> None:
         window.opener.open(path, window.opener.store, detect=detect)
 
     window.leave_study(open_again)
+
+
+def set_start(workspace: Workspace) -> None:
+    dialog = SetStartDialog(workspace)
+    dialog.accepted.connect(lambda: reload(workspace))
+    present(dialog)
 
 
 def close_study(workspace: Workspace) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QToolBar
 from subscalp.core.wording import duration_text
 from subscalp.gui import display
 from subscalp.gui.action_set import ICON_SIZE, ActionSet
+from subscalp.gui.action_table import ACTIONS
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import px_per_mm
 from subscalp.gui.viewer.page_plot import PagePlot
@@ -24,7 +25,7 @@ class DisplayBar(QToolBar):
         self._speed.setToolTip("The true paper speed on this screen")
         self._speed.setContentsMargins(2, 0, 4, 0)
         self.montage = self._add(
-            "Montage (Ctrl+M)",
+            f"Montage ({ACTIONS['montage'].key_text})",
             session.display_memory.montages,
             lambda m: m.name,
             lambda m: session.set_display(montage=m),

@@ -1,0 +1,89 @@
+"""Setting or correcting the start of one recording."""
+
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QLineEdit
+
+from subscalp.core.errors import SubscalpError
+from subscalp.gui.dialogs.form import FormDialog
+from subscalp.gui.prompts import show_error
+from subscalp.gui.widgets.basic import label
+from subscalp.gui.workspace import Workspace
+from subscalp.recordings.corrected_starts import parse_start, private_notice, set_start
+from subscalp.recordings.opening import describe_recording
+from subscalp.recordings.source_file import SourceFile
+
+_ADVICE = (
+    "The recording itself is not changed. Its verdicts, marks and imported events move with it, "
+    "and stay on their EEG."
+)
+
+
+def _text(start: datetime | None) -> str:
+    return start.replace(tzinfo=None).isoformat(" ", "auto") if start else ""
+
+
+class SetStartDialog(FormDialog):
+    """Accepted once a start is stored. The study must then be opened again."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Set a recording's start", "Set start", width_chars=72)
+        self._workspace = workspace
+        self._source: SourceFile | None = None
+        study = workspace.session.study
+        left_out = [file.path for file in study.left_out if file.for_its_start]
+        self._starts: dict[Path, datetime | None] = dict.fromkeys(left_out)
+        self._starts |= {file.path: file.start for file in study.files}
+
+        self.file = QComboBox()
+        self.file.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for path in self._starts:
+            name = str(path.relative_to(study.path)) if study.path in path.parents else path.name
+            self.file.addItem(f"{name} (left out)" if path in left_out else name)
+        self.stated = label()
+        self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm:ss")
+        self.problem = label(role="warning", wrap=True)
+        self.form.addRow("&Recording", self.file)
+        self.form.addRow("The file states", self.stated)
+        self.form.addRow("&Patient's clock at its start", self.start)
+        self.form.addRow(label(_ADVICE, "muted", wrap=True))
+        self.form.addRow(self.problem)
+        self.reset = self.buttons.addButton("Use the &file's own", QDialogButtonBox.ButtonRole.ResetRole)
+        self.reset.clicked.connect(lambda: self._store(None))
+        self.file.currentIndexChanged.connect(self._show_file)
+        self._show_file()
+        self.start.setFocus()
+
+    def accept(self) -> None:
+        try:
+            self._store(parse_start(self.start.text()))
+        except SubscalpError as error:
+            self.problem.setText(str(error))
+
+    def _show_file(self) -> None:
+        path = list(self._starts)[self.file.currentIndex()]
+        self.start.setText(_text(self._starts[path]))
+        self.problem.clear()
+        try:
+            self._source = describe_recording(path)
+            self.stated.setText(_text(self._source.start) or "No start that can be read")
+        except SubscalpError as error:
+            self._source = None
+            self.stated.clear()
+            self.problem.setText(str(error))
+        for button in (self.ok, self.reset):
+            button.setEnabled(self._source is not None)
+
+    def _store(self, start: datetime | None) -> None:
+        if (source := self._source) is None:
+            return
+        try:
+            kept_in = set_start(source, start)
+        except SubscalpError as error:
+            self.problem.setText(str(error))
+            return
+        window = self._workspace.window()
+        super().accept()
+        if kept_in.parent != source.path.parent:
+            show_error(window, private_notice(source))
