@@ -122,14 +122,17 @@ def install_system_libraries(testing: bool = False) -> None:
     if tool is None:
         sys.exit(f"Qt needs these from your package manager: {', '.join(missing)}")
     packages = sorted({names[list(INSTALLERS).index(tool)] for names in missing.values()})
-    commands = [[tool, "update"]] * (tool == "apt-get") + [[tool, *INSTALLERS[tool], *packages]]
+    commands = [[tool, *INSTALLERS[tool], *packages]]
+    if tool == "apt-get":
+        commands.insert(0, [tool, "update"])
     sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
     if not sudo or (
         shutil.which("sudo") and subprocess.call([*sudo, "true"], stderr=subprocess.DEVNULL) == 0
     ):
         say(f"Installing the system libraries that Qt needs: {' '.join(packages)}")
         os.environ.setdefault("DEBIAN_FRONTEND", "noninteractive")
-        if [succeeds(*sudo, *command) for command in commands][-1]:
+        outcomes = [succeeds(*sudo, *command) for command in commands]
+        if outcomes[-1]:  # a failed update does no harm if the packages install
             return
     line = " && ".join(shlex.join([*sudo[:1], *command]) for command in commands)
     sys.exit(

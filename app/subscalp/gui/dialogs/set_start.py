@@ -28,7 +28,7 @@ class SetStartDialog(FormDialog):
     """Accepted once a start is stored. The study must then be opened again."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Set a recording's start", "Set start", width_chars=72)
+        super().__init__(workspace, "Set a recording's start", "Set start", width_chars=90)
         self._workspace = workspace
         self._source: SourceFile | None = None
         study = workspace.session.study
@@ -59,7 +59,7 @@ class SetStartDialog(FormDialog):
         try:
             self._store(parse_start(self.start.text()))
         except SubscalpError as error:
-            self.problem.setText(str(error))
+            self._explain(error)
 
     def _show_file(self) -> None:
         path = list(self._starts)[self.file.currentIndex()]
@@ -71,7 +71,7 @@ class SetStartDialog(FormDialog):
         except SubscalpError as error:
             self._source = None
             self.stated.clear()
-            self.problem.setText(str(error))
+            self._explain(error)
         for button in (self.ok, self.reset):
             button.setEnabled(self._source is not None)
 
@@ -81,9 +81,13 @@ class SetStartDialog(FormDialog):
         try:
             kept_in = set_start(source, start)
         except SubscalpError as error:
-            self.problem.setText(str(error))
+            self._explain(error)
             return
         window = self._workspace.window()
         super().accept()
         if kept_in.parent != source.path.parent:
             show_error(window, private_notice(source))
+
+    def _explain(self, error: SubscalpError) -> None:
+        self.problem.setText(str(error))
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
