@@ -1,9 +1,10 @@
 """Page turns, launch and memory of the window, beside mne-qt-browser and a bare pyqtgraph plot.
 
     python -m benchmarks.viewer
+    python -m benchmarks.viewer --quick
 
 Each case is a process of its own in a real 1920×1080 window under Xvfb: two channels at 207 Hz, 30 s pages,
-filters on. Ours has the overview, trends, detector lanes and 10,000 events showing; the others show no event.
+filters on. Ours has the overview, trends, five lanes and 10,000 events showing; the others show no event.
 It needs Linux, Xvfb and the `bench` extra, 3 GB of disk and 4 GB of memory.
 Indexing the year takes some minutes, once for each `--folder`.
 """
@@ -61,8 +62,11 @@ def propose(path: Path, eeg_s: float) -> None:
                 span_s = stretch.onset_s + first, min(stretch.onset_s + last, stretch.end_s)
                 part = AnalysedPart(run, stretch.key, first, last, stretch.duration_s, *span_s)
                 if first < eeg_s:
-                    values = random.random((3, last - first), np.float32)
-                    cache.write(part, {"probability": Trace(values=values[0])}, values[1:])
+                    values = random.random((6, last - first), np.float32)
+                    names = ("confidence", "centre", "probability")
+                    traces = {name: Trace(values=row) for name, row in zip(names, values, strict=False)}
+                    traces["duration"] = Trace(values=4 + 4 * values[3], unit="s", limits=(0, 250))
+                    cache.write(part, traces, values[4:])
                 events = [
                     Event(onset_s=onset_s, duration_s=6, confidence=random.uniform(0.5, 1), **about)
                     for onset_s in stretch.onset_s + offsets_s[(first <= offsets_s) & (offsets_s < last)]
@@ -107,9 +111,7 @@ def measure_ours(study: Path) -> Result:
     return measure("ours", study) | {"launch_s": launch_s}
 
 
-def print_table(
-    ours: dict[str, Result], theirs: dict[str, Result], bare: Result, busy: Result | None
-) -> None:
+def print_table(ours: dict[str, Result], theirs: dict[str, Result]) -> None:
     print("| | Study | Subscalp | mne-qt-browser | Ratio |\n|---|---|---|---|---|")
     for title, key, form in (
         ("Page turn, median", "turn_ms", "{:.1f} ms"),
@@ -120,12 +122,16 @@ def print_table(
             other = theirs.get(name, {}).get(key)
             versus = f"{form.format(other)} | {other / result[key]:.1f}" if other else "not run | "
             print(f"| {title} | {name} | {form.format(result[key])} | {versus} |")
-    print(f"\nA bare pyqtgraph plot turns a page in {bare['turn_ms']:.1f} ms.")
+    print()
     if lean := theirs.get("from disk"):
         print(
             f"With precompute off, mne-qt-browser takes {lean['turn_ms']:.0f} ms a page, "
             f"{lean['launch_s']:.1f} s to launch and {lean['memory_mb']:.0f} MB on 7 days."
         )
+
+
+def print_turns(ours: dict[str, Result], bare: Result, busy: Result | None) -> None:
+    print(f"A bare pyqtgraph plot turns a page in {bare['turn_ms']:.1f} ms.")
     for name, result in ours.items():
         print(
             f"{name}: a page turn is {result['turn_ms'] / bare['turn_ms']:.2f} times the bare plot's; "
@@ -147,12 +153,19 @@ def main() -> None:
     parser.add_argument("--no-year", action="store_true", help="leave out the year in 1,500 files")
     parser.add_argument("--no-mne", action="store_true", help="leave out mne-qt-browser")
     parser.add_argument("--no-detector", action="store_true", help="leave out paging during detection")
+    parser.add_argument("--quick", action="store_true", help="only page turns, on one day, with no mne")
     options = parser.parse_args()
+    options.no_mne |= options.quick
     if not shutil.which("Xvfb") or not (options.no_mne or find_spec("mne_qt_browser")):
         parser.error("this needs Xvfb, and mne-qt-browser unless --no-mne is given")
     with tempfile.TemporaryDirectory() as scratch, screen():
         folder = options.folder or Path(scratch)
         os.environ["SUBSCALP_HOME"] = str(folder / "home")
+        if options.quick:
+            day = prepare(folder, ["1 day"])["1 day"]
+            bare, turns = measure("bare", day), measure("ours", day)
+            print_turns({"1 day": turns}, bare, None if options.no_detector else measure("busy", day))
+            return
         studies = prepare(folder, ["1 day", "7 days"] + ["a year"] * (not options.no_year))
         bare = measure("bare", studies["1 day"])
         ours = {name: measure_ours(path) for name, path in studies.items()}
@@ -161,7 +174,8 @@ def main() -> None:
         if not options.no_mne:
             theirs = {name: measure("mne", studies[name]) for name in ("1 day", "7 days")}
             theirs["from disk"] = measure("mne from disk", studies["7 days"])
-    print_table(ours, theirs, bare, busy)
+    print_table(ours, theirs)
+    print_turns(ours, bare, busy)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from typing import Any
 SIZE = (1920, 1080)
 PAGE_S = 30
 TURNS = 120
+LANES = 5  # confidence, centre, duration, probability and the channel weights
 PAGES_IN_A_ROW = 15  # then a jump, as to the next event
 KEY_REPEAT_S = 1 / 30
 
@@ -173,11 +174,22 @@ def page_turns(window: Any) -> Callable[[], float]:
     return turn
 
 
-def ours(window: Any) -> None:
+def show_every_lane(window: Any) -> None:
     until_idle(window)
+    for lane in window.workspace.lanes.offered:
+        window.workspace.lanes.switch(lane.name, True)
+    rest(0.2)
+
+
+def ours(window: Any) -> None:
+    show_every_lane(window)
     turn, workspace = page_turns(window), window.workspace
     result["turn_ms"] = median(turn() for _ in range(TURNS))
-    showing = workspace.lanes.lanes and workspace.is_on("trends") and len(workspace.session.events) == 10_000
+    showing = (
+        len(workspace.lanes.shown) == LANES
+        and workspace.is_on("trends")
+        and len(workspace.session.events) == 10_000
+    )
     if not showing or window.size().toTuple() != SIZE:
         raise RuntimeError("The window does not show all that the benchmark promises.")
     window.action_set["next_unreviewed"].trigger()
@@ -199,7 +211,7 @@ def ours(window: Any) -> None:
 
 
 def busy(window: Any) -> None:
-    until_idle(window)
+    show_every_lane(window)
     turn, detection = page_turns(window), window.workspace.detection
     phases = {"idle": [turn() for _ in range(2 * TURNS)], "while torch loads": [], "while detecting": []}
     detection.start()

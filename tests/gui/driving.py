@@ -1,16 +1,24 @@
 """Working the real window as a user does: by keys, by the mouse and by looking."""
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QKeySequence
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
 
+from subscalp.recordings.montages import Derivation, Montage
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from tests.detection.fakes import propose
 
 LEFT = Qt.MouseButton.LeftButton
 NO_MODIFIER = Qt.KeyboardModifier.NoModifier
+
+
+def pixels(widget):
+    """What a widget shows, shaped (rows, columns, red green and blue)."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
 
 class Driver:
@@ -83,6 +91,26 @@ class Driver:
     def point(self, t_s, row=0):
         """Where a time is on the EEG."""
         return QPoint(round(self.eeg.frame.x(t_s)), round(self.eeg.frame.baseline(row)))
+
+    def hover(self, t_s):
+        """Move the pointer to a time on the EEG, or with None, off it."""
+        if t_s is None:
+            QApplication.sendEvent(self.eeg.viewport(), QEvent(QEvent.Type.Leave))
+        else:
+            for offset in (QPoint(0, 1), QPoint()):  # Qt reports no move to where the pointer already is
+                QTest.mouseMove(self.eeg.viewport(), self.point(t_s) + offset)
+        self.paint()
+
+    def choose_from_menu(self, text):
+        menu = QApplication.activePopupWidget()
+        [item] = (action for action in menu.actions() if action.text().replace("&", "") == text)
+        menu.close()
+        item.trigger()
+        self.paint()
+
+    def show_channels(self, *channels):
+        self.session.set_display(montage=Montage("Test", tuple(Derivation(name, name) for name in channels)))
+        self.paint()
 
     def click(self, widget, at=None):
         self.activate(widget.window())

@@ -71,7 +71,7 @@ def test_events_appear_while_it_runs_and_a_pause_loses_nothing(launch, study):
     Stepped.permits.release()
     user.until(lambda: user.session.current and len(Stepped.calls) == 2)
     assert (detection.running, button.iconText(), user.session.page.start_s) == (True, "Pause", 70)
-    user.until(lambda: [lane.label for lane in user.workspace.lanes.lanes] == ["Wiggle", "A\nB"])
+    user.until(lambda: [lane.title for lane in user.workspace.lanes.shown] == ["Confidence", "Wiggle"])
     user.press("A", "Ctrl+R")
     Stepped.permits.release()
     user.until(lambda: not detection.running)
@@ -154,3 +154,31 @@ def test_an_artefact_detector_neither_fills_the_queue_nor_counts_as_analysis(lau
     user.press("Ctrl+R")
     user.finish_tasks()
     assert [event.detector for event in user.session.queue.events()] == ["stepped"] * 3
+
+
+def test_spot_check_answers_given_while_it_runs_all_count_afterwards(launch, study):
+    user = launch(study)
+    user.press("Ctrl+R")
+    Stepped.permits.release()
+    user.until(lambda: user.session.current)
+    user.press("D")
+    panel = user.workspace.panel("spot_check")
+    user.until(lambda: panel.page)
+    # Pages that the detector will flag rightly leave the sample.
+    answered = [panel.page, *(user.press("R") or panel.page for _ in range(8))][:-1]
+    assert panel.result.text() == "8 answers kept"
+    Stepped.permits.release(10)
+    user.until(lambda: "random pages" in panel.result.text(), timeout_s=20)
+    flagged = [
+        page for page in answered if user.session.review.events(page.onset_s - 59.9, page.end_s + 29.9)
+    ]
+    assert len(flagged) <= 3
+    assert panel.result.text().startswith(f"No seizure on {8 - len(flagged)} random pages")
+
+
+def test_the_first_proposal_does_not_take_a_reviewer_who_has_moved(launch, study):
+    user = launch(study)
+    user.press("Ctrl+R", "Right")
+    Stepped.permits.release(10)
+    user.finish_tasks()
+    assert (user.session.current, user.session.page.start_s) == (None, 3)

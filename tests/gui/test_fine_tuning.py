@@ -101,17 +101,21 @@ def test_the_window_stays_usable_and_a_round_can_be_cancelled(launch, study, tmp
 def test_find_more_like_this_offers_unflagged_eeg_for_a_verdict(launch, study, tmp_path):
     user = launch(study, proposals=[])
     user.session.add(SUBTLES[0], 20)
+    page, template = user.session.page, user.session.current
     user.press("Ctrl+F")
     user.finish_tasks()
+    assert (user.session.page, user.session.current) == (page, template)  # a hand may be about to press A
     panel = user.workspace.panel("similar")
-    assert panel.table.texts[0][2] == "Not flagged"
+    assert [row[3] for row in panel.table.texts] == ["Not flagged"] * 3
     assert len(user.session.events) == 1
-    user.press("A", "A", "A", "R")
+    user.press("Ctrl+F", "A", "A", "R")
+    assert [row[3] for row in panel.table.texts] == ["✓ Accepted", "✓ Accepted", "✕ Rejected"]
+    user.press("Ctrl+Z")
+    assert len(user.session.events) == 3
+    user.click(panel.table.viewport(), panel.table.visualRect(panel.table.model().index(2, 0)).center())
+    user.press("A")
     accepted = [event.onset_s for event in user.session.events if event.verdict == Verdict.ACCEPTED]
     assert accepted == pytest.approx(SUBTLES, abs=1.5)
-    assert [row[2] for row in panel.table.texts[2:5]] == ["✓ Accepted", "✕ Rejected", "Not flagged"]
-    user.press("Ctrl+Z")
-    assert len(user.session.events) == 4
 
     user.will_choose(tmp_path / "corpus")
     user.window.action_set["export_corpus"].trigger()
@@ -135,3 +139,13 @@ def test_each_verdict_reorders_the_queue_before_the_next_event_is_shown(launch, 
     user.until(lambda: [event.onset_s for event in user.session.queue.events()] == list(events))
     user.press("F8")
     assert events[user.session.current.onset_s] == HUM
+
+
+def test_a_suggestion_that_comes_late_does_not_turn_the_page(launch, tmp_path):
+    proposals = [(100, 20, 0.9), (300, 20, 0.6)]
+    user = launch(write_visit(tmp_path / "study", {100: HUM, 300: HUM}, minutes=6), proposals)
+    user.window.action_set["likely_first"].trigger()
+    user.session.select(user.session.events[1])
+    user.finish_tasks()
+    assert user.session.queue.scores
+    assert user.session.current.onset_s == 300

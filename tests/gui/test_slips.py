@@ -9,9 +9,8 @@ from subscalp.core.event import ARTEFACT, Event, Verdict
 from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import WRITING_REPORT
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.queue import Selection
-from tests.detection.fakes import BurstDetector, propose
+from tests.detection.fakes import propose
 from tests.gui.driving import NO_MODIFIER
 from tests.recordings.builders import write_edf
 
@@ -134,28 +133,6 @@ def test_one_undo_takes_back_a_verdict_with_its_type_and_says_so(user):
     user.press("Shift+A", "2", "Ctrl+Z")
     assert user.session.current.kind == "sz"
     assert user.status.endswith("is unreviewed.")
-
-
-def test_lanes_name_their_detector_once_there_are_several(user):
-    session, lanes = user.session, user.workspace.lanes
-    job = DetectionJob(session.review, BurstDetector(), None)
-    list(job.steps())
-    propose(session.review, [], detector="chewing", kind=ARTEFACT)
-    session.coverage_changed.emit()
-    user.until(lambda: lanes.lanes)
-    assert lanes.lanes[0].scale == "0 to 400 µV, by bursts"
-
-
-def test_attention_shows_among_many_channels(launch, tmp_path):
-    write_edf(tmp_path / "scalp.edf", 60, rate_hz=64, labels=[f"E{number}" for number in range(18)])
-    user = launch(tmp_path / "scalp.edf")
-    channels = tuple(channel.name for channel in user.session.study.channels)
-    list(DetectionJob(user.session.review, BurstDetector(), channels).steps())
-    user.session.coverage_changed.emit()
-    lanes = user.workspace.lanes
-    user.until(lambda: lanes.lanes and lanes.height() > 60)
-    shade = lanes.grab().toImage().pixelColor(400, lanes.height() - 10)
-    assert shade.lightness() < 235
 
 
 def test_the_ruler_s_reading_does_not_hide_a_narrow_row(launch, tmp_path, monkeypatch):

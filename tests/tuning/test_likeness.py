@@ -5,10 +5,13 @@ import pytest
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import Event, Verdict
+from subscalp.recordings.opening import open_study
 from subscalp.tuning import search as searching
 from subscalp.tuning.frame_features import frame_values
 from subscalp.tuning.likeness import likeness_to
 from subscalp.tuning.ranking import Ranking, RankingAim
+from tests.detection.fakes import bursts
+from tests.recordings.builders import write_edf
 
 
 def at(onset_s, confidence=0.6, duration_s=20):
@@ -57,10 +60,18 @@ def test_a_search_finds_the_other_seizure_that_no_detector_saw(review, block_s, 
     *_, (fraction, matches) = searching.search(review.study, at(420))
     assert fraction == pytest.approx(1)
     assert matches[0].onset_s == pytest.approx(620, abs=1)
-    assert matches[0].likeness > matches[1].likeness + 0.1
+    assert all(matches[0].likeness > other.likeness + 0.1 for other in matches[1:])
     assert np.diff(sorted([420, *(match.onset_s for match in matches)])).min() >= 19
     with pytest.raises(RecordingError, match="too little EEG"):
         next(searching.search(review.study, at(-500)))
+
+
+def test_a_match_has_its_own_edges_and_background_is_no_match(tmp_path):
+    spans = [(100, 30), (300, 12), (500, 75)]
+    study = open_study(write_edf(tmp_path / "a.edf", bursts(700, spans), rate_hz=128))
+    *_, (_, matches) = searching.search(study, at(100, duration_s=30))
+    found = sorted((match.onset_s, match.duration_s) for match in matches)
+    assert np.array(found) == pytest.approx(np.array(spans[1:]), abs=2)
 
 
 def test_a_verdict_reorders_the_rest_hides_nothing_and_can_be_taken_back(review):

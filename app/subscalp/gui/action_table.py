@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from subscalp.gui.panel_table import PANELS, Place
+from subscalp.gui.panel_table import PANELS, Panel, Place
 
 
 class Needs(Enum):
@@ -40,20 +40,21 @@ def _unless_macos(key: str, on_macos: str) -> str:
 
 
 def _panels(*places: Place) -> list[Action]:
-    return [
-        Action(
-            f"show_{panel.name}",
-            panel.title,
-            (panel.key,) if panel.key else (),
-            panel.help,
-            "actions.viewing:toggle_panel" if switch else "actions.viewing:show_panel",
-            argument=panel.name,
-            checked="actions.viewing:panel_is_on" if switch else "",
-        )
-        for panel in PANELS
-        if panel.place in places
-        for switch in [panel.place in (Place.STRIP, Place.BESIDE)]
-    ]
+    return [_panel_action(panel) for panel in PANELS if panel.place in places]
+
+
+def _panel_action(panel: Panel) -> Action:
+    """Strips and panes are switched on and off; views and tabs are brought forward."""
+    is_switch = panel.place in (Place.STRIP, Place.BESIDE)
+    return Action(
+        f"show_{panel.name}",
+        panel.title,
+        (panel.key,) if panel.key else (),
+        panel.help,
+        "actions.viewing:toggle_panel" if is_switch else "actions.viewing:show_panel",
+        argument=panel.name,
+        checked="actions.viewing:panel_is_on" if is_switch else "",
+    )
 
 
 NOTHING, STUDY, EEG, EVENT = Needs
@@ -109,14 +110,14 @@ MENUS: dict[str, list[Action | None]] = {
         Action("clear_verdict", "C&lear verdict", ("Backspace",), "Make the event unreviewed again",
                "actions.reviewing:decide", EVENT, argument="unreviewed"),
         SEPARATOR,
-        Action("add_event", "Add a &seizure", ("S",), "Add a seizure at the cursor, or drag over the EEG",
+        Action("add_event", "Add a &seizure", ("S",), "Add a seizure at the pointer or the cursor",
                "actions.reviewing:add_seizure", EEG, "plus"),
-        Action("add_marker", "Add a &marker", ("M",), "Add a point marker at the cursor",
+        Action("add_marker", "Add a &marker", ("M",), "Add a point marker at the pointer or the cursor",
                "actions.reviewing:add_marker", EEG, "map-marker-outline"),
-        Action("set_onset", "Move &onset to cursor", ("I",),
-               "Start the event at the cursor, or drag its edge", "actions.reviewing:move_edge", EVENT,
+        Action("set_onset", "Set &onset here", ("I",),
+               "Start the event at the pointer or the cursor", "actions.reviewing:move_edge", EVENT,
                argument="onset"),
-        Action("set_end", "Move e&nd to cursor", ("O",), "End the event at the cursor, or drag its edge",
+        Action("set_end", "Set e&nd here", ("O",), "End the event at the pointer or the cursor",
                "actions.reviewing:move_edge", EVENT, argument="end"),
         Action("comment", "&Comment", ("C",), "Write a comment on the event", "actions.reviewing:comment",
                EVENT),
@@ -148,6 +149,12 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.navigation:event_onset", EVENT),
         Action("event_end", "&End of the event", ("]",), "Go to the end of the current event",
                "actions.navigation:event_end", EVENT),
+        Action("whole_episode", "&Whole episode", ("V",),
+               "Show each episode on one page, against what is usual for this patient",
+               "actions.viewing:toggle_whole", EEG, checked="actions.viewing:whole_is_on"),
+        Action("lead_in", "Open with 30 s of lead-&in", (),
+               "Open an episode on a 60 s page where yours is too short for its lead-in",
+               "actions.viewing:toggle_lead_in", EEG, checked="actions.viewing:lead_in_is_long"),
         Action("cycle_event", "Next e&vent on this page", ("X",), "Select each event on the page in turn",
                "actions.navigation:cycle_on_page", EEG),
         SEPARATOR,
@@ -173,6 +180,15 @@ MENUS: dict[str, list[Action | None]] = {
         Action("go_to", "Go to &time…", ("Ctrl+G",), "Go to a date and time", "dialogs.go_to:show_go_to",
                icon="clock-outline"),
         SEPARATOR,
+        Action("play", "Pl&ay the pages", ("F",), "Turn the pages by themselves; Space or a click stops them",
+               "actions.playing:play_or_stop", EEG, "play-pause", checked="actions.playing:is_playing"),
+        Action("faster", "Play faster", (".",), "Play more pages a second", "actions.playing:step_speed", EEG,
+               argument=1),
+        Action("slower", "Play slower", (",",), "Play fewer pages a second", "actions.playing:step_speed",
+               EEG, argument=-1),
+        Action("first_unseen", "First un&seen page", ("Shift+Home",),
+               "Go to the earliest EEG that you have not had on screen", "actions.playing:first_unseen", EEG),
+        SEPARATOR,
         Action("cursor_forward", "Cursor forward", ("Shift+Right",), "Move the cursor right",
                "actions.navigation:move_cursor", EEG, argument=1),
         Action("cursor_back", "Cursor back", ("Shift+Left",), "Move the cursor left",
@@ -185,6 +201,9 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.viewing:step_sensitivity", EEG, argument=1),
         Action("fit", "&Fit the traces", ("0",), "Take the sensitivity at which this page's traces fit",
                "actions.viewing:fit_sensitivity", EEG, "arrow-collapse-vertical"),
+        Action("fit_background", "Fit the &background", ("9",),
+               "Return to the sensitivity that suits this patient's background",
+               "actions.viewing:fit_background", EEG),
         Action("shorter", "S&horter page", ("+", "="), "Show fewer seconds, down to 5",
                "actions.viewing:step_page_length", EEG, argument=-1),
         Action("longer", "L&onger page", ("-",), "Show more seconds, up to 5 minutes",
@@ -193,6 +212,9 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.viewing:toggle_ten_seconds", EEG),
         Action("montage", "Next &montage", (_unless_macos("Ctrl+M", "Meta+M"),),
                "Go through the montages", "actions.viewing:next_montage", EEG),
+        Action("edit_montage", "Ed&it montage…", ("Ctrl+Shift+M",),
+               "Choose the traces, their order and their gain, and save them as a montage",
+               "dialogs.montage:show_montage", EEG, "pencil-outline"),
         SEPARATOR,
         Action("reduce_artefacts", "Reduce &artefacts", ("Ctrl+Shift+A",),
                "Damp muscle and electrode movement", "actions.viewing:toggle_reduction", EEG, "auto-fix",
@@ -203,6 +225,12 @@ MENUS: dict[str, list[Action | None]] = {
         Action("lanes", "&Detector lanes", (), "Show the detector's traces under the EEG",
                "actions.viewing:toggle_layer", EEG, argument="lanes",
                checked="actions.viewing:layer_is_on"),
+        Action("choose_lanes", "Choose la&nes…", (), "Choose which of the detector's lanes are shown",
+               "actions.viewing:choose_lanes", EEG),
+        Action("taller_lanes", "Taller lanes", ("Ctrl+Up",), "Make the detector's lanes taller",
+               "actions.viewing:stretch_lanes", EEG, argument=1.25),
+        Action("lower_lanes", "Lower lanes", ("Ctrl+Down",), "Make the detector's lanes lower",
+               "actions.viewing:stretch_lanes", EEG, argument=0.8),
         Action("next_lanes", "Next detector's lanes", ("Shift+L",), "Show another detector's traces",
                "actions.detecting:next_lanes", EEG),
         Action("artefact_layer", "Artefact &events", (), "Show what an artefact detector has marked",
@@ -253,6 +281,8 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.viewing:toggle_full_screen", NOTHING),
     ],
     "&Help": [
+        Action("manual", "&Manual", ("Shift+F1",), "Read the manual; it needs no network",
+               "dialogs.manual:show_manual", NOTHING),
         Action("keys", "&Keys", ("F1",), "List the keys", "dialogs.keys:show_keys", NOTHING,
                "keyboard-outline"),
         Action("about", "&About Subscalp", (), "The version, and what Subscalp is not",
@@ -270,6 +300,9 @@ _MOUSE = (
     ("Drag an event's edge", "Adjust its onset or its end"),
     ("Shift and drag", "Measure duration, amplitude and frequency"),
     ("Right click", "Add, adjust or decide at the pointer"),
+    ("Right click a channel's name", "Hide it, or change its gain"),
+    ("Point at the EEG or a lane", "Read each lane's value and each channel's weight at that time"),
+    ("Drag the line above a lane", "Change its height; the × at its right hides it"),
     ("Wheel", "Scroll; with Ctrl, change the page length"),
     ("Click the overview", "Go there, or to the event that is nearest"),
     ("Click the trends", "Go there; a drag pans them and the wheel zooms"),

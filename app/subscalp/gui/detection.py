@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from subscalp.core.wording import counted, duration_text
 from subscalp.detection.runs import DetectorRun
 from subscalp.gui.session import Session
+from subscalp.gui.standstill import Standstill
 from subscalp.gui.tasks import Task
 from subscalp.review.review import Review
 
@@ -39,14 +40,14 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
     if detector.kind == "sz":
         review.remember(_CHOICE_KEY, {"detector": choice.detector, "channels": choice.channels})
     job.focus_s = focus.time_s
-    task.title = f"Detecting with {detector.name}"
+    task.title = "Looking for seizures" if detector.kind == "sz" else "Looking for artefacts"
     for progress in job.steps():
         task.report(progress.done_s / max(progress.total_s, 1e-9))
         job.focus_s = focus.time_s
         if task.cancelled:
             return ""
     found = counted(len(review.detections(detector.name, review.threshold(detector.name))), "detection")
-    outcome = f"{detector.name} has analysed {duration_text(progress.total_s)} of EEG: {found}."
+    outcome = f"Analysed {duration_text(progress.total_s)} of EEG: {found}."
     return " ".join([outcome, *job.cautions()])
 
 
@@ -63,7 +64,7 @@ class DetectionController(QObject):
         self._task: Task | None = None
         self._again = False
         self._focus = _Focus(session.page.start_s)
-        self._page_at_start = session.page
+        self._standstill = Standstill(session)
         self._showing = QTimer(self, singleShot=True, interval=_SHOW_MS)
         self._showing.timeout.connect(self._show_results)
         session.page_changed.connect(self._follow_page)
@@ -105,7 +106,7 @@ class DetectionController(QObject):
             return
         session = self._session
         review, choice, focus = session.review, self.choice, self._focus
-        self._page_at_start = session.page
+        self._standstill = Standstill(session)
         self._task = session.tasks.start(
             lambda task: _detect(review, choice, focus, task),
             title="Loading the detector",
@@ -135,8 +136,7 @@ class DetectionController(QObject):
         session.coverage_changed.emit()
         session.refresh()
         # Take the reviewer to the first proposal, unless they have begun to look around by themselves.
-        waiting = session.current is None and session.page is self._page_at_start
-        if waiting and (first := session.queue.next_unreviewed()):
+        if self._standstill.holds and (first := session.queue.next_unreviewed()):
             session.select(first)
 
     def _finish(self) -> None:

@@ -33,8 +33,8 @@ _PATIENT_KEY = "window.display"
 _SAVED_KEY = "saved montages"
 _USUAL_UV_MM = 10.0
 # A fitted background is this high, or less where many traces must share the height that follows.
-_BACKGROUND_MM = 9.0
-_ALL_BACKGROUNDS_MM = 75.0
+_BACKGROUND_MM = 7.0
+_ALL_BACKGROUNDS_MM = 65.0
 
 
 class DisplayMemory:
@@ -84,7 +84,8 @@ class DisplayMemory:
         else:
             self._patients_own = display.montage
         stored = {"sensitivity_uv_mm": display.sensitivity_uv_mm, "montage": asdict(display.montage)}
-        if stored != self._stored:
+        # The sensitivity of a whole episode is fitted to that episode, and is not the patient's.
+        if stored != self._stored and not display.whole_episode:
             self._stored = stored
             with suppress(StoreError):  # not worth a dialog; a verdict that fails gets one
                 self._review.remember(_PATIENT_KEY, stored)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QObject
 
 from subscalp.core.event import Event
 from subscalp.gui.session import Session
+from subscalp.gui.standstill import Standstill
 from subscalp.gui.tasks import Task
 from subscalp.recordings.study import Study
 from subscalp.review.queue import Order
@@ -32,7 +33,7 @@ class Suggestions(QObject):
         self._session = session
         self._ranking: Ranking | None = None
         self._task: Task | None = None
-        self._lead = False
+        self._lead: Standstill | None = None
         self.aim = RankingAim.SEIZURES
         session.decided.connect(self._note)
         session.events_settled.connect(self._catch_up)
@@ -43,8 +44,11 @@ class Suggestions(QObject):
         return self._session.queue.order == Order.SCORE
 
     def follow(self, aim: RankingAim, *, lead: bool) -> None:
-        """With `lead`, go to the first suggestion once there is one."""
-        self.aim, self._lead, self._session.queue.order = aim, lead, Order.SCORE
+        """With `lead`, go to the first suggestion once there is one, unless the reviewer has moved on."""
+        if lead:
+            self._session.select(None)
+        self._lead = Standstill(self._session) if lead else None
+        self.aim, self._session.queue.order = aim, Order.SCORE
         self._session.queue_changed.emit()
         self._catch_up()
         if self._ranking and not self._task:
@@ -92,10 +96,10 @@ class Suggestions(QObject):
         self._session.refresh()
 
     def _publish(self, ranking: Ranking) -> None:
-        session, lead, self._lead = self._session, self._lead, False
+        session, lead, self._lead = self._session, self._lead, None
         session.queue.scores = ranking.scores(self.aim)
         session.queue_changed.emit()
-        if lead and (first := session.queue.next_unreviewed()):
+        if lead and lead.holds and (first := session.queue.next_unreviewed()):
             session.select(first)
 
 

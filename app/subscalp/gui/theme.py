@@ -19,6 +19,7 @@ QToolButton:focus {{ border-color: {accent}; }}
 QToolButton[role="verdict"] {{ background: {paper}; border-color: {border}; padding: 6px 2px; }}
 QToolButton[role="verdict"]:hover {{ background: {selection}; }}
 QToolButton[role="switch"] {{ border-color: {border}; padding: 1px 4px; }}
+QToolButton[role="switch"]::menu-indicator {{ image: none; }}
 QPushButton[role="warning"] {{ color: {warning}; padding: 3px 8px; }}
 QPushButton {{ background: {paper}; border: 1px solid {border}; border-radius: 4px; padding: 5px 12px; }}
 QPushButton:hover, QPushButton:checked {{ background: {selection}; }}

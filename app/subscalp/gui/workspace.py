@@ -12,10 +12,15 @@ from subscalp.gui.session import Session
 from subscalp.gui.verdict_card import VerdictCard
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.gui.viewer.eeg_view import EegView
+from subscalp.gui.viewer.explanation import Explanation
+from subscalp.gui.viewer.fitting import WholeEpisodeFit
 from subscalp.gui.viewer.lanes import Lanes
 from subscalp.gui.viewer.notes import read_notes
 from subscalp.gui.viewer.overview import Overview
 from subscalp.gui.viewer.page_bar import PageBar
+from subscalp.gui.viewer.playback import Player
+from subscalp.gui.viewer.seen_pages import SeenPages
+from subscalp.gui.viewer.usual import UsualLane
 from subscalp.gui.widgets.basic import tight, tooltip
 
 _PANELS = {panel.name: panel for panel in PANELS}
@@ -50,9 +55,14 @@ class Workspace(QStackedWidget):
         super().__init__()
         self.session = session
         self.detection = DetectionController(session)
-        self.eeg = EegView(session, actions)
-        self.lanes = Lanes(session, self.detection, self.eeg)
-        self.overview = Overview(session)
+        self.explanation = Explanation(session, self.detection)
+        self.eeg = EegView(session, actions, self.explanation)
+        self.lanes = Lanes(session, self.explanation, self.eeg, actions)
+        self.usual = UsualLane(session, self.eeg)
+        WholeEpisodeFit(session, self.eeg)
+        self.seen = SeenPages(session, self.eeg)
+        self.player = Player(session, self.eeg, self.seen, actions)
+        self.overview = Overview(session, self.seen)
         self.card = VerdictCard(session, self.detection, actions)
         self._slots = {panel.name: _Slot(panel, session) for panel in PANELS}
         self.filled_in = False
@@ -68,6 +78,8 @@ class Workspace(QStackedWidget):
         for slot in self._slots_at(Place.VIEW):
             self.addWidget(slot)
         session.panel_wanted.connect(self.show_panel)
+        session.display_changed.connect(self._follow_display)
+        self.player.changed.connect(self.switched)
         self.eeg.first_painted.connect(self._fill_in, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -114,6 +126,10 @@ class Workspace(QStackedWidget):
             panel.setFocusProxy(proxy)  # type: ignore[arg-type]
         return moved
 
+    def _follow_display(self) -> None:
+        self.usual.setVisible(self.session.display.whole_episode)
+        self.switched.emit()
+
     def _switchable(self, name: str) -> QWidget:
         return self._side if name == "side" else self._slots[name]
 
@@ -134,13 +150,15 @@ class Workspace(QStackedWidget):
         paper = tight(QVBoxLayout())
         paper.addWidget(self.eeg, 1)
         paper.addWidget(self.lanes)
+        paper.addWidget(self.usual)
+        self.usual.hide()
         row.addLayout(paper, 1)
         for layout, place in ((row, Place.BESIDE), (column, Place.STRIP)):
             for slot in self._slots_at(place):
                 layout.addWidget(slot)
                 slot.hide()
         column.addWidget(self.overview)
-        column.addWidget(PageBar(self.session, actions))
+        column.addWidget(PageBar(self.session, actions, self.player, self.lanes))
         return pane
 
     def _lay_out_side(self) -> QWidget:
@@ -165,7 +183,7 @@ class Workspace(QStackedWidget):
         """The EEG is on screen: now make the panels around it, letting keys through in between."""
         if self.session.signalsBlocked():  # closed in the meantime
             return
-        self.lanes.begin()
+        self.explanation.begin()
         self._fill_tab()
         read_notes(self.session)
         QTimer.singleShot(0, self, lambda: resolve("trend_pass:start_trends")(self.session))

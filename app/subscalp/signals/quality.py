@@ -37,10 +37,10 @@ def grade(
     seconds: int,
 ) -> NDArray[np.uint8]:
     """A code for each second, 0 where all is well. A derived channel comes with its recorded ones' names."""
-    railed = {name: _is_saturated(channel, piece, seconds) for name, (channel, piece) in recorded.items()}
+    railed = {name: saturated_seconds(channel, piece, seconds) for name, (channel, piece) in recorded.items()}
     saturated = np.array([np.any([railed[name] for name in names], axis=0) for _, names in derived])
     faulty = saturated | np.array(
-        [_is_flat(recorded[names[0]][0], piece, seconds) for piece, names in derived]
+        [flat_seconds(recorded[names[0]][0], piece, seconds) for piece, names in derived]
     )
     codes = (
         _SATURATED * saturated.any(axis=0) + _FAULTY * faulty.any(axis=0) + _EVERYWHERE * faulty.all(axis=0)
@@ -68,7 +68,7 @@ def _by_second(piece: Piece, seconds: int) -> Samples:
     return np.lib.stride_tricks.sliding_window_view(piece.samples, length)[firsts]
 
 
-def _is_flat(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
+def flat_seconds(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
     # A file whose whole range is a few µV is mis-scaled, not flat.
     range_uv = channel.limits[1] - channel.limits[0] if channel.limits else np.inf
     least = min(FLAT_UV, range_uv / 1000) if channel.unit == MICROVOLTS else 0.0
@@ -80,7 +80,7 @@ def at_rails(samples: NDArray[np.floating], limits: tuple[float, float]) -> NDAr
     return (samples <= limits[0] + slack) | (samples >= limits[1] - slack)
 
 
-def _is_saturated(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
+def saturated_seconds(channel: Channel, piece: Piece, seconds: int) -> NDArray[np.bool_]:
     if channel.limits is None:
         return np.zeros(seconds, bool)
     if not at_rails(np.array([piece.samples.min(), piece.samples.max()]), channel.limits).any():

@@ -77,6 +77,11 @@ def likeness_along(study: Study, events: Sequence[Timed], start_s: float, stop_s
     return curves
 
 
+def frames_between(study: Study, start_s: float, stop_s: float) -> Vectors:
+    """A row for each hop from `start_s`. Not a number where there is no EEG."""
+    return _read_frames(study, _known(study).channels, start_s, stop_s)
+
+
 def _frame_count(start_s: float, stop_s: float) -> int:
     return max(0, int((stop_s - start_s - FRAME_S) / HOP_S + 1e-6) + 1)
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox
 
 from subscalp.core.event import Event, Verdict
-from subscalp.gui.panels.event_spectrogram import few_derivations
+from subscalp.gui.viewer.leading_traces import leading_traces
 from tests.detection.fakes import propose
 from tests.recordings.builders import noise, write_edf
 
@@ -81,10 +82,10 @@ def test_a_new_detection_does_not_join_the_selection(driver, gallery):
 
 
 def test_only_tiles_in_sight_are_read(driver, gallery):
-    driver.until(lambda: (ONSETS_S[20], ()) in gallery.tiles.pictures)
-    assert (ONSETS_S[-1], ()) not in gallery.tiles.pictures
+    driver.until(lambda: (ONSETS_S[20], 8, ()) in gallery.tiles.pictures)
+    assert (ONSETS_S[-1], 8, ()) not in gallery.tiles.pictures
     driver.press("End")
-    driver.until(lambda: (ONSETS_S[-1], ()) in gallery.tiles.pictures)
+    driver.until(lambda: (ONSETS_S[-1], 8, ()) in gallery.tiles.pictures)
 
 
 def test_an_emptied_gallery_says_so(driver, gallery):
@@ -97,4 +98,20 @@ def test_of_many_channels_a_tile_shows_the_events_own(launch, tmp_path):
     labels = ("A", "B", "C", "D", "E")
     session = launch(write_edf(tmp_path / "a.edf", 60, labels=labels)).session
     event = Event(onset_s=10, duration_s=5, channels=("E", "unknown"))
-    assert [derivation.channel for derivation in few_derivations(session, event)] == ["E", "A", "B"]
+    traces = leading_traces(session.study, session.display.montage, event)
+    assert (len(traces), traces[0].channel) == (3, "E")
+
+
+def test_a_long_event_is_not_judged_from_its_beginning_unawares(launch, open_panel, tmp_path):
+    driver = launch(write_edf(tmp_path / "a.edf", 600, rate_hz=32), [(20, 8, 0.9), (200, 150, 0.9)])
+    gallery = open_panel(driver, "Ctrl+3", "gallery")
+    assert list(map(gallery.tiles.length_text, gallery.tiles.events)) == ["8 s", "First 13 s of 2 min 30 s"]
+    for keys in (("End", "R"), ("Ctrl+A", "A")):
+        driver.press(*keys)
+        assert "lasts 2 min 30 s, and its tile shows only the first 13 s" in driver.message()
+    assert len(judged(driver, Verdict.UNREVIEWED)) == 2
+    [seconds] = (box for box in gallery.findChildren(QComboBox) if box.findText("Whole event") >= 0)
+    QTest.keyClick(seconds, Qt.Key.Key_End)
+    assert gallery.tiles.length_text(gallery.tiles.events[1]) == "2 min 30 s"
+    driver.press("Ctrl+A", "R")
+    assert judged(driver, Verdict.REJECTED) == [20, 200]

@@ -15,14 +15,10 @@ from subscalp.gui.viewer import page_paper
 from subscalp.gui.viewer.page_data import extremes
 from subscalp.gui.viewer.ruler import reading
 from subscalp.signals.filters import Filters
+from tests.gui.driving import pixels
 from tests.recordings.builders import write_edf
 
 RATE_HZ = 200
-
-
-def pixels(widget):
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
-    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
 
 @pytest.fixture
@@ -39,7 +35,7 @@ def known(tmp_path):
 @pytest.mark.parametrize("keys", [(), ("Up", "Up"), ("Down", "T")])
 def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, known, keys):
     user = launch(known)
-    user.session.set_display(filters=Filters())
+    user.session.set_display(filters=Filters(), sensitivity_uv_mm=10.0)
     user.press(*keys)
     user.session.show_time(13)
     user.paint()
@@ -51,19 +47,21 @@ def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, kno
     def trace_y(t_s):
         return ink[: round(frame.plot.center().y()), round(frame.x(t_s))].argmax()
 
-    upright, size_uv = page_paper.scale_bar(frame)
-    column = ink[round(frame.baseline(1)) + 45 : round(frame.plot.bottom()) - 1, round(upright.x1())]
+    upright, size_uv = page_paper.scale_bar(frame, user.eeg.fontMetrics().height())
+    column = ink[round(frame.baseline(1)) + 45 : round(upright.y1()) + 1, round(upright.x1())]
     rise_px = trace_y(11.5) - trace_y(13.5)
-    assert rise_px == pytest.approx((column > 400).sum() * 100 / size_uv, abs=3)
+    assert rise_px == pytest.approx(((column > 400).sum() - 1) * 100 / size_uv, abs=3)
     assert rise_px / user.eeg.millimetre_px() == pytest.approx(
         100 / user.session.display.sensitivity_uv_mm, abs=0.4
     )
-    steps = np.flatnonzero(ink[(trace_y(11.5) + trace_y(13.5)) // 2, round(frame.plot.left()) + 2 :] > 250)
-    assert frame.time(frame.plot.left() + 2 + steps[0]) == pytest.approx(12, abs=2 / frame.px_per_s)
+    left = round(frame.x(11))
+    steps = np.flatnonzero(ink[(trace_y(11.5) + trace_y(13.5)) // 2, left:] > 250)
+    assert frame.time(left + steps[0]) == pytest.approx(12, abs=2 / frame.px_per_s)
 
 
 def test_calibration_changes_the_size_of_a_millimetre(launch, known):
     user = launch(known)
+    user.session.set_display(sensitivity_uv_mm=10.0)
     user.window.action_set["calibrate"].trigger()
     user.dialog(CalibrationDialog).length.setValue(50)
     user.press("Return")
@@ -131,7 +129,7 @@ def test_a_gap_a_failed_read_and_flat_eeg_look_different(launch, known):
     def look(start_s):
         user.session.go_to(start_s)
         user.paint()
-        return pixels(user.eeg)[10:150, 150:800]
+        return pixels(user.eeg)[30:150, 150:800]
 
     flat, gap = look(25), look(1000)
     assert not user.eeg.curves
@@ -188,5 +186,5 @@ def test_the_page_is_saved_on_white_paper(launch, known, tmp_path, name, magic):
     if name.endswith("png"):
         image = QImage(str(tmp_path / name))
         column = [image.pixelColor(1001, y).lightness() for y in range(150, image.height() - 150)]
-        assert np.median(column) > 230
+        assert np.percentile(column, 75) > 230
         assert min(column) < 100

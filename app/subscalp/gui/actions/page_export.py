@@ -32,8 +32,8 @@ class _Printed(PagePlot):
     def density(self) -> float:
         return 4.0
 
-    def trace_pen(self) -> tuple[QPen, bool]:
-        return QPen(QColor(LIGHT.trace), 0.8), True
+    def trace_pen(self, colour: str) -> tuple[QPen, bool]:
+        return QPen(QColor(colour), 0.8), True
 
 
 def save_page(workspace: Workspace) -> None:
@@ -96,7 +96,7 @@ def _paint(session: Session, device: QPaintDevice, scale: int = 1, margin: int =
 def _caption(session: Session, plot: PagePlot) -> str:
     study, display, filters = session.study, session.display, session.display.filters
     title = [
-        "SIMULATED EEG" * study.simulated,
+        "SIMULATED EEG" if study.simulated else "",
         study.patient_id,
         study.name,
         time_text(study, plot.page.start_s),

@@ -30,7 +30,7 @@ def find_similar(workspace: Workspace) -> None:
     panel = workspace.panel("similar")
     assert isinstance(panel, SimilarPanel)
     workspace.show_panel("similar", focus=False)
-    panel.start()
+    panel.find_or_show()
 
 
 def order_queue(workspace: Workspace, aim: str) -> None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 
-import numpy as np
+from PySide6.QtCore import QPointF
 
+from subscalp.core.wording import duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import PAGE_LENGTHS_S, SENSITIVITIES_UV_MM, USUAL_PAGE_S
+from subscalp.gui.episode_pages import LONG_LEAD_IN, LONGEST_WHOLE_S
+from subscalp.gui.viewer.fitting import fitting_sensitivity
 from subscalp.gui.window import MainWindow
 from subscalp.gui.workspace import Workspace
-from subscalp.recordings.source_file import MICROVOLTS
 
 
 def _stepped(steps: Sequence[float], value: float, by: int) -> float:
+    """So many steps on from the one nearest to a value."""
     nearest = min(range(len(steps)), key=lambda i: abs(steps[i] - value))
     return steps[max(0, min(nearest + by, len(steps) - 1))]
 
@@ -24,14 +27,56 @@ def step_sensitivity(workspace: Workspace, by: int) -> None:
 
 
 def fit_sensitivity(workspace: Workspace) -> None:
-    eeg = workspace.eeg
-    eeg.prepare()
-    pieces = [piece for row in eeg.rows if row.unit == MICROVOLTS for piece in row.pieces]
-    if pieces:
-        span_uv = max(float(np.ptp(np.nanpercentile(piece.samples, [0.5, 99.5]))) for piece in pieces)
-        needed = span_uv / (eeg.frame.row_height / eeg.millimetre_px())
-        step = next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
+    if step := fitting_sensitivity(workspace.eeg):
         workspace.session.set_display(sensitivity_uv_mm=step)
+
+
+def fit_background(workspace: Workspace) -> None:
+    session = workspace.session
+    session.set_display(sensitivity_uv_mm=session.display_memory.fitted_sensitivity(session.display.montage))
+
+
+def whole_is_on(workspace: Workspace) -> bool:
+    return workspace.session.display.whole_episode
+
+
+def toggle_whole(workspace: Workspace) -> None:
+    """Leaving it turns to the time under the pointer, or else to the onset."""
+    session, aimed_s = workspace.session, workspace.eeg.pointer_s
+    if whole_is_on(workspace):
+        length_s = session.display_memory.page_length_s()
+        session.zoom(length_s)
+        if aimed_s is not None:
+            session.go_to(aimed_s - length_s / 2)
+        elif session.current:
+            session.select(session.current)
+        session.said.emit("")
+    elif event := session.current:
+        session.set_display(whole_episode=True)
+        session.select(event)
+        shown = "Episodes now open whole"
+        if session.page.end_s < event.end_s:
+            shown = f"A page holds {duration_text(LONGEST_WHOLE_S)} at most: Page Down shows the rest"
+        session.said.emit(f"{shown}. V returns to pages, at the pointer.")
+    else:
+        session.said.emit("Select an episode first: Space goes to the next one to review.")
+
+
+def lead_in_is_long(workspace: Workspace) -> bool:
+    return workspace.session.settings.get(LONG_LEAD_IN, True)
+
+
+def toggle_lead_in(workspace: Workspace) -> None:
+    workspace.session.settings.set(LONG_LEAD_IN, not lead_in_is_long(workspace))
+    workspace.session.select(workspace.session.current)
+
+
+def stretch_lanes(workspace: Workspace, factor: float) -> None:
+    workspace.lanes.stretch(factor)
+
+
+def choose_lanes(workspace: Workspace) -> None:
+    workspace.lanes.show_menu(QPointF(workspace.eeg.frame.plot.left(), 0))
 
 
 def step_page_length(workspace: Workspace, by: int) -> None:

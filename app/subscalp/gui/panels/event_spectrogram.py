@@ -6,33 +6,21 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from subscalp.core.event import Event
+from subscalp.core.span_index import overlap_s
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.panels.time_plot import Spectrogram, TimePlot, colour_range
 from subscalp.gui.session import Session
+from subscalp.gui.viewer.leading_traces import leading_traces
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice
-from subscalp.recordings.montages import Derivation, detection_channels
+from subscalp.recordings.montages import Montage
 from subscalp.signals.spectra import spectrogram
 
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
-_MOST_ROWS = 3
 _LEAST_RANGE_DB = 45  # so that quiet EEG is not stretched until it looks like a seizure
 _NO_PERIOD = Page(-1e12, 1.0)
-
-
-def few_derivations(session: Session, event: Event | None) -> tuple[Derivation, ...]:
-    """The channels for detection, or the montage if it has no more rows. Of many, the event's own first."""
-    study, shown = session.study, session.display.montage.derivations
-    names = detection_channels(study)
-    if len(names) > _MOST_ROWS:
-        own = filter(study.has_channel, event.channels if event else ())
-        names = tuple(dict.fromkeys([*own, *names]))[:_MOST_ROWS]
-    if len(shown) <= len(names):
-        return tuple(shown)
-    labels = {derivation.channel: derivation.label for derivation in shown}
-    return tuple(Derivation(labels.get(name, name), name) for name in names)
 
 
 class SpectrogramPlot(TimePlot):
@@ -44,25 +32,38 @@ class SpectrogramPlot(TimePlot):
         self.error = ""
 
     def draw(self, painter: QPainter) -> None:
-        plot, metrics, colours = self.frame.plot, self.fontMetrics(), theme.current()
         if self.error:
-            paint_absence(painter, plot, f"Could not be read. {self.error}", colours.warning)
+            paint_absence(
+                painter, self.frame.plot, f"Could not be read. {self.error}", theme.current().warning
+            )
             return
-        for number, (name, picture) in enumerate(self.rows.items()):
-            height = (plot.height() + 3) / len(self.rows)
-            box = QRectF(plot.left(), round(plot.top() + number * height), plot.width(), round(height) - 3)
+        for box, picture in zip(self._boxes(), self.rows.values(), strict=True):
             if self.waiting:
                 self.draw_pending(painter, box)
             else:
                 self.draw_spectrogram(painter, box, picture)
                 self.draw_faults(painter, box)
+        if not self.waiting:
+            self.draw_axis(painter)
+
+    def draw_over(self, painter: QPainter) -> None:
+        """The names go over the page's marker, which would otherwise strike them through."""
+        super().draw_over(painter)
+        if self.waiting:
+            return
+        metrics, colours = self.fontMetrics(), theme.current()
+        for box, name in zip(self._boxes(), self.rows, strict=True):
             text = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 8)
             tag = QRectF(box.left(), box.top(), metrics.horizontalAdvance(text) + 8, metrics.height())
             painter.fillRect(tag, QColor(colours.paper))
             painter.setPen(QColor(colours.muted))
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
-        if not self.waiting:
-            self.draw_axis(painter)
+
+    def _boxes(self) -> list[QRectF]:
+        plot = self.frame.plot
+        height = (plot.height() + 3) / max(1, len(self.rows))
+        tops = (round(plot.top() + number * height) for number in range(len(self.rows)))
+        return [QRectF(plot.left(), top, plot.width(), round(height) - 3) for top in tops]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self.waiting and self.frame.plot.contains(event.position()):
@@ -76,7 +77,7 @@ class EventSpectrogram(LivePanel):
         super().__init__(session, session.display_changed, delay_ms=70)
         self.plot = SpectrogramPlot(session)
         self._worker = Worker(self, self._show, self._blank)
-        self._asked: tuple[Page, tuple[Derivation, ...], int] | None = None
+        self._asked: tuple[Page, Montage, object, int] | None = None
         self._centred_on: str | None = None
         self.span = choice(
             "Minutes shown", _SPANS_S, self._resize_span, session.settings.get("spectrogram_s", 240.0)
@@ -98,13 +99,17 @@ class EventSpectrogram(LivePanel):
         self.refresh_soon()
 
     def refresh(self) -> None:
-        study, derivations = self.session.study, few_derivations(self.session, self.session.current)
+        study, montage, event = self.session.study, self.session.display.montage, self.session.current
         period, columns = self._period(), max(1, int(self.plot.frame.plot.width()))
-        if self._asked == (period, derivations, columns):
+        if event is None or overlap_s(event, period) < 0:  # follow whatever is on the page
+            event = Event(onset_s=self.session.page.start_s, duration_s=self.session.page.duration_s)
+        asked = period, montage, (event.id, event.channels), columns
+        if self._asked == asked:
             return
-        self._asked = period, derivations, columns
+        self._asked = asked
 
         def work(_: object) -> dict[str, Spectrogram]:
+            derivations = leading_traces(study, montage, event)
             window = period.start_s, period.end_s, columns
             powers = {d.label: spectrogram(study, *window, [d.channel]) for d in derivations}
             range_db = colour_range(np.stack(list(powers.values())), _LEAST_RANGE_DB)
@@ -114,7 +119,7 @@ class EventSpectrogram(LivePanel):
         self._worker.run(work)
 
     def _period(self) -> Page:
-        """Round a newly current event; else as it is while that holds the page; else round the page."""
+        """Centre on a newly selected event. Otherwise stay put until the page leaves, then centre on that."""
         page, event, span_s = self.session.page, self.session.current, self.span.currentData()
         if event:
             around = Page(event.onset_s - max(0.15 * span_s, (span_s - event.duration_s) / 2), span_s)

@@ -8,17 +8,16 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.wording import counted
+from subscalp.core.wording import counted, duration_text
 from subscalp.gui.double_counting import accept_with_care
 from subscalp.gui.panels.event_details import REJECTION_REASONS
-from subscalp.gui.panels.event_spectrogram import few_derivations
 from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
 from subscalp.gui.prompts import ask
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
+from subscalp.gui.viewer.leading_traces import MOST_TRACES, offered_traces
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
-from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.time_text import time_text
 from subscalp.tuning.likeness import likeness_to
 
@@ -31,6 +30,8 @@ _SHOWN = {
 }
 _ORDERS = {"Time": "time", "Confidence": "confidence", "Duration": "duration", "Likeness": "likeness"}
 _WIDTHS = {"Small": 11, "Medium": 15, "Large": 24}  # in lines of text
+_VERBS = {Verdict.ACCEPTED: "Accept", Verdict.REJECTED: "Reject", Verdict.UNSURE: "Mark unsure"}
+_MOST_UNSEEN_S = 30.0
 _BATCH = 50
 
 
@@ -93,7 +94,7 @@ class Gallery(LivePanel):
         self.order = choice("Their order", _ORDERS, self._reorder)
         self.alike = button("Find alike (L)", self.sort_by_likeness, "Sort by likeness to the selected event")
         self.note = ElidedLabel("muted")
-        seconds = {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)}
+        seconds = {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)} | {"Whole event": 0.0}
         microvolts = {"Fit the traces": 0.0} | {f"{n} µV": float(n) for n in ROW_HEIGHTS_UV}
         self._looks = {
             "gallery_s": choice(
@@ -161,10 +162,9 @@ class Gallery(LivePanel):
         elif order != "time":
             events.sort(key=lambda e: -e.duration_s if order == "duration" else -(e.confidence or 0.0))
         self._list(events)
-        notes = ["Artefacts reduced"] * session.display.reduce_artefacts
-        shown_rows, channels = len(few_derivations(session, None)), len(detection_channels(session.study))
-        if shown_rows < channels:
-            notes.append(f"{shown_rows} of {channels} channels, the event's own first")
+        notes = ["Artefacts reduced"] if session.display.reduce_artefacts else []
+        if (traces := offered_traces(session.study, session.display.montage)) > MOST_TRACES:
+            notes.append(f"Each event's {MOST_TRACES} clearest channels of {traces}")
         if self.chosen and order == "likeness":
             notes.append(f"Most like {time_text(session.study, self.chosen.onset_s)} first")
         self.note.setText("  ·  ".join(notes))
@@ -219,6 +219,8 @@ class Gallery(LivePanel):
         give = partial(self._give, events, verdict, reason)
         if verdict is Verdict.ACCEPTED:
             give = partial(accept_with_care, self, self.session.review, events, give)
+        if verdict is not Verdict.UNREVIEWED and (caution := self._unseen_caution(events)):
+            give = partial(ask, self, caution, f"{_VERBS[verdict]} anyway", give)
         if not events:
             self.session.said.emit(
                 "Select the events first: click, Shift and click, or Shift and the arrows."
@@ -230,6 +232,19 @@ class Gallery(LivePanel):
             ask(self, question, "Replace", give)
         else:
             give()
+
+    def _unseen_caution(self, events: list[Event]) -> str:
+        """A question, if more than half a minute of any of these events lies beyond its tile."""
+        long = [event for event in events if event.duration_s - self.tiles.shown_s(event) > _MOST_UNSEEN_S]
+        if not long:
+            return ""
+        longest = max(long, key=lambda event: event.duration_s)
+        length, shown = duration_text(longest.duration_s), duration_text(round(self.tiles.shown_s(longest)))
+        which = "This event lasts"
+        if len(events) > 1:
+            which = f"Tiles cut {len(long):,} of the {len(events):,} selected events short. The longest lasts"
+        advice = "To see the rest, press Enter on the tile, or choose Whole event beside Tiles."
+        return f"{which} {length}, and its tile shows only the first {shown}.\n\n{advice}"
 
     def _give(self, events: list[Event], verdict: Verdict, reason: str) -> None:
         ids = {event.id for event in events}
@@ -310,7 +325,9 @@ class Gallery(LivePanel):
         duration_s, row_uv, lines = (box.currentData() for box in self._looks.values())
         line, room = self.fontMetrics().height(), self.view.maximumViewportSize().width() - 2
         width = max(8 * line, room // max(1, round(room / (lines * line))))
-        self.tiles.restyle(TileStyle(QSize(width, round(lines * line * 0.4) + line + 12), duration_s, row_uv))
+        self.tiles.restyle(
+            TileStyle(QSize(width, round(lines * line * 0.4) + 2 * line + 14), duration_s, row_uv)
+        )
         self.view.verticalScrollBar().setSingleStep(2 * line)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -13,24 +13,27 @@ from subscalp.core.event import Event
 from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import Display, Page
-from subscalp.gui.panels.event_spectrogram import few_derivations
-from subscalp.gui.viewer.page_data import MICROVOLTS, PageRow, extremes, read_page
+from subscalp.gui.viewer.leading_traces import leading_traces
+from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Index
+from subscalp.recordings.source_file import MICROVOLTS
+from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 from subscalp.report.colours import VERDICT_SYMBOLS
 
 _LEAD_SHARE = 0.15
 ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)
 _BATCH = 12
+_WHOLE_S = (10.0, 600.0)  # the shortest and the longest tile that is fitted to its event
 _MOST_PIXELS = 25_000_000
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
-Key = tuple[float, tuple[str, ...]]
-"""An event's onset and channels: all that its picture depends on."""
+Key = tuple[float, float, tuple[str, ...]]
+"""An event's onset, duration and channels: all that its picture depends on."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,18 @@ class TileStyle:
 
     size: QSize
     duration_s: float
+    """Zero for each tile to hold its whole event."""
     row_uv: float
     """Zero to fit the first tiles that are read."""
 
 
 def _key(event: Event) -> Key:
-    return event.onset_s, event.channels
+    return event.onset_s, event.duration_s, event.channels
+
+
+def _read_tile(study: Study, page: Page, display: Display, event: Event) -> tuple[Page, list[PageRow]]:
+    montage = replace(display.montage, derivations=leading_traces(study, display.montage, event))
+    return page, read_page(study, page, replace(display, montage=montage))
 
 
 class Tiles(QStyledItemDelegate):
@@ -87,7 +96,7 @@ class Tiles(QStyledItemDelegate):
         plot = self._plot_box().translated(card.topLeft())
         painter.save()
         painter.fillRect(card, QColor(colours.selection if selected else colours.paper))
-        frame = PageFrame(self._page(event.onset_s), plot)
+        frame = PageFrame(self._page(event), plot)
         wash = (
             theme.tint(colours.accent, 0.24) if selected else theme.tint(colours.verdict(event.verdict), 0.07)
         )
@@ -101,6 +110,7 @@ class Tiles(QStyledItemDelegate):
         self._paint_caption(
             painter, QRectF(card.left() + 6, card.top(), card.width() - 12, plot.top() - card.top()), event
         )
+        self._paint_unseen(painter, card, event)
         painter.setPen(QPen(QColor(colours.accent if selected else colours.border), 2 if selected else 1))
         painter.drawRect(card)
         if option.state & QStyle.StateFlag.State_HasFocus:
@@ -119,17 +129,44 @@ class Tiles(QStyledItemDelegate):
         when = time_text(session.study, event.onset_s, "%d %b %H:%M")
         painter.setPen(QColor(colours.text))
         painter.drawText(box, _LEFT, when)
-        room = box.width() - metrics.horizontalAdvance(when) - 6
-        texts = ("  ·  ".join(filter(None, [duration_text(event.duration_s), score])), score)
-        painter.setPen(QColor(colours.muted))
-        painter.drawText(box, _RIGHT, next((t for t in texts if metrics.horizontalAdvance(t) <= room), ""))
+        if metrics.horizontalAdvance(f"{when} {score}") <= box.width():
+            painter.setPen(QColor(colours.muted))
+            painter.drawText(box, _RIGHT, score)
+
+    def shown_s(self, event: Event) -> float:
+        """How much of an event its tile holds."""
+        return min(event.duration_s, self._page(event).end_s - event.onset_s)
+
+    def is_cut_short(self, event: Event) -> bool:
+        return event.duration_s - self.shown_s(event) >= 1
+
+    def length_text(self, event: Event) -> str:
+        length = duration_text(event.duration_s)
+        return f"First {self.shown_s(event):.0f} s of {length}" if self.is_cut_short(event) else length
+
+    def _paint_unseen(self, painter: QPainter, card: QRectF, event: Event) -> None:
+        """At the foot: the duration and, if the tile cuts the event short, a bar of the share shown."""
+        colours, metrics, text = theme.current(), painter.fontMetrics(), self.length_text(event)
+        foot = QRectF(
+            card.left() + 6, card.bottom() - metrics.height() - 2, card.width() - 12, metrics.height()
+        )
+        painter.setPen(QColor(colours.warning if self.is_cut_short(event) else colours.text))
+        painter.drawText(foot, _LEFT, text)
+        left = foot.left() + metrics.horizontalAdvance(text) + 8
+        if self.is_cut_short(event) and left + 12 < foot.right():
+            bar = QRectF(left, round(foot.center().y()) - 2, foot.right() - left, 5)
+            painter.fillRect(bar, theme.tint(colours.warning, 0.2))
+            bar.setWidth(max(2.0, bar.width() * self.shown_s(event) / event.duration_s))
+            painter.fillRect(bar, QColor(colours.warning))
 
     def _plot_box(self) -> QRectF:
         caption = self._view.fontMetrics().height() + 4
-        return QRectF(1, caption, self.look.size.width() - 10, self.look.size.height() - 9 - caption)
+        return QRectF(1, caption, self.look.size.width() - 10, self.look.size.height() - 7 - 2 * caption)
 
-    def _page(self, onset_s: float) -> Page:
-        return Page(onset_s - _LEAD_SHARE * self.look.duration_s, self.look.duration_s)
+    def _page(self, event: Event) -> Page:
+        whole_s = min(max(event.duration_s / (0.95 - _LEAD_SHARE), _WHOLE_S[0]), _WHOLE_S[1])
+        duration_s = self.look.duration_s or whole_s
+        return Page(event.onset_s - _LEAD_SHARE * duration_s, duration_s)
 
     def _ask(self) -> None:
         """Each batch repaints the view, which asks again for what is then in sight."""
@@ -138,23 +175,19 @@ class Tiles(QStyledItemDelegate):
             self._wanted = {event.id: event for event in wanted[-_BATCH:]}
             self._asking.start(10)
         elif wanted:
-            study, asked = self._session.study, {_key(e): self._request(e) for e in wanted[:_BATCH]}
-            self._worker.run(lambda _: {key: read_page(study, *request) for key, request in asked.items()})
+            study, display = self._session.study, self._session.display
+            asked = [(event, self._page(event)) for event in wanted[:_BATCH]]
+            self._worker.run(lambda _: {_key(e): _read_tile(study, page, display, e) for e, page in asked})
 
-    def _request(self, event: Event) -> tuple[Page, Display]:
-        display = self._session.display
-        montage = replace(display.montage, derivations=few_derivations(self._session, event))
-        return self._page(event.onset_s), replace(display, montage=montage)
-
-    def _take(self, read: dict[Key, list[PageRow]]) -> None:
-        rows = [row for each in read.values() for row in each if row.unit == MICROVOLTS]
+    def _take(self, read: dict[Key, tuple[Page, list[PageRow]]]) -> None:
+        rows = [row for _, each in read.values() for row in each if row.unit == MICROVOLTS]
         peaks_uv = [np.percentile(np.abs(piece.samples), 99) for row in rows for piece in row.pieces]
         if peaks_uv and not self._fitted_uv:
             needed_uv = 2 * np.percentile(peaks_uv, 90)
             self._fitted_uv = next((uv for uv in ROW_HEIGHTS_UV if uv >= needed_uv), ROW_HEIGHTS_UV[-1])
             self.fitted.emit(self._fitted_uv)
-        for key, rows in read.items():
-            self.pictures[key] = picture = self._draw(self._page(key[0]), rows)
+        for key, (page, rows) in read.items():
+            self.pictures[key] = picture = self._draw(page, rows)
             while len(self.pictures) * picture.width() * picture.height() > _MOST_PIXELS:
                 self.pictures.popitem(last=False)
         self._view.viewport().update()

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
+from subscalp.core.wording import duration_text
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
 from subscalp.gui.widgets.basic import button, label, tight
@@ -51,6 +52,13 @@ class SimilarPanel(LivePanel):
         session.decided.connect(self._move_on)
         session.current_changed.connect(self._enable)
 
+    def find_or_show(self) -> None:
+        """Search for the current event or, if that has just been done, turn to its best match."""
+        if self._is_waiting:
+            self._offer_from(0)
+        else:
+            self.start()
+
     def start(self) -> None:
         session = self.session
         if (event := session.current) is None:
@@ -72,20 +80,23 @@ class SimilarPanel(LivePanel):
         rows = [
             [
                 Cell(time_text(study, match.onset_s, "%d %b %H:%M:%S")),
+                Cell(duration_text(e.duration_s)),
                 Cell(f"{match.likeness:.0%}"),
                 self._status(e),
             ]
             for match, e in zip(self._matches, self._listed, strict=True)
         ]
-        self.table.fill(["Time", "Alike", "Status"], rows)
-        self.go.setText("Stop searching" if self._searching else "Find more like the current event (Ctrl+F)")
+        self.table.fill(["Time", "Length", "Alike", "Status"], rows)
         self._enable()
         if task is None or self._wanted is None:
             self.note.setText(_ADVICE)
             return
         when, done = time_text(study, self._wanted.onset_s, "%d %b %H:%M:%S"), task.fraction or 0.0
         extent = "" if done > 0.999 else f", in the first {done:.0%} of the study"
-        self.note.setText(f"Most like {when}{extent}. A, R or U judges a row and moves on.")
+        if self._listed or self._searching:
+            self.note.setText(f"Most like {when}{extent}. Click one; A, R or U judges it and moves on.")
+        else:
+            self.note.setText(f"Nothing like {when} stands out from the background{extent}.")
 
     def _status(self, event: Event) -> Cell:
         review = self.session.review
@@ -100,14 +111,23 @@ class SimilarPanel(LivePanel):
     def _searching(self) -> bool:
         return self._task is not None and self._task.running
 
+    @property
+    def _is_waiting(self) -> bool:
+        """Whether the search has ended with matches to judge, and the reviewer is still at its event."""
+        at_start = self._wanted is not None and self.session.current_id == self._wanted.id
+        unjudged = any(event.verdict == Verdict.UNREVIEWED for event in self._listed)
+        return at_start and unjudged and not self._searching
+
     def _enable(self) -> None:
+        idle = "Show the best match" if self._is_waiting else "Find more like the current event"
+        self.go.setText("Stop searching" if self._searching else f"{idle} (Ctrl+F)")
         self.go.setEnabled(self._searching or self.session.current is not None)
 
     def _start_or_stop(self) -> None:
         if self._task and self._searching:
             self._task.cancel()
         else:
-            self.start()
+            self.find_or_show()
 
     def _take(self, news: tuple[Task, list[SimilarSpan]]) -> None:
         if news[0] is self._task:
@@ -115,11 +135,15 @@ class SimilarPanel(LivePanel):
             self.refresh_soon()
 
     def _finish(self) -> None:
-        """Show the best match, unless the reviewer has gone on to something else."""
+        """The page stays where it is: the reviewer may be about to judge what is on it."""
         self.refresh()
-        session = self.session
-        if self._listed and self._wanted and session.current_id == self._wanted.id and self.isVisible():
-            self._offer_from(0)
+        if self._searching:  # this was an earlier search, which a new one has cancelled
+            return
+        if self._is_waiting:
+            found = "1 match" if len(self._listed) == 1 else f"{len(self._listed)} matches"
+            self.session.said.emit(f"The search found {found}. Ctrl+F again shows the best.")
+        else:
+            self.session.said.emit("The search found no match that awaits a verdict.")
 
     def _event_at(self, match: SimilarSpan) -> Event:
         draft = Event(onset_s=match.onset_s, duration_s=match.duration_s)

@@ -22,7 +22,9 @@ from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import counted, duration_text
+from subscalp.gui.detection import DetectionController
 from subscalp.gui.session import Session
+from subscalp.gui.standstill import Standstill
 from subscalp.gui.widgets.basic import button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, scrolling, small_button
 from subscalp.gui.workspace import Workspace
@@ -35,10 +37,10 @@ _ANSWERS = {
 }
 
 
-def _prepare(review: Review, with_candidates: bool) -> tuple[PageSample, list[Event] | None]:
+def _prepare(review: Review, with_candidates: bool, detecting: bool) -> tuple[PageSample, list[Event] | None]:
     import scipy.special  # noqa: F401  (loaded here, so that the first answer does not wait for it)
 
-    return PageSample(review), near_misses(review) if with_candidates else None
+    return PageSample(review, still_detecting=detecting), near_misses(review) if with_candidates else None
 
 
 class SpotCheckPanel(LivePanel):
@@ -54,7 +56,11 @@ class SpotCheckPanel(LivePanel):
         self._offered: Event | None = None
         """A candidate under the threshold, or the seizure just found on a random page."""
         self._answered: list[tuple[RandomPage, Event | None]] = []
-        self._wish: Callable[[], None] | None = None
+        self._wish: tuple[Callable[[], None], Standstill] | None = None
+        detection = session.findChild(DetectionController)
+        assert detection is not None
+        self._detection = detection
+        detection.state_changed.connect(self.refresh_soon)
         self._lay_out()
         session.events_changed.connect(self.refresh_at_rest)
         session.events_changed.connect(self._follow_undo)
@@ -99,7 +105,8 @@ class SpotCheckPanel(LivePanel):
         # Reading every weak detection holds up the store, so a verdict alone does not cause it.
         source = [(run, review.threshold(run.detector)) for run in review.runs()], review.coverage()
         anew = source != self._candidates_from or not self._waiting()
-        self._worker.run(lambda _: (source, *_prepare(review, anew)))
+        detecting = self._detection.running
+        self._worker.run(lambda _: (source, *_prepare(review, anew, detecting)))
 
     def _take(self, prepared: tuple[object, PageSample, list[Event] | None]) -> None:
         self._candidates_from, self._sample, candidates = prepared
@@ -107,14 +114,16 @@ class SpotCheckPanel(LivePanel):
             self._candidates = candidates
         self._sample.read_answers()  # those given while it was being made
         self._show()
-        wish, self._wish = self._wish, None
-        if wish and self.isVisible():
-            wish()
+        if self._wish:
+            (act, standstill), self._wish = self._wish, None
+            if standstill.holds and self.isVisible():
+                act()
 
     def once_ready(self, act: Callable[[], None]) -> None:
         """A key can ask for a candidate or a page before the panel has found any."""
+        self.catch_up()
         if self._sample is None or self._worker.busy:
-            self._wish = act
+            self._wish = act, Standstill(self.session)
         else:
             act()
 
@@ -246,7 +255,7 @@ class SpotCheckPanel(LivePanel):
 
     def _show(self) -> None:
         sample, offered, waiting = self._sample, self._offered, len(self._waiting())
-        among = " of the likeliest" * (len(self._candidates) == MOST_CANDIDATES)
+        among = " of the likeliest" if len(self._candidates) == MOST_CANDIDATES else ""
         more = bool(sample and sample.next_page())
         self.next_candidate.setVisible(not (offered and offered.detector))
         self.next_candidate.setEnabled(waiting > 0)
@@ -265,8 +274,18 @@ class SpotCheckPanel(LivePanel):
         else:
             self.near.setText("No candidate is waiting." if sample else "Looking…")
         self.prompt.setText(self._prompt(more, estimate))
-        self.result.setText(_result_text(estimate) if estimate else "")
-        self.detail.setText(_detail_text(estimate) if estimate else "")
+        self._show_result(estimate, sample.answered if sample else 0)
+
+    def _show_result(self, estimate: MissedEstimate | None, answered: int) -> None:
+        kept = f"{counted(answered, 'answer')} kept" if answered else ""
+        if answered and self._detection.running:
+            result, detail = kept, "The estimate of missed seizures follows when detection has finished."
+        elif estimate:
+            result, detail = _result_text(estimate), _detail_text(estimate)
+        else:
+            result, detail = kept, "They will count once the newer EEG has its share." if answered else ""
+        self.result.setText(result)
+        self.detail.setText(detail)
 
     def _prompt(self, more: bool, estimate: MissedEstimate | None) -> str:
         if self.page:
@@ -274,7 +293,7 @@ class SpotCheckPanel(LivePanel):
         if self._offered and not self._offered.detector:
             return "Marked. Drag its edges to the seizure's onset and end, then press A to go on."
         if more or self._sample is None:
-            return "Pages drawn by lot show how much the detector misses."
+            return "Pages drawn at random show how much the detector misses."
         return "Every unflagged page is read." if estimate else "Run the detector first (Ctrl+R)."
 
 

@@ -14,6 +14,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_frame import px_per_mm
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets.basic import combo_box, label
+from subscalp.recordings.montages import Montage
 
 
 class DisplayBar(QToolBar):
@@ -24,15 +25,16 @@ class DisplayBar(QToolBar):
         self._speed = label("", "muted")
         self._speed.setToolTip("The true paper speed on this screen")
         self._speed.setContentsMargins(2, 0, 4, 0)
+        self._montages: list[Montage] = []
         self.montage = self._add(
             f"Montage ({ACTIONS['montage'].key_text})",
-            session.display_memory.montages,
-            lambda m: m.name,
+            self._montages,
+            str,
             lambda m: session.set_display(montage=m),
         )
         self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.montage.setMinimumContentsLength(12)
-        self.montage.view().setMinimumWidth(self.montage.view().sizeHintForColumn(0) + 24)
+        self.montage.setMinimumContentsLength(13)
+        self.addWidget(actions.button("edit_montage"))
         self.sensitivity = self._add(
             "Sensitivity (Up, Down)",
             display.SENSITIVITIES_UV_MM,
@@ -56,7 +58,9 @@ class DisplayBar(QToolBar):
             self.addWidget(actions.button(name))
         self._shown: tuple[object, ...] = ()
         eeg.laid_out.connect(self._follow)
+        session.display_changed.connect(self._list_montages)
         session.display_changed.connect(self._follow)
+        self._list_montages()
         self._follow()
 
     def _add(
@@ -78,6 +82,13 @@ class DisplayBar(QToolBar):
             lambda hz: session.set_display(filters=replace(session.display.filters, **{field: hz})),
         )
 
+    def _list_montages(self) -> None:
+        if (offered := self._session.display_memory.montages) != self._montages:
+            self._montages[:], self._shown = offered, ()
+            self.montage.clear()
+            self.montage.addItems([montage.name for montage in offered])
+            self.montage.view().setMinimumWidth(self.montage.view().sizeHintForColumn(0) + 24)
+
     def _follow(self) -> None:
         session, px_per_s = self._session, self._eeg.frame.px_per_s
         shown, filters = session.display, session.display.filters
@@ -94,5 +105,6 @@ class DisplayBar(QToolBar):
         ):
             values = self._choices[box]
             box.setCurrentIndex(values.index(value) if value in values else -1)
+        self.length.setPlaceholderText(duration_text(session.page.duration_s))  # that of a whole episode
         speed = px_per_s / px_per_mm(self, session.settings)
         self._speed.setText(f"{speed:.{0 if speed >= 10 else 1}f} mm/s")

@@ -16,12 +16,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QToolTip
 
+from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, MARKER, Event
 from subscalp.core.wording import duration_text
 from subscalp.gui import theme
 from subscalp.gui.action_set import ActionSet
 from subscalp.gui.session import Session
+from subscalp.gui.viewer.channel_menu import fill_channel_menu
 from subscalp.gui.viewer.event_marks import event_caption
+from subscalp.gui.viewer.explanation import Explanation
+from subscalp.gui.viewer.lane_painting import paint_reading
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
 from subscalp.gui.widgets.basic import tooltip
@@ -57,12 +61,15 @@ class _Drag:
 
 class EegView(PagePlot):
     first_painted = Signal()
+    pointer_moved = Signal()
 
-    def __init__(self, session: Session, actions: ActionSet) -> None:
+    def __init__(self, session: Session, actions: ActionSet, explanation: Explanation) -> None:
         self._drag: _Drag | None = None
         self._painted = False
         super().__init__(session)
-        self._actions = actions
+        self._actions, self._explanation = actions, explanation
+        self._pointer_x: float | None = None
+        self._usual_reach_uv: dict[str, float] = {}
         self.measuring = False
         self.ruler: Ruler | None = None
         self._cursor_s: float | None = None
@@ -73,20 +80,69 @@ class EegView(PagePlot):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("EEG")
         session.page_changed.connect(self._turn)
+        explanation.changed.connect(self.redraw)
         session.events_changed.connect(self._withdraw_offer)
         # Going to another event in the middle of a drag would mark all the hours in between.
         session.current_changed.connect(self.abandon)
 
     @property
-    def cursor_s(self) -> float:
-        """Where keys act: the cursor if it is on this page, else the middle of the page."""
+    def pointer_s(self) -> float | None:
+        """The time under the mouse pointer, while that is over the EEG or a lane."""
+        if self._pointer_x is None:
+            return None
+        plot = self.frame.plot
+        share = (self._pointer_x - plot.left()) / plot.width()
+        return self.page.start_s + share * self.page.duration_s if 0 <= share <= 1 else None
+
+    @property
+    def aimed_s(self) -> float | None:
+        """The pointer if it has moved since the cursor was placed, else the cursor if it is on this page."""
+        if (pointer_s := self.pointer_s) is not None:
+            return min(pointer_s, self.session.study.duration_s)
         on_page = self._cursor_s is not None and self.page.start_s <= self._cursor_s <= self.page.end_s
-        return self._cursor_s if self._cursor_s is not None and on_page else self.page.centre_s
+        return self._cursor_s if on_page else None
+
+    @property
+    def cursor_s(self) -> float:
+        """Where keys act: where the reviewer aims, else in the middle of the page."""
+        return self.page.centre_s if self.aimed_s is None else self.aimed_s
+
+    def point_at(self, x: float | None) -> None:
+        if x != self._pointer_x:
+            self._pointer_x = x
+            self.redraw()
+            self.pointer_moved.emit()
+
+    def show_usual(self, reach_uv: dict[str, float]) -> None:
+        if reach_uv != self._usual_reach_uv:
+            self._usual_reach_uv = reach_uv
+            self.redraw()
+
+    def usual_reach_uv(self) -> dict[str, float]:
+        return self._usual_reach_uv
+
+    def row_weights(self) -> dict[int, float]:
+        weights = {self._signals_of(name): w for name, w in self._explanation.weights(self.pointer_s).items()}
+        rows = [self._signals_of(d.channel) for d in self.session.display.montage.shown] if weights else []
+        return {row: weights[signals] for row, signals in enumerate(rows) if signals and signals in weights}
+
+    def shows(self, channel: str) -> bool:
+        return self._signals_of(channel) in (
+            self._signals_of(d.channel) for d in self.session.display.montage.shown
+        )
+
+    def _signals_of(self, channel: str) -> frozenset[str]:
+        """The recorded signals that make up a channel, by which it is known however it is spelt."""
+        try:
+            return frozenset(name for name, _ in self.session.study.terms_at(channel, self.page.centre_s))
+        except RecordingError:  # a detector was given a channel of files that have since left the study
+            return frozenset()
 
     def place_cursor(self, t_s: float) -> None:
         if self.measuring:
             self.ruler = Ruler(self.ruler.from_s if self.ruler else self.cursor_s, t_s)
         self._cursor_s, self._offer = t_s, None
+        self.point_at(None)
         self.redraw()
 
     def set_measuring(self, on: bool) -> None:
@@ -142,7 +198,8 @@ class EegView(PagePlot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = event.position()
-        if event.button() != Qt.MouseButton.LeftButton or not self.frame.plot.contains(at):
+        with_tags = self.frame.plot.adjusted(0, -self.frame.plot.top(), 0, 0)
+        if event.button() != Qt.MouseButton.LeftButton or not with_tags.contains(at):
             return
         t_s = self._time_at(at.x())
         if self.measuring or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
@@ -158,6 +215,7 @@ class EegView(PagePlot):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, drag = event.position(), self._drag
+        self.point_at(at.x())
         if drag:
             drag.x = at.x()
             if drag.begun or abs(at.x() - drag.pressed.x()) >= (_DRAG_PX if drag.aim is _Aim.ADD else 3):
@@ -203,8 +261,8 @@ class EegView(PagePlot):
 
     def _click(self, at: QPointF) -> None:
         """A first click only offers to add: one meant to focus the window must not count a seizure."""
-        if self._offer and self._offer.contains(at):
-            self.session.add(self.cursor_s, CLICKED_SEIZURE_S)
+        if self._offer and self._offer.contains(at) and self._cursor_s is not None:
+            self.session.add(self._cursor_s, CLICKED_SEIZURE_S)
             return
         self._cursor_s, self._offer = self._time_at(at.x()), None
         if under := self._events_at(at):
@@ -227,13 +285,19 @@ class EegView(PagePlot):
             self.session.go_to(self.session.page.start_s - angle / 120 * self.session.page.duration_s / 10)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        if event.reason() == QContextMenuEvent.Reason.Mouse:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
+        if by_mouse and event.pos().x() < self.frame.plot.left():
+            fill_channel_menu(menu, self.session, self.frame.row_at(event.pos().y()))
+            menu.addAction(self._actions["edit_montage"])
+            menu.popup(event.globalPos())
+            return
+        if by_mouse:
             self.place_cursor(self._time_at(event.pos().x()))
             under = self._events_at(QPointF(event.pos()))
             if under and self.session.current not in under:
                 self.session.select(under[0], turn_page=False)
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addActions([self._actions[name] for name in _MENU])
         menu.insertSeparator(self._actions["set_onset"])
         menu.insertSeparator(self._actions["accept"])
@@ -242,9 +306,26 @@ class EegView(PagePlot):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
             tagged = [mark.event for mark in self.marks if mark.tag.contains(QPointF(event.pos()))]
-            QToolTip.showText(event.globalPos(), tooltip("\n\n".join(map(self._describe, tagged))), self)
+            text = "\n\n".join(map(self._describe, tagged)) or self._describe_row(QPointF(event.pos()))
+            QToolTip.showText(event.globalPos(), tooltip(text), self)
             return True
+        if event.type() == QEvent.Type.Leave:
+            self.point_at(None)
         return bool(super().viewportEvent(event))
+
+    def _describe_row(self, at: QPointF) -> str:
+        if not self.rows:
+            return ""
+        row, t_s = self.frame.row_at(at.y()), self.frame.time(at.x())
+        if at.x() >= self.frame.plot.left():
+            kinds = [
+                f.kind for each in self.faults[row : row + 1] for f in each if f.onset_s <= t_s < f.end_s
+            ]
+            return f"{self.rows[row].label} is {kinds[0]} here." if kinds else ""
+        lines = [f"{self.rows[row].label}: right-click to hide it or change its gain."]
+        if (weight := self.row_weights().get(row)) is not None:
+            lines.append(f"Weight {weight:.0%}: how much the detector relied on this channel.")
+        return "\n".join(lines)
 
     def _describe(self, event: Event) -> str:
         when = f"{time_text(self.session.study, event.onset_s)}, {duration_text(event.duration_s)}"
@@ -259,14 +340,16 @@ class EegView(PagePlot):
             self.first_painted.emit()
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
-        super().drawForeground(painter, exposed)
+        painter.setFont(self.font())
         colours, frame = theme.current(), self.frame
         if self.ruler:
             paint_ruler(painter, frame, self.rows, self.ruler)
-        if self._cursor_s == self.cursor_s:
-            x = round(frame.x(self.cursor_s))
+        if self.aimed_s is not None:
+            x = round(frame.x(self.aimed_s))
             painter.setPen(QPen(QColor(colours.accent), 1, Qt.PenStyle.DotLine))
             painter.drawLine(QLineF(x, frame.plot.top(), x, frame.plot.bottom()))
+            axis = QRectF(frame.plot.bottomLeft(), QPointF(frame.plot.right(), self.height()))
+            paint_reading(painter, axis, x, time_text(self.session.study, self.aimed_s, "%H:%M:%S"))
         if self._offer:
             painter.fillRect(self._offer, QColor(colours.accent))
             painter.setPen(QColor(colours.paper))

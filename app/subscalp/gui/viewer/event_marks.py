@@ -1,4 +1,4 @@
-"""Events on a page: a wash behind the traces, and a tag above them. Overlapping events get a tier each."""
+"""Events on a page: a wash behind the traces, and a tag above them. Tags that overlap get a tier each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from subscalp.gui import theme
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.report.colours import VERDICT_SYMBOLS
 
-_MOST_TIERS = 6
+_MOST_TIERS = 4
 # On a strip, heights tell verdicts apart without colour. The tallest are drawn last.
 VERDICT_HEIGHTS = {
     Verdict.REJECTED: 0.35,
@@ -53,26 +53,27 @@ def event_caption(event: Event, *, blind: bool) -> str:
     return "  ·  ".join(filter(None, parts))
 
 
+def tier_height(metrics: QFontMetrics) -> int:
+    return metrics.height() + 5
+
+
 def lay_out_marks(
-    events: Sequence[Event], frame: PageFrame, metrics: QFontMetrics, *, blind: bool
+    events: Sequence[Event], frame: PageFrame, metrics: QFontMetrics, right: float, *, blind: bool
 ) -> list[EventMark]:
-    """Seizures take the top tiers; artefacts have a layer of their own along the foot of the page."""
-    plot, height = frame.plot, metrics.height() + 4
-    tiers: dict[bool, list[list[QRectF]]] = {False: [], True: []}
+    """Tags from the top of the widget down, seizures first. None reaches further than `right`."""
+    left, height = frame.plot.left(), tier_height(metrics)
+    tiers: list[list[QRectF]] = []
     marks = []
-    for event in sorted(events, key=lambda event: not event.is_seizure):
+    for event in sorted(events, key=lambda event: (not event.is_seizure, event.kind == ARTEFACT)):
         band, text = frame.band(event.onset_s, event.end_s), event_caption(event, blind=blind)
-        at_foot = event.kind == ARTEFACT
-        width = max(band.width(), 4 if at_foot else metrics.horizontalAdvance(text) + 14)
-        tag = QRectF(max(plot.left(), min(band.left(), plot.right() - width)), 0, width, height)
-        layer = tiers[at_foot]
-        tier = next((i for i, taken in enumerate(layer) if not any(map(tag.intersects, taken))), len(layer))
-        if tier == len(layer):
-            layer.append([])
-        layer[tier].append(tag)
-        offset = tier % _MOST_TIERS * (height + 1)
-        top = plot.bottom() - 26 - height - offset if at_foot else plot.top() + offset
-        marks.append(EventMark(event, tag.translated(0, top), text))
+        band.setRight(min(band.right(), right))
+        width = max(band.width(), 4 if event.kind == ARTEFACT else metrics.horizontalAdvance(text) + 14)
+        tag = QRectF(max(left, min(band.left(), right - width)), 0, width, height - 1)
+        tier = next((i for i, taken in enumerate(tiers) if not any(map(tag.intersects, taken))), len(tiers))
+        if tier == len(tiers):
+            tiers.append([])
+        tiers[tier].append(tag)
+        marks.append(EventMark(event, tag.translated(0, tier % _MOST_TIERS * height), text))
     return marks
 
 
@@ -88,21 +89,27 @@ def paint_washes(
 def paint_tags(
     painter: QPainter, frame: PageFrame, marks: Sequence[EventMark], current_id: str | None
 ) -> None:
-    colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
-    for mark in sorted(marks, key=lambda mark: mark.event.id == current_id):
-        event, colour = mark.event, event_colour(mark.event)
-        is_current = event.id == current_id
-        for edge_s in {event.onset_s, event.end_s} if event.kind != ARTEFACT else ():
-            if frame.page.start_s <= edge_s <= frame.page.end_s:
-                x = round(frame.x(edge_s))
-                style = Qt.PenStyle.SolidLine if event.is_seizure else Qt.PenStyle.DashLine
-                painter.setPen(QPen(QColor(colour), 1, style))
-                painter.drawLine(QLineF(x, mark.tag.top(), x, plot.bottom()))
-                if is_current:  # a grip, to say that the edge can be dragged
-                    painter.fillRect(QRectF(x - 2, mark.tag.bottom(), 5, 22), QColor(colour))
+    """With a line at each edge, which the traces are then drawn over."""
+    colours, metrics = theme.current(), painter.fontMetrics()
+    ordered = sorted(marks, key=lambda mark: mark.event.id == current_id)
+    for mark in ordered:
+        if mark.event.kind != ARTEFACT:
+            _paint_edges(painter, frame, mark, mark.event.id == current_id)
+    for mark in ordered:
+        colour, is_current = event_colour(mark.event), mark.event.id == current_id
         fill = QColor(colour) if is_current else theme.tint(colour, 0.25)
         painter.fillRect(mark.tag, fill)
         painter.setPen(theme.ink_on(fill) if is_current else QColor(colours.text))
         box = mark.tag.adjusted(6, 0, -2, 0)
         text = metrics.elidedText(mark.text, Qt.TextElideMode.ElideRight, int(box.width()))
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def _paint_edges(painter: QPainter, frame: PageFrame, mark: EventMark, is_current: bool) -> None:
+    event = mark.event
+    style = Qt.PenStyle.SolidLine if event.is_seizure else Qt.PenStyle.DashLine
+    painter.setPen(QPen(QColor(event_colour(event)), 2 if is_current else 1, style))
+    for edge_s in {event.onset_s, event.end_s}:
+        if frame.page.start_s <= edge_s <= frame.page.end_s:
+            x = round(frame.x(edge_s))
+            painter.drawLine(QLineF(x, mark.tag.top() + 1, x, frame.plot.bottom() - 1))

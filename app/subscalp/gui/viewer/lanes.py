@@ -1,178 +1,316 @@
-"""Under the EEG: whatever traces and channel weights the detector returned, and what it has not seen."""
+"""Under the EEG: the detector's brackets and traces. Each lane can be resized and hidden."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from functools import partial
 
-import numpy as np
-import pyqtgraph as pg
-from numpy.typing import NDArray
-from PySide6.QtCore import QLineF, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip, QWidget
 
+from subscalp.detection.runs import DetectorRun
 from subscalp.gui import theme
-from subscalp.gui.detection import DetectionController
+from subscalp.gui.action_set import ActionSet
 from subscalp.gui.session import Session
+from subscalp.gui.viewer import lane_painting
+from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput
+from subscalp.gui.viewer.eeg_view import EegView
+from subscalp.gui.viewer.explanation import Explanation
+from subscalp.gui.viewer.lane_kinds import Lane, lanes_for, reading_at, scale_of
+from subscalp.gui.viewer.lane_painting import Bracket, LaneFrame
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import paint_absence, paint_caption, paint_on_patch, unrecorded
-from subscalp.gui.viewer.page_plot import PagePlot
-from subscalp.gui.widgets.basic import tooltip
+from subscalp.gui.viewer.page_paper import LEFT, NAME_MARGIN, paint_absence, paint_caption, unrecorded
+from subscalp.gui.widgets.basic import menu_text, tooltip
+from subscalp.gui.widgets.panel_parts import fits, picture_of
+from subscalp.recordings.montages import Montage
 
-if TYPE_CHECKING:
-    from subscalp.detection.cache import TraceCache, TraceWindow
-
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_MOST_NAMED_CHANNELS = 3
-
-
-@dataclass(frozen=True)
-class Lane:
-    """A line for a trace, or a band of shades for each channel. `trace` is None for the channel weights."""
-
-    trace: str | None
-    label: str
-    lines: float  # its height, in lines of text
-    scale: str
-
-
-def _lanes_for(window: "TraceWindow", names: list[str]) -> list[Lane]:
-    tall = 2.2 if len(window.traces) == 1 else 1.4
-    lanes = [
-        Lane(
-            name, name.capitalize(), tall, f"{trace.limits[0]:g} to {trace.limits[1]:g} {trace.unit}".strip()
-        )
-        for name, trace in window.traces.items()
-    ]
-    if window.channel_weights is not None:
-        named = len(names) <= _MOST_NAMED_CHANNELS and len(names) == len(window.channel_weights)
-        label = "\n".join(names) if named else "Channels"
-        lanes.append(Lane(None, label, min(len(window.channel_weights), _MOST_NAMED_CHANNELS), "attention"))
-    return lanes
+_HEIGHTS, _SHOWN = "lane heights", "lanes shown"
+_GRIP_PX = 4
+# In lines of text.
+_LOWEST, _HIGHEST = 1.2, 16.0
+_USUAL_LINES = (2.1, 3.6)
+_USUAL_SHARE_OF_WINDOW = 0.05
 
 
 class Lanes(QWidget):
-    def __init__(self, session: Session, detection: DetectionController, eeg: PagePlot) -> None:
+    def __init__(self, session: Session, explanation: Explanation, eeg: EegView, actions: ActionSet) -> None:
         super().__init__()
-        self._session, self._detection, self._eeg = session, detection, eeg
-        self._cache: TraceCache | None = None
-        self.lanes: list[Lane] = []
+        self._session, self._explanation, self._eeg, self._actions = session, explanation, eeg, actions
+        self.offered: list[Lane] = []
+        """The lanes of the last page that had any, so that a gap does not change the layout."""
+        self._offered_for: tuple[DetectorRun, Montage] | None = None
+        self._resizing: tuple[Lane, float, float] | None = None
+        """The lane whose border is being dragged, and the pointer's y and its height at the start."""
+        self._legends: QPixmap | None = None
+        self._legends_for: object = None
+        self._height = self._bracket_height()
+        if session.review.runs():  # keep the room that they had, or the first page would jump
+            self._height = session.settings.get("lanes_height", self._height)
+        self.setAccessibleName("The detector's lanes")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._bare_height = self.fontMetrics().height() + 6
-        analysed = detection.shown_run() is not None
-        self.setFixedHeight(
-            session.settings.get("lanes_height", self._bare_height) if analysed else self._bare_height
-        )
-        for signal in (session.page_changed, session.coverage_changed, session.theme_changed):
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.setMouseTracking(True)
+        for signal in (session.page_changed, session.current_changed, session.theme_changed):
+            signal.connect(self.update)
+        for signal in (explanation.changed, eeg.pointer_moved):
             signal.connect(self.update)
         session.display_changed.connect(self._follow_layer)
-        if not self._wanted():
+        if not explanation.wanted:
             self.hide()
 
-    def begin(self) -> None:
-        """Called once the first page is up, which therefore does not wait for the HDF5 library."""
-        from subscalp.detection.cache import TraceCache
+    @property
+    def shown(self) -> list[Lane]:
+        chosen: dict[str, bool] = self._session.settings.get(_SHOWN, {})
+        return [lane for lane in self.offered if chosen.get(lane.name, lane.shown_at_first)]
 
-        self._cache = TraceCache(self._session.review.folder)
+    def switch(self, name: str, on: bool) -> None:
+        settings = self._session.settings
+        settings.set(_SHOWN, settings.get(_SHOWN, {}) | {name: on})
+        if on and not self._session.layer_is_on("lanes"):
+            self._session.switch_layer("lanes", True)
+        self._fit()
+
+    def stretch(self, factor: float) -> None:
+        """Make every lane taller or lower."""
+        for lane in self.shown:
+            self._set_height(lane, factor * self._wanted_height(lane))
+
+    def boxes(self) -> dict[Lane, QRectF]:
+        """Where each shown lane is. They shrink alike if the window has too little room."""
+        heights = {lane: self._wanted_height(lane) for lane in self.shown}
+        top, plot, boxes = float(self._bracket_height()), self._eeg.measure().plot, {}
+        scale = (self.height() - top) / (sum(heights.values()) or 1)
+        for lane, height in heights.items():
+            bottom = top + height * scale
+            boxes[lane] = QRectF(plot.left(), round(top), plot.width(), round(bottom) - round(top))
+            top = bottom
+        return boxes
+
+    def brackets(self) -> list[Bracket]:
+        """For the page's proposals, and for a weaker candidate while it is the current event."""
+        output, found = self._explanation.output, []
+        for candidate in output.candidates if output else ():
+            assert output is not None
+            if (candidate.confidence or 0.0) >= output.threshold or candidate.id == self._session.current_id:
+                prediction = self._explanation.reader.prediction(candidate)
+                span = prediction or candidate
+                found.append(Bracket(span.onset_s, span.end_s, candidate.confidence, prediction))
+        return found
+
+    def readings(self) -> dict[str, str]:
+        """Each shown lane's value under the pointer."""
+        output, t_s = self._explanation.output, self._eeg.pointer_s
+        if output is None or t_s is None:
+            return {}
+        return {lane.name: reading_at(lane, output, self._session.display, t_s) for lane in self.shown}
+
+    def fill_menu(self, menu: QMenu) -> None:
+        menu.clear()
+        self._actions.update_switches()
+        menu.addAction(self._actions["lanes"])
+        menu.addSeparator()
+        for lane in self.offered:
+            item = menu.addAction(menu_text(lane.title))
+            item.setCheckable(True)
+            item.setChecked(lane in self.shown)
+            item.toggled.connect(partial(self.switch, lane.name))
+        menu.addSeparator()
+        menu.addActions([self._actions[name] for name in ("taller_lanes", "lower_lanes", "next_lanes")])
+
+    def show_menu(self, at: QPointF) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        menu.popup(self.mapToGlobal(at.toPoint()))
+
+    # Size
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, self._height)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(200, self._bracket_height())
+
+    def _bracket_height(self) -> int:
+        return self.fontMetrics().height() + 4
+
+    def _wanted_height(self, lane: Lane) -> float:
+        heights: dict[str, object] = self._session.settings.get(_HEIGHTS, {})
+        line, chosen = self.fontMetrics().height(), heights.get(lane.name)
+        if isinstance(chosen, int | float):
+            return line * min(_HIGHEST, max(_LOWEST, chosen))
+        usual = min(
+            _USUAL_LINES[1] * line,
+            max(_USUAL_LINES[0] * line, _USUAL_SHARE_OF_WINDOW * self.window().height()),
+        )
+        return usual * 1.25 if lane.name == CONFIDENCE else usual
+
+    def _set_height(self, lane: Lane, height: float) -> None:
+        settings, lines = self._session.settings, height / self.fontMetrics().height()
+        settings.set(_HEIGHTS, settings.get(_HEIGHTS, {}) | {lane.name: min(_HIGHEST, max(_LOWEST, lines))})
+        self._fit()
+
+    def _fit(self) -> None:
+        self._take_height()
         self.update()
 
-    def _wanted(self) -> bool:
-        # The traces would give the confidence away.
-        return self._session.layer_is_on("lanes") and not self._session.blind_to_confidence
+    def _take_height(self) -> None:
+        height = self._bracket_height() + round(sum(map(self._wanted_height, self.shown)))
+        if height != self._height:
+            self._height = height
+            self._session.settings.set("lanes_height", height)
+            self.updateGeometry()
 
     def _follow_layer(self) -> None:
-        self.setVisible(self._wanted())
+        self.setVisible(self._explanation.wanted)
         self.update()
 
-    def _adopt(self, window: "TraceWindow") -> None:
-        lanes = _lanes_for(window, list(map(self._session.display.label_of, window.run.channels)))
-        if lanes and len(self._session.review.runs()) > 1:
-            lanes[0] = replace(lanes[0], scale=f"{lanes[0].scale}, by {window.run.detector}")
-        if lanes != self.lanes:
-            self.lanes = lanes
-            channels = ", ".join(window.run.channels)
-            self.setToolTip(tooltip(f"{window.run.detector} {window.run.version} on {channels}"))
-            height = (
-                round(sum(lane.lines for lane in lanes) * self.fontMetrics().height()) or self._bare_height
-            )
-            self._session.settings.set("lanes_height", height)
-            QTimer.singleShot(0, self, lambda: self.setFixedHeight(height))
+    def _adopt(self, output: DetectorOutput) -> None:
+        """Take the lanes of a detector that is new here, or has traces for the first time."""
+        wanted = output.run, self._session.display.montage
+        another_run = self._offered_for is None or self._offered_for[0] != output.run
+        if another_run or (output.windows and (self._offered_for != wanted or len(self.offered) == 1)):
+            self._offered_for = wanted
+            self.offered = lanes_for(output, any(map(self._eeg.shows, output.run.channels)))
+
+    # Painting
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        session, page, colours = self._session, self._session.page, theme.current()
+        session, output = self._session, self._explanation.output
+        if output:
+            self._adopt(output)
+            self._take_height()
         above = self._eeg.measure().plot
-        frame = PageFrame(page, QRectF(above.left(), 0, above.width(), self.height()))
-        run = self._detection.shown_run()
-        parts = session.review.analysed_parts(run.detector, page.start_s, page.end_s) if run else []
-        windows = self._cache.read(parts, page.start_s, page.end_s) if self._cache else []
-        if windows:
-            self._adopt(windows[0])
+        whole = PageFrame(session.page, QRectF(above.left(), 0, above.width(), self.height()))
+        frames = {
+            lane: LaneFrame(
+                PageFrame(session.page, box), *(scale_of(lane, output) if output else lane.limits)
+            )
+            for lane, box in self.boxes().items()
+        }
+        legends = self._legends_of(frames, output)
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours.paper))
-            for band, _ in unrecorded(session.study, frame):
-                paint_absence(painter, band)
-            self._paint_lanes(painter, frame, windows)
-            done_s = page.start_s
-            for start_s, stop_s in [
-                *((part.onset_s, part.end_s) for part in parts),
-                (page.end_s, page.end_s),
-            ]:
-                for stretch in session.study.stretches_between(done_s, start_s) if start_s > done_s else ():
-                    band = frame.band(max(done_s, stretch.onset_s), min(start_s, stretch.end_s))
-                    painter.fillRect(band, theme.tint(colours.recorded, 0.6))
-                    paint_caption(painter, band, "Not analysed", colours.muted)
-                done_s = max(done_s, stop_s)
-            if self._cache and len(windows) < len(parts):
-                advice = "Analysed, but the traces have left the cache: Detect makes them again"
-                paint_caption(painter, frame.plot, advice, colours.muted)
+            painter.drawPixmap(0, 0, legends)
+            if output and output.parts:
+                for lane, frame in frames.items():
+                    lane_painting.paint_values(painter, lane, frame, output, session.display)
+            if self._explanation.begun:
+                self._paint_absences(painter, whole, output)
+            axis = QRectF(above.left(), 0, above.width(), self._bracket_height())
+            lane_painting.paint_brackets(painter, PageFrame(session.page, axis), self.brackets())
+            if (pointer_s := self._eeg.pointer_s) is not None:
+                x, readings = round(whole.x(pointer_s)), self.readings()
+                for lane, frame in frames.items():
+                    lane_painting.paint_reading(painter, frame.box, x, readings.get(lane.name, ""))
 
-    def _paint_lanes(self, painter: QPainter, frame: PageFrame, windows: list["TraceWindow"]) -> None:
-        colours, plot, metrics = theme.current(), frame.plot, self.fontMetrics()
-        top, line_height = 0.0, self.height() / (sum(lane.lines for lane in self.lanes) or 1)
-        for lane in self.lanes or [Lane(None, "Detector", 1, "")]:
-            box = QRectF(plot.left(), round(top), plot.width(), round(lane.lines * line_height))
-            top += lane.lines * line_height
-            painter.setClipRect(box)
-            for window in windows:
-                trace = window.traces.get(lane.trace) if lane.trace else None
-                values = trace.values if trace else None if lane.trace else window.channel_weights
-                if values is not None and values.size:
-                    low, high = trace.limits if trace else (0.0, _full_weight(len(values)))
-                    shares = np.clip((values - low) / ((high - low) or 1), 0, 1)
-                    span = QRectF(box)
-                    span.setLeft(frame.x(window.onset_s))
-                    span.setWidth(values.shape[-1] * window.run.step_s * frame.px_per_s)
-                    (_paint_line if values.ndim == 1 else _paint_shades)(painter, span, shares)
-            painter.setClipping(False)
-            painter.setPen(QColor(colours.grid_strong))
-            painter.drawLine(QLineF(box.topLeft(), box.topRight()))
-            painter.drawLine(QLineF(box.topLeft(), box.bottomLeft()))
-            painter.setPen(QColor(colours.muted))
-            names = lane.label.split("\n")
-            names = [metrics.elidedText(n, Qt.TextElideMode.ElideLeft, int(plot.left() - 10)) for n in names]
-            painter.drawText(QRectF(0, box.top(), plot.left() - 8, box.height()), _RIGHT, "\n".join(names))
-            if windows:
-                paint_on_patch(painter, box.adjusted(0, 0, -2, 0), _RIGHT, lane.scale)
+    def _legends_of(self, frames: dict[Lane, LaneFrame], output: DetectorOutput | None) -> QPixmap:
+        """What a page turn seldom changes, drawn once."""
+        several = output is not None and len(self._session.review.runs()) > 1
+        title = output.run.detector if output and several else "Detector"
+        wanted = title, theme.current().dark, [(lane, f.box, f.high) for lane, f in frames.items()]
+        if wanted != self._legends_for or not fits(self._legends, self, self.size()):
+            self._legends_for = wanted
+            self._legends = picture_of(self, self.size(), partial(self._draw_legends, title, frames))
+        assert self._legends is not None
+        return self._legends
 
+    def _draw_legends(self, title: str, frames: dict[Lane, LaneFrame], painter: QPainter) -> None:
+        room = self._eeg.measure().plot.left() - NAME_MARGIN - 4
+        painter.setPen(QColor(theme.current().muted))
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, int(room))
+        painter.drawText(QRectF(NAME_MARGIN, 0, room, self._bracket_height()), LEFT, title)
+        for lane, frame in frames.items():
+            lane_painting.paint_legend(painter, lane, frame)
+            painter.setPen(QColor(theme.current().muted))
+            painter.drawText(self._closer(frame.box), Qt.AlignmentFlag.AlignCenter, "×")
 
-def _full_weight(channels: int) -> float:
-    """Weights sum to one, so among many channels twice an even share takes the darkest shade."""
-    return min(1.0, 2 / channels)
+    def _paint_absences(self, painter: QPainter, frame: PageFrame, output: DetectorOutput | None) -> None:
+        study, page, colours = self._session.study, frame.page, theme.current()
+        for band, _ in unrecorded(study, frame):
+            paint_absence(painter, band)
+        analysed: Sequence[tuple[float, float]] = (
+            [(p.onset_s, p.end_s) for p in output.parts] if output else []
+        )
+        done_s = page.start_s
+        for start_s, stop_s in [*analysed, (page.end_s, page.end_s)]:
+            for stretch in study.stretches_between(done_s, start_s) if start_s > done_s else ():
+                band = frame.band(max(done_s, stretch.onset_s), min(start_s, stretch.end_s))
+                painter.fillRect(band, theme.tint(colours.recorded, 0.6))
+                paint_caption(painter, band, "Not analysed", colours.muted)
+            done_s = max(done_s, stop_s)
+        if output and len(output.windows) < len(output.parts):
+            below = frame.plot.adjusted(0, self._bracket_height(), 0, 0)
+            paint_caption(
+                painter,
+                below,
+                "The detector's traces were cleared away. Detect makes them again.",
+                colours.muted,
+            )
 
+    # The mouse
 
-def _paint_line(painter: QPainter, span: QRectF, shares: NDArray[np.floating]) -> None:
-    """Each value as a level over the time that it covers."""
-    edges = np.linspace(span.left(), span.right(), len(shares) + 1)
-    x, y = np.repeat(edges, 2)[1:-1], span.bottom() - 1 - np.repeat(shares, 2) * (span.height() - 4)
-    floor, accent = span.bottom(), theme.current().accent
-    area = pg.arrayToQPath(np.r_[x[0], x, x[-1]], np.r_[floor, np.nan_to_num(y, nan=floor), floor])
-    painter.fillPath(area, theme.tint(accent, 0.22))
-    painter.setPen(QColor(accent))
-    painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
+    def _closer(self, box: QRectF) -> QRectF:
+        side = min(box.height(), self.fontMetrics().height() + 2)
+        return QRectF(self.width() - side - 4, box.top() + 1, side, side)
 
+    def _border_at(self, at: QPointF) -> Lane | None:
+        return next((lane for lane, box in self.boxes().items() if abs(at.y() - box.top()) <= _GRIP_PX), None)
 
-def _paint_shades(painter: QPainter, span: QRectF, shares: NDArray[np.floating]) -> None:
-    colours = theme.current()
-    paper, ink = (np.array(QColor(colour).getRgb()) for colour in (colours.paper, colours.accent))
-    pixels = (paper + 0.55 * np.nan_to_num(shares)[..., None] * (ink - paper)).astype(np.uint8)
-    rows, steps = shares.shape
-    painter.drawImage(span, QImage(pixels.tobytes(), steps, rows, QImage.Format.Format_RGBX8888))
+    def _closer_at(self, at: QPointF) -> Lane | None:
+        return next((lane for lane, box in self.boxes().items() if self._closer(box).contains(at)), None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if lane := self._closer_at(event.position()):
+            self.switch(lane.name, False)
+            self._session.said.emit(f"{lane.title} is hidden. The Lanes button at the foot brings it back.")
+        elif lane := self._border_at(event.position()):
+            self._resizing = lane, event.globalPosition().y(), self.boxes()[lane].height()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if self._resizing:
+            lane, from_y, height = self._resizing
+            self._set_height(lane, height + from_y - event.globalPosition().y())
+            return
+        on_border = self._border_at(at) and not self._closer_at(at)
+        self.setCursor(Qt.CursorShape.SplitVCursor if on_border else Qt.CursorShape.ArrowCursor)
+        self._eeg.point_at(at.x())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._resizing = None
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._eeg.point_at(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._eeg.wheelEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.show_menu(QPointF(event.pos()))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), tooltip(self._describe(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+    def _describe(self, at: QPointF) -> str:
+        """Over the values there is no tooltip, which would hide the readings."""
+        if lane := self._closer_at(at):
+            return f"Hide {lane.title}"
+        if at.x() > self._eeg.measure().plot.left():
+            return ""
+        for lane, box in self.boxes().items():
+            if box.top() <= at.y() <= box.bottom():
+                return f"{lane.meaning or lane.title}.\nDrag the line above it to change its height."
+        return "A bracket spans what the detector proposed. A diamond marks the centre that it predicted."

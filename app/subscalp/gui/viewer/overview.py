@@ -1,4 +1,4 @@
-"""The whole study in one strip: recorded time, detection progress, events and the current page."""
+"""The whole study in one strip: recorded, analysed and seen time, events, and the current page."""
 
 import math
 from collections.abc import Iterable
@@ -15,6 +15,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.viewer.seen_pages import SeenPages
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import CachedCanvas
 from subscalp.recordings.time_text import time_text
@@ -22,14 +23,17 @@ from subscalp.report.colours import VERDICT_SYMBOLS
 
 _MARGIN = 8
 _BAR_TOP, _BAR_HEIGHT = 4, 22
+_SEEN_HEIGHT = 3
 _SNAP_PX = 4
 
 
 class Overview(CachedCanvas):
     """Drawn once into a pixmap; a page turn repaints only the few pixels of the page's marker."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, seen: SeenPages) -> None:
         super().__init__(session, "Overview of the study")
+        self._seen = seen
+        self._seen_boxes: list[QRect] | None = None
         self._marker = QRect()
         self._pressed_x = 0.0
         self.setFixedHeight(_BAR_TOP + _BAR_HEIGHT + self.fontMetrics().height() + 4)
@@ -37,6 +41,7 @@ class Overview(CachedCanvas):
         for signal in (session.events_settled, session.coverage_changed):
             signal.connect(self.invalidate)
         session.page_changed.connect(self._move_marker)
+        seen.changed.connect(self._renew_seen)
 
     def x_of(self, t_s: float) -> float:
         return _MARGIN + t_s / self._seconds_per_px()
@@ -60,13 +65,26 @@ class Overview(CachedCanvas):
             self.update(self._marker)
             self.update(marker)
 
+    def _renew_seen(self) -> None:
+        self._seen_boxes = None
+        self.update()
+
     def draw(self, painter: QPainter) -> None:
+        self._seen_boxes = None
         painter.fillRect(self.rect(), QColor(theme.current().window))
         self._draw_time(painter)
         self._draw_events(painter)
         self._draw_dates(painter)
 
     def draw_over(self, painter: QPainter) -> None:
+        if self._seen_boxes is None:
+            columns = self._covered_columns(self._seen.time.spans.tolist())
+            top = _BAR_TOP + _BAR_HEIGHT + 1
+            self._seen_boxes = [QRect(left, top, right - left, _SEEN_HEIGHT) for left, right in columns]
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme.current().text))
+        painter.drawRects(self._seen_boxes)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         self._marker = self._marker_now()
         painter.setPen(QColor(theme.current().text))
         painter.drawRect(self._marker.adjusted(0, 0, -1, -1))
@@ -75,15 +93,22 @@ class Overview(CachedCanvas):
         columns = np.fromiter(times_s, float) / self._seconds_per_px()
         return np.clip(columns, 0, self.width() - 2 * _MARGIN - 1).astype(int) + _MARGIN
 
-    def _fill(
-        self, painter: QPainter, spans: list[tuple[float, float]], colour: str, share: float = 1.0
-    ) -> None:
-        """Each span at least a pixel wide, from the foot of the bar up; never more boxes than pixels."""
+    def _covered_columns(self, spans: list[tuple[float, float]]) -> list[list[int]]:
+        """The left and right of each run of pixels that the spans touch: never more runs than pixels."""
         steps = np.zeros(self.width() + 2, int)
         np.add.at(steps, self._columns(span[0] for span in spans), 1)
         np.add.at(steps, self._columns(span[1] for span in spans) + 1, -1)
+        runs: list[list[int]] = (
+            np.flatnonzero(np.diff(steps.cumsum() > 0, prepend=False)).reshape(-1, 2).tolist()
+        )
+        return runs
+
+    def _fill(
+        self, painter: QPainter, spans: list[tuple[float, float]], colour: str, share: float = 1.0
+    ) -> None:
+        """From the foot of the bar up, to this share of its height."""
         height, fill = round(_BAR_HEIGHT * share), QColor(colour)
-        for left, right in np.flatnonzero(np.diff(steps.cumsum() > 0, prepend=False)).reshape(-1, 2).tolist():
+        for left, right in self._covered_columns(spans):
             painter.fillRect(left, _BAR_TOP + _BAR_HEIGHT - height, max(2, right - left), height, fill)
 
     def _draw_time(self, painter: QPainter) -> None:
@@ -131,8 +156,9 @@ class Overview(CachedCanvas):
             colours, when = theme.current(), time_text(self.session.study, self._time_at(event.pos().x()))
             key = [("▨", colours.muted, "not recorded"), ("■", colours.recorded, "not analysed")]
             key += [("■", colours.analysed, "analysed"), ("▀", colours.marker, "button press or diary")]
+            key += [("▁", colours.text, "seen on screen")]
             key += [(VERDICT_SYMBOLS[v], colours.verdict(v), v.value) for v in Verdict]
             legend = "<br>".join(f'<span style="color: {c}">{sign}</span> {text}' for sign, c, text in key)
-            QToolTip.showText(event.globalPos(), tooltip(when) + legend, self)
+            QToolTip.showText(event.globalPos(), tooltip(f"{when}\n{self._seen.text()}") + legend, self)
             return True
         return super().event(event)

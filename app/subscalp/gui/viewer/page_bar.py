@@ -1,20 +1,24 @@
-"""Under the EEG: the scroll bar, buttons that turn pages and skip gaps, and the spectrograms' switches."""
+"""Under the EEG: the scroll bar, buttons that turn and play pages, and switches for what else is shown."""
 
 import math
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QScrollBar, QSizePolicy, QToolButton, QWidget
 
-from subscalp.gui.action_set import ActionSet
+from subscalp.gui.action_set import ActionSet, help_tip
 from subscalp.gui.session import Session
-from subscalp.gui.widgets.basic import ElidedLabel
+from subscalp.gui.viewer.lanes import Lanes
+from subscalp.gui.viewer.playback import SPEEDS, Player
+from subscalp.gui.widgets.basic import ElidedLabel, tooltip
+from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.time_text import time_text
 
 
 class PageBar(QWidget):
-    def __init__(self, session: Session, actions: ActionSet) -> None:
+    def __init__(self, session: Session, actions: ActionSet, player: Player, lanes: Lanes) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._player = session, player
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setAccessibleName("Position in the study")
         self.scroll_bar.valueChanged.connect(self._scroll)
@@ -31,14 +35,37 @@ class PageBar(QWidget):
         row.addWidget(self.scroll_bar, 1)
         for name in ("next_page", "next_stretch"):
             row.addWidget(actions.button(name))
-        row.addSpacing(8)
-        for name, text in (("show_trends", "Trends"), ("show_spectrogram", "Spectrogram")):
-            switch = actions.button(name, text)
+        row.addSpacing(6)
+        row.addWidget(actions.button("play"))
+        speeds = {f"{speed:g} {'pages' if speed > 1 else 'page'}/s": speed for speed in SPEEDS}
+        self.speed = choice("Speed of play (comma, full stop)", speeds, self._choose_speed, player.speed)
+        row.addWidget(self.speed)
+        row.addSpacing(6)
+        self.lanes = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.lanes.setText("Lanes")
+        self.lanes.setToolTip(tooltip(help_tip("choose_lanes")))
+        self.lanes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        menu = QMenu(self.lanes)
+        menu.aboutToShow.connect(partial(lanes.fill_menu, menu))
+        self.lanes.setMenu(menu)
+        for switch in (
+            actions.button("whole_episode", "Whole episode"),
+            self.lanes,
+            actions.button("show_trends", "Trends"),
+            actions.button("show_spectrogram", "Spectrogram"),
+        ):
             switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
             switch.setProperty("role", "switch")
             row.addWidget(switch)
         session.page_changed.connect(self._follow)
+        player.changed.connect(self._show_speed)
         self._follow()
+
+    def _choose_speed(self) -> None:
+        self._player.set_speed(self.speed.currentData())
+
+    def _show_speed(self) -> None:
+        self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
 
     def _follow(self) -> None:
         study, page = self._session.study, self._session.page

@@ -29,7 +29,7 @@ class PageRow:
 
 
 def read_page(study: Study, page: Page, display: Display) -> list[PageRow]:
-    derivations = display.montage.derivations
+    derivations = display.montage.shown
     channels = [study.channel(derivation.channel) for derivation in derivations]
     units = [channel.unit if channel.calibrated else "" for channel in channels]
     # A low filter would take the meaning out of an oxygen saturation or a temperature.

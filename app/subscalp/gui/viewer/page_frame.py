@@ -1,5 +1,6 @@
 """Where times and voltages fall on screen."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
@@ -9,6 +10,7 @@ from subscalp.gui.display import Page
 from subscalp.gui.settings import Settings
 
 _MM_PER_INCH = 25.4
+_CHAIN_GAP_ROWS = 0.5
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class PageFrame:
     plot: QRectF
     rows: int = 1
     px_per_uv: float = 1.0
+    chain_starts: tuple[int, ...] = ()
+    """The rows that have a gap above them. With any, half a gap is left at the top and the foot too."""
 
     @property
     def px_per_s(self) -> float:
@@ -26,7 +30,8 @@ class PageFrame:
 
     @property
     def row_height(self) -> float:
-        return self.plot.height() / max(1, self.rows)
+        gaps = len(self.chain_starts) + 1 if self.chain_starts else 0
+        return self.plot.height() / max(1, self.rows + gaps * _CHAIN_GAP_ROWS)
 
     def x(self, t_s: float) -> float:
         return self.plot.left() + (t_s - self.page.start_s) * self.px_per_s
@@ -35,10 +40,18 @@ class PageFrame:
         return self.page.start_s + (x - self.plot.left()) / self.px_per_s
 
     def baseline(self, row: int) -> float:
-        return self.plot.top() + (row + 0.5) * self.row_height
+        gaps = bisect_right(self.chain_starts, row) + 0.5 if self.chain_starts else 0
+        return self.plot.top() + (row + 0.5 + gaps * _CHAIN_GAP_ROWS) * self.row_height
 
     def row_at(self, y: float) -> int:
-        return max(0, min(self.rows - 1, int((y - self.plot.top()) / self.row_height)))
+        return min(range(self.rows), key=lambda row: abs(self.baseline(row) - y), default=0)
+
+    def row_band(self, row: int, start_s: float, stop_s: float) -> QRectF:
+        """One row's part of `band`."""
+        band = self.band(start_s, stop_s)
+        return QRectF(
+            band.left(), round(self.baseline(row) - self.row_height / 2), band.width(), round(self.row_height)
+        )
 
     def band(self, start_s: float, stop_s: float) -> QRectF:
         """The part of the plot between two times, in whole pixels."""

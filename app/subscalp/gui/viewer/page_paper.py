@@ -9,17 +9,23 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
 
 from subscalp.core.wording import duration_text
 from subscalp.gui import theme
+from subscalp.gui.viewer.chains import trace_colour
 from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.recordings.montages import Derivation
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
+from subscalp.signals.channel_faults import ChannelFault
 
-_LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120)
+_LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600)
+_SCALE_BARS_S = (60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
+_USUAL_GREEN = "#2e9e5b"
 _CENTRE = Qt.AlignmentFlag.AlignCenter
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+NAME_MARGIN = 8
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def _ticks(study: Study, frame: PageFrame, step_s: int) -> list[float]:
@@ -48,13 +54,13 @@ def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     painter.setPen(QColor(colours.muted))
     for t_s in labelled:
         box = QRectF(frame.x(t_s) - label_width / 2, plot.bottom() + 3, label_width, metrics.height())
-        if box.left() > plot.left() - 6 and box.right() < plot.right() + 6:
+        if box.left() > plot.left() - 24 and box.right() < plot.right() + 6:
             # A millisecond on, so that rounding never shows the second before.
             painter.drawText(box, _CENTRE, time_text(study, t_s + 0.001, "%H:%M:%S"))
     if clock := study.clock(frame.page.start_s):
         painter.setPen(QColor(colours.text))
-        box = QRectF(0, plot.bottom() + 3, plot.left() - 8, metrics.height())
-        painter.drawText(box, _RIGHT, clock.strftime("%a %d %b"))
+        box = QRectF(NAME_MARGIN, plot.bottom() + 3, plot.left(), metrics.height())
+        painter.drawText(box, LEFT, clock.strftime("%a %d %b"))
 
 
 def unrecorded(study: Study, frame: PageFrame) -> list[tuple[QRectF, str]]:
@@ -97,11 +103,27 @@ def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str
         paint_caption(painter, box, caption, colour or colours.muted)
 
 
-def paint_fault(painter: QPainter, band: QRectF, kind: str) -> None:
-    """Flat or saturated signal stays in view, over a bar that says what is wrong with it."""
-    bar = QRectF(band.left(), band.bottom() - 4, band.width(), 4)
-    painter.fillRect(bar, QColor(theme.current().unusable))
-    paint_caption(painter, bar.adjusted(0, -20, 0, -4), f"Signal {kind}", theme.current().unusable)
+def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: ChannelFault) -> None:
+    """Behind one trace, with its name where the row has room above the trace's own line."""
+    colours, metrics = theme.current(), painter.fontMetrics()
+    band = frame.row_band(row, fault.onset_s, fault.end_s)
+    if fault.kind == "missing":
+        paint_absence(painter, band, "This channel was not recorded here")
+        return
+    painter.fillRect(band, theme.tint(colours.unusable, 0.25))
+    name = fault.kind.capitalize()
+    if metrics.horizontalAdvance(name) + 6 <= band.width() and band.height() >= 0.8 * metrics.height():
+        top = max(band.top() - 2, frame.baseline(row) - metrics.height() - 2)
+        painter.setPen(QColor(colours.text))
+        painter.drawText(QRectF(band.left() + 3, top, band.width(), metrics.height()), LEFT, name)
+
+
+def paint_usual_band(painter: QPainter, frame: PageFrame, row: int, reach_px: float) -> None:
+    """Behind one trace: the size of this patient's usual EEG."""
+    band = QRectF(
+        frame.plot.left(), round(frame.baseline(row) - reach_px), frame.plot.width(), round(2 * reach_px)
+    )
+    painter.fillRect(band.intersected(frame.plot), theme.tint(_USUAL_GREEN, 0.33))
 
 
 def paint_caption(painter: QPainter, box: QRectF, caption: str, colour: str) -> None:
@@ -114,37 +136,71 @@ def paint_caption(painter: QPainter, box: QRectF, caption: str, colour: str) -> 
         painter.drawText(box.adjusted(8, 0, -8, 0), flags, caption)
 
 
-def paint_rows(painter: QPainter, frame: PageFrame, rows: Sequence[PageRow]) -> None:
-    """Each row's name, and what went wrong if the page could not be read."""
-    colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
-    every = math.ceil(0.8 * metrics.height() / frame.row_height)  # names that would collide are left out
-    for number, row in list(enumerate(rows))[::every]:
-        top = frame.baseline(number) - every * frame.row_height / 2
-        name = metrics.elidedText(row.label, Qt.TextElideMode.ElideMiddle, int(plot.left() - 12))
+def gain_text(gain: float) -> str:
+    return f"×{gain:g}"
+
+
+def row_name(derivation: Derivation) -> str:
+    """With any gain, since the scale bar does not hold for such a trace."""
+    return derivation.label if derivation.gain == 1 else f"{derivation.label} {gain_text(derivation.gain)}"
+
+
+def paint_rows(
+    painter: QPainter,
+    frame: PageFrame,
+    derivations: Sequence[Derivation],
+    rows: Sequence[PageRow],
+    width: float,
+) -> None:
+    """Each row's name within this width, and what went wrong if the page could not be read."""
+    metrics = painter.fontMetrics()
+    every = math.ceil(0.7 * metrics.height() / frame.row_height)  # names that would collide are left out
+    for number, (derivation, row) in list(enumerate(zip(derivations, rows, strict=False)))[::every]:
+        name = metrics.elidedText(row_name(derivation), Qt.TextElideMode.ElideMiddle, int(width))
         if row.unit != MICROVOLTS and frame.row_height > 2 * metrics.height():
             name += f"\n{row.unit or 'uncalibrated'}"
-        painter.setPen(QColor(colours.text))
-        painter.drawText(QRectF(0, top, plot.left() - 8, every * frame.row_height), _RIGHT, name)
+        painter.setPen(QColor(trace_colour(derivation.channel)))
+        painter.drawText(QRectF(NAME_MARGIN, frame.baseline(number) - 50, frame.plot.left(), 100), LEFT, name)
     if error := next((row.error for row in rows if row.error), ""):
-        paint_absence(painter, plot, f"This page could not be read.\n{error}", colours.warning)
+        paint_absence(painter, frame.plot, f"This page could not be read.\n{error}", theme.current().warning)
 
 
-def scale_bar(frame: PageFrame) -> tuple[QLineF, int]:
-    """The upright of the scale bar, and the microvolts that it spans."""
-    size_uv = next((uv for uv in _SCALE_BARS_UV if uv * frame.px_per_uv >= 28), _SCALE_BARS_UV[-1])
-    x, y = round(frame.plot.right() - 10), round(frame.plot.bottom() - 8)
+def paint_weights(painter: QPainter, frame: PageFrame, weights: dict[int, float], width: float) -> None:
+    """Beside each trace, a bar for the weight that the detector gave it."""
+    colours, metrics = theme.current(), painter.fontMetrics()
+    left, height = frame.plot.left() - width - 4, round(min(metrics.height(), frame.row_height - 2))
+    # Among many channels, three times an even share fills the bar.
+    full = max(min(1.0, 3 / len(weights)), *weights.values())
+    ground, fill = theme.tint(colours.accent, 0.07), theme.tint(colours.accent, 0.42)
+    painter.setPen(QColor(colours.muted))
+    painter.drawText(QRectF(0, 0, frame.plot.left() - 4, metrics.height() + 4), RIGHT, "Weight")
+    painter.setPen(QColor(colours.text))
+    for row, weight in weights.items():
+        box = QRectF(left, round(frame.baseline(row) - height / 2), width, height)
+        painter.fillRect(box, ground)
+        painter.fillRect(QRectF(left, box.top(), round(width * weight / full), height), fill)
+        if height >= 0.7 * metrics.height():
+            painter.drawText(box.adjusted(0, -4, -2, 4), RIGHT, f"{weight:.0%}")
+
+
+def scale_bar(frame: PageFrame, line_px: int) -> tuple[QLineF, int]:
+    """The upright of the scale bar, in the right margin, and the microvolts that it spans."""
+    size_uv = next((uv for uv in _SCALE_BARS_UV if uv * frame.px_per_uv >= 24), _SCALE_BARS_UV[-1])
+    x, y = round(frame.plot.right() + 7), round(frame.plot.bottom() - line_px - 2)
     return QLineF(x, y, x, y - size_uv * frame.px_per_uv), size_uv
 
 
-def paint_scale(painter: QPainter, frame: PageFrame) -> None:
-    upright, size_uv = scale_bar(frame)
-    size_s = 1 if frame.px_per_s >= 12 else 10
+def paint_scale(painter: QPainter, frame: PageFrame, margin: float) -> None:
+    line_px = painter.fontMetrics().height()
+    upright, size_uv = scale_bar(frame, line_px)
+    size_s = next((s for s in _SCALE_BARS_S if s * frame.px_per_s <= margin - 10), _SCALE_BARS_S[-1])
     painter.setPen(QColor(theme.current().text))
     painter.drawLine(upright)
-    painter.drawLine(QLineF(upright.p1(), upright.p1() - QPointF(size_s * frame.px_per_s, 0)))
-    paint_on_patch(
-        painter, QRectF(upright.x1() - 205, upright.y1() - 21, 200, 20), _RIGHT, f"{size_s} s, {size_uv} µV"
+    painter.drawLine(QLineF(upright.p1(), upright.p1() + QPointF(size_s * frame.px_per_s, 0)))
+    painter.drawText(
+        QRectF(upright.x1() + 4, upright.y1() - 2 * line_px - 3, margin, 2 * line_px), LEFT, f"{size_uv}\nµV"
     )
+    painter.drawText(QRectF(upright.x1(), upright.y1() + 1, margin, line_px), LEFT, f"{size_s:g} s")
 
 
 def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
@@ -154,9 +210,7 @@ def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, 
     painter.drawText(box, alignment, text)
 
 
-def paint_notices(painter: QPainter, frame: PageFrame, notices: Sequence[str]) -> None:
-    """Words that must be on every page and every picture of it."""
+def paint_notice(painter: QPainter, right: float, notice: str) -> None:
+    """Above the traces, the words that must be on every page and every picture of it."""
     painter.setPen(QColor(theme.current().warning))
-    box = QRectF(frame.plot.left() + 6, frame.plot.bottom() - 24, frame.plot.width(), 20)
-    if notices:
-        paint_on_patch(painter, box, _LEFT, "  ·  ".join(notices))
+    painter.drawText(QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)

@@ -1,22 +1,35 @@
 """A page of EEG to look at: negative up, true to the millimetre."""
 
+from contextlib import suppress
+from dataclasses import dataclass
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QGraphicsView
 
+from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, Event
 from subscalp.core.span_index import overlap_s
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.session import Session
 from subscalp.gui.viewer import event_marks, page_paper
+from subscalp.gui.viewer.chains import chain_starts, trace_colour
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
 from subscalp.recordings.source_file import MICROVOLTS
+from subscalp.signals.channel_faults import ChannelFault, channel_faults
 
-_RIGHT_MARGIN = 8
+
+@dataclass(frozen=True)
+class _Margins:
+    """In pixels. The left one holds the names, and after them the weights."""
+
+    left: int
+    weights: int
+    right: int
 
 
 class PagePlot(pg.GraphicsView):
@@ -29,10 +42,14 @@ class PagePlot(pg.GraphicsView):
         self.session = session
         self.page = session.page
         self.rows: list[PageRow] = []
+        self.faults: list[list[ChannelFault]] = []
+        """For each row."""
         self.marks: list[event_marks.EventMark] = []
         self.frame = PageFrame(self.page, QRectF(0, 0, 1, 1))
         self.curves: list[pg.PlotCurveItem] = []
         self._stale_samples = self._stale_curves = True
+        self._tags_height = 0.0
+        self._margins: tuple[object, _Margins] | None = None
         self._clip = QGraphicsRectItem()
         self._clip.setPen(Qt.PenStyle.NoPen)
         self._clip.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape)
@@ -67,15 +84,47 @@ class PagePlot(pg.GraphicsView):
         """Bring the rows, the frame and the marks up to date."""
         if self._stale_samples:
             self._stale_samples = False
-            self.rows = []  # should reading raise, the last page's traces must not pass for this one's
-            self.rows = read_page(self.session.study, self.page, self.session.display)
+            self._read()
         if self._stale_curves:
+            self.frame = self.measure()
+        metrics, notice = self.fontMetrics(), self.notice()
+        right = self.width() - metrics.horizontalAdvance(notice) - 14 if notice else self.frame.plot.right()
+        self.marks = event_marks.lay_out_marks(
+            self.events(),
+            self.frame,
+            metrics,
+            min(right, self.frame.plot.right()),
+            blind=self.session.blind_to_confidence,
+        )
+        self._tags_height = max((mark.tag.bottom() + 1 for mark in self.marks), default=0.0)
+        if self._stale_curves or self.frame.plot.top() != self._plot_top():
             self._stale_curves = False
             self.frame = self.measure()
             self._place_curves()
             self.laid_out.emit()
-        blind = self.session.blind_to_confidence
-        self.marks = event_marks.lay_out_marks(self.events(), self.frame, self.fontMetrics(), blind=blind)
+
+    def _read(self) -> None:
+        study, display, page = self.session.study, self.session.display, self.page
+        self.rows, self.faults = [], []  # should reading raise, the last page must not pass for this one
+        self.rows = read_page(study, page, display)
+        with suppress(RecordingError):  # the rows carry the message
+            channels = [derivation.channel for derivation in display.montage.shown]
+            self.faults = channel_faults(study, channels, page.start_s, page.end_s)
+
+    def notice(self) -> str:
+        notices = {
+            "SIMULATED": self.session.study.simulated,
+            "Artefacts reduced": self.session.display.reduce_artefacts,
+        }
+        return "  ·  ".join(notice for notice, due in notices.items() if due)
+
+    def row_weights(self) -> dict[int, float]:
+        """The detector's weight for each row that has one."""
+        return {}
+
+    def usual_reach_uv(self) -> dict[str, float]:
+        """By channel, the size of the band that shows usual EEG."""
+        return {}
 
     def events(self) -> list[Event]:
         """What is marked on this page."""
@@ -89,12 +138,28 @@ class PagePlot(pg.GraphicsView):
         return [event for event in found if with_artefacts or event.kind != ARTEFACT]
 
     def measure(self) -> PageFrame:
-        display, metrics = self.session.display, self.fontMetrics()
-        names = ["Wed 30 May", *(derivation.label for derivation in display.montage.derivations)]
-        gutter = min(max(map(metrics.horizontalAdvance, names)) + 16, self.width() // 4)
-        plot = QRectF(gutter, 0, self.width() - gutter - _RIGHT_MARGIN, self.height() - metrics.height() - 6)
+        display, margins, top = self.session.display, self.margins(), self._plot_top()
+        foot = self.height() - self.fontMetrics().height() - 6
+        plot = QRectF(margins.left, top, self.width() - margins.left - margins.right, foot - top)
+        channels = tuple(derivation.channel for derivation in display.montage.shown)
         px_per_uv = self.millimetre_px() / display.sensitivity_uv_mm
-        return PageFrame(self.page, plot, len(display.montage.derivations), px_per_uv)
+        return PageFrame(self.page, plot, len(channels), px_per_uv, chain_starts(channels))
+
+    def margins(self) -> _Margins:
+        montage, metrics = self.session.display.montage, self.fontMetrics()
+        key = montage, self.width(), metrics.height()
+        if self._margins is None or self._margins[0] != key:
+            width_of = metrics.horizontalAdvance
+            weights = width_of("100%") + 8
+            names = max(width_of(page_paper.row_name(derivation)) for derivation in montage.shown)
+            # The lanes below share this margin.
+            left = page_paper.NAME_MARGIN + max(names + weights + 12, width_of("Confidence 100%") + 8)
+            self._margins = key, _Margins(min(left, self.width() // 4), weights, width_of("1000×") + 12)
+        return self._margins[1]
+
+    def _plot_top(self) -> float:
+        """Under the tags. One tier is always kept free, so that the traces seldom shift."""
+        return max(self._tags_height, event_marks.tier_height(self.fontMetrics()))
 
     def millimetre_px(self) -> float:
         return px_per_mm(self, self.session.settings)
@@ -103,10 +168,10 @@ class PagePlot(pg.GraphicsView):
         """Dots of the device to one of the scene's pixels."""
         return float(self.devicePixelRatioF())
 
-    def trace_pen(self) -> tuple[QPen, bool]:
-        """And whether to smooth, which is cheap only for a line one dot wide: a dense screen needs none."""
+    def trace_pen(self, colour: str) -> tuple[QPen, bool]:
+        """The pen, and whether to smooth. Smoothing is cheap only for a line one dot wide."""
         width = max(1, int(self.density()))
-        return pg.mkPen(theme.current().trace, width=width), width == 1
+        return pg.mkPen(colour, width=width), width == 1
 
     def paint_on(self, painter: QPainter, box: QRectF) -> None:
         """Paint the prepared page somewhere other than the screen."""
@@ -117,13 +182,19 @@ class PagePlot(pg.GraphicsView):
     def _place_curves(self) -> None:
         frame, density = self.frame, self.density()
         self._clip.setRect(frame.plot)
-        lines = [line for number, row in enumerate(self.rows) for line in self._lines(number, row, density)]
+        shown = self.session.display.montage.shown
+        lines = [
+            (line, trace_colour(shown[number].channel))
+            for number, row in enumerate(self.rows)
+            for line in self._lines(number, row, density)
+        ]
         while len(self.curves) > len(lines):
             self.scene().removeItem(self.curves.pop())
         while len(self.curves) < len(lines):
             self.curves.append(pg.PlotCurveItem(parent=self._clip))
-        pen, smooth = self.trace_pen()
-        for curve, (x, y) in zip(self.curves, lines, strict=True):
+        pens = {colour: self.trace_pen(colour) for colour in {colour for _, colour in lines}}
+        for curve, ((x, y), colour) in zip(self.curves, lines, strict=True):
+            pen, smooth = pens[colour]
             curve.setData(x, y, pen=pen, antialias=smooth, connect="finite")
 
     def _lines(self, number: int, row: PageRow, density: float) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -135,6 +206,7 @@ class PagePlot(pg.GraphicsView):
             px_per_unit = -0.8 * frame.row_height / (float(np.ptp(values)) or 1.0)
         elif row.pieces and not self.session.display.filters.low_hz:
             zero = float(np.nanmedian(row.pieces[0].samples))  # an amplifier's offset can be many pages high
+        px_per_unit *= self.session.display.montage.shown[number].gain
         lines = []
         for piece in row.pieces:
             px_per_sample = frame.px_per_s / piece.rate_hz
@@ -152,29 +224,27 @@ class PagePlot(pg.GraphicsView):
         super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
-        study, frame = self.session.study, self.frame
+        """Everything but the traces, so that nothing covers one."""
+        session, frame, margins = self.session, self.frame, self.margins()
+        shown, reaches_uv = session.display.montage.shown, self.usual_reach_uv()
         painter.setFont(self.font())
         painter.fillRect(exposed, QColor(theme.current().paper))
-        event_marks.paint_washes(painter, frame, self.marks, self.session.current_id)
-        page_paper.paint_grid(painter, study, frame)
-        for band, caption in page_paper.unrecorded(study, frame):
+        event_marks.paint_washes(painter, frame, self.marks, session.current_id)
+        for row, derivation in enumerate(shown):
+            if reach_uv := reaches_uv.get(derivation.channel):
+                page_paper.paint_usual_band(painter, frame, row, reach_uv * derivation.gain * frame.px_per_uv)
+        page_paper.paint_grid(painter, session.study, frame)
+        for row, faults in enumerate(self.faults):
+            for fault in faults:
+                page_paper.paint_fault(painter, frame, row, fault)
+        for band, caption in page_paper.unrecorded(session.study, frame):
             page_paper.paint_absence(painter, band, caption)
-        page_paper.paint_rows(painter, frame, self.rows)
-        artefacts = [mark for mark in self.marks if mark.event.kind == ARTEFACT]  # they must hide no trace
-        event_marks.paint_tags(painter, frame, artefacts, self.session.current_id)
-
-    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
-        session, frame = self.session, self.frame
-        painter.setFont(self.font())
-        for fault in session.trends.faults(frame.page.start_s, frame.page.end_s) if session.trends else ():
-            band = frame.band(fault.onset_s, fault.onset_s + fault.duration_s)
-            page_paper.paint_fault(painter, band, fault.kind)
-        others = [mark for mark in self.marks if mark.event.kind != ARTEFACT]
-        event_marks.paint_tags(painter, frame, others, session.current_id)
+        names_width = margins.left - margins.weights - page_paper.NAME_MARGIN - 6
+        page_paper.paint_rows(painter, frame, shown, self.rows, names_width)
+        if weights := self.row_weights():
+            page_paper.paint_weights(painter, frame, weights, margins.weights)
+        event_marks.paint_tags(painter, frame, self.marks, session.current_id)
         if any(row.unit == MICROVOLTS for row in self.rows):
-            page_paper.paint_scale(painter, frame)
-        notices = {
-            "SIMULATED": session.study.simulated,
-            "Artefacts reduced": session.display.reduce_artefacts,
-        }
-        page_paper.paint_notices(painter, frame, [notice for notice, due in notices.items() if due])
+            page_paper.paint_scale(painter, frame, margins.right)
+        if notice := self.notice():
+            page_paper.paint_notice(painter, self.width() - 6, notice)

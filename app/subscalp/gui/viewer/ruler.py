@@ -54,5 +54,7 @@ def paint_ruler(painter: QPainter, frame: PageFrame, rows: Sequence[PageRow], ru
         left = max(plot.left(), min(band.center().x() - width / 2, plot.right() - width))
         box = QRectF(left, top + frame.row_height - metrics.height() - 6, width, metrics.height() + 4)
         if ruler.row is not None and frame.row_height < 4 * box.height():  # or it would hide what it measures
-            box.moveTop(top - box.height() if top >= box.height() else top + frame.row_height + 1)
+            box.moveTop(
+                top - box.height() if top - box.height() >= plot.top() else top + frame.row_height + 1
+            )
         paint_caption(painter, box, text, accent)

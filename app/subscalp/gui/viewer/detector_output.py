@@ -1,0 +1,129 @@
+"""What a detector returned for one page: its traces, its candidates and its channel weights."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subscalp.core.event import Event
+from subscalp.core.intervals import HOUR_S
+from subscalp.core.span_index import SpanIndex
+from subscalp.detection.cache import TraceCache, TraceWindow
+from subscalp.detection.runs import AnalysedPart, DetectorRun
+from subscalp.gui.display import Page
+from subscalp.review.review import Review
+
+# The trace names that have a meaning of their own: see docs/plugins.md.
+CONFIDENCE, CENTRE, DURATION, PROBABILITY = "confidence", "centre", "duration", "probability"
+WEIGHTS = "channel weights"
+"""The name under which the channel weights are read as a trace."""
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The centre that a detector gave an event, and the duration that it predicted there."""
+
+    centre_s: float
+    duration_s: float
+
+    @property
+    def onset_s(self) -> float:
+        return self.centre_s - self.duration_s / 2
+
+    @property
+    def end_s(self) -> float:
+        return self.centre_s + self.duration_s / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectorOutput:
+    run: DetectorRun
+    threshold: float
+    parts: Sequence[AnalysedPart]
+    windows: Sequence[TraceWindow]
+    """Fewer than the parts where traces have left the cache."""
+    candidates: Sequence[Event]
+    """Whatever their confidence."""
+
+    def series(self, name: str) -> Iterator[tuple[TraceWindow, NDArray[np.floating]]]:
+        """Each window that has values of this trace, with them."""
+        for window in self.windows:
+            trace = window.traces.get(name)
+            values = window.channel_weights if name == WEIGHTS else trace.values if trace else None
+            if values is not None and values.size:
+                yield window, values
+
+    def value_at(self, name: str, t_s: float) -> NDArray[np.floating] | None:
+        """One number, or one for each channel. None where the trace has no value."""
+        for window, values in self.series(name):
+            step = int((t_s - window.onset_s) // window.run.step_s)
+            if 0 <= step < values.shape[-1] and np.isfinite(values[..., step]).any():
+                return np.asarray(values[..., step])
+        return None
+
+    def candidate_at(self, t_s: float) -> Event | None:
+        covering = [event for event in self.candidates if event.onset_s <= t_s <= event.end_s]
+        return max(covering, key=lambda event: event.confidence or 0.0, default=None)
+
+    def mean_by_channel(self, name: str, start_s: float, stop_s: float) -> dict[str, float]:
+        """Of a trace with a row for each channel, over the steps that the period touches."""
+        columns: dict[tuple[str, ...], list[NDArray[np.floating]]] = {}
+        for window, values in self.series(name):
+            first, last = (int((t_s - window.onset_s) // window.run.step_s) for t_s in (start_s, stop_s))
+            cut = values[..., max(0, first) : max(0, last + 1)]
+            if cut.size and cut.shape[:-1] == (len(window.run.channels),):
+                columns.setdefault(window.run.channels, []).append(cut)
+        return {
+            channel: mean
+            for channels, cuts in columns.items()
+            for channel, mean in zip(
+                channels, np.nan_to_num(np.hstack(cuts)).mean(axis=1).tolist(), strict=True
+            )
+        }
+
+
+class OutputReader:
+    """Keeps what it last read, so that a page turn seldom waits for the store or the disk."""
+
+    def __init__(self, review: Review) -> None:
+        self._review = review
+        self._cache = TraceCache(review.folder)
+        self._candidates = lru_cache(maxsize=16)(self._read_candidates)
+
+    def read(self, run: DetectorRun, page: Page) -> DetectorOutput:
+        review, start_s, stop_s = self._review, page.start_s, page.end_s
+        # A candidate belongs to the part in which it starts, which may lie before the page.
+        near = review.analysed_parts(run.detector, start_s - HOUR_S / 2, stop_s)
+        parts = [part for part in near if part.end_s > start_s and part.onset_s < stop_s]
+        return DetectorOutput(
+            run=run,
+            threshold=review.threshold(run.detector),
+            parts=parts,
+            windows=self._cache.read(parts, start_s, stop_s),
+            candidates=[event for part in near for event in self._candidates(part).between(start_s, stop_s)],
+        )
+
+    def prediction(self, candidate: Event) -> Prediction | None:
+        """The step of the centre and duration traces that best explains it, if there are such traces."""
+        parts = self._review.analysed_parts(candidate.detector, candidate.onset_s, candidate.end_s)
+        best_score, best = 0.0, None
+        for window in self._cache.read(parts, candidate.onset_s, candidate.end_s):
+            if CENTRE not in window.traces or DURATION not in window.traces:
+                continue
+            heights, durations_s = window.traces[CENTRE].values, window.traces[DURATION].values
+            if heights.ndim != 1 or heights.shape != durations_s.shape or not heights.size:
+                continue
+            centres_s = window.onset_s + (np.arange(len(heights)) + 0.5) * window.run.step_s
+            onsets_s, ends_s = centres_s - durations_s / 2, centres_s + durations_s / 2
+            shared_s = np.minimum(ends_s, candidate.end_s) - np.maximum(onsets_s, candidate.onset_s)
+            spanned_s = np.maximum(ends_s, candidate.end_s) - np.minimum(onsets_s, candidate.onset_s)
+            scores = np.nan_to_num(heights * shared_s / np.maximum(spanned_s, 1e-3))
+            step = int(scores.argmax())
+            if scores[step] > best_score:
+                best_score, best = scores[step], Prediction(float(centres_s[step]), float(durations_s[step]))
+        return best
+
+    def _read_candidates(self, part: AnalysedPart) -> SpanIndex[Event]:
+        return SpanIndex(self._review.detections(part.run.detector, 0.0, part.onset_s, part.end_s))

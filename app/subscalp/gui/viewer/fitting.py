@@ -1,0 +1,50 @@
+"""Fitting the sensitivity to the page on screen: on request, and for each episode that is shown whole."""
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from subscalp.gui.display import SENSITIVITIES_UV_MM
+from subscalp.gui.session import Session
+from subscalp.gui.viewer.page_plot import PagePlot
+from subscalp.recordings.source_file import MICROVOLTS
+
+
+def fitting_sensitivity(plot: PagePlot, clipped_percent: float = 0.5) -> float | None:
+    """The finest step at which each trace keeps to its row, but for this share at each side."""
+    plot.prepare()
+    spans_uv = [
+        derivation.gain * np.ptp(np.nanpercentile(piece.samples, [clipped_percent, 100 - clipped_percent]))
+        for derivation, row in zip(plot.session.display.montage.shown, plot.rows, strict=True)
+        if row.unit == MICROVOLTS
+        for piece in row.pieces
+    ]
+    if not spans_uv:
+        return None
+    needed = max(spans_uv) / (plot.frame.row_height / plot.millimetre_px())
+    return next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
+
+
+class WholeEpisodeFit(QObject):
+    """A large seizure on one page would be a block of ink. The patient's sensitivity returns afterwards."""
+
+    def __init__(self, session: Session, eeg: PagePlot) -> None:
+        super().__init__(session)
+        self._session, self._eeg = session, eeg
+        self._patients_own: float | None = None
+        self._fitted_to: str | None = None
+        session.current_changed.connect(self._fit)
+        session.display_changed.connect(self._restore)
+
+    def _fit(self) -> None:
+        session = self._session
+        if session.display.whole_episode and session.current_id not in (None, self._fitted_to):
+            self._fitted_to = session.current_id
+            own = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
+            step = max(own, fitting_sensitivity(self._eeg, clipped_percent=5) or own)
+            if step != session.display.sensitivity_uv_mm:
+                session.set_display(sensitivity_uv_mm=step)
+
+    def _restore(self) -> None:
+        if self._patients_own and not self._session.display.whole_episode:
+            own, self._patients_own, self._fitted_to = self._patients_own, None, None
+            self._session.set_display(sensitivity_uv_mm=own)

@@ -1,0 +1,109 @@
+"""Which lanes a detector's output gets, and how each is named, scaled and read out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from subscalp.core.wording import confidence_text, duration_text
+from subscalp.gui.display import Display
+from subscalp.gui.viewer.detector_output import (
+    CENTRE,
+    CONFIDENCE,
+    DURATION,
+    PROBABILITY,
+    WEIGHTS,
+    DetectorOutput,
+)
+
+MOST_LINES = 3
+"""Of a trace with a row for each channel, only the highest rows are drawn."""
+
+_DURATION_TOPS_S = (10, 20, 30, 60, 90, 120, 180, 240, 300, 600)
+_MEANINGS = {
+    CONFIDENCE: "An event is proposed where this reaches the threshold",
+    CENTRE: "How likely it is that an event has its middle here",
+    DURATION: "How long an event would be that had its middle here",
+    PROBABILITY: "How much each second alone looks like a seizure. The threshold does not apply to it",
+    WEIGHTS: "How much the detector relied on each channel",
+}
+_SUBTITLES = {CENTRE: "of an event", DURATION: "if centred here", PROBABILITY: "of each second"}
+
+
+@dataclass(frozen=True)
+class Lane:
+    name: str
+    unit: str = ""
+    limits: tuple[float, float] = (0.0, 1.0)
+    shown_at_first: bool = True
+
+    @property
+    def title(self) -> str:
+        return "Weights" if self.name == WEIGHTS else self.name[:1].upper() + self.name[1:]
+
+    @property
+    def subtitle(self) -> str:
+        return _SUBTITLES.get(self.name, "")
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS.get(self.name, "")
+
+    def text(self, value: float) -> str:
+        """A value with its unit."""
+        if self.name == DURATION and self.unit == "s":
+            return duration_text(value)
+        if self._is_share:
+            return confidence_text(value)
+        return f"{_rounded(value)} {self.unit}".strip()
+
+    def tick_text(self, value: float) -> str:
+        return f"{value:.0%}" if self._is_share else f"{_rounded(value)} {self.unit}".strip()
+
+    @property
+    def _is_share(self) -> bool:
+        return self.name in _MEANINGS and not self.unit and self.limits == (0.0, 1.0)
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def lanes_for(output: DetectorOutput, weights_are_beside_traces: bool) -> list[Lane]:
+    """Confidence comes first, and every detector has it: if not as a trace, then as its candidates'."""
+    lanes = [Lane(CONFIDENCE)]
+    for window in output.windows[:1]:
+        # Beside a trace of confidence, that of probability says little more and is easily taken for it.
+        spare = PROBABILITY if CONFIDENCE in window.traces else None
+        lanes += [
+            Lane(name, trace.unit, trace.limits, name != spare)
+            for name, trace in window.traces.items()
+            if name != CONFIDENCE
+        ]
+        if window.channel_weights is not None:
+            lanes.append(Lane(WEIGHTS, shown_at_first=not weights_are_beside_traces))
+    return lanes
+
+
+def scale_of(lane: Lane, output: DetectorOutput) -> tuple[float, float]:
+    """The lane's limits. Durations and weights would look flat in theirs, so they are fitted to the page."""
+    low, high = lane.limits
+    if lane.name not in (DURATION, WEIGHTS):
+        return low, high
+    peak = max((float(np.nan_to_num(values).max()) for _, values in output.series(lane.name)), default=high)
+    if lane.name == WEIGHTS:
+        return low, min(high, max(0.1, math.ceil(10 * peak) / 10))
+    return low, min(high, next((top for top in _DURATION_TOPS_S if top >= peak), high))
+
+
+def reading_at(lane: Lane, output: DetectorOutput, display: Display, t_s: float) -> str:
+    """The lane's value at a time, or "" where it has none."""
+    value = output.value_at(lane.name, t_s)
+    if value is None:
+        candidate = output.candidate_at(t_s) if lane.name == CONFIDENCE else None
+        return confidence_text(candidate.confidence) if candidate else ""
+    if value.ndim == 0:
+        return lane.text(float(value))
+    means = output.mean_by_channel(lane.name, t_s, t_s)
+    highest = sorted(means, key=means.__getitem__, reverse=True)[:MOST_LINES]
+    return ",  ".join(f"{display.label_of(channel)} {lane.text(means[channel])}" for channel in highest)

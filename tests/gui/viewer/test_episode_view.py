@@ -1,0 +1,120 @@
+"""How an episode opens, how it is shown whole, and that nothing covers its traces."""
+
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QColor
+
+from subscalp.core.event import MARKER
+from subscalp.gui import theme
+from subscalp.gui.display import Page
+from subscalp.signals.filters import Filters
+from tests.gui.driving import pixels
+from tests.recordings.builders import START, noise, write_edf
+
+RATE_HZ = 64
+
+
+@pytest.fixture
+def user(launch, tmp_path):
+    """Noise of 20 µV, with a large 5 Hz rhythm from 200 to 290 s. A second file starts at 1000 s."""
+    signal, t = noise(400, RATE_HZ), np.arange(400 * RATE_HZ) / RATE_HZ
+    signal[0] += 900 * np.sin(2 * np.pi * 5 * t) * ((t >= 200) & (t < 290))
+    write_edf(tmp_path / "study" / "a.edf", signal, rate_hz=RATE_HZ, labels=["A", "B"])
+    later = START + timedelta(seconds=1000)
+    write_edf(tmp_path / "study" / "b.edf", 100, start=later, rate_hz=RATE_HZ, labels=["A", "B"], seed=1)
+    user = launch(tmp_path / "study", [(200, 90, 0.9), (1002, 20, 0.9)])
+    user.press("Space")
+    return user
+
+
+def test_an_episode_opens_with_the_background_before_a_late_onset(user):
+    session = user.session
+    assert session.page == Page(170, 60)
+    user.press("]")
+    assert session.page.start_s < 290 < session.page.end_s - 10
+    user.press("T", "[")
+    assert (session.page.start_s, session.page.duration_s) == pytest.approx((200 - 10 / 3, 10))
+    user.press("N")  # with no EEG before it, there is no cause to lengthen the page
+    assert (session.page.start_s, session.page.duration_s) == pytest.approx((999.7, 10))
+    user.window.action_set["lead_in"].trigger()
+    user.press("P")
+    assert session.page == Page(195, 10)
+
+
+def test_an_edge_is_set_at_the_pointer(user):
+    user.hover(181)
+    user.press("I", "]")
+    user.hover(280)
+    user.press("O")
+    assert (user.session.current.onset_s, user.session.current.end_s) == pytest.approx((181, 280), abs=0.1)
+
+
+def test_an_episode_is_shown_whole_against_what_is_usual(user):
+    session, usual = user.session, user.workspace.usual
+    own = session.display.sensitivity_uv_mm
+    user.press("V")
+    assert session.page.start_s <= 200 - 45
+    assert session.page.end_s >= 290 + 20
+    assert session.display.sensitivity_uv_mm >= 4 * own
+    user.until(lambda: usual.comparison)
+    # Two standard deviations of white noise, less the little of it that lies above 30 Hz.
+    assert user.eeg.usual_reach_uv()["B"] == pytest.approx(39, rel=0.15)
+    user.hover(250)
+    assert usual.reading().endswith("× usual power at 5 Hz")
+    columns_db = usual.comparison.excess_db
+    assert np.median(columns_db[:60]) == pytest.approx(0, abs=2)
+    assert columns_db[len(columns_db) // 2].max() > 35
+
+    user.press("V")
+    assert (session.page.centre_s, session.page.duration_s) == pytest.approx((250, 30), abs=0.5)
+    assert session.display.sensitivity_uv_mm == own
+    assert not usual.isVisible()
+    assert not user.eeg.usual_reach_uv()
+
+
+def test_too_little_eeg_is_not_called_usual(launch, tmp_path):
+    user = launch(write_edf(tmp_path / "short.edf", 60, rate_hz=RATE_HZ), [(20, 20, 0.9)])
+    user.press("V")
+    assert "Select an episode" in user.status
+    user.press("Space", "V")
+    user.until(lambda: "too little EEG" in user.workspace.usual.notice)
+    assert not user.eeg.usual_reach_uv()
+
+
+def test_no_tag_scale_or_notice_lies_over_the_traces(user):
+    user.session.add(240, 0, MARKER)
+    user.session.go_to(220)
+    user.press("Ctrl+Shift+A")
+    plot = user.eeg.frame.plot
+    assert len({mark.tag.top() for mark in user.eeg.marks}) == 2
+    assert not any(mark.tag.intersects(plot) for mark in user.eeg.marks)
+    inside = pixels(user.eeg)[
+        round(plot.top()) : round(plot.bottom()), round(plot.left()) : round(plot.right())
+    ]
+    for colour in (theme.current().unreviewed, theme.current().warning):
+        assert not (inside == QColor(colour).getRgb()[:3]).all(axis=2).any()
+
+
+def test_flat_saturated_and_missing_seconds_are_marked_on_their_own_trace(launch, tmp_path):
+    signal = noise(20, RATE_HZ, channels=3)
+    signal[0, 3 * RATE_HZ : 7 * RATE_HZ] = 12
+    signal[1, 10 * RATE_HZ : 12 * RATE_HZ] = 9999
+    write_edf(tmp_path / "s" / "a.edf", signal, rate_hz=RATE_HZ, labels=["A", "B", "C"])
+    write_edf(
+        tmp_path / "s" / "b.edf", 20, start=START + timedelta(seconds=20), rate_hz=RATE_HZ, labels=["A", "B"]
+    )
+    user = launch(tmp_path / "s")
+    user.session.set_display(filters=Filters(), sensitivity_uv_mm=100.0)
+    user.show_channels("A", "B", "C", "A-B")
+    marked = [[(fault.kind, fault.onset_s, fault.end_s) for fault in row] for row in user.eeg.faults]
+    assert marked == [
+        [("flat", 3, 7)],
+        [("saturated", 10, 12)],
+        [("missing", 20, 30)],
+        [("saturated", 10, 12)],
+    ]
+    picture, paper = pixels(user.eeg), QColor(theme.current().paper).getRgb()[:3]
+    flat, sound = (picture[at.y() + 25, at.x()] for at in (user.point(5.5, 0), user.point(5.5, 1)))
+    assert tuple(flat) != paper == tuple(sound)
