@@ -41,10 +41,10 @@ def make_study(folder):
     return open_study(folder)
 
 
-def imported(study, content, name="list.csv", known=(), **options):
+def imported(study, content, name="list.csv", **options):
     path = study.path.parent / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_events(path, study, ImportOptions(**options), known)
+    return read_events(path, study, ImportOptions(**options))
 
 
 def spans(events):

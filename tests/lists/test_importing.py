@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from subscalp.core.errors import EventListError
-from subscalp.core.event import Event, Verdict
+from subscalp.core.event import Verdict
 from subscalp.lists.export_columns import is_outside
 from subscalp.lists.importing import read_events
 from subscalp.lists.parsed_list import ImportOptions, Question
@@ -108,12 +108,6 @@ def test_seizures_known_only_by_points_count_once_each(autumn_study):
     result = imported(autumn_study, text)
     assert seizures(result) == [(69.75, 0), (MIDNIGHT_S + 60, 0), (LAST_S + 60, 0)]
     assert warned(result, "start or end is missing: line 2, line 6")
-
-
-def test_a_point_within_an_accepted_detection_is_a_mark(autumn_study):
-    found = Event(onset_s=60, duration_s=30, verdict=Verdict.ACCEPTED)
-    result = imported(autumn_study, annotation_text(("Seizure-tonic", "10-20 03:13:15")), known=[found])
-    assert [event.kind for event in result.events] == ["marker"]
 
 
 def test_overlapping_seizures_stay_separate(autumn_study):

@@ -7,10 +7,14 @@ from pathlib import Path
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.formats import tusz
 from subscalp.lists.formats.annotation_text import is_annotation_text, read_annotation_text
-from subscalp.lists.formats.corpus_summaries import is_summary, read_summary
+from subscalp.lists.formats.corpus_summaries import entries_of, is_summary, read_summary
 from subscalp.lists.formats.delimited import SEPARATORS, split_rows
 from subscalp.lists.formats.edf import is_edf, read_edf_list
+from subscalp.lists.formats.edfbrowser import is_xml, read_xml
 from subscalp.lists.formats.json import read_json
+from subscalp.lists.formats.per_second import is_mask, read_mask
+from subscalp.lists.formats.persyst import read_layout
+from subscalp.lists.formats.seizeit import is_seizeit, read_seizeit
 from subscalp.lists.formats.table import as_text, read_table
 from subscalp.lists.formats.xlsx import read_sheet
 from subscalp.lists.parsed_list import (
@@ -25,7 +29,6 @@ from subscalp.lists.parsed_list import (
 from subscalp.lists.parsing.columns import Rows, find_header
 from subscalp.lists.parsing.encoding import decode, read_bytes
 from subscalp.lists.row_merging import joined
-from subscalp.lists.time_references import name_key
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _HEAD_CHARACTERS = 30_000
@@ -35,42 +38,39 @@ def read_list(path: Path, options: ImportOptions | None = None) -> ParsedList:
     with naming(path):
         if is_edf(path):
             return read_edf_list(path, options or ImportOptions())
+        if path.suffix.lower() == ".lay":
+            return read_layout(path, options or ImportOptions())
         return parse_list(read_bytes(path), options or ImportOptions())
 
 
-def read_seizures(path: Path, recording: str = "") -> list[Event]:
+def read_seizures(path: Path, recording: str = "", warnings: list[str] | None = None) -> list[Event]:
     """A corpus's seizures, in seconds from the start of their recording.
 
-    `recording` is a file name; it picks one from a list that covers several.
+    `recording` is a file name; it picks one from a list that covers several. What had to be assumed about
+    that recording, or left out of it, is added to `warnings`.
     """
     parsed = read_list(path)
     with naming(path):
         if parsed.timeless:
             raise Unreadable(f"{parsed.timeless[0]} has no start time.")
-        names = {name_key(source.name) for source in parsed.sources}
-        if len(names) > 1 and name_key(recording) not in names:
-            raise Unreadable(
-                f"covers {len(names)} recordings, and {recording or 'none named'} is not among them."
-            )
-        placed = [
-            (entry, _in_seconds(entry))
-            for entry in parsed.entries
-            if len(names) < 2
-            or name_key(getattr(entry.start, "source", parsed.sources[0]).name) == name_key(recording)
-        ]
-    return [
-        event for event in joined(placed, (), []) if event.is_seizure and event.verdict != Verdict.REJECTED
-    ]
+        assumed: list[str] = []
+        placed = []
+        for entry in entries_of(recording, parsed, assumed):
+            with parsed.reading(entry):
+                placed.append((entry, _in_seconds(entry)))
+    if warnings is not None:
+        warnings += [f"{path}: {text}" for text in (*assumed, *parsed.unreadable_warnings())]
+    return [event for event in joined(placed, []) if event.is_seizure and event.verdict != Verdict.REJECTED]
 
 
 def _in_seconds(entry: ListRow) -> Event:
-    if not isinstance(entry.start, Elapsed):
-        raise Unreadable(f"{entry.where} gives a clock time, which needs a study.")
+    if not isinstance(entry.start, Elapsed) or entry.in_samples:
+        raise ValueError("it gives a clock time or a sample, which needs a study")
     duration_s = (
         entry.end.seconds - entry.start.seconds if isinstance(entry.end, Elapsed) else entry.duration_s or 0
     )
     if duration_s < 0:
-        raise Unreadable(f"{entry.where}: the event ends before it starts.")
+        raise ValueError("the event ends before it starts")
     return replace(entry.event, onset_s=entry.start.seconds, duration_s=duration_s)
 
 
@@ -85,9 +85,10 @@ def parse_list(content: bytes, options: ImportOptions) -> ParsedList:
     text = decode(content, options.encoding, warnings)
     if not text.strip():
         raise Unreadable("is empty.")
-    parsed = (
-        read_json(text, options) if re.match(r"\s*(\{|\[\s*[{\[\]])", text) else _from_text(text, options)
-    )
+    if re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+        parsed = read_json(text, options)
+    else:
+        parsed = read_xml(text, options) if is_xml(text) else _from_text(text, options)
     parsed.warnings += warnings
     return parsed
 
@@ -101,8 +102,13 @@ def _from_text(text: str, options: ImportOptions, sheet: Rows | None = None) -> 
     head = sheet or _head(text, separator)
     if not find_header(head)[0] and not options.columns and is_annotation_text(text):
         return read_annotation_text(text, options)
+    rows = sheet or split_rows(text, separator)
+    if is_mask(rows):
+        return read_mask(rows, options)
+    if is_seizeit(rows):
+        return read_seizeit(rows, options)
     name = "Excel sheet" if sheet else "TSV" if separator == "\t" else "CSV"
-    table = read_table(sheet or split_rows(text, separator), options, name, semicolons=separator == ";")
+    table = read_table(rows, options, name, semicolons=separator == ";")
     return tusz.from_table(table, text[:2000]) if tusz.is_tusz(table) else table
 
 
@@ -120,6 +126,7 @@ def _separator(text: str) -> str:
     scores = {separator: find_header(_head(text, separator))[0] for separator in SEPARATORS}
     best = max(SEPARATORS, key=scores.__getitem__)
     lines = [line for line in text.lstrip()[:_HEAD_CHARACTERS].split("\n") if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
     usual = [each for each in SEPARATORS if sum(each in line for line in lines) >= len(lines) / 2]
     if scores[best] > 1:
         return best

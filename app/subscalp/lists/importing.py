@@ -2,20 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from subscalp.core.event import DIARY, Event, Origin, Verdict
-from subscalp.core.wording import counted
+from subscalp.core.event import DIARY, MARKER, Event, Origin, Verdict
+from subscalp.core.wording import counted, kind_text
 from subscalp.lists.export_columns import is_outside
 from subscalp.lists.format_detection import read_list
 from subscalp.lists.formats.edf import list_from_study
 from subscalp.lists.parsed_list import (
     ImportOptions,
+    LabelChoice,
     ParsedList,
     Question,
-    SeizurePart,
     TableLayout,
     Unreadable,
     naming,
@@ -23,6 +23,7 @@ from subscalp.lists.parsed_list import (
     showing,
     some,
 )
+from subscalp.lists.parsing.labels import choice_of
 from subscalp.lists.row_merging import joined
 from subscalp.lists.time_alignment import placed
 from subscalp.recordings.study import Study
@@ -38,7 +39,8 @@ class ImportedList:
     warnings: tuple[str, ...]
     format: str
     table: TableLayout | None
-    unknown_labels: tuple[str, ...]  # kept as marks; `seizure_labels` makes them seizures
+    unknown_labels: tuple[str, ...]  # kept as marks, unless `ImportOptions.labels` says what they mean
+    labels: Mapping[str, LabelChoice]  # every label of the list, with how it was read
 
 
 def read_events(
@@ -46,32 +48,38 @@ def read_events(
 ) -> ImportedList:
     """Events with their verdicts, ready for the store. Raises `Question` where the list is ambiguous.
 
-    `path` may be the study or one of its recordings, for their own annotations. `known` are the events
-    already in the review: a point within one of its seizures must not count as another.
+    `path` may be the study or one of its recordings, for their own annotations.
     """
     options = options or ImportOptions()
     with naming(path):
         own = list_from_study(path, study, options)
-    return import_list(own or read_list(path, options), path, study, options, known)
+    return import_list(own or read_list(path, options), path, study, options)
 
 
-def import_list(
-    parsed: ParsedList, path: Path, study: Study, options: ImportOptions, known: Iterable[Event] = ()
-) -> ImportedList:
-    accepted = [event for event in known if event.is_seizure and event.verdict == Verdict.ACCEPTED]
+def import_list(parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> ImportedList:
     with naming(path), showing(parsed.table):
         _check_patient(parsed, study, options)
-        if options.diary:
-            parsed.entries = [
-                replace(
-                    entry, event=replace(entry.event, kind=DIARY), part=SeizurePart.WHOLE, unknown_label=""
-                )
-                for entry in parsed.entries
-            ]
-        events = joined(placed(parsed, path, study, options), accepted, parsed.warnings)
+        events = joined(placed(parsed, path, study, options), parsed.warnings)
+    if options.diary:
+        events = [_as_reported(event) for event in events]
     events = [replace(event, verdict=_verdict(event, options), origin=Origin.IMPORT) for event in events]
     warnings = dict.fromkeys((*parsed.warnings, *_cautions(parsed, events, study)))
-    return ImportedList(tuple(events), tuple(warnings), parsed.format, parsed.table, _unknown_labels(parsed))
+    labels = {entry.label: choice_of(entry) for entry in parsed.entries if entry.label}
+    return ImportedList(
+        tuple(events), tuple(warnings), parsed.format, parsed.table, _unknown_labels(parsed), labels
+    )
+
+
+def _as_reported(event: Event) -> Event:
+    """A seizure in a diary is the patient's report of one. One that the row doubts is only a mark."""
+    if not event.is_seizure:
+        return event
+    if event.verdict == Verdict.UNSURE:
+        return replace(
+            event, kind=MARKER, comment=event.comment or "Possible seizure", verdict=Verdict.UNREVIEWED
+        )
+    type_text = "" if event.kind == "sz" else kind_text(event.kind)
+    return replace(event, kind=DIARY, comment=event.comment or type_text)
 
 
 def _verdict(event: Event, options: ImportOptions) -> Verdict:
@@ -81,7 +89,7 @@ def _verdict(event: Event, options: ImportOptions) -> Verdict:
 
 
 def _plain(patient_id: str) -> str:
-    """EDF writes an underscore for a space, BIDS adds `sub-`, and spreadsheets drop leading zeros."""
+    """An ID for comparing: EDF writes `_` for a space, BIDS adds `sub-`, and Excel drops leading zeros."""
     return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")
 
 
@@ -115,7 +123,7 @@ def _check_patient(parsed: ParsedList, study: Study, options: ImportOptions) -> 
 
 
 def _unknown_labels(parsed: ParsedList) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(entry.unknown_label for entry in parsed.entries if entry.unknown_label))
+    return tuple(dict.fromkeys(entry.label for entry in parsed.entries if not entry.label_is_known))
 
 
 def _cautions(parsed: ParsedList, events: list[Event], study: Study) -> Iterable[str]:
@@ -124,10 +132,11 @@ def _cautions(parsed: ParsedList, events: list[Event], study: Study) -> Iterable
 
     if parsed.timeless:
         yield f"Left out, with no start time: {some(parsed.timeless)}."
+    yield from parsed.unreadable_warnings()
     if labels := _unknown_labels(parsed):
         yield (
             f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "
-            "Choose any that means a seizure (--seizure-label)."
+            "Say if one means a seizure, its onset or its end (--label)."
         )
     if outside := [event for event in events if is_outside(event, study)]:
         yield f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}."

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from pathlib import Path
 
+from subscalp.core.date_spelling import folded
 from subscalp.core.errors import EventListError
 from subscalp.core.event import Event, Origin, Verdict
 
@@ -19,6 +20,18 @@ MAX_SECONDS = 30 * 365 * 86400
 
 DAY_S = 86400
 STUDY_START = "study"
+SAMPLES = "samples"
+UNITS = {"seconds": "Seconds", "milliseconds": "Milliseconds", "minutes": "Minutes", SAMPLES: "Samples"}
+NO_LABEL = "(no type)"
+
+
+class LabelChoice(StrEnum):
+    """What the user says that one of a list's own words means."""
+
+    SEIZURE = "seizure"
+    ONSET = "onset"
+    END = "end"
+    MARK = "mark"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,14 +47,41 @@ class ImportOptions:
     encoding: str | None = None
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # role: heading or number; "" for none
-    seizure_labels: tuple[str, ...] = ()  # a clinic's own words for a seizure
-    diary: bool = False  # every row is an entry of the patient's diary
+    unit: str | None = None  # one of UNITS, for the times whose heading names none
+    rate: float | str | None = None  # in Hz, of a list in samples
+    labels: Mapping[str, str] = field(default_factory=dict)  # a list's own word: a LabelChoice
+    seizure_labels: tuple[str, ...] = ()  # short for labels that mean a seizure
+    diary: bool = False  # its seizures are ones that the patient reported
     other_patient: bool = False
 
     def with_column(self, choice: str) -> "ImportOptions":
         """`choice` is `role=heading`."""
         role, _, column = choice.partition("=")
         return replace(self, columns={**self.columns, role: column})
+
+    def with_label(self, choice: str) -> "ImportOptions":
+        """`choice` is `word=meaning`."""
+        label, equals, meaning = choice.rpartition("=")
+        if not equals or meaning.strip().lower() not in tuple(LabelChoice):
+            raise EventListError(
+                f"--label {choice}: give a word and its meaning ({', '.join(LabelChoice)}), "
+                "such as --label Episode=seizure."
+            )
+        return replace(self, labels={**self.labels, label: meaning.strip().lower()})
+
+    def choice_for(self, label: str) -> LabelChoice | None:
+        """What the user says that a label means, whatever its letter case, accents and spaces."""
+        choices = {**dict.fromkeys(self.seizure_labels, LabelChoice.SEIZURE), **self.labels}
+        for word, meaning in reversed(choices.items()):
+            if folded(word).split() == folded(label or NO_LABEL).split():
+                return LabelChoice(meaning)
+        return None
+
+    def rate_hz(self) -> float | None:
+        rate_hz = None if self.rate is None else float(self.rate)
+        if rate_hz is not None and not 0.001 <= rate_hz <= 1e7:
+            raise Unreadable(f"cannot be read at a rate of {rate_hz:g} Hz.")
+        return rate_hz
 
 
 @dataclass(frozen=True)
@@ -110,6 +150,7 @@ class StatedRecording:
 class Elapsed:
     seconds: float
     source: StatedRecording = field(default_factory=StatedRecording)
+    skips_gaps: bool = False  # whether only recorded time is counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,7 +186,10 @@ class ListRow:
     also_at: tuple[Time, ...] = ()  # other columns that should give the same start
     event: Event = field(default_factory=lambda: Event(onset_s=0, duration_s=0, origin=Origin.IMPORT))
     part: SeizurePart = SeizurePart.WHOLE
-    unknown_label: str = ""  # the row's own words, where they were not recognised
+    needs_partner: bool = False  # a bare "onset" or "offset", which is a seizure's only as one of a pair
+    label: str = ""  # the row's own words
+    label_is_known: bool = True
+    in_samples: frozenset[str] = frozenset()  # which of start, end and duration count samples, not seconds
     patient_id: str = ""  # where a table names one in each row
 
 
@@ -158,7 +202,24 @@ class ParsedList:
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
     timeless: list[str] = field(default_factory=list)  # where rows were left out for want of a start
+    unreadable: list[str] = field(default_factory=list)  # rows left out that are no seizures, with the cause
     table: TableLayout | None = None
+
+    @contextmanager
+    def reading(self, entry: ListRow) -> Iterator[None]:
+        """A value that cannot be read refuses the list if its row is a seizure's, and else only the row."""
+        with reading_at(entry.where):
+            try:
+                yield
+            except (ValueError, OverflowError) as error:
+                if entry.event.is_seizure:
+                    raise
+                self.unreadable.append(f"{entry.where}: {error}")
+
+    def unreadable_warnings(self) -> list[str]:
+        if not self.unreadable:
+            return []
+        return [f"Left out, as they cannot be read and are not marked as seizures: {some(self.unreadable)}."]
 
 
 def check_rows(count: int) -> None:

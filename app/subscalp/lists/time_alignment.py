@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -20,13 +21,15 @@ from subscalp.lists.parsed_list import (
     Time,
     Undated,
     Unreadable,
-    reading_at,
     some,
 )
+from subscalp.lists.parsing.numbers import plausible
 from subscalp.lists.time_references import TimeReferences, apart_s
+from subscalp.recordings.electrodes import looks_like_eeg
 from subscalp.recordings.study import Study
 
 _ROUNDING_S = 0.005
+_EPOCH = datetime(1970, 1, 1)
 
 
 class _NoRecording(Exception):
@@ -53,17 +56,17 @@ class _Placer:
         self._times = self._times or self._clock_or_elapsed()
         result: list[tuple[ListRow, Event]] = []
         lacking = []
-        open_since_s = None
+        open_since_s: float | None = None
         for entry in self._listing.entries:
             try:
-                with reading_at(entry.where):
-                    event = self._event(entry, open_since_s if entry.part is SeizurePart.END else None)
+                with self._listing.reading(entry):
+                    after_s = open_since_s if entry.part is SeizurePart.END else None
+                    event = self._event(self._in_seconds(entry), after_s)
+                    result.append((entry, event))
+                    if entry.part in (SeizurePart.START, SeizurePart.END):
+                        open_since_s = event.onset_s if entry.part is SeizurePart.START else None
             except _NoRecording:
                 lacking.append(entry.where)
-                continue
-            result.append((entry, event))
-            if entry.part in (SeizurePart.START, SeizurePart.END):
-                open_since_s = event.onset_s if entry.part is SeizurePart.START else None
         if lacking and not result:
             names = some([source.name for source in self._listing.sources])
             raise Unreadable(f"its events are all in recordings that the study lacks. It names {names}.")
@@ -72,6 +75,45 @@ class _Placer:
         if self._disagreeing:
             self._warn(f"End and duration disagree, and the end was taken: {some(self._disagreeing)}.")
         return result
+
+    def _in_seconds(self, entry: ListRow) -> ListRow:
+        """The entry with its samples, and any dates that stand for time elapsed, as seconds."""
+        start, end, duration_s = self._without_epoch(entry.start), entry.end, entry.duration_s
+        end = end and self._without_epoch(end)
+        if entry.in_samples:
+            rate_hz = self._rate_hz
+            if "start" in entry.in_samples and isinstance(start, Elapsed):
+                start = Elapsed(plausible(start.seconds / rate_hz), start.source, skips_gaps=True)
+            if "end" in entry.in_samples and isinstance(end, Elapsed):
+                end = Elapsed(plausible(end.seconds / rate_hz), end.source, skips_gaps=True)
+            if "duration" in entry.in_samples and duration_s is not None:
+                duration_s = plausible(duration_s / rate_hz)
+        return replace(entry, start=start, end=end, duration_s=duration_s)
+
+    def _without_epoch(self, moment: Time) -> Time:
+        """MNE and pandas write the times of an undated recording as if it began in 1970."""
+        study_start = self._study.start
+        if (
+            not isinstance(moment, datetime)
+            or moment.year != 1970
+            or (study_start and study_start.year <= 1971)
+        ):
+            return moment
+        self._warn("Its dates are in 1970, which stands for no date, so they were read as time elapsed.")
+        return Elapsed(apart_s(moment, _EPOCH))
+
+    @cached_property
+    def _rate_hz(self) -> float:
+        """The rate of a list that counts samples."""
+        channels = [channel for channel in self._study.channels if looks_like_eeg(channel)]
+        rates_hz = sorted({channel.rate_hz for channel in channels or self._study.channels})
+        rate_hz = self._options.rate_hz()
+        if rate_hz is None and len(rates_hz) > 1:
+            choices = {repr(each): f"{each:.6g} Hz" for each in rates_hz}
+            raise Question("The list counts samples, and the study has several rates.", "rate", choices)
+        rate_hz = rate_hz or rates_hz[0]
+        self._warn(f"The list's times were read as samples at {rate_hz:.6g} Hz (--rate).")
+        return rate_hz
 
     def _event(self, entry: ListRow, after_s: float | None) -> Event:
         onset_s = self._exported_onset_s(entry) if entry.also_at else self._seconds(entry.start, after_s)
@@ -86,7 +128,7 @@ class _Placer:
         return event
 
     def _exported_onset_s(self, entry: ListRow) -> float:
-        """Our exports give each time in three ways. If someone has edited one, only they know which holds."""
+        """Our exports give each time in three ways. If they differ, one was edited, and the user is asked."""
         in_file, *in_study = entry.also_at
         assert isinstance(in_file, Elapsed)
         witnesses = [file.onset_s + in_file.seconds for file in self._origins.named(in_file.source.name)]
@@ -150,6 +192,8 @@ class _Placer:
             raise ValueError("a time of day cannot be read as elapsed time")
         if (origin_s := self._origins.of(moment.source)) is None:
             raise _NoRecording
+        if isinstance(moment, Elapsed) and moment.skips_gaps:
+            return self._study.after_recorded(origin_s, seconds)
         return origin_s + seconds
 
     def _by_clock(self, clock: datetime, after_s: float | None) -> float:
@@ -157,7 +201,8 @@ class _Placer:
             return self._study.seconds(clock)
         if clock.tzinfo:
             self._warn(
-                "The study does not give its time zone, so the list's times were taken as local times."
+                f"The study does not give its time zone, so the list's times in {clock.tzname()} were "
+                "taken as local times."
             )
         clock = clock.replace(tzinfo=None)
         if after_s is not None:

@@ -20,7 +20,8 @@ from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import RecordingFile, Study
 
 _ENDINGS = re.compile(
-    r"(_eeg|_events|_annotations)?(\.(edf|bdf|vhdr|fif|set|eeg|tsv|csv|csv_bi|txt|xlsx|json))*$"
+    r"(_eeg|_events|_annotations|_a[12])?"
+    r"(\.(edf|bdf|vhdr|fif|set|eeg|lay|dat|cnt|gdf|tsv|csv|csv_bi|txt|xlsx|json|xml))*$"
 )
 
 
@@ -99,6 +100,11 @@ class TimeReferences:
                 return self._by_its_end(source, at_s)
         if self._several:
             return None
+        if self._namesakes and source.start and not is_default_date(source.start):
+            self._warn(
+                f"The list counts from {source.start}, when nothing was recorded, so its seconds were "
+                "counted from the recording of its own name."
+            )
         return self._one_of(self._namesakes, source) if self._namesakes else self._without_a_match(source)
 
     def _by_its_end(self, source: StatedRecording, at_s: float) -> float:
@@ -124,9 +130,7 @@ class TimeReferences:
             return []
         if start not in self._starting:
             files = self._study.files
-            self._starting[start] = [
-                file for file in files if file.start and abs(apart_s(file.start, start)) < 1
-            ]
+            self._starting[start] = [file for file in files if _lead_s(file, start) is not None]
         return self._starting[start]
 
     def _one_of(
@@ -141,8 +145,8 @@ class TimeReferences:
             files = list(filter(hint, files)) or files
         if files[1:]:
             raise self._ask("More than one recording fits the list.", files)
-        if source.exact and source.start and files[0].start and files[0] in (starting or ()):
-            return files[0].onset_s + apart_s(source.start, files[0].start)
+        if source.exact and source.start:
+            return files[0].onset_s + (_lead_s(files[0], source.start) or 0.0)
         return files[0].onset_s
 
     def _lasts(self, file: RecordingFile, source: StatedRecording) -> bool:
@@ -221,6 +225,15 @@ class TimeReferences:
 
     def _warn(self, text: str) -> None:
         self._listing.warnings.append(text)
+
+
+def _lead_s(file: RecordingFile, start: datetime) -> float | None:
+    """How far a list's start is after a file's, if they are within a second.
+
+    The list may have been written before a user corrected the file's start.
+    """
+    leads_s = (apart_s(start, own) for own in (file.start, file.stated_start) if own)
+    return next((lead_s for lead_s in leads_s if abs(lead_s) < 1), None)
 
 
 def apart_s(a: datetime, b: datetime) -> float:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from subscalp.lists.formats.table import patient_in
-from subscalp.lists.parsed_list import ImportOptions, ListRow, ParsedList, Unreadable, quoted, reading_at
+from subscalp.lists.parsed_list import Elapsed, ImportOptions, ListRow, ParsedList, quoted
 from subscalp.lists.parsing.dates import STAMP, Dates
 from subscalp.lists.parsing.labels import labelled, meaning_of
 
@@ -49,16 +49,17 @@ def read_annotation_text(text: str, options: ImportOptions) -> ParsedList:
         elif label.startswith("#") or _is_title(label, times, parsed):
             continue
         elif times:
-            if re.match(r"\d+[-/.:]\d+[-/.:]\d", comment):
-                raise Unreadable(f"{where}: {quoted(comment)} is not a date with a time of day.")
-            with reading_at(where):
-                start, end = dates.stamp(times[0]), dates.stamp(times[-1])
-            entry = ListRow(where=where, start=start, end=end, patient_id=patient_id)
-            parsed.entries.append(
-                labelled(replace(entry, event=replace(entry.event, comment=comment)), label, options)
-            )
-        elif meaning_of(re.split(r"[\t;,]", label)[0]).known and re.search(r"[\t;,].*\d", label):
-            raise Unreadable(f"{where}: {quoted(label)} has no date with a time of day.")
+            entry = ListRow(where=where, start=Elapsed(0), patient_id=patient_id)
+            entry = labelled(replace(entry, event=replace(entry.event, comment=comment)), label, options)
+            with parsed.reading(entry):
+                if re.match(r"\d+[-/.:]\d+[-/.:]\d", comment):
+                    raise ValueError(f"{quoted(comment)} is not a date with a time of day")
+                parsed.entries.append(replace(entry, start=dates.stamp(times[0]), end=dates.stamp(times[-1])))
+        elif meaning_of(first_cell := re.split(r"[\t;,]", label)[0]).known and re.search(
+            r"[\t;,].*\d", label
+        ):
+            with parsed.reading(labelled(ListRow(where=where, start=Elapsed(0)), first_cell, options)):
+                raise ValueError(f"{quoted(label)} has no date with a time of day")
         elif parsed.entries:
             parsed.timeless.append(where)
     return parsed

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from subscalp.core.wording import counted
 from subscalp.lists.parsed_list import (
     DAY_S,
     Elapsed,
@@ -16,6 +17,7 @@ from subscalp.lists.parsed_list import (
 )
 from subscalp.lists.parsing.dates import undated
 from subscalp.lists.parsing.numbers import Numerals
+from subscalp.lists.time_references import name_key
 
 _FIELD = re.compile(
     r'[\s"]*(?:(?P<file>file[ _]?name)'
@@ -25,6 +27,7 @@ _FIELD = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = re.compile(r"(?<![\d.:])\d{1,2}[.:]\d\d[.:]\d\d")
+_CHB_MIT, _SIENA = "CHB-MIT summary", "Siena seizure list"
 
 
 @dataclass
@@ -50,9 +53,7 @@ def read_summary(text: str, options: ImportOptions) -> ParsedList:
     """CHB-MIT gives seizures in seconds from the file's start, Siena as times of day."""
     siena = bool(re.search(r"registration\s+start", text, re.IGNORECASE))
     patient = re.search(r'^[\s"]*(PN\d+)[\s",;]*$', text[:2000], re.IGNORECASE | re.MULTILINE)
-    parsed = ParsedList(
-        format="Siena seizure list" if siena else "CHB-MIT summary", patient_id=patient[1] if patient else ""
-    )
+    parsed = ParsedList(format=_SIENA if siena else _CHB_MIT, patient_id=patient[1] if patient else "")
     numerals = Numerals(decimal=options.decimal)
     running_s = 0.0
     for block in _blocks(text, parsed):
@@ -86,6 +87,28 @@ def read_summary(text: str, options: ImportOptions) -> ParsedList:
     return parsed
 
 
+def entries_of(recording: str, parsed: ParsedList, warnings: list[str]) -> list[ListRow]:
+    """The entries of one recording, in a list that may cover several."""
+    names, wanted = {name_key(source.name) for source in parsed.sources}, name_key(recording)
+    is_summary_of_files = parsed.format in (_CHB_MIT, _SIENA)
+    if len(names) < 2 and not (is_summary_of_files and recording):
+        return parsed.entries
+    by_name: dict[str, list[ListRow]] = {name: [] for name in names}
+    for entry in parsed.entries:
+        by_name[name_key(getattr(entry.start, "source", parsed.sources[0]).name)].append(entry)
+    if wanted in names:
+        return by_name[wanted]
+    if len(names) == 1 and wanted == f"{min(names).rstrip('-')}-1":
+        return parsed.entries  # Siena leaves out the number of a person's only recording
+    same_case = {name.partition("_")[0] for name in names} == {wanted.partition("_")[0]}
+    if parsed.format == _CHB_MIT and same_case and all(by_name.values()):
+        warnings.append(f"It lists only recordings with seizures, so {recording} is taken to have none.")
+        return []
+    raise Unreadable(
+        f"covers {counted(len(names), 'recording')}, and {recording or 'none named'} is not among them."
+    )
+
+
 def _blocks(text: str, parsed: ParsedList) -> list[_Block]:
     blocks: list[_Block] = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -93,7 +116,8 @@ def _blocks(text: str, parsed: ParsedList) -> list[_Block]:
             continue
         where, value = f"line {number}", match["value"].strip(' \t",;:')
         if match["file"]:
-            # Siena repeats the name for each seizure of one file.
+            # Siena has a letter O for a zero in some names, and repeats the name for each seizure of a file.
+            value = re.sub(r"(?<=PN)[Oo](?=\d)", "0", value)
             if not blocks or blocks[-1].name != value:
                 blocks.append(_Block(value))
             continue
@@ -113,6 +137,7 @@ def _blocks(text: str, parsed: ParsedList) -> list[_Block]:
 
 def _time_of_day_s(value: str, where: str, parsed: ParsedList) -> float:
     """Hours may run past 24. Siena sometimes offers two times for one onset."""
+    value = re.sub(r"^(\d) (?=\d[.:])", r"\1", value)  # a space within the hour
     times = _CLOCK.findall(value)
     time = undated(value) or (undated(times[0]) if times else None)
     seconds = None if time is None else time.elapsed_s if time.clock_s is None else time.clock_s

@@ -16,11 +16,11 @@ from subscalp.lists.parsed_list import (
     StatedRecording,
     Unreadable,
     check_rows,
-    reading_at,
 )
 from subscalp.lists.parsing.labels import BACKGROUND, describe, labelled
 from subscalp.lists.parsing.numbers import plausible
-from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, read_annotations
+from subscalp.recordings.formats.companions import header_of
+from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, is_edf_header, read_annotations
 from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
 from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Annotation, Study
@@ -35,8 +35,7 @@ def _fixed_header(path: Path) -> bytes:
 
 
 def is_edf(path: Path) -> bool:
-    header = _fixed_header(path)
-    return header[:8] in (b"0       ", b"\xffBIOSEMI") and b"\n" not in header
+    return is_edf_header(_fixed_header(path))
 
 
 def is_clip(path: Path) -> bool:
@@ -44,30 +43,41 @@ def is_clip(path: Path) -> bool:
 
 
 def list_from_annotations(
-    notes: Sequence[Annotation], source: StatedRecording, options: ImportOptions, name: str
+    notes: Sequence[Annotation],
+    source: StatedRecording,
+    options: ImportOptions,
+    name: str,
+    skips_gaps: bool = False,
 ) -> ParsedList:
     check_rows(len(notes))
     parsed = ParsedList(format=name, sources=[source])
     for number, note in enumerate(notes, 1):
         if not note.text.strip() or stated_utc_offset_s([note]) is not None:
             continue
-        with reading_at(where := f"annotation {number}"):
-            start, duration_s = Elapsed(plausible(note.onset_s), source), plausible(note.duration_s)
-        entry = labelled(ListRow(where=where, start=start, duration_s=duration_s), note.text, options)
-        if entry.event.kind != BACKGROUND:
-            parsed.entries.append(entry)
+        start = Elapsed(note.onset_s, source, skips_gaps)
+        entry = ListRow(where=f"annotation {number}", start=start, duration_s=note.duration_s)
+        entry = labelled(entry, note.text, options)
+        with parsed.reading(entry):
+            plausible(note.onset_s)
+            plausible(note.duration_s)
+            if entry.event.kind != BACKGROUND:
+                parsed.entries.append(entry)
     return parsed
 
 
 def list_from_study(path: Path, study: Study, options: ImportOptions) -> ParsedList | None:
-    """The study's own annotations, if the path is the study or one of its EDF files."""
+    """The study's own annotations, if the path is the study or a file of one of its recordings."""
     if path.samefile(study.path):
         return list_from_annotations(
             study.annotations, StatedRecording(origin_s=0), options, "The study's own annotations"
         )
+    header = header_of(path)
     for file in study.files:
-        if file.path.name == path.name and path.samefile(file.path) and is_edf(path):
-            return read_edf_list(path, options, file.onset_s)
+        if file.path.name == header.name and header.samefile(file.path):
+            if is_edf(header):
+                return read_edf_list(header, options, file.onset_s)
+            source = StatedRecording(origin_s=0)
+            return list_from_annotations(study.annotations_of(file), source, options, "The recording's marks")
     return None
 
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta, timezone
-from functools import lru_cache
+from datetime import tzinfo
 
 from subscalp.lists.parsed_list import Question, Unreadable, quoted, some
-from subscalp.lists.parsing.dates import folded, is_stamp
-from subscalp.lists.parsing.labels import BLANK, meaning_of, verdict_of
-from subscalp.lists.parsing.numbers import UNITS_S, is_number
+from subscalp.lists.parsing.dates import is_date, is_stamp
+from subscalp.lists.parsing.headings import parse_heading, zone_in
+from subscalp.lists.parsing.labels import BLANK, is_bare_seizure, meaning_of, verdict_of
+from subscalp.lists.parsing.numbers import is_number
 
 Rows = Sequence[Sequence[str]]
 
@@ -19,6 +19,8 @@ ROLES = {
     "end": "End",
     "duration": "Duration",
     "date": "Date",
+    "zone": "Time zone",
+    "count": "Count",
     "type": "Type",
     "verdict": "Verdict",
     "comment": "Comment",
@@ -26,38 +28,7 @@ ROLES = {
     "patient": "Patient",
 }
 
-_HEADINGS = {
-    "start": "onset start starts started begin begins beginning beginn anfang debut inicio inizio "
-    "from von tstart",
-    "time": "time zeit uhrzeit heure hora ora tid tijd timestamp clock dateandtime when t latency",
-    "end": "end ends ended stop stops stopped offset finish finished termination ende fin fine slut einde "
-    "eind to until bis tend",
-    "duration": "duration dur length dauer duree duracion durata varighed duur",
-    "date": "date day datum dato fecha data startdate onsetdate dateonset startdatum",
-    "end_date": "enddate stopdate enddatum",
-    "type": "type typ tipo trialtype label class classification category kind annotation annotations "
-    "ereignis art marker",
-    "description": "description text beschreibung",
-    "verdict": "verdict reviewerverdict status decision confirmed accepted review reviewstatus bewertung",
-    "comment": "comment comments note notes remark remarks kommentar bemerkung bemerkungen notiz commentaire",
-    "file": "file filename edf edffile recording recordingfile datei dateiname",
-    "patient": "patient patientid patientenid patid subject subjectid participantid",
-    "confidence": "confidence probability score",
-    "channels": "channel channels kanal kanale",
-    "date_time": "datetime",
-    "recording_duration": "recordingduration",
-    "onset_in_file": "onsetinfile",
-    **{name: name for name in ("reason", "reviewer", "detector", "simulated")},
-    "detector_version": "detectorversion",
-}
-_ROLE_OF = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_SUBJECT = (
-    r"seizure|event|anfall|episode|ictal|sz|eeg|electrographic|clinical|local|utc|gmt"
-    r"|ofthe|of|heurede|horade|delacrise"
-)
-_SUBJECT_PLURAL = rf"seizures|events|anfalls|episodes|{_SUBJECT}"
 _PLAINLY_A_VERDICT = re.compile(r"(accept|reject)(ed)?|(true|false)[ _]?positive|tp", re.IGNORECASE)
-_ZONE = re.compile(r"(?:(?<![a-zA-Z])(?i:utc|gmt)|UTC)(?: ?([+\-−]) ?([01]?\d)(?::?([0-5]\d))?)?")
 _HEADER_SEARCH_ROWS = 60
 _SAMPLE_ROWS = 200
 
@@ -68,49 +39,23 @@ class Columns:
     first_row: int  # of the data
     index: Mapping[str, int]  # by role
 
-    def unit_s(self, role: str) -> float | None:
-        return _parse(self.headings[self.index[role]])[1] if role in self.index else None
+    @property
+    def is_our_export(self) -> bool:
+        return "onset_in_file" in self.index
 
-    def zone(self, role: str) -> timezone | None:
+    @property
+    def is_standard(self) -> bool:
+        """Whether it has SzCORE's columns, as our exports do too."""
+        return "recording_duration" in self.index
+
+    def zone(self, role: str) -> tzinfo | None:
         """The zone that a time's heading names, as in "Start (UTC)", or else that of the other times."""
-        if "local" in self.heading(role).lower():
-            return None
-        for heading in map(self.heading, (role, "start", "end", "date")):
-            if found := _ZONE.search(heading):
-                offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-                return timezone(offset if found[1] == "+" else -offset)
-        return None
+        return next(
+            filter(None, (zone_in(self.heading(each)) for each in (role, "start", "end", "date"))), None
+        )
 
     def heading(self, role: str) -> str:
         return self.headings[self.index[role]] if role in self.index else ""
-
-
-@lru_cache(maxsize=1024)
-def _parse(heading: str) -> tuple[str | None, float | None]:
-    """A heading's role, and the unit that it names."""
-    if len(heading) > 80:
-        return None, None
-    text = re.sub(r"h+:mm(:ss)?|mm:ss", "", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)))
-    units = [word for word in re.findall(r"[a-z]+", text) if word in UNITS_S]
-    if re.search(r"sample|frame", text):
-        return None, None
-    bare = re.sub(r"[(\[].*", "", text)
-    bare = re.sub(r"(?<![a-z])in[ _](?=[a-z]+$)", "", bare) if units else bare
-    name = "".join(word for word in re.findall(r"[a-z]+", bare) if word not in UNITS_S)
-    unit_s = UNITS_S[units[-1]] if units else None
-    keys, plain = [name], re.sub("(start|end)offset", r"\1", name).replace("offset", "stop")
-    for subject in (_SUBJECT, _SUBJECT_PLURAL):  # the s may begin the next word, as in "seizure start"
-        without_subject = re.sub(subject, "", plain)
-        keys += [
-            without_subject,
-            re.sub(r"datetime|clocktime|timestamp|time|zeit|tid$|tijd$", "", without_subject),
-        ]
-    for key in keys:
-        if key in _ROLE_OF:
-            return _ROLE_OF[key], unit_s
-    if not name and unit_s:
-        return "time", unit_s
-    return ("subject" if re.fullmatch("(is)?(seizure|event|anfall)", name) else None), unit_s
 
 
 def _is_value(cell: str) -> bool:
@@ -122,8 +67,8 @@ def find_header(rows: Rows) -> tuple[int, int]:
     best = (0, 0)
     filled = (number for number, row in enumerate(rows) if any(row))
     for _, number in zip(range(_HEADER_SEARCH_ROWS), filled, strict=False):
-        roles = {_parse(cell)[0] for cell in rows[number]} - {None}
-        timed = roles & {"start", "time", "date_time", "date"}
+        roles = {parse_heading(cell).role for cell in rows[number]} - {None}
+        timed = roles & {"start", "time", "sample", "date_time", "date"}
         if timed and len(roles) > best[0] and not any(map(_is_value, rows[number])):
             best = (len(roles), number)
     return best
@@ -141,13 +86,17 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
     for column, heading in enumerate(headings):
         if role := _role(heading, values[column]):
             found.setdefault(role, []).append(column)
+    for columns in found.values():
+        # Samples are used only where nothing gives the same time in seconds.
+        columns[:] = [at for at in columns if not parse_heading(headings[at]).in_samples] or columns
     picked = {role: _column(role, name, headings) for role, name in chosen.items() if name}
     found = {
         role: free
         for role, columns in found.items()
         if role not in chosen and (free := [column for column in columns if column not in picked.values()])
     }
-    index = {role: columns[0] for role, columns in found.items() if role not in ("start", "end")} | picked
+    timed = ("start", "time", "sample", "end")
+    index = {role: columns[0] for role, columns in found.items() if role not in timed} | picked
     if "start" not in picked:
         index["start"] = _start(found, headings, values)
         # Our exports' onset stays, as a check on the clock time.
@@ -160,12 +109,18 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
         index.pop("duration", None)
     if "type" in found:
         index["type"] = max(found["type"], key=lambda at: sum(meaning_of(cell).known for cell in values[at]))
+    if "type" in index and "type" not in chosen and all(map(is_number, values[index["type"]])):
+        index |= _type_by_content(index, values)  # beside codes, another column may give their names
     if "verdict" not in index and "verdict" not in chosen:
         index |= _verdict_by_content(index, values)
     if "type" not in index and "type" not in chosen:
         index |= _type_by_content(index, values)
     if "comment" not in chosen and "description" in index and index["description"] != index.get("type"):
         index.setdefault("comment", index["description"])
+    if "type" not in index and "type" not in chosen and "comment" in index and "count" not in index:
+        index |= _type_in_notes(index["comment"], values)
+    if "count" not in index and "count" not in chosen:
+        index = _with_count_of_days(index, headings, values)
     _ask_for_end(index, chosen, headings, values)
     return Columns(headings, first_row, index)
 
@@ -190,13 +145,17 @@ def _headings(rows: Rows) -> tuple[tuple[str, ...], int]:
 
 
 def _role(heading: str, values: list[str]) -> str | None:
-    role = _parse(heading)[0]
+    role = parse_heading(heading).role
+    if role == "count" and values and not any(re.search(r"\d", value) for value in values):
+        role = "subject"
     if role != "subject":
         return role
     # A column called "Seizure" or "Event" numbers the rows, ticks them, or names their type.
     numbers = [value.strip("#. ") for value in values]
     if all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers) and "0" not in numbers:
         return None
+    if all(map(str.isdecimal, numbers)) and set(numbers) - {"0", "1"} and "event" not in heading.lower():
+        return "count"
     ticks = all(verdict_of(value) and not meaning_of(value).known for value in values)
     return "verdict" if ticks else "type"
 
@@ -221,10 +180,13 @@ def _choices(role: str, columns: Sequence[int], headings: tuple[str, ...], value
 
 
 def _start(found: Mapping[str, list[int]], headings: tuple[str, ...], values: Rows) -> int:
-    for role in ("start", "time", "date_time", "date"):
+    for role in ("start", "time", "sample", "date_time", "date"):
         # "Onset" may also head a column of places, such as "left temporal".
+        # A diary's times may all be words, such as "morning".
+        in_words = role == "time" and "date" in found
+        columns = found.get(role, ())
         if timed := [
-            at for at in found.get(role, ()) if not values[at] or re.search(r"\d", "".join(values[at]))
+            at for at in columns if in_words or not values[at] or re.search(r"\d", "".join(values[at]))
         ]:
             return _one("start", timed, headings, values)
     choices = _choices("start", range(len(headings)), headings, values)
@@ -261,11 +223,30 @@ def _type_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:
     return {}
 
 
+def _type_in_notes(notes: int, values: Rows) -> dict[str, int]:
+    """Where one note is just "Seizure", the notes say what each row is, and the others are something else."""
+    return {"type": notes} if any(map(is_bare_seizure, values[notes])) else {}
+
+
+def _with_count_of_days(index: dict[str, int], headings: tuple[str, ...], values: Rows) -> dict[str, int]:
+    """Beside dates with no times, numbers under "Seizure" count each day's, even if they could be ticks."""
+    if not all(map(is_date, values[index["start"]])):
+        return index
+    for column, heading in enumerate(headings):
+        if (
+            parse_heading(heading).role == "subject"
+            and values[column]
+            and all(map(is_number, values[column]))
+        ):
+            return {role: at for role, at in index.items() if at != column} | {"count": column}
+    return index
+
+
 def _ask_for_end(
     index: Mapping[str, int], chosen: Mapping[str, str], headings: tuple[str, ...], values: Rows
 ) -> None:
     """Where the start's heading meant nothing to us, the end's may not either."""
-    if {"end", "duration"} & {*index, *chosen} or _parse(headings[index["start"]])[0]:
+    if {"end", "duration"} & {*index, *chosen} or parse_heading(headings[index["start"]]).role:
         return
     free = [column for column in range(index["start"], len(headings)) if column not in index.values()]
     if choices := _choices("end", free, headings, values) | _choices("duration", free, headings, values):

@@ -5,12 +5,11 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from subscalp.core.date_spelling import folded
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Origin, Verdict
-from subscalp.lists.parsed_list import ImportOptions, ListRow, SeizurePart
-from subscalp.lists.parsing.dates import folded
+from subscalp.lists.parsed_list import NO_LABEL, ImportOptions, LabelChoice, ListRow, SeizurePart
 
 BACKGROUND = "bckg"
-NO_LABEL = "(no type)"
 BLANK = frozenset({"", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—"})
 
 
@@ -20,7 +19,7 @@ def _words(text: str) -> frozenset[str]:
 
 _CODES = {code.lower(): code for code in (*SEIZURE_TYPES, MARKER, BUTTON, DIARY, ARTEFACT, BACKGROUND)} | {
     "background": BACKGROUND,
-    # TUSZ, then the abbreviations of clinic letters.
+    # TUSZ's codes.
     "seiz": "sz",
     "fnsz": "sz_foc",
     "spsz": "sz_foc_a",
@@ -33,14 +32,20 @@ _CODES = {code.lower(): code for code in (*SEIZURE_TYPES, MARKER, BUTTON, DIARY,
     "atsz": "sz_gen_m_atonic",
     "mysz": "sz_gen_m_myoclonic",
     **dict.fromkeys(("artf", "eyem", "chew", "shiv", "musc", "elpp", "elec"), ARTEFACT),
+    "impd": ARTEFACT,  # SeizeIT2's impedance check
+}
+# As clinic letters and technicians' notes have them.
+_ABBREVIATIONS = {
     "fas": "sz_foc_a",
-    "fias": "sz_foc_ia",
-    **dict.fromkeys(("fbtc", "fbtcs"), "sz_foc_f2b"),
+    **dict.fromkeys(("fia", "fias"), "sz_foc_ia"),
+    **dict.fromkeys(("fbtc", "f_btc", "fbtcs"), "sz_foc_f2b"),
     **dict.fromkeys(("gtc", "gtcs"), "sz_gen_m_tonicClonic"),
 }
 _INSIDE = {("seizure", "rhythmic"), ("seizure", "tonic"), ("user", "seizure", "marker")}
 
-_SEIZURE = _words("seizure seizures sz szr ictal anfall anfald anfalle crise crisi crisis aanval convulsion")
+_SEIZURE = _words(
+    "seizure seizures sz szr ictal anfall anfald anfalle crise crisi crisis aanval convulsion 発作"
+)
 _START = _words("start starts started onset begin begins beginn anfang debut inizio inicio on")
 _END = _words("end ends ended stop stops stopped offset ende fin fine slut off")
 _DOUBT = _words("possible possibly probable probably suspected suspicious questionable maybe likely unsure")
@@ -59,8 +64,25 @@ _QUALIFIERS = (_TYPING | _START | _END | _DOUBT) | _words(
 _ABOUT = _words(
     "free freedom like medication medications med meds drug drugs rescue diary log protocol precaution "
     "precautions history check test testing detection detector detected alarm probability risk threshold "
-    "count burden no not none negative unlikely mimic"
+    "count burden no not none negative unlikely mimic prophylaxis education teaching plan pads watch "
+    "frequency focus zone clinic disorder prediction forecast trend trends processed monitor monitoring "
+    "score scale questionnaire calendar review"
 )
+# With these alone, a label such as "EEG onset" or "offset" does not say of what.
+_BARE_EDGES = {"onset": SeizurePart.START, "offset": SeizurePart.END, "end": SeizurePart.END}
+_BARE_QUALIFIERS = _words("eeg clinical clin electrographic electrical")
+_OTHER_MATTERS = _words(
+    "medication medications medicine meds dose dosage tablet tablets pill pills headache migraine "
+    "appointment menstruation alcohol medikament dosis kopfschmerzen"
+)
+_LINKS = _words("after afterwards before with then during followed post nach mit danach")
+_AGAINST = re.compile(
+    r"\b(ruled out|non ?epileptic|not epileptic|psychogenic|pnes|not a seizure|no seizure$"
+    r"|false (positive|alarm|detection))\b"
+)
+# BrainVision gives each marker a type, which mne puts before its text.
+_MARKER_TYPE = re.compile(r"^(comment|stimulus|response|user ?defined|marker|annotation|note)/(?=.)", re.I)
+_PERSYST_DETECTION = re.compile(r"@SeizureDetected\b(?:.*?\bp=([01](?:\.\d+)?))?", re.IGNORECASE)
 _DENIED = re.compile(
     r"\b(ruled out|excluded|rejected|false|nonepileptic|non epileptic|not epileptic|psychogenic|dissociative"
     r"|functional|pnes|(no|not a|not|kein|pas de) (seizures?|anfall|crise))\b"
@@ -103,6 +125,8 @@ class Meaning:
     verdict: Verdict = Verdict.UNREVIEWED
     comment: str = ""  # the label, where the kind does not say it all
     known: bool = True
+    needs_partner: bool = False
+    confidence: float | None = None
 
 
 def describe(event: Event, verdict: bool) -> str:
@@ -118,10 +142,28 @@ def verdict_of(text: str) -> Verdict | None:
 
 def denies_seizure(text: str) -> bool:
     """For a note beside a row that would else be taken for a seizure."""
-    return bool(_DENIED.search(" ".join(_split(text))))
+    return bool(_DENIED.search(" ".join(words_of(text))))
 
 
-def _split(text: str) -> list[str]:
+def doubts_seizure(cells: str) -> bool:
+    """Whether one of the other cells, with semicolons between, speaks against a row's label of seizure."""
+    return any(_AGAINST.search(" ".join(words_of(cell))) for cell in cells.split(";") if cell.strip())
+
+
+def is_another_matter(note: str) -> bool:
+    """Whether a note such as "Dose change" says what its row is, and does not describe a seizure."""
+    words = set(words_of(note))
+    return len(words) <= 4 and bool(words & _OTHER_MATTERS) and not words & (_SEIZURE | _LINKS)
+
+
+def is_bare_seizure(text: str) -> bool:
+    """Whether the text says "seizure", or that one starts or ends, and no more."""
+    meaning = meaning_of(text)
+    return meaning.kind == "sz" and not meaning.comment and not meaning.needs_partner
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case, with no digits or accents."""
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:500]))
     return re.findall(r"[^\W\d_]+", re.sub(r"\banfalls(?=beginn|ende)", "anfall ", text))
 
@@ -130,27 +172,46 @@ def _code(text: str) -> str | None:
     key = text.lower().replace("-", "_")
     if key in _CODES:
         return _CODES[key]
-    if re.fullmatch(r"sz(_[a-z0-9]+)+", key) and key[3:] not in _START | _END | _ABOUT | _DOUBT:
+    if re.fullmatch(r"sz(_[a-z0-9]+)+", key):
+        parts = key.split("_")
+        says_more = (_START | _END | _ABOUT | _DOUBT).intersection(parts) or _DENIED.search(" ".join(parts))
+        if says_more or _other_kind(" ".join(parts)):
+            return None
         return "sz_" + text[3:].replace("-", "_") if text.startswith("sz") else key
     return None
 
 
+def _other_kind(text: str) -> str | None:
+    return next((kind for pattern, kind in _OTHER_KINDS if re.search(pattern, text)), None)
+
+
 @lru_cache(maxsize=4096)
-def meaning_of(label: str, seizure_labels: tuple[str, ...] = ()) -> Meaning:
-    label = " ".join(label.split())
-    if code := _code(unicodedata.normalize("NFKC", label).strip(".*")):
-        return Meaning(code)
+def meaning_of(label: str) -> Meaning:
+    label = _MARKER_TYPE.sub("", " ".join(label.split()))
+    bare = unicodedata.normalize("NFKC", label).strip(".*")
+    if code := _code(bare):
+        return Meaning(code, comment=label if bare.lower() == "impd" else "")
+    if code := _ABBREVIATIONS.get(bare.lower().replace("-", "_")):
+        return Meaning(code, SeizurePart.MENTION)
+    if label.startswith("@"):  # Persyst's own comments
+        if detection := _PERSYST_DETECTION.match(label):
+            return Meaning(
+                "sz", comment=label, confidence=min(1.0, float(detection[1])) if detection[1] else None
+            )
+        return Meaning(MARKER, comment=label, known=False)
     if (match := _DESCRIPTION.fullmatch(label)) and (code := _code(match["code"])) == match["code"]:
         return Meaning(
             match["code"], verdict=Verdict(match["verdict"] or "unreviewed"), comment=match["comment"] or ""
         )
-    if folded(label or NO_LABEL) in (folded(own.strip()) for own in seizure_labels):
-        return Meaning("sz", SeizurePart.MENTION, comment=label)
-    words = _split(label)
+    words = words_of(label)
+    edge = [word for word in words if word not in _BARE_QUALIFIERS]
+    if len(edge) == 1 and edge[0] in _BARE_EDGES:
+        verdict = Verdict.UNSURE if "?" in label else Verdict.UNREVIEWED
+        return Meaning("sz", _BARE_EDGES[edge[0]], verdict, needs_partner=True)
     if tuple(words) in _INSIDE:
         return Meaning("sz", SeizurePart.INSIDE, comment=label)
     text = " ".join(words)
-    other = next((kind for pattern, kind in _OTHER_KINDS if re.search(pattern, text)), None)
+    other = _other_kind(text)
     # "Seizure with chewing" describes a seizure.
     if other and not ("with" in words and _says_seizure(words[: words.index("with")])):
         return Meaning(other, comment=label, known=not _SEIZURE.intersection(words))
@@ -185,13 +246,45 @@ def _part(words: list[str]) -> SeizurePart:
 
 def labelled(entry: ListRow, label: str, options: ImportOptions) -> ListRow:
     """The entry with the kind, and any verdict and comment, that its label gives."""
-    meaning = meaning_of(label, options.seizure_labels)
+    label = " ".join(label.split())
+    meaning = meaning_of(label)
+    if choice := options.choice_for(label):
+        meaning = _as_chosen(meaning, choice, label)
     event = entry.event
     comment = "; ".join(dict.fromkeys(filter(None, (meaning.comment, event.comment))))
     verdict = meaning.verdict if event.verdict == Verdict.UNREVIEWED else event.verdict
+    confidence = meaning.confidence if event.confidence is None else event.confidence
     return replace(
         entry,
-        event=replace(event, kind=meaning.kind, comment=comment, verdict=verdict, origin=Origin.IMPORT),
+        event=replace(
+            event,
+            kind=meaning.kind,
+            comment=comment,
+            verdict=verdict,
+            confidence=confidence,
+            origin=Origin.IMPORT,
+        ),
         part=meaning.part,
-        unknown_label="" if meaning.known else " ".join(label.split()) or NO_LABEL,
+        needs_partner=meaning.needs_partner,
+        label=label or NO_LABEL,
+        label_is_known=meaning.known,
     )
+
+
+def _as_chosen(usual: Meaning, choice: LabelChoice, label: str) -> Meaning:
+    """A label that was a seizure's anyway keeps its type and its doubt."""
+    if choice is LabelChoice.MARK:
+        return Meaning(MARKER, comment=label)
+    parts = {LabelChoice.ONSET: SeizurePart.START, LabelChoice.END: SeizurePart.END}
+    part = parts.get(choice, SeizurePart.MENTION)
+    if usual.kind.startswith("sz"):
+        return replace(usual, part=part, needs_partner=False)
+    return Meaning("sz", part, comment=label)
+
+
+def choice_of(entry: ListRow) -> LabelChoice:
+    """How a row's label was read, as the user could have chosen it."""
+    if not entry.event.is_seizure:
+        return LabelChoice.MARK
+    choices = {SeizurePart.START: LabelChoice.ONSET, SeizurePart.END: LabelChoice.END}
+    return choices.get(entry.part, LabelChoice.SEIZURE)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from subscalp.lists.parsed_list import MAX_SECONDS, Question, quoted
 
 UNITS_S = {
+    **dict.fromkeys(("us", "usec", "microsecond", "microseconds"), 1e-6),
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 0.001),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "secondes", "seg"), 1.0),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuten"), 60.0),

@@ -58,9 +58,12 @@ def has_signature(path: Path) -> bool:
     """Whether a file begins as EDF or BDF does, whatever its name."""
     try:
         with path.open("rb") as file:
-            head = file.read(256)
+            return is_edf_header(file.read(256))
     except OSError:
         return False
+
+
+def is_edf_header(head: bytes) -> bool:
     return head[:8] in (b"0       ", b"\xffBIOSEMI") and b"\n" not in head
 
 

@@ -1,0 +1,31 @@
+"""EDFbrowser's XML: an `annotationlist` whose entries each have an onset, a duration and a description."""
+
+import re
+from xml.etree.ElementTree import ParseError
+
+from defusedxml import ElementTree
+
+from subscalp.lists.formats.table import read_table
+from subscalp.lists.parsed_list import ImportOptions, ParsedList, Unreadable, check_cells, check_rows, quoted
+
+_FIELDS = ("onset", "duration", "description")
+
+
+def is_xml(text: str) -> bool:
+    return re.match(r"\s*<[?!a-zA-Z]", text) is not None
+
+
+def read_xml(text: str, options: ImportOptions) -> ParsedList:
+    check_cells(text.count("<"))
+    try:
+        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+    except (ParseError, ValueError) as error:
+        raise Unreadable(f"is not XML that can be read: {error}.") from None
+    if root.tag != "annotationlist":
+        raise Unreadable(
+            f"is XML of the kind {quoted(root.tag)}, but only EDFbrowser's is read. Export the events as CSV."
+        )
+    notes = root.findall("annotation")
+    check_rows(len(notes))
+    rows = [[(note.findtext(field) or "").strip() for field in _FIELDS] for note in notes]
+    return read_table([_FIELDS, *rows], options, "EDFbrowser XML")

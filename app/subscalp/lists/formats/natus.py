@@ -1,0 +1,31 @@
+"""Natus NeuroWorks' exported notes, whose times count days from the recording's: `d2 10:01:00`."""
+
+import re
+from datetime import timedelta
+
+from subscalp.lists.parsed_list import Unreadable, reading_at
+from subscalp.lists.parsing.columns import Rows
+from subscalp.lists.parsing.dates import Dates, is_stamp
+
+_DAY_AND_TIME = re.compile(r"d(\d{1,3}) +(\d\d?:\d\d.*)", re.IGNORECASE)
+_TITLE_ROWS = 60
+
+
+def with_dates(rows: Rows) -> Rows:
+    """The rows with a date in place of each day's number. Day 1 is the calendar day of `Creation Date`."""
+    head = rows[:_TITLE_ROWS]
+    if not any(_DAY_AND_TIME.fullmatch(cell) for row in head for cell in row):
+        return rows
+    lines = (" ".join(row).strip() for row in head)
+    stated = (re.match(r"creation date:? *(.*)", line, re.IGNORECASE) for line in lines)
+    created = next((found[1] for found in stated if found and is_stamp(found[1])), None)
+    if created is None:
+        raise Unreadable("its times count days, as in d1, but it has no Creation Date to count from.")
+    with reading_at("the Creation Date"):
+        first_day = Dates([created]).day(created)
+
+    def dated(cell: str) -> str:
+        found = _DAY_AND_TIME.fullmatch(cell)
+        return f"{first_day + timedelta(days=int(found[1]) - 1):%Y-%m-%d} {found[2]}" if found else cell
+
+    return [[dated(cell) for cell in row] for row in rows]

@@ -1,0 +1,26 @@
+"""The comments in a Persyst layout that is not part of the study, such as one beside an EDF file."""
+
+from pathlib import Path
+
+from subscalp.core.errors import EventListError
+from subscalp.lists.formats.edf import list_from_annotations
+from subscalp.lists.parsed_list import ImportOptions, ParsedList, StatedRecording, Unreadable
+from subscalp.recordings.formats.header_text import Sections
+from subscalp.recordings.formats.persyst import read_comments
+from subscalp.recordings.source_file import FileRefused
+
+
+def read_layout(path: Path, options: ImportOptions) -> ParsedList:
+    try:
+        layout = Sections(path)
+    except FileRefused as error:
+        raise EventListError(str(error)) from error
+    if not layout.lines("fileinfo"):
+        raise Unreadable("is not a Persyst layout: it has no [FileInfo] section.")
+    faults: list[str] = []
+    notes = read_comments(layout, faults)
+    source = StatedRecording(name=layout.text("fileinfo", "File"))
+    parsed = list_from_annotations(notes, source, options, "Persyst comments", skips_gaps=True)
+    parsed.patient_id = layout.text("patient", "ID")
+    parsed.warnings += [f"{fault[0].upper()}{fault[1:]}." for fault in faults]
+    return parsed

@@ -1,0 +1,230 @@
+"""The times in a table's cells: seconds, samples, times of day and dates, in any unit or zone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone, tzinfo
+
+from subscalp.lists.parsed_list import (
+    DAY_S,
+    SAMPLES,
+    UNITS,
+    Elapsed,
+    ImportOptions,
+    Question,
+    StatedRecording,
+    Time,
+    Undated,
+    quoted,
+)
+from subscalp.lists.parsing.columns import Columns
+from subscalp.lists.parsing.dates import STAMP, Dates, is_date, is_stamp, undated
+from subscalp.lists.parsing.headings import parse_heading
+from subscalp.lists.parsing.numbers import UNITS_S, Numerals, is_number
+from subscalp.lists.parsing.zones import zone_named
+from subscalp.lists.time_references import time_of_day_s
+
+Record = dict[str, str]
+"""A row's cells by their role."""
+
+# Days since 1899, which a spreadsheet shows for a date once the cell has lost its format.
+_SERIAL_DAY = re.compile(r"[345]\d{4}([.,]\d+)?")
+_SERIAL_MOMENT = re.compile(r"[345]\d{4}[.,]\d{5,}")
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+_NUMBER_ROLES = ("start", "end", "duration", "onset", "onset_in_file", "recording_duration", "confidence")
+_TITLE_FIELD = r"^[#\s]*(?:{})\s*[:=\t][\s:=]*([^\t\n]+)"
+_ORIGIN = re.compile(
+    _TITLE_FIELD.format(r"orig_time|recording[ _]start(?:[ _]time)?|start of (?:the )?recording"), re.I | re.M
+)
+_ZONE = re.compile(_TITLE_FIELD.format(r"time ?zone|zeitzone"), re.I | re.M)
+_SIGVIEWER = ("position", "duration", "channel", "type", "name")
+
+
+class TimeReader:
+    """Reads all of one table's times in one way. `warnings` says what was assumed."""
+
+    def __init__(
+        self,
+        columns: Columns,
+        records: Sequence[Record],
+        options: ImportOptions,
+        title: str,
+        semicolons: bool,
+    ) -> None:
+        def cells(*roles: str) -> list[str]:
+            return [record[role] for record in records for role in roles if role in record]
+
+        self._columns = columns
+        self.warnings: list[str] = []
+        # The columns of SzCORE hold plain seconds by definition.
+        self.numerals = Numerals(
+            cells(*_NUMBER_ROLES), options.decimal, semicolons and not columns.is_standard
+        )
+        origin = _ORIGIN.search(title)
+        origin_text = origin[1].strip() if origin and STAMP.search(origin[1]) else ""
+        dated = [*cells("start", "end", "date", "end_date", "date_time"), origin_text]
+        self._dates = Dates([cell for cell in dated if not is_number(cell)], options.date_order)
+        self._origin_text = origin_text
+        self._title_zone = zone[1].strip() if (zone := _ZONE.search(title)) else ""
+        starts = cells("start")
+        self._stamped = any(map(is_stamp, starts))
+        self._units = self._settle_units(starts, cells("duration"), options)
+        has_unit = columns.is_standard or self._units["start"] is not None
+        self._serials = self._stamped or (not has_unit and _are_serials(starts, options))
+        # EEGLAB numbers its samples from 1.
+        self._first_sample = int("latency" in columns.heading("start").lower())
+        self.sources: dict[tuple[str, ...], StatedRecording] = {}
+
+    def in_samples(self, role: str, text: str) -> bool:
+        return self._units.get(role) == SAMPLES and is_number(text)
+
+    def source(self, cell: Record) -> StatedRecording:
+        """The recording that a row's seconds count from."""
+        name = "" if "onset_in_file" in cell else cell.get("file", "")
+        start_text, length = cell.get("date_time", self._origin_text), cell.get("recording_duration", "")
+        key = (name, start_text, length)
+        if key not in self.sources:
+            self.sources[key] = StatedRecording(
+                name=name,
+                start=self._recording_start(start_text) if start_text else None,
+                duration_s=self.numerals.seconds(length) if length else None,
+                exact=bool(start_text) and "date_time" not in cell,
+            )
+        return self.sources[key]
+
+    def time(self, role: str, cell: Record, source: StatedRecording) -> Time:
+        time = self._as_written(role, cell, source)
+        if isinstance(time, Elapsed) or (zone := self._zone(role, cell)) is None:
+            return time
+        if isinstance(time, datetime):
+            offset = time.replace(tzinfo=zone).utcoffset() or timedelta()
+            return time if time.tzinfo else time.replace(tzinfo=timezone(offset, str(zone)))
+        start = self.time("start", cell, source) if role == "end" else None
+        if not isinstance(start, datetime) or time.clock_s is None:
+            raise ValueError(f"{quoted(cell[role])} is in {zone}, so it needs a date")
+        return start + timedelta(seconds=(time.clock_s - time_of_day_s(start.astimezone(zone))) % DAY_S)
+
+    def duration(self, text: str) -> float:
+        """In seconds, or in samples where the column counts those."""
+        if self.in_samples("duration", text):
+            return self.numerals.number(text)
+        time = undated(text)
+        if time is None or time.elapsed_s is None:
+            return self.numerals.seconds(text, self._unit_s("duration"))
+        in_hours = text.count(":") == 1 and re.search("h:mm(?!:)", self._columns.heading("duration").lower())
+        return time.elapsed_s * (60 if in_hours else 1)
+
+    def day(self, text: str) -> datetime:
+        """Midnight at the start of the date that the text is, or begins with."""
+        return _from_serial(text[:5]) if _SERIAL_DAY.fullmatch(text) else self._dates.day(text)
+
+    def _settle_units(
+        self, starts: list[str], durations: list[str], options: ImportOptions
+    ) -> dict[str, float | str | None]:
+        """Each role's unit: seconds per unit, SAMPLES, or None where nothing says."""
+        columns = self._columns
+        chosen = SAMPLES if options.unit == SAMPLES else UNITS_S.get(options.unit or "")
+        stated: dict[str, float | str | None] = {}
+        for role in ("start", "end", "duration"):
+            heading = parse_heading(columns.heading(role))
+            stated[role] = SAMPLES if heading.in_samples else heading.unit_s
+        are_numbers = any(map(is_number, starts))
+        start = stated["start"] or (chosen or stated["end"] if are_numbers else None)
+        if start is None and are_numbers and parse_heading(columns.heading("start")).unit_is_unclear:
+            start = self._unit_by_layout(starts)
+        duration = stated["duration"] or chosen
+        if duration is None and are_numbers and start not in (None, 1.0) and any(map(is_number, durations)):
+            duration = start if start in (SAMPLES, 0.001, 1e-6) else None
+            unit = "the start's unit" if duration else "seconds"
+            if start != SAMPLES:
+                heading_text = quoted(columns.heading("duration"))
+                self.warnings.append(
+                    f"The column {heading_text} names no unit, and was read in {unit} (--unit)."
+                )
+        return {"start": start, "end": stated["end"] or start, "duration": duration}
+
+    def _unit_by_layout(self, starts: list[str]) -> str:
+        """SigViewer counts samples. So does EEGLAB, unless it was asked for seconds, which have fractions."""
+        headings = tuple(heading.lower() for heading in self._columns.headings)
+        are_whole = all(re.fullmatch(r"\d+([.,][05]0*)?", start) for start in starts)
+        if headings == _SIGVIEWER or ("urevent" in headings and are_whole):
+            return SAMPLES
+        raise Question(f"The column {quoted(self._columns.heading('start'))} names no unit.", "unit", UNITS)
+
+    def _unit_s(self, role: str) -> float:
+        unit = self._units.get(role)
+        return unit if isinstance(unit, float) else 1.0
+
+    def _zone(self, role: str, cell: Record) -> tzinfo | None:
+        if "local" in self._columns.heading(role).lower():
+            return None
+        if zone := self._columns.zone(role):
+            return zone
+        name = cell.get("zone", self._title_zone)
+        zone = zone_named(name)
+        if zone is None and name.lower() not in ("", "local", "local time"):
+            warning = f"The time zone {quoted(name)} is not known, so its times were taken as local times."
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+        return zone
+
+    def _recording_start(self, text: str) -> datetime:
+        if _SERIAL_DAY.fullmatch(text):
+            return _from_serial(text)
+        return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
+
+    def _as_written(self, role: str, cell: Record, source: StatedRecording) -> Time:
+        text = cell[role]
+        if is_stamp(text):
+            return self._dates.stamp(text)
+        if self.in_samples(role, text):
+            return Elapsed(self.numerals.number(text) - self._first_sample, source)
+        if self._serials and role != "onset" and _SERIAL_DAY.fullmatch(text):
+            return _from_serial(text)
+        dated = "date" in self._columns.index and role != "onset"
+        if (time := undated(text, after_date=dated and self._units[role] is None)) is not None:
+            return self._on_its_day(time, role, cell) if dated else replace(time, source=source)
+        if is_date(text) and not is_number(text):
+            raise ValueError(f"{quoted(text)} has no time of day. Only a diary is kept by day (--diary)")
+        if self._stamped and role == "start":
+            raise ValueError(f"{quoted(text)} is not a date with a time of day, as the other starts are")
+        if dated and self._units[role] is None and is_number(text):
+            raise ValueError(
+                f"{quoted(text)} stands beside a date but is not a time of day. "
+                "If it is in seconds from the recording's start, leave the date out (--column date=)"
+            )
+        try:
+            return Elapsed(self.numerals.seconds(text, self._unit_s(role)), source)
+        except ValueError:
+            if is_number(text):
+                raise
+            raise ValueError(f"{quoted(text)} is neither seconds nor a time of day") from None
+
+    def _on_its_day(self, time: Undated, role: str, cell: Record) -> Time:
+        if time.clock_s is None:
+            raise ValueError(f"{quoted(cell[role])} is not a time of day")
+        day = cell.get("end_date" if role == "end" else "date")
+        if day is None and role == "end":
+            return Undated(time.clock_s)
+        if day is None:
+            raise ValueError("the date is missing")
+        return self.day(day) + timedelta(seconds=time.clock_s)
+
+
+def _from_serial(text: str) -> datetime:
+    return _EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * DAY_S, 3))
+
+
+def _are_serials(starts: list[str], options: ImportOptions) -> bool:
+    if not (
+        any(map(_SERIAL_MOMENT.fullmatch, starts)) and all(map(_SERIAL_DAY.fullmatch, filter(None, starts)))
+    ):
+        return False
+    if options.times is None:
+        example = next(filter(None, starts))
+        raise Question(
+            f"{quoted(example)} may be seconds, or a spreadsheet's number for a date and time.",
+            "times",
+            {"clock": f"A date and time ({_from_serial(example):%d %B %Y, %H:%M})", "elapsed": "Seconds"},
+        )
+    return options.times == "clock"

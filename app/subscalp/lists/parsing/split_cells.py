@@ -1,0 +1,101 @@
+"""Putting together what a table spreads over several cells, so that each value has one."""
+
+import re
+from collections.abc import Collection
+from itertools import pairwise
+
+from subscalp.lists.parsing.columns import Rows, find_header
+from subscalp.lists.parsing.headings import parse_heading
+from subscalp.lists.parsing.labels import BLANK
+from subscalp.lists.parsing.numbers import UNITS_S, is_number
+
+_UNIT_WORDS = {3600.0: "h", 60.0: "min", 1.0: "s", 0.001: "ms"}
+_TIME_ROLES = ("start", "time", "end", "duration")
+_Table = list[list[str]]
+
+
+def rejoined(rows: Rows, chosen_roles: Collection[str]) -> Rows:
+    """Every row and column keeps its number. Cells that were joined to another become empty."""
+    score, at = find_header(rows)
+    if not score:
+        return rows
+    header = list(rows[at])
+    body = [[*row, *[""] * (len(header) - len(row))] if row != rows[at] else [] for row in rows[at + 1 :]]
+    filled = [row for row in body if any(row)]
+    _join_overflow(header, filled)
+    _join_units_row(header, filled)
+    _join_half_days(header, filled)
+    for role in _TIME_ROLES:
+        if ("start" if role == "time" else role) not in chosen_roles:
+            _join_parts(header, filled, role)
+    return [*rows[:at], header, *body]
+
+
+def _join_overflow(header: list[str], rows: _Table) -> None:
+    """A separator in the last column's text, with no quotation marks, spills into cells with no heading."""
+    last = max(column for column, heading in enumerate(header) if heading)
+    if parse_heading(header[last]).role not in ("type", "subject", "description", "comment"):
+        return
+    for row in rows:
+        if any(row[last + 1 :]) and not is_number(row[last]):
+            row[last:] = [", ".join(filter(None, row[last:])), *[""] * (len(header) - last - 1)]
+
+
+def _join_units_row(header: list[str], rows: _Table) -> None:
+    """A second line of headings that holds only units."""
+    units = [cell.strip("()[] ") for cell in rows[0]] if rows else []
+    if any(units) and all(unit.lower() in (*UNITS_S, *BLANK, "samples") for unit in units):
+        for column, unit in enumerate(units[: len(header)]):
+            if unit.lower() not in BLANK:
+                header[column] += f" ({unit})"
+        rows[0][:] = [""] * len(header)
+
+
+def _join_half_days(header: list[str], rows: _Table) -> None:
+    """A column of AM and PM belongs to the times before it."""
+    for column in range(1, len(header)):
+        cells = {row[column].lower().replace(".", "") for row in rows} - {""}
+        if cells and cells <= {"am", "pm"}:
+            for row in rows:
+                if row[column - 1]:
+                    row[column - 1] = f"{row[column - 1]} {row[column]}".strip()
+                row[column] = ""
+
+
+def _join_parts(header: list[str], rows: _Table, role: str) -> None:
+    """One time or length in columns of hours, minutes and seconds."""
+    headings = [parse_heading(heading) for heading in header]
+    columns = [at for at, each in enumerate(headings) if each.role == role and each.unit_s in _UNIT_WORDS]
+    by_unit = dict(sorted(((headings[at].unit_s or 1.0, at) for at in columns), reverse=True))
+    if len(columns) < 2 or len(by_unit) < len(columns):
+        return
+    amounts = [
+        {unit: row[at] for unit, at in by_unit.items() if row[at].lower() not in BLANK} for row in rows
+    ]
+    is_restated = any(map(_says_it_twice, amounts))
+    as_clock = role != "duration" and 3600.0 in by_unit and 0.001 not in by_unit and not is_restated
+    if as_clock:
+        header[columns[0]] = role.capitalize()
+    for row, parts in zip(rows, amounts, strict=True):
+        for column in columns:
+            row[column] = ""
+        if as_clock and parts:
+            row[columns[0]] = ":".join(_two_digits(parts.get(unit, "0")) for unit in (3600.0, 60.0, 1.0))
+        else:
+            kept = list(parts.items())[-1:] if is_restated else parts.items()
+            row[columns[0]] = " ".join(f"{amount} {_UNIT_WORDS[unit]}" for unit, amount in kept)
+
+
+def _says_it_twice(parts: dict[float, str]) -> bool:
+    """1.5 min beside 90 s is one length in two units, and not two parts of one."""
+    for (coarse_s, coarse), (fine_s, fine) in pairwise(parts.items()):
+        if all(re.fullmatch(r"\d+([.,]\d+)?", amount) for amount in (coarse, fine)):
+            big, small = (float(amount.replace(",", ".")) for amount in (coarse, fine))
+            is_no_remainder = not big.is_integer() or small * fine_s >= coarse_s
+            if is_no_remainder and abs(big * coarse_s - small * fine_s) < coarse_s:
+                return True
+    return False
+
+
+def _two_digits(amount: str) -> str:
+    return re.sub(r"^(\d)(?!\d)", r"0\1", amount)
