@@ -4,7 +4,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -14,9 +14,16 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
 from subscalp.core.wording import counted, duration_text
 from subscalp.lists.exporting import export_events
+from subscalp.recordings.bids import eeg_recordings, events_path
 from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
 from subscalp.tuning.versions import load_for_patient
+
+
+class _Task(NamedTuple):
+    study: Path
+    listing: Path | None  # None to print it
+    store: Path | None
 
 
 def detect(
@@ -35,25 +42,30 @@ def detect(
         float | None,
         typer.Option(metavar="P", help="The least confidence, from 0 to 1. By default the model's."),
     ] = None,
+    bids: Annotated[
+        bool,
+        typer.Option(
+            "--bids", help="Give each *_eeg.* of a BIDS tree its *_events.tsv, in its place under --out."
+        ),
+    ] = False,
     device: DeviceOption = "auto",
     store: StoreOption = None,
 ) -> None:
     """Detect seizures, keep them for review, and write them as SzCORE TSV."""
     names = channel_names(channels)
     failed = 0
-    for study, target, folder in _plan(studies, out, store):
+    tasks = _bids_tasks(studies, out, store) if bids else _tasks(studies, out, store)
+    for study, target, folder in tasks:
         try:
             with open_review(study, folder) as review:
                 _write(run_detector(review, detector, names, threshold, device), review, target)
         except (SubscalpError, OSError) as error:
-            if len(studies) == 1:
+            if len(tasks) == 1:
                 raise
             failed += 1
             say(f"Error: {error}" if str(study) in str(error) else f"Error: {study}: {error}")
     if failed:
-        raise SubscalpError(
-            f"{failed} of {len(studies)} studies failed. Running again takes up what is left."
-        )
+        raise SubscalpError(f"{failed} of {len(tasks)} studies failed. Running again takes up what is left.")
 
 
 def run_detector(
@@ -78,20 +90,18 @@ def run_detector(
         )
     warn(job.cautions())
     reused = f" ({duration_text(earlier_s)} analysed earlier)" if earlier_s else ""
+    eeg = "SIMULATED EEG" if review.study.simulated else "EEG"
     say(
         f"{review.study.path}: {counted(len(events), 'unconfirmed detection')} in "
-        f"{duration_text(progress.total_s)} of {'SIMULATED ' * review.study.simulated}EEG{reused}, "
+        f"{duration_text(progress.total_s)} of {eeg}{reused}, "
         f"by {loaded.name} {loaded.info.version} at threshold {job.threshold:.2f}."
     )
     return events
 
 
-def _plan(
-    studies: list[Path], out: Path | None, store: Path | None
-) -> list[tuple[Path, Path | None, Path | None]]:
-    """Each study with its list's path and its store."""
+def _tasks(studies: list[Path], out: Path | None, store: Path | None) -> list[_Task]:
     if len(studies) == 1 and (out is None or (out.suffix and not out.is_dir())):
-        return [(studies[0], out, store)]
+        return [_Task(studies[0], out, store)]
     if out is None or out.is_file():
         raise SubscalpError("With several studies, --out must name a folder for their lists.")
     stems = [path.resolve().name if path.is_dir() else path.stem for path in studies]
@@ -100,9 +110,28 @@ def _plan(
             f"Two studies are named '{twice[0]}': one's list would replace the other's in {out}."
         )
     return [
-        (study, out / f"{stem}.tsv", store / stem if store is not None and len(studies) > 1 else store)
+        _Task(study, out / f"{stem}.tsv", store / stem if store is not None and len(studies) > 1 else store)
         for study, stem in zip(studies, stems, strict=True)
     ]
+
+
+def _bids_tasks(trees: list[Path], out: Path | None, store: Path | None) -> list[_Task]:
+    """Each recording is a study of its own, as SzCORE scores it."""
+    if out is None or out.is_file():
+        raise SubscalpError("With --bids, --out must name a folder for the lists.")
+    tasks: dict[Path, _Task] = {}
+    for tree in trees:
+        if not (recordings := eeg_recordings(tree)):
+            raise SubscalpError(f"{tree}: holds no recording named as in BIDS, such as sub-01_eeg.edf.")
+        for recording in recordings:
+            relative = events_path(recording, tree)
+            listing = out / relative
+            if listing.parent.resolve() == recording.parent.resolve():
+                raise SubscalpError(f"{out}: the lists would replace the tree's own. Choose another --out.")
+            if listing in tasks and tasks[listing].study.resolve() != recording.resolve():
+                raise SubscalpError(f"{recording}: its list would replace that of {tasks[listing].study}.")
+            tasks[listing] = _Task(recording, listing, store and store / relative.with_suffix(""))
+    return list(tasks.values())
 
 
 def _write(events: list[Event], review: Review, target: Path | None) -> None:

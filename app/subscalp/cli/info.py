@@ -17,7 +17,7 @@ def info(study: StudyArgument, as_json: JsonOption = False) -> None:
         return
     warn(opened.warnings)
     rows = {
-        "Study": f"{opened.path}{' (SIMULATED)' * opened.simulated}",
+        "Study": f"{opened.path} (SIMULATED)" if opened.simulated else str(opened.path),
         "Start": opened.start.isoformat(" ", "milliseconds") if opened.start else "unknown",
         "Span": duration_text(opened.duration_s),
         "Recorded": f"{duration_text(opened.recorded_s)} in {counted(len(opened.files), 'file')}, "
