@@ -113,6 +113,7 @@ def test_a_seizure_that_another_cell_denies_is_never_accepted(study, heading):
     ("sheet", "right"),
     [
         ("Date,Time,Duration (min),Duration (sec)\n2024-03-05,10:01:00,1,30", (60, 90)),
+        ("Onset,Duration (min),Duration (s)\n60,1 min,3E+01", (60, 90)),
         ("Onset,Duration (s),Duration (min)\n60,90,1.5", (60, 90)),
         ("Onset,Duration (h),Duration (min),Duration (s)\n60,,2,", (60, 120)),
         ("Start (min),Start (s),End (min),End (s)\n1,5,2,10", (65, 65)),
@@ -201,6 +202,7 @@ MASK = [0, 0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 1]
     ("header", "row"),
     [
         ("time,seizure", "{t},{flag}"),
+        ("time,seizure", "{t},{tick}"),
         ("second,label", "{t},{flag}"),
         ("time,prediction", "{t},{flag}.0"),
         ("timestamp,is_seizure", "2024-03-05 10:00:{t:02},{truth}"),
@@ -212,7 +214,14 @@ MASK = [0, 0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 1]
 )
 def test_a_label_for_each_second(study, header, row):
     rows = [
-        row.format(t=t, next=t + 1, flag=flag, truth=bool(flag), word="seizure" if flag else "background")
+        row.format(
+            t=t,
+            next=t + 1,
+            flag=flag,
+            tick=flag or "",
+            truth=bool(flag),
+            word="seizure" if flag else "background",
+        )
         for t, flag in enumerate(MASK)
     ]
     result = imported(study, "\n".join([header, *rows]))
@@ -263,6 +272,8 @@ def test_seizeits_lists(study):
     assert (seizures(result), kinds(result)) == ([(100, 31), (300, 0)], ["sz_foc_ia", "sz_foc_a"])
     assert warned(result, "no end or duration: row 5")
     assert imported(study, title).events == ()
+    with pytest.raises(EventListError, match="row 4"):
+        imported(study, title + "#DIV/0!\t131\tFIA\tleft temporal\n")
 
 
 @pytest.mark.parametrize("row", ["500,-20", "5oo,20", "500,2o", ",20"])
@@ -287,6 +298,7 @@ def test_a_list_made_before_a_start_was_corrected_still_finds_its_file(tmp_path)
     [
         ("Action,Time\nSeizure,10:01\nDose change,10:04\nHeadache,10:08", ["diary", "marker", "marker"]),
         ("Action,Time\nDose change,10:04", ["marker"]),
+        ("Was,Time\nHeadache,10:04", ["marker"]),
         ("Time,Notes\n10:01,Seizure\n10:04,Went swimming", ["diary", "marker"]),
         ("Time,Notes\n10:01,headache after\n10:04,Dose change", ["diary", "marker"]),
         ("Time,Event\n10:01,Seizure start\n10:02,Seizure end\n10:08,Seizure?", ["diary", "marker"]),
@@ -309,6 +321,7 @@ DAY = (-36000, 86400)
         ("Date,Seizures,Notes\n2024-03-05,2,bad night\n2024-03-06,0,\n2024-03-07,,", [DAY, DAY]),
         ("Date,Seizure\n2024-03-05,1\n2024-03-06,0", [DAY]),
         ("Date,Time\n2024-03-05,morning\n2024-03-05,", [DAY, DAY]),
+        ("Time,Seizure\n10:01 am,1\n10:03 am,2\n10:08 am,1", [(60, 0), (180, 0), (480, 0)]),
         ("Date,Time,Count\n2024-03-05,10:01,3", [(60, 0)] * 3),
     ],
 )

@@ -8,6 +8,7 @@ from subscalp.lists.parsing.columns import Rows
 from subscalp.lists.parsing.dates import Dates, is_stamp
 
 _DAY_AND_TIME = re.compile(r"d(\d{1,3}) +(\d\d?:\d\d.*)", re.IGNORECASE)
+_CREATION = re.compile(r"creation date:?", re.IGNORECASE)
 _TITLE_ROWS = 60
 
 
@@ -16,9 +17,8 @@ def with_dates(rows: Rows) -> Rows:
     head = rows[:_TITLE_ROWS]
     if not any(_DAY_AND_TIME.fullmatch(cell) for row in head for cell in row):
         return rows
-    lines = (" ".join(row).strip() for row in head)
-    stated = (re.match(r"creation date:? *(.*)", line, re.IGNORECASE) for line in lines)
-    created = next((found[1] for found in stated if found and is_stamp(found[1])), None)
+    stated = (cell for row in head if _CREATION.search(" ".join(row)) for cell in (*row, " ".join(row)))
+    created = next(filter(is_stamp, (_CREATION.sub("", cell).strip() for cell in stated)), None)
     if created is None:
         raise Unreadable("its times count days, as in d1, but it has no Creation Date to count from.")
     with reading_at("the Creation Date"):

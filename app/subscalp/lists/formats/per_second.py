@@ -47,8 +47,9 @@ def joined_windows(parsed: ParsedList, flags: Mapping[str, bool] | None) -> bool
     is_even = sum(abs(each - step) <= slack for each in steps) > len(steps) / 2
     if not (step > 0 and is_even and all(abs(_length(entry) - length) <= slack for entry in entries)):
         return False
-    longest = _LONGEST_WINDOW_S if flags or length else _LONGEST_STEP_OF_POINTS_S
-    if 0 < length < step - slack or (step > longest and not (flags and entries[0].in_samples)):
+    has_zeros = flags is not None and not all(flags.values())
+    longest = _LONGEST_WINDOW_S if has_zeros or length else _LONGEST_STEP_OF_POINTS_S
+    if 0 < length < step - slack or (step > longest and not (has_zeros and entries[0].in_samples)):
         return False
 
     width = length or step

@@ -31,12 +31,18 @@ _TOTAL = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|median|count)\b[\w ]{0,12}:?", re.IGNORECASE
 )
 _COMMENT = re.compile(r"#(?!\d|#|n/a|div/0|value!|ref!|name\?|num!|null!)", re.IGNORECASE)
+_ONES, _ZEROS = ("1", "1.0", "true", "yes"), ("0", "0.0", "false", "no")
 
 
 def patient_in(title: str) -> str:
     """The X of a line `Patient ID: X`."""
     match = _PATIENT.search(title)
     return match["id"].strip() if match else ""
+
+
+def is_comment(cell: str) -> bool:
+    """Whether a cell begins with `#`, and is no spreadsheet's error such as `#DIV/0!`."""
+    return _COMMENT.match(cell) is not None
 
 
 def as_text(rows: Rows) -> str:
@@ -77,13 +83,11 @@ def read_table(rows: Rows, options: ImportOptions, name: str, semicolons: bool =
     parsed.sources = list(reader.sources.values())
     parsed.warnings += reader.warnings()
 
-    flag_role = _flag_role(columns, list(records.values()), unused)
-    is_per_second = False
-    if not columns.is_standard and "channels" not in columns.index:
-        flags = {where: record[flag_role] == "1" for where, record in records.items()} if flag_role else None
-        is_per_second = joined_windows(parsed, flags)
+    flags = _flags(columns, {entry.where: records[entry.where] for entry in parsed.entries}, unused)
+    may_be_windows = not columns.is_standard and "channels" not in columns.index
+    is_per_second = may_be_windows and joined_windows(parsed, flags)
     parsed.entries = numbered_by_day([entry for entry in parsed.entries if entry.event.kind != BACKGROUND])
-    if not (is_per_second and flag_role):
+    if not (is_per_second and flags):
         parsed.warnings += _cautions(parsed, columns, unused, options)
     return parsed
 
@@ -109,22 +113,18 @@ def _unused_columns(columns: Columns, rows: Rows) -> list[int]:
     return unused
 
 
-def _flag_role(columns: Columns, records: list[Record], unused: list[int]) -> str | None:
-    """Where a column of 0 and 1 may say for each moment whether a seizure is under way."""
+def _flags(columns: Columns, records: dict[str, Record], unused: list[int]) -> dict[str, bool] | None:
+    """Each row's 0 or 1, where a column of them may say whether a seizure is under way."""
     if "type" in columns.index:
         role = "type"
     elif "verdict" in columns.index:
         role = "verdict" if parse_heading(columns.heading("verdict")).role == "subject" else ""
     else:
         role = "count" if "count" in columns.index else UNUSED if len(unused) == 1 else ""
-    if not role:
+    cells = {where: record[role].lower() for where, record in records.items()} if role else {}
+    if not set(cells.values()) <= {*_ONES, *_ZEROS, *BLANK} or set(cells.values()) <= BLANK:
         return None
-    spellings = {"1": "1", "1.0": "1", "true": "1", "0": "0", "0.0": "0", "false": "0"}
-    if not all(record[role].lower() in spellings for record in records):
-        return None
-    for record in records:
-        record[role] = spellings[record[role].lower()]
-    return role
+    return {where: cell in _ONES for where, cell in cells.items()}
 
 
 def _cautions(parsed: ParsedList, columns: Columns, unused: list[int], options: ImportOptions) -> list[str]:
@@ -155,8 +155,8 @@ def _is_remark(row: Sequence[str], columns: Columns) -> bool:
         return True
     if columns.index["start"] == 0 and row[0]:
         sentence = re.match(r"[^\W\d_]{3}", first) and not others and not is_stamp(first)
-        return bool(sentence or _TOTAL.fullmatch(first) or _COMMENT.match(first))
+        return bool(sentence or _TOTAL.fullmatch(first) or is_comment(first))
     start = "".join(row[columns.index["start"] :][:1])
     timed = is_stamp(start) or bool(re.search(r"\d:\d\d", start))
     total = _TOTAL.fullmatch(first) and not meaning_of(first).known and not timed
-    return bool(total or (_COMMENT.match(first) and not re.search(r"\d", start)))
+    return bool(total or (is_comment(first) and not re.search(r"\d", start)))

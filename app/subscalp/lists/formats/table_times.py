@@ -37,7 +37,7 @@ _ORIGIN = re.compile(
     _TITLE_FIELD.format(r"orig_time|recording[ _]start(?:[ _]time)?|start of (?:the )?recording"), re.I | re.M
 )
 _ZONE = re.compile(_TITLE_FIELD.format(r"time ?zone|zeitzone"), re.I | re.M)
-_SIGVIEWER = ("position", "duration", "channel", "type", "name")
+_SIGVIEWER = {"position", "duration", "channel", "type"}
 
 
 class TimeReader:
@@ -145,9 +145,9 @@ class TimeReader:
 
     def _unit_by_layout(self, starts: list[str]) -> str:
         """SigViewer counts samples. So does EEGLAB, unless it was asked for seconds, which have fractions."""
-        headings = tuple(heading.lower() for heading in self._columns.headings)
+        headings = {heading.lower() for heading in self._columns.headings}
         are_whole = all(re.fullmatch(r"\d+([.,][05]0*)?", start) for start in starts)
-        if headings == _SIGVIEWER or ("urevent" in headings and are_whole):
+        if headings >= _SIGVIEWER or ("urevent" in headings and are_whole):
             return SAMPLES
         raise Question(f"The column {quoted(self._columns.heading('start'))} names no unit.", "unit", UNITS)
 

@@ -8,7 +8,7 @@ from datetime import tzinfo
 from subscalp.lists.parsed_list import Question, Unreadable, quoted, some
 from subscalp.lists.parsing.dates import is_date, is_stamp
 from subscalp.lists.parsing.headings import parse_heading, zone_in
-from subscalp.lists.parsing.labels import BLANK, is_bare_seizure, meaning_of, verdict_of
+from subscalp.lists.parsing.labels import BLANK, is_another_matter, is_bare_seizure, meaning_of, verdict_of
 from subscalp.lists.parsing.numbers import is_number
 
 Rows = Sequence[Sequence[str]]
@@ -110,7 +110,10 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
     if "type" in found:
         index["type"] = max(found["type"], key=lambda at: sum(meaning_of(cell).known for cell in values[at]))
     if "type" in index and "type" not in chosen and all(map(is_number, values[index["type"]])):
-        index |= _type_by_content(index, values)  # beside codes, another column may give their names
+        # Beside codes, another column may give their names.
+        names = [at for at, heading in enumerate(headings) if heading.lower() == "name" and values[at]]
+        is_sigviewers = names and "channels" in index
+        index |= {"type": names[0]} if is_sigviewers else _type_by_content(index, values)
     if "verdict" not in index and "verdict" not in chosen:
         index |= _verdict_by_content(index, values)
     if "type" not in index and "type" not in chosen:
@@ -148,6 +151,8 @@ def _role(heading: str, values: list[str]) -> str | None:
     role = parse_heading(heading).role
     if role == "count" and values and not any(re.search(r"\d", value) for value in values):
         role = "subject"
+    if role == "count" and values[2:] and values == [str(number + 1) for number in range(len(values))]:
+        role = "subject"
     if role != "subject":
         return role
     # A column called "Seizure" or "Event" numbers the rows, ticks them, or names their type.
@@ -155,7 +160,7 @@ def _role(heading: str, values: list[str]) -> str | None:
     if all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers) and "0" not in numbers:
         return None
     if all(map(str.isdecimal, numbers)) and set(numbers) - {"0", "1"} and "event" not in heading.lower():
-        return "count"
+        return None  # numbered anew for each day or patient
     ticks = all(verdict_of(value) and not meaning_of(value).known for value in values)
     return "verdict" if ticks else "type"
 
@@ -218,9 +223,13 @@ def _type_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:
     if "description" in index:
         return {"type": index["description"]}
     for column, cells in enumerate(values):
-        if column not in index.values() and any(meaning_of(cell).known for cell in cells):
+        if column not in index.values() and any(map(_is_label, cells)):
             return {"type": column}
     return {}
+
+
+def _is_label(cell: str) -> bool:
+    return meaning_of(cell).known or is_another_matter(cell)
 
 
 def _type_in_notes(notes: int, values: Rows) -> dict[str, int]:

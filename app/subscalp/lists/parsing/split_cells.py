@@ -83,7 +83,7 @@ def _join_parts(header: list[str], rows: _Table, role: str) -> None:
             row[columns[0]] = ":".join(_two_digits(parts.get(unit, "0")) for unit in (3600.0, 60.0, 1.0))
         else:
             kept = list(parts.items())[-1:] if is_restated else parts.items()
-            row[columns[0]] = " ".join(f"{amount} {_UNIT_WORDS[unit]}" for unit, amount in kept)
+            row[columns[0]] = " ".join(_with_unit(amount, unit) for unit, amount in kept)
 
 
 def _says_it_twice(parts: dict[float, str]) -> bool:
@@ -95,6 +95,13 @@ def _says_it_twice(parts: dict[float, str]) -> bool:
             if is_no_remainder and abs(big * coarse_s - small * fine_s) < coarse_s:
                 return True
     return False
+
+
+def _with_unit(amount: str, unit_s: float) -> str:
+    """A cell may name its unit itself, or be no number at all, which reading it will say."""
+    if re.fullmatch(r"\d+(\.\d+)?e[+-]?\d\d?", amount, re.IGNORECASE):
+        amount = f"{float(amount):f}"
+    return f"{amount} {_UNIT_WORDS[unit_s]}" if is_number(amount) else amount
 
 
 def _two_digits(amount: str) -> str:
