@@ -15,6 +15,7 @@ from scipy.special import expit
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
 from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
+from subscalp.signals.baseline import Baseline
 from subscalp_detectors import model_folder
 from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
 from subscalp_detectors.blocks import Network, folded
@@ -25,6 +26,8 @@ from subscalp_detectors.preprocessing import band_pass, usable_steps
 
 PROBABILITY = "probability"
 """The trace that is calibrated step by step, and scored by segment."""
+CONFIDENCE = "confidence"
+"""The trace that is calibrated as events are, so that the threshold applies to it."""
 
 _NO_SIGNAL_LOGIT = -12.0
 _PLAIN_HOP_S = 4.0
@@ -126,19 +129,32 @@ class NetworkDetector(Detector):
         model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
+        return self.analyse_against(signal, channels, ())
+
+    def analyse_against(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
         if not signal.size:
             return Analysis()
-        encoding = self.encode(signal, channels)
+        encoding = self.encode(signal, channels, baselines)
         if self.adapter is None:
             return self.conclude(encoding)
         return self.conclude(encoding, self.adapter(spectra(signal, encoding.usable, self.info)))
 
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
-        """What the network is fed, from unfiltered microvolts."""
+        """The filtered signal, from unfiltered microvolts."""
         return band_pass(signal, self.info.rate_hz, self.band_hz)
 
-    def encode(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Encoding:
-        """Takes what `analyse` takes."""
+    def network_input(
+        self, signal: NDArray[np.float32], usable: NDArray[np.bool_], baselines: Sequence[Baseline]
+    ) -> NDArray[np.float32]:
+        """What every member is fed, from the prepared signal: for each channel, as many values each step."""
+        return signal
+
+    def encode(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline] = ()
+    ) -> Encoding:
+        """Takes what `analyse_against` takes."""
         info = self.info
         step = round(info.step_s * info.rate_hz)
         stride = round((info.stride_s or info.step_s) / info.step_s)
@@ -147,6 +163,8 @@ class NetworkDetector(Detector):
         padded_usable = np.pad(usable, [(0, 0), (0, -steps % stride)])
         fed = np.pad(self.prepare(signal), [(0, 0), (0, padded_usable.shape[1] * step - signal.shape[1])])
         fed.reshape(len(fed), -1, step)[~padded_usable] = 0
+        fed = self.network_input(fed, padded_usable, baselines)
+        size = fed.shape[1] // padded_usable.shape[1]
 
         hop, margin = padded_usable.shape[1], 0
         if self._plain:
@@ -158,7 +176,7 @@ class NetworkDetector(Detector):
         for start in range(0, steps, hop):
             first, last = max(0, start - margin), start + hop + margin
             keep = slice(start - first, min(start + hop, steps) - first)
-            part, part_weights = self._run(fed[:, first * step : last * step], padded_usable[:, first:last])
+            part, part_weights = self._run(fed[:, first * size : last * size], padded_usable[:, first:last])
             features.append(part[:, keep])
             if part_weights is not None:
                 weights.append(part_weights[:, keep])
@@ -209,23 +227,25 @@ class NetworkDetector(Detector):
                     replace(found, onset_s=onset_s, duration_s=end_s - onset_s, confidence=confidence)
                 )
         traces = dict(analysis.traces)
-        if PROBABILITY in traces:
-            traces[PROBABILITY] = Trace(
-                values=(self.manifest.step_scaling(traces[PROBABILITY].values) * live).astype(np.float32)
-            )
+        scalings = {PROBABILITY: self.manifest.step_scaling, CONFIDENCE: self.manifest.event_scaling}
+        for name in scalings.keys() & traces.keys():
+            traces[name] = Trace(values=(scalings[name](traces[name].values) * live).astype(np.float32))
         return replace(analysis, detections=detections, traces=traces)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""
         decoding, weights = self.decoding(Decoding), encoding.channel_weights
-        logits = with_surroundings(
-            outputs[:, 0], encoding.usable.max(axis=0), round(decoding.lasting_s / self.info.step_s)
-        )
+        logits = self.step_logits(outputs, encoding)
         return Analysis(
             detections=candidates(logits, weights, encoding.channels, self.info.step_s, decoding),
             traces={PROBABILITY: Trace(values=expit(logits))},
             channel_weights=weights,
         )
+
+    def step_logits(self, outputs: NDArray[np.float32], encoding: Encoding) -> NDArray[np.float64]:
+        """The seizure logit of each step, in the light of its surroundings."""
+        steps = round(self.decoding(Decoding).lasting_s / self.info.step_s)
+        return with_surroundings(outputs[:, 0], encoding.usable.max(axis=0), steps)
 
     def decoding(self, kind: type[Settings]) -> Settings:
         """The manifest's decoding settings, as a decoder's own dataclass."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import torch
 from torch import Tensor, nn
-from torch.nn.utils.fusion import fuse_conv_bn_eval
+from torch.nn.utils.fusion import fuse_conv_bn_eval, fuse_linear_bn_eval
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Network(nn.Module):
     head: nn.Linear
 
     def features(self, signal: Tensor, usable: Tensor | None = None) -> Features:
-        """From band-passed microvolts (batch, channels, samples) and a mask (batch, channels, steps)."""
+        """From `network_input` (batch, channels, samples) and a mask (batch, channels, steps)."""
         raise NotImplementedError
 
     def forward(self, signal: Tensor, usable: Tensor | None = None) -> Tensor:
@@ -97,11 +97,13 @@ def channels_last(network: Network) -> Network:
 
 
 def folded(network: Network) -> Network:
-    """A copy for inference, in which each batch norm that follows a convolution is part of it."""
+    """A copy for inference, in which each batch norm that follows a linear layer is part of it."""
     network = copy.deepcopy(network).eval()
     for layers in [module for module in network.modules() if isinstance(module, nn.Sequential)]:
         for index in range(len(layers) - 1):
             conv, norm = layers[index], layers[index + 1]
             if isinstance(conv, nn.Conv1d | nn.Conv2d) and isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d):
                 layers[index], layers[index + 1] = fuse_conv_bn_eval(conv, norm), nn.Identity()
+            elif isinstance(conv, nn.Linear) and isinstance(norm, nn.BatchNorm1d):
+                layers[index], layers[index + 1] = fuse_linear_bn_eval(conv, norm), nn.Identity()
     return channels_last(network)

@@ -71,6 +71,11 @@ def leading_channels(weights: NDArray[np.floating] | None, channels: Sequence[st
     return tuple(name for name, weight in zip(channels, share, strict=True) if weight >= share.max() / 2)
 
 
+def scores(logits: NDArray[np.floating], step_s: float, decoding: Decoding) -> NDArray[np.float64]:
+    """A logit for each step. A candidate's score is the highest within it."""
+    return moving_mean(logits, round(decoding.smooth_s / step_s))
+
+
 def candidates(
     logits: NDArray[np.floating],
     weights: NDArray[np.floating] | None,
@@ -79,7 +84,7 @@ def candidates(
     decoding: Decoding,
 ) -> list[Detection]:
     """Weak candidates too. Each confidence is a score that has yet to be calibrated."""
-    smooth = moving_mean(logits, round(decoding.smooth_s / step_s))
+    smooth = scores(logits, step_s, decoding)
     taken = np.zeros(len(logits), bool)
     found = []
     # Fixed levels, from the top down: a candidate's extent then depends on nothing outside itself.

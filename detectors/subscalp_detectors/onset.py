@@ -12,6 +12,7 @@ from subscalp.recordings.electrodes import Wiring
 from subscalp.recordings.montages import TRIPLETS
 from subscalp.recordings.source_file import Channel
 from subscalp.signals.artefact_reduction import reduce_artefacts
+from subscalp.signals.baseline import Baseline
 from subscalp_detectors.base import Encoding, NetworkDetector
 from subscalp_detectors.onset_network import CLASSIFIER, ONSET, STEP, OnsetNetwork
 from subscalp_detectors.peaks import local_maxima
@@ -73,7 +74,9 @@ class OnsetDetector(NetworkDetector):
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
         return reduce_artefacts(super().prepare(signal), self.info.rate_hz)
 
-    def encode(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Encoding:
+    def encode(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline] = ()
+    ) -> Encoding:
         if len(channels) <= 2:
             return super().encode(signal, channels)
         matrix = triplet_matrix(channels)

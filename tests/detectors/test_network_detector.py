@@ -12,7 +12,7 @@ from subscalp_detectors.decoding import Decoding, candidates, runs, with_surroun
 from subscalp_detectors.devices import choose_device
 from subscalp_detectors.model_folder import Manifest, write_model
 from subscalp_detectors.preprocessing import usable_steps
-from subscalp_training import mimics
+from subscalp_training import mimics, simulated_seizures
 
 CHANNELS = ("left", "right")
 
@@ -30,7 +30,7 @@ def with_seizure(rate_hz):
     rng = np.random.default_rng(3)
     t = np.arange(120 * rate_hz) / rate_hz
     signal = np.stack([mimics.drowsiness(t, rng) + rng.normal(0, 5, len(t)) for _ in CHANNELS])
-    signal[1, 50 * rate_hz : 90 * rate_hz] += 90 * mimics.seizure(t[: 40 * rate_hz], rng)
+    signal[1, 50 * rate_hz : 90 * rate_hz] += 90 * simulated_seizures.seizure(t[: 40 * rate_hz], rng)
     return signal.astype(np.float32)
 
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from scipy.stats import gamma
 
 from subscalp.detection.runner import analyse_study
 from subscalp.recordings.opening import open_study
@@ -13,8 +14,8 @@ from tests.recordings.builders import START, SUBSCALP_LABELS, noise, write_edf
 
 RATE_HZ = 64
 HOUR_S = 3600
-# White noise of 20 µV over 32 Hz, whose power in a frame is exponentially distributed.
-USUAL = 20**2 / 32 * -np.log(0.7)
+# White noise of 20 µV over 32 Hz, whose mean power in four frames has a gamma distribution.
+USUAL = 20**2 / 32 * gamma.ppf(0.15, 4) / 4
 
 
 def record(folder, at_h, hours, gain=1.0, change=lambda signal: None):
@@ -32,7 +33,7 @@ def gain_of(baseline):
 
 
 @pytest.mark.parametrize("rate_hz", [64, 207, 256])
-def test_it_is_the_30th_percentile_of_power_at_any_rate(tmp_path, rate_hz):
+def test_it_is_the_15th_percentile_of_power_at_any_rate(tmp_path, rate_hz):
     write_edf(tmp_path / "a.edf", noise(600, rate_hz) * np.sqrt(rate_hz / 64), rate_hz=rate_hz)
     baseline = finder(tmp_path).at(0)
     assert gain_of(baseline) == pytest.approx(1, abs=0.05)

@@ -12,8 +12,8 @@ from subscalp_detectors.eventnet import EventNetArtefactDetector
 from subscalp_detectors.preprocessing import band_pass
 from subscalp_training import mimics
 from subscalp_training.augmentation import Batch
-from subscalp_training.mimics import between
 from subscalp_training.sampling import Sampler, pick
+from subscalp_training.waveforms import between
 
 Wave = NDArray[np.float32]
 

@@ -32,6 +32,8 @@ class Sampling:
     """How often a scene has no signal beyond its clip, as at the edge of a short recording."""
     dataset_weights: Mapping[str, float] = field(default_factory=dict)
     """For the other background. A data set that is not named has weight 1."""
+    patient_weights: Mapping[str, float] = field(default_factory=dict)
+    """How often each patient of a data set is drawn. A data set that is not named has weight 1."""
     seizure_fraction: float = 1.0
     """Train on this fraction of the seizures, to measure what more data would bring."""
 

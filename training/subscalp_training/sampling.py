@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from subscalp_training.cache import Clip, View
 from subscalp_training.errors import TrainingError
+from subscalp_training.person_folders import person_folder
 from subscalp_training.recipe import Sampling
 
 _SHORTEST_S = 2.0
@@ -37,6 +38,8 @@ class Window:
     seizures: list[tuple[int, int]]
     live: tuple[int, int]
     """Outside this span there is no signal."""
+    clip: Clip
+    channels: list[str]
 
 
 @dataclass
@@ -67,10 +70,10 @@ class Sampler:
         self._clarity: dict[ClipSegment, NDArray[np.float64]] = {}
         self._mend = np.exp(-np.arange(round(rate_hz / 2)) / (0.1 * rate_hz)).astype(np.float32)
 
-        # One person's recordings in two data sets have different channels, so they are never spliced.
-        people: dict[tuple[str, str], _Person] = defaultdict(_Person)
+        # One person's recordings in two studies may have different electrodes, so they are never spliced.
+        people: dict[tuple[object, str], _Person] = defaultdict(_Person)
         for clip in clips:
-            person, position = people[clip.case.dataset, clip.case.person], 0
+            person, position = people[person_folder(clip.case) or clip.case.dataset, clip.case.person], 0
             person.seizures += [ClipSegment(clip, *span) for span in clip.seizures]
             for start, stop in [*clip.seizures, (clip.length, clip.length)]:
                 if start - position >= _SHORTEST_S * rate_hz:
@@ -82,14 +85,19 @@ class Sampler:
 
         self._own_background = []
         others = defaultdict(list)
-        for (dataset, _), person in people.items():
+        for person in people.values():
             person.cumulative = np.cumsum([each.stop - each.start for each in person.background]).tolist()
             if person.background and person.seizures:
                 self._own_background.append(person)
-            elif person.background and settings.dataset_weights.get(dataset, 1.0):
-                others[dataset].append(person)
+            elif person.background:
+                dataset = person.background[0].clip.case.dataset
+                if settings.dataset_weights.get(dataset, 1.0):
+                    others[dataset].append(person)
             person.seizures = [seizure for seizure in person.seizures if seizure in kept]
         self._patients = [person for person in people.values() if person.seizures]
+        self._patient_weights = np.cumsum(
+            [settings.patient_weights.get(each.seizures[0].clip.case.dataset, 1.0) for each in self._patients]
+        )
         self._others = list(others.values())
         self._other_weights = np.cumsum([settings.dataset_weights.get(name, 1.0) for name in others])
         if settings.seizure_share and not self._patients:
@@ -102,12 +110,12 @@ class Sampler:
     def draw(self, length: int, rng: Generator) -> Window:
         if rng.random() >= self.settings.seizure_share:
             return self.background(length, rng)
-        person = pick(self._patients, rng)
+        person = self._patients[weighted(self._patient_weights, rng)]
         seizure = pick(person.seizures, rng)
         channels = self._channels(seizure.clip, self._clear_view(person, seizure, rng), rng)
         if self.settings.method != "scenes":
             signal = self._pure(seizure, channels, length, round(_SEIZURE_HOP_S * self._rate_hz), rng)
-            return Window(signal, [(0, length)], (0, length))
+            return Window(signal, [(0, length)], (0, length), seizure.clip, channels)
         return self._scene(person, seizure, (0, seizure.clip.length), channels, length, rng)
 
     def background(self, length: int, rng: Generator, *, plain: bool = False) -> Window:
@@ -121,7 +129,9 @@ class Sampler:
         views = segment.clip.views
         channels = self._channels(segment.clip, views[0] if rng.random() < 0.25 else pick(views, rng), rng)
         if plain or self.settings.method != "scenes":
-            return Window(self._pure(segment, channels, length, length, rng), [], (0, length))
+            return Window(
+                self._pure(segment, channels, length, length, rng), [], (0, length), segment.clip, channels
+            )
         # Cut to a seizure's length, background gets the same seams and edges: neither gives the label away.
         size = min(segment.stop - segment.start, round(self._rate_hz * 5 * 40 ** rng.random()))
         start = int(rng.integers(segment.start, segment.stop - size + 1))
@@ -204,4 +214,4 @@ class Sampler:
         for seam in seams:
             after = signal[:, seam : seam + len(self._mend)]
             after += (signal[:, seam - 1 : seam] - after[:, :1]) * self._mend[: after.shape[1]]
-        return Window(signal, seizures, (low, high))
+        return Window(signal, seizures, (low, high), core.clip, channels)

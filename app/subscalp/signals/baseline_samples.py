@@ -11,11 +11,12 @@ from subscalp.recordings.source_file import Channel
 from subscalp.recordings.study import Piece, Study
 from subscalp.signals.filters import Filters, apply_filters, join
 from subscalp.signals.quality import SATURATED_SHARE, at_rails
-from subscalp.signals.usual_spectrum import FRAME_S, FREQUENCIES_HZ, Spectra, frame_spectra, usual_spectrum
+from subscalp.signals.usual_spectrum import FRAME_S, FREQUENCIES_HZ, Spectra, span_spectra, usual_spectrum
 
-_EXCERPTS = 12
-_EXCERPT_S = 24.0
-_MOST_FRAMES = 768
+_EXCERPTS = 10
+_EXCERPT_S = 33.0  # four spans, at any rate
+_READ_WHOLE_S = 600.0
+_MOST_SPECTRA = 768
 _DRIFT_FILTER = Filters(low_hz=0.5)
 
 
@@ -31,7 +32,7 @@ class Sample:
 def sample_period(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> list[Sample]:
     """A sample of each channel, from a period with no gap. A period of a few minutes is read whole."""
     duration_s = stop_s - start_s
-    if duration_s <= _EXCERPTS * _EXCERPT_S:
+    if duration_s <= _READ_WHOLE_S:
         excerpts = [study.read_many(channels, start_s, stop_s)]
     else:
         middles_s = start_s + (np.arange(_EXCERPTS) + 0.5) * duration_s / _EXCERPTS
@@ -50,7 +51,7 @@ def pooled_spectrum(samples: Sequence[Sample]) -> Spectra:
     counts = [len(sample.spectra) for sample in samples]
     weights = np.repeat(np.divide([sample.usable_s for sample in samples], counts), counts)
     shares = np.cumsum(weights) / weights.sum()
-    chosen = np.searchsorted(shares, (np.arange(_MOST_FRAMES) + 0.5) / _MOST_FRAMES)
+    chosen = np.searchsorted(shares, (np.arange(_MOST_SPECTRA) + 0.5) / _MOST_SPECTRA)
     return usual_spectrum(np.concatenate([sample.spectra for sample in samples])[chosen])
 
 
@@ -63,7 +64,7 @@ def _sample(excerpts: Sequence[Piece], channel: Channel, duration_s: float) -> S
     raw = np.stack([excerpt.samples[: length // size * size] for excerpt in excerpts])
     filtered = apply_filters(np.nan_to_num(raw, nan=0, posinf=0, neginf=0), rate_hz, _DRIFT_FILTER)
     usable = _is_usable(raw.reshape(-1, size), channel)
-    spectra = frame_spectra(filtered.reshape(-1, size)[usable], rate_hz)
+    spectra = span_spectra(filtered.reshape(-1, size)[usable], rate_hz)
     return Sample(spectra, duration_s * float(usable.mean()))
 
 

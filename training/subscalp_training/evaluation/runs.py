@@ -79,7 +79,8 @@ def _run(case: Case, runner: Runner, start_s: float, stop_s: float) -> Evaluatio
                 times.append(chunk.onset_s - start_s + (known + 0.5) * chunk.step_s)
     return EvaluationRun(
         case=case,
-        recorded=spans_of(filter(within, runner.study.stretches)).clip(start_s, stop_s) - start_s,
+        recorded=spans_of(each for each in runner.study.stretches if within(each)).clip(start_s, stop_s)
+        - start_s,
         candidates=candidates,
         probability=StepTrace(np.concatenate(times), np.concatenate(values)) if values else None,
     )

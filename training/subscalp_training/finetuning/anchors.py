@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from subscalp.detection.plugin import DetectorInfo
 from subscalp.tuning.excerpts import repeated
 from subscalp.tuning.plugin import Example
-from subscalp_training import mimics
+from subscalp_training import mimics, simulated_seizures
+from subscalp_training.waveforms import between
 
 _SEIZURES = 14
 _SLOT_S = 30.0
@@ -19,7 +20,7 @@ def anchor_signal(
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_], NDArray[np.bool_]]:
     """A signal with seizures and one of each mimic in turn, and which of its steps hold either."""
     rng = np.random.default_rng(seed)
-    makers = [mimics.seizure] * _SEIZURES + list(mimics.MIMICS.values())
+    makers = [simulated_seizures.seizure] * _SEIZURES + list(mimics.MIMICS.values())
     slot, length = round(_SLOT_S * info.rate_hz), round(_WAVE_S * info.rate_hz)
     signal = np.nan_to_num(repeated(background, info.rate_hz, slot * len(makers)))
     usual_uv = float(np.median(signal.reshape(len(signal), -1, slot).std(axis=-1)))
@@ -30,7 +31,7 @@ def anchor_signal(
     for place, index in enumerate(rng.permutation(len(makers))):
         wave = makers[index](times_s, rng)
         if index < _SEIZURES:
-            wave *= np.clip(mimics.between(1.2, 5, rng) * usual_uv, 20, 300)
+            wave *= np.clip(between(1.2, 5, rng) * usual_uv, 20, 300)
         first = place * slot + (slot - length) // 2
         gains = rng.uniform(0.3, 1, (len(signal), 1)) * rng.choice([-1, 1], (len(signal), 1))
         signal[:, first : first + length] += gains * wave

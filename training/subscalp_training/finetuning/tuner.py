@@ -154,7 +154,12 @@ class AdapterTuner(Tuner):
                 example = background[index * len(background) // count]
                 signal, seizures, mimics = anchor_signal(example, self._base.info, index)
                 made.append(
-                    anchors := _Anchors(example, self._encode(signal, example.channels), seizures, mimics)
+                    anchors := _Anchors(
+                        example,
+                        self._encode(replace(example, signal=signal, baselines=example.baselines[:1])),
+                        seizures,
+                        mimics,
+                    )
                 )
             steps, part = anchors.steps, 1 / count
             rows, logits = steps.chosen(anchors.seizures & (steps.logits > level), _MOST_STEPS)
@@ -177,11 +182,11 @@ class AdapterTuner(Tuner):
 
     def _encoded(self, example: Example) -> _Steps:
         if example not in self._steps:
-            self._steps[example] = self._encode(example.signal, example.channels)
+            self._steps[example] = self._encode(example)
         return self._steps[example]
 
-    def _encode(self, signal: NDArray[np.float32], channels: Sequence[str]) -> _Steps:
+    def _encode(self, example: Example) -> _Steps:
         base = self._base
-        encoding = base.encode(signal, channels)
+        encoding = base.encode(example.signal, example.channels, example.baselines)
         logits = moving_mean(base.outputs(encoding)[:, 0], round(_SMOOTH_S / base.info.step_s))
-        return _Steps(encoding, spectra(signal, encoding.usable, base.info), logits)
+        return _Steps(encoding, spectra(example.signal, encoding.usable, base.info), logits)

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from subscalp_training.tasks.base import TrainingTask
 
 _TASKS = {
+    "baseline": "baseline:BaselineTask",
     "context": "context:ContextTask",
     "attention": "attention:AttentionTask",
     "onset": "onset:OnsetTask",

@@ -13,7 +13,6 @@ from subscalp_training.augmentation import Batch
 from subscalp_training.tasks.attention import mixed
 from subscalp_training.tasks.base import TrainingTask
 
-_SMOOTH_STEPS = 5
 _CLEAR_STEPS = 6  # background this far from a seizure is certainly background
 
 
@@ -43,15 +42,23 @@ def enlarged(batch: Batch, share: float) -> Tensor:
     return batch.signal * torch.where(background & (chosen < share), gain, 1.0)[:, None, None]
 
 
-def context_loss(logits: Tensor, labels: Tensor, live: Tensor, peak: float) -> Tensor:
+def context_loss(
+    logits: Tensor,
+    labels: Tensor,
+    live: Tensor,
+    peak: float,
+    ictal_weight: float = 1.0,
+    smooth_steps: int = 5,
+) -> Tensor:
     """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere."""
     present = live.float()
     by_step = functional.binary_cross_entropy_with_logits(logits, labels, reduction="none")
+    by_step = by_step * (1 + (ictal_weight - 1) * labels)
     # A mean for each window first, so that a brief clip counts as much as a long one.
     step_loss = ((by_step * present).sum(dim=1) / present.sum(dim=1).clamp(min=1)).mean()
 
     def mean(values: Tensor) -> Tensor:
-        return functional.avg_pool1d(values, _SMOOTH_STEPS, 1, _SMOOTH_STEPS // 2)
+        return functional.avg_pool1d(values, smooth_steps, 1, smooth_steps // 2)
 
     smooth = mean(logits * present) / mean(present).clamp(min=1e-3)
     ictal = live & (labels > 0.5)
