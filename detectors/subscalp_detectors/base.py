@@ -20,7 +20,7 @@ from subscalp_detectors import model_folder
 from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
 from subscalp_detectors.blocks import Network, folded
 from subscalp_detectors.decoding import Decoding, candidates, with_surroundings
-from subscalp_detectors.devices import choose_device, memory_errors
+from subscalp_detectors.devices import memory_errors, working_device
 from subscalp_detectors.model_folder import Manifest
 from subscalp_detectors.preprocessing import band_pass, usable_steps
 
@@ -65,7 +65,7 @@ class NetworkDetector(Detector):
 
     def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
         super().__init__(model=model, device=device)
-        self._device = choose_device(device)
+        self._device, self.device_notice = working_device(device)
         self._plain = False
         folder = model or model_folder.shipped_model(self.name)
         manifest = model_folder.read_manifest(folder)
@@ -105,6 +105,12 @@ class NetworkDetector(Detector):
         other.adapter = adapter or self.adapter
         other._hold(manifest or self.manifest, members or self.members, card or self.info.model_card)
         return other
+
+    def on_cpu(self) -> Self:
+        """With this one's members and adapter, which may differ from those in its model folder."""
+        other = copy.copy(self)
+        other.device, other._device = "cpu", torch.device("cpu")
+        return other.changed()
 
     def out_of_fold(self, fold: int) -> Self:
         """Only the members that never saw the people of this fold."""

@@ -6,6 +6,10 @@ from contextlib import contextmanager
 import torch
 
 from subscalp.core.errors import DetectorError
+from subscalp.detection.discovery import fallback_notice
+
+# Longer than the 65,536 steps to which MPS limits a convolution before macOS 15.1, as our chunks are.
+_TRIAL_SAMPLES = 70_000
 
 
 def choose_device(name: str) -> torch.device:
@@ -18,6 +22,27 @@ def choose_device(name: str) -> torch.device:
             f"There is no device '{name}' on this computer. Choose from: auto, {', '.join(present)}."
         )
     return torch.device(wanted)
+
+
+def working_device(name: str) -> tuple[torch.device, str]:
+    """As `choose_device`, made ready, with a notice if `auto` had to pass over a GPU that does not work."""
+    device = choose_device(name)
+    if device.type == "cuda":
+        # By default CUDA rounds the inputs of float32 convolutions to 10 bits, and results would differ.
+        torch.backends.cudnn.allow_tf32 = False
+        torch.backends.cuda.matmul.allow_tf32 = False
+    if name == "auto" and device.type != "cpu":
+        try:
+            _try_convolution(device)
+        except Exception as error:  # drivers and builds fail in ways of their own
+            return torch.device("cpu"), fallback_notice(error)
+    return device, ""
+
+
+def _try_convolution(device: torch.device) -> None:
+    """A card that the build has dropped is listed as available, and fails only when it is given work."""
+    signal, kernel = (torch.ones(1, 1, length, device=device) for length in (_TRIAL_SAMPLES, 3))
+    torch.nn.functional.conv1d(signal, kernel).sum().item()
 
 
 @contextmanager

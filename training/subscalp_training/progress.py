@@ -1,8 +1,9 @@
 """Progress on standard error: a bar on a terminal, and a line now and then in a log."""
 
 import os
+import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from rich.console import Console
@@ -11,6 +12,13 @@ from rich.progress import Progress
 _LINE_EVERY_S = 20.0
 
 Item = TypeVar("Item")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Under torchrun, only the first process speaks."""
+    if os.environ.get("RANK", "0") == "0" and sys.stderr is not None:
+        for warning in warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
 
 
 def counted(items: Sequence[Item], title: str, detail: Callable[[], str] = str) -> Iterator[Item]:

@@ -15,7 +15,7 @@ from torch import distributed
 from subscalp.core.folders import user_folder
 from subscalp_detectors.base import NetworkDetector
 from subscalp_detectors.blocks import Network
-from subscalp_detectors.devices import choose_device
+from subscalp_detectors.devices import choose_device, working_device
 from subscalp_detectors.model_folder import MAX_MODEL_BYTES, Manifest, build_network, write_model
 from subscalp_training.cache import MEMORY_BYTES, load_clips
 from subscalp_training.card import data_section
@@ -23,7 +23,7 @@ from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluation.folds import FOLDS_KEY, fold_record
 from subscalp_training.loop import train_network
-from subscalp_training.progress import counted
+from subscalp_training.progress import counted, warn
 from subscalp_training.recipe import Calibration, Recipe
 from subscalp_training.tasks import task_class
 from subscalp_training.tasks.base import TrainingTask
@@ -131,14 +131,17 @@ def _run_key(task: TrainingTask, cases: Sequence[Case]) -> str:
 @contextmanager
 def _processes(device: str) -> Iterator[torch.device]:
     """Join torchrun's other processes, if there are any, and give this one's device."""
-    chosen = choose_device(device)
+    chosen, notice = working_device(device)
+    warn([notice] if notice else [])
     if int(os.environ.get("WORLD_SIZE", "1")) == 1:
         yield chosen
         return
     if chosen.type == "cuda":
         chosen = choose_device(f"cuda:{os.environ['LOCAL_RANK']}")
         torch.cuda.set_device(chosen)
-    distributed.init_process_group("nccl" if chosen.type == "cuda" else "gloo")
+    # PyTorch's builds for Windows have CUDA but no NCCL.
+    use_nccl = chosen.type == "cuda" and distributed.is_nccl_available()
+    distributed.init_process_group("nccl" if use_nccl else "gloo")
     try:
         yield chosen
     finally:

@@ -107,7 +107,7 @@ def load_detector(detector: str | Path | None = None, device: str = "auto") -> D
         name = read_manifest(model)["detector"]
     plugin = detector_class(name)
     try:
-        loaded = plugin(model=model, device=device)
+        loaded = _made(plugin, model, device)
     except SubscalpError:
         raise
     except (Exception, SystemExit) as error:
@@ -115,6 +115,26 @@ def load_detector(detector: str | Path | None = None, device: str = "auto") -> D
     if not isinstance(getattr(loaded, "info", None), DetectorInfo):
         raise DetectorError(f"The detector '{plugin.name}' must set `info` to a DetectorInfo.")
     return loaded
+
+
+def _made(plugin: type[Detector], model: Path | None, device: str) -> Detector:
+    try:
+        return plugin(model=model, device=device)
+    except SubscalpError:
+        raise
+    except Exception as error:
+        if device != "auto":
+            raise
+        notice = fallback_notice(error)
+    # If the GPU was not at fault, this fails in the same way.
+    on_cpu = plugin(model=model, device="cpu")
+    on_cpu.device_notice = notice
+    return on_cpu
+
+
+def fallback_notice(error: BaseException) -> str:
+    cause = describe(error).strip().splitlines()[0][:200]
+    return f"The GPU failed ({cause}), so the CPU was used, which is slower."
 
 
 def describe(error: BaseException) -> str:

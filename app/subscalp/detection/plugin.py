@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,6 +81,8 @@ class Detector(ABC):
     """Whether `analyse_against` is to be given what is usual for this patient."""
 
     info: DetectorInfo
+    device_notice: str = ""
+    """Tells the user why the CPU is used in place of the device that was asked for."""
 
     def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
         """`model` is a model folder, or None for the plugin's own. `device` is auto, cpu, cuda[:N] or mps."""
@@ -94,6 +96,10 @@ class Detector(ABC):
         Results further than `context_s` from both ends must not depend on where the signal was cut.
         Raise `MemoryError` when the device runs out: the runner retries with less, then on the CPU.
         """
+
+    def on_cpu(self) -> Self:
+        """The same detector on the CPU, to go on with when the GPU fails."""
+        return type(self)(model=self.model, device="cpu")
 
     def analyse_against(
         self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Event, Origin
 from subscalp.core.wording import duration_text
-from subscalp.detection.discovery import describe
+from subscalp.detection.discovery import describe, fallback_notice
 from subscalp.detection.plugin import Analysis, Detector, Trace
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
@@ -85,22 +85,29 @@ class Runner:
         return parts
 
     def analyse(self, part: StretchPart) -> Chunk:
-        """Out of memory, it halves the part, and at the smallest size moves to the CPU."""
+        """Out of memory, it halves the part, and at the smallest size moves to the CPU.
+
+        On the device `auto`, any other failure moves it to the CPU at once.
+        """
         strides = math.ceil((part.last - part.first) / self._stride_steps)
         length_s = strides * self._stride_s
         if length_s <= self._fits_s or strides == 1:
             try:
                 return self._analyse(part)
             except MemoryError:
-                pass  # leaving the handler frees what the failed call held
+                notice = ""  # leaving the handler frees what the failed call held
             except SubscalpError:
                 raise
             except (Exception, SystemExit) as error:
-                raise DetectorError(
-                    f"The detector '{self.detector.name}' failed: {describe(error)}"
-                ) from error
-            if length_s <= SMALLEST_CHUNK_S or strides == 1:
-                self._move_to_cpu()
+                if self.detector.device != "auto":
+                    raise DetectorError(
+                        f"The detector '{self.detector.name}' failed: {describe(error)}"
+                    ) from error
+                notice = fallback_notice(error)  # If the GPU was not at fault, the CPU fails in the same way.
+            if notice or length_s <= SMALLEST_CHUNK_S or strides == 1:
+                self._move_to_cpu(
+                    notice or "The GPU ran out of memory, so the CPU was used, which is slower."
+                )
                 return self.analyse(part)
             self._fits_s = math.ceil(strides / 2) * self._stride_s
         middle = part.first + math.ceil(strides / 2) * self._stride_steps
@@ -116,18 +123,25 @@ class Runner:
 
     def cautions(self) -> list[str]:
         """What the user should know about the results."""
-        if not (self._finder and (lacking_s := self._finder.lacking_s())):
-            return []
-        return [
-            f"There was no baseline for {duration_text(lacking_s)} of EEG: too little was recorded to learn "
-            "what is usual for this patient, so detection is less reliable there."
-        ]
+        cautions = [self.detector.device_notice] if self.detector.device_notice else []
+        if self._finder and (lacking_s := self._finder.lacking_s()):
+            cautions.append(
+                f"There was no baseline for {duration_text(lacking_s)} of EEG: too little was recorded to "
+                "learn what is usual for this patient, so detection is less reliable there."
+            )
+        return cautions
 
-    def _move_to_cpu(self) -> None:
+    def _move_to_cpu(self, notice: str) -> None:
         old = self.detector
         if old.device == "cpu":
             raise DetectorError(f"The detector '{old.name}' ran out of memory, also on the CPU.")
-        self.detector = type(old)(model=old.model, device="cpu")
+        try:
+            self.detector = old.on_cpu()
+        except Exception as error:
+            raise DetectorError(
+                f"The detector '{old.name}' failed. {notice} Then: {describe(error)}"
+            ) from error
+        self.detector.device_notice = notice
         self._fits_s = math.inf
 
     def _steps(self, samples: int) -> int:
