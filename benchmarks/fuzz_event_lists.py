@@ -43,7 +43,8 @@ SEEDS = (
     "File Name: b.edf\nFile Start Time: 3:00:00\n",
     "PN00\nFile name: a.edf\nRegistration start time: 19.39.33\nRegistration end time: 20.22.58\n"
     "Seizure start time: 19.58.36\nSeizure end time: 19.59.46\n",
-    "Date,Time,Seizures,Duration (min),Duration (s),Zone\n2024-10-27,about 2am,2,1,30,CET\n2024-10-28,,1,,,\n",
+    "Date,Time,Seizures,Duration (min),Duration (s),Zone\n"
+    "2024-10-27,about 2am,2,1,30,CET\n2024-10-28,,1,,,\n",
     "time,seizure\n0,0\n1,1\n2,1\n3,0\n",
     "position,duration,channel,type,name\n320,128,-1,1,seizure\n",
     "Creation Date:\t02:40:00 Oct 27, 2024\nTime\tTitle\nd1 02:41:00\tonset\nd1 02:42:00\toffset\n",

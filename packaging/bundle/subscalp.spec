@@ -12,6 +12,8 @@ ours = ["subscalp", "subscalp_detectors", "subscalp_training", "subscalp_resourc
 modules = [module for package in ours for module in collect_submodules(package)]
 modules += collect_submodules("mne", filter=lambda name: ".tests" not in name) + ["pymatreader"]
 data = copy_metadata("subscalp") + collect_data_files("mne", includes=["**/*.pyi", "data/*.txt", "data/*.dat"])
+# The wheel holds the manual, but an editable install does not.
+data += [(os.path.join(SPECPATH, "..", "..", "docs"), "subscalp_resources/manual")]
 for package in [*ours, "qtawesome", "tzdata"]:
     data += collect_data_files(package)
 

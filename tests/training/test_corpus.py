@@ -67,3 +67,60 @@ def test_a_recording_with_no_annotations_is_not_taken_for_background(tmp_path):
     write_recording(tmp_path / "lonely.edf")
     with pytest.raises(TrainingError, match=r"lonely\.edf: has no annotations"):
         read_corpus(tmp_path)
+
+
+def test_seizeit2_has_other_modalities_and_impedance_rows_of_negative_length(tmp_path, capsys):
+    session = tmp_path / "sub-001/ses-01"
+    for kind in ("eeg", "ecg", "emg", "mov"):
+        write_recording(session / kind / f"sub-001_ses-01_task-szMonitoring_run-01_{kind}.edf")
+    (session / "eeg/sub-001_ses-01_task-szMonitoring_run-01_events.tsv").write_text(
+        "onset\tduration\teventType\tlateralization\tvigilance\trecordingDuration\n"
+        "20\t20\tsz_foc_ia_nm\tleft\tawake\t60\n50\t-20\timpd\tn/a\tn/a\t60\n"
+    )
+    assert summary(read_corpus(tmp_path)) == [("001", 0, [(20, 40)])]
+    assert "row 3" in capsys.readouterr().err
+
+
+def test_a_summary_of_only_the_recordings_with_seizures_leaves_the_others_free(tmp_path, capsys):
+    for number in ("01", "02"):
+        write_recording(tmp_path / f"chb24_{number}.edf")
+    (tmp_path / "chb24-summary.txt").write_text(
+        "File Name: chb24_01.edf\nNumber of Seizures in File: 1\n"
+        "Seizure Start Time: 20 seconds\nSeizure End Time: 40 seconds\n"
+    )
+    assert summary(read_corpus(tmp_path)) == [("chb24", 0, [(20, 40)]), ("chb24", 0, [])]
+    assert "chb24_02.edf is taken to have none" in capsys.readouterr().err
+    (tmp_path / "chb24_02.edf.seizures").touch()
+    with pytest.raises(TrainingError, match=r"has a \.seizures file"):
+        read_corpus(tmp_path)
+
+
+def write_siena(folder, person, *seizures):
+    """Each seizure is the list's name for its file, the file's start, and the seizure's end."""
+    blocks = [
+        f"Seizure n {number}\nFile name: {name}\nRegistration start time:{start}\n"
+        f"Registration end time: 16.01.00\nSeizure start time: 16.00.20\nSeizure end time: {end}\n"
+        for number, (name, start, end) in enumerate(seizures, 1)
+    ]
+    for number in range(1, len(seizures) + 1):
+        write_recording(folder / person / f"{person}-{number}.edf")
+    (folder / person / f"Seizures-list-{person}.txt").write_text("\n".join([person, *blocks]))
+
+
+def test_sienas_spellings(tmp_path):
+    write_siena(tmp_path, "PN01", ("PN01.edf", "16.00.00", "16.00.40"))
+    write_siena(
+        tmp_path, "PN06", ("PNO6-1.edf", "16.00.00", "16.00.40"), ("PN06-2.edf", "1 6.00.00", "16.00.40")
+    )
+    write_siena(tmp_path, "PN11", ("PN11-.edf", "16.00.00", "16.00.40"))
+    assert [seizures for _, _, seizures in summary(read_corpus(tmp_path))] == [[(20, 40)]] * 4
+
+
+def test_a_seizure_that_ends_after_its_file_is_never_used_in_silence(tmp_path, capsys):
+    write_siena(
+        tmp_path, "PN00", ("PN00-1.edf", "16.00.00", "16.01.30"), ("PN00-2.edf", "16.00.00", "17.00.40")
+    )
+    assert summary(read_corpus(tmp_path)) == [("PN00", 0, [(20, 60)])]
+    cut, left_out = capsys.readouterr().err.splitlines()
+    assert ("PN00-1" in cut, "is cut there" in cut) == (True, True)
+    assert ("3,620 s" in left_out, "is left out" in left_out) == (True, True)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from subscalp.core.event import Event
-from subscalp.lists.format_detection import read_seizures
+from subscalp.recordings.bids import is_other_modality
+from subscalp_training.corpus_labels import seizures_of
 from subscalp_training.errors import TrainingError
+from subscalp_training.progress import warn
 
 INDEX = "index.tsv"
 FOLDS = 5
@@ -45,15 +47,17 @@ def read_corpus(folder: Path) -> list[Case]:
     if (folder / INDEX).exists():
         rows = _read_index(folder)
     else:
-        found = (path for path in folder.rglob("[!.]*") if path.suffix.lower() in (".edf", ".bdf"))
-        rows = [
-            _Row(path, _person(path.relative_to(folder)), folder.resolve().name) for path in sorted(found)
-        ]
+        name = folder.resolve().name
+        rows = [_Row(path, _person(path.relative_to(folder)), name) for path in _recordings(folder)]
     if not rows:
         raise TrainingError(f"{folder}: holds no EDF or BDF recording.")
 
-    seizures = [_seizures(row.path) for row in rows]
-    folds = _folds(folder, rows, {row.person for row, own in zip(rows, seizures, strict=True) if own})
+    warnings: list[str] = []
+    labelled = [(row, own) for row in rows if (own := seizures_of(row.path, warnings)) is not None]
+    warn(warnings)
+    if not labelled:
+        raise TrainingError(f"{folder}: every recording was left out.")
+    folds = _folds(folder, [row for row, _ in labelled], {row.person for row, own in labelled if own})
     return [
         Case(
             path=row.path,
@@ -63,8 +67,16 @@ def read_corpus(folder: Path) -> list[Case]:
             channels=row.channels,
             seizures=own,
         )
-        for row, own in zip(rows, seizures, strict=True)
+        for row, own in labelled
     ]
+
+
+def _recordings(folder: Path) -> list[Path]:
+    """The EDF and BDF files, but for the ECG, EMG and the like that a BIDS tree keeps beside its EEG."""
+    found = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower() in (".edf", ".bdf"))
+    if any(path.stem.endswith("_eeg") for path in found):
+        return [path for path in found if not is_other_modality(path)]
+    return found
 
 
 def _read_index(folder: Path) -> list[_Row]:
@@ -99,21 +111,6 @@ def _person(path: Path) -> str:
             # CHB-MIT's case 21 is its case 1, recorded again a year and a half later.
             return match[1].replace("chb21", "chb01")
     return path.parts[0] if len(path.parts) > 1 else path.stem
-
-
-def _seizures(path: Path) -> tuple[Event, ...]:
-    stem = path.stem.removesuffix("_eeg")
-    for name in (f"{stem}_events.tsv", f"{path.stem}.tsv", f"{stem}.csv_bi", f"{stem}.csv"):
-        if path.with_name(name).exists():
-            return tuple(read_seizures(path.with_name(name)))
-    for pattern in ("[!.]*-summary.txt", "Seizures-list-*.txt"):
-        for summary in path.parent.glob(pattern):
-            return tuple(read_seizures(summary, path.name))
-    # Taking it for background would teach the network that its seizures are none.
-    raise TrainingError(
-        f"{path}: has no annotations beside it: expected {stem}_events.tsv (SzCORE), {stem}.csv_bi (TUSZ) "
-        "or a *-summary.txt (CHB-MIT)."
-    )
 
 
 def _folds(folder: Path, rows: list[_Row], patients: set[str]) -> dict[str, int]:

@@ -30,7 +30,7 @@ from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 
 # Longer than this is status epilepticus or, more often, a slip of the pen.
-_LONG_S = 1800
+LONG_SEIZURE_S = 1800
 
 
 @dataclass(frozen=True)
@@ -141,8 +141,9 @@ def _cautions(parsed: ParsedList, events: list[Event], study: Study) -> Iterable
     if outside := [event for event in events if is_outside(event, study)]:
         yield f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}."
     seizures = [event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED]
-    if long := [event for event in seizures if event.duration_s > _LONG_S]:
-        yield f"Check the end of each seizure that lasts over {_LONG_S // 60} minutes: at {times(long)}."
+    if long := [event for event in seizures if event.duration_s > LONG_SEIZURE_S]:
+        minutes = LONG_SEIZURE_S // 60
+        yield f"Check the end of each seizure that lasts over {minutes} minutes: at {times(long)}."
 
 
 def contents_text(events: Sequence[Event]) -> str:

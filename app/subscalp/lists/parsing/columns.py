@@ -111,9 +111,9 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
         index["type"] = max(found["type"], key=lambda at: sum(meaning_of(cell).known for cell in values[at]))
     if "type" in index and "type" not in chosen and all(map(is_number, values[index["type"]])):
         # Beside codes, another column may give their names.
-        names = [at for at, heading in enumerate(headings) if heading.lower() == "name" and values[at]]
-        is_sigviewers = names and "channels" in index
-        index |= {"type": names[0]} if is_sigviewers else _type_by_content(index, values)
+        named = [at for at, heading in enumerate(headings) if heading.lower() == "name" and values[at]]
+        is_sigviewers = named and "channels" in index
+        index |= {"type": named[0]} if is_sigviewers else _type_by_content(index, values)
     if "verdict" not in index and "verdict" not in chosen:
         index |= _verdict_by_content(index, values)
     if "type" not in index and "type" not in chosen:
