@@ -1,5 +1,6 @@
 """What a detector returned for one page: its traces, its candidates and its channel weights."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -69,19 +70,18 @@ class DetectorOutput:
 
     def mean_by_channel(self, name: str, start_s: float, stop_s: float) -> dict[str, float]:
         """Of a trace with a row for each channel, over the steps that the period touches."""
-        columns: dict[tuple[str, ...], list[NDArray[np.floating]]] = {}
+        totals: dict[str, float] = defaultdict(float)
+        steps: Counter[str] = Counter()
         for window, values in self.series(name):
             first, last = (int((t_s - window.onset_s) // window.run.step_s) for t_s in (start_s, stop_s))
             cut = values[..., max(0, first) : max(0, last + 1)]
             if cut.size and cut.shape[:-1] == (len(window.run.channels),):
-                columns.setdefault(window.run.channels, []).append(cut)
-        return {
-            channel: mean
-            for channels, cuts in columns.items()
-            for channel, mean in zip(
-                channels, np.nan_to_num(np.hstack(cuts)).mean(axis=1).tolist(), strict=True
-            )
-        }
+                for channel, total in zip(
+                    window.run.channels, cut.sum(axis=1, where=np.isfinite(cut)).tolist(), strict=True
+                ):
+                    totals[channel] += total
+                    steps[channel] += cut.shape[1]
+        return {channel: total / steps[channel] for channel, total in totals.items()}
 
 
 class OutputReader:
@@ -119,7 +119,7 @@ class OutputReader:
             onsets_s, ends_s = centres_s - durations_s / 2, centres_s + durations_s / 2
             shared_s = np.minimum(ends_s, candidate.end_s) - np.maximum(onsets_s, candidate.onset_s)
             spanned_s = np.maximum(ends_s, candidate.end_s) - np.minimum(onsets_s, candidate.onset_s)
-            scores = np.nan_to_num(heights * shared_s / np.maximum(spanned_s, 1e-3))
+            scores = np.fmax(heights * shared_s / np.maximum(spanned_s, 1e-3), 0)
             step = int(scores.argmax())
             if scores[step] > best_score:
                 best_score, best = scores[step], Prediction(float(centres_s[step]), float(durations_s[step]))

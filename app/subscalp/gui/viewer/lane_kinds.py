@@ -90,7 +90,7 @@ def scale_of(lane: Lane, output: DetectorOutput) -> tuple[float, float]:
     low, high = lane.limits
     if lane.name not in (DURATION, WEIGHTS):
         return low, high
-    peak = max((float(np.nan_to_num(values).max()) for _, values in output.series(lane.name)), default=high)
+    peak = max((float(np.fmax(values, low).max()) for _, values in output.series(lane.name)), default=high)
     if lane.name == WEIGHTS:
         return low, min(high, max(0.1, math.ceil(10 * peak) / 10))
     return low, min(high, next((top for top in _DURATION_TOPS_S if top >= peak), high))

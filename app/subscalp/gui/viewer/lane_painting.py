@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from subscalp.core.wording import confidence_text, duration_text
 from subscalp.detection.cache import TraceWindow
@@ -39,7 +39,8 @@ class LaneFrame:
 
     def ys(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
         foot, top = self.y(self.low), self.y(self.high)
-        return (foot + (values - self.low) * ((top - foot) / ((self.high - self.low) or 1))).clip(top, foot)
+        scale = (top - foot) / ((self.high - self.low) or 1)
+        return np.minimum(np.maximum(foot + (values - self.low) * scale, top), foot)
 
 
 def paint_legend(painter: QPainter, lane: Lane, frame: LaneFrame) -> None:
@@ -81,13 +82,18 @@ def paint_values(
         _paint_threshold(painter, frame, output.threshold)
 
 
-def _steps(
-    frame: LaneFrame, window: TraceWindow, values: NDArray[np.floating]
-) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
-    """Each value as a level over the time that it covers."""
+def _outline(frame: LaneFrame, window: TraceWindow, values: NDArray[np.floating]) -> QPolygonF:
+    """Each value as a level over the time that it covers. It begins and ends just under the lane's foot.
+
+    So does any run of values that are not numbers, which leaves a gap.
+    """
+    outline = create_qpolygonf(2 * len(values) + 2)
+    points, foot = ndarray_from_qpolygonf(outline), frame.box.bottom() + 1
     step_px = window.run.step_s * frame.time.px_per_s
-    x = frame.time.x(window.onset_s) + step_px * (np.arange(1, 2 * len(values) + 1) // 2)
-    return x, frame.ys(values).repeat(2)
+    points[:, 0] = frame.time.x(window.onset_s) + step_px * (np.arange(len(points)) // 2)
+    points[1:-1, 1] = np.fmin(frame.ys(values), foot).repeat(2)
+    points[0, 1] = points[-1, 1] = foot
+    return outline
 
 
 def _paint_area(
@@ -98,16 +104,16 @@ def _paint_area(
     threshold: float | None,
 ) -> None:
     """What reaches a threshold takes the colour of a proposal."""
-    colours, foot = theme.current(), frame.box.bottom()
-    x, y = _steps(frame, window, values)
-    fills = theme.tint(colours.accent, 0.16), theme.tint(colours.unreviewed, 0.4)
-    edges, tops = x[::2].round().tolist(), y[::2].tolist()
-    for left, right, top, value in zip(edges, [*edges[1:], round(x[-1])], tops, values.tolist(), strict=True):
-        if top < foot - 1.5:  # false for a value that is not a number, too
-            proposed = threshold is not None and value >= threshold
-            painter.fillRect(int(left), int(top), int(right - left), int(foot - int(top)), fills[proposed])
+    colours, outline = theme.current(), _outline(frame, window, values)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.tint(colours.accent, 0.16))
+    painter.drawPolygon(outline)
+    if threshold is not None and (reached := values >= threshold).any():
+        painter.setBrush(theme.tint(colours.unreviewed, 0.4))
+        painter.drawPolygon(_outline(frame, window, np.where(reached, values, np.nan)))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QColor(colours.accent))
-    painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
+    painter.drawPolyline(outline)
 
 
 def _paint_candidates(painter: QPainter, frame: LaneFrame, output: DetectorOutput) -> None:
@@ -135,7 +141,7 @@ def _paint_channels(
         for channel, row in zip(window.run.channels, values, strict=False):
             if channel in inks:
                 painter.setPen(QColor(inks[channel]))
-                painter.drawPath(pg.arrayToQPath(*_steps(frame, window, row), connect="finite"))
+                painter.drawPolyline(_outline(frame, window, row))
     left = frame.box.left() + 6
     for channel in highest:
         text = display.label_of(channel)
