@@ -4,8 +4,8 @@
     python -m benchmarks.viewer --quick
 
 Each case is a process of its own in a real 1920×1080 window under Xvfb: two channels at 207 Hz, 30 s pages,
-filters on. Ours has the overview, trends, five lanes and 10,000 events showing; the others show no event.
-It needs Linux, Xvfb and the `bench` extra, 3 GB of disk and 4 GB of memory.
+filters on. Ours shows the overview, trends, five lanes and an event every 100 s, up to 10,000.
+The others show no event. It needs Linux, Xvfb and the `bench` extra, 3 GB of disk and 4 GB of memory.
 Indexing the year takes some minutes, once for each `--folder`.
 """
 
@@ -35,7 +35,8 @@ from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 
-EVENTS = 10_000
+MOST_EVENTS = 10_000
+LEAST_APART_S = 100  # or they would be one episode, or need a question
 PART_S = 3600
 LAUNCHES = 3
 # Every file of the year has EEG for this long and a hole after it, so events and page turns keep within it.
@@ -54,9 +55,10 @@ def propose(path: Path, eeg_s: float) -> None:
         )
         review.begin_run(run, 0.5)
         about = {"origin": Origin.DETECTOR, "detector": run.detector, "detector_version": run.version}
-        shares = np.diff(np.linspace(0, EVENTS, len(stretches) + 1).round().astype(int))
+        shares = np.diff(np.linspace(0, MOST_EVENTS, len(stretches) + 1).round().astype(int))
         for stretch, share in zip(stretches, shares, strict=True):
-            offsets_s = np.linspace(15, min(eeg_s, stretch.duration_s) - 15, share)
+            last_s = min(eeg_s, stretch.duration_s) - 15
+            offsets_s = np.linspace(15, last_s, min(share, int(last_s // LEAST_APART_S)))
             for first in range(0, math.ceil(stretch.duration_s), PART_S):
                 last = min(first + PART_S, math.ceil(stretch.duration_s))
                 span_s = stretch.onset_s + first, min(stretch.onset_s + last, stretch.end_s)
@@ -166,7 +168,7 @@ def main() -> None:
             bare, turns = measure("bare", day), measure("ours", day)
             print_turns({"1 day": turns}, bare, None if options.no_detector else measure("busy", day))
             return
-        studies = prepare(folder, ["1 day", "7 days"] + ["a year"] * (not options.no_year))
+        studies = prepare(folder, ["1 day", "7 days"] + ([] if options.no_year else ["a year"]))
         bare = measure("bare", studies["1 day"])
         ours = {name: measure_ours(path) for name, path in studies.items()}
         busy = None if options.no_detector else measure("busy", studies["7 days"])

@@ -1,8 +1,10 @@
 """The whole loop in the real window, with the default detector."""
 
+import re
 import threading
 
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from subscalp.core.event import Verdict
 from subscalp.tuning.versions import Versions, current_detector
@@ -49,7 +51,10 @@ def test_review_fine_tune_compare_adopt_and_go_back(launch, study):
     assert [event.verdict for event in judged] == [Verdict.ACCEPTED] * 5
 
     panel = fine_tune(user)
-    assert panel.comparison.title.text() == "Version 1 passed the guard"
+    assert panel.comparison.title.text() == "Version 1 is ready to adopt"
+    in_sight = " ".join(each.text() for each in panel.findChildren(QLabel) if each.isVisible())
+    assert not re.search(r"Brier|guard|[0-9a-f]{8}", in_sight)
+    assert "Brier" in panel.comparison.details.text()
     assert [row[-1] for row in panel.comparison.labels.texts] == ["Now found"] * 3 + ["Still found"] * 2
     assert not waiting(user)
 
@@ -76,7 +81,7 @@ def test_a_model_from_deliberately_wrong_labels_cannot_be_adopted(launch, study)
     for onset_s in (20, 300, 600):
         add_seizure(user, onset_s)
     panel = fine_tune(user)
-    assert panel.comparison.title.text() == "Version 1 was refused"
+    assert panel.comparison.title.text() == "Version 1 cannot be adopted"
     assert not panel.adopt.isVisible()
     assert "the shipped model" in panel.in_use.text()
 

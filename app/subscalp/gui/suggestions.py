@@ -26,7 +26,7 @@ def _rank(study: Study, events: list[Event], use_confidence: bool, task: Task) -
 
 
 class Suggestions(QObject):
-    """It works only while the queue is in the suggested order."""
+    """Ranks the events by their likeness to those judged, while the queue is in the suggested order."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -64,7 +64,7 @@ class Suggestions(QObject):
             self._publish(self._ranking)
 
     def _catch_up(self) -> None:
-        """After whatever else changes events: undo, a new threshold, another window."""
+        """Rank again after any change but a verdict: an undo, a new threshold, another window's work."""
         if not self.active or self._task:
             return
         session, events = self._session, self._events()

@@ -117,7 +117,7 @@ class Workspace(QStackedWidget):
         self._set_on(name, on)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        """Tab would jump to a panel's focus proxy, past the controls before it, so it sees none."""
+        """Hide the panels' focus proxies from Tab, which would jump to them past the controls before them."""
         proxies = {slot.made: slot.made.focusProxy() for slot in self._slots.values() if slot.made}
         for panel in proxies:
             panel.setFocusProxy(None)  # type: ignore[arg-type]

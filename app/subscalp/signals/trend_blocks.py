@@ -81,7 +81,7 @@ def compute(study: Study, channels: Sequence[str], block: TrendBlock) -> Generat
 
 
 def merge(rows: TrendRows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.float32]:
-    """One row for each range: the mean, but for the extremes of amplitude, so that a seizure still shows."""
+    """Average each range of rows into one. Amplitude also keeps its extremes, so a seizure still shows."""
     counts = stops - firsts
     merged = rows[firsts].astype(np.float32)
     for position in range(1, int(counts.max(initial=1))):

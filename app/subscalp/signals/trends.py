@@ -80,7 +80,7 @@ class Trends:
             self._files.remove_others(self._blocks)
 
     def view(self, start_s: float, stop_s: float, columns: int) -> TrendView:
-        """Costs the same at any zoom: it takes the level of the pyramid with a few rows for each column."""
+        """The trends of a period. It reads the level with a few rows a column, so any zoom costs the same."""
         edges_s = np.linspace(start_s, stop_s, columns + 1)
         merged = np.full((columns, ROW_BYTES), np.nan, np.float32)
         if numbers := self._numbers(start_s, stop_s):

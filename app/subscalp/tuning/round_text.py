@@ -17,16 +17,25 @@ def labels_text(version: Version) -> str:
 
 def comparison_rows(version: Version) -> list[tuple[str, str, str]]:
     """Each figure's name, before and after, on events that neither model was trained on."""
+    return [*clinical_rows(version), *technical_rows(version)]
+
+
+def clinical_rows(version: Version) -> list[tuple[str, str, str]]:
+    """The figures that a reviewer decides by."""
     judgement = version.judgement
     names = (
         "Seizures found",
         "Seizure time marked",
         "False detections among rejected events",
         f"Detections in {duration_text(judgement.before.background_s)} of other EEG",
-        "Calibration (Brier score, 0 is best)",
     )
+    return list(zip(names, _cells(judgement.before), _cells(judgement.after), strict=True))
+
+
+def technical_rows(version: Version) -> list[tuple[str, str, str]]:
+    before, after = version.judgement.before, version.judgement.after
     return [
-        *zip(names, _cells(judgement.before), _cells(judgement.after), strict=True),
+        ("Calibration (Brier score, 0 is best)", f"{before.brier:.3f}", f"{after.brier:.3f}"),
         (
             "Threshold (moves with the calibration)",
             f"{version.parent_threshold:.0%}",
@@ -45,5 +54,4 @@ def _cells(figures: Figures) -> tuple[str, ...]:
         "–" if figures.marked is None else f"{figures.marked:.0%}",
         f"{figures.repeated} of {figures.rejected}" if figures.rejected else "–",
         str(figures.unprompted),
-        f"{figures.brier:.3f}",
     )

@@ -39,8 +39,9 @@ _DEVICES = {
 def _read_card(review: Review, detector: str, _: object) -> tuple[str, str]:
     """A heading in plain text, and the card in Markdown."""
     loaded = load_for_patient(review, detector, "cpu")
-    heading = f"{loaded.name} {loaded.info.version}: {getattr(loaded, 'description', '')}"
-    return heading, loaded.info.model_card or "This detector has no model card."
+    heading = f"{loaded.name}: {getattr(loaded, 'description', '')}"
+    card = loaded.info.model_card or "This detector has no model card."
+    return heading, f"{card}\n\n---\n\nTechnical details: model version `{loaded.info.version}`."
 
 
 class _Card(QTextBrowser):

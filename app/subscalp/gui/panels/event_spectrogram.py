@@ -28,7 +28,7 @@ class SpectrogramPlot(TimePlot):
         super().__init__(session, "Spectrogram around the current event", _NO_PERIOD)
         self.rows: dict[str, Spectrogram] = {}
         self.waiting = True
-        """The rows are of another time, and only lend their layout."""
+        """True while the rows are of another time: only their layout is drawn."""
         self.error = ""
 
     def draw(self, painter: QPainter) -> None:

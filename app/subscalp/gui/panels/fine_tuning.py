@@ -30,15 +30,17 @@ _INTRODUCTION = (
 
 
 @dataclass(frozen=True)
-class _Shelf:
+class _PatientModels:
+    """The versions that have been made for this patient, and the number of the one in use."""
+
     versions: Versions
     adopted: int
     made: dict[int, Version]
 
 
-def _read_shelf(review: Review) -> _Shelf:
+def _read_models(review: Review) -> _PatientModels:
     versions = Versions(review, current_detector(review))
-    return _Shelf(
+    return _PatientModels(
         versions, versions.adopted(), {number: versions.get(number) for number in versions.numbers()}
     )
 
@@ -64,11 +66,11 @@ class FineTuningPanel(LivePanel):
         detection = session.findChild(DetectionController)
         assert detection is not None
         self._detection = detection
-        self._shelf: _Shelf | None = None
+        self._models: _PatientModels | None = None
         self._numbers: list[int] = []
         self._chosen: int | None = None
         self._task: Task | None = None
-        self._reader = Worker(self, self._take_shelf, self._say)
+        self._reader = Worker(self, self._take_models, self._say)
         self._lay_out()
         self._show_progress()
 
@@ -126,7 +128,7 @@ class FineTuningPanel(LivePanel):
         seizures = counted(counts[Verdict.ACCEPTED], "seizure")
         self.material.setText(f"To learn from: {seizures}, {counts[Verdict.REJECTED]:,} rejected.")
         self.teach.setEnabled(counts[Verdict.UNREVIEWED] > 0)
-        self._reader.run(lambda _: _read_shelf(review))
+        self._reader.run(lambda _: _read_models(review))
 
     def start(self) -> None:
         if self._task:
@@ -157,7 +159,7 @@ class FineTuningPanel(LivePanel):
 
     def _take_version(self, version: Version) -> None:
         self._chosen = version.number
-        outcome = "is ready to compare and adopt" if version.judgement.passed else "was refused"
+        outcome = "is ready to compare and adopt" if version.judgement.passed else "cannot be adopted"
         self.session.said.emit(f"Version {version.number} {outcome}: see Fine-tune.")
 
     def _fail(self, error: SubscalpError) -> None:
@@ -176,20 +178,20 @@ class FineTuningPanel(LivePanel):
         self.notice.setText(text)
         self.notice.setVisible(bool(text))
 
-    def _take_shelf(self, shelf: _Shelf) -> None:
-        self._shelf, self._numbers = shelf, [*reversed(shelf.made), SHIPPED]
-        self.in_use.setText(f"In use: {version_name(shelf.adopted)} of {shelf.versions.detector}")
-        self.table.fill(["Model", "Learnt from", "State"], [_row(shelf, number) for number in self._numbers])
-        used = shelf.made.get(shelf.adopted)
-        self.back.setVisible(shelf.adopted != SHIPPED)
+    def _take_models(self, models: _PatientModels) -> None:
+        self._models, self._numbers = models, [*reversed(models.made), SHIPPED]
+        self.in_use.setText(f"In use: {version_name(models.adopted)}")
+        self.table.fill(["Model", "Learnt from", "State"], [_row(models, number) for number in self._numbers])
+        used = models.made.get(models.adopted)
+        self.back.setVisible(models.adopted != SHIPPED)
         self.back.setText(f"Go back to {version_name(used.parent if used else SHIPPED)}")
         self._choose_row(self._numbers.index(self._chosen) if self._chosen in self._numbers else 0)
 
     def _choose_row(self, row: int) -> None:
-        assert self._shelf is not None
+        assert self._models is not None
         self.table.selectRow(row)
         number = self._chosen = self._numbers[row]
-        version, in_use = self._shelf.made.get(number), number == self._shelf.adopted
+        version, in_use = self._models.made.get(number), number == self._models.adopted
         self._stack.setCurrentWidget(self.comparison if version else self.empty)
         self.use_shipped.setVisible(not in_use)
         if version:
@@ -202,16 +204,16 @@ class FineTuningPanel(LivePanel):
             self._use(self._chosen)
 
     def _go_back(self) -> None:
-        used = self._shelf and self._shelf.made.get(self._shelf.adopted)
+        used = self._models and self._models.made.get(self._models.adopted)
         self._use(used.parent if used else SHIPPED)
 
     def _use(self, number: int) -> None:
-        session, shelf = self.session, self._shelf
-        if shelf and session.change(lambda: shelf.versions.adopt(number)):
-            name, version = shelf.versions.detector, shelf.made.get(number)
+        session, models = self.session, self._models
+        if models and session.change(lambda: models.versions.adopt(number)):
+            name, version = models.versions.detector, models.made.get(number)
             channels = version.channels if version else channels_in_use(session.review, name)
             self._detection.choose(DetectorChoice(name, channels or (), self._detection.choice.device))
-            self._take_shelf(replace(shelf, adopted=number))
+            self._take_models(replace(models, adopted=number))
             session.said.emit(f"The study is being analysed with {version_name(number)}. Verdicts stay.")
 
     def _teach(self) -> None:
@@ -220,14 +222,14 @@ class FineTuningPanel(LivePanel):
         suggestions(self.session).follow(RankingAim.TEACHING, lead=True)
 
 
-def _row(shelf: _Shelf, number: int) -> list[Cell]:
-    version = shelf.made.get(number)
-    if number == shelf.adopted:
+def _row(models: _PatientModels, number: int) -> list[Cell]:
+    version = models.made.get(number)
+    if number == models.adopted:
         state = Cell("✓ In use", "accepted")
     elif version:
-        state = Cell("Passed") if version.judgement.passed else Cell("✕ Refused", "muted")
+        state = Cell("Ready") if version.judgement.passed else Cell("✕ Not usable", "muted")
     else:
         state = Cell("")
     if version is None:
-        return [Cell("Shipped"), Cell("Other people", "muted"), state]
+        return [Cell("Shipped"), Cell("Other patients", "muted"), state]
     return [Cell(f"Version {number}"), Cell(labels_text(version)), state]

@@ -169,7 +169,7 @@ class Tiles(QStyledItemDelegate):
         return Page(event.onset_s - _LEAD_SHARE * duration_s, duration_s)
 
     def _ask(self) -> None:
-        """Each batch repaints the view, which asks again for what is then in sight."""
+        """Read the next batch of missing tiles. Painting them asks for those that are then still missing."""
         wanted, self._wanted = [e for e in self._wanted.values() if _key(e) not in self.pictures], {}
         if self._worker.busy:
             self._wanted = {event.id: event for event in wanted[-_BATCH:]}

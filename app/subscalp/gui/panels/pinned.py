@@ -1,4 +1,4 @@
-"""An accepted seizure kept in sight: at the EEG's scale, its onset in line with the current event's."""
+"""An accepted seizure kept under the EEG at the same scale, with its onset under the current event's."""
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
@@ -110,7 +110,7 @@ def _is_pinnable(event: Event) -> bool:
 
 
 def pin_seizure(workspace: Workspace) -> None:
-    """Pin the current seizure or, as accepting moves on, the last accepted before it. Again, unpin."""
+    """Pin the current seizure, or else the last accepted one before it. If it is pinned, unpin it."""
     session, panel = workspace.session, workspace.panel("pinned")
     assert isinstance(panel, PinnedSeizure)
     event = session.current if session.current and _is_pinnable(session.current) else None

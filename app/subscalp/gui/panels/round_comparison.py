@@ -1,7 +1,7 @@
-"""One round of fine-tuning, before and after: its figures, the guard's reasons, and each label."""
+"""One round of fine-tuning, before and after: its figures, why it can or cannot be used, and each label."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from subscalp.core.event import Verdict
 from subscalp.core.wording import confidence_text, duration_text
@@ -10,7 +10,7 @@ from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.recordings.time_text import time_text
 from subscalp.tuning.plugin import Label
-from subscalp.tuning.round_text import caution_text, comparison_rows, labels_text, version_name
+from subscalp.tuning.round_text import caution_text, clinical_rows, labels_text, technical_rows, version_name
 from subscalp.tuning.versions import UsedLabel, Version
 
 _HEADS = ("On events that it was not trained on", "Before", "After")
@@ -41,8 +41,12 @@ class RoundComparison(QWidget):
         self._grid.setHorizontalSpacing(28)
         self._grid.setVerticalSpacing(5)
         self._grid.setColumnStretch(len(_HEADS), 1)
+        self.show_details = QCheckBox("Technical details")
+        self.details = label(role="muted", wrap=True)
+        self.details.hide()
+        self.show_details.toggled.connect(self.details.setVisible)
         self._cells: dict[tuple[int, int], QLabel] = {}
-        self.labels = RowTable(session, "The labels that this version used")
+        self.labels = RowTable(session, "The events that this version learnt from")
         self.labels.opened.connect(self._go)
         heading, top, column = QHBoxLayout(), QVBoxLayout(), tight(QVBoxLayout(self))
         heading.addWidget(self.title, 1)
@@ -54,23 +58,31 @@ class RoundComparison(QWidget):
             top.addWidget(line)
         top.addSpacing(8)
         top.addLayout(self._grid)
+        top.addWidget(self.show_details)
+        top.addWidget(self.details)
         top.addSpacing(10)
-        top.addWidget(label("The labels that it used. Double-click one to see its EEG.", "muted"))
+        top.addWidget(label("The events that it learnt from. Double-click one to see its EEG.", "muted"))
         column.addLayout(top)
         column.addWidget(self.labels, 1)
 
     def show_version(self, version: Version, in_use: bool) -> None:
         judgement = version.judgement
-        state = "is in use" if in_use else "passed the guard" if judgement.passed else "was refused"
+        state = "is in use" if in_use else "is ready to adopt" if judgement.passed else "cannot be adopted"
         self.title.setText(f"Version {version.number} {state}")
         self.origin.setText(
-            f"{version.detector} {version.model_version}, made by {version.reviewer} "
-            f"on {version.made_at[:10]} from {version_name(version.parent)}, with {labels_text(version)}."
+            f"Made by {version.reviewer} on {version.made_at[:10]} from {version_name(version.parent)}, "
+            f"with {labels_text(version)}."
+        )
+        figures = [
+            f"{name}: {before} before, {after} after." for name, before, after in technical_rows(version)
+        ]
+        self.details.setText(
+            "\n".join([f"Detector {version.detector}, model {version.model_version}.", *figures])
         )
         self.reasons.setText(" ".join(judgement.objections or judgement.gains))
         self.caution.setText(caution_text(judgement))
         self.caution.setVisible(bool(judgement.cautions))
-        for row, texts in enumerate([_HEADS, *comparison_rows(version)]):
+        for row, texts in enumerate([_HEADS, *clinical_rows(version)]):
             for place, text in enumerate(texts):
                 self._cell(row, place).setText(text)
         self._list(version)

@@ -31,11 +31,11 @@ class Spectrogram:
     period: Page
     power_db: Samples
     range_db: tuple[int, int]
-    """The darkest and the brightest."""
+    """The powers that take the darkest and the brightest colour."""
 
 
 def colour_range(power_db: Samples, least_db: int) -> tuple[int, int]:
-    """Fitted, as patients differ tenfold in amplitude; in steps of 5 dB, to keep steady while panning."""
+    """Fit the colours to the data, since patients differ tenfold. Steps of 5 dB keep them steady in a pan."""
     live = power_db[power_db > FLOOR_DB + 10]
     low, high = (5 * round(db / 5) for db in (np.percentile(live, [3, 99.5]) if live.size else (-10, 25)))
     return low, max(high, low + least_db)
@@ -113,7 +113,7 @@ class TimePlot(CachedCanvas):
             painter.fillRect(QRectF(box.left() + left, box.top(), right - left, box.height()), fill)
 
     def draw_spectrogram(self, painter: QPainter, box: QRectF, spectrogram: Spectrogram | None) -> None:
-        """It may be of another period, as while a zoom is being computed: it goes where its times are."""
+        """Place it by its own period, which differs from the plot's while a zoom is being computed."""
         self.draw_ground(painter, box)
         if spectrogram:
             self._range_db = spectrogram.range_db
@@ -162,7 +162,7 @@ class TimePlot(CachedCanvas):
                     painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, fault.kind.capitalize())
 
     def _draw_lane(self, painter: QPainter) -> None:
-        """Events by verdict above the plot, and the patient's reports: one of a sort in two pixels."""
+        """Mark seizures and the patient's reports above the plot, at most one of a kind in two pixels."""
         plot, start_s, scale = self.frame.plot, self.period.start_s, self.frame.px_per_s
         sorts: dict[tuple[str, Verdict], dict[int, Event]] = defaultdict(dict)
         for event in self.session.review.events(start_s, self.period.end_s):

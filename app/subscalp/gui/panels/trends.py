@@ -53,7 +53,7 @@ class TrendPlot(TimePlot):
         self.moved.emit()
 
     def zoom(self, steps: int, about_s: float | None = None) -> None:
-        """Out for positive steps; about the page unless told."""
+        """Positive steps zoom out. The page stays in the middle unless `about_s` is to hold still."""
         place = self.spans_s.index(self.period.duration_s) + steps
         span_s = self.spans_s[max(0, min(place, len(self.spans_s) - 1))]
         share = 0.5 if about_s is None else (about_s - self.period.start_s) / self.period.duration_s

@@ -175,7 +175,7 @@ class EegView(PagePlot):
         self._offer = None
 
     def _time_at(self, x: float) -> float:
-        """Kept within the page and the study."""
+        """The time at this x, kept within the page and the study."""
         return max(self.page.start_s, min(self.frame.time(x), self.page.end_s, self.session.study.duration_s))
 
     def _events_at(self, at: QPointF) -> list[Event]:

@@ -24,7 +24,7 @@ class Ruler:
 
 
 def reading(row: PageRow, start_s: float, stop_s: float) -> str:
-    """The duration; the frequency of one such wave, or the strongest in the span; and peak to peak."""
+    """Duration, frequency and amplitude as text. A short span is read as one wave, a long one as a rhythm."""
     span_s = stop_s - start_s
     duration = f"{span_s * 1000:.0f} ms" if span_s < _RHYTHM_S else f"{span_s:.2f} s"
     piece = row.samples_between(start_s, stop_s)

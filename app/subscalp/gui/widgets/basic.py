@@ -61,13 +61,13 @@ class _WheelGuard(QObject):
 
 
 def without_wheel(control: Control) -> Control:
-    """The wheel scrolls the EEG, and a pointer that strays onto a control must not reject a seizure."""
+    """Make a control ignore the wheel, so that scrolling the EEG cannot change it by accident."""
     control.installEventFilter(_WheelGuard(control))
     return control
 
 
 def combo_box(tip: str) -> QComboBox:
-    """For the main window: using it with the mouse leaves the keys with the EEG."""
+    """A drop-down list that takes no focus from a click, so that the keys stay with the EEG."""
     made = without_wheel(QComboBox(maxVisibleItems=20))
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.setToolTip(tooltip(tip))

@@ -1,4 +1,4 @@
-"""What keeps a panel from slowing the EEG: it works only while seen, in the background, and draws once."""
+"""Parts that keep a panel from slowing the EEG: refreshing only while visible, workers, cached drawing."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeGuard
@@ -36,7 +36,7 @@ class LivePanel(QWidget):
             self._due.start()
 
     def refresh_at_rest(self) -> None:
-        """Not while the keys keep coming."""
+        """Refresh once the calls have paused, so that a held key is not slowed."""
         self._due.stop()
         self.refresh_soon()
 
