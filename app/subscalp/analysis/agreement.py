@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from subscalp.core.event import Verdict
-from subscalp.review.store.ledger import majority
+from subscalp.review.verdicts import majority
 
 Verdicts = Mapping[str, Mapping[str, Verdict]]
 """For each event's id, each reviewer's own verdict."""

@@ -13,7 +13,7 @@ from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.intervals import overlapping, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.recordings.study import Anchor
-from subscalp.review.listed_events import stands_for
+from subscalp.review.grouping import POINTER_S, accounts_for
 from subscalp.review.review import Review
 from subscalp.review.store.store import SPOT_CHECK_PREFIX
 
@@ -59,7 +59,7 @@ def near_misses(review: Review, most: int = MOST_CANDIDATES) -> list[Event]:
     ranked = []
     for found in sorted(review.detections(), key=lambda event: -(event.confidence or 0.0)):
         nearby = offered.between(found.onset_s, found.end_s)
-        if found.is_seizure and is_waiting(review, found) and not any(stands_for(e, found) for e in nearby):
+        if found.is_seizure and is_waiting(review, found) and not any(accounts_for(e, found) for e in nearby):
             offered.add(found)
             ranked.append(found)
             if len(ranked) == most:
@@ -69,8 +69,8 @@ def near_misses(review: Review, most: int = MOST_CANDIDATES) -> list[Event]:
 
 def is_waiting(review: Review, candidate: Event) -> bool:
     """Whether it is still neither judged, nor in the queue, nor part of an event that is."""
-    listed = review.events(candidate.onset_s, candidate.end_s)
-    return not review.get(candidate.id) and not any(stands_for(item, candidate) for item in listed)
+    listed = review.events(candidate.onset_s - POINTER_S, candidate.end_s + POINTER_S)
+    return not review.get(candidate.id) and not any(accounts_for(item, candidate) for item in listed)
 
 
 class PageSample:
@@ -101,7 +101,7 @@ class PageSample:
                 )
             if stored["reviewer"] != review.reviewer or stored["answer"] == Verdict.UNREVIEWED:
                 continue
-            number = self._number(review.study.locate(Anchor(*stored["anchor"])))
+            number = self._number(review.locate(Anchor(*stored["anchor"])))
             if number is not None and (stored["answer"] == Verdict.REJECTED or self._seizures_on(number)):
                 self._answers[number] = Verdict(stored["answer"])
 
@@ -128,7 +128,8 @@ class PageSample:
                 comment = "Found by the spot check"
                 length_s = page.end_s - page.onset_s
                 added = review.add(
-                    Event(onset_s=page.onset_s, duration_s=length_s, verdict=verdict, comment=comment)
+                    Event(onset_s=page.onset_s, duration_s=length_s, verdict=verdict, comment=comment),
+                    edges_checked=False,
                 )
             elif all(event.verdict is not Verdict.ACCEPTED for event in marked):
                 review.decide(marked[0], verdict)

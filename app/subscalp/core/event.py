@@ -23,6 +23,9 @@ BUTTON = "button"
 DIARY = "diary"
 ARTEFACT = "artefact"
 
+# From five minutes on, a convulsive seizure is treated as status epilepticus.
+PROLONGED_S = 300.0
+
 # SzCORE's codes for the ILAE 2017 types that the window offers. Any code that begins `sz_` is kept.
 SEIZURE_TYPES = {
     "sz": "Seizure, unclassified",
@@ -55,7 +58,9 @@ class Event:
     origin: Origin = Origin.REVIEWER
     detector: str = ""
     detector_version: str = ""
-    also_found_by: tuple[str, ...] = ()  # other detectors whose detections this item stands for
+    also_found_by: tuple[str, ...] = ()  # other detectors whose detections are evidence for this event
+    edges_checked: bool = False  # whether a person has set or confirmed its onset and end
+    recheck: str = ""  # why it needs a closer look, as a sentence; any verdict stands meanwhile
     id: str = ""  # stable once the event is in a store
 
     @property
@@ -66,3 +71,8 @@ class Event:
     def is_seizure(self) -> bool:
         """Whether the kind is a seizure type, whatever the verdict."""
         return self.kind == "sz" or self.kind.startswith("sz_")
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it has no verdict yet, or has come back for review."""
+        return self.verdict == Verdict.UNREVIEWED or bool(self.recheck)

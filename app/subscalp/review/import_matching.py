@@ -1,100 +1,224 @@
-"""Matching an imported list against what a review already holds, so that importing twice adds nothing."""
+"""Matching an imported list against a review: which rows are new, which agree and which contradict a verdict."""
 
-import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from itertools import count
+from pathlib import Path
 
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.hashing import short_hash
 from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import counted
+from subscalp.lists.formats.szcore import name_for
+from subscalp.recordings.study import Study
+from subscalp.review.episode import Episode
+from subscalp.review.episode_changes import EpisodeChanges, Wanted
+from subscalp.review.evidence import Evidence
+from subscalp.review.store.lists import UNNAMED, StoredList
 from subscalp.review.store.store import Store
-from subscalp.review.undo import UndoStack, check_times, opinion_of
+from subscalp.review.undo import check_times
+from subscalp.review.verdicts import combined
 
-# Lists round times to a hundredth of a second at worst.
-SAME_TIME_S = 0.011
+# Lists round times to a hundredth of a second at worst, and confidences to a thousandth.
+_SAME_TIME_S = 0.011
+_SAME_CONFIDENCE = 0.001
+
+
+class RowFinding(StrEnum):
+    NEW = "new"
+    AGREES = "agrees"
+    """The review has this event already, with the same verdict, or one of the two has no verdict."""
+    CONTRADICTS = "contradicts"
+
+
+@dataclass(frozen=True)
+class RowMatch:
+    row: Event
+    finding: RowFinding
+    known: Event | None
+    """The review's event that the row is about."""
 
 
 @dataclass(frozen=True)
 class ImportOutcome:
     added: int
     known: int
-    """Already in the review. Those that had no verdict took the list's."""
+    """Rows about events that the review had already, the contradicting ones included."""
     kept: int
-    """Of the known ones, those whose own verdict differs from the list's, and stands."""
-    overlapping: int
-    """Accepted seizures among the added ones that overlap another accepted seizure."""
+    """Rows that contradict a verdict, which stands."""
+    overturned: int
+    """Rows that contradict a verdict, and were taken as the importing reviewer's."""
 
 
-def take_in(events: Iterable[Event], store: Store, steps: UndoStack) -> ImportOutcome:
-    """Store a list's events as one step. Of two commands that import it at once, the second adds nothing."""
-    added: dict[str, Event] = {}
-    kept = 0
-    with store.lock:
-        with steps.step("import") as wanted:
-            shown, records = store.items.by_id, store.ledger.records
-            firsts = [
-                r.first for id_, r in records.items() if id_ in shown and not math.isnan(r.first.onset_s)
-            ]
-            pairs = _pair_up(events, store.items.shown.all + firsts)
-            for event, id_ in pairs:
-                if id_ is None:
-                    check_times(event.onset_s, event.duration_s)
-                    id_ = next(
-                        each for each in _ids(event, store) if each not in records and each not in added
-                    )
-                    added[id_] = replace(event, id=id_, origin=Origin.IMPORT)
-                    wanted.append((added[id_], opinion_of(event)))
-                    continue
-                given = records[id_].verdicts() if id_ in records else {}
-                # Our own export, read in again by someone else, is not a second opinion.
-                echo = bool(given) and event.reviewer in (*given, ", ".join(sorted(given)))
-                if event.verdict != Verdict.UNREVIEWED and store.reviewer in given:
-                    kept += given[store.reviewer] != event.verdict
-                elif event.verdict != Verdict.UNREVIEWED and not echo:
-                    known, changes = shown[id_], dict(opinion_of(event))
-                    if known.comment:
-                        del changes["comment"]
-                    wanted.append((known, changes | ({"kind": event.kind} if known.kind == "sz" else {})))
-        accepted = SpanIndex(
-            e for e in store.items.shown.all if e.is_seizure and e.verdict == Verdict.ACCEPTED
+class ListImport:
+    """A list against the review as it stands. Make and use it while the store is locked."""
+
+    def __init__(self, rows: Iterable[Event], store: Store, path: Path | None = None) -> None:
+        self._store = store
+        self._rows = list(dict.fromkeys(replace(row, id="") for row in rows))
+        for row in self._rows:
+            check_times(row.onset_s, row.duration_s)
+        self.record = _record_of(self._rows, path, store.study)
+        self._taken: set[str] = set()
+        episodes = store.items.episodes()
+        self._known = SpanIndex(
+            dict.fromkeys(event for episode in episodes for event in (episode.event, *episode.sources()))
         )
-    overlapping = sum(len(accepted.between(e.onset_s, e.end_s)) > 1 for e in accepted.all if e.id in added)
-    return ImportOutcome(len(added), len(pairs) - len(added), kept, overlapping)
+        self._twins = [self._twin_of(row) for row in self._rows]
+        self._targets = [twin or self._as_new(row) for row, twin in zip(self._rows, self._twins, strict=True)]
+        self._concerned = self._episodes_concerned()
+        self.matches = [self._match(*pair) for pair in zip(self._rows, self._concerned, strict=True)]
 
-
-def _ids(event: Event, store: Store) -> Iterator[str]:
-    """The same in every store: a list read into a visit's review and into the patient's counts once."""
-    anchor = store.study.anchor(event.onset_s)
-    place = f"{anchor.offset_s:.3f} {event.duration_s:.3f}"
-    return (short_hash("import", anchor.file_key, place, event.kind, str(number)) for number in count())
-
-
-def _pair_up(incoming: Iterable[Event], known: Sequence[Event]) -> list[tuple[Event, str | None]]:
-    """Each distinct incoming event with the id of the known one that it repeats, if any."""
-    index = SpanIndex(known)
-    taken: set[str] = set()
-    pairs: list[tuple[Event, str | None]] = []
-    for event in dict.fromkeys(replace(event, id="") for event in incoming):
-        twins = [
-            other
-            for other in index.between(event.onset_s - SAME_TIME_S, event.onset_s + SAME_TIME_S)
-            if other.id not in taken
-            and abs(other.onset_s - event.onset_s) <= SAME_TIME_S
-            and abs(other.duration_s - event.duration_s) <= SAME_TIME_S
-            and (other.kind == event.kind or (other.is_seizure and event.is_seizure))
-        ]
-        twins.sort(
-            key=lambda twin: (
-                twin.kind != event.kind,
-                twin.channels != event.channels,
-                twin.verdict != event.verdict,
+    def changes(self, overturn: bool, second_opinion: bool) -> tuple[Wanted, ImportOutcome]:
+        """A contradicting row is kept as evidence. Its verdict is given only with `overturn` or, where the
+        importing reviewer has no verdict of their own, with `second_opinion`.
+        """
+        reviewer, wanted, overturned = self._store.reviewer, Wanted(), 0
+        changes = EpisodeChanges(reviewer, self._store.ledger.anchor)
+        for match, twin, target, episodes in zip(
+            self.matches, self._twins, self._targets, self._concerned, strict=True
+        ):
+            row = match.row
+            given = combined(piece.verdicts for episode in episodes for piece in episode.held)
+            # Our own export, read in again by someone else, is not a second opinion.
+            echo = (
+                reviewer not in given and bool(given) and row.reviewer in (*given, ", ".join(sorted(given)))
             )
+            gives_verdict = row.verdict != Verdict.UNREVIEWED and not echo
+            if match.finding is RowFinding.CONTRADICTS:
+                gives_verdict = overturn or (gives_verdict and second_opinion and reviewer not in given)
+                overturned += gives_verdict
+            if twin is None:
+                wanted.append((target, {"comment": row.comment, "deleted": False}))
+            if target.origin == Origin.IMPORT and row.is_seizure:
+                held = self._store.items.held.get(target.id)
+                lists = sorted({self.record.id, *(held.lists if held else ())})
+                wanted.append((target, {"lists": lists, "listed_as": Verdict(row.verdict).value}))
+            if not gives_verdict:
+                continue
+            if target.origin == Origin.IMPORT and not (twin and given.get(reviewer) == row.verdict):
+                wanted.append((target, {"verdict": Verdict(row.verdict).value, "reason": row.reason}))
+            for episode in episodes:
+                if match.finding is RowFinding.CONTRADICTS or (twin and reviewer not in given):
+                    wanted += changes.verdict(episode, row.verdict, row.reason)
+                    wanted += changes.labels(episode, _new_labels(row, episode.event)) if twin else []
+        findings = Counter(match.finding for match in self.matches)
+        added, contradicting = findings[RowFinding.NEW], findings[RowFinding.CONTRADICTS]
+        return wanted, ImportOutcome(added, len(self.matches) - added, contradicting - overturned, overturned)
+
+    def _twin_of(self, row: Event) -> Event | None:
+        """The known event that the row merely repeats: a row imported before, or our own output."""
+        twins = [
+            known
+            for known in self._known.between(row.onset_s - _SAME_TIME_S, row.onset_s + _SAME_TIME_S)
+            if known.id not in self._taken and _repeats(row, known)
+        ]
+        twin = min(
+            twins,
+            key=lambda t: (t.origin != Origin.IMPORT, t.kind != row.kind, t.channels != row.channels),
+            default=None,
         )
-        taken.update(twin.id for twin in twins[:1])
-        pairs.append((event, twins[0].id if twins else None))
-    return pairs
+        if twin:
+            self._taken.add(twin.id)
+        return twin
+
+    def _as_new(self, row: Event) -> Event:
+        stored = self._store.ledger.records
+        id_ = next(
+            id_ for id_ in _ids(row, self._store.study) if id_ not in stored and id_ not in self._taken
+        )
+        self._taken.add(id_)
+        return replace(row, id=id_, origin=Origin.IMPORT)
+
+    def _episodes_concerned(self) -> list[list[Episode]]:
+        """For each row, the present episodes that it would be grouped with."""
+        items, reviewer = self._store.items, self._store.reviewer
+        new = [
+            Evidence(
+                event=target,
+                first=target,
+                lists=frozenset([self.record.id]),
+                verdicts={} if target.verdict == Verdict.UNREVIEWED else {reviewer: target.verdict},
+            )
+            for target, twin in zip(self._targets, self._twins, strict=True)
+            if twin is None
+        ]
+        trial = items.with_held([*items.held.values(), *new], self._store.viewpoint) if new else items
+        concerned = []
+        for target, twin in zip(self._targets, self._twins, strict=True):
+            grouped = None if twin else trial.episode(target.id)
+            ids = grouped.ids if grouped else [target.id]
+            present = {episode.event.id: episode for episode in filter(None, map(items.episode, ids))}
+            # A detection that would pass to the row does not bring along its present episode's verdict.
+            concerned.append([e for e in present.values() if twin or not e.held or e.event.id in ids])
+        return concerned
+
+    @staticmethod
+    def _match(row: Event, episodes: Sequence[Episode]) -> RowMatch:
+        events = [episode.event for episode in episodes]
+        for event in events:
+            if row.verdict != event.verdict and Verdict.UNREVIEWED not in (row.verdict, event.verdict):
+                return RowMatch(row, RowFinding.CONTRADICTS, event)
+        return RowMatch(row, RowFinding.AGREES, events[0]) if events else RowMatch(row, RowFinding.NEW, None)
+
+
+def _repeats(row: Event, known: Event) -> bool:
+    if max(abs(known.onset_s - row.onset_s), abs(known.duration_s - row.duration_s)) > _SAME_TIME_S:
+        return False
+    if not (row.is_seizure and known.is_seizure):
+        return row.kind == known.kind
+    if row.confidence is not None and known.confidence is not None:
+        if abs(row.confidence - known.confidence) <= _SAME_CONFIDENCE:
+            return True
+    return known.origin == Origin.IMPORT or bool(row.reviewer and known.reviewer)
+
+
+def _new_labels(row: Event, known: Event) -> dict[str, str]:
+    """The row's type and comment, where the event has none."""
+    labels = {"kind": row.kind} if known.kind == "sz" else {}
+    return labels if known.comment else labels | {"comment": row.comment}
+
+
+def _place(event: Event, study: Study) -> tuple[str, str]:
+    anchor = study.anchor(event.onset_s)
+    return anchor.file_key, f"{anchor.offset_s:.3f} {event.duration_s:.3f}"
+
+
+def _ids(row: Event, study: Study) -> Iterator[str]:
+    """The same in every store: a list read into a visit's review and into the patient's counts once."""
+    return (short_hash("import", *_place(row, study), row.kind, str(number)) for number in count())
+
+
+def _record_of(rows: Sequence[Event], path: Path | None, study: Study) -> StoredList:
+    """A list is known by its seizures, whatever its name."""
+    own = [f.key for f in study.files if path and (path.name == name_for(f) or path.stem == f.path.stem)]
+    file_key = own[0] if len(own) == 1 else None
+    places = sorted(" ".join(_place(row, study)) for row in rows if row.is_seizure)
+    return StoredList(
+        short_hash(file_key or "", *places), path.name if path else UNNAMED, file_key, len(places)
+    )
+
+
+def matches_text(matches: Sequence[RowMatch]) -> str:
+    findings = Counter(match.finding for match in matches)
+    return (
+        f"New: {findings[RowFinding.NEW]:,}. Agreeing with the review: {findings[RowFinding.AGREES]:,}. "
+        f"Contradicting a verdict: {findings[RowFinding.CONTRADICTS]:,}."
+    )
+
+
+def match_text(match: RowMatch) -> str:
+    known = match.known
+    if known is None:
+        return "New"
+    if known.verdict == Verdict.UNREVIEWED:
+        return "Agrees: in the queue" if known.is_seizure else "Agrees: already there"
+    word = "Contradicts" if match.finding is RowFinding.CONTRADICTS else "Agrees"
+    if match.row.verdict == Verdict.UNREVIEWED:
+        word = "Already judged"
+    return f"{word}: {known.verdict} by {known.reviewer}"
 
 
 def outcome_text(outcome: ImportOutcome) -> str:
@@ -102,9 +226,7 @@ def outcome_text(outcome: ImportOutcome) -> str:
     if outcome.known:
         sentences.append(f"Already in the review: {outcome.known:,}.")
     if outcome.kept:
-        sentences.append(f"Your own verdict differs from the list's, and stands, for {outcome.kept:,}.")
-    if outcome.overlapping:
-        sentences.append(
-            f"Overlapping another accepted seizure, and so perhaps counted twice: {outcome.overlapping:,}."
-        )
+        sentences.append(f"The list contradicts {counted(outcome.kept, 'verdict')}, left unchanged.")
+    if outcome.overturned:
+        sentences.append(f"The list's verdict became yours, against an earlier one: {outcome.overturned:,}.")
     return " ".join(sentences)

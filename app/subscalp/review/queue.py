@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from subscalp.core.event import Event, Verdict
-from subscalp.review.listed_events import ListedEvents
+from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.review import Review
 
 
@@ -30,10 +30,15 @@ class Selection:
     def admits(self, event: Event) -> bool:
         return (
             (event.kind in self.kinds if self.kinds else event.is_seizure)
-            and (not self.verdicts or event.verdict in self.verdicts)
+            and self._admits_verdict(event)
             and not (self.detectors and self.detectors.isdisjoint((event.detector, *event.also_found_by)))
             and (self.window_s is None or self.window_s[0] <= event.onset_s < self.window_s[1])
         )
+
+    def _admits_verdict(self, event: Event) -> bool:
+        """What has come back for review passes as unreviewed too."""
+        waiting_wanted = Verdict.UNREVIEWED in self.verdicts
+        return not self.verdicts or event.verdict in self.verdicts or (waiting_wanted and event.is_waiting)
 
 
 class Queue:
@@ -45,7 +50,7 @@ class Queue:
         self.selection = Selection()
         self.scores: Mapping[str, float] = {}
         """By event id. Assign a new mapping to reorder; events without a score come last."""
-        self._made_from: tuple[ListedEvents, Order, Selection, Mapping[str, float] | None] | None = None
+        self._made_from: tuple[EpisodeIndex, Order, Selection, Mapping[str, float] | None] | None = None
         self._followed = 0  # how much of the items' journal is in `_events`
         self._events: list[Event] = []
         self._left = 0
@@ -58,7 +63,7 @@ class Queue:
                 self._events = list(filter(self.selection.admits, items.shown.all))
                 if self.order != Order.TIME:
                     self._events.sort(key=self._rank)
-                self._left = sum(event.verdict == Verdict.UNREVIEWED for event in self._events)
+                self._left = sum(event.is_waiting for event in self._events)
             elif self._followed < len(items.journal):
                 self._follow(items.journal[self._followed :])
             self._made_from, self._followed = inputs, len(items.journal)
@@ -74,11 +79,11 @@ class Queue:
                 insort(events, event, key=self._rank)
             else:
                 del events[events.index(event, bisect_left(events, self._rank(event), key=self._rank))]
-            if event.verdict == Verdict.UNREVIEWED:
+            if event.is_waiting:
                 self._left += 1 if came else -1
 
     def left(self) -> int:
-        """How many in the queue still await a verdict."""
+        """How many in the queue await a verdict, or have come back for review."""
         self.events()
         return self._left
 
@@ -95,7 +100,7 @@ class Queue:
         """The first after this one, wrapping round, so that none is skipped. By score, always the best."""
         events = self.events()
         first = 0 if after is None or self.order == Order.SCORE else self._place(after)
-        waiting = (e for e in events[first:] + events[:first] if e.verdict == Verdict.UNREVIEWED)
+        waiting = (e for e in events[first:] + events[:first] if e.is_waiting)
         return next((e for e in waiting if after is None or e.id != after.id), None)
 
     def _place(self, event: Event) -> int:
@@ -112,6 +117,6 @@ class Queue:
             return -self.scores.get(event.id, -math.inf), event.onset_s
         if event.confidence is None:
             return math.inf, event.onset_s
-        return -event.confidence if self.order == Order.CONFIDENCE else abs(
-            event.confidence - 0.5
-        ), event.onset_s
+        if self.order == Order.CONFIDENCE:
+            return -event.confidence, event.onset_s
+        return abs(event.confidence - 0.5), event.onset_s

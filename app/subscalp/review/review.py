@@ -1,4 +1,4 @@
-"""The review of one study: its events, and everything a reviewer can do to them.
+"""The review of one study: its episodes, and everything a reviewer can do to them.
 
 Every change is on disk before its method returns. Any thread may call any method.
 """
@@ -6,7 +6,6 @@ Every change is on disk before its method returns. Any thread may call any metho
 import getpass
 import json
 import math
-import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,15 +14,19 @@ from typing import Any, Self
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.core.intervals import as_spans, merged
-from subscalp.core.wording import counted
+from subscalp.core.intervals import Spans, as_spans, merged, parted, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
-from subscalp.review.import_matching import ImportOutcome, take_in
-from subscalp.review.listed_events import ListedEvents
+from subscalp.review.coverage import Coverage, analysable, coverage_of
+from subscalp.review.episode import Episode, lone_detection
+from subscalp.review.episode_changes import EpisodeChanges, new_id
+from subscalp.review.episode_index import EpisodeIndex
+from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
+from subscalp.review.placement import placement_warnings
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
+from subscalp.review.verdicts import Verdicts, Viewpoint, combined
 
 Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
@@ -66,20 +69,8 @@ class Review:
 
     @property
     def warnings(self) -> list[str]:
-        store = self._store
-        with store.lock:
-            strays = [r for r in store.ledger.records.values() if not self.study.has_file(r.file_key())]
-            placed = [r.first.id in store.items.by_id for r in strays if r.is_held()]
-        fates = {
-            True: "placed by clock time, so check that they lie on the right EEG",
-            False: "not shown or counted until the files return",
-        }
-        return store.warnings + [
-            f"{counted(placed.count(shown), 'reviewed event')} of files that have left the study "
-            f"or changed: {fate}."
-            for shown, fate in fates.items()
-            if shown in placed
-        ]
+        with self._store.lock:
+            return self._store.warnings + placement_warnings(self._store)
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""
@@ -98,7 +89,7 @@ class Review:
     # Reading
 
     def events(self, start_s: float = -math.inf, stop_s: float = math.inf) -> list[Event]:
-        """In time order, of every kind: people's events, and proposals at or above the threshold.
+        """One for each episode, marker and the like, in time order, less proposals under the threshold.
 
         Each has this reviewer's verdict or, lacking that and unless blind, the majority of the others'.
         """
@@ -111,59 +102,102 @@ class Review:
             )
 
     @contextmanager
-    def items(self) -> Iterator[ListedEvents]:
+    def items(self) -> Iterator[EpisodeIndex]:
         """What `events()` comes from, kept still while the queue follows its changes."""
         with self._store.lock:
             yield self._store.items
 
     def get(self, id_: str) -> Event | None:
+        """The event with this id, or the one that evidence with this id is part of."""
+        episode = self.episode(id_)
+        return episode.event if episode else None
+
+    def episode(self, id_: str) -> Episode | None:
+        """As `get`, with the evidence."""
         with self._store.lock:
-            return self._store.items.by_id.get(id_)
+            return self._store.items.episode(id_)
+
+    def episodes(self, viewpoint: Viewpoint) -> list[Episode]:
+        """In time order, whoever asks."""
+        store = self._store
+        with store.lock:
+            if viewpoint == store.viewpoint:
+                return store.items.episodes()
+            return store.items.with_held(store.ledger.held(viewpoint), viewpoint).episodes()
 
     def consensus(self) -> list[Event]:
         """`events()` with the majority's verdicts, whoever asks. Without a majority, an event is unsure."""
-        with self._store.lock:
-            return self._store.items.with_held(self._store.ledger.held(None)).shown.all
+        return [episode.event for episode in self.episodes(Viewpoint())]
 
-    def verdicts(self) -> dict[str, dict[str, Verdict]]:
+    def verdicts(self) -> dict[str, Verdicts]:
         """For each judged event's id, each reviewer's own verdict."""
         with self._store.lock:
             records = self._store.ledger.records
-            return {id_: given for id_, r in records.items() if self.get(id_) and (given := r.verdicts())}
+            given = {
+                episode.event.id: combined(records[piece.id].verdicts() for piece in episode.held)
+                for episode in self._store.items.episodes()
+                if episode.held
+            }
+        return {id_: verdicts for id_, verdicts in given.items() if verdicts}
 
     def reviewers(self) -> list[str]:
         return sorted({name for given in self.verdicts().values() for name in given})
 
     def history(self, id_: str) -> list[HistoryEntry]:
-        """Oldest first. Blind, only this reviewer's entries."""
+        """One entry for each step on an event's evidence, oldest first. Blind, only this reviewer's."""
+        steps: dict[tuple[int, str], HistoryEntry] = {}
         with self._store.lock:
-            record = self._store.ledger.records.get(id_)
-            return [
-                e for e in (record.entries if record else []) if not self.blind or e.reviewer == self.reviewer
-            ]
+            episode, records = self.episode(id_), self._store.ledger.records
+            for each in dict.fromkeys([id_, *(episode.ids if episode else ())]):
+                for entry in records[each].entries if each in records else ():
+                    steps.setdefault((entry.tick, entry.reviewer), entry)
+        return [steps[key] for key in sorted(steps) if not self.blind or key[1] == self.reviewer]
+
+    def list_name(self, id_: str) -> str:
+        with self._store.lock:
+            return self._store.lists.get(id_).name
 
     # Changing. Each call is one step to undo.
 
     def decide(
-        self, events: Target | Iterable[Target], verdict: Verdict, reason: str = "", kind: str | None = None
+        self,
+        events: Target | Iterable[Target],
+        verdict: Verdict,
+        reason: str = "",
+        kind: str | None = None,
+        *,
+        extend: bool | None = None,
     ) -> list[str]:
-        """Returns the ids. `kind` sets the type in the same step."""
-        change = {"verdict": Verdict(verdict).value, "reason": reason} | ({"kind": kind} if kind else {})
+        """Returns the ids. `kind` sets the type in the same step.
+
+        `extend` says whether an episode that has come back takes the times of its longer evidence.
+        """
         seen = self._seen(events)
         with self._steps.step("decide") as wanted:
-            wanted += [(event, change) for event in seen]
+            for event in seen:
+                episode = self._episode_of(event)
+                wanted += self._changes.verdict(episode, verdict, reason)
+                if event.recheck == episode.event.recheck:  # else the evidence has grown since it was shown
+                    wanted += self._changes.acknowledge(episode, verdict, extend)
+                if kind:
+                    wanted += self._changes.labels(episode, {"kind": kind})
         return [event.id for event in seen]
 
-    def add(self, event: Event) -> Event:
-        """Mark an event. A seizure without a verdict is accepted: marking it says as much."""
+    def add(self, event: Event, *, edges_checked: bool = True) -> Event:
+        """Mark an event, and return the episode that it makes or joins.
+
+        A seizure without a verdict is accepted: marking it says as much. Without `edges_checked` the mark
+        says only where the seizure is, as a click does.
+        """
         check_times(event.onset_s, event.duration_s)
         if event.is_seizure and event.verdict == Verdict.UNREVIEWED:
             event = replace(event, verdict=Verdict.ACCEPTED)
-        event = replace(event, id=uuid.uuid4().hex[:20], origin=Origin.REVIEWER)
+        event = replace(event, id=new_id(), origin=Origin.REVIEWER)
+        edges_by = self.reviewer if edges_checked else ""
         with self._store.lock:
             with self._steps.step("add") as wanted:
-                wanted.append((event, opinion_of(event)))
-            return self._store.items.by_id[event.id]
+                wanted.append((event, {**opinion_of(event), "edges_by": edges_by}))
+            return self._seen(event.id)[0]
 
     def edit(
         self,
@@ -175,32 +209,76 @@ class Review:
         channels: Sequence[str] | None = None,
         comment: str | None = None,
     ) -> Event:
+        """Giving a time, even the present one, says that this reviewer has checked the edges."""
         check_times(onset_s or 0.0, duration_s or 0.0)
         [seen] = self._seen(event)
+        labels = {"kind": kind, "channels": None if channels is None else list(channels), "comment": comment}
         with self._steps.step("edit") as wanted:
-            moved = onset_s is not None and onset_s != (self.get(seen.id) or seen).onset_s
-            change = {
-                "anchor": self._store.ledger.anchor(onset_s or 0.0) if moved else None,
-                "duration_s": None if duration_s is None else float(duration_s),
-                "kind": kind,
-                "channels": None if channels is None else list(channels),
-                "comment": comment,
-            }
-            wanted.append((seen, {key: value for key, value in change.items() if value is not None}))
+            episode = self._episode_of(seen)
+            wanted += self._changes.labels(episode, {k: v for k, v in labels.items() if v is not None})
+            if onset_s is not None or duration_s is not None:
+                onset_s = episode.event.onset_s if onset_s is None else onset_s
+                duration_s = episode.event.duration_s if duration_s is None else duration_s
+                wanted += self._changes.times(episode, onset_s, duration_s, checked=True)
         return self.get(seen.id) or seen
 
     def delete(self, events: Target | Iterable[Target]) -> list[str]:
-        """Remove marked or imported events. The log keeps them."""
+        """Remove the events' marks and imported rows. The log keeps them."""
         seen = self._seen(events)
-        if any(event.origin == Origin.DETECTOR for event in seen):
-            raise StoreError("A detection cannot be deleted. Reject it, so that it is not proposed again.")
         with self._steps.step("delete") as wanted:
-            wanted += [(event, {"deleted": True}) for event in seen]
+            for event in seen:
+                wanted += self._changes.delete(self._episode_of(event))
         return [event.id for event in seen]
 
-    def add_imported(self, events: Iterable[Event]) -> ImportOutcome:
-        """Store a list's events with the verdicts that they carry. No earlier verdict is replaced."""
-        return take_in(events, self._store, self._steps)
+    def merge(self, events: Iterable[Target]) -> Event:
+        """Say that these are one seizure, from the first onset to the last end. Returns it."""
+        seen = self._seen(events)
+        with self._store.lock:
+            with self._steps.step("merge") as wanted:
+                wanted += self._changes.merge(self._seizures(seen))
+            return self._seen(wanted[0][0].id)[0]
+
+    def keep_apart(self, one: Target, other: Target) -> None:
+        """Say that these are two seizures, however close."""
+        seen = self._seen([one, other])
+        with self._steps.step("keep apart") as wanted:
+            wanted += self._changes.keep_apart(*self._seizures(seen))
+
+    def split(self, event: Target, time_s: float) -> list[Event]:
+        """Say that this is two seizures, one before the time and one after. Returns them."""
+        [seen] = self._seen(event)
+        if not seen.is_seizure:
+            raise StoreError("Only a seizure can be split.")
+        with self._store.lock:
+            with self._steps.step("split") as wanted:
+                changes, ids = self._changes.split(self._episode_of(seen), time_s)
+                wanted += changes
+            return self._seen(ids)
+
+    def preview_import(self, events: Iterable[Event]) -> list[RowMatch]:
+        """What `add_imported` would find for each distinct row."""
+        with self._store.lock:
+            return ListImport(events, self._store).matches
+
+    def add_imported(
+        self,
+        events: Iterable[Event],
+        path: Path | None = None,
+        *,
+        overturn: bool = False,
+        second_opinion: bool = False,
+    ) -> ImportOutcome:
+        """Store a list's events as evidence, with the verdicts that they carry. Twice adds nothing.
+
+        A row that contradicts a verdict changes nothing, unless it is to `overturn` it, or is this reviewer's
+        `second_opinion` beside another's.
+        """
+        with self._steps.step("import") as wanted:
+            imported = ListImport(events, self._store, path)
+            changes, outcome = imported.changes(overturn, second_opinion)
+            self._store.lists.add(imported.record)
+            wanted += changes
+        return outcome
 
     def undo(self) -> list[str]:
         """Take back this window's last step, by a new entry in the log. Returns the ids concerned."""
@@ -249,29 +327,67 @@ class Review:
         return [part for part in parts if detector in (None, part.run.detector)]
 
     def coverage(self, detector: str | None = None) -> list[tuple[float, float]]:
-        """Starts and ends of the time that this detector, or any seizure detector, has analysed."""
-        parts = [part for part in self.analysed_parts(detector) if detector or part.run.kind == "sz"]
-        spans = merged(as_spans((part.onset_s, part.end_s) for part in parts), gap_s=1e-6)
+        """Starts and ends of the time that this detector, or any seizure detector, could analyse and has."""
+        with self._store.lock:
+            parts = [part for part in self.analysed_parts(detector) if detector or part.run.kind == "sz"]
+            spans = analysable(self._store.detected, parts)
         return [(start_s, stop_s) for start_s, stop_s in spans.tolist()]
+
+    def unanalysable(self) -> Spans:
+        """The time in which each seizure detector that has run there had only flat or saturated channels."""
+        with self._store.lock:
+            checked = self._store.detected.unanalysable.items()
+            lost = as_spans(span for part, own in checked if part.run.kind == "sz" for span in own.tolist())
+            if not len(lost):
+                return lost
+            return merged(parted(lost, as_spans(self.coverage()))[1], gap_s=1e-6)
+
+    def searches(self, episodes: Sequence[Episode]) -> list[Coverage]:
+        """Each detector and list with the time that it covered, and those of the episodes that it found."""
+        with self._store.lock:
+            return coverage_of(self._store, episodes)
 
     @property
     def analysed_s(self) -> float:
         return sum(stop_s - start_s for start_s, stop_s in self.coverage())
 
-    def begin_run(self, run: DetectorRun, threshold: float) -> None:
+    @property
+    def unanalysable_s(self) -> float:
+        return total_s(self.unanalysable())
+
+    def begin_run(self, run: DetectorRun, threshold: float, model_threshold: float | None = None) -> None:
+        """This detector is now the chosen one. `model_threshold` is the model's own, if another is used."""
+        model_threshold = threshold if model_threshold is None else model_threshold
         with self._store.writing():
-            self._store.detected.begin(run, threshold)
+            self._store.detected.begin(run, threshold, model_threshold)
             self._store.rebuild_items()
 
-    def record_part(self, part: AnalysedPart, events: Sequence[Event]) -> None:
+    def record_part(
+        self, part: AnalysedPart, events: Sequence[Event], unanalysable: Spans | None = None
+    ) -> None:
         """Replace the detector's earlier results there. People's events are not touched."""
         detected = self._store.detected
         with self._store.writing():
             old = detected.detections(detected.overlapping_parts(part))
             detected.record(part, events)
+            if unanalysable is not None:
+                detected.record_unanalysable(part, unanalysable)
             self._store.items.replace_detections(old, detected.detections([part]))
 
+    def signal_is_checked(self, part: AnalysedPart) -> bool:
+        """False for a part from a format 1 store, where flat channels went unnoticed."""
+        with self._store.lock:
+            return part in self._store.detected.unanalysable
+
+    def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
+        with self._store.writing():
+            self._store.detected.record_unanalysable(part, spans)
+
     # Small durable notes
+
+    def locate(self, anchor: Anchor) -> float | None:
+        """As `study.locate`, and also in a file whose start has been corrected since."""
+        return self._store.files.locate(anchor)
 
     def remember(self, key: str, value: Any) -> None:
         """Keep a JSON value. Store times as `study.anchor(...)`, which no new file shifts."""
@@ -293,7 +409,7 @@ class Review:
     def place(self) -> tuple[float, str] | None:
         """The time and the event where this reviewer left off."""
         anchor, event_id = self.recall(f"place.{self.reviewer}", (None, ""))
-        time_s = None if anchor is None else self.study.locate(Anchor(*anchor))
+        time_s = None if anchor is None else self.locate(Anchor(*anchor))
         return None if time_s is None else (time_s, event_id)
 
     def _latest(self, detector: str) -> DetectorRun:
@@ -301,6 +417,21 @@ class Review:
             if run.detector == detector:
                 return run
         raise StoreError(f"The detector '{detector}' has not run on this study.")
+
+    @property
+    def _changes(self) -> EpisodeChanges:
+        return EpisodeChanges(self.reviewer, self._store.ledger.anchor)
+
+    def _episode_of(self, seen: Event) -> Episode:
+        """Its episode now. A proposal that has grown or gone since is taken as it was seen."""
+        episode = self.episode(seen.id)
+        return episode if episode and (episode.held or episode.event.id == seen.id) else lone_detection(seen)
+
+    def _seizures(self, seen: Sequence[Event]) -> list[Episode]:
+        episodes = {episode.event.id: episode for episode in map(self._episode_of, seen)}
+        if len(episodes) < 2 or not all(event.is_seizure for event in seen):
+            raise StoreError("That needs two different seizures. Nothing was changed.")
+        return list(episodes.values())
 
     def _seen(self, targets: Target | Iterable[Target]) -> list[Event]:
         events = []

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
+from subscalp.review.episode_changes import Wanted
 from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, EventRecord
 from subscalp.review.store.store import Store
 
@@ -24,14 +25,14 @@ class UndoStack:
         self.undone: list[_Step] = []
 
     @contextmanager
-    def step(self, action: str) -> Iterator[list[tuple[Event, Changes]]]:
+    def step(self, action: str) -> Iterator[Wanted]:
         """Yields a list to fill with changes. The block sees the newest state, and nobody else can write."""
-        wanted: list[tuple[Event, Changes]] = []
+        wanted: Wanted = []
         before, after = {}, {}
         with self._store.lock:
             with self._store.writing():
                 yield wanted
-                for event, changes in {event.id: (event, changes) for event, changes in wanted}.values():
+                for event, changes in _by_event(wanted):
                     old, new = self._difference(event, changes)
                     if new:
                         before[event.id], after[event.id] = old, new
@@ -62,7 +63,7 @@ class UndoStack:
             raise StoreError("Another reviewer has judged this event, so it stays. Reject it instead.")
         keys = {key for key, value in wanted.items() if values[key] != value}
         if keys & TIMES:
-            keys |= TIMES
+            keys |= {*TIMES, "edges_by"}
         wanted = values | wanted
         return {key: values[key] for key in sorted(keys)}, {key: wanted[key] for key in sorted(keys)}
 
@@ -78,8 +79,9 @@ class UndoStack:
                     values = record.values(store.reviewer, store.blind)
                     # What someone has changed or judged since then is not ours to take back.
                     theirs = {key for key in after if values[key] != after[key]}
-                    for group in (TIMES, set(PERSONAL)):
-                        theirs |= group if theirs & group else set()
+                    for group in ({*TIMES, "edges_by"}, set(PERSONAL)):
+                        if theirs & group:
+                            theirs |= group
                     if step.before[id_].get("deleted") and self._judged_by_others(record):
                         theirs.add("deleted")
                     if back := {key: step.before[id_][key] for key in after if key not in theirs}:
@@ -95,10 +97,18 @@ class UndoStack:
     def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:
         store = self._store
         store.ledger.append(store.reviewer, action, changes)
-        for id_ in changes:
-            record = store.ledger.records[id_]
-            store.items.hold(id_, store.ledger.view(record, store.reviewer, store.blind), record.first)
+        ledger = store.ledger
+        store.items.hold({id_: ledger.evidence(ledger.records[id_], store.viewpoint) for id_ in changes})
         store.said_something |= bool(changes)
+
+
+def _by_event(wanted: Wanted) -> Wanted:
+    """Each event once, with all its changes."""
+    found: dict[str, tuple[Event, Changes]] = {}
+    for event, changes in wanted:
+        first, earlier = found.get(event.id, (event, {}))
+        found[event.id] = first, {**earlier, **changes}
+    return list(found.values())
 
 
 def opinion_of(event: Event) -> Changes:

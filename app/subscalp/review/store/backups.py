@@ -17,18 +17,20 @@ _STAMP = "%Y%m%dT%H%M%S.%fZ"
 def make(folder: Path) -> None:
     """Copy the store, check the copy, and drop the oldest. A failure never stops the review."""
     with suppress(SubscalpError, sqlite3.Error, OSError):
-        (folder / STORE_NAME).stat()  # connecting would create a store that has gone
-        source = sqlite3.connect(folder / STORE_NAME)
-        target = folder / "backups" / f"{datetime.now(UTC):{_STAMP}}.sqlite"
-        with closing(source), replacing(target) as scratch:
-            with closing(sqlite3.connect(scratch)) as copy:
-                copy.execute("PRAGMA journal_mode = OFF")
-                copy.execute("PRAGMA synchronous = OFF")  # `replacing` syncs, after the store is released
-                source.backup(copy)
-            if not _sound(scratch):
-                raise StoreError(f"{scratch}: the copy is damaged.")
+        _copy(folder, folder / "backups" / f"{datetime.now(UTC):{_STAMP}}.sqlite")
         for old in _all(folder)[KEPT:]:
             old.unlink()
+
+
+def keep_before_upgrade(folder: Path, format_: int) -> None:
+    """A copy that the earlier release can open, and that is never dropped. Without it there is no upgrade."""
+    try:
+        _copy(folder, folder / "backups" / f"format-{format_}.sqlite")
+    except (SubscalpError, sqlite3.Error, OSError) as error:
+        raise StoreError(
+            f"{folder / STORE_NAME}: needs an upgrade, but no backup could be made, so it was left as it is. "
+            f"{error}"
+        ) from error
 
 
 def newest_sound(folder: Path) -> Path | None:
@@ -53,6 +55,17 @@ def restore(folder: Path) -> Path:
             with suppress(FileNotFoundError):
                 (folder / f"{STORE_NAME}{suffix}").rename(folder / f"{aside}{suffix}")
     return backup
+
+
+def _copy(folder: Path, target: Path) -> None:
+    (folder / STORE_NAME).stat()  # connecting would create a store that has gone
+    with closing(sqlite3.connect(folder / STORE_NAME)) as source, replacing(target) as scratch:
+        with closing(sqlite3.connect(scratch)) as copy:
+            copy.execute("PRAGMA journal_mode = OFF")
+            copy.execute("PRAGMA synchronous = OFF")  # `replacing` syncs, after the store is released
+            source.backup(copy)
+        if not _sound(scratch):
+            raise StoreError(f"{scratch}: the copy is damaged.")
 
 
 def _all(folder: Path) -> list[Path]:

@@ -1,4 +1,4 @@
-"""The SQLite file of a review: its schema, its version and its transactions."""
+"""The SQLite file of a review: its version, its upgrade and its transactions."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -7,49 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from subscalp.core.errors import StoreError
+from subscalp.core.permissions import create_for_group
 from subscalp.review.store import backups
+from subscalp.review.store.schema import APPLICATION_ID, FORMAT, STEPS
 
-FORMAT = 1
-APPLICATION_ID = 0x53554253  # "SUBS"
 BUSY_TIMEOUT_S = 20.0
-
-# Times are stored as anchors (file_key, offset_s, clock), never as study time, which a new file can shift.
-_SCHEMA = (
-    # Each event that a person has touched, as it was at that moment. Rows never change.
-    """CREATE TABLE events (
-        id TEXT PRIMARY KEY, file_key TEXT NOT NULL, offset_s REAL NOT NULL, clock TEXT,
-        duration_s REAL NOT NULL, kind TEXT NOT NULL, channels TEXT NOT NULL, confidence REAL,
-        origin TEXT NOT NULL, detector TEXT NOT NULL, detector_version TEXT NOT NULL)""",
-    # `tick` orders entries across stores and skewed clocks: microseconds, but always above the last one.
-    """CREATE TABLE log (
-        tick INTEGER NOT NULL, at TEXT NOT NULL, reviewer TEXT NOT NULL,
-        event_id TEXT NOT NULL REFERENCES events, action TEXT NOT NULL, changes TEXT NOT NULL,
-        PRIMARY KEY (tick, reviewer, event_id)) WITHOUT ROWID""",
-    *(
-        f"""CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table}
-        BEGIN SELECT RAISE(ABORT, 'append only'); END"""
-        for table in ("events", "log")
-        for verb in ("update", "delete")
-    ),
-    # `threshold` is the model's or the command's; `chosen` is the reviewer's, which wins.
-    """CREATE TABLE runs (
-        key TEXT PRIMARY KEY, detector TEXT NOT NULL, version TEXT NOT NULL, channels TEXT NOT NULL,
-        kind TEXT NOT NULL, step_s REAL NOT NULL, threshold REAL NOT NULL, chosen REAL,
-        begun INTEGER NOT NULL)""",
-    """CREATE TABLE analysed (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, run TEXT NOT NULL REFERENCES runs, stretch_key TEXT NOT NULL,
-        first INTEGER NOT NULL, last INTEGER NOT NULL, stretch_s REAL NOT NULL,
-        file_key TEXT NOT NULL, offset_s REAL NOT NULL, clock TEXT, duration_s REAL NOT NULL,
-        eeg_fingerprint TEXT NOT NULL)""",
-    # `offset_s` counts from the start of the analysed part.
-    """CREATE TABLE detections (
-        part INTEGER NOT NULL REFERENCES analysed, id TEXT NOT NULL, offset_s REAL NOT NULL,
-        duration_s REAL NOT NULL, confidence REAL NOT NULL, channels TEXT NOT NULL)""",
-    "CREATE INDEX detections_by_part ON detections (part, confidence)",
-    "CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
-)
 
 
 class DamagedStoreError(StoreError):
@@ -70,37 +32,47 @@ class DamagedStoreError(StoreError):
 class Database:
     """One connection. The caller keeps two threads from using it at once."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, upgrade: bool = True) -> None:
+        """Without `upgrade`, a store in an earlier format is left in it."""
         self.path = folder / backups.STORE_NAME
         with self._explained():
             if not (self.path.exists() and self.path.stat().st_size) and backups.newest_sound(folder):
                 raise DamagedStoreError(self.path, "it is missing or empty")
             folder.mkdir(parents=True, exist_ok=True)
+            create_for_group(self.path)
             self._connection = sqlite3.connect(
                 self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
             )
         try:
-            self._prepare()
+            self._prepare(upgrade)
             self._seen = self._data_version()
         except BaseException:
             self.close()
             raise
 
-    def _prepare(self) -> None:
-        # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
-        if self._format() > FORMAT:
+    def _prepare(self, upgrade: bool) -> None:
+        if self.format() > FORMAT:
             raise StoreError(f"{self.path}: was written by a newer Subscalp. Upgrade to open it.")
+        # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
         for pragma in ("journal_mode = TRUNCATE", "synchronous = FULL", "fullfsync = ON"):
             self.run(f"PRAGMA {pragma}")
-        if not self._format():
-            with self.transaction():
-                if not self._format():  # another process may have been first
-                    for statement in _SCHEMA:
-                        self.run(statement)
         if (finding := self.run("PRAGMA quick_check(1)")[0][0]) != "ok":
             raise DamagedStoreError(self.path, finding.splitlines()[-1])
+        if self.format() < (FORMAT if upgrade else 1):
+            self._upgrade()
 
-    def _format(self) -> int:
+    def _upgrade(self) -> None:
+        """In one transaction: a process that is killed midway leaves the earlier format, whole."""
+        with self.transaction():
+            found = self.format()  # another process may have been first
+            if 0 < found < FORMAT:
+                backups.keep_before_upgrade(self.path.parent, found)
+            for step in STEPS[found:]:
+                for statement in step:
+                    self.run(statement)
+            self.run(f"PRAGMA user_version = {max(found, FORMAT)}")
+
+    def format(self) -> int:
         """0 for a new file."""
         [(owner, version, tables)] = self.run(
             "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"

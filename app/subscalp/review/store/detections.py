@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from subscalp.core.event import Event, Origin
 from subscalp.core.hashing import short_hash
+from subscalp.core.intervals import Spans, as_spans
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
@@ -21,11 +22,14 @@ class StoredDetections:
         self._rows: dict[AnalysedPart, int] = {}
         self.runs: dict[str, DetectorRun] = {}  # by key, the latest last
         self.thresholds: dict[str, float] = {}  # by run's key
+        self.model_thresholds: dict[str, float] = {}  # by run's key
         self.analysed: SpanIndex[AnalysedPart] = SpanIndex()
+        self.unanalysable: dict[AnalysedPart, Spans] = {}  # of the parts whose signal has been checked
 
     def load(self) -> None:
         self.load_runs()
-        self.analysed, self._rows = SpanIndex(), {}
+        self.analysed, self._rows, self.unanalysable = SpanIndex(), {}, {}
+        unanalysable = dict(self._database.run("SELECT part, spans FROM unanalysable"))
         for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
             id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
             onset_s = self._study.locate(Anchor(*anchor))
@@ -34,11 +38,12 @@ class StoredDetections:
             part = AnalysedPart(
                 self.runs[key], stretch_key, first, last, stretch_s, onset_s, onset_s + duration_s
             )
-            if not self.overlapping_parts(
-                part
-            ):  # its time may have been analysed again while a file was away
+            # Its time may have been analysed again while a file was away.
+            if not self.overlapping_parts(part):
                 self.analysed.add(part)
                 self._rows[part] = id_
+                if id_ in unanalysable:
+                    self.unanalysable[part] = as_spans(json.loads(unanalysable[id_])) + onset_s
 
     def load_runs(self) -> None:
         rows = self._database.run(
@@ -49,14 +54,21 @@ class StoredDetections:
             row[0]: DetectorRun(row[1], row[2], tuple(json.loads(row[3])), row[4], row[5]) for row in rows
         }
         self.thresholds = {row[0]: row[6] for row in rows}
+        self.model_thresholds = dict(
+            self._database.run(
+                "SELECT key, coalesce(own.threshold, runs.threshold) "
+                "FROM runs LEFT JOIN model_thresholds AS own ON own.run = runs.key"
+            )
+        )
 
-    def begin(self, run: DetectorRun, threshold: float) -> None:
+    def begin(self, run: DetectorRun, threshold: float, model_threshold: float) -> None:
         self._database.run(
             "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL, "
             "(SELECT coalesce(max(begun), 0) + 1 FROM runs)) "
             "ON CONFLICT (key) DO UPDATE SET threshold = excluded.threshold, begun = excluded.begun",
             (run.key, run.detector, run.version, json.dumps(run.channels), run.kind, run.step_s, threshold),
         )
+        self._database.insert("model_thresholds", [(run.key, model_threshold)], "REPLACE")
         self.load_runs()
 
     def choose_threshold(self, run: DetectorRun, threshold: float | None) -> None:
@@ -75,11 +87,11 @@ class StoredDetections:
             self.analysed.remove(old)
             id_ = self._rows.pop(old)
             database.run("DELETE FROM detections WHERE part = ?", (id_,))
+            self.unanalysable.pop(old, None)
+            database.run("DELETE FROM unanalysable WHERE part = ?", (id_,))
             database.run("DELETE FROM analysed WHERE id = ?", (id_,))
-        anchor, fingerprint = (
-            self._study.anchor(part.onset_s),
-            self._study.fingerprint(part.onset_s, part.end_s),
-        )
+        anchor = self._study.anchor(part.onset_s)
+        fingerprint = self._study.fingerprint(part.onset_s, part.end_s)
         place = (anchor.file_key, anchor.offset_s, anchor.clock, part.end_s - part.onset_s, fingerprint)
         database.insert(
             "analysed", [(None, run.key, part.stretch_key, part.first, part.last, part.stretch_s, *place)]
@@ -96,6 +108,13 @@ class StoredDetections:
             for event in events
         }
         database.insert("detections", [(id_, key, *row) for key, row in rows.items()])
+
+    def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
+        """Within a transaction: note where a stored part's channels were flat or saturated."""
+        for stored in self.overlapping_parts(part):
+            offsets = json.dumps((spans - stored.onset_s).round(6).tolist())
+            self._database.insert("unanalysable", [(self._rows[stored], offsets)], "REPLACE")
+            self.unanalysable[stored] = spans
 
     def detections(self, parts: Iterable[AnalysedPart], least: float | None = None) -> list[Event]:
         """Those of at least this confidence; by default, of each run's threshold."""

@@ -1,34 +1,60 @@
-"""What people have said about events: an append-only log, and the events that follow from it."""
+"""What people have said about events: an append-only log, and the evidence that follows from it."""
 
 import json
+import math
 import time
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.recordings.study import Anchor, Study
+from subscalp.review.evidence import Evidence, Extent
 from subscalp.review.store.database import Database
+from subscalp.review.store.file_samples import FileSamples
+from subscalp.review.verdicts import Viewpoint
 
-# Changes are JSON objects. Each reviewer has their own "verdict" and "reason". They share "anchor",
-# "duration_s", "kind", "channels", "comment" and "deleted", where the latest word holds.
+# Changes are JSON objects. Each reviewer has their own "verdict" and "reason". They share the other keys,
+# where the latest word holds.
 Changes = Mapping[str, Any]
 PERSONAL = {"verdict": Verdict.UNREVIEWED.value, "reason": ""}
 # Always written together: one person's onset with another's duration would give an end that nobody chose.
 TIMES = {"anchor", "duration_s"}
 UNDO = "undo"
+# Since format 2. `Evidence` explains them; "regrouped" has a new value at each merge and split.
+_GROUPING: Changes = {
+    "edges_by": None,
+    "lists": [],
+    "listed_as": Verdict.UNREVIEWED.value,
+    "judged": None,
+    "part_of": "",
+    "apart": [],
+    "regrouped": "",
+}
+# Blind reviewers must have the same episodes as the others, or their verdicts could not be compared.
+_SHOWN_WHEN_BLIND = {"deleted", "lists", "part_of", "apart"}
 
 
 @dataclass(frozen=True)
 class HistoryEntry:
-    """One line of an event's history."""
+    """One line of an event's history. Entries of one step have the same `tick`."""
 
+    tick: int
     at: datetime
     reviewer: str
     action: str
     changes: Changes
+
+    def keys_shown_to(self, reviewer: str | None, blind: bool) -> set[str]:
+        keys = set(self.changes)
+        if self.reviewer == reviewer:
+            return keys
+        if not blind:
+            return keys - PERSONAL.keys()
+        if "regrouped" in keys:
+            return keys - PERSONAL.keys()
+        return keys & (_SHOWN_WHEN_BLIND | {"edges_by"} if "deleted" in keys else _SHOWN_WHEN_BLIND)
 
 
 @dataclass
@@ -39,45 +65,47 @@ class EventRecord:
     anchor: list[Any]
     entries: list[HistoryEntry] = field(default_factory=list)
 
-    def _start(self) -> dict[str, Any]:
+    def start(self) -> dict[str, Any]:
+        """The values before anything was said."""
         first = self.first
         shape = {"anchor": self.anchor, "duration_s": first.duration_s, "channels": list(first.channels)}
-        return {**shape, "kind": first.kind, "comment": "", "deleted": False, **PERSONAL}
+        return {**shape, "kind": first.kind, "comment": "", "deleted": False, **PERSONAL, **_GROUPING}
 
-    def values(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
-        """The shared values with this reviewer's own verdict. Blind, nobody else's opinion counts."""
+    def said(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
+        """The latest word on each key that has one, with only this reviewer's verdict."""
         said: dict[str, list[tuple[str, Any]]] = {}
         for entry in self.entries:
-            keys = set(entry.changes)
-            if entry.reviewer != reviewer:
-                keys = keys & {"deleted"} if blind else keys - PERSONAL.keys()
-            for key in keys:
+            for key in entry.keys_shown_to(reviewer, blind):
                 words = said.setdefault(key, [])
                 if entry.action != UNDO or key == "deleted" or key in PERSONAL:
                     words.append((entry.reviewer, entry.changes[key]))
                 elif own := [place for place, (name, _) in enumerate(words) if name == entry.reviewer]:
                     # Withdrawn, not overwritten: a blind reviewer cannot know whose edit lay beneath.
                     del words[own[-1]]
-        return self._start() | {key: words[-1][1] for key, words in said.items() if words}
+        return {key: words[-1][1] for key, words in said.items() if words}
 
-    def file_key(self) -> str:
-        """Of the file to which the event is now anchored."""
-        return str(self.values(None)["anchor"][0])
+    def values(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
+        return self.start() | self.said(reviewer, blind)
+
+    def latest(self, key: str) -> dict[str, Any]:
+        """Each reviewer's latest value of a personal key."""
+        return {entry.reviewer: entry.changes[key] for entry in self.entries if key in entry.changes}
 
     def verdicts(self) -> dict[str, Verdict]:
-        latest = {e.reviewer: Verdict(e.changes["verdict"]) for e in self.entries if "verdict" in e.changes}
-        return {name: verdict for name, verdict in latest.items() if verdict != Verdict.UNREVIEWED}
+        latest = self.latest("verdict")
+        return {name: Verdict(verdict) for name, verdict in latest.items() if verdict != Verdict.UNREVIEWED}
 
     def is_held(self) -> bool:
         """False once deleted, or for a proposal about which everything has been taken back."""
         if self.first.origin != Origin.DETECTOR:
-            return not self.values(None)["deleted"]
-        return bool(self.verdicts()) or self.values(None) != self._start()
+            return not self.said(None).get("deleted")
+        return bool(self.verdicts()) or self.values(None) | {"judged": None} != self.start()
 
 
 class Ledger:
-    def __init__(self, database: Database, study: Study) -> None:
+    def __init__(self, database: Database, study: Study, files: FileSamples) -> None:
         self._database = database
+        self._files = files
         self._study = study
         self.records: dict[str, EventRecord] = {}
 
@@ -126,44 +154,48 @@ class Ledger:
         self._database.insert("log", log, "IGNORE")
         return int(self._database.run("SELECT count(*) FROM log")[0][0] - before)
 
-    def view(self, record: EventRecord, reviewer: str | None, blind: bool = False) -> Event | None:
-        """The event with this reviewer's verdict or, lacking that and unless blind, the majority's.
-
-        None where it is not held, or where its file has gone and it has no clock time.
-        """
+    def evidence(self, record: EventRecord, viewpoint: Viewpoint) -> Evidence | None:
+        """None where it is not held, or where its file has gone and it has no clock time."""
         if not record.is_held():
             return None
-        values = record.values(reviewer, blind)
-        onset_s = self._study.locate(Anchor(*values["anchor"]))
+        said = record.said(viewpoint.reviewer, viewpoint.blind)
+        values = record.start() | said
+        onset_s = self._locate(values["anchor"])
         if onset_s is None:
             return None
-        verdicts = record.verdicts()
-        if blind or reviewer in verdicts:
-            verdicts = {name: verdict for name, verdict in verdicts.items() if name == reviewer}
-        verdict = majority(verdicts.values())
-        reasons = (record.values(name)["reason"] for name in verdicts if verdicts[name] == verdict)
-        return replace(
+        event = replace(
             record.first,
             onset_s=onset_s,
             duration_s=values["duration_s"],
             kind=values["kind"],
             channels=tuple(values["channels"]),
             comment=values["comment"],
-            verdict=verdict,
-            reason=values["reason"] or next(filter(None, reasons), ""),
-            reviewer=", ".join(sorted(verdicts)),
+        )
+        judged_s = self._locate(values["judged"][0]) if values["judged"] else None
+        return Evidence(
+            event=event,
+            first=event if math.isnan(record.first.onset_s) else record.first,
+            stored_tick=record.entries[0].tick if record.entries else 0,
+            verdicts=viewpoint.visible(record.verdicts()),
+            reasons=record.latest("reason"),
+            edited="anchor" in said,
+            edges_by=values["edges_by"] or "",
+            lists=frozenset(values["lists"]),
+            listed_as=Verdict(values["listed_as"]),
+            judged=None if judged_s is None else Extent(judged_s, judged_s + values["judged"][1]),
+            part_of=values["part_of"],
+            apart=frozenset(values["apart"]),
         )
 
-    def held(self, reviewer: str | None, blind: bool = False) -> list[tuple[Event, Event]]:
-        """The view of each event that has one, with its first form."""
-        views = ((self.view(record, reviewer, blind), record.first) for record in self.records.values())
-        return [(now, first) for now, first in views if now is not None]
+    def held(self, viewpoint: Viewpoint) -> list[Evidence]:
+        return list(filter(None, (self.evidence(record, viewpoint) for record in self.records.values())))
+
+    def _locate(self, anchor: Sequence[Any]) -> float | None:
+        return self._files.locate(Anchor(*anchor))
 
     def _take_event(self, row: Sequence[Any]) -> EventRecord:
-        id_, file_key, offset_s, clock, duration_s, kind, channels, confidence, origin, detector, version = (
-            row
-        )
-        onset_s = self._study.locate(Anchor(file_key, offset_s, clock))
+        id_, *anchor, duration_s, kind, channels, confidence, origin, detector, version = row
+        onset_s = self._locate(anchor)
         first = Event(
             id=id_,
             onset_s=float("nan") if onset_s is None else onset_s,
@@ -175,20 +207,22 @@ class Ledger:
             detector=detector,
             detector_version=version,
         )
-        self.records[id_] = EventRecord(first, [file_key, offset_s, clock])
+        self.records[id_] = EventRecord(first, anchor)
         return self.records[id_]
 
     def _take_entry(self, row: Sequence[Any]) -> None:
-        _, at, reviewer, id_, action, changes = row
+        tick, at, reviewer, id_, action, text = row
+        changes = json.loads(text)
+        changes = _implied_by_format_1(tick, reviewer, action, changes) | changes
         self.records[id_].entries.append(
-            HistoryEntry(datetime.fromisoformat(at), reviewer, action, json.loads(changes))
+            HistoryEntry(tick, datetime.fromisoformat(at), reviewer, action, changes)
         )
 
 
-def majority(verdicts: Iterable[Verdict]) -> Verdict:
-    """The verdict of more than half of those who gave one; else unsure."""
-    counts = Counter(verdicts)
-    if not counts:
-        return Verdict.UNREVIEWED
-    verdict, votes = counts.most_common(1)[0]
-    return verdict if 2 * votes > counts.total() else Verdict.UNSURE
+def _implied_by_format_1(tick: int, reviewer: str, action: str, changes: Changes) -> dict[str, Any]:
+    """What format 2 writes out. The log is never rewritten, so older entries are completed as they are read."""
+    if action == "add" or "anchor" in changes:
+        return {"edges_by": reviewer}
+    if action == "import" and "deleted" in changes:
+        return {"lists": [f"import {tick}"]}
+    return {}

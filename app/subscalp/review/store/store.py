@@ -12,11 +12,14 @@ from subscalp.core.errors import StoreError
 from subscalp.core.hashing import short_hash
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
-from subscalp.review.listed_events import ListedEvents
+from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.store import backups, location
 from subscalp.review.store.database import DamagedStoreError, Database
 from subscalp.review.store.detections import StoredDetections
+from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.ledger import Ledger
+from subscalp.review.store.lists import StoredLists
+from subscalp.review.verdicts import Viewpoint
 
 BACKUP_EVERY_S = 300.0
 SPOT_CHECK_PREFIX = "spot_check."
@@ -32,14 +35,17 @@ class Store:
         self.revision = 0
         self.warnings: list[str] = []
         self.database = Database(self.folder)
-        self.ledger = Ledger(self.database, study)
+        self.lists = StoredLists(self.database)
         self.detected = StoredDetections(self.database, study)
         self._stale = True
         self._backup: threading.Thread | None = None
         self._backup_due = 0.0
         self.said_something = False  # whether the log has grown since the last backup
         try:
+            self.files = FileSamples(self.database, study)
+            self.ledger = Ledger(self.database, study, self.files)
             self._claim()
+            self.files.store_new()
             if folder is None:
                 self.warnings += location.notices(study, self.folder)
                 for other in location.other_folders(study, self.folder):
@@ -48,6 +54,10 @@ class Store:
         except BaseException:
             self.database.close()
             raise
+
+    @property
+    def viewpoint(self) -> Viewpoint:
+        return Viewpoint(self.reviewer, self.blind)
 
     def refresh(self) -> bool:
         """Take in what other windows and commands have written. Returns whether there was anything."""
@@ -78,8 +88,10 @@ class Store:
                 self._back_up_when_due()
 
     def rebuild_items(self) -> None:
-        held = self.ledger.held(self.reviewer, self.blind)
-        self.items = ListedEvents(held, self.detected.detections(self.detected.analysed.all))
+        detected, viewpoint = self.detected, self.viewpoint
+        detectors = list(dict.fromkeys(run.detector for run in reversed(detected.runs.values())))
+        detections = detected.detections(detected.analysed.all)
+        self.items = EpisodeIndex(self.ledger.held(viewpoint), detections, detectors, viewpoint)
         self.revision += 1
 
     def recall(self, key: str, default: Any = None) -> Any:
@@ -113,6 +125,7 @@ class Store:
         try:
             self.ledger.load()
             self.detected.load()
+            self.lists.load()
             self.rebuild_items()
         except (ValueError, KeyError, TypeError) as error:
             raise DamagedStoreError(self.database.path, "a row makes no sense") from error
@@ -124,7 +137,8 @@ class Store:
         patient = short_hash(self.study.patient_id) if self.study.patient_id else ""
         files = {file.key for file in self.study.files}
         owner = self.recall("store.study", {"patient": "", "files": []})
-        related = files & set(owner["files"]) or (patient and patient == owner["patient"])
+        same_patient = bool(patient) and patient == owner["patient"]
+        related = same_patient or any(map(self.files.has_file, owner["files"]))
         if owner["files"] and not related:
             if self.database.run("SELECT 1 FROM log LIMIT 1"):
                 raise StoreError(
@@ -137,15 +151,14 @@ class Store:
 
     def _absorb(self, folder: Path) -> None:
         try:
-            with closing(Database(folder)) as other:
+            with closing(Database(folder, upgrade=False)) as other:
                 owner = other.run("SELECT value FROM state WHERE key = 'store.study'")
-                if not owner or {f.key for f in self.study.files}.isdisjoint(
-                    json.loads(owner[0][0])["files"]
-                ):
+                if not owner or not any(map(self.files.has_file, json.loads(owner[0][0])["files"])):
                     return
                 answers = other.run("SELECT * FROM state WHERE key GLOB ?", (f"{SPOT_CHECK_PREFIX}*",))
                 with self.database.transaction():
                     taken = self.ledger.absorb(other)
+                    self.lists.absorb(other)
                     self.database.insert("state", answers, "IGNORE")
         except StoreError as error:
             self.warnings.append(f"Another review of these files could not be taken in. {error}")

@@ -1,0 +1,153 @@
+"""Who or what has searched each stretch of a study for seizures, and which episodes each of them found."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from subscalp.core.event import Event, Origin
+from subscalp.core.intervals import Spans, as_spans, merged, parted
+from subscalp.core.span_index import Span, SpanIndex
+from subscalp.detection.runs import AnalysedPart, DetectorRun
+from subscalp.lists.export_columns import file_at
+from subscalp.recordings.study import Study
+from subscalp.review.episode import Episode
+from subscalp.review.evidence import extent_of
+from subscalp.review.store.detections import StoredDetections
+from subscalp.review.store.store import Store
+
+
+class Searcher(StrEnum):
+    DETECTOR = "detector"
+    REPLACED_MODEL = "replaced model"
+    LIST = "list"
+    MARKS = "marks"
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """One way of finding seizures, with the time that it is known to have covered."""
+
+    searcher: Searcher
+    name: str
+    spans: Spans
+    found: frozenset[str]
+    """The ids of the episodes that it gave evidence for."""
+    version: str = ""
+    channels: tuple[str, ...] = ()
+    threshold: float | None = None
+    model_threshold: float | None = None
+
+    @property
+    def title(self) -> str:
+        if self.searcher in (Searcher.LIST, Searcher.MARKS):
+            return self.name
+        return f"{self.name}, version {self.version or 'unknown'}"
+
+
+def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spans:
+    """The time of these parts, less that in which their channels were flat or saturated."""
+    spans = []
+    for part in parts:
+        lost = detected.unanalysable.get(part, as_spans([]))
+        whole = [(part.onset_s, part.end_s)]
+        spans += parted(as_spans(whole), lost)[1].tolist() if len(lost) else whole
+    joined = merged(as_spans(spans), gap_s=1e-6)
+    return joined[np.diff(joined).ravel() > 1e-3]
+
+
+def coverage_of(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
+    """Call it while the store is locked."""
+    seizures = [episode for episode in episodes if episode.event.is_seizure]
+    detectors = _detectors(store.detected, seizures)
+    return [
+        *detectors,
+        *_replaced_models_and_marks(store.study, seizures, detectors),
+        *_lists(store, seizures),
+    ]
+
+
+def _detectors(detected: StoredDetections, episodes: Sequence[Episode]) -> list[Coverage]:
+    """What a detector found is what it proposes now, so that one threshold holds for all its time."""
+    parts: dict[DetectorRun, list[AnalysedPart]] = {}
+    for part in detected.analysed.all:
+        if part.run.kind == "sz":
+            parts.setdefault(part.run, []).append(part)
+    listed = SpanIndex(episode.event for episode in episodes)
+    found: dict[tuple[str, str], set[str]] = {}
+    for episode in episodes:
+        for detection in episode.detections:
+            # One detection can span two seizures, though it is evidence for only one of them.
+            ids = {episode.event.id, *(e.id for e in listed.between(detection.onset_s, detection.end_s))}
+            found.setdefault((detection.detector, detection.detector_version), set()).update(ids)
+    return [
+        Coverage(
+            Searcher.DETECTOR,
+            run.detector,
+            analysable(detected, own),
+            frozenset(found.get((run.detector, run.version), ())),
+            run.version,
+            run.channels,
+            detected.thresholds[run.key],
+            detected.model_thresholds[run.key],
+        )
+        for run, own in parts.items()
+    ]
+
+
+def _replaced_models_and_marks(
+    study: Study, episodes: Sequence[Episode], detectors: Sequence[Coverage]
+) -> list[Coverage]:
+    """Of these only the events remain, so they are taken to have covered the time from their first to their last."""
+    current = {(coverage.name, coverage.version) for coverage in detectors}
+    events: dict[tuple[Searcher, str, str], list[Event]] = {}
+    for episode in episodes:
+        for first in (piece.first for piece in episode.held):
+            if first.origin == Origin.REVIEWER:
+                events.setdefault((Searcher.MARKS, "reviewers' marks", ""), []).append(episode.event)
+            elif first.origin == Origin.DETECTOR and (first.detector, first.detector_version) not in current:
+                key = Searcher.REPLACED_MODEL, first.detector, first.detector_version
+                events.setdefault(key, []).append(episode.event)
+    return [
+        Coverage(searcher, name, _first_to_last(study, own), frozenset(event.id for event in own), version)
+        for (searcher, name, version), own in events.items()
+    ]
+
+
+def _lists(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
+    """A list covers the time from its first seizure to its last. Lists of one recording each cover that
+    recording, with or without a seizure, and count as one list.
+    """
+    study = store.study
+    rows: dict[str, list[Event]] = {id_: [] for id_, each in store.lists.by_id.items() if not each.seizures}
+    for episode in episodes:
+        for id_ in sorted({id_ for piece in episode.held for id_ in piece.lists}):
+            rows.setdefault(id_, []).append(episode.event)
+    files = {file.key: (file.onset_s, file.onset_s + file.duration_s) for file in study.files}
+    files |= {old: files[new] for old, new in store.files.keys_now.items()}
+    found, own_files, own_ids = [], [], set[str]()
+    for id_, events in rows.items():
+        stored, ids = store.lists.get(id_), frozenset(event.id for event in events)
+        if stored.file_key in files:
+            own_files.append(files[stored.file_key])
+            own_ids |= ids
+        elif events:
+            found.append(Coverage(Searcher.LIST, stored.name, _first_to_last(study, events), ids))
+    if own_files:
+        spans = merged(as_spans(own_files))
+        found.append(Coverage(Searcher.LIST, "the recordings' own lists", spans, frozenset(own_ids)))
+    return found
+
+
+# Files are mostly read whole, but one file can hold weeks.
+_READ_AROUND_S = 6 * 3600.0
+
+
+def _first_to_last(study: Study, events: Sequence[Span]) -> Spans:
+    """Widened to the ends of the first and the last file."""
+    onset_s, end_s = extent_of(events)
+    first, last = file_at(onset_s, study), file_at(end_s, study)
+    start_s = max(min(first.onset_s, onset_s), onset_s - _READ_AROUND_S)
+    stop_s = min(max(last.onset_s + last.duration_s, end_s), end_s + _READ_AROUND_S)
+    return as_spans([(start_s, stop_s)])

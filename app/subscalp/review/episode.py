@@ -1,0 +1,230 @@
+"""An episode: what a group of evidence points to. It gets the verdict, and it is what is counted."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from subscalp.core.event import PROLONGED_S, Event, Verdict
+from subscalp.core.span_index import Span
+from subscalp.core.wording import duration_text
+from subscalp.review.evidence import Evidence, Extent, extent_of
+from subscalp.review.grouping import (
+    BEYOND_ACCEPTED_S,
+    CLOSE_S,
+    Group,
+    gap_s,
+    group_evidence,
+    proposal_of,
+    reaches_beyond,
+    said_to_be_two,
+)
+from subscalp.review.verdicts import Viewpoint, combined, majority
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """Markers and other events that are no seizures are episodes of one piece of evidence each."""
+
+    event: Event
+    """What the window lists and the exports write. It has the id of the oldest evidence."""
+    held: tuple[Evidence, ...] = ()
+    """Marks, imported rows and judged detections. The first has the episode's id."""
+    detections: tuple[Event, ...] = ()
+    timing: tuple[Event, ...] = ()
+    """The evidence that gives it its onset and end."""
+    reach: Extent | None = None
+    """How far the evidence reaches, if that is well beyond the episode."""
+    close_to: str = ""
+    """The id of the accepted episode just before this one, while nobody has said if they are one or two."""
+
+    @property
+    def ids(self) -> list[str]:
+        """Of the episode and all its evidence."""
+        return [self.event.id, *(piece.id for piece in self.held), *(each.id for each in self.detections)]
+
+    @property
+    def is_back(self) -> bool:
+        """Whether evidence reaches well beyond what was judged."""
+        return self.reach is not None and self.event.verdict != Verdict.UNREVIEWED
+
+    @property
+    def timed_by(self) -> list[Evidence]:
+        """The held evidence among `timing`."""
+        ids = {event.id for event in self.timing}
+        return [piece for piece in self.held if piece.id in ids]
+
+    def sources(self) -> list[Event]:
+        """Each piece of evidence once, with the times at which it came, in time order."""
+        found = {event.id: event for event in (*self.detections, *(piece.first for piece in self.held))}
+        return sorted(found.values(), key=lambda event: (event.onset_s, event.end_s, event.id))
+
+
+def episodes_of(
+    held: Sequence[Evidence], detections: Sequence[Event], detectors: Sequence[str], viewpoint: Viewpoint
+) -> list[Episode]:
+    """The episodes that this evidence for seizures makes, in time order."""
+    if not held and len(detections) == 1:  # by far the commonest case
+        return [lone_detection(detections[0])]
+    groups = group_evidence(held, detections, detectors)
+    pairs = [(_episode(group, groups, detectors, viewpoint), group) for group in groups]
+    pairs.sort(key=lambda pair: (pair[0].event.onset_s, pair[0].event.end_s, pair[0].event.id))
+    events = [episode.event for episode, _ in pairs]
+    seen = [*events, *(span for group in groups for piece in group.held for span in piece.seen())]
+    accepted = [pair for pair in pairs if pair[0].event.verdict == Verdict.ACCEPTED]
+    earlier = {}
+    for (a, one), (b, other) in pairwise(accepted):
+        if gap_s(a.event, b.event) < CLOSE_S:
+            seen.append(extent_of([a.event, b.event]))
+            if not said_to_be_two(one, other):
+                earlier[b.event.id] = a.event
+    return [
+        _with_doubts(episode, group, events, seen, earlier.get(episode.event.id)) for episode, group in pairs
+    ]
+
+
+def lone_detection(detection: Event) -> Episode:
+    return Episode(detection, (), (detection,), (detection,))
+
+
+def lone_evidence(piece: Evidence, viewpoint: Viewpoint) -> Episode:
+    return Episode(_judged(piece.event, [piece], viewpoint), (piece,), (), (piece.event,))
+
+
+def _episode(
+    group: Group, groups: Sequence[Group], detectors: Sequence[str], viewpoint: Viewpoint
+) -> Episode:
+    hosts = sorted(group.held, key=lambda piece: (piece.stored_tick, piece.onset_s, piece.id))
+    held = (*hosts, *(part for host in hosts for part in host.parts))
+    timing = _timing(group, groups, detectors)
+    event = timing[0]
+    if held:
+        extent, timing_ids = extent_of(timing), {each.id for each in timing}
+        described = [piece.event for piece in sorted(held, key=lambda piece: piece.is_rejected)]
+        event = replace(
+            _judged(held[0].event, held, viewpoint),
+            onset_s=extent.onset_s,
+            duration_s=timing[0].duration_s if len(timing) == 1 else round(extent.duration_s, 6),
+            kind=next((each.kind for each in described if each.kind != "sz"), "sz"),
+            channels=next((each.channels for each in described if each.channels), ()),
+            comment="; ".join(dict.fromkeys(each.comment for each in described if each.comment)),
+            edges_checked=timing_ids
+            <= {piece.id for piece in held if piece.edges_by and not piece.is_pointer},
+        )
+    finders = {each.detector for each in (*group.detections, *(piece.event for piece in held))}
+    event = replace(event, also_found_by=tuple(sorted(finders - {"", event.detector})))
+    return Episode(event, held, tuple(group.detections), tuple(timing))
+
+
+def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Event:
+    verdicts = viewpoint.deciding(combined(piece.verdicts for piece in held))
+    verdict = majority(verdicts.values())
+    reasons = (
+        piece.reasons.get(name, "")
+        for piece in held
+        for name in verdicts
+        if verdicts[name] == verdict == piece.verdicts.get(name)
+    )
+    reason = next(filter(None, reasons), "")
+    return replace(event, verdict=verdict, reason=reason, reviewer=", ".join(sorted(verdicts)))
+
+
+def _timing(group: Group, groups: Sequence[Group], detectors: Sequence[str]) -> list[Event]:
+    """The evidence whose times the episode takes: a person's before a list's, and a list's before a detector's."""
+    standing = [piece for piece in group.held if group.is_rejected or not piece.is_rejected]
+    if edited := [piece.event for piece in standing if piece.edited]:
+        return edited
+    judged = [piece for piece in standing if piece.verdicts]
+    if spans := [piece for piece in judged or standing if not piece.is_pointer]:
+        others = [p for other in groups if other is not group and other.is_believed for p in other.held]
+        alone = [piece for piece in spans if all(gap_s(piece, other) >= 0 for other in others)]
+        return _best_stated(alone or spans)
+    borrowed = [piece.event for piece in standing if not piece.is_pointer]
+    unjudged = [detection for detection in group.detections if detection.id not in group.ids]
+    if unjudged and not borrowed:
+        borrowed = [proposal_of(unjudged, detectors)]
+    # A judged point must not become a prolonged seizure unseen.
+    if borrowed and not (judged and extent_of(borrowed).duration_s >= PROLONGED_S):
+        return borrowed
+    pointers = judged or standing
+    return [piece.event for piece in pointers if piece.event.duration_s] or [pointers[0].event]
+
+
+def _best_stated(spans: Sequence[Evidence]) -> list[Event]:
+    """The best kind of evidence, with any lesser kind that adds much to it."""
+    timing: list[Event] = []
+    for rank in sorted({_rank(piece) for piece in spans}):
+        events = [piece.event for piece in spans if _rank(piece) == rank]
+        if timing:
+            extent = extent_of(timing)
+            events = [
+                event
+                for event in events
+                if gap_s(event, extent) >= 0 or reaches_beyond([event], [], extent, BEYOND_ACCEPTED_S)
+            ]
+        timing += events
+    return timing
+
+
+def _rank(piece: Evidence) -> int:
+    return 0 if piece.edges_by else 1 if piece.lists else 2
+
+
+def _with_doubts(
+    episode: Episode, group: Group, events: Sequence[Event], seen: Sequence[Span], earlier: Event | None
+) -> Episode:
+    """Add the reasons for a closer look."""
+    event, reasons = episode.event, []
+    if reach := _reach(episode, group, events, seen):
+        length = duration_text(event.duration_s) if event.duration_s else "point"
+        judged = "shown" if event.verdict == Verdict.UNREVIEWED else "judged"
+        reasons.append(
+            f"Its evidence spans {duration_text(reach.duration_s)}, well beyond the {length} {judged}."
+        )
+    if earlier:
+        gap = gap_s(earlier, event)
+        where = f"begins {duration_text(gap)} after" if gap > 0 else "overlaps"
+        reasons.append(f"It {where} another accepted seizure: are they one or two?")
+    if event.verdict == Verdict.UNREVIEWED:
+        rejected = [
+            other for other in events if other.verdict == Verdict.REJECTED and gap_s(other, event) < 0
+        ]
+        if rejected:
+            length = duration_text(sum(other.duration_s for other in rejected))
+            reasons.append(f"It reaches well beyond the {length} rejected here.")
+    if not reasons:
+        return episode
+    close_to = earlier.id if earlier else ""
+    return replace(episode, event=replace(event, recheck=" ".join(reasons)), reach=reach, close_to=close_to)
+
+
+def _reach(episode: Episode, group: Group, events: Sequence[Event], seen: Sequence[Span]) -> Extent | None:
+    event = episode.event
+    if group.is_rejected:  # what reaches beyond a rejection is an episode of its own
+        return None
+    edited = any(piece.edited for piece in episode.timed_by)
+    rows = [
+        piece
+        for piece in group.held
+        if piece.event not in episode.timing
+        and not (piece.is_pointer or piece.is_rejected or piece.listed_as == Verdict.REJECTED)
+        and (edited or not piece.verdicts)
+    ]
+    # A row counts as seen in itself, as it is listed somewhere; here it is the evidence in question.
+    own = [span for piece in rows for span in (piece.event, piece.first)]
+    seen = [span for span in seen if not any(span is each for each in own)]
+    evidence: list[Span] = [*rows, *group.detections]
+    if not evidence or not reaches_beyond(evidence, seen, event, BEYOND_ACCEPTED_S):
+        return None
+    others = (other for other in events if other.id != event.id and other.verdict != Verdict.REJECTED)
+    return _short_of(others, event, extent_of([event, *evidence]))
+
+
+def _short_of(others: Iterable[Event], event: Event, reach: Extent) -> Extent:
+    """Cut a reach where it meets a neighbouring episode."""
+    onset_s, end_s = reach
+    for other in others:
+        if other.end_s <= event.onset_s:
+            onset_s = max(onset_s, other.end_s)
+        elif other.onset_s >= event.end_s:
+            end_s = min(end_s, other.onset_s)
+    return Extent(onset_s, end_s)

@@ -1,0 +1,137 @@
+"""What a verdict, an edit, a merge or a split on an episode writes to the log of its evidence."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from subscalp.core.errors import StoreError
+from subscalp.core.event import PROLONGED_S, Event, Origin, Verdict
+from subscalp.review.episode import Episode
+from subscalp.review.evidence import Evidence, Extent, extent_of
+from subscalp.review.store.ledger import Changes
+from subscalp.review.verdicts import combined
+
+Wanted = list[tuple[Event, Changes]]
+"""Pieces of evidence with their changes. One that is not in the log yet is stored first."""
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex[:20]
+
+
+class EpisodeChanges:
+    """One reviewer's changes. `anchor` turns a study time into what the log stores."""
+
+    def __init__(self, reviewer: str, anchor: Callable[[float], list[Any]]) -> None:
+        self._reviewer = reviewer
+        self._anchor = anchor
+
+    def verdict(self, episode: Episode, verdict: Verdict, reason: str) -> Wanted:
+        """On the evidence that gives the episode its times, and on any that this reviewer judged before."""
+        judged = [piece.event for piece in episode.held if self._reviewer in piece.verdicts]
+        change = {"verdict": Verdict(verdict).value, "reason": reason}
+        return [(event, change) for event in (*episode.timing, *judged)]
+
+    def acknowledge(self, episode: Episode, verdict: Verdict, extend: bool | None) -> Wanted:
+        """Note that a verdict was given in sight of the evidence that reaches beyond the episode.
+
+        With `extend`, the episode takes that evidence's times. By default it does so if it has come back,
+        is accepted again, and has its edges from a detector.
+        """
+        if episode.reach is None or verdict == Verdict.UNREVIEWED:
+            return []
+        # A first verdict may be one of a batch, so it dismisses neither a possible seizure nor a long one.
+        if not episode.is_back and (verdict == Verdict.REJECTED or episode.reach.duration_s >= PROLONGED_S):
+            return []
+        if extend is None:
+            stated = any(piece.stated_by for piece in episode.timed_by)
+            extend = episode.is_back and verdict == Verdict.ACCEPTED and not stated
+        whole = extent_of([episode.event, *episode.sources()])
+        wanted: Wanted = [(_host(episode), {"judged": [self._anchor(whole.onset_s), whole.duration_s]})]
+        if extend:
+            wanted += self.times(episode, episode.reach.onset_s, episode.reach.duration_s, checked=False)
+        return wanted
+
+    def labels(self, episode: Episode, labels: Changes) -> Wanted:
+        """Set the type, channels or comment. The comment shown is all the evidence's, so one piece takes it."""
+        for_others = {**labels, "comment": ""} if "comment" in labels else labels
+        return [(_host(episode), labels), *((piece.event, for_others) for piece in episode.held[1:])]
+
+    def times(self, episode: Episode, onset_s: float, duration_s: float, *, checked: bool) -> Wanted:
+        """The episode's other evidence stays with it, wherever its edges go."""
+        host = _host(episode)
+        change = self._times(host, onset_s, duration_s, self._reviewer if checked else "")
+        return [(host, change), *((piece.event, {"part_of": host.id}) for piece in episode.held[1:])]
+
+    def delete(self, episode: Episode) -> Wanted:
+        """Its marks and imported rows go. Its detections stay."""
+        events = [piece.event for piece in episode.held] or [episode.event]
+        removable = [event for event in events if event.origin != Origin.DETECTOR]
+        if not removable:
+            raise StoreError("A detection cannot be deleted. Reject it, so that it is not proposed again.")
+        return [(event, {"deleted": True}) for event in removable]
+
+    def merge(self, episodes: Sequence[Episode]) -> Wanted:
+        first = min(episodes, key=lambda episode: (not episode.held, episode.event.onset_s))
+        host, extent = _host(first), extent_of(episode.event for episode in episodes)
+        checked = all(episode.event.edges_checked for episode in episodes)
+        change = self._times(host, extent.onset_s, extent.duration_s, self._reviewer if checked else "")
+        parts = [
+            event for episode in episodes for event in (*episode.timing, *(p.event for p in episode.held))
+        ]
+        return [
+            (host, {**change, "regrouped": new_id()}),
+            *((event, {"part_of": host.id}) for event in parts if event.id != host.id),
+        ]
+
+    def keep_apart(self, one: Episode, other: Episode) -> Wanted:
+        return [
+            (_host(a), {"apart": sorted({_host(b).id, *(a.held[0].apart if a.held else ())})})
+            for a, b in ((one, other), (other, one))
+        ]
+
+    def split(self, episode: Episode, time_s: float) -> tuple[Wanted, list[str]]:
+        """Also returns the ids of the two episodes. Evidence that lies wholly after the time goes with the second."""
+        event = episode.event
+        if not event.onset_s < time_s < event.end_s:
+            raise StoreError("An event can be split only between its onset and its end.")
+        held = episode.held or (Evidence(event=episode.timing[0], first=episode.timing[0]),)
+        sides = [p for p in held if p.first.onset_s < time_s], [p for p in held if p.first.onset_s >= time_s]
+        extents = _halves(episode, time_s)
+        hosts = [
+            side[0].event if side else replace(event, id=new_id(), onset_s=e.onset_s, duration_s=e.duration_s)
+            for side, e in zip(sides, extents, strict=True)
+        ]
+        own_verdict = combined(piece.verdicts for piece in held).get(self._reviewer)
+        apart = {id_ for piece in held for id_ in piece.apart} - {piece.id for piece in held}
+        edges_by = self._reviewer if event.edges_checked else ""
+        wanted: Wanted = []
+        for side, host, other, extent in zip(sides, hosts, hosts[::-1], extents, strict=True):
+            change = self._times(host, extent.onset_s, extent.duration_s, edges_by)
+            change |= {"part_of": "", "apart": sorted({*apart, other.id}), "regrouped": new_id()}
+            if own_verdict and not any(self._reviewer in piece.verdicts for piece in side):
+                change |= {"verdict": own_verdict.value, "reason": event.reason}
+            wanted += [(host, change), *((piece.event, {"part_of": host.id}) for piece in side[1:])]
+        return wanted, [host.id for host in hosts]
+
+    def _times(self, host: Event, onset_s: float, duration_s: float, edges_by: str) -> dict[str, Any]:
+        change = {"duration_s": round(float(duration_s), 6), "edges_by": edges_by}
+        return change if onset_s == host.onset_s else change | {"anchor": self._anchor(onset_s)}
+
+
+def _host(episode: Episode) -> Event:
+    """The evidence that has the episode's id."""
+    return episode.held[0].event if episode.held else episode.timing[0]
+
+
+def _halves(episode: Episode, time_s: float) -> tuple[Extent, Extent]:
+    """Cut at the time or, where that lies in a pause of the evidence, leave the pause out."""
+    event, end_s, onset_s = episode.event, time_s, time_s
+    # Evidence as long as the whole episode shows no pause in it.
+    pieces = [e for e in episode.sources() if 0 < e.duration_s < event.duration_s - 1e-3]
+    before = [e.end_s for e in pieces if event.onset_s < e.end_s <= time_s]
+    after = [e.onset_s for e in pieces if time_s <= e.onset_s < event.end_s]
+    if before and after and not any(e.onset_s < time_s < e.end_s for e in pieces):
+        end_s, onset_s = max(before), min(after)
+    return Extent(event.onset_s, end_s), Extent(onset_s, event.end_s)

@@ -1,0 +1,40 @@
+"""Warnings about reviewed events whose files have changed since."""
+
+from collections import Counter
+from datetime import datetime
+
+from subscalp.core.wording import counted
+from subscalp.recordings.study import Anchor
+from subscalp.review.store.store import Store
+
+_BY_CLOCK = (
+    "of files that have left the study or changed: placed by clock time, "
+    "so check that they lie on the right EEG."
+)
+_WITHHELD = "of files that have left the study or changed: not shown or counted until the files return."
+_NEW_START = "of files whose start has changed since: kept on the same samples, and so at other clock times."
+
+
+def placement_warnings(store: Store) -> list[str]:
+    """Call it while the store is locked."""
+    records = (record for record in store.ledger.records.values() if record.is_held())
+    fates = Counter(_fate(store, Anchor(*record.values(None)["anchor"])) for record in records)
+    return [
+        f"{counted(fates[fate], 'reviewed event')} {fate}"
+        for fate in (_BY_CLOCK, _WITHHELD, _NEW_START)
+        if fates[fate]
+    ]
+
+
+def _fate(store: Store, anchor: Anchor) -> str | None:
+    time_s = store.files.locate(anchor)
+    if time_s is None:
+        return _WITHHELD
+    if not store.files.has_file(anchor.file_key):
+        return _BY_CLOCK
+    now = store.study.clock(time_s)
+    if anchor.clock and now:
+        shift = now.replace(tzinfo=None) - datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
+        if abs(shift.total_seconds()) > 1:
+            return _NEW_START
+    return None

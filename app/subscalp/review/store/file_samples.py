@@ -1,0 +1,67 @@
+"""Knowing a file by its samples, so that its events stay on them when the start in its header is corrected."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from subscalp.core.errors import RecordingError
+from subscalp.core.hashing import digest
+from subscalp.recordings.study import Anchor, RecordingFile, Study
+from subscalp.review.store.database import Database
+
+# Fixed places, so that a file that grows keeps its digest. The first two that are not flat are used.
+_OFFSETS_S = (0.0, 60.0, 600.0, 3600.0)
+_WINDOW_S = 4.0
+
+
+class FileSamples:
+    """A file's key includes its start time. This finds the file that an outdated key stands for."""
+
+    def __init__(self, database: Database, study: Study) -> None:
+        self._database = database
+        self._study = study
+        stored = dict(database.run("SELECT key, samples FROM files"))
+        self._new = {file.key: _digest_of(file, study) for file in study.files if file.key not in stored}
+        digests = stored | self._new
+        present = {file.key: digests[file.key] for file in study.files if digests[file.key]}
+        copies = Counter(present.values())
+        key_of = {samples: key for key, samples in present.items() if copies[samples] == 1}
+        self.keys_now = {
+            key: key_of[samples]
+            for key, samples in stored.items()
+            if samples in key_of and not study.has_file(key)
+        }
+        """For each key of a file that has been rewritten, the key that the file has now."""
+
+    def store_new(self) -> None:
+        """Call it once the store is known to be this study's."""
+        if rows := [(key, samples) for key, samples in self._new.items() if samples is not None]:
+            with self._database.transaction():
+                self._database.insert("files", rows, "IGNORE")
+
+    def has_file(self, key: str) -> bool:
+        return key in self.keys_now or self._study.has_file(key)
+
+    def locate(self, anchor: Anchor) -> float | None:
+        if anchor.file_key in self.keys_now:
+            anchor = replace(anchor, file_key=self.keys_now[anchor.file_key])
+        return self._study.locate(anchor)
+
+
+def _digest_of(file: RecordingFile, study: Study) -> str | None:
+    """Empty for a flat file, which cannot be told from another. None if it cannot be read just now."""
+    names = [channel.name for channel in study.channels_at(file.onset_s)[:4]]
+    windows: list[bytes] = []
+    for offset_s in _OFFSETS_S:
+        if len(windows) == 2 or (offset_s and offset_s + _WINDOW_S > file.duration_s):
+            break
+        start_s = file.onset_s + offset_s
+        try:
+            read = study.read_many(names, start_s, start_s + min(_WINDOW_S, file.duration_s))
+        except RecordingError:
+            return None
+        signals = [piece.samples for pieces in read for piece in pieces]
+        if any(np.ptp(samples) for samples in signals):
+            windows.append(b"".join(samples.astype("<f4").tobytes() for samples in signals))
+    return digest(*windows) if windows else ""
