@@ -1,8 +1,9 @@
-"""The figures of a review. Only accepted seizures within the recording count; the rest is kept to state."""
+"""The figures of a period. Accepted seizures in recorded EEG are counted; the rest is reported beside them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +11,18 @@ from numpy.typing import NDArray
 from subscalp.analysis import rates, rhythms
 from subscalp.analysis.calendar import Calendar, calendar_of
 from subscalp.analysis.scoring import ratio
-from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import DAY_S, Spans, as_spans, parted, spans_of, total_s
+from subscalp.core.event import PROLONGED_S, Event, Verdict
+from subscalp.core.intervals import DAY_S, Spans, as_spans, overlapping, parted, spans_of, total_s
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
+from subscalp.review.coverage import Coverage, Searcher
+from subscalp.review.episode import Episode
+from subscalp.review.verdicts import Verdicts, combined
 
-COMPARISON_DAYS = 3
-"""The usable EEG that each period needs before a comparison gets a conclusion."""
+# With more of its EEG than this at a false clock time, a period has no rhythm to test.
+_FALSE_CLOCK_SHARE = 0.1
+
+Test = TypeVar("Test")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,21 +40,45 @@ class Summary:
     """Within the recording, in time order, of every kind and verdict."""
     outside: tuple[Event, ...]
     """Where no EEG was recorded."""
+    unclocked: Spans = field(default_factory=lambda: as_spans([]))
+    """EEG that was placed after other files' because they share its start time."""
+    unanalysable: Spans = field(default_factory=lambda: as_spans([]))
+    """Where a detector ran, but on flat or saturated channels. It is not in `analysed`."""
+    withheld: tuple[Event, ...] = ()
+    """Possible seizures that are not proposed only because a threshold was raised."""
+    weak: tuple[Event, ...] = ()
+    """All candidates under the threshold, if the study has no seizure and none to review."""
+    episodes: Mapping[str, Episode] = field(default_factory=dict)
+    """The whole study's, by id."""
+    coverage: tuple[Coverage, ...] = ()
+    """The whole study's."""
+    only_reviewer: str | None = None
+    """The one whose verdicts these are, if they are not the majority's."""
+    warnings: tuple[str, ...] = ()
+    """The review's."""
 
     def between(self, start_s: float | None, stop_s: float | None) -> "Summary":
         """A part of the period. An end that is left open keeps the events beyond it."""
         low, high = -np.inf if start_s is None else start_s, np.inf if stop_s is None else stop_s
         first, last = np.clip([low, max(low, high)], self.start_s, self.stop_s).tolist()
         window = as_spans([(first, last)] if last > first else [])
-        return Summary(
-            study=self.study,
+
+        def within(events: Sequence[Event]) -> tuple[Event, ...]:
+            return tuple(event for event in events if low <= event.onset_s < high)
+
+        return replace(
+            self,
             start_s=first,
             stop_s=last,
             recorded=parted(self.recorded, window)[0],
             analysed=parted(self.analysed, window)[0],
             unusable=None if self.unusable is None else parted(self.unusable, window)[0],
-            events=tuple(event for event in self.events if low <= event.onset_s < high),
-            outside=tuple(event for event in self.outside if low <= event.onset_s < high),
+            unclocked=parted(self.unclocked, window)[0],
+            unanalysable=parted(self.unanalysable, window)[0],
+            events=within(self.events),
+            outside=within(self.outside),
+            withheld=within(self.withheld),
+            weak=within(self.weak),
         )
 
     @cached_property
@@ -57,7 +87,17 @@ class Summary:
 
     @cached_property
     def usable(self) -> Spans:
-        return self.recorded if self.unusable is None else parted(self.recorded, self.unusable)[1]
+        lost = self.unanalysable if self.unusable is None else np.vstack([self.unanalysable, self.unusable])
+        return parted(self.recorded, lost)[1]
+
+    @cached_property
+    def clocked(self) -> Spans:
+        """The usable EEG whose clock time is the real one."""
+        return parted(self.usable, self.unclocked)[1]
+
+    @property
+    def has_false_clock(self) -> bool:
+        return total_s(self.unclocked) > _FALSE_CLOCK_SHARE * self.recorded_s
 
     @cached_property
     def recorded_s(self) -> float:
@@ -71,11 +111,30 @@ class Summary:
     def analysed_s(self) -> float:
         return total_s(self.analysed)
 
+    @cached_property
+    def unanalysable_s(self) -> float:
+        return total_s(self.unanalysable)
+
     @property
+    def detector_has_run(self) -> bool:
+        return bool(self.analysed_s or self.unanalysable_s)
+
+    @cached_property
     def not_analysed_s(self) -> float:
+        """The time that no detector has been through."""
+        return self._left_by(np.vstack([self.analysed, self.unanalysable]))
+
+    @cached_property
+    def detector_shares(self) -> dict[Coverage, float]:
+        """The seconds of this period that each version of each detector has analysed."""
+        detectors = (each for each in self.coverage if each.searcher is Searcher.DETECTOR)
+        shares = {each: self.recorded_s - self._left_by(each.spans) for each in detectors}
+        return {each: seconds for each, seconds in shares.items() if seconds > 1e-3}
+
+    def _left_by(self, spans: Spans) -> float:
         """A fraction of a second that a detector's step leaves over is not worth a warning."""
-        left = parted(self.recorded, self.analysed)[1]
-        return total_s(left[np.diff(left).ravel() >= 1]) if self.analysed_s else self.recorded_s
+        covered, left = parted(self.recorded, spans)
+        return total_s(left[np.diff(left).ravel() >= 1]) if len(covered) else self.recorded_s
 
     def judged(self, verdict: Verdict) -> list[Event]:
         return [event for event in self.events if event.is_seizure and event.verdict == verdict]
@@ -95,16 +154,56 @@ class Summary:
             [seizure.duration_s for seizure in self.seizures if seizure.duration_s > 0], dtype=float
         )
 
+    @property
+    def prolonged(self) -> list[Event]:
+        return [seizure for seizure in self.seizures if seizure.duration_s >= PROLONGED_S]
+
     @cached_property
-    def overlaps(self) -> NDArray[np.bool_]:
-        """For each seizure, whether it begins within an earlier one, and so may be the same one again."""
-        onsets, ends = spans_of(self.seizures).T
-        return onsets < np.r_[-np.inf, np.maximum.accumulate(ends)][:-1]
+    def _episodes(self) -> list[Episode]:
+        return [self.episodes[e.id] for e in self.events if e.is_seizure and e.id in self.episodes]
+
+    @cached_property
+    def back(self) -> list[Episode]:
+        """Judged, but with evidence well beyond what was judged."""
+        return [episode for episode in self._episodes if episode.is_back]
+
+    @cached_property
+    def close(self) -> list[Episode]:
+        """Accepted so soon after another that they may be the same seizure."""
+        return [episode for episode in self._episodes if episode.close_to]
+
+    @property
+    def waiting(self) -> int:
+        """How many episodes have no verdict, or are back for review."""
+        return len(self.judged(Verdict.UNREVIEWED)) + len(self.back)
+
+    @cached_property
+    def verdicts(self) -> dict[str, Verdicts]:
+        """For each judged episode's id, the reviewers' verdicts that went into the count."""
+        given = {each.event.id: combined(piece.verdicts for piece in each.held) for each in self._episodes}
+        return {id_: verdicts for id_, verdicts in given.items() if verdicts}
+
+    @property
+    def whose(self) -> str:
+        """Whose verdicts are counted, in words. Empty if there are none."""
+        if self.only_reviewer:
+            return f"{self.only_reviewer} (own verdicts only)"
+        names = sorted({name for given in self.verdicts.values() for name in given})
+        if len(names) < 2:
+            return "".join(names)
+        shared = any(len(given) > 1 for given in self.verdicts.values())
+        how = "the majority's verdicts" if shared else "each event judged by one of them"
+        return f"{', '.join(names)} ({how})"
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether a proposal has no verdict, or a detector has been through only a part."""
+        return bool(self.judged(Verdict.UNREVIEWED) or (self.detector_has_run and self.not_analysed_s))
 
     @property
     def is_provisional(self) -> bool:
-        """Whether seizures may be uncounted for want of review, or of analysis that was begun."""
-        return bool(self.judged(Verdict.UNREVIEWED)) or bool(self.analysed_s and self.not_analysed_s)
+        """Whether finishing the analysis and the review could change the count or a duration."""
+        return self.is_unexamined or self.is_unfinished or bool(self.back or self.close or self.withheld)
 
     @property
     def is_unexamined(self) -> bool:
@@ -141,15 +240,21 @@ class Summary:
 
     @cached_property
     def circadian(self) -> rhythms.Circadian | rhythms.NotTested:
-        return rhythms.circadian(self.calendar, self.onsets_s, self.usable)
+        return self._rhythm(rhythms.circadian)
 
     @cached_property
     def cycles(self) -> rhythms.Cycles | rhythms.NotTested:
-        return rhythms.cycles(self.calendar, self.onsets_s, self.usable)
+        return self._rhythm(rhythms.cycles)
 
     @cached_property
     def clusters(self) -> rhythms.Clusters | rhythms.NotTested:
-        return rhythms.clusters(self.calendar, self.onsets_s, self.usable)
+        return self._rhythm(rhythms.clusters)
+
+    def _rhythm(self, test: Callable[[Calendar, rhythms.Times, Spans], Test]) -> Test | rhythms.NotTested:
+        if self.has_false_clock:
+            return rhythms.NotTested("Files share one start time, so their clock times are not the real ones.")
+        unclocked = overlapping(spans_of(self.seizures), self.unclocked)
+        return test(self.calendar, self.onsets_s[~unclocked], self.clocked)
 
 
 def summarise(
@@ -157,6 +262,7 @@ def summarise(
 ) -> Summary:
     """The whole study. `analysed` is the time that a seizure detector has been through."""
     recorded = spans_of(study.stretches)
+    unclocked = [s for s in study.stretches if study.start and study.anchor(s.onset_s).clock is None]
     placed = [
         (event, is_outside(event, study))
         for event in sorted(events, key=lambda e: (e.onset_s, -e.duration_s))
@@ -168,40 +274,7 @@ def summarise(
         recorded=recorded,
         analysed=parted(recorded, analysed)[0],
         unusable=None if unusable is None else parted(recorded, unusable)[0],
+        unclocked=spans_of(unclocked),
         events=tuple(event for event, outside in placed if not outside),
         outside=tuple(event for event, outside in placed if outside),
     )
-
-
-@dataclass(frozen=True)
-class PeriodComparison:
-    """Two periods, each with some usable EEG. Ratios are of the rate after over the rate before."""
-
-    before: Summary
-    after: Summary
-
-    @property
-    def ratio(self) -> float | None:
-        return ratio(self.after.per_usable_day or 0.0, self.before.per_usable_day or 0.0)
-
-    @cached_property
-    def exact_interval(self) -> rates.Interval:
-        before, after = self.before, self.after
-        return rates.ratio_interval(
-            len(before.seizures), before.usable_s, len(after.seizures), after.usable_s
-        )
-
-    @cached_property
-    def clustered_interval(self) -> rates.Interval:
-        return rates.clustered_ratio_interval(self.before.by_day, self.after.by_day)
-
-    @property
-    def is_long_enough(self) -> bool:
-        return min(self.before.usable_s, self.after.usable_s) >= COMPARISON_DAYS * DAY_S
-
-    @property
-    def is_provisional(self) -> bool:
-        """Whether a difference could come from how much of each period was analysed and reviewed."""
-        periods = self.before, self.after
-        unequal = bool(self.before.analysed_s) != bool(self.after.analysed_s)
-        return unequal or any(period.is_provisional or period.is_unexamined for period in periods)

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
-from subscalp.core.event import Event
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 
@@ -29,15 +28,15 @@ def open_review(path: Path, store: Path | None = None, reviewer: str | None = No
     return review
 
 
-def judged_events(review: Review, reviewer: str | None) -> list[Event]:
-    """With one reviewer's own verdicts, or else the majority's: never depending on who is logged in."""
+def choose_reviewer(review: Review, reviewer: str | None) -> bool:
+    """Whether one reviewer's own verdicts are to count. That never depends on who is logged in."""
     if reviewer is None:
-        return review.consensus()
+        return False
     if reviewer not in review.reviewers():
         known = ", ".join(review.reviewers()) or "nobody"
         raise StoreError(f"{review.folder}: holds no verdict by '{reviewer}'. Reviewed by: {known}.")
-    review.work_as(reviewer, blind=True)
-    return review.events()
+    review.work_as(reviewer)
+    return True
 
 
 @contextmanager

@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
-from subscalp.cli.console import judged_events, open_review, warn
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.export import export_review
+from subscalp.cli.console import choose_reviewer, open_review, warn
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
 from subscalp.core.wording import counted
-from subscalp.lists.exporting import FORMATS, export_review
+from subscalp.lists.exporting import FORMATS
 
 
 def export(
@@ -23,14 +25,10 @@ def export(
 ) -> None:
     """Write the accepted seizures to a file."""
     with open_review(study, store) as review:
-        exported = export_review(
-            judged_events(review, reviewer),
-            review.study,
-            out,
-            analysed_s=review.analysed_s,
-            everything=everything,
-            per_recording=per_recording,
-        )
-    warn(exported.warnings)
+        summary = count_seizures(review, own=choose_reviewer(review, reviewer))
+    exported = export_review(summary, out, everything=everything, per_recording=per_recording)
+    warn(text for text in exported.warnings if text not in summary.warnings)  # those came on opening
     place = f"{counted(len(exported.paths), 'file')} in {out}" if per_recording else out
     print(f"Wrote {counted(exported.count, 'event' if everything else 'accepted seizure')} to {place}.")
+    if summary.whose:
+        print(f"Verdicts: {summary.whose}.")

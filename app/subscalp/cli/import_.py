@@ -15,7 +15,7 @@ from subscalp.lists.importing import contents_text, read_events
 from subscalp.lists.parsed_list import ImportOptions
 from subscalp.lists.parsing.columns import ROLES
 from subscalp.recordings.time_text import time_text
-from subscalp.review.import_matching import outcome_text
+from subscalp.review.import_matching import match_text, matches_text, outcome_text
 
 As = StrEnum("As", "accepted rejected unreviewed")
 DateOrder = StrEnum("DateOrder", "dmy mdy ymd")
@@ -63,7 +63,10 @@ def import_(
     other_patient: Annotated[
         bool, typer.Option("--other-patient", help="Import it although it names another patient.")
     ] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print the events and store nothing.")] = False,
+    overturn: Annotated[
+        bool, typer.Option("--overturn", help="Where it contradicts a verdict, make the list's verdict yours.")
+    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print how each row compares, and store nothing.")] = False,
     store: StoreOption = None,
     reviewer: ReviewerOption = None,
 ) -> None:
@@ -88,17 +91,22 @@ def import_(
     for choice in column or ():
         options = options.with_column(choice)
     with open_review(study, store, reviewer) as review:
-        imported = read_events(file, review.study, options, review.events())
+        imported = read_events(file, review.study, options)
         warn(imported.warnings)
         print(f"{imported.format}: {contents_text(imported.events)}.")
         if dry_run:
-            for event in imported.events:
-                when = time_text(review.study, event.onset_s)
-                print(
-                    when, duration_text(event.duration_s), event.kind, event.verdict, event.comment, sep="\t"
-                )
+            matches = review.preview_import(imported.events)
+            print(matches_text(matches))
+            for match in matches:
+                row = match.row
+                when, length = time_text(review.study, row.onset_s), duration_text(row.duration_s)
+                print(when, length, row.kind, row.verdict, row.comment, match_text(match), sep="\t")
             return
-        print(outcome_text(review.add_imported(imported.events)))
+        # Naming a reviewer asks for the list to be that person's opinion.
+        outcome = review.add_imported(imported.events, file, overturn=overturn, second_opinion=bool(reviewer))
+        print(outcome_text(outcome))
+        if outcome.kept:
+            say("--dry-run lists the rows that contradict a verdict, and --overturn takes the list's.")
         waiting = (e for e in imported.events if e.is_seizure and e.verdict == Verdict.UNREVIEWED)
         stored = (known for e in waiting for known in review.events(e.onset_s, e.end_s) if known.is_seizure)
         if verdict is None and any(known.verdict == Verdict.UNREVIEWED for known in stored):

@@ -37,5 +37,13 @@ def confidence_text(confidence: float | None) -> str:
     return ">99%" if confidence > 0.994 else f"{confidence:.0%}"
 
 
+def share(part: float, whole: float) -> str:
+    """As a percentage. Only none is 0%, and only all is 100%."""
+    if not whole:
+        return ""
+    percent = round(100 * part / whole, 6)
+    return "<1%" if 0 < percent < 1 else ">99%" if 99 < percent < 100 else f"{percent:.0f}%"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

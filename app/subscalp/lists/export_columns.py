@@ -1,6 +1,7 @@
 """The columns that exports share: SzCORE's seven, then what a clinic needs besides."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from subscalp.core.event import Event
@@ -14,7 +15,7 @@ SZCORE_COLUMNS = (
 ALL_COLUMNS = (
     *SZCORE_COLUMNS,
     "verdict", "start", "end", "reason", "comment", "reviewer", "origin", "detector", "detectorVersion",
-    "file", "onsetInFile", "recorded", "patientId", "simulated",
+    "file", "onsetInFile", "recorded", "patientId", "simulated", "edgesChecked", "evidence",
 )  # fmt: skip
 
 # Clock times in lists are rounded, so a mark on a recording's very edge still counts as inside it.
@@ -43,7 +44,7 @@ def szcore_record(event: Event, start: datetime | None, recording_s: float) -> d
     }
 
 
-def full_record(event: Event, study: Study) -> dict[str, Value]:
+def full_record(event: Event, study: Study, evidence: Sequence[Event] = ()) -> dict[str, Value]:
     """Clock times and the file's name keep an event on its EEG when the study gains an earlier file."""
     file = file_at(event.onset_s, study)
     return szcore_record(event, study.start, study.duration_s) | {
@@ -61,7 +62,15 @@ def full_record(event: Event, study: Study) -> dict[str, Value]:
         "recorded": "no" if is_outside(event, study) else "yes",
         "patientId": study.patient_id or "",
         "simulated": "yes" if study.simulated else "no",
+        "edgesChecked": "yes" if event.edges_checked else "no",
+        "evidence": "; ".join(_evidence_text(piece) for piece in evidence),
     }
+
+
+def _evidence_text(piece: Event) -> str:
+    """Such as `context: sz at 178176.847 s for 69.0 s`."""
+    times = f"at {round(float(piece.onset_s), 3)} s for {round(float(piece.duration_s), 3)} s"
+    return f"{piece.detector or piece.origin}: {piece.kind} {times}"
 
 
 def clock_text(t_s: float, study: Study) -> str | None:

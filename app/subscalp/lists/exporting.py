@@ -9,7 +9,7 @@ from subscalp.core.errors import EventListError
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.destination import check_destination
 from subscalp.lists.export_columns import ALL_COLUMNS, file_at, full_record
-from subscalp.lists.export_statement import ExportStatement, statement_of
+from subscalp.lists.export_statement import ExportStatement, plain_statement
 from subscalp.lists.formats.delimited import write_rows
 from subscalp.lists.formats.edf import write_edf_list
 from subscalp.lists.formats.json import write_json
@@ -37,39 +37,22 @@ class ExportedList:
 def export_events(events: Iterable[Event], study: Study, path: Path, *, verdicts: bool = False) -> None:
     """Write these events. Without `verdicts`, TSV and EDF+ leave out the rejected ones."""
     events = list(events)
-    _write(events, study, Path(path), verdicts, statement_of(events, study, None))
+    _write(events, study, Path(path), verdicts, plain_statement(events, study))
 
 
-def export_review(
-    events: Iterable[Event],
+def export_list(
+    events: Sequence[Event],
     study: Study,
     path: Path,
-    *,
-    analysed_s: float,
-    everything: bool = False,
-    per_recording: bool = False,
-) -> ExportedList:
-    """Of all a review's events, write the accepted seizures, or `everything` with its verdict.
-
-    With `per_recording`, `path` is a folder that gets a SzCORE file for each recording.
-    """
-    events = list(events)
-    statement = statement_of(events, study, analysed_s)
-    chosen = [
-        event for event in events if everything or (event.is_seizure and event.verdict == Verdict.ACCEPTED)
-    ]
+    statement: ExportStatement,
+    verdicts: bool,
+    per_recording: bool,
+) -> tuple[Path, ...]:
+    """Returns the files written. With `per_recording`, `path` is a folder for a SzCORE file a recording."""
     if per_recording:
-        paths = _write_per_recording(chosen, study, path, everything)
-    else:
-        _write(chosen, study, path, everything, statement)
-        paths = (path,)
-    warnings = statement.cautions
-    if not statement.complete and not any(event.is_seizure for event in chosen):
-        warnings = (
-            "The list holds no seizure, but that does not show that there were no seizures.",
-            *warnings,
-        )
-    return ExportedList(paths, len(chosen), warnings)
+        return _write_per_recording(events, study, path, verdicts)
+    _write(events, study, path, verdicts, statement)
+    return (path,)
 
 
 def _in_order(events: Iterable[Event]) -> list[Event]:
@@ -84,7 +67,7 @@ def _write(
     if suffix not in FORMATS:
         raise EventListError(f"{path}: the name must end in one of {', '.join(FORMATS)}.")
     events = _in_order(events)
-    records = (full_record(event, study) for event in events)
+    records = (full_record(event, study, statement.evidence.get(event.id, ())) for event in events)
     with replacing(path) as scratch:
         match suffix:
             case ".tsv":

@@ -21,7 +21,8 @@ MOST_WARNINGS = 20
 _METHODS = (
     (
         "Counting",
-        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted. A recorded day "
+        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted: each once, however "
+        "many detections, imported rows and marks point to it. A recorded day "
         "is 24 hours of EEG; a usable day leaves out time when every channel was flat or saturated. "
         "Reviewers judge what a detector proposed or a person marked, so seizures that neither noticed are "
         "missing.",
@@ -41,7 +42,9 @@ _METHODS = (
     (
         "Two periods",
         "The exact interval takes seizures to be independent. The conclusion rests on one widened by the "
-        "counts' scatter over days and weeks. It shows no cause: seizure rates drift over weeks, "
+        "counts' scatter over days and weeks, for seizures found in the same way and at the same hours of the "
+        "day in both periods. It must hold with and without the unsure events. "
+        "It shows no cause: seizure rates drift over weeks, "
         "and treatment is often changed at a peak, after which they tend to fall anyway.",
     ),
 )
@@ -61,8 +64,8 @@ class Appendix:
 
     def _lists(self) -> None:
         summary = self.summary
-        overlaps = ["Overlaps an earlier seizure." * bool(flag) for flag in summary.overlaps]
-        self._events("Accepted seizures", list(zip(summary.seizures, overlaps, strict=True)), numbered=True)
+        seizures = [(seizure, seizure.recheck) for seizure in summary.seizures]
+        self._events("Accepted seizures", seizures, numbered=True)
         others = [(event, "Unsure.") for event in summary.judged(Verdict.UNSURE)] + [
             (event, f"Outside the recording; {event.verdict}.")
             for event in summary.outside
@@ -109,10 +112,9 @@ class Appendix:
         channels = [f"{channel.name} ({channel.rate_hz:.6g} Hz)" for channel in study.channels]
         rows = [("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal"))]
         if warnings := list(study.warnings[:MOST_WARNINGS]):
-            more = len(study.warnings) - len(warnings)
-            rows.append(
-                ("Files", "\n".join(warnings + [f"And {more:,} more: see subscalp info."] * bool(more)))
-            )
+            if more := len(study.warnings) - len(warnings):
+                warnings.append(f"And {more:,} more: see subscalp info.")
+            rows.append(("Files", "\n".join(warnings)))
         tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clusters)]
         rows += compress(_METHODS, (True, tested[0], any(tested[1:]), self.compared))
         rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))

@@ -31,7 +31,7 @@ _FAMILIES = ("Helvetica", "Arial", "Liberation Sans", "Nimbus Sans", "Noto Sans"
 def write_report(
     path: Path, review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
 ) -> int:
-    """`whole` is from `gather`; `notes` hold the patient's button presses. Returns the number of pages."""
+    """`whole` is from `count_seizures`; `notes` hold the patient's button presses. Returns the number of pages."""
     check_destination(path)
     summary = options.period(with_presses(review, whole, notes))
     comparison, provenance = options.comparison(summary), provenance_of(review, summary)
@@ -65,7 +65,8 @@ def write_report(
 def _start_qt() -> None:
     if QApplication.instance() is None:
         # Windows and macOS always have their own platform, and only it knows their fonts.
-        QApplication(["subscalp"] + ["-platform", "offscreen"] * (sys.platform not in ("win32", "darwin")))
+        platform = [] if sys.platform in ("win32", "darwin") else ["-platform", "offscreen"]
+        QApplication(["subscalp", *platform])
 
 
 def _writer(buffer: QBuffer, study: Study) -> QPdfWriter:
@@ -74,7 +75,7 @@ def _writer(buffer: QBuffer, study: Study) -> QPdfWriter:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF())
     writer.setResolution(_DOTS_PER_INCH)
-    writer.setTitle(TITLE + " (simulated)" * study.simulated)
+    writer.setTitle(f"{TITLE} (simulated)" if study.simulated else TITLE)
     writer.setCreator(f"Subscalp {__version__}")
     return writer
 

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from subscalp.analysis.summary import PeriodComparison, Summary
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.core.intervals import DAY_S
 from subscalp.recordings.study import Study

@@ -9,7 +9,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from subscalp.analysis.rhythms import Circadian, NotTested
-from subscalp.analysis.summary import PeriodComparison, Summary
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, LegendKey, Symbol, drawing, round_step

@@ -7,8 +7,10 @@ from itertools import groupby
 
 from PySide6.QtCore import QRectF
 
+from subscalp.analysis.cautions import cautions
 from subscalp.analysis.rhythms import Clusters, Cycles
-from subscalp.analysis.summary import PeriodComparison, Summary
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.summary import Summary
 from subscalp.core.errors import RecordingError
 from subscalp.core.intervals import HOUR_S
 from subscalp.core.wording import counted, duration_text
@@ -17,6 +19,7 @@ from subscalp.report import plots, summary_text
 from subscalp.report.appendix import Appendix
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import LEFT, RIGHT
+from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
 from subscalp.report.eeg_plot import choose_examples, draw_example, read_example
 from subscalp.report.flow import NAMED, Flow, TableColumn
 from subscalp.report.gathering import Provenance
@@ -62,16 +65,19 @@ class Sections:
         if study.start is None:
             period += " from the start; the recording has no clock time"
         else:
-            period += ", local time" + f" ({', '.join(self._times.offsets)})" * bool(self._times.offsets)
+            offsets = ", ".join(self._times.offsets)
+            period += f", local time ({offsets})" if offsets else ", local time"
         if (summary.start_s, summary.stop_s) != (0, study.duration_s):
             period += "; part of the study"
         rows = [
             ("Patient ID", study.patient_id or "Not given in the files"),
             ("Study", f"{study.name}, {counted(len(study.files), 'file')}"),
             ("Period", period),
-            ("Reviewer", self.provenance.reviewers or "Nobody yet"),
+            ("Reviewer", summary.whose or "Nobody yet"),
             ("Detector", "\n".join(self.provenance.detectors) or "None has run"),
         ]
+        if self.provenance.lists:
+            rows.append(("Imported", "\n".join(self.provenance.lists)))
         flow.table(NAMED, rows, ruled=False)
 
     @cached_property
@@ -91,30 +97,17 @@ class Sections:
             flow.add(canvas.text, x, rect.top() + 0.9 * em, tile.label, LEFT, theme.text, 1.0)
             flow.add(canvas.text, x, rect.top() + 2.45 * em, tile.value, LEFT, theme.accepted, 2.1, True)
             flow.add(canvas.text, x, rect.top() + 4.0 * em, canvas.elide(tile.detail, pitch - 1.4 * em))
-        cautions = summary_text.cautions(self.summary)
-        if self.provenance.mixed_versions:
-            cautions.append(
-                "Parts of the EEG were analysed by different detectors, which can change the count."
-            )
-        if left_out := len(self.summary.study.left_out):
-            cautions.append(f"Left out of the study: {counted(left_out, 'file')}; see Sources and methods.")
-        flow.space(0.8 * bool(cautions))
-        flow.notice(cautions)
+        notices = list(filter(None, [summary_text.prolonged_text(self.summary), *cautions(self.summary)]))
+        if notices:
+            flow.space(0.8)
+            flow.notice(notices)
 
     def _findings(self) -> None:
         summary, provenance = self.summary, self.provenance
-        rows = [
-            ("Seizures", summary_text.count_text(summary)),
-            ("Duration", summary_text.durations_text(summary)),
-        ]
+        rows = summary_text.count_rows(summary)
         if self.comparison:
-            rows.append(("Comparison", f"{self._change}: {summary_text.comparison_text(self.comparison)}"))
-        if summary.seizures:
-            rows += [
-                ("Time of day", summary_text.circadian_text(summary)),
-                ("Cycles", summary_text.cycles_text(summary)),
-                ("Clusters", summary_text.clusters_text(summary)),
-            ]
+            rows.append(("Comparison", f"{self._change}: {comparison_text(self.comparison)}"))
+        rows += summary_text.rhythm_rows(summary)
         rows += [("Patient's reports", provenance.diary), ("Spot check", provenance.spot_check)]
         rows += [("Agreement", provenance.agreement), ("Reviewer's note", self.options.note.strip())]
         self.flow.heading("Findings")
@@ -140,7 +133,7 @@ class Sections:
 
         flow.heading("Wear time, analysis and review", 9)
         flow.side_by_side(
-            8.5,
+            9.8 if self.summary.unanalysable_s else 8.5,
             table("EEG", "Time", summary_text.coverage_rows(self.summary), (0.0, 0.5)),
             table("Possible seizures", "Events", summary_text.verdict_rows(self.summary), (0.55, 1.0)),
         )
@@ -158,17 +151,15 @@ class Sections:
         if not (comparison := self.comparison):
             return
         flow, washout = self.flow, self.options.washout_days
-        flow.heading("Two periods compared", 16)
-        flow.paragraph(
-            f"{self._change}."
-            + f" A washout of {washout:g} day{'s' * (washout != 1)} is left out." * bool(washout)
-        )
+        flow.heading("Two periods compared", 19)
+        left_out = f" A washout of {washout:g} {'day' if washout == 1 else 'days'} is left out."
+        flow.paragraph(f"{self._change}.{left_out if washout else ''}")
         flow.table(
             (TableColumn("", 2), TableColumn("Before", 1.2, RIGHT), TableColumn("After", 1.2, RIGHT)),
-            summary_text.comparison_rows(comparison),
+            comparison_rows(comparison),
         )
         flow.table(
-            (TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), summary_text.ratio_rows(comparison)
+            (TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), ratio_rows(comparison)
         )
 
     def _calendar(self) -> None:
@@ -234,7 +225,8 @@ class Sections:
 
     def _rhythms(self) -> None:
         flow, summary = self.flow, self.summary
-        if summary.seizures and summary.calendar.first_day and summary.stop_s - summary.start_s >= 2 * HOUR_S:
+        has_clock = summary.calendar.first_day and not summary.has_false_clock
+        if summary.seizures and has_clock and summary.stop_s - summary.start_s >= 2 * HOUR_S:
             flow.heading("Time of day", 16.5)
             flow.paragraph(summary_text.circadian_text(summary))
             self._plot(plots.draw_hours, flow.take(14))

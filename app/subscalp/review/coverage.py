@@ -36,8 +36,13 @@ class Coverage:
     """The ids of the episodes that it gave evidence for."""
     version: str = ""
     channels: tuple[str, ...] = ()
-    threshold: float | None = None
-    model_threshold: float | None = None
+    threshold: float = 0.0
+    model_threshold: float = 0.0
+    """The one that the model comes with."""
+
+    @property
+    def is_raised(self) -> bool:
+        return self.threshold > self.model_threshold
 
     @property
     def title(self) -> str:
@@ -48,7 +53,7 @@ class Coverage:
 
 def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spans:
     """The time of these parts, less that in which their channels were flat or saturated."""
-    spans = []
+    spans: list[tuple[float, float]] = []
     for part in parts:
         lost = detected.unanalysable.get(part, as_spans([]))
         whole = [(part.onset_s, part.end_s)]

@@ -9,7 +9,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.analysis.rhythms import Cycles
-from subscalp.analysis.summary import PeriodComparison, Summary
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts, theme
 from subscalp.gui.dialogs.save_report import ReportDialog

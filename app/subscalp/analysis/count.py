@@ -1,0 +1,63 @@
+"""The one count of a review's seizures. The window, the exports, the report and `subscalp summary` use it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from subscalp.analysis.summary import Summary, summarise
+from subscalp.core.event import Event
+from subscalp.core.intervals import as_spans, parted, spans_of
+from subscalp.core.span_index import SpanIndex
+from subscalp.review.coverage import Coverage, Searcher
+from subscalp.review.grouping import POINTER_S, accounts_for, chains, proposal_of
+from subscalp.review.review import Review
+from subscalp.review.verdicts import Viewpoint
+from subscalp.signals.trends import Trends
+
+
+def count_seizures(review: Review, *, own: bool = False, trends: Trends | None = None) -> Summary:
+    """The whole study by the majority's verdicts or, with `own` or when blind, by the reviewer's alone.
+
+    Signal quality counts as unchecked unless the trends are complete.
+    """
+    viewpoint = Viewpoint(review.reviewer, blind=True) if own or review.blind else Viewpoint()
+    unusable = None
+    if trends is not None and trends.complete:
+        unusable = spans_of(fault for fault in trends.faults(0, review.study.duration_s) if fault.everywhere)
+    with review.items():  # a detector must not add to the review halfway through
+        episodes = review.episodes(viewpoint)
+        events = [episode.event for episode in episodes]
+        summary = summarise(review.study, events, as_spans(review.coverage()), unusable)
+        coverage = review.searches(episodes)
+        detectors = [each for each in coverage if each.searcher is Searcher.DETECTOR]
+        nothing_found = not (summary.seizures or summary.waiting)
+        return replace(
+            summary,
+            unanalysable=parted(summary.recorded, review.unanalysable())[0],
+            episodes={episode.event.id: episode for episode in episodes},
+            only_reviewer=viewpoint.reviewer,
+            coverage=tuple(coverage),
+            withheld=_unlisted(review, events, [each for each in detectors if each.is_raised], weak=False),
+            weak=_unlisted(review, events, detectors, weak=True) if nothing_found else (),
+            warnings=tuple(review.warnings),
+        )
+
+
+def _unlisted(
+    review: Review, events: Sequence[Event], detectors: Sequence[Coverage], weak: bool
+) -> tuple[Event, ...]:
+    """What would be proposed at the models' own thresholds or, with `weak`, at any threshold."""
+    listed = SpanIndex(event for event in events if event.is_seizure)
+    detections = [
+        found
+        for each in detectors
+        for found in review.detections(each.name, 0.0 if weak else each.model_threshold)
+        if found.detector_version == each.version
+        and (found.confidence or 0.0) < each.threshold
+        and not review.get(found.id)
+        and not any(
+            accounts_for(event, found)
+            for event in listed.between(found.onset_s - POINTER_S, found.end_s + POINTER_S)
+        )
+    ]
+    names = [each.name for each in detectors]
+    return tuple(proposal_of(chain, names) for chain in chains(detections))

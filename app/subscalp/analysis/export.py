@@ -1,0 +1,43 @@
+"""Exporting a review's count: its events, with its figures and cautions where the format has room."""
+
+from pathlib import Path
+
+from subscalp.analysis.cautions import cautions
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import Event, Verdict
+from subscalp.lists.export_statement import ExportStatement, study_facts
+from subscalp.lists.exporting import ExportedList, export_list
+
+
+def exported_events(summary: Summary, everything: bool) -> list[Event]:
+    """The seizures that count, or every event."""
+    return [*summary.events, *summary.outside] if everything else summary.seizures
+
+
+def export_review(
+    summary: Summary, path: Path, *, everything: bool = False, per_recording: bool = False
+) -> ExportedList:
+    """With `per_recording`, `path` is a folder that gets a SzCORE file for each recording."""
+    events = exported_events(summary, everything)
+    warnings = cautions(summary)
+    settled = summary.analysed_s and not (summary.is_provisional or summary.judged(Verdict.UNSURE))
+    if not settled and not any(event.is_seizure for event in events):
+        warnings.insert(0, "The list holds no seizure, but that does not show that there were no seizures.")
+    paths = export_list(events, summary.study, path, _statement(summary), everything, per_recording)
+    return ExportedList(paths, len(events), tuple(warnings))
+
+
+def _statement(summary: Summary) -> ExportStatement:
+    facts = study_facts(summary.study, summary.analysed_s)
+    facts |= {verdict.value: len(summary.judged(verdict)) for verdict in Verdict}
+    facts |= {
+        "unreviewed": summary.waiting,
+        "provisional": summary.is_provisional,
+        "verdicts_of": summary.whose or None,
+    }
+    evidence = {
+        id_: sources
+        for id_, episode in summary.episodes.items()
+        if len(sources := episode.sources()) > 1
+    }
+    return ExportStatement(facts, tuple(cautions(summary)), evidence)

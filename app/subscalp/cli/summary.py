@@ -1,0 +1,115 @@
+"""`subscalp summary`."""
+
+import json
+from typing import Any
+
+from subscalp.analysis.cautions import cautions
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.summary import Summary
+from subscalp.cli import periods
+from subscalp.cli.console import open_review
+from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
+from subscalp.core.event import Verdict
+from subscalp.core.intervals import merged, parted
+from subscalp.lists.export_columns import clock_text
+from subscalp.report import summary_text
+from subscalp.report.comparison_text import comparison_text
+from subscalp.review.coverage import Coverage, Searcher
+
+
+def summary(
+    study: StudyArgument,
+    as_json: JsonOption = False,
+    start: periods.FromOption = None,
+    stop: periods.ToOption = None,
+    compare: periods.CompareOption = None,
+    washout_days: periods.WashoutOption = 0.0,
+    label: periods.LabelOption = "",
+    scan: periods.ScanOption = True,
+    store: StoreOption = None,
+    reviewer: WhoseOption = None,
+) -> None:
+    """Print the seizure count with its cautions, and the report's other findings."""
+    with open_review(study, store) as review:
+        options = periods.period_options(review.study, start, stop, compare, washout_days, label)
+        period = options.period(periods.count_whole_study(review, reviewer, options, scan))
+    comparison = options.comparison(period)
+    if as_json:
+        figures = _figures(period)
+        if comparison:
+            figures["comparison"] = _comparison_figures(comparison) | {"label": label}
+        print(json.dumps(figures, indent=2, ensure_ascii=False))
+        return
+    rows = [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
+    rows += summary_text.count_rows(period)
+    if comparison:
+        rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
+    rows += summary_text.rhythm_rows(period)
+    rows += [("Caution", caution) for caution in cautions(period)]
+    for name, text in rows:
+        if text:
+            print(f"{name}: {text}")
+
+
+def _figures(period: Summary) -> dict[str, Any]:
+    study = period.study
+    return {
+        **_period_figures(period),
+        "rejected": len(period.judged(Verdict.REJECTED)),
+        "back_for_review": len(period.back),
+        "under_threshold": len(period.withheld or period.weak),
+        "provisional": period.is_provisional,
+        "cautions": cautions(period),
+        "changed_since_signing": None,
+        "verdicts_of": period.whose or None,
+        "prolonged": [
+            {"onset_s": round(e.onset_s, 3), "start": clock_text(e.onset_s, study), "duration_s": e.duration_s}
+            for e in period.prolonged
+        ],
+        "findings": dict(summary_text.count_rows(period) + summary_text.rhythm_rows(period)),
+        "coverage": [each for search in period.coverage if (each := _coverage_figures(search, period))],
+        "warnings": list(study.warnings),
+    }
+
+
+def _period_figures(period: Summary) -> dict[str, Any]:
+    return {
+        "seizures": len(period.seizures),
+        "unsure": len(period.judged(Verdict.UNSURE)),
+        "unreviewed": period.waiting,
+        "start": clock_text(period.start_s, period.study),
+        "end": clock_text(period.stop_s, period.study),
+        "recorded_s": round(period.recorded_s, 3),
+        "analysed_s": round(period.analysed_s, 3),
+        "unanalysable_s": round(period.unanalysable_s, 3),
+        "usable_s": round(period.usable_s, 3),
+        "per_recorded_day": None if period.is_unexamined else period.per_recorded_day,
+        "per_usable_day": None if period.is_unexamined else period.per_usable_day,
+    }
+
+
+def _coverage_figures(search: Coverage, period: Summary) -> dict[str, Any] | None:
+    spans = merged(parted(period.recorded, search.spans)[0], gap_s=1e-6)
+    if not len(spans):
+        return None
+    return {
+        "kind": search.searcher.value,
+        "name": search.name,
+        "version": search.version or None,
+        "threshold": search.threshold if search.searcher is Searcher.DETECTOR else None,
+        "spans_s": spans.round(3).tolist(),
+    }
+
+
+def _comparison_figures(comparison: PeriodComparison) -> dict[str, Any]:
+    interval = comparison.interval
+    return {
+        "conclusion": comparison.conclusion,
+        "reason": comparison.obstacle,
+        "text": comparison_text(comparison),
+        "ratio": comparison.ratio,
+        # JSON has no infinity.
+        "interval": interval and [None if limit == float("inf") else limit for limit in interval],
+        "before": _period_figures(comparison.before),
+        "after": _period_figures(comparison.after),
+    }

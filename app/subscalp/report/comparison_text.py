@@ -1,0 +1,85 @@
+"""The comparison of two periods in words and figures, the same for the report, the window and the command."""
+
+import numpy as np
+
+from subscalp.analysis.comparison import LikeForLike, Obstacle, PeriodComparison
+from subscalp.analysis.rates import Interval
+from subscalp.analysis.summary import Summary
+from subscalp.core.event import Verdict
+from subscalp.core.wording import counted, duration_text
+from subscalp.recordings.time_text import time_text
+from subscalp.report.summary_text import MINUTE_PATTERN, Row, analysed_share, number
+
+
+def comparison_text(comparison: PeriodComparison) -> str:
+    if comparison.obstacle is Obstacle.NO_SEIZURE:
+        return "Neither period has an accepted seizure."
+    before, after = comparison.before, comparison.after
+    rates = f"{number(before.per_usable_day)} seizures per usable day before, {number(after.per_usable_day)} after"
+    if comparison.ratio is not None:
+        rates += f" ({comparison.ratio - 1:+.0%})".replace("-", "−")
+    like = comparison.like_for_like
+    basis = _basis_text(like) if like and comparison.interval else ""
+    return " ".join(filter(None, [f"{rates}.", basis, _conclusion_text(comparison)]))
+
+
+def comparison_rows(comparison: PeriodComparison) -> list[Row]:
+    """A name, then its value before and after."""
+
+    def column(period: Summary) -> Row:
+        unsure, unreviewed = len(period.judged(Verdict.UNSURE)), len(period.judged(Verdict.UNREVIEWED))
+        return (
+            time_text(period.study, period.start_s, MINUTE_PATTERN),
+            time_text(period.study, period.stop_s, MINUTE_PATTERN),
+            duration_text(period.usable_s),
+            analysed_share(period),
+            f"{unsure:,} and {unreviewed:,}",
+            f"{len(period.seizures):,}",
+            number(period.per_usable_day),
+            duration_text(float(np.median(period.durations_s))) if len(period.durations_s) else "–",
+        )
+
+    names: Row = ("From", "To", "Usable EEG", "Analysed", "Unsure and not reviewed", "Accepted seizures")
+    names += ("Per usable day", "Median duration")
+    rows: list[Row] = list(zip(names, column(comparison.before), column(comparison.after), strict=True))
+    if (like := comparison.like_for_like) and comparison.interval:
+        rows.append(("Like with like: EEG", *map(duration_text, like.seconds)))
+        rows.append(("Like with like: seizures", *(f"{count:,}" for count in like.seizures)))
+    return rows
+
+
+def ratio_rows(comparison: PeriodComparison) -> list[Row]:
+    rows: list[Row] = [
+        ("Rate ratio, after over before", number(comparison.ratio)),
+        ("Exact 95% interval, if seizures are independent", _interval(comparison.exact_interval)),
+    ]
+    if comparison.interval:
+        rows.append(("95% interval, like with like, allowing for spells", _interval(comparison.interval)))
+    return rows
+
+
+def _basis_text(like: LikeForLike) -> str:
+    """Nothing where all seizures and about all EEG could be compared."""
+    pairs = zip(like.periods, like.seizures, like.seconds, strict=True)
+    if all(count == len(period.seizures) and seconds >= 0.95 * period.usable_s for period, count, seconds in pairs):
+        return ""
+    (before, after), (before_s, after_s) = like.seizures, like.seconds
+    sources = " or ".join(search.title for search in like.searches)
+    return (
+        f"Like with like, there were {before:,} in {duration_text(before_s)} before and {after:,} in "
+        f"{duration_text(after_s)} after: those from {sources}, in the "
+        f"{counted(int(like.hours.sum()), 'hour')} of the day that both periods cover."
+    )
+
+
+def _conclusion_text(comparison: PeriodComparison) -> str:
+    if comparison.obstacle or comparison.interval is None:
+        return f"No conclusion is drawn, because {comparison.obstacle}."
+    ratio = f"rate ratio {_interval(comparison.interval)} with 95% confidence, allowing for good and bad spells"
+    if comparison.conclusion is None:
+        return f"Chance could explain the difference ({ratio})."
+    return f"The {comparison.conclusion} is more than chance explains ({ratio})."
+
+
+def _interval(interval: Interval) -> str:
+    return " to ".join(map(number, interval))
