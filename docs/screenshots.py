@@ -15,6 +15,7 @@ from PIL import Image
 from PySide6.QtCore import QRect, qInstallMessageHandler
 from PySide6.QtWidgets import QDialog, QWidget
 
+from subscalp.analysis.count import count_seizures
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
@@ -22,7 +23,6 @@ from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
 from subscalp.report.document import write_report
-from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
 from subscalp.simulation.simulator import simulate_study
 
@@ -142,7 +142,7 @@ class Tour:
             print("report.png is left as it is: pdftoppm was not found.", file=sys.stderr)
             return
         review, pdf = self.session.review, self.scratch / "report.pdf"
-        whole = gather(review, review.events(), self.session.trends)
+        whole = count_seizures(review, trends=self.session.trends)
         write_report(pdf, review, whole, ReportOptions(), review.study.annotations)
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
         self.keep(pdf.with_suffix(".png"), "report")

@@ -46,8 +46,8 @@ def test_unreviewed_seizures_are_not_exported_and_the_user_is_told(tmp_path, cap
     assert "--as accepted" in capsys.readouterr().err
     assert run("export", study, "--out", out := tmp_path / "x.tsv") == 0
     warnings = capsys.readouterr().err
-    assert "Not reviewed yet: 1" in warnings
-    assert "analysed 0%" in warnings
+    assert "Not reviewed: 1" in warnings
+    assert "has not been analysed or reviewed" in warnings
     assert "bckg" in out.read_text()
     assert run("import", study, sheet, "--as", "accepted") == 0
     assert run("export", study, "--out", tmp_path / "each", "--per-recording") == 0

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QStatusTipEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication
 
 from subscalp.core.event import ARTEFACT, Event, Verdict
 from subscalp.gui.dialogs.reviewer import ReviewerDialog
@@ -72,24 +72,11 @@ def test_an_import_that_replaces_the_current_detection_becomes_current(user):
     assert (user.session.current.onset_s, len(user.session.events)) == (101, 2)
 
 
-@pytest.mark.parametrize("keys", [["A"], ["Shift+A", "2"], ["Ctrl+3", "Ctrl+A", "A"]])
-def test_accepting_a_seizure_a_second_time_asks_first(user, keys):
-    user.press("A")
-    import_seizure(user, 103, 12)
-    user.session.select(user.session.events[1])
-    user.press(*keys)
-    assert "overlap" in user.message()
-    assert verdicts(user) == [ACCEPTED, UNREVIEWED, UNREVIEWED]
-    user.press(*keys)
-    box = user.dialog(QMessageBox)
-    user.click(next(made for made in box.buttons() if made.text().startswith("Count")))
-    assert verdicts(user)[:2] == [ACCEPTED, ACCEPTED]
-
-
 def test_marking_a_seizure_twice_is_said_and_the_pointer_does_not_cover_it(user):
     user.session.go_to(400)
     user.press("S", "S")
-    assert "both are counted" in user.status
+    assert user.status.startswith("Marked again, and counted once")
+    assert verdicts(user) == [UNREVIEWED, UNREVIEWED, ACCEPTED]
     QApplication.sendEvent(user.window, QStatusTipEvent(user.workspace.card.buttons["accept"].statusTip()))
     assert not user.window.status.currentMessage()
 

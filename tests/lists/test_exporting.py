@@ -10,10 +10,13 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from subscalp.analysis import export
+from subscalp.analysis.summary import summarise
 from subscalp.core.errors import EventListError, SubscalpError
 from subscalp.core.event import SEIZURE_TYPES, Event, Verdict
+from subscalp.core.intervals import spans_of
 from subscalp.lists import exporting
-from subscalp.lists.exporting import FORMATS, export_events, export_review
+from subscalp.lists.exporting import FORMATS, export_events
 from subscalp.lists.importing import read_events
 from subscalp.lists.mne_annotations import from_annotations, to_annotations
 from subscalp.lists.parsed_list import ImportOptions, Question
@@ -42,6 +45,12 @@ def assert_same(events, right, shift_s=0):
     assert [(event.kind, event.verdict) for event in events] == [
         (event.kind, event.verdict) for event in right
     ]
+
+
+def export_review(events, study, path, analysed_s, **options):
+    """With the first files analysed, of 200 s each."""
+    analysed = spans_of(study.stretches[: analysed_s // 200])
+    return export.export_review(summarise(study, events, analysed), path, **options)
 
 
 def table(path, separator="\t"):
@@ -135,14 +144,9 @@ def test_an_empty_list_is_background_and_warns_of_what_is_unknown(autumn_study, 
     exported = export_review(EVENTS[-1:], autumn_study, path, analysed_s=400)
     [row] = table(path)
     assert (row["onset"], row["eventType"], row["duration"]) == ("0.00", "bckg", row["recordingDuration"])
-    for words in ("does not show that there were no seizures", "Not reviewed yet: 1", "analysed 40%"):
+    for words in ("does not show that there were no seizures", "Not reviewed: 1", "Not analysed: 10 min"):
         assert warned(exported, words)
     assert export_review(EVENTS[2:3], autumn_study, path, analysed_s=1000).warnings == ()
-
-
-def test_overlapping_accepted_seizures_are_pointed_out(autumn_study, tmp_path):
-    events = [EVENTS[0], replace(EVENTS[0], onset_s=75)]
-    assert warned(export_review(events, autumn_study, tmp_path / "x.tsv", analysed_s=1000), "counted twice")
 
 
 def test_rich_formats_state_what_was_recorded_analysed_and_reviewed(autumn_study, tmp_path):

@@ -44,6 +44,16 @@ def assert_exports_as_released(study, release, out):
     now = json.loads(out.read_text("utf-8"))
     then = json.loads((release / "subscalp-study.export.json").read_text("utf-8"))
     del then["study"]["written_by"]
+    # The release counted a seizure twice: as a detection, and as a mark over it.
+    [mark] = [event for event in then["events"] if event["comment"] == "marked over a detection"]
+    detection = then["events"][then["events"].index(mark) - 1]
+    then["events"].remove(mark)
+    then["study"]["accepted"] -= 1
+    detection |= {
+        "eventType": "sz_foc_ia",
+        "comment": "marked over a detection",
+        "evidence": "context: sz at 178176.847 s for 69.0 s; reviewer: sz_foc_ia at 178181.847 s for 30.0 s",
+    }
     assert {key: now["study"][key] for key in then["study"]} == then["study"]
     for event, earlier in zip(now["events"], then["events"], strict=True):
         assert {key: event[key] for key in earlier} == earlier

@@ -10,6 +10,7 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S
@@ -20,7 +21,6 @@ from subscalp.report.canvas import Canvas, drawing
 from subscalp.report.colours import DARK, LIGHT
 from subscalp.report.document import write_report
 from subscalp.report.eeg_plot import draw_example, read_example
-from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
 from subscalp.simulation.simulator import simulate_study
@@ -85,9 +85,7 @@ def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_fac
     review.edit(second, comment="word " * 1500 + "last")
     path = tmp_path_factory.mktemp("out") / "r.pdf"
     options = ReportOptions(change_s=4 * DAY_S, label="<i>drug</i>")
-    worker = threading.Thread(
-        target=write_report, args=(path, review, gather(review, review.events()), options)
-    )
+    worker = threading.Thread(target=write_report, args=(path, review, count_seizures(review), options))
     worker.start()
     worker.join()
     text = " ".join(pages_of(path))
@@ -181,7 +179,7 @@ def test_example_eeg_is_negative_up_and_matches_its_scale_bar(tmp_path, painter,
 
 def test_the_calendar_puts_a_seizure_where_a_click_finds_it(review, painter):
     review.add(Event(onset_s=2.25 * DAY_S, duration_s=30))
-    frame = draw_calendar(painter, QRectF(0, 0, 900, 500), DARK, gather(review, review.events()))
+    frame = draw_calendar(painter, QRectF(0, 0, 900, 500), DARK, count_seizures(review))
     point = frame.point(2, 6)
     assert painter.device().pixelColor(point.toPoint()) == QColor(DARK.accepted)
     assert frame.place(point) == pytest.approx((2, 6))
@@ -195,6 +193,6 @@ def test_the_hours_plot_is_corrected_for_wear(review, painter, monkeypatch):
         plots._Axes, "bar", lambda self, hour, value, *more, **options: bars.setdefault(hour, value)
     )
     # The period ends half-way through its last 09:00 hour.
-    summary = gather(review, review.events()).between(None, 7 * DAY_S + 9.5 * 3600)
+    summary = count_seizures(review).between(None, 7 * DAY_S + 9.5 * 3600)
     plots.draw_hours(painter, QRectF(0, 0, 900, 500), LIGHT, summary)
     assert {hour: rate for hour, rate in bars.items() if rate} == pytest.approx({3: 2 / 8, 9: 1 / 7.5})

@@ -1,13 +1,16 @@
 import random
 import sqlite3
 from contextlib import closing
+from datetime import timedelta
 
 import pytest
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
+from subscalp.review.grouping import gap_s
 from subscalp.review.queue import Order, Queue, Selection
 from tests.detection.fakes import propose
+from tests.recordings.builders import START, write_edf
 
 ACCEPTED, REJECTED, UNSURE, UNREVIEWED = (
     Verdict.ACCEPTED,
@@ -83,15 +86,13 @@ def test_several_detectors_make_one_item_and_artefacts_stay_apart(review):
     propose(review, [(98, 9, 0.9)], detector="muscle", kind="artefact")
     propose(review, [(105, 20, 0.7), (800, 9, 0.7)], detector="other")
     queue = Queue(review)
-    assert [(e.onset_s, e.also_found_by) for e in queue.events()] == [(100, ("other",)), (300, ()), (800, ())]
+    assert [(e.onset_s, e.also_found_by) for e in queue.events()] == [
+        (105, ("bursts",)),
+        (300, ()),
+        (800, ()),
+    ]
     review.decide(queue.events()[0], ACCEPTED)
     assert (queue.left(), len(review.events())) == (2, 4)
-
-
-def test_overlapping_events_stay_separate(review):
-    first, second = (review.add(Event(onset_s=onset_s, duration_s=20)) for onset_s in (10, 15))
-    review.delete(first)
-    assert review.events() == [second]
 
 
 def test_detections_are_rejected_not_deleted(review):
@@ -100,31 +101,40 @@ def test_detections_are_rejected_not_deleted(review):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_undo_and_redo_retrace_any_review(review, reopen, seed):
+def test_undo_and_redo_retrace_any_review(folder, reopen, seed):
     rng = random.Random(seed)
+    write_edf(folder / "later.edf", 4000, rate_hz=2, start=START + timedelta(seconds=1003), seed=1)
+    review = reopen()
     for detector in ("one", "two"):
-        propose(
-            review, [(rng.randrange(900), rng.randrange(5, 90), rng.random()) for _ in range(25)], detector
-        )
+        found = [(rng.randrange(4900), rng.randrange(5, 90), rng.random()) for _ in range(40)]
+        propose(review, found, detector)
     states, queue = [review.events()], Queue(review)
     queue.order = list(Order)[seed % 4]
     for step in range(25):
         event = rng.choice(review.events())
-        match rng.randrange(4):
+        match rng.randrange(6):
             case 0:
-                review.add(Event(onset_s=rng.randrange(900) + step / 32, duration_s=rng.randrange(60)))
+                review.add(Event(onset_s=rng.randrange(4900) + step / 32, duration_s=rng.randrange(60)))
             case 1:
-                review.edit(event, onset_s=rng.randrange(900) + step / 32, comment=str(step))
+                review.edit(
+                    event, onset_s=event.onset_s + rng.randrange(-99, 99) + step / 32, comment=str(step)
+                )
             case 2 if event.origin == Origin.REVIEWER:
                 review.delete(event)
+            case 3:
+                review.merge(
+                    [event, min(set(review.events()) - {event}, key=lambda e: (gap_s(e, event), e.id))]
+                )
+            case 4 if event.duration_s:
+                review.split(event, event.onset_s + event.duration_s / 2)
             case _:
                 review.decide(
                     rng.sample(review.events(), 3), rng.choice([ACCEPTED, REJECTED, UNSURE]), str(step)
                 )
         states.append(review.events())
         assert set(queue.events()) == set(states[-1])
-        assert queue.left() == sum(event.verdict == UNREVIEWED for event in states[-1])
-    assert set(reopen().events()) == set(states[-1])
+        assert queue.left() == sum(event.is_waiting for event in states[-1])
+        assert set(reopen().events()) == set(states[-1])
     for state in states[-2::-1]:
         review.undo()
         assert set(review.events()) == set(state)
@@ -172,12 +182,12 @@ def test_another_reviewers_verdict_is_not_deleted_or_undone(review, reopen):
 
 def test_importing_twice_adds_nothing_and_replaces_no_verdict(review):
     proposal = propose(review, FOUND)[0]
-    listed = [Event(onset_s=t, duration_s=20, verdict=ACCEPTED) for t in (100.004, 600, 610, -50, 5000)]
+    listed = [Event(onset_s=t, duration_s=20, verdict=ACCEPTED) for t in (100.004, 600, 625, -50, 5000)]
     outcome = review.add_imported(listed)
-    assert (outcome.added, outcome.known, outcome.overlapping) == (4, 1, 2)
+    assert (outcome.added, outcome.known) == (4, 1)
     assert review.get(proposal.id).verdict == ACCEPTED
     review.decide(proposal, REJECTED)
-    review.edit(review.events()[-2], onset_s=650)
+    review.edit(review.events()[-2], onset_s=750)
     before = review.events()
     outcome = review.add_imported(listed)
     assert (outcome.added, outcome.known, outcome.kept) == (0, 5, 1)
@@ -221,7 +231,7 @@ def test_the_consensus_is_the_same_whoever_asks(review, reopen):
     review.decide(found, REJECTED)
     for name in "BC":
         reopen(name).decide(found, ACCEPTED)
-    assert len(propose(review, [(90, 200, 0.9)], version="2")) == 2
+    assert shape(propose(review, [(90, 200, 0.9)], version="2")) == [(100, 4, REJECTED)]
     assert shape(review.consensus()) == shape(reopen("B").consensus()) == [(100, 4, ACCEPTED)]
 
 

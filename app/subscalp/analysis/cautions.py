@@ -26,7 +26,8 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
         )
     if summary.detector_has_run:
         if summary.not_analysed_s:
-            yield f"Not analysed: {duration_text(summary.not_analysed_s)} of EEG. Seizures there may be missing."
+            left = duration_text(summary.not_analysed_s)
+            yield f"Not analysed: {left} of EEG. Seizures there may be missing."
     elif summary.is_unexamined:
         yield "This EEG has not been analysed or reviewed. Nothing here says that it is free of seizures."
     else:
@@ -54,8 +55,8 @@ def _on_review(summary: Summary) -> Iterator[str]:
     if summary.back:
         longest_s = max(episode.reach.duration_s for episode in summary.back if episode.reach)
         yield (
-            f"Back for review: {counted(len(summary.back), 'event')} with evidence well beyond what was judged, "
-            f"for up to {duration_text(longest_s)}. Verdicts and durations stand meanwhile."
+            f"Back for review: {counted(len(summary.back), 'event')} with evidence well beyond what was "
+            f"judged, for up to {duration_text(longest_s)}. Verdicts and durations stand meanwhile."
         )
     if summary.close:
         yield (
@@ -65,7 +66,10 @@ def _on_review(summary: Summary) -> Iterator[str]:
     if unsure := len(summary.judged(Verdict.UNSURE)):
         yield f"Unsure, and not counted: {counted(unsure, 'event')}."
     if outside := sum(event.is_seizure and event.verdict != Verdict.REJECTED for event in summary.outside):
-        yield f"Outside the recording, and not counted: {counted(outside, 'seizure')} marked where there is no EEG."
+        yield (
+            f"Outside the recording, and not counted: {counted(outside, 'seizure')} "
+            "marked where there is no EEG."
+        )
 
 
 def _on_eeg(summary: Summary) -> Iterator[str]:

@@ -76,7 +76,9 @@ class LikeForLike:
         """Those whose seizures are compared."""
 
         def covers_it(other: Coverage) -> bool:
-            return all(total_s(parted(own, other.spans)[0]) >= _NEARLY_ALL * total_s(own) for own in self.spans)
+            return all(
+                total_s(parted(own, other.spans)[0]) >= _NEARLY_ALL * total_s(own) for own in self.spans
+            )
 
         return [self.main, *filter(covers_it, self.others)]
 
@@ -95,7 +97,8 @@ class LikeForLike:
         both_s = sum(seconds.sum(axis=0) for seconds in self._by_day_and_hour_s)
         weights = sum(own.sum(axis=0) for own in counts) / np.where(self.hours, both_s, np.inf)
         before, after = (
-            (own.sum(axis=1), seconds @ weights) for own, seconds in zip(counts, self._by_day_and_hour_s, strict=True)
+            (own.sum(axis=1), seconds @ weights)
+            for own, seconds in zip(counts, self._by_day_and_hour_s, strict=True)
         )
         return rates.clustered_ratio_interval(before, after)
 
@@ -158,7 +161,9 @@ class PeriodComparison:
         change = _change(self.interval)
         if change and _change(like.interval(unsure=True)) != change:
             return Obstacle.UNSURE
-        if change and any(_change(like.interval(unsure, withheld=True)) != change for unsure in (False, True)):
+        if change and any(
+            _change(like.interval(unsure, withheld=True)) != change for unsure in (False, True)
+        ):
             return Obstacle.THRESHOLD
         return None
 
@@ -171,7 +176,11 @@ class PeriodComparison:
         periods = self.before, self.after
         seizures = len(self.before.seizures) + len(self.after.seizures)
         unequal = self.before.detector_has_run != self.after.detector_has_run
-        if unequal or any(period.is_unfinished for period in periods) or all(p.is_unexamined for p in periods):
+        if (
+            unequal
+            or any(period.is_unfinished for period in periods)
+            or all(p.is_unexamined for p in periods)
+        ):
             return Obstacle.UNFINISHED
         if min(period.usable_s for period in periods) < COMPARISON_DAYS * DAY_S:
             return Obstacle.TOO_SHORT
@@ -188,7 +197,7 @@ class PeriodComparison:
         return None
 
     def _model_changed(self) -> bool:
-        """The later model may have been tuned on the earlier verdicts, and so find those seizures more easily."""
+        """A later model may be tuned on the earlier verdicts, and so find those seizures more easily."""
 
         def was_used(model: Coverage, period: Summary) -> bool:
             return any(event.id in model.found for event in period.events)

@@ -36,8 +36,6 @@ def _statement(summary: Summary) -> ExportStatement:
         "verdicts_of": summary.whose or None,
     }
     evidence = {
-        id_: sources
-        for id_, episode in summary.episodes.items()
-        if len(sources := episode.sources()) > 1
+        id_: sources for id_, episode in summary.episodes.items() if len(sources := episode.sources()) > 1
     }
     return ExportStatement(facts, tuple(cautions(summary)), evidence)

@@ -1,4 +1,4 @@
-"""The figures of a period. Accepted seizures in recorded EEG are counted; the rest is reported beside them."""
+"""A period's figures. Accepted seizures in recorded EEG are counted; others are reported beside them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -252,7 +252,9 @@ class Summary:
 
     def _rhythm(self, test: Callable[[Calendar, rhythms.Times, Spans], Test]) -> Test | rhythms.NotTested:
         if self.has_false_clock:
-            return rhythms.NotTested("Files share one start time, so their clock times are not the real ones.")
+            return rhythms.NotTested(
+                "Files share one start time, so their clock times are not the real ones."
+            )
         unclocked = overlapping(spans_of(self.seizures), self.unclocked)
         return test(self.calendar, self.onsets_s[~unclocked], self.clocked)
 

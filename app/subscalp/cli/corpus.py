@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from subscalp.cli.console import judged_events, open_review, progress_bar
+from subscalp.analysis.count import count_seizures
+from subscalp.cli.console import choose_reviewer, open_review, progress_bar
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
 from subscalp.tuning.corpus_export import export_corpus
 
@@ -18,6 +19,8 @@ def corpus(
 ) -> None:
     """Add a reviewed study to a corpus that `subscalp train` reads."""
     with open_review(study, store) as review, progress_bar(f"{review.study.name}: exporting") as show:
-        for exported in export_corpus(review, judged_events(review, reviewer), out):
+        summary = count_seizures(review, own=choose_reviewer(review, reviewer))
+        judged = [episode.event for episode in summary.episodes.values()]
+        for exported in export_corpus(review, judged, out):
             show(exported.fraction)
     print(f"{out}: {exported}.")

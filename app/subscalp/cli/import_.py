@@ -64,9 +64,12 @@ def import_(
         bool, typer.Option("--other-patient", help="Import it although it names another patient.")
     ] = False,
     overturn: Annotated[
-        bool, typer.Option("--overturn", help="Where it contradicts a verdict, make the list's verdict yours.")
+        bool,
+        typer.Option("--overturn", help="Where it contradicts a verdict, make the list's verdict yours."),
     ] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print how each row compares, and store nothing.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print how each row compares, and store nothing.")
+    ] = False,
     store: StoreOption = None,
     reviewer: ReviewerOption = None,
 ) -> None:

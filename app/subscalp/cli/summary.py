@@ -63,7 +63,11 @@ def _figures(period: Summary) -> dict[str, Any]:
         "changed_since_signing": None,
         "verdicts_of": period.whose or None,
         "prolonged": [
-            {"onset_s": round(e.onset_s, 3), "start": clock_text(e.onset_s, study), "duration_s": e.duration_s}
+            {
+                "onset_s": round(e.onset_s, 3),
+                "start": clock_text(e.onset_s, study),
+                "duration_s": e.duration_s,
+            }
             for e in period.prolonged
         ],
         "findings": dict(summary_text.count_rows(period) + summary_text.rhythm_rows(period)),

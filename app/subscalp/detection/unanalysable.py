@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from subscalp.core.intervals import Spans, as_spans, merged
+from subscalp.core.intervals import Spans, as_spans, merged, spans_of
 from subscalp.recordings.study import Study
 from subscalp.signals import quality
 from subscalp.signals.filters import join
@@ -29,7 +29,8 @@ def unanalysable(study: Study, channels: Sequence[str], onset_s: float, end_s: f
         {term: (recorded[term], pieces[term]) for name in present for term in terms[name]},
         math.ceil(end_s - onset_s),
     )
-    runs = quality.encode_runs(codes)
-    spans = merged(np.minimum(onset_s + runs[quality.is_everywhere(runs[:, 2]), :2], end_s), gap_s=1e-6)
+    runs = quality.encode_runs(codes).tolist()
+    faults = (quality.fault(onset_s + first, min(onset_s + stop, end_s), code) for first, stop, code in runs)
+    spans = merged(spans_of(fault for fault in faults if fault.everywhere), gap_s=1e-6)
     long = np.diff(spans).ravel() >= min(_SHORTEST_S, end_s - onset_s - 1e-6)
     return spans[long]

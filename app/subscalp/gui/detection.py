@@ -58,7 +58,7 @@ class DetectionController(QObject):
         super().__init__(session)
         self._session = session
         self.choice = self._recall()
-        self.analysed_s = session.review.analysed_s
+        self._measure()
         self.lanes_of = ""
         """The detector whose traces the lanes show; by default the latest to look for seizures."""
         self._task: Task | None = None
@@ -77,7 +77,7 @@ class DetectionController(QObject):
 
     @property
     def unanalysed_s(self) -> float:
-        left_s = self._session.study.recorded_s - self.analysed_s
+        left_s = self._session.study.recorded_s - self.analysed_s - self.unanalysable_s
         return left_s if left_s >= 1 or not self.analysed_s else 0.0
 
     def next_step(self) -> str:
@@ -130,6 +130,7 @@ class DetectionController(QObject):
 
     def _measure(self) -> None:
         self.analysed_s = self._session.review.analysed_s
+        self.unanalysable_s = self._session.review.unanalysable_s
 
     def _show_results(self) -> None:
         session = self._session

@@ -1,6 +1,6 @@
 """Messages, questions and file choosers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -34,9 +34,21 @@ def show_error(parent: QWidget | None, text: str) -> None:
 
 def ask(parent: QWidget, question: str, yes: str, on_yes: Callable[[], object]) -> None:
     """Offer one action, named on its button, or Cancel."""
+    offer(parent, question, {yes: on_yes})
+
+
+def offer(
+    parent: QWidget, question: str, answers: Mapping[str, Callable[[], object]], cancel: str = ""
+) -> None:
+    """Offer actions, each named on its button. Enter and Esc cancel; `cancel` renames that button."""
     box = _box(parent, QMessageBox.Icon.Question, question)
-    box.addButton(yes, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: on_yes())
-    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    for text, action in answers.items():
+        made = box.addButton(text, QMessageBox.ButtonRole.AcceptRole)
+        made.clicked.connect(lambda _=False, action=action: action())
+    leave = box.addButton(QMessageBox.StandardButton.Cancel)
+    if cancel:
+        leave.setText(cancel)
+    box.setDefaultButton(leave)
     present(box)
 
 

@@ -14,11 +14,11 @@ from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui.display import Page
 from subscalp.gui.display_memory import DisplayMemory
-from subscalp.gui.double_counting import counted_twice
 from subscalp.gui.episode_pages import opening_page, whole_page
 from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
 from subscalp.recordings.time_text import moment_text
+from subscalp.review.grouping import CLOSE_S
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
 
@@ -43,6 +43,8 @@ class Session(QObject):
     """The queue's order, filters or scores."""
     decided = Signal(list)
     """The ids that have just been given a verdict."""
+    one_or_two = Signal(object, object)
+    """Two accepted seizures have just come so close that the reviewer must say if they are one."""
     coverage_changed = Signal()
     """More time has been analysed, or found unusable."""
     reviewer_changed = Signal()
@@ -173,24 +175,69 @@ class Session(QObject):
         return True
 
     def decide(
-        self, events: Sequence[Target], verdict: Verdict, reason: str = "", kind: str | None = None
+        self,
+        events: Sequence[Target],
+        verdict: Verdict,
+        reason: str = "",
+        kind: str | None = None,
+        *,
+        extend: bool | None = None,
     ) -> bool:
-        """Give events a verdict in one undoable step."""
-        stored = self.change(lambda: self.review.decide(events, verdict, reason, kind))
+        """Give events a verdict in one undoable step. Questions that a batch raises wait in the queue."""
+        stored = self.change(lambda: self.review.decide(events, verdict, reason, kind, extend=extend))
         if stored:
-            self.decided.emit([event if isinstance(event, str) else event.id for event in events])
+            ids = [event if isinstance(event, str) else event.id for event in events]
+            self.decided.emit(ids)
+            if len(ids) == 1:
+                self._raise_question(ids[0])
         return stored
 
-    def add(self, onset_s: float, duration_s: float, kind: str = "sz") -> bool:
+    def add(self, onset_s: float, duration_s: float, kind: str = "sz", *, edges_checked: bool = True) -> bool:
         """Mark an event and select it. A seizure is accepted by being marked."""
         if not (span_s := self._recorded_part(onset_s, onset_s + duration_s)):
             self.said.emit("Nothing was recorded there, so nothing was added.")
             return False
         event = Event(onset_s=span_s[0], duration_s=span_s[1] - span_s[0], kind=kind)
-        stored = self.change(lambda: self.select(self.review.add(event), turn_page=False))
-        if stored:
-            self._tell_times("Added")
-        return stored
+        if not self.change(
+            lambda: self.select(self.review.add(event, edges_checked=edges_checked), turn_page=False)
+        ):
+            return False
+        episode = self.review.episode(self.current_id or "")
+        self._tell_times("Marked again, and counted once" if episode and len(episode.held) > 1 else "Added")
+        self._raise_question(self.current_id or "")
+        return True
+
+    def close_pair(self, id_: str) -> tuple[Event, Event] | None:
+        """This accepted seizure and a neighbour, the earlier first, if nobody has said that they are two."""
+        event = self.review.get(id_)
+        for near in self.review.events(event.onset_s, event.end_s + CLOSE_S) if event else ():
+            later = self.review.episode(near.id)
+            earlier = self.review.get(later.close_to) if later else None
+            if earlier and event in (earlier, near):
+                return earlier, near
+        return None
+
+    def merge(self, one: Event, other: Event) -> None:
+        if self.change(lambda: self.select(self.review.merge([one, other]), turn_page=False)):
+            self._tell_times("Merged into one")
+            self._raise_question(self.current_id or "")
+
+    def keep_apart(self, earlier: Event, later: Event) -> None:
+        if self.change(lambda: self.review.keep_apart(earlier, later)):
+            self.said.emit("Counted as two seizures.")
+            self._raise_question(later.id)
+
+    def split(self, event: Event, time_s: float) -> None:
+        """The second of the two becomes the current event."""
+        halves: list[Event] = []
+        if self.change(lambda: halves.extend(self.review.split(event, time_s))):
+            self.select(halves[1], turn_page=False)
+            first, second = (duration_text(half.duration_s) for half in halves)
+            self.said.emit(f"Split into two events, of {first} and {second}. J merges them again.")
+
+    def _raise_question(self, id_: str) -> None:
+        if pair := self.close_pair(id_):
+            self.one_or_two.emit(*pair)
 
     def edit(self, event: Event, **changes: Any) -> bool:
         return self.change(lambda: self.review.edit(event, **changes))
@@ -218,10 +265,7 @@ class Session(QObject):
         if event := self.current:
             length = f", {duration_text(event.duration_s)}" if event.duration_s else ""
             when = moment_text(self.study, event.onset_s)
-            news = f"{done}: {kind_text(event.kind).lower()} at {when}{length}."
-            if event.verdict is Verdict.ACCEPTED and counted_twice(self.review, [event]):
-                news += " It overlaps another accepted seizure, and both are counted."
-            self.said.emit(news)
+            self.said.emit(f"{done}: {kind_text(event.kind).lower()} at {when}{length}.")
 
     def work_as(self, reviewer: str, *, blind_to_others: bool, blind_to_confidence: bool) -> None:
         if self.change(lambda: self.review.work_as(reviewer, blind_to_others)):

@@ -1,5 +1,7 @@
 """At the top of the side panel: the current event, the verdict buttons, and how much is left."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
@@ -9,12 +11,15 @@ from subscalp.core.wording import duration_text
 from subscalp.gui.action_set import ActionSet, help_tip
 from subscalp.gui.action_table import ACTIONS
 from subscalp.gui.detection import DetectionController
+from subscalp.gui.episode_questions import ask_one_or_two
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
-from subscalp.gui.widgets.basic import ElidedLabel, button
+from subscalp.gui.widgets.basic import ElidedLabel, button, label
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.queue import Selection
+
+_ORIGINS = {Origin.DETECTOR: "detected", Origin.IMPORT: "imported", Origin.REVIEWER: "marked by hand"}
 
 
 class VerdictCard(QWidget):
@@ -23,6 +28,7 @@ class VerdictCard(QWidget):
         self._session, self._detection = session, detection
         self.heading, self.line = ElidedLabel("heading"), ElidedLabel()
         self.source, self.left = ElidedLabel("muted"), ElidedLabel("muted")
+        self.recheck = label(role="warning", wrap=True)
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedHeight(6)
         top, verdicts, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -43,6 +49,7 @@ class VerdictCard(QWidget):
         column.addLayout(top)
         column.addWidget(self.line)
         column.addWidget(self.source)
+        column.addWidget(self.recheck)
         column.addSpacing(3)
         column.addLayout(verdicts)
         column.addSpacing(5)
@@ -52,6 +59,7 @@ class VerdictCard(QWidget):
             signal.connect(self._show_current)
         for signal in (session.events_changed, session.queue_changed, detection.state_changed):
             signal.connect(self._show_progress)
+        session.one_or_two.connect(partial(ask_one_or_two, self, session))
         session.page_changed.connect(self._follow_page)
         self._show_progress()
         self._show_current()
@@ -65,6 +73,8 @@ class VerdictCard(QWidget):
             lines = moment_text(session.study, event.onset_s), caption, self._source(event)
         for shown, text in zip((self.heading, self.line, self.source), lines, strict=True):
             shown.setText(text)
+        self.recheck.setText(event.recheck if event else "")
+        self.recheck.setVisible(bool(self.recheck.text()))
         untouched = event is None and not (self._detection.running or self._detection.analysed_s)
         self.detect.setVisible(untouched)
         for verdict in self.buttons.values():
@@ -79,16 +89,15 @@ class VerdictCard(QWidget):
             return "Outside the recording: there is no EEG for it"
         if overlap_s(event, self._session.page) < 0:
             return "⚠ Not on this page: the [ key returns to it"
-        if not self._session.review.get(event.id):  # from a spot check, or a search
+        episode = self._session.review.episode(event.id)
+        if episode is None:  # from a spot check, or a search
             return (
                 f"Under the threshold of {event.detector}" if event.detector else "Not proposed by a detector"
             )
-        found_by = ", ".join(filter(None, [event.detector, *event.also_found_by]))
-        origin = {Origin.DETECTOR: f"Found by {found_by}", Origin.IMPORT: "Imported"}.get(
-            event.origin, "Added by hand"
-        )
-        if event.origin is not Origin.DETECTOR and found_by:
-            origin += f", also found by {found_by}"
+        origins = {source.origin for source in episode.sources()}
+        origin = ", ".join(word for each, word in _ORIGINS.items() if each in origins).capitalize()
+        if origins == {Origin.DETECTOR}:
+            origin = "Proposed by the detector"
         judged = f"{event.verdict.value} by {event.reviewer}" if event.reviewer else ""
         return "  ·  ".join(filter(None, [origin, judged]))
 
@@ -100,6 +109,8 @@ class VerdictCard(QWidget):
             return "No event selected", "Click one in the queue to see it again.", ""
         if detection.running:
             return "Detecting…", "Events appear as they are found.", ""
+        if detection.unanalysable_s and not detection.analysed_s:
+            return "Not analysable", "The analysed channels are flat or saturated.", "Choose other channels."
         if not detection.analysed_s:
             return (
                 "Not analysed yet",
@@ -120,6 +131,8 @@ class VerdictCard(QWidget):
             parts.append("filtered")
         if detection.analysed_s and detection.unanalysed_s:
             parts.append(f"{duration_text(detection.unanalysed_s)} not analysed")
+        if detection.unanalysable_s:
+            parts.append(f"{duration_text(detection.unanalysable_s)} not analysable")
         self.left.setText("  ·  ".join(filter(None, parts)))
         if self._session.current is None:
             self._show_current()

@@ -21,9 +21,9 @@ MOST_WARNINGS = 20
 _METHODS = (
     (
         "Counting",
-        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted: each once, however "
-        "many detections, imported rows and marks point to it. A recorded day "
-        "is 24 hours of EEG; a usable day leaves out time when every channel was flat or saturated. "
+        "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted: each once, "
+        "however many detections, imported rows and marks point to it. A recorded day is 24 hours of EEG; "
+        "a usable day leaves out time when every channel, or every analysed one, was flat or saturated. "
         "Reviewers judge what a detector proposed or a person marked, so seizures that neither noticed are "
         "missing.",
     ),
@@ -42,9 +42,9 @@ _METHODS = (
     (
         "Two periods",
         "The exact interval takes seizures to be independent. The conclusion rests on one widened by the "
-        "counts' scatter over days and weeks, for seizures found in the same way and at the same hours of the "
-        "day in both periods. It must hold with and without the unsure events. "
-        "It shows no cause: seizure rates drift over weeks, "
+        "counts' scatter over days and weeks, for seizures found in the same way and at the same hours of "
+        "the day in both periods. It must hold with and without the unsure events. It shows no cause: "
+        "seizure rates drift over weeks, "
         "and treatment is often changed at a peak, after which they tend to fall anyway.",
     ),
 )

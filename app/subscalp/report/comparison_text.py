@@ -14,8 +14,8 @@ from subscalp.report.summary_text import MINUTE_PATTERN, Row, analysed_share, nu
 def comparison_text(comparison: PeriodComparison) -> str:
     if comparison.obstacle is Obstacle.NO_SEIZURE:
         return "Neither period has an accepted seizure."
-    before, after = comparison.before, comparison.after
-    rates = f"{number(before.per_usable_day)} seizures per usable day before, {number(after.per_usable_day)} after"
+    before, after = number(comparison.before.per_usable_day), number(comparison.after.per_usable_day)
+    rates = f"{before} seizures per usable day before, {after} after"
     if comparison.ratio is not None:
         rates += f" ({comparison.ratio - 1:+.0%})".replace("-", "−")
     like = comparison.like_for_like
@@ -61,7 +61,10 @@ def ratio_rows(comparison: PeriodComparison) -> list[Row]:
 def _basis_text(like: LikeForLike) -> str:
     """Nothing where all seizures and about all EEG could be compared."""
     pairs = zip(like.periods, like.seizures, like.seconds, strict=True)
-    if all(count == len(period.seizures) and seconds >= 0.95 * period.usable_s for period, count, seconds in pairs):
+    if all(
+        count == len(period.seizures) and seconds >= 0.95 * period.usable_s
+        for period, count, seconds in pairs
+    ):
         return ""
     (before, after), (before_s, after_s) = like.seizures, like.seconds
     sources = " or ".join(search.title for search in like.searches)
@@ -75,7 +78,9 @@ def _basis_text(like: LikeForLike) -> str:
 def _conclusion_text(comparison: PeriodComparison) -> str:
     if comparison.obstacle or comparison.interval is None:
         return f"No conclusion is drawn, because {comparison.obstacle}."
-    ratio = f"rate ratio {_interval(comparison.interval)} with 95% confidence, allowing for good and bad spells"
+    ratio = (
+        f"rate ratio {_interval(comparison.interval)} with 95% confidence, allowing for good and bad spells"
+    )
     if comparison.conclusion is None:
         return f"Chance could explain the difference ({ratio})."
     return f"The {comparison.conclusion} is more than chance explains ({ratio})."

@@ -31,7 +31,7 @@ _FAMILIES = ("Helvetica", "Arial", "Liberation Sans", "Nimbus Sans", "Noto Sans"
 def write_report(
     path: Path, review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
 ) -> int:
-    """`whole` is from `count_seizures`; `notes` hold the patient's button presses. Returns the number of pages."""
+    """`whole` is from `count_seizures`; `notes` hold button presses. Returns the number of pages."""
     check_destination(path)
     summary = options.period(with_presses(review, whole, notes))
     comparison, provenance = options.comparison(summary), provenance_of(review, summary)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from subscalp.analysis.rhythms import Circadian, NotTested
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.rhythms import Circadian, NotTested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S

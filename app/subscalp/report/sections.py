@@ -8,8 +8,8 @@ from itertools import groupby
 from PySide6.QtCore import QRectF
 
 from subscalp.analysis.cautions import cautions
-from subscalp.analysis.rhythms import Clusters, Cycles
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.rhythms import Clusters, Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import RecordingError
 from subscalp.core.intervals import HOUR_S
@@ -158,9 +158,7 @@ class Sections:
             (TableColumn("", 2), TableColumn("Before", 1.2, RIGHT), TableColumn("After", 1.2, RIGHT)),
             comparison_rows(comparison),
         )
-        flow.table(
-            (TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), ratio_rows(comparison)
-        )
+        flow.table((TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), ratio_rows(comparison))
 
     def _calendar(self) -> None:
         flow, calendar = self.flow, self.summary.calendar

@@ -68,7 +68,11 @@ def coverage_rows(summary: Summary) -> list[Row]:
         row("Not recorded", round(period_s - recorded_s, 3), period_s),
         row("Recorded (wear time)", recorded_s, period_s),
         row("Of that, analysed", _analysed_s(summary), recorded_s),
-        *([row("Of that, not analysable", summary.unanalysable_s, recorded_s)] if summary.unanalysable_s else []),
+        *(
+            [row("Of that, not analysable", summary.unanalysable_s, recorded_s)]
+            if summary.unanalysable_s
+            else []
+        ),
         (unusable, "not checked", "")
         if summary.unusable is None
         else row(unusable, total_s(summary.unusable), recorded_s),
@@ -140,7 +144,11 @@ def count_text(summary: Summary) -> str:
                 f"No seizure has been accepted so far in {recorded} of EEG. "
                 "That does not show that there was none."
             )
-        searched = f"{duration_text(summary.analysed_s)} of analysable" if summary.unanalysable_s else f"{recorded} of"
+        searched = (
+            f"{duration_text(summary.analysed_s)} of analysable"
+            if summary.unanalysable_s
+            else f"{recorded} of"
+        )
         return (
             f"No seizure was confirmed in {searched} EEG. "
             "A detector can miss seizures, as can the electrodes."

@@ -104,7 +104,7 @@ def _detectors(detected: StoredDetections, episodes: Sequence[Episode]) -> list[
 def _replaced_models_and_marks(
     study: Study, episodes: Sequence[Episode], detectors: Sequence[Coverage]
 ) -> list[Coverage]:
-    """Of these only the events remain, so they are taken to have covered the time from their first to their last."""
+    """Only their events are stored, so they are taken to cover the time from the first to the last."""
     current = {(coverage.name, coverage.version) for coverage in detectors}
     events: dict[tuple[Searcher, str, str], list[Event]] = {}
     for episode in episodes:

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.core.event import Event
+from subscalp.core.intervals import Spans
+from subscalp.core.wording import duration_text
 from subscalp.detection.cache import InputStamp, TraceCache
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_threshold
 from subscalp.detection.runs import AnalysedPart, DetectorRun
+from subscalp.detection.unanalysable import unanalysable
 from subscalp.review.review import Review
 
 
@@ -46,7 +49,7 @@ class DetectionJob:
     def steps(self) -> Iterator[Progress]:
         """Yields at the start and after each part is stored."""
         review, name = self._review, self.run.detector
-        review.begin_run(self.run, self.threshold)
+        review.begin_run(self.run, self.threshold, self._info.threshold)
         parts = self._runner.parts()
         stored = {
             (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
@@ -81,6 +84,10 @@ class DetectionJob:
                 self._analyse(part, stamp)
             left[index] = False
             yield progress()
+        for analysed in review.analysed_parts(name):
+            if not review.signal_is_checked(analysed):
+                review.record_unanalysable(analysed, self._unanalysable(analysed))
+                yield progress()
         self._cache.keep_only(name, review.analysed_parts(name))
 
     def detections(self) -> list[Event]:
@@ -89,7 +96,12 @@ class DetectionJob:
 
     def cautions(self) -> list[str]:
         """What the user should know about the results."""
-        return self._runner.cautions()
+        cautions = self._runner.cautions()
+        if lost_s := self._review.unanalysable_s:
+            cautions.append(
+                f"Not analysable: {duration_text(lost_s)} of EEG, where the channels are flat or saturated."
+            )
+        return cautions
 
     def _analyse(self, part: StretchPart, stamp: InputStamp) -> None:
         chunk, stretch = self._runner.analyse(part), part.stretch
@@ -97,8 +109,11 @@ class DetectionJob:
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         # The cache comes second, as it vouches for what is in the store.
-        self._review.record_part(record, chunk.events)
+        self._review.record_part(record, chunk.events, self._unanalysable(record))
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
+
+    def _unanalysable(self, part: AnalysedPart) -> Spans:
+        return unanalysable(self._review.study, part.run.channels, part.onset_s, part.end_s)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
         return self._review.study.file_stamp(*self._runner.reach(part)).encode()

@@ -129,7 +129,7 @@ def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Eve
 
 
 def _timing(group: Group, groups: Sequence[Group], detectors: Sequence[str]) -> list[Event]:
-    """The evidence whose times the episode takes: a person's before a list's, and a list's before a detector's."""
+    """The evidence whose times the episode takes: a person's, else a list's, else a detector's."""
     standing = [piece for piece in group.held if group.is_rejected or not piece.is_rejected]
     if edited := [piece.event for piece in standing if piece.edited]:
         return edited

@@ -54,7 +54,7 @@ class EpisodeChanges:
         return wanted
 
     def labels(self, episode: Episode, labels: Changes) -> Wanted:
-        """Set the type, channels or comment. The comment shown is all the evidence's, so one piece takes it."""
+        """Set the type, channels or comment. A new comment replaces those of all the evidence."""
         for_others = {**labels, "comment": ""} if "comment" in labels else labels
         return [(_host(episode), labels), *((piece.event, for_others) for piece in episode.held[1:])]
 
@@ -92,7 +92,7 @@ class EpisodeChanges:
         ]
 
     def split(self, episode: Episode, time_s: float) -> tuple[Wanted, list[str]]:
-        """Also returns the ids of the two episodes. Evidence that lies wholly after the time goes with the second."""
+        """Also returns the two episodes' ids. Evidence that begins after the time goes with the second."""
         event = episode.event
         if not event.onset_s < time_s < event.end_s:
             raise StoreError("An event can be split only between its onset and its end.")

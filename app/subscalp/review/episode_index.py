@@ -1,4 +1,4 @@
-"""A review's episodes from one viewpoint. A change regroups only its neighbourhood, however long the study."""
+"""A review's episodes from one viewpoint. A change regroups only its neighbourhood."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple

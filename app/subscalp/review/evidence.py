@@ -1,4 +1,4 @@
-"""Evidence for a seizure that people have touched: a mark, an imported row, or a detection that was judged."""
+"""Evidence for a seizure that people have touched: a mark, an imported row, or a judged detection."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

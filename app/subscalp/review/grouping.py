@@ -202,10 +202,9 @@ def _are_linked(a: Evidence, b: Evidence) -> bool:
 def _link_order(link: tuple[Evidence, Evidence]) -> tuple[object, ...]:
     a, b = link
     pointers, gap = a.is_pointer + b.is_pointer, gap_s(a, b)
-    if pointers == 1:  # a point goes to the seizure that follows it rather than to the one before
-        second_choice = b.is_pointer and gap > 0
-    else:
-        second_choice = not (a.is_believed and b.is_believed)
+    # A point goes to the seizure that follows it rather than to the one before.
+    after_the_end = b.is_pointer and gap > 0
+    second_choice = after_the_end if pointers == 1 else not (a.is_believed and b.is_believed)
     return pointers, a.is_rejected != b.is_rejected, second_choice, gap, _time_order(a), _time_order(b)
 
 

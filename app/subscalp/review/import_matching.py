@@ -1,4 +1,4 @@
-"""Matching an imported list against a review: which rows are new, which agree and which contradict a verdict."""
+"""An imported list against a review: which rows are new, which agree and which contradict a verdict."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -169,10 +169,11 @@ def _repeats(row: Event, known: Event) -> bool:
         return False
     if not (row.is_seizure and known.is_seizure):
         return row.kind == known.kind
-    if row.confidence is not None and known.confidence is not None:
-        if abs(row.confidence - known.confidence) <= _SAME_CONFIDENCE:
-            return True
-    return known.origin == Origin.IMPORT or bool(row.reviewer and known.reviewer)
+    if known.origin == Origin.IMPORT or (row.reviewer and known.reviewer):
+        return True
+    if row.confidence is None or known.confidence is None:
+        return False
+    return abs(row.confidence - known.confidence) <= _SAME_CONFIDENCE
 
 
 def _new_labels(row: Event, known: Event) -> dict[str, str]:

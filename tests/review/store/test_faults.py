@@ -110,7 +110,7 @@ def test_a_newer_store_is_refused_untouched(review, reopen):
     review.close()
     store = review.folder / "review.sqlite"
     with closing(sqlite3.connect(store)) as raw:
-        raw.execute("PRAGMA user_version = 2")
+        raw.execute("PRAGMA user_version = 3")
     before = store.read_bytes()
     with pytest.raises(StoreError, match="newer Subscalp"):
         reopen()

@@ -10,15 +10,17 @@ from subscalp.core.event import MARKER, SEIZURE_TYPES, Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import counted, kind_text
 from subscalp.gui.actions.navigation import end_of_queue_text
-from subscalp.gui.double_counting import accept_with_care
+from subscalp.gui.episode_questions import ask_how_long
 from subscalp.gui.panels.event_details import REJECTION_REASONS, EventPanel
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.time_text import moment_text
+from subscalp.review.grouping import gap_s
 
 # A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
 _IN_SIGHT_S = 300.0
+_MERGE_WITHIN_S = 600.0
 
 
 def _judgeable(session: Session) -> Event | None:
@@ -49,26 +51,46 @@ def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> 
 def decide(workspace: Workspace, verdict: str) -> None:
     session = workspace.session
     if event := _judgeable(session):
-        give = partial(_give, session, event, Verdict(verdict))
         if verdict == Verdict.ACCEPTED:
-            accept_with_care(workspace, session.review, [event], give)
+            _accept(workspace, event)
         else:
-            give()
+            _give(session, event, Verdict(verdict))
+
+
+def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None:
+    session = workspace.session
+    episode = session.review.episode(event.id)
+
+    def accept(extend: bool | None = None) -> None:
+        _give(session, event, Verdict.ACCEPTED, kind=kind, extend=extend)
+
+    if episode and episode.is_back and episode.reach:
+        ask_how_long(workspace, session, event, episode.reach, accept)
+    else:
+        accept()
 
 
 def _give(
-    session: Session, event: Event, verdict: Verdict, reason: str = "", kind: str | None = None
+    session: Session,
+    event: Event,
+    verdict: Verdict,
+    reason: str = "",
+    kind: str | None = None,
+    extend: bool | None = None,
 ) -> None:
-    if not session.decide([event], verdict, reason, kind):
+    if not session.decide([event], verdict, reason, kind, extend=extend):
         return
     news = f"{verdict.value.capitalize()}: {moment_text(session.study, event.onset_s)}."
+    judged = session.review.get(event.id)
     # A panel that offers candidates of its own has moved on by now.
-    if verdict is not Verdict.UNREVIEWED and session.current_id == event.id:
-        if following := session.queue.next_unreviewed(event):
+    if judged and judged.id == session.current_id and verdict is not Verdict.UNREVIEWED:
+        if judged.recheck or session.close_pair(judged.id):
+            news += f" {judged.recheck}"
+        elif following := session.queue.next_unreviewed(judged):
             session.select(following)
         else:
             news += f" {end_of_queue_text(session)}"
-    session.said.emit(news)
+    session.said.emit(news.strip())
 
 
 def reject_because(workspace: Workspace) -> None:
@@ -79,14 +101,8 @@ def reject_because(workspace: Workspace) -> None:
 
 
 def accept_as(workspace: Workspace) -> None:
-    session = workspace.session
-
-    def choose(event: Event, kind: str) -> None:
-        accept = partial(_give, session, event, Verdict.ACCEPTED, kind=kind)
-        accept_with_care(workspace, session.review, [event], accept)
-
-    if event := _judgeable(session):
-        _offer(workspace, SEIZURE_TYPES, partial(choose, event))
+    if event := _judgeable(workspace.session):
+        _offer(workspace, SEIZURE_TYPES, partial(_accept, workspace, event))
 
 
 def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
@@ -100,7 +116,7 @@ def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[s
 
 
 def add_seizure(workspace: Workspace) -> None:
-    workspace.session.add(workspace.eeg.cursor_s, CLICKED_SEIZURE_S)
+    workspace.session.add(workspace.eeg.cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
 
 
 def add_marker(workspace: Workspace) -> None:
@@ -122,6 +138,29 @@ def move_edge(workspace: Workspace, edge: str) -> None:
         session.reshape(event, onset_s, end_s)
 
 
+def merge(workspace: Workspace) -> None:
+    """With the nearest seizure that is not rejected."""
+    session, event = workspace.session, workspace.session.current
+    if event is None or _brought_back(session, event, _IN_SIGHT_S, "merged"):
+        return
+    near = session.review.events(event.onset_s - _MERGE_WITHIN_S, event.end_s + _MERGE_WITHIN_S)
+    others = [e for e in near if e.is_seizure and e.verdict is not Verdict.REJECTED and e.id != event.id]
+    if not event.is_seizure:
+        session.said.emit("Only seizures can be merged.")
+    elif not others:
+        session.said.emit(f"No other possible seizure lies within {_MERGE_WITHIN_S / 60:g} minutes.")
+    else:
+        session.merge(event, min(others, key=lambda other: gap_s(other, event)))
+
+
+def split(workspace: Workspace) -> None:
+    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.cursor_s
+    if event and event.is_seizure and event.onset_s < t_s < event.end_s:
+        session.split(event, t_s)
+    else:
+        session.said.emit("To split a seizure, put the cursor inside it, where the second one begins.")
+
+
 def comment(workspace: Workspace) -> None:
     workspace.show_panel("details")
     panel = workspace.panel("details")
@@ -134,7 +173,10 @@ def delete(workspace: Workspace) -> None:
     if event is None or _brought_back(session, event, 0.0, "deleted"):
         return
     if session.change(lambda: session.review.delete(event)):
-        session.said.emit(f"Deleted: {moment_text(session.study, event.onset_s)}. Undo brings it back.")
+        stays = " Its detection stays." if session.review.get(event.id) else ""
+        session.said.emit(
+            f"Deleted: {moment_text(session.study, event.onset_s)}.{stays} Undo brings it back."
+        )
 
 
 def undo(workspace: Workspace) -> None:
@@ -150,9 +192,11 @@ def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: s
     ids: list[str] = []
     if not session.change(lambda: ids.extend(step())):
         return
-    news = f"{done}: {counted(len(ids), 'event')}." if ids else f"There is nothing to {verb}."
-    if event := next(filter(None, map(session.review.get, ids)), None):
+    events = list(dict.fromkeys(filter(None, map(session.review.get, ids))))
+    news = f"{done}: {counted(len(events) or len(ids), 'event')}." if ids else f"There is nothing to {verb}."
+    if events:
+        event = events[0]
         session.select(event, turn_page=overlap_s(event, session.page) <= 0)
-        if len(ids) == 1 and event.is_seizure:
+        if len(events) == 1 and event.is_seizure:
             news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}."
     session.said.emit(news)

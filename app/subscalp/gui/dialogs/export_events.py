@@ -2,14 +2,15 @@
 
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
-from subscalp.core.event import Verdict
+from subscalp.analysis.cautions import cautions
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.export import export_review, exported_events
 from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
-from subscalp.lists.export_statement import statement_of
-from subscalp.lists.exporting import FORMATS, ExportedList, export_review
+from subscalp.lists.exporting import FORMATS, ExportedList
 
 
 class ExportDialog(FormDialog):
@@ -23,7 +24,7 @@ class ExportDialog(FormDialog):
         self.which = QComboBox()
         self.which.addItems(["Accepted seizures", "Every event, with its verdict"])
         self.whose = QComboBox()
-        self.whose.addItems([f"As {session.review.reviewer} sees them", "The majority of the reviewers"])
+        self.whose.addItems(["The majority of the reviewers", f"Only those of {session.review.reviewer}"])
         self.per_recording = QCheckBox("One SzCORE file for each &recording")
         self.count, self.cautions = label("", "heading"), label("", "warning", wrap=True)
         self.form.addRow("&Format", self.format)
@@ -39,25 +40,18 @@ class ExportDialog(FormDialog):
         self.format.setFocus()
 
     def _preview(self) -> None:
-        review = self._session.review
-        events = self._events = review.consensus() if self.whose.currentIndex() else review.events()
-        accepted = sum(event.is_seizure and event.verdict is Verdict.ACCEPTED for event in events)
-        amount = (
-            counted(len(events), "event")
-            if self.which.currentIndex()
-            else counted(accepted, "accepted seizure")
+        self._summary = count_seizures(self._session.review, own=bool(self.whose.currentIndex()))
+        everything = bool(self.which.currentIndex())
+        amount = len(exported_events(self._summary, everything))
+        self.count.setText(
+            f"{counted(amount, 'event' if everything else 'accepted seizure')} will be written."
         )
-        self.count.setText(f"{amount} will be written.")
-        self.cautions.setText("\n".join(statement_of(events, review.study, review.analysed_s).cautions))
+        self.cautions.setText("\n".join(cautions(self._summary)))
         self.per_recording.setEnabled(self.format.currentData() == ".tsv")
 
     def accept(self) -> None:
         session, suffix = self._session, self.format.currentData()
-        study, analysed_s, everything = (
-            session.study,
-            session.review.analysed_s,
-            bool(self.which.currentIndex()),
-        )
+        study, everything = session.study, bool(self.which.currentIndex())
         per_recording = self.per_recording.isEnabled() and self.per_recording.isChecked()
         if per_recording:
             path = prompts.choose_folder(self, session.settings, "Export events to a folder")
@@ -68,7 +62,7 @@ class ExportDialog(FormDialog):
             return
         session.settings.set("export format", suffix)
         self._preview()  # a detector or another window may have changed the review meanwhile
-        events = self._events
+        summary = self._summary
 
         def tell(exported: ExportedList) -> None:
             session.said.emit(
@@ -76,9 +70,7 @@ class ExportDialog(FormDialog):
             )
 
         session.tasks.start(
-            lambda _: export_review(
-                events, study, path, analysed_s=analysed_s, everything=everything, per_recording=per_recording
-            ),
+            lambda _: export_review(summary, path, everything=everything, per_recording=per_recording),
             title="Exporting",
             on_done=tell,
         )

@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialog,
     QFrame,
     QHBoxLayout,
@@ -31,8 +32,8 @@ from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, t
 from subscalp.gui.workspace import Workspace
 from subscalp.lists.importing import ImportedList, contents_text, read_events
 from subscalp.lists.parsed_list import ImportOptions, Question, Unreadable
-from subscalp.recordings.study import Study
-from subscalp.review.import_matching import outcome_text
+from subscalp.review.import_matching import RowFinding, RowMatch, matches_text, outcome_text
+from subscalp.review.review import Review
 
 _KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.edf *.bdf);;All files (*)"
 # These have a control at the side, which keeps the answer; their question goes once it is answered.
@@ -52,16 +53,19 @@ def import_file(workspace: Workspace, path: Path) -> None:
     present(ImportDialog(workspace.session, path, workspace))
 
 
-def _read(
-    path: Path, study: Study, options: ImportOptions, known: Sequence[Event], task: Task
-) -> ImportedList | SubscalpError | None:
+Reading = tuple[ImportedList | SubscalpError, Sequence[RowMatch]]
+
+
+def _read(path: Path, review: Review, options: ImportOptions, task: Task) -> Reading | None:
     """A refusal is a result here, so that it too is dropped once the options have changed."""
+    study = review.study
     try:
         if path == study.path and any(task.cancelled for _ in study.scan_annotations()):
             return None
-        return read_events(path, study, options, known)
+        imported = read_events(path, study, options)
+        return imported, review.preview_import(imported.events)
     except SubscalpError as error:
-        return error
+        return error, ()
 
 
 def _without_flags(text: str) -> str:
@@ -101,10 +105,15 @@ class ImportDialog(QDialog):
         self.warnings.setAccessibleName("Warnings")
         self.warnings.setFixedHeight(self.fontMetrics().lineSpacing() * 6)
         self.warnings.hide()
+        self.findings = label(role="heading", wrap=True)
+        self.overturn = QCheckBox()
+        self.overturn.hide()
         self._question_rows = tight(QVBoxLayout(), 10)
         main = tight(QVBoxLayout(), 8)
         main.addLayout(self._question_rows)
         main.addWidget(self._pages, 1)
+        main.addWidget(self.findings)
+        main.addWidget(self.overturn)
         main.addWidget(self.warnings)
         body = tight(QHBoxLayout(), 16)
         body.addWidget(side)
@@ -155,11 +164,12 @@ class ImportDialog(QDialog):
         # What is on screen no longer matches the choices, so it must not be stored.
         self.import_button.setEnabled(False)
         session = self._session
-        work = partial(_read, self._path, session.study, self._options, session.review.events())
+        work = partial(_read, self._path, session.review, self._options)
         self._task = session.tasks.start(work, on_done=self._show)
 
-    def _show(self, result: ImportedList | SubscalpError) -> None:
+    def _show(self, reading: Reading) -> None:
         self._task = None
+        result, matches = reading
         for option in self._questions.keys() & _AT_THE_SIDE:
             box = self._questions.pop(option)
             box.hide()
@@ -168,7 +178,7 @@ class ImportDialog(QDialog):
         table = result.table if isinstance(result, ImportedList | Unreadable) else None
         self.choices.show_state(self._options, table, imported.unknown_labels if imported else ())
         self._events = events = imported.events if imported else ()
-        self.preview.show_events(events)
+        self._show_matches(matches)
         self._pages.setCurrentWidget(self.preview if events else self.state)
         self.summary.setText(f"{imported.format}: {contents_text(events)}" if imported else "")
         warnings = imported.warnings if imported else ()
@@ -177,7 +187,8 @@ class ImportDialog(QDialog):
         self.import_button.setText(f"Import {counted(len(events), 'event')}" if events else "Import")
         self.import_button.setEnabled(bool(events))
         waiting = any(event.is_seizure and event.verdict == Verdict.UNREVIEWED for event in events)
-        self._advice.setText("Unreviewed seizures join the queue, and count once you accept them." * waiting)
+        advice = "Unreviewed seizures join the queue, and count once you accept them."
+        self._advice.setText(advice if waiting else "")
         if isinstance(result, Question):
             self._ask(result)
         elif isinstance(result, SubscalpError):
@@ -185,6 +196,14 @@ class ImportDialog(QDialog):
             self.state.say("This list cannot be read", f"{self._path.name}: {_without_flags(cause)}")
         else:
             self.state.say("No events", "There is nothing to import.")
+
+    def _show_matches(self, matches: Sequence[RowMatch]) -> None:
+        self.preview.show_matches(matches)
+        self.findings.setText(matches_text(matches) if matches else "")
+        contradicting = sum(match.finding is RowFinding.CONTRADICTS for match in matches)
+        self.overturn.setText(f"Ma&ke the list's verdict mine where it contradicts one ({contradicting:,})")
+        self.overturn.setChecked(False)
+        self.overturn.setVisible(contradicting > 0)
 
     def _ask(self, question: Question) -> None:
         self.state.say("Answer the question above", "The events will then be shown here.")
@@ -197,6 +216,9 @@ class ImportDialog(QDialog):
 
     def _store(self) -> None:
         session, outcomes = self._session, []
-        if session.change(lambda: outcomes.append(session.review.add_imported(self._events))):
+        store = partial(
+            session.review.add_imported, self._events, self._path, overturn=self.overturn.isChecked()
+        )
+        if session.change(lambda: outcomes.append(store())):
             session.said.emit(outcome_text(outcomes[0]))
             self.accept()

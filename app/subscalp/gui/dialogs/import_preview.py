@@ -1,4 +1,4 @@
-"""The events that an import would add, as a table."""
+"""The rows of an import as a table, with how each compares to the review."""
 
 from collections.abc import Sequence
 
@@ -6,17 +6,17 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from subscalp.core.event import Event
 from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui import theme
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.review.import_matching import RowFinding, RowMatch, match_text
 
 Index = QModelIndex | QPersistentModelIndex
-_HEADINGS = ("Start", "Duration", "Type", "Verdict", "EEG", "Comment")
-_VERDICT, _EEG = _HEADINGS.index("Verdict"), _HEADINGS.index("EEG")
+_HEADINGS = ("Start", "Duration", "Type", "Verdict", "In the review", "EEG", "Comment")
+_VERDICT, _FINDING, _EEG = map(_HEADINGS.index, ("Verdict", "In the review", "EEG"))
 _ROOT = QModelIndex()
 
 
@@ -24,10 +24,10 @@ class _Model(QAbstractTableModel):
     def __init__(self, study: Study, parent: QTableView) -> None:
         super().__init__(parent)
         self._study = study
-        self.events: Sequence[Event] = ()
+        self.matches: Sequence[RowMatch] = ()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.events)
+        return 0 if parent.isValid() else len(self.matches)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(_HEADINGS)
@@ -40,13 +40,15 @@ class _Model(QAbstractTableModel):
         )
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        event = self.events[index.row()]
+        match = self.matches[index.row()]
+        event = match.row
         if role == Qt.ItemDataRole.DisplayRole:
             return (
                 time_text(self._study, event.onset_s),
                 duration_text(event.duration_s) if event.duration_s else "point",
                 kind_text(event.kind),
                 f"{VERDICT_SYMBOLS[event.verdict]} {event.verdict.capitalize()}" if event.is_seizure else "",
+                match_text(match),
                 "Not recorded" if is_outside(event, self._study) else "Recorded",
                 event.comment[:200],
             )[index.column()]
@@ -54,6 +56,8 @@ class _Model(QAbstractTableModel):
             colours = theme.current()
             if index.column() == _EEG:
                 return QColor(colours.warning if is_outside(event, self._study) else colours.muted)
+            if index.column() == _FINDING and match.finding is RowFinding.CONTRADICTS:
+                return QColor(colours.warning)
             if not event.is_seizure:
                 return QColor(colours.muted)
             return QColor(colours.verdict(event.verdict)) if index.column() == _VERDICT else None
@@ -76,9 +80,9 @@ class ImportPreview(QTableView):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setResizeContentsPrecision(100)
 
-    def show_events(self, events: Sequence[Event]) -> None:
+    def show_matches(self, matches: Sequence[RowMatch]) -> None:
         self._model.beginResetModel()
-        self._model.events = events
+        self._model.matches = matches
         self._model.endResetModel()
         for column in range(len(_HEADINGS) - 1):
             self.resizeColumnToContents(column)

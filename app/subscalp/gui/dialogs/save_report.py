@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QWidget
 
+from subscalp.analysis.count import count_seizures
 from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
@@ -12,18 +13,16 @@ from subscalp.gui.session import Session
 from subscalp.gui.tasks import WRITING_REPORT, Task
 from subscalp.gui.trend_pass import start_trends, trends_task
 from subscalp.gui.widgets.basic import label
-from subscalp.gui.widgets.summary_choices import counted_events
 from subscalp.recordings.time_text import time_text
 from subscalp.report.document import write_report
-from subscalp.report.gathering import gather
 from subscalp.report.options import ReportOptions
 from subscalp.report.summary_text import MINUTE_PATTERN
 
 
 class ReportDialog(FormDialog):
-    def __init__(self, parent: QWidget, session: Session, options: ReportOptions, majority: bool) -> None:
+    def __init__(self, parent: QWidget, session: Session, options: ReportOptions, own: bool) -> None:
         super().__init__(parent, "Save the report", "Save…", width_chars=90)
-        self._session, self._options, self._majority = session, options, majority
+        self._session, self._options, self._own = session, options, own
         study = session.study
         first, last = (
             time_text(study, t_s, MINUTE_PATTERN)
@@ -53,11 +52,11 @@ class ReportDialog(FormDialog):
             options = replace(
                 self._options, note=self.note.toPlainText().strip(), examples=self.examples.value()
             )
-            _save(session, path, options, self._majority)
+            _save(session, path, options, self._own)
             super().accept()
 
 
-def _save(session: Session, path: Path, options: ReportOptions, majority: bool) -> None:
+def _save(session: Session, path: Path, options: ReportOptions, own: bool) -> None:
     review, trends, checking = session.review, start_trends(session), trends_task(session)
 
     def work(task: Task) -> int:
@@ -68,7 +67,7 @@ def _save(session: Session, path: Path, options: ReportOptions, majority: bool) 
             if task.cancelled:
                 return 0
             notes += found
-        whole = gather(review, counted_events(review, majority), trends)
+        whole = count_seizures(review, own=own, trends=trends)
         return write_report(path, review, whole, options, notes)
 
     def tell(pages: int) -> None:

@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
+from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.core.intervals import as_spans, parted, total_s
@@ -26,7 +27,7 @@ from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes
 from subscalp.report.calendar_plot import CalendarFrame, draw_calendar
-from subscalp.report.gathering import gather, with_presses
+from subscalp.report.gathering import with_presses
 
 _MARGIN = 14
 _SNAP_PX = 7
@@ -221,7 +222,7 @@ class CalendarPanel(LivePanel):
         review, trends, notes = self.session.review, start_trends(self.session), recorded_notes(self.session)
 
         def work(_: object) -> Summary:
-            summary = with_presses(review, gather(review, review.events(), trends), notes)
+            summary = with_presses(review, count_seizures(review, trends=trends), notes)
             _ = summary.counts, summary.usable_s  # worked out here rather than while painting
             return summary
 

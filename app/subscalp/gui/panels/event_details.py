@@ -1,4 +1,4 @@
-"""The side panel's tab for the current event: its labels, its times and its history."""
+"""The side panel's tab for the current event: its labels, its times, its evidence and its history."""
 
 from functools import partial
 from typing import Any
@@ -9,20 +9,24 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
+    QHBoxLayout,
     QLineEdit,
     QMenu,
     QPlainTextEdit,
     QPushButton,
     QStackedWidget,
+    QTabWidget,
     QWidget,
 )
 
 from subscalp.core.event import SEIZURE_TYPES, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
+from subscalp.gui.episode_questions import span_text
 from subscalp.gui.session import Session
-from subscalp.gui.widgets.basic import EmptyState, combo_box, label, menu_text, without_wheel
+from subscalp.gui.widgets.basic import EmptyState, button, combo_box, label, menu_text, without_wheel
 from subscalp.recordings.study import Anchor
 from subscalp.recordings.time_text import time_text
+from subscalp.review.episode import Episode
 from subscalp.review.store.ledger import HistoryEntry
 
 REJECTION_REASONS = (
@@ -65,6 +69,14 @@ class EventPanel(QStackedWidget):
         self.comment = QLineEdit(placeholderText="Enter stores it")
         self.comment.editingFinished.connect(self._store_comment)
         self.comment.returnPressed.connect(lambda: session.panel_wanted.emit("eeg"))
+        self.edges = label(wrap=True)
+        self.confirm = button("Confirm", self._confirm_edges, "Say that the onset and the end are right")
+        self.confirm.setStyleSheet("padding: 1px 8px")
+        edges = QHBoxLayout()
+        edges.addWidget(self.edges, 1)
+        edges.addWidget(self.confirm)
+        self.evidence = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.evidence.setAccessibleName("Evidence")
         self.history = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.history.setAccessibleName("History")
         self._form = QWidget()
@@ -73,10 +85,13 @@ class EventPanel(QStackedWidget):
         form.addRow("Rejected as", self.reason)
         form.addRow("Onset", self.onset)
         form.addRow("Duration", self.duration)
+        form.addRow("Edges", edges)
         form.addRow("Channels", self.channels)
         form.addRow("Comment", self.comment)
-        form.addRow(label("History", "heading"))
-        form.addRow(self.history)
+        tabs = QTabWidget(documentMode=True)
+        tabs.addTab(self.evidence, "Evidence")
+        tabs.addTab(self.history, "History")
+        form.addRow(tabs)
         self.addWidget(EmptyState("No event selected", "Click an event on the EEG or in the queue."))
         self.addWidget(self._form)
         self.setFocusProxy(self.kind)
@@ -90,6 +105,10 @@ class EventPanel(QStackedWidget):
     def _edit(self, **changes: Any) -> None:
         if self._event and not self._session.edit(self._event, **changes):
             self._follow()
+
+    def _confirm_edges(self) -> None:
+        if self._event:
+            self._edit(duration_s=self._event.duration_s)
 
     def _store_comment(self) -> None:
         """Also when the event changes or the window closes, so that a half-finished comment is not lost."""
@@ -145,7 +164,36 @@ class EventPanel(QStackedWidget):
         )
         if not self.comment.isModified():
             self.comment.setText(event.comment)
+        episode = session.review.episode(event.id) or Episode(event, detections=(event,))
+        self.edges.setText(self._edges_text(episode))
+        self.confirm.setVisible(event.is_seizure and event.duration_s > 0 and not event.edges_checked)
+        self.evidence.setPlainText("\n".join(self._evidence(episode)))
         self.history.setPlainText("\n".join(self._history(event)))
+
+    def _edges_text(self, episode: Episode) -> str:
+        if episode.event.edges_checked:
+            return f"Checked by {', '.join(sorted({piece.edges_by for piece in episode.timed_by}))}"
+        from_list = any(piece.lists and not piece.edited for piece in episode.timed_by)
+        return "From a list, not checked" if from_list else "Not checked"
+
+    def _evidence(self, episode: Episode) -> list[str]:
+        """Two lines for each detection, imported row and mark."""
+        review, held = self._session.review, {piece.id: piece for piece in episode.held}
+        lines = []
+        for source in episode.sources():
+            piece = held.get(source.id)
+            if source.origin is Origin.DETECTOR:
+                confidence = "" if self._session.blind_to_confidence else confidence_text(source.confidence)
+                what = f"Detected by {source.detector} {confidence}".strip()
+            elif piece and source.origin is Origin.IMPORT:
+                names = ", ".join(sorted(map(review.list_name, piece.lists)))
+                what = f"Imported from {names}" if names else "Imported"
+                if piece.listed_as is not Verdict.UNREVIEWED:
+                    what += f" as {piece.listed_as}"
+            else:
+                what = "Marked by hand" if piece else "Found by a search"
+            lines.append(f"{what}\n    {span_text(self._session, source)}")
+        return lines
 
     def _history(self, event: Event) -> list[str]:
         lines = []
@@ -160,11 +208,19 @@ class EventPanel(QStackedWidget):
     def _describe(self, entry: HistoryEntry) -> str:
         changes, study = entry.changes, self._session.study
         words = {"add": "added", "import": "imported", "undo": "undo", "redo": "redo"}
-        parts = [words.get(entry.action), "deleted" * bool(changes.get("deleted"))]
+        words |= {"merge": "merged", "split": "split", "keep apart": "kept apart from its neighbour"}
+        parts = [words.get(entry.action), "deleted" if changes.get("deleted") else ""]
         parts += [changes.get("verdict"), changes.get("reason")]
+        if changes.get("judged"):
+            parts.append("in sight of longer evidence")
+        if entry.action == "edit" and changes.get("edges_by") and "anchor" not in changes:
+            parts.append("edges confirmed")
         if "kind" in changes:
             parts.append(f"type {kind_text(changes['kind']).lower()}")
-        if "anchor" in changes and (onset_s := study.locate(Anchor(*changes["anchor"]))) is not None:
+        if (
+            "anchor" in changes
+            and (onset_s := self._session.review.locate(Anchor(*changes["anchor"]))) is not None
+        ):
             parts.append(f"onset {time_text(study, onset_s, '%H:%M:%S')}")
         if "duration_s" in changes:
             parts.append(f"duration {duration_text(changes['duration_s'])}")
@@ -172,7 +228,7 @@ class EventPanel(QStackedWidget):
             parts.append(f"channels {', '.join(changes['channels']) or 'cleared'}")
         if "comment" in changes:
             parts.append(f"“{changes['comment']}”" if changes["comment"] else "comment removed")
-        return ", ".join(filter(None, parts)) or "reason removed"
+        return ", ".join(filter(None, parts)) or ("reason removed" if "reason" in changes else "changed")
 
 
 def _offer(box: QComboBox, choices: dict[str, str], chosen: str) -> None:

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVB
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import counted, duration_text
-from subscalp.gui.double_counting import accept_with_care
 from subscalp.gui.panels.event_details import REJECTION_REASONS
 from subscalp.gui.panels.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
 from subscalp.gui.prompts import ask
@@ -217,8 +216,6 @@ class Gallery(LivePanel):
         events = self.selected()
         judged = sum(event.verdict not in (Verdict.UNREVIEWED, verdict) for event in events)
         give = partial(self._give, events, verdict, reason)
-        if verdict is Verdict.ACCEPTED:
-            give = partial(accept_with_care, self, self.session.review, events, give)
         if verdict is not Verdict.UNREVIEWED and (caution := self._unseen_caution(events)):
             give = partial(ask, self, caution, f"{_VERBS[verdict]} anyway", give)
         if not events:

@@ -44,13 +44,14 @@ class _Model(QAbstractTableModel):
         event = self.events[index.row()]
         if role == _TOOLTIP:
             when = moment_text(self.session.study, event.onset_s)
-            outside = "Outside the recording" * is_outside(event, self.session.study)
-            return tooltip("\n".join(filter(None, [when, self.text(event, VERDICT), outside, event.comment])))
+            outside = "Outside the recording" if is_outside(event, self.session.study) else ""
+            lines = [when, self.text(event, VERDICT), outside, event.recheck, event.comment]
+            return tooltip("\n".join(filter(None, lines)))
         return self.text(event, index.column()) if role == _DISPLAY else None
 
     def text(self, event: Event, column: int) -> str:
         if column == TIME:
-            return time_text(self.session.study, event.onset_s, "%d %b %H:%M:%S")
+            return self._onset_text(event.onset_s)
         if column == LENGTH:
             length_s = event.duration_s
             return (
@@ -58,12 +59,20 @@ class _Model(QAbstractTableModel):
             )
         if column == CONFIDENCE:
             return "" if self.session.blind_to_confidence else confidence_text(event.confidence)
-        flag = "⚠ " * is_outside(event, self.session.study)
+        flag = "⚠ " if event.recheck or is_outside(event, self.session.study) else ""
         if not event.is_seizure:
             return f"◆ {flag}{kind_text(event.kind)}"
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
         word = kind_text(event.kind) if typed else event.reason or event.verdict.value.capitalize()
         return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{word}"
+
+    def _onset_text(self, onset_s: float) -> str:
+        """In the hour that autumn's clocks repeat, the offset takes the place of the seconds."""
+        study = self.session.study
+        offset = moment_text(study, onset_s).removeprefix(time_text(study, onset_s))
+        if offset:
+            return time_text(study, onset_s, "%d %b %H:%M") + offset.replace("UTC", "")
+        return time_text(study, onset_s, "%d %b %H:%M:%S")
 
 
 class _Cell(QStyledItemDelegate):

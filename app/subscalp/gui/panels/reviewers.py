@@ -1,12 +1,13 @@
 """Several reviewers: how far they agree, where they do not, and what the majority says."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
 from subscalp.analysis.agreement import Agreement, ReviewerComparison, compare_reviewers
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import counted
 from subscalp.gui.display import Page
@@ -15,7 +16,6 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets.basic import EmptyState, button, label
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
-from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.time_text import time_text
 from subscalp.review.review import Review
 
@@ -25,14 +25,13 @@ class _AgreementFigures:
     comparison: ReviewerComparison
     disputed: list[Event]
     rows: list[list[Cell]]
-    outside: int
-    """Accepted by the majority where there is no EEG, and so not counted."""
+    summary: Summary
 
 
 def _find(review: Review) -> _AgreementFigures:
-    given = review.verdicts()
-    events = {id_: event for id_ in given if (event := review.get(id_)) and event.is_seizure}
-    comparison = compare_reviewers({id_: given[id_] for id_ in events})
+    summary = count_seizures(review)
+    given, events = summary.verdicts, {event.id: event for event in summary.events}
+    comparison = compare_reviewers(given)
     disputed = sorted((events[id_] for id_ in comparison.disagreements), key=lambda event: event.onset_s)
     rows = [
         [
@@ -42,10 +41,7 @@ def _find(review: Review) -> _AgreementFigures:
         ]
         for event in disputed
     ]
-    accepted = (events[id_] for id_, verdict in comparison.consensus.items() if verdict is Verdict.ACCEPTED)
-    return _AgreementFigures(
-        comparison, disputed, rows, sum(is_outside(event, review.study) for event in accepted)
-    )
+    return _AgreementFigures(comparison, disputed, rows, summary)
 
 
 class ReviewersPanel(LivePanel):
@@ -131,13 +127,12 @@ class ReviewersPanel(LivePanel):
             return
         self.kappa.setText("κ is undefined" if overall.kappa is None else f"κ = {_kappa_text(overall)}")
         self.shared.setText(_shared_text(overall))
-        tally = Counter(comparison.consensus.values())
-        self.majority.setText(counted(tally[Verdict.ACCEPTED] - figures.outside, "seizure"))
+        summary = figures.summary
+        rejected, unsure = (len(summary.judged(verdict)) for verdict in (Verdict.REJECTED, Verdict.UNSURE))
+        self.majority.setText(counted(len(summary.seizures), "seizure"))
         self.tally.setText(
-            f"{tally[Verdict.REJECTED]:,} rejected; {tally[Verdict.UNSURE]:,} unsure or with no majority. "
-            f"{counted(tally.total() - overall.events, 'event')} had one reviewer alone."
-            + f" Outside the recording, and not counted: {figures.outside:,}."
-            * bool(figures.outside)
+            f"{rejected:,} rejected; {unsure:,} unsure or with no majority. "
+            f"{counted(len(summary.verdicts) - overall.events, 'event')} had one reviewer alone."
         )
         self.pairs.setVisible(len(names) > 2)
         self.pairs.fill(

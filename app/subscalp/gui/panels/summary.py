@@ -8,8 +8,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.analysis.rhythms import Cycles
+from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.rhythms import Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts, theme
@@ -18,10 +20,11 @@ from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
-from subscalp.gui.widgets.summary_choices import SummaryChoices, counted_events
+from subscalp.gui.widgets.summary_choices import SummaryChoices
 from subscalp.gui.workspace import Workspace
 from subscalp.report import plots, summary_text
-from subscalp.report.gathering import gather, provenance_of, with_presses
+from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
+from subscalp.report.gathering import provenance_of, with_presses
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
 
@@ -60,15 +63,16 @@ def _sections(
 
     compared = None
     if comparison:
-        rows = [("", "Before", "After"), *summary_text.comparison_rows(comparison)]
-        rows += [(name, "", value) for name, value in summary_text.ratio_rows(comparison)]
+        rows = [("", "Before", "After"), *comparison_rows(comparison)]
+        rows += [(name, "", value) for name, value in ratio_rows(comparison)]
         title = f"Two periods compared: {what}" if what else "Two periods compared"
-        compared = _Section(title, summary_text.comparison_text(comparison), rows=rows)
+        compared = _Section(title, comparison_text(comparison), rows=rows)
     rhythms = f"{summary_text.cycles_text(summary)}\n\n{summary_text.clusters_text(summary)}"
     seizures, source = summary.seizures, provenance_of(review, summary)
     sources = [
-        source.reviewers and f"Reviewed by {source.reviewers}.",
+        summary.whose and f"Reviewed by {summary.whose}.",
         *(f"Detector: {d}." for d in source.detectors),
+        *(f"Imported: {name}." for name in source.lists),
     ]
     sources += [source.agreement, source.spot_check, source.diary]
     return [
@@ -97,13 +101,14 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
         summary = options.period(whole)
     except SubscalpError as error:
         return _Content(whole, several_reviewers, _without_path(error, whole))
-    cautions, comparison = summary_text.cautions(summary), None
+    notices = list(filter(None, [summary_text.prolonged_text(summary), *cautions(summary)]))
+    comparison = None
     try:
         comparison = options.comparison(summary)
     except SubscalpError as error:
-        cautions.append(f"The periods cannot be compared. {_without_path(error, whole)}")
+        notices.append(f"The periods cannot be compared. {_without_path(error, whole)}")
     sections = _sections(review, summary, comparison, options.label)
-    return _Content(whole, several_reviewers, "", summary_text.tiles(summary), cautions, sections)
+    return _Content(whole, several_reviewers, "", summary_text.tiles(summary), notices, sections)
 
 
 def _without_path(error: SubscalpError, whole: Summary) -> str:
@@ -224,16 +229,16 @@ class SummaryPanel(LivePanel):
 
     def refresh(self) -> None:
         review, trends = self.session.review, start_trends(self.session)
-        options, majority, notes = self.choices.options, self.choices.majority, recorded_notes(self.session)
+        options, own, notes = self.choices.options, self.choices.own, recorded_notes(self.session)
 
         def work(_: object) -> _Content:
-            whole = gather(review, counted_events(review, majority), trends)
+            whole = count_seizures(review, own=own, trends=trends)
             return _content(review, with_presses(review, whole, notes), options)
 
         self._worker.run(work)
 
     def offer_report(self) -> None:
-        prompts.present(ReportDialog(self, self.session, self.choices.options, self.choices.majority))
+        prompts.present(ReportDialog(self, self.session, self.choices.options, self.choices.own))
 
     def _show(self, content: _Content) -> None:
         self.choices.offer(content.whole.calendar, content.several_reviewers)

@@ -262,7 +262,7 @@ class EegView(PagePlot):
     def _click(self, at: QPointF) -> None:
         """A first click only offers to add: one meant to focus the window must not count a seizure."""
         if self._offer and self._offer.contains(at) and self._cursor_s is not None:
-            self.session.add(self._cursor_s, CLICKED_SEIZURE_S)
+            self.session.add(self._cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
             return
         self._cursor_s, self._offer = self._time_at(at.x()), None
         if under := self._events_at(at):

@@ -7,19 +7,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QSpinBox, QWidget
 
 from subscalp.analysis.calendar import Calendar
-from subscalp.core.event import Event
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import label, tooltip, without_wheel
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.study import Anchor
 from subscalp.report.options import ReportOptions
-from subscalp.review.review import Review
 
 _KEY = "comparison.1"
-
-
-def counted_events(review: Review, majority: bool) -> list[Event]:
-    return review.consensus() if majority and not review.blind else review.events()
 
 
 class SummaryChoices(QWidget):
@@ -44,7 +38,7 @@ class SummaryChoices(QWidget):
         self.what = QLineEdit(self.options.label, placeholderText="What changed", maxLength=120)
         self.what.setAccessibleName("What changed")
         self.whose = choice(
-            "Whose verdicts count", {"Majority": True, "My verdicts": False}, self.changed.emit
+            "Whose verdicts count", {"Majority": False, "My verdicts": True}, self.changed.emit
         )
         self.compare.clicked.connect(self._choose)
         self.washout.valueChanged.connect(self._choose)
@@ -64,7 +58,8 @@ class SummaryChoices(QWidget):
         self._enable()
 
     @property
-    def majority(self) -> bool:
+    def own(self) -> bool:
+        """Whether only the verdicts of the reviewer at work count."""
         return bool(self.whose.currentData())
 
     def offer(self, calendar: Calendar, several_reviewers: bool) -> None:

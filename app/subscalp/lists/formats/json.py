@@ -27,7 +27,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Ex
         "study": statement.facts,
         "cautions": statement.cautions,
         "events": [
-            {**record, "recorded": record["recorded"] == "yes", "simulated": record["simulated"] == "yes"}
+            {**record, **{key: record[key] == "yes" for key in ("recorded", "simulated", "edgesChecked")}}
             for record in records
         ],
     }

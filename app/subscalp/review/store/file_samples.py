@@ -1,4 +1,4 @@
-"""Knowing a file by its samples, so that its events stay on them when the start in its header is corrected."""
+"""Knowing a file by its samples, so that its events stay on them when its header's start is corrected."""
 
 from collections import Counter
 from dataclasses import replace

@@ -220,7 +220,7 @@ class Ledger:
 
 
 def _implied_by_format_1(tick: int, reviewer: str, action: str, changes: Changes) -> dict[str, Any]:
-    """What format 2 writes out. The log is never rewritten, so older entries are completed as they are read."""
+    """What format 2 writes out. The log is never rewritten, so older entries are completed when read."""
     if action == "add" or "anchor" in changes:
         return {"edges_by": reviewer}
     if action == "import" and "deleted" in changes:
