@@ -8,7 +8,9 @@ import sys
 import numpy as np
 
 from subscalp.analysis import rates, rhythms
+from tests.analysis.false_changes import FALSE_CHANGES
 from tests.analysis.seizure_times import plain_calendar, seizures, spells, uneven_wear
+from tests.analysis.summaries import PlainStudy, compared_midway, event, summary_of
 
 PATIENTS = {
     "independent, 1 a day": {},
@@ -26,25 +28,36 @@ def findings(random, days, patient):
     calendar, worn = plain_calendar(days), uneven_wear(random, days)
     onsets_s = seizures(random, days, worn, **patient)
     tests = [test(calendar, onsets_s, worn) for test in (rhythms.circadian, rhythms.cycles, rhythms.clusters)]
-    counts, seconds = calendar.counts(onsets_s).sum(axis=1), calendar.seconds(worn).sum(axis=1)
-    before, after = zip(np.array_split(counts, 2), np.array_split(seconds, 2), strict=True)
-    exact = rates.ratio_interval(*(part.sum() for part in (*before, *after)))
-    changes = [not low <= 1 <= high for low, high in (exact, rates.clustered_ratio_interval(before, after))]
+    events = [event(0, onset_s / 3600) for onset_s in onsets_s.tolist()]
+    changes = changes_found(summary_of(PlainStudy(days, worn), events))
     return [getattr(test, "significant", None) for test in tests] + changes
 
 
+def changes_found(summary):
+    """By the exact interval, by the widened one on all seizures and EEG, and by the report's conclusion."""
+    comparison = compared_midway(summary)
+    widened = rates.clustered_ratio_interval(comparison.before.by_day, comparison.after.by_day)
+    differs = [not low <= 1 <= high for low, high in (comparison.exact_interval, widened)]
+    return [*differs, comparison.conclusion is not None]
+
+
+def print_row(name, days, results):
+    tested = [[found for found in column if found is not None] for column in zip(*results, strict=True)]
+    print(f"| {name} | {days} | " + " | ".join(f"{np.mean(each):.1%}" for each in tested) + " |", flush=True)
+
+
 def main(studies):
-    print("| Seizures | Days | Daily peak | Cycle | Clusters | Change, exact | Change, widened |")
-    print("|---" * 7 + "|")
+    changes = "Change, exact | Change, widened | Conclusion |"
+    print(f"| Seizures | Days | Daily peak | Cycle | Clusters | {changes}\n" + "|---" * 8 + "|")
     for name, patient in PATIENTS.items():
         for days in (36, 180):
             random = np.random.default_rng(1)
-            columns = zip(*(findings(random, days, patient) for _ in range(studies)), strict=True)
-            tested = [[found for found in column if found is not None] for column in columns]
-            print(
-                f"| {name} | {days} | " + " | ".join(f"{np.mean(each):.1%}" for each in tested) + " |",
-                flush=True,
-            )
+            print_row(name, days, [findings(random, days, patient) for _ in range(studies)])
+    print(f"\n| The true rate is constant, but midway | Days | {changes}\n" + "|---" * 5 + "|")
+    for name, review in FALSE_CHANGES.items():
+        for days in (36, 180):
+            random = np.random.default_rng(1)
+            print_row(name, days, [changes_found(review(random, days)) for _ in range(studies)])
 
 
 if __name__ == "__main__":

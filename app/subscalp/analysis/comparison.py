@@ -69,7 +69,7 @@ class LikeForLike:
     @property
     def seconds(self) -> list[float]:
         """The compared EEG of each period."""
-        return [float(seconds[:, self.hours].sum()) for seconds in self._by_day_and_hour_s]
+        return [round(float(seconds[:, self.hours].sum()), 3) for seconds in self._by_day_and_hour_s]
 
     @cached_property
     def searches(self) -> list[Coverage]:

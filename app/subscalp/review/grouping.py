@@ -13,7 +13,7 @@ from subscalp.core.event import Event, Verdict
 from subscalp.core.hashing import short_hash
 from subscalp.core.intervals import as_spans, parted, total_s
 from subscalp.core.span_index import Span, SpanIndex, overlap_s
-from subscalp.review.evidence import Evidence, extent_of
+from subscalp.review.evidence import Evidence, Extent, extent_of
 from subscalp.review.verdicts import combined
 
 TOUCHING_S = 10.0
@@ -21,7 +21,7 @@ TOUCHING_S = 10.0
 POINTER_S = 30.0
 """A point or a click this close to a seizure belongs to it. It is SzCORE's tolerance before an onset."""
 DETECTOR_PAUSE_S = 60.0
-"""A detector can lose a long seizure for a while. Detections less far apart than this are one proposal."""
+"""A detector can lose a long seizure for a while. This is the longest such pause."""
 CLOSE_S = 90.0
 """Accepted episodes less far apart than this may be one seizure. It is SzCORE's merging gap."""
 BEYOND_REJECTED_S = 20.0
@@ -97,17 +97,23 @@ def said_to_be_two(one: Group, other: Group) -> bool:
 
 
 def chains(detections: Iterable[Event]) -> list[list[Event]]:
-    """Runs of detections with only short pauses between them."""
-    found: list[list[Event]] = []
-    end_s = 0.0
+    """Runs of detections that touch, or that pause for under half the length of the longer side.
+
+    So the pieces of a long seizure are one proposal, while a series of short events is not.
+    """
+    runs: list[tuple[Extent, list[Event]]] = []
     for detection in sorted(detections, key=_time_order):
-        if found and round(detection.onset_s - end_s, 3) < DETECTOR_PAUSE_S:
-            found[-1].append(detection)
-            end_s = max(end_s, detection.end_s)
-        else:
-            found.append([detection])
-            end_s = detection.end_s
-    return found
+        extent, run = extent_of([detection]), [detection]
+        while runs and _is_pause(runs[-1][0], extent):
+            earlier, before = runs.pop()
+            extent, run = extent_of([earlier, extent]), before + run
+        runs.append((extent, run))
+    return [run for _, run in runs]
+
+
+def _is_pause(before: Extent, after: Extent) -> bool:
+    gap, longer_s = gap_s(before, after), round(max(before.duration_s, after.duration_s), 3)
+    return gap <= TOUCHING_S or gap < min(DETECTOR_PAUSE_S, longer_s / 2)
 
 
 def proposal_of(detections: Sequence[Event], detectors: Sequence[str]) -> Event:

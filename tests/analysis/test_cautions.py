@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+import pytest
+
+from subscalp.analysis.cautions import cautions
+from subscalp.core.event import BUTTON, Verdict
+from subscalp.core.intervals import DAY_S, as_spans
+from subscalp.review.coverage import Searcher
+from subscalp.review.episode import Episode
+from subscalp.review.evidence import Evidence, Extent
+from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
+
+STUDY, ALL = PlainStudy(10, daily(range(10), 0, 12)), [(0, 10 * DAY_S)]
+SEIZURE, OTHER = event(1, 3), event(2, 3)
+
+
+def said(summary):
+    return cautions(summary), summary.is_provisional
+
+
+def with_episodes(*episodes, **more):
+    by_id = {episode.event.id: episode for episode in episodes}
+    return summary_of(STUDY, [episode.event for episode in episodes], episodes=by_id, **more)
+
+
+def test_a_finished_review_needs_no_caution():
+    events = [SEIZURE, event(2, 3, verdict=Verdict.REJECTED), event(3, 20, kind=BUTTON)]
+    assert said(summary_of(STUDY, events)) == ([], False)
+    assert said(summary_of(STUDY, [])) == ([], False)
+
+
+def test_what_is_not_counted_is_stated():
+    events = [SEIZURE, event(2, 20), event(3, 20, verdict=Verdict.REJECTED)]
+    events += [event(day, 3, verdict=Verdict.UNSURE) for day in (4, 5)]
+    assert said(summary_of(STUDY, events)) == (
+        [
+            "Unsure, and not counted: 2 events.",
+            "Outside the recording, and not counted: 1 seizure marked where there is no EEG.",
+        ],
+        False,
+    )
+    assert said(summary_of(STUDY, [event(2, 3, verdict=Verdict.UNREVIEWED)])) == (
+        ["Not reviewed: 1 possible seizure. The count may be too low."],
+        True,
+    )
+
+
+def test_what_was_not_analysed():
+    assert said(summary_of(STUDY, [], [])) == (
+        ["This EEG has not been analysed or reviewed. Nothing here says that it is free of seizures."],
+        True,
+    )
+    assert said(summary_of(STUDY, [SEIZURE], [])) == (
+        ["No detector has analysed this EEG. Only seizures that were marked or imported are counted."],
+        False,
+    )
+    assert said(summary_of(STUDY, [], [search([], [(0, 9 * DAY_S)])])) == (
+        ["Not analysed: 12 h of EEG. Seizures there may be missing."],
+        True,
+    )
+
+
+@pytest.mark.parametrize(("left_s", "provisional"), [(0.9, False), (1, True)])
+def test_a_sliver_that_a_detector_leaves_over_is_ignored(left_s, provisional):
+    assert summary_of(STUDY, [], [search([], [(0, 9.5 * DAY_S - left_s)])]).is_provisional == provisional
+
+
+def test_detectors_that_share_the_eeg_between_them():
+    first, second = search([], [(0, 4 * DAY_S)]), search([], [(4 * DAY_S, 10 * DAY_S)], version="2")
+    assert cautions(summary_of(STUDY, [], [first, second])) == [
+        "Parts of the EEG were analysed by different detectors, which can change the count."
+    ]
+    assert cautions(summary_of(STUDY, [], [first, search([], ALL, name="other")])) == []
+    assert cautions(summary_of(STUDY, [], [first, second]).between(None, 3 * DAY_S)) == []
+
+
+def test_flat_eeg_is_mentioned_once():
+    flat = daily([8, 9], 0, 12)
+    assert cautions(summary_of(STUDY, [], unusable=flat[:1])) == []
+    assert cautions(summary_of(STUDY, [], unusable=flat)) == [
+        "Flat or saturated: 20% of the recording. No seizure could be seen there."
+    ]
+    summary = summary_of(STUDY, [], [search([], [(0, 8 * DAY_S)])], flat, unanalysable=flat)
+    assert said(summary) == (
+        [
+            "Not analysable: 24 h of EEG (20%), where the analysed channels are flat or saturated. "
+            "No seizure could be found there."
+        ],
+        False,
+    )
+    assert said(summary.between(None, 8 * DAY_S)) == ([], False)
+    assert summary.between(8 * DAY_S, None).is_provisional
+
+
+def test_what_lies_under_the_threshold():
+    coverage = [search([], ALL, threshold=0.9), search([], ALL, name="other"), search([], ALL, Searcher.LIST)]
+    raised = summary_of(STUDY, [], coverage, withheld=(SEIZURE, OTHER), weak=(SEIZURE, OTHER, event(3, 3)))
+    assert said(raised) == (
+        [
+            "Under the threshold, and not reviewed: 2 possible seizures. "
+            "The threshold was raised (bursts from 0.5 to 0.9), so the count may be too low."
+        ],
+        True,
+    )
+    assert said(raised.between(3 * DAY_S, None)) == (
+        ["Under the threshold, and not reviewed: 1 weak candidate."],
+        False,
+    )
+    assert said(raised.between(4 * DAY_S, None)) == ([], False)
+
+
+def test_episodes_that_need_another_look():
+    back = with_episodes(Episode(SEIZURE, reach=Extent(0, 2400)), Episode(OTHER, reach=Extent(0, 100)))
+    assert (len(back.seizures), back.waiting) == (2, 2)
+    assert said(back) == (
+        [
+            "Back for review: 2 events with evidence well beyond what was judged, for up to 40 min. "
+            "Verdicts and durations stand meanwhile."
+        ],
+        True,
+    )
+    close = with_episodes(Episode(SEIZURE), Episode(OTHER, close_to=SEIZURE.id))
+    assert (len(close.seizures), close.waiting) == (2, 0)
+    assert said(close) == (
+        [
+            "Under 90 s after another: 1 accepted seizure. "
+            "Nobody has said if they are one or two, so a seizure may have been counted twice."
+        ],
+        True,
+    )
+
+
+def test_the_study_and_the_reviews_warnings():
+    study = PlainStudy(1, daily([0], 0, 12))
+    study.simulated, study.left_out = True, ("a", "b")
+    assert cautions(summary_of(study, [event(0, 3)], warnings=("Look.",))) == [
+        "This study is simulated. It is no patient's EEG.",
+        "Less than a day was recorded, so the rate per day is not this patient's seizure frequency.",
+        "Left out of the study: 2 files.",
+        "Look.",
+    ]
+    assert (
+        cautions(summary_of(PlainStudy(1), [event(0, 3)])) == cautions(summary_of(PlainStudy(0.5), [])) == []
+    )
+
+
+def test_whose_verdicts_they_are():
+    def judged(seizure, *names):
+        verdicts = dict.fromkeys(names, Verdict.ACCEPTED)
+        return Episode(seizure, (Evidence(event=seizure, first=seizure, verdicts=verdicts),))
+
+    assert with_episodes(Episode(SEIZURE)).whose == ""
+    assert with_episodes(judged(SEIZURE, "A")).whose == "A"
+    both = with_episodes(judged(SEIZURE, "B", "A"), judged(OTHER, "A"))
+    assert (both.whose, both.between(2 * DAY_S, None).whose) == ("A, B (the majority's verdicts)", "A")
+    assert replace(both, only_reviewer="B").whose == "B (own verdicts only)"
+    each = with_episodes(judged(SEIZURE, "B"), judged(OTHER, "A"))
+    assert each.whose == "A, B (each event judged by one of them)"
