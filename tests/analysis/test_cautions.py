@@ -4,7 +4,7 @@ import pytest
 
 from subscalp.analysis.cautions import cautions
 from subscalp.core.event import BUTTON, Verdict
-from subscalp.core.intervals import DAY_S, as_spans
+from subscalp.core.intervals import DAY_S
 from subscalp.review.coverage import Searcher
 from subscalp.review.episode import Episode
 from subscalp.review.evidence import Evidence, Extent

@@ -1,4 +1,4 @@
-"""Twenty days of EEG, compared across the middle. The counts are the same each day, so the limits are exact."""
+"""Twenty days of EEG, compared across the middle. With equal daily counts the limits are exact."""
 
 from dataclasses import replace
 

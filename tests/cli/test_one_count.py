@@ -448,6 +448,7 @@ def test_the_summary_as_text(study, run):
     assert lines[:3] == [
         "Verdicts: A",
         "Prolonged: 1 seizure of 5 minutes or more: 6 min 40 s on Fri 01 Mar 2024 at 08:01.",
-        "Seizures: 1 accepted seizure in 1 h of EEG: 24.0 per recorded day. It began on Fri 01 Mar 2024 at 08:01.",
+        "Seizures: 1 accepted seizure in 1 h of EEG: 24.0 per recorded day. "
+        "It began on Fri 01 Mar 2024 at 08:01.",
     ]
     assert "Caution: Not reviewed: 1 possible seizure. The count may be too low." in lines

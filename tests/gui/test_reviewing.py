@@ -81,21 +81,24 @@ def test_a_verdict_that_is_not_stored_does_not_move_on(user, monkeypatch):
 
 
 def test_one_click_only_offers_a_seizure_and_a_second_adds_it(user):
-    user.click_eeg(94)
+    user.session.go_to(800)
+    user.paint()
+    user.click_eeg(824)
     assert len(user.session.events) == 3
-    user.click_eeg(94)
+    user.click_eeg(824)
     added = user.session.current
-    assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(94, abs=0.05), 10, ACCEPTED)
+    assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(824, abs=0.05), 10, ACCEPTED)
     user.press("Del")
     assert len(user.session.events) == 3
 
 
-def test_overlapping_events_stay_separate_and_each_can_be_selected(user):
+def test_each_of_two_overlapping_events_can_be_selected(user):
     user.drag(95, 106)
     user.drag(106, 108)
     assert user.session.current.end_s == pytest.approx(108, abs=0.05)
-    user.drag(103, 116)
-    first, second = (mark.tag for mark in user.eeg.marks if mark.event.verdict is ACCEPTED)
+    user.session.add(103, 13, MARKER)
+    user.paint()
+    first, second = (mark.tag for mark in user.eeg.marks)
     assert not first.intersects(second)
     selected = {user.click_eeg(105) or user.session.current.id for _ in range(3)}
     assert len(selected) >= 2

@@ -51,10 +51,10 @@ def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
     assert not dialog.import_button.isEnabled()
     question(dialog).click()
     qtbot.waitUntil(lambda: not dialog.busy)
-    assert shown(dialog, 4) == ["Not recorded"]
+    assert shown(dialog, 5) == ["Not recorded"]
     choose(qtbot, dialog, order, "dmy")
     choose(qtbot, dialog, dialog.findChild(QComboBox, "verdict"), "accepted")
-    assert (shown(dialog, 0), shown(dialog, 4)) == (["Sat 02 Nov 2024  05:01:00"], ["Recorded"])
+    assert (shown(dialog, 0), shown(dialog, 5)) == (["Sat 02 Nov 2024  05:01:00"], ["Recorded"])
     assert review.events() == []
     qtbot.mouseClick(dialog.import_button, Qt.MouseButton.LeftButton)
     assert spans(review.events()) == [(LAST_S + 60, 20)]

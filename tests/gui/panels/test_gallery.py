@@ -58,7 +58,9 @@ def test_forty_chewing_artefacts_are_rejected_in_one_undoable_step(driver, galle
 def test_the_keyboard_alone_selects_judges_and_opens(driver, gallery):
     driver.press("Right", "Shift+Right", "Shift+Right", "U")
     assert judged(driver, Verdict.UNSURE) == ONSETS_S[1:4]
-    driver.press("Home", "A", "A", "Return")
+    driver.press("Home", "A", "A")
+    assert "one seizure or two" in driver.message()
+    driver.press("Return")
     assert judged(driver, Verdict.ACCEPTED) == [ONSETS_S[0], ONSETS_S[4]]
     assert (driver.workspace.view_name, driver.session.current.onset_s) == ("eeg", ONSETS_S[5])
 
@@ -74,7 +76,7 @@ def test_a_batch_asks_before_it_replaces_a_verdict(driver, gallery):
 
 def test_a_new_detection_does_not_join_the_selection(driver, gallery):
     driver.press("Home", "Shift+Right")
-    propose(driver.session.review, [(31, 4, 0.9)], detector="other")
+    propose(driver.session.review, [(2, 4, 0.9)], detector="other")
     driver.session.refresh()
     driver.until(lambda: len(gallery.tiles.events) == 51)
     driver.press("R")

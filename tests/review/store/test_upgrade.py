@@ -33,7 +33,7 @@ def contents(path):
 
 
 def die_while_upgrading(folder, statement):
-    """In a child process. Returns whether it got as far as that SQL statement, of the upgrade or its backup."""
+    """Returns whether a child process got as far as that SQL statement, and was killed there."""
     if not (child := os.fork()):
         counter, connect = itertools.count(), sqlite3.connect
 
