@@ -142,7 +142,7 @@ class UnstoredReview:
     def coverage(self):
         return [(0, self.study.duration_s)]
 
-    def add(self, event, edges_checked):
+    def add(self, event, edges_checked=True):
         self.marked.add(replace(event, id=str(len(self.marked.all))))
 
     def remember(self, key, value):

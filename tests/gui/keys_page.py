@@ -15,7 +15,7 @@ Down, Home, End and Space are its own; Esc gives them back to the EEG.
 
 A verdict key does not repeat when it is held. If the current event is off the page, and either another
 seizure is on the page or the event is more than five minutes away, the key returns to it and decides nothing.
-Accepting an event that overlaps an accepted seizure asks first, since both would be counted.
+Accepting an event within 90 s of an accepted seizure asks whether they are [one or two](episodes.md).
 """
 
 

@@ -11,7 +11,7 @@ from subscalp.tuning.versions import Versions, current_detector
 from subscalp_training.corpus import read_corpus
 from tests.tuning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
 
-PLAINS, SUBTLES = [100, 400], [220, 520, 700, 820]
+PLAINS, SUBTLES = [100, 400], [250, 550, 700, 820]
 
 
 @pytest.fixture

@@ -82,7 +82,8 @@ def test_detect_review_add_reopen_and_export(launch, example_study, shared, tmp_
             user.drag(at_s, t_s)
     pixel_s = 1 / user.eeg.frame.px_per_s
     events, page, current = user.session.events, user.session.page, user.session.current
-    assert Verdict.REJECTED in {event.verdict for event in events}
+    last = user.session.review.episode(accepted[truth[-1]].id)
+    assert {source.origin for source in last.sources()} == {Origin.DETECTOR, Origin.REVIEWER}
     user.window.close()
 
     user = launch(example_study)

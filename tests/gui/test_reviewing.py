@@ -93,10 +93,8 @@ def test_one_click_only_offers_a_seizure_and_a_second_adds_it(user):
 
 
 def test_each_of_two_overlapping_events_can_be_selected(user):
-    user.drag(95, 106)
-    user.drag(106, 108)
-    assert user.session.current.end_s == pytest.approx(108, abs=0.05)
-    user.session.add(103, 13, MARKER)
+    user.press("R", "P")
+    user.session.change(lambda: propose(user.session.review, [(102, 50, 0.9)], version="2"))
     user.paint()
     first, second = (mark.tag for mark in user.eeg.marks)
     assert not first.intersects(second)
