@@ -46,7 +46,7 @@ def describe(
     present = usable.astype(np.float32)[..., None]
     power, usual = _by_second(signal) @ _BANDS, usual @ _BANDS
     # Bands that the recorder's filter has emptied must not count as a rise.
-    usual = usual + 1e-4 * usual.mean(axis=-1, keepdims=True)
+    usual += 1e-4 * usual.mean(axis=-1, keepdims=True)
     rise = 0.5 * np.log(power / usual + 0.6) - 0.7
 
     # Weighting by frequency flattens the background's slope, so that a rhythm stands out at any frequency.
