@@ -24,7 +24,6 @@ WRITING_REPORT = "Writing the report"
 # NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
 _STACK_BYTES = 16 * 1024 * 1024
 _DELIVERY_MS = 30
-_NICENESS = 10
 _ROUNDS_TO_FULL = 600  # five minutes
 _BURST_OBJECTS = 10_000
 
@@ -64,9 +63,11 @@ class _Watch:
 
 
 def _work(work: Callable[[Task], Any], task: Task) -> None:
-    if sys.platform == "linux":  # where a thread has a priority of its own, which torch's threads inherit
+    if sys.platform == "linux":
+        # A batch thread, and torch's that inherit from it, never interrupt the window, yet keep their fair
+        # share of a busy computer, as they would not at a lower priority.
         with suppress(OSError):
-            os.nice(_NICENESS)
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     try:
         task._mail.put(("done", work(task)))
     except BaseException as error:
