@@ -12,22 +12,34 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from subscalp_detectors.context import ContextDetector
+from subscalp_detectors.baseline import BaselineDetector
 from subscalp_training.corpus import read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
 
 BONN_RATE_HZ = 173.61
+MANY_CHANNELS = (
+    "chbmit",
+    "chbmit-interictal",
+    "siena",
+    "siena-adults",
+    "siena-interictal",
+    "children",
+    "eegmat",
+)
 
 
 def main(corpus: Path, bonn: Path) -> None:
-    detector = ContextDetector(device="cpu")
+    detector = BaselineDetector(device="cpu")
     threshold = detector.info.threshold
-    cases = [case for case in read_corpus(corpus) if case.dataset in ("chbmit", "children", "eegmat")]
+    cases = [case for case in read_corpus(corpus) if case.dataset in MANY_CHANNELS]
     for name, count in (("One channel", 1), ("All channels", 0)):
         changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
         result = evaluate_runs(out_of_fold_runs(detector, changed), threshold)
-        print(f"{name}: sensitivity {result.sensitivity.value:.1%}, {len(result.false)} false in background")
+        adults, children = result.groups["adults"], result.groups["children"]
+        print(
+            f"{name}: adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}, {len(result.false)} false"
+        )
 
     flagged: Counter[str] = Counter()
     with zipfile.ZipFile(bonn) as archive:

@@ -1,6 +1,6 @@
 """The speed of each detector beside its plain form and beside reading alone, and how detection scales.
 
-    python benchmarks/detection.py [speed] [scaling]
+    python benchmarks/detection.py [speed] [scaling] [busy]
 
 The EEG is simulated: two channels at 207 Hz. Peak memory comes from the system's accounts, so needs Unix.
 """
@@ -10,14 +10,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from studies import one_file
 
-from subscalp import Event, detect, open_study
+from subscalp import Event, detect, open_review, open_study
 from subscalp.detection.discovery import detector_names, load_detector
 from subscalp.recordings.study import Study
 from subscalp.signals.resampling import read_signal, sample_count
@@ -25,6 +26,23 @@ from subscalp.simulation.simulator import simulate_study
 from subscalp_detectors.base import NetworkDetector
 
 HOUR_S = 3600
+DETECT_IN_WINDOW = """
+import sys
+from pathlib import Path
+from subscalp.core.threads import let_idle_threads_sleep
+let_idle_threads_sleep()
+from subscalp.gui import app, opener, window
+app.application("-platform", "offscreen")
+shown = window.MainWindow()
+with app.sharing_with_workers():
+    review = opener.open_review(Path(sys.argv[1]), Path(sys.argv[2]), None, shown.settings)
+    workspace = shown.show_study(review)
+    workspace.detection.start()
+    app.settle(workspace.session, patience_s=3600)
+assert not workspace.detection.unanalysed_s
+shown.close_study()
+app.dispose(shown)
+"""
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -74,25 +92,65 @@ def speed(folder: Path) -> None:
         )
 
 
+def command(*words: object) -> tuple[float, float]:
+    """The seconds and the peak megabytes of Python run with these arguments, in a process of its own."""
+    process = subprocess.Popen(
+        [sys.executable, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    elapsed_s, (_, status, usage) = timed(partial(os.wait4, process.pid, 0))
+    assert status == 0, f"{words} failed"
+    return elapsed_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def scaling(folder: Path) -> None:
-    """The whole command in a process of its own, with the store and the cache."""
-    costs = {}
-    for days in (0.001, 1, 10):
-        command = [sys.executable, "-m", "subscalp", "detect", one_file(folder / f"{days}.edf", days)]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        elapsed_s, (_, status, usage) = timed(partial(os.wait4, process.pid, 0))
-        assert status == 0, "subscalp detect failed"
-        costs[days] = elapsed_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    (start_s, _), (one_s, one_mb), (ten_s, ten_mb) = costs.values()
+    """The whole command, with the store, the cache and the baseline."""
+    paths = [one_file(folder / f"{days}.edf", days) for days in (1, 10)]
+    (one_s, one_mb), (ten_s, ten_mb) = (command("-m", "subscalp", "detect", path) for path in paths)
+    floor_s = timed(partial(read_and_filter, open_study(paths[1]), load_detector(device="cpu")))[0]
     print(f"One day: {one_s:.1f} s, {one_mb:.0f} MB. Ten days: {ten_s:.1f} s, {ten_mb:.0f} MB.")
-    print(f"Time × {ten_s / one_s:.1f}, or × {(ten_s - start_s) / (one_s - start_s):.1f} without start-up.")
-    print(f"Peak resident memory × {ten_mb / one_mb:.2f}.")
+    print(f"Ten days cost {ten_s / floor_s:.1f} times reading and filtering alone ({floor_s:.1f} s).")
+
+
+@contextmanager
+def other_programs() -> Iterator[None]:
+    """Two busy programs on each core, so that a fair share makes work three times as slow."""
+    spin = "import os, sys; os.sched_setaffinity(0, [int(sys.argv[1])])\nwhile True: pass"
+    cores = 2 * list(os.sched_getaffinity(0))
+    programs = [subprocess.Popen([sys.executable, "-c", spin, str(core)]) for core in cores]
+    try:
+        yield
+    finally:
+        for program in programs:
+            program.kill()
+            program.wait()
+
+
+def busy(folder: Path) -> None:
+    """The command, the window and fine-tuning on a busy computer, against an idle one. It needs Linux."""
+    study = folder / "busy"
+    seizures = simulate_study(study, days=0.75, seizures=4)
+
+    def cost_s(work: str, store: Path) -> float:
+        if work == "window":
+            return command("-c", DETECT_IN_WINDOW, study, store)[0]
+        if work == "finetune":
+            with open_review(study, store=store) as review:
+                for seizure in seizures:
+                    review.add(Event(onset_s=seizure.onset_s, duration_s=seizure.duration_s))
+            return command("-m", "subscalp", work, study, "--store", store, "--no-rescan")[0]
+        return command("-m", "subscalp", work, study, "--store", store)[0]
+
+    for work in ("detect", "window", "finetune"):
+        idle_s = cost_s(work, folder / f"{work}-idle")
+        with other_programs():
+            busy_s = cost_s(work, folder / f"{work}-busy")
+        print(f"{work}: {busy_s / idle_s:.1f} times as long as the idle {idle_s:.1f} s", flush=True)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SUBSCALP_HOME"] = f"{scratch}/home"
         # Scaling comes first: a child's peak memory starts from its parent's.
-        for name, measure in {"scaling": scaling, "speed": speed}.items():
+        for name, measure in {"scaling": scaling, "speed": speed, "busy": busy}.items():
             if name in (sys.argv[1:] or [name]):
                 measure(Path(scratch))

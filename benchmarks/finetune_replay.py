@@ -15,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import edfio
@@ -32,13 +33,15 @@ from subscalp.tuning.rounds import TooFewLabels, run_round
 from subscalp.tuning.versions import Versions, load_for_patient
 from subscalp_detectors.base import NetworkDetector
 from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.runs import EvaluationRun, confidences, run_case
+from subscalp_training.evaluation.runs import EvaluationRun, confidences, run_cases
+from subscalp_training.person_folders import person_folder
+from subscalp_training.public_sets import AGE_GROUPS
 
 MARKED = 3
 REJECTED = 20
 LOW_FLOOR = -7.0
 LONG_S = 3000.0
-WITH_SEIZURES = ("chbmit", "siena")
+WITH_SEIZURES = (*AGE_GROUPS["adults"], *AGE_GROUPS["children"])
 
 Reviewer = Callable[[Review, Sequence[Event]], None]
 
@@ -62,7 +65,7 @@ class Outcome:
 
 
 def outcome(cases: Sequence[Case], detector: Detector) -> Outcome:
-    runs: list[EvaluationRun] = [run_case(case, detector) for case in cases]
+    runs: list[EvaluationRun] = list(run_cases((case, detector) for case in cases))
     seizures, others = [], []
     for run in runs:
         spans, scores = spans_of(run.candidates), confidences(run.candidates)
@@ -131,24 +134,25 @@ def replay(earlier: Sequence[Case], base: Detector, reviewer: Reviewer) -> Detec
             return load_for_patient(review, base.name, "cpu")
 
 
-def subjects(cases: Sequence[Case]) -> dict[tuple[str, str], list[Case]]:
+def subjects(cases: Sequence[Case]) -> dict[Path, list[Case]]:
     """By folder, since one CHB-MIT person was recorded twice with different electrodes."""
     grouped = defaultdict(list)
     for case in cases:
-        grouped[case.dataset, case.path.name.split("_")[0].removeprefix("sub-")].append(case)
+        grouped[person_folder(case) or case.path].append(case)
     return grouped
 
 
-def patients(cases: Sequence[Case]) -> Iterator[tuple[str, list[Case], list[Case]]]:
-    """Those with four or more seizures: the files before the fourth, and the rest."""
-    for (dataset, name), own in subjects(cases).items():
+def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[tuple[str, list[Case], list[Case]]]:
+    """Adults or children with more than `marked` seizures: the files before the next one, and the rest."""
+    for folder, own in subjects(cases).items():
         counts = np.cumsum([len(case.seizures) for case in own])
-        if dataset in WITH_SEIZURES and counts[-1] > MARKED:
-            cut = int(np.searchsorted(counts, MARKED, side="right"))
-            yield name, own[:cut], own[cut:]
+        if any(case.dataset in AGE_GROUPS[group] for case in own) and counts[-1] > marked:
+            cut = int(np.searchsorted(counts, marked, side="right"))
+            yield folder.name.removeprefix("sub-"), own[:cut], own[cut:]
 
 
 def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
+    folder.mkdir()
     files = [edfio.read_edf(case.path) for case in own]
     left_s = sum(file.duration for file in files) // 2
     earlier, later = [], []
@@ -171,9 +175,9 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print(flush=True)
 
 
-def replay_seizures(cases: Sequence[Case], model: NetworkDetector) -> None:
+def replay_seizures(cases: Sequence[Case], model: NetworkDetector, group: str, count: int) -> None:
     rows = []
-    for name, earlier, later in patients(cases):
+    for name, earlier, later in patients(cases, group, count):
         base = model.out_of_fold(earlier[0].fold)
         tuned = replay(earlier, base, honest)
         level, before = base.info.threshold, outcome(later, base)
@@ -198,7 +202,8 @@ def replay_seizures(cases: Sequence[Case], model: NetworkDetector) -> None:
 
 def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
     rows = []
-    for (_, name), own in subjects(cases).items():
+    for study, own in subjects(cases).items():
+        name = study.name.removeprefix("sub-")
         if any(c.seizures for c in own) or sum(open_study(c.path).recorded_s for c in own) < LONG_S:
             continue
         base = model.out_of_fold(own[0].fold)
@@ -207,7 +212,7 @@ def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
             manifest=replace(base.manifest, decoding={**base.manifest.decoding, "floor": LOW_FLOOR})
         )
         with scratch() as folder:
-            earlier, later = halves(own, folder)
+            earlier, later = halves(own, folder / study.name)
             first = outcome(earlier, base)
             level = float(np.sort(first.others)[-REJECTED:].min(initial=base.info.threshold))
             base = base.changed(manifest=replace(base.manifest, threshold=level))
@@ -239,7 +244,7 @@ def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
 
 def replay_wrong(cases: Sequence[Case], model: NetworkDetector) -> None:
     rows = []
-    for name, earlier, _ in patients(cases):
+    for name, earlier, _ in patients(cases, "children", MARKED):
         base = model.out_of_fold(earlier[0].fold)
         adopted = [replay(earlier, base, wrong) for wrong in (swaps, rejects_seizures, accepts_background)]
         rows.append([name, *(int(each is not None) for each in adopted)])
@@ -261,7 +266,8 @@ def time_rounds(cases: Sequence[Case], model: NetworkDetector) -> None:
 
 def main() -> None:
     parts = {
-        "seizures": replay_seizures,
+        "adults": partial(replay_seizures, group="adults", count=1),
+        "seizures": partial(replay_seizures, group="children", count=MARKED),
         "background": replay_background,
         "wrong": replay_wrong,
         "time": time_rounds,

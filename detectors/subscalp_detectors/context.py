@@ -1,4 +1,4 @@
-"""The default detector: strided networks on each channel, attention over channels, and context in time.
+"""Our first detector: strided networks on each channel, attention over channels, and context in time.
 
 Two small towers judge the same EEG. One reads microvolts, where seizures stand out by their size. The other
 reads shape and spectrum with the size taken out, as an adult's or an implant's smaller signal needs. They
@@ -112,7 +112,7 @@ class ContextNetwork(Network):
 
 class ContextDetector(NetworkDetector):
     name = "context"
-    description = "Strided networks with attention over channels and context in time; the most accurate here."
+    description = "Strided networks with attention over channels and context in time; judges by size."
     network_class = ContextNetwork
     needs = DetectorInfo(rate_hz=_RATE_HZ, context_s=135)
     reach_s = _REACH_S
