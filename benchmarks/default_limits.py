@@ -37,9 +37,8 @@ def main(corpus: Path, bonn: Path) -> None:
         changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
         result = evaluate_runs(out_of_fold_runs(detector, changed), threshold)
         adults, children = result.groups["adults"], result.groups["children"]
-        print(
-            f"{name}: adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}, {len(result.false)} false"
-        )
+        found = f"adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}"
+        print(f"{name}: {found}, {len(result.false)} false in background")
 
     flagged: Counter[str] = Counter()
     with zipfile.ZipFile(bonn) as archive:

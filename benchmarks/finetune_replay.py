@@ -143,12 +143,19 @@ def subjects(cases: Sequence[Case]) -> dict[Path, list[Case]]:
 
 
 def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[tuple[str, list[Case], list[Case]]]:
-    """Adults or children with more than `marked` seizures: the files before the next one, and the rest."""
+    """Adults or children with more than `marked` seizures: the files before the next one, and the rest.
+
+    A first seizure may come with no other EEG, so the earlier files include half the interictal ones.
+    """
     for folder, own in subjects(cases).items():
         counts = np.cumsum([len(case.seizures) for case in own])
         if any(case.dataset in AGE_GROUPS[group] for case in own) and counts[-1] > marked:
             cut = int(np.searchsorted(counts, marked, side="right"))
-            yield folder.name.removeprefix("sub-"), own[:cut], own[cut:]
+            interictal = [case for case in own if case.dataset.endswith("interictal")]
+            earlier = [
+                case for case in own if case in own[:cut] or case in interictal[: len(interictal) // 2]
+            ]
+            yield folder.name.removeprefix("sub-"), earlier, [case for case in own if case not in earlier]
 
 
 def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:

@@ -6,11 +6,12 @@ import pytest
 from subscalp.cli.main import main
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Verdict
+from subscalp.detection.discovery import default_name
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.tuning.plugin import Label
 from subscalp.tuning.rounds import TooFewLabels, run_round
-from subscalp.tuning.versions import SHIPPED, Versions, load_for_patient
+from subscalp.tuning.versions import SHIPPED, Versions, load_for_patient, patient_default
 from tests.detection.fakes import BurstDetector
 from tests.tuning.patients import HUM, Loud, LoudTuner, hits, mark, scan, write_visit
 
@@ -44,6 +45,17 @@ def test_adopting_clears_the_queue_touches_no_verdict_and_can_be_undone(review):
 
     Versions(review, "loud").adopt(SHIPPED)
     assert len(scan(review, "loud")) == 6
+
+
+def test_an_adopted_model_is_used_until_another_is_adopted(review):
+    assert patient_default(review) == default_name() != "loud"
+    judge_first(review)
+    version = adopted_round(review)
+    assert load_for_patient(review).info.version == version.model_version
+    Versions(review, default_name()).adopt(SHIPPED)
+    assert patient_default(review) == default_name()
+    Versions(review, "loud").adopt(version.number)
+    assert patient_default(review) == "loud"
 
 
 def test_every_label_is_judged_by_a_model_that_never_saw_it(review, monkeypatch):
