@@ -120,7 +120,7 @@ def _head(text: str, separator: str) -> Rows:
 
 
 def _separator(text: str) -> str:
-    """The one under which a header makes most sense; failing that, the first that most lines hold."""
+    """The separator that gives the best header or, failing that, the first that most lines hold."""
     if declared := re.match(r'"?sep=([\t;,|])', text):
         return declared[1]
     scores = {separator: find_header(_head(text, separator))[0] for separator in SEPARATORS}
@@ -140,7 +140,7 @@ def _separator(text: str) -> str:
 
 
 def _one_column(text: str) -> bool:
-    """A lone heading over numbers, in which a comma marks decimals."""
+    """Whether the text is one heading over numbers, so that its commas mark decimals."""
     rows = _head(text, "\t")
     score, header = find_header(rows)
     return (

@@ -57,7 +57,7 @@ def from_annotations(
 
 
 def _text(description: str, extras: dict[str, object]) -> str:
-    """Puts back what `to_annotations` set aside."""
+    """The description, with the verdict and comment that `to_annotations` kept in its extras."""
     if extras.keys() != {"verdict", "comment"}:
         return description
     verdict = " (accepted)" if extras["verdict"] == Verdict.ACCEPTED and description.isidentifier() else ""

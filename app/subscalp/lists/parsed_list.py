@@ -91,7 +91,7 @@ class TableLayout:
 
 
 class Unreadable(EventListError):
-    """A cause that still lacks its file's name, which `naming` adds."""
+    """Why a list cannot be read. `naming` puts the file's name before it."""
 
     table: TableLayout | None = None
 

@@ -150,7 +150,7 @@ class _Placer:
         )
 
     def _could_be(self, onset: Time, t_s: float) -> bool:
-        """An onset can be checked only if the file that it counts from is still in the study."""
+        """Whether an exported onset fits this time, or cannot be checked because its first file has gone."""
         assert isinstance(onset, Elapsed)
         firsts = self._origins.starting_at(onset.source.start)
         return len(firsts) != 1 or abs(firsts[0].onset_s + onset.seconds - t_s) < 0.01
@@ -182,7 +182,7 @@ class _Placer:
         )
 
     def _seconds(self, moment: Time, after_s: float | None = None) -> float:
-        """`after_s` is the start that this time ends, which settles the repeated hour."""
+        """A list's time in the study. For an end, `after_s` is its start, which settles a repeated hour."""
         if isinstance(moment, datetime):
             return self._by_clock(moment, after_s)
         if isinstance(moment, Undated) and self._times != "elapsed":

@@ -26,7 +26,7 @@ _ENDINGS = re.compile(
 
 
 def name_key(name: str) -> str:
-    """The same for a recording and its list: `x_eeg.edf` and `x_events.tsv`."""
+    """The part of a name that a recording and its list share: `x` for `x_eeg.edf` and `x_events.tsv`."""
     return _ENDINGS.sub("", re.split(r"[/\\]", name[-300:].strip().casefold())[-1], count=1)
 
 
@@ -66,7 +66,7 @@ class TimeReferences:
         return bool(self._summarised) and source not in self._summarised
 
     def of(self, source: StatedRecording) -> float | None:
-        """None for one of several recordings that the study lacks, if the list gives no time for it."""
+        """Where a recording starts in the study. None if the study lacks it and the list gives no time."""
         if source not in self._known:
             self._known[source] = self._find(source)
         return self._known[source]
@@ -108,7 +108,10 @@ class TimeReferences:
         return self._one_of(self._namesakes, source) if self._namesakes else self._without_a_match(source)
 
     def _by_its_end(self, source: StatedRecording, at_s: float) -> float:
-        """A start before the study lacks its UTC offset and its fraction; where the list ends shows both."""
+        """Refine a list's start that lies before the study, by where the list ends.
+
+        Such a start lacks its UTC offset and its fraction of a second, and the end shows both.
+        """
         study = self._study
         if source.duration_s is not None and at_s < 0 and study.start and study.start.tzinfo:
             for shift_s, stretch in product((0, 3600, -3600), reversed(study.stretches)):
@@ -125,7 +128,7 @@ class TimeReferences:
         raise self._ask(f"The study has no recording {name}.", list(self._study.files))
 
     def starting_at(self, start: datetime | None) -> list[RecordingFile]:
-        """Lists give a start to the second; a recording's may have a fraction."""
+        """The files that start within a second of this time, to which lists round it."""
         if start is None:
             return []
         if start not in self._starting:
@@ -237,7 +240,7 @@ def _lead_s(file: RecordingFile, start: datetime) -> float | None:
 
 
 def apart_s(a: datetime, b: datetime) -> float:
-    """By the wall clock, unless both know their zone."""
+    """The seconds from `b` to `a`, by the wall clock unless both have a zone."""
     if a.tzinfo is None or b.tzinfo is None:
         a, b = a.replace(tzinfo=None), b.replace(tzinfo=None)
     return (a - b).total_seconds()

@@ -20,7 +20,7 @@ _TEN_TWENTY = re.compile(r"(?:FP|AF|F[CT]?|CP?|TP?|PO?|O)(?:Z|[1-9]|10)")
 
 
 def electrode_pair(label: str) -> tuple[str, str] | None:
-    """`EEG T3-Ref` is T7 against REF. Old names become new, and a lone electrode is against REF."""
+    """The two electrodes in a label, by their new names: `EEG T3-Ref` and `T3` both give T7 and REF."""
     found = _PAIR.fullmatch(label.strip().upper())
     if found is None:
         return None
@@ -86,6 +86,6 @@ class Wiring:
         return routes.get(end, ())
 
     def _alike(self, terms: Terms) -> Terms | None:
-        """Signals can be subtracted only at one rate and in one unit."""
+        """The terms, or None if they differ in rate or unit and so cannot be added up."""
         channels = [self._channels[name.casefold()] for name, _ in terms]
         return terms if len({(channel.rate_hz, channel.unit) for channel in channels}) == 1 else None

@@ -21,7 +21,7 @@ _PLAIN_FIELDS = ("key", "utc_offset_s", "patient_id", "patient_digest", "simulat
 
 
 class FileIndex:
-    """Remembered answers about one study. Only a cache: damaged, stale or unwritable, it is passed over."""
+    """A cache of answers about one study's files. It is ignored if it is damaged, stale or unwritable."""
 
     def __init__(self, study: Path, topic: str) -> None:
         # With the version in the name, releases that share a user folder never read each other's index.
@@ -77,7 +77,7 @@ class FileIndex:
 
 
 def identity(path: Path, size: int, modified_ns: int) -> str:
-    """Changes whenever the file does, and holds no name."""
+    """A digest that changes whenever the file does, and does not give away its name."""
     return digest(f"{path}|{size}|{modified_ns}")
 
 

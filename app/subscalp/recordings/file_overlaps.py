@@ -78,7 +78,7 @@ def _step(source: SourceFile, signal: int) -> float:
 
 
 def _close(first: Samples, second: Samples, step: float) -> bool:
-    """Equal but for rounding in another export, and for a last sample, which can sit at the rail."""
+    """Whether samples agree within rounding. The last is ignored, as recorders can leave it at the rail."""
     count = min(len(first), len(second)) - 1
     return count > 0 and np.allclose(first[:count], second[:count], rtol=1e-5, atol=step + 1e-6)
 

@@ -7,7 +7,7 @@ from subscalp.recordings.study import Study
 
 
 def study_info(study: Study) -> dict[str, Any]:
-    """Scripts depend on these keys: add to them, and never rename one."""
+    """The study's facts. Scripts depend on these keys: add to them, and never rename one."""
     return {
         "start": study.start.isoformat() if study.start else None,
         "duration_s": study.duration_s,

@@ -58,7 +58,7 @@ class Timeline:
     warnings: list[tuple[Path, str]] = field(default_factory=list)
 
     def add_place(self, key: str, offset_s: float, time_s: float) -> None:
-        """Copies share a key. The longest is placed first, and its place stands."""
+        """Note where a time in a file lies. Of copies, which share a key, the first and longest decides."""
         places = self.places.setdefault(key, [])
         position = bisect_left(places, (offset_s - 1e-6,))
         if position == len(places) or places[position][0] > offset_s + 1e-6:
@@ -150,7 +150,10 @@ class _Builder:
         return [replace(s, key=deep_key(s)) if s.key in shared else s for s in sources]
 
     def _order(self, group: list[SourceFile]) -> list[tuple[SourceFile, float, bool]]:
-        """Files with one start time: copies stay together, and different EEG is queued by file name."""
+        """Give each of the files with one start its delay, and whether its clock times are real.
+
+        Copies stay together. Files with different EEG follow one another in order of name.
+        """
         if len(group) == 1:
             return [(group[0], 0.0, True)]
         families: list[list[SourceFile]] = []
@@ -210,7 +213,7 @@ class _Builder:
         self._add(claim, TimelineSegment(claim.source, claim.run, onset_s, 0.0, follows_on, clock_known))
 
     def _place_remainder(self, claim: _Claim, original: TimelineSegment, lag_s: float) -> None:
-        """The run starts as a copy of `original`: only what comes after that is new."""
+        """Place a run that starts as a copy of `original`, from where it goes beyond that."""
         shared_s = original.run.duration_s - lag_s
         timeline, key, from_s = self._timeline, original.source.key, original.run.offset_s + lag_s
         # The original's own beginning may be a copy in its turn, and lie elsewhere on the timeline.
@@ -237,7 +240,7 @@ class _Builder:
         self._recent.append((claim, segment))
 
     def _infer_autumn_hour(self, claim: _Claim, last: TimelineSegment) -> None:
-        """Files with no UTC offset show the night when clocks go back only as an overlap of up to an hour."""
+        """Put the clock back an hour where files with no UTC offset overlap on a night when clocks do so."""
         if claim.start.tzinfo or not self._recent or not (claim.clock_known and last.clock_known):
             return
         earlier = self._recent[-1][0]
@@ -277,7 +280,7 @@ class _Builder:
 
 
 def _starts(sources: list[SourceFile]) -> list[datetime]:
-    """Aware if any file states its offset; one that does not takes that of the file nearest in time."""
+    """Each file's start. If any states a UTC offset, those that do not take that of the nearest one."""
     stated = sorted((s.start, s.utc_offset_s) for s in sources if s.start and s.utc_offset_s is not None)
     starts = []
     for source in sources:
@@ -290,6 +293,6 @@ def _starts(sources: list[SourceFile]) -> list[datetime]:
 
 
 def _natural_order(source: SourceFile) -> list[tuple[int, str]]:
-    """`run-2` comes before `run-10`."""
+    """A key for sorting names so that `run-2` comes before `run-10`."""
     words = re.findall(r"([0-9]+)|([^0-9]+)", str(source.path.with_suffix("")).casefold())
     return [(int(digits or -1), letters) for digits, letters in words]

@@ -66,5 +66,5 @@ def read_annotation_text(text: str, options: ImportOptions) -> ParsedList:
 
 
 def _is_title(label: str, times: list[str], parsed: ParsedList) -> bool:
-    """Such as `Exported 2024-11-20 10:00` above the rows."""
+    """Whether a line is a title above the rows, such as `Exported 2024-11-20 10:00`."""
     return len(times) == 1 and not parsed.entries and not meaning_of(label).known

@@ -136,7 +136,7 @@ def _blocks(text: str, parsed: ParsedList) -> list[_Block]:
 
 
 def _time_of_day_s(value: str, where: str, parsed: ParsedList) -> float:
-    """Hours may run past 24. Siena sometimes offers two times for one onset."""
+    """Seconds from midnight. Hours may run past 24, and of two times the first is taken."""
     value = re.sub(r"^(\d) (?=\d[.:])", r"\1", value)  # a space within the hour
     times = _CLOCK.findall(value)
     time = undated(value) or (undated(times[0]) if times else None)

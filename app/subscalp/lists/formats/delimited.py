@@ -34,7 +34,7 @@ def split_rows(text: str, separator: str) -> list[list[str]]:
 
 
 def _refuse_swallowed_rows(row: list[str], separator: str, line: int) -> None:
-    """A stray quotation mark makes one cell of the rows below it, and their events would vanish."""
+    """Refuse a row in which a stray quotation mark has made one cell of the rows below it."""
     for cell in row:
         for later in cell.split("\n")[1:]:
             if later.count(separator) >= max(1, len(row) - 1) and re.search(r"\d", later):

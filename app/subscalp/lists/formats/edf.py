@@ -130,6 +130,6 @@ def write_edf_list(events: Iterable[Event], study: Study, path: Path, verdicts: 
 
 
 def _header_word(text: str | None) -> str:
-    """The header holds ASCII only. An ID that would be changed is better left unknown."""
+    """An ID for the header, or X for unknown if it would not fit in ASCII unchanged."""
     word = (text or "").replace(" ", "_")
     return word if re.fullmatch(r"[!-~]{1,70}", word) else "X"

@@ -70,7 +70,7 @@ def read_sheet(content: bytes, sheet: str | None) -> list[list[str]]:
 
 
 def _check_size(content: bytes) -> None:
-    """Before any XML is parsed, which is slow. `zipfile` never unpacks more than a part declares."""
+    """Refuse a huge workbook before its XML is parsed. `zipfile` unpacks no more than a part declares."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:

@@ -210,7 +210,7 @@ def _one(role: str, columns: list[int], headings: tuple[str, ...], values: Rows)
 
 
 def _verdict_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:
-    """Under a heading that we do not know, a rejection must still keep its row from counting."""
+    """Find a column of verdicts by its cells, so that rejected rows do not count under any heading."""
     for column, cells in enumerate(values):
         telling = any(_PLAINLY_A_VERDICT.fullmatch(cell) for cell in cells)
         if column not in index.values() and telling and all(map(verdict_of, cells)):
@@ -219,7 +219,7 @@ def _verdict_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int
 
 
 def _type_by_content(index: Mapping[str, int], values: Rows) -> dict[str, int]:
-    """Under a heading that we do not know, labels must still keep artefacts from counting as seizures."""
+    """Find a column of labels by its cells, so that artefacts do not count under any heading."""
     if "description" in index:
         return {"type": index["description"]}
     for column, cells in enumerate(values):
@@ -254,7 +254,7 @@ def _with_count_of_days(index: dict[str, int], headings: tuple[str, ...], values
 def _ask_for_end(
     index: Mapping[str, int], chosen: Mapping[str, str], headings: tuple[str, ...], values: Rows
 ) -> None:
-    """Where the start's heading meant nothing to us, the end's may not either."""
+    """Ask which column holds the end, if the start's heading was unknown and no end was found."""
     if {"end", "duration"} & {*index, *chosen} or parse_heading(headings[index["start"]]).role:
         return
     free = [column for column in range(index["start"], len(headings)) if column not in index.values()]

@@ -69,7 +69,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _guessed(content: bytes, warnings: list[str]) -> str:
-    """Digits read alike in every code page, so a wrong guess can spoil a word but never a time."""
+    """Guess the code page, with a warning. A wrong guess can spoil a word, but never a number."""
     western = content.decode("cp1252", "replace")
     unicode = content.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", unicode)) > unicode.count("\ufffd"):

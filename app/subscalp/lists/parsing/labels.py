@@ -141,7 +141,7 @@ def verdict_of(text: str) -> Verdict | None:
 
 
 def denies_seizure(text: str) -> bool:
-    """For a note beside a row that would else be taken for a seizure."""
+    """Whether a note says that its row is no seizure."""
     return bool(_DENIED.search(" ".join(words_of(text))))
 
 
@@ -235,7 +235,7 @@ def _says_seizure(words: list[str]) -> bool:
 
 
 def _part(words: list[str]) -> SeizurePart:
-    """Only a word beside "seizure" counts: "seizure with falling at the end" ends nothing."""
+    """Whether a label marks a start or an end. Only a word next to "seizure" can say so."""
     words = [word for word in words if word not in ("of", "the", "eeg", "clinical")]
     at = next((index for index, word in enumerate(words) if word in _SEIZURE), len(words))
     beside = {*words[:1], *words[at + 1 : at + 2]}

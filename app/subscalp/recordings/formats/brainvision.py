@@ -23,6 +23,7 @@ from subscalp.recordings.units import microvolts_per
 _COMMON = "common infos"
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _UNITS_OF_MNE = {1.0: "uV", 1e3: "mV", 1e6: "V", 1e-3: "nV"}
+_NO_MARKERS = "empty.vmrk"  # older versions of mne insist on a marker file
 _SHORTEST_PAUSE_S = 0.01
 
 
@@ -47,6 +48,7 @@ def read(path: Path) -> Contents:
     with tempfile.TemporaryDirectory() as folder:
         tidied = Path(folder) / f"header{path.suffix.lower()}"
         tidied.write_text(_tidied(header, data, interval_us, channel_lines), "utf-8", "surrogateescape")
+        Path(folder, _NO_MARKERS).write_text("Brain Vision Data Exchange Marker File, Version 1.0\n")
         contents = via_mne.read_as("BrainVision", "read_raw_brainvision", path, tidied)
 
     samples = contents.samples
@@ -126,7 +128,7 @@ def _tidied(header: Sections, data: Path, interval_us: float, channel_lines: lis
         "[Common Infos]",
         "Codepage=UTF-8",
         f"DataFile={data.absolute()}",
-        "MarkerFile=",
+        f"MarkerFile={_NO_MARKERS}",
         f"DataFormat={data_format}",
         f"DataOrientation={orientation}",
         f"NumberOfChannels={len(channel_lines)}",

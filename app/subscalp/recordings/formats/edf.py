@@ -230,7 +230,7 @@ def _is_flat(block: _Records, layout: RecordLayout) -> bool:
 
 
 def _check_same_recording(file: BinaryIO, size: int, source: SourceFile) -> None:
-    """A file may grow or be touched while its study is open; another recording in its place must not show."""
+    """Refuse a file that another recording has replaced. One that has only grown or been touched passes."""
     header = read_header(file, size, source.path)
     same = header.layout == source.layout and header.records > 0
     if not same or not source.key.startswith(_key(file, header, _opening_records(file, header, source.path))):

@@ -70,7 +70,7 @@ class _BadField(Exception):
 
 
 def decode(raw: bytes) -> str:
-    """The standard asks for ASCII or UTF-8; many recorders write Latin-1."""
+    """Decode as UTF-8, which the standard asks for, or else as Latin-1, which many recorders write."""
     try:
         return raw.decode()
     except UnicodeDecodeError:
