@@ -2,9 +2,11 @@ import shutil
 
 import pytest
 
+from subscalp import open_review
 from subscalp.cli.main import main
 from subscalp.lists.exporting import FORMATS
 from tests.lists.builders import make_study
+from tests.recordings.builders import write_edf
 
 
 def run(*words):
@@ -60,3 +62,21 @@ def test_bad_arguments_get_one_message(tmp_path, capsys, words):
     assert run(words[0], study, *words[1:-1], tmp_path / words[-1]) == 1
     [line] = capsys.readouterr().err.splitlines()
     assert words[-1] in line
+
+
+def test_import_takes_a_lists_own_words_and_unit(tmp_path):
+    study = write_edf(tmp_path / "a.edf", 60)
+    (listing := tmp_path / "list.csv").write_text("latency,type\n641,UEO\n1281,Over\n")
+    words = ["--label", "UEO=onset", "--label", "over=end", "--unit", "samples", "--rate", "64"]
+    assert main(["import", str(study), str(listing), *words]) == 0
+    with open_review(study) as review:
+        assert [(e.onset_s, e.duration_s, e.kind) for e in review.events()] == [(10, 10, "sz")]
+
+
+def test_a_days_reports_are_all_kept_and_only_once(tmp_path):
+    study = write_edf(tmp_path / "a.edf", 60)
+    (listing := tmp_path / "diary.csv").write_text("Date,Seizures\n2024-03-01,3\n")
+    for _ in range(2):
+        assert main(["import", str(study), str(listing), "--diary"]) == 0
+    with open_review(study) as review:
+        assert [event.kind for event in review.events()] == ["diary"] * 3

@@ -72,6 +72,7 @@ def test_edges_within_a_seizure_that_has_its_own_length_are_marks(study):
         "sz_button",
         "Seizure prophylaxis",
         "Seizure focus",
+        "Seizure onset zone",
         "@SeizuresProcessed(P14) v=1 p=0.10",
         "@SeizureProbability",
         "Bad Interval/seizure",

@@ -8,11 +8,13 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from subscalp.core.event import Event
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.recordings.corrected_starts import set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.recordings.study import Anchor
+from subscalp.review.review import Review
 from subscalp.review.store.location import review_folder
 from tests.recordings.builders import write_edf
 from tests.recordings.vendor_builders import (
@@ -79,6 +81,15 @@ def test_a_released_entry_beyond_the_samples_keeps_its_clock_time(tmp_path):
 def test_a_new_anchor_in_a_paused_file_is_found_again(tmp_path, time_s):
     study = open_study(write_paused(tmp_path, "a.lay"))
     assert study.locate(study.anchor(time_s)) == pytest.approx(time_s)
+
+
+def test_a_released_review_opens_although_its_files_key_has_changed(tmp_path):
+    study = open_study(FILES["neuroscan in Tokyo"](tmp_path))
+    with Review(study) as review:
+        review.add(Event(onset_s=13, duration_s=2))
+        review.remember("store.study", {"patient": "", "files": [ANCHORS["neuroscan in Tokyo"].file_key]})
+    with Review(study) as review:
+        assert [event.onset_s for event in review.events()] == [13]
 
 
 def test_a_private_store_under_a_released_key_is_found(tmp_path):

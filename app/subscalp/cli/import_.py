@@ -21,6 +21,7 @@ As = StrEnum("As", "accepted rejected unreviewed")
 DateOrder = StrEnum("DateOrder", "dmy mdy ymd")
 Decimal = StrEnum("Decimal", "point comma")
 Times = StrEnum("Times", "clock elapsed")
+Unit = StrEnum("Unit", "seconds milliseconds minutes samples")
 Pass = StrEnum("Pass", "first second")
 
 
@@ -54,12 +55,23 @@ def import_(
             help=f"Use this column, by heading or number; none if left empty. Roles: {', '.join(ROLES)}.",
         ),
     ] = None,
+    unit: Annotated[Unit | None, typer.Option(help="Of the times whose heading names no unit.")] = None,
+    rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Of a list in samples. By default the study's.")
+    ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")] = None,
-    seizure_label: Annotated[
-        list[str] | None, typer.Option(metavar="TEXT", help="A label of your own that means a seizure.")
+    label: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WORD=MEANING",
+            help="What one of the list's own words means: seizure, onset, end or mark.",
+        ),
     ] = None,
-    diary: Annotated[bool, typer.Option("--diary", help="The rows are the patient's diary entries.")] = False,
+    seizure_label: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="Short for --label TEXT=seizure.")
+    ] = None,
+    diary: Annotated[bool, typer.Option("--diary", help="Its seizures are the patient's reports.")] = False,
     other_patient: Annotated[
         bool, typer.Option("--other-patient", help="Import it although it names another patient.")
     ] = False,
@@ -87,12 +99,16 @@ def import_(
         relative_to=relative_to,
         encoding=encoding,
         sheet=sheet,
+        unit=unit,
+        rate=rate,
         seizure_labels=tuple(seizure_label or ()),
         diary=diary,
         other_patient=other_patient,
     )
     for choice in column or ():
         options = options.with_column(choice)
+    for choice in label or ():
+        options = options.with_label(choice)
     with open_review(study, store, reviewer) as review:
         imported = read_events(file, review.study, options)
         warn(imported.warnings)

@@ -22,7 +22,7 @@ from subscalp.gui.widgets.basic import menu_text
 from subscalp.gui.workspace import Workspace
 from subscalp.review.review import Review
 
-_EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json")
+_EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".xml")
 
 
 class MainWindow(QMainWindow):

@@ -43,9 +43,7 @@ class ImportedList:
     labels: Mapping[str, LabelChoice]  # every label of the list, with how it was read
 
 
-def read_events(
-    path: Path, study: Study, options: ImportOptions | None = None, known: Iterable[Event] = ()
-) -> ImportedList:
+def read_events(path: Path, study: Study, options: ImportOptions | None = None) -> ImportedList:
     """Events with their verdicts, ready for the store. Raises `Question` where the list is ambiguous.
 
     `path` may be the study or one of its recordings, for their own annotations.

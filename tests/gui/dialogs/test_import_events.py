@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QListWidget
+from PySide6.QtWidgets import QComboBox
 
 from subscalp.gui.dialogs.import_choices import QuestionBox
 from subscalp.gui.dialogs.import_events import ImportDialog
@@ -63,13 +63,16 @@ def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
     assert review.events() == []
 
 
-def test_an_unknown_label_is_a_seizure_only_once_it_is_ticked(qtbot, opened):
-    dialog, review = opened("onset,type\n70,Episode\n")
-    assert shown(dialog, 2) == ["Marker"]
+def test_a_lists_own_words_count_only_once_their_meaning_is_chosen(qtbot, opened):
+    dialog, review = opened("onset,type\n70,Episode\n95,Over\n")
+    assert shown(dialog, 2) == ["Marker", "Marker"]
     assert "--" not in dialog.warnings.toPlainText()
-    dialog.findChild(QListWidget).item(0).setCheckState(Qt.CheckState.Checked)
-    qtbot.waitUntil(lambda: not dialog.busy)
-    assert shown(dialog, 2) == ["Seizure"]
+    for word, meaning in (("Episode", "onset"), ("Over", "end")):
+        box = dialog.choices.labels.boxes[word]
+        box.setCurrentIndex(box.findData(meaning))
+        box.activated.emit(box.currentIndex())
+        qtbot.waitUntil(lambda: not dialog.busy)
+    assert (shown(dialog, 1), shown(dialog, 2)) == (["25 s"], ["Seizure"])
     qtbot.keyClick(dialog, Qt.Key.Key_Escape)
     assert review.events() == []
 

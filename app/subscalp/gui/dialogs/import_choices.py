@@ -1,33 +1,43 @@
 """The import dialog's controls. Each reports a field of `ImportOptions` and its new value."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
-    QListWidget,
-    QListWidgetItem,
+    QHeaderView,
+    QTreeWidget,
+    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from subscalp.core.event import Verdict
-from subscalp.gui.widgets.basic import label, tight
-from subscalp.lists.parsed_list import STUDY_START, ImportOptions, Question, TableLayout
+from subscalp.gui.widgets.basic import label, tight, tooltip
+from subscalp.lists.importing import ImportedList
+from subscalp.lists.parsed_list import STUDY_START, UNITS, ImportOptions, LabelChoice, Question, TableLayout
 from subscalp.lists.parsing.columns import ROLES
 from subscalp.lists.parsing.encoding import CODE_PAGES
 from subscalp.lists.time_references import label_of
 from subscalp.recordings.study import Study
 
 _MOST_LABELS = 200
+_LABELS_IN_VIEW = 5
 _AUTOMATIC = {"": "As the file shows"}
 
 
+class _ChoiceBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a choice must not change how the list is read."""
+        event.ignore()
+
+
 def _combo(name: str, choices: Mapping[str, str]) -> QComboBox:
-    box = QComboBox()
+    box = _ChoiceBox()
     box.setObjectName(name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(14)
@@ -40,6 +50,45 @@ def _fill(box: QComboBox, choices: Mapping[str, str]) -> None:
     for key, text in choices.items():
         box.addItem(text, key)
     box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
+
+
+class LabelMeanings(QTreeWidget):
+    """The list's own words, each with a choice of what it means."""
+
+    chosen = Signal(str)
+    """As `word=meaning`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes: dict[str, QComboBox] = {}
+        self.setAccessibleName("What the list's labels mean")
+        self.setColumnCount(2)
+        self.setHeaderHidden(True)
+        self.setRootIsDecorated(False)
+        self.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+    def show_meanings(self, imported: ImportedList) -> None:
+        """Unknown words come first. While the words stay the same, so does their order."""
+        words = list(dict.fromkeys([*imported.unknown_labels, *imported.labels]))
+        if not (self.boxes.keys() <= set(words) and len(self.boxes) == len(words[:_MOST_LABELS])):
+            self.clear()
+            self.boxes = {word: self._add(word) for word in words[:_MOST_LABELS]}
+        for word, box in self.boxes.items():
+            box.setCurrentIndex(box.findData(imported.labels[word].value))
+        self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.boxes), _LABELS_IN_VIEW) + 6)
+
+    def _add(self, word: str) -> QComboBox:
+        box = _combo(f"label_{word}", {choice.value: choice.capitalize() for choice in LabelChoice})
+        box.setMinimumContentsLength(6)
+        box.setAccessibleName(f"The meaning of {word}")
+        box.activated.connect(lambda: self.chosen.emit(f"{word}={box.currentData()}"))
+        item = QTreeWidgetItem(self, [word])
+        item.setToolTip(0, tooltip(word))
+        self.setItemWidget(item, 1, box)
+        self.setColumnWidth(1, box.sizeHint().width())
+        return box
 
 
 class ImportChoices(QWidget):
@@ -57,29 +106,33 @@ class ImportChoices(QWidget):
                 _AUTOMATIC | {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE},
             ),
             "relative_to": _combo("relative_to", _AUTOMATIC | {STUDY_START: "The study's start"} | files),
+            "unit": _combo("unit", _AUTOMATIC | UNITS),
             "encoding": _combo("encoding", _AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES),
         }
         self._columns = {role: _combo(f"column_{role}", {}) for role in ROLES}
-        self._labels = QListWidget()
-        self._labels.setAccessibleName("Labels that mean a seizure")
+        self.labels = LabelMeanings()
         self._form = form = tight(QFormLayout(self), 5)
         form.setContentsMargins(0, 0, 6, 0)
         for text, (option, box) in zip(
-            ("The list holds", "Verdict", "Seconds from", "Encoding"), self._boxes.items(), strict=True
+            ("The list holds", "Verdict", "Seconds from", "Unit", "Encoding"),
+            self._boxes.items(),
+            strict=True,
         ):
             form.addRow(text, box)
             box.activated.connect(partial(self._choose, option))
-        self._labels_heading = self._heading("Tick any label that means a seizure")
-        form.addRow(self._labels)
+        self._labels_heading = self._heading("What its labels mean")
+        form.addRow(self.labels)
         self._columns_heading = self._heading("Columns")
         for role, box in self._columns.items():
             form.addRow(ROLES[role], box)
             box.activated.connect(partial(self._choose_column, role))
-        self._labels.itemChanged.connect(self._choose_labels)
-        self.show_state(ImportOptions(), None, ())
+        self.labels.chosen.connect(partial(self.chosen.emit, "labels"))
+        self.show_state(ImportOptions(), None, None)
 
-    def show_state(self, options: ImportOptions, table: TableLayout | None, unknown: Sequence[str]) -> None:
-        for option in ("relative_to", "encoding"):
+    def show_state(
+        self, options: ImportOptions, table: TableLayout | None, imported: ImportedList | None
+    ) -> None:
+        for option in ("relative_to", "unit", "encoding"):
             self._boxes[option].setCurrentIndex(self._boxes[option].findData(getattr(options, option) or ""))
         self._boxes["verdict"].setEnabled(not options.diary)
         self._form.setRowVisible(self._columns_heading, table is not None)
@@ -88,19 +141,10 @@ class ImportChoices(QWidget):
             if table:
                 _fill(box, {"": "None"} | {heading: heading for heading in table.headings})
                 box.setCurrentIndex(box.findData(table.used.get(role, options.columns.get(role, ""))))
-        # Ticked labels are no longer unknown, but keep their place so that they can be unticked.
-        shown = sorted({*options.seizure_labels, *unknown[:_MOST_LABELS]})
-        if shown != [self._labels.item(row).text() for row in range(self._labels.count())]:
-            self._labels.clear()
-            for text in shown:
-                item = QListWidgetItem(text)
-                item.setCheckState(
-                    Qt.CheckState.Checked if text in options.seizure_labels else Qt.CheckState.Unchecked
-                )
-                self._labels.addItem(item)
-        self._labels.setFixedHeight(max(0, self._labels.sizeHintForRow(0)) * min(len(shown), 6) + 6)
-        for widget in (self._labels_heading, self._labels):
-            self._form.setRowVisible(widget, bool(shown))
+        if imported:  # After a refusal the words stay, so that the choice that led to it can be changed.
+            self.labels.show_meanings(imported)
+        for widget in (self._labels_heading, self.labels):
+            self._form.setRowVisible(widget, bool(self.labels.boxes))
 
     def _heading(self, text: str) -> QWidget:
         heading = label(text, "heading")
@@ -111,18 +155,15 @@ class ImportChoices(QWidget):
 
     def _choose(self, option: str, _index: int) -> None:
         key = self._boxes[option].currentData()
-        value = (
-            bool(key) if option == "diary" else Verdict(key) if key and option == "verdict" else key or None
-        )
+        value = key or None
+        if option == "diary":
+            value = bool(key)
+        elif option == "verdict" and key:
+            value = Verdict(key)
         self.chosen.emit(option, value)
 
     def _choose_column(self, role: str, _index: int) -> None:
         self.chosen.emit("columns", f"{role}={self._columns[role].currentData()}")
-
-    def _choose_labels(self) -> None:
-        items = map(self._labels.item, range(self._labels.count()))
-        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
-        self.chosen.emit("seizure_labels", ticked)
 
 
 class QuestionBox(QWidget):

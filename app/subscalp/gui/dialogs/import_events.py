@@ -35,9 +35,9 @@ from subscalp.lists.parsed_list import ImportOptions, Question, Unreadable
 from subscalp.review.import_matching import RowFinding, RowMatch, matches_text, outcome_text
 from subscalp.review.review import Review
 
-_KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.edf *.bdf);;All files (*)"
+_KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.xml *.lay *.edf *.bdf);;All files (*)"
 # These have a control at the side, which keeps the answer; their question goes once it is answered.
-_AT_THE_SIDE = ("columns", "relative_to", "encoding")
+_AT_THE_SIDE = ("columns", "relative_to", "unit", "encoding")
 
 
 def show_import(workspace: Workspace) -> None:
@@ -152,9 +152,10 @@ class ImportDialog(QDialog):
     def _choose(self, option: str, value: Any) -> None:
         if option == "columns":
             self._options = self._options.with_column(value)
+        elif option == "labels":
+            self._options = self._options.with_label(value)
         else:
-            change: dict[str, Any] = {option: tuple(value) if option == "seizure_labels" else value}
-            self._options = replace(self._options, **change)
+            self._options = replace(self._options, **{option: value})
         if option == "sheet":
             self._options = replace(self._options, columns={})
         self._reread()
@@ -176,7 +177,7 @@ class ImportDialog(QDialog):
             box.deleteLater()
         imported = result if isinstance(result, ImportedList) else None
         table = result.table if isinstance(result, ImportedList | Unreadable) else None
-        self.choices.show_state(self._options, table, imported.unknown_labels if imported else ())
+        self.choices.show_state(self._options, table, imported)
         self._events = events = imported.events if imported else ()
         self._show_matches(matches)
         self._pages.setCurrentWidget(self.preview if events else self.state)

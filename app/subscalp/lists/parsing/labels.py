@@ -231,7 +231,9 @@ def _says_seizure(words: list[str]) -> bool:
     if at is None:
         # "Focal aware" names a seizure type; "focal slowing" does not.
         return bool(_TYPING.intersection(words)) and _QUALIFIERS.issuperset(words)
-    return _QUALIFIERS.issuperset(words[:at]) and not _ABOUT.intersection(words[at + 1 : at + 2])
+    is_a_place = words[at + 1 : at + 3] == ["onset", "zone"]
+    is_about_else = is_a_place or _ABOUT.intersection(words[at + 1 : at + 2])
+    return _QUALIFIERS.issuperset(words[:at]) and not is_about_else
 
 
 def _part(words: list[str]) -> SeizurePart:
