@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from subscalp.gui.action_set import ActionSet
@@ -127,8 +128,11 @@ class Workspace(QStackedWidget):
         return moved
 
     def _follow_display(self) -> None:
-        self.usual.setVisible(self.session.display.whole_episode)
-        self.switched.emit()
+        if self.usual.isHidden() == self.session.display.whole_episode:
+            self.usual.setVisible(self.session.display.whole_episode)
+            self._share_room()
+            self._column.activate()  # at once, since the traces are about to be fitted to their room
+            self.switched.emit()
 
     def _switchable(self, name: str) -> QWidget:
         return self._side if name == "side" else self._slots[name]
@@ -145,6 +149,7 @@ class Workspace(QStackedWidget):
     def _lay_out_eeg(self, actions: ActionSet) -> QWidget:
         pane = QWidget()
         column, row = tight(QVBoxLayout(pane)), tight(QHBoxLayout())
+        self._column = column
         column.addWidget(DisplayBar(self.session, actions, self.eeg))
         column.addLayout(row, 1)
         paper = tight(QVBoxLayout())
@@ -187,12 +192,26 @@ class Workspace(QStackedWidget):
         self._fill_tab()
         read_notes(self.session)
         QTimer.singleShot(0, self, lambda: resolve("trend_pass:start_trends")(self.session))
-        roomy = {Place.STRIP: self.height() >= _ROOMY_HEIGHT, Place.BESIDE: self.width() >= _ROOMY_WIDTH}
         for panel in PANELS:
-            usual = panel.shown and roomy[panel.place]
-            if panel.place in roomy and self.session.settings.get(f"panel: {panel.name}", usual):
+            if panel.place in (Place.STRIP, Place.BESIDE) and self._is_wanted(panel):
                 QTimer.singleShot(0, self, partial(self._set_on, panel.name, True))
         self.filled_in = True
+
+    def _is_wanted(self, panel: Panel) -> bool:
+        """As the user has switched it, else on where there is room. A whole episode may need that room."""
+        roomy = self.height() >= _ROOMY_HEIGHT if panel.place is Place.STRIP else self.width() >= _ROOMY_WIDTH
+        if panel.shown and not roomy and self.session.display.whole_episode:
+            return False
+        return self.session.settings.get(f"panel: {panel.name}", panel.shown and roomy)
+
+    def _share_room(self) -> None:
+        for panel in PANELS:
+            if self.filled_in and panel.shown and self.is_on(panel.name) != self._is_wanted(panel):
+                self._set_on(panel.name, self._is_wanted(panel))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_room()
 
     def _remember_side_width(self) -> None:
         self.session.settings.set("side_width", self._side.width())

@@ -107,13 +107,15 @@ def test_of_many_channels_a_tile_shows_the_events_own(launch, tmp_path):
 def test_a_long_event_is_not_judged_from_its_beginning_unawares(launch, open_panel, tmp_path):
     driver = launch(write_edf(tmp_path / "a.edf", 600, rate_hz=32), [(20, 8, 0.9), (200, 150, 0.9)])
     gallery = open_panel(driver, "Ctrl+3", "gallery")
+    [seconds] = (box for box in gallery.findChildren(QComboBox) if box.currentText() == "Whole event")
+    for _ in range(3):
+        QTest.keyClick(seconds, Qt.Key.Key_Down)
     assert list(map(gallery.tiles.length_text, gallery.tiles.events)) == ["8 s", "First 13 s of 2 min 30 s"]
     for keys in (("End", "R"), ("Ctrl+A", "A")):
         driver.press(*keys)
         assert "lasts 2 min 30 s, and its tile shows only the first 13 s" in driver.message()
     assert len(judged(driver, Verdict.UNREVIEWED)) == 2
-    [seconds] = (box for box in gallery.findChildren(QComboBox) if box.findText("Whole event") >= 0)
-    QTest.keyClick(seconds, Qt.Key.Key_End)
+    QTest.keyClick(seconds, Qt.Key.Key_Home)
     assert gallery.tiles.length_text(gallery.tiles.events[1]) == "2 min 30 s"
     driver.press("Ctrl+A", "R")
     assert judged(driver, Verdict.REJECTED) == [20, 200]

@@ -118,3 +118,17 @@ def test_flat_saturated_and_missing_seconds_are_marked_on_their_own_trace(launch
     picture, paper = pixels(user.eeg), QColor(theme.current().paper).getRgb()[:3]
     flat, sound = (picture[at.y() + 25, at.x()] for at in (user.point(5.5, 0), user.point(5.5, 1)))
     assert tuple(flat) != paper == tuple(sound)
+
+
+def test_the_eeg_gets_the_room_of_panels_in_a_small_window(user):
+    def panels_at(width, height):
+        user.window.resize(width, height)
+        user.paint()
+        return [name for name in ("trends", "spectrogram") if user.workspace.is_on(name)]
+
+    assert panels_at(1920, 1080) == ["trends", "spectrogram"]
+    assert panels_at(1366, 768) == []
+    user.press("F2", "V")
+    assert panels_at(1366, 768) == []
+    user.press("V")
+    assert panels_at(1366, 768) == ["trends"]

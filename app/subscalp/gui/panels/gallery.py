@@ -93,11 +93,11 @@ class Gallery(LivePanel):
         self.order = choice("Their order", _ORDERS, self._reorder)
         self.alike = button("Find alike (L)", self.sort_by_likeness, "Sort by likeness to the selected event")
         self.note = ElidedLabel("muted")
-        seconds = {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)} | {"Whole event": 0.0}
+        seconds = {"Whole event": 0.0} | {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)}
         microvolts = {"Fit the traces": 0.0} | {f"{n} µV": float(n) for n in ROW_HEIGHTS_UV}
         self._looks = {
             "gallery_s": choice(
-                "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 15.0)
+                "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 0.0)
             ),
             "gallery_uv": choice(
                 "Height of a row", microvolts, self._restyle, settings.get("gallery_uv", 0.0)

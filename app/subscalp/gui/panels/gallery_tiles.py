@@ -65,7 +65,7 @@ class Tiles(QStyledItemDelegate):
         self._session, self._view = panel.session, view
         self.events: list[Event] = []
         self.likeness: dict[str, float] = {}
-        self.look = TileStyle(QSize(200, 100), 15.0, 0.0)
+        self.look = TileStyle(QSize(200, 100), 0.0, 0.0)
         self.pictures: OrderedDict[Key, QPixmap] = OrderedDict()
         self._fitted_uv = 0
         self._wanted: dict[str, Event] = {}

@@ -22,6 +22,7 @@ _LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600)
 _SCALE_BARS_S = (60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 _USUAL_GREEN = "#2e9e5b"
+_FAULT_BROWN = "#9c6239"
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 NAME_MARGIN = 8
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -110,7 +111,8 @@ def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: ChannelFau
     if fault.kind == "missing":
         paint_absence(painter, band, "This channel was not recorded here")
         return
-    painter.fillRect(band, theme.tint(colours.unusable, 0.25))
+    painter.fillRect(band, theme.tint(_FAULT_BROWN, 0.28))
+    painter.fillRect(QRectF(band.left(), band.bottom() - 3, band.width(), 3), QColor(_FAULT_BROWN))
     name = fault.kind.capitalize()
     if metrics.horizontalAdvance(name) + 6 <= band.width() and band.height() >= 0.8 * metrics.height():
         top = max(band.top() - 2, frame.baseline(row) - metrics.height() - 2)

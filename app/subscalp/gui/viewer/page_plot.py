@@ -112,7 +112,9 @@ class PagePlot(pg.GraphicsView):
             self.faults = channel_faults(study, channels, page.start_s, page.end_s)
 
     def notice(self) -> str:
+        kinds = sorted({fault.kind for faults in self.faults for fault in faults} - {"missing"})
         notices = {
+            f"Brown: {' or '.join(kinds)}": bool(kinds),
             "SIMULATED": self.session.study.simulated,
             "Artefacts reduced": self.session.display.reduce_artefacts,
         }
