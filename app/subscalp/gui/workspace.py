@@ -198,9 +198,9 @@ class Workspace(QStackedWidget):
         self.filled_in = True
 
     def _is_wanted(self, panel: Panel) -> bool:
-        """As the user has switched it, else on where there is room. A whole episode may need that room."""
+        """As the user has switched it, else on where there is room. A whole episode takes that room."""
         roomy = self.height() >= _ROOMY_HEIGHT if panel.place is Place.STRIP else self.width() >= _ROOMY_WIDTH
-        if panel.shown and not roomy and self.session.display.whole_episode:
+        if panel.shown and self.session.display.whole_episode:
             return False
         return self.session.settings.get(f"panel: {panel.name}", panel.shown and roomy)
 

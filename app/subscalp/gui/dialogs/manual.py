@@ -59,6 +59,9 @@ class _Reader(QTextBrowser):
         self._folder = folder
         self.setAccessibleName("Page of the manual")
         self.document().setDocumentMargin(20)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 1.12)
+        self.setFont(font)
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         picture, density = QImage(str(self._folder / QUrl(name).path())), self.devicePixelRatioF()
@@ -132,6 +135,8 @@ class ManualDialog(FormDialog):
 
     def _lay_out(self) -> None:
         row, side, page = QHBoxLayout(), QVBoxLayout(), QVBoxLayout()
+        for layout in (row, side, page):
+            layout.setSpacing(8)
         for part in (self.search, self.contents):
             part.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
             side.addWidget(part)

@@ -47,7 +47,6 @@ class MontageDialog(FormDialog):
         typed.setPlaceholderText("A channel, or one minus another, such as F7-T7")
         self.notice = label(role="warning", wrap=True)
         self.delete = button("&Delete this montage", self._ask_to_delete)
-        self.delete.setVisible(self._original.name in self._memory.saved_names())
         self._lay_out()
         self._fill(0)
         self.fit(620, 640)
@@ -74,6 +73,8 @@ class MontageDialog(FormDialog):
 
     def _lay_out(self) -> None:
         middle, side, adding = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        for layout in (middle, side, adding):
+            layout.setSpacing(8)
         side.addWidget(button("Move &up", partial(self.move_row, -1)))
         side.addWidget(button("Move do&wn", partial(self.move_row, 1)))
         side.addWidget(button("&Remove", self.remove_row))
@@ -86,7 +87,8 @@ class MontageDialog(FormDialog):
         self.form.addRow(middle)
         self.form.addRow(adding)
         self.form.addRow(self.notice)
-        self.buttons.addButton(self.delete, self.buttons.ButtonRole.ResetRole)
+        if self._original.name in self._memory.saved_names():
+            self.buttons.addButton(self.delete, self.buttons.ButtonRole.ResetRole)
 
     def _fill(self, selected: int) -> None:
         table = self.table

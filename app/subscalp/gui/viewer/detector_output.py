@@ -21,6 +21,8 @@ CONFIDENCE, CENTRE, DURATION, PROBABILITY = "confidence", "centre", "duration", 
 WEIGHTS = "channel weights"
 """The name under which the channel weights are read as a trace."""
 
+_LEAST_CENTRE = 0.1
+
 
 @dataclass(frozen=True)
 class Prediction:
@@ -63,6 +65,14 @@ class DetectorOutput:
             if 0 <= step < values.shape[-1] and np.isfinite(values[..., step]).any():
                 return np.asarray(values[..., step])
         return None
+
+    def near_centres(self, window: TraceWindow, values: NDArray[np.floating]) -> NDArray[np.floating]:
+        """One window's values where the centre trace is at least half its height on this page, else NaN."""
+        centre = window.traces.get(CENTRE)
+        if centre is None or centre.values.shape != values.shape:
+            return values
+        peak = max(float(np.fmax(heights, 0).max()) for _, heights in self.series(CENTRE))
+        return np.where(centre.values >= max(peak / 2, _LEAST_CENTRE), values, np.nan)
 
     def candidate_at(self, t_s: float) -> Event | None:
         covering = [event for event in self.candidates if event.onset_s <= t_s <= event.end_s]

@@ -40,7 +40,7 @@ class WholeEpisodeFit(QObject):
         if session.display.whole_episode and session.current_id not in (None, self._fitted_to):
             self._fitted_to = session.current_id
             own = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
-            step = max(own, fitting_sensitivity(self._eeg, clipped_percent=5) or own)
+            step = max(own, fitting_sensitivity(self._eeg, clipped_percent=1.5) or own)
             if step != session.display.sensitivity_uv_mm:
                 session.set_display(sensitivity_uv_mm=step)
 

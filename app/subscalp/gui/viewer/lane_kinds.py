@@ -23,7 +23,7 @@ _DURATION_TOPS_S = (10, 20, 30, 60, 90, 120, 180, 240, 300, 600)
 _MEANINGS = {
     CONFIDENCE: "An event is proposed where this reaches the threshold",
     CENTRE: "How likely it is that an event has its middle here",
-    DURATION: "How long an event would be that had its middle here",
+    DURATION: "How long an event would be that had its middle here. It is shaded where that is likely",
     PROBABILITY: "How much each second alone looks like a seizure. The threshold does not apply to it",
     WEIGHTS: "How much the detector relied on each channel",
 }
@@ -90,9 +90,12 @@ def scale_of(lane: Lane, output: DetectorOutput) -> tuple[float, float]:
     low, high = lane.limits
     if lane.name not in (DURATION, WEIGHTS):
         return low, high
-    peak = max((float(np.fmax(values, low).max()) for _, values in output.series(lane.name)), default=high)
+    series = list(output.series(lane.name))
+    peak = max((float(np.fmax(values, low).max()) for _, values in series), default=high)
     if lane.name == WEIGHTS:
         return low, min(high, max(0.1, math.ceil(10 * peak) / 10))
+    meant = max((float(np.fmax(output.near_centres(*each), low).max()) for each in series), default=low)
+    peak = 1.2 * meant if meant > low else peak
     return low, min(high, next((top for top in _DURATION_TOPS_S if top >= peak), high))
 
 

@@ -13,7 +13,7 @@ from subscalp.core.wording import confidence_text, duration_text
 from subscalp.detection.cache import TraceWindow
 from subscalp.gui import theme
 from subscalp.gui.display import Display
-from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput, Prediction
+from subscalp.gui.viewer.detector_output import CONFIDENCE, DURATION, DetectorOutput, Prediction
 from subscalp.gui.viewer.lane_kinds import MOST_LINES, Lane
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import LEFT, NAME_MARGIN, RIGHT, paint_on_patch
@@ -73,13 +73,16 @@ def paint_values(
     if lane.name == CONFIDENCE and not series:
         _paint_candidates(painter, frame, output)
     for window, values in series:
-        if values.ndim == 1:
+        if values.ndim == 1 and lane.name == DURATION:
+            # Away from a likely centre the value means little, so there it is only a faint line.
+            painter.setPen(QColor(theme.current().grid_strong))
+            painter.drawPolyline(_outline(frame, window, values))
+            _paint_area(painter, frame, window, output.near_centres(window, values), None)
+        elif values.ndim == 1:
             _paint_area(painter, frame, window, values, output.threshold if lane.name == CONFIDENCE else None)
     if any(values.ndim == 2 for _, values in series):
         _paint_channels(painter, frame, output, lane.name, display)
     painter.setClipping(False)
-    if lane.name == CONFIDENCE:
-        _paint_threshold(painter, frame, output.threshold)
 
 
 def _outline(frame: LaneFrame, window: TraceWindow, values: NDArray[np.floating]) -> QPolygonF:
@@ -155,7 +158,7 @@ def _paint_channels(
         left += metrics.horizontalAdvance(text) + 12
 
 
-def _paint_threshold(painter: QPainter, frame: LaneFrame, threshold: float) -> None:
+def paint_threshold(painter: QPainter, frame: LaneFrame, threshold: float) -> None:
     colours, box, line = theme.current(), frame.box, painter.fontMetrics().height()
     y = round(frame.y(threshold))
     painter.setPen(QPen(QColor(colours.text), 1, Qt.PenStyle.DashLine))

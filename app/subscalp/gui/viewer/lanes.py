@@ -38,6 +38,7 @@ _GRIP_PX = 4
 _LOWEST, _HIGHEST = 1.2, 16.0
 _USUAL_LINES = (2.1, 3.6)
 _USUAL_SHARE_OF_WINDOW = 0.05
+_MANY_TRACES = 8
 
 
 class Lanes(QWidget):
@@ -147,10 +148,9 @@ class Lanes(QWidget):
         line, chosen = self.fontMetrics().height(), heights.get(lane.name)
         if isinstance(chosen, int | float):
             return line * min(_HIGHEST, max(_LOWEST, chosen))
-        usual = min(
-            _USUAL_LINES[1] * line,
-            max(_USUAL_LINES[0] * line, _USUAL_SHARE_OF_WINDOW * self.window().height()),
-        )
+        crowded = len(self._session.display.montage.shown) > _MANY_TRACES
+        share = _USUAL_SHARE_OF_WINDOW * (0.75 if crowded else 1)
+        usual = min(_USUAL_LINES[1] * line, max(_USUAL_LINES[0] * line, share * self.window().height()))
         return usual * 1.25 if lane.name == CONFIDENCE else usual
 
     def _set_height(self, lane: Lane, height: float) -> None:
@@ -204,6 +204,9 @@ class Lanes(QWidget):
                     lane_painting.paint_values(painter, lane, frame, output, session.display)
             if self._explanation.begun:
                 self._paint_absences(painter, whole, output)
+            for lane, frame in frames.items():
+                if lane.name == CONFIDENCE and output and output.parts:
+                    lane_painting.paint_threshold(painter, frame, output.threshold)
             axis = QRectF(above.left(), 0, above.width(), self._bracket_height())
             lane_painting.paint_brackets(painter, PageFrame(session.page, axis), self.brackets())
             if (pointer_s := self._eeg.pointer_s) is not None:

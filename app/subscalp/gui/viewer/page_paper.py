@@ -21,6 +21,7 @@ from subscalp.signals.channel_faults import ChannelFault
 _LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600)
 _SCALE_BARS_S = (60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
+_MISSING = "Channel not recorded"
 _USUAL_GREEN = "#2e9e5b"
 _FAULT_BROWN = "#9c6239"
 _CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -44,7 +45,7 @@ def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     label_width = metrics.horizontalAdvance("000:00:00")
     step_s = next((s for s in _LABEL_STEPS_S if s * frame.px_per_s > 2 * label_width), _LABEL_STEPS_S[-1])
     labelled = _ticks(study, frame, step_s)
-    seconds = _ticks(study, frame, 1) if frame.px_per_s >= 3 else []
+    seconds = _ticks(study, frame, 1) if frame.px_per_s >= 8 else []
     for times, colour, overhang in ((seconds, colours.grid, 0), (labelled, colours.grid_strong, 3)):
         painter.setPen(QColor(colour))
         columns = [round(frame.x(t)) for t in times]
@@ -109,7 +110,9 @@ def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: ChannelFau
     colours, metrics = theme.current(), painter.fontMetrics()
     band = frame.row_band(row, fault.onset_s, fault.end_s)
     if fault.kind == "missing":
-        paint_absence(painter, band, "This channel was not recorded here")
+        paint_absence(painter, band)
+        name_box = band.adjusted(0, 0, min(0.0, metrics.horizontalAdvance(_MISSING) + 32 - band.width()), 0)
+        paint_caption(painter, name_box, _MISSING, colours.muted)
         return
     painter.fillRect(band, theme.tint(_FAULT_BROWN, 0.28))
     painter.fillRect(QRectF(band.left(), band.bottom() - 3, band.width(), 3), QColor(_FAULT_BROWN))
