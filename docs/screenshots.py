@@ -4,6 +4,7 @@ It needs no display. The default detector runs for real, and the simulator's own
 for the reviewer. The picture of the report needs Poppler's `pdftoppm`.
 """
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from subscalp.analysis.count import count_seizures
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
+from subscalp.gui.detection import DetectorChoice
 from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
@@ -27,18 +29,18 @@ from subscalp.report.options import ReportOptions
 from subscalp.simulation.simulator import simulate_study
 
 SIZE = (1440, 840)
-GALLERY_EVENTS = 49
 RANDOM_PAGES = 20
 
 
 class Tour:
-    def __init__(self, scratch: Path, folder: Path) -> None:
+    def __init__(self, scratch: Path, folder: Path, detector: str) -> None:
         self.scratch, self.folder = scratch, folder
         study = scratch / "Simulated 3-day study"
         self.seizures = simulate_study(study)
         self.window = MainWindow()
         self.workspace = self.window.show_study(open_review(study, None, "Reviewer A", self.window.settings))
         self.session = self.workspace.session
+        self.workspace.detection.choice = DetectorChoice(detector)
         self.window.showNormal()
         self.window.resize(*SIZE)
 
@@ -83,37 +85,34 @@ class Tour:
         shown = self.listed(seizure)
         self.review_until(shown.onset_s)
         self.session.select(shown)
-        self.session.go_to(seizure.onset_s - 8)
-        for panel in ("trends", "spectrogram"):
-            self.workspace.switch(panel, True)
+        self.window.status.say("")
         self.shoot("viewer")
 
+    def whole(self) -> None:
+        self.do("whole_episode")
+        event, eeg = self.session.current, self.workspace.eeg
+        eeg.point_at(eeg.frame.x(event.onset_s + 0.7 * event.duration_s))
+        self.shoot("whole")
+        eeg.point_at(None)
+        self.do("whole_episode")
+
     def labels(self) -> None:
-        self.workspace.switch("spectrogram", False)
         event = self.session.current
         self.session.decide([event], Verdict.ACCEPTED)
         self.session.edit(event, kind="sz_foc", comment="Slows as it grows")
-        self.session.zoom(120)
-        self.session.go_to(event.onset_s - 20)
+        self.session.go_to(event.onset_s - 20, 120)
         self.window.status.say("")
         self.do("show_details", "dark")
         self.shoot("labels")
         self.do("dark")
-        self.session.zoom(30)
 
     def gallery(self) -> None:
-        """With the threshold lowered until there is a screenful, whichever model is the default."""
-        review = self.session.review
-        detector = review.runs()[-1].detector
-        confidences = sorted((event.confidence for event in review.detections(detector)), reverse=True)
-        self.session.change(lambda: review.set_threshold(detector, confidences[:GALLERY_EVENTS][-1]))
         gallery = self.workspace.panel("gallery")
         gallery.shown.setCurrentText("All")
         self.session.select(self.listed(self.seizures[0]))
         self.do("show_gallery")
         gallery.sort_by_likeness()
-        self.shoot("gallery")
-        self.session.change(lambda: review.set_threshold(detector, None))
+        self.shoot("gallery", height=380)
 
     def spot_check(self) -> None:
         self.do("show_eeg")
@@ -149,15 +148,20 @@ class Tour:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
+    parser = argparse.ArgumentParser(description="Make the manual's pictures.")
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent / "images")
+    parser.add_argument("--detector", default="", help="another detector than the default")
+    options = parser.parse_args()
+    folder = options.folder
     folder.mkdir(parents=True, exist_ok=True)
     application("-platform", "offscreen")
     qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     with tempfile.TemporaryDirectory() as scratch, sharing_with_workers():
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
-        tour = Tour(Path(scratch), folder)
+        tour = Tour(Path(scratch), folder, options.detector)
         try:
-            for stop in (tour.viewer, tour.labels, tour.gallery, tour.spot_check, tour.results, tour.report):
+            reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.spot_check
+            for stop in (*reviewing, tour.results, tour.report):
                 stop()
         finally:
             tour.window.close()

@@ -93,12 +93,15 @@ def test_marked_edges_stop_where_the_eeg_does(real):
     assert (session.current.onset_s, session.current.duration_s) == pytest.approx((gap.end_s, 8), abs=0.05)
 
 
-def test_the_card_tells_the_passes_of_the_repeated_hour_apart(real):
+def test_the_card_and_the_queue_tell_the_passes_of_the_repeated_hour_apart(real):
     headings = []
     for stretch in real.session.study.stretches[2:5]:
         real.session.add(stretch.onset_s + 1, 5)
         headings.append(real.workspace.card.heading.text().partition("  ")[2])
     assert headings == ["23:59:11", "02:40:01 UTC+2", "02:10:01 UTC+1"]
+    model = real.workspace.panel("queue").table.model()
+    onsets = [model.index(row, 0).data() for row in range(model.rowCount())]
+    assert onsets[-3:] == ["24 Oct 23:59:11", "27 Oct 02:40 1st", "27 Oct 02:10 2nd"]
 
 
 def test_a_filter_is_not_mistaken_for_a_finished_review(user):

@@ -91,9 +91,7 @@ class VerdictCard(QWidget):
             return "⚠ Not on this page: the [ key returns to it"
         episode = self._session.review.episode(event.id)
         if episode is None:  # from a spot check, or a search
-            return (
-                f"Under the threshold of {event.detector}" if event.detector else "Not proposed by a detector"
-            )
+            return "A weak candidate, under the threshold" if event.detector else "Not proposed by a detector"
         origins = {source.origin for source in episode.sources()}
         origin = ", ".join(word for each, word in _ORIGINS.items() if each in origins).capitalize()
         if origins == {Origin.DETECTOR}:

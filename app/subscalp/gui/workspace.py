@@ -211,6 +211,7 @@ class Workspace(QStackedWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self.usual.updateGeometry()  # its height is a share of the window's
         self._share_room()
 
     def _remember_side_width(self) -> None:

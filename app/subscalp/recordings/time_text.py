@@ -21,5 +21,19 @@ def offset_text(clock: datetime | None) -> str:
 def moment_text(study: Study, t_s: float) -> str:
     """`time_text`, with the offset in the hour that autumn's clocks repeat."""
     text = time_text(study, t_s)
-    repeated = any(time_text(study, t_s + hour_s) == text for hour_s in (-3600, 3600))
-    return f"{text} {offset_text(study.clock(t_s))}".rstrip() if repeated else text
+    return f"{text} {offset_text(study.clock(t_s))}".rstrip() if _which_pass(study, t_s) else text
+
+
+def brief_text(study: Study, t_s: float, *, seconds: bool = True) -> str:
+    """For a narrow column. In the hour that autumn's clocks repeat, "1st" or "2nd" replaces the seconds."""
+    which = _which_pass(study, t_s)
+    text = time_text(study, t_s, "%d %b %H:%M:%S" if seconds and not which else "%d %b %H:%M")
+    return f"{text} {which}".rstrip()
+
+
+def _which_pass(study: Study, t_s: float) -> str:
+    """Either "1st" or "2nd" if the clock shows this time twice, else nothing."""
+    text = time_text(study, t_s)
+    if time_text(study, t_s + 3600) == text:
+        return "1st"
+    return "2nd" if time_text(study, t_s - 3600) == text else ""

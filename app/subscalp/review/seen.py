@@ -65,6 +65,6 @@ class SeenTime:
         for key, offsets_s in self._review.recall_all(self._prefix).items():
             for first_s, last_s in offsets_s:
                 half_s = (last_s - first_s) / 2
-                middle_s = self._study.locate(Anchor(key.removeprefix(self._prefix), first_s + half_s, None))
+                middle_s = self._review.locate(Anchor(key.removeprefix(self._prefix), first_s + half_s, None))
                 if middle_s is not None:
                     yield middle_s - half_s, middle_s + half_s

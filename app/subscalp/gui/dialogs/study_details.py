@@ -11,7 +11,7 @@ from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import present
 from subscalp.gui.widgets.basic import ElidedLabel, label, tooltip
 from subscalp.gui.workspace import Workspace
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import moment_text, time_text
 
 
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:
@@ -58,10 +58,10 @@ class StudyDialog(FormDialog):
             notes.setPlainText("\n\n".join(warnings))
             self.tabs.addTab(notes, f"Left out and warnings ({len(warnings)})")
         files = [
-            (time_text(study, f.onset_s), duration_text(f.duration_s), short(f.path)) for f in study.files
+            (moment_text(study, f.onset_s), duration_text(f.duration_s), short(f.path)) for f in study.files
         ]
         self.tabs.addTab(_table(("Start", "Length", "File"), files), f"Files ({len(files)})")
-        gaps = [(time_text(study, gap.onset_s), duration_text(gap.duration_s)) for gap in study.gaps]
+        gaps = [(moment_text(study, gap.onset_s), duration_text(gap.duration_s)) for gap in study.gaps]
         self.tabs.addTab(_table(("From", "Not recorded for"), gaps), f"Gaps ({len(gaps)})")
         channels = [
             (c.name, f"{c.rate_hz:.6g} Hz", c.unit if c.calibrated else "uncalibrated")

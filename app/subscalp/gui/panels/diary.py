@@ -10,7 +10,7 @@ from subscalp.gui.widgets.basic import EmptyState, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice, recorded_notes
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import brief_text
 
 _TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
 _COLOURS = {
@@ -45,7 +45,7 @@ def _lines(study: Study, comparison: DiaryComparison) -> list[Line]:
         for e in comparison.unreported
     ]
     return [
-        (target, [Cell(time_text(study, event.onset_s, "%d %b %H:%M")), *cells])
+        (target, [Cell(brief_text(study, event.onset_s, seconds=False)), *cells])
         for event, target, *cells in sorted(rows, key=lambda row: row[0].onset_s)
     ]
 

@@ -13,7 +13,7 @@ from subscalp.core.event import Event
 from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui import theme
 from subscalp.gui.display import Display, Page
-from subscalp.gui.viewer.leading_traces import leading_traces
+from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
@@ -21,7 +21,7 @@ from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Index
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import brief_text
 from subscalp.report.colours import VERDICT_SYMBOLS
 
 _LEAD_SHARE = 0.15
@@ -54,6 +54,19 @@ def _key(event: Event) -> Key:
 def _read_tile(study: Study, page: Page, display: Display, event: Event) -> tuple[Page, list[PageRow]]:
     montage = replace(display.montage, derivations=leading_traces(study, display.montage, event))
     return page, read_page(study, page, replace(display, montage=montage))
+
+
+def _paint_names(painter: QPainter, frame: PageFrame, rows: list[PageRow]) -> None:
+    """In small type above each trace's lead-in, since the channels differ from tile to tile."""
+    font = painter.font()
+    font.setPointSizeF(0.75 * font.pointSizeF())
+    painter.setFont(font)
+    painter.setPen(QColor(theme.current().muted))
+    for number, row in enumerate(rows):
+        top = frame.baseline(number) - frame.row_height / 2
+        painter.drawText(
+            QRectF(2, top - 1, frame.plot.width(), frame.row_height), Qt.AlignmentFlag.AlignTop, row.label
+        )
 
 
 class Tiles(QStyledItemDelegate):
@@ -126,7 +139,7 @@ class Tiles(QStyledItemDelegate):
         painter.setPen(QColor(colours.verdict(event.verdict)))
         painter.drawText(box, _LEFT, VERDICT_SYMBOLS[event.verdict])
         box.setLeft(box.left() + metrics.height())
-        when = time_text(session.study, event.onset_s, "%d %b %H:%M")
+        when = brief_text(session.study, event.onset_s, seconds=False)
         painter.setPen(QColor(colours.text))
         painter.drawText(box, _LEFT, when)
         if metrics.horizontalAdvance(f"{when} {score}") <= box.width():
@@ -223,4 +236,6 @@ class Tiles(QStyledItemDelegate):
                     painter.drawPath(
                         pg.arrayToQPath(frame.x(piece.onset_s) + kept * step, y, connect="finite")
                     )
+            if len(rows) < offered_traces(self._session.study, self._session.display.montage):
+                _paint_names(painter, frame, rows)
         return picture

@@ -13,7 +13,7 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, bar, small_button
 from subscalp.gui.workspace import Workspace
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import moment_text
 
 _KEY = "pinned"
 _NEAR_S = 300.0
@@ -67,7 +67,7 @@ class PinnedSeizure(LivePanel):
             self.plot.setVisible(seizure is not None)
             self.plot.redraw()
             self.caption.setText(
-                f"{time_text(study, seizure.onset_s)}  ·  {kind_text(seizure.kind)}"
+                f"{moment_text(study, seizure.onset_s)}  ·  {kind_text(seizure.kind)}"
                 f"  ·  {duration_text(seizure.duration_s)}"
                 if seizure
                 else "Nothing yet. Accept a seizure and press B to keep it here for comparison."

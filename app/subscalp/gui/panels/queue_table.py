@@ -13,14 +13,14 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.lists.export_columns import is_outside
-from subscalp.recordings.time_text import moment_text, time_text
+from subscalp.recordings.time_text import brief_text, moment_text
 from subscalp.report.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 
 TIME, LENGTH, CONFIDENCE, VERDICT = range(4)
 _TITLES = ("Onset", "Length", "Conf.", "Verdict")
-_WIDEST = ("30 May 00:00:00", "10 min", ">99%")
+_WIDEST = ("30 May 00:00 2nd", "10 min", ">99%")
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
@@ -51,7 +51,7 @@ class _Model(QAbstractTableModel):
 
     def text(self, event: Event, column: int) -> str:
         if column == TIME:
-            return self._onset_text(event.onset_s)
+            return brief_text(self.session.study, event.onset_s)
         if column == LENGTH:
             length_s = event.duration_s
             return (
@@ -65,14 +65,6 @@ class _Model(QAbstractTableModel):
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
         word = kind_text(event.kind) if typed else event.reason or event.verdict.value.capitalize()
         return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{word}"
-
-    def _onset_text(self, onset_s: float) -> str:
-        """In the hour that autumn's clocks repeat, the offset takes the place of the seconds."""
-        study = self.session.study
-        offset = moment_text(study, onset_s).removeprefix(time_text(study, onset_s))
-        if offset:
-            return time_text(study, onset_s, "%d %b %H:%M") + offset.replace("UTC", "")
-        return time_text(study, onset_s, "%d %b %H:%M:%S")
 
 
 class _Cell(QStyledItemDelegate):

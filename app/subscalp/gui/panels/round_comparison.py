@@ -8,7 +8,7 @@ from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import moment_text
 from subscalp.tuning.plugin import Label
 from subscalp.tuning.round_text import caution_text, clinical_rows, labels_text, technical_rows, version_name
 from subscalp.tuning.versions import UsedLabel, Version
@@ -97,14 +97,15 @@ class RoundComparison(QWidget):
 
     def _list(self, version: Version) -> None:
         session, study = self._session, self._session.study
-        placed = [(used, at_s) for used in version.labels if (at_s := study.locate(used.anchor)) is not None]
+        locate = session.review.locate
+        placed = [(used, at_s) for used in version.labels if (at_s := locate(used.anchor)) is not None]
         if session.review.blind:  # they may be other reviewers' verdicts
             placed = [(used, at_s) for used, at_s in placed if _is_own(session, used)]
         placed.sort(key=lambda pair: (_change(pair[0])[0], pair[1]))
         self._places = [(used.event_id, at_s) for used, at_s in placed]
         rows = [
             [
-                Cell(time_text(study, at_s)),
+                Cell(moment_text(study, at_s)),
                 Cell(duration_text(used.duration_s)),
                 verdict_cell(_verdict(used)),
                 *(

@@ -14,7 +14,7 @@ from subscalp.gui.widgets.basic import button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import brief_text
 from subscalp.tuning.search import SimilarSpan, search
 
 _ADVICE = "Select a seizure, and search the whole study for EEG like it, also where nothing was detected."
@@ -79,7 +79,7 @@ class SimilarPanel(LivePanel):
         self._listed = [self._event_at(match) for match in self._matches]
         rows = [
             [
-                Cell(time_text(study, match.onset_s, "%d %b %H:%M:%S")),
+                Cell(brief_text(study, e.onset_s)),
                 Cell(duration_text(e.duration_s)),
                 Cell(f"{match.likeness:.0%}"),
                 self._status(e),
@@ -91,7 +91,7 @@ class SimilarPanel(LivePanel):
         if task is None or self._wanted is None:
             self.note.setText(_ADVICE)
             return
-        when, done = time_text(study, self._wanted.onset_s, "%d %b %H:%M:%S"), task.fraction or 0.0
+        when, done = brief_text(study, self._wanted.onset_s), task.fraction or 0.0
         extent = "" if done > 0.999 else f", in the first {done:.0%} of the study"
         if self._listed or self._searching:
             self.note.setText(f"Most like {when}{extent}. Click one; A, R or U judges it and moves on.")

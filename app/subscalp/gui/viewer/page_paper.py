@@ -46,8 +46,10 @@ def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     step_s = next((s for s in _LABEL_STEPS_S if s * frame.px_per_s > 2 * label_width), _LABEL_STEPS_S[-1])
     labelled = _ticks(study, frame, step_s)
     seconds = _ticks(study, frame, 1) if frame.px_per_s >= 8 else []
-    for times, colour, overhang in ((seconds, colours.grid, 0), (labelled, colours.grid_strong, 3)):
-        painter.setPen(QColor(colour))
+    # Dark enough for the seconds to be counted over an event's wash too.
+    faint, strong = theme.tint(colours.grid_strong, 0.62), QColor(colours.grid_strong)
+    for times, colour, overhang in ((seconds, faint, 0), (labelled, strong, 3)):
+        painter.setPen(colour)
         columns = [round(frame.x(t)) for t in times]
         painter.drawLines([QLineF(x, plot.top(), x, plot.bottom() + overhang) for x in columns])
     painter.drawLine(QLineF(plot.bottomLeft(), plot.bottomRight()))
