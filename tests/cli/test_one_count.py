@@ -243,6 +243,15 @@ def test_verdicts_stay_on_their_samples_when_a_start_is_corrected(
     assert not cautioned(summary(write(0)), "start has changed")
 
 
+def test_verdicts_stay_on_their_samples_when_the_user_sets_a_start(study, run, summary, exported):
+    with open_review(study) as review:
+        review.add(Event(onset_s=1000, duration_s=30))
+    run("set-start", study / "a.edf", "2024-03-01T09:00:00")
+    [seizure] = exported(study)["events"]
+    assert (seizure["onsetInFile"], seizure["start"]) == (1000, "2024-03-01T09:16:40.000")
+    assert cautioned(summary(study), "kept on the same samples")
+
+
 def test_a_warning_about_the_review_reaches_the_report_and_the_json(study, summary, exported, first_page):
     with open_review(study) as review:
         review.add(Event(onset_s=100, duration_s=30))

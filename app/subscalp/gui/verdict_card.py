@@ -49,9 +49,9 @@ class VerdictCard(QWidget):
         column.addLayout(top)
         column.addWidget(self.line)
         column.addWidget(self.source)
-        column.addWidget(self.recheck)
         column.addSpacing(3)
         column.addLayout(verdicts)
+        column.addWidget(self.recheck)  # below the buttons, so that they never move under the pointer
         column.addSpacing(5)
         column.addWidget(self._bar)
         column.addWidget(self.left, alignment=Qt.AlignmentFlag.AlignVCenter)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from subscalp.core.event import PROLONGED_S, Event, Verdict
-from subscalp.core.span_index import Span
+from subscalp.core.span_index import Span, SpanIndex
 from subscalp.core.wording import duration_text
 from subscalp.review.evidence import Evidence, Extent, extent_of
 from subscalp.review.grouping import (
@@ -63,18 +63,24 @@ def episodes_of(
     held: Sequence[Evidence], detections: Sequence[Event], detectors: Sequence[str], viewpoint: Viewpoint
 ) -> list[Episode]:
     """The episodes that this evidence for seizures makes, in time order."""
-    if not held and len(detections) == 1:  # by far the commonest case
+    # By far the commonest cases: one detection, before and after its verdict.
+    if not held and len(detections) == 1:
         return [lone_detection(detections[0])]
+    if len(held) == 1 and all(detection.id == held[0].id for detection in detections):
+        return [lone_evidence(held[0], viewpoint, detections)]
     groups = group_evidence(held, detections, detectors)
-    pairs = [(_episode(group, groups, detectors, viewpoint), group) for group in groups]
+    believed = SpanIndex(piece for group in groups if group.is_believed for piece in group.held)
+    pairs = [(_episode(group, believed, detectors, viewpoint), group) for group in groups]
     pairs.sort(key=lambda pair: (pair[0].event.onset_s, pair[0].event.end_s, pair[0].event.id))
-    events = [episode.event for episode, _ in pairs]
-    seen = [*events, *(span for group in groups for piece in group.held for span in piece.seen())]
+    events = SpanIndex(episode.event for episode, _ in pairs)
+    seen = SpanIndex(
+        [*events.all, *(span for group in groups for piece in group.held for span in piece.seen())]
+    )
     accepted = [pair for pair in pairs if pair[0].event.verdict == Verdict.ACCEPTED]
     earlier = {}
     for (a, one), (b, other) in pairwise(accepted):
         if gap_s(a.event, b.event) < CLOSE_S:
-            seen.append(extent_of([a.event, b.event]))
+            seen.add(extent_of([a.event, b.event]))
             if not said_to_be_two(one, other):
                 earlier[b.event.id] = a.event
     return [
@@ -86,16 +92,19 @@ def lone_detection(detection: Event) -> Episode:
     return Episode(detection, (), (detection,), (detection,))
 
 
-def lone_evidence(piece: Evidence, viewpoint: Viewpoint) -> Episode:
-    return Episode(_judged(piece.event, [piece], viewpoint), (piece,), (), (piece.event,))
+def lone_evidence(piece: Evidence, viewpoint: Viewpoint, detections: Sequence[Event] = ()) -> Episode:
+    event = _judged(piece.event, [piece], viewpoint)
+    if piece.has_checked_edges:
+        event = replace(event, edges_checked=True)
+    return Episode(event, (piece,), tuple(detections), (piece.event,))
 
 
 def _episode(
-    group: Group, groups: Sequence[Group], detectors: Sequence[str], viewpoint: Viewpoint
+    group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str], viewpoint: Viewpoint
 ) -> Episode:
     hosts = sorted(group.held, key=lambda piece: (piece.stored_tick, piece.onset_s, piece.id))
     held = (*hosts, *(part for host in hosts for part in host.parts))
-    timing = _timing(group, groups, detectors)
+    timing = _timing(group, believed, detectors)
     event = timing[0]
     if held:
         extent, timing_ids = extent_of(timing), {each.id for each in timing}
@@ -107,8 +116,7 @@ def _episode(
             kind=next((each.kind for each in described if each.kind != "sz"), "sz"),
             channels=next((each.channels for each in described if each.channels), ()),
             comment="; ".join(dict.fromkeys(each.comment for each in described if each.comment)),
-            edges_checked=timing_ids
-            <= {piece.id for piece in held if piece.edges_by and not piece.is_pointer},
+            edges_checked=timing_ids <= {piece.id for piece in held if piece.has_checked_edges},
         )
     finders = {each.detector for each in (*group.detections, *(piece.event for piece in held))}
     event = replace(event, also_found_by=tuple(sorted(finders - {"", event.detector})))
@@ -128,14 +136,16 @@ def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Eve
     return replace(event, verdict=verdict, reason=reason, reviewer=", ".join(sorted(verdicts)))
 
 
-def _timing(group: Group, groups: Sequence[Group], detectors: Sequence[str]) -> list[Event]:
+def _timing(group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str]) -> list[Event]:
     """The evidence whose times the episode takes: a person's, else a list's, else a detector's."""
     standing = [piece for piece in group.held if group.is_rejected or not piece.is_rejected]
     if edited := [piece.event for piece in standing if piece.edited]:
         return edited
     judged = [piece for piece in standing if piece.verdicts]
     if spans := [piece for piece in judged or standing if not piece.is_pointer]:
-        others = [p for other in groups if other is not group and other.is_believed for p in other.held]
+        # Evidence that spans another seizure too would make the two overlap.
+        extent, own = extent_of(spans), group.ids
+        others = [other for other in believed.between(*extent) if other.id not in own]
         alone = [piece for piece in spans if all(gap_s(piece, other) >= 0 for other in others)]
         return _best_stated(alone or spans)
     borrowed = [piece.event for piece in standing if not piece.is_pointer]
@@ -170,7 +180,7 @@ def _rank(piece: Evidence) -> int:
 
 
 def _with_doubts(
-    episode: Episode, group: Group, events: Sequence[Event], seen: Sequence[Span], earlier: Event | None
+    episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanIndex[Span], earlier: Event | None
 ) -> Episode:
     """Add the reasons for a closer look."""
     event, reasons = episode.event, []
@@ -185,9 +195,8 @@ def _with_doubts(
         where = f"begins {duration_text(gap)} after" if gap > 0 else "overlaps"
         reasons.append(f"It {where} another accepted seizure: are they one or two?")
     if event.verdict == Verdict.UNREVIEWED:
-        rejected = [
-            other for other in events if other.verdict == Verdict.REJECTED and gap_s(other, event) < 0
-        ]
+        near = events.between(event.onset_s, event.end_s)
+        rejected = [other for other in near if other.verdict == Verdict.REJECTED and gap_s(other, event) < 0]
         if rejected:
             length = duration_text(sum(other.duration_s for other in rejected))
             reasons.append(f"It reaches well beyond the {length} rejected here.")
@@ -197,7 +206,7 @@ def _with_doubts(
     return replace(episode, event=replace(event, recheck=" ".join(reasons)), reach=reach, close_to=close_to)
 
 
-def _reach(episode: Episode, group: Group, events: Sequence[Event], seen: Sequence[Span]) -> Extent | None:
+def _reach(episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanIndex[Span]) -> Extent | None:
     event = episode.event
     if group.is_rejected:  # what reaches beyond a rejection is an episode of its own
         return None
@@ -209,14 +218,15 @@ def _reach(episode: Episode, group: Group, events: Sequence[Event], seen: Sequen
         and not (piece.is_pointer or piece.is_rejected or piece.listed_as == Verdict.REJECTED)
         and (edited or not piece.verdicts)
     ]
-    # A row counts as seen in itself, as it is listed somewhere; here it is the evidence in question.
-    own = [span for piece in rows for span in (piece.event, piece.first)]
-    seen = [span for span in seen if not any(span is each for each in own)]
     evidence: list[Span] = [*rows, *group.detections]
-    if not evidence or not reaches_beyond(evidence, seen, event, BEYOND_ACCEPTED_S):
+    whole = extent_of([event, *evidence])
+    # The rows in question must not vouch for themselves.
+    own = [span for piece in rows for span in (piece.event, piece.first)]
+    known = [span for span in seen.between(*whole) if not any(span is each for each in own)]
+    if not reaches_beyond(evidence, known, event, BEYOND_ACCEPTED_S):
         return None
-    others = (other for other in events if other.id != event.id and other.verdict != Verdict.REJECTED)
-    return _short_of(others, event, extent_of([event, *evidence]))
+    others = (e for e in events.between(*whole) if e.id != event.id and e.verdict != Verdict.REJECTED)
+    return _short_of(others, event, whole)
 
 
 def _short_of(others: Iterable[Event], event: Event, reach: Extent) -> Extent:

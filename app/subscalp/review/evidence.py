@@ -71,6 +71,10 @@ class Evidence:
         return clicked or not self.event.duration_s
 
     @property
+    def has_checked_edges(self) -> bool:
+        return bool(self.edges_by) and not self.is_pointer
+
+    @property
     def is_believed(self) -> bool:
         """Whether anyone has accepted it or is unsure of it."""
         return any(verdict != Verdict.REJECTED for verdict in self.verdicts.values())

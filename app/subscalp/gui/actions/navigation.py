@@ -61,7 +61,7 @@ def next_unreviewed(workspace: Workspace) -> None:
 def end_of_queue_text(session: Session) -> str:
     if session.queue.selection != Selection():
         return "Nothing that passes the queue's filter is left to review."
-    if session.study.recorded_s - session.review.analysed_s >= 1:
+    if session.study.recorded_s - session.review.analysed_s - session.review.unanalysable_s >= 1:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
     return "Nothing is left to review. Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
 

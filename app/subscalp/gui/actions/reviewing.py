@@ -154,11 +154,11 @@ def merge(workspace: Workspace) -> None:
 
 
 def split(workspace: Workspace) -> None:
-    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.cursor_s
-    if event and event.is_seizure and event.onset_s < t_s < event.end_s:
+    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.aimed_s
+    if event and event.is_seizure and t_s is not None and event.onset_s < t_s < event.end_s:
         session.split(event, t_s)
     else:
-        session.said.emit("To split a seizure, put the cursor inside it, where the second one begins.")
+        session.said.emit("To split a seizure, point inside it, where the second one begins.")
 
 
 def comment(workspace: Workspace) -> None:

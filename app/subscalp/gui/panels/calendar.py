@@ -121,14 +121,14 @@ class CalendarPlot(CachedCanvas):
             return ""
         spans = self._spans(summary, day, hour)
         when = f"{hour:02}:00 to {hour + 1:02}:00" if summary.calendar.first_day else f"hour {hour + 1}"
-        recorded_s, analysed_s, usable_s = (
+        recorded_s, analysed_s, unanalysable_s, usable_s = (
             total_s(parted(as_spans(spans), kind)[0])
-            for kind in (summary.recorded, summary.analysed, summary.usable)
+            for kind in (summary.recorded, summary.analysed, summary.unanalysable, summary.usable)
         )
         parts = [f"{summary.calendar.day_text(day)}, {when}"]
         parts.append(f"{duration_text(recorded_s)} recorded" if recorded_s else "not recorded")
         for lacking_s, state in (
-            (recorded_s - analysed_s, "not analysed"),
+            (recorded_s - analysed_s - unanalysable_s, "not analysed"),
             (recorded_s - usable_s, "flat or saturated"),
         ):
             if lacking_s >= 1:

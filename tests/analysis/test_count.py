@@ -1,0 +1,64 @@
+"""What the count takes from a review."""
+
+import pytest
+
+from subscalp.analysis.count import count_seizures
+from subscalp.core.event import MARKER, Event, Verdict
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
+from subscalp.signals.trends import Trends
+from tests.detection.fakes import propose
+from tests.recordings.builders import noise, write_edf
+
+
+@pytest.fixture
+def review(tmp_path):
+    signals = noise(2000, 16)
+    signals[:, :1600] = 0
+    with Review(open_study(write_edf(tmp_path / "a.edf", signals, rate_hz=16)), reviewer="A") as review:
+        yield review
+
+
+def onsets(events):
+    return [event.onset_s for event in events]
+
+
+def test_the_majority_counts_unless_one_reviewer_is_asked_for_or_works_blind(review):
+    first, second = propose(review, [(200, 20, 0.9), (500, 20, 0.9)])
+    review.decide([first, second], Verdict.ACCEPTED)
+    review.work_as("B")
+    review.decide(first, Verdict.REJECTED)
+    majority, own = count_seizures(review), count_seizures(review, own=True)
+    assert (onsets(majority.seizures), majority.waiting, majority.only_reviewer) == ([500], 0, None)
+    assert (onsets(own.seizures), own.waiting, own.only_reviewer) == ([], 1, "B")
+    review.work_as("B", blind=True)
+    assert count_seizures(review).events == own.events
+
+
+def test_a_raised_threshold_withholds_only_what_the_model_would_propose_and_nobody_has_judged(review):
+    found = [(200, 9, 0.49), (400, 9, 0.5), (412, 9, 0.6), (600, 9, 0.8), (800, 9, 0.6), (1000, 60, 0.6)]
+    propose(review, [*found, (1300, 9, 0.6), (1500, 9, 0.6), (1700, 9, 0.6)])
+    review.decide(review.events(800, 801), Verdict.REJECTED)
+    review.set_threshold("bursts", 0.8)
+    review.add(Event(onset_s=1000, duration_s=4, verdict=Verdict.REJECTED))
+    review.add(Event(onset_s=1300, duration_s=9, kind=MARKER))
+    for onset_s in (1480, 1729):
+        review.add(Event(onset_s=onset_s, duration_s=0))
+    summary = count_seizures(review)
+    assert (onsets(summary.withheld), summary.weak) == ([400, 1000, 1300], ())
+
+
+def test_weak_candidates_are_counted_only_where_nothing_else_was_found(review):
+    propose(review, [(200, 9, 0.1), (400, 9, 0.3)])
+    propose(review, [(402, 9, 0.2), (900, 9, 0.2)], detector="other")
+    summary = count_seizures(review)
+    assert (len(summary.weak), summary.withheld, summary.is_provisional) == (3, (), False)
+    review.set_threshold("bursts", 0.3)
+    assert count_seizures(review).weak == ()
+
+
+def test_signal_quality_is_unchecked_until_the_trends_are_complete(review):
+    trends = Trends(review.study, review.folder / "cache")
+    assert count_seizures(review, trends=trends).unusable is None
+    list(trends.steps())
+    assert count_seizures(review, trends=trends).unusable.tolist() == [[0, 100]]
