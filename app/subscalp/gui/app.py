@@ -88,7 +88,9 @@ def snapshot(study: Path, store: Path | None, png: Path) -> None:
 def settle(session: Session, patience_s: float = 60.0) -> None:
     """Run the window until its background work has been over for a moment."""
     begun = quiet_since = time.monotonic()
-    while (now := time.monotonic()) - quiet_since < _QUIET_S and now - begun < patience_s:
+    while (now := time.monotonic()) - begun < patience_s:
+        if not session.tasks.running and now - quiet_since >= _QUIET_S:
+            return
         QApplication.processEvents()
         quiet_since = time.monotonic() if session.tasks.running else quiet_since
         time.sleep(0.01)
