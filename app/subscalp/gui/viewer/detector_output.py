@@ -1,7 +1,7 @@
 """What a detector returned for one page: its traces, its candidates and its channel weights."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,7 +21,7 @@ CONFIDENCE, CENTRE, DURATION, PROBABILITY = "confidence", "centre", "duration", 
 WEIGHTS = "channel weights"
 """The name under which the channel weights are read as a trace."""
 
-_LEAST_CENTRE = 0.1
+_CENTRE_SHARE = 0.1  # of the duration, on each side
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class DetectorOutput:
     """Fewer than the parts where traces have left the cache."""
     candidates: Sequence[Event]
     """Whatever their confidence."""
+    predictions: Mapping[str, Prediction]
+    """By id, of the candidates that are bracketed and have one."""
+    bracketed: Sequence[Event]
+    """Those that reach the threshold, and a weaker one that is being judged."""
 
     def series(self, name: str) -> Iterator[tuple[TraceWindow, NDArray[np.floating]]]:
         """Each window that has values of this trace, with them."""
@@ -67,12 +71,14 @@ class DetectorOutput:
         return None
 
     def near_centres(self, window: TraceWindow, values: NDArray[np.floating]) -> NDArray[np.floating]:
-        """One window's values where the centre trace is at least half its height on this page, else NaN."""
-        centre = window.traces.get(CENTRE)
-        if centre is None or centre.values.shape != values.shape:
-            return values
-        peak = max(float(np.fmax(heights, 0).max()) for _, heights in self.series(CENTRE))
-        return np.where(centre.values >= max(peak / 2, _LEAST_CENTRE), values, np.nan)
+        """One window's values around each predicted centre, and elsewhere not a number."""
+        step_s = window.run.step_s
+        times_s = window.onset_s + (np.arange(values.shape[-1]) + 0.5) * step_s
+        near = np.zeros(len(times_s), bool)
+        for prediction in self.predictions.values():
+            reach_s = max(1.5 * step_s, _CENTRE_SHARE * prediction.duration_s)
+            near |= np.abs(times_s - prediction.centre_s) <= reach_s
+        return np.where(near, values, np.nan)
 
     def candidate_at(self, t_s: float) -> Event | None:
         covering = [event for event in self.candidates if event.onset_s <= t_s <= event.end_s]
@@ -102,20 +108,25 @@ class OutputReader:
         self._cache = TraceCache(review.folder)
         self._candidates = lru_cache(maxsize=16)(self._read_candidates)
 
-    def read(self, run: DetectorRun, page: Page) -> DetectorOutput:
+    def read(self, run: DetectorRun, page: Page, current_id: str | None) -> DetectorOutput:
         review, start_s, stop_s = self._review, page.start_s, page.end_s
         # A candidate belongs to the part in which it starts, which may lie before the page.
         near = review.analysed_parts(run.detector, start_s - HOUR_S / 2, stop_s)
         parts = [part for part in near if part.end_s > start_s and part.onset_s < stop_s]
+        candidates = [event for part in near for event in self._candidates(part).between(start_s, stop_s)]
+        threshold = review.threshold(run.detector)
+        bracketed = [e for e in candidates if (e.confidence or 0.0) >= threshold or e.id == current_id]
         return DetectorOutput(
             run=run,
-            threshold=review.threshold(run.detector),
+            threshold=threshold,
             parts=parts,
             windows=self._cache.read(parts, start_s, stop_s),
-            candidates=[event for part in near for event in self._candidates(part).between(start_s, stop_s)],
+            candidates=candidates,
+            bracketed=bracketed,
+            predictions={event.id: found for event in bracketed if (found := self._prediction(event))},
         )
 
-    def prediction(self, candidate: Event) -> Prediction | None:
+    def _prediction(self, candidate: Event) -> Prediction | None:
         """The step of the centre and duration traces that best explains it, if there are such traces."""
         parts = self._review.analysed_parts(candidate.detector, candidate.onset_s, candidate.end_s)
         best_score, best = 0.0, None

@@ -15,11 +15,11 @@ class Explanation(QObject):
     def __init__(self, session: Session, detection: DetectionController) -> None:
         super().__init__(session)
         self._session, self._detection = session, detection
-        self.reader = OutputReader(session.review)
+        self._reader = OutputReader(session.review)
         self.begun = False
         self._output: DetectorOutput | None = None
         self._stale = True
-        for signal in (session.page_changed, session.display_changed):
+        for signal in (session.page_changed, session.display_changed, session.current_changed):
             signal.connect(self._forget)
         for signal in (session.coverage_changed, session.events_changed):
             signal.connect(self._announce)
@@ -39,7 +39,9 @@ class Explanation(QObject):
         """None until a detector has run."""
         if self._stale and self.begun:
             run, self._stale = self._detection.shown_run(), False
-            self._output = self.reader.read(run, self._session.page) if run else None
+            self._output = (
+                self._reader.read(run, self._session.page, self._session.current_id) if run else None
+            )
         return self._output
 
     def weights(self, pointer_s: float | None) -> dict[str, float]:

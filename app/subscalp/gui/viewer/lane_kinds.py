@@ -23,7 +23,7 @@ _DURATION_TOPS_S = (10, 20, 30, 60, 90, 120, 180, 240, 300, 600)
 _MEANINGS = {
     CONFIDENCE: "An event is proposed where this reaches the threshold",
     CENTRE: "How likely it is that an event has its middle here",
-    DURATION: "How long an event would be that had its middle here. It is shaded where that is likely",
+    DURATION: "How long an event would be that had its middle here. It is shaded at a predicted centre",
     PROBABILITY: "How much each second alone looks like a seizure. The threshold does not apply to it",
     WEIGHTS: "How much the detector relied on each channel",
 }

@@ -9,6 +9,7 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from subscalp.core.event import Event
 from subscalp.core.wording import confidence_text, duration_text
 from subscalp.detection.cache import TraceWindow
 from subscalp.gui import theme
@@ -74,7 +75,7 @@ def paint_values(
         _paint_candidates(painter, frame, output)
     for window, values in series:
         if values.ndim == 1 and lane.name == DURATION:
-            # Away from a likely centre the value means little, so there it is only a faint line.
+            # Away from a predicted centre the value means little, so there it is only a faint line.
             painter.setPen(QColor(theme.current().grid_strong))
             painter.drawPolyline(_outline(frame, window, values))
             _paint_area(painter, frame, window, output.near_centres(window, values), None)
@@ -172,16 +173,22 @@ def paint_threshold(painter: QPainter, frame: LaneFrame, threshold: float) -> No
 class Bracket:
     """A detection on the time axis. With a prediction, it spans that and marks its centre."""
 
-    onset_s: float
-    end_s: float
-    confidence: float | None
+    detection: Event
     prediction: Prediction | None
+
+    @property
+    def onset_s(self) -> float:
+        return (self.prediction or self.detection).onset_s
+
+    @property
+    def end_s(self) -> float:
+        return (self.prediction or self.detection).end_s
 
     def texts(self) -> tuple[str, ...]:
         """The fullest first."""
         length = duration_text(self.end_s - self.onset_s)
         named = f"{'Predicted' if self.prediction else 'Detected'} {length}"
-        return f"{named}, confidence {confidence_text(self.confidence)}", named, length
+        return f"{named}, confidence {confidence_text(self.detection.confidence)}", named, length
 
 
 def paint_brackets(painter: QPainter, frame: PageFrame, brackets: Sequence[Bracket]) -> None:

@@ -96,15 +96,10 @@ class Lanes(QWidget):
         return boxes
 
     def brackets(self) -> list[Bracket]:
-        """For the page's proposals, and for a weaker candidate while it is the current event."""
-        output, found = self._explanation.output, []
-        for candidate in output.candidates if output else ():
-            assert output is not None
-            if (candidate.confidence or 0.0) >= output.threshold or candidate.id == self._session.current_id:
-                prediction = self._explanation.reader.prediction(candidate)
-                span = prediction or candidate
-                found.append(Bracket(span.onset_s, span.end_s, candidate.confidence, prediction))
-        return found
+        output = self._explanation.output
+        if output is None:
+            return []
+        return [Bracket(event, output.predictions.get(event.id)) for event in output.bracketed]
 
     def readings(self) -> dict[str, str]:
         """Each shown lane's value under the pointer."""
