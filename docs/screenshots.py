@@ -4,7 +4,6 @@ It needs no display. The default detector runs for real, and the simulator's own
 for the reviewer. The picture of the report needs Poppler's `pdftoppm`.
 """
 
-import argparse
 import os
 import shutil
 import subprocess
@@ -20,7 +19,6 @@ from subscalp.analysis.count import count_seizures
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
-from subscalp.gui.detection import DetectorChoice
 from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
@@ -28,19 +26,18 @@ from subscalp.report.document import write_report
 from subscalp.report.options import ReportOptions
 from subscalp.simulation.simulator import simulate_study
 
-SIZE = (1440, 840)
+SIZE = (1520, 860)
 RANDOM_PAGES = 20
 
 
 class Tour:
-    def __init__(self, scratch: Path, folder: Path, detector: str) -> None:
+    def __init__(self, scratch: Path, folder: Path) -> None:
         self.scratch, self.folder = scratch, folder
         study = scratch / "Simulated 3-day study"
         self.seizures = simulate_study(study)
         self.window = MainWindow()
         self.workspace = self.window.show_study(open_review(study, None, "Reviewer A", self.window.settings))
         self.session = self.workspace.session
-        self.workspace.detection.choice = DetectorChoice(detector)
         self.window.showNormal()
         self.window.resize(*SIZE)
 
@@ -85,8 +82,10 @@ class Tour:
         shown = self.listed(seizure)
         self.review_until(shown.onset_s)
         self.session.select(shown)
+        self.do("smaller")
         self.window.status.say("")
         self.shoot("viewer")
+        self.workspace.switch("spectrogram", False)
 
     def whole(self) -> None:
         self.do("whole_episode")
@@ -102,9 +101,9 @@ class Tour:
         self.session.edit(event, kind="sz_foc", comment="Slows as it grows")
         self.session.go_to(event.onset_s - 20, 120)
         self.window.status.say("")
-        self.do("show_details", "dark")
+        self.do("show_details", "dark", "smaller")
         self.shoot("labels")
-        self.do("dark")
+        self.do("dark", "fit_background")
 
     def gallery(self) -> None:
         gallery = self.workspace.panel("gallery")
@@ -112,7 +111,7 @@ class Tour:
         self.session.select(self.listed(self.seizures[0]))
         self.do("show_gallery")
         gallery.sort_by_likeness()
-        self.shoot("gallery", height=380)
+        self.shoot("gallery", height=250)
 
     def spot_check(self) -> None:
         self.do("show_eeg")
@@ -148,17 +147,13 @@ class Tour:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Make the manual's pictures.")
-    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent / "images")
-    parser.add_argument("--detector", default="", help="another detector than the default")
-    options = parser.parse_args()
-    folder = options.folder
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
     folder.mkdir(parents=True, exist_ok=True)
     application("-platform", "offscreen")
     qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     with tempfile.TemporaryDirectory() as scratch, sharing_with_workers():
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
-        tour = Tour(Path(scratch), folder, options.detector)
+        tour = Tour(Path(scratch), folder)
         try:
             reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.spot_check
             for stop in (*reviewing, tour.results, tour.report):
