@@ -132,3 +132,15 @@ def test_the_eeg_gets_the_room_of_panels_in_a_small_window(user):
     assert panels_at(1366, 768) == []
     user.press("V")
     assert panels_at(1366, 768) == ["trends"]
+
+
+def test_the_whole_view_s_scale_reaches_neither_a_random_page_nor_the_next_launch(user, launch, tmp_path):
+    own = user.session.display.sensitivity_uv_mm
+    user.press("V", "D")
+    user.until(lambda: user.workspace.panel("spot_check").page)
+    assert user.session.display.sensitivity_uv_mm == own
+    user.press("Space")
+    assert user.session.display.sensitivity_uv_mm > own
+    user.window.close()
+    session = launch(tmp_path / "study").session
+    assert (session.page, session.display.sensitivity_uv_mm) == (Page(170, 60), own)

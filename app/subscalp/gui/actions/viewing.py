@@ -88,7 +88,9 @@ def toggle_ten_seconds(workspace: Workspace) -> None:
     if session.page.duration_s == 10:
         session.zoom(_stepped(PAGE_LENGTHS_S, session.settings.get("other_page_s", USUAL_PAGE_S), 0))
     else:
-        session.settings.set("other_page_s", session.page.duration_s)
+        whole = session.display.whole_episode
+        before_s = session.display_memory.page_length_s() if whole else session.page.duration_s
+        session.settings.set("other_page_s", before_s)
         session.zoom(10.0)
 
 

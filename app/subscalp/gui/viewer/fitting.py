@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QObject
 
+from subscalp.core.span_index import overlap_s
 from subscalp.gui.display import SENSITIVITIES_UV_MM
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
@@ -34,15 +35,25 @@ class WholeEpisodeFit(QObject):
         self._fitted_to: str | None = None
         session.current_changed.connect(self._fit)
         session.display_changed.connect(self._restore)
+        session.closing.connect(self._return_to_pages)
 
     def _fit(self) -> None:
         session = self._session
-        if session.display.whole_episode and session.current_id not in (None, self._fitted_to):
+        if session.display.whole_episode and session.current_id != self._fitted_to:
             self._fitted_to = session.current_id
-            own = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
-            step = max(own, fitting_sensitivity(self._eeg, clipped_percent=1.5) or own)
+            step = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
+            if session.current:  # a random page of the spot check, say, must not be drawn small
+                step = max(step, fitting_sensitivity(self._eeg, clipped_percent=1.5) or step)
             if step != session.display.sensitivity_uv_mm:
                 session.set_display(sensitivity_uv_mm=step)
+
+    def _return_to_pages(self) -> None:
+        """A study reopens in pages, and one that began where the whole episode does would not show it."""
+        session = self._session
+        if session.display.whole_episode:
+            session.set_display(whole_episode=False)
+            if session.current and overlap_s(session.current, session.page) >= 0:
+                session.select(session.current)
 
     def _restore(self) -> None:
         if self._patients_own and not self._session.display.whole_episode:

@@ -76,7 +76,7 @@ def paint_values(
     for window, values in series:
         if values.ndim == 1 and lane.name == DURATION:
             # Away from a predicted centre the value means little, so there it is only a faint line.
-            painter.setPen(QColor(theme.current().grid_strong))
+            painter.setPen(theme.tint(theme.current().rejected, 0.7))
             painter.drawPolyline(_outline(frame, window, values))
             _paint_area(painter, frame, window, output.near_centres(window, values), None)
         elif values.ndim == 1:
