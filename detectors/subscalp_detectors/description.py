@@ -35,16 +35,16 @@ SUMMARY_SIZE = 3 * _BANDS.shape[1] + 5
 
 
 def describe(
-    signal: Values, usable: NDArray[np.bool_], usual: Spectra, established: NDArray[np.bool_]
+    signal: Values, usable: NDArray[np.bool_], baseline: Spectra, established: NDArray[np.bool_]
 ) -> NDArray[np.float32]:
     """Shaped (rows, seconds, values). The constants only bring each value near zero mean and unit spread.
 
     `signal` is band-passed, shaped (rows, samples), and zero where it is not `usable` (rows, seconds).
-    `usual` is the baseline (rows, seconds, frequencies), and `established` (rows, seconds) whether it can be
+    `baseline` is shaped (rows, seconds, frequencies), and `established` (rows, seconds) whether it can be
     trusted. In those two, one second can stand for all.
     """
     present = usable.astype(np.float32)[..., None]
-    power, usual = _by_second(signal) @ _BANDS, usual @ _BANDS
+    power, usual = _by_second(signal) @ _BANDS, baseline @ _BANDS
     # Bands that the recorder's filter has emptied must not count as a rise.
     usual += 1e-4 * usual.mean(axis=-1, keepdims=True)
     rise = 0.5 * np.log(power / usual + 0.6) - 0.7
