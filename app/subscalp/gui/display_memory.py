@@ -34,7 +34,7 @@ _SAVED_KEY = "saved montages"
 _USUAL_UV_MM = 10.0
 # A fitted background is this high, or less where many traces must share the height that follows.
 _BACKGROUND_MM = 7.0
-_ALL_BACKGROUNDS_MM = 65.0
+_ALL_BACKGROUNDS_MM = 50.0
 
 
 class DisplayMemory:

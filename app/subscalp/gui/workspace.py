@@ -193,8 +193,8 @@ class Workspace(QStackedWidget):
         read_notes(self.session)
         QTimer.singleShot(0, self, lambda: resolve("trend_pass:start_trends")(self.session))
         for panel in PANELS:
-            if panel.place in (Place.STRIP, Place.BESIDE) and self._is_wanted(panel):
-                QTimer.singleShot(0, self, partial(self._set_on, panel.name, True))
+            if panel.place in (Place.STRIP, Place.BESIDE):
+                QTimer.singleShot(0, self, partial(self._show_if_wanted, panel))
         self.filled_in = True
 
     def _is_wanted(self, panel: Panel) -> bool:
@@ -206,8 +206,12 @@ class Workspace(QStackedWidget):
 
     def _share_room(self) -> None:
         for panel in PANELS:
-            if self.filled_in and panel.shown and self.is_on(panel.name) != self._is_wanted(panel):
-                self._set_on(panel.name, self._is_wanted(panel))
+            if self.filled_in and panel.shown:
+                self._show_if_wanted(panel)
+
+    def _show_if_wanted(self, panel: Panel) -> None:
+        if self.is_on(panel.name) != (wanted := self._is_wanted(panel)):
+            self._set_on(panel.name, wanted)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -10,8 +10,13 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.recordings.source_file import MICROVOLTS
 
 
-def fitting_sensitivity(plot: PagePlot, clipped_percent: float = 0.5) -> float | None:
-    """The finest step at which each trace keeps to its row, but for this share at each side."""
+def fitting_sensitivity(
+    plot: PagePlot, clipped_percent: float = 0.5, rows_percent: float = 100
+) -> float | None:
+    """The finest step at which `rows_percent` of the traces keep to their rows.
+
+    `clipped_percent` of a trace's samples may stray on each side.
+    """
     plot.prepare()
     spans_uv = [
         derivation.gain * np.ptp(np.nanpercentile(piece.samples, [clipped_percent, 100 - clipped_percent]))
@@ -21,7 +26,7 @@ def fitting_sensitivity(plot: PagePlot, clipped_percent: float = 0.5) -> float |
     ]
     if not spans_uv:
         return None
-    needed = max(spans_uv) / (plot.frame.row_height / plot.millimetre_px())
+    needed = np.percentile(spans_uv, rows_percent) / (plot.frame.row_height / plot.millimetre_px())
     return next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
 
 
@@ -43,7 +48,9 @@ class WholeEpisodeFit(QObject):
             self._fitted_to = session.current_id
             step = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
             if session.current:  # a random page of the spot check, say, must not be drawn small
-                step = max(step, fitting_sensitivity(self._eeg, clipped_percent=1.5) or step)
+                # Not every trace, or blinks on a few would flatten the rest.
+                fitted = fitting_sensitivity(self._eeg, clipped_percent=1.5, rows_percent=60)
+                step = max(step, fitted or step)
             if step != session.display.sensitivity_uv_mm:
                 session.set_display(sensitivity_uv_mm=step)
 

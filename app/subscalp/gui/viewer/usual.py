@@ -42,7 +42,7 @@ _MOST_COLUMNS = 600
 _HELP = (
     "Power at each frequency, as a multiple of what is usual for this patient: unmarked up to twice, and "
     "strongest from 1,000 times. The green band behind each trace is its usual size.\n"
-    "Usual is the quieter EEG of the day before, or of the first hours where a study begins."
+    "Usual is the quiet EEG of the day before, or of the first hours where a study begins."
 )
 
 
@@ -109,7 +109,6 @@ class UsualLane(LivePanel):
         self.notice = ""
         self._pointer_y: float | None = None
         self.setAccessibleName("Power against what is usual")
-        self.setToolTip(tooltip(_HELP))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.setMouseTracking(True)
         for signal in (session.page_changed, session.current_changed, session.display_changed):
@@ -172,6 +171,8 @@ class UsualLane(LivePanel):
         self._eeg.show_usual({})
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        # Over the picture, a tooltip would hide the reading.
+        self.setToolTip("" if self._box().contains(event.position()) else tooltip(_HELP))
         self._pointer_y = event.position().y()
         self._eeg.point_at(event.position().x())
         self.update()
