@@ -32,6 +32,7 @@ def user(launch, tmp_path):
 def test_an_episode_opens_with_the_background_before_a_late_onset(user):
     session = user.session
     assert session.page == Page(170, 60)
+    assert user.eeg.marks[0].text.endswith("60 s more ▶")
     user.press("]")
     assert session.page.start_s < 290 < session.page.end_s - 10
     user.press("T", "[")
@@ -44,6 +45,9 @@ def test_an_episode_opens_with_the_background_before_a_late_onset(user):
 
 
 def test_an_edge_is_set_at_the_pointer(user):
+    user.hover(None)
+    user.press("O")
+    assert (user.session.current.end_s, user.status[:22]) == (290, "Point at the end first")
     user.hover(181)
     user.press("I", "]")
     user.hover(280)

@@ -124,8 +124,11 @@ def add_marker(workspace: Workspace) -> None:
 
 
 def move_edge(workspace: Workspace, edge: str) -> None:
-    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.cursor_s
+    session, event, t_s = workspace.session, workspace.session.current, workspace.eeg.aimed_s
     if event is None:
+        return
+    if t_s is None:
+        session.said.emit(f"Point at the {edge} first, or place the cursor there with Shift and the arrows.")
         return
     onset_s, end_s = (t_s, event.end_s) if edge == "onset" else (event.onset_s, t_s)
     if not event.is_seizure and not event.duration_s:

@@ -66,6 +66,8 @@ def lay_out_marks(
     marks = []
     for event in sorted(events, key=lambda event: (not event.is_seizure, event.kind == ARTEFACT)):
         band, text = frame.band(event.onset_s, event.end_s), event_caption(event, blind=blind)
+        if event.is_seizure and (beyond_s := event.end_s - frame.page.end_s) >= 1:
+            text += f"  ·  {duration_text(round(beyond_s))} more ▶"
         band.setRight(min(band.right(), right))
         width = max(band.width(), 4 if event.kind == ARTEFACT else metrics.horizontalAdvance(text) + 14)
         tag = QRectF(max(left, min(band.left(), right - width)), 0, width, height - 1)

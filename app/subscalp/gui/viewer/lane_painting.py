@@ -196,6 +196,9 @@ def paint_brackets(painter: QPainter, frame: PageFrame, brackets: Sequence[Brack
     colours, box, page, metrics = theme.current(), frame.plot, frame.page, painter.fontMetrics()
     ink, y = QColor(colours.accent), round(box.center().y())
     for bracket in brackets:
+        if bracket.onset_s >= page.end_s or bracket.end_s <= page.start_s:
+            _paint_elsewhere(painter, frame, bracket)
+            continue
         band = frame.band(bracket.onset_s, bracket.end_s)
         painter.fillRect(QRectF(band.left(), y - 1, band.width(), 2), ink)
         for t_s, x, inwards in ((bracket.onset_s, band.left(), 1), (bracket.end_s, band.right(), -1)):
@@ -213,6 +216,15 @@ def paint_brackets(painter: QPainter, frame: PageFrame, brackets: Sequence[Brack
                 painter.setPen(ink)
                 paint_on_patch(painter, free, Qt.AlignmentFlag.AlignCenter, f" {text} ")
                 break
+
+
+def _paint_elsewhere(painter: QPainter, frame: PageFrame, bracket: Bracket) -> None:
+    """The detection touches this page, but what the detector predicted lies wholly off it."""
+    painter.setPen(QColor(theme.current().accent))
+    if bracket.onset_s >= frame.page.end_s:
+        paint_on_patch(painter, frame.plot, RIGHT, f"{bracket.texts()[0]}, after this page ▶")
+    else:
+        paint_on_patch(painter, frame.plot, LEFT, f"◀ {bracket.texts()[0]}, before this page")
 
 
 def _paint_shape(painter: QPainter, ink: QColor, corners: Sequence[tuple[float, float]]) -> None:
