@@ -197,10 +197,11 @@ def ours(window: Any) -> None:
     review, storing_ms = workspace.session.review, []
     decide = review.decide
 
-    def timed_decide(*arguments: Any) -> None:
+    def timed_decide(*arguments: Any, **options: Any) -> Any:
         began = time.perf_counter()
-        decide(*arguments)
+        decided = decide(*arguments, **options)
         storing_ms.append((time.perf_counter() - began) * 1000)
+        return decided
 
     review.decide = timed_decide
     result["verdict_ms"] = median(timed_ms(window.action_set["reject"].trigger) for _ in range(TURNS))
@@ -218,7 +219,8 @@ def busy(window: Any) -> None:
     [task] = [task for task in window.workspace.session.tasks.running if task.title]
     while detection.running and len(phases["while detecting"]) < 3 * TURNS:
         phases["while torch loads" if task.fraction is None else "while detecting"].append(turn())
-    result["phases"] = {name: (quantiles(ms, n=20)[-1], max(ms), len(ms)) for name, ms in phases.items()}
+    timed = {name: ms for name, ms in phases.items() if len(ms) > 1}
+    result["phases"] = {name: (quantiles(ms, n=20)[-1], max(ms), len(ms)) for name, ms in timed.items()}
 
 
 def on_a_copy(path: Path, work: Callable[[Any], None]) -> None:

@@ -26,7 +26,9 @@ def fitting_sensitivity(
     ]
     if not spans_uv:
         return None
-    needed = np.percentile(spans_uv, rows_percent) / (plot.frame.row_height / plot.millimetre_px())
+    needed = np.percentile(spans_uv, rows_percent, method="higher") / (
+        plot.frame.row_height / plot.millimetre_px()
+    )
     return next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
 
 
