@@ -36,7 +36,7 @@ def ratio_interval(
 
 
 def clustered_ratio_interval(before: Days, after: Days) -> Interval:
-    """Wider by as much as the counts scatter more than those of independent seizures would.
+    """The ratio's interval, widened where counts scatter more than independent seizures' would.
 
     Clusters show in the scatter of days; good and bad spells only in that of longer blocks.
     """

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
-from subscalp.core.intervals import Spans, as_spans
+from subscalp.core.intervals import Spans, parted
 from subscalp.report.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.colours import Theme
 from subscalp.report.summary_text import short_duration
@@ -95,9 +95,12 @@ def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[Legend
 
 def _keys(theme: Theme, summary: Summary, layers: list[tuple[LegendKey, list[Event]]]) -> list[LegendKey]:
     keys = [key for key, _ in reversed(layers)]
-    keys += [(Symbol.BLOCK, theme.analysed, "Analysed")] * bool(summary.analysed_s)
-    keys += [(Symbol.BAND, theme.recorded, "Recorded, not analysed")] * bool(summary.not_analysed_s)
-    keys += [(Symbol.BLOCK, theme.unusable, "Flat or saturated")] * (summary.usable_s < summary.recorded_s)
+    if summary.analysed_s:
+        keys.append((Symbol.BLOCK, theme.analysed, "Analysed"))
+    if summary.not_analysed_s:
+        keys.append((Symbol.BAND, theme.recorded, "Recorded, not analysed"))
+    if summary.usable_s < summary.recorded_s:
+        keys.append((Symbol.BLOCK, theme.unusable, "Flat or saturated"))
     return [*keys, (Symbol.OUTLINE, theme.grid_strong, "Not recorded")]
 
 
@@ -121,7 +124,7 @@ def _draw_time(canvas: Canvas, frame: CalendarFrame, summary: Summary) -> None:
     # Time that is not analysed is thinner as well as greyer: the two print alike in black and white.
     draw(summary.recorded, theme.recorded, 0.42)
     draw(summary.analysed, theme.analysed, 0.84)
-    draw(as_spans([]) if summary.unusable is None else summary.unusable, theme.unusable, 0.84)
+    draw(parted(summary.recorded, summary.usable)[1], theme.unusable, 0.84)
 
 
 def _draw_labels(canvas: Canvas, frame: CalendarFrame, summary: Summary, rect: QRectF) -> None:

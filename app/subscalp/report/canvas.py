@@ -175,7 +175,7 @@ class Canvas:
                 x, row = 0.0, row + 1
             placed.append((rect.left() + x, row, key))
             x += width
-        top = rect.bottom() - 1.1 * em * (row + 1) * bool(keys)
+        top = rect.bottom() - 1.1 * em * (row + 1) if keys else rect.bottom()
         for x, row, (shape, colour, meaning) in placed:
             y = top + (1.1 * row + 0.6) * em
             self.mark(shape, x + 0.5 * em, y, 0.28 * em, colour)
@@ -183,7 +183,7 @@ class Canvas:
         return QRectF(rect.topLeft(), QPointF(rect.right(), top))
 
     def message(self, rect: QRectF, text: str) -> None:
-        """In place of a plot that there is nothing to draw in."""
+        """Write a message in place of an empty plot."""
         lines = self.wrap(text, rect.width() - 2 * self.em, SMALL)
         for index, line in enumerate(lines):
             self.text(

@@ -49,7 +49,7 @@ class ExampleSeizure:
 
 
 def choose_examples(summary: Summary, count: int) -> list[tuple[int, str]]:
-    """By rule, so that nobody's taste picks the clearest: each seizure's index, and why it is shown."""
+    """Each example's index and why it is shown. A rule chooses, so they are not just the clearest."""
     seizures = summary.seizures
     if len(seizures) <= count:
         return [(index, "") for index in range(len(seizures))]

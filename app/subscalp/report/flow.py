@@ -48,7 +48,7 @@ class Flow:
             self._y += height * self.canvas.em
 
     def take(self, height: float) -> QRectF:
-        """Room for something that `add` then draws."""
+        """Reserve room on the page, in which `add` can then draw."""
         self.keep(height)
         rect = QRectF(self.body.left(), self._y, self.body.width(), height * self.canvas.em)
         self._y = rect.bottom()
@@ -114,7 +114,7 @@ class Flow:
                 if cell:
                     inset = 0 if column is columns[-1] else 0.8 * em
                     at, colour = (
-                        x + (width - inset) * (column.align == RIGHT),
+                        x + width - inset if column.align == RIGHT else x,
                         theme.muted if heading else theme.text,
                     )
                     self.add(

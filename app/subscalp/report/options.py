@@ -53,7 +53,7 @@ class ReportOptions:
 
 
 def check_destination(path: Path) -> None:
-    """The suffix is what keeps a slip of the hand from replacing a recording or an event list."""
+    """Insist on .pdf, so that a mistyped name cannot replace a recording or an event list."""
     if path.suffix.lower() != ".pdf" or path.is_dir():
         raise SubscalpError(f"{path}: the report must be a file whose name ends in .pdf.")
 

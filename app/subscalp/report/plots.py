@@ -31,7 +31,7 @@ _GUTTER = 2.9
 
 @dataclass(frozen=True)
 class _Axes:
-    """`columns` wide, and from zero to `top`."""
+    """A plot's area. Its x axis has `columns` equal columns, and its y axis runs from zero to `top`."""
 
     canvas: Canvas
     area: QRectF
@@ -105,11 +105,16 @@ def draw_days(
     analysed_s = calendar.seconds(summary.analysed).sum(axis=1)
     not_analysed = analysed_s < 0.99 * recorded_s
     keys: list[LegendKey] = [(Symbol.BLOCK, theme.accepted, "Accepted")]
-    keys += [(Symbol.OUTLINE, theme.unreviewed, "Unsure or not reviewed")] * bool(undecided.any())
-    keys += [(Symbol.BLOCK, theme.analysed, "EEG, analysed")] * bool(summary.analysed_s)
-    keys += [(Symbol.BLOCK, theme.recorded, "EEG, not all analysed")] * bool(not_analysed.any())
-    keys += [(Symbol.CROSS, theme.muted, "Day not recorded")] * bool((recorded_s == 0).any())
-    keys += [(Symbol.DASHES, theme.text, "Mean")] * bool(comparison)
+    if undecided.any():
+        keys.append((Symbol.OUTLINE, theme.unreviewed, "Unsure or not reviewed"))
+    if summary.analysed_s:
+        keys.append((Symbol.BLOCK, theme.analysed, "EEG, analysed"))
+    if not_analysed.any():
+        keys.append((Symbol.BLOCK, theme.recorded, "EEG, not all analysed"))
+    if (recorded_s == 0).any():
+        keys.append((Symbol.CROSS, theme.muted, "Day not recorded"))
+    if comparison:
+        keys.append((Symbol.DASHES, theme.text, "Mean"))
     with drawing(painter, theme) as canvas:
         wear, rest = _wear(canvas, canvas.legend(rect, keys), "Usable EEG on each day", usable_s)
         highest = (counts + undecided).max() * (1.25 if comparison else 1)
@@ -163,9 +168,12 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
             canvas.message(rect, "The recording has no clock time." if counts.any() else NO_SEIZURE)
             return
         keys: list[LegendKey] = [(Symbol.BLOCK, theme.accepted, "Rate, with the count above")]
-        keys += [(Symbol.OUTLINE, theme.accepted, "From under an hour of EEG")] * bool(counts[scant].any())
-        keys += [(Symbol.CROSS, theme.muted, "No usable EEG")] * bool((usable_s == 0).any())
-        keys += [(Symbol.DASHES, theme.unreviewed, "Fitted peak")] * (peak_hour is not None)
+        if counts[scant].any():
+            keys.append((Symbol.OUTLINE, theme.accepted, "From under an hour of EEG"))
+        if (usable_s == 0).any():
+            keys.append((Symbol.CROSS, theme.muted, "No usable EEG"))
+        if peak_hour is not None:
+            keys.append((Symbol.DASHES, theme.unreviewed, "Fitted peak"))
         wear, rest = _wear(canvas, canvas.legend(rect, keys), "Usable EEG at each hour", usable_s)
         # One seizure in a minute of EEG must not flatten every other bar.
         highest = rates[~scant].max(initial=0) or rates.max()
@@ -174,7 +182,8 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
             axes.bar(hour, rates[hour], theme.accepted, hollow=scant[hour])
             wear.bar(hour, usable_s[hour], theme.recorded if summary.not_analysed_s else theme.analysed)
             if counts[hour]:
-                axes.above(hour, rates[hour], f"{counts[hour]}{'↑' * bool(rates[hour] > axes.top)}")
+                cut_off = "↑" if rates[hour] > axes.top else ""
+                axes.above(hour, rates[hour], f"{counts[hour]}{cut_off}")
             elif not usable_s[hour]:
                 canvas.mark(
                     Symbol.CROSS,

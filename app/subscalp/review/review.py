@@ -434,8 +434,11 @@ class Review:
         return list(episodes.values())
 
     def _seen(self, targets: Target | Iterable[Target]) -> list[Event]:
+        """The events as the caller saw them or, for an id, as they are now."""
+        if isinstance(targets, Event | str):
+            targets = [targets]
         events = []
-        for target in [targets] if isinstance(targets, Event | str) else targets:
+        for target in targets:
             event = target if isinstance(target, Event) else self.get(target)
             if event is None or not event.id:
                 raise StoreError("That event is no longer in the review. Nothing was changed.")
