@@ -54,7 +54,10 @@ class PinnedSeizure(LivePanel):
 
     def sizeHint(self) -> QSize:
         workspace = self._workspace()
-        height = round(workspace.height() * (0.32 if workspace.is_on("trends") else 0.4))
+        room = workspace.height() - (
+            workspace.lanes.sizeHint().height() if workspace.lanes.isVisible() else 0
+        )
+        height = round(room * (0.32 if workspace.is_on("trends") else 0.4))
         return QSize(400, height) if self.seizure else self.minimumSizeHint()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
