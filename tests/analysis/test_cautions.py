@@ -31,6 +31,7 @@ def test_a_finished_review_needs_no_caution():
 
 def test_what_is_not_counted_is_stated():
     events = [SEIZURE, event(2, 20), event(3, 20, verdict=Verdict.REJECTED)]
+    events += [event(6, 20, verdict=Verdict.REJECTED)]
     events += [event(day, 3, verdict=Verdict.UNSURE) for day in (4, 5)]
     assert said(summary_of(STUDY, events)) == (
         [
@@ -50,6 +51,8 @@ def test_what_was_not_analysed():
         ["This EEG has not been analysed or reviewed. Nothing here says that it is free of seizures."],
         True,
     )
+    assert summary_of(STUDY, [event(1, 3, kind=BUTTON)], []).is_unexamined
+    assert summary_of(STUDY, [event(1, 3, verdict=Verdict.UNREVIEWED)], []).is_unexamined
     assert said(summary_of(STUDY, [SEIZURE], [])) == (
         ["No detector has analysed this EEG. Only seizures that were marked or imported are counted."],
         False,
@@ -90,6 +93,12 @@ def test_flat_eeg_is_mentioned_once():
     )
     assert said(summary.between(None, 8 * DAY_S)) == ([], False)
     assert summary.between(8 * DAY_S, None).is_provisional
+
+
+def test_each_raised_threshold_is_named():
+    coverage = [search([], ALL, threshold=0.9), search([], ALL, name="other", threshold=0.6)]
+    [caution] = cautions(summary_of(STUDY, [], coverage, withheld=(SEIZURE,)))
+    assert "(bursts from 0.5 to 0.9; other from 0.5 to 0.6)" in caution
 
 
 def test_what_lies_under_the_threshold():

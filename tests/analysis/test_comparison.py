@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import binom
 
 from subscalp.analysis.comparison import Change, Obstacle
+from subscalp.analysis.rates import ratio_interval
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, as_spans
 from subscalp.review.coverage import Searcher
@@ -99,6 +100,7 @@ def test_unsure_events_are_counted_both_ways():
 
 def test_what_a_raised_threshold_withholds_is_counted_both_ways():
     assert result(FALL, withheld=tuple(LATE_EXTRA)) == Obstacle.THRESHOLD
+    assert compared(FALL, withheld=tuple(LATE_EXTRA)).like_for_like.seizures == [40, 10]
     assert result(FALL, withheld=tuple(LATE_EXTRA[:1])) == Change.FALL
     unsure = each_day(AFTER, 9, verdict=Verdict.UNSURE)
     assert result(FALL + unsure) == result(FALL, withheld=tuple(each_day(AFTER, 15))) == Change.FALL
@@ -176,6 +178,20 @@ def test_less_wear_at_the_worst_hours_is_no_change():
     comparison = compared(each_day(range(11), 1, 2, 3, 4, 5, 6), study=study)
     assert (comparison.exact_interval[1] < 1, comparison.like_for_like.seizures) == (True, [60, 6])
     assert (comparison.conclusion, comparison.obstacle) == (None, None)
+
+
+def test_each_hour_weighs_as_much_as_its_seizure_rate():
+    """With no change, 1 in 11 of the 66 night seizures and half of the 20 by day fall after: 16 of 86."""
+    study = PlainStudy(20, np.vstack([daily(range(11), 0, 24), daily(range(11, 20), 8, 24)]))
+    comparison = compared(each_day(range(11), 1, 2, 3, 4, 5, 6) + STEADY, study=study)
+    assert comparison.interval == pytest.approx(ratio_interval(70, 70, 16, 16))
+
+
+def test_a_fall_is_found_in_the_hours_that_both_periods_have():
+    study = PlainStudy(20, np.vstack([daily(BEFORE, 0, 24), daily(AFTER, 8, 22)]))
+    begins_before_eight = event(3, 7.99, duration_s=100)
+    comparison = compared([*FALL, begins_before_eight], study=study)
+    assert (comparison.conclusion, comparison.like_for_like.seizures) == ("fall", [40, 10])
 
 
 def test_files_with_no_real_clock_are_not_compared():

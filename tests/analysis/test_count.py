@@ -4,6 +4,7 @@ import pytest
 
 from subscalp.analysis.count import count_seizures
 from subscalp.core.event import MARKER, Event, Verdict
+from subscalp.core.intervals import as_spans
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.signals.trends import Trends
@@ -55,6 +56,13 @@ def test_weak_candidates_are_counted_only_where_nothing_else_was_found(review):
     assert (len(summary.weak), summary.withheld, summary.is_provisional) == (3, (), False)
     review.set_threshold("bursts", 0.3)
     assert count_seizures(review).weak == ()
+
+
+def test_time_that_was_not_analysable_is_not_analysed(review):
+    propose(review, [])
+    review.record_unanalysable(*review.analysed_parts(), as_spans([(0, 100)]))
+    summary = count_seizures(review)
+    assert (summary.unanalysable.tolist(), summary.analysed.tolist()) == ([[0, 100]], [[100, 2000]])
 
 
 def test_signal_quality_is_unchecked_until_the_trends_are_complete(review):

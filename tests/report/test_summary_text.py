@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from subscalp.analysis import rhythms
+from subscalp.analysis.comparison import Obstacle
 from subscalp.analysis.count import count_seizures
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import BUTTON, Verdict
@@ -16,6 +17,7 @@ from subscalp.report import summary_text
 from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
 from subscalp.report.gathering import provenance_of
 from subscalp.report.options import ReportOptions
+from subscalp.review.coverage import Searcher
 from tests.analysis.summaries import PlainStudy, compared_midway, daily, event, search, summary_of
 
 # Eight days from Monday 6 January 2025, recorded from midnight to noon: four days of EEG.
@@ -89,6 +91,27 @@ def test_the_figures_of_an_unfinished_review():
         "It began on Mon 06 Jan 2025 at 03:00.",
         "30 s.",
     ]
+
+
+def test_the_figures_of_each_day():
+    summary = summary_of(
+        STUDY, [event(0, 3), event(0, 5), event(2, 3), event(1, 3, verdict=Verdict.UNREVIEWED)]
+    )
+    counts, usable_s = summary.by_day
+    assert counts.tolist() == [2, 0, 1, 0, 0, 0, 0, 0]
+    assert usable_s == pytest.approx([12 * 3600] * 8)
+    assert summary.unreviewed_by_day.tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
+
+
+def test_eeg_with_a_false_clock_is_left_out_of_the_tests():
+    def time_of_day(hours):
+        unclocked = daily([0], 0, hours)
+        return summary_text.circadian_text(summary_of(STUDY, EVENTS, unclocked=unclocked))
+
+    assert time_of_day(9).endswith("It needs seizures on 7 different days; this period has 2.")
+    assert time_of_day(10).endswith(
+        "tested. Files share one start time, so their clock times are not the real ones."
+    )
 
 
 def test_the_rate_is_worded_by_how_much_eeg_there_is():
@@ -248,6 +271,41 @@ def test_a_comparison_says_what_it_left_out():
     assert basis in comparison_text(compared(STEADY, study=study))
     text = comparison_text(compared([*STEADY, event(3, 9)], [search(STEADY, [(0, 20 * DAY_S)])]))
     assert "(−9%). Like with like, there were 10 in 10 d before and 10 in 10 d after" in text
+
+
+def test_a_comparison_names_each_source_and_mentions_only_a_real_loss():
+    def text(covered_days, events):
+        span = [(0, covered_days * DAY_S)]
+        lists = [search(STEADY, span, Searcher.LIST, name) for name in ("a.csv", "b.csv")]
+        return comparison_text(compared(events, lists))
+
+    assert "Like with like" not in text(19.5, STEADY[:19])
+    assert "those from a.csv or b.csv, in the 24 hours" in text(19.4, STEADY[:19])
+    assert "Like with like" not in text(19.4, [*STEADY, event(1, 1, verdict=Verdict.UNREVIEWED)])
+
+
+def test_the_reasons_for_drawing_no_conclusion():
+    doubts = [event(day, hour, verdict=Verdict.UNSURE) for day in range(10, 20) for hour in (9, 15, 18)]
+    assert comparison_text(compared(STEADY + extra(range(10)) + doubts)) == (
+        "4.00 seizures per usable day before, 1.00 after (−75%). "
+        "No conclusion is drawn, because the result depends on whether the unsure events are seizures."
+    )
+    assert {obstacle.name: obstacle.value for obstacle in Obstacle}.items() >= {
+        "TOO_SHORT": "a period has less than 3 days of usable EEG",
+        "NO_CLOCK": "the files' clock times are not the real ones",
+        "NO_SEIZURE": "neither period has an accepted seizure",
+        "MODEL_CHANGED": "one period was reviewed with a model that has since been replaced, "
+        "and the other was not",
+        "UNEQUAL_COVERAGE": "no one detector or list covers 3 days of each period "
+        "at the same hours of the day",
+        "MOSTLY_UNLIKE": "most seizures lie in hours of the day, or came from sources, "
+        "that the other period lacks",
+        "THRESHOLD": "the result depends on the possible seizures under the raised threshold",
+    }.items()
+
+
+def test_a_seizure_of_under_a_second_has_a_duration():
+    assert summary_text.durations_text(summary_of(STUDY, [event(0, 3, 0.5)])) == "0.5 s."
 
 
 def test_the_table_of_a_comparison():

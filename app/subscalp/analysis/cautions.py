@@ -33,7 +33,7 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
     else:
         yield "No detector has analysed this EEG. Only seizures that were marked or imported are counted."
     shares = summary.detector_shares.values()
-    if len(shares) > 1 and max(shares) < summary.analysed_s - 1:
+    if shares and max(shares) < summary.analysed_s - 1:
         yield "Parts of the EEG were analysed by different detectors, which can change the count."
     if summary.withheld:
         raised = "; ".join(

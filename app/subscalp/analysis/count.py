@@ -52,7 +52,6 @@ def _unlisted(
         for each in detectors
         for found in review.detections(each.name, 0.0 if weak else each.model_threshold)
         if found.detector_version == each.version
-        and (found.confidence or 0.0) < each.threshold
         and not review.get(found.id)
         and not any(
             accounts_for(event, found)
