@@ -135,9 +135,14 @@ class NetworkDetector(Detector):
         model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
-        return self.analyse_against(signal, channels, ())
+        return self._analyse(signal, channels, ())
 
     def analyse_against(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
+        return self._analyse(signal, channels, baselines) if baselines else self.analyse(signal, channels)
+
+    def _analyse(
         self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
     ) -> Analysis:
         if not signal.size:

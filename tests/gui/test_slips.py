@@ -144,7 +144,7 @@ def test_one_key_begins_each_spot_check(user):
     user.press("W")
     user.until(lambda: user.session.current)
     assert user.session.current.onset_s == 700
-    assert user.workspace.card.source.text() == "Under the threshold of bursts"
+    assert user.workspace.card.source.text() == "A weak candidate, under the threshold"
     user.press("D")
     panel = user.workspace.panel("spot_check")
     user.until(lambda: panel.page)

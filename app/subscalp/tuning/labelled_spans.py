@@ -113,7 +113,9 @@ def background_spans(
     ]
     pieces = spread(pieces, most)
     suspect = _suspect(study, pieces, spans)
-    pieces = [piece for piece in pieces if piece not in suspect]
+    # A seizure in a suspect piece, or its detection, may run on into the next one.
+    beside = overlapping(spans_of(pieces), spans_of(suspect) + np.array([-_MARGIN_S, _MARGIN_S]))
+    pieces = [piece for piece, dropped in zip(pieces, beside, strict=True) if not dropped]
     ends_s = {round(piece.end_s, 3) for piece in pieces}
     return [replace(piece, continues=round(piece.onset_s, 3) in ends_s) for piece in pieces]
 

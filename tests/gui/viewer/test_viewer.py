@@ -45,7 +45,8 @@ def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, kno
     )
 
     def trace_y(t_s):
-        return ink[: round(frame.plot.center().y()), round(frame.x(t_s))].argmax()
+        # Short of the rule under the channel that marks it as flat.
+        return ink[: round(frame.plot.center().y()) - 10, round(frame.x(t_s))].argmax()
 
     upright, size_uv = page_paper.scale_bar(frame, user.eeg.fontMetrics().height())
     column = ink[round(frame.baseline(1)) + 45 : round(upright.y1()) + 1, round(upright.x1())]
