@@ -220,6 +220,21 @@ def test_deleting_a_mark_leaves_the_detection_under_it(review):
     assert (spans(review), verdicts(review)) == ([(100, 140)], [ACCEPTED])
 
 
+def test_a_row_that_came_unreviewed_before_takes_a_later_lists_verdict(review):
+    review.add_imported(rows((109, 113)))
+    review.add_imported(rows((100, 104), verdict=UNREVIEWED))
+    assert spans(review) == [(109, 113)]
+    review.add_imported(rows((100, 104)))
+    assert spans(review) == [(100, 113)]
+
+
+def test_a_row_with_the_times_of_a_proposal_is_evidence_of_its_own(review):
+    review.add_imported(rows((90, 90), verdict=UNREVIEWED))
+    detect(review, (100, 120))
+    review.add_imported(rows((100, 120), (150, 170)))
+    assert (verdicts(review), rechecks(review)) == ([ACCEPTED] * 2, ["", ""])
+
+
 def test_undoing_an_import_takes_back_what_the_list_covered(review):
     review.add_imported(rows((100, 140)))
     assert len(review.searches(review.episodes(Viewpoint()))) == 1

@@ -92,18 +92,21 @@ class ListImport:
                 overturned += gives_verdict
             if twin is None:
                 wanted.append((target, {"comment": row.comment, "deleted": False}))
-            if target.origin == Origin.IMPORT and row.is_seizure:
-                held = self._store.items.held.get(target.id)
+            held = self._store.items.held.get(target.id)
+            # Any other twin is our own output, which stands for its whole episode.
+            is_row = twin is None or self._is_stored_row(twin)
+            if is_row and row.is_seizure:
                 lists = sorted({self.record.id, *(held.lists if held else ())})
                 wanted.append((target, {"lists": lists, "listed_as": Verdict(row.verdict).value}))
             if not gives_verdict:
                 continue
-            if target.origin == Origin.IMPORT and not (twin and given.get(reviewer) == row.verdict):
+            if is_row and not (held and held.verdicts.get(reviewer) == row.verdict):
                 wanted.append((target, {"verdict": Verdict(row.verdict).value, "reason": row.reason}))
             for episode in episodes:
-                if match.finding is RowFinding.CONTRADICTS or (twin and reviewer not in given):
+                if match.finding is RowFinding.CONTRADICTS or not (is_row or reviewer in given):
                     wanted += changes.verdict(episode, row.verdict, row.reason)
-                    wanted += changes.labels(episode, _new_labels(row, episode.event)) if twin else []
+                if twin and reviewer not in given:
+                    wanted += changes.labels(episode, _new_labels(row, episode.event))
         findings = Counter(match.finding for match in self.matches)
         added, contradicting = findings[RowFinding.NEW], findings[RowFinding.CONTRADICTS]
         return wanted, ImportOutcome(added, len(self.matches) - added, contradicting - overturned, overturned)
@@ -113,16 +116,27 @@ class ListImport:
         twins = [
             known
             for known in self._known.between(row.onset_s - _SAME_TIME_S, row.onset_s + _SAME_TIME_S)
-            if known.id not in self._taken and _repeats(row, known)
+            if known.id not in self._taken and self._repeats(row, known)
         ]
         twin = min(
             twins,
-            key=lambda t: (t.origin != Origin.IMPORT, t.kind != row.kind, t.channels != row.channels),
+            key=lambda t: (not self._is_stored_row(t), t.kind != row.kind, t.channels != row.channels),
             default=None,
         )
         if twin:
             self._taken.add(twin.id)
         return twin
+
+    def _is_stored_row(self, known: Event) -> bool:
+        held = self._store.items.held.get(known.id)
+        return known.origin == Origin.IMPORT and held is not None and held.first == known
+
+    def _repeats(self, row: Event, known: Event) -> bool:
+        if max(abs(known.onset_s - row.onset_s), abs(known.duration_s - row.duration_s)) > _SAME_TIME_S:
+            return False
+        if not (row.is_seizure and known.is_seizure):
+            return row.kind == known.kind
+        return self._is_stored_row(known) or _is_our_output(row, known)
 
     def _as_new(self, row: Event) -> Event:
         stored = self._store.ledger.records
@@ -164,12 +178,9 @@ class ListImport:
         return RowMatch(row, RowFinding.AGREES, events[0]) if events else RowMatch(row, RowFinding.NEW, None)
 
 
-def _repeats(row: Event, known: Event) -> bool:
-    if max(abs(known.onset_s - row.onset_s), abs(known.duration_s - row.duration_s)) > _SAME_TIME_S:
-        return False
-    if not (row.is_seizure and known.is_seizure):
-        return row.kind == known.kind
-    if known.origin == Origin.IMPORT or (row.reviewer and known.reviewer):
+def _is_our_output(row: Event, known: Event) -> bool:
+    """For a row with a known event's times: whether it also has its confidence, or names a reviewer."""
+    if row.reviewer and known.reviewer:
         return True
     if row.confidence is None or known.confidence is None:
         return False
