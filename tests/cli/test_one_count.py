@@ -142,6 +142,25 @@ def test_a_long_real_seizure_is_one_and_is_named_on_the_first_page(
     assert "1 seizure of 5 minutes or more: 11 min 21 s on Thu 04 Jan 2001 at 15:14" in first_page(study)
 
 
+def test_the_default_detector_gives_one_episode_for_a_long_real_seizure(shared, tmp_path, run):
+    [source] = (shared / "corpus/chbmit-onsets/sub-chb11").glob("eeg/*.edf")
+    run("detect", study := shutil.copyfile(source, tmp_path / "chb11.edf"))
+    with open_review(study) as review:
+        [episode] = review.events()
+    assert episode.duration_s > 600
+
+
+@pytest.mark.parametrize("one_list", [True, False])
+def test_a_merge_stands_when_lists_give_its_parts_as_seizures(study, summary, one_list):
+    rows = [Event(onset_s=onset_s, duration_s=40, verdict=ACCEPTED) for onset_s in (101, 207)]
+    with open_review(study) as review:
+        review.merge(propose(review, [(100, 40, 0.9), (210, 40, 0.9)]))
+        for rows_of_list in [rows] if one_list else [rows[:1], rows[1:]]:
+            review.add_imported(rows_of_list)
+        assert shape(review.events()) == [(100, 150, ACCEPTED)]
+    assert summary(study)["seizures"] == 1
+
+
 def test_a_short_rejection_does_not_hide_a_later_models_longer_detection(study, summary):
     with open_review(study) as review:
         review.decide(propose(review, [(100, 4, 0.6)]), REJECTED)

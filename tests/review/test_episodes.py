@@ -36,7 +36,7 @@ def detect(review, *spans_s, **options):
 
 @pytest.mark.parametrize(
     ("length_s", "pause_s", "count"),
-    [(5, 10, 1), (5, 10.1, 2), (60, 29.9, 1), (60, 30, 2), (500, 59.9, 1), (500, 60, 2)],
+    [(5, 10, 1), (5, 10.1, 2), (60, 29.9, 1), (60, 30, 2), (500, 89.9, 1), (500, 90, 2)],
 )
 def test_a_longer_detection_may_pause_for_longer(review, length_s, pause_s, count):
     assert len(detect(review, (100 - pause_s - 5, 100 - pause_s), (100, 100 + length_s))) == count

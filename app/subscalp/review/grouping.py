@@ -20,8 +20,8 @@ TOUCHING_S = 10.0
 """Spans this close are one seizure: lists differ by seconds, and so do the ends of two files."""
 POINTER_S = 30.0
 """A point or a click this close to a seizure belongs to it. It is SzCORE's tolerance before an onset."""
-DETECTOR_PAUSE_S = 60.0
-"""A detector can lose a long seizure for a while. This is the longest such pause."""
+DETECTOR_PAUSE_S = 90.0
+"""A detector can lose a long seizure for a while. This is the longest such pause, as in SzCORE."""
 CLOSE_S = 90.0
 """Accepted episodes less far apart than this may be one seizure. It is SzCORE's merging gap."""
 BEYOND_REJECTED_S = 20.0
@@ -88,11 +88,14 @@ def accounts_for(event: Event, detection: Event) -> bool:
 
 def said_to_be_two(one: Group, other: Group) -> bool:
     """Whether a person has kept them apart, or one person or list gives each its own start and end."""
-    return any(
-        not a.apart.isdisjoint(other.ids)
-        or not b.apart.isdisjoint(one.ids)
-        or (not a.stated_by.isdisjoint(b.stated_by) and gap_s(a, b) >= 0)
-        for a, b in product(one.held, other.held)
+    return _kept_apart(one, other) or any(
+        not a.stated_by.isdisjoint(b.stated_by) and gap_s(a, b) >= 0 for a, b in product(one.held, other.held)
+    )
+
+
+def _kept_apart(one: Group, other: Group) -> bool:
+    return any(not piece.apart.isdisjoint(other.ids) for piece in one.held) or any(
+        not piece.apart.isdisjoint(one.ids) for piece in other.held
     )
 
 
@@ -170,16 +173,29 @@ def _group_held(held: list[Evidence]) -> list[Group]:
     group_of = {piece.id: Group([piece]) for piece in held}
     for a, b in sorted(_links(held), key=_link_order):
         one, other = group_of[a.id], group_of[b.id]
-        if one is other or said_to_be_two(one, other):
+        if one is other or not _may_join(a, b, one, other):
             continue
-        if (a.is_pointer or b.is_pointer) and one.has_span and other.has_span:
-            continue  # a point between two seizures belongs to one of them
-        unjudged_bridge = a.is_pointer == b.is_pointer and not (a.is_believed and b.is_believed)
-        if unjudged_bridge and one.is_believed and other.is_believed:
-            continue  # only evidence that someone believes can make two seizures one
         one.held = sorted(one.held + other.held, key=_time_order)
         group_of.update({piece.id: one for piece in other.held})
     return list({id(group): group for group in group_of.values()}.values())
+
+
+def _may_join(a: Evidence, b: Evidence, one: Group, other: Group) -> bool:
+    """Whether the link between `a` in one group and `b` in the other makes the two groups one."""
+    if _lies_in_merge(a, b) or _lies_in_merge(b, a):
+        return not _kept_apart(one, other)  # a merge outranks a list, also before it has a verdict
+    if said_to_be_two(one, other):
+        return False
+    if (a.is_pointer or b.is_pointer) and one.has_span and other.has_span:
+        return False  # a point between two seizures belongs to one of them
+    # Only evidence that someone believes can make two seizures one.
+    unjudged_bridge = a.is_pointer == b.is_pointer and not (a.is_believed and b.is_believed)
+    return not (unjudged_bridge and one.is_believed and other.is_believed)
+
+
+def _lies_in_merge(piece: Evidence, merged: Evidence) -> bool:
+    """Whether the middle of a piece is within what a person has merged."""
+    return bool(merged.parts) and merged.onset_s < (piece.onset_s + piece.end_s) / 2 < merged.end_s
 
 
 def _links(held: list[Evidence]) -> Iterator[tuple[Evidence, Evidence]]:
