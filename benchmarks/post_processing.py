@@ -14,7 +14,17 @@ from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
 
 # Their clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
-LEFT_OUT = ("chbmit", "siena")
+# Clips that start at the onset, and the sets that came after these models were trained.
+LEFT_OUT = (
+    "chbmit",
+    "siena",
+    "siena-adults",
+    "siena-interictal",
+    "chbmit-interictal",
+    "ucddb",
+    "lode",
+    "guinea-bissau",
+)
 
 
 def decoded(detector, **settings):
