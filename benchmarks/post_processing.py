@@ -13,8 +13,8 @@ from subscalp_training.corpus import read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
 
-# Their clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
-# Clips that start at the onset, and the sets that came after these models were trained.
+# The first two sets' clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
+# The rest came after these models were trained.
 LEFT_OUT = (
     "chbmit",
     "siena",

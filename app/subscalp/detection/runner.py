@@ -84,16 +84,22 @@ class Runner:
             ]
         return parts
 
-    def analyse(self, part: StretchPart) -> Chunk:
-        """Out of memory, it halves the part, and at the smallest size moves to the CPU.
+    def read(self, part: StretchPart, run_on_s: float = RUN_ON_S) -> NDArray[np.float32]:
+        """A part's signal with its context. Another thread may call this while `analyse` runs."""
+        first, last = self._samples(part, run_on_s)
+        return read_signal(self.study, part.stretch, self.channels, self.detector.info.rate_hz, first, last)
 
-        On the device `auto`, any other failure moves it to the CPU at once.
+    def analyse(self, part: StretchPart, signal: NDArray[np.float32] | None = None) -> Chunk:
+        """`signal` is what `read` gave, if it was read ahead.
+
+        Out of memory, it halves the part, and at the smallest size moves to the CPU. On the device `auto`,
+        any other failure moves it to the CPU at once.
         """
         strides = math.ceil((part.last - part.first) / self._stride_steps)
         length_s = strides * self._stride_s
         if length_s <= self._fits_s or strides == 1:
             try:
-                return self._analyse(part)
+                return self._analyse(part, signal)
             except MemoryError:
                 notice = ""  # leaving the handler frees what the failed call held
             except SubscalpError:
@@ -147,16 +153,23 @@ class Runner:
     def _steps(self, samples: int) -> int:
         return -(-samples * self._stride_steps // self._stride_samples)
 
-    def _analyse(self, part: StretchPart) -> Chunk:
+    def _samples(self, part: StretchPart, run_on_s: float) -> tuple[int, int]:
+        """The first sample of a part's context and the one after its last, in whole strides."""
+        info = self.detector.info
+        begin = max(0, part.first // self._stride_steps - math.ceil(info.context_s / self._stride_s) - 1)
+        stop = math.ceil((part.last * info.step_s + info.context_s + run_on_s) / self._stride_s)
+        total = sample_count(part.stretch, info.rate_hz)
+        return begin * self._stride_samples, min(total, stop * self._stride_samples)
+
+    def _analyse(self, part: StretchPart, signal: NDArray[np.float32] | None) -> Chunk:
         info = self.detector.info
         total = sample_count(part.stretch, info.rate_hz)
-        begin = max(0, part.first // self._stride_steps - math.ceil(info.context_s / self._stride_s) - 1)
-        first = begin * self._stride_samples
         run_on_s = RUN_ON_S
         while True:
-            stop_s = part.last * info.step_s + info.context_s + run_on_s
-            last = min(total, math.ceil(stop_s / self._stride_s) * self._stride_samples)
-            signal = read_signal(self.study, part.stretch, self.channels, info.rate_hz, first, last)
+            first, last = self._samples(part, run_on_s)
+            begin = first // self._stride_samples
+            if signal is None:
+                signal = self.read(part, run_on_s)
             start_s, end_s = (part.stretch.onset_s + sample / info.rate_hz for sample in (first, last))
             analysis = self.detector.analyse_against(signal, self.channels, self.baselines(start_s, end_s))
             if not isinstance(analysis, Analysis):
@@ -165,7 +178,7 @@ class Runner:
             settled_s = end_s - info.context_s - info.step_s
             if last == total or all(event.end_s < settled_s for event in events):
                 break
-            run_on_s *= 4
+            run_on_s, signal = 4 * run_on_s, None
 
         skip, steps = part.first - begin * self._stride_steps, self._steps(last - first)
 

@@ -2,9 +2,11 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subscalp.core.event import Event
 from subscalp.core.intervals import Spans
@@ -23,6 +25,15 @@ class Progress:
 
     done_s: float
     total_s: float
+
+
+@dataclass(frozen=True)
+class _PartInput:
+    """All that is read from the files for one part. The next part's is read while this one is analysed."""
+
+    stamp: InputStamp
+    signal: NDArray[np.float32]
+    unanalysable: Spans
 
 
 class DetectionJob:
@@ -71,19 +82,26 @@ class DetectionJob:
             # Rounded, or two sums of the same times leave a trace of work that was never done.
             return Progress(abs(round(total_s - float((ends - onsets)[left].sum()), 6)), total_s)
 
-        yield progress()
-        while left.any():
+        def nearest() -> int:
             # People read forwards, so what lies behind the page counts as further away.
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
-            index = int(np.argmin(np.where(left, distance, np.inf)))
-            part = pending[index]
-            stamp = InputStamp(self._file_stamp(part), self._checksum(part))
-            if part in touched and touched[part][1] == stamp.samples:  # only copied, or grown
-                self._cache.restamp(touched[part][0], stamp)
-            else:
-                self._analyse(part, stamp)
-            left[index] = False
-            yield progress()
+            return int(np.argmin(np.where(left, distance, np.inf)))
+
+        yield progress()
+        with ThreadPoolExecutor(1, "reading ahead") as reader:
+            ahead: dict[int, Future[_PartInput]] = {}
+            while left.any():
+                index = nearest()
+                part = pending[index]
+                given = ahead[index].result() if index in ahead else self._read(part)
+                left[index] = False
+                following = nearest()
+                ahead = {following: reader.submit(self._read, pending[following])} if left.any() else {}
+                if part in touched and touched[part][1] == given.stamp.samples:  # only copied, or grown
+                    self._cache.restamp(touched[part][0], given.stamp)
+                else:
+                    self._analyse(part, given)
+                yield progress()
         for analysed in review.analysed_parts(name):
             if not review.signal_is_checked(analysed):
                 review.record_unanalysable(analysed, self._unanalysable(analysed))
@@ -103,17 +121,23 @@ class DetectionJob:
             )
         return cautions
 
-    def _analyse(self, part: StretchPart, stamp: InputStamp) -> None:
-        chunk, stretch = self._runner.analyse(part), part.stretch
+    def _read(self, part: StretchPart) -> _PartInput:
+        # The stamp comes first, so that a file which changes meanwhile is analysed again.
+        stamp = InputStamp(self._file_stamp(part), self._checksum(part))
+        return _PartInput(stamp, self._runner.read(part), self._unanalysable(part))
+
+    def _analyse(self, part: StretchPart, given: _PartInput) -> None:
+        chunk, stretch = self._runner.analyse(part, given.signal), part.stretch
         record = AnalysedPart(
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         # The cache comes second, as it vouches for what is in the store.
-        self._review.record_part(record, chunk.events, self._unanalysable(record))
-        self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
+        self._review.record_part(record, chunk.events, given.unanalysable)
+        self._cache.write(record, chunk.traces, chunk.channel_weights, given.stamp)
 
-    def _unanalysable(self, part: AnalysedPart) -> Spans:
-        return unanalysable(self._review.study, part.run.channels, part.onset_s, part.end_s)
+    def _unanalysable(self, part: AnalysedPart | StretchPart) -> Spans:
+        channels = part.run.channels if isinstance(part, AnalysedPart) else self.run.channels
+        return unanalysable(self._review.study, channels, part.onset_s, part.end_s)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
         return self._review.study.file_stamp(*self._runner.reach(part)).encode()
