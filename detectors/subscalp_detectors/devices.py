@@ -14,8 +14,12 @@ _TRIAL_SAMPLES = 70_000
 
 def choose_device(name: str) -> torch.device:
     """`auto` is CUDA, else MPS, else the CPU. A named device that is absent is refused."""
-    present = [f"cuda:{index}" for index in range(torch.cuda.device_count() * torch.cuda.is_available())]
-    present += ["mps"] * torch.backends.mps.is_available() + ["cpu"]
+    present = []
+    if torch.cuda.is_available():
+        present += [f"cuda:{index}" for index in range(torch.cuda.device_count())]
+    if torch.backends.mps.is_available():
+        present.append("mps")
+    present.append("cpu")
     wanted = {"auto": present[0], "cuda": "cuda:0"}.get(name, name)
     if wanted not in present:
         raise DetectorError(

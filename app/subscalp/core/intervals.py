@@ -1,6 +1,8 @@
 """Sets of time spans as arrays: merging, overlap and the time that they cover."""
 
+import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -71,3 +73,12 @@ def covered_until(spans: Spans, times_s: ArrayLike) -> NDArray[np.float64]:
         return np.zeros(np.shape(times_s))
     totals = np.repeat(np.r_[0.0, np.cumsum(np.diff(spans))], 2)[1:-1]
     return np.interp(np.asarray(times_s, float), spans.ravel(), totals)
+
+
+def cut_evenly(spans: Spans, longest_s: float) -> list[tuple[float, float]]:
+    """Cut each span into the fewest equal pieces that are no longer than this."""
+    pieces: list[tuple[float, float]] = []
+    for onset_s, end_s in spans.tolist():
+        count = math.ceil((end_s - onset_s) / longest_s)
+        pieces += pairwise(np.linspace(onset_s, end_s, count + 1).tolist())
+    return pieces

@@ -1,7 +1,6 @@
 """A reviewed study as part of a training corpus: anonymised clips around its judged events."""
 
 import csv
-import math
 import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ import numpy as np
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import EventListError
 from subscalp.core.event import BUTTON, DIARY, MARKER, Event, Verdict
-from subscalp.core.intervals import HOUR_S, Spans, merged, overlapping, parted, spans_of
+from subscalp.core.intervals import HOUR_S, Spans, cut_evenly, merged, overlapping, parted, spans_of
 from subscalp.core.wording import counted, duration_text
 from subscalp.lists.clip import export_clip
 from subscalp.lists.formats.szcore import write_szcore
@@ -97,12 +96,7 @@ def _clip_spans(
     wanted = merged(parted(widened(judged, _MARGIN_S), doubtful)[1], 1e-9)
     recorded = parted(wanted, spans_of(review.study.stretches))[0]
     kept = overlapping(recorded, spans_of(judged)) & (recorded[:, 1] - recorded[:, 0] >= _SHORTEST_S)
-    return [
-        (start_s + (stop_s - start_s) * index / count, start_s + (stop_s - start_s) * (index + 1) / count)
-        for start_s, stop_s in recorded[kept].tolist()
-        for count in [math.ceil((stop_s - start_s) / HOUR_S)]
-        for index in range(count)
-    ]
+    return cut_evenly(recorded[kept], HOUR_S)
 
 
 def _write_clip(review: Review, seizures: Sequence[Event], start_s: float, stop_s: float, path: Path) -> None:
@@ -110,13 +104,11 @@ def _write_clip(review: Review, seizures: Sequence[Event], start_s: float, stop_
     # A clip is whole records, so it can begin a little early. Its marker says by how much.
     written = read_annotations(path)
     first_s = start_s - written.annotations[0].onset_s
-    inside = [
-        Event(onset_s=onset_s, duration_s=end_s - onset_s, kind=seizure.kind)
-        for seizure in seizures
-        for onset_s in [max(seizure.onset_s - first_s, 0.0)]
-        for end_s in [min(seizure.end_s - first_s, written.duration_s)]
-        if end_s >= onset_s
-    ]
+    inside = []
+    for seizure in seizures:
+        onset_s, end_s = max(seizure.onset_s - first_s, 0.0), min(seizure.end_s - first_s, written.duration_s)
+        if end_s >= onset_s:
+            inside.append(Event(onset_s=onset_s, duration_s=end_s - onset_s, kind=seizure.kind))
     with replacing(path.with_name(path.name.replace("_eeg.edf", "_events.tsv"))) as scratch:
         write_szcore(inside, scratch, None, written.duration_s)
 

@@ -1,6 +1,5 @@
 """From verdicts to the spans that a round learns from."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -9,7 +8,16 @@ import numpy as np
 
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, Event, Verdict
 from subscalp.core.hashing import short_hash
-from subscalp.core.intervals import Spans, as_spans, merged, overlapping, parted, spans_of, total_s
+from subscalp.core.intervals import (
+    Spans,
+    as_spans,
+    cut_evenly,
+    merged,
+    overlapping,
+    parted,
+    spans_of,
+    total_s,
+)
 from subscalp.recordings.study import Study
 from subscalp.tuning.likeness import likeness_along
 from subscalp.tuning.plugin import Label
@@ -91,13 +99,7 @@ def background_spans(
     Short recordings after the last verdict are passed over, since they tend to be kept because of a seizure.
     So are the few pieces that look just like a confirmed one.
     """
-    avoided = as_spans(
-        (onset_s - margin_s, end_s + margin_s)
-        for event in events
-        if event.kind != ARTEFACT
-        for onset_s, end_s in [_span(event)]
-        for margin_s in [_NOTE_MARGIN_S if event.kind in (BUTTON, DIARY) else _MARGIN_S]
-    )
+    avoided = as_spans(_with_margin(event) for event in events if event.kind != ARTEFACT)
     seen_s = max(span.end_s for span in spans) + _SEEN_AFTER_S
     routine = [s for s in study.stretches if s.onset_s < seen_s or s.duration_s >= _ROUTINE_S]
     free = _free(spans_of(routine), avoided)
@@ -106,10 +108,8 @@ def background_spans(
     most = _scaled(_MOST_BACKGROUND, channels)
     longest_s = min(_PIECE_S, max(10.0, 2 * total_s(free) / most))
     pieces = [
-        LabelledSpan(Label.BACKGROUND, onset_s + (end_s - onset_s) * index / count, (end_s - onset_s) / count)
-        for onset_s, end_s in free.tolist()
-        for count in [math.ceil((end_s - onset_s) / longest_s)]
-        for index in range(count)
+        LabelledSpan(Label.BACKGROUND, onset_s, end_s - onset_s)
+        for onset_s, end_s in cut_evenly(free, longest_s)
     ]
     pieces = spread(pieces, most)
     suspect = _suspect(study, pieces, spans)
@@ -128,6 +128,12 @@ def spread(items: Sequence[T], most: int) -> list[T]:
 
 def _span(event: Event) -> tuple[float, float]:
     return event.onset_s, event.onset_s + (event.duration_s or _POINT_S)
+
+
+def _with_margin(event: Event) -> tuple[float, float]:
+    onset_s, end_s = _span(event)
+    margin_s = _NOTE_MARGIN_S if event.kind in (BUTTON, DIARY) else _MARGIN_S
+    return onset_s - margin_s, end_s + margin_s
 
 
 def _scaled(most: int, channels: int) -> int:

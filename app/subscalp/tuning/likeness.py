@@ -22,7 +22,7 @@ from subscalp.tuning.frame_features import (
 HOP_S = 1.0
 _SHORTEST_S = 4.0
 _LONGEST_S = 40.0
-"""Longer events are told by their beginning, where a patient's seizures are most alike."""
+"""Longer events are compared by their beginning, where a patient's seizures are most alike."""
 
 _SPREAD_WEIGHT = 0.7
 _HALF_ALIKE = 0.35

@@ -180,8 +180,13 @@ class _Round:
 
     def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
         tested = {trial.span: trial.after for trial in held_out}
-        return tuple(
-            UsedLabel(
+        used = []
+        for excerpt, before in self._before.items():
+            span = excerpt.span
+            if span.label == Label.BACKGROUND:
+                continue
+            after = tested.get(span)
+            label = UsedLabel(
                 span.event_id,
                 span.key,
                 span.label,
@@ -192,10 +197,8 @@ class _Round:
                 before.proposals > 0,
                 after.proposals > 0 if after else None,
             )
-            for excerpt, before in self._before.items()
-            if (span := excerpt.span).label != Label.BACKGROUND
-            for after in [tested.get(span)]
-        )
+            used.append(label)
+        return tuple(used)
 
     def _of(self, label: Label) -> list[Excerpt]:
         return [excerpt for excerpt in self._before if excerpt.span.label == label]
