@@ -19,7 +19,7 @@ from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
 
 _SNAPSHOT_SIZE = (1600, 900)
-_QUIET_S = 0.6
+_QUIET_ROUNDS = 60
 
 
 class _Application(QApplication):
@@ -87,12 +87,11 @@ def snapshot(study: Path, store: Path | None, png: Path) -> None:
 
 def settle(session: Session, patience_s: float = 60.0) -> None:
     """Run the window until its background work has been over for a moment."""
-    begun = quiet_since = time.monotonic()
-    while (now := time.monotonic()) - begun < patience_s:
-        if not session.tasks.running and now - quiet_since >= _QUIET_S:
-            return
+    # Rounds are counted, not seconds: on a busy computer one round of drawing can outlast any short wait.
+    begun, quiet_rounds = time.monotonic(), 0
+    while quiet_rounds < _QUIET_ROUNDS and time.monotonic() - begun < patience_s:
         QApplication.processEvents()
-        quiet_since = time.monotonic() if session.tasks.running else quiet_since
+        quiet_rounds = 0 if session.tasks.running else quiet_rounds + 1
         time.sleep(0.01)
 
 
