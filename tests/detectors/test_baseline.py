@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from scipy.special import logit
 
 import subscalp
 from subscalp.detection.runner import Runner
@@ -66,15 +67,11 @@ def test_the_baseline_decides_what_is_large(detector, tmp_path):
     study = open_study(write_edf(tmp_path / "a.edf", signal, rate_hz=RATE_HZ, labels=CHANNELS))
     usual = Runner(study, detector).baselines(0, 300)[0]
 
-    def mean_probability(baseline):
-        return (
-            detector.analyse_against(signal, CHANNELS, [baseline])
-            .traces["probability"]
-            .values[150:200]
-            .mean()
-        )
+    def mean_logit(baseline):
+        analysis = detector.analyse_against(signal, CHANNELS, [baseline])
+        return logit(analysis.traces["probability"].values[150:200].mean())
 
-    assert mean_probability(replace(usual, power=100 * usual.power)) < mean_probability(usual) - 0.05
+    assert mean_logit(replace(usual, power=100 * usual.power)) < mean_logit(usual) - 2
 
 
 def test_a_minute_is_analysed_and_said_to_have_no_baseline(detector, tmp_path):
