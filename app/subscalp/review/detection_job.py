@@ -29,9 +29,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class _PartInput:
-    """All that is read from the files for one part. The next part's is read while this one is analysed."""
+    """What analysing a part needs from the files. The next part's is read while this one is analysed."""
 
-    stamp: InputStamp
     signal: NDArray[np.float32]
     unanalysable: Spans
 
@@ -87,24 +86,34 @@ class DetectionJob:
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
             return int(np.argmin(np.where(left, distance, np.inf)))
 
+        def read(part: StretchPart) -> tuple[InputStamp, _PartInput | None]:
+            """There is nothing to analyse where the part's files were only copied, or have grown."""
+            # The stamp comes first, so that a file which changes meanwhile is analysed again.
+            stamp = InputStamp(self._file_stamp(part), self._checksum(part))
+            if part in touched and touched[part][1] == stamp.samples:
+                return stamp, None
+            lost = unanalysable(review.study, self.run.channels, part.onset_s, part.end_s)
+            return stamp, _PartInput(self._runner.read(part), lost)
+
         yield progress()
         with ThreadPoolExecutor(1, "reading ahead") as reader:
-            ahead: dict[int, Future[_PartInput]] = {}
+            ahead: dict[int, Future[tuple[InputStamp, _PartInput | None]]] = {}
             while left.any():
                 index = nearest()
                 part = pending[index]
-                given = ahead[index].result() if index in ahead else self._read(part)
+                stamp, given = ahead[index].result() if index in ahead else read(part)
                 left[index] = False
                 following = nearest()
-                ahead = {following: reader.submit(self._read, pending[following])} if left.any() else {}
-                if part in touched and touched[part][1] == given.stamp.samples:  # only copied, or grown
-                    self._cache.restamp(touched[part][0], given.stamp)
+                ahead = {following: reader.submit(read, pending[following])} if left.any() else {}
+                if given is None:
+                    self._cache.restamp(touched[part][0], stamp)
                 else:
-                    self._analyse(part, given)
+                    self._analyse(part, given, stamp)
                 yield progress()
         for analysed in review.analysed_parts(name):
             if not review.signal_is_checked(analysed):
-                review.record_unanalysable(analysed, self._unanalysable(analysed))
+                lost = unanalysable(review.study, analysed.run.channels, analysed.onset_s, analysed.end_s)
+                review.record_unanalysable(analysed, lost)
                 yield progress()
         self._cache.keep_only(name, review.analysed_parts(name))
 
@@ -121,23 +130,14 @@ class DetectionJob:
             )
         return cautions
 
-    def _read(self, part: StretchPart) -> _PartInput:
-        # The stamp comes first, so that a file which changes meanwhile is analysed again.
-        stamp = InputStamp(self._file_stamp(part), self._checksum(part))
-        return _PartInput(stamp, self._runner.read(part), self._unanalysable(part))
-
-    def _analyse(self, part: StretchPart, given: _PartInput) -> None:
+    def _analyse(self, part: StretchPart, given: _PartInput, stamp: InputStamp) -> None:
         chunk, stretch = self._runner.analyse(part, given.signal), part.stretch
         record = AnalysedPart(
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         # The cache comes second, as it vouches for what is in the store.
         self._review.record_part(record, chunk.events, given.unanalysable)
-        self._cache.write(record, chunk.traces, chunk.channel_weights, given.stamp)
-
-    def _unanalysable(self, part: AnalysedPart | StretchPart) -> Spans:
-        channels = part.run.channels if isinstance(part, AnalysedPart) else self.run.channels
-        return unanalysable(self._review.study, channels, part.onset_s, part.end_s)
+        self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
         return self._review.study.file_stamp(*self._runner.reach(part)).encode()
