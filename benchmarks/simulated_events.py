@@ -12,8 +12,8 @@ import torch
 from torch.nn import functional
 
 from subscalp.analysis.scoring import iou, matched
+from subscalp.core.intervals import runs
 from subscalp_detectors.blocks import Features, Network, as_rows
-from subscalp_detectors.decoding import runs
 from subscalp_detectors.eventnet import event_head
 from subscalp_detectors.peaks import PeakDecoding, decode_peaks
 from subscalp_detectors.stages import SingleChannelBackbone

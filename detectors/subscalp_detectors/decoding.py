@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 from scipy.special import expit
 
+from subscalp.core.intervals import runs
 from subscalp.detection.plugin import Detection
 
 _RISE = 0.75
@@ -38,14 +39,6 @@ class Decoding:
             -20 <= min(self.floor, self.edge) <= max(self.floor, self.edge) <= 20 and 0 <= self.smooth_s <= 60
         ):
             raise ValueError("floor and edge must be from -20 to 20, and smooth_s from 0 to 60")
-
-
-def runs(mask: NDArray[np.bool_], merge: int = 0) -> list[tuple[int, int]]:
-    """Start and stop of each run of True, joined across gaps shorter than `merge`."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    starts, stops = edges[::2], edges[1::2]
-    joined = np.flatnonzero(starts[1:] - stops[:-1] < merge)
-    return list(zip(np.delete(starts, joined + 1).tolist(), np.delete(stops, joined).tolist(), strict=True))
 
 
 def moving_mean(values: NDArray[np.floating], steps: int) -> NDArray[np.float64]:

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 from torch import Tensor, nn
 
+from subscalp.core.intervals import runs
 from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
 from subscalp_detectors.base import PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.blocks import Features, Network, as_rows, compress
-from subscalp_detectors.decoding import leading_channels, moving_mean, runs
+from subscalp_detectors.decoding import leading_channels, moving_mean
 from subscalp_detectors.stages import (
     FACTOR,
     AttentionGate,

@@ -82,3 +82,11 @@ def cut_evenly(spans: Spans, longest_s: float) -> list[tuple[float, float]]:
         count = math.ceil((end_s - onset_s) / longest_s)
         pieces += pairwise(np.linspace(onset_s, end_s, count + 1).tolist())
     return pieces
+
+
+def runs(mask: NDArray[np.bool_], merge: int = 0) -> list[tuple[int, int]]:
+    """Start and stop of each run of True, joined across gaps shorter than `merge`."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    joined = np.flatnonzero(starts[1:] - stops[:-1] < merge)
+    return list(zip(np.delete(starts, joined + 1).tolist(), np.delete(stops, joined).tolist(), strict=True))

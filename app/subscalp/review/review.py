@@ -4,7 +4,6 @@ Every change is on disk before its method returns. Any thread may call any metho
 """
 
 import getpass
-import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -397,11 +396,7 @@ class Review:
         return self._store.recall(key, default)
 
     def recall_all(self, prefix: str) -> dict[str, Any]:
-        with self._store.lock:
-            rows = self._store.database.run(
-                "SELECT * FROM state WHERE substr(key, 1, ?) = ?", (len(prefix), prefix)
-            )
-        return {key: json.loads(value) for key, value in rows}
+        return self._store.recall_all(prefix)
 
     def remember_place(self, time_s: float, event_id: str = "") -> None:
         self.remember(f"place.{self.reviewer}", [self._store.ledger.anchor(time_s), event_id])

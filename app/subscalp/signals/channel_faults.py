@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from subscalp.core.intervals import runs
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Piece, Study
 from subscalp.signals import quality
@@ -72,5 +73,4 @@ def _in_one_stretch(
 def _runs(seconds: np.ndarray, start_s: float, stop_s: float) -> list[tuple[float, float]]:
     if not seconds.any():
         return []
-    edges = np.flatnonzero(np.diff(seconds, prepend=False, append=False)).reshape(-1, 2)
-    return [(start_s + first, min(stop_s, start_s + stop)) for first, stop in edges.tolist()]
+    return [(start_s + first, min(stop_s, start_s + stop)) for first, stop in runs(seconds)]

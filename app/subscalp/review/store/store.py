@@ -99,6 +99,11 @@ class Store:
             rows = self.database.run("SELECT value FROM state WHERE key = ?", (key,))
         return json.loads(rows[0][0]) if rows else default
 
+    def recall_all(self, prefix: str) -> dict[str, Any]:
+        with self.lock:
+            rows = self.database.run("SELECT * FROM state WHERE substr(key, 1, ?) = ?", (len(prefix), prefix))
+        return {key: json.loads(value) for key, value in rows}
+
     def remember(self, key: str, value: Any) -> None:
         with self.lock:
             self.database.insert("state", [(key, json.dumps(value))], "REPLACE")
