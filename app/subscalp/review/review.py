@@ -23,6 +23,7 @@ from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
 from subscalp.review.placement import placement_warnings
 from subscalp.review.store.ledger import HistoryEntry
+from subscalp.review.store.records import NewRecord, PatientRecord
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
 from subscalp.review.verdicts import Verdicts, Viewpoint, combined
@@ -381,6 +382,29 @@ class Review:
     def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
         with self._store.writing():
             self._store.detected.record_unanalysable(part, spans)
+
+    # The patient's records other than verdicts
+
+    def keep_records(self, *records: NewRecord) -> list[PatientRecord]:
+        """Keep all of them or none, in this reviewer's name. Undo does not take them back."""
+        with self._store.writing():
+            kept = self._store.records.append(self.reviewer, records)
+            self._store.said_something = True
+        return kept
+
+    def records(self, kind: str) -> dict[str, PatientRecord]:
+        """The latest record of each id that has not been withdrawn, in the order of their first entry."""
+        with self._store.lock:
+            return self._store.records.latest(kind)
+
+    def record_history(self, kind: str) -> list[PatientRecord]:
+        """Oldest first, with those that have been replaced or withdrawn."""
+        with self._store.lock:
+            return self._store.records.history(kind)
+
+    def attachment(self, record: PatientRecord) -> bytes | None:
+        with self._store.lock:
+            return self._store.records.attachment(record)
 
     # Small durable notes
 

@@ -1,15 +1,17 @@
 """The SQLite file of a review: its version, its upgrade and its transactions."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from subscalp.core.errors import StoreError
 from subscalp.core.permissions import create_for_group
 from subscalp.review.store import backups
-from subscalp.review.store.schema import APPLICATION_ID, FORMAT, STEPS
+from subscalp.review.store.schema import APPLICATION_ID, FORMAT, RECORDS, STEPS
 
 BUSY_TIMEOUT_S = 20.0
 
@@ -58,7 +60,8 @@ class Database:
             self.run(f"PRAGMA {pragma}")
         if (finding := self.run("PRAGMA quick_check(1)")[0][0]) != "ok":
             raise DamagedStoreError(self.path, finding.splitlines()[-1])
-        if self.format() < (FORMAT if upgrade else 1):
+        is_current = self.format() == FORMAT and self.has_table("records")
+        if self.format() == 0 or (upgrade and not is_current):
             self._upgrade()
 
     def _upgrade(self) -> None:
@@ -70,6 +73,9 @@ class Database:
             for step in STEPS[found:]:
                 for statement in step:
                     self.run(statement)
+            if not self.has_table("records"):
+                for statement in RECORDS:
+                    self.run(statement)
             self.run(f"PRAGMA user_version = {max(found, FORMAT)}")
 
     def format(self) -> int:
@@ -80,6 +86,12 @@ class Database:
         if tables and owner != APPLICATION_ID:
             raise StoreError(f"{self.path}: is not a Subscalp review store.")
         return int(version)
+
+    def has_table(self, name: str) -> bool:
+        return bool(self.run("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?", (name,)))
+
+    def count(self, table: str) -> int:
+        return int(self.run(f"SELECT count(*) FROM {table}")[0][0])
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> list[Any]:
         with self._explained():
@@ -133,3 +145,9 @@ class Database:
                 sqlite3.SQLITE_IOERR: "the disk is full or failing, or the network share has gone",
             }.get(code, str(error))
             raise StoreError(f"{self.path}: {cause}. This change was not saved; earlier ones are.") from error
+
+
+def next_stamp(database: Database, table: str) -> tuple[int, str]:
+    """Within a transaction: the tick and the time for a new entry of an append-only table."""
+    last = database.run(f"SELECT max(tick) FROM {table}")[0][0] or 0
+    return max(time.time_ns() // 1000, last + 1), datetime.now().astimezone().isoformat("T", "seconds")

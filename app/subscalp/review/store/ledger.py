@@ -2,7 +2,6 @@
 
 import json
 import math
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -11,7 +10,7 @@ from typing import Any
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.evidence import Evidence, Extent
-from subscalp.review.store.database import Database
+from subscalp.review.store.database import Database, next_stamp
 from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.verdicts import Viewpoint
 
@@ -135,11 +134,7 @@ class Ledger:
 
     def append(self, reviewer: str, action: str, changes: Mapping[str, Changes]) -> None:
         """Within a transaction: one step, with the changes for each event's id."""
-        last = self._database.run("SELECT max(tick) FROM log")[0][0] or 0
-        tick, at = (
-            max(time.time_ns() // 1000, last + 1),
-            datetime.now().astimezone().isoformat("T", "seconds"),
-        )
+        tick, at = next_stamp(self._database, "log")
         rows = [(tick, at, reviewer, id_, action, json.dumps(change)) for id_, change in changes.items()]
         self._database.insert("log", rows)
         for row in rows:
@@ -149,10 +144,10 @@ class Ledger:
         """Within a transaction: take over what another store knows. Returns the number of new entries."""
         with other.transaction("DEFERRED"):
             events, log = other.run("SELECT * FROM events"), other.run("SELECT * FROM log")
-        before = self._database.run("SELECT count(*) FROM log")[0][0]
+        before = self._database.count("log")
         self._database.insert("events", events, "IGNORE")
         self._database.insert("log", log, "IGNORE")
-        return int(self._database.run("SELECT count(*) FROM log")[0][0] - before)
+        return self._database.count("log") - before
 
     def evidence(self, record: EventRecord, viewpoint: Viewpoint) -> Evidence | None:
         """None where it is not held, or where its file has gone and it has no clock time."""

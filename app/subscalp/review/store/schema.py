@@ -2,6 +2,15 @@
 
 APPLICATION_ID = 0x53554253  # "SUBS"
 
+
+def _append_only(table: str) -> list[str]:
+    return [
+        f"""CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table}
+        BEGIN SELECT RAISE(ABORT, 'append only'); END"""
+        for verb in ("update", "delete")
+    ]
+
+
 # Times are stored as anchors (file_key, offset_s, clock), never as study time, which a new file can shift.
 _FORMAT_1 = (
     # Each event that a person has touched, as it was at that moment. Rows never change.
@@ -14,12 +23,8 @@ _FORMAT_1 = (
         tick INTEGER NOT NULL, at TEXT NOT NULL, reviewer TEXT NOT NULL,
         event_id TEXT NOT NULL REFERENCES events, action TEXT NOT NULL, changes TEXT NOT NULL,
         PRIMARY KEY (tick, reviewer, event_id)) WITHOUT ROWID""",
-    *(
-        f"""CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table}
-        BEGIN SELECT RAISE(ABORT, 'append only'); END"""
-        for table in ("events", "log")
-        for verb in ("update", "delete")
-    ),
+    *_append_only("events"),
+    *_append_only("log"),
     # `threshold` is the model's or the command's; `chosen` is the reviewer's, which wins.
     """CREATE TABLE runs (
         key TEXT PRIMARY KEY, detector TEXT NOT NULL, version TEXT NOT NULL, channels TEXT NOT NULL,
@@ -52,6 +57,14 @@ _FORMAT_2 = (
     # A part with no row has not been checked.
     "CREATE TABLE unanalysable (part INTEGER PRIMARY KEY REFERENCES analysed, spans TEXT NOT NULL)",
 )
+
+RECORDS = (
+    """CREATE TABLE records (
+        tick INTEGER NOT NULL, at TEXT NOT NULL, reviewer TEXT NOT NULL, kind TEXT NOT NULL, id TEXT NOT NULL,
+        value TEXT NOT NULL, attachment BLOB, PRIMARY KEY (tick, reviewer, kind, id))""",
+    *_append_only("records"),
+)
+"""Part of format 2, but missing from its first stores. It is added to any store that lacks it."""
 
 STEPS = (_FORMAT_1, _FORMAT_2)
 """The statements that lead to each format from the one before."""

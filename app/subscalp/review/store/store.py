@@ -19,6 +19,7 @@ from subscalp.review.store.detections import StoredDetections
 from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.ledger import Ledger
 from subscalp.review.store.lists import StoredLists
+from subscalp.review.store.records import StoredRecords
 from subscalp.review.verdicts import Viewpoint
 
 BACKUP_EVERY_S = 300.0
@@ -36,11 +37,12 @@ class Store:
         self.warnings: list[str] = []
         self.database = Database(self.folder)
         self.lists = StoredLists(self.database)
+        self.records = StoredRecords(self.database)
         self.detected = StoredDetections(self.database, study)
         self._stale = True
         self._backup: threading.Thread | None = None
         self._backup_due = 0.0
-        self.said_something = False  # whether the log has grown since the last backup
+        self.said_something = False  # whether the log or the records have grown since the last backup
         try:
             self.files = FileSamples(self.database, study)
             self.ledger = Ledger(self.database, study, self.files)
@@ -131,6 +133,7 @@ class Store:
             self.ledger.load()
             self.detected.load()
             self.lists.load()
+            self.records.load()
             self.rebuild_items()
         except (ValueError, KeyError, TypeError) as error:
             raise DamagedStoreError(self.database.path, "a row makes no sense") from error
@@ -145,7 +148,7 @@ class Store:
         same_patient = bool(patient) and patient == owner["patient"]
         related = same_patient or any(map(self.files.has_file, owner["files"]))
         if owner["files"] and not related:
-            if self.database.run("SELECT 1 FROM log LIMIT 1"):
+            if self.database.count("log") or self.database.count("records"):
                 raise StoreError(
                     f"{self.folder}: holds the review of another study: no file or patient is the same. "
                     "Choose another folder with --store."
@@ -162,7 +165,7 @@ class Store:
                     return
                 answers = other.run("SELECT * FROM state WHERE key GLOB ?", (f"{SPOT_CHECK_PREFIX}*",))
                 with self.database.transaction():
-                    taken = self.ledger.absorb(other)
+                    taken = self.ledger.absorb(other) + self.records.absorb(other)
                     self.lists.absorb(other)
                     self.database.insert("state", answers, "IGNORE")
         except StoreError as error:

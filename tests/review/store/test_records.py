@@ -1,0 +1,70 @@
+"""A patient's records other than verdicts: kept for good, and following the review wherever it goes."""
+
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+
+from subscalp.core.errors import StoreError
+from subscalp.core.event import Event
+from subscalp.review.store import backups
+from subscalp.review.store.records import NewRecord
+from tests.recordings.builders import START, write_edf
+
+DOSE = NewRecord("drug", "1", {"mg": 50}, b"\x00\xffsheet")
+
+
+def values(review):
+    return {id_: record.value for id_, record in review.records("drug").items()}
+
+
+def test_the_latest_record_holds_and_the_history_keeps_all(review, reopen):
+    other = reopen("B")
+    review.keep_records(DOSE, NewRecord("drug", "2", 1), NewRecord("note", "1", "x"))
+    other.keep_records(NewRecord("drug", "1", {"mg": 100}), NewRecord("drug", "2", None))
+    assert review.refresh()
+    assert values(review) == values(other) == {"1": {"mg": 100}}
+    history = review.record_history("drug")
+    assert [(each.reviewer, each.id) for each in history] == [("A", "1"), ("A", "2"), ("B", "1"), ("B", "2")]
+    assert [review.attachment(each) for each in history] == [DOSE.attachment, None, None, None]
+
+
+def test_records_are_kept_all_or_none_and_never_rewritten(review):
+    with pytest.raises(StoreError):
+        review.keep_records(DOSE, NewRecord("drug", "\ud800", 1))
+    assert values(review) == {}
+    review.keep_records(DOSE)
+    with closing(sqlite3.connect(review.folder / "review.sqlite")) as raw:
+        for statement in ("DELETE FROM records", "UPDATE records SET value = '1'"):
+            with pytest.raises(sqlite3.IntegrityError, match="append only"):
+                raw.execute(statement)
+
+
+def test_records_are_taken_in_once_and_restored(reopen, folder):
+    reopen(path=folder / "visit 1").keep_records(DOSE)
+    write_edf(folder / "visit 0/b.edf", 100, rate_hz=16, start=START - timedelta(days=30), seed=1)
+    reopen().close()
+    backups.restore(folder / "review.subscalp")
+    whole = reopen()
+    [record] = whole.record_history("drug")
+    assert (record.value, whole.attachment(record), whole.warnings) == (DOSE.value, DOSE.attachment, [])
+
+
+def test_a_store_without_the_table_opens_and_is_taken_in(reopen, folder):
+    visit = reopen(path=folder / "visit 1")
+    visit.add(Event(onset_s=10, duration_s=5))
+    visit.close()
+    with closing(sqlite3.connect(visit.folder / "review.sqlite")) as raw:
+        raw.execute("DROP TABLE records")
+    assert len(reopen().events()) == 1
+    visit = reopen(path=folder / "visit 1")
+    visit.keep_records(DOSE)
+    assert (len(visit.events()), values(visit)) == (1, {"1": DOSE.value})
+
+
+def test_another_studys_records_are_refused(review, reopen, tmp_path):
+    review.keep_records(DOSE)
+    write_edf(tmp_path / "other.edf", 100, rate_hz=16, seed=5, patient="Other")
+    with pytest.raises(StoreError, match="another study"):
+        reopen(path=tmp_path / "other.edf", store=review.folder)
