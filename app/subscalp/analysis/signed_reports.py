@@ -211,8 +211,8 @@ def _placed(review: Review, record: PatientRecord, number: int, superseded_by: i
         eeg.append(
             SignedEeg(None if middle_s is None else middle_s - duration_s / 2, duration_s, middle.clock)
         )
-    ends_s = [review.locate(Anchor(*stored)) for stored in record.value["period"]]
-    ends_s = [time_s for time_s in ends_s if time_s is not None]
+    located = [review.locate(Anchor(*stored)) for stored in record.value["period"]]
+    ends_s = [time_s for time_s in located if time_s is not None]
     # Rounding must not move an end: an episode that begins exactly there belongs to one period only.
     times_s = ends_s + [
         time_s
