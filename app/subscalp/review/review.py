@@ -9,21 +9,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.core.intervals import Spans, as_spans, merged, parted, total_s
-from subscalp.detection.runs import AnalysedPart, DetectorRun
-from subscalp.recordings.study import Anchor, Study
-from subscalp.review.coverage import Coverage, analysable, coverage_of
+from subscalp.recordings.study import Study
+from subscalp.review.detector_results import DetectorResults
 from subscalp.review.episode import Episode, lone_detection
 from subscalp.review.episode_changes import EpisodeChanges, new_id
 from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
+from subscalp.review.notes import RecordsAndNotes
 from subscalp.review.placement import placement_warnings
 from subscalp.review.store.ledger import HistoryEntry
-from subscalp.review.store.records import NewRecord, PatientRecord
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
 from subscalp.review.verdicts import Verdicts, Viewpoint, combined
@@ -32,7 +30,7 @@ Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
 
 
-class Review:
+class Review(DetectorResults, RecordsAndNotes):
     def __init__(self, study: Study, store: Path | str | None = None, reviewer: str | None = None) -> None:
         self.study = study
         self._store = Store(
@@ -286,156 +284,6 @@ class Review:
 
     def redo(self) -> list[str]:
         return self._steps.redo()
-
-    # Detectors' results
-
-    def runs(self) -> list[DetectorRun]:
-        """The latest run of each detector, the most recent last."""
-        with self._store.lock:
-            latest = {run.detector: run for run in self._store.detected.runs.values()}
-            return [run for run in self._store.detected.runs.values() if latest[run.detector] is run]
-
-    def threshold(self, detector: str) -> float:
-        with self._store.lock:
-            return self._store.detected.thresholds[self._latest(detector).key]
-
-    def set_threshold(self, detector: str, threshold: float | None) -> None:
-        """Change the proposals with no new run. None goes back to the model's own."""
-        if threshold is not None and not 0 <= threshold <= 1:
-            raise StoreError(f"The threshold is a confidence from 0 to 1, not {threshold}.")
-        with self._store.writing():
-            self._store.detected.choose_threshold(self._latest(detector), threshold)
-            self._store.rebuild_items()
-
-    def detections(
-        self,
-        detector: str | None = None,
-        least: float = 0.0,
-        start_s: float = -math.inf,
-        stop_s: float = math.inf,
-    ) -> list[Event]:
-        """Detectors' own output that starts in the window, whatever the threshold and the verdicts."""
-        with self._store.reading():
-            found = self._store.detected.detections(self.analysed_parts(detector, start_s, stop_s), least)
-        return sorted((e for e in found if start_s <= e.onset_s < stop_s), key=lambda event: event.onset_s)
-
-    def analysed_parts(
-        self, detector: str | None = None, start_s: float = -math.inf, stop_s: float = math.inf
-    ) -> list[AnalysedPart]:
-        with self._store.lock:
-            parts = self._store.detected.analysed.between(start_s, stop_s)
-        return [part for part in parts if detector in (None, part.run.detector)]
-
-    def coverage(self, detector: str | None = None) -> list[tuple[float, float]]:
-        """Starts and ends of the time that this detector, or any seizure detector, could analyse and has."""
-        with self._store.lock:
-            parts = [part for part in self.analysed_parts(detector) if detector or part.run.kind == "sz"]
-            spans = analysable(self._store.detected, parts)
-        return [(start_s, stop_s) for start_s, stop_s in spans.tolist()]
-
-    def unanalysable(self) -> Spans:
-        """The time in which each seizure detector that has run there had only flat or saturated channels."""
-        with self._store.lock:
-            checked = self._store.detected.unanalysable.items()
-            lost = as_spans(span for part, own in checked if part.run.kind == "sz" for span in own.tolist())
-            if not len(lost):
-                return lost
-            return merged(parted(lost, as_spans(self.coverage()))[1], gap_s=1e-6)
-
-    def searches(self, episodes: Sequence[Episode]) -> list[Coverage]:
-        """Each detector and list with the time that it covered, and those of the episodes that it found."""
-        with self._store.lock:
-            return coverage_of(self._store, episodes)
-
-    @property
-    def analysed_s(self) -> float:
-        return sum(stop_s - start_s for start_s, stop_s in self.coverage())
-
-    @property
-    def unanalysable_s(self) -> float:
-        return total_s(self.unanalysable())
-
-    def begin_run(self, run: DetectorRun, threshold: float, model_threshold: float | None = None) -> None:
-        """This detector is now the chosen one. `model_threshold` is the model's own, if another is used."""
-        model_threshold = threshold if model_threshold is None else model_threshold
-        with self._store.writing():
-            self._store.detected.begin(run, threshold, model_threshold)
-            self._store.rebuild_items()
-
-    def record_part(
-        self, part: AnalysedPart, events: Sequence[Event], unanalysable: Spans | None = None
-    ) -> None:
-        """Replace the detector's earlier results there. People's events are not touched."""
-        detected = self._store.detected
-        with self._store.writing():
-            old = detected.detections(detected.overlapping_parts(part))
-            detected.record(part, events)
-            if unanalysable is not None:
-                detected.record_unanalysable(part, unanalysable)
-            self._store.items.replace_detections(old, detected.detections([part]))
-
-    def signal_is_checked(self, part: AnalysedPart) -> bool:
-        """False for a part from a format 1 store, where flat channels went unnoticed."""
-        with self._store.lock:
-            return part in self._store.detected.unanalysable
-
-    def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
-        with self._store.writing():
-            self._store.detected.record_unanalysable(part, spans)
-
-    # The patient's records other than verdicts
-
-    def keep_records(self, *records: NewRecord) -> list[PatientRecord]:
-        """Keep all of them or none, in this reviewer's name. Undo does not take them back."""
-        with self._store.writing():
-            kept = self._store.records.append(self.reviewer, records)
-            self._store.said_something = True
-        return kept
-
-    def records(self, kind: str) -> dict[str, PatientRecord]:
-        """The latest record of each id that has not been withdrawn, in the order of their first entry."""
-        with self._store.lock:
-            return self._store.records.latest(kind)
-
-    def record_history(self, kind: str) -> list[PatientRecord]:
-        """Oldest first, with those that have been replaced or withdrawn."""
-        with self._store.lock:
-            return self._store.records.history(kind)
-
-    def attachment(self, record: PatientRecord) -> bytes | None:
-        with self._store.lock:
-            return self._store.records.attachment(record)
-
-    # Small durable notes
-
-    def locate(self, anchor: Anchor) -> float | None:
-        """As `study.locate`, and also in a file whose start has been corrected since."""
-        return self._store.files.locate(anchor)
-
-    def remember(self, key: str, value: Any) -> None:
-        """Keep a JSON value. Store times as `study.anchor(...)`, which no new file shifts."""
-        self._store.remember(key, value)
-
-    def recall(self, key: str, default: Any = None) -> Any:
-        return self._store.recall(key, default)
-
-    def recall_all(self, prefix: str) -> dict[str, Any]:
-        return self._store.recall_all(prefix)
-
-    def remember_place(self, time_s: float, event_id: str = "") -> None:
-        self.remember(f"place.{self.reviewer}", [self._store.ledger.anchor(time_s), event_id])
-
-    def place(self) -> tuple[float, str] | None:
-        """The time and the event where this reviewer left off."""
-        anchor, event_id = self.recall(f"place.{self.reviewer}", (None, ""))
-        time_s = None if anchor is None else self.locate(Anchor(*anchor))
-        return None if time_s is None else (time_s, event_id)
-
-    def _latest(self, detector: str) -> DetectorRun:
-        for run in self.runs():
-            if run.detector == detector:
-                return run
-        raise StoreError(f"The detector '{detector}' has not run on this study.")
 
     @property
     def _changes(self) -> EpisodeChanges:
