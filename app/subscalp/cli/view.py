@@ -9,6 +9,7 @@ import typer
 from subscalp.cli.options import ReviewerOption, StoreOption
 from subscalp.core.errors import SubscalpError
 from subscalp.core.screen import has_display
+from subscalp.recordings.shared_folders import is_tagged
 
 
 def view(
@@ -17,7 +18,7 @@ def view(
     reviewer: ReviewerOption = None,
 ) -> None:
     """Open the window."""
-    if study is not None and not study.exists():
+    if study is not None and not (study.exists() or is_tagged(study)):
         raise SubscalpError(f"{study}: there is no such file or folder.")
     if not (has_display() or os.environ.get("QT_QPA_PLATFORM")):
         raise SubscalpError(

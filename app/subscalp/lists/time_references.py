@@ -36,7 +36,7 @@ def time_of_day_s(clock: datetime) -> float:
 
 def label_of(file: RecordingFile, study: Study) -> str:
     """How `ImportOptions.relative_to` names a recording."""
-    return file.path.relative_to(study.path).as_posix() if study.path in file.path.parents else file.path.name
+    return study.short_name(file.path)
 
 
 class TimeReferences:

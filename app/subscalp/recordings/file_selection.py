@@ -34,15 +34,26 @@ class LeftOut:
     reason: str
     for_its_start: bool = False  # setting its start would let it in
 
+    @property
+    def may_hide_eeg(self) -> bool:
+        """False for a copy, a clip, a picture and the like, without which the study lacks nothing."""
+        return not ("not a recording" in self.reason or self.reason.startswith(("a duplicate", "a clip")))
 
-def describe_folder(folder: Path, index: FileIndex) -> tuple[list[SourceFile], list[LeftOut]]:
-    """The recordings under a folder, and the files there that cannot be opened as one."""
+
+def describe_folder(
+    folder: Path, index: FileIndex, enters: Callable[[str], bool] = lambda _name: True
+) -> tuple[list[SourceFile], list[LeftOut]]:
+    """The recordings under a folder, and the files there that cannot be opened as one.
+
+    `enters` says by its name whether to look into a subfolder.
+    """
     sources: list[SourceFile] = []
     left_out: list[LeftOut] = []
-    for count, entry in enumerate(_walk(folder, left_out)):
+    for count, entry in enumerate(_walk(folder, left_out, enters)):
         if count >= MAX_FILES:
             raise RecordingError(
-                f"{folder}: holds more than {MAX_FILES:,} files; choose one patient's folder."
+                f"{folder}: holds more than {MAX_FILES:,} files; choose one patient's folder. "
+                "`subscalp patients` lists the patients of a clinic's folder."
             )
         name, path = entry.name.lower(), Path(entry.path)
         if name.startswith("._"):
@@ -76,7 +87,12 @@ def select(sources: list[SourceFile], left_out: list[LeftOut]) -> list[SourceFil
     return sources
 
 
-def _walk(top: Path, left_out: list[LeftOut]) -> Iterator[os.DirEntry[str]]:
+def may_hold_recordings(folder_name: str) -> bool:
+    """False for hidden folders and for reviews."""
+    return not folder_name.startswith((".", "__MACOSX")) and not folder_name.endswith(".subscalp")
+
+
+def _walk(top: Path, left_out: list[LeftOut], enters: Callable[[str], bool]) -> Iterator[os.DirEntry[str]]:
     waiting, seen = [top], set()
     while waiting:
         folder = waiting.pop()
@@ -95,7 +111,7 @@ def _walk(top: Path, left_out: list[LeftOut]) -> Iterator[os.DirEntry[str]]:
         waiting += [
             folder / name
             for name in sorted(folders, reverse=True)
-            if not name.startswith((".", "__MACOSX")) and not name.endswith(".subscalp")
+            if may_hold_recordings(name) and enters(name)
         ]
 
 

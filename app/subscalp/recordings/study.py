@@ -18,6 +18,7 @@ from subscalp.recordings.file_selection import LeftOut
 from subscalp.recordings.formats.readers import read_annotations, read_run
 from subscalp.recordings.notes import notes_by_file
 from subscalp.recordings.released_keys import released_keys
+from subscalp.recordings.shared_folders import MARK, is_tagged
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
 from subscalp.recordings.timeline import Timeline, TimelineSegment, deep_key
 
@@ -95,7 +96,14 @@ class Study:
     """Made by `open_study`. It holds no file open and no samples, and any thread may read from it."""
 
     def __init__(
-        self, path: Path, timeline: Timeline, left_out: Sequence[LeftOut] = (), warnings: Sequence[str] = ()
+        self,
+        path: Path,
+        timeline: Timeline,
+        left_out: Sequence[LeftOut] = (),
+        warnings: Sequence[str] = (),
+        *,
+        shares_folder: bool = False,
+        several_patients: str = "",
     ) -> None:
         self._timeline = timeline
         self._segments = segments = timeline.segments
@@ -117,8 +125,17 @@ class Study:
         self._annotations_lock = threading.Lock()
 
         self.path = path
-        self.name = path.name if path.is_dir() else path.stem
+        self.root = path.parent if is_tagged(path) else path
+        """The real file or folder, which for `FOLDER/@ID` is the folder."""
         self.patient_id = next((source.patient_id for source in sources if source.patient_id), None)
+        self.patient_digest = next((each.patient_digest for each in sources if each.patient_digest), None)
+        self.name = path.name if path.is_dir() else path.stem
+        if self.root != path:
+            self.name = self.name.removeprefix(MARK)
+        self.shares_folder = shares_folder
+        """Whether other patients' files lie, or may come to lie, in the same folder."""
+        self.several_patients = several_patients
+        """A warning, if the folder that was opened is that of several patients."""
         self.simulated = any(source.simulated for source in sources)
         self.start = self.clock(0.0)
         self.duration_s = self._ends_s[-1]
@@ -290,6 +307,10 @@ class Study:
         """The notes file by file, for a worker that may be cancelled."""
         return notes_by_file(self.path, [*self._sources, *self._timeline.copies], self._timeline)
 
+    def short_name(self, path: Path) -> str:
+        """A file's path within the study's folder."""
+        return path.relative_to(self.root).as_posix() if self.root in path.parents else path.name
+
     def _key_now(self, key: str) -> str | None:
         key = key.removesuffix(_OFF_SAMPLES)
         if found := key if key in self._timeline.places else self._timeline.key_now(key):
@@ -353,9 +374,7 @@ class Study:
         return RecordingFile(source.path, source.key, onset_s, duration_s, start, source.start_in_header)
 
     def _warnings(self) -> Iterator[str]:
-        def name(path: Path) -> str:
-            return path.relative_to(self.path).as_posix() if self.path in path.parents else path.name
-
+        name = self.short_name
         yield from (f"{name(file.path)}: left out: {file.reason}." for file in self.left_out)
         yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
         yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
@@ -363,6 +382,8 @@ class Study:
             yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
         if len(self._tables) > 1:
             yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
+        if self.several_patients:  # last, where a long list of files left out does not hide it
+            yield self.several_patients
 
 
 def _milliseconds(time_s: float) -> int:

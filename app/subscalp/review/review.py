@@ -31,12 +31,27 @@ Target = Event | str
 
 
 class Review(DetectorResults, RecordsAndNotes):
-    def __init__(self, study: Study, store: Path | str | None = None, reviewer: str | None = None) -> None:
+    def __init__(
+        self,
+        study: Study,
+        store: Path | str | None = None,
+        reviewer: str | None = None,
+        *,
+        _in_memory: bool = False,
+    ) -> None:
         self.study = study
         self._store = Store(
-            study, None if store is None else Path(store), (reviewer or "").strip() or login_name()
+            study,
+            None if store is None else Path(store),
+            (reviewer or "").strip() or login_name(),
+            _in_memory,
         )
         self._steps = UndoStack(self._store)
+
+    @classmethod
+    def copy_in_memory(cls, study: Study) -> Self:
+        """The review as opening it would show it, to read from: no store is made, upgraded or changed."""
+        return cls(study, _in_memory=True)
 
     def __enter__(self) -> Self:
         return self

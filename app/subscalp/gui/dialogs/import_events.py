@@ -46,7 +46,7 @@ def show_import(workspace: Workspace) -> None:
 
 
 def show_own_annotations(workspace: Workspace) -> None:
-    import_file(workspace, workspace.session.study.path)
+    import_file(workspace, workspace.session.study.root)
 
 
 def import_file(workspace: Workspace, path: Path) -> None:
@@ -60,7 +60,7 @@ def _read(path: Path, review: Review, options: ImportOptions, task: Task) -> Rea
     """A refusal is a result here, so that it too is dropped once the options have changed."""
     study = review.study
     try:
-        if path == study.path and any(task.cancelled for _ in study.scan_annotations()):
+        if path == study.root and any(task.cancelled for _ in study.scan_annotations()):
             return None
         imported = read_events(path, study, options)
         return imported, review.preview_import(imported.events)

@@ -39,7 +39,7 @@ class SetStartDialog(FormDialog):
         self.file = QComboBox()
         self.file.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for path in self._starts:
-            name = str(path.relative_to(study.path)) if study.path in path.parents else path.name
+            name = study.short_name(path)
             self.file.addItem(f"{name} (left out)" if path in left_out else name)
         self.stated = label()
         self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm:ss")

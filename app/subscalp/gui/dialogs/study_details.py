@@ -1,7 +1,6 @@
 """What the study is made of, what was left out of it, and why."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QTreeWidget, QTreeWidgetItem
@@ -32,9 +31,6 @@ class StudyDialog(FormDialog):
         super().__init__(workspace, "Study details")
         review, study = workspace.session.review, workspace.session.study
 
-        def short(path: Path) -> str:
-            return str(path.relative_to(study.path)) if study.path in path.parents else path.name
-
         if study.simulated:
             self.form.addRow(label("SIMULATED EEG: no patient's data", "warning"))
         period = f"{time_text(study, 0.0)}  to  {time_text(study, study.duration_s)}"
@@ -44,7 +40,7 @@ class StudyDialog(FormDialog):
             "Period": period if study.start else "The files state no date",
             "Recorded": f"{recorded}, with {counted(len(study.gaps), 'gap')}",
             "Analysed": duration_text(review.analysed_s) if review.analysed_s else "Nothing yet",
-            "Recordings in": str(study.path),
+            "Recordings in": str(study.root),
             "Review kept in": str(review.folder),
         }.items():
             value = ElidedLabel()
@@ -58,7 +54,8 @@ class StudyDialog(FormDialog):
             notes.setPlainText("\n\n".join(warnings))
             self.tabs.addTab(notes, f"Left out and warnings ({len(warnings)})")
         files = [
-            (moment_text(study, f.onset_s), duration_text(f.duration_s), short(f.path)) for f in study.files
+            (moment_text(study, f.onset_s), duration_text(f.duration_s), study.short_name(f.path))
+            for f in study.files
         ]
         self.tabs.addTab(_table(("Start", "Length", "File"), files), f"Files ({len(files)})")
         gaps = [(moment_text(study, gap.onset_s), duration_text(gap.duration_s)) for gap in study.gaps]

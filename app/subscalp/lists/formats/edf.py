@@ -67,7 +67,7 @@ def list_from_annotations(
 
 def list_from_study(path: Path, study: Study, options: ImportOptions) -> ParsedList | None:
     """The study's own annotations, if the path is the study or a file of one of its recordings."""
-    if path.samefile(study.path):
+    if path.samefile(study.root):
         return list_from_annotations(
             study.annotations, StatedRecording(origin_s=0), options, "The study's own annotations"
         )

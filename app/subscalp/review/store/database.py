@@ -1,9 +1,10 @@
 """The SQLite file of a review: its version, its upgrade and its transactions."""
 
+import re
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -34,23 +35,42 @@ class DamagedStoreError(StoreError):
 class Database:
     """One connection. The caller keeps two threads from using it at once."""
 
-    def __init__(self, folder: Path, *, upgrade: bool = True) -> None:
-        """Without `upgrade`, a store in an earlier format is left in it."""
+    def __init__(self, folder: Path, *, upgrade: bool = True, in_memory: bool = False) -> None:
+        """Without `upgrade`, a store in an earlier format is left in it.
+
+        `in_memory` works on a copy, so that nothing on disk is made or changed.
+        """
         self.path = folder / backups.STORE_NAME
+        self.in_memory = in_memory
         with self._explained():
             if not (self.path.exists() and self.path.stat().st_size) and backups.newest_sound(folder):
                 raise DamagedStoreError(self.path, "it is missing or empty")
-            folder.mkdir(parents=True, exist_ok=True)
-            create_for_group(self.path)
+            if not in_memory:
+                folder.mkdir(parents=True, exist_ok=True)
+                create_for_group(self.path)
             self._connection = sqlite3.connect(
-                self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+                ":memory:" if in_memory else self.path,
+                timeout=BUSY_TIMEOUT_S,
+                isolation_level=None,
+                check_same_thread=False,
             )
         try:
+            if in_memory:
+                self._copy_in()
             self._prepare(upgrade)
             self._seen = self._data_version()
         except BaseException:
             self.close()
             raise
+
+    def _copy_in(self) -> None:
+        with self._explained():
+            if self.path.exists():
+                with closing(connect_existing(self.path)) as stored:
+                    # With the lock taken first, a busy store is an error. The copying would wait for ever.
+                    stored.execute("BEGIN")
+                    stored.execute("SELECT count(*) FROM sqlite_master").fetchall()
+                    stored.backup(self._connection)
 
     def _prepare(self, upgrade: bool) -> None:
         if self.format() > FORMAT:
@@ -68,7 +88,7 @@ class Database:
         """In one transaction: a process that is killed midway leaves the earlier format, whole."""
         with self.transaction():
             found = self.format()  # another process may have been first
-            if 0 < found < FORMAT:
+            if 0 < found < FORMAT and not self.in_memory:
                 backups.keep_before_upgrade(self.path.parent, found)
             for step in STEPS[found:]:
                 for statement in step:
@@ -145,6 +165,13 @@ class Database:
                 sqlite3.SQLITE_IOERR: "the disk is full or failing, or the network share has gone",
             }.get(code, str(error))
             raise StoreError(f"{self.path}: {cause}. This change was not saved; earlier ones are.") from error
+
+
+def connect_existing(path: Path) -> sqlite3.Connection:
+    """To read a store, also a write-protected one. Unlike a plain connection, it never creates the file."""
+    # SQLite refuses the host that `as_uri` makes of a Windows share's name, so that goes into the path.
+    uri = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=rw"
+    return sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
 
 
 def next_stamp(database: Database, table: str) -> tuple[int, str]:

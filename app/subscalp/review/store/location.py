@@ -1,19 +1,22 @@
 """Where a study's review is kept, and finding earlier reviews of the same files."""
 
+import json
 import os
 import shutil
 import sqlite3
 import uuid
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.core.permissions import can_write_in, is_marked_read_only
+from subscalp.recordings.shared_folders import MARK, is_visit, patient_tag
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import STORE_NAME
+from subscalp.review.store.database import connect_existing
 
 SUFFIX = ".subscalp"
 _OF_FOLDER = f"review{SUFFIX}"
@@ -28,7 +31,7 @@ def review_folder(study: Study, store: Path | None = None) -> Path:
             raise StoreError(f"{store}: is a file. The store is a folder, which is made if it is missing.")
         own = store / study.name  # where `subscalp detect` puts each of several studies
         return own if (own / STORE_NAME).exists() and not (store / STORE_NAME).exists() else store
-    beside = _beside(study.path)
+    beside = _beside(study)
     if _can_keep_review(beside):
         return beside
     private = _private(study)
@@ -37,17 +40,41 @@ def review_folder(study: Study, store: Path | None = None) -> Path:
     return private
 
 
+def folder_to_read(study: Study) -> Path:
+    """As `review_folder`, but it copies nothing, and tries writing only to choose between two reviews."""
+    return review_folder(study) if _private(study).exists() else _beside(study)
+
+
+def possible_folders(study: Study) -> set[Path]:
+    """Wherever a change could change what this study's review holds or warns of."""
+    beside = _beside(study)
+    above = (folder / _OF_FOLDER for folder in study.path.parents)
+    return {beside, _private(study), *other_folders(study, beside), *above}
+
+
+def private_folders() -> list[Path]:
+    """The user's reviews of read-only studies."""
+    return sorted(_stores().glob("[!.]*"))
+
+
+def is_review_of_folder(name: str) -> bool:
+    return name == _OF_FOLDER
+
+
 def other_folders(study: Study, chosen: Path) -> list[Path]:
     """Reviews of one visit or one file of this study, from under an old name, or made while read-only."""
-    root = study.path
-    candidates = {_beside(root), *_private_stores(study, parts_too=True)}
+    root = study.root
+    candidates = {_beside(study), *_private_stores(study, parts_too=True)}
+    candidates |= {folder for folder, is_ours_alone in _reviews_above(study) if is_ours_alone}
     folders = {file.path.parent for file in study.files}
     folders |= {parent for folder in folders for parent in folder.parents if parent.is_relative_to(root)}
     # Not those of left-out files, which may be another patient's.
     names = {file.path.name for file in study.files}
     for path in (path for folder in folders for path in folder.glob(f"*{SUFFIX}")):
         if path.name == _OF_FOLDER:
-            is_related = root.is_dir()
+            is_related = root.is_dir() and not (study.shares_folder and _is_anothers(path, study))
+        elif path.name.startswith(MARK) and not path.with_suffix("").exists():
+            is_related = root.is_dir() and path.name == _tagged_name(study)
         else:
             is_related = path.stem in names or not path.with_suffix("").exists()
         if is_related:
@@ -58,19 +85,66 @@ def other_folders(study: Study, chosen: Path) -> list[Path]:
 def notices(study: Study, chosen: Path) -> list[str]:
     """Warnings for a reviewer who might expect another review than the chosen one."""
     found = []
-    if chosen != (beside := _beside(study.path)) and beside.exists():
+    if chosen != (beside := _beside(study)) and beside.exists():
         found.append(
             f"{beside}: is read-only for you, so your verdicts are kept in {chosen}. "
             "Other users do not see them."
         )
-    for parent in study.path.parents:
-        if os.path.isfile(parent / _OF_FOLDER / STORE_NAME):  # noqa: PTH113 - it never raises
-            found.append(f"{parent}: has a review of its own. Open that folder to see its verdicts.")
+    for folder, is_ours_alone in _reviews_above(study):
+        if not is_ours_alone:
+            found.append(f"{folder.parent}: has a review of its own. Open that folder to see its verdicts.")
     return found
 
 
-def _beside(path: Path) -> Path:
-    return path / _OF_FOLDER if path.is_dir() else path.with_name(path.name + SUFFIX)
+def _reviews_above(study: Study) -> Iterator[tuple[Path, bool]]:
+    """Those of enclosing folders, less other patients'. With each, whether it is of this study alone."""
+    for folder in (parent / _OF_FOLDER for parent in study.root.parents):
+        if os.path.isfile(folder / STORE_NAME) and not _is_anothers(folder, study):  # noqa: PTH113 - it never raises
+            keys = _owner(folder)[1]
+            is_part = not study.root.is_dir() or is_visit(study.root.name)
+            yield folder, bool(keys) and not is_part and all(map(study.has_file, keys))
+
+
+def _beside(study: Study) -> Path:
+    """Patients who share a folder have a review each, which stays theirs however their study is opened."""
+    root = study.root
+    if not root.is_dir():
+        return root.with_name(root.name + SUFFIX)
+    usual = root / _OF_FOLDER
+    if not study.patient_digest:
+        return usual
+    tagged = root / _tagged_name(study)
+    if not study.shares_folder:
+        return tagged if tagged.exists() and not usual.exists() else usual
+    if usual.exists() and not _is_anothers(usual, study):
+        return usual
+    return tagged if usual.exists() or tagged.exists() or root != study.path else usual
+
+
+def _tagged_name(study: Study) -> str:
+    return patient_tag(study.patient_id, study.patient_digest or "") + SUFFIX
+
+
+def _is_anothers(folder: Path, study: Study) -> bool:
+    """Whether a review is another patient's. False if it cannot be read: opening it will say why."""
+    patient, keys = _owner(folder)
+    if not keys or (study.patient_id and patient == short_hash(study.patient_id)):
+        return False
+    ours = sum(map(study.has_file, keys))
+    # Under another ID a few files prove nothing, as those that name nobody go with either patient.
+    return 2 * ours <= len(keys) if patient and study.patient_id else not ours
+
+
+def _owner(folder: Path) -> tuple[str, list[str]]:
+    """The hash of the patient's ID and the keys of the files that a review is about, as far as it says."""
+    with (
+        suppress(sqlite3.Error, ValueError, KeyError),
+        closing(connect_existing(folder / STORE_NAME)) as store,
+    ):
+        for (text,) in store.execute("SELECT value FROM state WHERE key = 'store.study'").fetchall():
+            owner = json.loads(text)
+            return owner["patient"], owner["files"]
+    return "", []
 
 
 def _private(study: Study) -> Path:
@@ -80,7 +154,7 @@ def _private(study: Study) -> Path:
 
 def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
     """Each is named after one of its study's files, so that it is found after a move or a new visit."""
-    existing = {path.name for path in _stores().glob("*")}
+    existing = {path.name for path in private_folders()}
     for file in study.files if existing else ():
         depth = _depth(file, study)
         depths = range(depth + 1) if parts_too else [depth]
@@ -94,7 +168,7 @@ def _private_name(file_key: str, depth: int) -> str:
 
 
 def _depth(file: RecordingFile, study: Study) -> int:
-    return len(file.path.parts) - len(study.path.parts)
+    return len(file.path.parts) - len(study.root.parts)
 
 
 def _stores() -> Path:

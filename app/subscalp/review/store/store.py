@@ -27,15 +27,16 @@ SPOT_CHECK_PREFIX = "spot_check."
 
 
 class Store:
-    def __init__(self, study: Study, folder: Path | None, reviewer: str) -> None:
+    def __init__(self, study: Study, folder: Path | None, reviewer: str, in_memory: bool = False) -> None:
         self.study = study
         self.reviewer = reviewer
         self.blind = False
-        self.folder = location.review_folder(study, folder)
+        only_reads = in_memory and folder is None
+        self.folder = location.folder_to_read(study) if only_reads else location.review_folder(study, folder)
         self.lock = threading.RLock()
         self.revision = 0
         self.warnings: list[str] = []
-        self.database = Database(self.folder)
+        self.database = Database(self.folder, in_memory=in_memory)
         self.lists = StoredLists(self.database)
         self.records = StoredRecords(self.database)
         self.detected = StoredDetections(self.database, study)
@@ -86,7 +87,7 @@ class Store:
                     self.refresh()
                 raise
             self.revision += 1
-            if self.said_something:
+            if self.said_something and not self.database.in_memory:
                 self._back_up_when_due()
 
     def rebuild_items(self) -> None:
@@ -121,7 +122,7 @@ class Store:
             self.database.close()
             if self._backup is not None:
                 self._backup.join()
-            if self.said_something:
+            if self.said_something and not self.database.in_memory:
                 self.said_something = False
                 backups.make(self.folder)
 
@@ -159,7 +160,7 @@ class Store:
 
     def _absorb(self, folder: Path) -> None:
         try:
-            with closing(Database(folder, upgrade=False)) as other:
+            with closing(Database(folder, upgrade=False, in_memory=self.database.in_memory)) as other:
                 owner = other.run("SELECT value FROM state WHERE key = 'store.study'")
                 if not owner or not any(map(self.files.has_file, json.loads(owner[0][0])["files"])):
                     return
