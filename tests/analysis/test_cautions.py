@@ -144,7 +144,7 @@ def test_the_study_and_the_reviews_warnings():
     study.simulated, study.left_out = True, ("a", "b")
     assert cautions(summary_of(study, [event(0, 3)], warnings=("Look.",))) == [
         "This study is simulated. It is no patient's EEG.",
-        "Less than a day was recorded, so the rate per day is not this patient's seizure frequency.",
+        "Less than a day of usable EEG was recorded, which is too little for a seizure rate.",
         "Left out of the study: 2 files.",
         "Look.",
     ]

@@ -52,7 +52,8 @@ def test_the_example_study_is_reported_at_its_clock_times(example_study, shared)
     text = " ".join(reported(example_study))
     assert "7 accepted seizures" in text
     assert "DEMO01" in text
-    assert "not this patient's seizure frequency" in text
+    assert "too little for a seizure rate" in text
+    assert "per recorded day" not in text
     assert "Circadian locking was not tested" in text
     assert "a duplicate" in text
     for line in (shared / "subscalp-study.expected.tsv").read_text().splitlines()[1:]:
@@ -190,7 +191,7 @@ def test_the_hours_plot_is_corrected_for_wear(review, painter, monkeypatch):
         review.add(Event(onset_s=day * DAY_S + hour * 3600 + 60, duration_s=30))
     bars = {}
     monkeypatch.setattr(
-        plots._Axes, "bar", lambda self, hour, value, *more, **options: bars.setdefault(hour, value)
+        plots.Axes, "bar", lambda self, hour, value, *more, **options: bars.setdefault(hour, value)
     )
     # The period ends half-way through its last 09:00 hour.
     summary = count_seizures(review).between(None, 7 * DAY_S + 9.5 * 3600)

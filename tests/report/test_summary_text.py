@@ -55,6 +55,12 @@ def test_the_figures_of_a_finished_review():
             "Median 3 min 35 s, from 30 s to 6 min 40 s. 1 seizure lasted 5 minutes or more. "
             "Unknown for 1 seizure marked as a point.",
         ),
+        (
+            "Seizure-free days",
+            "2 seizure-free of 5 days that could be judged. 3 further days had under 12 h of EEG, EEG not "
+            "analysed, or an undecided event. The longest seizure-free run is 1 day "
+            "(13 Jan 2025; 12 h of EEG).",
+        ),
     ]
     assert summary_text.coverage_rows(summary) == [
         ("Period", "8 d", ""),
@@ -86,7 +92,7 @@ def test_the_figures_of_an_unfinished_review():
         ("Of that, not analysable", "12 h", "12%"),
         ("Of that, flat or saturated", "not checked", ""),
     ]
-    assert [text for _, text in summary_text.count_rows(summary)] == [
+    assert [text for _, text in summary_text.count_rows(summary)[:2]] == [
         "1 accepted seizure in 4 d of EEG: 0.25 per recorded day, 0.29 per usable day. "
         "It began on Mon 06 Jan 2025 at 03:00.",
         "30 s.",
@@ -120,19 +126,23 @@ def test_the_rate_is_worded_by_how_much_eeg_there_is():
         "Per recorded day",
         "4.29 in 30 recorded days",
     )
-    hour, less = (summary_of(PlainStudy(hours / 24), [event(0, 0.1)]) for hours in (1, 0.5))
-    assert tiles(hour)[1:3] == [
-        ("24.0", "Per recorded day", "from 1 h of EEG"),
-        ("1.0 h", "EEG recorded", ""),
-    ]
+    day, less = (summary_of(PlainStudy(hours / 24), [event(0, 0.1)]) for hours in (24, 0.5))
+    assert tiles(day)[1] == ("1.00", "Per recorded day", "from 24 h of EEG")
     assert tiles(less)[1:3] == [
         ("–", "Per recorded day", "too little EEG for a rate"),
         ("30 min", "EEG recorded", ""),
     ]
-    assert "in 1 h of EEG: 24.0 per recorded day. " in summary_text.count_text(hour)
-    assert "in 30 min of EEG, which is arithmetically 48.0 per recorded day. " in summary_text.count_text(
-        less
+    assert "in 24 h of EEG: 1.00 per recorded day. " in summary_text.count_text(day)
+    assert summary_text.count_text(less).startswith("1 accepted seizure in 30 min of EEG. It began")
+
+
+def test_a_comparison_gives_no_rate_where_one_period_has_too_little_eeg():
+    comparison = ReportOptions(change_s=DAY_S).comparison(summary_of(STUDY, [event(0, 3), event(4, 3)]))
+    assert comparison_text(comparison).startswith(
+        "1 accepted seizure in 12 h of usable EEG before, 1 in 3 d 12 h after: too little EEG to compare"
     )
+    assert ("Per usable day", "–", "–") in comparison_rows(comparison)
+    assert ratio_rows(comparison) == [("Rate ratio, after over before", "–")]
 
 
 def test_no_seizure_is_said_only_of_what_was_analysed_and_reviewed():
@@ -330,7 +340,7 @@ def test_the_table_of_a_comparison():
     unfinished = compared([event(3), event(16, verdict=Verdict.UNREVIEWED)])
     assert (comparison_rows(unfinished)[-1], len(ratio_rows(unfinished))) == (
         ("Median duration", "30 s", "–"),
-        2,
+        1,
     )
 
 

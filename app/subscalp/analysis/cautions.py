@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import DAY_S, parted, total_s
+from subscalp.core.intervals import parted, total_s
 from subscalp.core.wording import counted, duration_text, share
 from subscalp.review.coverage import Searcher
 
@@ -78,7 +78,7 @@ def _on_eeg(summary: Summary) -> Iterator[str]:
         if unmentioned_s > _FLAT_SHARE * summary.recorded_s:
             lost = share(total_s(summary.unusable), summary.recorded_s)
             yield f"Flat or saturated: {lost} of the recording. No seizure could be seen there."
-    if summary.recorded_s < DAY_S and summary.seizures:
-        yield "Less than a day was recorded, so the rate per day is not this patient's seizure frequency."
+    if summary.is_too_short_for_a_rate and summary.seizures:
+        yield "Less than a day of usable EEG was recorded, which is too little for a seizure rate."
     if left_out := len(summary.study.left_out):
         yield f"Left out of the study: {counted(left_out, 'file')}."

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from subscalp.analysis import rates
 from subscalp.analysis.scoring import ratio
 from subscalp.analysis.summary import Summary
+from subscalp.analysis.treatment_changes import TreatmentChange
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S, Spans, overlapping, parted, spans_of, total_s
 from subscalp.review.coverage import Coverage, Searcher
@@ -122,11 +123,22 @@ class PeriodComparison:
 
     before: Summary
     after: Summary
+    since: TreatmentChange | None = None
+    """The other change at which the period before begins."""
+    until: TreatmentChange | None = None
+    """The other change at which the period after ends."""
+    other_changes: tuple[TreatmentChange, ...] = ()
+    """Those within the two periods or the washout."""
+
+    @property
+    def has_rates(self) -> bool:
+        return self.before.per_usable_day is not None and self.after.per_usable_day is not None
 
     @property
     def ratio(self) -> float | None:
         """Of all accepted seizures in all usable EEG."""
-        return ratio(self.after.per_usable_day or 0.0, self.before.per_usable_day or 0.0)
+        before, after = self.before.per_usable_day, self.after.per_usable_day
+        return None if before is None or after is None else ratio(after, before)
 
     @cached_property
     def exact_interval(self) -> rates.Interval:

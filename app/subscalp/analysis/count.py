@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from subscalp.analysis.summary import Summary, summarise
+from subscalp.analysis.treatments import treatments_of
 from subscalp.core.event import Event
 from subscalp.core.intervals import as_spans, parted, spans_of
 from subscalp.core.span_index import SpanIndex
@@ -39,6 +40,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             withheld=_unlisted(review, events, [each for each in detectors if each.is_raised], weak=False),
             weak=_unlisted(review, events, detectors, weak=True) if nothing_found else (),
             warnings=tuple(review.warnings),
+            treatments=tuple(treatments_of(review)),
         )
 
 

@@ -1,4 +1,4 @@
-"""Exact 95% intervals for counts of events, and for the ratio of two rates."""
+"""Rates of seizures, and exact 95% intervals for counts and for the ratio of two rates."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.core.intervals import DAY_S
+
 TAIL = 0.025
 BLOCKS = 4
 
 Interval = tuple[float, float]
 Days = tuple[NDArray[np.intp], NDArray[np.float64]]
 """Each day's count of seizures, and its seconds of EEG."""
+
+
+def is_enough_for_a_rate(eeg_s: float) -> bool:
+    """A rate per day needs a day of EEG. A recorder's day can be some seconds short."""
+    return eeg_s > DAY_S - 30
+
+
+def daily_rate(count: int, eeg_s: float) -> float | None:
+    """Per 24 h of EEG. None where there is too little."""
+    return count * DAY_S / eeg_s if is_enough_for_a_rate(eeg_s) else None
 
 
 def poisson_interval(count: float) -> Interval:

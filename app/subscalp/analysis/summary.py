@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from subscalp.analysis import rates, rhythms
 from subscalp.analysis.calendar import Calendar, calendar_of
-from subscalp.analysis.scoring import ratio
 from subscalp.core.event import PROLONGED_S, Event, Verdict
-from subscalp.core.intervals import DAY_S, Spans, as_spans, overlapping, parted, spans_of, total_s
+from subscalp.core.intervals import Spans, as_spans, overlapping, parted, spans_of, total_s
+from subscalp.core.treatment import Treatment
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.review.coverage import Coverage, Searcher
@@ -21,6 +21,8 @@ from subscalp.review.verdicts import Verdicts, combined
 
 # With more of its EEG than this at a false clock time, a period has no rhythm to test.
 _FALSE_CLOCK_SHARE = 0.1
+# A period's edge that is found again from its anchor may be rounded either way. An event on it must not move.
+_EDGE_S = 1e-6
 
 Test = TypeVar("Test")
 
@@ -56,6 +58,8 @@ class Summary:
     """The one whose verdicts these are, if they are not the majority's."""
     warnings: tuple[str, ...] = ()
     """The review's."""
+    treatments: tuple[Treatment, ...] = ()
+    """All the patient's, also those before and after the period."""
 
     def between(self, start_s: float | None, stop_s: float | None) -> "Summary":
         """A part of the period. An end that is left open keeps the events beyond it."""
@@ -64,7 +68,7 @@ class Summary:
         window = as_spans([(first, last)] if last > first else [])
 
         def within(events: Sequence[Event]) -> tuple[Event, ...]:
-            return tuple(event for event in events if low <= event.onset_s < high)
+            return tuple(event for event in events if low <= event.onset_s + _EDGE_S < high)
 
         return replace(
             self,
@@ -120,21 +124,25 @@ class Summary:
         return bool(self.analysed_s or self.unanalysable_s)
 
     @cached_property
-    def not_analysed_s(self) -> float:
+    def not_analysed(self) -> Spans:
         """The time that no detector has been through."""
         return self._left_by(np.vstack([self.analysed, self.unanalysable]))
+
+    @cached_property
+    def not_analysed_s(self) -> float:
+        return total_s(self.not_analysed)
 
     @cached_property
     def detector_shares(self) -> dict[Coverage, float]:
         """The seconds of this period that each version of each detector has analysed."""
         detectors = (each for each in self.coverage if each.searcher is Searcher.DETECTOR)
-        shares = {each: self.recorded_s - self._left_by(each.spans) for each in detectors}
+        shares = {each: self.recorded_s - total_s(self._left_by(each.spans)) for each in detectors}
         return {each: seconds for each, seconds in shares.items() if seconds > 1e-3}
 
-    def _left_by(self, spans: Spans) -> float:
+    def _left_by(self, spans: Spans) -> Spans:
         """A fraction of a second that a detector's step leaves over is not worth a warning."""
         covered, left = parted(self.recorded, spans)
-        return total_s(left[np.diff(left).ravel() >= 1]) if len(covered) else self.recorded_s
+        return left[np.diff(left).ravel() >= 1] if len(covered) else self.recorded
 
     def judged(self, verdict: Verdict) -> list[Event]:
         return [event for event in self.events if event.is_seizure and event.verdict == verdict]
@@ -178,6 +186,12 @@ class Summary:
         return len(self.judged(Verdict.UNREVIEWED)) + len(self.back)
 
     @cached_property
+    def undecided(self) -> list[Event]:
+        """What is not counted, but may yet prove to be a seizure."""
+        rejected = (episode.event for episode in self.back if episode.event.verdict == Verdict.REJECTED)
+        return [*self.judged(Verdict.UNSURE), *self.judged(Verdict.UNREVIEWED), *rejected, *self.withheld]
+
+    @cached_property
     def verdicts(self) -> dict[str, Verdicts]:
         """For each judged episode's id, the reviewers' verdicts that went into the count."""
         given = {each.event.id: combined(piece.verdicts for piece in each.held) for each in self._episodes}
@@ -213,12 +227,25 @@ class Summary:
         )
 
     @property
+    def is_count_unknown(self) -> bool:
+        """Whether it is unexamined, or has possible seizures of which not one has a verdict."""
+        verdicts = {event.verdict for event in self.events if event.is_seizure}
+        nothing_judged = verdicts <= {Verdict.UNREVIEWED} and bool(verdicts or self.withheld)
+        return self.is_unexamined or nothing_judged
+
+    @property
+    def is_too_short_for_a_rate(self) -> bool:
+        return not rates.is_enough_for_a_rate(self.usable_s)
+
+    @property
     def per_recorded_day(self) -> float | None:
-        return ratio(len(self.seizures) * DAY_S, self.recorded_s)
+        """None wherever `per_usable_day` is."""
+        return None if self.per_usable_day is None else rates.daily_rate(len(self.seizures), self.recorded_s)
 
     @property
     def per_usable_day(self) -> float | None:
-        return ratio(len(self.seizures) * DAY_S, self.usable_s)
+        """None with too little EEG, or where a rate of zero would only mean that nobody has looked."""
+        return None if self.is_count_unknown else rates.daily_rate(len(self.seizures), self.usable_s)
 
     @cached_property
     def counts(self) -> NDArray[np.intp]:

@@ -7,9 +7,13 @@ from typing import Annotated
 import typer
 
 from subscalp.analysis.count import count_seizures
+from subscalp.analysis.periods import Period, PeriodKind, choose_period
 from subscalp.analysis.summary import Summary
+from subscalp.analysis.treatment_changes import changes_of, placed_changes
+from subscalp.analysis.treatments import treatments_of
 from subscalp.cli.console import choose_reviewer, progress_bar, warn
 from subscalp.core.errors import SubscalpError
+from subscalp.core.treatment import spelling_key
 from subscalp.recordings.study import Study
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
@@ -22,7 +26,22 @@ ToOption = Annotated[
     str | None, typer.Option("--to", metavar="WHEN", help="End here. A date includes its whole day.")
 ]
 CompareOption = Annotated[
-    str | None, typer.Option(metavar="WHEN", help="Compare the periods before and after this.")
+    str | None,
+    typer.Option(
+        metavar="WHEN",
+        help="Compare the periods before and after this. Or a change on the timeline of medication: "
+        "`last`, or a name for its latest change.",
+    ),
+]
+PeriodOption = Annotated[
+    PeriodKind | None,
+    typer.Option("--period", help="By default since the last signed report or, with none, the whole study."),
+]
+PastChangesOption = Annotated[
+    bool,
+    typer.Option(
+        "--past-other-changes", help="Let the compared periods run past other changes of treatment."
+    ),
 ]
 WashoutOption = Annotated[
     float, typer.Option(metavar="DAYS", help="Leave this long after the change out of the comparison.")
@@ -34,23 +53,41 @@ ScanOption = Annotated[
 
 
 def period_options(
-    study: Study, start: str | None, stop: str | None, compare: str | None, washout_days: float, label: str
+    review: Review,
+    start: str | None,
+    stop: str | None,
+    compare: str | None,
+    washout_days: float,
+    label: str,
+    kind: PeriodKind | None = None,
+    past_other_changes: bool = False,
 ) -> ReportOptions:
-    if compare is None and (label or washout_days):
-        raise SubscalpError("--label and --washout-days describe a change: say when it was, with --compare.")
+    study = review.study
+    if compare is None and (label or washout_days or past_other_changes):
+        raise SubscalpError(
+            "--label, --washout-days and --past-other-changes describe a change: "
+            "say when it was, with --compare."
+        )
+    period = choose_period(
+        review, kind, _seconds(study, start, "--from"), _seconds(study, stop, "--to", whole_day=True)
+    )
+    change_s, what = (None, "") if compare is None else _change(review, compare, period)
     return ReportOptions(
-        start_s=_seconds(study, start, "--from"),
-        stop_s=_seconds(study, stop, "--to", whole_day=True),
-        change_s=_seconds(study, compare, "--compare"),
+        start_s=period.start_s,
+        stop_s=period.stop_s,
+        period_kind=period.kind,
+        change_s=change_s,
         washout_days=washout_days,
-        label=label,
+        label=label or what,
+        past_other_changes=past_other_changes,
     )
 
 
 def count_whole_study(review: Review, reviewer: str | None, options: ReportOptions, scan: bool) -> Summary:
     own = choose_reviewer(review, reviewer)
     whole = count_seizures(review, own=own)
-    options.comparison(options.period(whole))  # refuses a wrong date before the long pass
+    options.period(whole)  # these two refuse a wrong date before the long pass
+    options.comparison(whole)
     if not scan:
         return whole
     trends = Trends(review.study, review.folder / "cache")
@@ -59,6 +96,28 @@ def count_whole_study(review: Review, reviewer: str | None, options: ReportOptio
             show(fraction)
     warn(trends.problems)
     return count_seizures(review, own=own, trends=trends)
+
+
+def _change(review: Review, text: str, period: Period) -> tuple[float, str]:
+    """The time that --compare means, and what the timeline says changed on that day."""
+    study, treatments = review.study, treatments_of(review)
+    named = [each for each in treatments if spelling_key(each.name) == spelling_key(text)]
+    if text == "last" or named:
+        stop_s = min(study.duration_s, math.inf if period.stop_s is None else period.stop_s)
+        times_s = [at_s for at_s, _ in placed_changes(study, named or treatments) if at_s < stop_s]
+        if not times_s:
+            raise SubscalpError(f"--compare {text}: the timeline has no such change with EEG after it.")
+        change_s = times_s[-1]
+    elif text[:1].isalpha() and treatments:
+        names = ", ".join(dict.fromkeys(each.name for each in treatments))
+        raise SubscalpError(f"--compare {text}: is neither a date, `last`, nor on the timeline ({names}).")
+    else:
+        change_s = _seconds(study, text, "--compare") or 0.0
+    clock = study.clock(change_s)
+    that_day = (
+        change.text for change in changes_of(treatments) if clock and change.at.date() == clock.date()
+    )
+    return change_s, next(that_day, "")
 
 
 def _seconds(study: Study, text: str | None, option: str, whole_day: bool = False) -> float | None:

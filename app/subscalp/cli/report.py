@@ -37,7 +37,7 @@ def report(
         raise SubscalpError(f"Qt, which draws the report, cannot be loaded: {error}.") from error
 
     with open_review(study, store) as review:
-        options = periods.period_options(review.study, start, stop, compare, washout_days, label)
+        options = periods.period_options(review, start, stop, compare, washout_days, label)
         options = replace(options, note=note, examples=examples)
         whole = periods.count_whole_study(review, reviewer, options, scan)
         pages = write_report(out, review, whole, options, review.study.annotations if scan else ())

@@ -5,7 +5,10 @@ from typing import Any
 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.seizure_free import seizure_free_days
+from subscalp.analysis.signed_changes import changed_since_signing
 from subscalp.analysis.summary import Summary
+from subscalp.analysis.treatments import treatment_fields
 from subscalp.cli import periods
 from subscalp.cli.console import open_review
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
@@ -20,27 +23,33 @@ from subscalp.review.coverage import Coverage, Searcher
 def summary(
     study: StudyArgument,
     as_json: JsonOption = False,
+    period_kind: periods.PeriodOption = None,
     start: periods.FromOption = None,
     stop: periods.ToOption = None,
     compare: periods.CompareOption = None,
     washout_days: periods.WashoutOption = 0.0,
     label: periods.LabelOption = "",
+    past_other_changes: periods.PastChangesOption = False,
     scan: periods.ScanOption = True,
     store: StoreOption = None,
     reviewer: WhoseOption = None,
 ) -> None:
     """Print the seizure count with its cautions, and the report's other findings."""
     with open_review(study, store) as review:
-        options = periods.period_options(review.study, start, stop, compare, washout_days, label)
-        period = options.period(periods.count_whole_study(review, reviewer, options, scan))
-    comparison = options.comparison(period)
+        options = periods.period_options(
+            review, start, stop, compare, washout_days, label, period_kind, past_other_changes
+        )
+        whole = periods.count_whole_study(review, reviewer, options, scan)
+        changed = changed_since_signing(review)
+    period, comparison, label = options.period(whole), options.comparison(whole), options.label
     if as_json:
-        figures = _figures(period)
+        figures = {"period": options.period_kind, **_figures(period), "changed_since_signing": changed}
         if comparison:
             figures["comparison"] = _comparison_figures(comparison) | {"label": label}
         print(json.dumps(figures, indent=2, ensure_ascii=False))
         return
-    rows = [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
+    rows = [("Period", summary_text.period_text(period, options.period_kind))]
+    rows += [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
     rows += summary_text.count_rows(period)
     if comparison:
         rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
@@ -60,7 +69,8 @@ def _figures(period: Summary) -> dict[str, Any]:
         "under_threshold": len(period.withheld or period.weak),
         "provisional": period.is_provisional,
         "cautions": cautions(period),
-        "changed_since_signing": None,
+        "seizure_free": _seizure_free_figures(period),
+        "treatments": [treatment_fields(each) for each in period.treatments],
         "verdicts_of": period.whose or None,
         "prolonged": [
             {
@@ -87,8 +97,20 @@ def _period_figures(period: Summary) -> dict[str, Any]:
         "analysed_s": round(period.analysed_s, 3),
         "unanalysable_s": round(period.unanalysable_s, 3),
         "usable_s": round(period.usable_s, 3),
-        "per_recorded_day": None if period.is_unexamined else period.per_recorded_day,
-        "per_usable_day": None if period.is_unexamined else period.per_usable_day,
+        "per_recorded_day": period.per_recorded_day,
+        "per_usable_day": period.per_usable_day,
+    }
+
+
+def _seizure_free_figures(period: Summary) -> dict[str, Any]:
+    days = seizure_free_days(period)
+    first = period.calendar.date(days.longest_run.start) if days.longest_run else None
+    return {
+        "days": days.free,
+        "days_with_seizure": days.with_seizure,
+        "days_unknown": days.unknown,
+        "longest_run_days": len(days.longest_run),
+        "longest_run_start": first and first.isoformat(),
     }
 
 
@@ -114,6 +136,7 @@ def _comparison_figures(comparison: PeriodComparison) -> dict[str, Any]:
         "ratio": comparison.ratio,
         # JSON has no infinity.
         "interval": interval and [None if limit == float("inf") else limit for limit in interval],
+        "other_changes": [change.dated_text for change in comparison.other_changes],
         "before": _period_figures(comparison.before),
         "after": _period_figures(comparison.after),
     }

@@ -33,6 +33,7 @@ class Theme:
     unsure: str
     artefact: str
     marker: str  # point markers, button presses and diary entries
+    treatment: str  # the bar of a drug, with its dose written on it
 
     def verdict(self, verdict: Verdict) -> str:
         colour: str = getattr(self, verdict.value)
@@ -62,6 +63,7 @@ LIGHT = Theme(
     unsure="#b04f9b",
     artefact="#8a7a55",
     marker="#00838f",
+    treatment="#bfe3e0",
 )
 DARK = Theme(
     dark=True,
@@ -86,4 +88,5 @@ DARK = Theme(
     unsure="#e08ccf",
     artefact="#b8a678",
     marker="#4dd0e1",
+    treatment="#21555a",
 )

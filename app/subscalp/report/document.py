@@ -34,7 +34,7 @@ def write_report(
     """`whole` is from `count_seizures`; `notes` hold button presses. Returns the number of pages."""
     check_destination(path)
     summary = options.period(with_presses(review, whole, notes))
-    comparison, provenance = options.comparison(summary), provenance_of(review, summary)
+    comparison, provenance = options.comparison(whole), provenance_of(review, summary)
     _start_qt()
     # Qt does not report a failed write, so the file is made in memory and written by Python.
     buffer = QBuffer()

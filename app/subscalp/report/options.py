@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from subscalp.analysis.compared_periods import compare_across
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
-from subscalp.core.intervals import DAY_S
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 from subscalp.report.summary_text import MINUTE_PATTERN
@@ -19,12 +20,16 @@ class ReportOptions:
 
     start_s: float | None = None
     stop_s: float | None = None
+    period_kind: PeriodKind = PeriodKind.DATES
+    """How the two ends were chosen."""
     change_s: float | None = None
     """Compare the periods before and after this."""
     washout_days: float = 0.0
     """Left out of the comparison after the change, while a dose is built up or a drug clears."""
     label: str = ""
     """What changed."""
+    past_other_changes: bool = False
+    """Whether the compared periods run on past other changes of treatment."""
     note: str = ""
     examples: int = 3
 
@@ -38,18 +43,31 @@ class ReportOptions:
             )
         return period
 
-    def comparison(self, period: Summary) -> PeriodComparison | None:
+    def history(self, whole: Summary) -> Summary:
+        """What the timeline and the comparison draw on: all up to the period's end, or the chosen dates.
+
+        Treatment often changes at the visit with which a period begins, so the time before it is needed too.
+        """
+        start_s = self.start_s if self.period_kind == PeriodKind.DATES else None
+        return whole if start_s is None and self.stop_s is None else whole.between(start_s, self.stop_s)
+
+    def comparison(self, whole: Summary) -> PeriodComparison | None:
         if self.change_s is None:
             return None
         if not 0 <= self.washout_days < math.inf:
             raise SubscalpError(f"The washout must be a number of days from 0 up, not {self.washout_days:g}.")
-        before = period.between(None, self.change_s)
-        after = period.between(self.change_s + self.washout_days * DAY_S, None)
-        for side, part in (("before the change", before), ("after the change and its washout", after)):
+        compared = compare_across(
+            self.history(whole), self.change_s, self.washout_days, self.past_other_changes
+        )
+        after = "after the change and its washout" if self.washout_days else "after the change"
+        for side, part, bound in (
+            ("before the change", compared.before, compared.since),
+            (after, compared.after, compared.until),
+        ):
             if not part.usable_s:
-                side = side if self.washout_days else side.removesuffix(" and its washout")
-                raise SubscalpError(f"{period.study.path}: has no usable EEG {side}. {_extent(period.study)}")
-        return PeriodComparison(before, after)
+                side += f", as far as the nearest other change ({bound.dated_text})" if bound else ""
+                raise SubscalpError(f"{whole.study.path}: has no usable EEG {side}. {_extent(whole.study)}")
+        return compared
 
 
 def check_destination(path: Path) -> None:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.analysis import rhythms
+from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rhythms import NotTested
+from subscalp.analysis.seizure_free import LEAST_HOURS, seizure_free_days
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import SEIZURE_TYPES, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, total_s
@@ -34,16 +36,16 @@ def tiles(summary: Summary) -> list[Tile]:
     count, unsure = len(summary.seizures), len(summary.judged(Verdict.UNSURE))
     candidates = sum(event.is_seizure for event in summary.events)
     judged = candidates - len(summary.judged(Verdict.UNREVIEWED))
-    unknown = summary.is_unexamined or (not judged and bool(candidates or summary.withheld))
+    unknown = summary.is_count_unknown
     state = "so far: provisional" if summary.is_provisional else f"and {unsure:,} unsure" if unsure else ""
     period_s = summary.stop_s - summary.start_s
     daily_s = DAY_S * summary.recorded_s / period_s if period_s >= DAY_S else 0
     wear = f"{short_duration(daily_s)} a day" if daily_s >= 60 else ""
     rate, basis = number(summary.per_recorded_day), f"from {duration_text(summary.recorded_s)} of EEG"
-    if unknown or summary.recorded_s < HOUR_S:
+    if summary.per_recorded_day is None:
         rate, basis = "–", "" if unknown else "too little EEG for a rate"
     elif summary.recorded_s >= 7 * DAY_S:
-        basis = f"{number(30 * (summary.per_recorded_day or 0))} in 30 recorded days"
+        basis = f"{number(30 * summary.per_recorded_day)} in 30 recorded days"
     seizures = Tile(f"{count:,}", "Accepted seizure" if count == 1 else "Accepted seizures", state)
     if unknown:
         nothing_to_see = summary.unanalysable_s and not summary.usable_s
@@ -54,6 +56,11 @@ def tiles(summary: Summary) -> list[Tile]:
         Tile(short_duration(summary.recorded_s), "EEG recorded", wear),
         Tile(analysed_share(summary), "Analysed", f"{judged:,} of {candidates:,} reviewed"),
     ]
+
+
+def period_text(period: Summary, kind: PeriodKind) -> str:
+    first, last = (time_text(period.study, t_s, MINUTE_PATTERN) for t_s in (period.start_s, period.stop_s))
+    return f"{first} to {last} ({kind.label.lower()})"
 
 
 def coverage_rows(summary: Summary) -> list[Row]:
@@ -106,6 +113,7 @@ def type_text(kind: str) -> str:
 def count_rows(summary: Summary) -> list[tuple[str, str]]:
     """The findings on the count, each after its name."""
     rows = [("Seizures", count_text(summary)), ("Duration", durations_text(summary))]
+    rows.append(("Seizure-free days", seizure_free_text(summary)))
     return [(name, text) for name, text in rows if text]
 
 
@@ -154,12 +162,33 @@ def count_text(summary: Summary) -> str:
             "A detector can miss seizures, as can the electrodes."
         )
     text = f"{counted(len(seizures), 'accepted seizure')} in {recorded} of EEG"
-    text += ", which is arithmetically " if summary.recorded_s < HOUR_S else ": "
-    text += f"{number(summary.per_recorded_day)} per recorded day"
-    if summary.usable_s and number(summary.per_usable_day) != number(summary.per_recorded_day):
+    if summary.per_recorded_day is not None:
+        text += f": {number(summary.per_recorded_day)} per recorded day"
+    if number(summary.per_usable_day) != number(summary.per_recorded_day):
         text += f", {number(summary.per_usable_day)} per usable day"
     latest = "The latest" if seizures[1:] else "It"
     return f"{text}. {latest} began {moment(summary.study, seizures[-1].onset_s)}."
+
+
+def seizure_free_text(summary: Summary) -> str:
+    """Empty where no day is known to be free of seizures or to have one, and for less than a day of EEG."""
+    days, calendar = seizure_free_days(summary), summary.calendar
+    known = days.free + days.with_seizure
+    if not days.free and (not known or summary.is_too_short_for_a_rate):
+        return ""
+    text = f"{days.free:,} seizure-free of {counted(known, 'day')} that could be judged."
+    if days.unknown:
+        text += (
+            f" {counted(days.unknown, 'further day')} had under {LEAST_HOURS} h of EEG, "
+            "EEG not analysed, or an undecided event."
+        )
+    if run := days.longest_run:
+        dates = " to ".join(dict.fromkeys(calendar.day_text(day, "%d %b %Y") for day in (run[0], run[-1])))
+        text += (
+            f" The longest seizure-free run is {counted(len(run), 'day')} "
+            f"({dates}; {duration_text(days.longest_run_eeg_s)} of EEG)."
+        )
+    return text
 
 
 def durations_text(summary: Summary) -> str:

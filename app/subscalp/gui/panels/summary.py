@@ -104,7 +104,7 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
     notices = list(filter(None, [summary_text.prolonged_text(summary), *cautions(summary)]))
     comparison = None
     try:
-        comparison = options.comparison(summary)
+        comparison = options.comparison(whole)
     except SubscalpError as error:
         notices.append(f"The periods cannot be compared. {_without_path(error, whole)}")
     sections = _sections(review, summary, comparison, options.label)

@@ -1,0 +1,114 @@
+"""Which part of a study is counted. The window, the report and `subscalp summary` choose it by this rule."""
+
+import os
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import StrEnum
+from pathlib import Path
+
+from subscalp.analysis.signed_reports import standing_reports
+from subscalp.analysis.treatments import treatments_of
+from subscalp.core.errors import SubscalpError
+from subscalp.core.treatment import TreatmentKind
+from subscalp.recordings.study import Study
+from subscalp.review.review import Review
+
+
+class PeriodKind(StrEnum):
+    SINCE_REPORT = "since-report"
+    LAST_REPORT = "last-report"
+    ALL = "all"
+    SINCE_VISIT = "since-visit"
+    DATES = "dates"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    PeriodKind.SINCE_REPORT: "Since the last signed report",
+    PeriodKind.LAST_REPORT: "That of the last signed report",
+    PeriodKind.ALL: "The whole study",
+    PeriodKind.SINCE_VISIT: "Since the last visit",
+    PeriodKind.DATES: "Chosen dates",
+}
+_LACKING = {
+    PeriodKind.SINCE_REPORT: "has no EEG after a signed report.",
+    PeriodKind.LAST_REPORT: "has no signed report.",
+    PeriodKind.SINCE_VISIT: "has no earlier visit. Enter it with the medication, or keep one folder a visit.",
+    PeriodKind.DATES: "needs a first or a last day for a period of chosen dates.",
+}
+
+
+@dataclass(frozen=True)
+class Period:
+    """In seconds of the study; None leaves an end open. It holds its start but not its stop."""
+
+    kind: PeriodKind
+    start_s: float | None = None
+    stop_s: float | None = None
+
+
+def named_periods(review: Review) -> dict[PeriodKind, Period]:
+    """Those that this patient has, with the default first."""
+    study, periods = review.study, []
+    if reports := standing_reports(review):
+        last = reports[-1]
+        # What rounding leaves over at the end of the signed EEG is not new EEG.
+        if study.recorded_between(last.stop_s, study.duration_s) > 1e-3:
+            periods.append(Period(PeriodKind.SINCE_REPORT, last.stop_s))
+        periods.append(Period(PeriodKind.LAST_REPORT, last.start_s, last.stop_s))
+    periods.append(Period(PeriodKind.ALL))
+    if (visit_s := _last_visit_s(review)) is not None:
+        periods.append(Period(PeriodKind.SINCE_VISIT, visit_s))
+    return {period.kind: period for period in periods}
+
+
+def choose_period(
+    review: Review, kind: PeriodKind | None = None, start_s: float | None = None, stop_s: float | None = None
+) -> Period:
+    """With no kind and no start, it begins where the signed reports end, so that each seizure is in one.
+
+    If no EEG has come since, it is the last signed report's own period.
+    """
+    periods = named_periods(review)
+    if kind in (None, PeriodKind.DATES) and start_s is not None:
+        return Period(PeriodKind.DATES, start_s, stop_s)
+    if kind in (None, PeriodKind.DATES) and stop_s is not None:
+        since = periods.get(PeriodKind.SINCE_REPORT) if kind is None else None
+        if since and since.start_s is not None and since.start_s < stop_s:
+            return Period(since.kind, since.start_s, stop_s)
+        return Period(PeriodKind.DATES, None, stop_s)
+    kind = kind or next(iter(periods))
+    if kind not in periods:
+        raise SubscalpError(f"{review.study.path}: {_LACKING[kind]}")
+    if start_s is not None:
+        raise SubscalpError(f"The period '{kind}' has its own start. Give either the period or a start.")
+    if stop_s is None:
+        return periods[kind]
+    is_since = kind in (PeriodKind.SINCE_REPORT, PeriodKind.SINCE_VISIT)
+    return Period(kind if is_since else PeriodKind.DATES, periods[kind].start_s, stop_s)
+
+
+def _last_visit_s(review: Review) -> float | None:
+    """The latest visit on the timeline before the last day of EEG, which is often today's visit.
+
+    With none entered, it is where the EEG of the earlier visits' folders ends.
+    """
+    study = review.study
+    if last := study.clock(study.duration_s - 1e-3):
+        last_day = datetime.combine(last.date(), time())
+        visits = [each.start for each in treatments_of(review) if each.kind is TreatmentKind.VISIT]
+        if earlier := [start for start in visits if start < last_day]:
+            return study.seconds(max(earlier))
+    return _end_of_earlier_folders_s(study)
+
+
+def _end_of_earlier_folders_s(study: Study) -> float | None:
+    root = Path(os.path.commonpath([file.path.parent for file in study.files]))
+    ends_s: dict[tuple[str, ...], float] = {}
+    for file in study.files:
+        folder = file.path.parent.relative_to(root).parts[:1]
+        ends_s[folder] = max(ends_s.get(folder, 0.0), file.onset_s + file.duration_s)
+    return sorted(ends_s.values())[-2] if len(ends_s) > 1 else None

@@ -1,0 +1,295 @@
+"""Medication and events, seizure rates and wear time on one time axis, for the window and the report."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.rates import daily_rate, is_enough_for_a_rate
+from subscalp.analysis.rates_over_time import Step, StepFigures, figures_by, fitting_step
+from subscalp.analysis.summary import Summary
+from subscalp.analysis.treatment_changes import changes_of
+from subscalp.core.intervals import HOUR_S
+from subscalp.core.treatment import day_text
+from subscalp.core.wording import counted
+from subscalp.report.axes import GUTTER, Axes, titled_axes
+from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, LegendKey, Symbol, drawing
+from subscalp.report.colours import Theme
+from subscalp.report.summary_text import number
+from subscalp.report.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lane, lanes_of
+
+_WITHOUT_LANES = 14.0  # lines of text
+_WEAR_LINES = 4.2
+_MOST_GUIDES = 16
+
+
+@dataclass(frozen=True)
+class TimelineFrame:
+    """What was drawn where."""
+
+    axis: DayAxis
+    rates: Axes
+    figures: Sequence[StepFigures]
+    lanes: Sequence[tuple[Lane, QRectF]]
+
+    def column(self, x: float) -> float:
+        return (x - self.rates.area.left()) / self.rates.area.width() * self.rates.columns
+
+
+def timeline_lines(history: Summary) -> float:
+    """The least height at which it reads well, in lines of text."""
+    axis = _day_axis(history)
+    lanes, left_out = lanes_of(history.treatments, axis)
+    return _WITHOUT_LANES + LANE_LINES * len(lanes) + bool(_not_drawn_text(history, axis, left_out))
+
+
+def draw_timeline(
+    painter: QPainter,
+    rect: QRectF,
+    theme: Theme,
+    history: Summary,
+    period: Summary | None = None,
+    comparison: PeriodComparison | None = None,
+    step: Step | None = None,
+) -> TimelineFrame:
+    """All of `history`, with the counted `period` marked if it is only a part."""
+    step = step or fitting_step(history)
+    axis, figures = _day_axis(history), figures_by(step, history)
+    lanes, left_out = lanes_of(history.treatments, axis)
+    if period and period.start_s <= history.start_s and period.stop_s >= history.stop_s:
+        period = None
+    with drawing(painter, theme) as canvas:
+        em = canvas.em
+        if note := _not_drawn_text(history, axis, left_out):
+            canvas.text(rect.left(), rect.bottom() - 0.45 * em, canvas.elide(note, rect.width()))
+            rect = rect.adjusted(0, 0, 0, -em)
+        rect = canvas.legend(rect, _keys(theme, figures, step, period, comparison))
+        plot = _within_margins(canvas, rect, lanes)
+        placed = []
+        for row, lane in enumerate(lanes):
+            area = QRectF(plot.left(), plot.top() + row * LANE_LINES * em, plot.width(), LANE_LINES * em)
+            draw_lane(Axes(canvas, area, len(axis.days), 1), axis, lane, rect.left(), rect.right())
+            placed.append((lane, area))
+        plot.setTop(plot.top() + (LANE_LINES * len(lanes) + 0.3 * bool(lanes)) * em)
+        chart = _Chart(canvas, history, axis, figures, step)
+        rates = chart.draw_rates(plot.adjusted(0, 0, 0, -_WEAR_LINES * em), comparison)
+        chart.draw_wear(plot.adjusted(0, plot.height() - _WEAR_LINES * em, 0, 0), period)
+    return TimelineFrame(axis, rates, figures, placed)
+
+
+def _day_axis(history: Summary) -> DayAxis:
+    """The days of EEG, and on to the changes soon after the last of them, such as those of today's visit."""
+    calendar = history.calendar
+    first_day, stop = calendar.first_day, calendar.days
+    if first_day and history.stop_s >= history.study.duration_s - 1e-3:
+        reach = stop + max(7, stop // 4)
+        days = [(change.at.date() - first_day).days for change in changes_of(history.treatments)]
+        if soon_after := [day for day in days if stop <= day < reach]:
+            stop = soon_after[-1] + 1 + stop // 50
+    return DayAxis(first_day, range(stop))
+
+
+def _not_drawn_text(history: Summary, axis: DayAxis, left_out: Sequence[str]) -> str:
+    if axis.first_day is None:
+        return "The medication is not drawn: the recording has no date." if history.treatments else ""
+    parts = [f"Not drawn, for want of room: {', '.join(left_out)}."] if left_out else []
+    later = [change for change in changes_of(history.treatments) if change.at >= axis.moment(len(axis.days))]
+    if later:
+        more = f", and {counted(len(later) - 1, 'further change')}" if later[1:] else ""
+        parts.append(f"Later, on {day_text(later[0].at)}: {later[0].text}{more}.")
+    return " ".join(parts)
+
+
+def _within_margins(canvas: Canvas, rect: QRectF, lanes: Sequence[Lane]) -> QRectF:
+    """Less the lanes' names on the left and their last doses on the right."""
+
+    def room(texts: list[str]) -> float:
+        widest = max(map(canvas.width, texts), default=0.0)
+        return min(widest + 0.5 * canvas.em, 0.17 * rect.width()) if widest else 0.0
+
+    left = max(room([lane.name for lane in lanes]), GUTTER * canvas.em)
+    return rect.adjusted(left, 0, -room([lane.last_dose for lane in lanes]), 0)
+
+
+def _lacks_eeg_for_a_rate(each: StepFigures, step: Step) -> bool:
+    """Days are drawn as counts, which any usable EEG can give."""
+    enough = each.usable_s or each.seizures if step is Step.DAY else is_enough_for_a_rate(each.usable_s)
+    return bool(each.recorded_s) and not enough
+
+
+def _keys(
+    theme: Theme,
+    figures: Sequence[StepFigures],
+    step: Step,
+    period: Summary | None,
+    comparison: PeriodComparison | None,
+) -> list[LegendKey]:
+    ample = [each for each in figures if not _lacks_eeg_for_a_rate(each, step)]
+    too_little = "No usable EEG" if step is Step.DAY else "Too little EEG for a rate"
+    keys: list[tuple[object, LegendKey]] = [
+        (any(each.seizures for each in ample), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
+        (any(each.has_no_seizure for each in ample), (Symbol.DOT, theme.accepted, "No seizure")),
+        (
+            any(each.undecided for each in figures),
+            (Symbol.OUTLINE, theme.unreviewed, "Not reviewed, or unsure"),
+        ),
+        (any(each.not_analysed_s for each in figures), (Symbol.BLOCK, theme.recorded, "Not analysed")),
+        (not all(each.recorded_s for each in figures), (Symbol.CROSS, theme.muted, "Not recorded")),
+        (len(ample) < len(figures), (Symbol.DIAMOND, theme.muted, too_little)),
+        (comparison and comparison.has_rates, (Symbol.DASHES, theme.text, "Mean per usable day")),
+        (period, (Symbol.BAND, theme.text, "The period counted")),
+    ]
+    return [key for wanted, key in keys if wanted]
+
+
+@dataclass(frozen=True)
+class _Chart:
+    """The two plots under the lanes. Their rectangles are as wide as the time axis."""
+
+    canvas: Canvas
+    history: Summary
+    axis: DayAxis
+    figures: Sequence[StepFigures]
+    step: Step
+
+    def draw_rates(self, rect: QRectF, comparison: PeriodComparison | None) -> Axes:
+        canvas, em = self.canvas, self.canvas.em
+        title, least_step = "Seizures on each day", 1
+        if self.step is not Step.DAY:
+            title, least_step = f"Seizures per usable day, by {self.step}, with the count above", 0
+        periods = (comparison.before, comparison.after) if comparison else ()
+        heights = [self._height(each, each.seizures + each.undecided) for each in self.figures]
+        highest = max(heights + [period.per_usable_day or 0 for period in periods])
+        axes = titled_axes(
+            canvas,
+            rect.adjusted(-GUTTER * em, 0, 0, 1.1 * em),
+            "",
+            len(self.axis.days),
+            highest * (1.45 if comparison else 1.18),
+            least_step,
+        )
+        canvas.text(rect.left(), rect.top() + 0.65 * em, title, colour=canvas.theme.text)
+        self._draw_guides(axes)
+        for each in self.figures:
+            self._draw_step(axes, each)
+        if comparison:
+            self._draw_means(axes, comparison)
+        return axes
+
+    def draw_wear(self, rect: QRectF, period: Summary | None) -> None:
+        canvas, em, theme = self.canvas, self.canvas.em, self.canvas.theme
+        area = rect.adjusted(0, 1.2 * em, 0, -1.5 * em)
+        axes = Axes(canvas, area, len(self.axis.days), 24)
+        canvas.text(rect.left(), rect.top() + 0.65 * em, "Usable EEG, hours a day", colour=theme.text)
+        for hours, colour in ((24, theme.grid), (0, theme.muted)):
+            canvas.line(area.left(), axes.y(hours), area.right(), axes.y(hours), colour, 0.7)
+            canvas.text(area.left() - 0.4 * em, axes.y(hours), str(hours), RIGHT)
+        for each in self.figures:
+            usable = each.usable_s / HOUR_S / len(each.days)
+            analysed = max(0.0, usable - each.not_analysed_s / HOUR_S / len(each.days))
+            self._bar(axes, each, 0, analysed, theme.analysed)
+            self._bar(axes, each, analysed, usable, theme.recorded)
+        self._label_days(axes)
+        if period:
+            left, right = self._x(axes, period.start_s), self._x(axes, period.stop_s)
+            width = max(right - left, 0.2 * em)
+            canvas.fill(right - width, area.bottom(), width, 0.25 * em, theme.text)
+
+    def _height(self, each: StepFigures, count: int) -> float:
+        return count if self.step is Step.DAY else daily_rate(count, each.usable_s) or 0.0
+
+    def _x(self, axes: Axes, time_s: float) -> float:
+        days, hours = self.history.calendar.place([time_s])
+        return axes.x(float(days[0] + hours[0] / 24))
+
+    def _bar(
+        self, axes: Axes, each: StepFigures, low: float, high: float, colour: str, hollow: bool = False
+    ) -> None:
+        if high <= low:
+            return
+        left, right = axes.x(each.days.start), axes.x(each.days.stop)
+        gap = min(0.12 * (right - left), 0.6 * self.canvas.em) if right - left > self.canvas.em / 4 else 0
+        height = max(axes.y(low) - axes.y(high), 0.1 * self.canvas.em)
+        draw = self.canvas.outline if hollow else self.canvas.fill
+        draw(left + gap, axes.y(low) - height, right - left - 2 * gap, height, colour)
+
+    def _draw_step(self, axes: Axes, each: StepFigures) -> None:
+        canvas, theme = self.canvas, self.canvas.theme
+        left, right = axes.x(each.days.start), axes.x(each.days.stop)
+        accepted, possible = (self._height(each, n) for n in (each.seizures, each.seizures + each.undecided))
+        radius = min(0.24 * canvas.em, max(0.45 * (right - left), 0.08 * canvas.em))
+        spot = (left + right) / 2, axes.y(0) - 0.35 * canvas.em, radius
+        if each.not_analysed_s:
+            self._bar(axes, each, 0, axes.top, theme.recorded)
+        self._bar(axes, each, accepted, possible, theme.unreviewed, hollow=True)
+        self._bar(axes, each, 0, accepted, theme.accepted)
+        top = axes.y(possible)
+        if not each.recorded_s:
+            canvas.mark(Symbol.CROSS, *spot, theme.muted)
+        elif _lacks_eeg_for_a_rate(each, self.step):
+            canvas.mark(Symbol.DIAMOND, *spot, theme.unreviewed if each.undecided else theme.muted)
+            top -= 0.7 * canvas.em
+        elif each.has_no_seizure:
+            canvas.mark(Symbol.DOT, *spot, theme.accepted)
+        # The first and the last may be narrow, and must not be the only ones without their count.
+        pitch = axes.area.width() / axes.columns * max(len(other.days) for other in self.figures[:3])
+        widest = canvas.width(str(max(other.seizures for other in self.figures)), 0.78)
+        if each.seizures and (widest < 0.95 * pitch or not accepted):
+            canvas.text(spot[0], top - 0.45 * canvas.em, str(each.seizures), CENTRE, size=0.78)
+
+    def _draw_guides(self, axes: Axes) -> None:
+        """A line down from each change of treatment, unless they are so many as to be a fence."""
+        changes = changes_of(self.history.treatments) if self.axis.first_day else []
+        columns = [self.axis.column(change.at) for change in changes if self.axis.shows(change.at)]
+        for x in map(axes.x, columns if len(columns) <= _MOST_GUIDES else ()):
+            self.canvas.line(x, axes.area.top(), x, axes.area.bottom(), self.canvas.theme.treatment, 1.4)
+
+    def _draw_means(self, axes: Axes, comparison: PeriodComparison) -> None:
+        """Each line lies at the rate in the comparison's table, and is labelled with it."""
+        canvas, area, colour = self.canvas, axes.area, self.canvas.theme.text
+        sides = []
+        for name, period in (("Before", comparison.before), ("After", comparison.after)):
+            left, right = self._x(axes, period.start_s), self._x(axes, period.stop_s)
+            if comparison.has_rates:
+                y = axes.y(period.per_usable_day or 0)
+                canvas.line(left, y, right, y, canvas.theme.paper, 2.4)  # shows it in front of a dark bar
+                canvas.line(left, y, right, y, colour, 1.3, dashed=True)
+                name = f"{name} {number(period.per_usable_day)}"
+            sides.append((name, left, right))
+        (before, _, change), (after, resume, _) = sides
+        for x in (change, resume):
+            canvas.line(x, area.top(), x, area.bottom(), colour)
+        gap, y = 0.3 * canvas.em, area.top() + 0.5 * canvas.em
+        room = canvas.width(before, bold=True) + gap, canvas.width(after, bold=True) + gap
+        # Near an edge, both labels move inwards and keep their order.
+        change = min(max(change, area.left() + room[0]), area.right() - room[1])
+        resume = min(max(resume, change), area.right() - room[1])
+        for x, text, align, width in ((change, before, RIGHT, -room[0]), (resume, after, LEFT, room[1])):
+            x += math.copysign(gap, width)
+            canvas.fill(
+                x, y - 0.4 * canvas.em, width - math.copysign(gap, width), 0.8 * canvas.em, canvas.theme.paper
+            )
+            canvas.text(x, y, text, align, colour, SMALL, bold=True)
+
+    def _label_days(self, axes: Axes) -> None:
+        calendar, days = self.history.calendar, self.axis.days
+        room = max(1.0, axes.area.width() / (self.canvas.width("00 May 0000") + 0.5 * self.canvas.em))
+        first_day = calendar.first_day
+        if first_day and len(days) > 14 * room:
+            dates = [(day, first_day + timedelta(days=day)) for day in days]
+            firsts = [(day, dated) for day, dated in dates if dated.day == 1]
+            months = next((n for n in (1, 2, 3, 6, 12, 24) if len(firsts) <= n * room), 60)
+            for day, dated in firsts:
+                if (12 * dated.year + dated.month - 1) % months == 0:
+                    axes.below(day, f"{dated:%b %Y}")
+            return
+        every = math.ceil(len(days) / room)
+        by_week = every >= 3 or (self.step is not Step.DAY and len(days) > 14)
+        first = -first_day.weekday() % 7 if first_day and by_week else 0
+        for day in days[first :: 7 * math.ceil(every / 7) if by_week else every]:
+            text = calendar.day_text(day, "%d %b %Y" if day == first else "%d %b")
+            axes.below(day if by_week else day + 0.5, text)
