@@ -22,7 +22,8 @@ from subscalp.gui.app import application, dispose, settle
 from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
-from subscalp.report.document import write_report
+from subscalp.report.content import gather
+from subscalp.report.document import write_draft
 from subscalp.report.options import ReportOptions
 from subscalp.simulation.simulator import simulate_study
 
@@ -141,7 +142,7 @@ class Tour:
             return
         review, pdf = self.session.review, self.scratch / "report.pdf"
         whole = count_seizures(review, trends=self.session.trends)
-        write_report(pdf, review, whole, ReportOptions(), review.study.annotations)
+        write_draft(pdf, gather(review, whole, ReportOptions(), review.study.annotations))
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
         self.keep(pdf.with_suffix(".png"), "report")
 

@@ -19,7 +19,8 @@ from subscalp.report import plots
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import Canvas, drawing
 from subscalp.report.colours import DARK, LIGHT
-from subscalp.report.document import write_report
+from subscalp.report.content import gather
+from subscalp.report.document import write_draft
 from subscalp.report.eeg_plot import draw_example, read_example
 from subscalp.report.options import ReportOptions
 from subscalp.review.review import Review
@@ -54,7 +55,7 @@ def test_the_example_study_is_reported_at_its_clock_times(example_study, shared)
     assert "DEMO01" in text
     assert "too little for a seizure rate" in text
     assert "per recorded day" not in text
-    assert "Circadian locking was not tested" in text
+    assert "Not tested Circadian locking" in text
     assert "a duplicate" in text
     for line in (shared / "subscalp-study.expected.tsv").read_text().splitlines()[1:]:
         _, start, _, onset_s, _ = line.split("\t")
@@ -83,10 +84,12 @@ def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_fac
     review.set_threshold("bursts", 0.65)
     review.decide([first, second], Verdict.ACCEPTED)
     review.edit(first, comment="<b>x</b> &amp; $y$\nЖ=1+1")
-    review.edit(second, comment="word " * 1500 + "last")
+    review.edit(second, comment="word " * 1500 + "omega")
     path = tmp_path_factory.mktemp("out") / "r.pdf"
     options = ReportOptions(change_s=4 * DAY_S, label="<i>drug</i>")
-    worker = threading.Thread(target=write_report, args=(path, review, count_seizures(review), options))
+    worker = threading.Thread(
+        target=write_draft, args=(path, gather(review, count_seizures(review), options))
+    )
     worker.start()
     worker.join()
     text = " ".join(pages_of(path))
@@ -98,7 +101,7 @@ def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_fac
         "<i>drug</i>",
     ):
         assert words in text
-    assert (text.count("word"), text.count(" last ")) == (1500, 1)
+    assert (text.count("word"), text.count(" omega ")) == (1500, 1)
     assert "Not reviewed: 1 possible seizure" in text
     assert "flat or saturated not checked" in text
 
@@ -107,9 +110,9 @@ def test_flat_signal_is_not_usable_time_and_dates_bound_the_period(tmp_path):
     signals = noise(400, 128, 2)
     signals[:, : 100 * 128] = 0
     study = write_edf(tmp_path / "flat.edf", signals)
-    assert "flat or saturated 100 s 25%" in reported(study)[0]
+    assert "flat or saturated 100 s 25%" in " ".join(reported(study))
     day = open_study(study).start.date().isoformat()
-    assert "flat or saturated none 0%" in reported(study, "--from", "200", "--to", day)[0]
+    assert "flat or saturated none 0%" in " ".join(reported(study, "--from", "200", "--to", day))
 
 
 @pytest.mark.parametrize(
@@ -147,7 +150,7 @@ def test_ten_unexamined_seconds_are_reported_with_no_display_and_no_font(tmp_pat
     subprocess.run(
         command, env={key: value for key, value in os.environ.items() if key not in hidden}, check=True
     )
-    [page] = pages_of(tmp_path / "a.pdf")
+    [page, *_] = pages_of(tmp_path / "a.pdf")
     assert "has not been analysed or reviewed" in page
 
 

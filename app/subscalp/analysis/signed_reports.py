@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -11,6 +11,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.event import BUTTON, DIARY, Event, Origin, Verdict
 from subscalp.core.hashing import digest
 from subscalp.core.intervals import Spans, as_spans, parted, spans_of
+from subscalp.core.wording import counted
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review
 from subscalp.review.store.records import NewRecord, PatientRecord
@@ -68,17 +69,17 @@ class SignedEeg:
     """The clock time that its middle had at signing."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class SignedReport:
     """Its times are those of the study as it is now. Its figures are those on the page."""
 
-    record: PatientRecord
+    record: PatientRecord = field(compare=False)
     number: int
     """From 1, in the order of signing."""
     start_s: float
     stop_s: float
     """The period follows its EEG if a start is corrected. Both are 0 if none of it can be placed."""
-    eeg: tuple[SignedEeg, ...]
+    eeg: tuple[SignedEeg, ...] = field(compare=False)
     superseded_by: int | None
     """The number of the report that amends this one."""
 
@@ -140,6 +141,14 @@ def signed_reports(review: Review) -> list[SignedReport]:
     return [
         _placed(review, record, number, amended_by.get(record.id)) for number, record in enumerate(records, 1)
     ]
+
+
+def numbered_report(review: Review, number: int) -> SignedReport:
+    reports = signed_reports(review)
+    if not 1 <= number <= len(reports):
+        known = counted(len(reports), "signed report")
+        raise StoreError(f"{review.study.path}: has {known}, and so no report {number}.")
+    return reports[number - 1]
 
 
 def standing_reports(review: Review) -> list[SignedReport]:

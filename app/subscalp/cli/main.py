@@ -20,6 +20,7 @@ BUILT_IN = {
     "import": "subscalp.cli.import_:import_",
     "export": "subscalp.cli.export:export",
     "report": "subscalp.cli.report:report",
+    "reports": "subscalp.cli.reports:reports",
     "summary": "subscalp.cli.summary:summary",
     "finetune": "subscalp.cli.finetune:finetune",
     "corpus": "subscalp.cli.corpus:corpus",

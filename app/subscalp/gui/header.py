@@ -7,6 +7,7 @@ from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
 from subscalp.gui.action_set import ICON_SIZE, ActionSet, help_tip
 from subscalp.gui.panel_table import PANELS, Place
+from subscalp.gui.signing_flag import SigningFlag
 from subscalp.gui.widgets.basic import ElidedLabel, button, label, menu_text, tooltip
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.study import Study
@@ -29,6 +30,10 @@ class HeaderBar(QToolBar):
         self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.warnings = button("", actions["study_info"].trigger, help_tip("study_info"))
         self.warnings.setProperty("role", "warning")
+        self.changed_since_signing = button(
+            "Changed since signing", actions["signed_reports"].trigger, help_tip("signed_reports")
+        )
+        self.changed_since_signing.setProperty("role", "warning")
         badge = label("SIMULATED", "badge")
         badge.setFixedHeight(self.fontMetrics().height() + 6)
         self.addWidget(actions.button("open_folder"))
@@ -37,6 +42,7 @@ class HeaderBar(QToolBar):
         self.addSeparator()
         self._simulated = self.addWidget(badge)
         self.addWidget(self._study)
+        self._changed = self.addWidget(self.changed_since_signing)
         self._warnings = self.addWidget(self.warnings)
         self.addWidget(actions.button("study_info"))
         self.addSeparator()
@@ -59,6 +65,8 @@ class HeaderBar(QToolBar):
         self._warnings.setVisible(bool(study.warnings))
         left_out = f"{counted(len(study.left_out), 'file')} left out"
         self.warnings.setText(left_out if study.left_out else counted(len(study.warnings), "warning"))
+        self._changed.setVisible(False)
+        SigningFlag(workspace.session).raised.connect(self._changed.setVisible)
         workspace.view_changed.connect(self._show_view)
         workspace.detection.state_changed.connect(self.show_state)
         workspace.session.reviewer_changed.connect(self._show_reviewer)

@@ -1,4 +1,4 @@
-"""The end of the report: the lists of events, sources and methods, and lines for a signature."""
+"""The end of the report: the lists of events, sources and methods, and who signed it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, counted, duration_text
 from subscalp.report import summary_text
 from subscalp.report.canvas import RIGHT
+from subscalp.report.content import ReportContent
 from subscalp.report.flow import NAMED, Flow, TableColumn
+from subscalp.report.signed_text import RECORD_NOTICE, signed_by
 from subscalp.report.summary_text import MINUTE_PATTERN
 from subscalp.report.times import ReportTimes
 from subscalp.version import __version__
@@ -53,9 +55,12 @@ _METHODS = (
 @dataclass(frozen=True)
 class Appendix:
     flow: Flow
-    summary: Summary
+    content: ReportContent
     times: ReportTimes
-    compared: bool
+
+    @property
+    def summary(self) -> Summary:
+        return self.content.summary
 
     def lay_out(self) -> None:
         self._lists()
@@ -110,24 +115,39 @@ class Appendix:
     def _sources(self) -> None:
         summary, study = self.summary, self.summary.study
         channels = [f"{channel.name} ({channel.rate_hz:.6g} Hz)" for channel in study.channels]
-        rows = [("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal"))]
+        provenance = self.content.provenance
+        rows = [
+            ("Study", f"{study.name}, {counted(len(study.files), 'file')}"),
+            ("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal")),
+            ("Detector", "\n".join(provenance.detectors) or "None has run"),
+        ]
+        if provenance.lists:
+            rows.append(("Imported", "\n".join(provenance.lists)))
         if warnings := list(study.warnings[:MOST_WARNINGS]):
             if more := len(study.warnings) - len(warnings):
                 warnings.append(f"And {more:,} more: see subscalp info.")
             rows.append(("Files", "\n".join(warnings)))
         tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clusters)]
-        rows += compress(_METHODS, (True, tested[0], any(tested[1:]), self.compared))
+        names = ("circadian locking", "multi-day cycles", "clustering")
+        untested = [name for name, was_run in zip(names, tested, strict=True) if not was_run]
+        if untested and summary.seizures:
+            why = "false clock times" if summary.has_false_clock else "too few seizures or days"
+            rows.append(("Not tested", f"{', '.join(untested).capitalize()}: {why}."))
+        compared = bool(self.content.comparison or self.content.since_last)
+        rows += compress(_METHODS, (True, tested[0], any(tested[1:]), compared))
         rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))
         self.flow.heading("Sources and methods", 10)
         self.flow.table(NAMED, rows, ruled=False, size=0.86)
 
     def _signature(self) -> None:
-        canvas, rect = self.flow.canvas, self.flow.take(4)
-        y = rect.bottom() - canvas.em
-        for name, first, last in (("Name", 0.0, 0.36), ("Signature", 0.4, 0.76), ("Date", 0.8, 1.0)):
-            left, right = (rect.left() + share * rect.width() for share in (first, last))
-            self.flow.add(canvas.line, left, y, right, y, canvas.theme.muted, 0.7)
-            self.flow.add(canvas.text, left, y + 0.6 * canvas.em, name)
+        flow, signature = self.flow, self.content.signature
+        flow.space(0.8)
+        flow.keep(2.6 if signature else 1)
+        if signature:
+            flow.paragraph(f"Signed {signed_by(signature.name, signature.at)}.", bold=True)
+            flow.paragraph(RECORD_NOTICE, small=True)
+        else:
+            flow.paragraph("This is a draft. Nobody has signed it.", bold=True)
 
 
 def _duration(event: Event) -> str:

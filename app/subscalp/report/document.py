@@ -1,26 +1,25 @@
-"""Writing the report as a PDF. It needs no display and no widget, so a worker thread may do it."""
+"""Drawing the report, as a PDF or as a picture. It needs no display and no widget, so a worker may do it."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF
-from PySide6.QtGui import QFont, QFontDatabase, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from subscalp.analysis.summary import Summary
-from subscalp.core.atomic import replacing
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import NOTICE
-from subscalp.recordings.study import Annotation, Study
 from subscalp.report.canvas import CENTRE, LEFT, RIGHT, Canvas, drawing
 from subscalp.report.colours import LIGHT
+from subscalp.report.content import ReportContent
+from subscalp.report.first_page import title_of
 from subscalp.report.flow import Flow
-from subscalp.report.gathering import provenance_of, with_presses
-from subscalp.report.options import ReportOptions, check_destination
-from subscalp.report.sections import TITLE, Sections
-from subscalp.review.review import Review
+from subscalp.report.pdf_files import write_pdf
+from subscalp.report.sections import Sections
 from subscalp.version import __version__
 
 _DOTS_PER_INCH = 600
@@ -28,38 +27,65 @@ _MM = _DOTS_PER_INCH / 25.4
 _FAMILIES = ("Helvetica", "Arial", "Liberation Sans", "Nimbus Sans", "Noto Sans", "DejaVu Sans")
 
 
-def write_report(
-    path: Path, review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
-) -> int:
-    """`whole` is from `count_seizures`; `notes` hold button presses. Returns the number of pages."""
-    check_destination(path)
-    summary = options.period(with_presses(review, whole, notes))
-    comparison, provenance = options.comparison(whole), provenance_of(review, summary)
+@dataclass(frozen=True)
+class PagePicture:
+    image: QImage
+    index: int
+    pages: int
+
+
+def write_draft(path: Path, content: ReportContent) -> int:
+    """Returns the number of pages."""
+    pdf, pages = draw_pdf(content)
+    write_pdf(path, pdf)
+    return pages
+
+
+def draw_pdf(content: ReportContent) -> tuple[bytes, int]:
+    """The file and its number of pages. It is made in memory, as Qt does not report a failed write."""
     _start_qt()
-    # Qt does not report a failed write, so the file is made in memory and written by Python.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer = _writer(buffer, review.study)
-    painter = QPainter(writer)
-    try:
+    writer = _writer(buffer, content)
+    with _laid_out(writer, content) as flow:
+        for index in range(len(flow.pages)):
+            if index:
+                writer.newPage()
+            _draw_page(flow, index, content)
+    return bytes(buffer.data().data()), len(flow.pages)
+
+
+def draw_picture(content: ReportContent, page: int | str, width_px: int) -> PagePicture:
+    """One page as the PDF has it: by its index, or by the id of an example seizure on it."""
+    paper = _paper().sizePixels(_DOTS_PER_INCH)
+    scale = width_px / paper.width()
+    image = QImage(width_px, round(scale * paper.height()), QImage.Format.Format_RGB32)
+    # The lines break where the PDF's do only if the text is measured at the same resolution.
+    image.setDotsPerMeterX(round(1000 * _MM))
+    image.setDotsPerMeterY(round(1000 * _MM))
+    image.fill(QColor(LIGHT.paper))
+    with _laid_out(image, content, scale) as flow:
+        index = flow.bookmarks.get(page, 0) if isinstance(page, str) else min(page, len(flow.pages) - 1)
+        _draw_page(flow, index, content)
+    return PagePicture(image, index, len(flow.pages))
+
+
+@contextmanager
+def _laid_out(device: QPaintDevice, content: ReportContent, scale: float = 1.0) -> Iterator[Flow]:
+    with QPainter(device) as painter:
         painter.setFont(_font())
+        painter.scale(scale, scale)
         with drawing(painter, LIGHT) as canvas:
-            body = QRectF(0, 0, writer.width(), writer.height()).adjusted(
-                18 * _MM, 19 * _MM, -16 * _MM, -19 * _MM
-            )
-            flow = Flow(canvas, body)
-            Sections(flow, summary, comparison, provenance, options).lay_out()
-            for number, page in enumerate(flow.pages, start=1):
-                if number > 1:
-                    writer.newPage()
-                _draw_margins(canvas, body, review.study, f"Page {number} of {len(flow.pages)}")
-                for draw in page:
-                    draw()
-    finally:
-        painter.end()
-    with replacing(path) as scratch:
-        scratch.write_bytes(buffer.data().data())
-    return len(flow.pages)
+            paper = QRectF(_paper().rectPixels(_DOTS_PER_INCH))
+            flow = Flow(canvas, paper.adjusted(18 * _MM, 19 * _MM, -16 * _MM, -19 * _MM))
+            Sections(flow, content).lay_out()
+            yield flow
+
+
+def _draw_page(flow: Flow, index: int, content: ReportContent) -> None:
+    _draw_margins(flow.canvas, flow.body, content, f"Page {index + 1} of {len(flow.pages)}")
+    for draw in flow.pages[index]:
+        draw()
 
 
 def _start_qt() -> None:
@@ -69,13 +95,20 @@ def _start_qt() -> None:
         QApplication(["subscalp", *platform])
 
 
-def _writer(buffer: QBuffer, study: Study) -> QPdfWriter:
-    writer = QPdfWriter(buffer)
+def _paper() -> QPageSize:
     letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
+    return QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
+
+
+def _writer(buffer: QBuffer, content: ReportContent) -> QPdfWriter:
+    writer = QPdfWriter(buffer)
+    writer.setPageSize(_paper())
     writer.setPageMargins(QMarginsF())
     writer.setResolution(_DOTS_PER_INCH)
-    writer.setTitle(f"{TITLE} (simulated)" if study.simulated else TITLE)
+    marks = [] if content.signature else ["(draft)"]
+    if content.summary.study.simulated:
+        marks.append("(simulated)")
+    writer.setTitle(" ".join([title_of(content), *marks]))
     writer.setCreator(f"Subscalp {__version__}")
     return writer
 
@@ -100,19 +133,27 @@ def _font() -> QFont:
     return font
 
 
-def _draw_margins(canvas: Canvas, body: QRectF, study: Study, page: str) -> None:
-    """A page that comes loose must still say whose it is, and what it is not."""
+def _draw_margins(canvas: Canvas, body: QRectF, content: ReportContent, page: str) -> None:
+    """A page that comes loose must still say whose it is, whether it is signed, and what it is not."""
     theme, top, foot = canvas.theme, body.top() - 7 * _MM, body.bottom() + 7 * _MM
-    whose = f"Patient ID {study.patient_id}" if study.patient_id else study.name
-    canvas.text(body.left(), top, canvas.elide(whose, 0.33 * body.width()), LEFT, theme.text)
-    canvas.text(body.right(), top, TITLE, RIGHT)
+    study, third = content.summary.study, 0.33 * body.width()
+
+    def badge(text: str, middle: float, colour: str) -> None:
+        width = canvas.width(text, 1.0, True) + canvas.em
+        middle = min(middle, body.right() - width / 2)
+        canvas.fill(middle - width / 2, top - 0.7 * canvas.em, width, 1.4 * canvas.em, colour)
+        canvas.text(middle, top, text, CENTRE, theme.paper, 1.0, True)
+
+    whose = [content.details_shown.name, f"Patient ID {study.patient_id}" if study.patient_id else study.name]
+    for line, text in enumerate(reversed(whose)):
+        canvas.text(body.left(), top - 0.9 * line * canvas.em, canvas.elide(text, third), LEFT, theme.text)
+    if signature := content.signature:
+        canvas.text(body.right(), top - 0.9 * canvas.em, title_of(content), RIGHT)
+        canvas.text(body.right(), top, f"Signed {signature.at:%d %b %Y %H:%M}", RIGHT)
+    else:
+        badge("DRAFT, NOT SIGNED", body.right(), theme.text)
     if study.simulated:
-        mark = "SIMULATED EEG, NOT A PATIENT"
-        width = canvas.width(mark, 1.0, True) + canvas.em
-        canvas.fill(
-            body.center().x() - width / 2, top - 0.7 * canvas.em, width, 1.4 * canvas.em, theme.warning
-        )
-        canvas.text(body.center().x(), top, mark, CENTRE, theme.paper, 1.0, True)
+        badge("SIMULATED EEG, NOT A PATIENT", body.center().x(), theme.warning)
     canvas.line(body.left(), foot - canvas.em, body.right(), foot - canvas.em, theme.border, 0.7)
     canvas.text(body.left(), foot, NOTICE)
     canvas.text(body.right(), foot, page, RIGHT)

@@ -48,9 +48,14 @@ class ExampleSeizure:
         return len(self.strips) * (len(self.labels) * self.row_mm + 5.5)
 
 
-def choose_examples(summary: Summary, count: int) -> list[tuple[int, str]]:
-    """Each example's index and why it is shown. A rule chooses, so they are not just the clearest."""
+def choose_examples(summary: Summary, count: int, ids: Sequence[str] | None = None) -> list[tuple[int, str]]:
+    """Each example's index and why it is shown: those of `ids` that still count, else a rule's choice."""
     seizures = summary.seizures
+    if ids is not None:
+        wanted_ids = set(ids)
+        return [
+            (i, "") for i, e in enumerate(seizures) if wanted_ids.intersection(summary.episodes[e.id].ids)
+        ]
     if len(seizures) <= count:
         return [(index, "") for index in range(len(seizures))]
     chosen: dict[int, str] = {}

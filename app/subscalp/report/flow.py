@@ -30,6 +30,8 @@ class Flow:
         self.canvas = canvas
         self.body = body
         self.pages: list[list[Drawing]] = [[]]
+        self.bookmarks: dict[str, int] = {}
+        """The index of the page on which something is, by a name for it."""
         self._y = body.top()
 
     @property
@@ -57,6 +59,9 @@ class Flow:
     def add(self, draw: Callable[..., object], *arguments: object, **options: object) -> None:
         self.pages[-1].append(partial(draw, *arguments, **options))
 
+    def bookmark(self, name: str) -> None:
+        self.bookmarks[name] = len(self.pages) - 1
+
     def heading(self, text: str, with_next: float = 4.0) -> None:
         canvas = self.canvas
         self.space(1.1)
@@ -75,8 +80,8 @@ class Flow:
         y = rect.top() + 1.4 * canvas.em
         self.add(canvas.line, rect.left(), y, rect.right(), y, canvas.theme.border)
 
-    def paragraph(self, text: str, *, small: bool = False, bold: bool = False) -> None:
-        canvas, size = self.canvas, SMALL if small else 1.0
+    def paragraph(self, text: str, *, small: bool = False, bold: bool = False, size: float = 1.0) -> None:
+        canvas, size = self.canvas, SMALL if small else size
         colour = canvas.theme.muted if small else canvas.theme.text
         for line in canvas.wrap(text, self.body.width(), size, bold):
             rect = self.take(size)

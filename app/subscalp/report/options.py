@@ -1,8 +1,7 @@
 """What a user chooses for a report, and the periods that follow from it."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 from subscalp.analysis.compared_periods import compare_across
 from subscalp.analysis.comparison import PeriodComparison
@@ -31,7 +30,15 @@ class ReportOptions:
     past_other_changes: bool = False
     """Whether the compared periods run on past other changes of treatment."""
     note: str = ""
+    """The physician's impression."""
     examples: int = 3
+    """How many seizures a rule chooses to show as EEG, unless `example_ids` names them."""
+    example_ids: tuple[str, ...] | None = None
+    names_patient: bool = True
+    """Whether to print the patient's name, birth date and implant side."""
+
+    def without_comparison(self) -> "ReportOptions":
+        return replace(self, change_s=None, washout_days=0.0, label="", past_other_changes=False)
 
     def period(self, whole: Summary) -> Summary:
         if self.start_s is None and self.stop_s is None:
@@ -68,12 +75,6 @@ class ReportOptions:
                 side += f", as far as the nearest other change ({bound.dated_text})" if bound else ""
                 raise SubscalpError(f"{whole.study.path}: has no usable EEG {side}. {_extent(whole.study)}")
         return compared
-
-
-def check_destination(path: Path) -> None:
-    """Insist on .pdf, so that a mistyped name cannot replace a recording or an event list."""
-    if path.suffix.lower() != ".pdf" or path.is_dir():
-        raise SubscalpError(f"{path}: the report must be a file whose name ends in .pdf.")
 
 
 def _extent(study: Study) -> str:

@@ -1,4 +1,4 @@
-"""The body of the report, section by section: the figures, the findings and their plots."""
+"""The report, section by section. Those between the first page and the appendix are laid out here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,27 +7,24 @@ from itertools import groupby
 
 from PySide6.QtCore import QRectF
 
-from subscalp.analysis.cautions import cautions
-from subscalp.analysis.comparison import PeriodComparison
-from subscalp.analysis.rhythms import Clusters, Cycles
+from subscalp.analysis.rhythms import Clusters, Cycles, Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import RecordingError
 from subscalp.core.intervals import HOUR_S
 from subscalp.core.wording import counted, duration_text
-from subscalp.recordings.time_text import time_text
 from subscalp.report import plots, summary_text
 from subscalp.report.appendix import Appendix
 from subscalp.report.calendar_plot import draw_calendar
 from subscalp.report.canvas import LEFT, RIGHT
-from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
+from subscalp.report.comparison_text import comparison_rows, ratio_rows
+from subscalp.report.content import ReportContent
 from subscalp.report.eeg_plot import choose_examples, draw_example, read_example
+from subscalp.report.first_page import FirstPage, change_text
 from subscalp.report.flow import NAMED, Flow, TableColumn
-from subscalp.report.gathering import Provenance
-from subscalp.report.options import ReportOptions
-from subscalp.report.summary_text import SECOND_PATTERN, Row
+from subscalp.report.signed_text import signed_by
+from subscalp.report.summary_text import Row
 from subscalp.report.times import ReportTimes
 
-TITLE = "Seizure report"
 MOST_CLUSTERS = 20
 MOST_TYPES = 12
 _CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a row is so many lines high
@@ -36,89 +33,55 @@ _CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a ro
 @dataclass(frozen=True)
 class Sections:
     flow: Flow
-    summary: Summary
-    comparison: PeriodComparison | None
-    provenance: Provenance
-    options: ReportOptions
+    content: ReportContent
+
+    @property
+    def summary(self) -> Summary:
+        return self.content.summary
 
     def lay_out(self) -> None:
-        self._identity()
-        self._key_figures()
-        self._findings()
+        FirstPage(self.flow, self.content, self._times).lay_out()
+        self._changes()
+        self._further_findings()
         self._coverage()
-        self._days()
         self._comparison()
         self._calendar()
         self._durations_and_types()
         self._rhythms()
         self._examples()
-        Appendix(self.flow, self.summary, self._times, compared=self.comparison is not None).lay_out()
-
-    def _identity(self) -> None:
-        flow, summary, study = self.flow, self.summary, self.summary.study
-        title = flow.take(2.8)
-        canvas = flow.canvas
-        flow.add(
-            canvas.text, title.left(), title.top() + canvas.em, TITLE, LEFT, canvas.theme.text, 2.1, True
-        )
-        period = " to ".join(time_text(study, t, SECOND_PATTERN) for t in (summary.start_s, summary.stop_s))
-        if study.start is None:
-            period += " from the start; the recording has no clock time"
-        else:
-            offsets = ", ".join(self._times.offsets)
-            period += f", local time ({offsets})" if offsets else ", local time"
-        if (summary.start_s, summary.stop_s) != (0, study.duration_s):
-            period += "; part of the study"
-        rows = [
-            ("Patient ID", study.patient_id or "Not given in the files"),
-            ("Study", f"{study.name}, {counted(len(study.files), 'file')}"),
-            ("Period", period),
-            ("Reviewer", summary.whose or "Nobody yet"),
-            ("Detector", "\n".join(self.provenance.detectors) or "None has run"),
-        ]
-        if self.provenance.lists:
-            rows.append(("Imported", "\n".join(self.provenance.lists)))
-        flow.table(NAMED, rows, ruled=False)
+        Appendix(self.flow, self.content, self._times).lay_out()
 
     @cached_property
     def _times(self) -> ReportTimes:
         return ReportTimes(self.summary)
 
-    def _key_figures(self) -> None:
-        flow, canvas = self.flow, self.flow.canvas
-        em, theme = canvas.em, canvas.theme
-        flow.space(0.6)
-        rect, tiles = flow.take(4.9), summary_text.tiles(self.summary)
-        pitch = (rect.width() + 0.6 * em) / len(tiles)
-        for index, tile in enumerate(tiles):
-            x = rect.left() + index * pitch
-            flow.add(canvas.fill, x, rect.top(), pitch - 0.6 * em, rect.height(), theme.window)
-            x += 0.7 * em
-            flow.add(canvas.text, x, rect.top() + 0.9 * em, tile.label, LEFT, theme.text, 1.0)
-            flow.add(canvas.text, x, rect.top() + 2.45 * em, tile.value, LEFT, theme.accepted, 2.1, True)
-            flow.add(canvas.text, x, rect.top() + 4.0 * em, canvas.elide(tile.detail, pitch - 1.4 * em))
-        notices = list(filter(None, [summary_text.prolonged_text(self.summary), *cautions(self.summary)]))
-        if notices:
-            flow.space(0.8)
-            flow.notice(notices)
-
-    def _findings(self) -> None:
-        summary, provenance = self.summary, self.provenance
-        rows = summary_text.count_rows(summary)
-        if self.comparison:
-            rows.append(("Comparison", f"{self._change}: {comparison_text(self.comparison)}"))
-        rows += summary_text.rhythm_rows(summary)
-        rows += [("Patient's reports", provenance.diary), ("Spot check", provenance.spot_check)]
-        rows += [("Agreement", provenance.agreement), ("Reviewer's note", self.options.note.strip())]
-        self.flow.heading("Findings")
-        self.flow.table(NAMED, [row for row in rows if row[1]], ruled=False)
-
-    @property
-    def _change(self) -> str:
-        label = self.options.label.strip() or "Change"
-        return f"{label}, {summary_text.moment(self.summary.study, self.options.change_s or 0.0)}".replace(
-            " at 00:00", ""
+    def _changes(self) -> None:
+        flow = self.flow
+        amended = {report: changes for report, changes in self.content.replaces.items() if changes}
+        if amended:
+            flow.heading("What has changed", 6)
+        columns = (
+            TableColumn("When", 3.1 if len(self._times.offsets) > 1 else 2.5),
+            TableColumn("Change", 1.5),
+            TableColumn("As signed", 3),
+            TableColumn("Now", 3),
         )
+        for report, changes in amended.items():
+            flow.paragraph(f"Since the report signed {signed_by(report.signer, report.at)}:")
+            rows = [(self._times.text(c.onset_s), c.what, c.as_signed, c.now) for c in changes]
+            flow.table(columns, rows, size=0.92)
+            flow.space(0.5)
+
+    def _further_findings(self) -> None:
+        provenance = self.content.provenance
+        rows = [
+            ("Patient's reports", provenance.diary),
+            ("Spot check", provenance.spot_check),
+            ("Agreement", provenance.agreement),
+        ]
+        if rows := [row for row in rows if row[1]]:
+            self.flow.heading("Further findings")
+            self.flow.table(NAMED, rows, ruled=False)
 
     def _coverage(self) -> None:
         flow = self.flow
@@ -142,18 +105,13 @@ class Sections:
         canvas = self.flow.canvas
         self.flow.add(draw, canvas.painter, rect, canvas.theme, self.summary, *more, **options)
 
-    def _days(self) -> None:
-        if self.summary.calendar.days > 1:
-            self.flow.heading("Day by day", 12)
-            self._plot(plots.draw_days, self.flow.take(min(15, self.flow.room)), self.comparison)
-
     def _comparison(self) -> None:
-        if not (comparison := self.comparison):
+        if not (comparison := self.content.comparison):
             return
-        flow, washout = self.flow, self.options.washout_days
+        flow, washout = self.flow, self.content.options.washout_days
         flow.heading("Two periods compared", 19)
         left_out = f" A washout of {washout:g} {'day' if washout == 1 else 'days'} is left out."
-        flow.paragraph(f"{self._change}.{left_out if washout else ''}")
+        flow.paragraph(f"{change_text(self.content)}.{left_out if washout else ''}")
         flow.table(
             (TableColumn("", 2), TableColumn("Before", 1.2, RIGHT), TableColumn("After", 1.2, RIGHT)),
             comparison_rows(comparison),
@@ -226,15 +184,17 @@ class Sections:
         has_clock = summary.calendar.first_day and not summary.has_false_clock
         if summary.seizures and has_clock and summary.stop_s - summary.start_s >= 2 * HOUR_S:
             flow.heading("Time of day", 16.5)
-            flow.paragraph(summary_text.circadian_text(summary))
+            if isinstance(summary.circadian, Tested):
+                flow.paragraph(summary_text.circadian_text(summary))
             self._plot(plots.draw_hours, flow.take(14))
         if isinstance(summary.cycles, Cycles):
             flow.heading("Multi-day cycles", 11.5)
             flow.paragraph(summary_text.cycles_text(summary))
             self._plot(plots.draw_cycles, flow.take(9))
-        if isinstance(test := summary.clusters, Clusters) and test.clusters:
-            flow.heading("Clusters", 7)
+        if isinstance(test := summary.clusters, Clusters):
+            flow.heading("Clusters", 7 if test.clusters else 2)
             flow.paragraph(summary_text.clusters_text(summary))
+        if isinstance(test, Clusters) and test.clusters:
             largest = sorted(test.clusters, key=lambda cluster: -cluster.seizures)[:MOST_CLUSTERS]
             rows = [
                 (
@@ -257,7 +217,9 @@ class Sections:
     def _examples(self) -> None:
         flow, summary = self.flow, self.summary
         lines_per_mm = flow.canvas.painter.device().logicalDpiY() / 25.4 / flow.canvas.em
-        for position, (index, why) in enumerate(choose_examples(summary, self.options.examples)):
+        options = self.content.options
+        chosen = choose_examples(summary, options.examples, options.example_ids)
+        for position, (index, why) in enumerate(chosen):
             seizure = summary.seizures[index]
             try:
                 example, problem = read_example(summary.study, seizure), ""
@@ -267,6 +229,7 @@ class Sections:
             if not position:
                 flow.heading("Example EEG", height + 2.6)
             flow.keep(height + 2.6)
+            flow.bookmark(seizure.id)
             facts = [
                 self._times.text(seizure.onset_s),
                 duration_text(seizure.duration_s) if seizure.duration_s else "unknown duration",

@@ -65,7 +65,7 @@ def test_the_report_is_saved_in_the_background_or_says_why_not(driver, tmp_path)
     for path in (tmp_path / "file" / "report.pdf", tmp_path / "report.pdf"):
         driver.will_choose(path)
         driver.press("Ctrl+Shift+P")
-        driver.click(driver.dialog(ReportDialog).ok)
+        driver.click(driver.dialog(ReportDialog).save)
         driver.finish_tasks()
         if path.parent.is_file():
             assert str(path) in driver.message()

@@ -1,6 +1,6 @@
 """The frame that small dialogs share."""
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 
 class FormDialog(QDialog):
@@ -23,9 +23,15 @@ class FormDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(16, 16, 16, 14)
         layout.setSpacing(14)
-        layout.addLayout(self.form, 1)
+        self._body = QHBoxLayout()
+        self._body.addLayout(self.form, 1)
+        layout.addLayout(self._body, 1)
         layout.addWidget(self.buttons)
         self.ok.setDefault(True)  # only now that it is in the dialog
+
+    def put_beside(self, widget: QWidget) -> None:
+        """To the right of the rows."""
+        self._body.addWidget(widget)
 
     def fit(self, width: int, height: int) -> None:
         """Take this size, or as much of it as the screen has."""

@@ -29,6 +29,7 @@ _FIRST = (
     "keys",
     "workstation",
     "report",
+    "signing",
     "event-lists",
     "recordings",
     "fine-tuning",

@@ -1,76 +1,286 @@
-"""Writing the PDF report, in the background."""
+"""Writing a report: the draft with its pages beside it, and saving or signing it in the background."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
-from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from subscalp.analysis.count import count_seizures
+from subscalp.analysis.signed_changes import changed_reports
+from subscalp.analysis.signed_reports import SignedReport
+from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import WRITING_REPORT, Task
 from subscalp.gui.trend_pass import start_trends, trends_task
-from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.basic import menu_text, tooltip
+from subscalp.gui.widgets.panel_parts import choice
+from subscalp.gui.widgets.report_choices import DetailsChoice, ExampleChoice
+from subscalp.gui.widgets.report_preview import ReportPreview
 from subscalp.recordings.time_text import time_text
-from subscalp.report.document import write_report
+from subscalp.report import signed_text
+from subscalp.report.content import ReportContent, gather
+from subscalp.report.document import write_draft
+from subscalp.report.drafts import amending, drafts, drafts_for, keep_draft, resumed, same_period
 from subscalp.report.options import ReportOptions
-from subscalp.report.summary_text import MINUTE_PATTERN
+from subscalp.report.patient_details import keep_patient_details, patient_details
+from subscalp.report.pdf_files import file_name
+from subscalp.report.signing import doubts, sign_report
+from subscalp.review.review import Review
+
+_KEEP_AFTER_MS = 3000
 
 
 class ReportDialog(FormDialog):
-    def __init__(self, parent: QWidget, session: Session, options: ReportOptions, own: bool) -> None:
-        super().__init__(parent, "Save the report", "Save…", width_chars=90)
-        self._session, self._options, self._own = session, options, own
-        study = session.study
-        first, last = (
-            time_text(study, t_s, MINUTE_PATTERN)
-            for t_s in (options.start_s or 0, options.stop_s or study.duration_s)
-        )
+    """What is typed is kept as a draft, however the dialog is closed."""
+
+    signed = Signal()
+
+    def __init__(self, parent: QWidget, session: Session, options: ReportOptions, own: bool = False) -> None:
+        super().__init__(parent, "Write the report")
+        self._session, self._own = session, own or session.review.blind
+        self._periods = _periods(session.review, options)
+        self._loaded = self._kept = options
+        self._keeping = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
+        self.preview = ReportPreview(session, own)
+        self.period = choice("Which report", dict.fromkeys(self._periods), self._switch)
+        self.period.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.compare = QCheckBox()
         self.note = QPlainTextEdit(
-            tabChangesFocus=True, placeholderText="Your own words, printed with the findings"
+            tabChangesFocus=True, placeholderText="Your own words. They lead the report."
         )
-        self.note.setFixedHeight(6 * self.fontMetrics().height())
-        self.examples = QSpinBox(maximum=100)
-        self.examples.setValue(session.settings.get("report_examples", options.examples))
-        self.form.addRow("Period", label(f"{first} to {last}"))
-        if options.change_s is not None:
-            change = ": ".join(
-                filter(None, [time_text(study, options.change_s, MINUTE_PATTERN), options.label])
-            )
-            self.form.addRow("Compared across", label(change, wrap=True))
-        self.form.addRow("&Note", self.note)
+        self.examples = ExampleChoice()
+        details = patient_details(session.review)
+        self.patient = DetailsChoice(
+            replace(details, clinic=details.clinic or session.settings.get("clinic_name", ""))
+        )
+        self._kept_details = self.patient.details
+        self._lay_out()
+        self._load()
+        for signal in (
+            self.compare.clicked,
+            self.note.textChanged,
+            self.examples.changed,
+            self.patient.changed,
+        ):
+            signal.connect(self._edited)
+        self.examples.ticked.connect(self.preview.turn_to)
+        self.preview.content_changed.connect(self._follow_preview)
+        self._keeping.timeout.connect(self._keep)
+        session.closing.connect(self._keep)
+        self.note.setFocus()
+
+    def _lay_out(self) -> None:
+        self.form.addRow("&Report", self.period)
+        self.form.addRow("Compare", self.compare)
+        self.form.addRow("&Impression", self.note)
         self.form.addRow("&EEG examples", self.examples)
-        self.ok.setFocus()
+        self.form.addRow("&Patient", self.patient)
+        self.form.addRow("C&linic", self.patient.clinic)
+        self.put_beside(self.preview)
+        roles = QDialogButtonBox.ButtonRole
+        self.discard = self.buttons.addButton("&Discard the draft", roles.ResetRole)
+        self.save = self.buttons.addButton("Save the draft as PD&F…", roles.ActionRole)
+        self.sign = self.buttons.addButton("&Sign…", roles.ActionRole)
+        self.sign.setProperty("primary", True)
+        self.ok.setDefault(False)
+        for made in (self.ok, self.discard, self.save, self.sign):
+            made.setAutoDefault(False)  # Enter in a field must neither sign nor close
+        self.ok.setToolTip(tooltip("The draft is kept"))
+        self.discard.clicked.connect(self._ask_to_discard)
+        self.save.clicked.connect(self._save)
+        self.sign.clicked.connect(self._prepare_signing)
+        self.fit(1240, 1000)
 
-    def accept(self) -> None:
-        session = self._session
-        name = f"{session.study.name}_report.pdf"
+    @property
+    def options(self) -> ReportOptions:
+        options = self._loaded if self.compare.isChecked() else self._loaded.without_comparison()
+        return replace(
+            options,
+            note=self.note.toPlainText().strip(),
+            examples=self.examples.count.value(),
+            example_ids=self.examples.ids,
+            names_patient=self.patient.printed.isChecked(),
+        )
+
+    def done(self, result: int) -> None:
+        if self._keep():
+            self._close(result)
+        else:
+            prompts.ask(self, "The draft could not be kept.", "&Close anyway", lambda: self._close(result))
+
+    def _close(self, result: int) -> None:
+        self._keeping.stop()
+        self._kept, self._kept_details = self.options, self.patient.details
+        self.preview.stop()
+        super().done(result)
+
+    # The draft
+
+    def _load(self) -> None:
+        session, asked = self._session, self._periods[self.period.currentText()]
+        usual = replace(asked, examples=session.settings.get("report_examples", asked.examples))
+        options = self._loaded = resumed(session.review, usual)
+        self.form.setRowVisible(self.compare, options.change_s is not None)
+        self.compare.setChecked(options.change_s is not None)
+        if options.change_s is not None:
+            text = f"Across {time_text(session.study, options.change_s, '%d %b %Y')}"
+            text = ": ".join(filter(None, [text, options.label]))
+            self.compare.setText(menu_text(text if len(text) < 50 else f"{text[:48]}…"))
+        self.note.setPlainText(options.note)
+        self.examples.load(options)
+        self.patient.printed.setChecked(options.names_patient)
+        self._kept = self.options
+        self.discard.setEnabled(bool(drafts_for(session.review, options)))
+        self.preview.show_choices(self.options, self.patient.details)
+
+    def _switch(self) -> None:
+        self._keep()
+        self._load()
+
+    def _edited(self) -> None:
+        self._keeping.start()
+        self.preview.show_choices(self.options, self.patient.details)
+
+    def _keep(self) -> bool:
+        """False, after a message, if the store refused it."""
+        session, options, details = self._session, self.options, self.patient.details
+        try:
+            if options != self._kept:
+                keep_draft(session.review, options)
+                session.settings.set("report_examples", options.examples)
+                self._kept = options
+                self.discard.setEnabled(True)
+            if details != self._kept_details:
+                keep_patient_details(session.review, details)
+                session.settings.set("clinic_name", details.clinic)
+                self._kept_details = details
+        except SubscalpError as error:
+            self._fail(error)
+            return False
+        return True
+
+    def _ask_to_discard(self) -> None:
+        def discard() -> None:
+            review = self._session.review
+            withdrawals = [draft.withdrawal for draft in drafts_for(review, self.options)]
+            if self._session.change(lambda: review.keep_records(*withdrawals)):
+                self._load()
+
+        prompts.ask(self, "Discard this draft's impression and choices?", "&Discard", discard)
+
+    def _follow_preview(self) -> None:
+        if content := self.preview.content:
+            self.examples.offer(content)
+        self.save.setEnabled(content is not None)
+        self.sign.setEnabled(content is not None)
+
+    # Saving and signing
+
+    def _save(self) -> None:
+        session, name = self._session, file_name(self._session.study)
+        if not (self.patient.check() and self._keep()):
+            return
         if path := prompts.choose_destination(self, session.settings, "Save the report", name, "PDF (*.pdf)"):
-            session.settings.set("report_examples", self.examples.value())
-            options = replace(
-                self._options, note=self.note.toPlainText().strip(), examples=self.examples.value()
-            )
-            _save(session, path, options, self._own)
-            super().accept()
+            collect = self._collector()
+
+            def work(task: Task) -> int:
+                content = collect(task)
+                return write_draft(path, content) if content else 0
+
+            def tell(pages: int) -> None:
+                session.said.emit(f"Saved the report as a draft, {counted(pages, 'page')}, to {path}.")
+
+            session.tasks.start(work, title=WRITING_REPORT, on_done=tell)
+            self.accept()
+
+    def _collector(self) -> Callable[[Task], ReportContent | None]:
+        """Work for a task. Unlike the preview, it waits until all the EEG has been checked."""
+        session, own, options, details = self._session, self._own, self.options, self.patient.details
+        review, trends, checking = session.review, start_trends(session), trends_task(session)
+
+        def collect(task: Task) -> ReportContent | None:
+            while checking and checking.running and not task.stop.wait(0.1):
+                task.report(checking.fraction)
+            notes = []
+            for found in review.study.scan_annotations():
+                if task.cancelled:
+                    return None
+                notes += found
+            review.refresh()
+            content = gather(review, count_seizures(review, own=own, trends=trends), options, notes)
+            return replace(content, details=details)
+
+        return collect
+
+    def _prepare_signing(self) -> None:
+        if self._own:
+            prompts.show_error(self, signed_text.NEEDS_ALL_VERDICTS)
+        elif self.patient.check() and self._keep():
+            self._work(self._collector(), self._ask_to_sign, "Checking the EEG…")
+
+    def _ask_to_sign(self, content: ReportContent) -> None:
+        review, summary = self._session.review, content.summary
+        kind = "amended report" if content.is_amended else "report"
+        paragraphs = [
+            f"Sign this {kind} as {review.reviewer}?",
+            f"{counted(len(summary.seizures), 'accepted seizure')} from "
+            f"{signed_text.period_text(review.study, summary.start_s, summary.stop_s)}.",
+            *doubts(content, review.reviewer),
+            "A signed report is kept for good. It can be amended, but not withdrawn.",
+        ]
+
+        def sign() -> None:
+            self._work(lambda _: sign_report(review, content), self._finish_signing, "Signing…")
+
+        yes = "&Sign all the same" if len(paragraphs) > 3 else "&Sign"
+        prompts.ask(self, "\n\n".join(paragraphs), yes, sign)
+
+    def _finish_signing(self, report: SignedReport) -> None:
+        self._session.refresh()
+        self._session.said.emit(f"Signed report {report.number} as {report.signer}.")
+        self._close(FormDialog.DialogCode.Accepted)
+        self.signed.emit()
+
+    def _work(self, work: Callable[[Task], object], on_done: Callable[..., object], doing: str) -> None:
+        """The choices are frozen meanwhile, so that what is signed is what they show."""
+
+        def finish(handle: Callable[..., object], outcome: object) -> None:
+            if not task.cancelled:
+                self._freeze("")
+                handle(outcome)
+
+        self._freeze(doing)
+        task = self._session.tasks.start(
+            work,
+            title=WRITING_REPORT,
+            on_done=lambda result: finish(on_done, result),
+            on_error=lambda error: finish(self._fail, error),
+        )
+        self.finished.connect(task.cancel)
+
+    def _freeze(self, doing: str) -> None:
+        self.sign.setText(doing or "&Sign…")
+        fields = self.period, self.compare, self.note, self.examples, self.patient, self.patient.clinic
+        for part in (*fields, self.discard, self.save, self.sign):
+            part.setEnabled(not doing)
+
+    def _fail(self, error: SubscalpError) -> None:
+        prompts.show_error(self, str(error))
 
 
-def _save(session: Session, path: Path, options: ReportOptions, own: bool) -> None:
-    review, trends, checking = session.review, start_trends(session), trends_task(session)
-
-    def work(task: Task) -> int:
-        while checking and checking.running and not task.stop.wait(0.1):  # for the flat and saturated time
-            task.report(checking.fraction)
-        notes = []
-        for found in review.study.scan_annotations():
-            if task.cancelled:
-                return 0
-            notes += found
-        whole = count_seizures(review, own=own, trends=trends)
-        return write_report(path, review, whole, options, notes)
-
-    def tell(pages: int) -> None:
-        session.said.emit(f"Saved the report, {counted(pages, 'page')}, to {path}.")
-
-    session.tasks.start(work, title=WRITING_REPORT, on_done=tell)
+def _periods(review: Review, asked: ReportOptions) -> dict[str, ReportOptions]:
+    """The reports that can be written, by name: the one asked for, amendments that are due, other drafts."""
+    study = review.study
+    due = {} if review.blind else changed_reports(review)
+    known = [(f"Amend report {report.number}", amending(review, report)) for report in due]
+    known += [("Draft", draft.options) for draft in drafts(review)]
+    name = next((name for name, options in known if same_period(study, options, asked)), "New")
+    periods: dict[str, ReportOptions] = {}
+    for each, options in [(name, asked), *known]:
+        if not any(same_period(study, options, other) for other in periods.values()):
+            periods[f"{each}: {signed_text.period_text(study, options.start_s, options.stop_s)}"] = options
+    return periods

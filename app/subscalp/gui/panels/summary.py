@@ -14,8 +14,8 @@ from subscalp.analysis.count import count_seizures
 from subscalp.analysis.rhythms import Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
-from subscalp.gui import prompts, theme
-from subscalp.gui.dialogs.save_report import ReportDialog
+from subscalp.gui import theme
+from subscalp.gui.dialogs.signed_reports import write_report
 from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
@@ -186,7 +186,7 @@ class SummaryPanel(LivePanel):
         self.choices = SummaryChoices(session)
         self.choices.changed.connect(self.refresh)
         self.save = button(
-            "Save the report…", self.offer_report, "Write it as a PDF (Ctrl+Shift+P)", primary=True
+            "Write the report…", self.offer_report, "Draft, save or sign it (Ctrl+Shift+P)", primary=True
         )
         self.choices.row.addWidget(self.save)
         self.tiles = [(label(role="title"), label(), label(role="muted")) for _ in range(4)]
@@ -238,7 +238,7 @@ class SummaryPanel(LivePanel):
         self._worker.run(work)
 
     def offer_report(self) -> None:
-        prompts.present(ReportDialog(self, self.session, self.choices.options, self.choices.own))
+        write_report(self, self.session, self.choices.options, self.choices.own)
 
     def _show(self, content: _Content) -> None:
         self.choices.offer(content.whole.calendar, content.several_reviewers)

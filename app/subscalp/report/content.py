@@ -1,0 +1,101 @@
+"""All that one report says, collected at one moment. Drawing and signing read nothing else of the review."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.signed_changes import Change, changed_reports
+from subscalp.analysis.signed_reports import SignedReport, signed_reports, standing_reports
+from subscalp.analysis.summary import Summary
+from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.recordings.study import Annotation
+from subscalp.report.gathering import Provenance, provenance_of, with_presses
+from subscalp.report.options import ReportOptions
+from subscalp.report.patient_details import PatientDetails, patient_details
+from subscalp.review.review import Review
+
+_SAME_END_S = 1.0
+
+
+@dataclass(frozen=True)
+class Signature:
+    name: str
+    at: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportContent:
+    whole: Summary
+    summary: Summary
+    """Of the report's period."""
+    options: ReportOptions
+    comparison: PeriodComparison | None
+    provenance: Provenance
+    details: PatientDetails
+    replaces: Mapping[SignedReport, list[Change]]
+    """The signed reports whose place this one takes, with what has changed in each."""
+    outdated: tuple[SignedReport, ...]
+    """Those that will still need amending."""
+    last: SignedReport | None
+    """The report on the time before."""
+    reports_signed: int
+    """How many there were when this was collected."""
+    signature: Signature | None = None
+
+    @property
+    def is_amended(self) -> bool:
+        return any(changes or not self.has_note_of(report) for report, changes in self.replaces.items())
+
+    def has_note_of(self, report: SignedReport) -> bool:
+        return self.options.note == report.choices.get("note", "")
+
+    @property
+    def details_shown(self) -> PatientDetails:
+        return self.details if self.options.names_patient else PatientDetails(clinic=self.details.clinic)
+
+    @property
+    def since_last(self) -> PeriodComparison | None:
+        """The last report's period, as it is counted today, against the time since."""
+        if self.last is None:
+            return None
+        before = self.whole.between(self.last.start_s, self.last.stop_s)
+        after = self.summary.between(self.last.stop_s, None)
+        return PeriodComparison(before, after) if before.usable_s and after.usable_s else None
+
+
+def gather(
+    review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
+) -> ReportContent:
+    """`whole` is from `count_seizures`; `notes` hold button presses. Any thread may call it."""
+    with review.items():  # nothing is signed halfway through
+        reports_signed, standing = len(signed_reports(review)), standing_reports(review)
+        # One reviewer's own count cannot be signed, so it amends nothing.
+        changed = {} if whole.only_reviewer else changed_reports(review, [*whole.events, *whole.outside])
+    whole = with_presses(review, whole, notes)
+    summary = options.period(whole)
+    replaces = {
+        report: changed.get(report, [])
+        for report in standing
+        if not whole.only_reviewer and _replaces(summary, whole, report, report in changed)
+    }
+    earlier = [r for r in standing if r not in replaces and r.stop_s < summary.stop_s - _SAME_END_S]
+    return ReportContent(
+        whole=whole,
+        summary=summary,
+        options=options,
+        comparison=options.comparison(whole),
+        provenance=provenance_of(review, summary),
+        details=patient_details(review),
+        replaces=replaces,
+        outdated=tuple(report for report in changed if report not in replaces),
+        last=earlier[-1] if earlier else None,
+        reports_signed=reports_signed,
+    )
+
+
+def _replaces(summary: Summary, whole: Summary, report: SignedReport, has_changed: bool) -> bool:
+    """A report replaces one on the same EEG, and any within it that has changed."""
+    signed = parted(whole.recorded, as_spans([(report.start_s, report.stop_s)]))[0]
+    covers_it = total_s(parted(signed, summary.recorded)[1]) < _SAME_END_S
+    return covers_it and (has_changed or summary.recorded_s - total_s(signed) < _SAME_END_S)

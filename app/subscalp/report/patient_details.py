@@ -1,0 +1,52 @@
+"""What identifies the patient and the clinic on a report. It is kept in the review store and nowhere else."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+
+from subscalp.core.errors import SubscalpError
+from subscalp.review.review import Review
+from subscalp.review.store.records import NewRecord
+
+IMPLANT_SIDES = ("left", "right", "both")
+_KIND = "patient details"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)  # no repr, so that no traceback can show them
+class PatientDetails:
+    """Each is empty where it has not been given."""
+
+    clinic: str = ""
+    name: str = ""
+    born: str = ""
+    """ISO 8601."""
+    implant_side: str = ""
+
+    def __post_init__(self) -> None:
+        if self.implant_side not in ("", *IMPLANT_SIDES):
+            raise SubscalpError(f"The implant side is one of: {', '.join(IMPLANT_SIDES)}.")
+        if self.born and not _is_birth_date(self.born):
+            raise SubscalpError(
+                "Write the birth date as year-month-day, such as 1980-03-25, and not after today."
+            )
+
+    @property
+    def born_text(self) -> str:
+        return self.born and f"{date.fromisoformat(self.born):%d %b %Y}"
+
+
+def patient_details(review: Review) -> PatientDetails:
+    record = review.records(_KIND).get("")
+    return PatientDetails(**record.value) if record else PatientDetails()
+
+
+def keep_patient_details(review: Review, details: PatientDetails) -> None:
+    if details != patient_details(review):
+        review.keep_records(NewRecord(_KIND, "", asdict(details)))
+
+
+def _is_birth_date(text: str) -> bool:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        return False
+    return text == day.isoformat() and date(1880, 1, 1) <= day <= date.today()
