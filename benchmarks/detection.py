@@ -38,7 +38,7 @@ with app.sharing_with_workers():
     review = opener.open_review(Path(sys.argv[1]), Path(sys.argv[2]), None, shown.settings)
     workspace = shown.show_study(review)
     workspace.detection.start()
-    app.settle(workspace.session, patience_s=3600)
+    app.settle(workspace.session.tasks, patience_s=3600)
 assert not workspace.detection.unanalysed_s
 shown.close_study()
 app.dispose(shown)

@@ -45,10 +45,10 @@ class Tour:
     def do(self, *actions: str) -> None:
         for name in actions:
             self.window.action_set[name].trigger()
-            settle(self.session, patience_s=1800)
+            settle(self.session.tasks, patience_s=1800)
 
     def shoot(self, name: str, widget: QWidget | None = None, height: int = 0) -> None:
-        settle(self.session)
+        settle(self.session.tasks)
         raw = self.scratch / "raw.png"
         widget = widget or self.window
         widget.grab(QRect(0, 0, widget.width(), height or widget.height())).save(str(raw))

@@ -84,10 +84,8 @@ def run_detector(
             earlier_s = progress.done_s if earlier_s is None else earlier_s
             show(progress.done_s / max(progress.total_s, 1e-9))
     events = job.detections()
-    if (skipped_s := review.study.recorded_s - progress.total_s) > 1:
-        warn(
-            [f"{duration_text(skipped_s)} were not analysed: those files lack {', '.join(job.run.channels)}."]
-        )
+    if skipped := job.skipped(progress):
+        warn([skipped])
     warn(job.cautions())
     reused = f" ({duration_text(earlier_s)} analysed earlier)" if earlier_s else ""
     eeg = "SIMULATED EEG" if review.study.simulated else "EEG"

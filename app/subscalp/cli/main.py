@@ -22,6 +22,7 @@ BUILT_IN = {
     "report": "subscalp.cli.report:report",
     "reports": "subscalp.cli.reports:reports",
     "summary": "subscalp.cli.summary:summary",
+    "patients": "subscalp.cli.patients:patients",
     "finetune": "subscalp.cli.finetune:finetune",
     "corpus": "subscalp.cli.corpus:corpus",
     "restore": "subscalp.cli.restore:restore",
@@ -77,5 +78,10 @@ def _run(words: list[str]) -> None:
 
 
 def _refuse_mistyped(words: list[str], commands: list[str]) -> None:
-    if words and not words[0].startswith("-") and not Path(words[0]).exists():
+    if (
+        words
+        and not words[0].startswith("-")
+        and not Path(words[0]).exists()
+        and not Path(words[0]).name.startswith("@")
+    ):
         raise SubscalpError(f"{words[0]}: is neither a study nor a command ({', '.join(commands)}).")

@@ -1,5 +1,7 @@
 """Durations, counts and event types as text, the same in the window, the commands and the report."""
 
+import re
+
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES
 
 NOTICE = "Subscalp is a research and review aid. It is not a certified medical device."
@@ -43,6 +45,13 @@ def share(part: float, whole: float) -> str:
         return ""
     percent = round(100 * part / whole, 6)
     return "<1%" if 0 < percent < 1 else ">99%" if 99 < percent < 100 else f"{percent:.0f}%"
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A key for sorting names so that `run-2` comes before `run-10`."""
+    return [
+        (int(digits or -1), letters) for digits, letters in re.findall(r"([0-9]+)|([^0-9]+)", name.casefold())
+    ]
 
 
 def counted(number: int, noun: str) -> str:

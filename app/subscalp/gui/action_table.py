@@ -63,6 +63,13 @@ SEPARATOR = None
 # fmt: off
 MENUS: dict[str, list[Action | None]] = {
     "&File": [
+        Action("show_worklist", "&Worklist", ("Ctrl+0",), "Go back to the list of the clinic's patients",
+               "actions.files:show_worklist", NOTHING, "account-multiple-outline"),
+        Action("open_clinic", "Open clinic folder…", (), "Choose the folder that holds all the patients",
+               "actions.files:open_clinic", NOTHING),
+        Action("close_clinic", "Forget the clinic folder", (), "Leave the worklist; no file is changed",
+               "actions.files:close_clinic", NOTHING),
+        SEPARATOR,
         Action("open_folder", "Open study &folder…", ("Ctrl+O",), "Open a folder of one patient's recordings",
                "actions.files:open_folder", NOTHING, "folder-open-outline"),
         Action("open_file", "&Open recording…", ("Ctrl+Shift+O",), "Open a single recording",

@@ -3,6 +3,8 @@
 import signal
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QTimer, Signal, qInstallMessageHandler
@@ -14,8 +16,7 @@ from subscalp.core.screen import has_display
 from subscalp.gui.app_icon import application_icon
 from subscalp.gui.crash_log import reporting_errors
 from subscalp.gui.opener import open_review
-from subscalp.gui.session import Session
-from subscalp.gui.tasks import sharing_with_workers
+from subscalp.gui.tasks import Tasks, sharing_with_workers
 from subscalp.gui.window import MainWindow
 
 _SNAPSHOT_SIZE = (1600, 900)
@@ -45,9 +46,16 @@ def application(*arguments: str) -> QApplication:
 
 
 def run(
-    study: Path | None = None, store: Path | None = None, reviewer: str | None = None, detect: bool = False
+    study: Path | None = None,
+    store: Path | None = None,
+    reviewer: str | None = None,
+    detect: bool = False,
+    clinic: Path | None = None,
 ) -> int:
-    """Show the window until the user closes it. Returns the exit status."""
+    """Show the window until the user closes it. Returns the exit status.
+
+    `clinic` takes the place of the remembered clinic's folder, for this launch only.
+    """
     qt = application()
     window = MainWindow(reviewer)
     if isinstance(qt, _Application):
@@ -57,6 +65,8 @@ def run(
     with reporting_errors(window), sharing_with_workers():
         if study is not None:
             window.opener.open(study, store, detect=detect)
+        if clinic is not None:
+            window.choose_clinic(clinic, remember=False)
         window.show()
         status = qt.exec()
         window.close()
@@ -66,32 +76,46 @@ def run(
 
 def snapshot(study: Path, store: Path | None, png: Path) -> None:
     """Save a picture of the window on the first event to review. It needs no display."""
+    with _photographed(png) as window:
+        session = window.show_study(open_review(study, store, None, window.settings)).session
+        session.select(session.queue.next_unreviewed() or session.current)
+        window.showNormal()
+        window.resize(*_SNAPSHOT_SIZE)
+        settle(session.tasks)
+
+
+def snapshot_worklist(clinic: Path, png: Path) -> None:
+    with _photographed(png) as window:
+        window.choose_clinic(clinic, remember=False)
+        window.showNormal()
+        window.resize(*_SNAPSHOT_SIZE)
+        settle(window.clinic_tasks)
+
+
+@contextmanager
+def _photographed(png: Path) -> Iterator[MainWindow]:
     application(*([] if has_display() else ["-platform", "offscreen"]))
     usual_handler = qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     window = MainWindow()
     try:
         with sharing_with_workers():
-            session = window.show_study(open_review(study, store, None, window.settings)).session
-            session.select(session.queue.next_unreviewed() or session.current)
-            window.showNormal()
-            window.resize(*_SNAPSHOT_SIZE)
-            settle(session)
+            yield window
             with replacing(png) as scratch:
                 if not window.grab().save(str(scratch), "PNG"):
                     raise OSError("the picture could not be saved")
     finally:
-        window.close_study()  # not close(): this size is not one for the next launch to remember
+        window.shut_down()  # not close(): this size is not one for the next launch to remember
         dispose(window)
         qInstallMessageHandler(usual_handler)
 
 
-def settle(session: Session, patience_s: float = 60.0) -> None:
+def settle(tasks: Tasks, patience_s: float = 60.0) -> None:
     """Run the window until its background work has been over for a moment."""
     # Rounds are counted, not seconds: on a busy computer one round of drawing can outlast any short wait.
     begun, quiet_rounds = time.monotonic(), 0
     while quiet_rounds < _QUIET_ROUNDS and time.monotonic() - begun < patience_s:
         QApplication.processEvents()
-        quiet_rounds = 0 if session.tasks.running else quiet_rounds + 1
+        quiet_rounds = 0 if tasks.running else quiet_rounds + 1
         time.sleep(0.01)
 
 

@@ -9,9 +9,9 @@ from subscalp.detection.runs import DetectorRun
 from subscalp.gui.session import Session
 from subscalp.gui.standstill import Standstill
 from subscalp.gui.tasks import Task
+from subscalp.review.detection_job import CHOICE_NOTE
 from subscalp.review.review import Review
 
-_CHOICE_KEY = "window.detector"
 _SHOW_MS = 250
 
 
@@ -38,7 +38,7 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
     if task.cancelled:
         return ""
     if detector.kind == "sz":
-        review.remember(_CHOICE_KEY, {"detector": choice.detector, "channels": choice.channels})
+        review.remember(CHOICE_NOTE, {"detector": choice.detector, "channels": choice.channels})
     job.focus_s = focus.time_s
     task.title = "Looking for seizures" if detector.kind == "sz" else "Looking for artefacts"
     for progress in job.steps():
@@ -94,7 +94,7 @@ class DetectionController(QObject):
         self.start()
 
     def _recall(self) -> DetectorChoice:
-        stored = self._session.review.recall(_CHOICE_KEY, {})
+        stored = self._session.review.recall(CHOICE_NOTE, {})
         device = self._session.settings.get("device", "auto")
         return DetectorChoice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
 

@@ -36,7 +36,9 @@ class HeaderBar(QToolBar):
         self.changed_since_signing.setProperty("role", "warning")
         badge = label("SIMULATED", "badge")
         badge.setFixedHeight(self.fontMetrics().height() + 6)
-        self.addWidget(actions.button("open_folder"))
+        self.back = actions.button("show_worklist", "Patients")
+        self._back = self.addWidget(self.back)
+        self._open_folder = self.addWidget(actions.button("open_folder"))
         self.addSeparator()
         self.addWidget(self._views)
         self.addSeparator()
@@ -73,6 +75,11 @@ class HeaderBar(QToolBar):
         self._show_view()
         self._show_reviewer()
         self._actions["detect"].setIconText("Detect")
+
+    def offer_worklist(self, on: bool) -> None:
+        """In a clinic, the way to another patient is through the worklist."""
+        self._back.setVisible(on)
+        self._open_folder.setVisible(not on)
 
     def show_state(self) -> None:
         if self._workspace:

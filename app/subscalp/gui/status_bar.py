@@ -3,15 +3,18 @@
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
 from subscalp.gui.session import Session
-from subscalp.gui.tasks import Task
+from subscalp.gui.tasks import Task, Tasks
 from subscalp.gui.widgets.basic import ElidedLabel, button, label, tight
 
 _STEPS = 1000
 
 
 class StatusBar(QStatusBar):
-    def __init__(self) -> None:
+    def __init__(self, clinic_tasks: Tasks) -> None:
+        """The work on the whole clinic goes on whichever study is open."""
         super().__init__(sizeGripEnabled=False)
+        self._clinic_tasks = clinic_tasks
+        clinic_tasks.changed.connect(self._show_work)
         self._session: Session | None = None
         self._task: Task | None = None
         # Not showMessage(), which repaints on the spot and so delays the next event.
@@ -44,7 +47,8 @@ class StatusBar(QStatusBar):
         self._show_work()
 
     def _show_work(self) -> None:
-        titled = [task for task in self._session.tasks.running if task.title] if self._session else []
+        running = self._clinic_tasks.running + (self._session.tasks.running if self._session else [])
+        titled = [task for task in running if task.title]
         task = self._task = titled[-1] if titled else None
         self._work.setVisible(task is not None)
         if task:

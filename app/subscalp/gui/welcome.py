@@ -26,6 +26,7 @@ class Welcome(QWidget):
         self.recent.itemActivated.connect(self._open_recent)
         buttons = QHBoxLayout()
         offers = {
+            "open_clinic": "Open a clinic folder…",
             "open_folder": "Open a study folder…",
             "open_file": "Open a recording…",
             "open_demo": "Try the demo",
@@ -36,7 +37,7 @@ class Welcome(QWidget):
             )
 
         card = QWidget()
-        card.setFixedWidth(80 * self.fontMetrics().averageCharWidth())
+        card.setFixedWidth(104 * self.fontMetrics().averageCharWidth())
         column = QVBoxLayout(card)
         column.setSpacing(12)
         notice = label(NOTICE, "muted", wrap=True)
@@ -57,7 +58,7 @@ class Welcome(QWidget):
         self._show_state()
 
     def _show_state(self) -> None:
-        advice = "Open a folder of one patient's EEG files, or drop it on this window."
+        advice = "Open the folder of all your patients, or of one patient's EEG files, or drop it here."
         self._status.setText(self._opener.doing or advice)
         self.recent.clear()
         for path in self._opener.recent():

@@ -1,11 +1,12 @@
-"""The main window: the welcome page or one open study, between the menus and the status bar."""
+"""The main window: the welcome page, the worklist or one open study, between the menus and the status bar."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 
 from subscalp.gui import theme
@@ -16,11 +17,15 @@ from subscalp.gui.prompts import ask, show_error
 from subscalp.gui.session import Session
 from subscalp.gui.settings import Settings
 from subscalp.gui.status_bar import StatusBar
-from subscalp.gui.tasks import WRITING_REPORT
+from subscalp.gui.tasks import WRITING_REPORT, Tasks
 from subscalp.gui.welcome import Welcome
 from subscalp.gui.widgets.basic import menu_text
 from subscalp.gui.workspace import Workspace
+from subscalp.recordings.opening import absolute
 from subscalp.review.review import Review
+
+if TYPE_CHECKING:
+    from subscalp.gui.worklist.page import WorklistPage
 
 _EVENT_LISTS = (".tsv", ".csv", ".csv_bi", ".txt", ".xlsx", ".json", ".xml")
 
@@ -33,12 +38,20 @@ class MainWindow(QMainWindow):
         theme.apply_theme(self.settings.get("theme", "system"))
         super().__init__()
         self.workspace: Workspace | None = None
+        remembered = self.settings.get("clinic folder", "")
+        self.clinic_folder = Path(remembered) if remembered else None
+        self.worklist: WorklistPage | None = None
+        """Made when it is first shown."""
+        self.clinic_tasks = Tasks(self)
         self.opener = Opener(self, self.settings, reviewer, self.show_study)
         self.action_set = ActionSet(self, lambda: self.workspace)
         self.header = HeaderBar(self.action_set)
-        self.status = StatusBar()
+        self.header.offer_worklist(self.clinic_folder is not None)
+        self.status = StatusBar(self.clinic_tasks)
         self.opener.said.connect(self.status.say)
         self.opener.failed.connect(self.show_error)
+        self.opener.list_wanted.connect(self._list_patients)
+        self.opener.failed.connect(self._show_first_screen)
         self.welcome = Welcome(self.action_set, self.opener)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
@@ -58,7 +71,7 @@ class MainWindow(QMainWindow):
 
     def show_study(self, review: Review) -> Workspace:
         """Put a study on screen, in place of any other. The window closes the review."""
-        self.close_study()
+        self._close_workspace()
         session = Session(review, self.settings)
         workspace = self.workspace = Workspace(session, self.action_set)
         session.setParent(workspace)
@@ -81,11 +94,56 @@ class MainWindow(QMainWindow):
         return workspace
 
     def close_study(self) -> None:
+        """Go back to the worklist or, with no clinic, to the welcome page."""
+        self._close_workspace()
+        self._show_first_screen()
+
+    def choose_clinic(self, folder: Path | None, *, remember: bool = True) -> None:
+        """Show this folder's patients in place of any study, or with None no clinic's."""
+        folder = folder and absolute(folder)
+        if remember:
+            self.settings.set("clinic folder", str(folder or ""))
+            self.settings.save()
+        if self.worklist and folder != self.clinic_folder:
+            self.worklist.clinic.close()
+            self._stack.removeWidget(self.worklist)
+            self.worklist.deleteLater()
+            self.worklist = None
+        self.clinic_folder = folder
+        self.header.offer_worklist(folder is not None)
+        if folder:
+            self._close_workspace()
+        self._show_first_screen()
+
+    def _list_patients(self, folder: Path) -> None:
+        """A look into some folder does not displace the clinic that the user has chosen."""
+        is_first = not self.settings.get("clinic folder", "")
+        self.leave_study(lambda: self.choose_clinic(folder, remember=is_first))
+
+    def _show_first_screen(self) -> None:
+        if self.workspace or not self.isVisible():
+            return
+        if self.clinic_folder is None:
+            self._stack.setCurrentWidget(self.welcome)
+            return
+        if self.worklist is None:
+            from subscalp.gui.worklist.clinic import Clinic
+            from subscalp.gui.worklist.page import WorklistPage
+
+            clinic = Clinic(self.clinic_folder, self.clinic_tasks)
+            clinic.said.connect(self.status.say)
+            self.worklist = WorklistPage(clinic, self.settings, self.action_set, self.opener.open_patient)
+            self._stack.addWidget(self.worklist)
+        self._stack.setCurrentWidget(self.worklist)
+        self.worklist.setFocus()
+
+    def _close_workspace(self) -> None:
         if self.workspace is None:
             return
         workspace, self.workspace = self.workspace, None
         self.header.follow(None)
         self.status.follow(None)
+        self._stack.setCurrentWidget(self.welcome)  # not the worklist, which would begin to check its rows
         self._stack.removeWidget(workspace)
         workspace.hide()
         workspace.session.close()
@@ -128,6 +186,10 @@ class MainWindow(QMainWindow):
             bool(self.opener.recent())
         )
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self.opener.doing:
+            self._show_first_screen()
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -149,8 +211,12 @@ class MainWindow(QMainWindow):
             self.leave_study(self.close)
             return
         self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.shut_down()
+        event.accept()
+
+    def shut_down(self) -> None:
         self.hide()  # a worker may take a moment to reach a point at which it can stop
         self.opener.close()
-        self.close_study()
+        self.clinic_tasks.close()
+        self._close_workspace()
         self.settings.save()
-        event.accept()

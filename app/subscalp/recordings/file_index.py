@@ -39,6 +39,13 @@ class FileIndex:
             self._used[question] = self._stored[question] if question in self._stored else answer()
         return self._used[question]
 
+    def recall(self, question: str) -> Any:
+        """The latest answer, or None."""
+        return self._used.get(question, self._stored.get(question))
+
+    def keep(self, question: str, answer: Any) -> None:
+        self._used[question] = answer
+
     def describe(self, path: Path, size: int, modified_ns: int) -> SourceFile:
         """What a file holds; it is read only if its size or time of change is new."""
         if not path.name.lower().endswith(readers.EDF_SUFFIXES):
@@ -62,10 +69,11 @@ class FileIndex:
     def save(self, forget_unused: bool = True) -> None:
         """Write the answers down, if they have changed."""
         answers = self._used if forget_unused else self._stored | self._used
-        if answers.keys() != self._stored.keys():
+        if answers != self._stored:
             body = json.dumps(answers, separators=(",", ":")).encode()
             with suppress(SubscalpError), replacing(self._path) as scratch:
                 scratch.write_bytes(digest(VERSION, body).encode() + b"\n" + body)
+            self._stored = dict(answers)
 
     def _pack(self, source: SourceFile) -> list[Any]:
         signals = _pack_signals(source.channels, source.layout)

@@ -4,7 +4,6 @@ Where two files claim the same time and agree, the copy is trimmed away. Where t
 wrong, since one patient has one EEG: both are kept, one after the other.
 """
 
-import re
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
@@ -12,6 +11,7 @@ from itertools import groupby
 from pathlib import Path
 
 from subscalp.core.hashing import digest
+from subscalp.core.wording import natural_order
 from subscalp.recordings.clock import HOUR, Era, autumn_change, offset_change
 from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.file_overlaps import align
@@ -293,6 +293,4 @@ def _starts(sources: list[SourceFile]) -> list[datetime]:
 
 
 def _natural_order(source: SourceFile) -> list[tuple[int, str]]:
-    """A key for sorting names so that `run-2` comes before `run-10`."""
-    words = re.findall(r"([0-9]+)|([^0-9]+)", str(source.path.with_suffix("")).casefold())
-    return [(int(digits or -1), letters) for digits, letters in words]
+    return natural_order(str(source.path.with_suffix("")))

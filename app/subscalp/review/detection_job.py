@@ -18,6 +18,9 @@ from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.detection.unanalysable import unanalysable
 from subscalp.review.review import Review
 
+CHOICE_NOTE = "window.detector"
+"""The key under which a review keeps the detector and the channels that were chosen in the window."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -120,6 +123,14 @@ class DetectionJob:
     def detections(self) -> list[Event]:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
         return self._review.detections(self.run.detector, self.threshold)
+
+    def skipped(self, progress: Progress) -> str:
+        """Which EEG the job passes over, if any."""
+        if (skipped_s := self._review.study.recorded_s - progress.total_s) <= 1:
+            return ""
+        return (
+            f"{duration_text(skipped_s)} were not analysed: those files lack {', '.join(self.run.channels)}."
+        )
 
     def cautions(self) -> list[str]:
         """What the user should know about the results."""

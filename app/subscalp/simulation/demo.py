@@ -1,6 +1,7 @@
 """The simulated study that the demo opens."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from subscalp.core.errors import SubscalpError
@@ -10,17 +11,21 @@ from subscalp.simulation.simulator import simulate_study
 
 
 def demo_study(days: float = 3, folder: Path | None = None) -> Path:
-    """Simulate it unless it is there already. Its folder appears only once it is whole."""
     study = (folder or user_folder() / "demo") / f"Simulated {days:g}-day study"
-    if study.exists():
-        if not open_study(study).simulated:
-            raise SubscalpError(f"{study}: is not a simulated study. Move it, or choose another folder.")
-        return study
+    return simulated_once(study, lambda made: simulate_study(made, days, seizures=max(1, round(2 * days))))
+
+
+def simulated_once(folder: Path, simulate: Callable[[Path], object]) -> Path:
+    """Have a folder simulated unless it is there already. It appears only once it is whole."""
+    if folder.exists():
+        if not open_study(folder).simulated:
+            raise SubscalpError(f"{folder}: is not a simulated study. Move it, or choose another folder.")
+        return folder
     try:
-        study.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=study.parent) as scratch:
-            simulate_study(made := Path(scratch) / "study", days=days, seizures=max(1, round(2 * days)))
-            made.rename(study)
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+            simulate(made := Path(scratch) / "study")
+            made.rename(folder)
     except OSError as error:
-        raise SubscalpError(f"{study}: cannot be written: {error.strerror or error}.") from error
-    return study
+        raise SubscalpError(f"{folder}: cannot be written: {error.strerror or error}.") from error
+    return folder

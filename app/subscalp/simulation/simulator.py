@@ -1,8 +1,8 @@
 """A simulated patient with a subscalp recorder, for the demo, tests and benchmarks. Never for accuracy."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -54,11 +54,20 @@ class _Episode:
 
 
 def simulate_study(
-    folder: Path, days: float = 3, seed: int = 0, seizures: int | None = None, file_s: float = 6 * _HOUR_S
+    folder: Path,
+    days: float = 3,
+    seed: int = 0,
+    seizures: int | None = None,
+    file_s: float = 6 * _HOUR_S,
+    *,
+    patient_id: str = PATIENT,
+    first_day: date | None = None,
+    longest_s: float = 0,
 ) -> list[Event]:
     """Write a study into `folder` and return its seizures. One seed always gives the same files.
 
     `days` may be a few minutes' worth. There are two seizures a day unless `seizures` says otherwise.
+    One of them is drawn out to `longest_s`, as far as there is room.
     """
     rng = np.random.default_rng(seed)
     span_s = days * _DAY_S
@@ -67,6 +76,9 @@ def simulate_study(
     if not files:
         raise ValueError("A simulated study lasts at least one second.")
     events = _seizures(rng, worn, round(2 * days) if seizures is None else seizures)
+    if events and longest_s:
+        events = _with_one_drawn_out(events, worn, longest_s)
+    begin = datetime.combine(first_day or START.date(), START.time())
     episodes = _episodes(rng, span_s, events)
     # The patient notices every other seizure, and once presses the button for nothing.
     presses_s = [event.end_s + rng.uniform(20, 60) for event in events[::2]] + [5.2 * _HOUR_S]
@@ -75,9 +87,15 @@ def simulate_study(
         samples = background.draw(file)
         for episode in episodes:
             _add(samples, file, episode)
-        start = START + timedelta(seconds=file.onset_s)
+        start = begin + timedelta(seconds=file.onset_s)
         notes = [(t - file.onset_s, "BUTTON PRESSED") for t in presses_s if file.onset_s <= t < file.end_s]
-        _write(Path(folder) / f"{PATIENT}_{start:%Y%m%d}_{number:04d}_EEGdata.edf", samples, start, notes)
+        _write(
+            Path(folder) / f"{patient_id}_{start:%Y%m%d}_{number:04d}_EEGdata.edf",
+            samples,
+            patient_id,
+            start,
+            notes,
+        )
     return events
 
 
@@ -113,6 +131,17 @@ def _seizures(rng: Generator, worn: list[tuple[float, float]], count: int) -> li
             Event(onset_s=round(onset_s, 1), duration_s=round(rng.uniform(45, 85), 1), kind="sz_foc")
         )
     return events
+
+
+def _with_one_drawn_out(
+    events: list[Event], worn: list[tuple[float, float]], duration_s: float
+) -> list[Event]:
+    """The one with the most time before the next seizure or gap."""
+    limits_s = [*(event.onset_s for event in events), *(end_s for _, end_s in worn)]
+    room_s = {event: min(t for t in limits_s if t > event.onset_s) - event.onset_s - 100 for event in events}
+    chosen = max(events, key=lambda event: room_s[event])
+    longer = replace(chosen, duration_s=max(chosen.duration_s, min(duration_s, room_s[chosen])))
+    return [longer if event is chosen else event for event in events]
 
 
 def _episodes(rng: Generator, span_s: float, seizures: list[Event]) -> list[_Episode]:
@@ -198,7 +227,9 @@ def _state_at(time_s: float) -> SleepStage:
     return SleepStage.DREAMING if phase > 0.9 - 0.06 * cycle else SleepStage.LIGHT_SLEEP
 
 
-def _write(path: Path, samples: Samples, start: datetime, notes: list[tuple[float, str]]) -> None:
+def _write(
+    path: Path, samples: Samples, patient_id: str, start: datetime, notes: list[tuple[float, str]]
+) -> None:
     samples *= np.float32(1 / _STEP_UV)
     np.rint(np.clip(samples, -2048, 2047, out=samples), out=samples)
     records = samples.astype(np.int16).reshape(len(LABELS), -1, RECORD_SAMPLES)
@@ -209,5 +240,11 @@ def _write(path: Path, samples: Samples, start: datetime, notes: list[tuple[floa
     marks = [Annotation(onset_s, 0.0, text) for onset_s, text in [(0.0, "LOCAL TIME = UTC+01h"), *notes]]
     with replacing(path) as scratch:
         write_edf_plus(
-            scratch, signals, RECORD_S, marks, equipment=edf.SIMULATED_MARK, patient_id=PATIENT, start=start
+            scratch,
+            signals,
+            RECORD_S,
+            marks,
+            equipment=edf.SIMULATED_MARK,
+            patient_id=patient_id,
+            start=start,
         )

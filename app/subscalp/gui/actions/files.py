@@ -20,6 +20,22 @@ def open_file(window: MainWindow) -> None:
         window.opener.open(path)
 
 
+def open_clinic(window: MainWindow) -> None:
+    if folder := choose_folder(window, window.settings, "Open the folder that holds all the patients"):
+        window.leave_study(lambda: window.choose_clinic(folder))
+
+
+def show_worklist(window: MainWindow) -> None:
+    if window.clinic_folder is None:
+        open_clinic(window)
+    else:
+        window.leave_study(window.close_study)
+
+
+def close_clinic(window: MainWindow) -> None:
+    window.choose_clinic(None)
+
+
 def open_demo(window: MainWindow) -> None:
     window.opener.open_demo()
 
@@ -31,7 +47,7 @@ def reload(workspace: Workspace) -> None:
 
     def open_again() -> None:
         window.close_study()
-        window.opener.open(path, window.opener.store, detect=detect)
+        window.opener.open(path, window.opener.store, detect=detect, offer_list=False)
 
     window.leave_study(open_again)
 

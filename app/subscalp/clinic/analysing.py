@@ -1,0 +1,83 @@
+"""Analysing all that is new in a clinic, unattended."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from subscalp.clinic.figures import FAILURE_NOTE
+from subscalp.clinic.worklist import PatientRow, cause_of
+from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.recordings.opening import open_study
+from subscalp.review.detection_job import CHOICE_NOTE, DetectionJob
+from subscalp.review.review import Review
+from subscalp.tuning.rounds import channels_in_use
+from subscalp.tuning.versions import SHIPPED, Versions, current_detector, load_for_patient, patient_default
+
+
+@dataclass(frozen=True)
+class AnalysisStep:
+    row: PatientRow
+    fraction: float
+    """Of the whole clinic's new EEG."""
+    is_done: bool = False
+    """With this patient."""
+    failure: str = ""
+
+
+def with_new_eeg(rows: Sequence[PatientRow]) -> list[PatientRow]:
+    """The shortest first, so that there is soon something to review."""
+    new_s = {row.path: row.figures.unanalysed_s for row in rows if row.figures and row.figures.unanalysed_s}
+    return sorted((row for row in rows if row.path in new_s), key=lambda row: new_s[row.path])
+
+
+def analyse_new(rows: Sequence[PatientRow], device: str = "auto") -> Generator[AnalysisStep, None, None]:
+    """Iterate in any thread. To cancel, close it; what has been analysed is kept."""
+    rows = with_new_eeg(rows)
+    shares_s = [row.figures.unanalysed_s for row in rows if row.figures]
+    total_s, done_s = sum(shares_s), 0.0
+    for row, share_s in zip(rows, shares_s, strict=True):
+        failure = ""
+        yield AnalysisStep(row, done_s / total_s)
+        try:
+            for fraction in _analyse(row.path, device):
+                yield AnalysisStep(row, (done_s + fraction * share_s) / total_s)
+        except Exception as error:  # whatever is wrong with one patient, the others must be analysed
+            failure = cause_of(error, row.path)
+        done_s += share_s
+        yield AnalysisStep(row, done_s / total_s, is_done=True, failure=failure)
+
+
+def _analyse(path: Path, device: str) -> Iterator[float]:
+    """The cause of a failure stays with the review, so that whoever comes in the morning sees it."""
+    with Review(open_study(path)) as review:
+        try:
+            if review.recall(FAILURE_NOTE):
+                review.remember(FAILURE_NOTE, "")
+            yield from _run(review, job_for(review, device))
+        except Exception as error:
+            with suppress(SubscalpError):
+                review.remember(FAILURE_NOTE, cause_of(error, path))
+            raise
+
+
+def _run(review: Review, job: DetectionJob) -> Iterator[float]:
+    earlier_s = None
+    for progress in job.steps():
+        earlier_s = progress.done_s if earlier_s is None else earlier_s
+        yield (progress.done_s - earlier_s) / max(progress.total_s - earlier_s, 1e-9)
+    if skipped := job.skipped(progress):
+        raise DetectorError(f"{review.study.path}: {skipped}")
+
+
+def job_for(review: Review, device: str = "auto") -> DetectionJob:
+    """The detector chosen in the window, else the adopted model, else the one that last ran there."""
+    choice = review.recall(CHOICE_NOTE, {})
+    usual = patient_default(review)
+    is_adopted = Versions(review, usual).adopted() != SHIPPED
+    detector = load_for_patient(
+        review, choice.get("detector") or (usual if is_adopted else current_detector(review)), device
+    )
+    return DetectionJob(
+        review, detector, channels_in_use(review, detector.name) or choice.get("channels") or None
+    )

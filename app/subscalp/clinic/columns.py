@@ -1,0 +1,76 @@
+"""The worklist's columns, the same in the window and in `subscalp patients`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from subscalp.clinic.figures import TREND_WEEKS, Figures
+from subscalp.core.wording import duration_text
+
+NOTHING = "–"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    title: str
+    help: str
+    text: Callable[[Figures], str]
+    rank: Callable[[Figures], float]
+    """What it is sorted by."""
+
+
+def _day(moment: str | None) -> str:
+    return f"{datetime.fromisoformat(moment):%d %b %Y}" if moment else NOTHING
+
+
+def _age_rank(moment: str | None) -> float:
+    return (
+        (datetime.fromisoformat(moment).replace(tzinfo=None) - datetime.min).total_seconds() if moment else 0
+    )
+
+
+def _seizures(figures: Figures) -> str:
+    """No number stands for EEG that nobody has examined, nor for none."""
+    if not figures.recorded_s:
+        return "no new EEG"
+    if not figures.count_is_known:
+        return "not reviewed" if figures.unreviewed or not figures.unanalysed_s else "not analysed"
+    return f"{figures.seizures:,}{' so far' if figures.provisional else ''}"
+
+
+def _trend(figures: Figures) -> str:
+    counts = [NOTHING if count is None else str(count) for count in figures.weekly_seizures]
+    return " ".join(counts).lstrip(f"{NOTHING} ")
+
+
+def _rise(figures: Figures) -> float:
+    """The mean of the last four weeks that have a count, less that of those before."""
+    counts = [count for count in figures.weekly_seizures if count is not None]
+    before, lately = counts[:-4], counts[-4:]
+    return sum(lately) / len(lately) - sum(before) / len(before) if before else 0
+
+
+# fmt: off
+COLUMNS = (
+    Column("latest_eeg", "Latest EEG", "The day on which the EEG ends",
+           lambda f: _day(f.latest_eeg), lambda f: _age_rank(f.latest_eeg)),
+    Column("wear", "Wear time", "Hours of EEG a day, in the period that a report would cover today",
+           lambda f: f"{24 * f.wear_share:.1f} h/day", lambda f: f.wear_share),
+    Column("unanalysed", "Not analysed", "EEG that no seizure detector has been through",
+           lambda f: duration_text(f.unanalysed_s) if f.unanalysed_s else NOTHING, lambda f: f.unanalysed_s),
+    Column("waiting", "Waiting", "Episodes that have no verdict, or are back for review",
+           lambda f: f"{f.unreviewed:,}" if f.unreviewed else NOTHING, lambda f: f.unreviewed),
+    Column("seizures", "Seizures since report",
+           "Accepted seizures since the last signed report or, with none, in the whole study. "
+           "“So far” marks a provisional count",
+           _seizures, lambda f: f.seizures if f.count_is_known else -1),
+    Column("trend", "Weekly seizures",
+           f"Seizures in each of the {TREND_WEEKS} weeks up to the latest EEG. A week is pale if its count "
+           "is provisional or under half of it has EEG, and blank if its count is unknown",
+           _trend, _rise),
+    Column("last_report", "Last report", "The day on which the last report was signed",
+           lambda f: _day(f.last_report), lambda f: _age_rank(f.last_report)),
+)
+# fmt: on
+"""Those between the patient and the flags."""

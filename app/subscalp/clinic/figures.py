@@ -1,0 +1,88 @@
+"""What the worklist says of one patient. It all comes from the one count, by the one rule for periods."""
+
+from dataclasses import dataclass
+
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.periods import PeriodKind, choose_period
+from subscalp.analysis.rates_over_time import Step, figures_by
+from subscalp.analysis.signed_changes import changed_since_signing
+from subscalp.analysis.signed_reports import signed_reports
+from subscalp.core.event import PROLONGED_S, Verdict
+from subscalp.core.intervals import DAY_S
+from subscalp.review.review import Review
+
+WEEK_S = 7 * DAY_S
+TREND_WEEKS = 12
+FAILURE_NOTE = "clinic.failure"
+"""The key under which a review keeps why its last unattended analysis failed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """Plain JSON values, as the index keeps them. Times are ISO 8601."""
+
+    simulated: bool
+    latest_eeg: str | None
+    """On the patient's clock."""
+    unanalysed_s: float
+    unreviewed: int
+    """In the whole study, as an episode may wait in a period that is signed."""
+    prolonged_waiting: int
+    wear_share: float
+    """Of the period that a report would cover today."""
+    # These are since the last signed report or, with none, of the whole study.
+    recorded_s: float
+    seizures: int
+    unsure: int
+    prolonged: int
+    longest_gap_s: float
+    count_is_known: bool
+    provisional: bool
+    weekly_seizures: list[int | None]
+    """Up to the week of the latest EEG. 0 only for EEG that is all analysed and reviewed, else None."""
+    weekly_complete: list[bool]
+    """Whether that week's count is final, and at least half of it has EEG."""
+    last_report: str | None
+    signed_by: str | None
+    changed_since_signing: bool | None
+    files_left_out: int
+    """Those that may hold EEG which the study lacks."""
+    warnings: list[str]
+    """The review's."""
+    analysis_failure: str
+
+
+def figures_of(review: Review) -> Figures:
+    study, whole = review.study, count_seizures(review)
+    period = choose_period(review)
+    reported = whole.between(period.start_s, period.stop_s)
+    new = whole.between(study.duration_s, None) if period.kind is PeriodKind.LAST_REPORT else reported
+    lately = whole.between(whole.stop_s - (TREND_WEEKS + 1) * WEEK_S, None)
+    weeks = figures_by(Step.WEEK, lately)[-TREND_WEEKS:]
+    last_report = next(reversed(signed_reports(review)), None)
+    latest = study.clock(study.duration_s)
+    return Figures(
+        simulated=study.simulated,
+        latest_eeg=latest.isoformat("T", "seconds") if latest else None,
+        unanalysed_s=round(whole.not_analysed_s, 3),
+        unreviewed=whole.waiting,
+        prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
+        wear_share=reported.recorded_s / max(reported.stop_s - reported.start_s, 1e-3),
+        recorded_s=round(new.recorded_s, 3),
+        seizures=len(new.seizures),
+        unsure=len(new.judged(Verdict.UNSURE)),
+        prolonged=len(new.prolonged),
+        longest_gap_s=max((gap.duration_s for gap in study.gaps if gap.end_s > new.start_s), default=0.0),
+        count_is_known=not new.is_count_unknown,
+        provisional=bool(new.recorded_s) and new.is_provisional,
+        weekly_seizures=[week.seizures or (0 if week.has_no_seizure else None) for week in weeks],
+        weekly_complete=[
+            not (week.undecided or week.not_analysed_s) and 2 * week.usable_s >= WEEK_S for week in weeks
+        ],
+        last_report=last_report.at.isoformat() if last_report else None,
+        signed_by=last_report.signer if last_report else None,
+        changed_since_signing=changed_since_signing(review),
+        files_left_out=sum(file.may_hide_eeg for file in study.left_out),
+        warnings=list(whole.warnings),
+        analysis_failure=review.recall(FAILURE_NOTE, "") if whole.not_analysed_s else "",
+    )
