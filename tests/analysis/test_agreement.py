@@ -2,6 +2,7 @@ import pytest
 
 from subscalp.analysis.agreement import compare_reviewers
 from subscalp.core.event import Verdict
+from subscalp.review.verdicts import majority
 
 LETTERS = {"a": Verdict.ACCEPTED, "r": Verdict.REJECTED, "u": Verdict.UNSURE}
 
@@ -50,5 +51,5 @@ def test_kappa_is_undefined_rather_than_perfect_or_zero(rows):
 
 
 def test_consensus_needs_more_than_half():
-    consensus = compare_reviewers(judged("aar", "ar-", "aru", "-r-")).consensus
-    assert list(consensus.values()) == [LETTERS[letter] for letter in "auur"]
+    consensus = [majority(given.values()) for given in judged("aar", "ar-", "aru", "-r-").values()]
+    assert consensus == [LETTERS[letter] for letter in "auur"]

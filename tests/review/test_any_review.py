@@ -1,7 +1,8 @@
 """Any course of a review, against a plain model of the patient's true seizures.
 
 Things happen at sites, each with two true seizures 70 s apart. The model holds, for each site, which of
-the two are known, each one's verdict, and whether the reviewer has merged them or kept them apart.
+the two are known, each one's vote by the technologist A and final verdict by the physician P, and whether
+they have been merged or kept apart.
 """
 
 import shutil
@@ -11,11 +12,12 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
-from subscalp import Event, Verdict, open_review
+from subscalp import Event, SubscalpError, Verdict, open_review
 from subscalp.analysis.count import count_seizures
 from subscalp.review.queue import Queue
 from tests.detection.fakes import propose
@@ -24,14 +26,22 @@ from tests.recordings.builders import START, write_edf
 ACCEPTED, REJECTED, UNREVIEWED = Verdict.ACCEPTED, Verdict.REJECTED, Verdict.UNREVIEWED
 SITES_S, LATER_S, LENGTH_S = (200, 900), 110, 40
 sites, halves, slips = st.sampled_from(SITES_S), st.sampled_from([0, 1]), st.integers(-3, 3)
+verdicts = st.sampled_from([ACCEPTED, REJECTED, Verdict.UNSURE])
 
 
 @dataclass
 class Site:
     held: set = field(default_factory=set)  # the seizures that people's evidence is about
     verdicts: dict = field(default_factory=dict)
+    finals: dict = field(default_factory=dict)
     merged: bool = False
     apart: bool = False
+
+    def verdict(self, half):
+        return self.finals.get(half) or self.verdicts.get(half, UNREVIEWED)
+
+    def halves(self, half):
+        return (0, 1) if self.merged else (half,)
 
 
 class AnyReview(RuleBasedStateMachine):
@@ -47,6 +57,11 @@ class AnyReview(RuleBasedStateMachine):
         self.review, self.steps = open_review(self.folder, reviewer="A"), []
         self.queue = Queue(self.review)
 
+    def work_as(self, reviewer):
+        if reviewer != self.review.reviewer:
+            self.review.work_as(reviewer)
+            self.steps = []
+
     def teardown(self):
         self.review.close()
         shutil.rmtree(self.folder)
@@ -60,14 +75,15 @@ class AnyReview(RuleBasedStateMachine):
         return event
 
     def known(self, site_s):
-        return self.sites[site_s].held | {half for where_s, half in self.detected if where_s == site_s}
+        site = self.sites[site_s]
+        return {*site.held, *site.finals} | {half for where_s, half in self.detected if where_s == site_s}
 
     def change(self, site_s):
         self.steps.append(deepcopy(self.sites))
         return self.sites[site_s]
 
     def give(self, site, half, verdict):
-        for each in (0, 1) if site.merged else (half,):
+        for each in site.halves(half):
             site.held.add(each)
             site.verdicts[each] = verdict
 
@@ -84,32 +100,63 @@ class AnyReview(RuleBasedStateMachine):
 
     @rule(site_s=sites, half=halves, slip_s=slips, verdict=st.sampled_from([ACCEPTED, UNREVIEWED]))
     def import_row(self, site_s, half, slip_s, verdict):
+        self.work_as("A")
         self.imports += 1  # no two lists are quite the same
         onset_s = self.onset_s(site_s, half) + slip_s + self.imports / 50
         self.review.add_imported([Event(onset_s=onset_s, duration_s=LENGTH_S, verdict=verdict)])
         site = self.change(site_s)
         site.held.add(half)
-        if verdict == ACCEPTED and half not in site.verdicts:
+        if verdict == ACCEPTED and half not in site.verdicts and site.finals.get(half, ACCEPTED) == ACCEPTED:
             self.give(site, half, ACCEPTED)
 
-    @rule(site_s=sites, half=halves, verdict=st.sampled_from([ACCEPTED, REJECTED, Verdict.UNSURE]))
+    @rule(site_s=sites, half=halves, verdict=verdicts)
     def judge(self, site_s, half, verdict):
         if half in self.known(site_s) and self.sites[site_s].verdicts.get(half) != verdict:
+            self.work_as("A")
             self.review.decide(self.event(site_s, half), verdict)
             self.give(self.change(site_s), half, verdict)
+
+    @rule(site_s=sites, half=halves, verdict=verdicts)
+    def settle(self, site_s, half, verdict):
+        if half in self.known(site_s) and self.sites[site_s].finals.get(half) != verdict:
+            self.work_as("P")
+            self.review.decide(self.event(site_s, half), verdict, final=True)
+            site = self.change(site_s)
+            site.finals |= dict.fromkeys(site.halves(half), verdict)
+
+    @rule(site_s=sites, half=halves)
+    def withdraw(self, site_s, half):
+        if half in self.sites[site_s].finals:
+            self.work_as("P")
+            self.review.decide(self.event(site_s, half), UNREVIEWED)
+            site = self.change(site_s)
+            site.finals = {
+                each: final for each, final in site.finals.items() if each not in site.halves(half)
+            }
+
+    def regroup(self, site, change):
+        """Only the physician may merge or split what she has settled."""
+        self.work_as("A")
+        if site.finals:
+            with pytest.raises(SubscalpError, match="P has settled"):
+                change()
+            self.work_as("P")
+        change()
 
     @rule(site_s=sites)
     def merge(self, site_s):
         site = self.sites[site_s]
-        if len(self.known(site_s)) == 2 and not site.merged and site.verdicts.get(0) == site.verdicts.get(1):
-            self.review.merge([self.event(site_s, half) for half in (0, 1)])
+        alike = site.verdicts.get(0) == site.verdicts.get(1) and site.finals.get(0) == site.finals.get(1)
+        if len(self.known(site_s)) == 2 and not site.merged and alike:
+            self.regroup(site, lambda: self.review.merge([self.event(site_s, half) for half in (0, 1)]))
             site = self.change(site_s)
             site.held, site.merged = {0, 1}, True
 
     @rule(site_s=sites)
     def split(self, site_s):
         if self.sites[site_s].merged:
-            self.review.split(self.event(site_s, 0), self.onset_s(site_s, 0) + 75)
+            time_s = self.onset_s(site_s, 0) + 75
+            self.regroup(self.sites[site_s], lambda: self.review.split(self.event(site_s, 0), time_s))
             site = self.change(site_s)
             site.merged, site.apart = False, True
 
@@ -132,15 +179,17 @@ class AnyReview(RuleBasedStateMachine):
 
     @invariant()
     def each_true_seizure_is_one_episode_with_its_verdict(self):
-        expected, questions = [], 0
+        expected, settled, questions = [], [], 0
         for site_s, site in self.sites.items():
             for half in [0] if site.merged else sorted(self.known(site_s)):
                 length_s = LENGTH_S + LATER_S * site.merged
-                expected.append((self.onset_s(site_s, half), length_s, site.verdicts.get(half, UNREVIEWED)))
-            both = site.verdicts.get(0) == site.verdicts.get(1) == ACCEPTED
+                expected.append((self.onset_s(site_s, half), length_s, site.verdict(half)))
+                settled.append(half in site.finals)
+            both = site.verdict(0) == site.verdict(1) == ACCEPTED
             questions += both and not (site.merged or site.apart)
         events, summary = self.review.events(), count_seizures(self.review)
         assert [event.verdict for event in events] == [verdict for _, _, verdict in expected]
+        assert [event.final for event in events] == settled
         for event, (onset_s, length_s, _) in zip(events, expected, strict=True):
             assert max(abs(event.onset_s - onset_s), abs(event.end_s - onset_s - length_s)) < 5
         assert len(summary.seizures) == sum(verdict == ACCEPTED for _, _, verdict in expected)

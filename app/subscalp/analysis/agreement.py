@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from subscalp.core.event import Verdict
-from subscalp.review.verdicts import majority
 
 Verdicts = Mapping[str, Mapping[str, Verdict]]
 """For each event's id, each reviewer's own verdict."""
@@ -45,8 +44,6 @@ class ReviewerComparison:
     pairs: tuple[Agreement, ...]
     disagreements: tuple[str, ...]
     """The ids of the events with differing verdicts."""
-    consensus: Mapping[str, Verdict]
-    """For every judged event's id."""
 
 
 def compare_reviewers(verdicts: Verdicts) -> ReviewerComparison:
@@ -57,7 +54,6 @@ def compare_reviewers(verdicts: Verdicts) -> ReviewerComparison:
         overall=pairs[0] if len(pairs) == 1 else _fleiss(names, shared),
         pairs=pairs,
         disagreements=tuple(id_ for id_, given in verdicts.items() if len(set(given.values())) > 1),
-        consensus={id_: majority(given.values()) for id_, given in verdicts.items()},
     )
 
 

@@ -63,6 +63,13 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"Under 90 s after another: {counted(len(summary.close), 'accepted seizure')}. "
             "Nobody has said if they are one or two, so a seizure may have been counted twice."
         )
+    if uncounted := summary.uncounted_reports:
+        yield (
+            f"Judged a seizure, but with no accepted seizure: {counted(uncounted, 'report')} "
+            "by button or diary. The count may be too low."
+        )
+    if overruled := len(summary.finals_differ):
+        yield f"Final verdicts differ on {counted(overruled, 'episode')}. The later one stands."
     if unsure := len(summary.judged(Verdict.UNSURE)):
         yield f"Unsure, and not counted: {counted(unsure, 'event')}."
     if outside := sum(event.is_seizure and event.verdict != Verdict.REJECTED for event in summary.outside):

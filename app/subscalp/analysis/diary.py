@@ -1,38 +1,46 @@
-"""What the patient reported, by button or diary, against the seizures confirmed in the EEG."""
+"""What the patient reported, by button or diary, against the seizures confirmed in the EEG.
+
+A report is never counted as a seizure. The episode that it points to is.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from subscalp.core.event import BUTTON, DIARY, Event, Origin, Verdict
+from subscalp.core.event import DiaryVerdict, Event, Verdict
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.lists.export_columns import is_outside
-from subscalp.lists.parsing.labels import meaning_of
-from subscalp.recordings.study import Annotation
-from subscalp.review.review import Review
+from subscalp.recordings.study import Study
+from subscalp.review.grouping import POINTER_S
+from subscalp.review.patient_reports import eeg_around_s
 
 TOLERANCE_S = 900.0
-# An annotation text rounds the time of a press that the recording holds too.
-_SAME_PRESS_S = 1.0
 
 
 class DiaryFinding(StrEnum):
-    """What the EEG says about one report."""
+    """What is known about one report."""
 
-    CONFIRMED = "Seizure confirmed"
-    UNDECIDED = "Awaits a verdict"
-    NO_SEIZURE = "No seizure found"
-    NOT_ANALYSED = "Not analysed"
-    NOT_RECORDED = "Not recorded"
+    SEIZURE = "Seizure"
+    UNCOUNTED = "Seizure, not counted"
+    """It was judged a seizure, but that episode is no longer accepted."""
+    NO_EEG_CHANGE = "No EEG change"
+    NO_EEG = "No EEG"
+    """By a verdict, or because nothing was recorded."""
+    NEAR_SEIZURE = "Near a seizure"
+    """Nobody has judged it, but an accepted seizure lies within the tolerance."""
+    NOT_REVIEWED = "Not reviewed"
 
 
 @dataclass(frozen=True)
 class DiaryMatch:
     report: Event
-    """A button press or a diary entry. One that is only in a recording's notes has no id."""
     finding: DiaryFinding
-    seizure: Event | None
-    """The nearest confirmed seizure or, failing that, the nearest undecided one."""
+    seizure: Event | None = None
+    """The accepted seizure that it reports."""
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.finding in (DiaryFinding.UNCOUNTED, DiaryFinding.NEAR_SEIZURE, DiaryFinding.NOT_REVIEWED)
 
 
 @dataclass(frozen=True)
@@ -45,33 +53,27 @@ class DiaryComparison:
     def count(self, finding: DiaryFinding) -> int:
         return sum(match.finding is finding for match in self.matches)
 
+    @property
+    def waiting(self) -> int:
+        return sum(match.is_waiting for match in self.matches)
+
 
 def compare_diary(
-    review: Review,
-    notes: Iterable[Annotation] = (),
-    tolerance_s: float = TOLERANCE_S,
-    events: Sequence[Event] | None = None,
+    study: Study, reports: Iterable[Event], events: Sequence[Event], tolerance_s: float = TOLERANCE_S
 ) -> DiaryComparison:
-    """Give each report the nearest seizure within the tolerance. `notes` are the recordings' annotations.
+    """Give each report the seizure that its verdict names, or else the nearest within the tolerance.
 
     One press never accounts for a whole cluster, but an entry that lasts covers every seizure inside it.
     """
-    events = review.events() if events is None else events
-    accepted = (e for e in events if e.verdict is Verdict.ACCEPTED and e.is_seizure)
-    confirmed = SpanIndex(e for e in accepted if not is_outside(e, review.study))
-    undecided = SpanIndex(
-        e for e in events if e.is_seizure and e.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE)
-    )
+    episodes = {event.id: event for event in events if event.is_seizure}
+    confirmed = SpanIndex(event for event in events if is_counted(event, study))
     matches, reported = [], set()
-    for report in _reports(events, notes):
-        if seizure := _nearest(confirmed, report, tolerance_s):
-            finding = DiaryFinding.CONFIRMED
-            reported |= {e.id for e in (seizure, *confirmed.between(report.onset_s, report.end_s))}
-        elif seizure := _nearest(undecided, report, tolerance_s):
-            finding = DiaryFinding.UNDECIDED
-        else:
-            finding = _without_seizure(review, report)
-        matches.append(DiaryMatch(report, finding, seizure))
+    for report in reports:
+        near = confirmed.between(report.onset_s - tolerance_s, report.end_s + tolerance_s)
+        match = _match(study, report, episodes.get(report.reported_seizure) or nearest(near, report))
+        if match.seizure:
+            reported |= {e.id for e in (match.seizure, *confirmed.between(report.onset_s, report.end_s))}
+        matches.append(match)
     return DiaryComparison(
         tuple(matches),
         tuple(e for e in confirmed.all if e.id in reported),
@@ -79,29 +81,28 @@ def compare_diary(
     )
 
 
-def _reports(events: Sequence[Event], notes: Iterable[Annotation]) -> list[Event]:
-    reports = SpanIndex(event for event in events if event.kind in (BUTTON, DIARY))
-    kinds: dict[str, str | None] = {}
-    for note in notes:
-        if note.text not in kinds:
-            kinds[note.text] = meaning_of(note.text).kind
-        if (kind := kinds[note.text]) in (BUTTON, DIARY):
-            near = reports.between(note.onset_s - _SAME_PRESS_S, note.onset_s + _SAME_PRESS_S)
-            if all(known.kind != kind for known in near):
-                reports.add(
-                    Event(onset_s=note.onset_s, duration_s=note.duration_s, kind=kind, origin=Origin.IMPORT)
-                )
-    return [report for report in reports.all if report.verdict is not Verdict.REJECTED]
+def is_counted(event: Event, study: Study) -> bool:
+    return event.is_seizure and event.verdict == Verdict.ACCEPTED and not is_outside(event, study)
 
 
-def _nearest(seizures: SpanIndex[Event], report: Event, tolerance_s: float) -> Event | None:
-    near = seizures.between(report.onset_s - tolerance_s, report.end_s + tolerance_s)
-    return max(near, key=lambda seizure: overlap_s(seizure, report), default=None)
+def nearest(seizures: Iterable[Event], report: Event) -> Event | None:
+    return max(seizures, key=lambda seizure: overlap_s(seizure, report), default=None)
 
 
-def _without_seizure(review: Review, report: Event) -> DiaryFinding:
-    start_s, stop_s = report.onset_s - 0.5, report.end_s + 0.5
-    if not review.study.recorded_between(start_s, stop_s):
-        return DiaryFinding.NOT_RECORDED
-    analysed = any(part.run.kind == "sz" for part in review.analysed_parts(None, start_s, stop_s))
-    return DiaryFinding.NO_SEIZURE if analysed else DiaryFinding.NOT_ANALYSED
+def lies_in(report: Event, seizure: Event) -> bool:
+    """Whether the report can be of no other seizure, and cannot be without a change in the EEG."""
+    return seizure.onset_s - POINTER_S <= report.onset_s and report.end_s <= seizure.end_s + POINTER_S
+
+
+def _match(study: Study, report: Event, episode: Event | None) -> DiaryMatch:
+    seizure = episode if episode and is_counted(episode, study) else None
+    if report.diary_verdict == DiaryVerdict.SEIZURE:
+        return DiaryMatch(report, DiaryFinding.SEIZURE if seizure else DiaryFinding.UNCOUNTED, seizure)
+    # A seizure that has been accepted at that very time puts an earlier verdict in doubt.
+    if seizure and (not report.diary_verdict or lies_in(report, seizure)):
+        return DiaryMatch(report, DiaryFinding.NEAR_SEIZURE, seizure)
+    if report.diary_verdict == DiaryVerdict.NO_EEG or not eeg_around_s(report, study):
+        return DiaryMatch(report, DiaryFinding.NO_EEG)
+    return DiaryMatch(
+        report, DiaryFinding.NO_EEG_CHANGE if report.diary_verdict else DiaryFinding.NOT_REVIEWED
+    )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import Event, Verdict
+from subscalp.core.event import ArisesFrom, Event, Verdict
 from subscalp.lists.export_statement import ExportStatement, study_facts
 from subscalp.lists.exporting import ExportedList, export_list
 
@@ -27,6 +27,16 @@ def export_review(
     return ExportedList(paths, len(events), tuple(warnings))
 
 
+def role_figures(summary: Summary) -> dict[str, int]:
+    """How many episodes are settled, and how many seizures arose from sleep or wake."""
+    return {
+        "final_verdicts": len(summary.settled),
+        "from_sleep": summary.arising_from[ArisesFrom.SLEEP],
+        "from_wake": summary.arising_from[ArisesFrom.WAKE],
+        "sleep_unmarked": summary.arising_from[ArisesFrom.UNMARKED],
+    }
+
+
 def _statement(summary: Summary) -> ExportStatement:
     facts = study_facts(summary.study, summary.analysed_s)
     facts |= {verdict.value: len(summary.judged(verdict)) for verdict in Verdict}
@@ -34,6 +44,7 @@ def _statement(summary: Summary) -> ExportStatement:
         "unreviewed": summary.waiting,
         "provisional": summary.is_provisional,
         "verdicts_of": summary.whose or None,
+        **role_figures(summary),
     }
     evidence = {
         id_: sources for id_, episode in summary.episodes.items() if len(sources := episode.sources()) > 1

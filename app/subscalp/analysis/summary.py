@@ -1,5 +1,6 @@
 """A period's figures. Accepted seizures in recorded EEG are counted; others are reported beside them."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,13 +11,16 @@ from numpy.typing import NDArray
 
 from subscalp.analysis import rates, rhythms
 from subscalp.analysis.calendar import Calendar, calendar_of
-from subscalp.core.event import PROLONGED_S, Event, Verdict
+from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
+from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.core.intervals import Spans, as_spans, overlapping, parted, spans_of, total_s
 from subscalp.core.treatment import Treatment
+from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episode import Episode
+from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.verdicts import Verdicts, combined
 
 # With more of its EEG than this at a false clock time, a period has no rhythm to test.
@@ -193,9 +197,40 @@ class Summary:
 
     @cached_property
     def verdicts(self) -> dict[str, Verdicts]:
-        """For each judged episode's id, the reviewers' verdicts that went into the count."""
+        """For each judged episode's id, each reviewer's vote or, if they cast none, their final verdict."""
         given = {each.event.id: combined(piece.verdicts for piece in each.held) for each in self._episodes}
         return {id_: verdicts for id_, verdicts in given.items() if verdicts}
+
+    @cached_property
+    def settled(self) -> list[Event]:
+        """The episodes that have a final verdict."""
+        return [event for event in self.events if event.is_seizure and event.final]
+
+    @property
+    def finals_differ(self) -> list[Episode]:
+        return [episode for episode in self._episodes if episode.finals_differ]
+
+    @cached_property
+    def arising_from(self) -> Counter[ArisesFrom]:
+        return Counter(seizure.arises_from for seizure in self.seizures)
+
+    @cached_property
+    def reports(self) -> list[Event]:
+        """Button presses and diary entries, with those beyond an end that was left open."""
+        return distinct_reports([*self.events, *self.outside])
+
+    @cached_property
+    def diary(self) -> DiaryComparison:
+        """The period's reports. Their seizures may lie just outside it."""
+        events = [episode.event for episode in self.episodes.values()] or self.events
+        within = [each for each in self.reports if self.start_s <= each.end_s and each.onset_s <= self.stop_s]
+        return compare_diary(self.study, within, events)
+
+    @cached_property
+    def uncounted_reports(self) -> int:
+        """How many reports were judged a seizure that is not in the count."""
+        judged = any(report.diary_verdict == DiaryVerdict.SEIZURE for report in self.reports)
+        return self.diary.count(DiaryFinding.UNCOUNTED) if judged else 0
 
     @property
     def whose(self) -> str:
@@ -203,6 +238,11 @@ class Summary:
         if self.only_reviewer:
             return f"{self.only_reviewer} (own verdicts only)"
         names = sorted({name for given in self.verdicts.values() for name in given})
+        if self.settled:
+            settlers = ", ".join(sorted({event.reviewer for event in self.settled}))
+            share = f"{len(self.settled):,} of {counted(len(self.verdicts), 'episode')}"
+            rest = "; else the votes" if len(self.settled) < len(self.verdicts) else ""
+            return f"{', '.join(names)} (final verdicts by {settlers} on {share}{rest})"
         if len(names) < 2:
             return "".join(names)
         shared = any(len(given) > 1 for given in self.verdicts.values())
@@ -217,7 +257,8 @@ class Summary:
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        return self.is_unexamined or self.is_unfinished or bool(self.back or self.close or self.withheld)
+        in_doubt = self.back or self.close or self.withheld or self.uncounted_reports
+        return self.is_unexamined or self.is_unfinished or bool(in_doubt)
 
     @property
     def is_unexamined(self) -> bool:

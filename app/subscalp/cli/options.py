@@ -15,7 +15,10 @@ ReviewerOption = Annotated[
     str | None, typer.Option("--reviewer", help="Whose verdicts these are. By default, your login name.")
 ]
 WhoseOption = Annotated[
-    str | None, typer.Option("--reviewer", help="Use this reviewer's own verdicts, not the majority's.")
+    str | None,
+    typer.Option(
+        "--reviewer", help="Use this reviewer's own verdicts, not the final ones or the majority's."
+    ),
 ]
 DetectorOption = Annotated[
     str | None, typer.Option("--detector", help="A name from `subscalp detectors`, or a model folder.")

@@ -5,6 +5,8 @@ from typing import Any
 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.diary import DiaryFinding
+from subscalp.analysis.export import role_figures
 from subscalp.analysis.seizure_free import seizure_free_days
 from subscalp.analysis.signed_changes import changed_since_signing
 from subscalp.analysis.summary import Summary
@@ -17,6 +19,8 @@ from subscalp.core.intervals import merged, parted
 from subscalp.lists.export_columns import clock_text
 from subscalp.report import summary_text
 from subscalp.report.comparison_text import comparison_text
+from subscalp.report.diary_text import diary_text
+from subscalp.report.gathering import with_presses
 from subscalp.review.coverage import Coverage, Searcher
 
 
@@ -40,6 +44,7 @@ def summary(
             review, start, stop, compare, washout_days, label, period_kind, past_other_changes
         )
         whole = periods.count_whole_study(review, reviewer, options, scan)
+        whole = with_presses(review, whole, review.study.annotations if scan else ())
         changed = changed_since_signing(review)
     period, comparison, label = options.period(whole), options.comparison(whole), options.label
     if as_json:
@@ -50,7 +55,7 @@ def summary(
         return
     rows = [("Period", summary_text.period_text(period, options.period_kind))]
     rows += [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
-    rows += summary_text.count_rows(period)
+    rows += [*summary_text.count_rows(period), ("Patient's reports", diary_text(period))]
     if comparison:
         rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
     rows += summary_text.rhythm_rows(period)
@@ -72,6 +77,8 @@ def _figures(period: Summary) -> dict[str, Any]:
         "seizure_free": _seizure_free_figures(period),
         "treatments": [treatment_fields(each) for each in period.treatments],
         "verdicts_of": period.whose or None,
+        **role_figures(period),
+        "patient_reports": {finding.name.lower(): period.diary.count(finding) for finding in DiaryFinding},
         "prolonged": [
             {
                 "onset_s": round(e.onset_s, 3),

@@ -1,6 +1,6 @@
 """The event: a stretch or a point of a study's timeline, and what is known about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -9,6 +9,21 @@ class Verdict(StrEnum):
     ACCEPTED = "accepted"
     REJECTED = "rejected"
     UNSURE = "unsure"
+
+
+class DiaryVerdict(StrEnum):
+    """What a reviewer saw in the EEG at a button press or a diary entry."""
+
+    NONE = ""
+    SEIZURE = "seizure"
+    NO_EEG_CHANGE = "no EEG change"
+    NO_EEG = "no EEG"
+
+
+class ArisesFrom(StrEnum):
+    UNMARKED = ""
+    SLEEP = "sleep"
+    WAKE = "wake"
 
 
 class Origin(StrEnum):
@@ -62,6 +77,12 @@ class Event:
     edges_checked: bool = False  # whether a person has set or confirmed its onset and end
     recheck: str = ""  # why it needs a closer look, as a sentence; any verdict stands meanwhile
     id: str = ""  # stable once the event is in a store
+    # The rest stay out of the `repr`, which is hashed into the keys of training checkpoints.
+    final: bool = field(default=False, repr=False)  # whether `verdict` is the final verdict of `reviewer`
+    opinions: tuple[tuple[str, Verdict], ...] = field(default=(), repr=False)  # each reviewer's, by name
+    arises_from: ArisesFrom = field(default=ArisesFrom.UNMARKED, repr=False)
+    diary_verdict: DiaryVerdict = field(default=DiaryVerdict.NONE, repr=False)  # given by `reviewer`
+    reported_seizure: str = field(default="", repr=False)  # the id of the episode that that verdict means
 
     @property
     def end_s(self) -> float:
@@ -73,6 +94,13 @@ class Event:
         return self.kind == "sz" or self.kind.startswith("sz_")
 
     @property
+    def is_report(self) -> bool:
+        """Whether it is the patient's own report: a button press or a diary entry."""
+        return self.kind in (BUTTON, DIARY)
+
+    @property
     def is_waiting(self) -> bool:
         """Whether it has no verdict yet, or has come back for review."""
+        if self.is_report:
+            return not self.diary_verdict
         return self.verdict == Verdict.UNREVIEWED or bool(self.recheck)

@@ -1,11 +1,12 @@
-"""What only the reviewer can say about an episode: whether it is one seizure or two, and how long it is."""
+"""What only the reviewer can say: one seizure or two, how long, and which one the patient reported."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from subscalp.core.event import Event
+from subscalp.core.event import Event, Verdict
+from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import duration_text
 from subscalp.gui.prompts import offer
 from subscalp.gui.session import Session
@@ -43,6 +44,34 @@ def ask_how_long(
         f"&Keep {kept}": partial(accept, False),
     }
     offer(parent, question, answers, "Decide later")
+
+
+def ask_which_seizure(
+    parent: QWidget, session: Session, report: Event, near: Sequence[Event], choose: Callable[[Event], object]
+) -> None:
+    """An episode that is not accepted yet can be chosen only while it is on the page."""
+    lines, answers = [], dict[str, Callable[[], object]]()
+    for number, seizure in enumerate(near, 1):
+        lines.append(
+            f"{number}.  {span_text(session, seizure)}, {offset_words(seizure, report)}: {seizure.verdict}"
+        )
+        if seizure.verdict == Verdict.ACCEPTED:
+            answers[f"It is &{number}"] = partial(choose, seizure)
+        elif overlap_s(seizure, session.page) >= 0:
+            answers[f"Accept &{number}"] = partial(choose, seizure)
+        else:
+            answers[f"Show &{number}"] = partial(session.go_to, session.page_for(seizure).start_s)
+    question = "Which seizure did the patient report? Each is counted once, however often it is reported."
+    offer(parent, "\n".join([question, "", *lines]), answers, "Another: I will mark it")
+
+
+def offset_words(seizure: Event, report: Event) -> str:
+    """Such as "3 min earlier"."""
+    gap = gap_s(seizure, report)
+    if gap < 1:
+        return "at that time"
+    length = duration_text(round(gap) if gap < 120 else round(gap / 60) * 60)
+    return f"{length} {'earlier' if seizure.onset_s < report.onset_s else 'later'}"
 
 
 def span_text(session: Session, span: Event | Extent) -> str:

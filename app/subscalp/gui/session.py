@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from subscalp.analysis.diary import TOLERANCE_S, DiaryComparison, DiaryMatch, compare_diary
 from subscalp.core.errors import SubscalpError
-from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.event import DiaryVerdict, Event, Origin, Verdict
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui.display import Page
@@ -19,6 +21,7 @@ from subscalp.gui.settings import Settings
 from subscalp.gui.tasks import Tasks
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.grouping import CLOSE_S
+from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
 
@@ -48,7 +51,7 @@ class Session(QObject):
     coverage_changed = Signal()
     """More time has been analysed, or found unusable."""
     reviewer_changed = Signal()
-    """Who is reviewing, or what they are blind to."""
+    """Who is reviewing, what they are blind to, or whether their verdicts are final."""
     theme_changed = Signal()
     panel_wanted = Signal(str)
     """Bring a panel forward by its name, or the EEG by "eeg"."""
@@ -65,13 +68,14 @@ class Session(QObject):
         self.study = review.study
         self.settings = settings
         self.queue = Queue(review)
+        self.queue.final = self.gives_final_verdicts(review.reviewer) and not review.blind
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.failed)
         self.display_memory = DisplayMemory(review, settings)
         self.display = self.display_memory.recall()
         self.blind_to_confidence = settings.get(f"blind to confidence: {review.reviewer}", False)
         self.notes: SpanIndex[Event] = SpanIndex()
-        """The recordings' own annotations, once they have been read. They have no id."""
+        """The recordings' own annotations, once they have been read. Only reports have an id."""
         self.trends: Trends | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self.events_settled)
@@ -96,6 +100,17 @@ class Session(QObject):
     @property
     def current_id(self) -> str | None:
         return self.current.id if self.current else None
+
+    @property
+    def diary_tolerance_s(self) -> float:
+        return self.settings.get("diary_tolerance_s", TOLERANCE_S)
+
+    def diary(self, reports: Sequence[Event] | None = None) -> DiaryComparison:
+        """These reports of the patient's, or all, against the seizures. A worker may call it."""
+        events = self.events
+        if reports is None:
+            reports = distinct_reports(events, self.notes.all)
+        return compare_diary(self.study, reports, events, self.diary_tolerance_s)
 
     # Looking
 
@@ -143,6 +158,16 @@ class Session(QObject):
             self.go_to(page.start_s, page.duration_s)
         self.current_changed.emit()
 
+    def select_report(self, match: DiaryMatch) -> None:
+        """An entry that lasts, such as a whole day, opens at its seizure or else at its first EEG."""
+        report = match.report
+        self.select(report)
+        stretches = self.study.stretches_between(report.onset_s, report.end_s) if report.duration_s else ()
+        if match.seizure and overlap_s(match.seizure, report) > 0:
+            self.go_to(self.page_for(match.seizure).start_s)
+        elif stretches and stretches[0].onset_s > report.onset_s:
+            self.go_to(stretches[0].onset_s)
+
     def page_for(self, event: Event) -> Page:
         """The page on which an event opens."""
         if self.display.whole_episode:
@@ -184,7 +209,10 @@ class Session(QObject):
         extend: bool | None = None,
     ) -> bool:
         """Give events a verdict in one undoable step. Questions that a batch raises wait in the queue."""
-        stored = self.change(lambda: self.review.decide(events, verdict, reason, kind, extend=extend))
+        final = self.queue.final
+        stored = self.change(
+            lambda: self.review.decide(events, verdict, reason, kind, extend=extend, final=final)
+        )
         if stored:
             ids = [event if isinstance(event, str) else event.id for event in events]
             self.decided.emit(ids)
@@ -192,20 +220,44 @@ class Session(QObject):
                 self._raise_question(ids[0])
         return stored
 
+    def judge_report(self, report: Event, verdict: DiaryVerdict, seizure: Event | None = None) -> bool:
+        stored = self.change(
+            lambda: self.review.judge_report(report, verdict, seizure, final=self.queue.final)
+        )
+        if stored and seizure and seizure.verdict != Verdict.ACCEPTED:
+            self.decided.emit([seizure.id])
+            self._raise_question(seizure.id)
+        return stored
+
     def add(self, onset_s: float, duration_s: float, kind: str = "sz", *, edges_checked: bool = True) -> bool:
-        """Mark an event and select it. A seizure is accepted by being marked."""
+        """Mark an event and select it. A seizure is accepted by being marked.
+
+        If the current event is a report near it that awaits a verdict, this is the seizure that was reported.
+        """
         if not (span_s := self._recorded_part(onset_s, onset_s + duration_s)):
             self.said.emit("Nothing was recorded there, so nothing was added.")
             return False
         event = Event(onset_s=span_s[0], duration_s=span_s[1] - span_s[0], kind=kind)
-        if not self.change(
-            lambda: self.select(self.review.add(event, edges_checked=edges_checked), turn_page=False)
-        ):
+        earlier, add = (
+            self.current,
+            partial(self.review.add, event, edges_checked=edges_checked, final=self.queue.final),
+        )
+        if not self.change(lambda: self.select(add(), turn_page=False)):
             return False
         episode = self.review.episode(self.current_id or "")
-        self._tell_times("Marked again, and counted once" if episode and len(episode.held) > 1 else "Added")
+        done = "Marked again, and counted once" if episode and len(episode.held) > 1 else "Added"
+        if episode and episode.event.final and episode.event.verdict != Verdict.ACCEPTED:
+            done = f"Marked, but not counted, by {episode.event.reviewer}'s final verdict"
+        elif episode and event.is_seizure and earlier and self._awaits_its_seizure(earlier, event):
+            self.judge_report(earlier, DiaryVerdict.SEIZURE, episode.event)
+            done += " as what the patient reported"
+        self._tell_times(done)
         self._raise_question(self.current_id or "")
         return True
+
+    def _awaits_its_seizure(self, report: Event, marked: Event) -> bool:
+        near = report.is_report and overlap_s(report, marked) >= -self.diary_tolerance_s
+        return near and self.diary([report]).matches[0].is_waiting
 
     def close_pair(self, id_: str) -> tuple[Event, Event] | None:
         """This accepted seizure and a neighbour, the earlier first, if nobody has said that they are two."""
@@ -267,14 +319,33 @@ class Session(QObject):
             when = moment_text(self.study, event.onset_s)
             self.said.emit(f"{done}: {kind_text(event.kind).lower()} at {when}{length}.")
 
+    def gives_final_verdicts(self, reviewer: str) -> bool:
+        """As this reviewer last chose. It never passes from one to the next."""
+        return self.settings.get(f"final verdicts: {reviewer}", False)
+
+    def give_final_verdicts(self, final: bool) -> None:
+        if final and self.review.blind:
+            self.said.emit("Final verdicts cannot be given blind. Stop working blind first (Ctrl+U).")
+        else:
+            self.queue.final = final
+            self.settings.set(f"final verdicts: {self.review.reviewer}", final)
+            self.settings.save()
+        self.reviewer_changed.emit()
+        self.queue_changed.emit()
+
     def work_as(self, reviewer: str, *, blind_to_others: bool, blind_to_confidence: bool) -> None:
+        who = self.review.reviewer, self.review.blind
         if self.change(lambda: self.review.work_as(reviewer, blind_to_others)):
             name, self.blind_to_confidence = self.review.reviewer, blind_to_confidence
             self.settings.set("reviewer", name)
             self.settings.set(f"blind to others: {name}", blind_to_others)
             self.settings.set(f"blind to confidence: {name}", blind_to_confidence)
             self.settings.save()  # after a crash, verdicts must not go on under the earlier name
+            self.queue.final = self.gives_final_verdicts(name) and not blind_to_others
+            if who != (name, blind_to_others):  # "the others" are now other people, or hidden
+                self.queue.selection = replace(self.queue.selection, by_others=frozenset())
             self.reviewer_changed.emit()
+            self.queue_changed.emit()
             self.display_changed.emit()
 
     def refresh(self) -> None:

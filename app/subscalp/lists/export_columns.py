@@ -16,6 +16,7 @@ ALL_COLUMNS = (
     *SZCORE_COLUMNS,
     "verdict", "start", "end", "reason", "comment", "reviewer", "origin", "detector", "detectorVersion",
     "file", "onsetInFile", "recorded", "patientId", "simulated", "edgesChecked", "evidence",
+    "isFinal", "arisesFrom", "diaryVerdict",
 )  # fmt: skip
 
 # Clock times in lists are rounded, so a mark on a recording's very edge still counts as inside it.
@@ -64,6 +65,9 @@ def full_record(event: Event, study: Study, evidence: Sequence[Event] = ()) -> d
         "simulated": "yes" if study.simulated else "no",
         "edgesChecked": "yes" if event.edges_checked else "no",
         "evidence": "; ".join(_evidence_text(piece) for piece in evidence),
+        "isFinal": "yes" if event.final else "no",
+        "arisesFrom": str(event.arises_from),
+        "diaryVerdict": str(event.diary_verdict),
     }
 
 

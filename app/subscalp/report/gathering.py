@@ -4,24 +4,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from subscalp.analysis.agreement import compare_reviewers
-from subscalp.analysis.diary import TOLERANCE_S, DiaryFinding, compare_diary
 from subscalp.analysis.spot_check import PageSample
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.intervals import parted, total_s
 from subscalp.core.wording import counted, share
 from subscalp.recordings.study import Annotation
+from subscalp.report.diary_text import diary_text
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
 
 _MOST_LISTS = 5
 
 
 def with_presses(review: Review, whole: Summary, notes: Iterable[Annotation]) -> Summary:
-    """With the button presses that only the recordings' notes hold."""
+    """With the button presses that only the recordings' notes hold. Those have no id."""
     events = [*whole.events, *whole.outside]
-    events += [
-        match.report for match in compare_diary(review, notes, events=events).matches if not match.report.id
-    ]
+    stored = {event.id for event in events}
+    reports = distinct_reports(events, noted_reports(review.study, notes))
+    events += [replace(report, id="") for report in reports if report.id not in stored]
     placed = summarise(whole.study, events, whole.analysed)
     return replace(whole, events=placed.events, outside=placed.outside)
 
@@ -59,7 +60,7 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
         lists=_list_texts(summary),
         agreement=agreement,
         spot_check=_spot_check_text(review),
-        diary=_diary_text(review, summary),
+        diary=diary_text(summary),
     )
 
 
@@ -93,30 +94,3 @@ def _spot_check_text(review: Review) -> str:
         "From that alone, the detector missed between "
         f"{estimate.low:,.0f} and {estimate.high:,.0f} in the whole study (95% interval)."
     )
-
-
-def _diary_text(review: Review, summary: Summary) -> str:
-    diary = compare_diary(review, events=[*summary.events, *summary.outside])
-    findings = [m.finding for m in diary.matches if summary.start_s <= m.report.onset_s <= summary.stop_s]
-    if not findings:
-        return ""
-    meanings = {
-        DiaryFinding.CONFIRMED: f"within {TOLERANCE_S / 60:g} min of an accepted seizure",
-        DiaryFinding.UNDECIDED: "near an event that is unsure or not reviewed",
-        DiaryFinding.NO_SEIZURE: "with no seizure found",
-        DiaryFinding.NOT_ANALYSED: "in EEG that is not analysed",
-        DiaryFinding.NOT_RECORDED: "while nothing was recorded",
-    }
-    parts = [
-        f"{findings.count(finding):,} {meaning}"
-        for finding, meaning in meanings.items()
-        if finding in findings
-    ]
-    text = f"{counted(len(findings), 'report')} by button or diary: {'; '.join(parts)}."
-    if seizures := summary.seizures:
-        reported = {seizure.id for seizure in diary.reported}
-        text += (
-            f" The patient reported {sum(e.id in reported for e in seizures):,} "
-            f"of {counted(len(seizures), 'seizure')}."
-        )
-    return text

@@ -11,7 +11,7 @@ from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rhythms import NotTested
 from subscalp.analysis.seizure_free import LEAST_HOURS, seizure_free_days
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import SEIZURE_TYPES, Verdict
+from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, total_s
 from subscalp.core.wording import counted, duration_text, share
 from subscalp.recordings.study import Study
@@ -113,6 +113,7 @@ def type_text(kind: str) -> str:
 def count_rows(summary: Summary) -> list[tuple[str, str]]:
     """The findings on the count, each after its name."""
     rows = [("Seizures", count_text(summary)), ("Duration", durations_text(summary))]
+    rows.append(("Sleep or wake", sleep_text(summary)))
     rows.append(("Seizure-free days", seizure_free_text(summary)))
     return [(name, text) for name, text in rows if text]
 
@@ -189,6 +190,16 @@ def seizure_free_text(summary: Summary) -> str:
             f"({dates}; {duration_text(days.longest_run_eeg_s)} of EEG)."
         )
     return text
+
+
+def sleep_text(summary: Summary) -> str:
+    """Empty if no seizure is marked as either."""
+    sleep, wake, unmarked = (
+        summary.arising_from[e] for e in (ArisesFrom.SLEEP, ArisesFrom.WAKE, ArisesFrom.UNMARKED)
+    )
+    if not sleep and not wake:
+        return ""
+    return f"{sleep:,} from sleep, {wake:,} from wake" + (f", {unmarked:,} not marked." if unmarked else ".")
 
 
 def durations_text(summary: Summary) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from subscalp.core.event import PROLONGED_S, Event, Verdict
+from subscalp.core.event import PROLONGED_S, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.core.wording import duration_text
-from subscalp.review.evidence import Evidence, Extent, extent_of
+from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
 from subscalp.review.grouping import (
     BEYOND_ACCEPTED_S,
     CLOSE_S,
@@ -46,6 +46,12 @@ class Episode:
     def is_back(self) -> bool:
         """Whether evidence reaches well beyond what was judged."""
         return self.reach is not None and self.event.verdict != Verdict.UNREVIEWED
+
+    @property
+    def finals_differ(self) -> bool:
+        """Whether its final verdict overrules another reviewer's."""
+        finals = (final for piece in self.held for final in piece.finals.values())
+        return any(f.verdict != self.event.verdict and f.reviewer != self.event.reviewer for f in finals)
 
     @property
     def timed_by(self) -> list[Evidence]:
@@ -115,6 +121,9 @@ def _episode(
             duration_s=timing[0].duration_s if len(timing) == 1 else round(extent.duration_s, 6),
             kind=next((each.kind for each in described if each.kind != "sz"), "sz"),
             channels=next((each.channels for each in described if each.channels), ()),
+            arises_from=next(
+                (each.arises_from for each in described if each.arises_from), ArisesFrom.UNMARKED
+            ),
             comment="; ".join(dict.fromkeys(each.comment for each in described if each.comment)),
             edges_checked=timing_ids <= {piece.id for piece in held if piece.has_checked_edges},
         )
@@ -124,7 +133,18 @@ def _episode(
 
 
 def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Event:
-    verdicts = viewpoint.deciding(combined(piece.verdicts for piece in held))
+    given = combined(piece.verdicts for piece in held)
+    opinions = tuple(sorted(given.items()))
+    if final := final_of(held):
+        return replace(
+            event,
+            verdict=final.verdict,
+            reason=final.reason,
+            reviewer=final.reviewer,
+            final=True,
+            opinions=opinions,
+        )
+    verdicts = viewpoint.deciding(given)
     verdict = majority(verdicts.values())
     reasons = (
         piece.reasons.get(name, "")
@@ -133,7 +153,8 @@ def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Eve
         if verdicts[name] == verdict == piece.verdicts.get(name)
     )
     reason = next(filter(None, reasons), "")
-    return replace(event, verdict=verdict, reason=reason, reviewer=", ".join(sorted(verdicts)))
+    reviewer = event.reviewer if event.diary_verdict else ", ".join(sorted(verdicts))
+    return replace(event, verdict=verdict, reason=reason, reviewer=reviewer, final=False, opinions=opinions)
 
 
 def _timing(group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str]) -> list[Event]:

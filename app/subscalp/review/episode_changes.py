@@ -1,16 +1,19 @@
 """What a verdict, an edit, a merge or a split on an episode writes to the log of its evidence."""
 
+import time
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from subscalp.core.errors import StoreError
-from subscalp.core.event import PROLONGED_S, Event, Origin, Verdict
+from subscalp.core.event import PROLONGED_S, DiaryVerdict, Event, Origin, Verdict
 from subscalp.review.episode import Episode
-from subscalp.review.evidence import Evidence, Extent, extent_of
+from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
+from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.store.ledger import Changes
-from subscalp.review.verdicts import combined
+from subscalp.review.store.store import Store
+from subscalp.review.verdicts import combined, standing
 
 Wanted = list[tuple[Event, Changes]]
 """Pieces of evidence with their changes. One that is not in the log yet is stored first."""
@@ -21,17 +24,59 @@ def new_id() -> str:
 
 
 class EpisodeChanges:
-    """One reviewer's changes. `anchor` turns a study time into what the log stores."""
+    """The changes of the store's present reviewer."""
 
-    def __init__(self, reviewer: str, anchor: Callable[[float], list[Any]]) -> None:
-        self._reviewer = reviewer
-        self._anchor = anchor
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._reviewer = store.reviewer
+        self._anchor = store.ledger.anchor
 
-    def verdict(self, episode: Episode, verdict: Verdict, reason: str) -> Wanted:
-        """On the evidence that gives the episode its times, and on any that this reviewer judged before."""
+    def verdict(self, episode: Episode, verdict: Verdict, reason: str, final: bool = False) -> Wanted:
+        """On the evidence that gives the episode its times, and on any that this reviewer judged before.
+
+        Their final verdict stays final when they change it. Unreviewed withdraws it, and leaves their vote.
+        """
+        own_finals = [piece.event for piece in episode.held if self._reviewer in piece.finals]
+        if verdict == Verdict.UNREVIEWED and own_finals:
+            return [(event, {"final": None}) for event in own_finals]
+        is_theirs = episode.event.final and episode.event.reviewer == self._reviewer
+        if verdict != Verdict.UNREVIEWED and (final or is_theirs):
+            return self._final(episode, verdict, reason)
         judged = [piece.event for piece in episode.held if self._reviewer in piece.verdicts]
         change = {"verdict": Verdict(verdict).value, "reason": reason}
         return [(event, change) for event in (*episode.timing, *judged)]
+
+    def final_change(self, verdict: Verdict, reason: str, tick: int = 0) -> Changes:
+        """The `tick` orders final verdicts, and is by default the present moment."""
+        tick = tick or time.time_ns() // 1000
+        return {"final": {"verdict": Verdict(verdict).value, "reason": reason, "tick": tick}}
+
+    def _final(self, episode: Episode, verdict: Verdict, reason: str) -> Wanted:
+        """It also goes on the evidence that would otherwise outweigh it, or break away from a rejection."""
+        earlier = final_of(episode.held)
+        if earlier and earlier.reviewer == self._reviewer:
+            tick = earlier.tick
+        else:  # later than the others, even if their computers' clocks were ahead
+            ticks = [final.tick for piece in episode.held for final in piece.finals.values()]
+            tick = max(time.time_ns() // 1000, max(ticks, default=0) + 1)
+        others = [
+            piece.event
+            for piece in episode.held
+            if piece.finals or (piece.verdicts and verdict == Verdict.REJECTED)
+        ]
+        return [(event, self.final_change(verdict, reason, tick)) for event in (*episode.timing, *others)]
+
+    def diary_verdict(self, report: Event, verdict: DiaryVerdict, seizure_id: str = "") -> Wanted:
+        """With the time and the amount of EEG that were judged, so that it lapses if they change."""
+        given = {
+            "verdict": DiaryVerdict(verdict).value,
+            "by": self._reviewer,
+            "seizure": seizure_id,
+            "anchor": self._anchor(report.onset_s),
+            "duration_s": report.duration_s,
+            "eeg_s": round(eeg_around_s(report, self._store.study), 3),
+        }
+        return [(report, {"diary_verdict": given if verdict else None})]
 
     def acknowledge(self, episode: Episode, verdict: Verdict, extend: bool | None) -> Wanted:
         """Note that a verdict was given in sight of the evidence that reaches beyond the episode.
@@ -54,7 +99,7 @@ class EpisodeChanges:
         return wanted
 
     def labels(self, episode: Episode, labels: Changes) -> Wanted:
-        """Set the type, channels or comment. A new comment replaces those of all the evidence."""
+        """Set the type and other labels. A new comment replaces those of all the evidence."""
         for_others = {**labels, "comment": ""} if "comment" in labels else labels
         return [(_host(episode), labels), *((piece.event, for_others) for piece in episode.held[1:])]
 
@@ -73,6 +118,8 @@ class EpisodeChanges:
         return [(event, {"deleted": True}) for event in removable]
 
     def merge(self, episodes: Sequence[Episode]) -> Wanted:
+        for episode in episodes:
+            self._refuse_if_settled_by_another(episode, "merge")
         first = min(episodes, key=lambda episode: (not episode.held, episode.event.onset_s))
         host, extent = _host(first), extent_of(episode.event for episode in episodes)
         checked = all(episode.event.edges_checked for episode in episodes)
@@ -94,6 +141,7 @@ class EpisodeChanges:
     def split(self, episode: Episode, time_s: float) -> tuple[Wanted, list[str]]:
         """Also returns the two episodes' ids. Evidence that begins after the time goes with the second."""
         event = episode.event
+        self._refuse_if_settled_by_another(episode, "split")
         if not event.onset_s < time_s < event.end_s:
             raise StoreError("An event can be split only between its onset and its end.")
         held = episode.held or (Evidence(event=episode.timing[0], first=episode.timing[0]),)
@@ -104,16 +152,31 @@ class EpisodeChanges:
             for side, e in zip(sides, extents, strict=True)
         ]
         own_verdict = combined(piece.verdicts for piece in held).get(self._reviewer)
+        final = final_of(held)
         apart = {id_ for piece in held for id_ in piece.apart} - {piece.id for piece in held}
         edges_by = self._reviewer if event.edges_checked else ""
         wanted: Wanted = []
         for side, host, other, extent in zip(sides, hosts, hosts[::-1], extents, strict=True):
             change = self._times(host, extent.onset_s, extent.duration_s, edges_by)
             change |= {"part_of": "", "apart": sorted({*apart, other.id}), "regrouped": new_id()}
-            if own_verdict and not any(self._reviewer in piece.verdicts for piece in side):
+            if event.arises_from and not side:
+                change["arises_from"] = event.arises_from.value
+            if final:
+                if not final_of(side):
+                    change |= self.final_change(final.verdict, final.reason, final.tick)
+            elif own_verdict and not any(self._reviewer in piece.verdicts for piece in side):
                 change |= {"verdict": own_verdict.value, "reason": event.reason}
             wanted += [(host, change), *((piece.event, {"part_of": host.id}) for piece in side[1:])]
         return wanted, [host.id for host in hosts]
+
+    def _refuse_if_settled_by_another(self, episode: Episode, verb: str) -> None:
+        """That would change the count behind a final verdict's back. It holds for blind reviewers too."""
+        final = standing(self._store.ledger.records[piece.id].finals() for piece in episode.held)
+        if final and final.reviewer != self._reviewer:
+            raise StoreError(
+                f"{final.reviewer} has settled this episode with a final verdict. Ask them to {verb} it, "
+                "or give a final verdict of your own first. Nothing was changed."
+            )
 
     def _times(self, host: Event, onset_s: float, duration_s: float, edges_by: str) -> dict[str, Any]:
         change = {"duration_s": round(float(duration_s), 6), "edges_by": edges_by}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import Span
-from subscalp.review.verdicts import Verdicts
+from subscalp.review.verdicts import FinalVerdict, Verdicts, standing
 
 
 class Extent(NamedTuple):
@@ -34,6 +34,8 @@ class Evidence:
     """As it was first stored, before any edit."""
     stored_tick: int = 0
     verdicts: Verdicts = field(default_factory=dict)
+    """Each reviewer's vote or, if they cast none, their final verdict."""
+    finals: Mapping[str, FinalVerdict] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
     edited: bool = False
     """Whether its times were set for the whole episode, by an edit, a merge or a split."""
@@ -76,12 +78,14 @@ class Evidence:
 
     @property
     def is_believed(self) -> bool:
-        """Whether anyone has accepted it or is unsure of it."""
+        """Whether anyone has accepted it or is unsure of it. A final verdict speaks for everyone."""
+        if final := final_of([self]):
+            return final.verdict != Verdict.REJECTED
         return any(verdict != Verdict.REJECTED for verdict in self.verdicts.values())
 
     @property
     def is_rejected(self) -> bool:
-        """Whether everyone who judged it has rejected it."""
+        """Whether it has been judged, and is not believed."""
         return bool(self.verdicts) and not self.is_believed
 
     @property
@@ -100,3 +104,8 @@ class Evidence:
         for piece in self.with_parts():
             spans += [piece.first, piece.judged] if piece.judged else [piece.first]
         return spans
+
+
+def final_of(held: Iterable[Evidence]) -> FinalVerdict | None:
+    """The final verdict that stands on this evidence, with what has been merged into it."""
+    return standing(piece.finals for host in held for piece in host.with_parts())

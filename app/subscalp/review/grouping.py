@@ -13,7 +13,7 @@ from subscalp.core.event import Event, Verdict
 from subscalp.core.hashing import short_hash
 from subscalp.core.intervals import as_spans, parted, total_s
 from subscalp.core.span_index import Span, SpanIndex, overlap_s
-from subscalp.review.evidence import Evidence, Extent, extent_of
+from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
 from subscalp.review.verdicts import combined
 
 TOUCHING_S = 10.0
@@ -46,6 +46,8 @@ class Group:
 
     @property
     def is_believed(self) -> bool:
+        if final := final_of(self.held):
+            return final.verdict != Verdict.REJECTED
         return any(piece.is_believed for piece in self.held)
 
     @property
@@ -184,13 +186,22 @@ def _may_join(a: Evidence, b: Evidence, one: Group, other: Group) -> bool:
     """Whether the link between `a` in one group and `b` in the other makes the two groups one."""
     if _lies_in_merge(a, b) or _lies_in_merge(b, a):
         return not _kept_apart(one, other)  # a merge outranks a list, also before it has a verdict
-    if said_to_be_two(one, other):
+    if said_to_be_two(one, other) or _would_bury(one, other) or _would_bury(other, one):
         return False
     if (a.is_pointer or b.is_pointer) and one.has_span and other.has_span:
         return False  # a point between two seizures belongs to one of them
     # Only evidence that someone believes can make two seizures one.
     unjudged_bridge = a.is_pointer == b.is_pointer and not (a.is_believed and b.is_believed)
     return not (unjudged_bridge and one.is_believed and other.is_believed)
+
+
+def _would_bury(settled: Group, other: Group) -> bool:
+    """Whether a final verdict would take out of the count a seizure that it was not given on."""
+    final = final_of(settled.held)
+    if final is None or final.verdict == Verdict.ACCEPTED or final_of(other.held) or not other.is_believed:
+        return False
+    seen = [span for piece in settled.held for span in piece.seen()]
+    return reaches_beyond(other.held, seen, extent_of(settled.held), BEYOND_REJECTED_S)
 
 
 def _lies_in_merge(piece: Evidence, merged: Evidence) -> bool:

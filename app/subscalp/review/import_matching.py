@@ -73,10 +73,11 @@ class ListImport:
 
     def changes(self, overturn: bool, second_opinion: bool) -> tuple[Wanted, ImportOutcome]:
         """A contradicting row is kept as evidence. Its verdict is given only with `overturn` or, where the
-        importing reviewer has no verdict of their own, with `second_opinion`.
+        importing reviewer has no verdict of their own, with `second_opinion`. A final verdict in the list
+        becomes their final verdict where nobody has judged the episode, or with `overturn`.
         """
         reviewer, wanted, overturned = self._store.reviewer, Wanted(), 0
-        changes = EpisodeChanges(reviewer, self._store.ledger.anchor)
+        changes = EpisodeChanges(self._store)
         for match, twin, target, episodes in zip(
             self.matches, self._twins, self._targets, self._concerned, strict=True
         ):
@@ -87,11 +88,18 @@ class ListImport:
                 reviewer not in given and bool(given) and row.reviewer in (*given, ", ".join(sorted(given)))
             )
             gives_verdict = row.verdict != Verdict.UNREVIEWED and not echo
-            if match.finding is RowFinding.CONTRADICTS:
+            contradicts = match.finding is RowFinding.CONTRADICTS
+            if contradicts:
                 gives_verdict = overturn or (gives_verdict and second_opinion and reviewer not in given)
                 overturned += gives_verdict
+            elif reviewer in given and any(episode.event.final for episode in episodes):
+                gives_verdict = False  # the row agrees with the final verdict, not with their vote
+            final = row.final and not self._store.blind and (not given or (contradicts and overturn))
             if twin is None:
-                wanted.append((target, {"comment": row.comment, "deleted": False}))
+                labels = {"comment": row.comment, "arises_from": str(row.arises_from)}
+                wanted.append((target, {**labels, "deleted": False}))
+            if row.is_report and row.diary_verdict and not (match.known and match.known.diary_verdict):
+                wanted += changes.diary_verdict(match.known or target, row.diary_verdict)
             held = self._store.items.held.get(target.id)
             # Any other twin is our own output, which stands for its whole episode.
             is_row = twin is None or self._is_stored_row(twin)
@@ -102,9 +110,11 @@ class ListImport:
                 continue
             if is_row and not (held and held.verdicts.get(reviewer) == row.verdict):
                 wanted.append((target, {"verdict": Verdict(row.verdict).value, "reason": row.reason}))
+            if is_row and final:
+                wanted.append((target, changes.final_change(row.verdict, row.reason)))
             for episode in episodes:
-                if match.finding is RowFinding.CONTRADICTS or not (is_row or reviewer in given):
-                    wanted += changes.verdict(episode, row.verdict, row.reason)
+                if contradicts or not (is_row or reviewer in given):
+                    wanted += changes.verdict(episode, row.verdict, row.reason, final)
                 if twin and reviewer not in given:
                     wanted += changes.labels(episode, _new_labels(row, episode.event))
         findings = Counter(match.finding for match in self.matches)
@@ -188,8 +198,10 @@ def _is_our_output(row: Event, known: Event) -> bool:
 
 
 def _new_labels(row: Event, known: Event) -> dict[str, str]:
-    """The row's type and comment, where the event has none."""
+    """The row's type, sleep or wake, and comment, where the event has none."""
     labels = {"kind": row.kind} if known.kind == "sz" else {}
+    if not known.arises_from:
+        labels["arises_from"] = str(row.arises_from)
     return labels if known.comment else labels | {"comment": row.comment}
 
 
@@ -230,7 +242,7 @@ def match_text(match: RowMatch) -> str:
     word = "Contradicts" if match.finding is RowFinding.CONTRADICTS else "Agrees"
     if match.row.verdict == Verdict.UNREVIEWED:
         word = "Already judged"
-    return f"{word}: {known.verdict} by {known.reviewer}"
+    return f"{word}: {known.verdict} by {known.reviewer}{', final' if known.final else ''}"
 
 
 def outcome_text(outcome: ImportOutcome) -> str:

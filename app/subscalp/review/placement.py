@@ -3,7 +3,9 @@
 from collections import Counter
 from datetime import datetime
 
+from subscalp.core.event import DIARY
 from subscalp.core.wording import counted
+from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import Anchor
 from subscalp.review.store.store import Store
 
@@ -17,8 +19,8 @@ _NEW_START = "of files whose start has changed since: kept on the same samples, 
 
 def placement_warnings(store: Store) -> list[str]:
     """Call it while the store is locked."""
-    records = (record for record in store.ledger.records.values() if record.is_held())
-    fates = Counter(_fate(store, Anchor(*record.values(None)["anchor"])) for record in records)
+    held = (record.values(None) for record in store.ledger.records.values() if record.is_held())
+    fates = Counter(_fate(store, Anchor(*values["anchor"]), values["kind"]) for values in held)
     return [
         f"{counted(fates[fate], 'reviewed event')} {fate}"
         for fate in (_BY_CLOCK, _WITHHELD, _NEW_START)
@@ -26,7 +28,7 @@ def placement_warnings(store: Store) -> list[str]:
     ]
 
 
-def _fate(store: Store, anchor: Anchor) -> str | None:
+def _fate(store: Store, anchor: Anchor, kind: str) -> str | None:
     time_s = store.files.locate(anchor)
     if time_s is None:
         return _WITHHELD
@@ -34,7 +36,8 @@ def _fate(store: Store, anchor: Anchor) -> str | None:
         return _BY_CLOCK
     now = store.study.clock(time_s)
     if anchor.clock and now:
-        shift = now.replace(tzinfo=None) - datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
-        if abs(shift.total_seconds()) > 1:
+        written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
+        keeps_its_clock_time = kind == DIARY and not is_default_date(written)
+        if abs((now.replace(tzinfo=None) - written).total_seconds()) > 1 and not keeps_its_clock_time:
             return _NEW_START
     return None

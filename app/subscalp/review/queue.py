@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from subscalp.core.event import Event, Verdict
-from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.review import Review
 
 
@@ -18,6 +17,24 @@ class Order(StrEnum):
     SCORE = "score"  # highest of `Queue.scores` first
 
 
+class ByOthers(StrEnum):
+    """What other reviewers have said of an episode."""
+
+    ACCEPTED = "accepted"
+    DOUBTED = "doubted"
+    DISPUTED = "disputed"  # their verdicts differ from each other's, or from this reviewer's
+
+
+def said_by_others(event: Event, reviewer: str) -> set[ByOthers]:
+    theirs = {verdict for name, verdict in event.opinions if name != reviewer}
+    holds = {
+        ByOthers.ACCEPTED: Verdict.ACCEPTED in theirs,
+        ByOthers.DOUBTED: Verdict.UNSURE in theirs,
+        ByOthers.DISPUTED: len({verdict for _, verdict in event.opinions}) > 1,
+    }
+    return {said for said, true in holds.items() if true}
+
+
 @dataclass(frozen=True)
 class Selection:
     """Which events the queue holds. An empty set lets all through; with no kinds, all seizure types."""
@@ -26,13 +43,15 @@ class Selection:
     kinds: frozenset[str] = frozenset()
     detectors: frozenset[str] = frozenset()
     window_s: tuple[float, float] | None = None
+    by_others: frozenset[ByOthers] = frozenset()
 
-    def admits(self, event: Event) -> bool:
+    def admits(self, event: Event, reviewer: str) -> bool:
         return (
             (event.kind in self.kinds if self.kinds else event.is_seizure)
             and self._admits_verdict(event)
             and not (self.detectors and self.detectors.isdisjoint((event.detector, *event.also_found_by)))
             and (self.window_s is None or self.window_s[0] <= event.onset_s < self.window_s[1])
+            and not (self.by_others and self.by_others.isdisjoint(said_by_others(event, reviewer)))
         )
 
     def _admits_verdict(self, event: Event) -> bool:
@@ -42,7 +61,7 @@ class Selection:
 
 
 class Queue:
-    """Follows the review by itself. Set `order`, `selection` or `scores` at any time."""
+    """Follows the review by itself. Set `order`, `selection`, `scores` or `final` at any time."""
 
     def __init__(self, review: Review) -> None:
         self._review = review
@@ -50,7 +69,9 @@ class Queue:
         self.selection = Selection()
         self.scores: Mapping[str, float] = {}
         """By event id. Assign a new mapping to reorder; events without a score come last."""
-        self._made_from: tuple[EpisodeIndex, Order, Selection, Mapping[str, float] | None] | None = None
+        self.final = False
+        """Whether this reviewer gives final verdicts."""
+        self._made_from: tuple[object, ...] = ()
         self._followed = 0  # how much of the items' journal is in `_events`
         self._events: list[Event] = []
         self._left = 0
@@ -58,12 +79,13 @@ class Queue:
     def events(self) -> list[Event]:
         """The same list object for as long as nothing has changed."""
         with self._review.items() as items:
-            inputs = (items, self.order, self.selection, self.scores if self.order == Order.SCORE else None)
+            scores = self.scores if self.order == Order.SCORE else None
+            inputs = (items, self.order, self.selection, self.final, scores)
             if inputs != self._made_from:
-                self._events = list(filter(self.selection.admits, items.shown.all))
+                self._events = list(filter(self._admits, items.shown.all))
                 if self.order != Order.TIME:
                     self._events.sort(key=self._rank)
-                self._left = sum(event.is_waiting for event in self._events)
+                self._left = sum(map(self.is_waiting, self._events))
             elif self._followed < len(items.journal):
                 self._follow(items.journal[self._followed :])
             self._made_from, self._followed = inputs, len(items.journal)
@@ -73,14 +95,23 @@ class Queue:
         """A verdict must not cost a pass over a year's events."""
         self._events = events = self._events.copy()
         for event, came in changes:
-            if not self.selection.admits(event):
+            if not self._admits(event):
                 continue
             if came:
                 insort(events, event, key=self._rank)
             else:
                 del events[events.index(event, bisect_left(events, self._rank(event), key=self._rank))]
-            if event.is_waiting:
+            if self.is_waiting(event):
                 self._left += 1 if came else -1
+
+    def _admits(self, event: Event) -> bool:
+        return self.selection.admits(event, self._review.reviewer)
+
+    def is_waiting(self, event: Event) -> bool:
+        """The others' screening waits until it is settled or, without `final`, has this reviewer's vote."""
+        if event.is_waiting or not self.selection.by_others:
+            return event.is_waiting
+        return not event.final and (self.final or self._review.reviewer not in dict(event.opinions))
 
     def left(self) -> int:
         """How many in the queue await a verdict, or have come back for review."""
@@ -100,7 +131,7 @@ class Queue:
         """The first after this one, wrapping round, so that none is skipped. By score, always the best."""
         events = self.events()
         first = 0 if after is None or self.order == Order.SCORE else self._place(after)
-        waiting = (e for e in events[first:] + events[:first] if e.is_waiting)
+        waiting = (e for e in events[first:] + events[:first] if self.is_waiting(e))
         return next((e for e in waiting if after is None or e.id != after.id), None)
 
     def _place(self, event: Event) -> int:

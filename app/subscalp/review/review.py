@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from subscalp.core.errors import StoreError
-from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.event import ArisesFrom, DiaryVerdict, Event, Origin, Verdict
 from subscalp.recordings.study import Study
 from subscalp.review.detector_results import DetectorResults
 from subscalp.review.episode import Episode, lone_detection
@@ -20,6 +20,7 @@ from subscalp.review.episode_changes import EpisodeChanges, new_id
 from subscalp.review.episode_index import EpisodeIndex
 from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
 from subscalp.review.notes import RecordsAndNotes
+from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import placement_warnings
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
@@ -104,7 +105,8 @@ class Review(DetectorResults, RecordsAndNotes):
     def events(self, start_s: float = -math.inf, stop_s: float = math.inf) -> list[Event]:
         """One for each episode, marker and the like, in time order, less proposals under the threshold.
 
-        Each has this reviewer's verdict or, lacking that and unless blind, the majority of the others'.
+        Each has its final verdict, else this reviewer's, else the majority of the others'. Blind, only this
+        reviewer's own count.
         """
         with self._store.lock:
             shown = self._store.items.shown
@@ -139,7 +141,7 @@ class Review(DetectorResults, RecordsAndNotes):
             return store.items.with_held(store.ledger.held(viewpoint), viewpoint).episodes()
 
     def consensus(self) -> list[Event]:
-        """`events()` with the majority's verdicts, whoever asks. Without a majority, an event is unsure."""
+        """`events()` with final verdicts, else the majority's, whoever asks. With neither it is unsure."""
         return [episode.event for episode in self.episodes(Viewpoint())]
 
     def verdicts(self) -> dict[str, Verdicts]:
@@ -154,7 +156,9 @@ class Review(DetectorResults, RecordsAndNotes):
         return {id_: verdicts for id_, verdicts in given.items() if verdicts}
 
     def reviewers(self) -> list[str]:
-        return sorted({name for given in self.verdicts().values() for name in given})
+        with self._store.lock:
+            records = self._store.ledger.records
+            return sorted({name for id_ in self._store.items.held for name in records[id_].judges()})
 
     def history(self, id_: str) -> list[HistoryEntry]:
         """One entry for each step on an event's evidence, oldest first. Blind, only this reviewer's."""
@@ -180,36 +184,65 @@ class Review(DetectorResults, RecordsAndNotes):
         kind: str | None = None,
         *,
         extend: bool | None = None,
+        final: bool = False,
     ) -> list[str]:
         """Returns the ids. `kind` sets the type in the same step.
 
         `extend` says whether an episode that has come back takes the times of its longer evidence.
+        A `final` verdict settles an episode whatever the votes; unreviewed withdraws it.
         """
+        self._check_may_settle(final)
         seen = self._seen(events)
         with self._steps.step("decide") as wanted:
             for event in seen:
                 episode = self._episode_of(event)
-                wanted += self._changes.verdict(episode, verdict, reason)
+                wanted += self._changes.verdict(episode, verdict, reason, final)
                 if event.recheck == episode.event.recheck:  # else the evidence has grown since it was shown
                     wanted += self._changes.acknowledge(episode, verdict, extend)
                 if kind:
                     wanted += self._changes.labels(episode, {"kind": kind})
         return [event.id for event in seen]
 
-    def add(self, event: Event, *, edges_checked: bool = True) -> Event:
+    def judge_report(
+        self, report: Target, verdict: DiaryVerdict, seizure: Target | None = None, *, final: bool = False
+    ) -> None:
+        """Say what the EEG shows at a button press or a diary entry. That alone never changes the count.
+
+        The verdict "seizure" names the episode. One that is not accepted yet is accepted in the same step,
+        with a `final` verdict if so wished.
+        """
+        self._check_may_settle(final)
+        [seen], named = self._seen(report), self._seen(seizure or [])
+        if not seen.is_report:
+            raise StoreError("Only a button press or a diary entry takes that verdict.")
+        if (verdict == DiaryVerdict.SEIZURE) != any(event.is_seizure for event in named):
+            raise StoreError('The verdict "seizure", and no other, names the episode that was reported.')
+        if verdict == DiaryVerdict.NO_EEG_CHANGE and not eeg_around_s(seen, self.study):
+            raise StoreError('Nothing was recorded at that time, so the verdict can only be "no EEG".')
+        with self._steps.step("decide") as wanted:
+            episode = self._episode_of(named[0]) if named else None
+            wanted += self._changes.diary_verdict(seen, verdict, episode.event.id if episode else "")
+            if episode and episode.event.verdict != Verdict.ACCEPTED:
+                wanted += self._changes.verdict(episode, Verdict.ACCEPTED, "", final)
+
+    def add(self, event: Event, *, edges_checked: bool = True, final: bool = False) -> Event:
         """Mark an event, and return the episode that it makes or joins.
 
         A seizure without a verdict is accepted: marking it says as much. Without `edges_checked` the mark
         says only where the seizure is, as a click does.
         """
         check_times(event.onset_s, event.duration_s)
+        self._check_may_settle(final)
         if event.is_seizure and event.verdict == Verdict.UNREVIEWED:
             event = replace(event, verdict=Verdict.ACCEPTED)
         event = replace(event, id=new_id(), origin=Origin.REVIEWER)
+        opinion = dict(opinion_of(event))
+        if final and event.is_seizure:
+            opinion |= self._changes.final_change(event.verdict, event.reason)
         edges_by = self.reviewer if edges_checked else ""
         with self._store.lock:
             with self._steps.step("add") as wanted:
-                wanted.append((event, {**opinion_of(event), "edges_by": edges_by}))
+                wanted.append((event, {**opinion, "edges_by": edges_by}))
             return self._seen(event.id)[0]
 
     def edit(
@@ -221,11 +254,13 @@ class Review(DetectorResults, RecordsAndNotes):
         kind: str | None = None,
         channels: Sequence[str] | None = None,
         comment: str | None = None,
+        arises_from: ArisesFrom | None = None,
     ) -> Event:
         """Giving a time, even the present one, says that this reviewer has checked the edges."""
         check_times(onset_s or 0.0, duration_s or 0.0)
         [seen] = self._seen(event)
         labels = {"kind": kind, "channels": None if channels is None else list(channels), "comment": comment}
+        labels["arises_from"] = None if arises_from is None else ArisesFrom(arises_from).value
         with self._steps.step("edit") as wanted:
             episode = self._episode_of(seen)
             wanted += self._changes.labels(episode, {k: v for k, v in labels.items() if v is not None})
@@ -302,7 +337,11 @@ class Review(DetectorResults, RecordsAndNotes):
 
     @property
     def _changes(self) -> EpisodeChanges:
-        return EpisodeChanges(self.reviewer, self._store.ledger.anchor)
+        return EpisodeChanges(self._store)
+
+    def _check_may_settle(self, final: bool) -> None:
+        if final and self.blind:
+            raise StoreError("A final verdict overrules the others', so it cannot be given blind to them.")
 
     def _episode_of(self, seen: Event) -> Episode:
         """Its episode now. A proposal that has grown or gone since is taken as it was seen."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from subscalp.core.errors import StoreError
-from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.event import ArisesFrom, Event, Origin, Verdict
 from subscalp.review.episode_changes import Wanted
 from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, EventRecord
 from subscalp.review.store.store import Store
@@ -57,10 +57,11 @@ class UndoStack:
         values = record.values(store.reviewer, store.blind)
         if new and event.origin != Origin.DETECTOR:
             values["deleted"], wanted["deleted"] = True, False  # so that undoing removes it
-        if "verdict" in wanted:
+        if wanted.keys() & {"verdict", "final", "diary_verdict"}:
             wanted["deleted"] = False  # a verdict outweighs another window's deletion
         if wanted.get("deleted") and self._judged_by_others(record):
-            raise StoreError("Another reviewer has judged this event, so it stays. Reject it instead.")
+            advice = "Clear its verdict first" if event.is_report else "Reject it instead"
+            raise StoreError(f"Another reviewer has judged this event, so it stays. {advice}.")
         keys = {key for key, value in wanted.items() if values[key] != value}
         if keys & TIMES:
             keys |= {*TIMES, "edges_by"}
@@ -92,7 +93,7 @@ class UndoStack:
             return list(step.after)
 
     def _judged_by_others(self, record: EventRecord) -> bool:
-        return bool(record.verdicts().keys() - {self._store.reviewer})
+        return bool(record.judges() - {self._store.reviewer})
 
     def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:
         store = self._store
@@ -113,7 +114,12 @@ def _by_event(wanted: Wanted) -> Wanted:
 
 def opinion_of(event: Event) -> Changes:
     """What the log holds of a new event."""
-    return {"verdict": Verdict(event.verdict).value, "reason": event.reason, "comment": event.comment}
+    return {
+        "verdict": Verdict(event.verdict).value,
+        "reason": event.reason,
+        "comment": event.comment,
+        "arises_from": ArisesFrom(event.arises_from).value,
+    }
 
 
 def check_times(onset_s: float, duration_s: float) -> None:

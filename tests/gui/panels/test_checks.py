@@ -93,9 +93,9 @@ def test_the_diary_lists_presses_and_unreported_seizures(driver, open_panel):
     diary = open_panel(driver, "F6", "diary")
     assert diary.seizures.text() == "Patient reported 1 of 2 seizures"
     assert diary.table.texts == [
-        ["01 Mar 08:02", "Button", "Seizure confirmed"],
-        ["01 Mar 08:15", "None", "Seizure confirmed"],
-        ["01 Mar 08:55", "Button", "No seizure found"],
+        ["01 Mar 08:02", "Button", "Near a seizure"],
+        ["01 Mar 08:15", "None", "Seizure"],
+        ["01 Mar 08:55", "Button", "Not reviewed"],
     ]
     driver.press("Down", "Down", "Return")
     assert driver.session.page.start_s < 3300 < driver.session.page.end_s
@@ -114,6 +114,8 @@ def test_agreement_is_hidden_while_blind_and_leads_to_disagreements(driver, open
     driver.until(panel.disputes.isVisible)
     assert panel.kappa.text() == "κ = 0.40, fair"  # (2/3 − 4/9) / (1 − 4/9)
     assert panel.majority.text() == "1 seizure"
-    assert panel.disputes.texts == [["Fri 01 Mar 2024  08:15:00", "✕ Rejected", "✓ Accepted", "? Unsure"]]
+    assert panel.disputes.texts == [
+        ["Fri 01 Mar 2024  08:15:00", "✕ Rejected", "✓ Accepted", "? Unsure", "The votes"]
+    ]
     driver.press("Return")
     assert (driver.workspace.view_name, driver.session.current.onset_s) == ("eeg", 900)

@@ -1,6 +1,6 @@
 """Actions that move through the study."""
 
-from subscalp.core.wording import duration_text
+from subscalp.core.wording import counted, duration_text
 from subscalp.gui.session import Session
 from subscalp.gui.workspace import Workspace
 from subscalp.review.queue import Selection
@@ -59,10 +59,18 @@ def next_unreviewed(workspace: Workspace) -> None:
 
 
 def end_of_queue_text(session: Session) -> str:
+    reports = session.diary().waiting
+    diary = f"Y goes to {counted(reports, 'report')} by button or diary to review." if reports else ""
+    if session.queue.selection.by_others:
+        left = sum(event.is_seizure and event.is_waiting for event in session.events)
+        unseen = f"The filter hides {counted(left, 'episode')} still to review." if left else ""
+        return " ".join(filter(None, ["Nothing of the others' is left to decide.", unseen, diary]))
     if session.queue.selection != Selection():
         return "Nothing that passes the queue's filter is left to review."
     if session.study.recorded_s - session.review.analysed_s - session.review.unanalysable_s >= 1:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
+    if diary:
+        return f"Nothing is left to review in the queue. {diary}"
     return "Nothing is left to review. Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
 
 

@@ -6,17 +6,20 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from subscalp.core.event import MARKER, SEIZURE_TYPES, Event, Verdict
+from subscalp.core.event import MARKER, SEIZURE_TYPES, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import counted, kind_text
+from subscalp.gui.actions import diary
 from subscalp.gui.actions.navigation import end_of_queue_text
 from subscalp.gui.episode_questions import ask_how_long
 from subscalp.gui.panels.event_details import REJECTION_REASONS, EventPanel
+from subscalp.gui.prompts import ask
 from subscalp.gui.session import Session
 from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.grouping import gap_s
+from subscalp.review.queue import ByOthers, Selection
 
 # A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
 _IN_SIGHT_S = 300.0
@@ -25,6 +28,9 @@ _MERGE_WITHIN_S = 600.0
 
 def _judgeable(session: Session) -> Event | None:
     event = session.current
+    if event and event.is_report:
+        session.said.emit(f"{kind_text(event.kind)}: A says seizure, R no EEG change, and U no EEG.")
+        return None
     if event and not event.is_seizure:
         session.said.emit(
             f"{kind_text(event.kind)}: it takes no verdict. Drag over the EEG to mark a seizure."
@@ -50,11 +56,13 @@ def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> 
 
 def decide(workspace: Workspace, verdict: str) -> None:
     session = workspace.session
-    if event := _judgeable(session):
+    if session.current and session.current.is_report:
+        diary.judge(workspace, session.current, Verdict(verdict))
+    elif event := _judgeable(session):
         if verdict == Verdict.ACCEPTED:
             _accept(workspace, event)
         else:
-            _give(session, event, Verdict(verdict))
+            _give(workspace, event, Verdict(verdict))
 
 
 def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None:
@@ -62,7 +70,7 @@ def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None
     episode = session.review.episode(event.id)
 
     def accept(extend: bool | None = None) -> None:
-        _give(session, event, Verdict.ACCEPTED, kind=kind, extend=extend)
+        _give(workspace, event, Verdict.ACCEPTED, kind=kind, extend=extend)
 
     if episode and episode.is_back and episode.reach:
         ask_how_long(workspace, session, event, episode.reach, accept)
@@ -71,17 +79,30 @@ def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None
 
 
 def _give(
-    session: Session,
+    workspace: Workspace,
     event: Event,
     verdict: Verdict,
     reason: str = "",
     kind: str | None = None,
     extend: bool | None = None,
 ) -> None:
+    session = workspace.session
+    store = partial(_store, session, event, verdict, reason, kind, extend)
+    settled_by_another = event.final and event.reviewer != session.review.reviewer
+    if session.queue.final and settled_by_another and verdict not in (event.verdict, Verdict.UNREVIEWED):
+        question = f"{event.reviewer}'s final verdict is “{event.verdict}”. Overrule it with “{verdict}”?"
+        ask(workspace, question, "&Overrule", store)
+    else:
+        store()
+
+
+def _store(
+    session: Session, event: Event, verdict: Verdict, reason: str, kind: str | None, extend: bool | None
+) -> None:
     if not session.decide([event], verdict, reason, kind, extend=extend):
         return
-    news = f"{verdict.value.capitalize()}: {moment_text(session.study, event.onset_s)}."
     judged = session.review.get(event.id)
+    news = _verdict_news(session, event, verdict, judged or event)
     # A panel that offers candidates of its own has moved on by now.
     if judged and judged.id == session.current_id and verdict is not Verdict.UNREVIEWED:
         if judged.recheck or session.close_pair(judged.id):
@@ -93,11 +114,64 @@ def _give(
     session.said.emit(news.strip())
 
 
+def _verdict_news(session: Session, before: Event, verdict: Verdict, after: Event) -> str:
+    when, reviewer = moment_text(session.study, before.onset_s), session.review.reviewer
+    if verdict == Verdict.UNREVIEWED and before.final and before.reviewer == reviewer:
+        return f"Final verdict withdrawn: {when}. It is {after.verdict} now."
+    if after.final and after.reviewer != reviewer:
+        return (
+            f"{after.reviewer}'s final verdict stands: {when} is {after.verdict}. Yours is noted: {verdict}."
+        )
+    return f"{verdict.value.capitalize()}{', final' if after.final else ''}: {when}."
+
+
+def toggle_final(workspace: Workspace) -> None:
+    session = workspace.session
+    session.give_final_verdicts(not session.queue.final)
+    if not session.review.blind:
+        final = "final: they settle an episode whatever the votes"
+        session.said.emit(f"From now on your verdicts are {final if session.queue.final else 'votes'}.")
+
+
+def final_is_on(workspace: Workspace) -> bool:
+    return workspace.session.queue.final
+
+
+def decide_on_screening(workspace: Workspace) -> None:
+    """Queue what others accepted, doubted or disputed, give final verdicts, and go to the first."""
+    session = workspace.session
+    session.give_final_verdicts(True)
+    if not session.queue.final:
+        return
+    session.queue.selection = Selection(by_others=frozenset(ByOthers))
+    session.queue_changed.emit()
+    workspace.show_panel("queue", focus=False)
+    workspace.eeg.setFocus()
+    if first := session.queue.next_unreviewed():
+        session.select(first)
+        left = counted(session.queue.left(), "episode")
+        session.said.emit(f"{left} that others accepted, doubted or disputed. A, R and U are now final.")
+    else:
+        session.said.emit(end_of_queue_text(session))
+
+
+def mark_arising(workspace: Workspace, state: str) -> None:
+    """The same key again removes the mark."""
+    session, event = workspace.session, workspace.session.current
+    if event and not event.is_seizure:
+        session.said.emit("Only a seizure is marked as from sleep or wake.")
+    elif event and not _brought_back(session, event, _IN_SIGHT_S, "marked"):
+        wanted = ArisesFrom.UNMARKED if event.arises_from == state else ArisesFrom(state)
+        if session.edit(event, arises_from=wanted):
+            done = f"From {wanted}" if wanted else f"No longer marked as from {state}"
+            session.said.emit(f"{done}: {moment_text(session.study, event.onset_s)}.")
+
+
 def reject_because(workspace: Workspace) -> None:
     session = workspace.session
     if event := _judgeable(session):
         reasons = {reason: reason for reason in REJECTION_REASONS}
-        _offer(workspace, reasons, partial(_give, session, event, Verdict.REJECTED))
+        _offer(workspace, reasons, partial(_give, workspace, event, Verdict.REJECTED))
 
 
 def accept_as(workspace: Workspace) -> None:
@@ -175,7 +249,9 @@ def delete(workspace: Workspace) -> None:
     session, event = workspace.session, workspace.session.current
     if event is None or _brought_back(session, event, 0.0, "deleted"):
         return
-    if session.change(lambda: session.review.delete(event)):
+    if any(note.id == event.id for note in session.notes.all):
+        session.said.emit("That is part of the recording, so it stays. Backspace clears its verdict.")
+    elif session.change(lambda: session.review.delete(event)):
         stays = " Its detection stays." if session.review.get(event.id) else ""
         session.said.emit(
             f"Deleted: {moment_text(session.study, event.onset_s)}.{stays} Undo brings it back."
@@ -201,5 +277,6 @@ def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: s
         event = events[0]
         session.select(event, turn_page=overlap_s(event, session.page) <= 0)
         if len(events) == 1 and event.is_seizure:
-            news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}."
+            news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}"
+            news += ", final." if event.final else "."
     session.said.emit(news)

@@ -24,7 +24,9 @@ class ExportDialog(FormDialog):
         self.which = QComboBox()
         self.which.addItems(["Accepted seizures", "Every event, with its verdict"])
         self.whose = QComboBox()
-        self.whose.addItems(["The majority of the reviewers", f"Only those of {session.review.reviewer}"])
+        self.whose.addItems(
+            ["Final verdicts, else the majority's", f"Only those of {session.review.reviewer}"]
+        )
         self.per_recording = QCheckBox("One SzCORE file for each &recording")
         self.count, self.cautions = label("", "heading"), label("", "warning", wrap=True)
         self.form.addRow("&Format", self.format)

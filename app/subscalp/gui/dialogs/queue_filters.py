@@ -1,4 +1,4 @@
-"""Narrowing the queue by verdict, type, detector and date."""
+"""Narrowing the queue by verdict, by what others have said, and by type, detector and date."""
 
 from datetime import datetime, timedelta
 
@@ -9,7 +9,7 @@ from subscalp.core.event import ARTEFACT, Verdict
 from subscalp.core.wording import kind_text
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
-from subscalp.review.queue import Selection
+from subscalp.review.queue import ByOthers, Selection
 
 
 def _choice(everything: str, choices: dict[str, str], chosen: frozenset[str]) -> QComboBox:
@@ -33,11 +33,21 @@ class FilterDialog(FormDialog):
             box.setChecked(verdict in now.verdicts or not now.verdicts)
             box.toggled.connect(self._check)
             row.addWidget(box)
+        row.addStretch()
+        self.by_others = {said: QCheckBox(said.value.capitalize()) for said in ByOthers}
+        others = QHBoxLayout()
+        others.setSpacing(16)
+        for said, box in self.by_others.items():
+            box.setChecked(said in now.by_others)
+            box.setEnabled(not session.review.blind)
+            others.addWidget(box)
+        others.addStretch()
         kinds = sorted({event.kind for event in events} | now.kinds, key=lambda k: (k[:2] != "sz", k))
         self.kind = _choice("Every seizure type", {kind: kind_text(kind) for kind in kinds}, now.kinds)
         names = {name for event in events for name in (event.detector, *event.also_found_by) if name}
         self.detector = _choice("Any", {name: name for name in sorted(names)}, now.detectors)
         self.form.addRow("Verdict", row)
+        self.form.addRow("Only what others", others)
         self.form.addRow("&Kind", self.kind)
         self.form.addRow("&Detector", self.detector)
         self.first, self.last = QDateEdit(), QDateEdit()
@@ -75,11 +85,9 @@ class FilterDialog(FormDialog):
         kinds, detectors = (
             frozenset(filter(None, [box.currentData()])) for box in (self.kind, self.detector)
         )
-        self._apply(
-            Selection(
-                frozenset() if len(verdicts) == len(Verdict) else verdicts, kinds, detectors, self._window_s()
-            )
-        )
+        verdicts = frozenset() if len(verdicts) == len(Verdict) else verdicts
+        by_others = frozenset(said for said, box in self.by_others.items() if box.isChecked())
+        self._apply(Selection(verdicts, kinds, detectors, self._window_s(), by_others))
 
     def _apply(self, selection: Selection) -> None:
         self._session.queue.selection = selection

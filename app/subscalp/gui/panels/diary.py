@@ -2,69 +2,64 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.analysis.diary import TOLERANCE_S, DiaryComparison, DiaryFinding, compare_diary
-from subscalp.core.event import BUTTON, Event
+from subscalp.analysis.diary import DiaryComparison, DiaryFinding, DiaryMatch
+from subscalp.core.event import BUTTON, DIARY, Event
 from subscalp.core.wording import counted
+from subscalp.gui.dialogs.diary_entry import DiaryEntryDialog
+from subscalp.gui.prompts import present
 from subscalp.gui.session import Session
-from subscalp.gui.widgets.basic import EmptyState, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice, recorded_notes
+from subscalp.gui.widgets.basic import EmptyState, button, label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import brief_text
+from subscalp.recordings.time_text import brief_text, moment_text
 
 _TOLERANCES_S = {"5 min": 300.0, "15 min": 900.0, "1 h": 3600.0, "4 h": 14_400.0}
 _COLOURS = {
-    DiaryFinding.CONFIRMED: "accepted",
-    DiaryFinding.UNDECIDED: "warning",
-    DiaryFinding.NO_SEIZURE: "text",
-}
-_MEANINGS = {
-    DiaryFinding.CONFIRMED: "with a confirmed seizure",
-    DiaryFinding.UNDECIDED: "awaiting a verdict",
-    DiaryFinding.NO_SEIZURE: "with no seizure found",
-    DiaryFinding.NOT_ANALYSED: "not analysed",
-    DiaryFinding.NOT_RECORDED: "with no EEG",
+    DiaryFinding.SEIZURE: "accepted",
+    DiaryFinding.NO_EEG_CHANGE: "text",
+    DiaryFinding.NO_EEG: "muted",
 }
 
-Line = tuple[Event, list[Cell]]
-"""The event that a row leads to, and the row."""
+Line = tuple[Event, DiaryMatch | None, list[Cell]]
+"""A report with its match, or a seizure that has no report; and the row."""
 
 
 def _lines(study: Study, comparison: DiaryComparison) -> list[Line]:
-    rows = [
-        (
-            match.report,
-            match.seizure or match.report,
-            Cell("Button" if match.report.kind == BUTTON else "Diary"),
-            Cell(match.finding.value, _COLOURS.get(match.finding, "muted")),
-        )
+    def line(event: Event, match: DiaryMatch | None, source: Cell, finding: DiaryFinding) -> Line:
+        when = Cell(brief_text(study, event.onset_s, seconds=False))
+        return event, match, [when, source, Cell(finding.value, _COLOURS.get(finding, "warning"))]
+
+    lines = [
+        line(match.report, match, Cell("Button" if match.report.kind == BUTTON else "Diary"), match.finding)
         for match in comparison.matches
     ]
-    rows += [
-        (e, e, Cell("None", "muted"), Cell(DiaryFinding.CONFIRMED.value, "accepted"))
-        for e in comparison.unreported
+    lines += [
+        line(event, None, Cell("None", "muted"), DiaryFinding.SEIZURE) for event in comparison.unreported
     ]
-    return [
-        (target, [Cell(brief_text(study, event.onset_s, seconds=False)), *cells])
-        for event, target, *cells in sorted(rows, key=lambda row: row[0].onset_s)
-    ]
+    return sorted(lines, key=lambda each: each[0].onset_s)
 
 
 class DiaryPanel(LivePanel):
     def __init__(self, session: Session) -> None:
-        signals = session.events_settled, session.coverage_changed, session.display_changed
+        signals = session.events_settled, session.display_changed
         super().__init__(session, *signals, delay_ms=300)
-        self._targets: list[Event] = []
+        self._lines: list[Line] = []
         self._worker = Worker(self, self._show)
         self.empty = EmptyState("Comparing…")
         self.seizures, self.reports = label(role="heading", wrap=True), label(role="muted", wrap=True)
-        chosen_s = session.settings.get("diary_tolerance_s", TOLERANCE_S)
         self.tolerance = choice(
-            "How far a report may lie from its seizure", _TOLERANCES_S, self.refresh, chosen_s
+            "How far a report may lie from its seizure",
+            _TOLERANCES_S,
+            self.refresh,
+            session.diary_tolerance_s,
         )
         self.table = RowTable(session, "Reports and confirmed seizures")
         self.table.chosen.connect(self._go)
         self.table.opened.connect(self._leave)
+        self.add = button("Add entry…", self._add, "Type in what the patient reported (Shift+D)")
+        self.correct = button("Correct…", self._correct, "Change the selected diary entry")
+        self.remove = button("Remove", self._remove, "Remove the selected diary entry (Del)")
         self._content, top, within = QWidget(), QVBoxLayout(), QHBoxLayout()
         within.addWidget(label("Match a seizure within"), 1)
         within.addWidget(self.tolerance)
@@ -76,31 +71,34 @@ class DiaryPanel(LivePanel):
         column = tight(QVBoxLayout(self._content))
         column.addLayout(top)
         column.addWidget(self.table, 1)
-        self._stack = QStackedLayout(self)
+        self._stack, foot, whole = QStackedLayout(), bar(10, 6, 10, 6), tight(QVBoxLayout(self))
+        whole.addLayout(self._stack, 1)
+        whole.addLayout(foot)
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self._content)
+        for each in (self.add, self.correct, self.remove):
+            foot.addWidget(each)
+        session.current_changed.connect(self._follow_current)
+        self._follow_current()
 
     def refresh(self) -> None:
-        review, notes, tolerance_s = (
-            self.session.review,
-            recorded_notes(self.session),
-            self.tolerance.currentData(),
-        )
-        self.session.settings.set("diary_tolerance_s", tolerance_s)
+        session = self.session
+        session.settings.set("diary_tolerance_s", self.tolerance.currentData())
 
         def work(_: object) -> tuple[DiaryComparison, list[Line]]:
-            comparison = compare_diary(review, notes, tolerance_s)
-            return comparison, _lines(review.study, comparison)
+            comparison = session.diary()
+            return comparison, _lines(session.study, comparison)
 
         self._worker.run(work)
 
     def _show(self, result: tuple[DiaryComparison, list[Line]]) -> None:
-        comparison, lines = result
+        comparison, self._lines = result
+        self.table.fill(["Time", "Report", "EEG"], [cells for *_, cells in self._lines])
         if not comparison.matches:
             self.empty.say(
                 "No button presses or diary entries",
-                "Presses noted in the recordings appear by themselves. Import (Ctrl+I) a list or a sheet "
-                "whose rows are labelled “button” or “diary”.",
+                "Presses noted in the recordings appear by themselves. Type entries in, or import (Ctrl+I) "
+                "a list or a sheet.",
             )
             self._stack.setCurrentWidget(self.empty)
             return
@@ -110,20 +108,46 @@ class DiaryPanel(LivePanel):
             if confirmed
             else "No seizure is confirmed yet"
         )
-        counts = [f"{n:,} {text}" for finding, text in _MEANINGS.items() if (n := comparison.count(finding))]
-        self.reports.setText(f"{counted(len(comparison.matches), 'report')}: {', '.join(counts)}.")
-        self._targets = [target for target, _ in lines]
-        self.table.fill(["Time", "Report", "EEG"], [cells for _, cells in lines])
+        left = f"{comparison.waiting:,} to review (Y)" if comparison.waiting else "none left to review"
+        self.reports.setText(f"{counted(len(comparison.matches), 'report')}, {left}.")
+        self._follow_current()
         had_focus = self.hasFocus()
         self._stack.setCurrentWidget(self._content)
         self.setFocusProxy(self.table)
         if had_focus:
             self.setFocus()
 
+    def _follow_current(self) -> None:
+        current = self.session.current
+        for each in (self.correct, self.remove):
+            each.setEnabled(current is not None and current.kind == DIARY)
+        if self.isVisible():
+            row = next(
+                (row for row, line in enumerate(self._lines) if line[0].id == self.session.current_id), None
+            )
+            if row is None:
+                self.table.clearSelection()
+            else:
+                self.table.selectRow(row)
+
     def _go(self, row: int) -> None:
-        event = self._targets[row]
-        self.session.select(event if event.id else None)
-        self.session.go_to(event.onset_s - self.session.page.duration_s / 3)
+        event, match, _ = self._lines[row]
+        if match:
+            self.session.select_report(match)
+        else:
+            self.session.select(event)
 
     def _leave(self) -> None:
         self.session.panel_wanted.emit("eeg")
+
+    def _add(self) -> None:
+        present(DiaryEntryDialog(self, self.session))
+
+    def _correct(self) -> None:
+        present(DiaryEntryDialog(self, self.session, self.session.current))
+
+    def _remove(self) -> None:
+        session, entry = self.session, self.session.current
+        if entry and session.change(lambda: session.review.delete(entry)):
+            when = moment_text(session.study, entry.onset_s)
+            session.said.emit(f"Removed: diary entry of {when}. Undo brings it back.")

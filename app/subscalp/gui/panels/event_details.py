@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from subscalp.core.event import SEIZURE_TYPES, Event, Origin, Verdict
+from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui.episode_questions import span_text
 from subscalp.gui.session import Session
@@ -53,7 +53,11 @@ class EventPanel(QStackedWidget):
         self.kind.activated.connect(lambda: self._edit(kind=self.kind.currentData()))
         self.reason = combo_box("Choosing a reason rejects the event")
         self.reason.activated.connect(self._reject)
-        for box in (self.kind, self.reason):
+        self.arises_from = combo_box(
+            "Whether the patient was asleep or awake at the onset (Shift+S, Shift+W)"
+        )
+        self.arises_from.activated.connect(lambda: self._edit(arises_from=self.arises_from.currentData()))
+        for box in (self.kind, self.reason, self.arises_from):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.onset = label()
         self.duration = without_wheel(QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6))
@@ -82,6 +86,7 @@ class EventPanel(QStackedWidget):
         self._form = QWidget()
         form = QFormLayout(self._form)
         form.addRow("Type", self.kind)
+        form.addRow("Arises from", self.arises_from)
         form.addRow("Rejected as", self.reason)
         form.addRow("Onset", self.onset)
         form.addRow("Duration", self.duration)
@@ -153,7 +158,11 @@ class EventPanel(QStackedWidget):
             {reason: reason or "—" for reason in ("", *REJECTION_REASONS, event.reason)},
             event.reason,
         )
-        self.reason.setEnabled(event.is_seizure)
+        _offer(
+            self.arises_from, {each.value: each.capitalize() or "—" for each in ArisesFrom}, event.arises_from
+        )
+        for box in (self.reason, self.arises_from):
+            box.setEnabled(event.is_seizure)
         self.onset.setText(time_text(session.study, event.onset_s, "%d %b %Y  %H:%M:%S"))
         if abs(self.duration.value() - event.duration_s) >= 0.05:
             with QSignalBlocker(self.duration):
@@ -182,7 +191,9 @@ class EventPanel(QStackedWidget):
         lines = []
         for source in episode.sources():
             piece = held.get(source.id)
-            if source.origin is Origin.DETECTOR:
+            if source.is_report:
+                what = "Typed in" if source.origin is Origin.REVIEWER else "From the recording or a list"
+            elif source.origin is Origin.DETECTOR:
                 confidence = "" if self._session.blind_to_confidence else confidence_text(source.confidence)
                 what = f"Detected by {source.detector} {confidence}".strip()
             elif piece and source.origin is Origin.IMPORT:
@@ -211,6 +222,18 @@ class EventPanel(QStackedWidget):
         words |= {"merge": "merged", "split": "split", "keep apart": "kept apart from its neighbour"}
         parts = [words.get(entry.action), "deleted" if changes.get("deleted") else ""]
         parts += [changes.get("verdict"), changes.get("reason")]
+        if final := changes.get("final"):
+            parts += [f"final verdict {final['verdict']}", final["reason"]]
+        elif "final" in changes:
+            parts.append("final verdict withdrawn")
+        if "diary_verdict" in changes:
+            parts.append(
+                changes["diary_verdict"]["verdict"] if changes["diary_verdict"] else "verdict cleared"
+            )
+        if "arises_from" in changes:
+            parts.append(
+                f"from {changes['arises_from']}" if changes["arises_from"] else "sleep or wake unmarked"
+            )
         if changes.get("judged"):
             parts.append("in sight of longer evidence")
         if entry.action == "edit" and changes.get("edges_by") and "anchor" not in changes:

@@ -252,9 +252,11 @@ class Gallery(LivePanel):
         stayed = sum(event.id in ids for event in self.tiles.events)
         # After a batch nothing is selected, so that a key pressed twice judges nothing unseen.
         self._move_to(first + stayed, select=len(events) == 1)
-        self.session.said.emit(
-            f"{verdict.value.capitalize()}: {counted(len(events), 'event')}. Ctrl+Z takes it back."
-        )
+        finals = [now for now in map(self.session.review.get, ids) if now and now.final]
+        theirs = sum(event.reviewer != self.session.review.reviewer for event in finals)
+        done = verdict.value.capitalize() + (", final" if len(finals) > theirs else "")
+        stands = f" Another's final verdict stands on {theirs:,}." if theirs else ""
+        self.session.said.emit(f"{done}: {counted(len(events), 'event')}.{stands} Ctrl+Z takes it back.")
 
     def _offer_reasons(self) -> None:
         menu, anchor = QMenu(self), self.buttons["reason"]

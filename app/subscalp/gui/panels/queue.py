@@ -26,7 +26,9 @@ class QueuePanel(QWidget):
         self.order = combo_box("The order of the queue")
         self.order.activated.connect(self._choose_order)
         self.filter = button(
-            "Filter…", self._choose_filters, "Show only some verdicts, types, detectors or dates"
+            "Filter…",
+            self._choose_filters,
+            "Show only some verdicts, yours or the others', types, detectors or dates",
         )
         self.filter.setCheckable(True)
         self.threshold = ThresholdSlider(session)

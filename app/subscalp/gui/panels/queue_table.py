@@ -61,10 +61,10 @@ class _Model(QAbstractTableModel):
             return "" if self.session.blind_to_confidence else confidence_text(event.confidence)
         flag = "⚠ " if event.recheck or is_outside(event, self.session.study) else ""
         if not event.is_seizure:
-            return f"◆ {flag}{kind_text(event.kind)}"
+            return f"◆ {flag}{event.diary_verdict or kind_text(event.kind)}"
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
         word = kind_text(event.kind) if typed else event.reason or event.verdict.value.capitalize()
-        return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{word}"
+        return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{'Final: ' + word.lower() if event.final else word}"
 
 
 class _Cell(QStyledItemDelegate):

@@ -1,4 +1,4 @@
-"""Several reviewers: how far they agree, where they do not, and what the majority says."""
+"""Several reviewers: how far they agree, where they do not, and what counts."""
 
 from dataclasses import dataclass
 
@@ -37,7 +37,8 @@ def _find(review: Review) -> _AgreementFigures:
         [
             Cell(time_text(review.study, event.onset_s)),
             *(verdict_cell(given[event.id].get(name)) for name in comparison.overall.reviewers),
-            verdict_cell(comparison.consensus[event.id]),
+            verdict_cell(event.verdict),
+            Cell(f"Final verdict of {event.reviewer}" if event.final else "The votes", "muted"),
         ]
         for event in disputed
     ]
@@ -71,7 +72,7 @@ class ReviewersPanel(LivePanel):
         content, figures, bar = QWidget(), QHBoxLayout(), QHBoxLayout()
         for title, figure, detail in (
             ("Agreement", self.kappa, self.shared),
-            ("Majority consensus", self.majority, self.tally),
+            ("Consensus", self.majority, self.tally),
         ):
             card = QVBoxLayout()
             for line in (label(title, "heading"), figure, detail):
@@ -133,6 +134,7 @@ class ReviewersPanel(LivePanel):
         self.tally.setText(
             f"{rejected:,} rejected; {unsure:,} unsure or with no majority. "
             f"{counted(len(summary.verdicts) - overall.events, 'event')} had one reviewer alone."
+            + (f" A final verdict settles {len(summary.settled):,}." if summary.settled else "")
         )
         self.pairs.setVisible(len(names) > 2)
         self.pairs.fill(
@@ -150,7 +152,7 @@ class ReviewersPanel(LivePanel):
         self.heading.setText(
             counted(len(self._disputed), "disagreement") if self._disputed else "No disagreements"
         )
-        self.disputes.fill(["Onset", *names, "Majority"], figures.rows)
+        self.disputes.fill(["Onset", *names, "Counts as", "By"], figures.rows)
         for part in (self.plot, self._open):
             part.setVisible(bool(self._disputed))
         if self._disputed:

@@ -35,7 +35,18 @@ CLICKED_SEIZURE_S = 10.0
 _DRAG_PX = 8
 _EDGE_PX = 5
 _OFFER = "+ Add a seizure here"
-_MENU = ("add_event", "add_marker", "set_onset", "set_end", "accept", "reject", "unsure", "delete_event")
+_MENU = (
+    "add_event",
+    "add_marker",
+    "set_onset",
+    "set_end",
+    "accept",
+    "reject",
+    "unsure",
+    "from_sleep",
+    "from_wake",
+    "delete_event",
+)
 
 
 class _Aim(Enum):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
-from subscalp.core.event import ARTEFACT, Event, Origin, Verdict
+from subscalp.core.event import ARTEFACT, BUTTON, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui import theme
 from subscalp.gui.viewer.page_frame import PageFrame
@@ -41,14 +41,21 @@ def event_caption(event: Event, *, blind: bool) -> str:
     if not event.id and event.comment:  # one of the recording's own notes
         return event.comment.partition("\n")[0][:60]
     if not event.is_seizure:
-        note = event.comment.partition("\n")[0][:40]
-        return ": ".join(filter(None, [kind_text(event.kind), note or ", ".join(event.channels)]))
+        note = "" if event.kind == BUTTON else event.comment.partition("\n")[0][:40]
+        name = (
+            f"{kind_text(event.kind)} ({event.diary_verdict})"
+            if event.diary_verdict
+            else kind_text(event.kind)
+        )
+        return ": ".join(filter(None, [name, note or ", ".join(event.channels)]))
     proposed = event.verdict is Verdict.UNREVIEWED and event.origin is Origin.DETECTOR
     name = kind_text(event.kind) if event.verdict is Verdict.ACCEPTED else event.verdict.value.capitalize()
     parts = [
-        f"{VERDICT_SYMBOLS[event.verdict]} {'Proposed' if proposed else name}",
+        f"{VERDICT_SYMBOLS[event.verdict]} {'Proposed' if proposed else name}"
+        + (", final" if event.final else ""),
         duration_text(event.duration_s) if event.duration_s else "",
         "" if blind else confidence_text(event.confidence),
+        f"from {event.arises_from}" if event.arises_from else "",
     ]
     return "  ·  ".join(filter(None, parts))
 

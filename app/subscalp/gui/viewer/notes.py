@@ -4,6 +4,7 @@ from subscalp.core.event import MARKER, Event
 from subscalp.core.span_index import SpanIndex
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import Task
+from subscalp.review.patient_reports import noted_reports
 
 
 def read_notes(session: Session) -> None:
@@ -15,7 +16,10 @@ def read_notes(session: Session) -> None:
             if task.cancelled:
                 break
             found += [
-                Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)
+                next(noted_reports(study, [note]), None)
+                or Event(
+                    onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text
+                )
                 for note in notes
             ]
         return SpanIndex(found)

@@ -20,6 +20,7 @@ from subscalp.gui.viewer.chains import chain_starts, trace_colour
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
 from subscalp.recordings.source_file import MICROVOLTS
+from subscalp.review.patient_reports import distinct_reports
 from subscalp.signals.channel_faults import ChannelFault, channel_faults
 
 
@@ -135,7 +136,9 @@ class PagePlot(pg.GraphicsView):
         if current and not session.review.get(current.id) and overlap_s(current, self.page) >= 0:
             found.append(current)  # a candidate under the threshold
         if session.layer_is_on("notes"):
-            found += session.notes.between(*window_s)
+            notes = session.notes.between(*window_s)
+            found += [note for note in notes if not note.is_report]
+            found += [report for report in distinct_reports(found, notes) if report not in found]
         with_artefacts = session.layer_is_on("artefacts")
         return [event for event in found if with_artefacts or event.kind != ARTEFACT]
 

@@ -18,6 +18,7 @@ from subscalp.lists.parsed_list import (
 
 FORMAT = "subscalp-events"
 VERSION = 1
+_BOOLEANS = ("recorded", "simulated", "edgesChecked", "isFinal")
 
 
 def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: ExportStatement) -> None:
@@ -26,10 +27,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Ex
         "version": VERSION,
         "study": statement.facts,
         "cautions": statement.cautions,
-        "events": [
-            {**record, **{key: record[key] == "yes" for key in ("recorded", "simulated", "edgesChecked")}}
-            for record in records
-        ],
+        "events": [{**record, **{key: record[key] == "yes" for key in _BOOLEANS}} for record in records],
     }
     path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")
 

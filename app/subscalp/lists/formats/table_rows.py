@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from subscalp.core.event import ARTEFACT, DIARY, MARKER, Event, Verdict
+from subscalp.core.event import ARTEFACT, DIARY, MARKER, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.lists.formats.table_times import Record, TimeReader
 from subscalp.lists.parsed_list import (
     Elapsed,
@@ -38,6 +38,8 @@ UNUSED = "unused"
 _TEXT_ROLES = ("comment", "reason", "reviewer", "detector", "detector_version")
 _ROUGHLY = re.compile(r"(about|around|approx(imately|\.)?|roughly|circa|ca\.?|etwa|gegen|vers|[~≈]) ?", re.I)
 _MOST_IN_A_ROW = 500
+_ARISES_FROM = {each.lower(): each for each in ArisesFrom}
+_DIARY_VERDICTS = {each.lower(): each for each in DiaryVerdict}
 _NO_TIME = Elapsed(0)
 
 _ROUGH = "Times or lengths that are only rough were taken as they stand"
@@ -234,6 +236,9 @@ def _event(record: Record) -> Event:
         reviewer=reviewer,
         detector=detector,
         detector_version=version,
+        final=verdict_of(cell.get("final", "")) == Verdict.ACCEPTED,
+        arises_from=_ARISES_FROM.get(cell.get("arises_from", "").lower(), ArisesFrom.UNMARKED),
+        diary_verdict=_DIARY_VERDICTS.get(cell.get("diary_verdict", "").lower(), DiaryVerdict.NONE),
     )
 
 

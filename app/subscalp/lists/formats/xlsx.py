@@ -35,6 +35,10 @@ _FACTS = {
     "rejected": "Proposals rejected",
     "unsure": "Proposals marked unsure",
     "unreviewed": "Proposals not reviewed",
+    "final_verdicts": "Settled by a final verdict",
+    "from_sleep": "Seizures from sleep",
+    "from_wake": "Seizures from wake",
+    "sleep_unmarked": "Not marked sleep or wake",
 }
 
 

@@ -35,6 +35,9 @@ _NAMES = {
     "onset_in_file": "onsetinfile",
     **{name: name for name in ("reason", "reviewer", "detector", "simulated")},
     "detector_version": "detectorversion",
+    "final": "isfinal",
+    "arises_from": "arisesfrom",
+    "diary_verdict": "diaryverdict",
 }
 _ROLE_OF = {name: role for role, names in _NAMES.items() for name in names.split()}
 _SUBJECT = (

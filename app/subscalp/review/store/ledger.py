@@ -7,17 +7,19 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.event import DIARY, ArisesFrom, DiaryVerdict, Event, Origin, Verdict
+from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.evidence import Evidence, Extent
+from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.store.database import Database, next_stamp
 from subscalp.review.store.file_samples import FileSamples
-from subscalp.review.verdicts import Viewpoint
+from subscalp.review.verdicts import FinalVerdict, Viewpoint
 
-# Changes are JSON objects. Each reviewer has their own "verdict" and "reason". They share the other keys,
-# where the latest word holds.
+# Changes are JSON objects. Each reviewer has their own "verdict", "reason" and "final". They share the other
+# keys, where the latest word holds.
 Changes = Mapping[str, Any]
-PERSONAL = {"verdict": Verdict.UNREVIEWED.value, "reason": ""}
+PERSONAL: Changes = {"verdict": Verdict.UNREVIEWED.value, "reason": "", "final": None}
 # Always written together: one person's onset with another's duration would give an end that nobody chose.
 TIMES = {"anchor", "duration_s"}
 UNDO = "undo"
@@ -31,6 +33,8 @@ _GROUPING: Changes = {
     "apart": [],
     "regrouped": "",
 }
+# Since format 2 as well. `EpisodeChanges` writes the objects under "final" and "diary_verdict".
+_LABELS: Changes = {"arises_from": ArisesFrom.UNMARKED.value, "diary_verdict": None}
 # Blind reviewers must have the same episodes as the others, or their verdicts could not be compared.
 _SHOWN_WHEN_BLIND = {"deleted", "lists", "part_of", "apart"}
 
@@ -68,7 +72,15 @@ class EventRecord:
         """The values before anything was said."""
         first = self.first
         shape = {"anchor": self.anchor, "duration_s": first.duration_s, "channels": list(first.channels)}
-        return {**shape, "kind": first.kind, "comment": "", "deleted": False, **PERSONAL, **_GROUPING}
+        return {
+            **shape,
+            "kind": first.kind,
+            "comment": "",
+            "deleted": False,
+            **PERSONAL,
+            **_GROUPING,
+            **_LABELS,
+        }
 
     def said(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
         """The latest word on each key that has one, with only this reviewer's verdict."""
@@ -91,8 +103,22 @@ class EventRecord:
         return {entry.reviewer: entry.changes[key] for entry in self.entries if key in entry.changes}
 
     def verdicts(self) -> dict[str, Verdict]:
+        """Each reviewer's vote or, if they cast none, their final verdict."""
         latest = self.latest("verdict")
-        return {name: Verdict(verdict) for name, verdict in latest.items() if verdict != Verdict.UNREVIEWED}
+        votes = {name: Verdict(verdict) for name, verdict in latest.items() if verdict != Verdict.UNREVIEWED}
+        return {name: final.verdict for name, final in self.finals().items()} | votes
+
+    def finals(self) -> dict[str, FinalVerdict]:
+        return {
+            name: FinalVerdict(final["tick"], name, Verdict(final["verdict"]), final["reason"])
+            for name, final in self.latest("final").items()
+            if final
+        }
+
+    def judges(self) -> set[str]:
+        """Everyone who has a verdict of any kind on it."""
+        on_report = self.said(None).get("diary_verdict")
+        return {*self.verdicts(), *([on_report["by"]] if on_report else [])}
 
     def is_held(self) -> bool:
         """False once deleted, or for a proposal about which everything has been taken back."""
@@ -155,7 +181,7 @@ class Ledger:
             return None
         said = record.said(viewpoint.reviewer, viewpoint.blind)
         values = record.start() | said
-        onset_s = self._locate(values["anchor"])
+        onset_s = self._locate(values["anchor"], values["kind"])
         if onset_s is None:
             return None
         event = replace(
@@ -165,13 +191,20 @@ class Ledger:
             kind=values["kind"],
             channels=tuple(values["channels"]),
             comment=values["comment"],
+            arises_from=ArisesFrom(values["arises_from"]),
         )
+        if (given := values["diary_verdict"]) and self._still_holds(given, event):
+            verdict = DiaryVerdict(given["verdict"])
+            event = replace(
+                event, diary_verdict=verdict, reviewer=given["by"], reported_seizure=given["seizure"]
+            )
         judged_s = self._locate(values["judged"][0]) if values["judged"] else None
         return Evidence(
             event=event,
             first=event if math.isnan(record.first.onset_s) else record.first,
             stored_tick=record.entries[0].tick if record.entries else 0,
             verdicts=viewpoint.visible(record.verdicts()),
+            finals=viewpoint.visible(record.finals()),
             reasons=record.latest("reason"),
             edited="anchor" in said,
             edges_by=values["edges_by"] or "",
@@ -185,12 +218,30 @@ class Ledger:
     def held(self, viewpoint: Viewpoint) -> list[Evidence]:
         return list(filter(None, (self.evidence(record, viewpoint) for record in self.records.values())))
 
-    def _locate(self, anchor: Sequence[Any]) -> float | None:
-        return self._files.locate(Anchor(*anchor))
+    def _still_holds(self, given: Changes, report: Event) -> bool:
+        """A report's verdict lapses when its time is corrected or, but for a seizure, when EEG arrives."""
+        judged_s = self._locate(given["anchor"], report.kind)
+        if (
+            judged_s is None
+            or abs(judged_s - report.onset_s) + abs(given["duration_s"] - report.duration_s) > 1
+        ):
+            return False
+        new_eeg_s = eeg_around_s(report, self._study) - given["eeg_s"]
+        return bool(given["verdict"] == DiaryVerdict.SEIZURE or new_eeg_s < 1)
+
+    def _locate(self, stored: Sequence[Any], kind: str = "") -> float | None:
+        """A diary entry keeps its clock time, even if later files show that the clocks changed before it."""
+        anchor = Anchor(*stored)
+        time_s = self._files.locate(anchor)
+        if kind != DIARY or time_s is None or not anchor.clock or not (now := self._study.clock(time_s)):
+            return time_s
+        written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
+        moved = abs((now.replace(tzinfo=None) - written).total_seconds()) > 1
+        return self._study.seconds(written) if moved and not is_default_date(written) else time_s
 
     def _take_event(self, row: Sequence[Any]) -> EventRecord:
         id_, *anchor, duration_s, kind, channels, confidence, origin, detector, version = row
-        onset_s = self._locate(anchor)
+        onset_s = self._locate(anchor, kind)
         first = Event(
             id=id_,
             onset_s=float("nan") if onset_s is None else onset_s,
