@@ -9,6 +9,7 @@ import numpy as np
 from subscalp.analysis.summary import summarise
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, as_spans, covered_until, spans_of
+from subscalp.core.treatment import Treatment
 from subscalp.recordings.study import Anchor, Stretch
 from subscalp.report.options import ReportOptions
 from subscalp.review.coverage import Coverage, Searcher
@@ -29,6 +30,9 @@ class PlainStudy:
     def clock(self, time_s):
         return self.start + timedelta(seconds=time_s)
 
+    def seconds(self, moment):
+        return (moment - self.start).total_seconds()
+
     def anchor(self, time_s):
         return Anchor("", time_s, self.clock(time_s).isoformat())
 
@@ -44,6 +48,12 @@ def daily(days, first_hour, last_hour):
 def event(day, hour=12.0, duration_s=30.0, verdict=Verdict.ACCEPTED, **more):
     onset_s = day * DAY_S + hour * HOUR_S
     return Event(id=f"{onset_s} {verdict}", onset_s=onset_s, duration_s=duration_s, verdict=verdict, **more)
+
+
+def treatment(name, dose, day, last_day=None, **more):
+    start = PlainStudy.start + timedelta(days=day)
+    stop = None if last_day is None else PlainStudy.start.date() + timedelta(days=last_day)
+    return Treatment(name=name, dose=dose, start=start, stop=stop, **more)
 
 
 def search(found, spans, searcher=Searcher.DETECTOR, name="bursts", version="1", threshold=0.5):

@@ -57,9 +57,8 @@ def test_the_figures_of_a_finished_review():
         ),
         (
             "Seizure-free days",
-            "2 seizure-free of 5 days that could be judged. 3 further days had under 12 h of EEG, EEG not "
-            "analysed, or an undecided event. The longest seizure-free run is 1 day "
-            "(13 Jan 2025; 12 h of EEG).",
+            "1 of 4 recorded and reviewed days had no seizure; 4 more could not be judged. "
+            "Longest run: 1 day, 13 Jan 2025 (12 h of EEG).",
         ),
     ]
     assert summary_text.coverage_rows(summary) == [

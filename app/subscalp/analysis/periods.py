@@ -6,10 +6,15 @@ from datetime import datetime, time
 from enum import StrEnum
 from pathlib import Path
 
+import numpy as np
+
 from subscalp.analysis.signed_reports import standing_reports
+from subscalp.analysis.summary import Summary
 from subscalp.analysis.treatments import treatments_of
 from subscalp.core.errors import SubscalpError
+from subscalp.core.intervals import total_s
 from subscalp.core.treatment import TreatmentKind
+from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
 
@@ -25,6 +30,11 @@ class PeriodKind(StrEnum):
     def label(self) -> str:
         return _LABELS[self]
 
+    @property
+    def is_since(self) -> bool:
+        """Whether it names only a start, and so can be given any end."""
+        return self in (PeriodKind.SINCE_REPORT, PeriodKind.SINCE_VISIT)
+
 
 _LABELS = {
     PeriodKind.SINCE_REPORT: "Since the last signed report",
@@ -37,7 +47,6 @@ _LACKING = {
     PeriodKind.SINCE_REPORT: "has no EEG after a signed report.",
     PeriodKind.LAST_REPORT: "has no signed report.",
     PeriodKind.SINCE_VISIT: "has no earlier visit. Enter it with the medication, or keep one folder a visit.",
-    PeriodKind.DATES: "needs a first or a last day for a period of chosen dates.",
 }
 
 
@@ -73,13 +82,11 @@ def choose_period(
     If no EEG has come since, it is the last signed report's own period.
     """
     periods = named_periods(review)
-    if kind in (None, PeriodKind.DATES) and start_s is not None:
+    if kind is None and start_s is None and stop_s is not None:
+        since = periods.get(PeriodKind.SINCE_REPORT)
+        kind = since.kind if since and (since.start_s or 0) < stop_s else PeriodKind.DATES
+    if kind is PeriodKind.DATES or (kind is None and start_s is not None):
         return Period(PeriodKind.DATES, start_s, stop_s)
-    if kind in (None, PeriodKind.DATES) and stop_s is not None:
-        since = periods.get(PeriodKind.SINCE_REPORT) if kind is None else None
-        if since and since.start_s is not None and since.start_s < stop_s:
-            return Period(since.kind, since.start_s, stop_s)
-        return Period(PeriodKind.DATES, None, stop_s)
     kind = kind or next(iter(periods))
     if kind not in periods:
         raise SubscalpError(f"{review.study.path}: {_LACKING[kind]}")
@@ -87,8 +94,35 @@ def choose_period(
         raise SubscalpError(f"The period '{kind}' has its own start. Give either the period or a start.")
     if stop_s is None:
         return periods[kind]
-    is_since = kind in (PeriodKind.SINCE_REPORT, PeriodKind.SINCE_VISIT)
-    return Period(kind if is_since else PeriodKind.DATES, periods[kind].start_s, stop_s)
+    return Period(kind if kind.is_since else PeriodKind.DATES, periods[kind].start_s, stop_s)
+
+
+def misfits(review: Review, whole: Summary, period: Summary) -> list[str]:
+    """What a report on this period would repeat or skip. One on a signed report's own period amends it."""
+    reports, texts = standing_reports(review), []
+    shared = {}
+    for report in reports:
+        part = period.between(report.start_s, report.stop_s)
+        signed_s = whole.between(report.start_s, report.stop_s).recorded_s
+        if part.recorded_s >= 1 and max(period.recorded_s, signed_s) - part.recorded_s >= 1:
+            shared[str(report.number)] = part
+    if shared:
+        which = f"report{'s' if len(shared) > 1 else ''} {', '.join(shared)}"
+        texts.append(f"Also in signed {which}: {_contents_text(*shared.values())}.")
+    if earlier := [report for report in reports if report.start_s < period.start_s]:
+        skipped = whole.between(earlier[-1].stop_s, period.start_s)
+        if skipped.recorded_s >= 1:
+            texts.append(
+                f"Between signed report {earlier[-1].number} and this period, and in neither: "
+                f"{_contents_text(skipped)}."
+            )
+    return texts
+
+
+def _contents_text(*parts: Summary) -> str:
+    seizures = len({seizure.id for part in parts for seizure in part.seizures})
+    eeg_s = total_s(np.vstack([part.recorded for part in parts]))
+    return f"{duration_text(eeg_s)} of EEG with {counted(seizures, 'accepted seizure')}"
 
 
 def _last_visit_s(review: Review) -> float | None:

@@ -32,9 +32,8 @@ class StepFigures:
 
     @property
     def rate(self) -> float | None:
-        """Per usable day. None with too little EEG, or where nothing has been looked at."""
-        is_unexamined = not self.seizures and self.not_analysed_s > self.usable_s - 1
-        return None if is_unexamined else daily_rate(self.seizures, self.usable_s)
+        """Per usable day. None with too little EEG, and never zero unless all is analysed and decided."""
+        return daily_rate(self.seizures, self.usable_s) if self.seizures or self.has_no_seizure else None
 
     @property
     def has_no_seizure(self) -> bool:

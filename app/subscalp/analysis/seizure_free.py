@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import Event, Verdict
+from subscalp.core.event import DiaryVerdict, Event, Verdict
 from subscalp.core.intervals import HOUR_S, parted, runs
 
 LEAST_HOURS = 12
@@ -29,16 +29,8 @@ def seizure_free_days(summary: Summary) -> SeizureFreeDays:
     calendar = summary.calendar
     usable_s = calendar.seconds(parted(summary.clocked, summary.analysed)[0]).sum(axis=1)
     not_analysed_s = calendar.seconds(summary.not_analysed).sum(axis=1)
-    # A seizure while the recorder was off is not counted, but its day is not free of seizures.
-    off_the_eeg = [
-        event
-        for event in summary.outside
-        if event.is_seizure
-        and event.verdict != Verdict.REJECTED
-        and summary.start_s <= event.onset_s < summary.stop_s
-    ]
     with_seizure = _days_touched(summary, summary.seizures)
-    in_doubt = _days_touched(summary, [*summary.undecided, *off_the_eeg]) | _cut_days(summary)
+    in_doubt = _days_touched(summary, [*summary.undecided, *_uncounted(summary)]) | _cut_days(summary)
     free = (usable_s > LEAST_HOURS * HOUR_S - 60) & (not_analysed_s < 1) & ~with_seizure & ~in_doubt
     longest = max((range(*run) for run in reversed(runs(free))), key=len, default=range(0))
     return SeizureFreeDays(
@@ -48,6 +40,20 @@ def seizure_free_days(summary: Summary) -> SeizureFreeDays:
         longest_run=longest,
         longest_run_eeg_s=float(usable_s[longest.start : longest.stop].sum()),
     )
+
+
+def _uncounted(summary: Summary) -> list[Event]:
+    """What the patient reported, and seizures while the recorder was off. Their days may not be free."""
+    events = [each for each in summary.reports if each.diary_verdict != DiaryVerdict.NO_EEG_CHANGE]
+    events += [each for each in summary.outside if each.is_seizure and each.verdict != Verdict.REJECTED]
+    first_s, last_s = _midnights_s(summary)
+    return [each for each in events if each.onset_s < last_s and max(each.onset_s, each.end_s - 1) >= first_s]
+
+
+def _midnights_s(summary: Summary) -> tuple[float, float]:
+    """The start of the period's first day, and the end of its last."""
+    _, (first_hour, last_hour) = summary.calendar.place([summary.start_s, summary.stop_s])
+    return summary.start_s - first_hour * HOUR_S, summary.stop_s + (24 - last_hour) * HOUR_S
 
 
 def _days_touched(summary: Summary, events: list[Event]) -> NDArray[np.bool_]:
@@ -62,9 +68,8 @@ def _days_touched(summary: Summary, events: list[Event]) -> NDArray[np.bool_]:
 
 def _cut_days(summary: Summary) -> NDArray[np.bool_]:
     """The first and the last day, where some of their EEG lies outside the period."""
-    study, start_s, stop_s = summary.study, summary.start_s, summary.stop_s
-    _, (first_hour, last_hour) = summary.calendar.place([start_s, stop_s])
+    first_s, last_s = _midnights_s(summary)
     cut = np.zeros(summary.calendar.days, bool)
-    cut[0] = study.recorded_between(start_s - first_hour * HOUR_S, start_s) >= 1
-    cut[-1] |= study.recorded_between(stop_s, stop_s + (24 - last_hour) * HOUR_S) >= 1
+    cut[0] = summary.study.recorded_between(first_s, summary.start_s) >= 1
+    cut[-1] |= summary.study.recorded_between(summary.stop_s, last_s) >= 1
     return cut

@@ -1,6 +1,5 @@
 """What the entries on a timeline add up to: the dose of each drug at each time, and the days of change."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -8,8 +7,6 @@ from itertools import groupby, pairwise
 
 from subscalp.core.treatment import Treatment, TreatmentKind, spelling_key, start_text
 from subscalp.recordings.study import Study
-
-_NO_DOSE = re.compile(r"0+(\.0+)?([^\W\d]+(/[^\W\d]+)*)?|0(-0)+(mg)?|off|stop|stopped|discontinued")
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,12 @@ class TreatmentChange:
     text: str
     keys: tuple[str, ...]
     """Each finds the change again after its entry's date has been corrected."""
+
+    def key_of(self, entry: Treatment) -> str:
+        """Empty unless this change is the entry's start or stop."""
+        if not entry.is_given and entry.start.date() == self.at.date():
+            return self.keys[0]
+        return next((key for key in self.keys if key in (entry.id, _stop_key(entry.id))), "")
 
     @property
     def dated_text(self) -> str:
@@ -77,9 +80,7 @@ def placed_changes(study: Study, treatments: Sequence[Treatment]) -> list[tuple[
 
 def _steps(entries: Sequence[Treatment]) -> tuple[DoseStep, ...]:
     """Entries that hold at the same time, such as a morning and an evening dose, are shown together."""
-    given = [
-        (each, _end_of(each, entries)) for each in entries if not _NO_DOSE.fullmatch(spelling_key(each.dose))
-    ]
+    given = [(each, end_of(each, entries)) for each in entries if each.is_given]
     steps: list[DoseStep] = []
     edges = {edge for each, own_end in given for edge in (each.start, own_end)}
     for start, end in pairwise(sorted(edges)):
@@ -95,9 +96,13 @@ def _steps(entries: Sequence[Treatment]) -> tuple[DoseStep, ...]:
     return tuple(steps)
 
 
-def _end_of(entry: Treatment, entries: Sequence[Treatment]) -> datetime:
+def end_of(entry: Treatment, entries: Sequence[Treatment]) -> datetime:
     """The drug's next entry ends one that has no last day, or that has the next one's first as its last."""
-    later = [each.start for each in entries if each.start.date() > entry.start.date()]
+    later = [
+        each.start
+        for each in entries
+        if each.start.date() > entry.start.date() and each.subject == entry.subject
+    ]
     if entry.end is None:
         return min(later, default=datetime.max)
     # A next dose that begins at some hour of the following day leaves no pause either.
@@ -112,7 +117,11 @@ def _changes_in(course: Course) -> Iterator[TreatmentChange]:
             yield TreatmentChange(step.start, f"{course.name} from {doses}", (step.entry_id,))
             continue
         if before and before.end != datetime.max:
-            yield TreatmentChange(before.end, f"{course.name} stopped", (f"{before.entry_id} stopped",))
+            yield TreatmentChange(before.end, f"{course.name} stopped", (_stop_key(before.entry_id),))
         if step:
             text = f"{course.name} started at {step.dose}" if step.dose else f"{course.name} started"
             yield TreatmentChange(step.start, text, (step.entry_id,))
+
+
+def _stop_key(entry_id: str) -> str:
+    return f"{entry_id} stopped"

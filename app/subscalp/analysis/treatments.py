@@ -17,6 +17,16 @@ def treatments_of(review: Review) -> list[Treatment]:
     return sorted(map(_treatment, review.records(_RECORD_KIND).values()), key=lambda each: each.start)
 
 
+def who_entered(review: Review) -> dict[str, str]:
+    """By id, the reviewer who last entered or corrected each."""
+    return {id_: record.reviewer for id_, record in review.records(_RECORD_KIND).items()}
+
+
+def treatment_history(review: Review) -> list[Treatment]:
+    """Every entry as it ever was, also those that have been corrected or removed."""
+    return [_treatment(record) for record in review.record_history(_RECORD_KIND) if record.value]
+
+
 def keep_treatments(review: Review, *treatments: Treatment) -> list[Treatment]:
     """Store all or none, and return them with their ids. One with a stored entry's id corrects that entry."""
     kept = [replace(each, id=each.id or uuid.uuid4().hex) for each in treatments]

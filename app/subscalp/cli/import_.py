@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from subscalp.cli import sheets
 from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import ReviewerOption, StoreOption, StudyArgument
-from subscalp.core.errors import EventListError
 from subscalp.core.event import Verdict
 from subscalp.core.wording import duration_text
 from subscalp.lists.importing import contents_text, read_events
@@ -18,7 +18,6 @@ from subscalp.recordings.time_text import time_text
 from subscalp.review.import_matching import match_text, matches_text, outcome_text
 
 As = StrEnum("As", "accepted rejected unreviewed")
-DateOrder = StrEnum("DateOrder", "dmy mdy ymd")
 Decimal = StrEnum("Decimal", "point comma")
 Times = StrEnum("Times", "clock elapsed")
 Unit = StrEnum("Unit", "seconds milliseconds minutes samples")
@@ -39,7 +38,7 @@ def import_(
             "A seizure that the file rejects or doubts stays so.",
         ),
     ] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="The order of day, month and year.")] = None,
+    date_order: sheets.DateOrderOption = None,
     decimal: Annotated[Decimal | None, typer.Option(help="What marks decimals in 1,234 or 1.234.")] = None,
     times: Annotated[Times | None, typer.Option(help="What 01:02:03 without a date is.")] = None,
     repeated_hour: Annotated[
@@ -48,19 +47,13 @@ def import_(
     relative_to: Annotated[
         str | None, typer.Option(metavar="RECORDING", help="The file that times count from, or `study`.")
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="ROLE=HEADING",
-            help=f"Use this column, by heading or number; none if left empty. Roles: {', '.join(ROLES)}.",
-        ),
-    ] = None,
+    column: Annotated[list[str] | None, sheets.column_option(ROLES)] = None,
     unit: Annotated[Unit | None, typer.Option(help="Of the times whose heading names no unit.")] = None,
     rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="Of a list in samples. By default the study's.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")] = None,
+    sheet: sheets.SheetOption = None,
+    encoding: sheets.EncodingOption = None,
     label: Annotated[
         list[str] | None,
         typer.Option(
@@ -72,24 +65,16 @@ def import_(
         list[str] | None, typer.Option(metavar="TEXT", help="Short for --label TEXT=seizure.")
     ] = None,
     diary: Annotated[bool, typer.Option("--diary", help="Its seizures are the patient's reports.")] = False,
-    other_patient: Annotated[
-        bool, typer.Option("--other-patient", help="Import it although it names another patient.")
-    ] = False,
+    other_patient: sheets.OtherPatientOption = False,
     overturn: Annotated[
         bool,
         typer.Option("--overturn", help="Where it contradicts a verdict, make the list's verdict yours."),
     ] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Print how each row compares, and store nothing.")
-    ] = False,
+    dry_run: sheets.DryRunOption = False,
     store: StoreOption = None,
     reviewer: ReviewerOption = None,
 ) -> None:
     """Read an event list into the study's review. Importing twice adds nothing."""
-    if wrong := [choice for choice in column or () if "=" not in choice]:
-        raise EventListError(
-            f"--column {wrong[0]}: give a role and a heading, such as --column start={wrong[0]}."
-        )
     options = ImportOptions(
         verdict=Verdict(verdict) if verdict else None,
         date_order=date_order,
@@ -105,8 +90,7 @@ def import_(
         diary=diary,
         other_patient=other_patient,
     )
-    for choice in column or ():
-        options = options.with_column(choice)
+    options = sheets.with_columns(options, column)
     for choice in label or ():
         options = options.with_label(choice)
     with open_review(study, store, reviewer) as review:

@@ -18,6 +18,7 @@ BUILT_IN = {
     "detectors": "subscalp.cli.detectors:detectors",
     "detect": "subscalp.cli.detect:detect",
     "import": "subscalp.cli.import_:import_",
+    "medication": "subscalp.cli.medication:medication",
     "export": "subscalp.cli.export:export",
     "report": "subscalp.cli.report:report",
     "reports": "subscalp.cli.reports:reports",

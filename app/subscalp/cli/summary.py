@@ -7,6 +7,7 @@ from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.export import role_figures
+from subscalp.analysis.periods import misfits
 from subscalp.analysis.seizure_free import seizure_free_days
 from subscalp.analysis.signed_changes import changed_since_signing
 from subscalp.analysis.summary import Summary
@@ -46,9 +47,11 @@ def summary(
         whole = periods.count_whole_study(review, reviewer, options, scan)
         whole = with_presses(review, whole, review.study.annotations if scan else ())
         changed = changed_since_signing(review)
-    period, comparison, label = options.period(whole), options.comparison(whole), options.label
+        period, comparison, label = options.period(whole), options.comparison(whole), options.label
+        notices = [*cautions(period), *misfits(review, whole, period)]
     if as_json:
         figures = {"period": options.period_kind, **_figures(period), "changed_since_signing": changed}
+        figures["cautions"] = notices
         if comparison:
             figures["comparison"] = _comparison_figures(comparison) | {"label": label}
         print(json.dumps(figures, indent=2, ensure_ascii=False))
@@ -59,7 +62,7 @@ def summary(
     if comparison:
         rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
     rows += summary_text.rhythm_rows(period)
-    rows += [("Caution", caution) for caution in cautions(period)]
+    rows += [("Caution", caution) for caution in notices]
     for name, text in rows:
         if text:
             print(f"{name}: {text}")
@@ -73,7 +76,6 @@ def _figures(period: Summary) -> dict[str, Any]:
         "back_for_review": len(period.back),
         "under_threshold": len(period.withheld or period.weak),
         "provisional": period.is_provisional,
-        "cautions": cautions(period),
         "seizure_free": _seizure_free_figures(period),
         "treatments": [treatment_fields(each) for each in period.treatments],
         "verdicts_of": period.whose or None,

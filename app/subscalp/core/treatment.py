@@ -1,5 +1,6 @@
 """One entry on a patient's timeline of medication and events."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
@@ -9,6 +10,7 @@ from subscalp.core.errors import SubscalpError
 
 YEARS = range(1900, 2200)
 LONGEST_NAME = 120
+_NO_DOSE = re.compile(r"0+(\.0+)?([^\W\d]+(/[^\W\d]+)*)?|0(-0)+(mg)?|off|stop|stopped|discontinued")
 
 
 class TreatmentKind(StrEnum):
@@ -65,6 +67,11 @@ class Treatment:
         return datetime.combine(self.stop + timedelta(days=1), time()) if self.stop else None
 
     @property
+    def is_given(self) -> bool:
+        """False for a dose such as "0 mg" or "stopped", which ends the one before it."""
+        return not _NO_DOSE.fullmatch(spelling_key(self.dose))
+
+    @property
     def subject(self) -> tuple[TreatmentKind, str]:
         """The same for all entries of one drug, however its name is capitalised."""
         return self.kind, spelling_key(self.name)
@@ -73,10 +80,16 @@ class Treatment:
     def title(self) -> str:
         return f"{self.name} {self.dose}".strip()
 
+    @property
+    def dates_text(self) -> str:
+        if self.stop:
+            return f"{start_text(self.start)} to {day_text(self.stop)}"
+        return f"{'from' if self.kind.is_ongoing else 'on'} {start_text(self.start)}"
+
 
 def spelling_key(text: str) -> str:
     """The same for "2,5 mg" and "2.5MG"."""
-    return "".join(folded(text).split()).replace(",", ".")
+    return "".join(folded(text).split()).replace(",", ".").rstrip(".")
 
 
 def day_text(day: date) -> str:

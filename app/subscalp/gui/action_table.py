@@ -88,6 +88,8 @@ MENUS: dict[str, list[Action | None]] = {
                "dialogs.import_events:show_import", icon="tray-arrow-down"),
         Action("import_own", "Import the recordings' &annotations…", (), "Read the notes in the EEG files",
                "dialogs.import_events:show_own_annotations"),
+        Action("import_medication", "Import &medication…", (), "Read drugs, doses and events from a sheet",
+               "dialogs.import_treatments:show_import"),
         Action("export", "&Export events…", ("Ctrl+E",), "Write the reviewed events to a file",
                "dialogs.export_events:show_export", icon="tray-arrow-up"),
         Action("report", "Write the r&eport…", ("Ctrl+Shift+P",), "Draft, save or sign the clinical summary",
@@ -346,6 +348,7 @@ _IN_PANELS = (
     ("L", "Gallery: sort by likeness to the selected event"),
     ("Enter", "Gallery, diary, agreement: go to the EEG"),
     ("A, R, U", "Button press or diary entry: seizure, no EEG change or no EEG"),
+    ("Enter, Del", "Medication: correct or remove the selected entry"),
     ("A, R, U", "Spot check: yes, no or unsure for a random page; Backspace takes the answer back"),
     ("Arrows", "Trends, once Tab has reached them: left and right move the page, up and down zoom"),
 )

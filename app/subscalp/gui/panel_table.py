@@ -50,6 +50,14 @@ PANELS = (
         "Compare and adopt this patient's models",
         "Ctrl+6",
     ),
+    Panel(
+        "medication",
+        "Medication",
+        Place.VIEW,
+        "panels.medication:MedicationPanel",
+        "Enter medication and events, and see them with the seizures",
+        "Ctrl+7",
+    ),
     Panel("pinned", "Pinned seizure", Place.STRIP, "panels.pinned:PinnedSeizure", "Show the pinned seizure"),
     Panel(
         "trends",

@@ -16,7 +16,7 @@ from subscalp.lists.formats.per_second import is_mask, read_mask
 from subscalp.lists.formats.persyst import read_layout
 from subscalp.lists.formats.seizeit import is_seizeit, read_seizeit
 from subscalp.lists.formats.table import as_text, read_table
-from subscalp.lists.formats.xlsx import read_sheet
+from subscalp.lists.formats.xlsx import is_workbook, read_sheet
 from subscalp.lists.parsed_list import (
     Elapsed,
     ImportOptions,
@@ -30,7 +30,6 @@ from subscalp.lists.parsing.columns import Rows, find_header
 from subscalp.lists.parsing.encoding import decode, read_bytes
 from subscalp.lists.row_merging import joined
 
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _HEAD_CHARACTERS = 30_000
 
 
@@ -76,9 +75,7 @@ def _in_seconds(entry: ListRow) -> Event:
 
 def parse_list(content: bytes, options: ImportOptions) -> ParsedList:
     """Any list but EDF+, whose annotations may be spread over gigabytes."""
-    if content.startswith(_OLD_OFFICE):
-        raise Unreadable("is an old or password-protected Office file. Save it as .xlsx or .csv.")
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         rows = read_sheet(content, options.sheet)
         return _from_text(as_text(rows), options, rows)
     warnings: list[str] = []

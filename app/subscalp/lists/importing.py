@@ -1,9 +1,9 @@
 """Reading an event list onto a study's timeline."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 from subscalp.core.event import DIARY, MARKER, Event, Origin, Verdict
@@ -15,15 +15,14 @@ from subscalp.lists.parsed_list import (
     ImportOptions,
     LabelChoice,
     ParsedList,
-    Question,
     TableLayout,
-    Unreadable,
     naming,
     quoted,
     showing,
     some,
 )
 from subscalp.lists.parsing.labels import choice_of
+from subscalp.lists.patient_check import own_rows
 from subscalp.lists.row_merging import joined
 from subscalp.lists.time_alignment import placed
 from subscalp.recordings.study import Study
@@ -56,7 +55,9 @@ def read_events(path: Path, study: Study, options: ImportOptions | None = None) 
 
 def import_list(parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> ImportedList:
     with naming(path), showing(parsed.table):
-        _check_patient(parsed, study, options)
+        row_ids = [entry.patient_id for entry in parsed.entries]
+        own = own_rows(row_ids, parsed.patient_id, study, options, parsed.warnings, parsed.simulated)
+        parsed.entries = list(compress(parsed.entries, own))
         events = joined(placed(parsed, path, study, options), parsed.warnings)
     if options.diary:
         events = [_as_reported(event) for event in events]
@@ -84,40 +85,6 @@ def _verdict(event: Event, options: ImportOptions) -> Verdict:
     if options.verdict is None or not event.is_seizure or event.verdict in (Verdict.REJECTED, Verdict.UNSURE):
         return event.verdict
     return options.verdict
-
-
-def _plain(patient_id: str) -> str:
-    """An ID for comparing: EDF writes `_` for a space, BIDS adds `sub-`, and Excel drops leading zeros."""
-    return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")
-
-
-def _check_patient(parsed: ParsedList, study: Study, options: ImportOptions) -> None:
-    named = [entry.patient_id for entry in parsed.entries if entry.patient_id] or [parsed.patient_id]
-    patients = {_plain(name): name for name in named if name}
-    our_id = study.patient_id or ""
-    ours = _plain(our_id)
-    if len(patients) > 1:
-        if ours not in patients or not all(entry.patient_id for entry in parsed.entries):
-            raise Unreadable(
-                "holds the events of several patients, and does not show which are this study's."
-            )
-        theirs = [entry for entry in parsed.entries if _plain(entry.patient_id) != ours]
-        parsed.entries = [entry for entry in parsed.entries if _plain(entry.patient_id) == ours]
-        parsed.warnings.append(f"Left out {counted(len(theirs), 'row')} of other patients.")
-        return
-    if parsed.simulated and not study.simulated:
-        doubt = "The list is of a simulated study, but this one is not."
-    elif patients and ours and ours not in patients:
-        doubt = f"The list is for patient {quoted(named[0])}, but the study is of {quoted(our_id)}."
-    else:
-        if patients and not ours:
-            parsed.warnings.append(
-                "The list names a patient but the study does not: check that they are the same."
-            )
-        return
-    if not options.other_patient:
-        raise Question(doubt, "other_patient", {"": "Import it into this study all the same"})
-    parsed.warnings.append(doubt)
 
 
 def _unknown_labels(parsed: ParsedList) -> tuple[str, ...]:

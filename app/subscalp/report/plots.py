@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from subscalp.analysis.comparison import PeriodComparison
-from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.rhythms import Circadian, NotTested
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import HOUR_S
@@ -16,7 +14,6 @@ from subscalp.report.axes import GUTTER, Axes, titled_axes
 from subscalp.report.canvas import RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.colours import Theme
 from subscalp.report.summary_text import short_duration
-from subscalp.report.timeline_plot import draw_timeline
 
 DURATION_BINS = {
     "< 10 s": 10,
@@ -39,16 +36,6 @@ def _wear(canvas: Canvas, rect: QRectF, title: str, seconds: NDArray[np.float64]
         canvas.line(area.left(), y, area.right(), y, colour, 0.7)
     canvas.text(area.left() - 0.4 * em, area.top() + 0.2 * em, short_duration(highest_s), RIGHT)
     return axes, rect.adjusted(0, 0, 0, -3.7 * canvas.em)
-
-
-def draw_days(
-    painter: QPainter,
-    rect: QRectF,
-    theme: Theme,
-    summary: Summary,
-    comparison: PeriodComparison | None = None,
-) -> None:
-    draw_timeline(painter, rect, theme, summary, comparison=comparison, step=Step.DAY)
 
 
 def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) -> None:

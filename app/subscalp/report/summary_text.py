@@ -9,7 +9,7 @@ import numpy as np
 from subscalp.analysis import rhythms
 from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rhythms import NotTested
-from subscalp.analysis.seizure_free import LEAST_HOURS, seizure_free_days
+from subscalp.analysis.seizure_free import seizure_free_days
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, total_s
@@ -177,18 +177,12 @@ def seizure_free_text(summary: Summary) -> str:
     known = days.free + days.with_seizure
     if not days.free and (not known or summary.is_too_short_for_a_rate):
         return ""
-    text = f"{days.free:,} seizure-free of {counted(known, 'day')} that could be judged."
-    if days.unknown:
-        text += (
-            f" {counted(days.unknown, 'further day')} had under {LEAST_HOURS} h of EEG, "
-            "EEG not analysed, or an undecided event."
-        )
+    text = f"{days.free:,} of {counted(known, 'recorded and reviewed day')} had no seizure"
+    text += f"; {days.unknown:,} more could not be judged." if days.unknown else "."
     if run := days.longest_run:
         dates = " to ".join(dict.fromkeys(calendar.day_text(day, "%d %b %Y") for day in (run[0], run[-1])))
-        text += (
-            f" The longest seizure-free run is {counted(len(run), 'day')} "
-            f"({dates}; {duration_text(days.longest_run_eeg_s)} of EEG)."
-        )
+        eeg = duration_text(days.longest_run_eeg_s)
+        text += f" Longest run: {counted(len(run), 'day')}, {dates} ({eeg} of EEG)."
     return text
 
 

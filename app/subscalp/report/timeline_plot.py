@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
@@ -13,7 +14,7 @@ from subscalp.analysis.rates import daily_rate, is_enough_for_a_rate
 from subscalp.analysis.rates_over_time import Step, StepFigures, figures_by, fitting_step
 from subscalp.analysis.summary import Summary
 from subscalp.analysis.treatment_changes import changes_of
-from subscalp.core.intervals import HOUR_S
+from subscalp.core.intervals import HOUR_S, runs
 from subscalp.core.treatment import day_text
 from subscalp.core.wording import counted
 from subscalp.report.axes import GUTTER, Axes, titled_axes
@@ -25,6 +26,7 @@ from subscalp.report.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lane
 _WITHOUT_LANES = 14.0  # lines of text
 _WEAR_LINES = 4.2
 _MOST_GUIDES = 16
+_COUNT_SIZE = 0.78
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,9 @@ def draw_timeline(
             placed.append((lane, area))
         plot.setTop(plot.top() + (LANE_LINES * len(lanes) + 0.3 * bool(lanes)) * em)
         chart = _Chart(canvas, history, axis, figures, step)
-        rates = chart.draw_rates(plot.adjusted(0, 0, 0, -_WEAR_LINES * em), comparison)
-        chart.draw_wear(plot.adjusted(0, plot.height() - _WEAR_LINES * em, 0, 0), period)
+        wear_height = max(_WEAR_LINES * em, 0.27 * plot.height())
+        rates = chart.draw_rates(plot.adjusted(0, 0, 0, -wear_height), comparison)
+        chart.draw_wear(plot.adjusted(0, plot.height() - wear_height, 0, 0), period)
     return TimelineFrame(axis, rates, figures, placed)
 
 
@@ -137,7 +140,7 @@ def _keys(
             any(each.undecided for each in figures),
             (Symbol.OUTLINE, theme.unreviewed, "Not reviewed, or unsure"),
         ),
-        (any(each.not_analysed_s for each in figures), (Symbol.BLOCK, theme.recorded, "Not analysed")),
+        (any(each.not_analysed_s for each in figures), (Symbol.BAND, theme.recorded, "Not analysed")),
         (not all(each.recorded_s for each in figures), (Symbol.CROSS, theme.muted, "Not recorded")),
         (len(ample) < len(figures), (Symbol.DIAMOND, theme.muted, too_little)),
         (comparison and comparison.has_rates, (Symbol.DASHES, theme.text, "Mean per usable day")),
@@ -173,11 +176,12 @@ class _Chart:
             least_step,
         )
         canvas.text(rect.left(), rect.top() + 0.65 * em, title, colour=canvas.theme.text)
+        self._draw_unseen(axes)
         self._draw_guides(axes)
-        for each in self.figures:
-            self._draw_step(axes, each)
+        tops = [self._draw_step(axes, each) for each in self.figures]
         if comparison:
             self._draw_means(axes, comparison)
+        self._draw_counts(axes, tops)
         return axes
 
     def draw_wear(self, rect: QRectF, period: Summary | None) -> None:
@@ -217,29 +221,55 @@ class _Chart:
         draw = self.canvas.outline if hollow else self.canvas.fill
         draw(left + gap, axes.y(low) - height, right - left - 2 * gap, height, colour)
 
-    def _draw_step(self, axes: Axes, each: StepFigures) -> None:
+    def _draw_unseen(self, axes: Axes) -> None:
+        """A pale ground behind time that is not analysed, since a grey bar would read as many seizures."""
+        canvas, area = self.canvas, axes.area
+        for first, stop in runs(np.array([bool(each.not_analysed_s) for each in self.figures])):
+            left, right = axes.x(self.figures[first].days.start), axes.x(self.figures[stop - 1].days.stop)
+            canvas.fill(left, area.top(), right - left, area.height(), canvas.theme.grid)
+            canvas.fill(
+                left, area.top() - 0.1 * canvas.em, right - left, 0.3 * canvas.em, canvas.theme.recorded
+            )
+        for first, stop in runs(np.array([not each.recorded_s for each in self.figures])):
+            left, right = axes.x(self.figures[first].days.start), axes.x(self.figures[stop - 1].days.stop)
+            crosses = max(1, min(stop - first, int((right - left) / (0.6 * canvas.em))))
+            radius = min(0.24 * canvas.em, max(0.6 * (right - left), 0.12 * canvas.em))
+            for x in np.linspace(left, right, 2 * crosses + 1)[1::2].tolist():
+                canvas.mark(Symbol.CROSS, x, axes.y(0) - 0.35 * canvas.em, radius, canvas.theme.muted)
+
+    def _draw_step(self, axes: Axes, each: StepFigures) -> float:
+        """Returns the y of its top."""
         canvas, theme = self.canvas, self.canvas.theme
         left, right = axes.x(each.days.start), axes.x(each.days.stop)
         accepted, possible = (self._height(each, n) for n in (each.seizures, each.seizures + each.undecided))
-        radius = min(0.24 * canvas.em, max(0.45 * (right - left), 0.08 * canvas.em))
+        radius = min(0.24 * canvas.em, max(0.45 * (right - left), 0.1 * canvas.em))
         spot = (left + right) / 2, axes.y(0) - 0.35 * canvas.em, radius
-        if each.not_analysed_s:
-            self._bar(axes, each, 0, axes.top, theme.recorded)
         self._bar(axes, each, accepted, possible, theme.unreviewed, hollow=True)
         self._bar(axes, each, 0, accepted, theme.accepted)
-        top = axes.y(possible)
-        if not each.recorded_s:
-            canvas.mark(Symbol.CROSS, *spot, theme.muted)
-        elif _lacks_eeg_for_a_rate(each, self.step):
+        if _lacks_eeg_for_a_rate(each, self.step):
             canvas.mark(Symbol.DIAMOND, *spot, theme.unreviewed if each.undecided else theme.muted)
-            top -= 0.7 * canvas.em
-        elif each.has_no_seizure:
+            return axes.y(0) - 0.7 * canvas.em
+        if each.has_no_seizure:
             canvas.mark(Symbol.DOT, *spot, theme.accepted)
-        # The first and the last may be narrow, and must not be the only ones without their count.
-        pitch = axes.area.width() / axes.columns * max(len(other.days) for other in self.figures[:3])
-        widest = canvas.width(str(max(other.seizures for other in self.figures)), 0.78)
-        if each.seizures and (widest < 0.95 * pitch or not accepted):
-            canvas.text(spot[0], top - 0.45 * canvas.em, str(each.seizures), CENTRE, size=0.78)
+        return axes.y(possible)
+
+    def _draw_counts(self, axes: Axes, tops: Sequence[float]) -> None:
+        """Above every bar if there is room for all, and always where there is no rate to show a seizure."""
+        canvas, em = self.canvas, self.canvas.em
+        pitch = axes.area.width() / axes.columns * max(len(each.days) for each in self.figures)
+        fits = canvas.width(str(max(each.seizures for each in self.figures)), _COUNT_SIZE) < 0.95 * pitch
+        for each, top in zip(self.figures, tops, strict=True):
+            if each.seizures and self.step is not Step.DAY and (fits or each.rate is None):
+                x, text = axes.x((each.days.start + each.days.stop) / 2), str(each.seizures)
+                if (
+                    each.undecided
+                    and canvas.width(both := f"{text} + {each.undecided}?", _COUNT_SIZE) < pitch
+                ):
+                    text = both
+                width = canvas.width(text, _COUNT_SIZE)
+                ground = canvas.theme.grid if each.not_analysed_s else canvas.theme.paper
+                canvas.fill(x - width / 2, top - 0.8 * em, width, 0.65 * em, ground)
+                canvas.text(x, top - 0.45 * em, text, CENTRE, size=_COUNT_SIZE)
 
     def _draw_guides(self, axes: Axes) -> None:
         """A line down from each change of treatment, unless they are so many as to be a fence."""
@@ -279,7 +309,7 @@ class _Chart:
         calendar, days = self.history.calendar, self.axis.days
         room = max(1.0, axes.area.width() / (self.canvas.width("00 May 0000") + 0.5 * self.canvas.em))
         first_day = calendar.first_day
-        if first_day and len(days) > 14 * room:
+        if first_day and len(days) > (62 if self.step is Step.MONTH else 14 * room):
             dates = [(day, first_day + timedelta(days=day)) for day in days]
             firsts = [(day, dated) for day, dated in dates if dated.day == 1]
             months = next((n for n in (1, 2, 3, 6, 12, 24) if len(firsts) <= n * room), 60)

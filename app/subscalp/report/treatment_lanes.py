@@ -118,7 +118,7 @@ def _amounts(steps: Sequence[DoseStep]) -> list[float]:
 
 def _draw_events(axes: Axes, axis: DayAxis, events: Sequence[Treatment]) -> None:
     canvas, y = axes.canvas, axes.area.center().y()
-    em, xs = canvas.em, [axes.x(axis.column(_middle(each))) for each in events]
+    em, xs = canvas.em, [axes.x(axis.column(drawn_at(each))) for each in events]
     taken = axes.area.left() - 0.5 * em
     for index, (event, x) in enumerate(zip(events, xs, strict=True)):
         if event.end and event.stop != event.start.date():
@@ -135,7 +135,7 @@ def _draw_events(axes: Axes, axis: DayAxis, events: Sequence[Treatment]) -> None
             taken = x if on_left else at + canvas.width(text, _DOSE_SIZE)
 
 
-def _middle(event: Treatment) -> datetime:
+def drawn_at(event: Treatment) -> datetime:
     """A rescue dose or a visit with no time of day is drawn in the middle of its day, not at its edge."""
     is_change = event.kind in (TreatmentKind.SURGERY, TreatmentKind.OTHER)
     return event.start if is_change or event.start.time() != time() else event.start + timedelta(hours=12)

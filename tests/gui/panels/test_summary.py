@@ -1,8 +1,12 @@
+from datetime import datetime
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
+from subscalp.analysis.count import count_seizures
+from subscalp.analysis.signed_reports import signed_record
 from subscalp.core.event import Verdict
 from subscalp.gui.dialogs.save_report import ReportDialog
 
@@ -31,22 +35,35 @@ def test_the_period_and_the_change_decide_the_figures(driver, open_panel):
     panel = open_panel(driver, "Ctrl+4", "summary")
     choices, count = panel.choices, panel.tiles[0][0]
     assert count.text() == "4"
-    steer(driver, choices.compare, Qt.Key.Key_Space)
-    assert (choices.change.currentText(), row(panel.cards[1], "Accepted seizures")) == (
-        "03 Mar 2024",
-        ["3", "1"],
-    )
-    steer(driver, choices.change, Qt.Key.Key_Up)
+    steer(driver, choices.comparison.compare, Qt.Key.Key_Space)
+    day = choices.comparison.day.box
+    assert (day.currentText(), row(panel.cards[1], "Accepted seizures")) == ("03 Mar 2024", ["3", "1"])
+    steer(driver, day, Qt.Key.Key_Up)
     assert row(panel.cards[1], "Accepted seizures") == ["2", "2"]
-    steer(driver, choices.first, Qt.Key.Key_Down)
-    assert count.text() == "2"
+    steer(driver, choices.first.box, Qt.Key.Key_Down)
+    assert (count.text(), choices.period.currentText()) == ("2", "Chosen dates")
     assert "cannot be compared" in panel.cautions.text()
-    steer(driver, choices.first, Qt.Key.Key_Down)
-    steer(driver, choices.last, Qt.Key.Key_Up)
+    steer(driver, choices.first.box, Qt.Key.Key_Down)
+    steer(driver, choices.last.box, Qt.Key.Key_Up)
     assert "no EEG in the chosen period" in panel.empty.advice.text()
     assert not panel.save.isEnabled()
     driver.open(driver.session.study.path)
-    assert open_panel(driver, "Ctrl+4", "summary").choices.change.currentText() == "02 Mar 2024"
+    assert open_panel(driver, "Ctrl+4", "summary").choices.comparison.day.box.currentText() == "02 Mar 2024"
+
+
+def test_after_a_signing_the_period_begins_where_the_report_ends(driver, open_panel):
+    panel, review = open_panel(driver, "Ctrl+4", "summary"), driver.session.review
+    choices, count = panel.choices, panel.tiles[0][0]
+    steer(driver, choices.last.box, Qt.Key.Key_Up)
+    signed = signed_record(count_seizures(review).between(None, 500), b"", datetime.now())
+    driver.session.change(lambda: review.keep_records(signed))
+    assert (choices.options.start_s, choices.options.stop_s) == (500, None)
+    driver.until(lambda: choices.period.currentText() == "Since the last signed report")
+    steer(driver, choices.last.box, Qt.Key.Key_Up)
+    assert (choices.options.start_s, count.text()) == (500, "2")
+    assert "signed report" not in panel.cautions.text()
+    steer(driver, choices.first.box, Qt.Key.Key_Down)
+    assert "and in neither: 21 min 40 s of EEG with 1 accepted seizure." in panel.cautions.text()
 
 
 def test_the_majority_counts_unless_the_reviewer_is_blind(driver, open_panel):

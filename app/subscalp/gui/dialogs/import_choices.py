@@ -1,5 +1,6 @@
 """The import dialog's controls. Each reports a field of `ImportOptions` and its new value."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -28,6 +29,12 @@ from subscalp.recordings.study import Study
 _MOST_LABELS = 200
 _LABELS_IN_VIEW = 5
 _AUTOMATIC = {"": "As the file shows"}
+ENCODINGS = _AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES
+
+
+def without_flags(text: str) -> str:
+    """A message without its advice for the command line."""
+    return re.sub(r" \(--[a-z-]+( \w+=)?\)", "", text)
 
 
 class _ChoiceBox(QComboBox):
@@ -36,16 +43,16 @@ class _ChoiceBox(QComboBox):
         event.ignore()
 
 
-def _combo(name: str, choices: Mapping[str, str]) -> QComboBox:
+def choice_box(name: str, choices: Mapping[str, str]) -> QComboBox:
     box = _ChoiceBox()
     box.setObjectName(name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(14)
-    _fill(box, choices)
+    fill_box(box, choices)
     return box
 
 
-def _fill(box: QComboBox, choices: Mapping[str, str]) -> None:
+def fill_box(box: QComboBox, choices: Mapping[str, str]) -> None:
     box.clear()
     for key, text in choices.items():
         box.addItem(text, key)
@@ -80,7 +87,7 @@ class LabelMeanings(QTreeWidget):
         self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.boxes), _LABELS_IN_VIEW) + 6)
 
     def _add(self, word: str) -> QComboBox:
-        box = _combo(f"label_{word}", {choice.value: choice.capitalize() for choice in LabelChoice})
+        box = choice_box(f"label_{word}", {choice.value: choice.capitalize() for choice in LabelChoice})
         box.setMinimumContentsLength(6)
         box.setAccessibleName(f"The meaning of {word}")
         box.activated.connect(lambda: self.chosen.emit(f"{word}={box.currentData()}"))
@@ -100,16 +107,16 @@ class ImportChoices(QWidget):
         super().__init__()
         files = {label_of(file, study): label_of(file, study) for file in study.files}
         self._boxes = {
-            "diary": _combo("diary", {"": "Seizures and marks", "diary": "The patient's diary"}),
-            "verdict": _combo(
+            "diary": choice_box("diary", {"": "Seizures and marks", "diary": "The patient's diary"}),
+            "verdict": choice_box(
                 "verdict",
                 _AUTOMATIC | {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE},
             ),
-            "relative_to": _combo("relative_to", _AUTOMATIC | {STUDY_START: "The study's start"} | files),
-            "unit": _combo("unit", _AUTOMATIC | UNITS),
-            "encoding": _combo("encoding", _AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES),
+            "relative_to": choice_box("relative_to", _AUTOMATIC | {STUDY_START: "The study's start"} | files),
+            "unit": choice_box("unit", _AUTOMATIC | UNITS),
+            "encoding": choice_box("encoding", ENCODINGS),
         }
-        self._columns = {role: _combo(f"column_{role}", {}) for role in ROLES}
+        self._columns = {role: choice_box(f"column_{role}", {}) for role in ROLES}
         self.labels = LabelMeanings()
         self._form = form = tight(QFormLayout(self), 5)
         form.setContentsMargins(0, 0, 6, 0)
@@ -139,7 +146,7 @@ class ImportChoices(QWidget):
         for role, box in self._columns.items():
             self._form.setRowVisible(box, table is not None)
             if table:
-                _fill(box, {"": "None"} | {heading: heading for heading in table.headings})
+                fill_box(box, {"": "None"} | {heading: heading for heading in table.headings})
                 box.setCurrentIndex(box.findData(table.used.get(role, options.columns.get(role, ""))))
         if imported:  # After a refusal the words stay, so that the choice that led to it can be changed.
             self.labels.show_meanings(imported)
@@ -182,7 +189,7 @@ class QuestionBox(QWidget):
             self.control = QCheckBox(question.choices[""])
             self.control.toggled.connect(self._answer)
         else:
-            self.control = _combo("", question.choices)
+            self.control = choice_box("", question.choices)
             self.control.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             self.control.setMaximumWidth(520)
             self.control.setPlaceholderText("Choose…")

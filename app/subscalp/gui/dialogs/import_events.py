@@ -1,6 +1,5 @@
 """Importing an event list: a preview of what will be stored, and a question wherever the file is unclear."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -23,7 +22,7 @@ from PySide6.QtWidgets import (
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import counted
-from subscalp.gui.dialogs.import_choices import ImportChoices, QuestionBox
+from subscalp.gui.dialogs.import_choices import ImportChoices, QuestionBox, without_flags
 from subscalp.gui.dialogs.import_preview import ImportPreview
 from subscalp.gui.prompts import choose_file, present
 from subscalp.gui.session import Session
@@ -66,10 +65,6 @@ def _read(path: Path, review: Review, options: ImportOptions, task: Task) -> Rea
         return imported, review.preview_import(imported.events)
     except SubscalpError as error:
         return error, ()
-
-
-def _without_flags(text: str) -> str:
-    return re.sub(r" \(--[a-z-]+( \w+=)?\)", "", text)
 
 
 class ImportDialog(QDialog):
@@ -183,7 +178,7 @@ class ImportDialog(QDialog):
         self._pages.setCurrentWidget(self.preview if events else self.state)
         self.summary.setText(f"{imported.format}: {contents_text(events)}" if imported else "")
         warnings = imported.warnings if imported else ()
-        self.warnings.setPlainText("\n".join(f"• {_without_flags(warning)}" for warning in warnings))
+        self.warnings.setPlainText("\n".join(f"• {without_flags(warning)}" for warning in warnings))
         self.warnings.setVisible(bool(warnings))
         self.import_button.setText(f"Import {counted(len(events), 'event')}" if events else "Import")
         self.import_button.setEnabled(bool(events))
@@ -194,7 +189,7 @@ class ImportDialog(QDialog):
             self._ask(result)
         elif isinstance(result, SubscalpError):
             cause = result.cause if isinstance(result, Unreadable) else str(result)
-            self.state.say("This list cannot be read", f"{self._path.name}: {_without_flags(cause)}")
+            self.state.say("This list cannot be read", f"{self._path.name}: {without_flags(cause)}")
         else:
             self.state.say("No events", "There is nothing to import.")
 

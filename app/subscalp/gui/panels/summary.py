@@ -11,16 +11,19 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.count import count_seizures
+from subscalp.analysis.periods import misfits
 from subscalp.analysis.rhythms import Cycles
+from subscalp.analysis.signed_reports import signed_reports
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
-from subscalp.gui import theme
-from subscalp.gui.dialogs.signed_reports import write_report
+from subscalp.gui import prompts, theme
+from subscalp.gui.dialogs.signed_reports import SignedReportsDialog, write_report
 from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
 from subscalp.gui.widgets.summary_choices import SummaryChoices
+from subscalp.gui.widgets.timeline_view import TimelineView
 from subscalp.gui.workspace import Workspace
 from subscalp.report import plots, summary_text
 from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
@@ -49,6 +52,7 @@ class _Content:
     tiles: Sequence[summary_text.Tile] = ()
     cautions: Sequence[str] = ()
     sections: Sequence[_Section | None] = ()
+    timeline: tuple[Summary, Summary, PeriodComparison | None] | None = None
 
 
 def _sections(
@@ -56,10 +60,8 @@ def _sections(
 ) -> list[_Section | None]:
     """In the order of the cards: None for one that has nothing to say."""
 
-    def plot(
-        draw: Callable[..., object], wanted: object = True, **more: object
-    ) -> Callable[..., object] | None:
-        return partial(draw, summary=summary, **more) if wanted else None
+    def plot(draw: Callable[..., object], wanted: object) -> Callable[..., object] | None:
+        return partial(draw, summary=summary) if wanted else None
 
     compared = None
     if comparison:
@@ -75,10 +77,9 @@ def _sections(
         *(f"Imported: {name}." for name in source.lists),
     ]
     sources += [source.agreement, source.spot_check, source.diary]
+    free = summary_text.seizure_free_text(summary)
     return [
-        _Section(
-            "Day by day", summary_text.count_text(summary), plot(plots.draw_days, comparison=comparison)
-        ),
+        _Section("Timeline", "\n".join(filter(None, [summary_text.count_text(summary), free]))),
         compared,
         _Section("Time of day", summary_text.circadian_text(summary), plot(plots.draw_hours, seizures)),
         _Section(
@@ -102,13 +103,17 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
     except SubscalpError as error:
         return _Content(whole, several_reviewers, _without_path(error, whole))
     notices = list(filter(None, [summary_text.prolonged_text(summary), *cautions(summary)]))
+    notices += [] if review.blind else misfits(review, whole, summary)
     comparison = None
     try:
         comparison = options.comparison(whole)
     except SubscalpError as error:
         notices.append(f"The periods cannot be compared. {_without_path(error, whole)}")
     sections = _sections(review, summary, comparison, options.label)
-    return _Content(whole, several_reviewers, "", summary_text.tiles(summary), notices, sections)
+    history = options.history(whole)
+    _ = history.by_day  # likewise, for the timeline
+    tiles = summary_text.tiles(summary)
+    return _Content(whole, several_reviewers, "", tiles, notices, sections, (history, summary, comparison))
 
 
 def _without_path(error: SubscalpError, whole: Summary) -> str:
@@ -155,6 +160,9 @@ class _SectionCard(_Card):
         self.column.addLayout(self._grid)
         self.column.addStretch()
 
+    def show_instead_of_plot(self, widget: QWidget) -> None:
+        self.column.insertWidget(self.column.indexOf(self.plot), widget, 1)
+
     def show_section(self, section: _Section) -> None:
         self.title.setText(section.title)
         self.text.setText(section.text)
@@ -188,10 +196,15 @@ class SummaryPanel(LivePanel):
         self.save = button(
             "Write the report…", self.offer_report, "Draft, save or sign it (Ctrl+Shift+P)", primary=True
         )
-        self.choices.row.addWidget(self.save)
+        self.signed = button("Signed reports…", self._show_signed, "See what has changed; open or amend one")
+        self.signed.hide()
+        self.timeline = TimelineView(session)
+        for part in (self.timeline.step, self.signed, self.save):
+            self.choices.row.addWidget(part)
         self.tiles = [(label(role="title"), label(), label(role="muted")) for _ in range(4)]
         self.cautions = label(role="warning", wrap=True)
         self.cards = [_SectionCard(session) for _ in range(8)]
+        self.cards[0].show_instead_of_plot(self.timeline)
         self.empty = EmptyState("Counting…")
         self._area = scrolling(self._lay_out())
         self._stack = QStackedWidget()
@@ -221,6 +234,7 @@ class SummaryPanel(LivePanel):
             self.cards, (*[rows[0]] * 2, *[rows[1]] * 2, rows[2], stacked, stacked, rows[2]), strict=True
         ):
             layout.addWidget(card, 1)
+        rows[0].setStretch(0, 2)
         rows[2].insertLayout(1, stacked, 1)
         for row in rows:
             column.addLayout(row)
@@ -240,16 +254,22 @@ class SummaryPanel(LivePanel):
     def offer_report(self) -> None:
         write_report(self, self.session, self.choices.options, self.choices.own)
 
+    def _show_signed(self) -> None:
+        prompts.present(SignedReportsDialog(self, self.session))
+
     def _show(self, content: _Content) -> None:
         self.choices.offer(content.whole.calendar, content.several_reviewers)
         self.save.setEnabled(not content.problem)
-        if content.problem:
+        review = self.session.review
+        self.signed.setVisible(bool(signed_reports(review)) and not review.blind)
+        if content.timeline is None:
             self.empty.say("Nothing to summarise", content.problem)
             self._stack.setCurrentWidget(self.empty)
             return
         for lines, tile in zip(self.tiles, content.tiles, strict=True):
             for line, text in zip(lines, (tile.value, tile.label, tile.detail), strict=True):
                 line.setText(text)
+        self.timeline.show_timeline(*content.timeline)
         self.cautions.setText("\n".join(content.cautions))
         self.cautions.setVisible(bool(content.cautions))
         for card, section in zip(self.cards, content.sections, strict=True):

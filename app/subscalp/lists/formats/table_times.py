@@ -18,7 +18,7 @@ from subscalp.lists.parsed_list import (
     quoted,
 )
 from subscalp.lists.parsing.columns import Columns
-from subscalp.lists.parsing.dates import STAMP, Dates, is_date, is_stamp, undated
+from subscalp.lists.parsing.dates import SERIAL_DAY, STAMP, Dates, from_serial, is_date, is_stamp, undated
 from subscalp.lists.parsing.headings import parse_heading
 from subscalp.lists.parsing.numbers import UNITS_S, Numerals, is_number
 from subscalp.lists.parsing.zones import zone_named
@@ -27,10 +27,7 @@ from subscalp.lists.time_references import time_of_day_s
 Record = dict[str, str]
 """A row's cells by their role."""
 
-# Days since 1899, which a spreadsheet shows for a date once the cell has lost its format.
-_SERIAL_DAY = re.compile(r"[345]\d{4}([.,]\d+)?")
 _SERIAL_MOMENT = re.compile(r"[345]\d{4}[.,]\d{5,}")
-_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 _NUMBER_ROLES = ("start", "end", "duration", "onset", "onset_in_file", "recording_duration", "confidence")
 _TITLE_FIELD = r"^[#\s]*(?:{})\s*[:=\t][\s:=]*([^\t\n]+)"
 _ORIGIN = re.compile(
@@ -116,7 +113,7 @@ class TimeReader:
 
     def day(self, text: str) -> datetime:
         """Midnight at the start of the date that the text is, or begins with."""
-        return _from_serial(text[:5]) if _SERIAL_DAY.fullmatch(text) else self._dates.day(text)
+        return from_serial(text[:5]) if SERIAL_DAY.fullmatch(text) else self._dates.day(text)
 
     def _settle_units(
         self, starts: list[str], durations: list[str], options: ImportOptions
@@ -169,8 +166,8 @@ class TimeReader:
         return zone
 
     def _recording_start(self, text: str) -> datetime:
-        if _SERIAL_DAY.fullmatch(text):
-            return _from_serial(text)
+        if SERIAL_DAY.fullmatch(text):
+            return from_serial(text)
         return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
 
     def _as_written(self, role: str, cell: Record, source: StatedRecording) -> Time:
@@ -179,8 +176,8 @@ class TimeReader:
             return self._dates.stamp(text)
         if self.in_samples(role, text):
             return Elapsed(self.numerals.number(text) - self._first_sample, source)
-        if self._serials and role != "onset" and _SERIAL_DAY.fullmatch(text):
-            return _from_serial(text)
+        if self._serials and role != "onset" and SERIAL_DAY.fullmatch(text):
+            return from_serial(text)
         dated = "date" in self._columns.index and role != "onset"
         if (time := undated(text, after_date=dated and self._units[role] is None)) is not None:
             return self._on_its_day(time, role, cell) if dated else replace(time, source=source)
@@ -211,13 +208,9 @@ class TimeReader:
         return self.day(day) + timedelta(seconds=time.clock_s)
 
 
-def _from_serial(text: str) -> datetime:
-    return _EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * DAY_S, 3))
-
-
 def _are_serials(starts: list[str], options: ImportOptions) -> bool:
     if not (
-        any(map(_SERIAL_MOMENT.fullmatch, starts)) and all(map(_SERIAL_DAY.fullmatch, filter(None, starts)))
+        any(map(_SERIAL_MOMENT.fullmatch, starts)) and all(map(SERIAL_DAY.fullmatch, filter(None, starts)))
     ):
         return False
     if options.times is None:
@@ -225,6 +218,6 @@ def _are_serials(starts: list[str], options: ImportOptions) -> bool:
         raise Question(
             f"{quoted(example)} may be seconds, or a spreadsheet's number for a date and time.",
             "times",
-            {"clock": f"A date and time ({_from_serial(example):%d %B %Y, %H:%M})", "elapsed": "Seconds"},
+            {"clock": f"A date and time ({from_serial(example):%d %B %Y, %H:%M})", "elapsed": "Seconds"},
         )
     return options.times == "clock"

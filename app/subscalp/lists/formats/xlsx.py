@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,9 @@ from subscalp.lists.parsed_list import (
     check_rows,
     quoted,
 )
-from subscalp.lists.parsing.columns import find_header
+from subscalp.lists.parsing.columns import Rows, find_header
 
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _TAGS_A_CELL = 3
 _MAX_PARTS = 2000
 _WIDTHS = {"dateTime": 20, "start": 30, "end": 30, "comment": 36, "file": 44, "channels": 24, "eventType": 20}
@@ -42,8 +43,21 @@ _FACTS = {
 }
 
 
-def read_sheet(content: bytes, sheet: str | None) -> list[list[str]]:
-    """The cells, as text, of the named sheet or else of the one that holds events."""
+def is_workbook(content: bytes) -> bool:
+    """Refuses the kinds of Office file that cannot be read."""
+    if content.startswith(_OLD_OFFICE):
+        raise Unreadable("is an old or password-protected Office file. Save it as .xlsx or .csv.")
+    return content.startswith(b"PK\x03\x04")
+
+
+def _holds_events(rows: Rows) -> bool:
+    return bool(find_header(rows)[0])
+
+
+def read_sheet(
+    content: bytes, sheet: str | None, is_likely: Callable[[Rows], bool] = _holds_events
+) -> list[list[str]]:
+    """The cells, as text, of the named sheet or else of the one likely sheet."""
     import openpyxl
 
     try:
@@ -64,7 +78,7 @@ def read_sheet(content: bytes, sheet: str | None) -> list[list[str]]:
     filled = [name for name, rows in sheets.items() if any(map(any, rows))]
     if not filled and sheet in (None, *visible):
         raise Unreadable("is empty.")
-    likely = [name for name in filled if find_header(sheets[name])[0]] or filled
+    likely = [name for name in filled if is_likely(sheets[name])] or filled
     if len(likely) != 1:
         cause = (
             "More than one sheet may hold events." if likely else f"There is no sheet {quoted(sheet or '')}."

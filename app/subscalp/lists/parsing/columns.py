@@ -1,7 +1,7 @@
 """Finding a table's header, and which column holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 
@@ -89,7 +89,7 @@ def find_columns(rows: Rows, chosen: Mapping[str, str]) -> Columns:
     for columns in found.values():
         # Samples are used only where nothing gives the same time in seconds.
         columns[:] = [at for at in columns if not parse_heading(headings[at]).in_samples] or columns
-    picked = {role: _column(role, name, headings) for role, name in chosen.items() if name}
+    picked = {role: column_named(role, name, headings) for role, name in chosen.items() if name}
     found = {
         role: free
         for role, columns in found.items()
@@ -165,9 +165,9 @@ def _role(heading: str, values: list[str]) -> str | None:
     return "verdict" if ticks else "type"
 
 
-def _column(role: str, name: str, headings: tuple[str, ...]) -> int:
-    if role not in ROLES:
-        raise Unreadable(f"a column cannot be the {quoted(role)}; it can be: {', '.join(ROLES)}.")
+def column_named(role: str, name: str, headings: tuple[str, ...], roles: Collection[str] = ROLES) -> int:
+    if role not in roles:
+        raise Unreadable(f"a column cannot be the {quoted(role)}; it can be: {', '.join(roles)}.")
     for key in (str, str.lower):
         if key(name) in (keys := [key(heading) for heading in headings]):
             return keys.index(key(name))

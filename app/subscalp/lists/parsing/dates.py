@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 
 from subscalp.core.date_spelling import ORDERS, date_readings, folded
-from subscalp.lists.parsed_list import Question, Undated, quoted
+from subscalp.lists.parsed_list import DAY_S, Question, Undated, quoted
 from subscalp.lists.parsing.zones import HOURS_BY_NAME, zone_named
 
 _WORD = r"[^\W\d_]{3,10}\.?"
@@ -33,6 +33,13 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|son|die|mit|don|fre|sam)[a
 _COMPACT = re.compile(r"^(\d{8})[T _-]?(\d\d)(\d\d)(\d\d)(?!\d)")
 _TIME_FIRST = re.compile(rf"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? +({_DATE})$", re.IGNORECASE)
 _HOUR_ALONE = re.compile(r"(?<![\d:./-])(\d\d?) ?(?=[ap]\.?m\b|uhr\b)", re.IGNORECASE)
+# Days since 1899, which a spreadsheet shows for a date once the cell has lost its format.
+SERIAL_DAY = re.compile(r"[345]\d{4}([.,]\d+)?")
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+
+
+def from_serial(text: str) -> datetime:
+    return _EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * DAY_S, 3))
 
 
 def with_minutes(text: str) -> str:
@@ -61,6 +68,14 @@ def undated(text: str, after_date: bool = False) -> Undated | None:
     if not match or (match["mark"] == "." and not match["s"] and not after_date):
         return None
     return _undated(match)
+
+
+def time_of_day(text: str) -> timedelta:
+    """From midnight, where the text is known to be a clock time."""
+    clock = undated(with_minutes(text).strip(), after_date=True)
+    if clock is None or clock.clock_s is None:
+        raise ValueError(f"{quoted(text)} is not a time of day")
+    return timedelta(seconds=clock.clock_s)
 
 
 def _undated(match: re.Match[str]) -> Undated:

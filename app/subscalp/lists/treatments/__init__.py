@@ -1,0 +1,1 @@
+"""Reading a clinic's sheet of medication and events."""
