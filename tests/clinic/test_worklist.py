@@ -90,7 +90,7 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
         review.add(Event(onset_s=14 * DAY_S + 50, duration_s=30))
         review.decide(short.id, Verdict.REJECTED)
     row = listed(clinic)["P1"]
-    assert (row.figures.seizures, row.figures.unanalysed_s, row.figures.weekly_seizures) == (
+    assert (row.figures.seizures, row.figures.unanalysed_s, row.figures.trend) == (
         1,
         200,
         [1, None, 1],

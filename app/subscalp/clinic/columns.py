@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
-from subscalp.clinic.figures import TREND_WEEKS, Figures
+from subscalp.clinic.figures import TREND_STEPS, Figures
 from subscalp.core.wording import duration_text
 
 NOTHING = "–"
@@ -40,13 +40,14 @@ def _seizures(figures: Figures) -> str:
 
 
 def _trend(figures: Figures) -> str:
-    counts = [NOTHING if count is None else str(count) for count in figures.weekly_seizures]
-    return " ".join(counts).lstrip(f"{NOTHING} ")
+    counts = [NOTHING if count is None else str(count) for count in figures.trend]
+    known = " ".join(counts).lstrip(f"{NOTHING} ")
+    return f"{known} a {figures.trend_step}" if known else ""
 
 
 def _rise(figures: Figures) -> float:
-    """The mean of the last four weeks that have a count, less that of those before."""
-    counts = [count for count in figures.weekly_seizures if count is not None]
+    """The mean of the last four steps that have a count, less that of those before."""
+    counts = [count for count in figures.trend if count is not None]
     before, lately = counts[:-4], counts[-4:]
     return sum(lately) / len(lately) - sum(before) / len(before) if before else 0
 
@@ -65,9 +66,9 @@ COLUMNS = (
            "Accepted seizures since the last signed report or, with none, in the whole study. "
            "“So far” marks a provisional count",
            _seizures, lambda f: f.seizures if f.count_is_known else -1),
-    Column("trend", "Weekly seizures",
-           f"Seizures in each of the {TREND_WEEKS} weeks up to the latest EEG. A week is pale if its count "
-           "is provisional or under half of it has EEG, and blank if its count is unknown",
+    Column("trend", "Trend",
+           f"Seizures in each of the last {TREND_STEPS} weeks of EEG, or days if there are no more. A bar is "
+           "pale if its count is provisional or under half its time has EEG, and missing if it is unknown",
            _trend, _rise),
     Column("last_report", "Last report", "The day on which the last report was signed",
            lambda f: _day(f.last_report), lambda f: _age_rank(f.last_report)),

@@ -32,6 +32,7 @@ def demo_clinic(days: float, folder: Path, say: Callable[[str], object]) -> Path
     """Simulate it unless it is there already. The first visit of the first patient lasts `days`."""
 
     def simulate(clinic: Path) -> None:
+        say("The first time, simulating and analysing the patients takes a few minutes.")
         for number, story in enumerate(_STORIES, start=1):
             say(f"Simulating patient {number} of {len(_STORIES)}.")
             story(_Patient(clinic, number), days)

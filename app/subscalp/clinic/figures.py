@@ -12,7 +12,7 @@ from subscalp.core.intervals import DAY_S
 from subscalp.review.review import Review
 
 WEEK_S = 7 * DAY_S
-TREND_WEEKS = 12
+TREND_STEPS = 12
 FAILURE_NOTE = "clinic.failure"
 """The key under which a review keeps why its last unattended analysis failed."""
 
@@ -38,10 +38,12 @@ class Figures:
     longest_gap_s: float
     count_is_known: bool
     provisional: bool
-    weekly_seizures: list[int | None]
-    """Up to the week of the latest EEG. 0 only for EEG that is all analysed and reviewed, else None."""
-    weekly_complete: list[bool]
-    """Whether that week's count is final, and at least half of it has EEG."""
+    trend_step: str
+    """A week or, in a study that is too short for that, a day."""
+    trend: list[int | None]
+    """Seizures in each, up to the latest EEG. 0 only for EEG that is all analysed and reviewed, else None."""
+    trend_complete: list[bool]
+    """Whether that step's count is final, and at least half of it has EEG."""
     last_report: str | None
     signed_by: str | None
     changed_since_signing: bool | None
@@ -57,8 +59,8 @@ def figures_of(review: Review) -> Figures:
     period = choose_period(review)
     reported = whole.between(period.start_s, period.stop_s)
     new = whole.between(study.duration_s, None) if period.kind is PeriodKind.LAST_REPORT else reported
-    lately = whole.between(whole.stop_s - (TREND_WEEKS + 1) * WEEK_S, None)
-    weeks = figures_by(Step.WEEK, lately)[-TREND_WEEKS:]
+    step, step_s = (Step.WEEK, WEEK_S) if study.duration_s > (TREND_STEPS - 1) * DAY_S else (Step.DAY, DAY_S)
+    steps = figures_by(step, whole.between(whole.stop_s - (TREND_STEPS + 1) * step_s, None))[-TREND_STEPS:]
     last_report = next(reversed(signed_reports(review)), None)
     latest = study.clock(study.duration_s)
     return Figures(
@@ -75,9 +77,10 @@ def figures_of(review: Review) -> Figures:
         longest_gap_s=max((gap.duration_s for gap in study.gaps if gap.end_s > new.start_s), default=0.0),
         count_is_known=not new.is_count_unknown,
         provisional=bool(new.recorded_s) and new.is_provisional,
-        weekly_seizures=[week.seizures or (0 if week.has_no_seizure else None) for week in weeks],
-        weekly_complete=[
-            not (week.undecided or week.not_analysed_s) and 2 * week.usable_s >= WEEK_S for week in weeks
+        trend_step=step.value,
+        trend=[each.seizures or (0 if each.has_no_seizure else None) for each in steps],
+        trend_complete=[
+            not (each.undecided or each.not_analysed_s) and 2 * each.usable_s >= step_s for each in steps
         ],
         last_report=last_report.at.isoformat() if last_report else None,
         signed_by=last_report.signer if last_report else None,

@@ -1,5 +1,6 @@
 """A clinic's folders, with whose recordings lie in each. Headers are read only where files have changed."""
 
+import marshal
 import os
 from collections import Counter
 from collections.abc import Generator, Iterator
@@ -95,7 +96,8 @@ def scan_level(path: Path, index: FileIndex, above: tuple[Path, ...] = ()) -> tu
     """A folder without its subfolders, and their paths. `above` are the folders that led to it."""
     try:
         statuses, names = _list(path)
-        stamp = digest(statuses, [name for name in names if name.endswith(SUFFIX) and name[0] != MARK])
+        reviews = [name for name in names if name.endswith(SUFFIX) and not name.startswith(MARK)]
+        stamp = digest(marshal.dumps(statuses, 2), reviews)  # its `repr` takes half as long as the listing
         contents = _contents(path, stamp, statuses, index)
     except OSError as error:
         return Folder(path, problem=f"{path}: the folder cannot be read: {error.strerror}."), []
@@ -148,7 +150,8 @@ def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> 
 
 
 def _read(path: Path, statuses: _Statuses) -> Contents:
-    index = FileIndex(path, "folder")
+    # That of the study to which the folder likely belongs, so that opening it reads no header again.
+    index = FileIndex(next(folder for folder in (path, *path.parents) if not is_visit(folder.name)), "files")
     sources, left_out = describe_folder(path, index, enters=lambda _name: False)
     names: dict[str | None, list[str]] = {}
     for source in sources:
@@ -156,8 +159,7 @@ def _read(path: Path, statuses: _Statuses) -> Contents:
             names.setdefault(source.patient_digest, []).append(source.path.name)
     unnamed = names.pop(None, [])
     refused = {file.path.name: file.reason for file in left_out if file.may_hide_eeg}
-    if len(names) > 1 or refused:  # such a folder is read again and again
-        index.save()
+    index.save(forget_unused=False)
     recordings = {source.path.name for source in sources}
     common = digest({name: status for name, status in statuses.items() if name not in recordings})
     return Contents(

@@ -58,9 +58,9 @@ def open_study(path: str | os.PathLike[str]) -> Study:
 
 def _open_tagged(path: Path) -> Study:
     """Files that name nobody are not taken: here they could be anyone's."""
-    everyones = FileIndex(path.parent, "shared")
+    everyones = FileIndex(path.parent, "files")
     found, refused = describe_folder(path.parent, everyones, enters=is_visit)
-    everyones.save()
+    everyones.save(forget_unused=False)
     sources = [source for source in found if has_tag(source, path.name)]
     if not sources:
         raise RecordingError(

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from subscalp.clinic.columns import COLUMNS, NOTHING
-from subscalp.clinic.figures import TREND_WEEKS
+from subscalp.clinic.figures import TREND_STEPS
 from subscalp.clinic.flags import KINDS, Flag
 from subscalp.clinic.worklist import PatientRow
 from subscalp.core.wording import natural_order
@@ -91,15 +91,11 @@ class _Model(QAbstractTableModel):
             return "\n".join(flag.detail for flag in self.flags_of[row.path])
         if name == "last_report" and row.figures and row.figures.signed_by:
             return f"Signed by {row.figures.signed_by}"
-        return (
-            f"Week by week, the latest last: {self.text(row, name)}"
-            if name == "trend" and self.text(row, name)
-            else ""
-        )
+        return f"The latest last: {self.text(row, name)}" if name == "trend" and self.text(row, name) else ""
 
 
 class _TrendBars(QStyledItemDelegate):
-    """A bar a week, each patient to their own scale, with the highest count beside it. A line is zero."""
+    """Each patient to their own scale, with the highest count beside it. A line is zero."""
 
     def __init__(self, model: _Model) -> None:
         super().__init__(model)
@@ -110,19 +106,19 @@ class _TrendBars(QStyledItemDelegate):
         row, colours = self._model.rows[index.row()], theme.current()
         if row.figures is None:
             return
-        counts, area = row.figures.weekly_seizures, QRectF(option.rect).adjusted(6, 5, 0, -5)
+        counts, area = row.figures.trend, QRectF(option.rect).adjusted(6, 5, 0, -5)
         most = max(filter(None, counts), default=0)
         ink = colours.accepted if row.is_current else colours.rejected
-        weeks = zip(counts, row.figures.weekly_complete, strict=True)
-        for place, (count, is_complete) in enumerate(weeks, TREND_WEEKS - len(counts)):
+        steps = zip(counts, row.figures.trend_complete, strict=True)
+        for place, (count, is_complete) in enumerate(steps, TREND_STEPS - len(counts)):
             if count is not None:
                 height = 1 + (round((area.height() - 1) * count / most) if count else 0)
                 bar = QRectF(area.left() + place * _BAR_PX, area.bottom() - height, _BAR_PX - 2, height)
                 painter.fillRect(bar, theme.tint(ink, 1 if is_complete else 0.45))
         if most:
             painter.setPen(QColor(colours.muted))
-            beside = area.adjusted(TREND_WEEKS * _BAR_PX + 4, 0, 0, 0)
-            painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, f"max {most}")
+            beside = area.adjusted(TREND_STEPS * _BAR_PX + 4, 0, 0, 0)
+            painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, f"max {most}/{row.figures.trend_step}")
 
 
 class PatientTable(QTableView):
@@ -206,7 +202,7 @@ class PatientTable(QTableView):
         metrics = self.fontMetrics()
         for section, name in enumerate(NAMES[:-1]):
             if name == "trend":
-                width = TREND_WEEKS * _BAR_PX + metrics.horizontalAdvance("max 000")
+                width = TREND_STEPS * _BAR_PX + metrics.horizontalAdvance("max 00/week")
             else:
                 width = max(map(metrics.horizontalAdvance, set(self.texts(name))), default=0)
             width = max(

@@ -268,7 +268,9 @@ def _patient(field: str) -> tuple[str | None, str | None]:
 
 
 def _text(raw: bytes) -> str:
-    return "".join(character if character.isprintable() else " " for character in decode(raw)).strip()
+    if not (text := decode(raw)).isprintable():
+        text = "".join(character if character.isprintable() else " " for character in text)
+    return text.strip()
 
 
 def _number(raw: bytes, field: str) -> float:

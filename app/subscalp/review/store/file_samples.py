@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,17 +23,19 @@ class FileSamples:
         self._database = database
         self._study = study
         stored = dict(database.run("SELECT key, samples FROM files"))
-        self._new = {file.key: _digest_of(file, study) for file in study.files if file.key not in stored}
-        digests = stored | self._new
-        present = {file.key: digests[file.key] for file in study.files if digests[file.key]}
+        self._stored = stored
+        gone = {key: samples for key, samples in stored.items() if not study.has_file(key)}
+        digests = stored | self._new if gone else stored  # new files need reading only to match those
+        present = {file.key: digests[file.key] for file in study.files if digests.get(file.key)}
         copies = Counter(present.values())
         key_of = {samples: key for key, samples in present.items() if copies[samples] == 1}
-        self.keys_now = {
-            key: key_of[samples]
-            for key, samples in stored.items()
-            if samples in key_of and not study.has_file(key)
-        }
+        self.keys_now = {key: key_of[samples] for key, samples in gone.items() if samples in key_of}
         """For each key of a file that has been rewritten, the key that the file has now."""
+
+    @cached_property
+    def _new(self) -> dict[str, str | None]:
+        study = self._study
+        return {file.key: _digest_of(file, study) for file in study.files if file.key not in self._stored}
 
     def store_new(self) -> None:
         """Call it once the store is known to be this study's."""

@@ -48,7 +48,8 @@ class Store:
             self.files = FileSamples(self.database, study)
             self.ledger = Ledger(self.database, study, self.files)
             self._claim()
-            self.files.store_new()
+            if not in_memory:
+                self.files.store_new()
             if folder is None:
                 self.warnings += location.notices(study, self.folder)
                 for other in location.other_folders(study, self.folder):
