@@ -119,11 +119,12 @@ def test_a_changed_report_is_amended_before_the_next_and_all_open_again(
     [page, *_] = report("--period", "since-report", "--examples", "0")
     assert "That report needs amending" in page
     assert "gave 3 seizures in 16 min 40 s of EEG; that period now has 2" in page
+    report(*SIGN, "--note", "For which of the two?", status=1)
     text = " ".join(report(*SIGN))
     assert "Amended seizure report" in text
     assert "It gave 3 accepted seizures; its period now has 2" in text
     assert "Fri 01 Mar 2024 08:01:40 Verdict accepted, 9 s rejected, 9 s" in text
-    assert "Three. The impression is that of the earlier report" in text
+    assert "Three. The impression is unchanged from the earlier report" in text
     [page, *_] = report(*SIGN, "--examples", "0")
     assert "Amended" not in page
     assert "Three." not in page

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from subscalp.analysis.cautions import cautions
+from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.signed_changes import changed_reports
 from subscalp.analysis.signed_reports import numbered_report, signed_until_s
 from subscalp.analysis.summary import Summary
@@ -91,7 +92,7 @@ def report(
                 raise SubscalpError("An amended report has the period of the signed one: give no other.")
             options = _amending(review, amend, options)
         elif not _given(period=period, start=start, stop=stop, compare=compare, reviewer=only_reviewer):
-            options = _amending_first(review, options)
+            options = _amending_first(review, options, sign and (note is not None or bool(example)))
         if resume:
             options = _resumed(review, options)
         options = replace(options, **_given(note=note, names_patient=name_patient))
@@ -134,16 +135,20 @@ def _amending(review: Review, number: int, options: ReportOptions) -> ReportOpti
     return with_period_of(amending(review, signed), options)
 
 
-def _amending_first(review: Review, options: ReportOptions) -> ReportOptions:
+def _amending_first(review: Review, options: ReportOptions, signs_new_words: bool) -> ReportOptions:
     """A signed report that has changed is put right before the next one is compared with it."""
-    for signed in changed_reports(review):
-        if review.study.recorded_between(signed.start_s, signed.stop_s):
-            say(
-                f"Report {signed.number} has changed since signing, so this amends it. "
-                "--period chooses otherwise."
-            )
-            return _amending(review, signed.number, options)
-    return options
+    study = review.study
+    due = [each for each in changed_reports(review) if study.recorded_between(each.start_s, each.stop_s)]
+    if not due:
+        return options
+    number = due[0].number
+    if signs_new_words and (due[1:] or options.period_kind == PeriodKind.SINCE_REPORT):
+        raise SubscalpError(
+            f"Report {number} needs amending, and another is due too. Nothing was signed. "
+            f"Say which your note is for: --amend {number}, or --period."
+        )
+    say(f"Report {number} has changed since signing, so this amends it. --period chooses otherwise.")
+    return _amending(review, number, options)
 
 
 def _resumed(review: Review, options: ReportOptions) -> ReportOptions:

@@ -17,6 +17,7 @@ SMALL = 0.86
 
 # Controls, lone surrogates from file names, and the marks that would reverse the text around a user's words.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:d|h|min|s|mg)\b)")  # no line breaks there
 
 
 class Symbol(Enum):
@@ -74,7 +75,9 @@ class Canvas:
         lines = []
         for paragraph in text.splitlines() or [""]:
             paragraph = _UNPRINTABLE.sub(" ", paragraph)
-            layout = QTextLayout(paragraph, self.font(size, bold), self.painter.device())
+            layout = QTextLayout(
+                _BEFORE_UNIT.sub("\u00a0", paragraph), self.font(size, bold), self.painter.device()
+            )
             layout.setTextOption(option)
             layout.beginLayout()
             units = paragraph.encode("utf-16-le")  # Qt counts in these

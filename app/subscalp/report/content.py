@@ -26,9 +26,10 @@ class Signature:
 
 @dataclass(frozen=True, kw_only=True)
 class ReportContent:
-    whole: Summary
     summary: Summary
     """Of the report's period."""
+    history: Summary
+    """What the timeline shows."""
     options: ReportOptions
     comparison: PeriodComparison | None
     provenance: Provenance
@@ -39,6 +40,8 @@ class ReportContent:
     """Those that will still need amending."""
     last: SignedReport | None
     """The report on the time before."""
+    since_last: PeriodComparison | None
+    """Its period, as that is counted today, against the time since."""
     reports_signed: int
     """How many there were when this was collected."""
     signature: Signature | None = None
@@ -53,15 +56,6 @@ class ReportContent:
     @property
     def details_shown(self) -> PatientDetails:
         return self.details if self.options.names_patient else PatientDetails(clinic=self.details.clinic)
-
-    @property
-    def since_last(self) -> PeriodComparison | None:
-        """The last report's period, as it is counted today, against the time since."""
-        if self.last is None:
-            return None
-        before = self.whole.between(self.last.start_s, self.last.stop_s)
-        after = self.summary.between(self.last.stop_s, None)
-        return PeriodComparison(before, after) if before.usable_s and after.usable_s else None
 
 
 def gather(
@@ -80,18 +74,25 @@ def gather(
         if not whole.only_reviewer and _replaces(summary, whole, report, report in changed)
     }
     earlier = [r for r in standing if r not in replaces and r.stop_s < summary.stop_s - _SAME_END_S]
+    last = earlier[-1] if earlier else None
     return ReportContent(
-        whole=whole,
         summary=summary,
+        history=options.history(whole),
         options=options,
         comparison=options.comparison(whole),
         provenance=provenance_of(review, summary),
         details=patient_details(review),
         replaces=replaces,
         outdated=tuple(report for report in changed if report not in replaces),
-        last=earlier[-1] if earlier else None,
+        last=last,
+        since_last=_since(last, summary, whole) if last else None,
         reports_signed=reports_signed,
     )
+
+
+def _since(last: SignedReport, summary: Summary, whole: Summary) -> PeriodComparison | None:
+    before, after = whole.between(last.start_s, last.stop_s), summary.between(last.stop_s, None)
+    return PeriodComparison(before, after) if before.usable_s and after.usable_s else None
 
 
 def _replaces(summary: Summary, whole: Summary, report: SignedReport, has_changed: bool) -> bool:

@@ -1,5 +1,6 @@
 """What the report leads with: whose it is, the impression, the count, the change, and the timeline."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,12 +11,13 @@ from subscalp.report.canvas import LEFT, RIGHT
 from subscalp.report.comparison_text import comparison_text
 from subscalp.report.content import ReportContent
 from subscalp.report.flow import NAMED, Flow, TableColumn
-from subscalp.report.summary_text import SECOND_PATTERN
+from subscalp.report.summary_text import SECOND_PATTERN, Row
 from subscalp.report.timeline_plot import draw_timeline, timeline_lines
 from subscalp.report.times import ReportTimes
 
 _IMPRESSION_SIZE = 1.08
 _LEAST_IMPRESSION_LINES = 6
+_PAGE_LINES = 45
 _TWO_NAMED = (NAMED[0], TableColumn("", 2.6), TableColumn("", 0.9, bold=True), TableColumn("", 1.7))
 
 
@@ -36,28 +38,43 @@ class FirstPage:
     content: ReportContent
     times: ReportTimes
 
-    def lay_out(self) -> None:
-        """A long impression runs on after the timeline, and does not push the count off the page."""
+    def lay_out(self) -> list[Row]:
+        """Keep the count and the timeline on the page. Returns the findings that had to give way.
+
+        The lesser findings go first, then the end of a long impression, then all but the first two findings.
+        """
         flow, note = self.flow, self.content.options.note.strip()
         lines = flow.canvas.wrap(note, flow.body.width(), _IMPRESSION_SIZE) if note else []
-        trial = replace(self, flow=Flow(flow.canvas, flow.body))
-        trial._lead([""], continues=True, may_grow=False)
-        room = trial.flow.room if len(trial.flow.pages) == 1 else 0
-        fitting = max(_LEAST_IMPRESSION_LINES, 1 + int(room / _IMPRESSION_SIZE))
-        if len(lines) <= fitting + 1:  # the line that says so is not needed then
-            fitting = len(lines)
-        self._lead(lines[:fitting], continues=fitting < len(lines), may_grow=True)
-        if rest := "\n".join(lines[fitting:]).strip():
-            flow.heading("Impression, continued")
+        main, lesser = self._findings()
+        rows = main + lesser
+        plans = [(len(lines), count) for count in range(len(rows), len(main) - 1, -1)]
+        least = min(len(lines), _LEAST_IMPRESSION_LINES)
+        plans += [(count, len(main)) for count in range(min(len(lines), _PAGE_LINES), least, -1)]
+        plans += [(least, count) for count in range(len(main), 1, -1)]
+        shown_lines, shown_rows = next(
+            (plan for plan in plans if self._fits(lines, plan[0], rows[: plan[1]])), (least, len(main))
+        )
+        self._lead(lines, shown_lines, rows[:shown_rows])
+        if rest := "\n".join(lines[shown_lines:]).strip():
+            if len(flow.pages) == 1:
+                flow.keep(math.inf)
+            flow.heading("Impression, continued", 2)
             flow.paragraph(rest, size=_IMPRESSION_SIZE)
+        return rows[shown_rows:]
 
-    def _lead(self, impression: Sequence[str], continues: bool, may_grow: bool) -> None:
+    def _fits(self, lines: Sequence[str], shown_lines: int, rows: Sequence[Row]) -> bool:
+        trial = replace(self, flow=Flow(self.flow.canvas, self.flow.body))
+        trial._lead(lines, shown_lines, rows)
+        return len(trial.flow.pages) == 1
+
+    def _lead(self, lines: Sequence[str], shown_lines: int, rows: Sequence[Row]) -> None:
         self._title()
         self._identity()
-        self._impression(impression, continues)
+        self._impression(lines[:shown_lines], continues=shown_lines < len(lines))
         self._key_figures()
-        self._findings()
-        self._timeline(may_grow)
+        self.flow.space(0.8)
+        self.flow.table(NAMED, rows, ruled=False)
+        self._timeline()
 
     def _title(self) -> None:
         flow, canvas = self.flow, self.flow.canvas
@@ -111,11 +128,9 @@ class FirstPage:
             return
         flow.paragraph("\n".join(lines), size=_IMPRESSION_SIZE)
         if any(changes and content.has_note_of(report) for report, changes in content.replaces.items()):
-            flow.paragraph(
-                "The impression is that of the earlier report, written before the changes.", small=True
-            )
+            flow.paragraph("The impression is unchanged from the earlier report.", small=True)
         if continues:
-            flow.paragraph("The impression continues after the timeline.", small=True)
+            flow.paragraph("The impression continues overleaf.", small=True)
 
     def _key_figures(self) -> None:
         flow, canvas, summary = self.flow, self.flow.canvas, self.content.summary
@@ -136,23 +151,24 @@ class FirstPage:
             flow.space(0.8)
             flow.notice(notices)
 
-    def _findings(self) -> None:
+    def _findings(self) -> tuple[list[Row], list[Row]]:
+        """Those that the report leads with, and the lesser ones."""
         content = self.content
-        rows = summary_text.count_rows(content.summary)
-        rows.append(("Since last time", signed_text.since_last_text(content)))
+        count, *others = summary_text.count_rows(content.summary)
+        main: list[Row] = [count, ("Since last time", signed_text.since_last_text(content))]
         if content.comparison:
-            rows.append(("Comparison", f"{change_text(content)}: {comparison_text(content.comparison)}"))
-        self.flow.space(0.8)
-        self.flow.table(NAMED, rows, ruled=False)
+            main.append(("Comparison", f"{change_text(content)}: {comparison_text(content.comparison)}"))
+        main += [row for row in others if row[0].startswith("Seizure-free")]
+        return main, [row for row in others if row not in main]
 
-    def _timeline(self, may_grow: bool) -> None:
+    def _timeline(self) -> None:
         flow, content = self.flow, self.content
-        history = content.options.history(content.whole)
+        history = content.history
         if history.calendar.days == 1 and not history.treatments:
             return
         least = timeline_lines(history)
         flow.heading("Timeline", least)
-        rect, canvas = flow.take(min(least + 5, flow.room) if may_grow else least), flow.canvas
+        rect, canvas = flow.take(min(least + 5, flow.room - 1e-6)), flow.canvas
         flow.add(
             draw_timeline, canvas.painter, rect, canvas.theme, history, content.summary, content.comparison
         )

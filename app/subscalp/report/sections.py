@@ -40,9 +40,9 @@ class Sections:
         return self.content.summary
 
     def lay_out(self) -> None:
-        FirstPage(self.flow, self.content, self._times).lay_out()
+        findings_left = FirstPage(self.flow, self.content, self._times).lay_out()
         self._changes()
-        self._further_findings()
+        self._further_findings(findings_left)
         self._coverage()
         self._comparison()
         self._calendar()
@@ -72,9 +72,10 @@ class Sections:
             flow.table(columns, rows, size=0.92)
             flow.space(0.5)
 
-    def _further_findings(self) -> None:
+    def _further_findings(self, findings_left: list[Row]) -> None:
         provenance = self.content.provenance
         rows = [
+            *findings_left,
             ("Patient's reports", provenance.diary),
             ("Spot check", provenance.spot_check),
             ("Agreement", provenance.agreement),
