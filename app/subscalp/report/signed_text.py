@@ -75,4 +75,4 @@ def since_last_text(content: ReportContent) -> str:
         return f"{text}. There is no usable EEG to compare."
     if (now := len(comparison.before.seizures)) != last.seizures:
         text += f"; that period now has {now:,}"
-    return f"{text}. {comparison_text(comparison)}"
+    return f"{text}. Before and after its end: {comparison_text(comparison)}"

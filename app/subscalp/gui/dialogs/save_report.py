@@ -16,7 +16,7 @@ from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import WRITING_REPORT, Task
 from subscalp.gui.trend_pass import start_trends, trends_task
-from subscalp.gui.widgets.basic import menu_text, tooltip
+from subscalp.gui.widgets.basic import button, menu_text, tooltip
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.gui.widgets.report_choices import DetailsChoice, ExampleChoice
 from subscalp.gui.widgets.report_preview import ReportPreview
@@ -44,6 +44,8 @@ class ReportDialog(FormDialog):
         self._session, self._own = session, own or session.review.blind
         self._periods = _periods(session.review, options)
         self._loaded = self._kept = options
+        self._is_signing = False
+        self._task: Task | None = None
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
         self.preview = ReportPreview(session, own)
         self.period = choice("Which report", dict.fromkeys(self._periods), self._switch)
@@ -82,17 +84,19 @@ class ReportDialog(FormDialog):
         self.form.addRow("C&linic", self.patient.clinic)
         self.put_beside(self.preview)
         roles = QDialogButtonBox.ButtonRole
-        self.discard = self.buttons.addButton("&Discard the draft", roles.ResetRole)
-        self.save = self.buttons.addButton("Save the draft as PD&F…", roles.ActionRole)
-        self.sign = self.buttons.addButton("&Sign…", roles.ActionRole)
-        self.sign.setProperty("primary", True)
+        self.discard = button("&Discard the draft", self._ask_to_discard)
+        self.save = button("Save the draft as PD&F…", self._save)
+        self.sign = button("&Sign…", self._prepare_signing, primary=True)
         self.ok.setDefault(False)
-        for made in (self.ok, self.discard, self.save, self.sign):
-            made.setAutoDefault(False)  # Enter in a field must neither sign nor close
         self.ok.setToolTip(tooltip("The draft is kept"))
-        self.discard.clicked.connect(self._ask_to_discard)
-        self.save.clicked.connect(self._save)
-        self.sign.clicked.connect(self._prepare_signing)
+        for made, role in (
+            (self.discard, roles.ResetRole),
+            (self.ok, roles.RejectRole),
+            (self.save, roles.ActionRole),
+            (self.sign, roles.ActionRole),
+        ):
+            self.buttons.addButton(made, role)
+            made.setAutoDefault(False)  # Enter in a field must neither sign nor close
         self.fit(1240, 1000)
 
     @property
@@ -107,6 +111,8 @@ class ReportDialog(FormDialog):
         )
 
     def done(self, result: int) -> None:
+        if self._is_signing:  # too late to cancel, and over in a moment
+            return
         if self._keep():
             self._close(result)
         else:
@@ -116,6 +122,9 @@ class ReportDialog(FormDialog):
         self._keeping.stop()
         self._kept, self._kept_details = self.options, self.patient.details
         self.preview.stop()
+        if self._task:
+            self._task.cancel()
+            self._task = None
         super().done(result)
 
     # The draft
@@ -175,8 +184,8 @@ class ReportDialog(FormDialog):
     def _follow_preview(self) -> None:
         if content := self.preview.content:
             self.examples.offer(content)
-        self.save.setEnabled(content is not None)
-        self.sign.setEnabled(content is not None)
+        for made in (self.save, self.sign):
+            made.setEnabled(content is not None and self._task is None)
 
     # Saving and signing
 
@@ -234,6 +243,7 @@ class ReportDialog(FormDialog):
         ]
 
         def sign() -> None:
+            self._is_signing = True
             self._work(lambda _: sign_report(review, content), self._finish_signing, "Signing…")
 
         yes = "&Sign all the same" if len(paragraphs) > 3 else "&Sign"
@@ -248,19 +258,28 @@ class ReportDialog(FormDialog):
     def _work(self, work: Callable[[Task], object], on_done: Callable[..., object], doing: str) -> None:
         """The choices are frozen meanwhile, so that what is signed is what they show."""
 
-        def finish(handle: Callable[..., object], outcome: object) -> None:
-            if not task.cancelled:
+        def show_progress(_: object) -> None:
+            if self._task and self._task.fraction is not None:
+                self.sign.setText(f"{doing} {self._task.fraction:.0%}")
+
+        def fail(error: SubscalpError) -> None:
+            if self._task:
+                self._fail(error)
+
+        def thaw() -> None:
+            if self._task:  # else the dialog has closed
+                self._task, self._is_signing = None, False
                 self._freeze("")
-                handle(outcome)
 
         self._freeze(doing)
-        task = self._session.tasks.start(
+        self._task = self._session.tasks.start(
             work,
             title=WRITING_REPORT,
-            on_done=lambda result: finish(on_done, result),
-            on_error=lambda error: finish(self._fail, error),
+            on_done=on_done,
+            on_progress=show_progress,
+            on_error=fail,
+            on_finished=thaw,
         )
-        self.finished.connect(task.cancel)
 
     def _freeze(self, doing: str) -> None:
         self.sign.setText(doing or "&Sign…")

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QSizePolicy,
     QSpinBox,
     QVBoxLayout,
     QWidget,
@@ -43,7 +44,7 @@ class ExampleChoice(QWidget):
         self.seizures = QListWidget()
         self.seizures.setAccessibleName("Seizures to show as EEG")
         self.seizures.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.seizures.setFixedHeight(round(6.5 * self.fontMetrics().height()))
+        self.seizures.setFixedHeight(round(8 * self.fontMetrics().height()))
         row = bar(0, 0, 0, 0)
         for part in (self.by_rule, self.count, label("or tick your own", "muted")):
             row.addWidget(part)
@@ -51,6 +52,7 @@ class ExampleChoice(QWidget):
         column = tight(QVBoxLayout(self), 4)
         column.addLayout(row)
         column.addWidget(self.seizures)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.setFocusProxy(self.seizures)
         self.by_rule.clicked.connect(lambda by_rule: self._choose(None if by_rule else self._ticked()))
         self.count.valueChanged.connect(self.changed)
@@ -102,7 +104,7 @@ class DetailsChoice(QWidget):
         self.details = details
         """As last typed without a fault."""
         self.name = QLineEdit(details.name, placeholderText="Name", maxLength=200)
-        self.born = QLineEdit(details.born, placeholderText="Born: YYYY-MM-DD")
+        self.born = QLineEdit(details.born, placeholderText="YYYY-MM-DD")
         sides = {"Implant side: not given": ""} | {f"Implant side: {side}": side for side in IMPLANT_SIDES}
         self.side = choice("Implant side", sides, self._read, details.implant_side)
         self.printed = QCheckBox("Print name, birth date and side")
@@ -113,11 +115,11 @@ class DetailsChoice(QWidget):
         self.name.setAccessibleName("Patient's name")
         self.born.setAccessibleName("Birth date")
         grid = tight(QGridLayout(self), 4)
-        grid.addWidget(self.name, 0, 0, 1, 2)
-        grid.addWidget(self.born, 1, 0)
-        grid.addWidget(self.side, 1, 1)
-        grid.addWidget(self.problem, 2, 0, 1, 2)
-        grid.addWidget(self.printed, 3, 0, 1, 2)
+        grid.addWidget(self.name, 0, 0, 1, 3)
+        for column, part in enumerate((label("Born"), self.born, self.side)):
+            grid.addWidget(part, 1, column)
+        grid.addWidget(self.problem, 2, 0, 1, 3)
+        grid.addWidget(self.printed, 3, 0, 1, 3)
         self.setFocusProxy(self.name)
         for field in (self.name, self.born, self.clinic):
             field.textEdited.connect(self._read)
