@@ -9,8 +9,11 @@ from subscalp.analysis.count import count_seizures
 from subscalp.analysis.signed_changes import changed_reports, changed_since_signing
 from subscalp.analysis.signed_reports import signed_record, signed_reports, signed_until_s
 from subscalp.cli.main import main
-from subscalp.core.event import DIARY, MARKER, Event, Verdict
+from subscalp.core.event import BUTTON, DIARY, MARKER, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.recordings.opening import open_study
+from subscalp.recordings.study import Annotation
+from subscalp.report.gathering import with_presses
+from subscalp.review.patient_reports import noted_reports
 from subscalp.review.review import Review
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
@@ -68,23 +71,30 @@ def changes(review):
         (lambda r, e: r.decide(e[3], Verdict.REJECTED), ("Verdict", "not reviewed, 20 s", "rejected, 20 s")),
         (
             lambda r, e: r.edit(e[0], onset_s=104),
-            ("Times", "accepted, 20 s", "accepted, 20 s, from 08:01:44"),
+            ("Times", "accepted, 20 s", "accepted, 20 s, at 08:01:44"),
+        ),
+        (
+            lambda r, e: r.edit(e[0], arises_from=ArisesFrom.SLEEP),
+            ("Sleep or wake", "accepted, 20 s", "accepted, from sleep, 20 s"),
         ),
         (lambda r, e: r.edit(e[0], kind="sz_foc"), ("Type", "accepted, 20 s", "accepted, focal, 20 s")),
         (
             lambda r, e: r.merge(e[:2]),
-            ("Merged", "accepted, 20 s\naccepted, 20 s, from 08:05:00", "accepted, 3 min 40 s"),
+            ("Merged", "accepted, 20 s\naccepted, 20 s, at 08:05:00", "accepted, 3 min 40 s"),
         ),
         (
             lambda r, e: r.split(e[0], 108),
-            ("Split", "accepted, 20 s", "accepted, 8 s\naccepted, 12 s, from 08:01:48"),
+            ("Split", "accepted, 20 s", "accepted, 8 s\naccepted, 12 s, at 08:01:48"),
         ),
         (lambda r, e: r.add(Event(onset_s=4500, duration_s=9)), ("New", "none", "accepted, 9 s")),
         (
             lambda r, e: r.add_imported([Event(onset_s=2000, duration_s=0)]),
             ("New", "none", "not reviewed, outside the recording"),
         ),
-        (lambda r, e: r.add(Event(onset_s=900, duration_s=0, kind=DIARY)), ("New", "none", "diary entry")),
+        (
+            lambda r, e: r.add(Event(onset_s=900, duration_s=0, kind=DIARY)),
+            ("New", "none", "diary entry, not reviewed"),
+        ),
     ],
 )
 def test_a_change_is_listed_until_it_is_undone(review, change, expected):
@@ -93,6 +103,20 @@ def test_a_change_is_listed_until_it_is_undone(review, change, expected):
     assert changed_since_signing(review) is True
     review.undo()
     assert changed_since_signing(review) is False
+
+
+def test_a_verdict_on_a_press_that_only_the_recording_holds_is_a_change(review):
+    whole = with_presses(review, count_seizures(review), [Annotation(900, 0, "Button press")])
+    [press] = (event for event in whole.events if event.kind == BUTTON)
+    review.keep_records(signed_record(whole, b"%PDF", datetime.now().astimezone(), signed_reports(review)))
+    assert changes(review) == []
+    [noted] = noted_reports(review.study, [Annotation(press.onset_s, 0, "Button press")])
+    review.judge_report(noted, DiaryVerdict.NO_EEG_CHANGE)
+    assert changes(review) == [
+        ("Verdict", "button press, not reviewed", "button press, judged: no EEG change")
+    ]
+    review.undo()
+    assert changes(review) == []
 
 
 def test_what_alters_no_finding_is_no_change(review, reopen):

@@ -20,7 +20,8 @@ from subscalp.report.drafts import drafts, keep_draft
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import patient_details
 from subscalp.report.signing import sign_report
-from tests.detection.fakes import propose
+from subscalp.review.detection_job import DetectionJob
+from tests.detection.fakes import BurstDetector, propose
 from tests.recordings.builders import START, write_edf
 from tests.report.test_document import pages_of
 
@@ -118,6 +119,7 @@ def test_a_changed_report_is_amended_before_the_next_and_all_open_again(
     assert as_json("summary", "--no-scan")["changed_since_signing"] is True
     [page, *_] = report("--period", "since-report", "--examples", "0")
     assert "That report needs amending" in page
+    assert "That report needs amending" in as_json("summary", "--no-scan")["cautions"][-1]
     assert "gave 3 seizures in 16 min 40 s of EEG; that period now has 2" in page
     report(*SIGN, "--note", "For which of the two?", status=1)
     text = " ".join(report(*SIGN))
@@ -149,6 +151,33 @@ def test_signing_with_episodes_waiting_asks_first(
     assert (out.exists(), len(as_json("reports"))) == (signs, signs)
     if signs:
         assert "Signed with 1 episode still waiting for review" in pages[0]
+
+
+def test_the_signer_is_told_of_skipped_eeg_and_of_verdicts_that_are_not_theirs(report, study, capsys):
+    report(*SIGN, "--to", "200", "--examples", "0")
+    with open_review(study, reviewer="Dr B") as review:
+        review.decide(review.events()[2], Verdict.REJECTED)
+    [page, *_] = report(*SIGN, "--from", "400", "--examples", "0")
+    skipped, warnings = "in neither: 3 min 20 s of EEG with 1 accepted seizure", capsys.readouterr().err
+    assert skipped in page
+    assert skipped in warnings
+    assert "On 1 episode, the verdict that counts is not your own" in warnings
+
+
+def test_a_detectors_lack_of_a_baseline_is_on_the_first_page_of_that_period(tmp_path, out):
+    class WithBaseline(BurstDetector):
+        uses_baseline = True
+
+        def analyse_against(self, signal, channels, baselines):
+            return self.analyse(signal, channels)
+
+    study = write_edf(tmp_path / "short/a.edf", 60).parent
+    write_edf(study / "b.edf", 200, start=START + timedelta(days=30), seed=1)
+    with open_review(study) as review:
+        list(DetectionJob(review, WithBaseline()).steps())
+    for words, is_there in (([], True), (["--from", "100"], False)):
+        assert main(["report", str(study), "--out", str(out), "--no-scan", *words]) == 0
+        assert ("There was no baseline for 60 s of EEG" in pages_of(out)[0]) is is_there
 
 
 def test_what_is_stored_is_what_is_on_the_page(study, out):

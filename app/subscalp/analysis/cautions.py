@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import parted, total_s
-from subscalp.core.wording import counted, duration_text, share
+from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.wording import counted, duration_text, no_baseline_text, share
 from subscalp.review.coverage import Searcher
 
 # Less flat time than this share of the recording is in the tables only.
@@ -32,6 +32,9 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
         yield "This EEG has not been analysed or reviewed. Nothing here says that it is free of seizures."
     else:
         yield "No detector has analysed this EEG. Only seizures that were marked or imported are counted."
+    lacking = [span for each in summary.coverage for span in each.no_baseline.tolist()]
+    if lacking and (lacking_s := total_s(parted(summary.analysed, as_spans(lacking))[0])) >= 1:
+        yield no_baseline_text(lacking_s)
     shares = summary.detector_shares.values()
     if shares and max(shares) < summary.analysed_s - 1:
         yield "Parts of the EEG were analysed by different detectors, which can change the count."

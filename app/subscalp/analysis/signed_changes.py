@@ -193,12 +193,14 @@ def _what(old: Sequence[EpisodeFacts], new: Sequence[EpisodeFacts]) -> str:
 
 
 def _differences(old: EpisodeFacts, new: EpisodeFacts) -> Iterator[str]:
-    if old.verdict != new.verdict:
+    if (old.verdict, old.diary_verdict) != (new.verdict, new.diary_verdict):
         yield "verdict"
     if not _same_times(old, new):
         yield "times"
     if old.kind != new.kind:
         yield "type"
+    if old.arises_from != new.arises_from:
+        yield "sleep or wake"
     if old.is_outside != new.is_outside:
         yield "recording"
     if old.is_back != new.is_back:
@@ -213,10 +215,14 @@ def _episodes_text(study: Study, episodes: Sequence[EpisodeFacts], onset_s: floa
         words = [_VERDICTS.get(facts.verdict, facts.verdict)] if is_seizure else []
         if facts.kind != "sz":
             words.append(kind_text(facts.kind).lower())
+        if not is_seizure:
+            words.append(f"judged: {facts.diary_verdict}" if facts.diary_verdict else "not reviewed")
+        if facts.arises_from:
+            words.append(f"from {facts.arises_from}")
         if facts.duration_s:
             words.append(duration_text(facts.duration_s))
         if abs(facts.onset_s - onset_s) > _SAME_TIME_S:
-            words.append(f"from {time_text(study, facts.onset_s, '%H:%M:%S')}")
+            words.append(f"at {time_text(study, facts.onset_s, '%H:%M:%S')}")
         if facts.is_outside:
             words.append("outside the recording")
         if facts.is_back:

@@ -8,7 +8,7 @@ from typing import Any
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import StoreError
-from subscalp.core.event import BUTTON, DIARY, Event, Origin, Verdict
+from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.hashing import digest
 from subscalp.core.intervals import Spans, as_spans, parted, spans_of
 from subscalp.core.wording import counted
@@ -27,6 +27,8 @@ class EpisodeFacts:
     duration_s: float
     kind: str
     verdict: str
+    diary_verdict: str = ""
+    arises_from: str = ""
     is_back: bool
     """Whether it is back for review, or may be one seizure with the one before."""
     is_outside: bool
@@ -41,7 +43,7 @@ class EpisodeFacts:
 
 def is_reported(event: Event) -> bool:
     """Markers and artefacts are in no report."""
-    return event.is_seizure or event.kind in (BUTTON, DIARY)
+    return event.is_seizure or event.is_report
 
 
 def facts_of(event: Event, is_outside: bool) -> EpisodeFacts:
@@ -51,6 +53,8 @@ def facts_of(event: Event, is_outside: bool) -> EpisodeFacts:
         duration_s=event.duration_s,
         kind=event.kind,
         verdict=event.verdict.value,
+        diary_verdict=event.diary_verdict.value,
+        arises_from=event.arises_from.value,
         is_back=bool(event.recheck) and not unjudged,
         is_outside=is_outside,
         is_unjudged_proposal=unjudged and event.origin == Origin.DETECTOR,

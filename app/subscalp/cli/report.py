@@ -110,6 +110,7 @@ def report(
         warn(signed_text.outdated_text(review.study, each) for each in content.outdated)
         seizures = counted(len(summary.seizures), "accepted seizure")
         if not sign:
+            warn(content.misfits)
             path = destination(out, file_name(review.study))
             print(f"Wrote {counted(write_draft(path, content), 'page')} on {seizures} to {path}, as a draft.")
             return

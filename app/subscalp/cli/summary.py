@@ -9,7 +9,7 @@ from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.export import role_figures
 from subscalp.analysis.periods import misfits
 from subscalp.analysis.seizure_free import seizure_free_days
-from subscalp.analysis.signed_changes import changed_since_signing
+from subscalp.analysis.signed_changes import changed_reports, changed_since_signing
 from subscalp.analysis.summary import Summary
 from subscalp.analysis.treatments import treatment_fields
 from subscalp.cli import periods
@@ -22,6 +22,7 @@ from subscalp.report import summary_text
 from subscalp.report.comparison_text import comparison_text
 from subscalp.report.diary_text import diary_text
 from subscalp.report.gathering import with_presses
+from subscalp.report.signed_text import outdated_text
 from subscalp.review.coverage import Coverage, Searcher
 
 
@@ -49,6 +50,8 @@ def summary(
         changed = changed_since_signing(review)
         period, comparison, label = options.period(whole), options.comparison(whole), options.label
         notices = [*cautions(period), *misfits(review, whole, period)]
+        if changed:
+            notices += [outdated_text(review.study, report) for report in changed_reports(review)]
     if as_json:
         figures = {"period": options.period_kind, **_figures(period), "changed_since_signing": changed}
         figures["cautions"] = notices

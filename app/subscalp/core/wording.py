@@ -32,6 +32,13 @@ def duration_text(duration_s: float) -> str:
     return f"{hours // 24} d {hours % 24} h".removesuffix(" 0 h")
 
 
+def no_baseline_text(eeg_s: float) -> str:
+    return (
+        f"There was no baseline for {duration_text(eeg_s)} of EEG: too little was recorded to "
+        "learn what is usual for this patient, so detection is less reliable there."
+    )
+
+
 def confidence_text(confidence: float | None) -> str:
     """A calibrated confidence is never certain, so it does not round to 100%."""
     if confidence is None:

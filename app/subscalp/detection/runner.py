@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Event, Origin
-from subscalp.core.wording import duration_text
+from subscalp.core.intervals import Spans, as_spans, total_s
+from subscalp.core.wording import no_baseline_text
 from subscalp.detection.discovery import describe, fallback_notice
 from subscalp.detection.plugin import Analysis, Detector, Trace
 from subscalp.recordings.montages import detection_channels
@@ -127,14 +128,15 @@ class Runner:
         """The period whose files bear on a part: its own, and that of its baseline."""
         return self._finder.reach(part.onset_s, part.end_s) if self._finder else (part.onset_s, part.end_s)
 
+    def without_baseline(self) -> Spans:
+        """The EEG for which the detector asks for a baseline, and there is none."""
+        return self._finder.lacking() if self._finder else as_spans([])
+
     def cautions(self) -> list[str]:
         """What the user should know about the results."""
         cautions = [self.detector.device_notice] if self.detector.device_notice else []
-        if self._finder and (lacking_s := self._finder.lacking_s()):
-            cautions.append(
-                f"There was no baseline for {duration_text(lacking_s)} of EEG: too little was recorded to "
-                "learn what is usual for this patient, so detection is less reliable there."
-            )
+        if lacking_s := total_s(self.without_baseline()):
+            cautions.append(no_baseline_text(lacking_s))
         return cautions
 
     def _move_to_cpu(self, notice: str) -> None:

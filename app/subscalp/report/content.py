@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.periods import misfits
 from subscalp.analysis.signed_changes import Change, changed_reports
 from subscalp.analysis.signed_reports import SignedReport, signed_reports, standing_reports
 from subscalp.analysis.summary import Summary
@@ -38,6 +39,8 @@ class ReportContent:
     """The signed reports whose place this one takes, with what has changed in each."""
     outdated: tuple[SignedReport, ...]
     """Those that will still need amending."""
+    misfits: tuple[str, ...]
+    """What the period repeats of signed reports, or skips after one."""
     last: SignedReport | None
     """The report on the time before."""
     since_last: PeriodComparison | None
@@ -84,6 +87,7 @@ def gather(
         details=patient_details(review),
         replaces=replaces,
         outdated=tuple(report for report in changed if report not in replaces),
+        misfits=() if review.blind else tuple(misfits(review, whole, summary)),
         last=last,
         since_last=_since(last, summary, whole) if last else None,
         reports_signed=reports_signed,

@@ -32,6 +32,8 @@ class PagePicture:
     image: QImage
     index: int
     pages: int
+    top_px: int
+    """Where to begin looking."""
 
 
 def write_draft(path: Path, content: ReportContent) -> int:
@@ -65,9 +67,10 @@ def draw_picture(content: ReportContent, page: int | str, width_px: int) -> Page
     image.setDotsPerMeterY(round(1000 * _MM))
     image.fill(QColor(LIGHT.paper))
     with _laid_out(image, content, scale) as flow:
-        index = flow.bookmarks.get(page, 0) if isinstance(page, str) else min(page, len(flow.pages) - 1)
+        last = len(flow.pages) - 1
+        index, top = flow.bookmarks.get(page, (0, 0)) if isinstance(page, str) else (min(page, last), 0)
         _draw_page(flow, index, content)
-    return PagePicture(image, index, len(flow.pages))
+    return PagePicture(image, index, len(flow.pages), round(scale * top))
 
 
 @contextmanager

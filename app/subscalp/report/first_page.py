@@ -145,7 +145,7 @@ class FirstPage:
             flow.add(canvas.text, x, rect.top() + 0.9 * em, tile.label, LEFT, theme.text, 1.0)
             flow.add(canvas.text, x, rect.top() + 2.45 * em, tile.value, LEFT, theme.accepted, 2.1, True)
             flow.add(canvas.text, x, rect.top() + 4.0 * em, canvas.elide(tile.detail, pitch - 1.4 * em))
-        notices = [summary_text.prolonged_text(summary), *cautions(summary)]
+        notices = [summary_text.prolonged_text(summary), *cautions(summary), *self.content.misfits]
         notices += [signed_text.outdated_text(summary.study, report) for report in self.content.outdated]
         if notices := list(filter(None, notices)):
             flow.space(0.8)

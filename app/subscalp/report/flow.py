@@ -30,8 +30,8 @@ class Flow:
         self.canvas = canvas
         self.body = body
         self.pages: list[list[Drawing]] = [[]]
-        self.bookmarks: dict[str, int] = {}
-        """The index of the page on which something is, by a name for it."""
+        self.bookmarks: dict[str, tuple[int, float]] = {}
+        """Where something is, by a name for it: the index of its page, and how far down that."""
         self._y = body.top()
 
     @property
@@ -60,7 +60,7 @@ class Flow:
         self.pages[-1].append(partial(draw, *arguments, **options))
 
     def bookmark(self, name: str) -> None:
-        self.bookmarks[name] = len(self.pages) - 1
+        self.bookmarks[name] = len(self.pages) - 1, self._y - self.body.top()
 
     def heading(self, text: str, with_next: float = 4.0) -> None:
         canvas = self.canvas

@@ -30,7 +30,7 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
     )
     if overruled:
         found.append(f"On {counted(overruled, 'episode')}, the verdict that counts is not your own.")
-    return found
+    return [*found, *content.misfits]
 
 
 def sign_report(review: Review, content: ReportContent, path: Path | None = None) -> SignedReport:

@@ -1,7 +1,7 @@
 """Who or what has searched each stretch of a study for seizures, and which episodes each of them found."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -11,7 +11,7 @@ from subscalp.core.intervals import Spans, as_spans, merged, parted
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.lists.export_columns import file_at
-from subscalp.recordings.study import Study
+from subscalp.recordings.study import Anchor, Study
 from subscalp.review.episode import Episode
 from subscalp.review.evidence import extent_of
 from subscalp.review.store.detections import StoredDetections
@@ -39,6 +39,8 @@ class Coverage:
     threshold: float = 0.0
     model_threshold: float = 0.0
     """The one that the model comes with."""
+    no_baseline: Spans = field(default_factory=lambda: as_spans([]))
+    """Where the detector asked for a baseline, and there was none."""
 
     @property
     def is_raised(self) -> bool:
@@ -65,7 +67,7 @@ def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spa
 def coverage_of(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     """Call it while the store is locked."""
     seizures = [episode for episode in episodes if episode.event.is_seizure]
-    detectors = _detectors(store.detected, seizures)
+    detectors = _detectors(store, seizures)
     return [
         *detectors,
         *_replaced_models_and_marks(store.study, seizures, detectors),
@@ -73,8 +75,19 @@ def coverage_of(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     ]
 
 
-def _detectors(detected: StoredDetections, episodes: Sequence[Episode]) -> list[Coverage]:
+def no_baseline_key(run: DetectorRun) -> str:
+    return f"no_baseline.{run.key}"
+
+
+def _no_baseline(store: Store, run: DetectorRun) -> Spans:
+    stored = store.recall(no_baseline_key(run), [])
+    placed = ((store.files.locate(Anchor(*anchor)), duration_s) for anchor, duration_s in stored)
+    return as_spans((onset_s, onset_s + duration_s) for onset_s, duration_s in placed if onset_s is not None)
+
+
+def _detectors(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     """What a detector found is what it proposes now, so that one threshold holds for all its time."""
+    detected = store.detected
     parts: dict[DetectorRun, list[AnalysedPart]] = {}
     for part in detected.analysed.all:
         if part.run.kind == "sz":
@@ -96,6 +109,7 @@ def _detectors(detected: StoredDetections, episodes: Sequence[Episode]) -> list[
             run.channels,
             detected.thresholds[run.key],
             detected.model_thresholds[run.key],
+            parted(_no_baseline(store, run), as_spans((part.onset_s, part.end_s) for part in own))[0],
         )
         for run, own in parts.items()
     ]

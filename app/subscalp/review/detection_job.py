@@ -63,6 +63,7 @@ class DetectionJob:
         """Yields at the start and after each part is stored."""
         review, name = self._review, self.run.detector
         review.begin_run(self.run, self.threshold, self._info.threshold)
+        review.record_no_baseline(self.run, self._runner.without_baseline())
         parts = self._runner.parts()
         stored = {
             (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run

@@ -7,7 +7,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, merged, parted, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
-from subscalp.review.coverage import Coverage, analysable, coverage_of
+from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
 from subscalp.review.episode import Episode
 from subscalp.review.store.store import Store
 
@@ -101,6 +101,13 @@ class DetectorResults:
             if unanalysable is not None:
                 detected.record_unanalysable(part, unanalysable)
             self._store.items.replace_detections(old, detected.detections([part]))
+
+    def record_no_baseline(self, run: DetectorRun, spans: Spans) -> None:
+        """Note where this run has too little EEG for a baseline, so that the count can say so."""
+        store, key = self._store, no_baseline_key(run)
+        anchored = [[store.ledger.anchor(onset_s), end_s - onset_s] for onset_s, end_s in spans.tolist()]
+        if anchored != store.recall(key, []):
+            store.remember(key, anchored)
 
     def signal_is_checked(self, part: AnalysedPart) -> bool:
         """False for a part from a format 1 store, where flat channels went unnoticed."""

@@ -15,7 +15,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.core.intervals import DAY_S, HOUR_S
+from subscalp.core.intervals import DAY_S, HOUR_S, Spans, as_spans
 from subscalp.recordings.study import Stretch, Study
 from subscalp.signals.baseline_samples import Sample, pooled_spectrum, sample_period
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra
@@ -99,11 +99,11 @@ class BaselineFinder:
         last = self._ahead(self._index(stop_s), _START_S)[-1]
         return self._hours[first].onset_s, self._hours[last].end_s
 
-    def lacking_s(self) -> float:
-        """How much EEG has too little other EEG near it for an established baseline."""
+    def lacking(self) -> Spans:
+        """The EEG that has too little other EEG near it for an established baseline."""
         recorded_between = self._study.recorded_between
-        return sum(
-            hour.end_s - hour.onset_s
+        return as_spans(
+            (hour.onset_s, hour.end_s)
             for index, hour in enumerate(self._hours)
             # The first test reads nothing, and settles nearly every hour of a long study.
             if recorded_between(hour.onset_s - _FURTHEST_AHEAD_S, hour.onset_s + _FURTHEST_AHEAD_S) < HOUR_S

@@ -25,6 +25,7 @@ PAGE_WIDTH = 660
 class _Drawn:
     content: ReportContent
     picture: PagePicture
+    wanted: int | str
 
 
 class ReportPreview(LivePanel):
@@ -88,7 +89,7 @@ class ReportPreview(LivePanel):
                 else:
                     content = gather(review, count_seizures(review, own=own, trends=trends), options, notes)
                 content = replace(content, options=options, details=details)
-                return _Drawn(content, draw_picture(content, page, width_px))
+                return _Drawn(content, draw_picture(content, page, width_px), page)
             except SubscalpError as error:
                 return str(error).replace(f"{review.study.path}:", "The study", 1)
 
@@ -108,8 +109,10 @@ class ReportPreview(LivePanel):
             pixmap = QPixmap.fromImage(picture.image)
             pixmap.setDevicePixelRatio(self.devicePixelRatioF())
             self.paper.setPixmap(pixmap)
-            if picture.index != self._page:
-                self._area.verticalScrollBar().setValue(0)
+            if picture.index != self._page or picture.top_px:
+                self._area.verticalScrollBar().setValue(round(picture.top_px / self.devicePixelRatioF()))
+            if drawn.wanted == self._wanted:
+                self._wanted = picture.index
             self._page = picture.index
             self.place.setText(f"Page {picture.index + 1} of {picture.pages}")
             self.back.setEnabled(picture.index > 0)
