@@ -77,6 +77,15 @@ def test_each_state_of_a_week_has_a_look_of_its_own(drawn):
     ]
 
 
+def test_with_too_little_eeg_in_every_week_the_bars_are_counts(drawn):
+    frame, calls = drawn(summary_of(PlainStudy(30, daily([0, 29], 0, 1)), [event(0, 0.2), event(0, 0.5)]))
+    texts = [a[2] for name, a, _ in calls if name == "text"]
+    assert "Seizures, by week" in texts
+    assert not any("usable day" in text for text in texts)
+    [top] = [a[1] for name, a, _ in calls if name == "fill" and a[4] == LIGHT.accepted]
+    assert top == pytest.approx(frame.rates.y(2))
+
+
 def test_weeks_begin_on_monday_and_months_on_the_first():
     part = summary_of(PlainStudy(60), []).between(2 * DAY_S, None)  # from Wednesday 8 January
     assert [len(each.days) for each in figures_by(Step.WEEK, part)][:2] == [5, 7]

@@ -1,10 +1,9 @@
 """Which part of a study is counted. The window, the report and `subscalp summary` choose it by this rule."""
 
-import os
 from dataclasses import dataclass
 from datetime import datetime, time
 from enum import StrEnum
-from pathlib import Path
+from itertools import takewhile
 
 import numpy as np
 
@@ -140,9 +139,11 @@ def _last_visit_s(review: Review) -> float | None:
 
 
 def _end_of_earlier_folders_s(study: Study) -> float | None:
-    root = Path(os.path.commonpath([file.path.parent for file in study.files]))
+    """A visit's folder is the first level at which the files' paths part."""
+    folders = [file.path.parts[:-1] for file in study.files]
+    level = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
     ends_s: dict[tuple[str, ...], float] = {}
-    for file in study.files:
-        folder = file.path.parent.relative_to(root).parts[:1]
-        ends_s[folder] = max(ends_s.get(folder, 0.0), file.onset_s + file.duration_s)
+    for file, folder in zip(study.files, folders, strict=True):
+        visit = folder[level : level + 1]
+        ends_s[visit] = max(ends_s.get(visit, 0.0), file.onset_s + file.duration_s)
     return sorted(ends_s.values())[-2] if len(ends_s) > 1 else None

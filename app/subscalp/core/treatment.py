@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
+from functools import cached_property
 
 from subscalp.core.date_spelling import folded
 from subscalp.core.errors import SubscalpError
@@ -71,7 +72,7 @@ class Treatment:
         """False for a dose such as "0 mg" or "stopped", which ends the one before it."""
         return not _NO_DOSE.fullmatch(spelling_key(self.dose))
 
-    @property
+    @cached_property
     def subject(self) -> tuple[TreatmentKind, str]:
         """The same for all entries of one drug, however its name is capitalised."""
         return self.kind, spelling_key(self.name)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum, StrEnum, auto
 from pathlib import Path
+from typing import Any
 
 from subscalp.core.date_spelling import folded
 from subscalp.core.errors import EventListError
@@ -68,6 +69,15 @@ class ImportOptions:
                 "such as --label Episode=seizure."
             )
         return replace(self, labels={**self.labels, label: meaning.strip().lower()})
+
+    def with_answer(self, option: str, value: Any) -> "ImportOptions":
+        """`option` is a field's name, as in a `Question`. Another sheet has other columns."""
+        if option == "columns":
+            return self.with_column(value)
+        if option == "labels":
+            return self.with_label(value)
+        answered = replace(self, **{option: value})
+        return replace(answered, columns={}) if option == "sheet" else answered
 
     def choice_for(self, label: str) -> LabelChoice | None:
         """What the user says that a label means, whatever its letter case, accents and spaces."""

@@ -18,7 +18,7 @@ from subscalp.core.intervals import HOUR_S, runs
 from subscalp.core.treatment import day_text
 from subscalp.core.wording import counted
 from subscalp.report.axes import GUTTER, Axes, titled_axes
-from subscalp.report.canvas import CENTRE, LEFT, RIGHT, SMALL, Canvas, LegendKey, Symbol, drawing
+from subscalp.report.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.colours import Theme
 from subscalp.report.summary_text import number
 from subscalp.report.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lane, lanes_of
@@ -69,7 +69,8 @@ def draw_timeline(
         if note := _not_drawn_text(history, axis, left_out):
             canvas.text(rect.left(), rect.bottom() - 0.45 * em, canvas.elide(note, rect.width()))
             rect = rect.adjusted(0, 0, 0, -em)
-        rect = canvas.legend(rect, _keys(theme, figures, step, period, comparison))
+        counts = _shows_counts(figures, step)
+        rect = canvas.legend(rect, _keys(theme, figures, counts, period, comparison))
         plot = _within_margins(canvas, rect, lanes)
         placed = []
         for row, lane in enumerate(lanes):
@@ -77,7 +78,7 @@ def draw_timeline(
             draw_lane(Axes(canvas, area, len(axis.days), 1), axis, lane, rect.left(), rect.right())
             placed.append((lane, area))
         plot.setTop(plot.top() + (LANE_LINES * len(lanes) + 0.3 * bool(lanes)) * em)
-        chart = _Chart(canvas, history, axis, figures, step)
+        chart = _Chart(canvas, history, axis, figures, step, counts)
         wear_height = max(_WEAR_LINES * em, 0.27 * plot.height())
         rates = chart.draw_rates(plot.adjusted(0, 0, 0, -wear_height), comparison)
         chart.draw_wear(plot.adjusted(0, plot.height() - wear_height, 0, 0), period)
@@ -118,21 +119,25 @@ def _within_margins(canvas: Canvas, rect: QRectF, lanes: Sequence[Lane]) -> QRec
     return rect.adjusted(left, 0, -room([lane.last_dose for lane in lanes]), 0)
 
 
-def _lacks_eeg_for_a_rate(each: StepFigures, step: Step) -> bool:
-    """Days are drawn as counts, which any usable EEG can give."""
-    enough = each.usable_s or each.seizures if step is Step.DAY else is_enough_for_a_rate(each.usable_s)
+def _shows_counts(figures: Sequence[StepFigures], step: Step) -> bool:
+    """Days are drawn as counts, and so are weeks or months of which not one has enough EEG for a rate."""
+    return step is Step.DAY or not any(is_enough_for_a_rate(each.usable_s) for each in figures)
+
+
+def _has_too_little_eeg(each: StepFigures, counts: bool) -> bool:
+    enough = each.usable_s or each.seizures if counts else is_enough_for_a_rate(each.usable_s)
     return bool(each.recorded_s) and not enough
 
 
 def _keys(
     theme: Theme,
     figures: Sequence[StepFigures],
-    step: Step,
+    counts: bool,
     period: Summary | None,
     comparison: PeriodComparison | None,
 ) -> list[LegendKey]:
-    ample = [each for each in figures if not _lacks_eeg_for_a_rate(each, step)]
-    too_little = "No usable EEG" if step is Step.DAY else "Too little EEG for a rate"
+    ample = [each for each in figures if not _has_too_little_eeg(each, counts)]
+    too_little = "No usable EEG" if counts else "Too little EEG for a rate"
     keys: list[tuple[object, LegendKey]] = [
         (any(each.seizures for each in ample), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
         (any(each.has_no_seizure for each in ample), (Symbol.DOT, theme.accepted, "No seizure")),
@@ -158,13 +163,15 @@ class _Chart:
     axis: DayAxis
     figures: Sequence[StepFigures]
     step: Step
+    counts: bool
+    """Whether the bars are counts, not rates."""
 
     def draw_rates(self, rect: QRectF, comparison: PeriodComparison | None) -> Axes:
         canvas, em = self.canvas, self.canvas.em
-        title, least_step = "Seizures on each day", 1
-        if self.step is not Step.DAY:
+        title, least_step = f"Seizures, by {self.step}", 1
+        if not self.counts:
             title, least_step = f"Seizures per usable day, by {self.step}, with the count above", 0
-        periods = (comparison.before, comparison.after) if comparison else ()
+        periods = (comparison.before, comparison.after) if comparison and comparison.has_rates else ()
         heights = [self._height(each, each.seizures + each.undecided) for each in self.figures]
         highest = max(heights + [period.per_usable_day or 0 for period in periods])
         axes = titled_axes(
@@ -181,7 +188,8 @@ class _Chart:
         tops = [self._draw_step(axes, each) for each in self.figures]
         if comparison:
             self._draw_means(axes, comparison)
-        self._draw_counts(axes, tops)
+        if not self.counts:
+            self._draw_counts(axes, tops)
         return axes
 
     def draw_wear(self, rect: QRectF, period: Summary | None) -> None:
@@ -204,7 +212,7 @@ class _Chart:
             canvas.fill(right - width, area.bottom(), width, 0.25 * em, theme.text)
 
     def _height(self, each: StepFigures, count: int) -> float:
-        return count if self.step is Step.DAY else daily_rate(count, each.usable_s) or 0.0
+        return count if self.counts else daily_rate(count, each.usable_s) or 0.0
 
     def _x(self, axes: Axes, time_s: float) -> float:
         days, hours = self.history.calendar.place([time_s])
@@ -246,7 +254,7 @@ class _Chart:
         spot = (left + right) / 2, axes.y(0) - 0.35 * canvas.em, radius
         self._bar(axes, each, accepted, possible, theme.unreviewed, hollow=True)
         self._bar(axes, each, 0, accepted, theme.accepted)
-        if _lacks_eeg_for_a_rate(each, self.step):
+        if _has_too_little_eeg(each, self.counts):
             canvas.mark(Symbol.DIAMOND, *spot, theme.unreviewed if each.undecided else theme.muted)
             return axes.y(0) - 0.7 * canvas.em
         if each.has_no_seizure:
@@ -259,7 +267,7 @@ class _Chart:
         pitch = axes.area.width() / axes.columns * max(len(each.days) for each in self.figures)
         fits = canvas.width(str(max(each.seizures for each in self.figures)), _COUNT_SIZE) < 0.95 * pitch
         for each, top in zip(self.figures, tops, strict=True):
-            if each.seizures and self.step is not Step.DAY and (fits or each.rate is None):
+            if each.seizures and (fits or each.rate is None):
                 x, text = axes.x((each.days.start + each.days.stop) / 2), str(each.seizures)
                 if (
                     each.undecided
@@ -293,17 +301,22 @@ class _Chart:
         (before, _, change), (after, resume, _) = sides
         for x in (change, resume):
             canvas.line(x, area.top(), x, area.bottom(), colour)
-        gap, y = 0.3 * canvas.em, area.top() + 0.5 * canvas.em
-        room = canvas.width(before, bold=True) + gap, canvas.width(after, bold=True) + gap
+        y = area.top() + 0.5 * canvas.em
+        if resume - change > canvas.width("Washout") + 0.3 * canvas.em:
+            canvas.text((change + resume) / 2, y, "Washout", CENTRE)
+        before_width, after_width = (
+            canvas.width(text, bold=True) + 0.6 * canvas.em for text in (before, after)
+        )
         # Near an edge, both labels move inwards and keep their order.
-        change = min(max(change, area.left() + room[0]), area.right() - room[1])
-        resume = min(max(resume, change), area.right() - room[1])
-        for x, text, align, width in ((change, before, RIGHT, -room[0]), (resume, after, LEFT, room[1])):
-            x += math.copysign(gap, width)
-            canvas.fill(
-                x, y - 0.4 * canvas.em, width - math.copysign(gap, width), 0.8 * canvas.em, canvas.theme.paper
-            )
-            canvas.text(x, y, text, align, colour, SMALL, bold=True)
+        change = min(max(change, area.left() + before_width), area.right() - after_width)
+        resume = min(max(resume, change), area.right() - after_width)
+        for text, left, width in (
+            (before, change - before_width, before_width),
+            (after, resume, after_width),
+        ):
+            gap = 0.2 * canvas.em
+            canvas.fill(left + gap, y - 2 * gap, width - 2 * gap, 4 * gap, canvas.theme.paper)
+            canvas.text(left + width / 2, y, text, CENTRE, colour, bold=True)
 
     def _label_days(self, axes: Axes) -> None:
         calendar, days = self.history.calendar, self.axis.days

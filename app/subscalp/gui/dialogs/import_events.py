@@ -1,7 +1,6 @@
 """Importing an event list: a preview of what will be stored, and a question wherever the file is unclear."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -145,14 +144,7 @@ class ImportDialog(QDialog):
         self._task = None
 
     def _choose(self, option: str, value: Any) -> None:
-        if option == "columns":
-            self._options = self._options.with_column(value)
-        elif option == "labels":
-            self._options = self._options.with_label(value)
-        else:
-            self._options = replace(self._options, **{option: value})
-        if option == "sheet":
-            self._options = replace(self._options, columns={})
+        self._options = self._options.with_answer(option, value)
         self._reread()
 
     def _reread(self) -> None:

@@ -1,7 +1,6 @@
 """Importing a sheet of medication: a preview of what will be stored, and a question where it is unclear."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -99,12 +98,7 @@ class TreatmentImportDialog(FormDialog):
         self._choose("columns", f"{role}={self.columns[role].currentData()}")
 
     def _choose(self, option: str, value: Any) -> None:
-        if option == "columns":
-            self._options = self._options.with_column(value)
-        else:
-            self._options = replace(self._options, **{option: value})
-        if option == "sheet":
-            self._options = replace(self._options, columns={})
+        self._options = self._options.with_answer(option, value)
         self._reread()
 
     def _reread(self) -> None:
