@@ -103,6 +103,8 @@ def _change(review: Review, text: str, period: Period) -> tuple[float, str]:
     study, treatments = review.study, treatments_of(review)
     named = [each for each in treatments if spelling_key(each.name) == spelling_key(text)]
     if text == "last" or named:
+        if study.start is None:
+            raise SubscalpError(f"--compare {text}: the recording has no date to place a change by.")
         stop_s = min(study.duration_s, math.inf if period.stop_s is None else period.stop_s)
         times_s = [at_s for at_s, _ in placed_changes(study, named or treatments) if at_s < stop_s]
         if not times_s:
