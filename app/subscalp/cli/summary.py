@@ -18,7 +18,7 @@ from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOp
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import merged, parted
 from subscalp.lists.export_columns import clock_text
-from subscalp.report import summary_text
+from subscalp.report import signed_text, summary_text
 from subscalp.report.comparison_text import comparison_text
 from subscalp.report.diary_text import diary_text
 from subscalp.report.gathering import with_presses
@@ -59,7 +59,8 @@ def summary(
             figures["comparison"] = _comparison_figures(comparison) | {"label": label}
         print(json.dumps(figures, indent=2, ensure_ascii=False))
         return
-    rows = [("Period", summary_text.period_text(period, options.period_kind))]
+    dates = signed_text.period_text(period.study, period.start_s, period.stop_s)
+    rows = [("Period", f"{dates} ({options.period_kind.label.lower()})")]
     rows += [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
     rows += [*summary_text.count_rows(period), ("Patient's reports", diary_text(period))]
     if comparison:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.analysis import rhythms
-from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rhythms import NotTested
 from subscalp.analysis.seizure_free import seizure_free_days
 from subscalp.analysis.summary import Summary
@@ -56,11 +55,6 @@ def tiles(summary: Summary) -> list[Tile]:
         Tile(short_duration(summary.recorded_s), "EEG recorded", wear),
         Tile(analysed_share(summary), "Analysed", f"{judged:,} of {candidates:,} reviewed"),
     ]
-
-
-def period_text(period: Summary, kind: PeriodKind) -> str:
-    first, last = (time_text(period.study, t_s, MINUTE_PATTERN) for t_s in (period.start_s, period.stop_s))
-    return f"{first} to {last} ({kind.label.lower()})"
 
 
 def coverage_rows(summary: Summary) -> list[Row]:
