@@ -5,7 +5,7 @@ from importlib.metadata import EntryPoint
 
 from subscalp.clinic.worklist import Worklist
 from subscalp.detection import discovery
-from tests.detection.fakes import bursts
+from tests.detection.fakes import BurstDetector, bursts
 from tests.recordings.builders import START, write_edf
 
 RATE_HZ = 64
@@ -18,10 +18,15 @@ def record(path, patient, day=0, seizures=(), duration_s=20, start=START, **head
     return write_edf(path, signal, rate_hz=RATE_HZ, patient=patient, start=start, **header)
 
 
+class OtherDetector(BurstDetector):
+    name = "other"
+
+
 def use_burst_detector(monkeypatch):
-    value = "tests.detection.fakes:BurstDetector"
-    entries = {name: EntryPoint(name, value, "subscalp.detectors") for name in ("default", "bursts")}
-    monkeypatch.setattr(discovery, "_entries", lambda: entries)
+    values = dict.fromkeys(("default", "bursts"), "tests.detection.fakes:BurstDetector")
+    values["other"] = f"{__name__}:OtherDetector"
+    entries = {name: EntryPoint(name, value, discovery.GROUP) for name, value in values.items()}
+    monkeypatch.setattr(discovery, "_entries", entries.copy)
 
 
 def listed(folder):

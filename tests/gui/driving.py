@@ -1,5 +1,7 @@
 """Working the real window as a user does: by keys, by the mouse and by looking."""
 
+from datetime import datetime
+
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QImage, QKeySequence
@@ -58,6 +60,27 @@ class Driver:
             self.window.opener.open(study, store)
         self.until(lambda: self.workspace.filled_in)
         self.paint()
+
+    def listed(self, *columns):
+        """The worklist's texts in these columns, row by row, once it has been checked against the folder."""
+        clinic = self.window.worklist.clinic
+        asked = datetime.now()
+        for _ in range(2):  # a check that was under way may have missed the latest change
+            clinic.check()
+            self.until(lambda since=asked: clinic.checked_at and clinic.checked_at > since)
+            asked = datetime.now()
+        return list(zip(*map(self.window.worklist.table.texts, columns), strict=True))
+
+    def open_patient(self, row):
+        table = self.window.worklist.table
+        with self.qtbot.waitSignal(self.window.study_opened, timeout=30_000):
+            self.click(table.viewport(), table.visualRect(table.model().index(row, 0)).center())
+        self.until(lambda: self.workspace.filled_in)
+
+    def answer(self, text):
+        """Press this button of the message box on screen."""
+        [chosen] = (button for button in self.dialog(QMessageBox).buttons() if button.text() == text)
+        self.click(chosen)
 
     def until(self, condition, timeout_s=60):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=timeout_s * 1000)

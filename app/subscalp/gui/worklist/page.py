@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.clinic.flags import Flag, flags_by_path
@@ -47,6 +47,7 @@ class WorklistPage(QWidget):
         self.search.setFixedWidth(36 * self.fontMetrics().averageCharWidth())
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self._go_to_table)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
         self.filter = combo_box("Which patients to list")
         self.filter.addItems(list(_FILTERS))
         self.filter.currentIndexChanged.connect(self._show)
