@@ -1,6 +1,7 @@
 """What is, and what is not, a change within a signed period."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
@@ -159,6 +160,18 @@ def test_a_corrected_start_is_one_change_and_the_period_keeps_its_eeg(review, re
     assert changes(later) == [("Start corrected", "16 min 40 s of EEG", f"all its times are {shift}")]
     [report] = signed_reports(later)
     assert (report.start_s, report.stop_s) == (0, later.study.duration_s)
+
+
+def test_seizures_at_the_very_ends_stay_in_the_signed_period(review, reopen, add_file):
+    ends = [Event(onset_s=-3, duration_s=9), Event(onset_s=5000, duration_s=0)]
+    review.add_imported(replace(event, verdict=Verdict.ACCEPTED) for event in ends)
+    sign(review, amends=signed_reports(review))
+    add_file("d.edf", 9000)
+    add_file("e.edf", -5000)
+    later = reopen()
+    report, whole = signed_reports(later)[-1], count_seizures(later)
+    assert report.seizures == len(whole.between(report.start_s, report.stop_s).seizures) == 4
+    assert (whole.between(signed_until_s(later), None).seizures, changes(later)) == ([], [])
 
 
 def test_an_older_period_stays_flagged_until_it_is_amended(review, reopen, add_file):

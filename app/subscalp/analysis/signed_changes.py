@@ -15,8 +15,8 @@ from subscalp.analysis.signed_reports import (
     SignedReport,
     facts_of,
     is_reported,
-    signed_reports,
     standing_reports,
+    was_ever_signed,
 )
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.core.intervals import Spans, as_spans, merged, parted, spans_of, total_s
@@ -25,6 +25,7 @@ from subscalp.core.wording import duration_text, kind_text
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
+from subscalp.review.evidence import Extent, extent_of
 from subscalp.review.grouping import POINTER_S
 from subscalp.review.review import Review
 
@@ -46,7 +47,7 @@ class Change:
 
 def changed_since_signing(review: Review) -> bool | None:
     """Whether any signed report needs amending. None if none was ever signed."""
-    return bool(changed_reports(review)) if signed_reports(review) else None
+    return bool(changed_reports(review)) if was_ever_signed(review) else None
 
 
 def changed_reports(
@@ -58,7 +59,7 @@ def changed_reports(
         return {}
     study = review.study
     events = review.consensus() if events is None else events
-    today = [facts_of(event, is_outside(event, study)) for event in events if is_reported(event)]
+    today = SpanIndex(facts_of(event, is_outside(event, study)) for event in events if is_reported(event))
     found = {
         report: sorted(
             [
@@ -125,11 +126,13 @@ def _clock_shift_s(study: Study, onset_s: float, eeg: SignedEeg) -> float:
 
 
 def _episode_changes(
-    study: Study, report: SignedReport, signed: Sequence[EpisodeFacts], today: Sequence[EpisodeFacts]
+    study: Study, report: SignedReport, signed: Sequence[EpisodeFacts], today: SpanIndex[EpisodeFacts]
 ) -> Iterator[Change]:
     start_s, stop_s = report.start_s - 1e-6, report.stop_s - 1e-6
+    first_s, last_s = extent_of([Extent(start_s, stop_s), *signed])
+    near = today.between(first_s - POINTER_S, last_s + POINTER_S)
     for family in ("sz", BUTTON, DIARY):
-        before, now = ([each for each in side if _family(each) == family] for side in (signed, today))
+        before, now = ([each for each in side if _family(each) == family] for side in (signed, near))
         for old, new in _counterparts(before, now):
             if (old or any(start_s <= each.onset_s < stop_s for each in new)) and (what := _what(old, new)):
                 onset_s = min(each.onset_s for each in (*old, *new))

@@ -6,6 +6,7 @@ from dataclasses import asdict, astuple, dataclass, field
 from datetime import datetime
 from typing import Any
 
+from subscalp.analysis.cautions import cautions
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
@@ -138,6 +139,10 @@ class SignedReport:
         return pdf
 
 
+def was_ever_signed(review: Review) -> bool:
+    return bool(review.records(_KIND))
+
+
 def signed_reports(review: Review) -> list[SignedReport]:
     """In the order of signing, with those that have been amended."""
     records = list(review.records(_KIND).values())
@@ -188,9 +193,15 @@ def signed_record(
     episodes = [asdict(each) for each in facts]
     for episode in episodes:
         episode["anchor"] = anchor(episode.pop("onset_s"))
+    # A seizure that was under way when the recording began is counted, so the period must hold its onset.
+    onsets_s = [each.onset_s for each in facts]
+    period_s = (
+        min([summary.start_s, *onsets_s]),
+        max([summary.stop_s, *(onset_s + 1e-4 for onset_s in onsets_s)]),
+    )
     value = {
         "signed_at": at.isoformat("T", "seconds"),
-        "period": [anchor(summary.start_s), anchor(summary.stop_s)],
+        "period": [anchor(time_s) for time_s in period_s],
         "eeg": [[anchor((onset_s + end_s) / 2), end_s - onset_s] for onset_s, end_s in _by_file(summary)],
         "episodes": episodes,
         "figures": {
@@ -201,7 +212,10 @@ def signed_record(
             "recorded_s": summary.recorded_s,
             "analysed_s": summary.analysed_s,
             "usable_s": summary.usable_s,
+            "per_recorded_day": summary.per_recorded_day,
+            "per_usable_day": summary.per_usable_day,
             "verdicts_of": summary.whose,
+            "cautions": cautions(summary),
         },
         "amends": [report.record.id for report in amends],
         "choices": choices or {},

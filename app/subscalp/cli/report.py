@@ -112,7 +112,7 @@ def report(
         if not sign:
             warn(content.misfits)
             path = destination(out, file_name(review.study))
-            print(f"Wrote {counted(write_draft(path, content), 'page')} on {seizures} to {path}, as a draft.")
+            print(f"Wrote {counted(write_draft(path, content), 'page')} on {seizures} to {path}.")
             return
         _confirm(content, doubts(content, review.reviewer), review.reviewer, yes)
         path = destination(out, file_name(review.study, content.reports_signed + 1))

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from subscalp.analysis.signed_changes import changed_since_signing
-from subscalp.analysis.signed_reports import signed_reports
+from subscalp.analysis.signed_reports import was_ever_signed
 from subscalp.gui.session import Session
 
 
@@ -21,11 +21,14 @@ class SigningFlag(QObject):
         """In the background: it walks all the episodes. Without a signed report it costs nothing."""
         review = self._session.review
         self._is_outdated = self._is_checking
-        if self._is_checking or not signed_reports(review):
+        if self._is_checking or not was_ever_signed(review):
             return
         self._is_checking = True
         self._session.tasks.start(
-            lambda _: bool(changed_since_signing(review)), on_done=self._show, on_finished=self._finish
+            # A blind reviewer could tell the others' verdicts from it.
+            lambda _: not review.blind and bool(changed_since_signing(review)),
+            on_done=self._show,
+            on_finished=self._finish,
         )
 
     def _show(self, changed: bool) -> None:

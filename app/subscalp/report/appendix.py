@@ -131,7 +131,11 @@ class Appendix:
         names = ("circadian locking", "multi-day cycles", "clustering")
         untested = [name for name, was_run in zip(names, tested, strict=True) if not was_run]
         if untested and summary.seizures:
-            why = "false clock times" if summary.has_false_clock else "too few seizures or days"
+            why = "too few seizures, or too little EEG"
+            if summary.has_false_clock:
+                why = "the clock times are not the real ones"
+            elif study.start is None:
+                why = f"no clock time, {why}"
             rows.append(("Not tested", f"{', '.join(untested).capitalize()}: {why}."))
         compared = bool(self.content.comparison or self.content.since_last)
         rows += compress(_METHODS, (True, tested[0], any(tested[1:]), compared))

@@ -3,13 +3,15 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import Verdict
 from subscalp.gui.dialogs.save_report import ReportDialog
 from subscalp.gui.dialogs.signed_reports import SignedReportsDialog
-from subscalp.report.drafts import drafts
+from subscalp.report.drafts import drafts, keep_draft
+from subscalp.report.options import ReportOptions
 from tests.recordings.builders import write_edf
 from tests.report.test_document import pages_of
 
@@ -85,6 +87,19 @@ def test_a_later_change_is_flagged_and_leads_to_an_amended_report(driver, tmp_pa
     driver.will_choose(tmp_path / "copy.pdf")
     driver.click(listing.save)
     assert (tmp_path / "copy.pdf").read_bytes() == signed_reports(session.review)[0].pdf(session.review)
+
+
+def test_a_draft_for_other_dates_is_pointed_out_and_keeps_its_own_note(driver):
+    keep_draft(driver.session.review, ReportOptions(start_s=200, note="Later part."))
+    driver.press("Ctrl+Shift+P")
+    dialog = report_dialog(driver)
+    assert (dialog.others.isVisible(), dialog.note.toPlainText()) == (True, "")
+    driver.type("All of it.")
+    QTest.keyClick(dialog.period, Qt.Key.Key_Down)
+    driver.until(lambda: len(dialog.preview.content.summary.seizures) == 1)
+    assert dialog.note.toPlainText() == "Later part."
+    dialog.reject()
+    assert [draft.options.note for draft in drafts(driver.session.review)] == ["All of it.", "Later part."]
 
 
 def test_a_blind_reviewer_cannot_sign(driver):

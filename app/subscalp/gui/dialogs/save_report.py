@@ -16,7 +16,7 @@ from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
 from subscalp.gui.tasks import WRITING_REPORT, Task
 from subscalp.gui.trend_pass import start_trends, trends_task
-from subscalp.gui.widgets.basic import button, menu_text, tooltip
+from subscalp.gui.widgets.basic import button, label, menu_text, tooltip
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.gui.widgets.report_choices import DetailsChoice, ExampleChoice
 from subscalp.gui.widgets.report_preview import ReportPreview
@@ -32,6 +32,7 @@ from subscalp.report.signing import doubts, sign_report
 from subscalp.review.review import Review
 
 _KEEP_AFTER_MS = 3000
+_NEW = "New"
 
 
 class ReportDialog(FormDialog):
@@ -50,6 +51,7 @@ class ReportDialog(FormDialog):
         self.preview = ReportPreview(session, own)
         self.period = choice("Which report", dict.fromkeys(self._periods), self._switch)
         self.period.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.others = label(role="warning", wrap=True)
         self.compare = QCheckBox()
         self.note = QPlainTextEdit(
             tabChangesFocus=True, placeholderText="Your own words. They lead the report."
@@ -77,6 +79,7 @@ class ReportDialog(FormDialog):
 
     def _lay_out(self) -> None:
         self.form.addRow("&Report", self.period)
+        self.form.addRow("", self.others)
         self.form.addRow("Compare", self.compare)
         self.form.addRow("&Impression", self.note)
         self.form.addRow("&EEG examples", self.examples)
@@ -130,7 +133,12 @@ class ReportDialog(FormDialog):
     # The draft
 
     def _load(self) -> None:
-        session, asked = self._session, self._periods[self.period.currentText()]
+        self._period_name = self.period.currentText()
+        session, asked = self._session, self._periods[self._period_name]
+        others = [name.partition(":")[0] for name in self._periods if name != self._period_name]
+        others = list(dict.fromkeys(name for name in others if name != _NEW))
+        self.others.setText(f"The list above also offers: {', '.join(others)}.")
+        self.form.setRowVisible(self.others, bool(others))
         usual = replace(asked, examples=session.settings.get("report_examples", asked.examples))
         options = self._loaded = resumed(session.review, usual)
         self.form.setRowVisible(self.compare, options.change_s is not None)
@@ -147,8 +155,10 @@ class ReportDialog(FormDialog):
         self.preview.show_choices(self.options, self.patient.details)
 
     def _switch(self) -> None:
-        self._keep()
-        self._load()
+        if self._keep():
+            self._load()
+        else:
+            self.period.setCurrentText(self._period_name)
 
     def _edited(self) -> None:
         self._keeping.start()
@@ -297,7 +307,7 @@ def _periods(review: Review, asked: ReportOptions) -> dict[str, ReportOptions]:
     due = {} if review.blind else changed_reports(review)
     known = [(f"Amend report {report.number}", amending(review, report)) for report in due]
     known += [("Draft", draft.options) for draft in drafts(review)]
-    name = next((name for name, options in known if same_period(study, options, asked)), "New")
+    name = next((name for name, options in known if same_period(study, options, asked)), _NEW)
     periods: dict[str, ReportOptions] = {}
     for each, options in [(name, asked), *known]:
         if not any(same_period(study, options, other) for other in periods.values()):

@@ -5,7 +5,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from subscalp.analysis.signed_changes import Change, changed_reports
-from subscalp.analysis.signed_reports import SignedReport, signed_reports
+from subscalp.analysis.signed_reports import SignedReport, signed_reports, was_ever_signed
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
@@ -146,7 +146,7 @@ def show_signed_reports(workspace: Workspace) -> None:
         session.failed.emit(
             "Signed reports show the other reviewers' verdicts, so they are hidden while you work blind."
         )
-    elif not signed_reports(session.review):
+    elif not was_ever_signed(session.review):
         session.failed.emit("No report on this patient has been signed yet. Write one from the Summary view.")
     else:
         prompts.present(SignedReportsDialog(workspace, session))
