@@ -16,6 +16,7 @@ from PySide6.QtCore import QRect, qInstallMessageHandler
 from PySide6.QtWidgets import QDialog, QWidget
 
 from subscalp.analysis.count import count_seizures
+from subscalp.clinic.demo import demo_clinic
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
@@ -136,6 +137,13 @@ class Tour:
         self.shoot("export", dialog)
         dialog.reject()
 
+    def worklist(self) -> None:
+        self.window.choose_clinic(demo_clinic(3, self.scratch, print), remember=False)
+        self.window.resize(1366, 330)
+        settle(self.window.clinic_tasks)
+        self.window.grab().save(str(raw := self.scratch / "raw.png"))
+        self.keep(raw, "worklist")
+
     def report(self) -> None:
         if not shutil.which("pdftoppm"):
             print("report.png is left as it is: pdftoppm was not found.", file=sys.stderr)
@@ -157,7 +165,7 @@ def main() -> None:
         tour = Tour(Path(scratch), folder)
         try:
             reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.spot_check
-            for stop in (*reviewing, tour.results, tour.report):
+            for stop in (*reviewing, tour.results, tour.report, tour.worklist):
                 stop()
         finally:
             tour.window.close()

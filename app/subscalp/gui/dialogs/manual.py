@@ -25,6 +25,7 @@ from subscalp.gui.widgets.basic import button, label
 # What a reviewer needs comes first. The other pages follow by name.
 _FIRST = (
     "first-review",
+    "clinic",
     "viewer",
     "keys",
     "workstation",
