@@ -100,13 +100,21 @@ def test_blind_it_is_hidden_and_can_be_neither_given_nor_split(review, screened)
         review.split(first, 115)
 
 
-def test_a_final_rejection_takes_in_every_piece_that_others_accepted(review, screened):
+@pytest.mark.parametrize("verdict", [REJECTED, UNSURE])
+def test_a_final_verdict_takes_in_every_piece_that_others_accepted(review, screened, verdict):
     review.work_as("A")
     review.add_imported([Event(onset_s=133, duration_s=10, verdict=ACCEPTED)])
-    review.add(Event(onset_s=95, duration_s=30))
+    review.add(Event(onset_s=75, duration_s=30))
     review.work_as("P")
-    review.decide(review.events()[0], REJECTED, final=True)
+    review.decide(review.events()[0], verdict, final=True)
     assert counted_onsets(review) == []
+
+
+def test_anothers_mark_does_not_make_two_settled_seizures_one(review, screened):
+    review.decide(screened[:2], ACCEPTED, final=True)
+    review.work_as("A")
+    review.add(Event(onset_s=120, duration_s=190))
+    assert counted_onsets(review) == [100, 300]
 
 
 def test_a_final_rejection_speaks_only_for_what_was_judged(review, screened):

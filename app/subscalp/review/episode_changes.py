@@ -52,18 +52,13 @@ class EpisodeChanges:
         return {"final": {"verdict": Verdict(verdict).value, "reason": reason, "tick": tick}}
 
     def _final(self, episode: Episode, verdict: Verdict, reason: str) -> Wanted:
-        """It also goes on the evidence that would otherwise outweigh it, or break away from a rejection."""
         earlier = final_of(episode.held)
         if earlier and earlier.reviewer == self._reviewer:
             tick = earlier.tick
         else:  # later than the others, even if their computers' clocks were ahead
             ticks = [final.tick for piece in episode.held for final in piece.finals.values()]
             tick = max(time.time_ns() // 1000, max(ticks, default=0) + 1)
-        others = [
-            piece.event
-            for piece in episode.held
-            if piece.finals or (piece.verdicts and verdict == Verdict.REJECTED)
-        ]
+        others = [piece.event for piece in episode.held if _needs_final(piece, verdict)]
         return [(event, self.final_change(verdict, reason, tick)) for event in (*episode.timing, *others)]
 
     def diary_verdict(self, report: Event, verdict: DiaryVerdict, seizure_id: str = "") -> Wanted:
@@ -181,6 +176,13 @@ class EpisodeChanges:
     def _times(self, host: Event, onset_s: float, duration_s: float, edges_by: str) -> dict[str, Any]:
         change = {"duration_s": round(float(duration_s), 6), "edges_by": edges_by}
         return change if onset_s == host.onset_s else change | {"anchor": self._anchor(onset_s)}
+
+
+def _needs_final(piece: Evidence, verdict: Verdict) -> bool:
+    """Whether the piece would otherwise outweigh the final verdict, or break away from it and be counted."""
+    if piece.finals or verdict == Verdict.ACCEPTED:
+        return bool(piece.finals)
+    return piece.is_believed if verdict == Verdict.UNSURE else bool(piece.verdicts)
 
 
 def _host(episode: Episode) -> Event:

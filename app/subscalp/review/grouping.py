@@ -188,6 +188,8 @@ def _may_join(a: Evidence, b: Evidence, one: Group, other: Group) -> bool:
         return not _kept_apart(one, other)  # a merge outranks a list, also before it has a verdict
     if said_to_be_two(one, other) or _would_bury(one, other) or _would_bury(other, one):
         return False
+    if final_of(one.held) and final_of(other.held) and not (final_of([a]) and final_of([b])):
+        return False  # a vote does not make two settled episodes one
     if (a.is_pointer or b.is_pointer) and one.has_span and other.has_span:
         return False  # a point between two seizures belongs to one of them
     # Only evidence that someone believes can make two seizures one.
