@@ -195,7 +195,9 @@ def test_a_blind_reviewer_sees_neither_verdicts_nor_confidence(user, launch, sma
     assert "%" not in "".join(shown)
     assert not user.workspace.lanes.isVisible()
     user.press("R")
-    assert list(user.session.review.verdicts().values()) == [{"ann": ACCEPTED, "bo": REJECTED}]
+    assert [dict(e.opinions) for e in user.session.review.consensus() if e.opinions] == [
+        {"ann": ACCEPTED, "bo": REJECTED}
+    ]
 
 
 def test_a_second_window_s_verdicts_show_up(user, launch, small_study):

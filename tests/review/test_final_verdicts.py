@@ -43,7 +43,10 @@ def test_a_final_verdict_settles_the_count_and_the_labels_whatever_the_votes(rev
     first = review.events()[0]
     assert (first.verdict, first.reason, first.reviewer, first.final) == (REJECTED, "Chewing", "P", True)
     assert counted_onsets(review) == [300]
-    assert count_seizures(review).whose == "A, B, P (final verdicts by P on 2 of 3 episodes; else the votes)"
+    assert (
+        count_seizures(review).whose
+        == "A, B, P (final verdicts by P on 2 of 3 episodes; the rest by majority)"
+    )
     labels = [(span.onset_s, span.label) for span in verdict_spans(review.study, review.consensus())]
     assert labels == [(100, Label.REJECTED), (300, Label.SEIZURE)]
     assert counted_onsets(review, own=True) == [100]

@@ -155,7 +155,7 @@ def test_reviewers_keep_their_own_verdicts_and_can_be_blind(review, reopen):
     b.decide([first, second], REJECTED)
     c.decide(first, ACCEPTED)
     review.refresh()
-    assert review.verdicts()[first.id] == {"A": ACCEPTED, "B": REJECTED, "C": ACCEPTED}
+    assert dict(review.consensus()[0].opinions) == {"A": ACCEPTED, "B": REJECTED, "C": ACCEPTED}
     assert [event.verdict for event in review.events()] == [ACCEPTED, ACCEPTED]
     assert [event.verdict for event in review.consensus()] == [ACCEPTED, UNSURE]
 
@@ -177,7 +177,7 @@ def test_another_reviewers_verdict_is_not_deleted_or_undone(review, reopen):
     with pytest.raises(StoreError, match="Another reviewer"):
         review.delete(marked)
     review.undo()
-    assert review.verdicts() == {marked.id: {"B": ACCEPTED}}
+    assert [(e.id, e.opinions) for e in review.consensus() if e.opinions] == [(marked.id, (("B", ACCEPTED),))]
 
 
 def test_importing_twice_adds_nothing_and_replaces_no_verdict(review):
@@ -249,7 +249,7 @@ def test_an_export_read_in_by_someone_else_is_not_a_second_vote(review, reopen):
     found = propose(review, FOUND)[0]
     review.decide(found, ACCEPTED)
     reopen("secretary").add_imported(review.consensus())
-    assert reopen().verdicts() == {found.id: {"A": ACCEPTED}}
+    assert reopen().get(found.id).opinions == (("A", ACCEPTED),)
 
 
 def test_an_event_from_outside_the_review_is_undone_or_deleted_without_trace(review):

@@ -241,7 +241,7 @@ class Summary:
         if self.settled:
             settlers = ", ".join(sorted({event.reviewer for event in self.settled}))
             share = f"{len(self.settled):,} of {counted(len(self.verdicts), 'episode')}"
-            rest = "; else the votes" if len(self.settled) < len(self.verdicts) else ""
+            rest = "; the rest by majority" if len(self.settled) < len(self.verdicts) else ""
             return f"{', '.join(names)} (final verdicts by {settlers} on {share}{rest})"
         if len(names) < 2:
             return "".join(names)
@@ -251,14 +251,14 @@ class Summary:
 
     @property
     def is_unfinished(self) -> bool:
-        """Whether a proposal has no verdict, or a detector has been through only a part."""
-        return bool(self.judged(Verdict.UNREVIEWED) or (self.detector_has_run and self.not_analysed_s))
+        """Whether a proposal lacks a verdict, a report its seizure, or a detector has seen only a part."""
+        lacking = self.judged(Verdict.UNREVIEWED) or self.uncounted_reports
+        return bool(lacking or (self.detector_has_run and self.not_analysed_s))
 
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        in_doubt = self.back or self.close or self.withheld or self.uncounted_reports
-        return self.is_unexamined or self.is_unfinished or bool(in_doubt)
+        return self.is_unexamined or self.is_unfinished or bool(self.back or self.close or self.withheld)
 
     @property
     def is_unexamined(self) -> bool:

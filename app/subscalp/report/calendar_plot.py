@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import BUTTON, DIARY, Event, Verdict
+from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import Spans, parted
 from subscalp.report.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.colours import Theme
@@ -81,7 +81,7 @@ def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[Legend
     reports = [
         event
         for event in (*summary.events, *summary.outside)
-        if event.kind in (BUTTON, DIARY)
+        if event.is_report
         and event.verdict != Verdict.REJECTED
         and summary.start_s <= event.onset_s <= summary.stop_s
     ]

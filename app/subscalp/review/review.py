@@ -25,7 +25,7 @@ from subscalp.review.placement import placement_warnings
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
-from subscalp.review.verdicts import Verdicts, Viewpoint, combined
+from subscalp.review.verdicts import Viewpoint
 
 Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
@@ -143,17 +143,6 @@ class Review(DetectorResults, RecordsAndNotes):
     def consensus(self) -> list[Event]:
         """`events()` with final verdicts, else the majority's, whoever asks. With neither it is unsure."""
         return [episode.event for episode in self.episodes(Viewpoint())]
-
-    def verdicts(self) -> dict[str, Verdicts]:
-        """For each judged event's id, each reviewer's own verdict."""
-        with self._store.lock:
-            records = self._store.ledger.records
-            given = {
-                episode.event.id: combined(records[piece.id].verdicts() for piece in episode.held)
-                for episode in self._store.items.episodes()
-                if episode.held
-            }
-        return {id_: verdicts for id_, verdicts in given.items() if verdicts}
 
     def reviewers(self) -> list[str]:
         with self._store.lock:

@@ -44,7 +44,7 @@ def test_a_format_1_review_opens_whole(tmp_path, reopen):
     ]
     first, second, _, waiting, _ = events
     assert (first.channels, first.confidence, first.reviewer) == (("EEG SQ_D-SQ_C",), 0.9, "A, B")
-    assert review.verdicts()[second.id] == {"A": "rejected", "B": "accepted"}
+    assert dict(second.opinions) == {"A": "rejected", "B": "accepted"}
     assert review.get(second.id).reason == "chewing"
     assert [entry.action for entry in review.history(first.id)] == [
         "decide",

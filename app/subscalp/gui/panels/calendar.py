@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import BUTTON, DIARY, Event, Verdict
+from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import as_spans, parted, total_s
 from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
@@ -136,7 +136,7 @@ class CalendarPlot(CachedCanvas):
         events = self._events(summary, spans)
         verdicts = Counter(event.verdict for event in events if event.is_seizure)
         parts += [f"{verdicts[verdict]:,} {verdict.value}" for verdict in Verdict if verdicts[verdict]]
-        if reports := sum(event.kind in (BUTTON, DIARY) for event in events):
+        if reports := sum(event.is_report for event in events):
             parts.append(f"{counted(reports, 'report')} by the patient")
         return "  ·  ".join(parts)
 

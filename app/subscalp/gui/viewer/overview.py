@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
-from subscalp.core.event import BUTTON, DIARY, Verdict
+from subscalp.core.event import Verdict
 from subscalp.gui import theme
 from subscalp.gui.display import Page
 from subscalp.gui.session import Session
@@ -130,7 +130,7 @@ class Overview(CachedCanvas):
                 spans[event.verdict].append((event.onset_s, event.onset_s + event.duration_s))
         for verdict, share in VERDICT_HEIGHTS.items():
             self._fill(painter, spans[verdict], colours.verdict(verdict), share)
-        for x in np.unique(self._columns(e.onset_s for e in events if e.kind in (BUTTON, DIARY))).tolist():
+        for x in np.unique(self._columns(e.onset_s for e in events if e.is_report)).tolist():
             painter.fillRect(x - 1, 0, 4, _BAR_TOP, QColor(colours.marker))
 
     def _draw_dates(self, painter: QPainter) -> None:
