@@ -71,6 +71,8 @@ def since_last_text(content: ReportContent) -> str:
         f"The last report, signed on {last.at:%d %b %Y}, gave {counted(last.seizures, 'seizure')} in "
         f"{duration_text(last.figures['recorded_s'])} of EEG"
     )
+    if last.figures["provisional"]:
+        text += " (a provisional count)"
     if comparison is None:
         return f"{text}. There is no usable EEG to compare."
     if (now := len(comparison.before.seizures)) != last.seizures:

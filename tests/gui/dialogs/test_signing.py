@@ -57,6 +57,8 @@ def test_a_draft_outlasts_the_dialog_and_the_study(driver):
     dialog = report_dialog(driver)
     assert (dialog.note.toPlainText(), dialog.patient.name.text()) == ("Fewer seizures.", "Zq")
     assert dialog.options.example_ids == (driver.session.events[1].id,)
+    dialog.examples.seizures.item(0).setCheckState(Qt.CheckState.Checked)
+    driver.until(dialog.preview.back.isEnabled)  # it has turned to that seizure's EEG
     driver.click(dialog.discard)
     driver.press("Alt+D")
     assert (dialog.note.toPlainText(), drafts(driver.session.review)) == ("", [])

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from subscalp.analysis.count import count_seizures
@@ -148,6 +149,7 @@ class ReportDialog(FormDialog):
             text = ": ".join(filter(None, [text, options.label]))
             self.compare.setText(menu_text(text if len(text) < 50 else f"{text[:48]}…"))
         self.note.setPlainText(options.note)
+        self.note.moveCursor(QTextCursor.MoveOperation.End)
         self.examples.load(options)
         self.patient.printed.setChecked(options.names_patient)
         self._kept = self.options
