@@ -60,7 +60,7 @@ def next_unreviewed(workspace: Workspace) -> None:
 
 def end_of_queue_text(session: Session) -> str:
     reports = session.diary().waiting
-    diary = f"Y goes to {counted(reports, 'report')} by button or diary to review." if reports else ""
+    diary = f"The diary has {reports:,} to judge (Y)." if reports else ""
     if session.queue.selection.by_others:
         left = sum(event.is_seizure and event.is_waiting for event in session.events)
         unseen = f"The filter hides {counted(left, 'episode')} still to review." if left else ""
@@ -69,9 +69,8 @@ def end_of_queue_text(session: Session) -> str:
         return "Nothing that passes the queue's filter is left to review."
     if session.study.recorded_s - session.review.analysed_s - session.review.unanalysable_s >= 1:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
-    if diary:
-        return f"Nothing is left to review in the queue. {diary}"
-    return "Nothing is left to review. Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
+    onward = "Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
+    return " ".join(filter(None, ["Nothing is left to review.", diary, onward]))
 
 
 def event_onset(workspace: Workspace) -> None:
