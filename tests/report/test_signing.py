@@ -19,7 +19,7 @@ from subscalp.report.content import gather
 from subscalp.report.drafts import drafts, keep_draft
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import patient_details
-from subscalp.report.signing import sign_report
+from subscalp.report.signing import doubts, sign_report
 from subscalp.review.detection_job import DetectionJob
 from tests.detection.fakes import BurstDetector, propose
 from tests.recordings.builders import START, write_edf
@@ -162,6 +162,10 @@ def test_the_signer_is_told_of_skipped_eeg_and_of_verdicts_that_are_not_theirs(r
     assert skipped in page
     assert skipped in warnings
     assert "On 1 episode, the verdict that counts is not your own" in warnings
+    with open_review(study, reviewer="Dr B") as review:
+        review.decide(review.events()[2], Verdict.ACCEPTED, final=True)
+        content = gather(review, count_seizures(review), ReportOptions())
+    assert not any("not your own" in doubt for doubt in doubts(content, "Dr B"))
 
 
 def test_a_detectors_lack_of_a_baseline_is_on_the_first_page_of_that_period(tmp_path, out):

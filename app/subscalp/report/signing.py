@@ -24,8 +24,9 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
         found.append(f"The period has {waiting}. The report will say so.")
     elif summary.is_provisional:
         found.append("The count is provisional: not all of the EEG has been analysed and reviewed.")
+    settled_by_signer = {event.id for event in summary.settled if event.reviewer == signer}
     overruled = sum(
-        given.get(signer) not in (None, summary.episodes[id_].event.verdict)
+        id_ not in settled_by_signer and given.get(signer) not in (None, summary.episodes[id_].event.verdict)
         for id_, given in summary.verdicts.items()
     )
     if overruled:
