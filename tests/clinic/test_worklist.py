@@ -58,7 +58,7 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
     row = listed(clinic)["P1"]
     assert list(cells(row).values()) == [
         "01 Mar 2024",
-        "24.0 h/day",
+        "–",
         "16 min 40 s",
         "–",
         "not analysed",
@@ -96,6 +96,7 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
         [1, None, 1],
     )
     assert flags(row, 15) == ["Changed since signing", "Gap of 13 days"]
+    assert row.figures.wear_share == pytest.approx(200 / (14 * DAY_S - 800))
 
 
 def test_only_what_has_changed_is_worked_out_again_and_never_passes_for_current(clinic, worked_out):

@@ -81,7 +81,7 @@ def print_worklist(worklist: Worklist, as_json: bool = False) -> None:
     table = [["Patient", *(column.title for column in COLUMNS), "Path", "Flags"]]
     for row in rows:
         cells = [column.text(row.figures) if row.figures else "" for column in COLUMNS]
-        simulated = ["SIMULATED"] if row.figures and row.figures.simulated else []
+        simulated = ["SIMULATED"] if row.is_simulated else []
         texts = [*simulated, *(flag.text for flag in flags[row.path])]
         table.append([row.label, *cells, str(row.path.relative_to(worklist.folder)), "; ".join(texts)])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]

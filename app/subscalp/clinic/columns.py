@@ -30,6 +30,12 @@ def _age_rank(moment: str | None) -> float:
     )
 
 
+def _wear(figures: Figures) -> str:
+    if figures.wear_share is None:
+        return NOTHING
+    return f"{24 * figures.wear_share:.1f} h/day" if 24 * figures.wear_share >= 0.1 else "<0.1 h/day"
+
+
 def _seizures(figures: Figures) -> str:
     """No number stands for EEG that nobody has examined, nor for none."""
     if not figures.recorded_s:
@@ -57,7 +63,7 @@ COLUMNS = (
     Column("latest_eeg", "Latest EEG", "The day on which the EEG ends",
            lambda f: _day(f.latest_eeg), lambda f: _age_rank(f.latest_eeg)),
     Column("wear", "Wear time", "Hours of EEG a day, in the period that a report would cover today",
-           lambda f: f"{24 * f.wear_share:.1f} h/day", lambda f: f.wear_share),
+           _wear, lambda f: f.wear_share or 0),
     Column("unanalysed", "Not analysed", "EEG that no seizure detector has been through",
            lambda f: duration_text(f.unanalysed_s) if f.unanalysed_s else NOTHING, lambda f: f.unanalysed_s),
     Column("waiting", "Waiting", "Episodes that have no verdict, or are back for review",

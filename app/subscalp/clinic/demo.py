@@ -25,6 +25,7 @@ from subscalp.simulation.simulator import PATIENT, START, simulate_study
 
 REVIEWER = "Simulated reviewer"
 _LEAST_DAYS = 0.05
+_SHORTER = 0.4  # the other visits, against the first
 _NOTE = "Simulated for the demo. This is no patient's report, and no person has signed it."
 
 
@@ -95,7 +96,7 @@ def _sign(review: Review) -> None:
 
 
 def _back_after_a_report(patient: _Patient, days: float) -> None:
-    seizures = patient.visit(days, days_ago=math.ceil(days / 3))
+    seizures = patient.visit(days, days_ago=math.ceil(_SHORTER * days))
     with patient.analysed() as review:
         _judge(review, seizures)
         keep_treatments(
@@ -104,11 +105,11 @@ def _back_after_a_report(patient: _Patient, days: float) -> None:
             _drug(review, "Lamotrigine", "150 mg twice daily", review.study.duration_s / 2),
         )
         _sign(review)
-    patient.visit(days / 3, days_ago=0)
+    patient.visit(_SHORTER * days, days_ago=0)
 
 
 def _prolonged_seizure(patient: _Patient, days: float) -> None:
-    seizures = patient.visit(days / 3, days_ago=1, longest_s=PROLONGED_S + 70)
+    seizures = patient.visit(_SHORTER * days, days_ago=1, longest_s=PROLONGED_S + 70)
     with patient.analysed() as review:
         longest = max(_judge(review, seizures), key=lambda episode: episode.duration_s)
         given = _clock(review, longest.onset_s + PROLONGED_S)
@@ -117,13 +118,13 @@ def _prolonged_seizure(patient: _Patient, days: float) -> None:
 
 
 def _waiting_for_review(patient: _Patient, days: float) -> None:
-    patient.visit(days / 3, days_ago=0, a_day=5)
+    patient.visit(_SHORTER * days, days_ago=0, a_day=5)
     with patient.analysed() as review:
         keep_treatments(review, _drug(review, "Lacosamide", "100 mg twice daily"))
 
 
 def _changed_since_signing(patient: _Patient, days: float) -> None:
-    seizures = patient.visit(days / 3, days_ago=12, a_day=3)
+    seizures = patient.visit(_SHORTER * days, days_ago=12, a_day=3)
     with patient.analysed() as review:
         episodes = _judge(review, seizures)
         keep_treatments(review, _drug(review, "Carbamazepine", "400 mg twice daily"))
@@ -132,7 +133,7 @@ def _changed_since_signing(patient: _Patient, days: float) -> None:
 
 
 def _new(patient: _Patient, days: float) -> None:
-    patient.visit(days / 3, days_ago=2)
+    patient.visit(_SHORTER * days, days_ago=2)
 
 
 _STORIES = (_back_after_a_report, _prolonged_seizure, _waiting_for_review, _changed_since_signing, _new)

@@ -28,8 +28,8 @@ class Figures:
     unreviewed: int
     """In the whole study, as an episode may wait in a period that is signed."""
     prolonged_waiting: int
-    wear_share: float
-    """Of the period that a report would cover today."""
+    wear_share: float | None
+    """Of the period that a report would cover today. None if that is under a day."""
     # These are since the last signed report or, with none, of the whole study.
     recorded_s: float
     seizures: int
@@ -58,6 +58,7 @@ def figures_of(review: Review) -> Figures:
     study, whole = review.study, count_seizures(review)
     period = choose_period(review)
     reported = whole.between(period.start_s, period.stop_s)
+    reported_s = reported.stop_s - reported.start_s
     new = whole.between(study.duration_s, None) if period.kind is PeriodKind.LAST_REPORT else reported
     step, step_s = (Step.WEEK, WEEK_S) if study.duration_s > (TREND_STEPS - 1) * DAY_S else (Step.DAY, DAY_S)
     steps = figures_by(step, whole.between(whole.stop_s - (TREND_STEPS + 1) * step_s, None))[-TREND_STEPS:]
@@ -69,7 +70,7 @@ def figures_of(review: Review) -> Figures:
         unanalysed_s=round(whole.not_analysed_s, 3),
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
-        wear_share=reported.recorded_s / max(reported.stop_s - reported.start_s, 1e-3),
+        wear_share=reported.recorded_s / reported_s if reported_s >= DAY_S else None,
         recorded_s=round(new.recorded_s, 3),
         seizures=len(new.seizures),
         unsure=len(new.judged(Verdict.UNSURE)),

@@ -91,10 +91,12 @@ def _on_review(figures: Figures) -> Iterator[Flag]:
 
 def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:
     if figures.latest_eeg:
-        age = now - datetime.fromisoformat(figures.latest_eeg).replace(tzinfo=None)
+        latest = datetime.fromisoformat(figures.latest_eeg).replace(tzinfo=None)
+        age = now - latest
         if age.total_seconds() >= WEEK_S:
             days = counted(age.days, "day")
-            yield Flag("no_eeg", f"No EEG for {days}", f"The latest EEG in the folder ended {days} ago.")
+            text = f"No EEG for {days}" if age.days < 100 else f"No EEG since {latest:%b %Y}"
+            yield Flag("no_eeg", text, f"The latest EEG in the folder ended {days} ago.")
     if figures.longest_gap_s >= WEEK_S:
         days = counted(int(figures.longest_gap_s / DAY_S), "day")
         yield Flag("gap", f"Gap of {days}", f"Nothing was recorded for {days} on end {_since(figures)}.")

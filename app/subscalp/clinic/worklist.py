@@ -45,6 +45,10 @@ class PatientRow:
         """The ID or, where the files give none, the name of the folder or file."""
         return self.patient_id or self.path.name.removeprefix(MARK)
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.figures is not None and self.figures.simulated
+
     def label_in(self, clinic: Path) -> str:
         """With the place in the clinic's folder, unless that only repeats it."""
         place = self.path.relative_to(clinic).as_posix()

@@ -1,6 +1,6 @@
 """The bar across the top: the views, which study this is, and what can be done with it as a whole."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
 
 from subscalp.core.wording import counted, duration_text
@@ -26,6 +26,7 @@ class HeaderBar(QToolBar):
         for name, title in _VIEWS.items():
             self._views.setTabToolTip(self._views.addTab(title), tooltip(help_tip(f"show_{name}")))
         self._views.tabBarClicked.connect(self._choose_view)
+        self.patient = label("", "heading")
         self._study = ElidedLabel("muted")
         self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.warnings = button("", actions["study_info"].trigger, help_tip("study_info"))
@@ -43,15 +44,18 @@ class HeaderBar(QToolBar):
         self.addWidget(self._views)
         self.addSeparator()
         self._simulated = self.addWidget(badge)
+        self.addWidget(self.patient)
         self.addWidget(self._study)
         self._changed = self.addWidget(self.changed_since_signing)
         self._warnings = self.addWidget(self.warnings)
         self.addWidget(actions.button("study_info"))
         self.addSeparator()
-        self.addWidget(actions.button("detect", "Detect"))
+        detect, export = actions.button("detect", "Detect"), actions.button("export", "Export")
+        self._first_to_lose_text = (export, detect, self.back)
+        self.addWidget(detect)
         self.addWidget(actions.button("choose_detector"))
         self.addSeparator()
-        self.addWidget(actions.button("export", "Export"))
+        self.addWidget(export)
         self.addWidget(actions.button("reviewer", "Reviewer"))
         self.hide()
 
@@ -61,7 +65,9 @@ class HeaderBar(QToolBar):
         if workspace is None:
             return
         study = workspace.session.study
-        self._study.setText(_describe(study))
+        name = study.patient_id if study.patient_id and not study.simulated else study.name
+        self.patient.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 160))
+        self._study.setText(_describe(study, name))
         self._study.setToolTip(tooltip(str(study.path)))
         self._simulated.setVisible(study.simulated)
         self._warnings.setVisible(bool(study.warnings))
@@ -71,6 +77,7 @@ class HeaderBar(QToolBar):
         SigningFlag(workspace.session).raised.connect(self._changed.setVisible)
         workspace.view_changed.connect(self._show_view)
         workspace.detection.state_changed.connect(self.show_state)
+        workspace.session.coverage_changed.connect(self.show_state)  # the worklist's analysis may finish it
         workspace.session.reviewer_changed.connect(self._show_reviewer)
         self._show_view()
         self._show_reviewer()
@@ -87,6 +94,29 @@ class HeaderBar(QToolBar):
             self._actions["detect"].setIconText(detection.next_step())
             self._actions["detect"].setIcon(theme.icon("pause" if detection.running else "play"))
 
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._fit()
+        return handled
+
+    def _fit(self) -> None:
+        """Short of room, buttons lose their text: the patient, the flags and the reviewer stay in sight."""
+        styles, metrics = Qt.ToolButtonStyle, self.fontMetrics()
+        # Rather too wide, or a text could come and go without end.
+        texts_px = {
+            each: metrics.horizontalAdvance(f"    {each.text()}") + 4 for each in self._first_to_lose_text
+        }
+        hidden_px = sum(
+            px for each, px in texts_px.items() if each.toolButtonStyle() == styles.ToolButtonIconOnly
+        )
+        lacking_px = self.sizeHint().width() + hidden_px - self.width()
+        for each, px in texts_px.items():
+            each.setToolButtonStyle(
+                styles.ToolButtonIconOnly if lacking_px > 0 else styles.ToolButtonTextBesideIcon
+            )
+            lacking_px -= px
+
     def _show_reviewer(self) -> None:
         if self._workspace:
             review = self._workspace.session.review
@@ -102,12 +132,9 @@ class HeaderBar(QToolBar):
             self._workspace.show_panel(list(_VIEWS)[tab])
 
 
-def _describe(study: Study) -> str:
+def _describe(study: Study, name: str) -> str:
     days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
     period = " – ".join(days) if study.start else ""
     recorded = f"{duration_text(study.recorded_s)} recorded"
-    return " " + "  ·  ".join(
-        dict.fromkeys(
-            filter(None, [None if study.simulated else study.patient_id, study.name, period, recorded])
-        )
-    )
+    parts = [study.name if study.name != name else "", period, recorded]
+    return "".join(f"  ·  {part}" for part in parts if part)[1:]

@@ -38,9 +38,8 @@ QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QAbstractItem
     width: 12px; height: 12px; background: {paper}; border: 1px solid {rejected}; border-radius: 2px; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QCheckBox::indicator:unchecked:focus {{ border-color: {accent}; background: {selection}; }}
-PatientTable {{ selection-background-color: {selection}; selection-color: {text}; }}
 PatientTable::item {{ padding: 0 3px; }}
-PatientTable::item:hover, PatientTable::item:selected {{ background: {selection}; }}
+PatientTable::item:selected {{ background: {selection}; }}
 PatientTable QHeaderView::section {{ padding: 6px 6px; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QSplitter::handle {{ background: {border}; }}

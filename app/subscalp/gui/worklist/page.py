@@ -88,6 +88,7 @@ class WorklistPage(QWidget):
         page.addLayout(foot)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.search.selectAll()  # typing begins a new search
         self.clinic.watch(True)
         self._show()
 
@@ -112,7 +113,7 @@ class WorklistPage(QWidget):
         self.table.fill(clinic.folder, listed, flags)
         self._body.setCurrentWidget(self.table if listed else self.empty)
         self.empty.say(*self._why_empty())
-        self._simulated.setVisible(any(row.figures and row.figures.simulated for row in clinic.rows))
+        self._simulated.setVisible({row.is_simulated for row in clinic.rows if row.figures} == {True})
         new_s = sum(row.figures.unanalysed_s for row in clinic.rows if row.figures)
         self.analyse.setText("Stop &analysing" if clinic.analysis else _ANALYSE)
         self.analyse.setEnabled(bool(clinic.analysis or new_s))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPalette
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from subscalp.clinic.columns import COLUMNS, NOTHING
@@ -49,6 +49,8 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         row, name = self.rows[index.row()], NAMES[index.column()]
+        if row.problem and name != "patient":
+            name = "flags"  # the cause has the whole width
         if role == Qt.ItemDataRole.DisplayRole:
             return "" if name == "trend" else self.text(row, name)
         if role == Qt.ItemDataRole.AccessibleTextRole:
@@ -59,7 +61,8 @@ class _Model(QAbstractTableModel):
 
     def text(self, row: PatientRow, name: str) -> str:
         if name == "patient":
-            return row.label_in(self.folder)
+            label = row.label_in(self.folder)
+            return f"{label}  SIMULATED" if row.is_simulated and "SIMULATED" not in label else label
         if name == "flags":
             texts = [flag.text for flag in self.flags_of[row.path]]
             return "  ·  ".join(texts if row.is_current else [_CHECKING, *texts])
@@ -80,7 +83,7 @@ class _Model(QAbstractTableModel):
         if name == "flags":
             return "warning" if any(flag.kind in _URGENT for flag in self.flags_of[row.path]) else "text"
         text = self.text(row, name)
-        return "muted" if text == NOTHING or not text[:1].isdigit() else "text"
+        return "muted" if text == NOTHING or text[:1].isalpha() else "text"
 
     def _tip(self, row: PatientRow, name: str) -> str:
         if name == "patient":
@@ -94,7 +97,15 @@ class _Model(QAbstractTableModel):
         return f"The latest last: {self.text(row, name)}" if name == "trend" and self.text(row, name) else ""
 
 
-class _TrendBars(QStyledItemDelegate):
+class _Cells(QStyledItemDelegate):
+    """A selected row keeps its colours, which tell a warning and a figure that is not yet checked."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.palette.setColor(QPalette.ColorRole.HighlightedText, index.data(Qt.ItemDataRole.ForegroundRole))
+
+
+class _TrendBars(_Cells):
     """Each patient to their own scale, with the highest count beside it. A line is zero."""
 
     def __init__(self, model: _Model) -> None:
@@ -130,6 +141,7 @@ class PatientTable(QTableView):
         self.setAlternatingRowColors(True)
         self._model = _Model(self)
         self.setModel(self._model)
+        self.setItemDelegate(_Cells(self))
         self.setItemDelegateForColumn(NAMES.index("trend"), _TrendBars(self._model))
         self.setAccessibleName("Patients")
         self.setTabKeyNavigation(False)
@@ -178,6 +190,10 @@ class PatientTable(QTableView):
             if current in paths:
                 self.selectRow(paths.index(current))
             self.verticalScrollBar().setValue(scrolled)
+        self.clearSpans()
+        for place, row in enumerate(ordered):
+            if row.problem:
+                self.setSpan(place, 1, 1, len(NAMES) - 1)
         self._widen_columns()
 
     def sort_by(self, name: str, descending: bool) -> None:
