@@ -79,6 +79,17 @@ def test_new_files_get_the_channels_and_the_detector_of_the_earlier_ones(clinic,
     assert "50 s were not analysed: those files lack P-C" in row["error"]
 
 
+def test_a_file_that_was_analysed_while_being_copied_is_analysed_again(clinic, capsys):
+    path = record(clinic / "P10/V1/a.edf", "P10", 0, [(200, 10)], 300)
+    whole = path.read_bytes()
+    record(path, "P10", 0, [], 300)  # the same beginning and length, and nothing of the seizure yet
+    assert run(capsys, "patients", clinic, "--detect", "--json")[1][1]["unreviewed"] == 0
+    path.write_bytes(whole)
+    assert run(capsys, "patients", clinic, "--json")[1][1]["flags"][0]["kind"] == "rewritten"
+    row = run(capsys, "patients", clinic, "--detect", "--json")[1][1]
+    assert (row["unreviewed"], [flag["kind"] for flag in row["flags"]]) == (1, ["no_eeg"])
+
+
 def test_the_adopted_model_is_used(clinic):
     adopted = clinic / "P10/review.subscalp/models/other/adopted.json"
     adopted.parent.mkdir(parents=True)

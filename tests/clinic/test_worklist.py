@@ -17,6 +17,7 @@ from subscalp.clinic.worklist import Worklist
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
 from subscalp.recordings.corrected_starts import set_start
+from subscalp.recordings.formats import readers
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.review.review import Review
 from subscalp.review.store.schema import STEPS
@@ -186,6 +187,23 @@ def test_verdicts_on_a_read_only_share_are_counted(clinic, worked_out, opened, r
             review.add(Event(onset_s=onset_s, duration_s=9))
         assert listed(clinic)["P1"].figures.seizures == count
         assert worked_out == (renewed if count == 1 else ["P1"])
+
+
+def test_a_file_that_could_not_be_read_is_tried_again_but_not_a_broken_one(clinic, worked_out, monkeypatch):
+    record(clinic / "P1/V1/b.edf", "P1", day=1)
+    (clinic / "P2/V1/cut.edf").write_bytes(b"0")
+    describe, read = readers.describe, []
+
+    def failing(path):
+        if path.name == "b.edf":
+            raise OSError(5, "Input/output error")
+        return describe(path)
+
+    monkeypatch.setattr(readers, "describe", failing)
+    assert [row.figures.files_left_out for row in listed(clinic).values()] == [1, 1]
+    monkeypatch.setattr(readers, "describe", lambda path: read.append(path.name) or describe(path))
+    assert [row.figures.files_left_out for row in listed(clinic).values()] == [0, 1]
+    assert (read, worked_out) == (["b.edf"], ["P1", "P2", "P1"])
 
 
 def test_a_damaged_store_is_a_problem_and_no_count(clinic):

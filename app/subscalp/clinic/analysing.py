@@ -25,18 +25,16 @@ class AnalysisStep:
     failure: str = ""
 
 
-def with_new_eeg(rows: Sequence[PatientRow]) -> list[PatientRow]:
-    """The shortest first, so that there is soon something to review."""
-    new_s = {row.path: row.figures.unanalysed_s for row in rows if row.figures and row.figures.unanalysed_s}
-    return sorted((row for row in rows if row.path in new_s), key=lambda row: new_s[row.path])
-
-
 def analyse_new(rows: Sequence[PatientRow], device: str = "auto") -> Generator[AnalysisStep, None, None]:
-    """Iterate in any thread. To cancel, close it; what has been analysed is kept."""
-    rows = with_new_eeg(rows)
-    shares_s = [row.figures.unanalysed_s for row in rows if row.figures]
-    total_s, done_s = sum(shares_s), 0.0
-    for row, share_s in zip(rows, shares_s, strict=True):
+    """The shortest first, so that there is soon something to review.
+
+    Iterate in any thread. To cancel, close it; what has been analysed is kept.
+    """
+    due = [
+        (row, max(row.figures.unanalysed_s, 1)) for row in rows if row.figures and row.figures.needs_analysis
+    ]
+    total_s, done_s = sum(share_s for _, share_s in due), 0.0
+    for row, share_s in sorted(due, key=lambda pair: pair[1]):
         failure = ""
         yield AnalysisStep(row, done_s / total_s)
         try:

@@ -10,6 +10,7 @@ from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import PROLONGED_S, Verdict
 from subscalp.core.intervals import DAY_S
 from subscalp.review.review import Review
+from subscalp.review.rewritten_files import rewritten_files
 
 WEEK_S = 7 * DAY_S
 TREND_STEPS = 12
@@ -49,9 +50,15 @@ class Figures:
     changed_since_signing: bool | None
     files_left_out: int
     """Those that may hold EEG which the study lacks."""
+    files_rewritten: int
+    """Since they were analysed."""
     warnings: list[str]
     """The review's."""
     analysis_failure: str
+
+    @property
+    def needs_analysis(self) -> bool:
+        return bool(self.unanalysed_s or self.files_rewritten)
 
 
 def figures_of(review: Review) -> Figures:
@@ -63,6 +70,7 @@ def figures_of(review: Review) -> Figures:
     step, step_s = (Step.WEEK, WEEK_S) if study.duration_s > (TREND_STEPS - 1) * DAY_S else (Step.DAY, DAY_S)
     steps = figures_by(step, whole.between(whole.stop_s - (TREND_STEPS + 1) * step_s, None))[-TREND_STEPS:]
     last_report = next(reversed(signed_reports(review)), None)
+    rewritten = rewritten_files(review)
     latest = study.clock(study.duration_s)
     return Figures(
         simulated=study.simulated,
@@ -87,6 +95,7 @@ def figures_of(review: Review) -> Figures:
         signed_by=last_report.signer if last_report else None,
         changed_since_signing=changed_since_signing(review),
         files_left_out=sum(file.may_hide_eeg for file in study.left_out),
+        files_rewritten=rewritten,
         warnings=list(whole.warnings),
-        analysis_failure=review.recall(FAILURE_NOTE, "") if whole.not_analysed_s else "",
+        analysis_failure=review.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",
     )

@@ -16,6 +16,7 @@ KINDS = (
     "changed",
     "error",
     "analysis_failed",
+    "rewritten",
     "no_eeg",
     "gap",
     "same_id",
@@ -100,6 +101,9 @@ def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:
     if figures.longest_gap_s >= WEEK_S:
         days = counted(int(figures.longest_gap_s / DAY_S), "day")
         yield Flag("gap", f"Gap of {days}", f"Nothing was recorded for {days} on end {_since(figures)}.")
+    if count := figures.files_rewritten:
+        detail = "They were written to after their analysis, as when still being copied. Analyse them again."
+        yield Flag("rewritten", f"{counted(count, 'file')} changed since analysis", detail)
     if count := figures.files_left_out:
         files = counted(count, "file")
         yield Flag("left_out", f"{files} left out", f"Left out of the study: {files}. Its details say why.")

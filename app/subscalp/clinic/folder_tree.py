@@ -12,8 +12,9 @@ from stat import S_ISDIR
 from subscalp.core.errors import SubscalpError
 from subscalp.core.hashing import digest
 from subscalp.recordings.file_index import FileIndex
-from subscalp.recordings.file_selection import describe_folder, may_hold_recordings
+from subscalp.recordings.file_selection import LeftOut, describe_folder, may_hold_recordings
 from subscalp.recordings.shared_folders import MARK, is_visit
+from subscalp.recordings.source_file import SourceFile
 from subscalp.review.store.location import SUFFIX, is_review_of_folder
 
 _Statuses = dict[str, tuple[int, int, int]]
@@ -142,24 +143,31 @@ def _leads_back(path: Path, above: tuple[Path, ...]) -> bool:
 
 def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> Contents:
     question = digest(str(path), stamp)
-    # A file that could not be read may be readable now, though it has not changed.
-    if (known := index.recall(question)) is None or known["refused"]:
-        known = asdict(_read(path, statuses))
-    index.keep(question, known)
-    return Contents(**known)
+    if (known := index.recall(question)) is not None:
+        index.keep(question, known)
+        return Contents(**known)
+    sources, left_out = _describe(path)
+    contents = _attributed(sources, left_out, statuses)
+    if not any(file.may_be_read_later for file in left_out):
+        index.keep(question, asdict(contents))
+    return contents
 
 
-def _read(path: Path, statuses: _Statuses) -> Contents:
+def _describe(path: Path) -> tuple[list[SourceFile], list[LeftOut]]:
     # That of the study to which the folder likely belongs, so that opening it reads no header again.
     index = FileIndex(next(folder for folder in (path, *path.parents) if not is_visit(folder.name)), "files")
-    sources, left_out = describe_folder(path, index, enters=lambda _name: False)
+    described = describe_folder(path, index, enters=lambda _name: False)
+    index.save(forget_unused=False)
+    return described
+
+
+def _attributed(sources: list[SourceFile], left_out: list[LeftOut], statuses: _Statuses) -> Contents:
     names: dict[str | None, list[str]] = {}
     for source in sources:
         if not source.clip:
             names.setdefault(source.patient_digest, []).append(source.path.name)
     unnamed = names.pop(None, [])
     refused = {file.path.name: file.reason for file in left_out if file.may_hide_eeg}
-    index.save(forget_unused=False)
     recordings = {source.path.name for source in sources}
     common = digest({name: status for name, status in statuses.items() if name not in recordings})
     return Contents(

@@ -151,8 +151,7 @@ class Worklist:
                 row = replace(row, figures=figures_of(review))
         except Exception as error:  # whatever is wrong with one patient, the others must be listed
             return replace(row, problem=cause_of(error, found.path))
-        # What could not be read may be readable next time, though it has not changed.
-        is_lasting = not any("cannot be read" in file.reason for file in study.left_out)
+        is_lasting = not any(file.may_be_read_later for file in study.left_out)
         self._entries[found.path] = _Entry(row, found.stamp if is_lasting else "", folders, stamp)
         return row
 

@@ -39,6 +39,11 @@ class LeftOut:
         """False for a copy, a clip, a picture and the like, without which the study lacks nothing."""
         return not ("not a recording" in self.reason or self.reason.startswith(("a duplicate", "a clip")))
 
+    @property
+    def may_be_read_later(self) -> bool:
+        """Whether the system refused, as on a failing share, and nothing need be wrong with the file."""
+        return "cannot be read:" in self.reason
+
 
 def describe_folder(
     folder: Path, index: FileIndex, enters: Callable[[str], bool] = lambda _name: True

@@ -17,6 +17,7 @@ from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_thre
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.detection.unanalysable import unanalysable
 from subscalp.review.review import Review
+from subscalp.review.rewritten_files import note_files
 
 CHOICE_NOTE = "window.detector"
 """The key under which a review keeps the detector and the channels that were chosen in the window."""
@@ -64,6 +65,8 @@ class DetectionJob:
         review, name = self._review, self.run.detector
         review.begin_run(self.run, self.threshold, self._info.threshold)
         review.record_no_baseline(self.run, self._runner.without_baseline())
+        if self.run.kind == "sz":
+            note_files(review, all_checked=False)
         parts = self._runner.parts()
         stored = {
             (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
@@ -120,6 +123,8 @@ class DetectionJob:
                 review.record_unanalysable(analysed, lost)
                 yield progress()
         self._cache.keep_only(name, review.analysed_parts(name))
+        if self.run.kind == "sz":
+            note_files(review, all_checked=True)
 
     def detections(self) -> list[Event]:
         """The detector's output at or above this job's threshold, whatever the verdicts."""

@@ -22,11 +22,15 @@ _ANALYSE = "&Analyse all that is new"
 _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
     "With episodes waiting": lambda row, flags: row.figures and row.figures.unreviewed,
-    "With EEG not analysed": lambda row, flags: row.figures and row.figures.unanalysed_s,
+    "With EEG not analysed": lambda row, flags: _needs_analysis(row),
     "With EEG not reported": lambda row, flags: row.figures and row.figures.recorded_s,
     "Changed since signing": lambda row, flags: row.figures and row.figures.changed_since_signing,
     "With a flag": lambda row, flags: flags,
 }
+
+
+def _needs_analysis(row: PatientRow) -> bool:
+    return row.figures is not None and row.figures.needs_analysis
 
 
 class WorklistPage(QWidget):
@@ -116,7 +120,7 @@ class WorklistPage(QWidget):
         self._simulated.setVisible({row.is_simulated for row in clinic.rows if row.figures} == {True})
         new_s = sum(row.figures.unanalysed_s for row in clinic.rows if row.figures)
         self.analyse.setText("Stop &analysing" if clinic.analysis else _ANALYSE)
-        self.analyse.setEnabled(bool(clinic.analysis or new_s))
+        self.analyse.setEnabled(bool(clinic.analysis) or any(map(_needs_analysis, clinic.rows)))
         self.totals.setText("  ·  ".join(self._totals(len(listed), new_s)))
         self.totals.setToolTip(tooltip("\n".join(f"No recording in {path}" for path in clinic.empty_folders)))
 

@@ -24,7 +24,7 @@ _HEADINGS = {
     **{column.name: (column.title, column.help) for column in COLUMNS},
     "flags": ("Flags", "What needs attention. Point at it for more"),
 }
-_URGENT = ("prolonged", "changed", "error", "analysis_failed")
+_URGENT = ("prolonged", "changed", "error", "analysis_failed", "rewritten")
 _CHECKING = "Checking…"
 _BAR_PX = 9
 _ROOT = QModelIndex()
@@ -102,7 +102,9 @@ class _Cells(QStyledItemDelegate):
 
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
-        option.palette.setColor(QPalette.ColorRole.HighlightedText, index.data(Qt.ItemDataRole.ForegroundRole))
+        option.palette.setColor(
+            QPalette.ColorRole.HighlightedText, index.data(Qt.ItemDataRole.ForegroundRole)
+        )
 
 
 class _TrendBars(_Cells):
