@@ -1,5 +1,6 @@
 """Which part of a study is counted. The window, the report and `subscalp summary` choose it by this rule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from enum import StrEnum
@@ -7,7 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from subscalp.analysis.signed_reports import standing_reports
+from subscalp.analysis.signed_reports import SignedReport, standing_reports
 from subscalp.analysis.summary import Summary
 from subscalp.analysis.treatments import treatments_of
 from subscalp.core.errors import SubscalpError
@@ -15,12 +16,14 @@ from subscalp.core.intervals import total_s
 from subscalp.core.treatment import TreatmentKind
 from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.study import Study
+from subscalp.recordings.time_text import time_text
 from subscalp.review.review import Review
 
 
 class PeriodKind(StrEnum):
     SINCE_REPORT = "since-report"
     LAST_REPORT = "last-report"
+    UNREPORTED = "unreported"
     ALL = "all"
     SINCE_VISIT = "since-visit"
     DATES = "dates"
@@ -38,6 +41,7 @@ class PeriodKind(StrEnum):
 _LABELS = {
     PeriodKind.SINCE_REPORT: "Since the last signed report",
     PeriodKind.LAST_REPORT: "That of the last signed report",
+    PeriodKind.UNREPORTED: "Earlier EEG in no report",
     PeriodKind.ALL: "The whole study",
     PeriodKind.SINCE_VISIT: "Since the last visit",
     PeriodKind.DATES: "Chosen dates",
@@ -45,6 +49,7 @@ _LABELS = {
 _LACKING = {
     PeriodKind.SINCE_REPORT: "has no EEG after a signed report.",
     PeriodKind.LAST_REPORT: "has no signed report.",
+    PeriodKind.UNREPORTED: "has no EEG before or between its signed reports.",
     PeriodKind.SINCE_VISIT: "has no earlier visit. Enter it with the medication, or keep one folder a visit.",
 }
 
@@ -67,6 +72,7 @@ def named_periods(review: Review) -> dict[PeriodKind, Period]:
         if study.recorded_between(last.stop_s, study.duration_s) > 1e-3:
             periods.append(Period(PeriodKind.SINCE_REPORT, last.stop_s))
         periods.append(Period(PeriodKind.LAST_REPORT, last.start_s, last.stop_s))
+        periods += _uncovered(study, reports)[:1]
     periods.append(Period(PeriodKind.ALL))
     if (visit_s := _last_visit_s(review)) is not None:
         periods.append(Period(PeriodKind.SINCE_VISIT, visit_s))
@@ -107,21 +113,49 @@ def misfits(review: Review, whole: Summary, period: Summary) -> list[str]:
             shared[str(report.number)] = part
     if shared:
         which = f"report{'s' if len(shared) > 1 else ''} {', '.join(shared)}"
-        texts.append(f"Also in signed {which}: {_contents_text(*shared.values())}.")
-    if earlier := [report for report in reports if report.start_s < period.start_s]:
-        skipped = whole.between(earlier[-1].stop_s, period.start_s)
-        if skipped.recorded_s >= 1:
-            texts.append(
-                f"Between signed report {earlier[-1].number} and this period, and in neither: "
-                f"{_contents_text(skipped)}."
-            )
+        texts.append(f"Also in signed {which}: {contents_text(*shared.values())}.")
+    if reports and (skipped := _parts(whole, _uncovered(whole.study, [*reports, period]))):
+        first_s, last_s = skipped[0].recorded[0, 0], skipped[-1].recorded[-1, 1]
+        dates = " to ".join(
+            dict.fromkeys(time_text(whole.study, t_s, "%d %b %Y") for t_s in (first_s, last_s))
+        )
+        texts.append(
+            f"Outside this period and the signed reports ({dates}), and in neither: "
+            f"{contents_text(*skipped)}."
+        )
     return texts
 
 
-def _contents_text(*parts: Summary) -> str:
+def unreported(review: Review, whole: Summary) -> list[Summary]:
+    """The EEG before and between the signed reports, which no default period will ever reach."""
+    return _parts(whole, _uncovered(whole.study, standing_reports(review)))
+
+
+def _uncovered(study: Study, covered: Sequence[SignedReport | Summary]) -> list[Period]:
+    """The periods with EEG before and between these."""
+    periods, reach_s = [], None
+    for each in sorted(covered, key=lambda each: each.start_s):
+        if study.recorded_between(reach_s or 0.0, each.start_s) >= 1:
+            periods.append(Period(PeriodKind.UNREPORTED, reach_s, each.start_s))
+        reach_s = max(reach_s or 0.0, each.stop_s)
+    return periods
+
+
+def _parts(whole: Summary, periods: Sequence[Period]) -> list[Summary]:
+    return [whole.between(period.start_s, period.stop_s) for period in periods]
+
+
+def contents_text(*parts: Summary) -> str:
+    """A count that could still grow is never given alone."""
     seizures = len({seizure.id for part in parts for seizure in part.seizures})
     eeg_s = total_s(np.vstack([part.recorded for part in parts]))
-    return f"{duration_text(eeg_s)} of EEG with {counted(seizures, 'accepted seizure')}"
+    text = f"{duration_text(eeg_s)} of EEG"
+    if all(part.is_unexamined for part in parts):
+        return f"{text}, not analysed or reviewed"
+    text += f" with {counted(seizures, 'accepted seizure')}"
+    if undecided := len({event.id for part in parts for event in part.undecided}):
+        return f"{text} and {undecided:,} undecided"
+    return f"{text} so far" if any(part.is_provisional for part in parts) else text
 
 
 def _last_visit_s(review: Review) -> float | None:

@@ -65,13 +65,23 @@ def changed_reports(
             [
                 *_eeg_changes(study, report),
                 *_clock_changes(study, report),
-                *_episode_changes(study, report, list(report.episodes(review)), today),
+                *_episode_changes(study, report, _still_in_period(review, report), today),
             ],
             key=lambda change: change.onset_s,
         )
         for report in reports
     }
     return {report: changes for report, changes in found.items() if changes}
+
+
+def _still_in_period(review: Review, report: SignedReport) -> list[EpisodeFacts]:
+    """As signed, less any that lay off the EEG and have found theirs in another period: none was counted."""
+
+    def has_left(facts: EpisodeFacts) -> bool:
+        now = review.get(facts.id) if facts.is_outside and _family(facts) == "sz" else None
+        return now is not None and not report.start_s <= now.onset_s < report.stop_s
+
+    return [facts for facts in report.episodes(review) if not has_left(facts)]
 
 
 def _eeg_changes(study: Study, report: SignedReport) -> Iterator[Change]:

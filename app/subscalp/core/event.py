@@ -83,6 +83,8 @@ class Event:
     arises_from: ArisesFrom = field(default=ArisesFrom.UNMARKED, repr=False)
     diary_verdict: DiaryVerdict = field(default=DiaryVerdict.NONE, repr=False)  # given by `reviewer`
     reported_seizure: str = field(default="", repr=False)  # the id of the episode that that verdict means
+    # Of a row to be imported: its list gave a local time at which there is no EEG to tie it to.
+    only_by_clock: bool = field(default=False, repr=False, compare=False)
 
     @property
     def end_s(self) -> float:

@@ -125,7 +125,8 @@ class _Placer:
         if inferred and not is_outside(event, self._study):
             # It fell on the EEG of another recording, so the inferred day is wrong.
             raise _NoRecording
-        return event
+        is_local = isinstance(entry.start, datetime) and entry.start.tzinfo is None and not entry.also_at
+        return replace(event, only_by_clock=True) if is_local and is_outside(event, self._study) else event
 
     def _exported_onset_s(self, entry: ListRow) -> float:
         """Our exports give each time in three ways. If they differ, one was edited, and the user is asked."""

@@ -27,6 +27,8 @@ __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "Record
 # Anchors in a vendor's format count stored samples only, as they did before its pauses became gaps.
 # One that lies off the samples counts all time, and says so by this ending to its key.
 _OFF_SAMPLES = "@"
+NO_FILE = "no file"
+"""The key of an anchor that has only a clock time."""
 
 
 @dataclass(frozen=True)
@@ -262,6 +264,13 @@ class Study:
             else:
                 key += _OFF_SAMPLES
         return Anchor(key, run_start_s + time_s - segment.origin_s, clock.isoformat() if clock else None)
+
+    def clock_anchor(self, time_s: float) -> Anchor:
+        """Tie a time to the patient's clock alone, where that is set: EEG yet to come may show it changed."""
+        anchor, clock = self.anchor(time_s), self.clock(time_s)
+        if not (anchor.clock and clock) or is_default_date(clock):
+            return anchor
+        return Anchor(NO_FILE, 0.0, clock.replace(tzinfo=None).isoformat())
 
     def locate(self, anchor: Anchor) -> float | None:
         """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""

@@ -6,7 +6,7 @@ from datetime import datetime
 from subscalp.core.event import DIARY
 from subscalp.core.wording import counted
 from subscalp.recordings.clock import is_default_date
-from subscalp.recordings.study import Anchor
+from subscalp.recordings.study import NO_FILE, Anchor
 from subscalp.review.store.store import Store
 
 _BY_CLOCK = (
@@ -33,7 +33,7 @@ def _fate(store: Store, anchor: Anchor, kind: str) -> str | None:
     if time_s is None:
         return _WITHHELD
     if not store.files.has_file(anchor.file_key):
-        return _BY_CLOCK
+        return None if anchor.file_key == NO_FILE else _BY_CLOCK
     now = store.study.clock(time_s)
     if anchor.clock and now:
         written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -150,8 +150,10 @@ class Ledger:
 
     def create(self, event: Event) -> EventRecord:
         """Within a transaction."""
+        onset_s = event.onset_s
+        anchor = astuple(self._study.clock_anchor(onset_s)) if event.only_by_clock else self.anchor(onset_s)
         row = (
-            *(event.id, *self.anchor(event.onset_s), float(event.duration_s), event.kind),
+            *(event.id, *anchor, float(event.duration_s), event.kind),
             *(json.dumps(event.channels), event.confidence, event.origin.value),
             *(event.detector, event.detector_version),
         )
