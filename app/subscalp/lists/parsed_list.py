@@ -234,12 +234,12 @@ class ParsedList:
 
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
-        raise Unreadable(f"has more than the {MAX_ROWS:,} rows that an event list may have.")
+        raise Unreadable(f"has more than the {MAX_ROWS:,} rows that a list may have.")
 
 
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
-        raise Unreadable(f"has more than the {MAX_CELLS:,} cells that an event list may have.")
+        raise Unreadable(f"has more than the {MAX_CELLS:,} cells that a list may have.")
 
 
 @contextmanager

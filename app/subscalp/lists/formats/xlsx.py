@@ -81,7 +81,9 @@ def read_sheet(
     likely = [name for name in filled if is_likely(sheets[name])] or filled
     if len(likely) != 1:
         cause = (
-            "More than one sheet may hold events." if likely else f"There is no sheet {quoted(sheet or '')}."
+            "More than one sheet may hold the list."
+            if likely
+            else f"There is no sheet {quoted(sheet or '')}."
         )
         raise Question(cause, "sheet", {name: name for name in likely or visible})
     return sheets[likely[0]]

@@ -26,6 +26,16 @@ CODE_PAGES = {
     "gb18030": "Chinese",
     "cp949": "Korean",
 }
+# What people take for a list. Some of these begin as plain text.
+_OTHER_FILES = {
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "a word processor's document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"II*\0": "a picture",
+    b"MM\0*": "a picture",
+}
+_WHAT_IS_READ = "Save the table as .xlsx or .csv."
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -33,12 +43,15 @@ def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         content = file.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
-        raise Unreadable(f"is larger than the {MAX_FILE_BYTES // 2**20} MB that an event list may be.")
+        raise Unreadable(f"is larger than the {MAX_FILE_BYTES // 2**20} MB that a list may be.")
     return content
 
 
 def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     """Text with plain line ends and spaces. A guessed code page adds a warning."""
+    for mark, what in _OTHER_FILES.items():
+        if content.startswith(mark):
+            raise Unreadable(f"is {what}, which cannot be read. {_WHAT_IS_READ}")
     stated = encoding or _marked(content)
     encoding = stated or _guessed(content, warnings)
     try:
@@ -48,7 +61,7 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     text = re.sub(r"\r\r?\n|\r", "\n", text.rstrip("\0\x1a"))
     text = re.sub("[\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
     if _NOT_IN_TEXT.search(text[:1024]) and len(_NOT_IN_TEXT.findall(text[:1024])) > len(text[:1024]) / 20:
-        raise Unreadable("is not an event list: it holds binary data, not text.")
+        raise Unreadable(f"holds binary data, not text. {_WHAT_IS_READ}")
     return text.replace("\0", "")
 
 
