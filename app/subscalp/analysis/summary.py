@@ -10,21 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.analysis import rates, rhythms
-from subscalp.analysis.calendar import Calendar, calendar_of
+from subscalp.analysis.calendar import Calendar
 from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
+from subscalp.analysis.eeg_time import EegTime
 from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
-from subscalp.core.intervals import Spans, as_spans, overlapping, parted, spans_of, total_s
+from subscalp.core.intervals import Spans, overlapping, parted, spans_of
 from subscalp.core.treatment import Treatment
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
-from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episode import Episode
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.verdicts import Verdicts, combined
 
-# With more of its EEG than this at a false clock time, a period has no rhythm to test.
-_FALSE_CLOCK_SHARE = 0.1
 # A period's edge that is found again from its anchor may be rounded either way. An event on it must not move.
 _EDGE_S = 1e-6
 
@@ -32,32 +30,19 @@ Test = TypeVar("Test")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Summary:
+class Summary(EegTime):
     """A period of a review. An event belongs to the period in which it begins."""
 
-    study: Study
-    start_s: float
-    stop_s: float
-    recorded: Spans
-    analysed: Spans
-    unusable: Spans | None
-    """None where the signal has not been checked."""
     events: tuple[Event, ...]
     """Within the recording, in time order, of every kind and verdict."""
     outside: tuple[Event, ...]
     """Where no EEG was recorded."""
-    unclocked: Spans = field(default_factory=lambda: as_spans([]))
-    """EEG that was placed after other files' because they share its start time."""
-    unanalysable: Spans = field(default_factory=lambda: as_spans([]))
-    """Where a detector ran, but on flat or saturated channels. It is not in `analysed`."""
     withheld: tuple[Event, ...] = ()
     """Possible seizures that are not proposed only because a threshold was raised."""
     weak: tuple[Event, ...] = ()
     """All candidates under the threshold, if the study has no seizure and none to review."""
     episodes: Mapping[str, Episode] = field(default_factory=dict)
     """The whole study's, by id."""
-    coverage: tuple[Coverage, ...] = ()
-    """The whole study's."""
     only_reviewer: str | None = None
     """The one whose verdicts these are, if they are not the majority's."""
     warnings: tuple[str, ...] = ()
@@ -68,85 +53,17 @@ class Summary:
     def between(self, start_s: float | None, stop_s: float | None) -> "Summary":
         """A part of the period. An end that is left open keeps the events beyond it."""
         low, high = -np.inf if start_s is None else start_s, np.inf if stop_s is None else stop_s
-        first, last = np.clip([low, max(low, high)], self.start_s, self.stop_s).tolist()
-        window = as_spans([(first, last)] if last > first else [])
 
         def within(events: Sequence[Event]) -> tuple[Event, ...]:
             return tuple(event for event in events if low <= event.onset_s + _EDGE_S < high)
 
         return replace(
-            self,
-            start_s=first,
-            stop_s=last,
-            recorded=parted(self.recorded, window)[0],
-            analysed=parted(self.analysed, window)[0],
-            unusable=None if self.unusable is None else parted(self.unusable, window)[0],
-            unclocked=parted(self.unclocked, window)[0],
-            unanalysable=parted(self.unanalysable, window)[0],
+            self._cut_to(low, high),
             events=within(self.events),
             outside=within(self.outside),
             withheld=within(self.withheld),
             weak=within(self.weak),
         )
-
-    @cached_property
-    def calendar(self) -> Calendar:
-        return calendar_of(self.study, self.start_s, self.stop_s)
-
-    @cached_property
-    def usable(self) -> Spans:
-        lost = self.unanalysable if self.unusable is None else np.vstack([self.unanalysable, self.unusable])
-        return parted(self.recorded, lost)[1]
-
-    @cached_property
-    def clocked(self) -> Spans:
-        """The usable EEG whose clock time is the real one."""
-        return parted(self.usable, self.unclocked)[1]
-
-    @property
-    def has_false_clock(self) -> bool:
-        return total_s(self.unclocked) > _FALSE_CLOCK_SHARE * self.recorded_s
-
-    @cached_property
-    def recorded_s(self) -> float:
-        return total_s(self.recorded)
-
-    @cached_property
-    def usable_s(self) -> float:
-        return total_s(self.usable)
-
-    @cached_property
-    def analysed_s(self) -> float:
-        return total_s(self.analysed)
-
-    @cached_property
-    def unanalysable_s(self) -> float:
-        return total_s(self.unanalysable)
-
-    @property
-    def detector_has_run(self) -> bool:
-        return bool(self.analysed_s or self.unanalysable_s)
-
-    @cached_property
-    def not_analysed(self) -> Spans:
-        """The time that no detector has been through."""
-        return self._left_by(np.vstack([self.analysed, self.unanalysable]))
-
-    @cached_property
-    def not_analysed_s(self) -> float:
-        return total_s(self.not_analysed)
-
-    @cached_property
-    def detector_shares(self) -> dict[Coverage, float]:
-        """The seconds of this period that each version of each detector has analysed."""
-        detectors = (each for each in self.coverage if each.searcher is Searcher.DETECTOR)
-        shares = {each: self.recorded_s - total_s(self._left_by(each.spans)) for each in detectors}
-        return {each: seconds for each, seconds in shares.items() if seconds > 1e-3}
-
-    def _left_by(self, spans: Spans) -> Spans:
-        """A fraction of a second that a detector's step leaves over is not worth a warning."""
-        covered, left = parted(self.recorded, spans)
-        return left[np.diff(left).ravel() >= 1] if len(covered) else self.recorded
 
     def judged(self, verdict: Verdict) -> list[Event]:
         return [event for event in self.events if event.is_seizure and event.verdict == verdict]
@@ -275,10 +192,6 @@ class Summary:
         return self.is_unexamined or nothing_judged
 
     @property
-    def is_too_short_for_a_rate(self) -> bool:
-        return not rates.is_enough_for_a_rate(self.usable_s)
-
-    @property
     def per_recorded_day(self) -> float | None:
         """None wherever `per_usable_day` is."""
         return None if self.per_usable_day is None else rates.daily_rate(len(self.seizures), self.recorded_s)
@@ -292,11 +205,6 @@ class Summary:
     def counts(self) -> NDArray[np.intp]:
         """Seizures by day and hour."""
         return self.calendar.counts(self.onsets_s)
-
-    @cached_property
-    def usable_by_hour_s(self) -> NDArray[np.float64]:
-        """By day and hour."""
-        return self.calendar.seconds(self.usable)
 
     @cached_property
     def unreviewed_by_day(self) -> NDArray[np.intp]:
