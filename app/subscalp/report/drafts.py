@@ -6,6 +6,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
 from subscalp.analysis.periods import PeriodKind
+from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.signed_reports import SignedReport, standing_reports
 from subscalp.recordings.study import Anchor, Study
 from subscalp.report.options import ReportOptions
@@ -47,14 +48,14 @@ def keep_draft(review: Review, options: ReportOptions) -> None:
 def resumed(review: Review, options: ReportOptions) -> ReportOptions:
     """With the note and choices of this period's draft or, failing that, of its signed report.
 
-    A comparison that `options` asks for stands. A note never passes to another period.
+    A comparison or a step that `options` asks for stands. A note never passes to another period.
     """
     signed = [amending(review, report) for report in reversed(standing_reports(review))]
     for earlier in (*(draft.options for draft in drafts(review)), *signed):
         if same_period(review.study, earlier, options):
-            if options.change_s is None:
-                return with_period_of(options, earlier)
-            return with_wording_of(earlier, options)
+            asks_nothing = options.change_s is None
+            taken_up = with_period_of(options, earlier) if asks_nothing else with_wording_of(earlier, options)
+            return replace(taken_up, step=options.step or earlier.step)
     return options
 
 
@@ -99,4 +100,6 @@ def _options_of(review: Review, stored: Mapping[str, Any]) -> ReportOptions:
         values["example_ids"] = tuple(values["example_ids"])
     if "period_kind" in values:
         values["period_kind"] = PeriodKind(values["period_kind"])
+    if values.get("step"):
+        values["step"] = Step(values["step"])
     return ReportOptions(**values)

@@ -169,6 +169,5 @@ class FirstPage:
         least = timeline_lines(history)
         flow.heading("Timeline", least)
         rect, canvas = flow.take(min(least + 5, flow.room - 1e-6)), flow.canvas
-        flow.add(
-            draw_timeline, canvas.painter, rect, canvas.theme, history, content.summary, content.comparison
-        )
+        shown = history, content.summary, content.comparison, content.options.step
+        flow.add(draw_timeline, canvas.painter, rect, canvas.theme, *shown)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from subscalp.analysis.compared_periods import compare_across
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.periods import PeriodKind
+from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.recordings.study import Study
@@ -29,6 +30,8 @@ class ReportOptions:
     """What changed."""
     past_other_changes: bool = False
     """Whether the compared periods run on past other changes of treatment."""
+    step: Step | None = None
+    """What a bar of the timeline stands for. None leaves that to its length."""
     note: str = ""
     """The physician's impression."""
     examples: int = 3

@@ -1,5 +1,7 @@
 """The patient's signed reports: opening them again, what has changed in each, and amending them."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
@@ -128,7 +130,7 @@ class SignedReportsDialog(FormDialog):
                 session.said.emit(f"Saved report {report.number} to {path}.")
 
     def _amend(self) -> None:
-        options = amending(self._session.review, self._chosen)
+        options = replace(amending(self._session.review, self._chosen), step=self._session.timeline_step)
         self.accept()
         write_report(self._parent, self._session, options)
 

@@ -61,7 +61,10 @@ class SummaryChoices(QWidget):
     def options(self) -> ReportOptions:
         """For the review as it stands now."""
         period = self._period()
-        options = ReportOptions(start_s=period.start_s, stop_s=period.stop_s, period_kind=period.kind)
+        step = self._session.timeline_step
+        options = ReportOptions(
+            start_s=period.start_s, stop_s=period.stop_s, period_kind=period.kind, step=step
+        )
         if change := recall_change(self._session.review):
             return replace(
                 options,

@@ -27,7 +27,7 @@ class TimelineView(CachedCanvas):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Timeline of medication, seizures and wear time")
         self.step = choice("Count by day, week or month", _STEPS, self._keep_step)
-        self._step_is_chosen = False
+        session.timeline_step_changed.connect(self._show_step)
         self.frame: TimelineFrame | None = None
         self._shown: tuple[Summary, Summary | None, PeriodComparison | None] | None = None
 
@@ -35,14 +35,17 @@ class TimelineView(CachedCanvas):
         self, history: Summary, period: Summary | None = None, comparison: PeriodComparison | None = None
     ) -> None:
         self._shown = history, period, comparison
-        if not self._step_is_chosen:
-            self.step.setCurrentIndex(self.step.findData(fitting_step(history).value))
         self.setMinimumHeight(round((timeline_lines(history) + 2) * self.fontMetrics().height()))
-        self.invalidate()
+        self._show_step()
+
+    def _show_step(self) -> None:
+        if self._shown:
+            step = self.session.timeline_step or fitting_step(self._shown[0])
+            self.step.setCurrentIndex(self.step.findData(step.value))
+            self.invalidate()
 
     def _keep_step(self) -> None:
-        self._step_is_chosen = True
-        self.invalidate()
+        self.session.choose_timeline_step(Step(self.step.currentData()))
 
     def draw(self, painter: QPainter) -> None:
         if self._shown:
