@@ -1,13 +1,16 @@
 """What commands share: warnings and progress on standard error, and opening a review."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
+
+ANSWER_WAIT_S = 5.0
 
 
 def say(text: str) -> None:
@@ -18,6 +21,27 @@ def say(text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         say(f"Warning: {warning}")
+
+
+def piped_answer(question: str) -> str:
+    """A line of standard input, which is no terminal. Empty at its end, or if nothing comes at once.
+
+    A job can inherit a pipe that stays open and silent, and must not wait on that all night.
+    """
+    say(question)
+    lines: list[bytes | str] = []
+    # Unbuffered, so that it takes one line only, and holds no lock if it is still waiting at exit.
+    stream = getattr(getattr(sys.stdin, "buffer", None), "raw", sys.stdin)
+
+    def read() -> None:
+        with suppress(OSError, ValueError):
+            lines.append(stream.readline(200) if stream else "")
+
+    reader = threading.Thread(target=read, daemon=True)
+    reader.start()
+    reader.join(ANSWER_WAIT_S)
+    line = lines[0] if lines else ""
+    return (line.decode(errors="replace") if isinstance(line, bytes) else line).strip("\ufeff \t\r\n")
 
 
 def open_review(path: Path, store: Path | None = None, reviewer: str | None = None) -> Review:

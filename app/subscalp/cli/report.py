@@ -9,11 +9,12 @@ import typer
 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.periods import PeriodKind
+from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.signed_changes import changed_reports
 from subscalp.analysis.signed_reports import numbered_report, signed_until_s
 from subscalp.analysis.summary import Summary
 from subscalp.cli import periods
-from subscalp.cli.console import open_review, say, warn
+from subscalp.cli.console import open_review, piped_answer, say, warn
 from subscalp.cli.options import StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
@@ -48,6 +49,7 @@ def report(
     washout_days: periods.WashoutOption = 0.0,
     label: periods.LabelOption = "",
     past_other_changes: periods.PastChangesOption = False,
+    by: Annotated[Step | None, _option("A bar of the timeline. By default, what suits its length.")] = None,
     note: Annotated[str | None, _option("Your impression. It is kept as this period's draft.")] = None,
     examples: Annotated[
         int | None, typer.Option(min=0, max=100, help="How many seizures to show as EEG. By default, 3.")
@@ -95,7 +97,7 @@ def report(
             options = _amending_first(review, options, sign and (note is not None or bool(example)))
         if resume:
             options = _resumed(review, options)
-        options = replace(options, **_given(note=note, names_patient=name_patient))
+        options = replace(options, **_given(note=note, names_patient=name_patient, step=by))
         whole = periods.count_whole_study(review, only_reviewer, options, scan)
         if examples is not None:
             options = replace(options, examples=examples, example_ids=None)
@@ -172,14 +174,20 @@ def _ids_of(numbers: list[int], summary: Summary) -> tuple[str, ...]:
 
 
 def _confirm(content: ReportContent, doubts: list[str], signer: str, yes: bool) -> None:
-    """With nobody to ask, waiting episodes stop the signing. Other doubts are only warnings then."""
+    """With no terminal, only waiting episodes need an answer. Other doubts are warnings then."""
+    question = f"{' '.join(doubts)} Sign as {signer} all the same?"
+    waiting = signed_text.waiting_text(content.summary)
     if doubts and not yes and sys.stdin is not None and sys.stdin.isatty():
-        if not typer.confirm(f"{' '.join(doubts)} Sign as {signer} all the same?", err=True):
+        if not typer.confirm(question, err=True):
             raise SubscalpError("Nothing was signed.")
-    elif (waiting := signed_text.waiting_text(content.summary)) and not yes:
-        raise SubscalpError(
-            f"The period has {waiting}, and there is no terminal to ask at. Nothing was signed. "
-            "Finish the review, or add --yes to sign a provisional count."
-        )
+    elif waiting and not yes:
+        answer = piped_answer(f"{question} [y/N]")
+        if not answer:
+            raise SubscalpError(
+                f"The period has {waiting}, and there is no terminal to ask at. Nothing was signed. "
+                "Finish the review, or add --yes to sign a provisional count."
+            )
+        if answer.lower() not in ("y", "yes"):
+            raise SubscalpError(f"The answer on standard input was '{answer}'. Nothing was signed.")
     else:
         warn(doubts)
