@@ -55,7 +55,7 @@ def test_earlier_eeg_that_arrives_after_signing_is_named_until_it_has_its_report
     mark(study, "2025-10-10T08:01")
     run("report", "--sign")
     deliver("2025-10-01T08:00")
-    left_out = "(01 Oct 2025), and in neither: 5 min of EEG"
+    left_out = "EEG of 01 Oct 2025 is in no signed report, nor in this period: 5 min of EEG"
     assert run("summary")["cautions"][-1].endswith(f"{left_out}, not analysed or reviewed.")
     mark(study, "2025-10-01T08:01")
     mark(study, "2025-10-01T08:04")
@@ -72,7 +72,7 @@ def test_earlier_eeg_that_arrives_after_signing_is_named_until_it_has_its_report
     assert "Amended" not in page
     figures = run("summary")
     assert (figures["end"][:10], figures["changed_since_signing"]) == ("2025-10-20", False)
-    assert "neither" not in page + "".join(figures["cautions"])
+    assert "in no signed report" not in page + "".join(figures["cautions"])
 
 
 def test_rows_imported_before_their_eeg_find_it_after_the_clocks_have_changed(study, deliver, run, tmp_path):

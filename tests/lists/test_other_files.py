@@ -5,6 +5,7 @@ import pytest
 from subscalp.lists.format_detection import read_list
 from subscalp.lists.parsed_list import Unreadable
 from subscalp.lists.treatments.sheet import read_treatments
+from tests.recordings.builders import write_edf
 
 
 @pytest.mark.parametrize(
@@ -23,3 +24,8 @@ def test_it_is_named_for_what_it_is(tmp_path, content, cause):
     for read in (read_list, lambda path: read_treatments(path, None)):
         with pytest.raises(Unreadable, match=rf"list\.csv: {cause}.* Save the table as \.xlsx or \.csv"):
             read(path)
+
+
+def test_a_recording_is_no_sheet_of_medication(tmp_path):
+    with pytest.raises(Unreadable, match="is a recording"):
+        read_treatments(write_edf(tmp_path / "a.edf", 5), None)

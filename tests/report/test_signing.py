@@ -109,7 +109,7 @@ def test_a_draft_says_so_on_every_page_and_is_signed_with_its_note_and_choices(r
 
 
 def test_a_changed_report_is_amended_before_the_next_and_all_open_again(
-    report, study, out, as_json, tmp_path
+    report, study, out, as_json, tmp_path, capsys
 ):
     report(*SIGN, "--note", "Three.", "--examples", "0")
     first = out.read_bytes()
@@ -123,6 +123,7 @@ def test_a_changed_report_is_amended_before_the_next_and_all_open_again(
     assert "gave 3 seizures in 16 min 40 s of EEG; that period now has 2" in page
     report(*SIGN, "--note", "For which of the two?", status=1)
     text = " ".join(report(*SIGN))
+    assert "The count has changed, but the impression is still" in capsys.readouterr().err
     assert "Amended seizure report" in text
     assert "It gave 3 accepted seizures; its period now has 2" in text
     assert "Fri 01 Mar 2024 08:01:40 Verdict accepted, 9 s rejected, 9 s" in text
@@ -158,7 +159,10 @@ def test_the_signer_is_told_of_skipped_eeg_and_of_verdicts_that_are_not_theirs(r
     with open_review(study, reviewer="Dr B") as review:
         review.decide(review.events()[2], Verdict.REJECTED)
     [page, *_] = report(*SIGN, "--from", "400", "--examples", "0")
-    skipped, warnings = "in neither: 3 min 20 s of EEG with 1 accepted seizure", capsys.readouterr().err
+    skipped, warnings = (
+        "nor in this period: 3 min 20 s of EEG with 1 accepted seizure",
+        capsys.readouterr().err,
+    )
     assert skipped in page
     assert skipped in warnings
     assert "On 1 episode, the verdict that counts is not your own" in warnings

@@ -106,7 +106,7 @@ def misfits(review: Review, whole: Summary, period: Summary) -> list[str]:
     """What a report on this period would repeat or skip. One on a signed report's own period amends it."""
     reports, texts = standing_reports(review), []
     shared = {}
-    for report in reports:
+    for report in sorted(reports, key=lambda report: report.number):
         part = period.between(report.start_s, report.stop_s)
         signed_s = whole.between(report.start_s, report.stop_s).recorded_s
         if part.recorded_s >= 1 and max(period.recorded_s, signed_s) - part.recorded_s >= 1:
@@ -120,8 +120,7 @@ def misfits(review: Review, whole: Summary, period: Summary) -> list[str]:
             dict.fromkeys(time_text(whole.study, t_s, "%d %b %Y") for t_s in (first_s, last_s))
         )
         texts.append(
-            f"Outside this period and the signed reports ({dates}), and in neither: "
-            f"{contents_text(*skipped)}."
+            f"The EEG of {dates} is in no signed report, nor in this period: {contents_text(*skipped)}."
         )
     return texts
 

@@ -56,6 +56,10 @@ class ReportContent:
     def has_note_of(self, report: SignedReport) -> bool:
         return self.options.note == report.choices.get("note", "")
 
+    def seizures_now(self, report: SignedReport) -> int:
+        """In the period of a report that this one replaces."""
+        return len(self.summary.between(report.start_s, report.stop_s).seizures)
+
     @property
     def details_shown(self) -> PatientDetails:
         return self.details if self.options.names_patient else PatientDetails(clinic=self.details.clinic)

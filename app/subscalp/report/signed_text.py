@@ -57,7 +57,7 @@ def replacement_texts(content: ReportContent) -> Iterator[str]:
             note = "" if content.has_note_of(report) else ", but the impression has"
             yield f"Replaces {which}. No episode has changed{note}."
             continue
-        now = len(content.summary.between(report.start_s, report.stop_s).seizures)
+        now = content.seizures_now(report)
         count = f"It gave {counted(report.seizures, 'accepted seizure')}"
         count += ", which stands" if now == report.seizures else f"; its period now has {now:,}"
         yield f"Amends {which}. {count}. See “What has changed”: {counted(len(changes), 'change')}."

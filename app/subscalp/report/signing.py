@@ -31,6 +31,11 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
     )
     if overruled:
         found.append(f"On {counted(overruled, 'episode')}, the verdict that counts is not your own.")
+    if content.options.note and any(
+        content.has_note_of(report) and content.seizures_now(report) != report.seizures
+        for report in content.replaces
+    ):
+        found.append("The count has changed, but the impression is still that of the earlier report.")
     return [*found, *content.misfits]
 
 

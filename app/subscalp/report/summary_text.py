@@ -197,7 +197,9 @@ def durations_text(summary: Summary) -> str:
         parts.append(f"{duration_text(durations_s[0])}.")
     elif len(durations_s):
         shortest, median, longest = map(duration_text, np.percentile(durations_s, [0, 50, 100]).tolist())
-        parts.append(f"Median {median}, from {shortest} to {longest}.")
+        parts.append(
+            f"{median} each." if shortest == longest else f"Median {median}, from {shortest} to {longest}."
+        )
     if long := len(summary.prolonged):
         parts.append(f"{counted(long, 'seizure')} lasted 5 minutes or more.")
     if points:

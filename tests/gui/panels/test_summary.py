@@ -63,7 +63,7 @@ def test_after_a_signing_the_period_begins_where_the_report_ends(driver, open_pa
     assert (choices.options.start_s, count.text()) == (500, "2")
     assert "signed report" not in panel.cautions.text()
     steer(driver, choices.first.box, Qt.Key.Key_Down)
-    assert "and in neither: 21 min 40 s of EEG with 1 accepted seizure." in panel.cautions.text()
+    assert "nor in this period: 21 min 40 s of EEG with 1 accepted seizure." in panel.cautions.text()
 
 
 def test_the_majority_counts_unless_the_reviewer_is_blind(driver, open_panel):

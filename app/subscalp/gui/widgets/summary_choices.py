@@ -34,7 +34,7 @@ class SummaryChoices(QWidget):
             DayList("Last day", self._choose_last),
         )
         self.whose = choice(
-            "Whose verdicts count", {"Majority": False, "My verdicts": True}, self.changed.emit
+            "Whose verdicts count", {"All reviewers": False, "My verdicts": True}, self.changed.emit
         )
         self.comparison = ChangeChoice(session)
         self.comparison.changed.connect(self.changed)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subscalp.core.treatment import Treatment
 from subscalp.lists.formats.delimited import SEPARATORS, split_rows
+from subscalp.lists.formats.edf import is_edf
 from subscalp.lists.formats.table import as_text, is_comment, patient_in
 from subscalp.lists.formats.xlsx import is_workbook, read_sheet
 from subscalp.lists.parsed_list import ImportOptions, TableLayout, Unreadable, naming, quoted, showing, some
@@ -34,6 +35,8 @@ def read_treatments(path: Path, study: Study, options: ImportOptions | None = No
     options = options or ImportOptions()
     warnings: list[str] = []
     with naming(path):
+        if is_edf(path):
+            raise Unreadable("is a recording, not a sheet of medication.")
         rows = _rows(read_bytes(path), options, warnings)
         columns = find_columns(rows, options.columns)
         with showing(columns.layout):
