@@ -120,14 +120,13 @@ def build_network(network_class: type[Network], arguments: Mapping[str, Any], li
 
 def read_members(folder: Path, manifest: Manifest, network_class: type[Network]) -> list[Network]:
     limit_bytes = MAX_MODEL_BYTES // len(manifest.held_out_folds)
+    try:
+        first = build_network(network_class, manifest.network, limit_bytes)
+    except ValueError as error:
+        raise DetectorError(f"{folder / MODEL_MANIFEST}: its network cannot be built: {error}.") from error
     members = []
     for index in range(len(manifest.held_out_folds)):
-        try:
-            network = build_network(network_class, manifest.network, limit_bytes)
-        except ValueError as error:
-            raise DetectorError(
-                f"{folder / MODEL_MANIFEST}: its network cannot be built: {error}."
-            ) from error
+        network = network_class(**manifest.network) if index else first  # one check of the size does for all
         path = _member_file(folder, index)
         try:
             weights = safetensors.torch.load(_read(path, limit_bytes))

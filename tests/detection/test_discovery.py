@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -6,10 +7,9 @@ from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
 
 
-@pytest.fixture
-def plugins(tmp_path, monkeypatch):
-    """An installed package with one sound plugin and three broken ones."""
-    metadata = tmp_path / "stranger-1.0.dist-info"
+def install(folder):
+    """A package with one sound plugin and three broken ones."""
+    metadata = folder / "stranger-1.0.dist-info"
     metadata.mkdir()
     (metadata / "METADATA").write_text("Name: stranger\nVersion: 1.0\n")
     (metadata / "entry_points.txt").write_text(
@@ -17,6 +17,11 @@ def plugins(tmp_path, monkeypatch):
         "odd = json:loads\ndefault = tests.detection.fakes:BurstDetector\n"
         "misnamed = tests.detection.fakes:BurstDetector\n"
     )
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    install(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
 
 
@@ -28,6 +33,14 @@ def test_broken_plugins_are_reported_and_the_rest_work(plugins):
     assert (listings["bursts"].error, listings["bursts"].default) == ("", False)
     assert sum(listing.default for listing in listings.values()) == 1
     assert discovery.load_detector("bursts").info.rate_hz == 64
+
+
+def test_a_plugin_that_is_installed_meanwhile_is_found(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    os.utime(tmp_path, (0, 0))  # some disks count time in whole seconds
+    assert "bursts" not in discovery.detector_names()
+    install(tmp_path)
+    assert "bursts" in discovery.detector_names()
 
 
 def test_a_model_folder_names_its_detector(plugins, tmp_path):

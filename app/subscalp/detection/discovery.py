@@ -1,7 +1,9 @@
 """Finding and loading detector plugins. A broken plugin is reported and affects no other."""
 
 import json
+import sys
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,19 @@ class DetectorListing:
 
 
 def _entries() -> dict[str, EntryPoint]:
+    """Reading every installed package is slow, so it is done again only when their folders have changed."""
+    return dict(_read_entries(tuple((folder, _changed_at(folder)) for folder in sys.path)))
+
+
+def _changed_at(folder: str) -> int | None:
+    try:
+        return Path(folder).stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=2)
+def _read_entries(_folders: tuple[tuple[str, int | None], ...]) -> dict[str, EntryPoint]:
     # Ours come last, so that an installed package cannot silently take a built-in's name.
     found = sorted(entry_points(group=GROUP), key=lambda e: e.dist is not None and e.dist.name == "subscalp")
     return {entry.name: entry for entry in found}
