@@ -118,13 +118,13 @@ def _direction(hour: Times) -> NDArray[np.complex128]:
 def _peak(hour: Times, by_hour_s: Times) -> tuple[float, float]:
     """The peak and locking of the von Mises rate that is most likely, given when the device was worn."""
     quarters, concentrations = np.arange(96) / 4, np.geomspace(0.02, 40, 80)[:, None]
-    shapes = np.exp(
-        concentrations[..., None] * np.cos(2 * np.pi * (quarters + 0.125 - quarters[:, None]) / 24)
-    )
+    # A row for each concentration, with its peak at midnight. Turning the wear instead tries every peak.
+    shapes = np.exp(concentrations * np.cos(2 * np.pi * (quarters + 0.125) / 24))
+    turned_s = np.repeat(by_hour_s, 4)[np.add.outer(np.arange(96), np.arange(96)) % 96]
     aligned = (_direction(hour).sum() * _direction(-quarters)).real
-    likelihood = concentrations * aligned - len(hour) * np.log(shapes @ np.repeat(by_hour_s, 4))
+    likelihood = concentrations * aligned - len(hour) * np.log(shapes @ turned_s)
     concentration, peak = np.unravel_index(likelihood.argmax(), likelihood.shape)
-    shape = shapes[concentration, peak]
+    shape = shapes[concentration]
     return float(quarters[peak]), float(abs(shape @ _direction(quarters)) / shape.sum())
 
 

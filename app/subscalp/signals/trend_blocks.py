@@ -84,12 +84,19 @@ def merge(rows: TrendRows, firsts: np.ndarray, stops: np.ndarray) -> NDArray[np.
     """Average each range of rows into one. Amplitude also keeps its extremes, so a seizure still shows."""
     counts = stops - firsts
     merged = rows[firsts].astype(np.float32)
-    for position in range(1, int(counts.max(initial=1))):
-        longer = np.flatnonzero(counts > position)
-        more = rows[firsts[longer] + position]
-        merged[longer, :LOWEST] += more[:, :LOWEST]
-        merged[longer, LOWEST] = np.minimum(merged[longer, LOWEST], more[:, LOWEST])
-        merged[longer, HIGHEST] = np.maximum(merged[longer, HIGHEST], more[:, HIGHEST])
+    longest = int(counts.max(initial=1))
+    if len(firsts) < longest:  # the shorter loop is the faster
+        for row, first, stop in zip(merged, firsts, stops, strict=True):
+            part = rows[first:stop]
+            row[:LOWEST] = part[:, :LOWEST].sum(axis=0)
+            row[LOWEST], row[HIGHEST] = part[:, LOWEST].min(), part[:, HIGHEST].max()
+    else:
+        for position in range(1, longest):
+            longer = np.flatnonzero(counts > position)
+            more = rows[firsts[longer] + position]
+            merged[longer, :LOWEST] += more[:, :LOWEST]
+            merged[longer, LOWEST] = np.minimum(merged[longer, LOWEST], more[:, LOWEST])
+            merged[longer, HIGHEST] = np.maximum(merged[longer, HIGHEST], more[:, HIGHEST])
     merged[:, :LOWEST] /= counts[:, None]
     return merged
 
