@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
         """Put a study on screen, in place of any other. The window closes the review."""
         self._close_workspace()
         session = Session(review, self.settings)
-        workspace = self.workspace = Workspace(session, self.action_set)
+        workspace = self.workspace = Workspace(session, self.action_set, self._stack)
         session.setParent(workspace)
         session.failed.connect(self.show_error)
         session.current_changed.connect(self.action_set.update_enabled)

@@ -52,8 +52,9 @@ class Workspace(QStackedWidget):
     view_changed = Signal()
     switched = Signal()
 
-    def __init__(self, session: Session, actions: ActionSet) -> None:
-        super().__init__()
+    def __init__(self, session: Session, actions: ActionSet, parent: QWidget) -> None:
+        # Each container gets its parent while it is empty: a new parent has Qt style all its contents again.
+        super().__init__(parent)
         self.session = session
         self.detection = DetectionController(session)
         self.explanation = Explanation(session, self.detection)
@@ -68,14 +69,16 @@ class Workspace(QStackedWidget):
         self._slots = {panel.name: _Slot(panel, session) for panel in PANELS}
         self.filled_in = False
         self._tabs = QTabWidget(documentMode=True)
-        self._side = QWidget()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
-        self._splitter.addWidget(self._lay_out_eeg(actions))
-        self._splitter.addWidget(self._lay_out_side())
+        self.addWidget(self._splitter)
+        pane, self._side = QWidget(), QWidget()
+        self._splitter.addWidget(pane)
+        self._splitter.addWidget(self._side)
+        self._lay_out_eeg(pane, actions)
+        self._lay_out_side()
         self._splitter.setStretchFactor(0, 1)
         self._splitter.setSizes([1, session.settings.get("side_width", _SIDE_WIDTH)])
         self._splitter.splitterMoved.connect(self._remember_side_width)
-        self.addWidget(self._splitter)
         for slot in self._slots_at(Place.VIEW):
             self.addWidget(slot)
         session.panel_wanted.connect(self.show_panel)
@@ -146,8 +149,7 @@ class Workspace(QStackedWidget):
     def _slots_at(self, *places: Place) -> list[_Slot]:
         return [slot for slot in self._slots.values() if slot.panel.place in places]
 
-    def _lay_out_eeg(self, actions: ActionSet) -> QWidget:
-        pane = QWidget()
+    def _lay_out_eeg(self, pane: QWidget, actions: ActionSet) -> None:
         column, row = tight(QVBoxLayout(pane)), tight(QHBoxLayout())
         self._column = column
         column.addWidget(DisplayBar(self.session, actions, self.eeg))
@@ -164,9 +166,8 @@ class Workspace(QStackedWidget):
                 slot.hide()
         column.addWidget(self.overview)
         column.addWidget(PageBar(self.session, actions, self.player, self.lanes))
-        return pane
 
-    def _lay_out_side(self) -> QWidget:
+    def _lay_out_side(self) -> None:
         column = tight(QVBoxLayout(self._side))
         column.addWidget(self.card)
         column.addWidget(self._tabs, 1)
@@ -177,7 +178,6 @@ class Workspace(QStackedWidget):
         self._tabs.currentChanged.connect(self._fill_tab)
         if not self.session.settings.get("panel: side", True):
             self._side.hide()
-        return self._side
 
     def _fill_tab(self) -> None:
         slot = self._tabs.currentWidget()
