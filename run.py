@@ -141,6 +141,8 @@ def install_system_libraries(testing: bool = False) -> None:
 
 
 def test(arguments: list[str]) -> int:
+    # Many tests start a process, and each would compile the whole project again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     checks: list[list[str | Path]] = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],

@@ -1,5 +1,7 @@
+import gc
 import os
 import shutil
+from copy import copy
 from pathlib import Path
 
 import pytest
@@ -10,10 +12,43 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What the imports make lasts to the end, so no collection of garbage need walk through it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     """Keep settings, logs and indexes out of the real user's folders."""
     monkeypatch.setenv("SUBSCALP_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(scope="session")
+def _loaded_detectors():
+    return {}
+
+
+@pytest.fixture
+def shipped_detectors_load_once(_loaded_detectors, monkeypatch):
+    """For tests that use a shipped detector, and are not about loading it. Each gets a copy of its own."""
+    from subscalp.detection import discovery
+
+    make = discovery._made
+
+    def made(plugin, model, device):
+        if model is not None or not plugin.__module__.startswith("subscalp_detectors."):
+            return make(plugin, model, device)
+        if (plugin, device) not in _loaded_detectors:
+            _loaded_detectors[plugin, device] = make(plugin, model, device)
+        return copy(_loaded_detectors[plugin, device])
+
+    monkeypatch.setattr(discovery, "_made", made)
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +61,7 @@ def shared():
 @pytest.fixture
 def example_study(shared, tmp_path):
     """A writable copy of the real seizures in a subscalp recorder's layout."""
-    copy = shutil.copytree(shared / "subscalp-study", tmp_path / "study", copy_function=shutil.copyfile)
-    for folder in [copy, *(path for path in copy.rglob("*") if path.is_dir())]:
+    study = shutil.copytree(shared / "subscalp-study", tmp_path / "study", copy_function=shutil.copyfile)
+    for folder in [study, *(path for path in study.rglob("*") if path.is_dir())]:
         folder.chmod(0o755)
-    return copy
+    return study

@@ -4,14 +4,22 @@ import numpy as np
 import pytest
 
 from subscalp.core.errors import DetectorError
-from subscalp.detection.contract import check_detector
-from subscalp.detection.discovery import detector_names, load_detector
+from subscalp.detection.contract import _signal_breaches, check_detector
+from subscalp.detection.discovery import default_name, detector_names, load_detector
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
+from subscalp_detectors.base import NetworkDetector
 
 
 @pytest.mark.parametrize("name", detector_names())
+@pytest.mark.usefixtures("shipped_detectors_load_once")
 def test_every_plugin_keeps_the_contract(name):
-    check_detector(load_detector(name, "cpu"))
+    detector = load_detector(name, "cpu")
+    if name != default_name() and isinstance(detector, NetworkDetector) and len(detector.members) > 1:
+        # What dead signal is taken for depends on all the weights. How the signal may be cut depends on the
+        # network's shape, which the members share.
+        assert not list(_signal_breaches(detector, ["EEG 1", "EEG 2"]))
+        detector = detector.out_of_fold(0)
+    check_detector(detector)
 
 
 class Amplitude(Detector):

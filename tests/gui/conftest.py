@@ -34,7 +34,7 @@ def nothing_leaks(qapp, private_home):
 
 
 @pytest.fixture
-def launch(qtbot, nothing_leaks, monkeypatch):
+def launch(qtbot, nothing_leaks, shipped_detectors_load_once, monkeypatch):
     """`launch(study=None, proposals=None, store=None, reviewer="ann")` gives a shown window's `Driver`."""
     drivers = []
 

@@ -1,4 +1,4 @@
-"""The whole loop in the real window, with the default detector."""
+"""The whole loop in the real window, with the default detector's networks."""
 
 import re
 import threading
@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from subscalp.core.event import Verdict
+from subscalp.detection import discovery
 from subscalp.tuning.versions import Versions, current_detector
 from subscalp_training.corpus import read_corpus
 from tests.tuning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
@@ -17,6 +18,18 @@ PLAINS, SUBTLES = [100, 400], [250, 550, 700, 820]
 @pytest.fixture
 def study(tmp_path):
     return write_visit(tmp_path / "study", dict.fromkeys(PLAINS, PLAIN) | dict.fromkeys(SUBTLES, SUBTLE))
+
+
+@pytest.fixture
+def one_fold(shipped_detectors_load_once, monkeypatch):
+    """A round takes as long as the model has members. tests/training fine-tunes all of them."""
+    make = discovery._made
+
+    def made(plugin, model, device):
+        detector = make(plugin, model, device)
+        return detector if model else detector.out_of_fold(0)
+
+    monkeypatch.setattr(discovery, "_made", made)
 
 
 def detect(user):
@@ -40,7 +53,7 @@ def waiting(user):
     return [event for event in user.session.events if event.verdict == Verdict.UNREVIEWED]
 
 
-def test_review_fine_tune_compare_adopt_and_go_back(launch, study):
+def test_review_fine_tune_compare_adopt_and_go_back(launch, study, one_fold):
     user = launch(study)
     detect(user)
     assert "needs 1 accepted seizure" in fine_tune(user).notice.text()
@@ -74,7 +87,7 @@ def test_review_fine_tune_compare_adopt_and_go_back(launch, study):
     ]
 
 
-def test_a_model_from_deliberately_wrong_labels_cannot_be_adopted(launch, study):
+def test_a_model_from_deliberately_wrong_labels_cannot_be_adopted(launch, study, one_fold):
     user = launch(study)
     detect(user)
     user.press("R", "R")
