@@ -129,7 +129,9 @@ def test_each_seizure_is_in_exactly_one_of_successive_reports(study, summary):
     reports.append(sign(study))
     assert [len(ids) for ids in reports] == [1, 1, 2]
     assert len(set().union(*reports)) == summary("--period", "all")["seizures"] == 4
-    assert summary("--from", "2024-03-03")["cautions"][-1].startswith("Also in signed reports 1, 2, 3:")
+    repeated, left_out = summary("--from", "2024-03-03")["cautions"][-2:]
+    assert repeated.startswith("Also in signed reports 1, 2, 3:")
+    assert left_out.startswith("The EEG of 01 Mar 2024 is in no signed report")
 
 
 def test_since_the_last_visit_by_folders_and_then_by_the_timeline(study, summary, run):

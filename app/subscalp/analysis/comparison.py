@@ -132,13 +132,20 @@ class PeriodComparison:
 
     @property
     def has_rates(self) -> bool:
-        return self.before.per_usable_day is not None and self.after.per_usable_day is not None
+        """Not while much EEG awaits the detector: it adds hours but no seizures, and so feigns a fall."""
+        return all(
+            period.per_usable_day is not None
+            and not (
+                period.detector_has_run and period.not_analysed_s > (1 - _NEARLY_ALL) * period.recorded_s
+            )
+            for period in (self.before, self.after)
+        )
 
     @property
     def ratio(self) -> float | None:
         """Of all accepted seizures in all usable EEG."""
         before, after = self.before.per_usable_day, self.after.per_usable_day
-        return None if before is None or after is None else ratio(after, before)
+        return ratio(after or 0.0, before or 0.0) if self.has_rates else None
 
     @cached_property
     def exact_interval(self) -> rates.Interval:

@@ -67,17 +67,29 @@ def _rates_text(comparison: PeriodComparison) -> str:
     """Counts and hours instead, where either period has no rate."""
     before, after = comparison.before, comparison.after
     if comparison.has_rates:
-        change = "" if comparison.ratio is None else f" ({comparison.ratio - 1:+.0%})".replace("-", "−")
+        change = ""
+        if comparison.ratio is not None and not (before.is_unfinished or after.is_unfinished):
+            change = f" ({comparison.ratio - 1:+z.0%})".replace("-", "−")
         return (
             f"{number(before.per_usable_day)} seizures per usable day before, "
             f"{number(after.per_usable_day)} after{change}."
         )
     text = (
         f"{counted(len(before.seizures), 'accepted seizure')} in {duration_text(before.usable_s)} of usable "
-        f"EEG before, {len(after.seizures):,} in {duration_text(after.usable_s)} after"
+        f"EEG before{_state(before)}, {len(after.seizures):,} in {duration_text(after.usable_s)} after"
+        f"{_state(after)}"
     )
     too_short = before.is_too_short_for_a_rate or after.is_too_short_for_a_rate
     return f"{text}: too little EEG to compare rates." if too_short else f"{text}."
+
+
+def _state(period: Summary) -> str:
+    """So that a count of EEG that nobody has been through is not read as a finding."""
+    if period.is_count_unknown:
+        return " (not reviewed)"
+    return (
+        f" ({analysed_share(period)} analysed)" if period.detector_has_run and period.not_analysed_s else ""
+    )
 
 
 def _on_other_changes(comparison: PeriodComparison) -> Iterator[str]:
