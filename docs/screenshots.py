@@ -16,7 +16,7 @@ from PySide6.QtCore import QRect, qInstallMessageHandler
 from PySide6.QtWidgets import QDialog, QWidget
 
 from subscalp.analysis.count import count_seizures
-from subscalp.clinic.demo import demo_clinic
+from subscalp.clinic.demo import REVIEWER, demo_clinic
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.app import application, dispose, settle
@@ -137,13 +137,6 @@ class Tour:
         self.shoot("export", dialog)
         dialog.reject()
 
-    def worklist(self) -> None:
-        self.window.choose_clinic(demo_clinic(3, self.scratch, print), remember=False)
-        self.window.resize(1366, 330)
-        settle(self.window.clinic_tasks)
-        self.window.grab().save(str(raw := self.scratch / "raw.png"))
-        self.keep(raw, "worklist")
-
     def report(self) -> None:
         if not shutil.which("pdftoppm"):
             print("report.png is left as it is: pdftoppm was not found.", file=sys.stderr)
@@ -153,6 +146,19 @@ class Tour:
         write_draft(pdf, gather(review, whole, ReportOptions(), review.study.annotations))
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
         self.keep(pdf.with_suffix(".png"), "report")
+
+    def clinic(self) -> None:
+        window = self.window
+        window.choose_clinic(clinic := demo_clinic(3, self.scratch, print), remember=False)
+        window.resize(SIZE[0], 330)
+        settle(window.clinic_tasks)
+        self.shoot("worklist")
+        window.resize(SIZE[0], 700)
+        self.session = window.show_study(
+            open_review(clinic / "SIMULATED-1", None, REVIEWER, window.settings)
+        ).session
+        self.do("show_medication")
+        self.shoot("medication")
 
 
 def main() -> None:
@@ -165,7 +171,7 @@ def main() -> None:
         tour = Tour(Path(scratch), folder)
         try:
             reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.spot_check
-            for stop in (*reviewing, tour.results, tour.report, tour.worklist):
+            for stop in (*reviewing, tour.results, tour.report, tour.clinic):
                 stop()
         finally:
             tour.window.close()

@@ -8,9 +8,12 @@ import pytest
 
 import subscalp
 from subscalp import Verdict
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
+from subscalp.clinic.analysing import job_for
 from subscalp.review.store import backups
 from subscalp.tuning.versions import Versions, load_for_patient
+from tests.clinic.builders import listed
 
 SHIPPED_CONTEXT, ADOPTED_CONTEXT = "24695b4979f8", "cae45492e977"
 
@@ -115,3 +118,19 @@ def test_the_adopted_model_detects_what_it_did(tuned, release, tmp_path, cached)
     for row, earlier in zip(rows(out), rows(release / "sub-PN06.detect.tsv"), strict=True):
         assert float(row.pop("confidence")) == pytest.approx(float(earlier.pop("confidence")), abs=0.002)
         assert row == earlier
+
+
+def test_the_worklist_counts_them_with_no_upgrade_and_goes_on_with_the_adopted_model(
+    reviewed, tuned, tmp_path
+):
+    stores = [study / "review.subscalp/review.sqlite" for study in (reviewed, tuned)]
+    before = [store.read_bytes() for store in stores]
+    rows = listed(tmp_path)
+    assert [store.read_bytes() for store in stores] == before
+    for study in (reviewed, tuned):
+        with subscalp.open_review(study) as review:
+            whole, figures = count_seizures(review), rows[study.name].figures
+            assert (figures.seizures, figures.unreviewed) == (len(whole.seizures), whole.waiting)
+            assert figures.seizures
+    with subscalp.open_review(tuned) as review:
+        assert job_for(review).run.version == ADOPTED_CONTEXT
