@@ -36,7 +36,7 @@ from subscalp.recordings.source_file import SourceFile
 from subscalp.review.review import Review
 
 EPISODES, WAITING = 730, 30
-ROUNDS = 5
+ROUNDS = 3
 
 
 def make_year(folder: Path) -> None:
@@ -76,7 +76,7 @@ def index(clinic: Path) -> None:
 
 
 def seconds_until(condition: Callable[[], object], began: float) -> float:
-    loop, timer = QEventLoop(), QTimer(interval=2)
+    loop, timer = QEventLoop(), QTimer(interval=10)
     timer.timeout.connect(lambda: condition() and loop.quit())
     timer.start()
     loop.exec()

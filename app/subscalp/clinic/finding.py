@@ -44,11 +44,11 @@ def studies_in(folder: Folder) -> Iterator[FoundStudy]:
 
 
 def _is_one_patients(folder: Folder) -> bool:
+    if _is_named_after_patient(folder):
+        return True
     main, parts = folder.main_patient, _parts(folder)
     if folder.patients and main is None:
         return False
-    if _is_named_after_patient(folder):
-        return True
     if len(folder.patients) > 1 and not folder.has_review:
         # Files that name nobody would go with the main patient, though here they could be anyone's.
         return not any(each.contents.unnamed for each in folder.tree()) and _all_belong_to(main, parts)

@@ -66,7 +66,7 @@ class Folder:
     def ids(self) -> dict[str, str | None]:
         return {patient: id_ for folder in self.tree() for patient, id_ in folder.contents.ids.items()}
 
-    @property
+    @cached_property
     def main_patient(self) -> str | None:
         """The one who has most of the recordings that name somebody."""
         return next(

@@ -17,7 +17,7 @@ from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, combo_bo
 from subscalp.gui.worklist.clinic import Clinic
 from subscalp.gui.worklist.table import NAMES, PatientTable
 
-_SHOW_MS = 100
+_SHOW_MS = 700  # drawing more often would slow the checking
 _ANALYSE = "&Analyse all that is new"
 _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
@@ -65,6 +65,7 @@ class WorklistPage(QWidget):
         self._body.addWidget(self.empty)
         self._lay_out(actions)
         self.setFocusProxy(self.search)
+        self._has_shown_rows = False
         self._showing = QTimer(self, singleShot=True, interval=_SHOW_MS)
         self._showing.timeout.connect(self._show)
         clinic.changed.connect(self._show_soon)
@@ -105,13 +106,14 @@ class WorklistPage(QWidget):
 
     def _show_soon(self) -> None:
         """Rows arrive one by one, and are shown in batches. The first and the last do not wait."""
-        if not self.table.rows or self.clinic.checked_at:
+        if not self._has_shown_rows or self.clinic.checked_at:
             self._show()
         elif not self._showing.isActive():
             self._showing.start()
 
     def _show(self) -> None:
         clinic = self.clinic
+        self._has_shown_rows = bool(clinic.rows)
         flags = flags_by_path(clinic.rows, datetime.now())
         listed = [row for row in clinic.rows if self._admits(row, flags[row.path])]
         self.table.fill(clinic.folder, listed, flags)

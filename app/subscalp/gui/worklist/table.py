@@ -27,6 +27,12 @@ _HEADINGS = {
 _URGENT = ("prolonged", "changed", "error", "analysis_failed", "rewritten")
 _CHECKING = "Checking…"
 _BAR_PX = 9
+_ROLES = {
+    Qt.ItemDataRole.DisplayRole,
+    Qt.ItemDataRole.AccessibleTextRole,
+    Qt.ItemDataRole.ForegroundRole,
+    Qt.ItemDataRole.ToolTipRole,
+}
 _ROOT = QModelIndex()
 
 
@@ -48,6 +54,8 @@ class _Model(QAbstractTableModel):
         return {Qt.ItemDataRole.DisplayRole: title, Qt.ItemDataRole.ToolTipRole: tooltip(help_)}.get(role)  # type: ignore[call-overload]
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if role not in _ROLES:
+            return None
         row, name = self.rows[index.row()], NAMES[index.column()]
         if row.problem and name != "patient":
             name = "flags"  # the cause has the whole width
@@ -57,7 +65,7 @@ class _Model(QAbstractTableModel):
             return self.text(row, name)
         if role == Qt.ItemDataRole.ForegroundRole:
             return QColor(getattr(theme.current(), self._colour(row, name)))
-        return tooltip(self._tip(row, name)) if role == Qt.ItemDataRole.ToolTipRole else None
+        return tooltip(self._tip(row, name))
 
     def text(self, row: PatientRow, name: str) -> str:
         if name == "patient":
