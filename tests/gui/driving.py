@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
 
+from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from subscalp.recordings.montages import Derivation, Montage
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -76,6 +77,12 @@ class Driver:
         with self.qtbot.waitSignal(self.window.study_opened, timeout=30_000):
             self.click(table.viewport(), table.visualRect(table.model().index(row, 0)).center())
         self.until(lambda: self.workspace.filled_in)
+
+    def become(self, reviewer):
+        self.press("Ctrl+U")
+        dialog = self.dialog(ReviewerDialog)
+        dialog.name.setEditText(reviewer)
+        self.click(dialog.ok)
 
     def answer(self, text):
         """Press this button of the message box on screen."""

@@ -4,11 +4,9 @@ from datetime import datetime
 
 import pytest
 from PySide6.QtCore import QDate, QTime
-from PySide6.QtWidgets import QMessageBox
 
 from subscalp.analysis.count import count_seizures
 from subscalp.gui.dialogs.diary_entry import DiaryEntryDialog
-from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from tests.recordings.builders import write_edf
 
 PROPOSALS = [(100, 20, 0.9), (900, 20, 0.8), (1300, 20, 0.7), (1700, 20, 0.6)]
@@ -24,18 +22,6 @@ def driver(launch, tmp_path):
     return driver
 
 
-def become(driver, name):
-    driver.press("Ctrl+U")
-    dialog = driver.dialog(ReviewerDialog)
-    dialog.name.setEditText(name)
-    driver.click(dialog.ok)
-
-
-def answer(driver, text):
-    [chosen] = (button for button in driver.dialog(QMessageBox).buttons() if button.text() == text)
-    driver.click(chosen)
-
-
 def seizures(driver):
     return [(round(e.onset_s), e.arises_from) for e in count_seizures(driver.session.review).seizures]
 
@@ -43,7 +29,7 @@ def seizures(driver):
 def test_a_physician_settles_the_screening_with_one_key_an_episode(driver):
     card = driver.workspace.card
     driver.press("Space", "Shift+S", "A", "R", "U")
-    become(driver, "bo")
+    driver.become("bo")
     driver.press("Shift+Q")
     assert (card.left.text(), card.final.isChecked()) == ("2 of 2 left to decide  ·  filtered", True)
     driver.press("R", "Shift+W", "A")
@@ -54,14 +40,14 @@ def test_a_physician_settles_the_screening_with_one_key_an_episode(driver):
     assert (seizures(driver), driver.session.queue.left()) == ([], 1)
     driver.press("Ctrl+Z")
 
-    become(driver, "ann")
+    driver.become("ann")
     assert not card.final.isChecked()
     driver.press("R")
     assert driver.status.startswith("bo's final verdict stands")
     driver.click(card.final)
     driver.press("Space", "P", "P", "P", "A")
     assert seizures(driver) == [(1300, "wake")]
-    answer(driver, "&Overrule")
+    driver.answer("&Overrule")
     assert seizures(driver) == [(100, "sleep"), (1300, "wake")]
 
 

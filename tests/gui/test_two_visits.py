@@ -3,7 +3,6 @@
 from PySide6.QtCore import QDate
 
 from subscalp.analysis.signed_reports import signed_reports
-from subscalp.gui.dialogs.reviewer import ReviewerDialog
 from subscalp.gui.dialogs.signed_reports import SignedReportsDialog
 from subscalp.gui.dialogs.treatment import TreatmentDialog
 from tests.clinic.builders import record, use_burst_detector
@@ -21,13 +20,6 @@ def row(user):
 def analyse_all(user):
     user.click(user.window.worklist.analyse)
     user.until(lambda: not user.window.worklist.clinic.analysis)
-
-
-def become(user, name):
-    user.press("Ctrl+U")
-    dialog = user.dialog(ReviewerDialog)
-    dialog.name.setEditText(name)
-    user.click(dialog.ok)
 
 
 def enter_dose(user, button, day, *typed):
@@ -71,7 +63,7 @@ def test_two_visits(launch, tmp_path, monkeypatch):
 
     # The physician agrees with the first, overrules the second, and settles the doubt.
     user.open_patient(0)
-    become(user, "physician")
+    user.become("physician")
     user.press("Shift+Q", "A", "R", "A")
     user.press("Ctrl+7")
     medication = user.workspace.panel("medication")
