@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from subscalp.analysis.cautions import cautions
-from subscalp.analysis.periods import PeriodKind
+from subscalp.analysis.periods import PeriodKind, named_periods
 from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.signed_changes import changed_reports
 from subscalp.analysis.signed_reports import numbered_report, signed_until_s
@@ -123,6 +123,8 @@ def report(
         print(f"Signed {kind} {signed.number} on {seizures} as {signed.signer}, and wrote it to {path}.")
         if review.study.recorded_between(signed_until_s(review) or 0.0, review.study.duration_s) > 1:
             say("The EEG after the signed periods is in no report yet.")
+        if PeriodKind.UNREPORTED in named_periods(review):
+            say("Earlier EEG is in no report yet: --period unreported chooses it.")
 
 
 def _given(**values: Any) -> dict[str, Any]:

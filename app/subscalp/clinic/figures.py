@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.periods import PeriodKind, choose_period
+from subscalp.analysis.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.analysis.signed_changes import changed_since_signing
 from subscalp.analysis.signed_reports import signed_reports
@@ -48,6 +48,10 @@ class Figures:
     last_report: str | None
     signed_by: str | None
     changed_since_signing: bool | None
+    unreported: str
+    """What lies before or between the signed reports, in words. Empty if no EEG does."""
+    unreported_seizures: int
+    unreported_prolonged: int
     files_left_out: int
     """Those that may hold EEG which the study lacks."""
     files_rewritten: int
@@ -70,7 +74,7 @@ def figures_of(review: Review) -> Figures:
     step, step_s = (Step.WEEK, WEEK_S) if study.duration_s > (TREND_STEPS - 1) * DAY_S else (Step.DAY, DAY_S)
     steps = figures_by(step, whole.between(whole.stop_s - (TREND_STEPS + 1) * step_s, None))[-TREND_STEPS:]
     last_report = next(reversed(signed_reports(review)), None)
-    rewritten = rewritten_files(review)
+    rewritten, earlier = rewritten_files(review), unreported(review, whole)
     latest = study.clock(study.duration_s)
     return Figures(
         simulated=study.simulated,
@@ -94,6 +98,9 @@ def figures_of(review: Review) -> Figures:
         last_report=last_report.at.isoformat() if last_report else None,
         signed_by=last_report.signer if last_report else None,
         changed_since_signing=changed_since_signing(review),
+        unreported=contents_text(*earlier) if earlier else "",
+        unreported_seizures=sum(len(part.seizures) for part in earlier),
+        unreported_prolonged=sum(len(part.prolonged) for part in earlier),
         files_left_out=sum(file.may_hide_eeg for file in study.left_out),
         files_rewritten=rewritten,
         warnings=list(whole.warnings),

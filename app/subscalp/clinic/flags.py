@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from subscalp.analysis.periods import PeriodKind
 from subscalp.clinic.figures import WEEK_S, Figures
 from subscalp.clinic.worklist import PatientRow
 from subscalp.core.event import PROLONGED_S
@@ -14,6 +15,7 @@ from subscalp.core.wording import counted, duration_text
 KINDS = (
     "prolonged",
     "changed",
+    "unreported",
     "error",
     "analysis_failed",
     "rewritten",
@@ -80,6 +82,8 @@ def _on_review(figures: Figures) -> Iterator[Flag]:
     if figures.changed_since_signing:
         detail = "The review or the EEG of a signed period has changed, so its report needs amending."
         yield Flag("changed", "Changed since signing", detail)
+    if figures.unreported:
+        yield from _on_unreported(figures, long)
     if count := figures.unsure:
         yield Flag(
             "unsure",
@@ -88,6 +92,17 @@ def _on_review(figures: Figures) -> Iterator[Flag]:
         )
     if figures.warnings:
         yield Flag("warning", counted(len(figures.warnings), "warning"), " ".join(figures.warnings))
+
+
+def _on_unreported(figures: Figures, long: str) -> Iterator[Flag]:
+    count = figures.unreported_seizures
+    what = counted(count, "earlier seizure") if count else "Earlier EEG"
+    advice = f"The Summary has it as the period “{PeriodKind.UNREPORTED.label}”."
+    detail = f"Before or between the signed reports: {figures.unreported}. {advice}"
+    yield Flag("unreported", f"{what} in no report", detail)
+    if count := figures.unreported_prolonged:
+        text = counted(count, "earlier prolonged seizure")
+        yield Flag("prolonged", text, f"In no report: {counted(count, 'seizure')} {long}.")
 
 
 def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:

@@ -23,7 +23,7 @@ _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
     "With episodes waiting": lambda row, flags: row.figures and row.figures.unreviewed,
     "With EEG not analysed": lambda row, flags: _needs_analysis(row),
-    "With EEG not reported": lambda row, flags: row.figures and row.figures.recorded_s,
+    "With EEG not reported": lambda row, flags: (f := row.figures) and (f.recorded_s or f.unreported),
     "Changed since signing": lambda row, flags: row.figures and row.figures.changed_since_signing,
     "With a flag": lambda row, flags: flags,
 }

@@ -24,7 +24,7 @@ _HEADINGS = {
     **{column.name: (column.title, column.help) for column in COLUMNS},
     "flags": ("Flags", "What needs attention. Point at it for more"),
 }
-_URGENT = ("prolonged", "changed", "error", "analysis_failed", "rewritten")
+_URGENT = ("prolonged", "changed", "unreported", "error", "analysis_failed", "rewritten")
 _CHECKING = "Checking…"
 _BAR_PX = 9
 _ROLES = {
