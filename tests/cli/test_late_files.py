@@ -7,7 +7,9 @@ import pytest
 
 from subscalp import open_review
 from subscalp.cli.main import main
+from subscalp.clinic.flags import flags_by_path
 from subscalp.core.event import Event
+from tests.clinic.builders import listed
 from tests.recordings.builders import write_edf
 from tests.report.test_document import pages_of
 
@@ -45,9 +47,14 @@ def run(study, tmp_path, capsys):
     return run
 
 
-def mark(study, clock):
+def mark(study, clock, duration_s=20):
     with open_review(study) as review:
-        review.add(Event(onset_s=review.study.seconds(datetime.fromisoformat(clock)), duration_s=20))
+        review.add(Event(onset_s=review.study.seconds(datetime.fromisoformat(clock)), duration_s=duration_s))
+
+
+def flags(study):
+    [found] = flags_by_path(list(listed(study.parent).values()), datetime.now()).values()
+    return [flag.text for flag in found if flag.kind in ("prolonged", "unreported")]
 
 
 def test_earlier_eeg_that_arrives_after_signing_is_named_until_it_has_its_report(study, deliver, run):
@@ -57,8 +64,10 @@ def test_earlier_eeg_that_arrives_after_signing_is_named_until_it_has_its_report
     deliver("2025-10-01T08:00")
     left_out = "EEG of 01 Oct 2025 is in no signed report, nor in this period: 5 min of EEG"
     assert run("summary")["cautions"][-1].endswith(f"{left_out}, not analysed or reviewed.")
+    assert flags(study) == ["Earlier EEG in no report"]
     mark(study, "2025-10-01T08:01")
-    mark(study, "2025-10-01T08:04")
+    mark(study, "2025-10-01T08:04", 300)
+    assert flags(study) == ["1 earlier prolonged seizure", "2 earlier seizures in no report"]
     deliver("2025-10-20T08:00")
     figures = run("summary")
     assert (figures["period"], figures["seizures"], figures["changed_since_signing"]) == (
@@ -70,9 +79,16 @@ def test_earlier_eeg_that_arrives_after_signing_is_named_until_it_has_its_report
     page = run("report", "--sign", "--period", "unreported")
     assert "2 accepted seizures in 5 min of EEG" in page
     assert "Amended" not in page
+    assert flags(study) == []
     figures = run("summary")
     assert (figures["end"][:10], figures["changed_since_signing"]) == ("2025-10-20", False)
     assert "in no signed report" not in page + "".join(figures["cautions"])
+
+
+def test_a_change_after_the_period_is_not_blamed_on_missing_eeg(study, deliver, capsys):
+    deliver("2025-10-10T08:00")
+    assert main(["summary", str(study), "--to", "100", "--compare", "200"]) == 1
+    assert "10 Oct 2025 08:03, is not within the chosen period" in capsys.readouterr().err
 
 
 def test_rows_imported_before_their_eeg_find_it_after_the_clocks_have_changed(study, deliver, run, tmp_path):

@@ -43,6 +43,16 @@ class ReportOptions:
     def without_comparison(self) -> "ReportOptions":
         return replace(self, change_s=None, washout_days=0.0, label="", past_other_changes=False)
 
+    @property
+    def _history_start_s(self) -> float | None:
+        return self.start_s if self.period_kind == PeriodKind.DATES else None
+
+    @property
+    def change_is_out_of_reach(self) -> bool:
+        """Whether it lies beyond the time that this period can compare."""
+        stop_s = math.inf if self.stop_s is None else self.stop_s
+        return self.change_s is not None and not (self._history_start_s or 0) < self.change_s < stop_s
+
     def period(self, whole: Summary) -> Summary:
         if self.start_s is None and self.stop_s is None:
             return whole
@@ -58,7 +68,7 @@ class ReportOptions:
 
         Treatment often changes at the visit with which a period begins, so the time before it is needed too.
         """
-        start_s = self.start_s if self.period_kind == PeriodKind.DATES else None
+        start_s = self._history_start_s
         return whole if start_s is None and self.stop_s is None else whole.between(start_s, self.stop_s)
 
     def comparison(self, whole: Summary) -> PeriodComparison | None:
@@ -66,6 +76,9 @@ class ReportOptions:
             return None
         if not 0 <= self.washout_days < math.inf:
             raise SubscalpError(f"The washout must be a number of days from 0 up, not {self.washout_days:g}.")
+        if self.change_is_out_of_reach and 0 < self.change_s < whole.study.duration_s:
+            when = time_text(whole.study, self.change_s, MINUTE_PATTERN)
+            raise SubscalpError(f"The change, at {when}, is not within the chosen period.")
         compared = compare_across(
             self.history(whole), self.change_s, self.washout_days, self.past_other_changes
         )

@@ -114,6 +114,8 @@ class DraftDialog(FormDialog):
         others = list(dict.fromkeys(name for name in others if name != _NEW))
         self.others.setText(f"The list above also offers: {', '.join(others)}.")
         self.form.setRowVisible(self.others, bool(others))
+        if asked.change_is_out_of_reach:  # the study remembers one change for all its periods
+            asked = asked.without_comparison()
         usual = replace(asked, examples=session.settings.get("report_examples", asked.examples))
         options = self._loaded = resumed(session.review, usual)
         self.form.setRowVisible(self.compare, options.change_s is not None)

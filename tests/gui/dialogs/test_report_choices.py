@@ -1,14 +1,16 @@
-"""The choice of day, week or month."""
+"""Which of the window's choices reach the report."""
 
+from subscalp.analysis.chosen_change import ChosenChange, remember_change
 from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import Verdict
+from subscalp.core.intervals import DAY_S
 from subscalp.report.drafts import amending
 from tests.clinic.builders import record
 from tests.gui.dialogs.test_signing import report_dialog, sign
 from tests.report.test_document import pages_of
 
 
-def test_it_holds_for_both_views_the_report_and_its_amendment(launch, tmp_path):
+def test_the_timelines_step_does_and_a_change_after_the_period_does_not(launch, tmp_path):
     for day in (0, 3):
         record(tmp_path / f"study/{day}.edf", "P1", day)
     driver = launch(tmp_path / "study", [(5, 9, 0.9)])
@@ -24,3 +26,10 @@ def test_it_holds_for_both_views_the_report_and_its_amendment(launch, tmp_path):
     (tmp_path / "r.pdf").write_bytes(signed.pdf(review))
     assert "Seizures, by month" in pages_of(tmp_path / "r.pdf")[0]
     assert amending(review, signed).step == "month"
+
+    remember_change(review, ChosenChange(at_s=2 * DAY_S))
+    driver.workspace.panel("summary").choices.last.box.setFocus()
+    driver.press("Home", "Ctrl+Shift+P")
+    content = report_dialog(driver).preview.content
+    assert (len(content.summary.seizures), content.comparison) == (1, None)
+    driver.press("Esc")
