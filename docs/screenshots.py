@@ -150,9 +150,8 @@ class Tour:
     def clinic(self) -> None:
         window = self.window
         window.choose_clinic(clinic := demo_clinic(3, self.scratch, print), remember=False)
-        window.resize(SIZE[0], 330)
         settle(window.clinic_tasks)
-        self.shoot("worklist")
+        self.shoot("worklist", height=260)
         window.resize(SIZE[0], 700)
         self.session = window.show_study(
             open_review(clinic / "SIMULATED-1", None, REVIEWER, window.settings)

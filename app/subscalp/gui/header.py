@@ -27,6 +27,7 @@ class HeaderBar(QToolBar):
             self._views.setTabToolTip(self._views.addTab(title), tooltip(help_tip(f"show_{name}")))
         self._views.tabBarClicked.connect(self._choose_view)
         self.patient = label("", "heading")
+        self.patient.setIndent(4)
         self._study = ElidedLabel("muted")
         self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.warnings = button("", actions["study_info"].trigger, help_tip("study_info"))
