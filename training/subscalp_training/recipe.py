@@ -1,9 +1,10 @@
 """Recipes: TOML files that say all that a training run does. docs/training.md explains each key."""
 
+import copy
 import math
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
@@ -96,8 +97,11 @@ class Recipe:
     augmentation: Augmentation = Augmentation()
     optimiser: Optimiser = Optimiser()
     calibration: Calibration = Calibration()
+    variations: tuple["Recipe", ...] = field(default=(), repr=False)
+    """Other ways to train the same network, each of which adds members to the ensemble."""
 
 
+_VARIABLE = ("task", "sampling", "augmentation", "optimiser")
 _POSITIVE = {
     "window_s",
     "batch",
@@ -115,7 +119,7 @@ def shipped_recipes() -> list[str]:
 
 
 def read_recipe(name: str | Path, changes: Sequence[str] = ()) -> Recipe:
-    """A file, or a shipped recipe by name. Each change is `section.key=value`."""
+    """A file, or a shipped recipe by name. Each change is `section.key=value`, and holds for every member."""
     path = Path(name) if Path(name).is_file() else SHIPPED / f"{name}.toml"
     if not path.is_file():
         raise TrainingError(
@@ -127,9 +131,26 @@ def read_recipe(name: str | Path, changes: Sequence[str] = ()) -> Recipe:
             _change(table, change)
         if isinstance(table.get("format"), int) and table["format"] > RECIPE_FORMAT:
             raise ValueError("it is written for a newer Subscalp")
-        return section(Recipe, table)
+        variations = table.pop("variations", [])
+        if not isinstance(variations, list) or not all(isinstance(each, dict) for each in variations):
+            raise ValueError("each variation must be a section under the heading [[variations]]")
+        return replace(
+            section(Recipe, table), variations=tuple(_varied(table, each, changes) for each in variations)
+        )
     except (OSError, ValueError) as error:
         raise TrainingError(f"{path}: {error}.") from error
+
+
+def _varied(table: dict[str, Any], variation: dict[str, Any], changes: Sequence[str]) -> Recipe:
+    table = copy.deepcopy(table)
+    for name, settings in variation.items():
+        if name not in _VARIABLE or not isinstance(settings, dict):
+            raise ValueError(f"a variation cannot change '{name}', only keys of {', '.join(_VARIABLE)}")
+        table[name] = table.get(name, {}) | settings
+    for change in changes:
+        _change(table, change)
+    table.pop("variations", None)
+    return section(Recipe, table)
 
 
 def _change(table: dict[str, Any], change: str) -> None:

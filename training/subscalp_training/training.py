@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -42,13 +43,14 @@ def train_model(
     cache: Path | None = None,
     memory_bytes: int = MEMORY_BYTES,
 ) -> NetworkDetector | None:
-    """Train a member without each fold, then calibrate. Under torchrun, later processes return None."""
-    task = task_class(recipe.detector)(recipe, noise)
+    """Train members without each fold, then calibrate. Under torchrun, later processes return None."""
+    tasks = [task_class(recipe.detector)(each, noise) for each in (recipe, *recipe.variations)]
+    task = tasks[0]
     kind = task.detector_class
     _new_network(task, 0)  # a wrong recipe is refused before any work
     cases = read_corpus(corpus)
     present = sorted({case.fold for case in cases if case.fold is not None})
-    needed = 3 if recipe.optimiser.patience else 2
+    needed = 3 if any(each.recipe.optimiser.patience for each in tasks) else 2
     if len(present) < needed:
         raise TrainingError(
             f"{corpus}: training needs people in at least {needed} folds, to test on unseen ones."
@@ -65,31 +67,33 @@ def train_model(
             cache or user_folder() / "training-cache",
             memory_bytes,
         )
-        work = out / CHECKPOINTS / _run_key(task, cases)
         for fold in sorted(set(folds or present)):
-            # Early stopping watches a fold of its own: the held-out one must stay unseen.
-            watched = present[(present.index(fold) + 1) % len(present)] if recipe.optimiser.patience else None
-            batches = task.batches([clip for clip in clips if clip.case.fold not in (fold, watched)])
-            validation = (
-                None
-                if watched is None
-                else task.batches([clip for clip in clips if clip.case.fold == watched])
-            )
-            for repeat in range(recipe.members_per_fold):
-                seed = (recipe.seed, fold, repeat)
-                trained = train_network(
-                    task,
-                    _new_network(task, int(np.random.default_rng(seed).integers(2**62))),
-                    batches,
-                    validation,
-                    seed=seed,
-                    device=chosen,
-                    checkpoint=work / f"fold-{fold}-{repeat}.safetensors",
-                    title=f"Training without fold {fold}",
+            following = present[(present.index(fold) + 1) % len(present)]
+            for index, each in enumerate(tasks):
+                # Early stopping watches a fold of its own: the held-out one must stay unseen.
+                watched = following if each.recipe.optimiser.patience else None
+                batches = each.batches([clip for clip in clips if clip.case.fold not in (fold, watched)])
+                validation = (
+                    None
+                    if watched is None
+                    else each.batches([clip for clip in clips if clip.case.fold == watched])
                 )
-                members.append(trained)
-                held_out.append(fold)
-                seizures.append(batches.sampler.seizure_count)
+                work = out / CHECKPOINTS / _run_key(each, cases)
+                for member in range(index, recipe.members_per_fold * len(tasks), len(tasks)):
+                    seed = (recipe.seed, fold, member)
+                    trained = train_network(
+                        each,
+                        _new_network(each, int(np.random.default_rng(seed).integers(2**62))),
+                        batches,
+                        validation,
+                        seed=seed,
+                        device=chosen,
+                        checkpoint=work / f"fold-{fold}-{member}.safetensors",
+                        title=f"Training without fold {fold}" + (f", variation {index}" if index else ""),
+                    )
+                    members.append(trained)
+                    held_out.append(fold)
+                    seizures.append(batches.sampler.seizure_count)
     if os.environ.get("RANK", "0") != "0":
         return None
 
@@ -101,7 +105,7 @@ def train_model(
         provenance={
             "training_seizures": round(float(np.mean(seizures))),
             FOLDS_KEY: fold_record(cases),
-            "recipe": {key: value for key, value in asdict(recipe).items() if key != "card"},
+            "recipe": asdict(recipe, dict_factory=_without_card),
         },
     )
     # An uncalibrated model never stands in `out`, where it could be taken for the finished one.
@@ -111,6 +115,10 @@ def train_model(
         )
         task.finish(kind(model=Path(scratch), device=str(chosen)), cases).save(out)
     return kind(model=out, device=str(chosen))
+
+
+def _without_card(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in items if key != "card"}
 
 
 def _new_network(task: TrainingTask, seed: int) -> Network:

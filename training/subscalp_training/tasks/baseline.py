@@ -24,6 +24,8 @@ class BaselineOptions(BatchOptions):
     """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
     ictal_weight: float = 0.6
     """Of a second within a seizure. Many show nothing on two channels, so they count for less."""
+    unseen_share: float = 0.0
+    """Of seizures: taken to show nothing on the channels, so that the network need not guess at them."""
 
 
 class BaselineTask(TrainingTask):
@@ -43,5 +45,11 @@ class BaselineTask(TrainingTask):
     def loss(self, network: Network, batch: Batch) -> Tensor:
         logits, options = network(batch.signal, batch.usable)[..., 0].float(), self._options
         return context_loss(
-            logits, batch.labels, batch.live, options.peak, options.ictal_weight, smooth_steps=7
+            logits,
+            batch.labels,
+            batch.live,
+            options.peak,
+            options.ictal_weight,
+            smooth_steps=7,
+            unseen_share=options.unseen_share,
         )

@@ -49,10 +49,20 @@ def context_loss(
     peak: float,
     ictal_weight: float = 1.0,
     smooth_steps: int = 5,
+    unseen_share: float = 0.0,
 ) -> Tensor:
-    """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere."""
+    """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere.
+
+    `unseen_share` of the seizures are taken to show nothing, which bounds the cost of missing one.
+    """
+
+    def cost_of_seizure(values: Tensor) -> Tensor:
+        if not unseen_share:
+            return functional.softplus(-values)
+        return -torch.log(unseen_share + (1 - unseen_share) * values.sigmoid())
+
     present = live.float()
-    by_step = functional.binary_cross_entropy_with_logits(logits, labels, reduction="none")
+    by_step = labels * cost_of_seizure(logits) + (1 - labels) * functional.softplus(logits)
     by_step = by_step * (1 + (ictal_weight - 1) * labels)
     # A mean for each window first, so that a brief clip counts as much as a long one.
     step_loss = ((by_step * present).sum(dim=1) / present.sum(dim=1).clamp(min=1)).mean()
@@ -63,7 +73,7 @@ def context_loss(
     smooth = mean(logits * present) / mean(present).clamp(min=1e-3)
     ictal = live & (labels > 0.5)
     clear = live & (functional.max_pool1d(labels, 2 * _CLEAR_STEPS + 1, 1, _CLEAR_STEPS) < 0.05)
-    missed = functional.softplus(-smooth.masked_fill(~ictal, -1e4).amax(dim=1)) * ictal.any(dim=1)
+    missed = cost_of_seizure(smooth.masked_fill(~ictal, -1e4).amax(dim=1)) * ictal.any(dim=1)
     false = functional.softplus(smooth.masked_fill(~clear, -1e4).amax(dim=1))
     return step_loss + peak * torch.mean(missed + false)
 
