@@ -23,6 +23,7 @@ from subscalp_detectors.decoding import Decoding, candidates, with_surroundings
 from subscalp_detectors.devices import memory_errors, working_device
 from subscalp_detectors.model_folder import Manifest
 from subscalp_detectors.preprocessing import band_pass, usable_steps
+from subscalp_detectors.screening import MemberOutputs
 
 PROBABILITY = "probability"
 """The trace that is calibrated step by step, and scored by segment."""
@@ -47,6 +48,8 @@ class Encoding:
     """Shaped (channels, steps)."""
     channels: tuple[str, ...]
     duration_s: float
+    member_shares: NDArray[np.float32] | None = None
+    """How much each member counts at each step, shaped (members, steps). None: all count alike."""
 
 
 class NetworkDetector(Detector):
@@ -168,54 +171,77 @@ class NetworkDetector(Detector):
         """Takes what `analyse_against` takes."""
         info = self.info
         step = round(info.step_s * info.rate_hz)
-        stride = round((info.stride_s or info.step_s) / info.step_s)
         usable = usable_steps(signal, info.rate_hz, info.step_s)
         steps = usable.shape[1]
-        padded_usable = np.pad(usable, [(0, 0), (0, -steps % stride)])
+        padded_usable = np.pad(usable, [(0, 0), (0, -steps % self._stride_steps)])
         fed = np.pad(self.prepare(signal), [(0, 0), (0, padded_usable.shape[1] * step - signal.shape[1])])
         fed.reshape(len(fed), -1, step)[~padded_usable] = 0
         fed = self.network_input(fed, padded_usable, baselines)
-        size = fed.shape[1] // padded_usable.shape[1]
-
-        hop, margin = padded_usable.shape[1], 0
-        if self._plain:
-            hop, margin = (
-                int(np.ceil(span_s / info.step_s / stride)) * stride
-                for span_s in (_PLAIN_HOP_S, self.reach_s or info.context_s)
-            )
-        features, weights = [], []
-        for start in range(0, steps, hop):
-            first, last = max(0, start - margin), start + hop + margin
-            keep = slice(start - first, min(start + hop, steps) - first)
-            part, part_weights = self._run(fed[:, first * size : last * size], padded_usable[:, first:last])
-            features.append(part[:, keep])
-            if part_weights is not None:
-                weights.append(part_weights[:, keep])
+        found = self.run_ensemble(fed, padded_usable)
         return Encoding(
-            np.concatenate(features, axis=1),
-            np.concatenate(weights, axis=1) * usable if weights else None,
+            found.features[:, :steps],
+            None if found.channel_weights is None else found.channel_weights[:, :steps] * usable,
             usable,
             tuple(channels),
             signal.shape[1] / info.rate_hz,
+            None if found.shares is None else found.shares[:, :steps],
         )
 
-    def _run(
-        self, fed: NDArray[np.float32], usable: NDArray[np.bool_]
-    ) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
+    def run_ensemble(self, fed: NDArray[np.float32], usable: NDArray[np.bool_]) -> MemberOutputs:
+        """Every member at every step of `network_input`."""
+        return self._run_members(self._running, fed, usable)
+
+    def _run_members(
+        self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
+    ) -> MemberOutputs:
+        if not self._plain:
+            return self._run_at_once(members, fed, usable)
+        info, steps = self.info, usable.shape[1]
+        size, stride = fed.shape[1] // steps, self._stride_steps
+        hop, margin = (
+            int(np.ceil(span_s / info.step_s / stride)) * stride
+            for span_s in (_PLAIN_HOP_S, self.reach_s or info.context_s)
+        )
+        features, weights = [], []
+        for start in range(0, steps, hop):
+            first, last = max(0, start - margin), start + hop + margin
+            keep = slice(start - first, start + hop - first)
+            part = self._run_at_once(members, fed[:, first * size : last * size], usable[:, first:last])
+            features.append(part.features[:, keep])
+            if part.channel_weights is not None:
+                weights.append(part.channel_weights[:, keep])
+        return MemberOutputs(
+            np.concatenate(features, axis=1), np.concatenate(weights, axis=1) if weights else None
+        )
+
+    def _run_at_once(
+        self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
+    ) -> MemberOutputs:
         with torch.inference_mode(), memory_errors():
             inputs = [torch.from_numpy(array).to(self._device)[None] for array in (fed, usable)]
-            found = [network.features(*inputs) for network in self._running]
+            found = [network.features(*inputs) for network in members]
             weights = [each.channel_weights for each in found if each.channel_weights is not None]
-            return (
+            return MemberOutputs(
                 torch.cat([each.values for each in found]).cpu().numpy(),
                 torch.cat(weights).mean(dim=0).cpu().numpy() if weights else None,
             )
 
+    @property
+    def _stride_steps(self) -> int:
+        return round((self.info.stride_s or self.info.step_s) / self.info.step_s)
+
     def outputs(self, encoding: Encoding) -> NDArray[np.float32]:
         """The mean of the members' heads, shaped (steps, outputs)."""
+        heads = self._heads(encoding.features)
+        if encoding.member_shares is None:
+            return heads.mean(axis=0)
+        return (heads * encoding.member_shares[..., None]).sum(axis=0)
+
+    def _heads(self, features: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Shaped (members, steps, outputs), for as many of the first members as there are features."""
         with torch.inference_mode():
-            pairs = zip(self.members, torch.from_numpy(encoding.features), strict=True)
-            return torch.stack([member.head(features) for member, features in pairs]).mean(dim=0).numpy()
+            pairs = zip(self.members, torch.from_numpy(features), strict=False)
+            return torch.stack([member.head(own) for member, own in pairs]).numpy()
 
     def conclude(self, encoding: Encoding, offsets: NDArray[np.floating] | float = 0.0) -> Analysis:
         """The cheap part: heads, events and calibration. A patient's adapter gives offsets to the logit."""

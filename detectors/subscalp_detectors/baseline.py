@@ -22,6 +22,7 @@ from subscalp_detectors.blocks import ConvBlock, Features, Network, as_rows
 from subscalp_detectors.decoding import Decoding, scores
 from subscalp_detectors.description import RATE_HZ, SUMMARY_SIZE, describe
 from subscalp_detectors.extents import LONGEST_S, centre_and_duration
+from subscalp_detectors.screening import MemberOutputs, doubt, with_other_members
 
 _REACH_S = 20
 
@@ -122,6 +123,14 @@ class BaselineDetector(NetworkDetector):
         onsets_s = [baseline.onset_s for baseline in baselines]
         holding = np.searchsorted(onsets_s, np.arange(usable.shape[1]) + 0.5).clip(1) - 1
         return describe(signal, usable, powers[:, holding], established[:, holding]).reshape(len(signal), -1)
+
+    def run_ensemble(self, fed: NDArray[np.float32], usable: NDArray[np.bool_]) -> MemberOutputs:
+        level = self.decoding(Decoding).screen
+        if level is None or len(self.members) == 1:
+            return super().run_ensemble(fed, usable)
+        first = self._run_members(self._running[:1], fed, usable)
+        doubts = doubt(self._heads(first.features)[0, :, 0], usable.any(axis=0), level)
+        return with_other_members(first, doubts, self._running[1:], self._run_members, fed, usable, _REACH_S)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         analysis = super().decode(outputs, encoding)

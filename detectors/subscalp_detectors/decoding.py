@@ -33,6 +33,8 @@ class Decoding:
     merge_s: float = 10.0
     """Runs that are closer than this are one candidate."""
     shortest_s: float = 2.0
+    screen: float | None = None
+    """Where the first member stays under this, `baseline` does not ask the others. None: it always does."""
 
     def __post_init__(self) -> None:
         if not (
