@@ -62,10 +62,10 @@ def measured_sections(evaluation: Evaluation, roles: Roles, false_per_day: float
     table = "\n".join(f"| {name} | {value} |" for name, value in rows.items())
     text = f"""## Measured
 
-Each person was scored by the member that never saw them. The threshold, {evaluation.threshold:.3g}, is the
-lowest that gave at most {false_per_day:g} false detections a day on the sets with no seizure. It and the
+Each person was scored only by members that never saw them. The threshold, {evaluation.threshold:.3g}, is
+the lowest that gave at most {false_per_day:g} false detections a day on the sets with no seizure. It and the
 calibration were fitted on these same recordings, so the figures lean to the hopeful side. The application
-runs the mean of all members, which no person here can test.
+runs all the members together, which no person here can test.
 
 | Out of fold | |
 |---|---|
