@@ -172,8 +172,11 @@ class VerdictCard(QWidget):
     def _show_progress(self) -> None:
         queue, detection = self._session.queue, self._detection
         total, left = len(queue.events()), queue.left()
+        # A progress bar paints at once, and with it the page that a verdict is about to turn.
+        self._bar.setUpdatesEnabled(False)
         self._bar.setMaximum(max(1, total))
         self._bar.setValue(total - left)
+        self._bar.setUpdatesEnabled(True)
         verb, done = ("decide", "decided") if queue.selection.by_others else ("review", "reviewed")
         parts = [
             f"{left:,} of {total:,} left to {verb}" if left else f"All {total:,} {done}" if total else ""
