@@ -1,6 +1,6 @@
 """Kill the process at random moments, and check that no acknowledged verdict is lost. Needs fork.
 
-    python benchmarks/kills.py [--kills 200]
+    python benchmarks/kills.py [--kills 200] [--minutes 60]
 
 Each victim gives verdicts in one thread, and in another does nothing, detects, exports or fine-tunes.
 """
@@ -30,9 +30,9 @@ from subscalp.tuning.versions import load_for_patient
 ACTIVITIES = ("review", "detection", "export", "fine-tuning")
 
 
-def prepare(study: Path) -> None:
+def prepare(study: Path, minutes: float) -> None:
     """A reviewed study, with labels enough for a round of fine-tuning."""
-    seizures = simulate_study(study, days=1 / 24, seizures=3, file_s=600)
+    seizures = simulate_study(study, days=minutes / 1440, seizures=3, file_s=10 * minutes)
     with open_review(study) as review:
         detect(review)
         for seizure in seizures:
@@ -94,7 +94,10 @@ def run_victim(activity: str, study: Path, kill_after_s: float | None) -> tuple[
         return [line.split() for line in record.read().decode().splitlines()], status < 0
 
 
-def check(study: Path, acknowledged: list[list[str]], accepted: list[Event]) -> None:
+def check(
+    study: Path, acknowledged: list[list[str]], accepted: list[Event], undisturbed: dict[str, list[Event]]
+) -> None:
+    """`undisturbed` keeps what each version of the model detects with no store and no kill."""
     with open_review(study) as review:
         stored = {
             (e.id, entry.changes.get("reason")) for e in review.events() for entry in review.history(e.id)
@@ -102,7 +105,9 @@ def check(study: Path, acknowledged: list[list[str]], accepted: list[Event]) -> 
         assert {(id_, reason) for id_, reason in acknowledged} <= stored, "an acknowledged verdict was lost"
         assert [e for e in review.events() if e.verdict == Verdict.ACCEPTED] == accepted
         model = load_for_patient(review)
-        resumed, whole = detect(review, model), detect(open_study(study), model)
+        if model.info.version not in undisturbed:
+            undisturbed[model.info.version] = detect(open_study(study), model)
+        resumed, whole = detect(review, model), undisturbed[model.info.version]
         assert [round(e.onset_s, 3) for e in resumed] == [round(e.onset_s, 3) for e in whole]
     assert json.loads(study.with_name("events.json").read_text("utf-8")), "the export is not whole"
 
@@ -110,24 +115,26 @@ def check(study: Path, acknowledged: list[list[str]], accepted: list[Event]) -> 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=200)
-    wanted, rng = parser.parse_args().kills, random.Random(0)
+    parser.add_argument("--minutes", type=float, default=60, help="the length of the study, in six files")
+    options, rng = parser.parse_args(), random.Random(0)
     torch.set_num_threads(1)  # a thread pool does not survive a fork
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SUBSCALP_HOME"] = f"{scratch}/home"
-        prepare((clean := Path(scratch) / "clean") / "study")
+        prepare((clean := Path(scratch) / "clean") / "study", options.minutes)
         with open_review(clean / "study") as review:
             accepted = [event for event in review.events() if event.verdict == Verdict.ACCEPTED]
         kills: Counter[str] = Counter()
         takes_s: dict[str, float] = {}  # from a first run of each activity to its end
+        undisturbed: dict[str, list[Event]] = {}
         verdicts = 0
-        while kills.total() < wanted:
+        while kills.total() < options.kills:
             activity = min(ACTIVITIES, key=kills.__getitem__)
             study = shutil.copytree(clean, Path(scratch) / "victim") / "study"
             began = time.monotonic()
             moment_s = rng.uniform(0, takes_s[activity]) if activity in takes_s else None
             acknowledged, killed = run_victim(activity, study, moment_s)
             takes_s.setdefault(activity, time.monotonic() - began)
-            check(study, acknowledged, accepted)
+            check(study, acknowledged, accepted, undisturbed)
             shutil.rmtree(study.parent)
             kills[activity] += killed
             verdicts += len(acknowledged)

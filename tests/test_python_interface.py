@@ -12,6 +12,8 @@ from subscalp.simulation.simulator import simulate_study
 from tests.detection.fakes import bursts
 from tests.recordings.builders import START, noise, write_edf
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 DOCS = Path(__file__).parents[1] / "docs"
 
 

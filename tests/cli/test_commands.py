@@ -13,6 +13,8 @@ from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from tests.recordings.builders import write_edf
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 
 def subscalp(capsys, *words):
     status = main([str(word) for word in words])
@@ -108,7 +110,7 @@ def test_restore_touches_only_a_damaged_store(capsys, tmp_path):
 
 
 def test_the_demo_with_no_display_writes_a_list_and_a_picture(tmp_path):
-    command = [sys.executable, "-m", "subscalp", "demo", "--days", "0.1", "--out", tmp_path]
+    command = [sys.executable, "-m", "subscalp", "demo", "--days", "0.05", "--out", tmp_path]
     out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "SIMULATED" in out
     assert read_seizures(tmp_path / "simulated-detections.tsv")

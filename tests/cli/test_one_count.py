@@ -16,6 +16,8 @@ from tests.detection.fakes import BurstDetector, bursts, propose
 from tests.recordings.builders import START, noise, write_edf
 from tests.report.test_document import pages_of
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 ACCEPTED, REJECTED, UNREVIEWED = Verdict.ACCEPTED, Verdict.REJECTED, Verdict.UNREVIEWED
 
 

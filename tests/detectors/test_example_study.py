@@ -4,6 +4,8 @@ from subscalp.detection.discovery import detector_class, detector_names, load_de
 from subscalp.detection.runner import analyse_study
 from subscalp.recordings.opening import open_study
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 
 @pytest.mark.parametrize("name", [name for name in detector_names() if detector_class(name).kind == "sz"])
 def test_each_seizure_detector_finds_five_of_the_seven_seizures(name, example_study, shared):

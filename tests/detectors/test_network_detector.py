@@ -6,7 +6,8 @@ import pytest
 import torch
 
 from subscalp.core.errors import DetectorError
-from subscalp_detectors.attention import EXTRACTORS, AttentionDetector, AttentionNetwork
+from subscalp.detection.discovery import load_detector
+from subscalp_detectors.attention import EXTRACTORS, AttentionNetwork
 from subscalp_detectors.context import ContextDetector, ContextNetwork
 from subscalp_detectors.decoding import Decoding, candidates, runs, with_surroundings
 from subscalp_detectors.devices import choose_device
@@ -34,9 +35,10 @@ def with_seizure(rate_hz):
     return signal.astype(np.float32)
 
 
-@pytest.mark.parametrize("plugin", [ContextDetector, AttentionDetector])
-def test_the_fast_form_gives_what_the_plain_form_gives(plugin):
-    detector = plugin(device="cpu").out_of_fold(0)
+@pytest.mark.parametrize("name", ["context", "attention"])
+@pytest.mark.usefixtures("shipped_detectors_load_once")
+def test_the_fast_form_gives_what_the_plain_form_gives(name):
+    detector = load_detector(name, "cpu").out_of_fold(0)
     signal = with_seizure(detector.info.rate_hz)
     fast, plain = detector.analyse(signal, CHANNELS), detector.plain().analyse(signal, CHANNELS)
     assert fast.detections
@@ -47,8 +49,9 @@ def test_the_fast_form_gives_what_the_plain_form_gives(plugin):
 
 
 @pytest.mark.parametrize("dead", [0.0, np.nan, 1300.0])
+@pytest.mark.usefixtures("shipped_detectors_load_once")
 def test_a_dead_channel_is_as_good_as_none(dead):
-    detector, signal = ContextDetector(device="cpu"), with_seizure(64)
+    detector, signal = load_detector("context", "cpu"), with_seizure(64)
     alone = detector.analyse(signal[1:], CHANNELS[1:])
     signal[0] = dead
     both = detector.analyse(signal, CHANNELS)

@@ -10,6 +10,8 @@ from subscalp.detection.discovery import load_detector
 from subscalp.recordings.montages import TRIPLETS
 from subscalp_training import simulated_seizures
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 MONTAGE = list(dict.fromkeys(link for triplet in TRIPLETS[:6] for link in triplet))
 
 

@@ -7,6 +7,8 @@ from subscalp.detection.runner import analyse_study
 from subscalp.recordings.opening import open_study
 from subscalp.signals.resampling import read_signal
 
+pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
+
 RATE_HZ = 200
 
 

@@ -40,6 +40,7 @@ def test_the_adapter_meets_its_demands_and_leaves_the_unfamiliar_alone():
 
 
 @pytest.mark.parametrize("name", SEIZURE_DETECTORS)
+@pytest.mark.usefixtures("shipped_detectors_load_once")
 def test_every_detector_learns_a_patients_seizures(review, name):
     mark(review, [60, 240, 420])
     mark(review, [150, 330, 510], Verdict.REJECTED)

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QMessageBox, QScrollArea
 
 from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import Verdict
@@ -57,8 +57,14 @@ def test_a_draft_outlasts_the_dialog_and_the_study(driver):
     dialog = report_dialog(driver)
     assert (dialog.note.toPlainText(), dialog.patient.name.text()) == ("Fewer seizures.", "Zq")
     assert dialog.options.example_ids == (driver.session.events[1].id,)
+    scrolled = dialog.preview.findChild(QScrollArea).verticalScrollBar()
+
+    def has_left_the_top():
+        return dialog.preview.back.isEnabled() or scrolled.value() > 0
+
+    assert not has_left_the_top()
     dialog.examples.seizures.item(0).setCheckState(Qt.CheckState.Checked)
-    driver.until(dialog.preview.back.isEnabled)  # it has turned to that seizure's EEG
+    driver.until(has_left_the_top)  # to that seizure's EEG, on whichever page it is
     driver.click(dialog.discard)
     driver.press("Alt+D")
     assert (dialog.note.toPlainText(), drafts(driver.session.review)) == ("", [])
