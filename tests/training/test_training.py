@@ -72,6 +72,16 @@ def test_a_stopped_run_resumes_to_the_same_weights(corpus, tmp_path, monkeypatch
     assert len(calls) == 6 + 2  # from the checkpoint at step 4
 
 
+def test_a_variation_adds_a_member_and_trains_only_that(corpus, tmp_path, monkeypatch):
+    (alone,) = trained(corpus, tmp_path).members
+    loss, calls = ContextTask.loss, []
+    monkeypatch.setattr(ContextTask, "loss", lambda *arguments: calls.append(None) or loss(*arguments))
+    varied = trained(corpus, tmp_path, "variations=[{ optimiser.steps = 3 }]")
+    assert (len(calls), varied.manifest.held_out_folds) == (3, (0, 0))
+    same = [torch.equal(member.head.weight, alone.head.weight) for member in varied.members]
+    assert same == [True, False]
+
+
 def test_early_stopping_watches_neither_the_training_nor_the_held_out_people(corpus, tmp_path, monkeypatch):
     seen, steps, start = [], [], Sampler.__init__
 
