@@ -129,7 +129,7 @@ class BaselineDetector(NetworkDetector):
         if level is None or len(self.members) == 1:
             return super().run_ensemble(fed, usable)
         first = self._run_members(self._running[:1], fed, usable)
-        doubts = doubt(self._heads(first.features)[0, :, 0], usable.any(axis=0), level)
+        doubts = doubt(self._heads(first.features)[0, :, 0], np.asarray(usable.any(axis=0)), level)
         return with_other_members(first, doubts, self._running[1:], self._run_members, fed, usable, _REACH_S)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:

@@ -56,7 +56,7 @@ def with_other_members(
     count = 1 + len(others)
     features = np.zeros((count, *first.features.shape[1:]), np.float32)
     features[0] = first.features[0]
-    shares = np.tile(doubts / count, (count, 1))
+    shares = np.tile(doubts / np.float32(count), (count, 1))
     shares[0] += 1 - doubts
     weights = first.channel_weights
     if shown.any():
