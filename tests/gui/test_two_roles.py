@@ -70,6 +70,13 @@ def test_each_press_gets_a_verdict_and_a_seizure_needs_its_episode(driver):
     assert seizures(driver) == [(100, ""), (3302, "")]
 
 
+def test_the_next_press_is_one_key_away_from_the_summary_too(driver):
+    driver.workspace.show_panel("summary")
+    driver.press("Y")
+    assert driver.workspace.eeg.isVisible()
+    assert driver.session.current.onset_s == 125
+
+
 def test_a_diary_entry_is_typed_in_corrected_and_removed_where_there_is_no_eeg(driver):
     def entries():
         clock = driver.session.study.clock

@@ -134,7 +134,7 @@ MENUS: dict[str, list[Action | None]] = {
                "actions.reviewing:decide_on_screening"),
         Action("next_report", "Next &button press or diary entry", ("Y",),
                "Go to the next button press or diary entry that awaits a verdict",
-               "actions.diary:next_report", EEG),
+               "actions.diary:next_report"),
         Action("add_diary_entry", "Add a diary entry…", ("Shift+D",), "Type in what the patient reported",
                "dialogs.diary_entry:show_new_entry"),
         SEPARATOR,
