@@ -95,7 +95,7 @@ class Appendix:
         columns += [
             TableColumn("Duration", 1.35, RIGHT),
             TableColumn("Type", 2.8),
-            TableColumn("Found by", 1.5),
+            TableColumn("Found by", 1.75),
             TableColumn("Comment", 2.7),
         ]
         rows = [
