@@ -1,23 +1,26 @@
-"""The default detector away from the protocol: one channel, every channel, and the Bonn set.
+"""The default detector away from the protocol: one channel, every channel, a long seizure, and Bonn.
 
 python benchmarks/default_limits.py CORPUS BONN_ZIP
 """
 
 import sys
+import tempfile
 import zipfile
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+import edfio
 import numpy as np
 import soxr
 
 from subscalp_detectors.baseline import BaselineDetector
-from subscalp_training.corpus import read_corpus
+from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
 
 BONN_RATE_HZ = 173.61
+QUIET_S = 40
 MANY_CHANNELS = (
     "chbmit",
     "chbmit-interictal",
@@ -27,6 +30,32 @@ MANY_CHANNELS = (
     "children",
     "eegmat",
 )
+
+
+def with_longer_start(case: Case, path: Path, added_s: int) -> Case:
+    """Put the recording's first `QUIET_S` before it, to and fro, so that its baseline is not the seizure."""
+    signals = []
+    for signal in edfio.read_edf(case.path).signals:
+        rate_hz = round(signal.sampling_frequency)
+        start = np.pad(signal.data[: QUIET_S * rate_hz], (added_s * rate_hz, 0), "symmetric")
+        samples = np.concatenate([start, signal.data[QUIET_S * rate_hz :]])
+        signals.append(edfio.EdfSignal(samples, rate_hz, label=signal.label, physical_dimension="uV"))
+    edfio.Edf(signals).write(path)
+    return replace(case, path=path)
+
+
+def print_longest_seizure(detector: BaselineDetector, cases: list[Case]) -> None:
+    seizures = [(seizure, case) for case in cases for seizure in case.seizures if seizure.onset_s > QUIET_S]
+    seizure, case = max(seizures, key=lambda pair: pair[0].duration_s)
+    with tempfile.TemporaryDirectory() as scratch:
+        lengthened = with_longer_start(case, Path(scratch) / "longer.edf", 600)
+        for each, added_s in ((case, 0), (lengthened, 600)):
+            spans_s = [
+                (event.onset_s - added_s, event.end_s - added_s)
+                for event in out_of_fold_runs(detector, [each])[0].candidates
+                if (event.confidence or 0) >= detector.info.threshold
+            ]
+            print(f"{case.person}, {seizure.onset_s:g} to {seizure.end_s:g} s, {added_s} s added:", spans_s)
 
 
 def main(corpus: Path, bonn: Path) -> None:
@@ -39,6 +68,8 @@ def main(corpus: Path, bonn: Path) -> None:
         adults, children = result.groups["adults"], result.groups["children"]
         found = f"adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}"
         print(f"{name}: {found}, {len(result.false)} false in background")
+
+    print_longest_seizure(detector, read_corpus(corpus))
 
     flagged: Counter[str] = Counter()
     with zipfile.ZipFile(bonn) as archive:
