@@ -15,6 +15,9 @@ _RISE = 0.75
 _LEVEL_STEP = 0.25
 _LONGEST_LEAD_IN_S = 60.0  # bounded, so that a detector's context can cover it
 
+Span = tuple[int, int]
+"""A first step, and the one after the last."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Decoding:
@@ -30,6 +33,8 @@ class Decoding:
     """Onset and end are where the logit crosses this. A weak candidate is cut a little below its score."""
     onset_share: float = 0.0
     """The onset moves on to where the logit has made this share of its climb, past a restless lead-in."""
+    fade: float = 0.0
+    """A clear candidate goes on until the logit is this far under `edge`, or the next clear one begins."""
     merge_s: float = 10.0
     """Runs that are closer than this are one candidate."""
     shortest_s: float = 2.0
@@ -41,6 +46,8 @@ class Decoding:
             -20 <= min(self.floor, self.edge) <= max(self.floor, self.edge) <= 20 and 0 <= self.smooth_s <= 60
         ):
             raise ValueError("floor and edge must be from -20 to 20, and smooth_s from 0 to 60")
+        if not 0 <= self.fade <= 20:
+            raise ValueError("fade must be from 0 to 20")
 
 
 def moving_mean(values: NDArray[np.floating], steps: int) -> NDArray[np.float64]:
@@ -80,28 +87,50 @@ def candidates(
 ) -> list[Detection]:
     """Weak candidates too. Each confidence is a score that has yet to be calibrated."""
     smooth = scores(logits, step_s, decoding)
+    merge_steps = round(decoding.merge_s / step_s)
     taken = np.zeros(len(logits), bool)
     found = []
     # Fixed levels, from the top down: a candidate's extent then depends on nothing outside itself.
     for level in np.arange(decoding.edge, min(decoding.edge, decoding.floor - _RISE) - 1e-6, -_LEVEL_STEP):
-        for first, last in runs(logits > level, round(decoding.merge_s / step_s)):
-            peak = smooth[first:last].max()
+        spans = []
+        for first, last in runs(logits > level, merge_steps):
             if (
-                peak < level + _RISE
+                smooth[first:last].max() < level + _RISE
                 or (last - first) * step_s < decoding.shortest_s
                 or taken[first:last].any()
             ):
                 continue
             taken[first:last] = True
-            climb = logits[first:last] - level
-            lead_in = int(np.argmax(climb >= decoding.onset_share * climb.max()))
-            first += min(lead_in, round(_LONGEST_LEAD_IN_S / step_s))
-            found.append(
-                Detection(
-                    onset_s=first * step_s,
-                    duration_s=(last - first) * step_s,
-                    confidence=float(expit(peak)),
-                    channels=leading_channels(None if weights is None else weights[:, first:last], channels),
-                )
+            spans.append((first, last))
+        peaks = [smooth[first:last].max() for first, last in spans]
+        spans = [
+            (first + _lead_in(logits[first:last] - level, step_s, decoding), last) for first, last in spans
+        ]
+        if decoding.fade and level == decoding.edge:
+            spans = _lengthened(spans, runs(logits > level - decoding.fade, merge_steps))
+        found += [
+            Detection(
+                onset_s=first * step_s,
+                duration_s=(last - first) * step_s,
+                confidence=float(expit(peak)),
+                channels=leading_channels(None if weights is None else weights[:, first:last], channels),
             )
+            for (first, last), peak in zip(spans, peaks, strict=True)
+        ]
     return sorted(found, key=lambda detection: detection.onset_s)
+
+
+def _lead_in(climb: NDArray[np.floating], step_s: float, decoding: Decoding) -> int:
+    """The steps at the start of a run that come before its onset."""
+    steps = int(np.argmax(climb >= decoding.onset_share * climb.max()))
+    return min(steps, round(_LONGEST_LEAD_IN_S / step_s))
+
+
+def _lengthened(spans: Sequence[Span], wider: Sequence[Span]) -> list[Span]:
+    """Each span goes on to the end of the wider one that holds it, or to the start of the next span.
+
+    Only ends move, so no onset depends on EEG from before the detector's context.
+    """
+    ends = [next(end for _, end in wider if end >= last) for _, last in spans]
+    limits = [first for first, _ in spans[1:]] + ends[-1:]
+    return [(first, min(end, limit)) for (first, _), end, limit in zip(spans, ends, limits, strict=True)]

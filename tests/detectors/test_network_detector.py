@@ -151,6 +151,17 @@ def test_the_onset_skips_a_restless_lead_in():
     assert (found.onset_s, found.duration_s) == (40, 20)
 
 
+def test_a_fading_seizure_lasts_until_the_logit_is_at_rest_or_the_next_begins():
+    logits = np.repeat([-4.0, -0.5, 3, -0.5, 3, -0.5, -4, 3, -4], 20)
+
+    def spans_s(fade):
+        found = candidates(logits, None, CHANNELS, 1.0, Decoding(floor=0.5, fade=fade))
+        return [(each.onset_s, each.onset_s + each.duration_s) for each in found]
+
+    assert spans_s(0) == [(40, 60), (80, 100), (140, 160)]
+    assert spans_s(1) == [(40, 80), (80, 120), (140, 160)]
+
+
 def test_surroundings_weaken_a_burst_but_a_dead_spell_weakens_nothing():
     logits, live = np.array([-3.0, 3, -3, 3, 3, -12]), np.arange(6) < 5
     assert with_surroundings(logits, live, 3) == pytest.approx([-1.5, 1, -1, 2, 3, -12])
