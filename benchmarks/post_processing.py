@@ -13,18 +13,8 @@ from subscalp_training.corpus import read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
 
-# The first two sets' clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
-# The rest came after these models were trained.
-LEFT_OUT = (
-    "chbmit",
-    "siena",
-    "siena-adults",
-    "siena-interictal",
-    "chbmit-interictal",
-    "ucddb",
-    "lode",
-    "guinea-bissau",
-)
+# These sets' clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
+LEFT_OUT = ("chbmit", "siena", "siena-adults")
 
 
 def decoded(detector, **settings):
