@@ -164,7 +164,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("noise", type=Path)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--steps", type=int, default=600)
+    parser.add_argument("--steps", type=int, default=2400)
     arguments = parser.parse_args()
     noise = read_noise(arguments.noise, RATE_HZ)
     results = [one_run(noise, seed, arguments.steps) for seed in range(arguments.runs)]
