@@ -21,6 +21,7 @@ from subscalp_training.evaluation.protocol import evaluate_runs
 
 BONN_RATE_HZ = 173.61
 QUIET_S = 40
+ADDED_S = 600
 MANY_CHANNELS = (
     "chbmit",
     "chbmit-interictal",
@@ -32,12 +33,12 @@ MANY_CHANNELS = (
 )
 
 
-def with_longer_start(case: Case, path: Path, added_s: int) -> Case:
+def with_longer_start(case: Case, path: Path) -> Case:
     """Put the recording's first `QUIET_S` before it, to and fro, so that its baseline is not the seizure."""
     signals = []
     for signal in edfio.read_edf(case.path).signals:
         rate_hz = round(signal.sampling_frequency)
-        start = np.pad(signal.data[: QUIET_S * rate_hz], (added_s * rate_hz, 0), "symmetric")
+        start = np.pad(signal.data[: QUIET_S * rate_hz], (ADDED_S * rate_hz, 0), "symmetric")
         samples = np.concatenate([start, signal.data[QUIET_S * rate_hz :]])
         signals.append(edfio.EdfSignal(samples, rate_hz, label=signal.label, physical_dimension="uV"))
     edfio.Edf(signals).write(path)
@@ -48,8 +49,8 @@ def print_longest_seizure(detector: BaselineDetector, cases: list[Case]) -> None
     seizures = [(seizure, case) for case in cases for seizure in case.seizures if seizure.onset_s > QUIET_S]
     seizure, case = max(seizures, key=lambda pair: pair[0].duration_s)
     with tempfile.TemporaryDirectory() as scratch:
-        lengthened = with_longer_start(case, Path(scratch) / "longer.edf", 600)
-        for each, added_s in ((case, 0), (lengthened, 600)):
+        lengthened = with_longer_start(case, Path(scratch) / "longer.edf")
+        for each, added_s in ((case, 0), (lengthened, ADDED_S)):
             spans_s = [
                 (event.onset_s - added_s, event.end_s - added_s)
                 for event in out_of_fold_runs(detector, [each])[0].candidates
@@ -61,7 +62,8 @@ def print_longest_seizure(detector: BaselineDetector, cases: list[Case]) -> None
 def main(corpus: Path, bonn: Path) -> None:
     detector = BaselineDetector(device="cpu")
     threshold = detector.info.threshold
-    cases = [case for case in read_corpus(corpus) if case.dataset in MANY_CHANNELS]
+    every_case = read_corpus(corpus)
+    cases = [case for case in every_case if case.dataset in MANY_CHANNELS]
     for name, count in (("One channel", 1), ("All channels", 0)):
         changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
         result = evaluate_runs(out_of_fold_runs(detector, changed), threshold)
@@ -69,7 +71,7 @@ def main(corpus: Path, bonn: Path) -> None:
         found = f"adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}"
         print(f"{name}: {found}, {len(result.false)} false in background")
 
-    print_longest_seizure(detector, read_corpus(corpus))
+    print_longest_seizure(detector, every_case)
 
     flagged: Counter[str] = Counter()
     with zipfile.ZipFile(bonn) as archive:

@@ -15,9 +15,6 @@ _RISE = 0.75
 _LEVEL_STEP = 0.25
 _LONGEST_LEAD_IN_S = 60.0  # bounded, so that a detector's context can cover it
 
-Span = tuple[int, int]
-"""A first step, and the one after the last."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Decoding:
@@ -90,24 +87,23 @@ def candidates(
     merge_steps = round(decoding.merge_s / step_s)
     taken = np.zeros(len(logits), bool)
     found = []
-    # Fixed levels, from the top down: a candidate's extent then depends on nothing outside itself.
+    # Fixed levels, from the top down: a candidate's onset and score then depend on nothing outside itself.
     for level in np.arange(decoding.edge, min(decoding.edge, decoding.floor - _RISE) - 1e-6, -_LEVEL_STEP):
-        spans = []
+        onsets, ends, peaks = [], [], []
         for first, last in runs(logits > level, merge_steps):
+            peak = smooth[first:last].max()
             if (
-                smooth[first:last].max() < level + _RISE
+                peak < level + _RISE
                 or (last - first) * step_s < decoding.shortest_s
                 or taken[first:last].any()
             ):
                 continue
             taken[first:last] = True
-            spans.append((first, last))
-        peaks = [smooth[first:last].max() for first, last in spans]
-        spans = [
-            (first + _lead_in(logits[first:last] - level, step_s, decoding), last) for first, last in spans
-        ]
+            onsets.append(first + _lead_in(logits[first:last] - level, step_s, decoding))
+            ends.append(last)
+            peaks.append(peak)
         if decoding.fade and level == decoding.edge:
-            spans = _lengthened(spans, runs(logits > level - decoding.fade, merge_steps))
+            ends = _faded_ends(onsets, ends, runs(logits > level - decoding.fade, merge_steps))
         found += [
             Detection(
                 onset_s=first * step_s,
@@ -115,7 +111,7 @@ def candidates(
                 confidence=float(expit(peak)),
                 channels=leading_channels(None if weights is None else weights[:, first:last], channels),
             )
-            for (first, last), peak in zip(spans, peaks, strict=True)
+            for first, last, peak in zip(onsets, ends, peaks, strict=True)
         ]
     return sorted(found, key=lambda detection: detection.onset_s)
 
@@ -126,11 +122,12 @@ def _lead_in(climb: NDArray[np.floating], step_s: float, decoding: Decoding) -> 
     return min(steps, round(_LONGEST_LEAD_IN_S / step_s))
 
 
-def _lengthened(spans: Sequence[Span], wider: Sequence[Span]) -> list[Span]:
-    """Each span goes on to the end of the wider one that holds it, or to the start of the next span.
+def _faded_ends(onsets: list[int], ends: list[int], wider_runs: list[tuple[int, int]]) -> list[int]:
+    """Each end moves on to the end of the wider run that holds it, but not past the next onset.
 
     Only ends move, so no onset depends on EEG from before the detector's context.
     """
-    ends = [next(end for _, end in wider if end >= last) for _, last in spans]
-    limits = [first for first, _ in spans[1:]] + ends[-1:]
-    return [(first, min(end, limit)) for (first, _), end, limit in zip(spans, ends, limits, strict=True)]
+    faded = [next(stop for _, stop in wider_runs if stop >= end) for end in ends]
+    for index, next_onset in enumerate(onsets[1:]):
+        faded[index] = min(faded[index], next_onset)
+    return faded
