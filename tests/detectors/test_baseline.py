@@ -45,6 +45,16 @@ def test_the_gain_of_a_recording_makes_no_difference(detector, tmp_path):
     assert np.ptp(found, axis=0).max() <= 1
 
 
+def test_an_inverted_copy_of_a_channel_is_no_further_evidence(detector):
+    """It would be for a network that answers at random, as the better of two channels counts."""
+    lone = eeg()[1:]
+    one, two = (
+        detector.outputs(detector.encode(signal, CHANNELS[: len(signal)]))[150:200, 0].mean()
+        for signal in (lone, np.vstack([lone, -lone]))
+    )
+    assert two == pytest.approx(one, abs=0.2)
+
+
 @pytest.mark.parametrize("row", [0, 1])
 def test_the_weights_point_to_the_channel_with_the_seizure(detector, row):
     analysis = detector.analyse(eeg(row=row), CHANNELS)

@@ -50,3 +50,11 @@ def test_a_grafted_seizure_is_fainter_and_keeps_its_label(clips):
 def test_the_shipped_recipe_draws_the_same_finite_batch_twice(clips):
     first, second = draw(clips), draw(clips)
     assert first.signal.isfinite().all() and torch.equal(first.signal, second.signal)
+
+
+@pytest.mark.parametrize(("lone", "channels"), [("false", 2), ("true", 1)])
+def test_background_has_as_many_channels_as_a_seizure_unless_the_recipe_says_so(clips, lone, channels):
+    batch = draw(clips, "augmentation.one_channel_share=0", f"task.lone_background={lone}")
+    counts, seizure = batch.usable.any(dim=2).sum(dim=1), batch.labels.amax(dim=1) > 0
+    assert set(counts[seizure].tolist()) == {2}
+    assert counts[~seizure].median() == channels

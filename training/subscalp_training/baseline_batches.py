@@ -25,6 +25,9 @@ class BatchOptions(SceneOptions):
     """The spread of the baseline's error, in natural logarithms of amplitude."""
     no_baseline_share: float = 0.15
     """The network is told that there is no baseline, and mostly has only the window's own spectrum."""
+    lone_background: bool = False
+    """Background has one channel, which is faster. A network may then gain by answering at random, as the
+    better of a seizure's two guesses beats the background's one."""
 
 
 def _colour(hz: NDArray[np.floating], amounts: NDArray[np.floating]) -> NDArray[np.float32]:
@@ -69,8 +72,8 @@ class BaselineBatches:
 
         labels, usable = step_labels(windows, self._steps)
         for index, window in enumerate(windows):
-            # Channels are judged alone, so background needs only one, which halves its cost.
-            if not window.seizures or rng.random() < self._settings.one_channel_share:
+            lone = self._options.lone_background and not window.seizures
+            if lone or rng.random() < self._settings.one_channel_share:
                 usable[index, int(rng.integers(2)) :: 2] = False
         signal.reshape(*usable.shape, RATE_HZ)[~usable] = 0
         established = rng.random(count) >= self._options.no_baseline_share
