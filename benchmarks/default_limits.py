@@ -1,19 +1,23 @@
-"""The default detector away from the protocol: one channel, every channel, a long seizure, and Bonn.
+"""The default detector away from the protocol: other channels, no baseline, a long seizure, and Bonn.
 
-python benchmarks/default_limits.py CORPUS BONN_ZIP
+python benchmarks/default_limits.py CORPUS BONN_ZIP [MODEL_FOLDER]
 """
 
 import sys
 import tempfile
 import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import edfio
 import numpy as np
 import soxr
+from numpy.typing import NDArray
 
+from subscalp.detection.plugin import Analysis
+from subscalp.signals.baseline import Baseline
 from subscalp_detectors.baseline import BaselineDetector
 from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
@@ -31,6 +35,34 @@ MANY_CHANNELS = (
     "children",
     "eegmat",
 )
+
+
+class AlwaysTwoChannels(BaselineDetector):
+    """Gives a lone channel its inverted copy, as a source under an implant's middle electrode would.
+
+    Most of the corpus's background has one channel and all its seizures have two. A model that profits from
+    that makes far more false detections here.
+    """
+
+    def analyse_against(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
+        if len(channels) > 1:
+            return super().analyse_against(signal, channels, baselines)
+        doubled = [replace(each, power=each.power.repeat(2, axis=0)) for each in baselines]
+        analysis = super().analyse_against(np.vstack([signal, -signal]), [*channels, *channels], doubled)
+        return replace(analysis, channel_weights=None)
+
+
+class WithoutBaseline(BaselineDetector):
+    uses_baseline = False
+
+
+def print_accuracy(title: str, detector: BaselineDetector, cases: list[Case]) -> None:
+    result = evaluate_runs(out_of_fold_runs(detector, cases), detector.info.threshold)
+    adults, children = result.groups["adults"], result.groups["children"]
+    found = f"adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}"
+    print(f"{title}: {found}, {len(result.false)} false in background")
 
 
 def with_longer_start(case: Case, path: Path) -> Case:
@@ -59,18 +91,16 @@ def print_longest_seizure(detector: BaselineDetector, cases: list[Case]) -> None
             print(f"{case.person}, {seizure.onset_s:g} to {seizure.end_s:g} s, {added_s} s added:", spans_s)
 
 
-def main(corpus: Path, bonn: Path) -> None:
-    detector = BaselineDetector(device="cpu")
+def main(corpus: Path, bonn: Path, model: Path | None = None) -> None:
+    detector = BaselineDetector(model=model, device="cpu")
     threshold = detector.info.threshold
     every_case = read_corpus(corpus)
     cases = [case for case in every_case if case.dataset in MANY_CHANNELS]
     for name, count in (("One channel", 1), ("All channels", 0)):
         changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
-        result = evaluate_runs(out_of_fold_runs(detector, changed), threshold)
-        adults, children = result.groups["adults"], result.groups["children"]
-        found = f"adults {adults.found} of {adults.seizures}, children {children.sensitivity.value:.1%}"
-        print(f"{name}: {found}, {len(result.false)} false in background")
-
+        print_accuracy(name, detector, changed)
+    print_accuracy("Two channels everywhere", AlwaysTwoChannels(model=model, device="cpu"), every_case)
+    print_accuracy("No baseline", WithoutBaseline(model=model, device="cpu"), every_case)
     print_longest_seizure(detector, every_case)
 
     flagged: Counter[str] = Counter()
