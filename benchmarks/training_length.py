@@ -1,0 +1,75 @@
+"""Whether longer training helps: each model against the shipped member that left out the same fold.
+
+    python benchmarks/training_length.py CORPUS NOISE MODEL_FOLDER...
+
+Both are scored by their own training loss, on the same batches from the people whom neither saw, and by
+those people's seizures that they find at the recipe's rate of false detections.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from subscalp_detectors.base import NetworkDetector
+from subscalp_detectors.model_folder import read_manifest
+from subscalp_training.cache import load_clips
+from subscalp_training.calibration import choose_threshold
+from subscalp_training.corpus import Case, read_corpus
+from subscalp_training.evaluation.detectors import out_of_fold_runs
+from subscalp_training.evaluation.protocol import evaluate_runs
+from subscalp_training.recipe import read_recipe
+from subscalp_training.tasks import task_class
+from subscalp_training.tasks.base import BatchSource, TrainingTask
+
+BATCHES = 60
+
+
+def mean_loss(task: TrainingTask, detector: NetworkDetector, batches: BatchSource) -> float:
+    network, losses = detector.members[0].eval(), []
+    with torch.no_grad():
+        for seed in range(BATCHES):
+            torch.manual_seed(seed)
+            losses.append(task.loss(network, batches.draw(np.random.default_rng(seed))).item())
+    return float(np.mean(losses))
+
+
+def seizures_found(task: TrainingTask, detector: NetworkDetector, cases: list[Case]) -> int:
+    runs = out_of_fold_runs(detector, cases)
+    result = evaluate_runs(runs, choose_threshold(runs, task.recipe.calibration.false_per_day))
+    return sum(group.found for group in result.groups.values())
+
+
+def print_row(model: Path, cases: list[Case], noise: Path) -> None:
+    manifest = read_manifest(model)
+    task = task_class(manifest.detector)(read_recipe(manifest.detector), noise)
+    kind, fold = task.detector_class, manifest.held_out_folds[0]
+    pair = [kind(model=each, device="cpu").out_of_fold(fold) for each in (None, model)]
+    unseen = [case for case in cases if case.fold == fold]
+    found = [str(seizures_found(task, each, unseen)) for each in pair]
+    with tempfile.TemporaryDirectory() as cache:
+        batches = task.batches(load_clips(unseen, kind.needs.rate_hz, kind.band_hz, Path(cache)))
+        losses = [f"{mean_loss(task, each, batches):.3f}" for each in pair]
+    steps = [f"{each.manifest.provenance['recipe']['optimiser']['steps']:,}" for each in pair]
+    print(f"| `{manifest.detector}` |", " | ".join([*steps, *losses, *found]), "|", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("noise", type=Path)
+    parser.add_argument("models", type=Path, nargs="+")
+    arguments = parser.parse_args()
+    cases = read_corpus(arguments.corpus)
+    print(
+        "| Detector | Steps: shipped | longer | Held-out loss: shipped | longer | Found: shipped | longer |"
+    )
+    print("|---" * 7 + "|")
+    for model in arguments.models:
+        print_row(model, cases, arguments.noise)
+
+
+if __name__ == "__main__":
+    main()
