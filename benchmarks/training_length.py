@@ -10,7 +10,6 @@ import argparse
 import tempfile
 from pathlib import Path
 
-import numpy as np
 import torch
 
 from subscalp_detectors.base import NetworkDetector
@@ -20,6 +19,7 @@ from subscalp_training.calibration import choose_threshold
 from subscalp_training.corpus import Case, read_corpus
 from subscalp_training.evaluation.detectors import out_of_fold_runs
 from subscalp_training.evaluation.protocol import evaluate_runs
+from subscalp_training.loop import total_loss
 from subscalp_training.recipe import read_recipe
 from subscalp_training.tasks import task_class
 from subscalp_training.tasks.base import BatchSource, TrainingTask
@@ -28,12 +28,7 @@ BATCHES = 60
 
 
 def mean_loss(task: TrainingTask, detector: NetworkDetector, batches: BatchSource) -> float:
-    network, losses = detector.members[0].eval(), []
-    with torch.no_grad():
-        for seed in range(BATCHES):
-            torch.manual_seed(seed)
-            losses.append(task.loss(network, batches.draw(np.random.default_rng(seed))).item())
-    return float(np.mean(losses))
+    return total_loss(task, detector.members[0], batches, BATCHES, torch.device("cpu")).item() / BATCHES
 
 
 def seizures_found(task: TrainingTask, detector: NetworkDetector, cases: list[Case]) -> int:

@@ -148,16 +148,23 @@ def train_network(
     return state.best.cpu().eval()
 
 
+def total_loss(
+    task: TrainingTask, network: Network, batches: BatchSource, count: int, device: torch.device
+) -> Tensor:
+    """The sum over `count` batches, which are the same at every call. It leaves the network in eval mode."""
+    loss = torch.zeros((), device=device)
+    torch.manual_seed(0)
+    with torch.no_grad():
+        for index in range(count):
+            loss += task.loss(network.eval(), batches.draw(np.random.default_rng(index)).to(device))
+    return loss
+
+
 def _check(task: TrainingTask, state: _State, validation: BatchSource | None, device: torch.device) -> None:
     """Keep the network if it is the best so far, and end the training once patience has run out."""
     loss = torch.zeros((), device=device)
     if validation is not None:
-        torch.manual_seed(0)
-        with torch.no_grad():
-            for index in range(_VALIDATION_BATCHES):
-                loss += task.loss(
-                    state.network.eval(), validation.draw(np.random.default_rng(index)).to(device)
-                )
+        loss = total_loss(task, state.network, validation, _VALIDATION_BATCHES, device)
         state.network.train()
         if distributed.is_initialized():
             distributed.broadcast(loss, 0)  # so that every process stops at the same step
