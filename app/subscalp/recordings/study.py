@@ -6,7 +6,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -14,13 +13,13 @@ from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
 from subscalp.recordings.clock import Clock, is_default_date
 from subscalp.recordings.electrodes import Terms, Wiring
+from subscalp.recordings.file_keys import FileKeys
 from subscalp.recordings.file_selection import LeftOut
 from subscalp.recordings.formats.readers import read_annotations, read_run
 from subscalp.recordings.notes import notes_by_file
-from subscalp.recordings.released_keys import released_keys
 from subscalp.recordings.shared_folders import MARK, is_tagged
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
-from subscalp.recordings.timeline import Timeline, TimelineSegment, deep_key
+from subscalp.recordings.timeline import Timeline, TimelineSegment
 
 __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
 
@@ -121,8 +120,7 @@ class Study:
         self._tables = list(tables.values())
         self._wirings = {signature: Wiring(channels) for signature, channels in tables.items()}
         self._resolved: dict[tuple[int, str], list[tuple[int, int]]] = {}
-        copies_too = sorted([*sources, *timeline.copies], key=lambda source: source.recorded_s)
-        self._longest_by_key = {source.key: source for source in copies_too}
+        self._keys = FileKeys(timeline, sources)
         self._annotations: list[Annotation] | None = None
         self._annotations_lock = threading.Lock()
 
@@ -275,7 +273,7 @@ class Study:
     def locate(self, anchor: Anchor) -> float | None:
         """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""
         if key := self._key_now(anchor.file_key):
-            source, offset_s = self._longest_by_key[key], anchor.offset_s
+            source, offset_s = self._keys.source(key), anchor.offset_s
             counts_samples = source.layout is None and not anchor.file_key.endswith(_OFF_SAMPLES)
             if counts_samples and offset_s < source.recorded_s:
                 offset_s = source.with_pauses(offset_s)
@@ -292,15 +290,11 @@ class Study:
 
     def former_keys(self, file: RecordingFile) -> list[str]:
         """Other keys under which an earlier release may have known a file."""
-        return [
-            key
-            for key, sources in self._by_released_key.items()
-            if key != file.key and any(source.key == file.key for source in sources)
-        ]
+        return self._keys.former(file.key)
 
     def annotations_of(self, file: RecordingFile) -> list[Annotation]:
         """One file's notes, on the study's timeline."""
-        notes = read_annotations(self._longest_by_key[file.key])
+        notes = read_annotations(self._keys.source(file.key))
         return [replace(note, onset_s=self._timeline.time_of(file.key, note.onset_s)) for note in notes]
 
     @property
@@ -321,20 +315,7 @@ class Study:
         return path.relative_to(self.root).as_posix() if self.root in path.parents else path.name
 
     def _key_now(self, key: str) -> str | None:
-        key = key.removesuffix(_OFF_SAMPLES)
-        if found := key if key in self._timeline.places else self._timeline.key_now(key):
-            return found
-        short, _, long = key.partition("+")
-        sources = self._by_released_key.get(short, ())
-        return next((source.key for source in sources if not long or deep_key(source).endswith(long)), None)
-
-    @cached_property
-    def _by_released_key(self) -> dict[str, list[SourceFile]]:
-        found: dict[str, list[SourceFile]] = {}
-        for source in self._longest_by_key.values():
-            for key in released_keys(source):
-                found.setdefault(key, []).append(source)
-        return found
+        return self._keys.today(key.removesuffix(_OFF_SAMPLES))
 
     def _between(self, start_s: float, stop_s: float) -> list[TimelineSegment]:
         return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]
