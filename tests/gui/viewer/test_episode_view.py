@@ -5,10 +5,12 @@ from datetime import timedelta
 import numpy as np
 import pytest
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QStyle, QStyleOptionComboBox
 
 from subscalp.core.event import MARKER
 from subscalp.gui import theme
 from subscalp.gui.display import Page
+from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.signals.filters import Filters
 from tests.gui.driving import pixels
 from tests.recordings.builders import START, noise, write_edf
@@ -76,6 +78,24 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     assert session.display.sensitivity_uv_mm == own
     assert not usual.isVisible()
     assert not user.eeg.usual_reach_uv()
+
+
+def test_the_length_of_a_whole_episode_s_page_is_not_clipped(user):
+    bar = user.workspace.findChild(DisplayBar)
+    box, usual_width, bar_width = bar.length, bar.length.width(), bar.sizeHint().width()
+
+    def room():
+        option = QStyleOptionComboBox()
+        box.initStyleOption(option)
+        field = QStyle.SubControl.SC_ComboBoxEditField
+        return box.style().subControlRect(QStyle.ComplexControl.CC_ComboBox, option, field, box).width()
+
+    user.press("V")
+    assert "min" in box.placeholderText()
+    user.until(lambda: room() >= box.fontMetrics().horizontalAdvance(box.placeholderText()))
+    assert bar.sizeHint().width() <= bar_width  # no button is pushed out
+    user.press("V")
+    user.until(lambda: box.width() == usual_width)
 
 
 def test_too_little_eeg_is_not_called_usual(launch, tmp_path):

@@ -42,6 +42,7 @@ class DisplayBar(QToolBar):
             lambda value: session.set_display(sensitivity_uv_mm=value),
         )
         self.length = self._add("Page length (+, −, T)", display.PAGE_LENGTHS_S, duration_text, session.zoom)
+        self._listed_width = self.length.sizeHint().width()
         self.addWidget(self._speed)
         self.addSeparator()
         self.low = self._add_filter(
@@ -105,6 +106,14 @@ class DisplayBar(QToolBar):
         ):
             values = self._choices[box]
             box.setCurrentIndex(values.index(value) if value in values else -1)
-        self.length.setPlaceholderText(duration_text(session.page.duration_s))  # that of a whole episode
+        self._name_other_length(duration_text(session.page.duration_s))
         speed = px_per_s / px_per_mm(self, session.settings)
-        self._speed.setText(f"{speed:.{0 if speed >= 10 else 1}f} mm/s")
+        listed = self.length.currentIndex() >= 0  # else the speed gives way to the wider box
+        self._speed.setText(f"{speed:.{0 if speed >= 10 else 1}f} mm/s" if listed else "")
+
+    def _name_other_length(self, text: str) -> None:
+        """A whole episode's length is not in the list, and Qt does not widen the box to fit it."""
+        box, width_of = self.length, self.length.fontMetrics().horizontalAdvance
+        listed = max(width_of(box.itemText(index)) for index in range(box.count()))
+        box.setMinimumWidth(self._listed_width + max(0, width_of(text) - listed))
+        box.setPlaceholderText(text)
