@@ -6,8 +6,9 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.gui import theme
@@ -17,6 +18,7 @@ from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS, event_colour
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.viewer.pixels import covered_columns, spectra_image
 from subscalp.gui.widgets.panel_parts import CachedCanvas, fits, picture_of
 from subscalp.recordings.source_file import Samples
 from subscalp.recordings.time_text import time_text
@@ -104,12 +106,10 @@ class TimePlot(CachedCanvas):
         frame, columns = self.frame, int(box.width())
         paint_absence(painter, box)
         stretches = self.session.study.stretches_between(self.period.start_s, self.period.end_s)
-        steps = np.zeros(columns + 2, int)
-        for times_s, step in (([s.onset_s for s in stretches], 1), ([s.end_s for s in stretches], -1)):
-            at = np.rint((np.array(times_s) - self.period.start_s) * frame.px_per_s).clip(0, columns)
-            np.add.at(steps, at.astype(int), step)
+        edges_s = np.array([[s.onset_s for s in stretches], [s.end_s for s in stretches]])
+        lefts, rights = np.rint((edges_s - self.period.start_s) * frame.px_per_s).clip(0, columns).astype(int)
         fill = QColor(theme.current().paper)
-        for left, right in np.flatnonzero(np.diff(steps.cumsum() > 0, prepend=False)).reshape(-1, 2).tolist():
+        for left, right in covered_columns(lefts, rights, columns):
             painter.fillRect(QRectF(box.left() + left, box.top(), right - left, box.height()), fill)
 
     def draw_spectrogram(self, painter: QPainter, box: QRectF, spectrogram: Spectrogram | None) -> None:
@@ -122,14 +122,14 @@ class TimePlot(CachedCanvas):
                 painter.save()
                 painter.setClipRect(box)
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                image = _image(spectrogram)
+                image = spectra_image(spectrogram.power_db, spectrogram.range_db, _palette())
                 painter.drawImage(QRectF(left, box.top(), right - left, box.height()), image)
                 painter.restore()
         self._draw_frequencies(painter, box)
 
     def draw_pending(self, painter: QPainter, box: QRectF) -> None:
         """As dark as a spectrogram, so that the pane does not flash between one event and the next."""
-        painter.fillRect(box, QColor(int(_palette()[50])))
+        painter.fillRect(box, QColor(*_palette()[50].tolist()))
         self._draw_frequencies(painter, box)
 
     def _draw_frequencies(self, painter: QPainter, box: QRectF) -> None:
@@ -208,17 +208,7 @@ class TimePlot(CachedCanvas):
         return "\n".join(lines)
 
 
-def _image(spectrogram: Spectrogram) -> QImage:
-    power_db, (low, high) = spectrogram.power_db, spectrogram.range_db
-    known = np.isfinite(power_db)
-    levels = (np.nan_to_num(power_db - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
-    pixels = np.ascontiguousarray((_palette()[levels] * known).T[::-1])
-    height, width = pixels.shape
-    return QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()
-
-
 @cache
-def _palette() -> np.ndarray:
+def _palette() -> NDArray[np.uint8]:
     """Viridis, which rises steadily in lightness and so reads the same without colour vision."""
-    red, green, blue = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False).astype(np.uint32).T
-    return np.asarray(0xFF000000 | red << 16 | green << 8 | blue, np.uint32)
+    return np.asarray(pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True), np.uint8)

@@ -15,6 +15,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.viewer.pixels import covered_columns
 from subscalp.gui.viewer.seen_pages import SeenPages
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import CachedCanvas
@@ -93,15 +94,10 @@ class Overview(CachedCanvas):
         columns = np.fromiter(times_s, float) / self._seconds_per_px()
         return np.clip(columns, 0, self.width() - 2 * _MARGIN - 1).astype(int) + _MARGIN
 
-    def _covered_columns(self, spans: list[tuple[float, float]]) -> list[list[int]]:
-        """The left and right of each run of pixels that the spans touch: never more runs than pixels."""
-        steps = np.zeros(self.width() + 2, int)
-        np.add.at(steps, self._columns(span[0] for span in spans), 1)
-        np.add.at(steps, self._columns(span[1] for span in spans) + 1, -1)
-        runs: list[list[int]] = (
-            np.flatnonzero(np.diff(steps.cumsum() > 0, prepend=False)).reshape(-1, 2).tolist()
-        )
-        return runs
+    def _covered_columns(self, spans: list[tuple[float, float]]) -> list[tuple[int, int]]:
+        """Every column that a span touches counts, so that the briefest shows."""
+        lefts, lasts = self._columns(span[0] for span in spans), self._columns(span[1] for span in spans)
+        return covered_columns(lefts, lasts + 1, self.width())
 
     def _fill(
         self, painter: QPainter, spans: list[tuple[float, float]], colour: str, share: float = 1.0

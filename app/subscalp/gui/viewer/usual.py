@@ -28,6 +28,7 @@ from subscalp.gui.viewer.page_paper import (
     paint_caption,
     unrecorded,
 )
+from subscalp.gui.viewer.pixels import spectra_image
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.recordings.source_file import MICROVOLTS
@@ -225,12 +226,7 @@ class UsualLane(LivePanel):
 
 
 def _image(values_db: NDArray[np.floating]) -> QImage:
-    palette = _palette(theme.current().paper, theme.current().dark)
-    low, high = _RANGE_DB
-    levels = (np.nan_to_num(values_db - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
-    pixels = np.ascontiguousarray(palette[levels.T[::-1]])
-    height, width, _ = pixels.shape
-    return QImage(pixels.data, width, height, QImage.Format.Format_RGBX8888).copy()
+    return spectra_image(values_db, _RANGE_DB, _palette(theme.current().paper, theme.current().dark))
 
 
 @cache
