@@ -47,6 +47,9 @@ class Manifest:
     detector: str
     network: Mapping[str, Any] = field(default_factory=dict)
     """The network's constructor arguments."""
+    # Left out of the repr, which makes a model's version: a released model must keep its own.
+    member_networks: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    """Where members differ: the arguments of each of a fold's members. Every fold has the same in turn."""
     decoding: Mapping[str, Any] = field(default_factory=dict)
     """How outputs become events. Each detector reads its own keys."""
     held_out_folds: tuple[int | None, ...] = (None,)
@@ -62,6 +65,11 @@ class Manifest:
             raise ValueError("the threshold must be from 0 to 1")
         if not 0 < len(self.held_out_folds) <= MAX_MEMBERS:
             raise ValueError(f"a model has from 1 to {MAX_MEMBERS} members")
+
+    def network_of(self, member: int) -> Mapping[str, Any]:
+        """The constructor arguments of one member."""
+        networks = self.member_networks or (self.network,)
+        return networks[member % len(networks)]
 
 
 def shipped_model(name: str) -> Path:
@@ -88,6 +96,7 @@ def read_manifest(folder: Path) -> Manifest:
         return Manifest(
             detector=str(stored["detector"]),
             network=dict(stored["network"]),
+            member_networks=tuple(map(dict, stored.get("member_networks", ()))),
             decoding=dict(stored["decoding"]),
             held_out_folds=tuple(stored["held_out_folds"]),
             step_scaling=Scaling(**stored["step_scaling"]),
@@ -120,13 +129,19 @@ def build_network(network_class: type[Network], arguments: Mapping[str, Any], li
 
 def read_members(folder: Path, manifest: Manifest, network_class: type[Network]) -> list[Network]:
     limit_bytes = MAX_MODEL_BYTES // len(manifest.held_out_folds)
-    try:
-        first = build_network(network_class, manifest.network, limit_bytes)
-    except ValueError as error:
-        raise DetectorError(f"{folder / MODEL_MANIFEST}: its network cannot be built: {error}.") from error
-    members = []
+    members, checked = [], []
     for index in range(len(manifest.held_out_folds)):
-        network = network_class(**manifest.network) if index else first  # one check of the size does for all
+        arguments = manifest.network_of(index)
+        if arguments in checked:  # the check of its size is slow
+            network = network_class(**arguments)
+        else:
+            try:
+                network = build_network(network_class, arguments, limit_bytes)
+            except ValueError as error:
+                raise DetectorError(
+                    f"{folder / MODEL_MANIFEST}: its network cannot be built: {error}."
+                ) from error
+            checked.append(arguments)
         path = _member_file(folder, index)
         try:
             weights = safetensors.torch.load(_read(path, limit_bytes))

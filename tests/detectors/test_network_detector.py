@@ -93,6 +93,8 @@ def test_saving_keeps_the_version_and_any_change_gives_a_new_one(model, tmp_path
         ({"network": {"widths": [100_000] * 5}}, "the limit is"),
         ({"network": {"widths": [5] * 5}}, "member-0.safetensors: is damaged, or holds"),
         ({"network": {"colour": "red"}}, "cannot be built"),
+        ({"member_networks": [{"widths": [4] * 5}, {"widths": [100_000] * 5}]}, "the limit is"),
+        ({"member_networks": [3]}, "is not a model's manifest"),
         ({"held_out_folds": [0, 1, 2]}, "member-2.safetensors: cannot be read"),
         ({"threshold": 7}, "from 0 to 1"),
         ({"event_scaling": {"slope": -1}}, "positive slope"),

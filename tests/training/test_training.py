@@ -53,9 +53,10 @@ def test_the_command_writes_a_model_that_finds_an_unseen_persons_seizure(corpus,
     assert found.confidence >= detector.info.threshold
 
 
-def test_a_stopped_run_resumes_to_the_same_weights(corpus, tmp_path, monkeypatch):
-    whole = trained(corpus, tmp_path / "whole")
-    assert trained(corpus, tmp_path / "other", "seed=1").info.version != whole.info.version
+@pytest.mark.parametrize("method", ["optimiser.method=adamw", "optimiser.method=muon"])
+def test_a_stopped_run_resumes_to_the_same_weights(corpus, tmp_path, monkeypatch, method):
+    whole = trained(corpus, tmp_path / "whole", method)
+    assert trained(corpus, tmp_path / "other", method, "seed=1").info.version != whole.info.version
     loss, calls = ContextTask.loss, []
 
     def stopping(*arguments):
@@ -66,9 +67,9 @@ def test_a_stopped_run_resumes_to_the_same_weights(corpus, tmp_path, monkeypatch
 
     monkeypatch.setattr(ContextTask, "loss", stopping)
     with pytest.raises(KeyboardInterrupt):
-        trained(corpus, tmp_path / "stopped")
+        trained(corpus, tmp_path / "stopped", method)
     assert not (tmp_path / "stopped" / "model.json").exists()
-    assert trained(corpus, tmp_path / "stopped").info.version == whole.info.version
+    assert trained(corpus, tmp_path / "stopped", method).info.version == whole.info.version
     assert len(calls) == 6 + 2  # from the checkpoint at step 4
 
 
@@ -80,6 +81,14 @@ def test_a_variation_adds_a_member_and_trains_only_that(corpus, tmp_path, monkey
     assert (len(calls), varied.manifest.held_out_folds) == (3, (0, 0))
     same = [torch.equal(member.head.weight, alone.head.weight) for member in varied.members]
     assert same == [True, False]
+
+
+def test_members_with_different_networks_are_saved_and_loaded(corpus, tmp_path):
+    varied = "variations=[{ network.widths = [4, 4, 4, 4, 8] }]"
+    detector = trained(corpus, tmp_path, varied, "members_per_fold=2", "optimiser.steps=1")
+    assert [len(member.by_size.waveform[0][0].weight) for member in detector.members] == [8, 8, 4, 4]
+    with pytest.raises(TrainingError, match="must end in as many features"):
+        trained(corpus, tmp_path, "variations=[{ network.widths = [4, 4, 4, 4, 4] }]")
 
 
 def test_early_stopping_watches_neither_the_training_nor_the_held_out_people(corpus, tmp_path, monkeypatch):

@@ -36,7 +36,7 @@ def test_a_change_on_the_command_line_holds_for_every_member(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (RECIPE + "network.width = 8", "a variation cannot change 'network'"),
+        (RECIPE + "decoding.edge = 1", "a variation cannot change 'decoding'"),
         (RECIPE + "sampling.batch = 0", "'sampling.batch' cannot be 0"),
         ('detector = "baseline"\nvariations = 3', "must be a section under the heading"),
     ],

@@ -15,7 +15,9 @@ from subscalp.core.atomic import replacing
 from subscalp_detectors.blocks import Network, channels_last
 from subscalp_training.augmentation import Batch
 from subscalp_training.errors import TrainingError
+from subscalp_training.muon import Muon
 from subscalp_training.progress import counted
+from subscalp_training.recipe import Optimiser
 from subscalp_training.tasks.base import BatchSource, TrainingTask
 
 _VALIDATION_BATCHES = 16
@@ -85,6 +87,14 @@ def half_precision(device: torch.device) -> torch.dtype | None:
     return torch.bfloat16 if device.type == "cpu" and torch.cpu._is_avx512_bf16_supported() else None
 
 
+def _new_optimiser(network: Network, settings: Optimiser, device: torch.device) -> torch.optim.Optimizer:
+    if settings.method == "muon":
+        return Muon(network.parameters(), settings.weight_decay)
+    return torch.optim.AdamW(
+        network.parameters(), weight_decay=settings.weight_decay, fused=device.type != "mps"
+    )
+
+
 def train_network(
     task: TrainingTask,
     network: Network,
@@ -100,9 +110,7 @@ def train_network(
     settings = task.recipe.optimiser
     rank = distributed.get_rank() if distributed.is_initialized() else 0
     network = channels_last(network.to(device)).train()
-    optimiser = torch.optim.AdamW(
-        network.parameters(), weight_decay=settings.weight_decay, fused=device.type != "mps"
-    )
+    optimiser = _new_optimiser(network, settings, device)
     state = _State(network, copy.deepcopy(network), optimiser)
     if checkpoint.exists():
         state.load(checkpoint)

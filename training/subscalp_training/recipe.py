@@ -63,6 +63,7 @@ class Augmentation:
 
 @dataclass(frozen=True, kw_only=True)
 class Optimiser:
+    method: Literal["adamw", "muon"] = "adamw"
     steps: int = 1000
     learning_rate: float = 3e-3
     weight_decay: float = 0.01
@@ -98,10 +99,10 @@ class Recipe:
     optimiser: Optimiser = Optimiser()
     calibration: Calibration = Calibration()
     variations: tuple["Recipe", ...] = field(default=(), repr=False)
-    """Other ways to train the same network, each of which adds members to the ensemble."""
+    """Other networks or other ways to train, each of which adds members to the ensemble."""
 
 
-_VARIABLE = ("task", "sampling", "augmentation", "optimiser")
+_VARIABLE = ("network", "task", "sampling", "augmentation", "optimiser")
 _POSITIVE = {
     "window_s",
     "batch",

@@ -47,7 +47,11 @@ def train_model(
     tasks = [task_class(recipe.detector)(each, noise) for each in (recipe, *recipe.variations)]
     task = tasks[0]
     kind = task.detector_class
-    _new_network(task, 0)  # a wrong recipe is refused before any work
+    # A wrong recipe is refused before any work.
+    if len({_new_network(each, 0).head.weight.shape for each in tasks}) > 1:
+        raise TrainingError(
+            "The networks of the recipe's variations must end in as many features as its own."
+        )
     cases = read_corpus(corpus)
     present = sorted({case.fold for case in cases if case.fold is not None})
     needed = 3 if any(each.recipe.optimiser.patience for each in tasks) else 2
@@ -97,9 +101,11 @@ def train_model(
     if os.environ.get("RANK", "0") != "0":
         return None
 
+    networks = tuple(each.recipe.network for each in tasks for _ in range(recipe.members_per_fold))
     manifest = Manifest(
         detector=recipe.detector,
         network=recipe.network,
+        member_networks=networks if any(each != recipe.network for each in networks) else (),
         decoding=recipe.decoding,
         held_out_folds=tuple(held_out),
         provenance={
