@@ -11,6 +11,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from scipy.special import expit
+from torch import Tensor
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
@@ -18,7 +19,7 @@ from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
 from subscalp.signals.baseline import Baseline
 from subscalp_detectors import model_folder
 from subscalp_detectors.adapter import ADAPTER, Adapter, read_adapter, spectra
-from subscalp_detectors.blocks import Network, folded
+from subscalp_detectors.blocks import Features, Network, folded
 from subscalp_detectors.decoding import Decoding, candidates, with_surroundings
 from subscalp_detectors.devices import memory_errors, working_device
 from subscalp_detectors.model_folder import Manifest
@@ -219,12 +220,16 @@ class NetworkDetector(Detector):
     ) -> MemberOutputs:
         with torch.inference_mode(), memory_errors():
             inputs = [torch.from_numpy(array).to(self._device)[None] for array in (fed, usable)]
-            found = [network.features(*inputs) for network in members]
+            found = self._features(members, *inputs)
             weights = [each.channel_weights for each in found if each.channel_weights is not None]
             return MemberOutputs(
                 torch.cat([each.values for each in found]).cpu().numpy(),
                 torch.cat(weights).mean(dim=0).cpu().numpy() if weights else None,
             )
+
+    def _features(self, members: Sequence[Network], signal: Tensor, usable: Tensor) -> list[Features]:
+        """A detector whose members can share work overrides this."""
+        return [network.features(signal, usable) for network in members]
 
     @property
     def _stride_steps(self) -> int:

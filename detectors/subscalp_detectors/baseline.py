@@ -6,89 +6,23 @@ shown the spectrum and the waveform with their size taken out.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 from scipy.special import expit
-from torch import Tensor, nn
-from torch.nn import functional
+from torch import Tensor
 
 from subscalp.detection.plugin import Analysis, DetectorInfo, Trace
 from subscalp.signals.baseline import Baseline
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra, span_spectra, usual_spectrum
 from subscalp_detectors.base import CONFIDENCE, PROBABILITY, Encoding, NetworkDetector
-from subscalp_detectors.blocks import ConvBlock, Features, Network, as_rows
+from subscalp_detectors.baseline_network import REACH_S, BaselineNetwork, features_of_all
+from subscalp_detectors.blocks import Features, Network
 from subscalp_detectors.decoding import Decoding, scores
-from subscalp_detectors.description import RATE_HZ, SUMMARY_SIZE, describe
+from subscalp_detectors.description import RATE_HZ, describe
 from subscalp_detectors.extents import LONGEST_S, centre_and_duration
 from subscalp_detectors.screening import MemberOutputs, doubt, with_other_members
-
-_REACH_S = 20
-
-
-class _StepLayer(nn.Module):
-    """A dense layer on each step and, unless `apart` is 0, the steps that far before and after it.
-
-    It is a dilated convolution, written as a matrix product because a CPU does that faster.
-    """
-
-    def __init__(self, inputs: int, outputs: int, apart: int = 0) -> None:
-        super().__init__()
-        self.apart = apart
-        self.layers = nn.Sequential(
-            nn.Linear(inputs * (3 if apart else 1), outputs, bias=False),
-            nn.BatchNorm1d(outputs),
-            nn.ReLU(inplace=True),
-        )
-
-    def forward(self, rows: Tensor) -> Tensor:
-        """(rows, steps, inputs) to (rows, steps, outputs)."""
-        count, steps, _ = rows.shape
-        if self.apart:
-            padded = functional.pad(rows, (0, 0, self.apart, self.apart))
-            rows = torch.cat([padded[:, :steps], rows, padded[:, 2 * self.apart :]], dim=-1)
-        return self.layers(rows.flatten(0, 1)).unflatten(0, (count, steps))
-
-
-class BaselineNetwork(Network):
-    """One step a second. Its input is `describe`'s values, with the seconds laid end to end."""
-
-    def __init__(self, width: int = 48, filters: Sequence[int] = (16, 24, 32), dropout: float = 0.1) -> None:
-        super().__init__()
-        first, second, third = filters
-        self.summary = nn.Sequential(_StepLayer(SUMMARY_SIZE, 2 * width), _StepLayer(2 * width, width, 1))
-        self.waveform = nn.Sequential(
-            ConvBlock(1, first, 20, 8),
-            ConvBlock(first, second, 4, 2),
-            ConvBlock(second, third, 4, 2),
-            nn.AvgPool2d((1, 2)),
-        )
-        self.waveform_features = _StepLayer(third, width)
-        self.dropout = nn.Dropout(dropout)
-        self.surroundings = nn.ModuleList(_StepLayer(width, width, apart) for apart in (1, 2, 4, 8))
-        self.head = nn.Linear(width, 1)
-
-    def features(self, signal: Tensor, usable: Tensor | None = None) -> Features:
-        """A channel's weight is the softmax of its own seizure logit, so it points to the seizure."""
-        described = signal.unflatten(2, (-1, SUMMARY_SIZE + RATE_HZ))
-        if usable is None:
-            usable = torch.ones(described.shape[:3], dtype=torch.bool, device=signal.device)
-        by_channel = described.new_zeros((*usable.shape, self.head.in_features))
-        if (live := usable.any(dim=2)).any():
-            by_channel[live] = self._each_alone(described[live], usable[live]).to(by_channel.dtype)
-        weights = self.head(by_channel)[..., 0].float().masked_fill(~usable, -1e4).softmax(dim=1)
-        return Features((by_channel * weights.unsqueeze(-1)).sum(dim=1), weights)
-
-    def _each_alone(self, described: Tensor, usable: Tensor) -> Tensor:
-        waves = self.waveform(as_rows(described[..., SUMMARY_SIZE:].flatten(1)))[:, :, 0].transpose(1, 2)
-        rows = self.summary(described[..., :SUMMARY_SIZE]) + self.waveform_features(waves)
-        if self.training:  # a feature is dropped for a whole window, or its neighbours would stand in for it
-            rows = rows * self.dropout(torch.ones_like(rows[:, :1]))
-        present = usable.unsqueeze(-1).to(rows.dtype)
-        for layer in self.surroundings:
-            rows = rows + layer(rows * present)
-        return rows
 
 
 def own_spectrum(channel: NDArray[np.float32], usable: NDArray[np.bool_]) -> Spectra:
@@ -107,7 +41,7 @@ class BaselineDetector(NetworkDetector):
     uses_baseline = True
     network_class = BaselineNetwork
     needs = DetectorInfo(rate_hz=RATE_HZ, context_s=180)
-    reach_s = _REACH_S
+    reach_s = REACH_S
 
     def network_input(
         self, signal: NDArray[np.float32], usable: NDArray[np.bool_], baselines: Sequence[Baseline]
@@ -130,7 +64,10 @@ class BaselineDetector(NetworkDetector):
             return super().run_ensemble(fed, usable)
         first = self._run_members(self._running[:1], fed, usable)
         doubts = doubt(self._heads(first.features)[0, :, 0], np.asarray(usable.any(axis=0)), level)
-        return with_other_members(first, doubts, self._running[1:], self._run_members, fed, usable, _REACH_S)
+        return with_other_members(first, doubts, self._running[1:], self._run_members, fed, usable, REACH_S)
+
+    def _features(self, members: Sequence[Network], signal: Tensor, usable: Tensor) -> list[Features]:
+        return features_of_all(cast(Sequence[BaselineNetwork], members), signal, usable)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         analysis = super().decode(outputs, encoding)

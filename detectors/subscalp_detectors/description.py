@@ -27,11 +27,14 @@ def _band_matrix() -> Values:
 
 
 _BANDS = _band_matrix()
-_BAND_HZ = FREQUENCIES_HZ.astype(np.float32) @ _BANDS
+BAND_HZ = FREQUENCIES_HZ.astype(np.float32) @ _BANDS
 _LEVEL_STEPS = 5
 
 SUMMARY_SIZE = 3 * _BANDS.shape[1] + 5
 """Each second has this many numbers about it, and then its `RATE_HZ` samples."""
+# Where the parts of that summary lie. The first three have a number for each band.
+RISE, SHAPE, BURSTS = (slice(part * len(BAND_HZ), (part + 1) * len(BAND_HZ)) for part in range(3))
+MOMENTS_AND_TRUST = slice(BURSTS.stop, SUMMARY_SIZE)
 
 
 def describe(
@@ -50,8 +53,8 @@ def describe(
     rise = 0.5 * np.log(power / usual + 0.6) - 0.7
 
     # Weighting by frequency flattens the background's slope, so that a rhythm stands out at any frequency.
-    flattened = power * _BAND_HZ
-    least = 1e-3 * (usual * _BAND_HZ).mean(axis=-1, keepdims=True)
+    flattened = power * BAND_HZ
+    least = 1e-3 * (usual * BAND_HZ).mean(axis=-1, keepdims=True)
     level = _local_level(flattened.mean(axis=-1, keepdims=True) + least, present)
     shape = 0.6 * np.log(flattened / level + 0.03) + 0.6
 
