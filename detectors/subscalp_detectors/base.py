@@ -237,16 +237,16 @@ class NetworkDetector(Detector):
 
     def outputs(self, encoding: Encoding) -> NDArray[np.float32]:
         """The mean of the members' heads, shaped (steps, outputs)."""
-        heads = self._heads(encoding.features)
-        if encoding.member_shares is None:
-            return heads.mean(axis=0)
-        return (heads * encoding.member_shares[..., None]).sum(axis=0)
+        return self._mean_heads(encoding.features, encoding.member_shares)
 
-    def _heads(self, features: NDArray[np.float32]) -> NDArray[np.float32]:
-        """Shaped (members, steps, outputs), for as many of the first members as there are features."""
+    def _mean_heads(
+        self, features: NDArray[np.float32], shares: NDArray[np.float32] | None
+    ) -> NDArray[np.float32]:
+        """Over as many of the first members as there are features."""
         with torch.inference_mode():
             pairs = zip(self.members, torch.from_numpy(features), strict=False)
-            return torch.stack([member.head(own) for member, own in pairs]).numpy()
+            heads = torch.stack([member.head(own) for member, own in pairs]).numpy()
+        return heads.mean(axis=0) if shares is None else (heads * shares[..., None]).sum(axis=0)
 
     def conclude(self, encoding: Encoding, offsets: NDArray[np.floating] | float = 0.0) -> Analysis:
         """The cheap part: heads, events and calibration. A patient's adapter gives offsets to the logit."""

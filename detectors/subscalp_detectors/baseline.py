@@ -40,7 +40,7 @@ class BaselineDetector(NetworkDetector):
     )
     uses_baseline = True
     network_class = BaselineNetwork
-    needs = DetectorInfo(rate_hz=RATE_HZ, context_s=180)
+    needs = DetectorInfo(rate_hz=RATE_HZ, context_s=195)
     reach_s = REACH_S
 
     def network_input(
@@ -59,12 +59,19 @@ class BaselineDetector(NetworkDetector):
         return describe(signal, usable, powers[:, holding], established[:, holding]).reshape(len(signal), -1)
 
     def run_ensemble(self, fed: NDArray[np.float32], usable: NDArray[np.bool_]) -> MemberOutputs:
+        """The first member reads it all. Where doubt remains the rest of its fold join, and then all do."""
         level = self.decoding(Decoding).screen
-        if level is None or len(self.members) == 1:
+        if level is None:
             return super().run_ensemble(fed, usable)
-        first = self._run_members(self._running[:1], fed, usable)
-        doubts = doubt(self._heads(first.features)[0, :, 0], np.asarray(usable.any(axis=0)), level)
-        return with_other_members(first, doubts, self._running[1:], self._run_members, fed, usable, REACH_S)
+        folds, live = self.manifest.held_out_folds, np.asarray(usable.any(axis=0))
+        asked = self._run_members(self._running[:1], fed, usable)
+        doubts = np.ones(len(live), np.float32)
+        for stop in (folds.count(folds[0]), len(folds)):
+            if others := self._running[len(asked.features) : stop]:
+                logits = self._mean_heads(asked.features, asked.shares)[:, 0]
+                doubts = np.minimum(doubts, doubt(logits, live, level))
+                asked = with_other_members(asked, doubts, others, self._run_members, fed, usable, REACH_S)
+        return asked
 
     def _features(self, members: Sequence[Network], signal: Tensor, usable: Tensor) -> list[Features]:
         return features_of_all(cast(Sequence[BaselineNetwork], members), signal, usable)

@@ -36,7 +36,7 @@ class Decoding:
     """Runs that are closer than this are one candidate."""
     shortest_s: float = 2.0
     screen: float | None = None
-    """Where the first member stays under this, `baseline` does not ask the others. None: it always does."""
+    """Where the members asked so far stay under this, `baseline` asks no more. None: it always asks all."""
 
     def __post_init__(self) -> None:
         if not (

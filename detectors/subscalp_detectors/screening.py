@@ -1,4 +1,4 @@
-"""Asking a whole ensemble only about the EEG that its first member cannot dismiss."""
+"""Asking a whole ensemble only about the EEG that its first members cannot dismiss."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ def doubt(logits: NDArray[np.floating], live: NDArray[np.bool_], level: float) -
 
 
 def with_other_members(
-    first: MemberOutputs,
+    asked: MemberOutputs,
     doubts: NDArray[np.float32],
     others: Sequence[Network],
     run: RunMembers,
@@ -50,20 +50,22 @@ def with_other_members(
     """Add the other members where there is doubt. At full doubt all members count alike.
 
     They run once, on the doubtful periods laid end to end. Each period brings the steps that a network can
-    see from it, so the joins make no difference.
+    see from it, so the joins make no difference. Those `asked` so far must have read all that is in doubt.
     """
     shown = maximum_filter1d(doubts > 0, 2 * reach_steps + 1)
-    count = 1 + len(others)
-    features = np.zeros((count, *first.features.shape[1:]), np.float32)
-    features[0] = first.features[0]
+    so_far = len(asked.features)
+    count = so_far + len(others)
+    features = np.zeros((count, *asked.features.shape[1:]), np.float32)
+    features[:so_far] = asked.features
     shares = np.tile(doubts / np.float32(count), (count, 1))
-    shares[0] += 1 - doubts
-    weights = first.channel_weights
+    shares[:so_far] += (1 - doubts) * (1 / so_far if asked.shares is None else asked.shares)
+    weights = asked.channel_weights
     if shown.any():
         by_step = fed.reshape(*usable.shape, -1)
         rest = run(others, by_step[:, shown].reshape(len(fed), -1), usable[:, shown])
-        features[1:, shown] = rest.features
+        features[so_far:, shown] = rest.features
         if weights is not None and rest.channel_weights is not None:
-            weights = weights * shares[0]
-            weights[:, shown] += rest.channel_weights * (1 - shares[0, shown])
+            others_share = shares[so_far:].sum(axis=0)
+            weights = weights * (1 - others_share)
+            weights[:, shown] += rest.channel_weights * others_share[shown]
     return MemberOutputs(features, weights, shares)

@@ -1,3 +1,4 @@
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +37,26 @@ def test_seizures_get_every_member_and_quiet_eeg_the_first_alone(ensemble):
     first = ensemble.members[0].head
     expected = whole.features[0] @ first.weight[0].detach().numpy() + first.bias.item()
     assert logits[alone] == pytest.approx(expected[alone], abs=1e-4)
+
+
+def test_later_folds_are_asked_only_where_the_first_fold_is_still_in_doubt(ensemble):
+    def with_biases(*biases):
+        """Members that give these logits everywhere: two of one fold, and one of another."""
+        members = copy.deepcopy(ensemble.members)
+        for member, bias in zip(members, biases, strict=True):
+            member.head.weight.data.zero_()
+            member.head.bias.data.fill_(bias)
+        detector = ensemble.changed(
+            manifest=replace(ensemble.manifest, held_out_folds=(0, 0, 1)), members=members
+        )
+        encoding = screening_at(detector, -2.0).encode(eeg(60, (20, 40)), CHANNELS)
+        return encoding.member_shares[:, 30].tolist(), encoding.features.any(axis=(1, 2)).tolist()
+
+    assert with_biases(-3, 9, 9) == ([1, 0, 0], [True, False, False])
+    assert with_biases(0, -6, 9) == ([0.5, 0.5, 0], [True, True, False])
+    assert with_biases(0, 0, -9) == (pytest.approx([1 / 3] * 3), [True] * 3)
+    # Half a doubt in the first member bounds the share of all that follow.
+    assert with_biases(-1.5, 9, 9)[0] == pytest.approx([3 / 8 + 1 / 6, 1 / 8 + 1 / 6, 1 / 6])
 
 
 def test_doubt_rises_over_one_logit_and_reaches_around():
