@@ -95,10 +95,10 @@ def main(corpus: Path, bonn: Path, model: Path | None = None) -> None:
     detector = BaselineDetector(model=model, device="cpu")
     threshold = detector.info.threshold
     every_case = read_corpus(corpus)
-    cases = [case for case in every_case if case.dataset in MANY_CHANNELS]
-    for name, count in (("One channel", 1), ("All channels", 0)):
-        changed = [replace(case, channels=(case.channels or ())[:count] or None) for case in cases]
-        print_accuracy(name, detector, changed)
+    first_only = [replace(case, channels=(case.channels or ())[:1] or None) for case in every_case]
+    print_accuracy("One channel everywhere", detector, first_only)
+    every_channel = [replace(case, channels=None) for case in every_case if case.dataset in MANY_CHANNELS]
+    print_accuracy("All channels", detector, every_channel)
     print_accuracy("Two channels everywhere", AlwaysTwoChannels(model=model, device="cpu"), every_case)
     print_accuracy("No baseline", WithoutBaseline(model=model, device="cpu"), every_case)
     print_longest_seizure(detector, every_case)

@@ -1,8 +1,9 @@
 """The speed of each detector beside its plain form and beside reading alone, and how detection scales.
 
-    python benchmarks/detection.py [speed] [scaling] [busy]
+    python benchmarks/detection.py [speed] [scaling] [busy] [real CORPUS]
 
-The EEG is simulated: two channels at 207 Hz. Peak memory comes from the system's accounts, so needs Unix.
+The EEG is two channels at 207 Hz, simulated except in `real`. Peak memory comes from the system's accounts,
+so needs Unix.
 """
 
 import os
@@ -10,12 +11,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import edfio
+import numpy as np
+import soxr
 from studies import one_file
 
 from subscalp import Event, detect, open_review, open_study
@@ -23,7 +27,9 @@ from subscalp.detection.discovery import detector_names, load_detector
 from subscalp.recordings.study import Study
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp.simulation.simulator import simulate_study
+from subscalp.simulation.waveforms import RATE_HZ
 from subscalp_detectors.base import NetworkDetector
+from subscalp_training.corpus import read_corpus
 
 HOUR_S = 3600
 DETECT_IN_WINDOW = """
@@ -102,13 +108,26 @@ def command(*words: object) -> tuple[float, float]:
     return elapsed_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def scaling(folder: Path) -> None:
+def real_channels(corpus: Path) -> list[np.ndarray]:
+    """One adult's day and another's night. They are of fold 0, which the screening members never saw."""
+    cases = [case for case in read_corpus(corpus) if case.fold == 0]
+    channels = []
+    for dataset in ("sleepedf-awake", "ucddb"):
+        person = next(case.person for case in cases if case.dataset == dataset)
+        signals = [edfio.read_edf(case.path).signals[0] for case in cases if case.person == person]
+        parts = [soxr.resample(each.data, each.sampling_frequency, RATE_HZ) for each in signals]
+        channels.append(np.concatenate(parts))
+    return channels
+
+
+def scaling(folder: Path, eeg_uv: Sequence[np.ndarray] = ()) -> None:
     """The whole command, with the store, the cache and the baseline."""
-    paths = [one_file(folder / f"{days}.edf", days) for days in (1, 10)]
+    kind = "real" if eeg_uv else "simulated"
+    paths = [one_file(folder / f"{kind}-{days}.edf", days, eeg_uv) for days in (1, 10)]
     (one_s, one_mb), (ten_s, ten_mb) = (command("-m", "subscalp", "detect", path) for path in paths)
     floor_s = timed(partial(read_and_filter, open_study(paths[1]), load_detector(device="cpu")))[0]
     print(f"One day: {one_s:.1f} s, {one_mb:.0f} MB. Ten days: {ten_s:.1f} s, {ten_mb:.0f} MB.")
-    print(f"Ten days cost {ten_s / floor_s:.1f} times reading and filtering alone ({floor_s:.1f} s).")
+    print(f"Ten {kind} days cost {ten_s / floor_s:.1f} times reading and filtering alone ({floor_s:.1f} s).")
 
 
 @contextmanager
@@ -151,6 +170,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SUBSCALP_HOME"] = f"{scratch}/home"
         # Scaling comes first: a child's peak memory starts from its parent's.
+        if "real" in sys.argv:
+            scaling(Path(scratch), real_channels(Path(sys.argv[sys.argv.index("real") + 1])))
         for name, measure in {"scaling": scaling, "speed": speed, "busy": busy}.items():
             if name in (sys.argv[1:] or [name]):
                 measure(Path(scratch))

@@ -4,6 +4,7 @@ Where the EEG itself matters, as for detection and review, use `simulate_study`:
 """
 
 import tempfile
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -16,12 +17,16 @@ from subscalp.simulation.waveforms import RECORD_S, RECORD_SAMPLES
 _HEADER_BYTES = 1024
 _EEG_BYTES = 2 * 2 * RECORD_SAMPLES
 _STAMP_DIGITS = 8
+_STEP_UV = 0.671  # of the recorder's 12 bits
 
 
-def one_file(path: Path, days: float) -> Path:
-    """A single EDF+C file with no gap, which other viewers can open too. A day takes 81 MB."""
+def one_file(path: Path, days: float, eeg_uv: Sequence[np.ndarray] = ()) -> Path:
+    """A single EDF+C file with no gap, which other viewers can open too. A day takes 81 MB.
+
+    `eeg_uv` is two channels at the recorder's rate, which are repeated in place of the simulated ones.
+    """
     records = round(days * 86_400 / RECORD_S)
-    _write(path, START, records, filled=records)
+    _write(path, START, records, records, eeg_uv)
     return path
 
 
@@ -48,8 +53,12 @@ def _template() -> tuple[bytes, np.ndarray]:
     return raw[:_HEADER_BYTES], np.frombuffer(raw[_HEADER_BYTES:], np.uint8).reshape(int(raw[236:244]), -1)
 
 
-def _write(path: Path, start: datetime, records: int, filled: int) -> None:
+def _write(path: Path, start: datetime, records: int, filled: int, eeg_uv: Sequence[np.ndarray] = ()) -> None:
     header, template = _template()
+    if eeg_uv:
+        samples_uv = np.hstack([np.resize(channel, (len(template), RECORD_SAMPLES)) for channel in eeg_uv])
+        digital = np.rint(samples_uv / _STEP_UV).clip(-2048, 2047).astype("<i2")
+        template = np.hstack([digital.view(np.uint8), template[:, _EEG_BYTES:]])
     dated = header[:98] + f"{start:%d-%b-%Y}".upper().encode() + header[109:168]
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
