@@ -109,11 +109,10 @@ def command(*words: object) -> tuple[float, float]:
 
 
 def real_channels(corpus: Path) -> list[np.ndarray]:
-    """One adult's day and another's night. They are of fold 0, which the screening members never saw."""
-    cases = [case for case in read_corpus(corpus) if case.fold == 0]
+    """Two adults' nights, awake and asleep. They are of fold 0, which the screening members never saw."""
+    cases = [case for case in read_corpus(corpus) if case.dataset == "ucddb" and case.fold == 0]
     channels = []
-    for dataset in ("sleepedf-awake", "ucddb"):
-        person = next(case.person for case in cases if case.dataset == dataset)
+    for person in sorted({case.person for case in cases})[:2]:
         signals = [edfio.read_edf(case.path).signals[0] for case in cases if case.person == person]
         parts = [soxr.resample(each.data, each.sampling_frequency, RATE_HZ) for each in signals]
         channels.append(np.concatenate(parts))

@@ -44,6 +44,8 @@ LONG_S = 3000.0
 WITH_SEIZURES = (*AGE_GROUPS["adults"], *AGE_GROUPS["children"])
 
 Reviewer = Callable[[Review, Sequence[Event]], None]
+Split = tuple[str, list[Case], list[Case]]
+"""A patient's name, the files that are reviewed, and those that are scored."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ def subjects(cases: Sequence[Case]) -> dict[Path, list[Case]]:
     return grouped
 
 
-def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[tuple[str, list[Case], list[Case]]]:
+def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
     """Adults or children with more than `marked` seizures: the files before the next one, and the rest.
 
     A first seizure may come with no other EEG, so the earlier files include half the interictal ones.
@@ -156,6 +158,15 @@ def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[tuple[s
                 case for case in own if case in own[:cut] or case in interictal[: len(interictal) // 2]
             ]
             yield folder.name.removeprefix("sub-"), earlier, [case for case in own if case not in earlier]
+
+
+def each_seizure_in_turn(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
+    """As `patients`, but each file that has a seizure takes its turn as the one that is reviewed."""
+    for name, earlier, later in patients(cases, group, marked):
+        background = [case for case in earlier if not case.seizures]
+        rest = [case for case in earlier + later if case not in background]
+        for chosen in (case for case in rest if case.seizures):
+            yield name, [chosen, *background], [case for case in rest if case != chosen]
 
 
 def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
@@ -182,9 +193,15 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print(flush=True)
 
 
-def replay_seizures(cases: Sequence[Case], model: NetworkDetector, group: str, count: int) -> None:
+def replay_seizures(
+    cases: Sequence[Case],
+    model: NetworkDetector,
+    group: str,
+    count: int,
+    splits: Callable[[Sequence[Case], str, int], Iterator[Split]] = patients,
+) -> None:
     rows = []
-    for name, earlier, later in patients(cases, group, count):
+    for name, earlier, later in splits(cases, group, count):
         base = model.out_of_fold(earlier[0].fold)
         tuned = replay(earlier, base, honest)
         level, before = base.info.threshold, outcome(later, base)
@@ -274,6 +291,7 @@ def time_rounds(cases: Sequence[Case], model: NetworkDetector) -> None:
 def main() -> None:
     parts = {
         "adults": partial(replay_seizures, group="adults", count=1),
+        "each": partial(replay_seizures, group="adults", count=1, splits=each_seizure_in_turn),
         "seizures": partial(replay_seizures, group="children", count=MARKED),
         "background": replay_background,
         "wrong": replay_wrong,
