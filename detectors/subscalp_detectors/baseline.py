@@ -5,7 +5,6 @@ shown the spectrum and the waveform with their size taken out.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -19,7 +18,7 @@ from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra, span_spectr
 from subscalp_detectors.base import CONFIDENCE, PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.baseline_network import REACH_S, BaselineNetwork, features_of_all
 from subscalp_detectors.blocks import Features, Network
-from subscalp_detectors.decoding import Decoding, scores
+from subscalp_detectors.decoding import Decoding, candidates, scores
 from subscalp_detectors.description import RATE_HZ, describe
 from subscalp_detectors.extents import LONGEST_S, centre_and_duration
 from subscalp_detectors.screening import MemberOutputs, doubt, with_other_members
@@ -77,14 +76,25 @@ class BaselineDetector(NetworkDetector):
         return features_of_all(cast(Sequence[BaselineNetwork], members), signal, usable)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
-        analysis = super().decode(outputs, encoding)
-        decoding = self.decoding(Decoding)
+        decoding, weights, step_s = self.decoding(Decoding), encoding.channel_weights, self.info.step_s
         logits = self.step_logits(outputs, encoding)
         centre, duration_s = centre_and_duration(expit(2 * (logits - decoding.edge)))
         traces = {
-            CONFIDENCE: Trace(values=expit(scores(logits, self.info.step_s, decoding))),
-            PROBABILITY: analysis.traces[PROBABILITY],
+            CONFIDENCE: Trace(values=expit(scores(logits, step_s, decoding))),
+            PROBABILITY: Trace(values=expit(logits)),
             "centre": Trace(values=centre),
             "duration": Trace(values=duration_s, unit="s", limits=(0.0, LONGEST_S)),
         }
-        return replace(analysis, traces=traces)
+        unsettled = self._unsettled(outputs, encoding)
+        detections = candidates(logits, weights, encoding.channels, step_s, decoding, unsettled)
+        return Analysis(detections=detections, traces=traces, channel_weights=weights)
+
+    def _unsettled(self, outputs: NDArray[np.float32], encoding: Encoding) -> NDArray[np.bool_]:
+        """Where the first member alone would still mark a seizure.
+
+        A long seizure can lose its rhythm for minutes, and the members that read rhythm then see nothing.
+        """
+        decoding = self.decoding(Decoding)
+        # What a patient's adapter and missing signal added to `outputs` counts for this member too.
+        first = self._mean_heads(encoding.features[:1], None) + (outputs - self.outputs(encoding))
+        return scores(first[:, 0], self.info.step_s, decoding) > decoding.edge

@@ -81,8 +81,12 @@ def candidates(
     channels: Sequence[str],
     step_s: float,
     decoding: Decoding,
+    unsettled: NDArray[np.bool_] | bool = False,
 ) -> list[Detection]:
-    """Weak candidates too. Each confidence is a score that has yet to be calibrated."""
+    """Weak candidates too. Each confidence is a score that has yet to be calibrated.
+
+    A clear candidate does not fade at the steps that are `unsettled`, whatever their logit.
+    """
     smooth = scores(logits, step_s, decoding)
     merge_steps = round(decoding.merge_s / step_s)
     taken = np.zeros(len(logits), bool)
@@ -103,7 +107,8 @@ def candidates(
             ends.append(last)
             peaks.append(peak)
         if decoding.fade and level == decoding.edge:
-            ends = _faded_ends(onsets, ends, runs(logits > level - decoding.fade, merge_steps))
+            going_on = (logits > level - decoding.fade) | unsettled
+            ends = _faded_ends(onsets, ends, runs(going_on, merge_steps))
         found += [
             Detection(
                 onset_s=first * step_s,

@@ -177,3 +177,10 @@ def test_decoding_by_hand():
     strong, weak = candidates(logits, weights, CHANNELS, 1.0, Decoding(smooth_s=3))
     assert (strong.onset_s, strong.duration_s, strong.channels) == (20, 20, ("left",))
     assert (strong.confidence, weak.confidence) == pytest.approx((0.9526, 0.3775), abs=1e-4)
+
+
+def test_unsettled_steps_lengthen_a_clear_event_and_make_none():
+    logits = np.repeat([-5.0, 3, -5, -5, -5, -5], 40)
+    unsettled = np.repeat([True, False, True, False, True, False], 40)
+    (found,) = candidates(logits, None, CHANNELS, 1.0, Decoding(fade=1), unsettled)
+    assert (found.onset_s, found.duration_s) == (40, 80)
