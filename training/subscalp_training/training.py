@@ -26,6 +26,7 @@ from subscalp_training.evaluation.folds import FOLDS_KEY, fold_record
 from subscalp_training.loop import train_network
 from subscalp_training.progress import counted, warn
 from subscalp_training.recipe import Calibration, Recipe
+from subscalp_training.starting_point import StartingPoint
 from subscalp_training.tasks import task_class
 from subscalp_training.tasks.base import TrainingTask
 
@@ -42,8 +43,12 @@ def train_model(
     device: str = "auto",
     cache: Path | None = None,
     memory_bytes: int = MEMORY_BYTES,
+    start_from: Path | None = None,
 ) -> NetworkDetector | None:
-    """Train members without each fold, then calibrate. Under torchrun, later processes return None."""
+    """Train members without each fold, then calibrate. Under torchrun, later processes return None.
+
+    The members start from random weights, or from those of the model folder `start_from`.
+    """
     tasks = [task_class(recipe.detector)(each, noise) for each in (recipe, *recipe.variations)]
     task = tasks[0]
     kind = task.detector_class
@@ -61,6 +66,12 @@ def train_model(
         )
     for fold in set(folds or ()) - set(present):
         raise TrainingError(f"{corpus}: has no fold {fold}. Its folds are {', '.join(map(str, present))}.")
+    if start_from and start_from.resolve() == out.resolve():
+        raise TrainingError(f"{out}: holds the model to start from, which would be lost. Give another --out.")
+    start = StartingPoint(kind, start_from, cases) if start_from else None
+    folds = sorted(set(folds or present))
+    networks = tuple(each.recipe.network for each in tasks for _ in range(recipe.members_per_fold))
+    earlier = {fold: iter(start.members(fold, networks)) for fold in folds} if start else {}
 
     members, held_out, seizures = [], [], []
     with _processes(device) as chosen:
@@ -71,7 +82,7 @@ def train_model(
             cache or user_folder() / "training-cache",
             memory_bytes,
         )
-        for fold in sorted(set(folds or present)):
+        for fold in folds:
             following = present[(present.index(fold) + 1) % len(present)]
             for index, each in enumerate(tasks):
                 # Early stopping watches a fold of its own: the held-out one must stay unseen.
@@ -82,12 +93,17 @@ def train_model(
                     if watched is None
                     else each.batches([clip for clip in clips if clip.case.fold == watched])
                 )
-                work = out / CHECKPOINTS / _run_key(each, cases)
+                work = out / CHECKPOINTS / _run_key(each, cases, start)
                 for member in range(index, recipe.members_per_fold * len(tasks), len(tasks)):
-                    seed = (recipe.seed, fold, member)
+                    seed: tuple[int, ...] = (recipe.seed, fold, member)
+                    if start:
+                        # A later round draws other examples than the rounds before it.
+                        network, seed = next(earlier[fold]), (*seed, len(start.recipes))
+                    else:
+                        network = _new_network(each, int(np.random.default_rng(seed).integers(2**62)))
                     trained = train_network(
                         each,
-                        _new_network(each, int(np.random.default_rng(seed).integers(2**62))),
+                        network,
                         batches,
                         validation,
                         seed=seed,
@@ -101,7 +117,6 @@ def train_model(
     if os.environ.get("RANK", "0") != "0":
         return None
 
-    networks = tuple(each.recipe.network for each in tasks for _ in range(recipe.members_per_fold))
     manifest = Manifest(
         detector=recipe.detector,
         network=recipe.network,
@@ -112,13 +127,13 @@ def train_model(
             "training_seizures": round(float(np.mean(seizures))),
             FOLDS_KEY: fold_record(cases),
             "recipe": asdict(recipe, dict_factory=_without_card),
+            **(start.provenance() if start else {}),
         },
     )
+    card = [recipe.card.strip(), data_section(cases, task.noise), *([start.card_section()] if start else [])]
     # An uncalibrated model never stands in `out`, where it could be taken for the finished one.
     with tempfile.TemporaryDirectory() as scratch:
-        write_model(
-            Path(scratch), manifest, members, f"{recipe.card.strip()}\n\n{data_section(cases, task.noise)}"
-        )
+        write_model(Path(scratch), manifest, members, "\n\n".join(card))
         task.finish(kind(model=Path(scratch), device=str(chosen)), cases).save(out)
     return kind(model=out, device=str(chosen))
 
@@ -135,11 +150,12 @@ def _new_network(task: TrainingTask, seed: int) -> Network:
         raise TrainingError(f"The recipe's [network] cannot be built: {error}.") from error
 
 
-def _run_key(task: TrainingTask, cases: Sequence[Case]) -> str:
+def _run_key(task: TrainingTask, cases: Sequence[Case], start: StartingPoint | None) -> str:
     """Checkpoints serve only a run that would make the same ones. Decoding and calibration come later."""
     recipe = replace(task.recipe, card="", decoding={}, calibration=Calibration(), members_per_fold=1)
     data = [(each.path.name, each.path.stat().st_size, replace(each, path=Path())) for each in cases]
-    return hashlib.sha256(repr((recipe, data, sorted(task.noise))).encode()).hexdigest()[:12]
+    run = repr((recipe, data, sorted(task.noise))) + (start.version if start else "")
+    return hashlib.sha256(run.encode()).hexdigest()[:12]
 
 
 @contextmanager

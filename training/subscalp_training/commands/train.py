@@ -34,6 +34,12 @@ def train(
     memory_gb: Annotated[
         float, typer.Option(min=0, help="Signal beyond this is streamed from the cache.")
     ] = 2.0,
+    start_from: Annotated[
+        str,
+        typer.Option(
+            "--from", help="Go on from this model folder, or from the shipped weights of this detector."
+        ),
+    ] = "",
 ) -> None:
     """Train a detector from a recipe and a corpus, and print its model card."""
     parsed = read_recipe(recipe, changes or ())
@@ -42,8 +48,12 @@ def train(
     except ValueError:
         raise TrainingError(f"--folds takes whole numbers, as in 0,1, not '{folds}'.") from None
 
+    from subscalp_detectors.model_folder import shipped_model
     from subscalp_training.training import train_model
 
+    start = Path(start_from) if start_from else None
+    if start_from == parsed.detector and not Path(start_from).is_dir():
+        start = shipped_model(start_from)
     _keep_freed_memory()
     detector = train_model(
         parsed,
@@ -54,6 +64,7 @@ def train(
         device=device,
         cache=cache,
         memory_bytes=round(memory_gb * 1e9),
+        start_from=start,
     )
     if detector is not None:
         typer.echo(f"{detector.info.model_card}\nThe model is in {out}. Use it with: --detector {out}")
