@@ -1,30 +1,16 @@
 import numpy as np
 import pytest
 
-from subscalp.tuning.excerpts import ModelOutput
-from subscalp.tuning.guard import GuardTrials, Trial, judge
-from subscalp.tuning.labelled_spans import LabelledSpan
+from subscalp.tuning.guard import GuardTrials, judge
 from subscalp.tuning.plugin import Label, Recalibration
 from subscalp.tuning.recalibration import recalibration_from
+from tests.tuning.trials import trials
 
 SEIZURE, REJECTED, BACKGROUND = Label
-
-
-def trials(label, *confidences, duration_s=20):
-    """Each pair is before and after; the threshold is one half."""
-
-    def reading(confidence):
-        return ModelOutput(confidence, int(confidence >= 0.5), duration_s * (confidence >= 0.5))
-
-    return [
-        Trial(LabelledSpan(label, 100 * n, duration_s), *map(reading, pair))
-        for n, pair in enumerate(confidences)
-    ]
-
-
 KEPT = trials(SEIZURE, *[(0.9, 0.9)] * 5)
 SILENCED = trials(REJECTED, *[(0.7, 0)] * 10)
 QUIET = trials(BACKGROUND, (0, 0), duration_s=3600)
+SCANT = trials(BACKGROUND, (0, 0), duration_s=120)
 
 
 def judged(held_out, seizures=None, latest=(), probes=KEPT, lone=None):
@@ -64,7 +50,7 @@ def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution
             "loses 1",
         ),
         ({"held_out": SILENCED, "seizures": trials(SEIZURE, (0.6, 0.4))}, "loses 1"),
-        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + trials(BACKGROUND, (0, 0.6))}, "1 more false"),
+        ({"held_out": trials(SEIZURE, (0, 0.9)) + trials(BACKGROUND, (0, 0.6))}, "1 more false"),
         ({"held_out": SILENCED + QUIET, "latest": trials(BACKGROUND, (0, 0.6))}, "latest part"),
         ({"held_out": SILENCED + QUIET, "probes": trials(SEIZURE, (0.9, 0.9), (0.9, 0))}, "forgotten 1 of 2"),
         ({"held_out": KEPT + QUIET}, "no better"),
@@ -78,11 +64,18 @@ def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution
         ),
         ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + SILENCED}, "No verdict agrees"),
         ({"held_out": SILENCED}, "No verdict agrees"),
+        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9), (0.2, 0.9)) + SCANT}, "No verdict agrees"),
+        ({"held_out": trials(SEIZURE, (0.2, 0.9), (0.2, 0.9))}, "No verdict agrees"),
     ],
 )
 def test_each_harm_or_doubt_is_enough_to_refuse(evidence, objection):
     [stated] = judged(**evidence).objections
     assert objection in stated
+
+
+@pytest.mark.parametrize(("before", "background"), [([0], SCANT), ([0.2, 0.2, 0], SCANT), ([0, 0, 0], QUIET)])
+def test_missed_seizures_pass_if_lone_or_mostly_weak_candidates_or_checked_on_ample_eeg(before, background):
+    assert judged(trials(SEIZURE, *[(confidence, 0.9) for confidence in before]) + background).passed
 
 
 def test_a_lone_rejection_counts_once_learnt_but_only_beside_a_confirmed_seizure():

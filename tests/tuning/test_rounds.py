@@ -9,7 +9,8 @@ from subscalp.core.event import Verdict
 from subscalp.detection.discovery import default_name
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
-from subscalp.tuning.plugin import Label
+from subscalp.tuning import rounds
+from subscalp.tuning.plugin import Label, Recalibration
 from subscalp.tuning.rounds import TooFewLabels, run_round
 from subscalp.tuning.versions import SHIPPED, Versions, load_for_patient, patient_default
 from tests.detection.fakes import BurstDetector
@@ -99,6 +100,21 @@ def test_the_next_visit_is_all_that_is_analysed_and_all_that_is_tested(review, f
         mark(later, [30 * 86_400 + onset_s for onset_s in (20, 100, 200)], Verdict.REJECTED)
         second = run_round(later, load_for_patient(later, "loud"))
     assert (second.parent, len(second.labels), second.judgement.before.rejected) == (1, 9, 3)
+
+
+@pytest.mark.parametrize(("scanned", "threshold"), [(True, 0.27), (False, 0.5)])
+def test_a_missed_seizure_lowers_the_threshold_once_the_study_can_show_the_cost(
+    review, monkeypatch, scanned, threshold
+):
+    monkeypatch.setattr(rounds, "recalibration_from", lambda *_: Recalibration())
+    if scanned:
+        scan(review, "loud")
+    mark(review, HUMS, Verdict.REJECTED)
+    mark(review, [205, 420])
+    version = adopted_round(review)
+    scan(review, "loud")
+    assert review.threshold("loud") == version.threshold == pytest.approx(threshold)
+    assert ("threshold is lower" in version.judgement.gains[-1]) == scanned
 
 
 def test_a_refused_version_keeps_its_record_and_cannot_be_adopted(review):

@@ -37,7 +37,7 @@ def technical_rows(version: Version) -> list[tuple[str, str, str]]:
     return [
         ("Calibration (Brier score, 0 is best)", f"{before.brier:.3f}", f"{after.brier:.3f}"),
         (
-            "Threshold (moves with the calibration)",
+            "Threshold (also moves with the calibration)",
             f"{version.parent_threshold:.0%}",
             f"{version.threshold:.0%}",
         ),

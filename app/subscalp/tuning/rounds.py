@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.core.intervals import as_spans, overlapping, spans_of, total_s
 from subscalp.detection.discovery import describe, load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner
@@ -16,6 +17,7 @@ from subscalp.tuning.guard import GuardTrials, Trial, judge
 from subscalp.tuning.labelled_spans import LabelledSpan
 from subscalp.tuning.plugin import Label, Recalibration, tuner_for
 from subscalp.tuning.recalibration import recalibration_from
+from subscalp.tuning.threshold import WeakCandidates, lowered_threshold, lowering_text
 from subscalp.tuning.versions import SHIPPED, UsedLabel, Version, Versions
 
 LEAST_REJECTED = 3
@@ -82,13 +84,18 @@ class _Round:
     def run(self) -> Version:
         self._gather()
         blocks = self._test()
-        recalibration = _recalibration([trial for block in blocks for trial in block])
+        held_out, weak = [trial for block in blocks for trial in block], self._weak_candidates()
+        recalibration = _recalibration(held_out)
+        threshold = lowered_threshold(self._threshold, held_out, weak)
         fitted = self._tuner.fit([excerpt.example for excerpt in self._before], self._threshold)
         self._progress(0.85)
         with self._versions.drafting() as draft:
-            self._tuner.save(fitted, draft, recalibration, recalibration(self._threshold))
+            self._tuner.save(fitted, draft, recalibration, recalibration(threshold))
             saved = load_detector(draft, self._detector.device)
             evidence = self._evidence(saved, blocks)
+            judgement = judge(evidence)
+            if judgement.passed and threshold < self._threshold:
+                judgement = replace(judgement, gains=(*judgement.gains, lowering_text(threshold, weak)))
             version = Version(
                 detector=saved.name,
                 model_version=saved.info.version,
@@ -100,7 +107,7 @@ class _Round:
                 channels=self._channels,
                 threshold=saved.info.threshold,
                 labels=self._used(evidence.held_out),
-                judgement=judge(evidence),
+                judgement=judgement,
             )
             self._progress(1.0)
             return self._versions.keep(version, draft)
@@ -156,6 +163,18 @@ class _Round:
             fitted = self._tuner.fit([e.example for e in self._before if e not in block], self._threshold)
             trials.append([Trial(e.span, self._before[e], self._read(fitted, e)) for e in block])
         return trials
+
+    def _weak_candidates(self) -> WeakCandidates:
+        """Another version's confidences would not say what this one's threshold costs."""
+        name = self._detector.name
+        if {part.run.version for part in self._review.analysed_parts(name)} != {self._detector.info.version}:
+            return WeakCandidates([], analysed_s=0.0)
+        weak = [found for found in self._review.detections(name) if (found.confidence or 0) < self._threshold]
+        known = overlapping(spans_of(weak), spans_of(event for event in self._events if event.is_seizure))
+        return WeakCandidates(
+            [found.confidence or 0 for found, at_event in zip(weak, known, strict=True) if not at_event],
+            total_s(as_spans(self._review.coverage(name))),
+        )
 
     def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:
         """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
