@@ -1,0 +1,89 @@
+"""For `finetune_replay.py`: which of a person's files are reviewed, and which are scored."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from subscalp.recordings.opening import open_study
+from subscalp_training.corpus import Case
+from subscalp_training.person_folders import person_folder
+from subscalp_training.public_sets import AGE_GROUPS
+
+LONG_S = 3000.0
+
+Split = tuple[str, list[Case], list[Case]]
+"""A patient's name, the files that are reviewed, and those that are scored."""
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def subjects(cases: Sequence[Case]) -> dict[Path, list[Case]]:
+    """By folder, since one CHB-MIT person was recorded twice with different electrodes."""
+    grouped = defaultdict(list)
+    for case in cases:
+        grouped[person_folder(case) or case.path].append(case)
+    return grouped
+
+
+def patients(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
+    """Adults or children with more than `marked` seizures: the files before the next one, and the rest.
+
+    A first seizure may come with no other EEG, so the earlier files include half the interictal ones.
+    """
+    for folder, own in subjects(cases).items():
+        counts = np.cumsum([len(case.seizures) for case in own])
+        if any(case.dataset in AGE_GROUPS[group] for case in own) and counts[-1] > marked:
+            cut = int(np.searchsorted(counts, marked, side="right"))
+            interictal = [case for case in own if case.dataset.endswith("interictal")]
+            earlier = [
+                case for case in own if case in own[:cut] or case in interictal[: len(interictal) // 2]
+            ]
+            yield folder.name.removeprefix("sub-"), earlier, [case for case in own if case not in earlier]
+
+
+def each_seizure_in_turn(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
+    """As `patients`, but each file that has a seizure takes its turn as the one that is reviewed."""
+    for name, earlier, later in patients(cases, group, marked):
+        background = [case for case in earlier if not case.seizures]
+        rest = [case for case in earlier + later if case not in background]
+        for chosen in (case for case in rest if case.seizures):
+            yield name, [chosen, *background], [case for case in rest if case != chosen]
+
+
+def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
+    folder.mkdir()
+    files = [edfio.read_edf(case.path) for case in own]
+    left_s = sum(file.duration for file in files) // 2
+    earlier, later = [], []
+    for case, file in zip(own, files, strict=True):
+        cut_s = min(max(left_s, 0), file.duration)
+        left_s -= file.duration
+        for part, start_s, stop_s in ((earlier, 0, cut_s), (later, cut_s, file.duration)):
+            if stop_s - start_s >= 60:
+                piece, path = file.copy(), folder / f"{start_s:.0f}-{case.path.name}"
+                piece.slice_between_seconds(start_s, stop_s)
+                piece.write(path)
+                part.append(replace(case, path=path))
+    return earlier, later
+
+
+def recorded_s(cases: Sequence[Case]) -> float:
+    return sum(open_study(case.path).recorded_s for case in cases)
+
+
+def long_backgrounds(cases: Sequence[Case]) -> Iterator[Split]:
+    """People with long EEG and no seizure, in halves. The files last until the next person is asked for."""
+    for study, own in subjects(cases).items():
+        if not any(case.seizures for case in own) and recorded_s(own) >= LONG_S:
+            with scratch() as folder:
+                yield study.name.removeprefix("sub-"), *halves(own, folder / study.name)
