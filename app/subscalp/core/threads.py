@@ -1,6 +1,7 @@
-"""How the numerical libraries' threads wait for work."""
+"""How many threads the numerical libraries use, and how they wait for work."""
 
 import os
+import sys
 
 
 def let_idle_threads_sleep() -> None:
@@ -10,3 +11,13 @@ def let_idle_threads_sleep() -> None:
     """
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+
+
+def leave_half_the_processors() -> None:
+    """For the window on Linux. Call this before torch is imported. A user's own setting stands.
+
+    Its workers are batch threads, which wait for a turn whenever they wake. Torch's threads wake each other
+    in every layer, so they are slower than one alone unless each has a processor to itself.
+    """
+    if sys.platform == "linux":
+        os.environ.setdefault("OMP_NUM_THREADS", str(max(1, len(os.sched_getaffinity(0)) // 2)))

@@ -17,6 +17,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.threads import leave_half_the_processors
 
 WRITING_REPORT = "Writing the report"
 """The title of the one task that the window asks about before it closes."""
@@ -173,7 +174,11 @@ class Tasks(QObject):
 
 @contextmanager
 def sharing_with_workers() -> Iterator[None]:
-    """Collect garbage on the window's thread alone: a Qt object that a worker finalises crashes Qt."""
+    """Leave the window some processors, and collect garbage on its thread alone.
+
+    A Qt object that a worker finalises crashes Qt.
+    """
+    leave_half_the_processors()
     rounds = itertools.count(1)
 
     def collect() -> None:
