@@ -14,6 +14,7 @@ from subscalp.tuning.round_text import caution_text, clinical_rows, labels_text,
 from subscalp.tuning.versions import UsedLabel, Version
 
 _HEADS = ("On events that it was not trained on", "Before", "After")
+_LABELS_CAPTION = "The events that it learnt from, each tested as if unseen. Double-click one to see its EEG."
 
 
 def _change(used: UsedLabel) -> tuple[int, Cell]:
@@ -61,7 +62,7 @@ class RoundComparison(QWidget):
         top.addWidget(self.show_details)
         top.addWidget(self.details)
         top.addSpacing(10)
-        top.addWidget(label("The events that it learnt from. Double-click one to see its EEG.", "muted"))
+        top.addWidget(label(_LABELS_CAPTION, "muted", wrap=True))
         column.addLayout(top)
         column.addWidget(self.labels, 1)
 
