@@ -170,7 +170,7 @@ def _doubts(before: Figures, evidence: GuardTrials) -> list[str]:
             f"The detector was over {_NEAR_CERTAIN:.0%} sure of {counted(certain, 'rejected event')}, and "
             "none of its proposals is confirmed. Unlearning them could hide seizures: look at them again."
         ]
-    # Few seizures are so faint that the detector has not even a weak candidate there.
+    # A real seizure nearly always has a weak candidate at least, so several marks with none are suspect.
     unseen = sum(not trial.before.confidence for trial in seizures)
     disputed = len(proposed) > 1 or not seizures or unseen > max(1, len(seizures) / 2)
     if not before.background_s or (disputed and before.background_s < _SCANT_BACKGROUND_S):

@@ -165,14 +165,14 @@ class _Round:
         return trials
 
     def _weak_candidates(self) -> WeakCandidates:
-        """Another version's confidences would not say what this one's threshold costs."""
+        """What a lower threshold would propose. Only this version's own analysis can say."""
         name = self._detector.name
         if {part.run.version for part in self._review.analysed_parts(name)} != {self._detector.info.version}:
             return WeakCandidates([], analysed_s=0.0)
         weak = [found for found in self._review.detections(name) if (found.confidence or 0) < self._threshold]
         known = overlapping(spans_of(weak), spans_of(event for event in self._events if event.is_seizure))
         return WeakCandidates(
-            [found.confidence or 0 for found, at_event in zip(weak, known, strict=True) if not at_event],
+            [found.confidence or 0 for found, seizure in zip(weak, known, strict=True) if not seizure],
             total_s(as_spans(self._review.coverage(name))),
         )
 

@@ -25,7 +25,7 @@ _MORE_PROPOSALS_A_DAY = 3
 
 @dataclass(frozen=True)
 class WeakCandidates:
-    """The study's candidates that are under the threshold, and at no event."""
+    """The study's candidates that are under the threshold, and at no confirmed seizure."""
 
     confidences: Sequence[float]
     analysed_s: float
@@ -59,5 +59,5 @@ def lowering_text(lowered: float, weak: WeakCandidates) -> str:
 def _expected_shortfall(threshold: float, held_out: Sequence[Trial]) -> float:
     """The mean in logits over the seizures and one more that is found, so that a lone miss counts half."""
     confidences = [trial.after.confidence for trial in held_out if trial.span.label == Label.SEIZURE]
-    shortfalls = logit(threshold) - logit(np.clip(confidences, 1e-9, 1 - 1e-9))
+    shortfalls = logit(threshold) - logit(confidences)
     return float(np.clip(shortfalls, 0, _LARGEST_SHORTFALL).sum()) / (len(confidences) + 1)
