@@ -23,7 +23,15 @@ from replay_reviews import (
     replay,
     swaps,
 )
-from replay_splits import Split, each_seizure_in_turn, long_backgrounds, patients, recorded_s, scratch
+from replay_splits import (
+    Split,
+    each_seizure_in_turn,
+    long_backgrounds,
+    misplaced,
+    patients,
+    recorded_s,
+    scratch,
+)
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import HOUR_S, overlapping, spans_of
@@ -206,6 +214,7 @@ def main() -> None:
         "adults": partial(replay_seizures, group="adults", count=1),
         "each": partial(replay_seizures, group="adults", count=1, splits=each_seizure_in_turn),
         "seizures": partial(replay_seizures, group="children", count=MARKED),
+        "misplaced": partial(replay_seizures, group="children", count=1, splits=misplaced),
         "background": replay_background,
         "wrong": replay_wrong,
         "marks": replay_wrong_marks,

@@ -16,6 +16,7 @@ from subscalp_training.person_folders import person_folder
 from subscalp_training.public_sets import AGE_GROUPS
 
 LONG_S = 3000.0
+PLACES = (("F7-T7", "T7-P7"), ("F8-T8", "T8-P8"), ("F3-C3", "C3-P3"), ("F4-C4", "C4-P4"))
 
 Split = tuple[str, list[Case], list[Case]]
 """A patient's name, the files that are reviewed, and those that are scored."""
@@ -58,6 +59,18 @@ def each_seizure_in_turn(cases: Sequence[Case], group: str, marked: int) -> Iter
         rest = [case for case in earlier + later if case not in background]
         for chosen in (case for case in rest if case.seizures):
             yield name, [chosen, *background], [case for case in rest if case != chosen]
+
+
+def misplaced(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
+    """As `patients`, but in each of four places that is not their best, so that more seizures are missed."""
+    for name, earlier, later in patients(cases, group, marked):
+        for place in PLACES:
+            if place != earlier[0].channels:
+                yield (
+                    f"{name} {','.join(place)}",
+                    [replace(case, channels=place) for case in earlier],
+                    [replace(case, channels=place) for case in later],
+                )
 
 
 def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
