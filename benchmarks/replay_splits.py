@@ -17,6 +17,7 @@ from subscalp_training.public_sets import AGE_GROUPS
 
 LONG_S = 3000.0
 PLACES = (("F7-T7", "T7-P7"), ("F8-T8", "T8-P8"), ("F3-C3", "C3-P3"), ("F4-C4", "C4-P4"))
+"""Where else an implant could lie: the temporal and parasagittal triplets of each side."""
 
 Split = tuple[str, list[Case], list[Case]]
 """A patient's name, the files that are reviewed, and those that are scored."""
@@ -62,7 +63,7 @@ def each_seizure_in_turn(cases: Sequence[Case], group: str, marked: int) -> Iter
 
 
 def misplaced(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]:
-    """As `patients`, but in each of four places that is not their best, so that more seizures are missed."""
+    """As `patients`, but at each of `PLACES` except their best one, so that more seizures are missed."""
     for name, earlier, later in patients(cases, group, marked):
         for place in PLACES:
             if place != earlier[0].channels:
