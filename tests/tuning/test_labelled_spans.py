@@ -1,9 +1,10 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
 from subscalp.core.event import BUTTON, Event, Verdict
-from subscalp.core.intervals import overlapping, spans_of
+from subscalp.core.intervals import DAY_S, HOUR_S, overlapping, spans_of
 from subscalp.recordings.opening import open_study
 from subscalp.tuning import labelled_spans
 from subscalp.tuning.plugin import Label
@@ -58,6 +59,15 @@ def test_background_keeps_away_from_every_event_and_far_from_a_button_press(stud
     assert sum(piece.duration_s for piece in background) > 900
     avoided = spans_of([*events, event(900, 600)])
     assert not overlapping(spans_of(background), avoided).any()
+
+
+@pytest.mark.parametrize("days", [2, 47, 48, 94])
+def test_background_comes_from_all_of_the_study_and_all_times_of_day(days):
+    study = SimpleNamespace(stretches=[event(0, days * DAY_S)])
+    rejected = labelled_spans.LabelledSpan(Label.REJECTED, 100, 20)
+    onsets_s = spans_of(labelled_spans.background_spans(study, [], [rejected], 2))[:, 0]
+    assert (onsets_s // (days * DAY_S / 48)).tolist() == list(range(48))
+    assert set(onsets_s % DAY_S // (3 * HOUR_S)) == set(range(8))
 
 
 def test_unseen_clips_and_the_like_of_a_seizure_are_not_background(tmp_path):

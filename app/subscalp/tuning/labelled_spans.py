@@ -111,7 +111,7 @@ def background_spans(
         LabelledSpan(Label.BACKGROUND, onset_s, end_s - onset_s)
         for onset_s, end_s in cut_evenly(free, longest_s)
     ]
-    pieces = spread(pieces, most)
+    pieces = scattered(pieces, most)
     suspect = _suspect(study, pieces, spans)
     # A seizure in a suspect piece, or its detection, may run on into the next one.
     beside = overlapping(spans_of(pieces), spans_of(suspect) + np.array([-_MARGIN_S, _MARGIN_S]))
@@ -124,6 +124,15 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     """Evenly, with the last one."""
     chosen = np.linspace(len(items) - 1, 0, min(most, len(items))).round().astype(int)
     return [items[index] for index in chosen[::-1]]
+
+
+def scattered(items: Sequence[T], most: int) -> list[T]:
+    """One by chance from each of so many equal runs, and the same ones every time.
+
+    Even steps through a study can fall on the same hour of every day, and then hold no sleep, or no waking.
+    """
+    edges = np.linspace(0, len(items), min(most, len(items)) + 1).astype(int)
+    return [items[index] for index in np.random.default_rng(0).integers(edges[:-1], edges[1:])]
 
 
 def _span(event: Event) -> tuple[float, float]:
