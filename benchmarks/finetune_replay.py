@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from replay_faint import faint_reviews
 from replay_reviews import (
     MARKED,
     accepts_background,
@@ -53,6 +54,7 @@ from subscalp_training.public_sets import AGE_GROUPS
 
 REJECTED = 20
 LOW_FLOOR = -7.0
+TURN_S = 600
 WITH_SEIZURES = (*AGE_GROUPS["adults"], *AGE_GROUPS["children"])
 
 
@@ -120,6 +122,26 @@ def replay_seizures(
         )
     heads = "Patient;Adopted;Later seizures;Missed before;Of them found;Lost;False before;False after"
     table(f"{heads};Slider: found;Slider: false;Best threshold: found".split(";"), rows)
+
+
+def replay_faint(cases: Sequence[Case], model: NetworkDetector, turn_s: int | None) -> None:
+    """One missed seizure is marked amid ample other EEG. False detections are counted in unaltered EEG."""
+    rows = []
+    for review in faint_reviews(cases, model, turn_s):
+        base = model.out_of_fold(review.earlier[0].fold)
+        used = replay(review.earlier, base, honest) or base
+        before, after = (
+            outcome(review.later_with_seizures, each).found(each.info.threshold) for each in (base, used)
+        )
+        rows.append(
+            [
+                *(review.name, int(used is not base), len(before), (~before).sum()),
+                *((after & ~before).sum(), (before & ~after).sum(), recorded_s(review.later) / HOUR_S),
+                *(outcome(review.later, each).false(each.info.threshold) for each in (base, used)),
+            ]
+        )
+    heads = "Review;Adopted;Other seizures;Missed before;Of them found;Lost;Hours;False before;False after"
+    table(heads.split(";"), rows)
 
 
 def replay_background(cases: Sequence[Case], model: NetworkDetector) -> None:
@@ -215,6 +237,8 @@ def main() -> None:
         "each": partial(replay_seizures, group="adults", count=1, splits=each_seizure_in_turn),
         "seizures": partial(replay_seizures, group="children", count=MARKED),
         "misplaced": partial(replay_seizures, group="children", count=1, splits=misplaced),
+        "faint-halves": partial(replay_faint, turn_s=None),
+        "faint-turns": partial(replay_faint, turn_s=TURN_S),
         "background": replay_background,
         "wrong": replay_wrong,
         "marks": replay_wrong_marks,

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import cycle, pairwise
 from pathlib import Path
 
 import edfio
@@ -74,30 +75,34 @@ def misplaced(cases: Sequence[Case], group: str, marked: int) -> Iterator[Split]
                 )
 
 
-def halves(own: Sequence[Case], folder: Path) -> tuple[list[Case], list[Case]]:
+def by_turns(own: Sequence[Case], cuts_s: Sequence[float], folder: Path) -> tuple[list[Case], list[Case]]:
+    """Copies of the files, cut at these recorded times. The parts are reviewed and scored by turns."""
     folder.mkdir()
-    files = [edfio.read_edf(case.path) for case in own]
-    left_s = sum(file.duration for file in files) // 2
-    earlier, later = [], []
-    for case, file in zip(own, files, strict=True):
-        cut_s = min(max(left_s, 0), file.duration)
-        left_s -= file.duration
-        for part, start_s, stop_s in ((earlier, 0, cut_s), (later, cut_s, file.duration)):
+    reviewed, scored, before_s = [], [], 0.0
+    for case in own:
+        file = edfio.read_edf(case.path)
+        edges_s = np.clip([0, *np.subtract(cuts_s, before_s), file.duration], 0, file.duration)
+        before_s += file.duration
+        for part, (start_s, stop_s) in zip(cycle((reviewed, scored)), pairwise(edges_s.tolist())):
             if stop_s - start_s >= 60:
                 piece, path = file.copy(), folder / f"{start_s:.0f}-{case.path.name}"
                 piece.slice_between_seconds(start_s, stop_s)
                 piece.write(path)
                 part.append(replace(case, path=path))
-    return earlier, later
+    return reviewed, scored
 
 
 def recorded_s(cases: Sequence[Case]) -> float:
     return sum(open_study(case.path).recorded_s for case in cases)
 
 
-def long_backgrounds(cases: Sequence[Case]) -> Iterator[Split]:
-    """People with long EEG and no seizure, in halves. The files last until the next person is asked for."""
+def long_backgrounds(cases: Sequence[Case], turn_s: int | None = None) -> Iterator[Split]:
+    """People with long EEG and no seizure: in halves, or else reviewed and scored by turns of `turn_s`.
+
+    The files last until the next person is asked for.
+    """
     for study, own in subjects(cases).items():
-        if not any(case.seizures for case in own) and recorded_s(own) >= LONG_S:
+        if not any(case.seizures for case in own) and (total_s := round(recorded_s(own))) >= LONG_S:
+            cuts_s = range(turn_s, total_s, turn_s) if turn_s else [total_s // 2]
             with scratch() as folder:
-                yield study.name.removeprefix("sub-"), *halves(own, folder / study.name)
+                yield study.name.removeprefix("sub-"), *by_turns(own, cuts_s, folder / study.name)
