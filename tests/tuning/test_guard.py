@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from subscalp.core.intervals import HOUR_S
 from subscalp.tuning.guard import GuardTrials, judge
 from subscalp.tuning.plugin import Label, Recalibration
 from subscalp.tuning.recalibration import recalibration_from
@@ -9,7 +10,7 @@ from tests.tuning.trials import trials
 SEIZURE, REJECTED, BACKGROUND = Label
 KEPT = trials(SEIZURE, *[(0.9, 0.9)] * 5)
 SILENCED = trials(REJECTED, *[(0.7, 0)] * 10)
-QUIET = trials(BACKGROUND, (0, 0), duration_s=3600)
+QUIET = trials(BACKGROUND, *[(0, 0)] * 6, duration_s=600, apart_s=4 * HOUR_S)
 SCANT = trials(BACKGROUND, (0, 0), duration_s=120)
 
 
@@ -24,6 +25,15 @@ def test_ample_evidence_of_fewer_false_detections_passes_without_caution():
     assert judgement.before.brier == pytest.approx((5 * 0.01 + 10 * 0.49) / 15)
     assert judgement.passed
     assert not judgement.cautions
+
+
+@pytest.mark.parametrize(
+    ("apart_h", "hours"), [(1, 6), (24, 1), (23, 6), (25, 6), (3.1, 16), (2.9, 15), (29, 20)]
+)
+def test_other_eeg_from_part_of_the_day_is_thin_evidence_however_many_days_it_spans(apart_h, hours):
+    background = trials(BACKGROUND, *[(0, 0)] * 6, duration_s=600, apart_s=apart_h * HOUR_S)
+    cautions = [text.partition(",")[0] for text in judged(KEPT + SILENCED + background).cautions]
+    assert cautions == ([f"other EEG from only {hours} of the day's 24 hours"] if hours < 16 else [])
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,12 @@
 """Whether a fine-tuned model may replace the one in use."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from subscalp.core.intervals import DAY_S, HOUR_S, merged, spans_of
 from subscalp.core.wording import counted, duration_text
 from subscalp.tuning.excerpts import ModelOutput
 from subscalp.tuning.labelled_spans import LabelledSpan
@@ -14,6 +18,8 @@ _PROBES_KEPT = 0.9
 _AMPLE_SEIZURES = 5
 _AMPLE_REJECTED = 10
 _AMPLE_BACKGROUND_S = 3600.0
+_AMPLE_HOURS_OF_DAY = 16
+"""With fewer, a whole night's sleep may be missing from the background."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +94,8 @@ def judge(evidence: GuardTrials) -> Judgement:
     objections = _harms(before, after, evidence) + _doubts(before, evidence)
     if not gains and not objections:
         objections = ["It is no better than the model in use."]
-    return Judgement(before, after, tuple(gains), tuple(objections), tuple(_cautions(before)))
+    cautions = _cautions(before, _of(Label.BACKGROUND, evidence.held_out))
+    return Judgement(before, after, tuple(gains), tuple(objections), tuple(cautions))
 
 
 def _of(label: Label, trials: Sequence[Trial]) -> list[Trial]:
@@ -178,7 +185,7 @@ def _doubts(before: Figures, evidence: GuardTrials) -> list[str]:
     return []
 
 
-def _cautions(figures: Figures) -> list[str]:
+def _cautions(figures: Figures, background: Sequence[Trial]) -> list[str]:
     cautions = []
     if not figures.seizures:
         cautions.append("no newly confirmed seizure could be tested")
@@ -188,4 +195,17 @@ def _cautions(figures: Figures) -> list[str]:
         cautions.append(f"only {counted(figures.rejected, 'rejected event')}")
     if figures.background_s < _AMPLE_BACKGROUND_S:
         cautions.append(f"only {duration_text(figures.background_s)} of other EEG")
+    elif (hours := _hours_of_day(background)) < _AMPLE_HOURS_OF_DAY:
+        cautions.append(
+            f"other EEG from only {hours} of the day's 24 hours, so expect false detections in the rest"
+        )
     return cautions
+
+
+def _hours_of_day(trials: Sequence[Trial]) -> int:
+    """How many hours of the daily cycle they range over: all but the longest part that has none of them."""
+    spans = spans_of(trial.span for trial in trials)
+    spans -= spans[:, :1] // DAY_S * DAY_S
+    two_days = merged(np.concatenate([spans, spans + DAY_S]))
+    longest_gap_s = (two_days[1:, 0] - two_days[:-1, 1]).max(initial=0)
+    return math.ceil((DAY_S - longest_gap_s) / HOUR_S)
