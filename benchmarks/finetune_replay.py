@@ -205,7 +205,7 @@ def replay_wrong_marks(cases: Sequence[Case], model: NetworkDetector) -> None:
 
 
 def cost_of_lowering(cases: Sequence[Case], model: NetworkDetector) -> None:
-    """The threshold's rule alone, told that seizures were missed outright. These people have none."""
+    """The threshold's rule alone, told that every marked seizure was missed. These people have none."""
     nothing = ModelOutput(confidence=0.0, proposals=0, marked_s=0.0)
     missed = Trial(LabelledSpan(Label.SEIZURE, 0.0, 20.0), nothing, nothing)
     rows = []

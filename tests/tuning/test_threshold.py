@@ -19,14 +19,14 @@ def seizures(*confidences):
     [
         ([], 0),
         ([0.9, 0.5], 0),
-        ([0.48], 0),
-        ([expit(-2)], -1),
+        ([0.48], -1.5),
         ([0], -1.5),
         ([0, 0.9], -1),
-        ([0, 0, 0], -2.25),
+        ([0, 0.2, 0.4], -2.25),
+        ([0] + [0.9] * 40, 0),
     ],
 )
-def test_the_threshold_falls_by_the_mean_shortfall_with_one_found_seizure_counted_in(confidences, logit):
+def test_the_threshold_falls_by_the_share_missed_with_one_found_seizure_counted_in(confidences, logit):
     assert lowered_threshold(0.5, seizures(*confidences), QUIET) == round(expit(logit), 2)
 
 

@@ -8,7 +8,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.special import expit, logit
 
 from subscalp.core.intervals import DAY_S
@@ -16,9 +15,10 @@ from subscalp.core.wording import counted
 from subscalp.tuning.guard import Trial
 from subscalp.tuning.plugin import Label
 
-_LARGEST_SHORTFALL = 3.0
-"""In logits. A seizure with no candidate at all falls short by this much."""
+# In logits.
+_LARGEST_DROP = 3.0
 _LEAST_DROP = 0.1
+# In the whole study.
 _MORE_PROPOSALS = 10
 _MORE_PROPOSALS_A_DAY = 3
 
@@ -36,7 +36,7 @@ def lowered_threshold(threshold: float, held_out: Sequence[Trial], weak: WeakCan
     """As far down as the held-out seizures ask and the patient's other EEG allows. Never higher."""
     if not 0 < threshold < 1 or not weak.analysed_s:
         return threshold
-    wanted = float(expit(logit(threshold) - _expected_shortfall(threshold, held_out)))
+    wanted = float(expit(logit(threshold) - _LARGEST_DROP * _share_missed(held_out)))
     allowed = _MORE_PROPOSALS + math.floor(_MORE_PROPOSALS_A_DAY * weak.analysed_s / DAY_S)
     kept_out = sorted(weak.confidences, reverse=True)[allowed:]
     kept_out += [
@@ -56,8 +56,10 @@ def lowering_text(lowered: float, weak: WeakCandidates) -> str:
     return text
 
 
-def _expected_shortfall(threshold: float, held_out: Sequence[Trial]) -> float:
-    """The mean in logits over the seizures and one more that is found, so that a lone miss counts half."""
-    confidences = [trial.after.confidence for trial in held_out if trial.span.label == Label.SEIZURE]
-    shortfalls = logit(threshold) - logit(confidences)
-    return float(np.clip(shortfalls, 0, _LARGEST_SHORTFALL).sum()) / (len(confidences) + 1)
+def _share_missed(held_out: Sequence[Trial]) -> float:
+    """Of the seizures and one more that is found, so that a lone miss gives a half.
+
+    How far a seizure fell short does not count: it says little about the next one.
+    """
+    seizures = [trial for trial in held_out if trial.span.label == Label.SEIZURE]
+    return sum(not trial.after.proposals for trial in seizures) / (len(seizures) + 1)
