@@ -9,12 +9,13 @@ sees only the earlier files. A refused model counts as no change. Prints Markdow
 import argparse
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from replay_faint import faint_reviews
+from replay_outcome import outcome
 from replay_reviews import (
     MARKED,
     accepts_background,
@@ -35,9 +36,8 @@ from replay_splits import (
 )
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import HOUR_S, overlapping, spans_of
+from subscalp.core.intervals import HOUR_S
 from subscalp.detection.discovery import list_detectors, load_detector
-from subscalp.detection.plugin import Detector
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.simulation.simulator import simulate_study
@@ -49,41 +49,12 @@ from subscalp.tuning.rounds import run_round
 from subscalp.tuning.threshold import WeakCandidates, lowered_threshold
 from subscalp_detectors.base import NetworkDetector
 from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.runs import EvaluationRun, confidences, run_cases
 from subscalp_training.public_sets import AGE_GROUPS
 
 REJECTED = 20
 LOW_FLOOR = -7.0
 TURN_S = 600
 WITH_SEIZURES = (*AGE_GROUPS["adults"], *AGE_GROUPS["children"])
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best confidence on each true seizure, and that of each candidate on none."""
-
-    seizures: np.ndarray
-    others: np.ndarray
-
-    def found(self, threshold: float) -> np.ndarray:
-        return self.seizures >= threshold
-
-    def false(self, threshold: float) -> int:
-        return int((self.others >= threshold).sum())
-
-    def threshold_for(self, false: int) -> float:
-        """The lowest that gives no more false detections than this."""
-        return float(np.nextafter(np.sort(self.others)[::-1][false], 1)) if false < len(self.others) else 0.0
-
-
-def outcome(cases: Sequence[Case], detector: Detector) -> Outcome:
-    runs: list[EvaluationRun] = list(run_cases((case, detector) for case in cases))
-    seizures, others = [], []
-    for run in runs:
-        spans, scores = spans_of(run.candidates), confidences(run.candidates)
-        seizures += [scores[overlapping(spans, spans_of([s]))].max(initial=-1) for s in run.case.seizures]
-        others += scores[~overlapping(spans, spans_of(run.case.seizures))].tolist()
-    return Outcome(np.array(seizures), np.array(others))
 
 
 def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -10,17 +10,16 @@ from pathlib import Path
 import edfio
 import numpy as np
 from numpy.typing import NDArray
+from replay_outcome import outcome
 from replay_splits import long_backgrounds, scratch, subjects
 from scipy.signal import resample
 from scipy.signal.windows import tukey
 
 from subscalp.core.event import Event
-from subscalp.core.intervals import overlapping, spans_of
 from subscalp.detection.plugin import Detector
 from subscalp_detectors.base import NetworkDetector
 from subscalp_training.cache import load_clips
 from subscalp_training.corpus import Case
-from subscalp_training.evaluation.runs import run_case
 from subscalp_training.public_sets import AGE_GROUPS
 
 RATE_HZ = 64
@@ -82,13 +81,12 @@ def _just_missed(
 ) -> tuple[float, list[Case]]:
     """The largest gain at which the detector misses this seizure, and the files with it added."""
     signal = edfio.read_edf(earlier[-1].path).signals[0]
-    seconds = signal.data[: len(signal.data) // RATE_HZ * RATE_HZ].reshape(-1, RATE_HZ)
+    frames = signal.data[: len(signal.data) // RATE_HZ * RATE_HZ].reshape(-1, RATE_HZ)
     for size in SIZES:
-        gain = float(size * np.median(seconds.std(axis=1)) / wave.std())
+        gain = float(size * np.median(frames.std(axis=1)) / wave.std())
         files = _with_seizures(earlier, [gain * wave], folder)
-        run = run_case(next(case for case in files if case.seizures), detector)
-        proposed = [each for each in run.candidates if (each.confidence or 0) >= detector.info.threshold]
-        if not overlapping(spans_of(run.case.seizures), spans_of(proposed))[0]:
+        marked = [case for case in files if case.seizures]
+        if not outcome(marked, detector).found(detector.info.threshold).any():
             break
     return gain, files
 
