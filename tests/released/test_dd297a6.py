@@ -1,6 +1,5 @@
 """Reviews and models that release dd297a6 stored. If one of these fails, mend the code, not the test."""
 
-import csv
 import json
 import shutil
 
@@ -14,6 +13,7 @@ from subscalp.clinic.analysing import job_for
 from subscalp.review.store import backups
 from subscalp.tuning.versions import Versions, load_for_patient
 from tests.clinic.builders import listed
+from tests.released.copies import assert_detects_as_released, writable_copy
 
 SHIPPED_CONTEXT, ADOPTED_CONTEXT = "24695b4979f8", "cae45492e977"
 
@@ -21,15 +21,6 @@ SHIPPED_CONTEXT, ADOPTED_CONTEXT = "24695b4979f8", "cae45492e977"
 @pytest.fixture
 def release(released):
     return released / "dd297a6"
-
-
-def writable_copy(target, *folders):
-    for folder in folders:
-        shutil.copytree(folder, target, copy_function=shutil.copyfile, dirs_exist_ok=True)
-        for path in [target, *target.rglob("*")]:
-            if path.is_dir():
-                path.chmod(0o755)
-    return target
 
 
 @pytest.fixture
@@ -108,16 +99,9 @@ def test_the_adopted_model_keeps_its_version_and_its_record(tuned):
 
 @pytest.mark.parametrize("cached", [True, False], ids=["with its cache", "without its cache"])
 def test_the_adopted_model_detects_what_it_did(tuned, release, tmp_path, cached):
-    def rows(path):
-        return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
-
     if not cached:
         shutil.rmtree(tuned / "review.subscalp/cache")
-    out = tmp_path / "found.tsv"
-    assert main(["detect", str(tuned), "--channels", "F7-T3,T3-T5", "--out", str(out)]) == 0
-    for row, earlier in zip(rows(out), rows(release / "sub-PN06.detect.tsv"), strict=True):
-        assert float(row.pop("confidence")) == pytest.approx(float(earlier.pop("confidence")), abs=0.002)
-        assert row == earlier
+    assert_detects_as_released(tuned, release / "sub-PN06.detect.tsv", tmp_path / "found.tsv")
 
 
 def test_the_worklist_counts_them_with_no_upgrade_and_goes_on_with_the_adopted_model(
