@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from subscalp.detection.plugin import Analysis
 from subscalp.signals.baseline import Baseline
-from subscalp_detectors.baseline import BaselineDetector
-from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.detectors import out_of_fold_runs
-from subscalp_training.evaluation.protocol import evaluate_runs
+from subscalp_detectors.models.baseline import BaselineDetector
+from subscalp_training.data.corpus import Case, read_corpus
+from subscalp_training.evaluate.detectors import out_of_fold_runs
+from subscalp_training.evaluate.protocol import evaluate_runs
 
 BONN_RATE_HZ = 173.61
 QUIET_S = 40

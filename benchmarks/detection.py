@@ -28,8 +28,8 @@ from subscalp.recordings.study import Study
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp.simulation.simulator import simulate_study
 from subscalp.simulation.waveforms import RATE_HZ
-from subscalp_detectors.base import NetworkDetector
-from subscalp_training.corpus import read_corpus
+from subscalp_detectors.runtime.base import NetworkDetector
+from subscalp_training.data.corpus import read_corpus
 
 HOUR_S = 3600
 DETECT_IN_WINDOW = """

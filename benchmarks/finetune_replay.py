@@ -38,18 +38,18 @@ from replay_splits import (
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import HOUR_S
 from subscalp.detection.discovery import list_detectors, load_detector
+from subscalp.learning.finetuning.excerpts import ModelOutput
+from subscalp.learning.finetuning.guard import Trial
+from subscalp.learning.finetuning.labelled_spans import LabelledSpan
+from subscalp.learning.finetuning.rounds import run_round
+from subscalp.learning.finetuning.threshold import WeakCandidates, lowered_threshold
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
+from subscalp.scanning.round_record import Label
 from subscalp.simulation.simulator import simulate_study
-from subscalp.tuning.excerpts import ModelOutput
-from subscalp.tuning.guard import Trial
-from subscalp.tuning.labelled_spans import LabelledSpan
-from subscalp.tuning.plugin import Label
-from subscalp.tuning.rounds import run_round
-from subscalp.tuning.threshold import WeakCandidates, lowered_threshold
-from subscalp_detectors.base import NetworkDetector
-from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.public_sets import AGE_GROUPS
+from subscalp_detectors.runtime.base import NetworkDetector
+from subscalp_training.data.corpus import Case, read_corpus
+from subscalp_training.data.public_sets import AGE_GROUPS
 
 REJECTED = 20
 LOW_FLOOR = -7.0

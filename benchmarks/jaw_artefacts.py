@@ -11,7 +11,7 @@ import soxr
 
 from subscalp.core.intervals import spans_of
 from subscalp.detection.discovery import load_detector
-from subscalp_training.evaluation.metrics import discrimination
+from subscalp_training.evaluate.metrics import discrimination
 
 RATE_HZ = 200
 REST_EPOCHS = 3

@@ -24,8 +24,8 @@ import torch
 
 from subscalp import Event, Verdict, detect, open_review, open_study
 from subscalp.cli.main import main as subscalp
+from subscalp.scanning.patient_model import load_for_patient
 from subscalp.simulation.simulator import simulate_study
-from subscalp.tuning.versions import load_for_patient
 
 ACTIVITIES = ("review", "detection", "export", "fine-tuning")
 

@@ -7,11 +7,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from subscalp_detectors.eventnet import EventNetDetector
-from subscalp_detectors.unet import UNetDetector
-from subscalp_training.corpus import read_corpus
-from subscalp_training.evaluation.detectors import out_of_fold_runs
-from subscalp_training.evaluation.protocol import evaluate_runs
+from subscalp_detectors.models.eventnet import EventNetDetector
+from subscalp_detectors.models.unet import UNetDetector
+from subscalp_training.data.corpus import read_corpus
+from subscalp_training.evaluate.detectors import out_of_fold_runs
+from subscalp_training.evaluate.protocol import evaluate_runs
 
 # These sets' clips are mostly seizure, so the tuned rules would take the seizure for the baseline.
 LEFT_OUT = ("chbmit", "siena", "siena-adults")

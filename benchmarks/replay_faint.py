@@ -17,10 +17,10 @@ from scipy.signal.windows import tukey
 
 from subscalp.core.event import Event
 from subscalp.detection.plugin import Detector
-from subscalp_detectors.base import NetworkDetector
-from subscalp_training.cache import load_clips
-from subscalp_training.corpus import Case
-from subscalp_training.public_sets import AGE_GROUPS
+from subscalp_detectors.runtime.base import NetworkDetector
+from subscalp_training.data.cache import load_clips
+from subscalp_training.data.corpus import Case
+from subscalp_training.data.public_sets import AGE_GROUPS
 
 RATE_HZ = 64
 BAND_HZ = (0.5, 30.0)

@@ -7,8 +7,8 @@ import numpy as np
 
 from subscalp.core.intervals import overlapping, spans_of
 from subscalp.detection.plugin import Detector
-from subscalp_training.corpus import Case
-from subscalp_training.evaluation.runs import EvaluationRun, confidences, run_cases
+from subscalp_training.data.corpus import Case
+from subscalp_training.evaluate.runs import EvaluationRun, confidences, run_cases
 
 
 @dataclass(frozen=True)

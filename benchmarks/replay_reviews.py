@@ -11,12 +11,13 @@ from replay_splits import scratch
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import overlapping, parted, spans_of
 from subscalp.detection.plugin import Detector
+from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
 from subscalp.recordings.opening import open_study
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
-from subscalp.tuning.rounds import TooFewLabels, run_round
-from subscalp.tuning.versions import Versions, load_for_patient
-from subscalp_training.corpus import Case
+from subscalp.scanning.job import DetectionJob
+from subscalp.scanning.patient_model import load_for_patient
+from subscalp.scanning.versions import Versions
+from subscalp_training.data.corpus import Case
 
 MARKED = 3
 

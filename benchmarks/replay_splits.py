@@ -12,9 +12,9 @@ import edfio
 import numpy as np
 
 from subscalp.recordings.opening import open_study
-from subscalp_training.corpus import Case
-from subscalp_training.person_folders import person_folder
-from subscalp_training.public_sets import AGE_GROUPS
+from subscalp_training.data.corpus import Case
+from subscalp_training.data.person_folders import person_folder
+from subscalp_training.data.public_sets import AGE_GROUPS
 
 LONG_S = 3000.0
 PLACES = (("F7-T7", "T7-P7"), ("F8-T8", "T8-P8"), ("F3-C3", "C3-P3"), ("F4-C4", "C4-P4"))

@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from subscalp.analysis import rates, rhythms
 from subscalp.analysis.calendar import calendar_of
+from subscalp.analysis.statistics import rates, rhythms
 from tests.analysis.false_changes import FALSE_CHANGES
 from tests.analysis.seizure_times import plain_calendar, seizures, spells, uneven_wear
 from tests.analysis.summaries import PlainStudy, compared_midway, event, summary_of

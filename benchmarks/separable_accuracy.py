@@ -13,14 +13,14 @@ import soxr
 import torch
 
 from subscalp.core.intervals import overlapping, spans_of
-from subscalp_detectors.preprocessing import band_pass
-from subscalp_detectors.separable import WINDOW_S, SeparableDetector, SeparableNetwork
-from subscalp_training.augmentation import Batch
-from subscalp_training.corpus import read_corpus
-from subscalp_training.evaluation.detectors import out_of_fold_runs
-from subscalp_training.loop import train_network
+from subscalp_detectors.models.separable import WINDOW_S, SeparableDetector, SeparableNetwork
+from subscalp_detectors.runtime.preprocessing import band_pass
+from subscalp_training.augment.augmentation import Batch
+from subscalp_training.data.corpus import read_corpus
+from subscalp_training.evaluate.detectors import out_of_fold_runs
+from subscalp_training.fit.loop import train_network
+from subscalp_training.fit.tasks.separable import SeparableTask
 from subscalp_training.recipe import Optimiser, Recipe, Sampling
-from subscalp_training.tasks.separable import SeparableTask
 
 BONN_RATE_HZ = 173.61
 RATE_HZ = SeparableDetector.needs.rate_hz

@@ -11,19 +11,19 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from subscalp.analysis.scoring import iou, matched
 from subscalp.core.intervals import runs
-from subscalp_detectors.blocks import Features, Network, as_rows
-from subscalp_detectors.eventnet import event_head
-from subscalp_detectors.peaks import PeakDecoding, decode_peaks
-from subscalp_detectors.stages import SingleChannelBackbone
-from subscalp_detectors.unet import median_filtered
-from subscalp_training.augmentation import Batch
-from subscalp_training.event_losses import cross_entropy_terms, event_loss, visible_events
-from subscalp_training.loop import train_network
-from subscalp_training.noise import read_noise
+from subscalp.detection.scoring import iou, matched
+from subscalp_detectors.layers.blocks import Features, Network, as_rows
+from subscalp_detectors.layers.stages import SingleChannelBackbone
+from subscalp_detectors.models.eventnet import event_head
+from subscalp_detectors.models.unet import median_filtered
+from subscalp_detectors.runtime.peaks import PeakDecoding, decode_peaks
+from subscalp_training.augment.augmentation import Batch
+from subscalp_training.data.noise import read_noise
+from subscalp_training.fit.event_losses import cross_entropy_terms, event_loss, visible_events
+from subscalp_training.fit.loop import train_network
+from subscalp_training.fit.tasks.base import TrainingTask
 from subscalp_training.recipe import Optimiser, Recipe
-from subscalp_training.tasks.base import TrainingTask
 
 STAGES = ((32, 20), (64, 20), (64, 15), (64, 15), (64, 10), (64, 5))  # Table I
 SAMPLES, STEP = 2048, 16

@@ -13,17 +13,17 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from subscalp_detectors.base import NetworkDetector
-from subscalp_detectors.model_folder import read_manifest
-from subscalp_training.cache import load_clips
-from subscalp_training.calibration import choose_threshold
-from subscalp_training.corpus import Case, read_corpus
-from subscalp_training.evaluation.detectors import out_of_fold_runs
-from subscalp_training.evaluation.protocol import evaluate_runs
-from subscalp_training.loop import total_loss
+from subscalp_detectors.runtime.base import NetworkDetector
+from subscalp_detectors.runtime.model_folder import read_manifest
+from subscalp_training.data.cache import load_clips
+from subscalp_training.data.corpus import Case, read_corpus
+from subscalp_training.evaluate.detectors import out_of_fold_runs
+from subscalp_training.evaluate.protocol import evaluate_runs
+from subscalp_training.fit.calibration import choose_threshold
+from subscalp_training.fit.loop import total_loss
+from subscalp_training.fit.tasks import task_class
+from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
 from subscalp_training.recipe import read_recipe
-from subscalp_training.tasks import task_class
-from subscalp_training.tasks.base import BatchSource, TrainingTask
 
 BATCHES = 60
 

@@ -24,8 +24,8 @@ from subscalp.gui.opener import open_review
 from subscalp.gui.tasks import sharing_with_workers
 from subscalp.gui.window import MainWindow
 from subscalp.report.content import gather
-from subscalp.report.document import write_draft
 from subscalp.report.options import ReportOptions
+from subscalp.report.pdf.document import write_draft
 from subscalp.simulation.simulator import simulate_study
 
 SIZE = (1520, 860)

@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from subscalp.core.event import Event, Verdict
     from subscalp.detection.contract import check_detector
     from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
+    from subscalp.learning.finetuning.plugin import Example, Recalibration, Tuner
+    from subscalp.lists.importing import read_events
     from subscalp.lists.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
     from subscalp.recordings.opening import open_study
+    from subscalp.scanning.round_record import Label
     from subscalp.signals.baseline import Baseline
-    from subscalp.tuning.plugin import Example, Label, Recalibration, Tuner
 
 _MODULES = {
     "api": ("detect", "open_review"),
@@ -27,11 +29,13 @@ _MODULES = {
     "detection.plugin": ("Analysis", "Detection", "Detector", "DetectorInfo", "Trace"),
     "core.errors": ("SubscalpError",),
     "core.event": ("Event", "Verdict"),
+    "lists.importing": ("read_events",),
     "lists.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
     "recordings.opening": ("open_study",),
     "signals.baseline": ("Baseline",),
-    "tuning.plugin": ("Example", "Label", "Recalibration", "Tuner"),
+    "scanning.round_record": ("Label",),
+    "learning.finetuning.plugin": ("Example", "Recalibration", "Tuner"),
 }
 
 __all__ = [
@@ -55,6 +59,7 @@ __all__ = [
     "from_mne",
     "open_review",
     "open_study",
+    "read_events",
     "to_annotations",
     "to_mne",
 ]

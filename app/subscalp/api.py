@@ -11,9 +11,9 @@ from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner, chosen_threshold
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
-from subscalp.tuning.versions import load_for_patient
+from subscalp.scanning.job import DetectionJob
+from subscalp.scanning.patient_model import load_for_patient
 
 
 def open_review(

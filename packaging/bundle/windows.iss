@@ -1,5 +1,5 @@
 ; An Inno Setup installer around dist\subscalp. Untested.
-;   iscc /DVersion=0.1.0 packaging\bundle\windows.iss
+;   iscc /DVersion=0.3.0 packaging\bundle\windows.iss
 
 [Setup]
 AppName=Subscalp

@@ -9,10 +9,10 @@ import numpy as np
 from subscalp.analysis.summary import summarise
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, as_spans, covered_until, spans_of
-from subscalp.core.treatment import Treatment
 from subscalp.recordings.study import Anchor, Stretch
 from subscalp.report.options import ReportOptions
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.treatments.treatment import Treatment
 
 
 class PlainStudy:

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom
 
 from subscalp.analysis.comparison import Change, Obstacle
-from subscalp.analysis.rates import ratio_interval
+from subscalp.analysis.statistics.rates import ratio_interval
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, as_spans
 from subscalp.review.coverage import Searcher

@@ -8,7 +8,7 @@ from subscalp.analysis.diary import TOLERANCE_S, DiaryFinding, compare_diary
 from subscalp.core.errors import StoreError
 from subscalp.core.event import BUTTON, DIARY, DiaryVerdict, Event, Verdict
 from subscalp.recordings.opening import open_study
-from subscalp.report.diary_text import diary_text
+from subscalp.report.text.diary_text import diary_text
 from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
 from tests.detection.fakes import propose

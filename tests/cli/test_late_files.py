@@ -11,7 +11,7 @@ from subscalp.clinic.flags import flags_by_path
 from subscalp.core.event import Event
 from tests.clinic.builders import listed
 from tests.recordings.builders import write_edf
-from tests.report.test_document import pages_of
+from tests.report.pdf.test_document import pages_of
 
 pytestmark = pytest.mark.usefixtures("qapp")
 

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 import pytest
 
 from subscalp import Event, open_review
-from subscalp.analysis.chosen_change import ChosenChange, recall_change
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.periods import choose_period
-from subscalp.analysis.signed_reports import signed_record
-from subscalp.analysis.treatments import keep_treatments, remove_treatments, treatments_of
 from subscalp.cli.main import main
 from subscalp.core.intervals import DAY_S
-from subscalp.core.treatment import Treatment, TreatmentKind
+from subscalp.report.periods import choose_period
+from subscalp.report.signing.signed_reports import signed_record
+from subscalp.treatments.chosen_change import ChosenChange, recall_change
+from subscalp.treatments.records import keep_treatments, remove_treatments, treatments_of
+from subscalp.treatments.treatment import Treatment, TreatmentKind
 from tests.recordings.builders import write_edf
 
 HEADER = "Drug,Dose,Start,Stop\n"

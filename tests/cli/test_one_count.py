@@ -14,7 +14,7 @@ from subscalp.detection import discovery
 from subscalp.review.queue import Queue
 from tests.detection.fakes import BurstDetector, bursts, propose
 from tests.recordings.builders import START, noise, write_edf
-from tests.report.test_document import pages_of
+from tests.report.pdf.test_document import pages_of
 
 pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
 

@@ -5,8 +5,8 @@ import os
 import pytest
 
 from subscalp import open_review
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.cli.main import main
+from subscalp.report.signing.signed_reports import signed_reports
 from tests.detection.fakes import propose
 from tests.recordings.builders import write_edf
 

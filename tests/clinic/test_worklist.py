@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.signed_reports import signed_record
 from subscalp.clinic import worklist
 from subscalp.clinic.columns import COLUMNS
 from subscalp.clinic.flags import flags_by_path
@@ -19,6 +18,7 @@ from subscalp.core.folders import user_folder
 from subscalp.recordings.corrected_starts import set_start
 from subscalp.recordings.formats import readers
 from subscalp.recordings.opening import describe_recording, open_study
+from subscalp.report.signing.signed_reports import signed_record
 from subscalp.review.review import Review
 from subscalp.review.store.schema import STEPS
 from tests.clinic.builders import listed, record

@@ -7,7 +7,7 @@ from subscalp.core.errors import DetectorError
 from subscalp.detection.contract import _signal_breaches, check_detector
 from subscalp.detection.discovery import default_name, detector_names, load_detector
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-from subscalp_detectors.base import NetworkDetector
+from subscalp_detectors.runtime.base import NetworkDetector
 
 
 @pytest.mark.parametrize("name", detector_names())

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QLabel
 
 from subscalp.core.event import Verdict
 from subscalp.detection import discovery
-from subscalp.tuning.versions import Versions, current_detector
-from subscalp_training.corpus import read_corpus
-from tests.tuning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
+from subscalp.scanning.patient_model import current_detector
+from subscalp.scanning.versions import Versions
+from subscalp_training.data.corpus import read_corpus
+from tests.learning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
 
 PLAINS, SUBTLES = [100, 400], [250, 550, 700, 820]
 

@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QDate
 
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.gui.dialogs.signed_reports import SignedReportsDialog
 from subscalp.gui.dialogs.treatment import TreatmentDialog
+from subscalp.report.signing.signed_reports import signed_reports
 from tests.clinic.builders import record, use_burst_detector
 from tests.gui.dialogs.test_signing import report_dialog, sign
-from tests.report.test_document import pages_of
+from tests.report.pdf.test_document import pages_of
 
 
 def row(user):

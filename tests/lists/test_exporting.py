@@ -10,7 +10,6 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from subscalp.analysis import export
 from subscalp.analysis.summary import summarise
 from subscalp.core.errors import EventListError, SubscalpError
 from subscalp.core.event import SEIZURE_TYPES, Event, Verdict
@@ -22,6 +21,7 @@ from subscalp.lists.mne_annotations import from_annotations, to_annotations
 from subscalp.lists.parsed_list import ImportOptions, Question
 from subscalp.recordings.formats.edf import SIMULATED_MARK
 from subscalp.recordings.opening import open_study
+from subscalp.report import export
 from tests.lists.builders import LAST_S, MIDNIGHT_S, SUMMER_S, WINTER_S, add_file, spans, warned
 from tests.recordings.builders import strict_reader
 

@@ -7,7 +7,7 @@ import pytest
 
 import subscalp
 from subscalp.cli.main import main
-from subscalp.tuning.versions import load_for_patient
+from subscalp.scanning.patient_model import load_for_patient
 from tests.released.copies import assert_detects_as_released, writable_copy
 
 

@@ -11,7 +11,8 @@ from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.clinic.analysing import job_for
 from subscalp.review.store import backups
-from subscalp.tuning.versions import Versions, load_for_patient
+from subscalp.scanning.patient_model import load_for_patient
+from subscalp.scanning.versions import Versions
 from tests.clinic.builders import listed
 from tests.released.copies import assert_detects_as_released, writable_copy
 

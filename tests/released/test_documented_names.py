@@ -10,9 +10,7 @@ import numpy as np
 import pytest
 
 import subscalp
-from subscalp import open_study
-from subscalp.events.importing import read_events
-from subscalp.events.mne_annotations import from_annotations, to_annotations
+from subscalp import from_annotations, open_study, read_events, to_annotations
 from tests.detection.fakes import bursts
 from tests.recordings.builders import write_edf
 
@@ -72,7 +70,7 @@ def study(tmp_path):
 def test_every_dotted_path_in_the_docs_resolves():
     manual = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
     paths = set(re.findall(r"(?<![\w./\\-])subscalp(?:\.[A-Za-z_]\w*)+", manual))
-    assert "subscalp.events.importing" in paths
+    assert "subscalp.open_study" in paths
     for path in paths - ENTRY_POINT_GROUPS - FILE_NAMES:
         pkgutil.resolve_name(path)
     for group in ENTRY_POINT_GROUPS:

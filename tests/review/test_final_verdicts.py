@@ -4,17 +4,17 @@ import json
 
 import pytest
 
-from subscalp.analysis.agreement import compare_reviewers
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.export import export_review
+from subscalp.analysis.statistics.agreement import compare_reviewers
 from subscalp.core.errors import StoreError
 from subscalp.core.event import BUTTON, ArisesFrom, DiaryVerdict, Event, Verdict
+from subscalp.learning.finetuning.labelled_spans import verdict_spans
 from subscalp.lists.importing import read_events
-from subscalp.report.summary_text import count_rows
+from subscalp.report.export import export_review
+from subscalp.report.text.summary_text import count_rows
 from subscalp.review.queue import ByOthers, Queue, Selection
-from subscalp.tuning.labelled_spans import verdict_spans
-from subscalp.tuning.plugin import Label
+from subscalp.scanning.round_record import Label
 from tests.detection.fakes import propose
 
 UNREVIEWED, ACCEPTED, REJECTED, UNSURE = Verdict

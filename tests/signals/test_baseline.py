@@ -6,8 +6,8 @@ from scipy.stats import gamma
 
 from subscalp.detection.runner import analyse_study
 from subscalp.recordings.opening import open_study
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
+from subscalp.scanning.job import DetectionJob
 from subscalp.signals.baseline import BaselineFinder
 from tests.detection.fakes import BurstDetector
 from tests.recordings.builders import START, SUBSCALP_LABELS, noise, write_edf

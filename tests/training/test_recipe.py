@@ -2,8 +2,8 @@ import pytest
 
 from subscalp.detection.discovery import detector_names
 from subscalp_training.errors import TrainingError
+from subscalp_training.fit.tasks import task_class
 from subscalp_training.recipe import read_recipe, shipped_recipes
-from subscalp_training.tasks import task_class
 
 
 def test_every_built_in_detector_has_a_recipe_that_builds_its_network():

@@ -1,1 +1,1 @@
-"""Figures from a review: counts, rates, rhythms, diary, agreement, spot check and scoring."""
+"""The one count with its cautions, and the statistics."""

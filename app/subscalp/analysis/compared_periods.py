@@ -4,8 +4,8 @@ import math
 
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.summary import Summary
-from subscalp.analysis.treatment_changes import placed_changes
 from subscalp.core.intervals import DAY_S
+from subscalp.treatments.changes import placed_changes
 
 
 def compare_across(

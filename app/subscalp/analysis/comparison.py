@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.analysis import rates
-from subscalp.analysis.scoring import ratio
+from subscalp.analysis.statistics import rates
 from subscalp.analysis.summary import Summary
-from subscalp.analysis.treatment_changes import TreatmentChange
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S, Spans, overlapping, parted, spans_of, total_s
+from subscalp.detection.scoring import ratio
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.treatments.changes import TreatmentChange
 
 COMPARISON_DAYS = 3
 """The EEG that each period needs before a comparison gets a conclusion."""

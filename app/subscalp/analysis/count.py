@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from subscalp.analysis.summary import Summary, summarise
-from subscalp.analysis.treatments import treatments_of
 from subscalp.core.event import Event
 from subscalp.core.intervals import as_spans, parted, spans_of
 from subscalp.core.span_index import SpanIndex
@@ -13,6 +12,7 @@ from subscalp.review.grouping import POINTER_S, accounts_for, chains, proposal_o
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
 from subscalp.signals.trends import Trends
+from subscalp.treatments.records import treatments_of
 
 
 def count_seizures(review: Review, *, own: bool = False, trends: Trends | None = None) -> Summary:

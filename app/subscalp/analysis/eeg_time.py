@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.analysis import rates
 from subscalp.analysis.calendar import Calendar, calendar_of
+from subscalp.analysis.statistics import rates
 from subscalp.core.intervals import Spans, as_spans, parted, total_s
 from subscalp.recordings.study import Study
 from subscalp.review.coverage import Coverage, Searcher

@@ -5,7 +5,7 @@ from enum import StrEnum
 from itertools import groupby
 
 from subscalp.analysis.calendar import Calendar
-from subscalp.analysis.rates import daily_rate
+from subscalp.analysis.statistics.rates import daily_rate
 from subscalp.analysis.summary import Summary
 
 _MOST_DAYS, _MOST_WEEKS = 21, 40

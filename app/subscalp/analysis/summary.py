@@ -9,19 +9,19 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.analysis import rates, rhythms
 from subscalp.analysis.calendar import Calendar
 from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
 from subscalp.analysis.eeg_time import EegTime
+from subscalp.analysis.statistics import rates, rhythms
 from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.core.intervals import Spans, overlapping, parted, spans_of
-from subscalp.core.treatment import Treatment
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.review.episode import Episode
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.verdicts import Verdicts, combined
+from subscalp.treatments.treatment import Treatment
 
 # A period's edge that is found again from its anchor may be rounded either way. An event on it must not move.
 _EDGE_S = 1e-6

@@ -8,7 +8,7 @@ import typer
 from subscalp.analysis.count import count_seizures
 from subscalp.cli.console import choose_reviewer, open_review, progress_bar
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
-from subscalp.tuning.corpus_export import export_corpus
+from subscalp.learning.corpus_export import export_corpus
 
 
 def corpus(

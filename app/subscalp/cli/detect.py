@@ -15,9 +15,9 @@ from subscalp.core.event import Event
 from subscalp.core.wording import counted, duration_text
 from subscalp.lists.exporting import export_events
 from subscalp.recordings.bids import eeg_recordings, events_path
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
-from subscalp.tuning.versions import load_for_patient
+from subscalp.scanning.job import DetectionJob
+from subscalp.scanning.patient_model import load_for_patient
 
 
 class _Task(NamedTuple):

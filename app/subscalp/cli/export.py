@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.export import export_review
 from subscalp.cli.console import choose_reviewer, open_review, warn
 from subscalp.cli.options import StoreOption, StudyArgument, WhoseOption
 from subscalp.core.wording import counted
 from subscalp.lists.exporting import FORMATS
+from subscalp.report.export import export_review
 
 
 def export(

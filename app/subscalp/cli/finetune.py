@@ -9,10 +9,12 @@ from subscalp.cli.detect import run_detector
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, StudyArgument, channel_names
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import detector_names
+from subscalp.learning.finetuning.round_text import caution_text, comparison_rows, labels_text, version_name
+from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
 from subscalp.review.review import Review
-from subscalp.tuning.round_text import caution_text, comparison_rows, labels_text, version_name
-from subscalp.tuning.rounds import TooFewLabels, channels_in_use, run_round
-from subscalp.tuning.versions import SHIPPED, Version, Versions, current_detector, load_for_patient
+from subscalp.scanning.patient_model import current_detector, load_for_patient
+from subscalp.scanning.round_record import Version
+from subscalp.scanning.versions import SHIPPED, Versions
 
 
 def finetune(

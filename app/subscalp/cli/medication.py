@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
-from subscalp.analysis.treatment_import import import_treatments, match_treatments, matches_text
-from subscalp.analysis.treatments import treatment_fields, treatments_of
 from subscalp.cli import sheets
 from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import JsonOption, ReviewerOption, StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
-from subscalp.core.treatment import Treatment
 from subscalp.lists.parsed_list import ImportOptions
-from subscalp.lists.treatments.columns import ROLES
-from subscalp.lists.treatments.sheet import read_treatments
+from subscalp.treatments.importing import import_treatments, match_treatments, matches_text
+from subscalp.treatments.records import treatment_fields, treatments_of
+from subscalp.treatments.sheets.columns import ROLES
+from subscalp.treatments.sheets.sheet import read_treatments
+from subscalp.treatments.treatment import Treatment
 
 
 def medication(

@@ -7,17 +7,17 @@ from typing import Annotated
 import typer
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.periods import Period, PeriodKind, choose_period
 from subscalp.analysis.summary import Summary
-from subscalp.analysis.treatment_changes import changes_of, placed_changes
-from subscalp.analysis.treatments import treatments_of
 from subscalp.cli.console import choose_reviewer, progress_bar, warn
 from subscalp.core.errors import SubscalpError
-from subscalp.core.treatment import spelling_key
 from subscalp.recordings.study import Study
 from subscalp.report.options import ReportOptions
+from subscalp.report.periods import Period, PeriodKind, choose_period
 from subscalp.review.review import Review
 from subscalp.signals.trends import Trends
+from subscalp.treatments.changes import changes_of, placed_changes
+from subscalp.treatments.records import treatments_of
+from subscalp.treatments.treatment import spelling_key
 
 _WHEN = "2025-10-26, 2025-10-26T08:30 or seconds"
 

@@ -8,10 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from subscalp.analysis.cautions import cautions
-from subscalp.analysis.periods import PeriodKind, named_periods
 from subscalp.analysis.rates_over_time import Step
-from subscalp.analysis.signed_changes import changed_reports
-from subscalp.analysis.signed_reports import numbered_report, signed_until_s
 from subscalp.analysis.summary import Summary
 from subscalp.cli import periods
 from subscalp.cli.console import open_review, piped_answer, say, warn
@@ -23,7 +20,10 @@ from subscalp.report.content import ReportContent, gather
 from subscalp.report.drafts import amending, drafts, drafts_for, keep_draft, resumed, with_period_of
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import keep_patient_details, patient_details
-from subscalp.report.pdf_files import destination, file_name
+from subscalp.report.periods import PeriodKind, named_periods
+from subscalp.report.signing.pdf_files import destination, file_name
+from subscalp.report.signing.signed_changes import changed_reports
+from subscalp.report.signing.signed_reports import numbered_report, signed_until_s
 from subscalp.review.review import Review
 
 
@@ -77,8 +77,8 @@ def report(
     if example and examples is not None:
         raise SubscalpError("Either choose the seizures with --example, or say how many with --examples.")
     try:
-        from subscalp.report.document import write_draft
-        from subscalp.report.signing import doubts, sign_report
+        from subscalp.report.pdf.document import write_draft
+        from subscalp.report.sign import doubts, sign_report
     except ImportError as error:
         raise SubscalpError(f"Qt, which draws the report, cannot be loaded: {error}.") from error
 

@@ -6,8 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from subscalp.analysis.signed_changes import Change, changed_reports
-from subscalp.analysis.signed_reports import SignedReport, numbered_report, signed_reports
 from subscalp.cli.console import open_review
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
@@ -16,7 +14,9 @@ from subscalp.lists.export_columns import clock_text
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import moment_text
 from subscalp.report import signed_text
-from subscalp.report.pdf_files import destination, signed_name, write_pdf
+from subscalp.report.signing.pdf_files import destination, signed_name, write_pdf
+from subscalp.report.signing.signed_changes import Change, changed_reports
+from subscalp.report.signing.signed_reports import SignedReport, numbered_report, signed_reports
 
 
 def reports(

@@ -6,24 +6,25 @@ from typing import Any
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.diary import DiaryFinding
-from subscalp.analysis.export import role_figures
-from subscalp.analysis.periods import misfits
 from subscalp.analysis.seizure_free import seizure_free_days
-from subscalp.analysis.signed_changes import changed_reports, changed_since_signing
 from subscalp.analysis.summary import Summary
-from subscalp.analysis.treatments import treatment_fields
 from subscalp.cli import periods
 from subscalp.cli.console import open_review
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import merged, parted
 from subscalp.lists.export_columns import clock_text
-from subscalp.report import signed_text, summary_text
-from subscalp.report.comparison_text import comparison_text
-from subscalp.report.diary_text import diary_text
+from subscalp.report import signed_text
+from subscalp.report.export import role_figures
 from subscalp.report.gathering import with_presses
+from subscalp.report.periods import misfits
 from subscalp.report.signed_text import outdated_text
+from subscalp.report.signing.signed_changes import changed_reports, changed_since_signing
+from subscalp.report.text import summary_text
+from subscalp.report.text.comparison_text import comparison_text
+from subscalp.report.text.diary_text import diary_text
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.treatments.records import treatment_fields
 
 
 def summary(

@@ -10,18 +10,18 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.treatments import keep_treatments
 from subscalp.clinic.analysing import job_for
 from subscalp.core.event import PROLONGED_S, Event, Verdict
 from subscalp.core.span_index import overlap_s
-from subscalp.core.treatment import Treatment, TreatmentKind
 from subscalp.recordings.opening import open_study
 from subscalp.report.content import gather
 from subscalp.report.options import ReportOptions
-from subscalp.report.signing import sign_report
+from subscalp.report.sign import sign_report
 from subscalp.review.review import Review
 from subscalp.simulation.demo import simulated_once
 from subscalp.simulation.simulator import PATIENT, START, simulate_study
+from subscalp.treatments.records import keep_treatments
+from subscalp.treatments.treatment import Treatment, TreatmentKind
 
 REVIEWER = "Simulated reviewer"
 _LEAST_DAYS = 0.05

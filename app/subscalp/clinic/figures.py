@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.analysis.rates_over_time import Step, figures_by
-from subscalp.analysis.signed_changes import changed_since_signing
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import PROLONGED_S, Verdict
 from subscalp.core.intervals import DAY_S
+from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
+from subscalp.report.signing.signed_changes import changed_since_signing
+from subscalp.report.signing.signed_reports import signed_reports
 from subscalp.review.review import Review
-from subscalp.review.rewritten_files import rewritten_files
+from subscalp.scanning.rewritten_files import rewritten_files
 
 WEEK_S = 7 * DAY_S
 TREND_STEPS = 12

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from subscalp.analysis.periods import PeriodKind
 from subscalp.clinic.figures import WEEK_S, Figures
 from subscalp.clinic.worklist import PatientRow
 from subscalp.core.event import PROLONGED_S
 from subscalp.core.intervals import DAY_S
 from subscalp.core.wording import counted, duration_text
+from subscalp.report.periods import PeriodKind
 
 KINDS = (
     "prolonged",

@@ -9,8 +9,8 @@ from subscalp.detection.runs import DetectorRun
 from subscalp.gui.session import Session
 from subscalp.gui.standstill import Standstill
 from subscalp.gui.tasks import Task
-from subscalp.review.detection_job import CHOICE_NOTE
 from subscalp.review.review import Review
+from subscalp.scanning.job import CHOICE_NOTE
 
 _SHOW_MS = 250
 
@@ -30,8 +30,8 @@ class _Focus:
 
 
 def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -> str:
-    from subscalp.review.detection_job import DetectionJob
-    from subscalp.tuning.versions import load_for_patient
+    from subscalp.scanning.job import DetectionJob
+    from subscalp.scanning.patient_model import load_for_patient
 
     detector = load_for_patient(review, choice.detector or None, choice.device)
     job = DetectionJob(review, detector, choice.channels or None)

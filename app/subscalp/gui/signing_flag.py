@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from subscalp.analysis.signed_changes import changed_since_signing
-from subscalp.analysis.signed_reports import was_ever_signed
 from subscalp.gui.session import Session
+from subscalp.report.signing.signed_changes import changed_since_signing
+from subscalp.report.signing.signed_reports import was_ever_signed
 
 
 class SigningFlag(QObject):

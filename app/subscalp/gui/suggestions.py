@@ -6,10 +6,10 @@ from subscalp.core.event import Event
 from subscalp.gui.session import Session
 from subscalp.gui.standstill import Standstill
 from subscalp.gui.tasks import Task
+from subscalp.learning.similarity.likeness import describe
+from subscalp.learning.similarity.ranking import Ranking, RankingAim
 from subscalp.recordings.study import Study
 from subscalp.review.queue import Order
-from subscalp.tuning.likeness import describe
-from subscalp.tuning.ranking import Ranking, RankingAim
 
 _BATCH = 50
 _MOST_AT_ONCE = 2000

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
-from subscalp.report.colours import DARK, LIGHT, Theme
+from subscalp.report.charts.colours import DARK, LIGHT, Theme
 
 _STYLE = """
 QToolBar {{ background: {window}; border: none; border-bottom: 1px solid {border};

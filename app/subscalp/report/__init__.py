@@ -1,1 +1,1 @@
-"""The clinical summary as a PDF."""
+"""What leaves the review: the report, its signing, and the exported count."""

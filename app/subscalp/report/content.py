@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from subscalp.analysis.comparison import PeriodComparison
-from subscalp.analysis.periods import misfits
-from subscalp.analysis.signed_changes import Change, changed_reports
-from subscalp.analysis.signed_reports import SignedReport, signed_reports, standing_reports
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import as_spans, parted, total_s
 from subscalp.recordings.study import Annotation
 from subscalp.report.gathering import Provenance, provenance_of, with_presses
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import PatientDetails, patient_details
+from subscalp.report.periods import misfits
+from subscalp.report.signing.signed_changes import Change, changed_reports
+from subscalp.report.signing.signed_reports import SignedReport, signed_reports, standing_reports
 from subscalp.review.review import Review
 
 _SAME_END_S = 1.0

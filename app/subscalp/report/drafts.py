@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
-from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rates_over_time import Step
-from subscalp.analysis.signed_reports import SignedReport, standing_reports
 from subscalp.recordings.study import Anchor, Study
 from subscalp.report.options import ReportOptions
+from subscalp.report.periods import PeriodKind
+from subscalp.report.signing.signed_reports import SignedReport, standing_reports
 from subscalp.review.review import Review
 from subscalp.review.store.records import NewRecord, PatientRecord
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from subscalp.analysis.agreement import compare_reviewers
-from subscalp.analysis.spot_check import PageSample
+from subscalp.analysis.statistics.agreement import compare_reviewers
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.intervals import parted, total_s
 from subscalp.core.wording import counted, share
+from subscalp.learning.spot_check import PageSample
 from subscalp.recordings.study import Annotation
-from subscalp.report.diary_text import diary_text
+from subscalp.report.text.diary_text import diary_text
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from subscalp.analysis.compared_periods import compare_across
 from subscalp.analysis.comparison import PeriodComparison
-from subscalp.analysis.periods import PeriodKind
 from subscalp.analysis.rates_over_time import Step
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
-from subscalp.report.summary_text import MINUTE_PATTERN
+from subscalp.report.periods import PeriodKind
+from subscalp.report.text.summary_text import MINUTE_PATTERN
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from subscalp.analysis.signed_changes import Change
-from subscalp.analysis.signed_reports import SignedReport
 from subscalp.analysis.summary import Summary
 from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import offset_text, time_text
-from subscalp.report.comparison_text import comparison_text
 from subscalp.report.content import ReportContent
-from subscalp.report.summary_text import MINUTE_PATTERN
+from subscalp.report.signing.signed_changes import Change
+from subscalp.report.signing.signed_reports import SignedReport
+from subscalp.report.text.comparison_text import comparison_text
+from subscalp.report.text.summary_text import MINUTE_PATTERN
 
 RECORD_NOTICE = "This is a record kept with the patient's review. It is not a certified electronic signature."
 NEEDS_ALL_VERDICTS = (

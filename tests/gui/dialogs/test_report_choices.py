@@ -1,13 +1,13 @@
 """Which of the window's choices reach the report."""
 
-from subscalp.analysis.chosen_change import ChosenChange, remember_change
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S
 from subscalp.report.drafts import amending
+from subscalp.report.signing.signed_reports import signed_reports
+from subscalp.treatments.chosen_change import ChosenChange, remember_change
 from tests.clinic.builders import record
 from tests.gui.dialogs.test_signing import report_dialog, sign
-from tests.report.test_document import pages_of
+from tests.report.pdf.test_document import pages_of
 
 
 def test_the_timelines_step_does_and_a_change_after_the_period_does_not(launch, tmp_path):

@@ -6,14 +6,14 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QScrollArea
 
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.core.event import Verdict
 from subscalp.gui.dialogs.save_report import ReportDialog
 from subscalp.gui.dialogs.signed_reports import SignedReportsDialog
 from subscalp.report.drafts import drafts, keep_draft
 from subscalp.report.options import ReportOptions
+from subscalp.report.signing.signed_reports import signed_reports
 from tests.recordings.builders import write_edf
-from tests.report.test_document import pages_of
+from tests.report.pdf.test_document import pages_of
 
 
 @pytest.fixture

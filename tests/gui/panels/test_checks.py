@@ -2,8 +2,8 @@
 
 import pytest
 
-from subscalp.analysis.spot_check import PageSample
 from subscalp.core.event import Verdict
+from subscalp.learning.spot_check import PageSample
 from tests.recordings.builders import write_edf
 
 PROPOSALS = [(100, 20, 0.9), (900, 20, 0.8), (2000, 20, 0.7), (1500, 20, 0.2), (2500, 20, 0.4)]

@@ -6,9 +6,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.signed_reports import signed_record
 from subscalp.core.event import Verdict
 from subscalp.gui.dialogs.save_report import ReportDialog
+from subscalp.report.signing.signed_reports import signed_record
 
 DAY_S = 86_400
 ONSETS_S = [100, 900, DAY_S + 100, 3 * DAY_S + 100]

@@ -11,8 +11,8 @@ from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInf
 from subscalp.gui import theme
 from subscalp.gui.viewer.lane_kinds import scale_of
 from subscalp.recordings.opening import open_study
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.review import Review
+from subscalp.scanning.job import DetectionJob
 from tests.detection.fakes import propose
 from tests.gui.driving import LEFT, NO_MODIFIER, pixels
 from tests.recordings.builders import write_edf

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from subscalp.analysis.spot_check import PageSample
+from subscalp.learning.spot_check import PageSample
 from subscalp.recordings.opening import open_study
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf

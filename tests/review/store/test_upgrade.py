@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from subscalp.core.errors import StoreError
-from subscalp.review.detection_job import DetectionJob
 from subscalp.review.store.database import Database
+from subscalp.scanning.job import DetectionJob
 from tests.detection.fakes import BurstDetector
 from tests.recordings.builders import noise, write_edf
 from tests.review.store.test_format_1 import build

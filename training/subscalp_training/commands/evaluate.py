@@ -63,10 +63,10 @@ def evaluate(
     """Score detectors or event lists against known seizures."""
     from subscalp.cli.console import say, warn
     from subscalp.recordings.opening import open_study
-    from subscalp_training.evaluation import inputs
-    from subscalp_training.evaluation.protocol import evaluate_runs
-    from subscalp_training.evaluation.results import RESULTS_FORMAT, Result, plain
-    from subscalp_training.evaluation.table import describe
+    from subscalp_training.evaluate import inputs
+    from subscalp_training.evaluate.protocol import evaluate_runs
+    from subscalp_training.evaluate.results import RESULTS_FORMAT, Result, plain
+    from subscalp_training.evaluate.table import describe
 
     lists = lists or []
     if threshold is not None and not 0 <= threshold <= 1:
@@ -96,8 +96,8 @@ def evaluate(
     ]
     if detectors or not lists:
         from subscalp.detection.discovery import DEFAULT_ALIAS, load_detector
-        from subscalp_training.evaluation.amplitude import OTHER_GAINS
-        from subscalp_training.evaluation.detectors import evaluate_detector
+        from subscalp_training.evaluate.amplitude import OTHER_GAINS
+        from subscalp_training.evaluate.detectors import evaluate_detector
 
         if (chosen := channel_names(channels)) is not None:
             cases = [replace(case, channels=tuple(chosen)) for case in cases]
@@ -121,6 +121,6 @@ def evaluate(
     else:
         print("\n\n\n".join(map(describe, results)))
     if plots is not None:
-        from subscalp_training.evaluation.plots import draw_plots
+        from subscalp_training.evaluate.plots import draw_plots
 
         say(f"{plots}: {', '.join(path.name for path in draw_plots(results, plots)) or 'nothing to draw'}.")

@@ -48,8 +48,8 @@ def train(
     except ValueError:
         raise TrainingError(f"--folds takes whole numbers, as in 0,1, not '{folds}'.") from None
 
-    from subscalp_detectors.model_folder import shipped_model
-    from subscalp_training.training import train_model
+    from subscalp_detectors.runtime.model_folder import shipped_model
+    from subscalp_training.fit.training import train_model
 
     start = Path(start_from) if start_from else None
     if start_from == parsed.detector and not Path(start_from).is_dir():

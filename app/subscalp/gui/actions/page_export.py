@@ -13,7 +13,7 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.workspace import Workspace
 from subscalp.lists.destination import check_destination
 from subscalp.recordings.time_text import time_text
-from subscalp.report.colours import LIGHT
+from subscalp.report.charts.colours import LIGHT
 
 _DOTS_PER_INCH = 96
 _PX_PER_MM = _DOTS_PER_INCH / 25.4

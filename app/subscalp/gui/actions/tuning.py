@@ -9,9 +9,9 @@ from subscalp.gui.panels.similar import SimilarPanel
 from subscalp.gui.suggestions import suggestions
 from subscalp.gui.tasks import Task
 from subscalp.gui.workspace import Workspace
+from subscalp.learning.corpus_export import export_corpus
+from subscalp.learning.similarity.ranking import RankingAim
 from subscalp.review.review import Review
-from subscalp.tuning.corpus_export import export_corpus
-from subscalp.tuning.ranking import RankingAim
 
 _NEWS = {
     RankingAim.SEIZURES: "Events like the accepted ones come first, and those like the rejected ones last.",

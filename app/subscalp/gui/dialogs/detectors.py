@@ -25,7 +25,7 @@ from subscalp.gui.widgets.basic import button, label, path_list, tooltip
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.montages import TRIPLETS, detection_channels, triplets_for
 from subscalp.review.review import Review
-from subscalp.tuning.versions import load_for_patient
+from subscalp.scanning.patient_model import load_for_patient
 
 _VALUE = Qt.ItemDataRole.UserRole
 _DEVICES = {

@@ -4,13 +4,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.export import export_review, exported_events
 from subscalp.core.wording import counted
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
 from subscalp.lists.exporting import FORMATS, ExportedList
+from subscalp.report.export import export_review, exported_events
 
 
 class ExportDialog(FormDialog):

@@ -11,7 +11,7 @@ from subscalp.gui import theme
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 from subscalp.review.import_matching import RowFinding, RowMatch, match_text
 
 Index = QModelIndex | QPersistentModelIndex

@@ -7,12 +7,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
-from subscalp.analysis.treatment_import import (
-    TreatmentMatch,
-    import_treatments,
-    match_treatments,
-    matches_text,
-)
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.gui.dialogs.form import FormDialog
@@ -25,8 +19,14 @@ from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.gui.widgets.treatment_cells import TITLES, treatment_cells
 from subscalp.gui.workspace import Workspace
 from subscalp.lists.parsed_list import ImportOptions, Question, TableLayout, Unreadable
-from subscalp.lists.treatments.columns import ROLES
-from subscalp.lists.treatments.sheet import TreatmentSheet, read_treatments
+from subscalp.treatments.importing import (
+    TreatmentMatch,
+    import_treatments,
+    match_treatments,
+    matches_text,
+)
+from subscalp.treatments.sheets.columns import ROLES
+from subscalp.treatments.sheets.sheet import TreatmentSheet, read_treatments
 
 _KINDS = "Sheets (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 

@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
 
-from subscalp.analysis.signed_changes import changed_reports
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
@@ -20,6 +19,7 @@ from subscalp.report import signed_text
 from subscalp.report.drafts import amending, drafts, drafts_for, keep_draft, resumed, same_period
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import keep_patient_details, patient_details
+from subscalp.report.signing.signed_changes import changed_reports
 from subscalp.review.review import Review
 
 _KEEP_AFTER_MS = 3000

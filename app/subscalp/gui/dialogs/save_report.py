@@ -7,7 +7,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.signed_reports import SignedReport
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.gui import prompts
@@ -19,10 +18,11 @@ from subscalp.gui.trend_pass import start_trends, trends_task
 from subscalp.gui.widgets.basic import button
 from subscalp.report import signed_text
 from subscalp.report.content import ReportContent, gather
-from subscalp.report.document import write_draft
 from subscalp.report.options import ReportOptions
-from subscalp.report.pdf_files import file_name
-from subscalp.report.signing import doubts, sign_report
+from subscalp.report.pdf.document import write_draft
+from subscalp.report.sign import doubts, sign_report
+from subscalp.report.signing.pdf_files import file_name
+from subscalp.report.signing.signed_reports import SignedReport
 
 
 class ReportDialog(DraftDialog):

@@ -6,8 +6,6 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from subscalp.analysis.signed_changes import Change, changed_reports
-from subscalp.analysis.signed_reports import SignedReport, signed_reports, was_ever_signed
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.form import FormDialog
@@ -20,7 +18,9 @@ from subscalp.recordings.time_text import moment_text
 from subscalp.report import signed_text
 from subscalp.report.drafts import amending
 from subscalp.report.options import ReportOptions
-from subscalp.report.pdf_files import signed_name, write_pdf
+from subscalp.report.signing.pdf_files import signed_name, write_pdf
+from subscalp.report.signing.signed_changes import Change, changed_reports
+from subscalp.report.signing.signed_reports import SignedReport, signed_reports, was_ever_signed
 
 
 class SignedReportsDialog(FormDialog):

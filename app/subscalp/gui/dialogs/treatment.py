@@ -6,15 +6,15 @@ from datetime import date, datetime, time, timedelta
 from PySide6.QtCore import QDate, QLocale, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QDateEdit, QHBoxLayout, QLineEdit, QWidget
 
-from subscalp.analysis.treatment_changes import changes_of
-from subscalp.analysis.treatments import keep_treatments, treatments_of
 from subscalp.core.errors import SubscalpError
-from subscalp.core.treatment import LONGEST_NAME, YEARS, Treatment, TreatmentKind
 from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import label, tight, without_wheel
 from subscalp.lists.parsing.dates import time_of_day
 from subscalp.recordings.study import Study
+from subscalp.treatments.changes import changes_of
+from subscalp.treatments.records import keep_treatments, treatments_of
+from subscalp.treatments.treatment import LONGEST_NAME, YEARS, Treatment, TreatmentKind
 
 _EXAMPLES = {
     TreatmentKind.DRUG: ("Levetiracetam", "500 mg twice daily"),

@@ -26,7 +26,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes
-from subscalp.report.calendar_plot import CalendarFrame, draw_calendar
+from subscalp.report.charts.calendar_plot import CalendarFrame, draw_calendar
 from subscalp.report.gathering import with_presses
 
 _MARGIN = 14

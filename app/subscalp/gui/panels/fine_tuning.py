@@ -17,11 +17,13 @@ from subscalp.gui.tasks import Task
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Cell, RowTable
+from subscalp.learning.finetuning.round_text import labels_text, version_name
+from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
+from subscalp.learning.similarity.ranking import RankingAim
 from subscalp.review.review import Review
-from subscalp.tuning.ranking import RankingAim
-from subscalp.tuning.round_text import labels_text, version_name
-from subscalp.tuning.rounds import TooFewLabels, channels_in_use, run_round
-from subscalp.tuning.versions import SHIPPED, Version, Versions, current_detector, load_for_patient
+from subscalp.scanning.patient_model import current_detector, load_for_patient
+from subscalp.scanning.round_record import Version
+from subscalp.scanning.versions import SHIPPED, Versions
 
 _INTRODUCTION = (
     "A patient's false detections repeat, and so do their seizures. Fine-tuning learns them from verdicts.\n"

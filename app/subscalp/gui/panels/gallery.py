@@ -17,8 +17,8 @@ from subscalp.gui.tasks import Task
 from subscalp.gui.viewer.leading_traces import MOST_TRACES, offered_traces
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
+from subscalp.learning.similarity.likeness import likeness_to
 from subscalp.recordings.time_text import time_text
-from subscalp.tuning.likeness import likeness_to
 
 _SHOWN = {
     "Unreviewed": "unreviewed",

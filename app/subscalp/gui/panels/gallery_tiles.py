@@ -22,7 +22,7 @@ from subscalp.gui.widgets.row_table import Index
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import brief_text
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 _LEAD_SHARE = 0.15
 ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)

@@ -8,12 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout
 
-from subscalp.analysis.chosen_change import ChosenChange, remember_change
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
-from subscalp.analysis.treatment_changes import end_of, placed_changes
-from subscalp.analysis.treatments import remove_treatments, treatments_of, who_entered
-from subscalp.core.treatment import Treatment
 from subscalp.gui import prompts
 from subscalp.gui.dialogs.import_treatments import choose_sheet
 from subscalp.gui.dialogs.treatment import TreatmentDialog
@@ -24,6 +20,10 @@ from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.gui.widgets.timeline_view import TimelineView
 from subscalp.gui.widgets.treatment_cells import TITLES, treatment_cells
+from subscalp.treatments.changes import end_of, placed_changes
+from subscalp.treatments.chosen_change import ChosenChange, remember_change
+from subscalp.treatments.records import remove_treatments, treatments_of, who_entered
+from subscalp.treatments.treatment import Treatment
 
 
 class MedicationPanel(LivePanel):

@@ -14,7 +14,7 @@ from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.time_text import brief_text, moment_text
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
-from subscalp.analysis.agreement import Agreement, ReviewerComparison, compare_reviewers
 from subscalp.analysis.count import count_seizures
+from subscalp.analysis.statistics.agreement import Agreement, ReviewerComparison, compare_reviewers
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import counted

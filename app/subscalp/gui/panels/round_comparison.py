@@ -8,10 +8,15 @@ from subscalp.core.wording import confidence_text, duration_text
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
+from subscalp.learning.finetuning.round_text import (
+    caution_text,
+    clinical_rows,
+    labels_text,
+    technical_rows,
+    version_name,
+)
 from subscalp.recordings.time_text import moment_text
-from subscalp.tuning.plugin import Label
-from subscalp.tuning.round_text import caution_text, clinical_rows, labels_text, technical_rows, version_name
-from subscalp.tuning.versions import UsedLabel, Version
+from subscalp.scanning.round_record import Label, UsedLabel, Version
 
 _HEADS = ("On events that it was not trained on", "Before", "After")
 _LABELS_CAPTION = "The events that it learnt from, each tested as if unseen. Double-click one to see its EEG."

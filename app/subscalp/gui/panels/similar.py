@@ -13,9 +13,9 @@ from subscalp.gui.tasks import Task
 from subscalp.gui.widgets.basic import button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
+from subscalp.learning.similarity.search import SimilarSpan, search
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import brief_text
-from subscalp.tuning.search import SimilarSpan, search
 
 _ADVICE = "Select a seizure, and search the whole study for EEG like it, also where nothing was detected."
 

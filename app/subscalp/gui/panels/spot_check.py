@@ -8,15 +8,6 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from subscalp.analysis.spot_check import (
-    MOST_CANDIDATES,
-    PAGE_S,
-    MissedEstimate,
-    PageSample,
-    RandomPage,
-    is_waiting,
-    near_misses,
-)
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S
@@ -28,6 +19,15 @@ from subscalp.gui.standstill import Standstill
 from subscalp.gui.widgets.basic import button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, scrolling, small_button
 from subscalp.gui.workspace import Workspace
+from subscalp.learning.spot_check import (
+    MOST_CANDIDATES,
+    PAGE_S,
+    MissedEstimate,
+    PageSample,
+    RandomPage,
+    is_waiting,
+    near_misses,
+)
 from subscalp.review.review import Review
 
 _ANSWERS = {

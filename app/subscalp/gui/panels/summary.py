@@ -11,9 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, 
 from subscalp.analysis.cautions import cautions
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.count import count_seizures
-from subscalp.analysis.periods import misfits
-from subscalp.analysis.rhythms import Cycles
-from subscalp.analysis.signed_reports import signed_reports
+from subscalp.analysis.statistics.rhythms import Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
 from subscalp.gui import prompts, theme
@@ -25,10 +23,13 @@ from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, re
 from subscalp.gui.widgets.summary_choices import SummaryChoices
 from subscalp.gui.widgets.timeline_view import TimelineView
 from subscalp.gui.workspace import Workspace
-from subscalp.report import plots, summary_text
-from subscalp.report.comparison_text import comparison_rows, comparison_text, ratio_rows
+from subscalp.report.charts import plots
 from subscalp.report.gathering import provenance_of, with_presses
 from subscalp.report.options import ReportOptions
+from subscalp.report.periods import misfits
+from subscalp.report.signing.signed_reports import signed_reports
+from subscalp.report.text import summary_text
+from subscalp.report.text.comparison_text import comparison_rows, comparison_text, ratio_rows
 from subscalp.review.review import Review
 
 _GAP = 12

@@ -10,7 +10,7 @@ from subscalp.core.event import ARTEFACT, BUTTON, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
 from subscalp.gui import theme
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 _MOST_TIERS = 4
 # On a strip, heights tell verdicts apart without colour. The tallest are drawn last.

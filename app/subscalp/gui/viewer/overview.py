@@ -20,7 +20,7 @@ from subscalp.gui.viewer.seen_pages import SeenPages
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import CachedCanvas
 from subscalp.recordings.time_text import time_text
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 _MARGIN = 8
 _BAR_TOP, _BAR_HEIGHT = 4, 22

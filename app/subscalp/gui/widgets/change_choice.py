@@ -7,13 +7,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QSpinBox, QWidget
 
 from subscalp.analysis.calendar import Calendar
-from subscalp.analysis.chosen_change import ChosenChange, recall_change, remember_change
-from subscalp.analysis.treatment_changes import placed_changes
-from subscalp.analysis.treatments import treatments_of
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import tight, tooltip, without_wheel
 from subscalp.gui.widgets.day_list import DayList
 from subscalp.gui.widgets.panel_parts import choice
+from subscalp.treatments.changes import placed_changes
+from subscalp.treatments.chosen_change import ChosenChange, recall_change, remember_change
+from subscalp.treatments.records import treatments_of
 
 
 class ChangeChoice(QWidget):

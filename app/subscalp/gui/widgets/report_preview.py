@@ -13,10 +13,10 @@ from subscalp.gui.trend_pass import start_trends
 from subscalp.gui.widgets.basic import EmptyState, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, recorded_notes, scrolling, small_button
 from subscalp.report.content import ReportContent, gather
-from subscalp.report.document import PagePicture, draw_picture
 from subscalp.report.drafts import with_wording_of
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import PatientDetails
+from subscalp.report.pdf.document import PagePicture, draw_picture
 
 PAGE_WIDTH = 660
 

@@ -11,7 +11,7 @@ from subscalp.core.event import Verdict
 from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import tooltip
-from subscalp.report.colours import VERDICT_SYMBOLS
+from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -6,15 +6,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from subscalp.analysis.calendar import Calendar
-from subscalp.analysis.chosen_change import recall_change
-from subscalp.analysis.periods import Period, PeriodKind, choose_period, named_periods
-from subscalp.analysis.signed_reports import signed_reports
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.change_choice import ChangeChoice
 from subscalp.gui.widgets.day_list import DayList
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.report.options import ReportOptions
+from subscalp.report.periods import Period, PeriodKind, choose_period, named_periods
+from subscalp.report.signing.signed_reports import signed_reports
+from subscalp.treatments.chosen_change import recall_change
 
 
 class SummaryChoices(QWidget):

@@ -8,14 +8,14 @@ from PySide6.QtGui import QPainter
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.rates_over_time import Step, StepFigures, fitting_step
 from subscalp.analysis.summary import Summary
-from subscalp.core.treatment import day_text, start_text
 from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
 from subscalp.gui.session import Session
 from subscalp.gui.widgets.panel_parts import CachedCanvas, choice
-from subscalp.report.summary_text import number
-from subscalp.report.timeline_plot import TimelineFrame, draw_timeline, timeline_lines
-from subscalp.report.treatment_lanes import Lane, drawn_at
+from subscalp.report.charts.timeline_plot import TimelineFrame, draw_timeline, timeline_lines
+from subscalp.report.charts.treatment_lanes import Lane, drawn_at
+from subscalp.report.text.summary_text import number
+from subscalp.treatments.treatment import day_text, start_text
 
 _STEPS = {f"By {step}": step.value for step in Step}
 _REACH_PIXELS = 8

@@ -1,7 +1,7 @@
 """A treatment as a row of a table, the same in the timeline and in the preview of an import."""
 
-from subscalp.core.treatment import Treatment, day_text, start_text
 from subscalp.gui.widgets.row_table import Cell
+from subscalp.treatments.treatment import Treatment, day_text, start_text
 
 TITLES = ("Start", "Last day", "Kind", "Name", "Dose or setting")
 

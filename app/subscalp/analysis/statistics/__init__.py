@@ -1,0 +1,1 @@
+"""Rates, rhythms and agreement between reviewers."""

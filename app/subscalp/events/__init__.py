@@ -1,1 +1,0 @@
-"""Forwards two import paths that released scripts use. The code is in `subscalp.lists`."""

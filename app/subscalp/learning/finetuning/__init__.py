@@ -1,0 +1,1 @@
+"""Rounds of fine-tuning, and their guard."""

@@ -1,0 +1,248 @@
+"""One round of fine-tuning: gather the spans, test the fit on held-out ones, fit on all, and judge."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+
+from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.core.intervals import as_spans, overlapping, spans_of, total_s
+from subscalp.detection.discovery import describe, load_detector
+from subscalp.detection.plugin import Detector
+from subscalp.detection.runner import Runner
+from subscalp.learning.finetuning import labelled_spans
+from subscalp.learning.finetuning.excerpts import Excerpt, ModelOutput, probes, read_excerpt
+from subscalp.learning.finetuning.guard import GuardTrials, Trial, judge
+from subscalp.learning.finetuning.labelled_spans import LabelledSpan
+from subscalp.learning.finetuning.plugin import Recalibration, tuner_for
+from subscalp.learning.finetuning.recalibration import recalibration_from
+from subscalp.learning.finetuning.threshold import WeakCandidates, lowered_threshold, lowering_text
+from subscalp.review.review import Review
+from subscalp.scanning.round_record import Label, UsedLabel, Version
+from subscalp.scanning.versions import SHIPPED, Versions
+
+LEAST_REJECTED = 3
+_BLOCKS = 3
+_ENOUGH_BACKGROUND_S = 600.0
+_NEAR_MISS_SHARE = 0.5
+"""Background keeps away from every candidate with this share of the threshold's confidence."""
+
+
+class TooFewLabels(SubscalpError):
+    """The text says what a round needs."""
+
+
+def run_round(
+    review: Review,
+    detector: Detector,
+    channels: Sequence[str] | None = None,
+    progress: Callable[[float], object] = lambda fraction: None,
+) -> Version:
+    """Make and judge the next version, and adopt nothing. To cancel, raise `SubscalpError` in `progress`."""
+    with _blaming(detector):
+        return _Round(review, detector, channels, progress).run()
+
+
+def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
+    return next((run.channels for run in review.runs() if run.detector == detector), None)
+
+
+@contextmanager
+def _blaming(detector: Detector) -> Iterator[None]:
+    try:
+        yield
+    except SubscalpError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise DetectorError(f"Fine-tuning '{detector.name}' failed: {describe(error)}") from error
+
+
+class _Round:
+    def __init__(
+        self,
+        review: Review,
+        detector: Detector,
+        channels: Sequence[str] | None,
+        progress: Callable[[float], object],
+    ) -> None:
+        self._review, self._detector, self._progress = review, detector, progress
+        self._tuner = tuner_for(detector)
+        self._runner = Runner(review.study, detector, channels or channels_in_use(review, detector.name))
+        self._channels = self._runner.channels
+        ran = any(
+            (run.detector, run.version) == (detector.name, detector.info.version) for run in review.runs()
+        )
+        self._threshold = review.threshold(detector.name) if ran else detector.info.threshold
+        self._versions = Versions(review, detector.name)
+        self._parent = self._versions.number_of(detector)
+        learnt = () if self._parent == SHIPPED else self._versions.get(self._parent).labels
+        self._known = {used.key for used in learnt}
+        # A blind reviewer must not be shown what the others have decided.
+        self._events = review.events() if review.blind else review.consensus()
+        self._possible = labelled_spans.possible_seizures(self._events)
+        self._before: dict[Excerpt, ModelOutput] = {}
+
+    def run(self) -> Version:
+        self._gather()
+        blocks = self._test()
+        held_out, weak = [trial for block in blocks for trial in block], self._weak_candidates()
+        recalibration = _recalibration(held_out)
+        threshold = lowered_threshold(self._threshold, held_out, weak)
+        fitted = self._tuner.fit([excerpt.example for excerpt in self._before], self._threshold)
+        self._progress(0.85)
+        with self._versions.drafting() as draft:
+            self._tuner.save(fitted, draft, recalibration, recalibration(threshold))
+            saved = load_detector(draft, self._detector.device)
+            evidence = self._evidence(saved, blocks)
+            judgement = judge(evidence)
+            if judgement.passed and threshold < self._threshold:
+                judgement = replace(judgement, gains=(*judgement.gains, lowering_text(threshold, weak)))
+            version = Version(
+                detector=saved.name,
+                model_version=saved.info.version,
+                parent=self._parent,
+                parent_model_version=self._detector.info.version,
+                parent_threshold=self._threshold,
+                made_at=datetime.now().astimezone().isoformat(timespec="seconds"),
+                reviewer=self._review.reviewer,
+                channels=self._channels,
+                threshold=saved.info.threshold,
+                labels=self._used(evidence.held_out),
+                judgement=judgement,
+            )
+            self._progress(1.0)
+            return self._versions.keep(version, draft)
+
+    def _gather(self) -> None:
+        """Read each span, and what the model in use makes of it."""
+        study, count = self._review.study, len(self._channels)
+        spans = labelled_spans.affordable(
+            labelled_spans.verdict_spans(study, self._events), self._known, count
+        )
+        self._check_enough([span for span in spans if span.key not in self._known])
+        weak = _NEAR_MISS_SHARE * self._threshold
+        near_misses = self._review.detections(self._detector.name, weak)
+        background = labelled_spans.background_spans(study, self._events + near_misses, spans, count)
+        if sum(span.duration_s for span in background) < _ENOUGH_BACKGROUND_S:
+            # So little EEG may be all near misses. Without them, nothing would hold false detections down.
+            weak, background = (
+                self._threshold,
+                labelled_spans.background_spans(study, self._events, spans, count),
+            )
+        spans += background
+        for index, span in enumerate(spans):
+            self._progress(0.55 * index / len(spans))
+            excerpt = read_excerpt(self._runner, span)
+            reading = self._read(self._detector, excerpt)
+            # The study may never have been analysed, and then its candidates show only now.
+            if span.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
+                self._before[excerpt] = reading
+        if not self._calm():
+            raise TooFewLabels("Fine-tuning needs a rejected event, or some EEG with no event in it.")
+
+    def _check_enough(self, new: Sequence[LabelledSpan]) -> None:
+        rejected = sum(span.label == Label.REJECTED for span in new)
+        if rejected == len(new) and rejected < LEAST_REJECTED:
+            since = "" if self._parent == SHIPPED else f" since version {self._parent}"
+            raise TooFewLabels(
+                f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events in the recorded "
+                f"EEG{since}. So far: no seizure, and {rejected} rejected."
+            )
+
+    def _test(self) -> list[list[Trial]]:
+        """Split each kind's new spans by time. Read each block with a model fitted on all the rest."""
+        blocks: list[list[Excerpt]] = [[] for _ in range(_BLOCKS)]
+        for label in Label:
+            new = [excerpt for excerpt in self._of(label) if excerpt.span.key not in self._known]
+            for age, excerpt in enumerate(reversed(new)):
+                blocks[-1 - age * _BLOCKS // len(new)].append(excerpt)
+        if set(calm := self._calm()) <= set(blocks[-1]):
+            blocks[-1].remove(calm[-1])  # every fit needs some EEG that is no seizure
+        trials = []
+        for index, block in enumerate(filter(None, blocks)):
+            self._progress(0.55 + 0.08 * index)
+            fitted = self._tuner.fit([e.example for e in self._before if e not in block], self._threshold)
+            trials.append([Trial(e.span, self._before[e], self._read(fitted, e)) for e in block])
+        return trials
+
+    def _weak_candidates(self) -> WeakCandidates:
+        """What a lower threshold would propose. Only this version's own analysis can say."""
+        name = self._detector.name
+        if {part.run.version for part in self._review.analysed_parts(name)} != {self._detector.info.version}:
+            return WeakCandidates([], analysed_s=0.0)
+        weak = [found for found in self._review.detections(name) if (found.confidence or 0) < self._threshold]
+        known = overlapping(spans_of(weak), spans_of(event for event in self._events if event.is_seizure))
+        return WeakCandidates(
+            [found.confidence or 0 for found, seizure in zip(weak, known, strict=True) if not seizure],
+            total_s(as_spans(self._review.coverage(name))),
+        )
+
+    def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:
+        """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
+
+        def trial(excerpt: Excerpt) -> Trial:
+            self._progress(0.9)
+            analysis = saved.analyse_against(
+                excerpt.example.signal, self._channels, excerpt.example.baselines
+            )
+            after = excerpt.read(analysis, saved.info.threshold, self._possible)
+            return Trial(excerpt.span, self._read(self._detector, excerpt), after)
+
+        rejected = self._of(Label.REJECTED)
+        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or rejected]
+        return GuardTrials(
+            held_out=_recalibrated(blocks),
+            latest=blocks[-1],
+            seizures=[trial(excerpt) for excerpt in self._of(Label.SEIZURE)],
+            probes=[trial(excerpt) for excerpt in probes(background, saved.info.rate_hz)],
+            lone_rejection=trial(rejected[0]) if len(rejected) == 1 else None,
+        )
+
+    def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
+        tested = {trial.span: trial.after for trial in held_out}
+        used = []
+        for excerpt, before in self._before.items():
+            span = excerpt.span
+            if span.label == Label.BACKGROUND:
+                continue
+            after = tested.get(span)
+            label = UsedLabel(
+                span.event_id,
+                span.key,
+                span.label,
+                self._review.study.anchor(span.onset_s),
+                span.duration_s,
+                before.confidence,
+                after.confidence if after else None,
+                before.proposals > 0,
+                after.proposals > 0 if after else None,
+            )
+            used.append(label)
+        return tuple(used)
+
+    def _of(self, label: Label) -> list[Excerpt]:
+        return [excerpt for excerpt in self._before if excerpt.span.label == label]
+
+    def _calm(self) -> list[Excerpt]:
+        return self._of(Label.REJECTED) + self._of(Label.BACKGROUND)
+
+    def _read(self, detector: Detector, excerpt: Excerpt) -> ModelOutput:
+        return excerpt.read(self._tuner.analyse(detector, excerpt.example), self._threshold, self._possible)
+
+
+def _recalibration(trials: Sequence[Trial]) -> Recalibration:
+    """From proposals alone: seizures that were added by hand would make weak candidates look too likely."""
+    judged = [trial for trial in trials if trial.after.proposals and trial.span.label != Label.BACKGROUND]
+    return recalibration_from(
+        [trial.after.confidence for trial in judged],
+        [trial.span.label == Label.SEIZURE for trial in judged],
+    )
+
+
+def _recalibrated(blocks: Sequence[Sequence[Trial]]) -> list[Trial]:
+    """Each block's confidences, recalibrated on the other blocks."""
+    trials = []
+    for block in blocks:
+        line = _recalibration([trial for other in blocks if other is not block for trial in other])
+        trials += [replace(t, after=replace(t.after, confidence=line(t.after.confidence))) for t in block]
+    return trials

@@ -1,0 +1,1 @@
+"""Similarity between events, and the search for EEG like one of them."""

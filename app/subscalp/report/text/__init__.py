@@ -1,0 +1,1 @@
+"""The wording that the report, the window and the commands share."""

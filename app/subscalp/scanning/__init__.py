@@ -1,0 +1,1 @@
+"""Which model a patient has, and running it over a study."""

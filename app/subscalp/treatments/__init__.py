@@ -1,0 +1,1 @@
+"""Drugs, doses and their changes, and the sheets that list them."""

@@ -1,0 +1,1 @@
+"""Layers and input features that networks are built from."""

@@ -1,0 +1,1 @@
+"""Running a network: devices, model folders and decoding."""

@@ -1,0 +1,297 @@
+"""What the built-in detectors share: an ensemble of networks from a model folder, calibrated."""
+
+import copy
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar, Self, TypeVar
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.special import expit
+from torch import Tensor
+
+from subscalp.core.atomic import replacing
+from subscalp.core.errors import DetectorError
+from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
+from subscalp.signals.baseline import Baseline
+from subscalp_detectors.layers.blocks import Features, Network, folded
+from subscalp_detectors.runtime import model_folder
+from subscalp_detectors.runtime.adapter import ADAPTER, Adapter, read_adapter, spectra
+from subscalp_detectors.runtime.decoding import Decoding, candidates, with_surroundings
+from subscalp_detectors.runtime.devices import memory_errors, working_device
+from subscalp_detectors.runtime.model_folder import Manifest
+from subscalp_detectors.runtime.preprocessing import band_pass, usable_steps
+from subscalp_detectors.runtime.screening import MemberOutputs
+
+PROBABILITY = "probability"
+"""The trace that is calibrated step by step, and scored by segment."""
+CONFIDENCE = "confidence"
+"""The trace that is calibrated as events are, so that the threshold applies to it."""
+
+_NO_SIGNAL_LOGIT = -12.0
+_PLAIN_HOP_S = 4.0
+
+Settings = TypeVar("Settings")
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """The costly part of an analysis: everything ahead of the heads."""
+
+    features: NDArray[np.float32]
+    """Shaped (members, steps, features)."""
+    channel_weights: NDArray[np.float32] | None
+    """Shaped (channels, steps)."""
+    usable: NDArray[np.bool_]
+    """Shaped (channels, steps)."""
+    channels: tuple[str, ...]
+    duration_s: float
+    member_shares: NDArray[np.float32] | None = None
+    """How much each member counts at each step, shaped (members, steps). None: all count alike."""
+
+
+class NetworkDetector(Detector):
+    """A subclass names its network and its timing, and overrides `prepare` or `decode` if it must."""
+
+    network_class: ClassVar[type[Network]]
+    needs: ClassVar[DetectorInfo]
+    """Its context includes the filter's `SETTLING_S`. Threshold and card come from the model.
+
+    Its `version` goes into the model's. Raise it when a change to the code changes results, or stored
+    proposals and traces would pass for current ones.
+    """
+    band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
+    reach_s: ClassVar[float | None] = None
+    """How far the network alone looks to each side of a step, where that is less than the context."""
+
+    def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
+        super().__init__(model=model, device=device)
+        self._device, self.device_notice = working_device(device)
+        self._plain = False
+        folder = model or model_folder.shipped_model(self.name)
+        manifest = model_folder.read_manifest(folder)
+        if manifest.detector != self.name:
+            raise DetectorError(f"{folder}: is a model for '{manifest.detector}', not for '{self.name}'.")
+        members = model_folder.read_members(folder, manifest, self.network_class)
+        self.adapter = read_adapter(folder)
+        self._hold(manifest, members, model_folder.read_card(folder))
+
+    def _hold(self, manifest: Manifest, members: Sequence[Network], card: str) -> None:
+        self.manifest = manifest
+        self.members = tuple(members)
+        """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
+        with memory_errors():
+            self._running = [
+                (copy.deepcopy(member).eval() if self._plain else folded(member)).to(self._device)
+                for member in members
+            ]
+        digest = hashlib.sha256(repr((self.needs, replace(manifest, provenance={}))).encode())
+        for member in members:
+            digest.update(model_folder.weights_of(member))
+        digest.update(self.adapter.content() if self.adapter else b"")
+        self.info = replace(
+            self.needs, threshold=manifest.threshold, version=digest.hexdigest()[:12], model_card=card
+        )
+
+    def changed(
+        self,
+        *,
+        manifest: Manifest | None = None,
+        members: Sequence[Network] | None = None,
+        card: str | None = None,
+        adapter: Adapter | None = None,
+    ) -> Self:
+        """A detector like this one, with a version of its own. This one stays as it is."""
+        other = copy.copy(self)
+        other.adapter = adapter or self.adapter
+        other._hold(manifest or self.manifest, members or self.members, card or self.info.model_card)
+        return other
+
+    def on_cpu(self) -> Self:
+        """With this one's members and adapter, which may differ from those in its model folder."""
+        other = copy.copy(self)
+        other.device, other._device = "cpu", torch.device("cpu")
+        return other.changed()
+
+    def out_of_fold(self, fold: int) -> Self:
+        """Only the members that never saw the people of this fold."""
+        pairs = zip(self.members, self.manifest.held_out_folds, strict=True)
+        members = [member for member, held_out in pairs if held_out == fold]
+        if not members:
+            raise DetectorError(f"{self.model or self.name}: no member was trained without fold {fold}.")
+        return self.changed(
+            manifest=replace(self.manifest, held_out_folds=(fold,) * len(members)), members=members
+        )
+
+    def plain(self) -> Self:
+        """The reference for benchmarks: batch norm unfolded, and a window of its own for every 4 s."""
+        other = copy.copy(self)
+        other._plain = True
+        return other.changed()
+
+    def save(self, folder: Path) -> None:
+        if self.adapter:
+            with replacing(folder / ADAPTER) as scratch:
+                scratch.write_bytes(self.adapter.content())
+        model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
+
+    def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
+        return self._analyse(signal, channels, ())
+
+    def analyse_against(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
+        return self._analyse(signal, channels, baselines) if baselines else self.analyse(signal, channels)
+
+    def _analyse(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
+    ) -> Analysis:
+        if not signal.size:
+            return Analysis()
+        encoding = self.encode(signal, channels, baselines)
+        if self.adapter is None:
+            return self.conclude(encoding)
+        return self.conclude(encoding, self.adapter(spectra(signal, encoding.usable, self.info)))
+
+    def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
+        """The filtered signal, from unfiltered microvolts."""
+        return band_pass(signal, self.info.rate_hz, self.band_hz)
+
+    def network_input(
+        self, signal: NDArray[np.float32], usable: NDArray[np.bool_], baselines: Sequence[Baseline]
+    ) -> NDArray[np.float32]:
+        """What every member is fed, from the prepared signal: for each channel, as many values each step."""
+        return signal
+
+    def encode(
+        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline] = ()
+    ) -> Encoding:
+        """Takes what `analyse_against` takes."""
+        info = self.info
+        step = round(info.step_s * info.rate_hz)
+        usable = usable_steps(signal, info.rate_hz, info.step_s)
+        steps = usable.shape[1]
+        padded_usable = np.pad(usable, [(0, 0), (0, -steps % self._stride_steps)])
+        fed = np.pad(self.prepare(signal), [(0, 0), (0, padded_usable.shape[1] * step - signal.shape[1])])
+        fed.reshape(len(fed), -1, step)[~padded_usable] = 0
+        fed = self.network_input(fed, padded_usable, baselines)
+        found = self.run_ensemble(fed, padded_usable)
+        return Encoding(
+            found.features[:, :steps],
+            None if found.channel_weights is None else found.channel_weights[:, :steps] * usable,
+            usable,
+            tuple(channels),
+            signal.shape[1] / info.rate_hz,
+            None if found.shares is None else found.shares[:, :steps],
+        )
+
+    def run_ensemble(self, fed: NDArray[np.float32], usable: NDArray[np.bool_]) -> MemberOutputs:
+        """Every member at every step of `network_input`."""
+        return self._run_members(self._running, fed, usable)
+
+    def _run_members(
+        self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
+    ) -> MemberOutputs:
+        if not self._plain:
+            return self._run_at_once(members, fed, usable)
+        info, steps = self.info, usable.shape[1]
+        size, stride = fed.shape[1] // steps, self._stride_steps
+        hop, margin = (
+            int(np.ceil(span_s / info.step_s / stride)) * stride
+            for span_s in (_PLAIN_HOP_S, self.reach_s or info.context_s)
+        )
+        features, weights = [], []
+        for start in range(0, steps, hop):
+            first, last = max(0, start - margin), start + hop + margin
+            keep = slice(start - first, start + hop - first)
+            part = self._run_at_once(members, fed[:, first * size : last * size], usable[:, first:last])
+            features.append(part.features[:, keep])
+            if part.channel_weights is not None:
+                weights.append(part.channel_weights[:, keep])
+        return MemberOutputs(
+            np.concatenate(features, axis=1), np.concatenate(weights, axis=1) if weights else None
+        )
+
+    def _run_at_once(
+        self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
+    ) -> MemberOutputs:
+        with torch.inference_mode(), memory_errors():
+            inputs = [torch.from_numpy(array).to(self._device)[None] for array in (fed, usable)]
+            found = self._features(members, *inputs)
+            weights = [each.channel_weights for each in found if each.channel_weights is not None]
+            return MemberOutputs(
+                torch.cat([each.values for each in found]).cpu().numpy(),
+                torch.cat(weights).mean(dim=0).cpu().numpy() if weights else None,
+            )
+
+    def _features(self, members: Sequence[Network], signal: Tensor, usable: Tensor) -> list[Features]:
+        """A detector whose members can share work overrides this."""
+        return [network.features(signal, usable) for network in members]
+
+    @property
+    def _stride_steps(self) -> int:
+        return round((self.info.stride_s or self.info.step_s) / self.info.step_s)
+
+    def outputs(self, encoding: Encoding) -> NDArray[np.float32]:
+        """The mean of the members' heads, shaped (steps, outputs)."""
+        return self._mean_heads(encoding.features, encoding.member_shares)
+
+    def _mean_heads(
+        self, features: NDArray[np.float32], shares: NDArray[np.float32] | None
+    ) -> NDArray[np.float32]:
+        """Over as many of the first members as there are features."""
+        with torch.inference_mode():
+            pairs = zip(self.members, torch.from_numpy(features), strict=False)
+            heads = torch.stack([member.head(own) for member, own in pairs]).numpy()
+        return heads.mean(axis=0) if shares is None else (heads * shares[..., None]).sum(axis=0)
+
+    def conclude(self, encoding: Encoding, offsets: NDArray[np.floating] | float = 0.0) -> Analysis:
+        """The cheap part: heads, events and calibration. A patient's adapter gives offsets to the logit."""
+        outputs = self.outputs(encoding)
+        outputs[:, 0] += offsets
+        live = encoding.usable.max(axis=0)
+        outputs[~live, 0] = _NO_SIGNAL_LOGIT
+        analysis = self.decode(outputs, encoding)
+
+        detections = []
+        for found in analysis.detections:
+            onset_s, end_s = (
+                max(found.onset_s, 0.0),
+                min(found.onset_s + found.duration_s, encoding.duration_s),
+            )
+            covered = live[int(onset_s / self.info.step_s) : int(np.ceil(end_s / self.info.step_s))]
+            if end_s > onset_s and covered.mean() > 0.5:
+                confidence = float(self.manifest.event_scaling(found.confidence))
+                detections.append(
+                    replace(found, onset_s=onset_s, duration_s=end_s - onset_s, confidence=confidence)
+                )
+        traces = dict(analysis.traces)
+        scalings = {PROBABILITY: self.manifest.step_scaling, CONFIDENCE: self.manifest.event_scaling}
+        for name in scalings.keys() & traces.keys():
+            traces[name] = Trace(values=(scalings[name](traces[name].values) * live).astype(np.float32))
+        return replace(analysis, detections=detections, traces=traces)
+
+    def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
+        """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""
+        decoding, weights = self.decoding(Decoding), encoding.channel_weights
+        logits = self.step_logits(outputs, encoding)
+        return Analysis(
+            detections=candidates(logits, weights, encoding.channels, self.info.step_s, decoding),
+            traces={PROBABILITY: Trace(values=expit(logits))},
+            channel_weights=weights,
+        )
+
+    def step_logits(self, outputs: NDArray[np.float32], encoding: Encoding) -> NDArray[np.float64]:
+        """The seizure logit of each step, in the light of its surroundings."""
+        steps = round(self.decoding(Decoding).lasting_s / self.info.step_s)
+        return with_surroundings(outputs[:, 0], encoding.usable.max(axis=0), steps)
+
+    def decoding(self, kind: type[Settings]) -> Settings:
+        """The manifest's decoding settings, as a decoder's own dataclass."""
+        try:
+            return kind(**self.manifest.decoding)
+        except (TypeError, ValueError) as error:
+            raise DetectorError(f"'{self.name}': the decoding settings are wrong: {error}.") from error

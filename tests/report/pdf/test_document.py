@@ -1,0 +1,202 @@
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from subscalp.analysis.count import count_seizures
+from subscalp.cli.main import main
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import DAY_S
+from subscalp.recordings.opening import open_study
+from subscalp.report.charts import plots
+from subscalp.report.charts.calendar_plot import draw_calendar
+from subscalp.report.charts.canvas import Canvas, drawing
+from subscalp.report.charts.colours import DARK, LIGHT
+from subscalp.report.charts.eeg_plot import draw_example, read_example
+from subscalp.report.content import gather
+from subscalp.report.options import ReportOptions
+from subscalp.report.pdf.document import write_draft
+from subscalp.review.review import Review
+from subscalp.simulation.simulator import simulate_study
+from tests.detection.fakes import propose
+from tests.recordings.builders import noise, write_edf
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+
+def pages_of(path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext")
+    text = subprocess.run(
+        ["pdftotext", "-layout", path, "-"], capture_output=True, check=True
+    ).stdout.decode()
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def reported(study, *words):
+    out = study.parent / "report.pdf"
+    assert main(["report", str(study), "--out", str(out), *words]) == 0
+    return pages_of(out)
+
+
+def test_the_example_study_is_reported_at_its_clock_times(example_study, shared):
+    main(
+        ["import", str(example_study), str(example_study / "DEMO01_SeizureStartEnd.txt"), "--as", "accepted"]
+    )
+    text = " ".join(reported(example_study))
+    assert "7 accepted seizures" in text
+    assert "DEMO01" in text
+    assert "too little for a seizure rate" in text
+    assert "per recorded day" not in text
+    assert "Not tested Circadian locking" in text
+    assert "a duplicate" in text
+    for line in (shared / "subscalp-study.expected.tsv").read_text().splitlines()[1:]:
+        _, start, _, onset_s, _ = line.split("\t")
+        clock = datetime.fromisoformat(start) + timedelta(seconds=float(onset_s))
+        assert f"{clock:%d %b %Y %H:%M:%S} UTC+{clock.utcoffset().seconds // 3600}" in text
+
+
+def test_every_page_of_a_simulated_study_says_so(tmp_path):
+    seizures = simulate_study(tmp_path / "demo", days=0.02, seizures=2)
+    with Review(open_study(tmp_path / "demo")) as review:
+        review.add_imported(
+            Event(onset_s=e.onset_s, duration_s=e.duration_s, verdict=Verdict.ACCEPTED) for e in seizures
+        )
+    pages = reported(tmp_path / "demo")
+    assert len(pages) > 1
+    for number, page in enumerate(pages, start=1):
+        assert "SIMULATED EEG" in page
+        assert "not a certified medical device" in page
+        assert f"Page {number} of {len(pages)}" in page
+
+
+def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_factory):
+    first, second, _ = propose(
+        review, [(100, 40, 0.9), (DAY_S + 50, 20, 0.8), (5 * DAY_S, 9, 0.7)], version="v7"
+    )
+    review.set_threshold("bursts", 0.65)
+    review.decide([first, second], Verdict.ACCEPTED)
+    review.edit(first, comment="<b>x</b> &amp; $y$\nЖ=1+1")
+    review.edit(second, comment="word " * 1500 + "omega")
+    path = tmp_path_factory.mktemp("out") / "r.pdf"
+    options = ReportOptions(change_s=4 * DAY_S, label="<i>drug</i>")
+    worker = threading.Thread(
+        target=write_draft, args=(path, gather(review, count_seizures(review), options))
+    )
+    worker.start()
+    worker.join()
+    text = " ".join(pages_of(path))
+    for words in (
+        "Reviewer A",
+        "bursts, version v7, threshold 0.65",
+        "<b>x</b> &amp; $y$",
+        "Ж=1+1",
+        "<i>drug</i>",
+    ):
+        assert words in text
+    assert (text.count("word"), text.count(" omega ")) == (1500, 1)
+    assert "Not reviewed: 1 possible seizure" in text
+    assert "flat or saturated not checked" in text
+
+
+def test_flat_signal_is_not_usable_time_and_dates_bound_the_period(tmp_path):
+    signals = noise(400, 128, 2)
+    signals[:, : 100 * 128] = 0
+    study = write_edf(tmp_path / "flat.edf", signals)
+    assert "flat or saturated 100 s 25%" in " ".join(reported(study))
+    day = open_study(study).start.date().isoformat()
+    assert "flat or saturated none 0%" in " ".join(reported(study, "--from", "200", "--to", day))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--out", "a.edf"], "ends in .pdf"),
+        (["--out", "a.pdf", "--from", "03/04/2025"], "write it as 2025-10-26"),
+        (["--out", "a.pdf", "--compare", "1999-01-01"], "no usable EEG before"),
+        (["--out", "a.pdf", "--label", "x"], "--compare"),
+        (["--out", "a.pdf", "--reviewer", "B"], "no verdict by 'B'"),
+    ],
+)
+def test_bad_input_writes_nothing(tmp_path, monkeypatch, capsys, words, message):
+    monkeypatch.chdir(tmp_path)
+    before = write_edf(tmp_path / "a.edf", 10).read_bytes()
+    assert main(["report", "a.edf", *words]) == 1
+    assert message in capsys.readouterr().err
+    assert (tmp_path / "a.edf").read_bytes() == before
+    assert not (tmp_path / "a.pdf").exists()
+
+
+def test_ten_unexamined_seconds_are_reported_with_no_display_and_no_font(tmp_path, monkeypatch):
+    (tmp_path / "fonts.conf").write_text("<fontconfig/>")
+    monkeypatch.setenv("FONTCONFIG_FILE", str(tmp_path / "fonts.conf"))
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    command = [
+        sys.executable,
+        "-m",
+        "subscalp",
+        "report",
+        write_edf(tmp_path / "a.edf", 10),
+        "--out",
+        tmp_path / "a.pdf",
+    ]
+    subprocess.run(
+        command, env={key: value for key, value in os.environ.items() if key not in hidden}, check=True
+    )
+    [page, *_] = pages_of(tmp_path / "a.pdf")
+    assert "has not been analysed or reviewed" in page
+
+
+@pytest.fixture
+def painter():
+    image = QImage(900, 500, QImage.Format.Format_RGB32)
+    image.fill(0)
+    painter = QPainter(image)
+    yield painter
+    painter.end()
+
+
+def test_example_eeg_is_negative_up_and_matches_its_scale_bar(tmp_path, painter, monkeypatch):
+    signals = noise(20, 128, 1) / 100
+    signals[0] += 100 * np.sin(np.arange(20 * 128) * 2 * np.pi * 8 / 128)
+    study = open_study(write_edf(tmp_path / "a.edf", signals, labels=("EEG",)))
+    example, curves, texts = read_example(study, Event(onset_s=5, duration_s=5)), [], []
+    monkeypatch.setattr(Canvas, "curve", lambda self, xs, ys, *style: curves.append((xs, ys)))
+    monkeypatch.setattr(Canvas, "text", lambda self, x, y, text, *more, **options: texts.append(text))
+    with drawing(painter, LIGHT) as canvas:
+        draw_example(canvas, QRectF(0, 0, 900, 10 * example.height_mm), example)
+    (xs, ys), (bar_xs, bar_ys) = curves
+    crest, trough = ys[1280 + 4], ys[1280 + 12]
+    bar_uv, bar_s = (float(text.split()[0]) for text in texts[-2:])
+    assert trough < crest
+    assert (crest - trough) / (bar_ys[1] - bar_ys[0]) * bar_uv == pytest.approx(200, rel=0.03)
+    assert (crest - trough) / 10 * example.per_mm == pytest.approx(200, rel=0.03)
+    assert bar_xs[2] - bar_xs[1] == pytest.approx(bar_s * (xs[128] - xs[0]))
+
+
+def test_the_calendar_puts_a_seizure_where_a_click_finds_it(review, painter):
+    review.add(Event(onset_s=2.25 * DAY_S, duration_s=30))
+    frame = draw_calendar(painter, QRectF(0, 0, 900, 500), DARK, count_seizures(review))
+    point = frame.point(2, 6)
+    assert painter.device().pixelColor(point.toPoint()) == QColor(DARK.accepted)
+    assert frame.place(point) == pytest.approx((2, 6))
+
+
+def test_the_hours_plot_is_corrected_for_wear(review, painter, monkeypatch):
+    for day, hour in ((0, 3), (1, 3), (7, 9)):
+        review.add(Event(onset_s=day * DAY_S + hour * 3600 + 60, duration_s=30))
+    bars = {}
+    monkeypatch.setattr(
+        plots.Axes, "bar", lambda self, hour, value, *more, **options: bars.setdefault(hour, value)
+    )
+    # The period ends half-way through its last 09:00 hour.
+    summary = count_seizures(review).between(None, 7 * DAY_S + 9.5 * 3600)
+    plots.draw_hours(painter, QRectF(0, 0, 900, 500), LIGHT, summary)
+    assert {hour: rate for hour, rate in bars.items() if rate} == pytest.approx({3: 2 / 8, 9: 1 / 7.5})

@@ -1,0 +1,1 @@
+"""Augmentation: from windows of real EEG to labelled batches."""
