@@ -9,7 +9,7 @@ import numpy as np
 from replay_splits import scratch
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import overlapping, parted, spans_of
+from subscalp.core.intervals import difference, overlapping, spans_of
 from subscalp.detection.plugin import Detector
 from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
 from subscalp.recordings.opening import open_study
@@ -38,7 +38,7 @@ def rejects_seizures(review: Review, seizures: Sequence[Event]) -> None:
 
 
 def accepts_background(review: Review, seizures: Sequence[Event]) -> None:
-    free = parted(spans_of(review.study.stretches), spans_of([*seizures, *review.events()]))[1]
+    free = difference(spans_of(review.study.stretches), spans_of([*seizures, *review.events()]))
     for onset_s, end_s in free[free[:, 1] - free[:, 0] >= 8][:MARKED].tolist():
         duration_s = min(20.0, (end_s - onset_s) / 2)
         review.add(Event(onset_s=end_s - duration_s, duration_s=duration_s))

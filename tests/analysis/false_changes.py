@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import DAY_S, as_spans, parted, spans_of
+from subscalp.core.intervals import DAY_S, as_spans, difference, spans_of
 from subscalp.review.coverage import Searcher
 from tests.analysis.seizure_times import seizures, uneven_wear
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
@@ -44,7 +44,7 @@ def nights_not_worn(random, days):
     """Seizures peak at 03:00. In the second half the recorder is off from 22:00 to 07:00 on most nights."""
     nights = [day for day in range(days // 2, days) if random.random() < 0.85]
     off = np.vstack([daily(nights, 0, 7), daily(nights, 22, 24)])
-    worn = parted(as_spans([(0, days * DAY_S)]), off)[1]
+    worn = difference(as_spans([(0, days * DAY_S)]), off)
     study, events = patient(
         random, days, worn, per_day=2 * PER_DAY, shape=lambda day: (1 + np.cos(2 * np.pi * (day - 0.125))) / 2
     )

@@ -3,7 +3,7 @@ import pytest
 
 from subscalp.analysis.seizure_free import seizure_free_days
 from subscalp.core.event import BUTTON, DIARY, DiaryVerdict, Verdict
-from subscalp.core.intervals import DAY_S, HOUR_S, parted
+from subscalp.core.intervals import DAY_S, HOUR_S, difference
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
 
 STUDY = PlainStudy(10, daily(range(10), 4, 24))
@@ -27,7 +27,7 @@ def test_a_seizure_that_runs_past_midnight_takes_both_days():
 OTHER_DAYS = daily([0, 1, 2, 3, 5, 6, 7, 8, 9], 4, 24)
 UNKNOWN = {
     "not recorded": summary_of(PlainStudy(10, OTHER_DAYS), []),
-    "hardly recorded": summary_of(PlainStudy(10, parted(daily(range(10), 4, 24), daily([4], 0, 13))[1]), []),
+    "hardly recorded": summary_of(PlainStudy(10, difference(daily(range(10), 4, 24), daily([4], 0, 13))), []),
     "flat": summary_of(STUDY, [], unusable=daily([4], 0, 13)),
     "partly analysed": summary_of(STUDY, [], [search([], np.vstack([OTHER_DAYS, daily([4], 4, 23)]))]),
     "not reviewed": summary_of(STUDY, [event(4, verdict=Verdict.UNREVIEWED)]),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.intervals import as_spans, difference, intersection, total_s
 from subscalp.core.wording import counted, duration_text, no_baseline_text, share
 from subscalp.review.coverage import Searcher
 
@@ -33,7 +33,7 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
     else:
         yield "No detector has analysed this EEG. Only seizures that were marked or imported are counted."
     lacking = [span for each in summary.coverage for span in each.no_baseline.tolist()]
-    if lacking and (lacking_s := total_s(parted(summary.analysed, as_spans(lacking))[0])) >= 1:
+    if lacking and (lacking_s := total_s(intersection(summary.analysed, as_spans(lacking)))) >= 1:
         yield no_baseline_text(lacking_s)
     shares = summary.detector_shares.values()
     if shares and max(shares) < summary.analysed_s - 1:
@@ -84,7 +84,7 @@ def _on_review(summary: Summary) -> Iterator[str]:
 
 def _on_eeg(summary: Summary) -> Iterator[str]:
     if summary.unusable is not None:
-        unmentioned_s = total_s(parted(summary.unusable, summary.unanalysable)[1])
+        unmentioned_s = total_s(difference(summary.unusable, summary.unanalysable))
         if unmentioned_s > _FLAT_SHARE * summary.recorded_s:
             lost = share(total_s(summary.unusable), summary.recorded_s)
             yield f"Flat or saturated: {lost} of the recording. No seizure could be seen there."

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subscalp.analysis.statistics import rates
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import DAY_S, Spans, overlapping, parted, spans_of, total_s
+from subscalp.core.intervals import DAY_S, Spans, intersection, overlapping, spans_of, total_s
 from subscalp.detection.scoring import ratio
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.treatments.changes import TreatmentChange
@@ -55,7 +55,7 @@ class LikeForLike:
 
     @cached_property
     def spans(self) -> list[Spans]:
-        return [parted(period.clocked, self.main.spans)[0] for period in self.periods]
+        return [intersection(period.clocked, self.main.spans) for period in self.periods]
 
     @cached_property
     def _by_day_and_hour_s(self) -> list[NDArray[np.float64]]:
@@ -78,7 +78,7 @@ class LikeForLike:
 
         def covers_it(other: Coverage) -> bool:
             return all(
-                total_s(parted(own, other.spans)[0]) >= _NEARLY_ALL * total_s(own) for own in self.spans
+                total_s(intersection(own, other.spans)) >= _NEARLY_ALL * total_s(own) for own in self.spans
             )
 
         return [self.main, *filter(covers_it, self.others)]

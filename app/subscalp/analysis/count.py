@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
-from subscalp.core.intervals import as_spans, parted, spans_of
+from subscalp.core.intervals import as_spans, intersection, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.grouping import POINTER_S, accounts_for, chains, proposal_of
@@ -33,7 +33,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
-            unanalysable=parted(summary.recorded, review.unanalysable())[0],
+            unanalysable=intersection(summary.recorded, review.unanalysable()),
             episodes={episode.event.id: episode for episode in episodes},
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),

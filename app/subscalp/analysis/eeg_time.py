@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subscalp.analysis.calendar import Calendar, calendar_of
 from subscalp.analysis.statistics import rates
-from subscalp.core.intervals import Spans, as_spans, parted, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, intersection, total_s
 from subscalp.recordings.study import Study
 from subscalp.review.coverage import Coverage, Searcher
 
@@ -42,11 +42,11 @@ class EegTime:
             self,
             start_s=first,
             stop_s=last,
-            recorded=parted(self.recorded, window)[0],
-            analysed=parted(self.analysed, window)[0],
-            unusable=None if self.unusable is None else parted(self.unusable, window)[0],
-            unclocked=parted(self.unclocked, window)[0],
-            unanalysable=parted(self.unanalysable, window)[0],
+            recorded=intersection(self.recorded, window),
+            analysed=intersection(self.analysed, window),
+            unusable=None if self.unusable is None else intersection(self.unusable, window),
+            unclocked=intersection(self.unclocked, window),
+            unanalysable=intersection(self.unanalysable, window),
         )
 
     @cached_property
@@ -56,12 +56,12 @@ class EegTime:
     @cached_property
     def usable(self) -> Spans:
         lost = self.unanalysable if self.unusable is None else np.vstack([self.unanalysable, self.unusable])
-        return parted(self.recorded, lost)[1]
+        return difference(self.recorded, lost)
 
     @cached_property
     def clocked(self) -> Spans:
         """The usable EEG whose clock time is the real one."""
-        return parted(self.usable, self.unclocked)[1]
+        return difference(self.usable, self.unclocked)
 
     @property
     def has_false_clock(self) -> bool:
@@ -105,7 +105,7 @@ class EegTime:
 
     def _left_by(self, spans: Spans) -> Spans:
         """A fraction of a second that a detector's step leaves over is not worth a warning."""
-        covered, left = parted(self.recorded, spans)
+        covered, left = intersection(self.recorded, spans), difference(self.recorded, spans)
         return left[np.diff(left).ravel() >= 1] if len(covered) else self.recorded
 
     @property

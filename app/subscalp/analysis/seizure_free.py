@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import DiaryVerdict, Event, Verdict
-from subscalp.core.intervals import HOUR_S, parted, runs
+from subscalp.core.intervals import HOUR_S, intersection, runs
 
 LEAST_HOURS = 12
 """The usable EEG that a day needs to count as recorded."""
@@ -27,7 +27,7 @@ class SeizureFreeDays:
 
 def seizure_free_days(summary: Summary) -> SeizureFreeDays:
     calendar = summary.calendar
-    usable_s = calendar.seconds(parted(summary.clocked, summary.analysed)[0]).sum(axis=1)
+    usable_s = calendar.seconds(intersection(summary.clocked, summary.analysed)).sum(axis=1)
     not_analysed_s = calendar.seconds(summary.not_analysed).sum(axis=1)
     with_seizure = _days_touched(summary, summary.seizures)
     in_doubt = _days_touched(summary, [*summary.undecided, *_uncounted(summary)]) | _cut_days(summary)

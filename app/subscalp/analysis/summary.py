@@ -14,7 +14,7 @@ from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
 from subscalp.analysis.eeg_time import EegTime
 from subscalp.analysis.statistics import rates, rhythms
 from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
-from subscalp.core.intervals import Spans, overlapping, parted, spans_of
+from subscalp.core.intervals import Spans, intersection, overlapping, spans_of
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
@@ -250,8 +250,8 @@ def summarise(
         start_s=0.0,
         stop_s=study.duration_s,
         recorded=recorded,
-        analysed=parted(recorded, analysed)[0],
-        unusable=None if unusable is None else parted(recorded, unusable)[0],
+        analysed=intersection(recorded, analysed),
+        unusable=None if unusable is None else intersection(recorded, unusable),
         unclocked=spans_of(unclocked),
         events=tuple(event for event, outside in placed if not outside),
         outside=tuple(event for event, outside in placed if outside),

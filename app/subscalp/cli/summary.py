@@ -12,7 +12,7 @@ from subscalp.cli import periods
 from subscalp.cli.console import open_review
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import merged, parted
+from subscalp.core.intervals import intersection, merged
 from subscalp.lists.export_columns import clock_text
 from subscalp.report import signed_text
 from subscalp.report.export import role_figures
@@ -129,7 +129,7 @@ def _seizure_free_figures(period: Summary) -> dict[str, Any]:
 
 
 def _coverage_figures(search: Coverage, period: Summary) -> dict[str, Any] | None:
-    spans = merged(parted(period.recorded, search.spans)[0], gap_s=1e-6)
+    spans = merged(intersection(period.recorded, search.spans), gap_s=1e-6)
     if not len(spans):
         return None
     return {

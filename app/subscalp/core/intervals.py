@@ -57,13 +57,22 @@ def total_s(spans: Spans) -> float:
     return float(np.diff(merged(spans)).sum())
 
 
-def parted(spans: Spans, others: Spans) -> tuple[Spans, Spans]:
-    """The time of the spans that lies inside the others, and the time that lies outside."""
+def intersection(spans: Spans, others: Spans) -> Spans:
+    """The time of the spans that lies inside the others, cut at every edge of either."""
+    parts = _cut_at_edges(spans, others)
+    return parts[overlapping(parts, others)]
+
+
+def difference(spans: Spans, others: Spans) -> Spans:
+    """The time of the spans that lies outside the others, cut at every edge of either."""
+    parts = _cut_at_edges(spans, others)
+    return parts[~overlapping(parts, others)]
+
+
+def _cut_at_edges(spans: Spans, others: Spans) -> Spans:
     edges = np.unique(np.concatenate([spans, others]))
     parts = np.column_stack([edges[:-1], edges[1:]])
-    parts = parts[overlapping(parts, spans)]
-    inside = overlapping(parts, others)
-    return parts[inside], parts[~inside]
+    return parts[overlapping(parts, spans)]
 
 
 def covered_until(spans: Spans, times_s: ArrayLike) -> NDArray[np.float64]:

@@ -11,7 +11,16 @@ import numpy as np
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import EventListError
 from subscalp.core.event import BUTTON, DIARY, MARKER, Event, Verdict
-from subscalp.core.intervals import HOUR_S, Spans, cut_evenly, merged, overlapping, parted, spans_of
+from subscalp.core.intervals import (
+    HOUR_S,
+    Spans,
+    cut_evenly,
+    difference,
+    intersection,
+    merged,
+    overlapping,
+    spans_of,
+)
 from subscalp.core.wording import counted, duration_text
 from subscalp.learning.finetuning.rounds import channels_in_use
 from subscalp.lists.clip import export_clip
@@ -92,9 +101,9 @@ def _clip_spans(
         if event.kind in (BUTTON, DIARY)
         or (event.is_seizure and event.verdict in (Verdict.UNREVIEWED, Verdict.UNSURE))
     ]
-    doubtful = parted(widened(undecided, _DOUBT_S), spans_of(seizures))[1]
-    wanted = merged(parted(widened(judged, _MARGIN_S), doubtful)[1], 1e-9)
-    recorded = parted(wanted, spans_of(review.study.stretches))[0]
+    doubtful = difference(widened(undecided, _DOUBT_S), spans_of(seizures))
+    wanted = merged(difference(widened(judged, _MARGIN_S), doubtful), 1e-9)
+    recorded = intersection(wanted, spans_of(review.study.stretches))
     kept = overlapping(recorded, spans_of(judged)) & (recorded[:, 1] - recorded[:, 0] >= _SHORTEST_S)
     return cut_evenly(recorded[kept], HOUR_S)
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.summary import Summary
-from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.intervals import as_spans, difference, intersection, total_s
 from subscalp.recordings.study import Annotation
 from subscalp.report.gathering import Provenance, provenance_of, with_presses
 from subscalp.report.options import ReportOptions
@@ -105,6 +105,6 @@ def _since(last: SignedReport, summary: Summary, whole: Summary) -> PeriodCompar
 
 def _replaces(summary: Summary, whole: Summary, report: SignedReport, has_changed: bool) -> bool:
     """A report replaces one on the same EEG, and any within it that has changed."""
-    signed = parted(whole.recorded, as_spans([(report.start_s, report.stop_s)]))[0]
-    covers_it = total_s(parted(signed, summary.recorded)[1]) < _SAME_END_S
+    signed = intersection(whole.recorded, as_spans([(report.start_s, report.stop_s)]))
+    covers_it = total_s(difference(signed, summary.recorded)) < _SAME_END_S
     return covers_it and (has_changed or summary.recorded_s - total_s(signed) < _SAME_END_S)

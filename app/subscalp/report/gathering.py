@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from subscalp.analysis.statistics.agreement import compare_reviewers
 from subscalp.analysis.summary import Summary, summarise
-from subscalp.core.intervals import parted, total_s
+from subscalp.core.intervals import intersection, total_s
 from subscalp.core.wording import counted, share
 from subscalp.learning.spot_check import PageSample
 from subscalp.recordings.study import Annotation
@@ -76,7 +76,8 @@ def _list_texts(summary: Summary) -> tuple[str, ...]:
     texts = [
         f"{each.name} ({share(covered_s, summary.recorded_s)} of the EEG)"
         for each in summary.coverage
-        if each.searcher is Searcher.LIST and (covered_s := total_s(parted(summary.recorded, each.spans)[0]))
+        if each.searcher is Searcher.LIST
+        and (covered_s := total_s(intersection(summary.recorded, each.spans)))
     ]
     if len(texts) > _MOST_LISTS:
         texts[_MOST_LISTS - 1 :] = [f"and {len(texts) - _MOST_LISTS + 1:,} more"]

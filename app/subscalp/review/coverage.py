@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from subscalp.core.event import Event, Origin
-from subscalp.core.intervals import Spans, as_spans, merged, parted
+from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.lists.export_columns import file_at
@@ -59,7 +59,7 @@ def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spa
     for part in parts:
         lost = detected.unanalysable.get(part, as_spans([]))
         whole = [(part.onset_s, part.end_s)]
-        spans += parted(as_spans(whole), lost)[1].tolist() if len(lost) else whole
+        spans += difference(as_spans(whole), lost).tolist() if len(lost) else whole
     joined = merged(as_spans(spans), gap_s=1e-6)
     return joined[np.diff(joined).ravel() > 1e-3]
 
@@ -109,7 +109,7 @@ def _detectors(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
             run.channels,
             detected.thresholds[run.key],
             detected.model_thresholds[run.key],
-            parted(_no_baseline(store, run), as_spans((part.onset_s, part.end_s) for part in own))[0],
+            intersection(_no_baseline(store, run), as_spans((part.onset_s, part.end_s) for part in own)),
         )
         for run, own in parts.items()
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event
-from subscalp.core.intervals import Spans, as_spans, merged, parted, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, merged, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
 from subscalp.review.episode import Episode
@@ -68,7 +68,7 @@ class DetectorResults:
             lost = as_spans(span for part, own in checked if part.run.kind == "sz" for span in own.tolist())
             if not len(lost):
                 return lost
-            return merged(parted(lost, as_spans(self.coverage()))[1], gap_s=1e-6)
+            return merged(difference(lost, as_spans(self.coverage())), gap_s=1e-6)
 
     def searches(self, episodes: Sequence[Episode]) -> list[Coverage]:
         """Each detector and list with the time that it covered, and those of the episodes that it found."""

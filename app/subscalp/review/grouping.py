@@ -11,7 +11,7 @@ from itertools import product
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.hashing import short_hash
-from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.intervals import as_spans, difference, total_s
 from subscalp.core.span_index import Span, SpanIndex, overlap_s
 from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
 from subscalp.review.verdicts import combined
@@ -76,7 +76,7 @@ def reaches_beyond(spans: Sequence[Span], seen: Sequence[Span], judged: Span, le
     if whole.duration_s - (judged.end_s - judged.onset_s) <= limit_s:
         return False
     new, old = (as_spans((span.onset_s, span.end_s) for span in each) for each in (spans, [judged, *seen]))
-    return total_s(parted(new, old)[1]) > limit_s
+    return total_s(difference(new, old)) > limit_s
 
 
 def accounts_for(event: Event, detection: Event) -> bool:

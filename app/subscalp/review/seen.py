@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from subscalp.core.intervals import Spans, as_spans, merged, parted, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, merged, total_s
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review
 
@@ -35,7 +35,7 @@ class SeenTime:
 
     def first_unseen_s(self) -> float | None:
         recorded = as_spans((stretch.onset_s, stretch.end_s) for stretch in self._study.stretches)
-        unseen = parted(recorded, self.spans)[1].tolist()
+        unseen = difference(recorded, self.spans).tolist()
         return next((start_s for start_s, stop_s in unseen if stop_s - start_s > _TOUCHING_S), None)
 
     def add(self, start_s: float, stop_s: float) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.core.intervals import POINT_S, Spans, merged, overlapping, parted, spans_of
+from subscalp.core.intervals import POINT_S, Spans, difference, intersection, merged, overlapping, spans_of
 from subscalp_training.evaluate.metrics import (
     CalibrationMetrics,
     Discrimination,
@@ -56,7 +56,7 @@ def score_segments(runs: Sequence[EvaluationRun]) -> ScoredSegments:
 def labelled_windows(run: EvaluationRun) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Each window's label and mean probability. None straddles a gap, an onset or an end."""
     seizures = merged(spans_of(run.case.seizures))
-    parts = np.concatenate(parted(run.recorded, seizures))
+    parts = np.concatenate([intersection(run.recorded, seizures), difference(run.recorded, seizures)])
     parts = parts[np.argsort(parts[:, 0])]
     windows, labels = [np.empty((0, 2))], []
     for (onset_s, end_s), ictal in zip(parts, overlapping(parts, seizures), strict=True):

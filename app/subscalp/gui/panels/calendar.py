@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import as_spans, parted, total_s
+from subscalp.core.intervals import as_spans, intersection, total_s
 from subscalp.core.wording import counted, duration_text
 from subscalp.gui import theme
 from subscalp.gui.session import Session
@@ -122,7 +122,7 @@ class CalendarPlot(CachedCanvas):
         spans = self._spans(summary, day, hour)
         when = f"{hour:02}:00 to {hour + 1:02}:00" if summary.calendar.first_day else f"hour {hour + 1}"
         recorded_s, analysed_s, unanalysable_s, usable_s = (
-            total_s(parted(as_spans(spans), kind)[0])
+            total_s(intersection(as_spans(spans), kind))
             for kind in (summary.recorded, summary.analysed, summary.unanalysable, summary.usable)
         )
         parts = [f"{summary.calendar.day_text(day)}, {when}"]
@@ -148,7 +148,7 @@ class CalendarPlot(CachedCanvas):
         """Its first event that is not rejected, else its first event, else its first EEG."""
         session, spans = self.session, self._spans(summary, *self.cell)
         seizures = [event for event in self._events(summary, spans) if event.is_seizure]
-        recorded = parted(as_spans(spans), summary.recorded)[0]
+        recorded = intersection(as_spans(spans), summary.recorded)
         if seizures:
             session.select(min(seizures, key=lambda event: event.verdict is Verdict.REJECTED))
         elif len(recorded):

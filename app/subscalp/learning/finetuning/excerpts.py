@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from subscalp.core.intervals import Spans, overlapping, parted, spans_of, total_s
+from subscalp.core.intervals import Spans, intersection, overlapping, spans_of, total_s
 from subscalp.detection.plugin import Analysis
 from subscalp.detection.runner import Runner
 from subscalp.learning.finetuning.labelled_spans import LabelledSpan
@@ -51,7 +51,7 @@ class Excerpt:
         if span.continues:  # a detection that lies across two pieces counts once
             proposed = proposed[proposed[:, 0] >= span.onset_s]
         return ModelOutput(
-            float(confidences[here].max(initial=0)), len(proposed), total_s(parted(own, proposed)[0])
+            float(confidences[here].max(initial=0)), len(proposed), total_s(intersection(own, proposed))
         )
 
 

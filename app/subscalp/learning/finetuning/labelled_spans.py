@@ -12,9 +12,9 @@ from subscalp.core.intervals import (
     Spans,
     as_spans,
     cut_evenly,
+    difference,
     merged,
     overlapping,
-    parted,
     spans_of,
     total_s,
 )
@@ -160,7 +160,7 @@ def _recorded_span(study: Study, label: Label, onset_s: float, end_s: float, id_
 
 
 def _free(recorded: Spans, avoided: Spans) -> Spans:
-    free = parted(recorded, avoided)[1]
+    free = difference(recorded, avoided)
     return free[free[:, 1] - free[:, 0] >= 4.0]
 
 

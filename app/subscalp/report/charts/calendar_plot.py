@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import Spans, parted
+from subscalp.core.intervals import Spans, difference
 from subscalp.report.charts.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
 from subscalp.report.charts.colours import Theme
 from subscalp.report.text.summary_text import short_duration
@@ -124,7 +124,7 @@ def _draw_time(canvas: Canvas, frame: CalendarFrame, summary: Summary) -> None:
     # Time that is not analysed is thinner as well as greyer: the two print alike in black and white.
     draw(summary.recorded, theme.recorded, 0.42)
     draw(summary.analysed, theme.analysed, 0.84)
-    draw(parted(summary.recorded, summary.usable)[1], theme.unusable, 0.84)
+    draw(difference(summary.recorded, summary.usable), theme.unusable, 0.84)
 
 
 def _draw_labels(canvas: Canvas, frame: CalendarFrame, summary: Summary, rect: QRectF) -> None:

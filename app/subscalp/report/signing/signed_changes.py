@@ -10,7 +10,7 @@ from datetime import datetime
 from itertools import groupby
 
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
-from subscalp.core.intervals import Spans, as_spans, merged, parted, spans_of, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged, spans_of, total_s
 from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import duration_text, kind_text
 from subscalp.lists.export_columns import is_outside
@@ -86,10 +86,10 @@ def _still_in_period(review: Review, report: SignedReport) -> list[EpisodeFacts]
 
 def _eeg_changes(study: Study, report: SignedReport) -> Iterator[Change]:
     recorded = spans_of(study.stretches)
-    in_period = parted(recorded, as_spans([(report.start_s, report.stop_s)]))[0]
-    if len(added := _beyond_rounding(parted(in_period, report.recorded)[1])):
+    in_period = intersection(recorded, as_spans([(report.start_s, report.stop_s)]))
+    if len(added := _beyond_rounding(difference(in_period, report.recorded))):
         yield Change(added[0, 0], "EEG added", "not recorded", _eeg_text(study, added))
-    if len(gone := _beyond_rounding(parted(report.recorded, recorded)[1])):
+    if len(gone := _beyond_rounding(difference(report.recorded, recorded))):
         yield Change(gone[0, 0], "EEG removed", _eeg_text(study, gone), "not in the study")
     if lost_s := sum(each.duration_s for each in report.eeg if each.onset_s is None):
         yield Change(report.start_s, "EEG removed", f"{duration_text(lost_s)} of EEG", "not in the study")

@@ -11,7 +11,7 @@ from subscalp.analysis.summary import Summary
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.hashing import digest
-from subscalp.core.intervals import Spans, as_spans, parted, spans_of
+from subscalp.core.intervals import Spans, as_spans, intersection, spans_of
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review
@@ -227,7 +227,7 @@ def signed_record(
 def _by_file(summary: Summary) -> list[tuple[float, float]]:
     """The period's EEG, cut where one file gives way to the next: each file's start can be corrected."""
     files = spans_of(summary.study.files)
-    return [(a, b) for a, b in parted(summary.recorded, files)[0].tolist() if b - a > 1e-3]
+    return [(a, b) for a, b in intersection(summary.recorded, files).tolist() if b - a > 1e-3]
 
 
 def _placed(review: Review, record: PatientRecord, number: int, superseded_by: int | None) -> SignedReport:
