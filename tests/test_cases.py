@@ -10,7 +10,7 @@ from subscalp.core.event import Event
 from subscalp.lists.clip import export_clip
 from subscalp.lists.importing import read_events
 from subscalp.lists.parsed_list import ImportOptions
-from subscalp.recordings.corrected_starts import set_start
+from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.recordings.study import Gap

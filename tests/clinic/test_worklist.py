@@ -15,7 +15,7 @@ from subscalp.clinic.flags import flags_by_path
 from subscalp.clinic.worklist import Worklist
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
-from subscalp.recordings.corrected_starts import set_start
+from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.formats import readers
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.report.signing.signed_reports import signed_record

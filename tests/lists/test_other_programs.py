@@ -10,7 +10,7 @@ from subscalp.core.event import Verdict
 from subscalp.lists.importing import read_events
 from subscalp.lists.parsed_list import ImportOptions, Question
 from subscalp.lists.parsing.labels import meaning_of
-from subscalp.recordings.corrected_starts import set_start
+from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from tests.lists.builders import LAST_S, imported, seizures, spans, warned
 from tests.recordings.builders import write_edf

@@ -11,7 +11,7 @@ import pytest
 from subscalp.core.event import Event
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
-from subscalp.recordings.corrected_starts import set_start
+from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review

@@ -14,7 +14,7 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
 from subscalp.core.wording import counted, duration_text
 from subscalp.lists.exporting import export_events
-from subscalp.recordings.bids import eeg_recordings, events_path
+from subscalp.recordings.delivery.bids import eeg_recordings, events_path
 from subscalp.review.review import Review
 from subscalp.scanning.job import DetectionJob
 from subscalp.scanning.patient_model import load_for_patient

@@ -7,7 +7,7 @@ import typer
 
 from subscalp.cli.console import warn
 from subscalp.core.errors import SubscalpError
-from subscalp.recordings import corrected_starts
+from subscalp.recordings.delivery import corrected_starts
 from subscalp.recordings.opening import describe_recording
 
 

@@ -9,7 +9,7 @@ import typer
 from subscalp.cli.options import ReviewerOption, StoreOption
 from subscalp.core.errors import SubscalpError
 from subscalp.core.screen import has_display
-from subscalp.recordings.shared_folders import is_tagged
+from subscalp.recordings.delivery.shared_folders import is_tagged
 
 
 def view(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from subscalp.clinic.folder_tree import Folder
 from subscalp.core.hashing import digest
-from subscalp.recordings.shared_folders import is_visit, names_patient, patient_tag
+from subscalp.recordings.delivery.shared_folders import is_visit, names_patient, patient_tag
 
 
 @dataclass(frozen=True)

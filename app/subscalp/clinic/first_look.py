@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
-from subscalp.recordings.file_selection import may_hold_recordings
+from subscalp.recordings.delivery.selection import may_hold_recordings
+from subscalp.recordings.delivery.shared_folders import is_visit
 from subscalp.recordings.formats import readers
-from subscalp.recordings.shared_folders import is_visit
 from subscalp.recordings.source_file import SourceFile
 from subscalp.review.store.location import is_review_of_folder
 

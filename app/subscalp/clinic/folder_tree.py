@@ -11,9 +11,9 @@ from stat import S_ISDIR
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.hashing import digest
-from subscalp.recordings.file_index import FileIndex
-from subscalp.recordings.file_selection import LeftOut, describe_folder, may_hold_recordings
-from subscalp.recordings.shared_folders import MARK, is_visit
+from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.selection import LeftOut, describe_folder, may_hold_recordings
+from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.source_file import SourceFile
 from subscalp.review.store.location import SUFFIX, is_review_of_folder
 

@@ -14,10 +14,10 @@ from subscalp.clinic.folder_tree import Folder, scan, scan_level
 from subscalp.core.errors import RecordingError, SubscalpError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
-from subscalp.recordings import corrected_starts
-from subscalp.recordings.file_index import FileIndex
+from subscalp.recordings.delivery import corrected_starts
+from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
-from subscalp.recordings.shared_folders import MARK, is_visit
 from subscalp.review.review import Review
 from subscalp.review.store import location
 from subscalp.review.store.backups import STORE_NAME

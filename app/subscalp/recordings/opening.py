@@ -4,22 +4,22 @@ import os
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
-from subscalp.recordings.corrected_starts import with_corrected_starts
-from subscalp.recordings.file_index import FileIndex
-from subscalp.recordings.file_selection import describe_folder, select
-from subscalp.recordings.formats import readers
-from subscalp.recordings.formats.companions import header_of
-from subscalp.recordings.formats.unreadable import refusal_for
-from subscalp.recordings.shared_folders import (
+from subscalp.recordings.delivery.corrected_starts import with_corrected_starts
+from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.selection import describe_folder, select
+from subscalp.recordings.delivery.shared_folders import (
     has_tag,
     is_tagged,
     is_visit,
     names_patient,
     several_patients_notice,
 )
+from subscalp.recordings.formats import readers
+from subscalp.recordings.formats.companions import header_of
+from subscalp.recordings.formats.unreadable import refusal_for
 from subscalp.recordings.source_file import FileRefused, SourceFile
 from subscalp.recordings.study import Study
-from subscalp.recordings.timeline import lay_out
+from subscalp.recordings.timeline.timeline import lay_out
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:

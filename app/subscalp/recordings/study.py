@@ -12,14 +12,14 @@ from pathlib import Path
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
 from subscalp.recordings.clock import Clock, is_default_date
+from subscalp.recordings.delivery.selection import LeftOut
+from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
 from subscalp.recordings.electrodes import Terms, Wiring
-from subscalp.recordings.file_keys import FileKeys
-from subscalp.recordings.file_selection import LeftOut
 from subscalp.recordings.formats.readers import read_annotations, read_run
-from subscalp.recordings.notes import notes_by_file
-from subscalp.recordings.shared_folders import MARK, is_tagged
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
-from subscalp.recordings.timeline import Timeline, TimelineSegment
+from subscalp.recordings.timeline.annotations import notes_by_file
+from subscalp.recordings.timeline.file_keys import FileKeys
+from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment
 
 __all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
 

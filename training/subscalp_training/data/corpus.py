@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from subscalp.core.event import Event
-from subscalp.recordings.bids import is_other_modality
+from subscalp.recordings.delivery.bids import is_other_modality
 from subscalp_training.data.corpus_labels import seizures_of
 from subscalp_training.errors import TrainingError
 from subscalp_training.progress import warn

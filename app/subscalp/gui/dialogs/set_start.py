@@ -10,7 +10,7 @@ from subscalp.gui.dialogs.form import FormDialog
 from subscalp.gui.prompts import show_error
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.workspace import Workspace
-from subscalp.recordings.corrected_starts import parse_start, private_notice, set_start
+from subscalp.recordings.delivery.corrected_starts import parse_start, private_notice, set_start
 from subscalp.recordings.opening import describe_recording
 from subscalp.recordings.source_file import SourceFile
 

@@ -17,8 +17,8 @@ from subscalp.recordings.formats.contents import (
     split_at_pauses,
 )
 from subscalp.recordings.formats.header_text import Sections, number_in
+from subscalp.recordings.formats.units import microvolts_per
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation, FileRefused, unique_names
-from subscalp.recordings.units import microvolts_per
 
 _COMMON = "common infos"
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}

@@ -12,6 +12,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.electrodes import is_named_as_eeg
 from subscalp.recordings.formats.header_text import header_time
+from subscalp.recordings.formats.units import microvolts_per
 from subscalp.recordings.source_file import (
     MAX_RATE_HZ,
     MAX_SIGNALS,
@@ -23,7 +24,6 @@ from subscalp.recordings.source_file import (
     RecordLayout,
     unique_names,
 )
-from subscalp.recordings.units import microvolts_per
 
 MAX_RECORD_BYTES = 64 * 2**20
 MAX_RECORD_S = 7 * 86_400.0

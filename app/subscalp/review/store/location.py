@@ -13,7 +13,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.core.permissions import can_write_in, is_marked_read_only
-from subscalp.recordings.shared_folders import MARK, is_visit, patient_tag
+from subscalp.recordings.delivery.shared_folders import MARK, is_visit, patient_tag
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import STORE_NAME
 from subscalp.review.store.database import connect_existing

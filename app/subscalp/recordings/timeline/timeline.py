@@ -13,11 +13,11 @@ from pathlib import Path
 from subscalp.core.hashing import digest
 from subscalp.core.wording import natural_order
 from subscalp.recordings.clock import HOUR, Era, autumn_change, offset_change
-from subscalp.recordings.file_index import FileIndex
-from subscalp.recordings.file_overlaps import align
-from subscalp.recordings.file_selection import LeftOut
+from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.selection import LeftOut
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import GaplessRun, SourceFile
+from subscalp.recordings.timeline.overlaps import align
 
 _ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
 _ROUNDING_S = 1.0  # Plain EDF rounds them to the second.

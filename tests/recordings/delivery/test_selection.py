@@ -9,10 +9,10 @@ import pytest
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.folders import user_folder
-from subscalp.recordings import file_overlaps
 from subscalp.recordings.formats import edf, readers
 from subscalp.recordings.info import study_info
 from subscalp.recordings.opening import open_study
+from subscalp.recordings.timeline import overlaps
 from tests.recordings.builders import START, noise, write_edf
 
 
@@ -190,7 +190,7 @@ def test_an_indexed_study_opens_without_reading_a_file(folder, monkeypatch):
     shutil.copy(folder / "V1/a.edf", folder / "V2/a.edf")
     first = open_study(folder)
     notes = first.annotations
-    for module, name in ((readers, "describe"), (file_overlaps, "read_run"), (edf, "read_annotations")):
+    for module, name in ((readers, "describe"), (overlaps, "read_run"), (edf, "read_annotations")):
         monkeypatch.delattr(module, name)
     again = open_study(folder)
     assert (study_info(again), again.channels, again.files) == (

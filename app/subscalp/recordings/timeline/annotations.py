@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from subscalp.recordings.file_index import FileIndex, identity
+from subscalp.recordings.delivery.index import FileIndex, identity
 from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
 from subscalp.recordings.formats.readers import read_annotations
 from subscalp.recordings.source_file import Annotation, SourceFile
-from subscalp.recordings.timeline import Timeline
+from subscalp.recordings.timeline.timeline import Timeline
 
 
 def notes_by_file(

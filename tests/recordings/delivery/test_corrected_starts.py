@@ -6,7 +6,7 @@ import pytest
 from subscalp.cli.main import main
 from subscalp.core.errors import RecordingError
 from subscalp.core.folders import user_folder
-from subscalp.recordings.corrected_starts import FILE_NAME, set_start
+from subscalp.recordings.delivery.corrected_starts import FILE_NAME, set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from tests.recordings.builders import START, noise, write_edf
 from tests.recordings.vendor_builders import write_persyst

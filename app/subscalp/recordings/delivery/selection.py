@@ -9,8 +9,8 @@ from pathlib import Path
 
 from subscalp.core.errors import RecordingError
 from subscalp.recordings.clock import is_default_date
+from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
-from subscalp.recordings.file_index import FileIndex
 from subscalp.recordings.formats import readers
 from subscalp.recordings.formats.companions import header_of
 from subscalp.recordings.formats.unreadable import refusal_for

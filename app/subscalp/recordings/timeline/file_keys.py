@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from subscalp.recordings.released_keys import released_keys
 from subscalp.recordings.source_file import SourceFile
-from subscalp.recordings.timeline import Timeline, deep_key
+from subscalp.recordings.timeline.released_keys import released_keys
+from subscalp.recordings.timeline.timeline import Timeline, deep_key
 
 
 class FileKeys:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from subscalp.core.errors import RecordingError
+from subscalp.recordings.delivery.index import FileIndex, identity
 from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
-from subscalp.recordings.file_index import FileIndex, identity
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import GaplessRun, Samples, SourceFile
 

@@ -1,0 +1,1 @@
+"""The files that a clinic delivers: finding them, whose they are, and what became of each."""

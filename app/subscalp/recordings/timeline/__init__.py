@@ -1,0 +1,1 @@
+"""Placing files on one timeline, with each second of EEG once."""
