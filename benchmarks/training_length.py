@@ -21,8 +21,8 @@ from subscalp_training.evaluate.detectors import out_of_fold_runs
 from subscalp_training.evaluate.protocol import evaluate_runs
 from subscalp_training.fit.calibration import choose_threshold
 from subscalp_training.fit.loop import total_loss
-from subscalp_training.fit.tasks import task_class
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
+from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.recipe import read_recipe
 
 BATCHES = 60

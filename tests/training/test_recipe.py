@@ -2,7 +2,7 @@ import pytest
 
 from subscalp.detection.discovery import detector_names
 from subscalp_training.errors import TrainingError
-from subscalp_training.fit.tasks import task_class
+from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.recipe import read_recipe, shipped_recipes
 
 
@@ -24,11 +24,11 @@ def test_changes_reach_into_sections():
     ("change", "message"),
     [
         ("optimiser.stepz=7", "'optimiser.stepz' is not a setting"),
-        ("optimiser.steps=many", "must be of type int"),
-        ("optimiser.steps=0", "cannot be 0"),
-        ("optimiser.learning_rate=nan", "cannot be nan"),
-        ("sampling.seizure_share=1.5", "cannot be 1.5"),
-        ("sampling.method=random", "one of: scenes"),
+        ("optimiser.steps=many", "'optimiser.steps' is wrong: .* valid integer"),
+        ("optimiser.steps=0", "greater than 0"),
+        ("optimiser.learning_rate=nan", "finite number"),
+        ("sampling.seizure_share=1.5", "less than or equal to 1"),
+        ("sampling.method=random", "should be 'scenes'"),
         ("sampling=3", "must be a section"),
         ("steps", "not of the form"),
         ("format=2", "newer Subscalp"),

@@ -1,12 +1,13 @@
 """Recipes: TOML files that say all that a training run does. docs/training.md explains each key."""
 
 import copy
-import math
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import Field, TypeAdapter, ValidationError
 
 from subscalp_training.errors import TrainingError
 
@@ -15,27 +16,34 @@ RECIPE_FORMAT = 1
 
 Section = TypeVar("Section")
 
+# The types of settings, also for a task's own options.
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, allow_inf_nan=False)]
+Positive = Annotated[NonNegative, Field(gt=0)]
+Count = Annotated[int, Field(strict=True, ge=0)]
+PositiveCount = Annotated[Count, Field(gt=0)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sampling:
     method: Literal["scenes", "translated", "sliding"] = "scenes"
     """Scenes splice a seizure into its person's background. Other windows are all one or the other."""
-    window_s: float = 48.0
-    batch: int = 32
-    pairs: int = 1
+    window_s: Positive = 48.0
+    batch: PositiveCount = 32
+    pairs: PositiveCount = 1
     """How many two-channel views (triplets) of one moment an example holds."""
-    seizure_share: float = 0.5
-    patient_background_share: float = 0.5
+    seizure_share: Share = 0.5
+    patient_background_share: Share = 0.5
     """The share of background from people with seizures, so that the data set gives nothing away."""
-    device_share: float = 0.5
+    device_share: Share = 0.5
     """How often a seizure is shown on the index's channels. Else it is a triplet on which it is clear."""
-    cut_share: float = 0.3
+    cut_share: Share = 0.3
     """How often a scene has no signal beyond its clip, as at the edge of a short recording."""
-    dataset_weights: Mapping[str, float] = field(default_factory=dict)
+    dataset_weights: Mapping[str, NonNegative] = field(default_factory=dict)
     """For the other background. A data set that is not named has weight 1."""
-    patient_weights: Mapping[str, float] = field(default_factory=dict)
+    patient_weights: Mapping[str, NonNegative] = field(default_factory=dict)
     """How often each patient of a data set is drawn. A data set that is not named has weight 1."""
-    seizure_fraction: float = 1.0
+    seizure_fraction: Annotated[Share, Field(gt=0)] = 1.0
     """Train on this fraction of the seizures, to measure what more data would bring."""
 
 
@@ -43,51 +51,51 @@ class Sampling:
 class Augmentation:
     """Polarity and channel order are always random. Shares are of examples."""
 
-    gain: float = 1.5
+    gain: Positive = 1.5
     """Gain varies by up to this factor either way."""
-    speed: float = 0.0
+    speed: Annotated[Share, Field(le=0.5)] = 0.0
     """Playing speed varies by up to this fraction."""
-    tilt: float = 0.0
+    tilt: NonNegative = 0.0
     """The spectrum is tilted by frequency to a power of up to this."""
-    one_channel_share: float = 0.2
-    overlay_share: float = 0.0
+    one_channel_share: Share = 0.2
+    overlay_share: Share = 0.0
     """Another person's background is added."""
-    mimic_share: float = 0.0
+    mimic_share: Share = 0.0
     """Sleep, a normal rhythm or an artefact is added to background."""
-    mimic_on_seizure_share: float = 0.0
-    mimic_weights: Mapping[str, float] = field(default_factory=dict)
+    mimic_on_seizure_share: Share = 0.0
+    mimic_weights: Mapping[str, NonNegative] = field(default_factory=dict)
     """By kind. A kind that is not named has weight 1."""
-    simulated_seizure_share: float = 0.0
+    simulated_seizure_share: Share = 0.0
     """Of background examples: a simulated seizure is added, and labelled."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Optimiser:
     method: Literal["adamw", "muon"] = "adamw"
-    steps: int = 1000
-    learning_rate: float = 3e-3
-    weight_decay: float = 0.01
+    steps: PositiveCount = 1000
+    learning_rate: NonNegative = 3e-3
+    weight_decay: NonNegative = 0.01
     mixed_precision: bool = True
     """On CUDA, and on CPUs that compute in bfloat16."""
-    patience: int = 0
+    patience: Count = 0
     """Stop after this many checks with no gain on a validation fold, and keep the best. Zero: never."""
-    check_every: int = 200
+    check_every: PositiveCount = 200
     """Steps between checkpoints, and between checks for early stopping."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
     steps: Literal["platt", "temperature", "none"] = "platt"
-    false_per_day: float = 6.0
+    false_per_day: NonNegative = 6.0
     """The threshold is the lowest that keeps out-of-fold false detections within this."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     detector: str
-    format: int = RECIPE_FORMAT
-    seed: int = 0
-    members_per_fold: int = 1
+    format: Count = RECIPE_FORMAT
+    seed: Count = 0
+    members_per_fold: PositiveCount = 1
     card: str = ""
     """The start of the model card. Training adds what it measured."""
     network: Mapping[str, Any] = field(default_factory=dict)
@@ -98,20 +106,16 @@ class Recipe:
     augmentation: Augmentation = Augmentation()
     optimiser: Optimiser = Optimiser()
     calibration: Calibration = Calibration()
-    variations: tuple["Recipe", ...] = field(default=(), repr=False)
+    variations: tuple["Recipe", ...] = ()
     """Other networks or other ways to train, each of which adds members to the ensemble."""
 
 
 _VARIABLE = ("network", "task", "sampling", "augmentation", "optimiser")
-_POSITIVE = {
-    "window_s",
-    "batch",
-    "pairs",
-    "gain",
-    "steps",
-    "check_every",
-    "members_per_fold",
-    "seizure_fraction",
+_PROBLEMS = {
+    "missing": "is missing",
+    "unexpected_keyword_argument": "is not a setting",
+    "dataclass_type": "must be a section",
+    "dict_type": "must be a section",
 }
 
 
@@ -171,35 +175,9 @@ def _change(table: dict[str, Any], change: str) -> None:
 
 def section(kind: type[Section], table: Mapping[str, Any], prefix: str = "") -> Section:
     """Fill a dataclass from a table. A misspelt key or a wrong value raises ValueError."""
-    types = get_type_hints(kind)
-    for key in table.keys() - types.keys():
-        raise ValueError(f"'{prefix}{key}' is not a setting. Choose from: {', '.join(types)}")
-    for each in fields(kind):  # type: ignore[arg-type]
-        if each.name not in table and each.default is MISSING and each.default_factory is MISSING:
-            raise ValueError(f"'{prefix}{each.name}' is missing")
-    return kind(**{key: _value(types[key], value, prefix + key) for key, value in table.items()})
-
-
-def _value(kind: Any, value: Any, key: str) -> Any:
-    if kind is Any:
-        return value
-    if get_origin(kind) is Literal:
-        if value not in get_args(kind):
-            raise ValueError(f"'{key}' must be one of: {', '.join(get_args(kind))}")
-        return value
-    if is_dataclass(kind) or get_origin(kind) is Mapping:
-        if not isinstance(value, dict):
-            raise ValueError(f"'{key}' must be a section")
-        if isinstance(kind, type) and is_dataclass(kind):
-            return section(kind, value, f"{key}.")
-        return {name: _value(get_args(kind)[1], each, f"{key}.{name}") for name, each in value.items()}
-    if kind is float and type(value) is int:
-        value = float(value)
-    if kind in (int, float, bool, str) and type(value) is not kind:
-        raise ValueError(f"'{key}' must be of type {kind.__name__}")
-    if kind in (int, float) and not key.startswith("decoding"):
-        name = key.rpartition(".")[2]
-        most = 1 if name.endswith(("_share", "_fraction")) else 0.5 if name == "speed" else math.inf
-        if not (0 <= value <= most and math.isfinite(value)) or (value == 0 and name in _POSITIVE):
-            raise ValueError(f"'{key}' cannot be {value}")
-    return value
+    try:
+        return TypeAdapter(kind).validate_python(table, extra="forbid")
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = prefix + ".".join(map(str, first["loc"]))
+        raise ValueError(f"'{key}' {_PROBLEMS.get(first['type'], 'is wrong: ' + first['msg'])}") from error

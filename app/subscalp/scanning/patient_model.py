@@ -1,5 +1,6 @@
 """Which detector and model a patient's study is analysed with."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from subscalp.core.errors import DetectorError
@@ -20,8 +21,10 @@ def load_for_patient(review: Review, detector: str | Path | None = None, device:
     versions = Versions(review, name)
     try:
         if (number := versions.adopted()) != SHIPPED:
-            versions.get(number)
-            return load_detector(versions.folder / str(number), device)
+            record = versions.get(number)
+            adopted = load_detector(versions.folder / str(number), device)
+            adopted.info = replace(adopted.info, version=record.model_version)  # as its proposals name it
+            return adopted
     except DetectorError as error:
         raise DetectorError(
             f"{error} To go back to the shipped model: subscalp finetune STUDY --detector {name} --use 0"

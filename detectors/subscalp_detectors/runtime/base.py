@@ -1,9 +1,8 @@
 """What the built-in detectors share: an ensemble of networks from a model folder, calibrated."""
 
 import copy
-import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import ClassVar, Self, TypeVar
 
@@ -25,6 +24,7 @@ from subscalp_detectors.runtime.devices import memory_errors, working_device
 from subscalp_detectors.runtime.model_folder import Manifest
 from subscalp_detectors.runtime.preprocessing import band_pass, usable_steps
 from subscalp_detectors.runtime.screening import MemberOutputs
+from subscalp_detectors.runtime.versioning import model_version
 
 PROBABILITY = "probability"
 """The trace that is calibrated step by step, and scored by segment."""
@@ -77,24 +77,22 @@ class NetworkDetector(Detector):
             raise DetectorError(f"{folder}: is a model for '{manifest.detector}', not for '{self.name}'.")
         members = model_folder.read_members(folder, manifest, self.network_class)
         self.adapter = read_adapter(folder)
-        self._hold(manifest, members, model_folder.read_card(folder))
+        version = model_folder.read_version(folder, self.needs.version)
+        self._hold(manifest, members, model_folder.read_card(folder), version)
 
-    def _hold(self, manifest: Manifest, members: Sequence[Network], card: str) -> None:
+    def _hold(self, manifest: Manifest, members: Sequence[Network], card: str, version: str) -> None:
         self.manifest = manifest
         self.members = tuple(members)
         """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
+        self.info = replace(self.needs, threshold=manifest.threshold, version=version, model_card=card)
+        self._place_members()
+
+    def _place_members(self) -> None:
         with memory_errors():
             self._running = [
                 (copy.deepcopy(member).eval() if self._plain else folded(member)).to(self._device)
-                for member in members
+                for member in self.members
             ]
-        digest = hashlib.sha256(repr((self.needs, replace(manifest, provenance={}))).encode())
-        for member in members:
-            digest.update(model_folder.weights_of(member))
-        digest.update(self.adapter.content() if self.adapter else b"")
-        self.info = replace(
-            self.needs, threshold=manifest.threshold, version=digest.hexdigest()[:12], model_card=card
-        )
 
     def changed(
         self,
@@ -107,14 +105,21 @@ class NetworkDetector(Detector):
         """A detector like this one, with a version of its own. This one stays as it is."""
         other = copy.copy(self)
         other.adapter = adapter or self.adapter
-        other._hold(manifest or self.manifest, members or self.members, card or self.info.model_card)
+        manifest, members = manifest or self.manifest, members or self.members
+        weights = [
+            *map(model_folder.weights_of, members),
+            *([other.adapter.content()] if other.adapter else []),
+        ]
+        version = model_version(asdict(manifest), weights, self.needs.version)
+        other._hold(manifest, members, card or self.info.model_card, version)
         return other
 
     def on_cpu(self) -> Self:
         """With this one's members and adapter, which may differ from those in its model folder."""
         other = copy.copy(self)
         other.device, other._device = "cpu", torch.device("cpu")
-        return other.changed()
+        other._place_members()
+        return other
 
     def out_of_fold(self, fold: int) -> Self:
         """Only the members that never saw the people of this fold."""
@@ -130,7 +135,8 @@ class NetworkDetector(Detector):
         """The reference for benchmarks: batch norm unfolded, and a window of its own for every 4 s."""
         other = copy.copy(self)
         other._plain = True
-        return other.changed()
+        other._place_members()
+        return other
 
     def save(self, folder: Path) -> None:
         if self.adapter:

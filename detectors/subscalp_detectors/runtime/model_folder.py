@@ -19,6 +19,8 @@ from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
 from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST
 from subscalp_detectors.layers.blocks import Network
+from subscalp_detectors.runtime.adapter import ADAPTER
+from subscalp_detectors.runtime.versioning import model_version
 
 CARD = "card.md"
 MAX_MODEL_BYTES = 500_000_000
@@ -47,8 +49,7 @@ class Manifest:
     detector: str
     network: Mapping[str, Any] = field(default_factory=dict)
     """The network's constructor arguments."""
-    # Left out of the repr, which makes a model's version: a released model must keep its own.
-    member_networks: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    member_networks: tuple[Mapping[str, Any], ...] = ()
     """Where members differ: the arguments of each of a fold's members. Every fold has the same in turn."""
     decoding: Mapping[str, Any] = field(default_factory=dict)
     """How outputs become events. Each detector reads its own keys."""
@@ -113,6 +114,13 @@ def read_manifest(folder: Path) -> Manifest:
 def read_card(folder: Path) -> str:
     path = folder / CARD
     return _read(path, _MAX_TEXT_BYTES).decode(errors="replace") if path.exists() else ""
+
+
+def read_version(folder: Path, code_version: str) -> str:
+    stored = discovery.read_manifest(folder)
+    files = [_member_file(folder, index) for index in range(len(stored["held_out_folds"]))]
+    files += folder.glob(ADAPTER)
+    return model_version(stored, (_read(path, MAX_MODEL_BYTES) for path in files), code_version)
 
 
 def build_network(network_class: type[Network], arguments: Mapping[str, Any], limit_bytes: int) -> Network:

@@ -85,6 +85,16 @@ def test_saving_keeps_the_version_and_any_change_gives_a_new_one(model, tmp_path
         detector.out_of_fold(2)
 
 
+def test_an_alias_names_a_model_only_until_its_settings_change(model):
+    path, hashed = model / "model.json", ContextDetector(model=model).info.version
+    stored = json.loads(path.read_text()) | {"provenance": {"version_aliases": {hashed: "released"}}}
+    path.write_text(json.dumps(stored, sort_keys=True))
+    detector = ContextDetector(model=model)
+    assert detector.info.version == detector.on_cpu().info.version == "released"
+    path.write_text(json.dumps(stored | {"threshold": 0.25}))
+    assert ContextDetector(model=model).info.version not in ("released", hashed)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -37,7 +37,7 @@ def test_a_change_on_the_command_line_holds_for_every_member(tmp_path):
     ("text", "message"),
     [
         (RECIPE + "decoding.edge = 1", "a variation cannot change 'decoding'"),
-        (RECIPE + "sampling.batch = 0", "'sampling.batch' cannot be 0"),
+        (RECIPE + "sampling.batch = 0", "'sampling.batch' is wrong"),
         ('detector = "baseline"\nvariations = 3', "must be a section under the heading"),
     ],
 )

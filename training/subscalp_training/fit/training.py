@@ -1,11 +1,11 @@
 """A whole training run: from a recipe and a corpus to a calibrated model folder."""
 
-import hashlib
+import json
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import torch
 from torch import distributed
 
 from subscalp.core.folders import user_folder
+from subscalp.core.hashing import short_hash
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.runtime.base import NetworkDetector
 from subscalp_detectors.runtime.devices import choose_device, working_device
@@ -25,10 +26,10 @@ from subscalp_training.evaluate.folds import FOLDS_KEY, fold_record
 from subscalp_training.fit.card import data_section
 from subscalp_training.fit.loop import train_network
 from subscalp_training.fit.starting_point import StartingPoint
-from subscalp_training.fit.tasks import task_class
 from subscalp_training.fit.tasks.base import TrainingTask
+from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.progress import counted, warn
-from subscalp_training.recipe import Calibration, Recipe
+from subscalp_training.recipe import Recipe
 
 CHECKPOINTS = "checkpoints"
 
@@ -152,10 +153,15 @@ def _new_network(task: TrainingTask, seed: int) -> Network:
 
 def _run_key(task: TrainingTask, cases: Sequence[Case], start: StartingPoint | None) -> str:
     """Checkpoints serve only a run that would make the same ones. Decoding and calibration come later."""
-    recipe = replace(task.recipe, card="", decoding={}, calibration=Calibration(), members_per_fold=1)
-    data = [(each.path.name, each.path.stat().st_size, replace(each, path=Path())) for each in cases]
-    run = repr((recipe, data, sorted(task.noise))) + (start.version if start else "")
-    return hashlib.sha256(run.encode()).hexdigest()[:12]
+    ignored = ("card", "decoding", "calibration", "members_per_fold", "variations")
+    recipe = {key: value for key, value in asdict(task.recipe).items() if key not in ignored}
+    data = [
+        (case.path.name, case.path.stat().st_size, case.person, case.dataset, case.fold, case.channels)
+        for case in cases
+    ]
+    seizures = [[(event.onset_s, event.duration_s) for event in case.seizures] for case in cases]
+    run = [recipe, data, seizures, sorted(task.noise), start.version if start else None]
+    return short_hash(json.dumps(run, sort_keys=True))[:12]
 
 
 @contextmanager

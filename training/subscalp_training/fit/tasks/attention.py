@@ -16,13 +16,13 @@ from subscalp_training.data.cache import Clip
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
-from subscalp_training.recipe import Recipe
+from subscalp_training.recipe import Positive, Recipe
 
 
 @dataclass(frozen=True)
 class Mixing:
     mixup: Literal["none", "input", "manifold", "feature"] = "input"
-    alpha: float = 0.3
+    alpha: Positive = 0.3
 
 
 def mixed(values: Tensor, shares: Tensor) -> Tensor:
@@ -38,14 +38,8 @@ class AttentionTask(TrainingTask):
     def __init__(self, recipe: Recipe, noise_folder: Path | None = None) -> None:
         super().__init__(recipe, noise_folder)
         self._mixing = self.options(Mixing)
-        if (
-            recipe.sampling.window_s != WINDOW_S
-            or recipe.sampling.method == "scenes"
-            or not self._mixing.alpha
-        ):
-            raise TrainingError(
-                f"'attention' needs translated or sliding windows of {WINDOW_S} s, and a positive alpha."
-            )
+        if recipe.sampling.window_s != WINDOW_S or recipe.sampling.method == "scenes":
+            raise TrainingError(f"'attention' needs translated or sliding windows of {WINDOW_S} s.")
 
     def batches(self, clips: Sequence[Clip]) -> BatchSource:
         recipe, needs = self.recipe, replace(AttentionDetector.needs, step_s=WINDOW_S)

@@ -12,17 +12,18 @@ from subscalp_detectors.models.context import ContextDetector, ContextNetwork
 from subscalp_training.augment.augmentation import Batch
 from subscalp_training.fit.tasks.attention import mixed
 from subscalp_training.fit.tasks.base import TrainingTask
+from subscalp_training.recipe import NonNegative, Share
 
 _CLEAR_STEPS = 6  # background this far from a seizure is certainly background
 
 
 @dataclass(frozen=True)
 class ContextOptions:
-    peak: float = 0.3
+    peak: NonNegative = 0.3
     """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
-    alpha: float = 0.3
+    alpha: NonNegative = 0.3
     """Of mixup's beta distribution. Zero: no mixup."""
-    enlarged_share: float = 0.0
+    enlarged_share: Share = 0.0
     """Of background examples: scaled up to a seizure's size, so that size alone is never enough."""
 
 
@@ -47,9 +48,9 @@ def context_loss(
     labels: Tensor,
     live: Tensor,
     peak: float,
-    ictal_weight: float = 1.0,
+    ictal_weight: NonNegative = 1.0,
     smooth_steps: int = 5,
-    unseen_share: float = 0.0,
+    unseen_share: Share = 0.0,
 ) -> Tensor:
     """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere.
 

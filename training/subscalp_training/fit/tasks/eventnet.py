@@ -11,13 +11,14 @@ from subscalp_detectors.models.eventnet import EventNetDetector, event_logits
 from subscalp_training.augment.augmentation import Batch
 from subscalp_training.fit.event_losses import cross_entropy_terms, event_loss, live_mean, visible_events
 from subscalp_training.fit.tasks.base import TrainingTask
+from subscalp_training.recipe import NonNegative
 
 
 @dataclass(frozen=True)
 class EventWeights:
-    duration: float = 5.0
+    duration: NonNegative = 5.0
     """The paper's λ."""
-    within: float = 5.0
+    within: NonNegative = 5.0
     """Of a cross-entropy on whether each step lies within an event. The paper has none."""
 
 

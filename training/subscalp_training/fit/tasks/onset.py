@@ -26,6 +26,7 @@ from subscalp_training.fit.event_losses import (
     visible_events,
 )
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
+from subscalp_training.recipe import NonNegative
 
 _ONSET_SIGMA = 2.0  # steps: about what two readers differ by
 _ALIGNED = 0.5  # a proposal where the onset's target is this high is at the onset
@@ -35,11 +36,11 @@ _PROPOSALS = 3
 
 @dataclass(frozen=True)
 class OnsetOptions:
-    temperature: float = 1.0
+    temperature: NonNegative = 1.0
     """Of the softmax over triplets. Near zero only the clearest learns the seizure."""
-    onset: float = 0.5
+    onset: NonNegative = 0.5
     """The weights of the proposals' loss and of the classifier's, beside that on each second."""
-    classifier: float = 0.5
+    classifier: NonNegative = 0.5
 
 
 class _Reduced:

@@ -12,11 +12,12 @@ from subscalp_detectors.models.unet import STEP, UNet, UNetDetector
 from subscalp_training.augment.augmentation import Batch
 from subscalp_training.fit.event_losses import cross_entropy_terms, live_mean
 from subscalp_training.fit.tasks.base import TrainingTask
+from subscalp_training.recipe import Share
 
 
 @dataclass(frozen=True)
 class Smoothing:
-    smoothing_share: float = 0.01
+    smoothing_share: Share = 0.01
 
 
 class UNetTask(TrainingTask):
