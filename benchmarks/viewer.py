@@ -53,7 +53,7 @@ def propose(path: Path, eeg_s: float) -> None:
         run = DetectorRun(
             "benchmark", "1", tuple(channel.name for channel in review.study.channels), "sz", 1.0
         )
-        review.begin_run(run, 0.5)
+        review.results.begin_run(run, 0.5)
         about = {"origin": Origin.DETECTOR, "detector": run.detector, "detector_version": run.version}
         shares = np.diff(np.linspace(0, MOST_EVENTS, len(stretches) + 1).round().astype(int))
         for stretch, share in zip(stretches, shares, strict=True):
@@ -73,7 +73,7 @@ def propose(path: Path, eeg_s: float) -> None:
                     Event(onset_s=onset_s, duration_s=6, confidence=random.uniform(0.5, 1), **about)
                     for onset_s in stretch.onset_s + offsets_s[(first <= offsets_s) & (offsets_s < last)]
                 ]
-                review.record_part(part, events)
+                review.results.record_part(part, events)
 
 
 def prepare(folder: Path, names: list[str]) -> dict[str, Path]:

@@ -43,12 +43,12 @@ def make_year(folder: Path) -> None:
     with Review(open_study(many_files(folder, eeg_s=60))) as review:
         study = review.study
         run = DetectorRun("benchmark", "1", tuple(channel.name for channel in study.channels), "sz", 1.0)
-        review.begin_run(run, 0.5)
+        review.results.begin_run(run, 0.5)
         about = {"origin": Origin.DETECTOR, "detector": run.detector, "detector_version": run.version}
         for number, s in enumerate(study.stretches):
             part = AnalysedPart(run, s.key, 0, math.ceil(s.duration_s), s.duration_s, s.onset_s, s.end_s)
             found = Event(onset_s=s.onset_s + 15, duration_s=20, confidence=0.9, **about)
-            review.record_part(part, [found] if number % 2 and number < 2 * EPISODES else [])
+            review.results.record_part(part, [found] if number % 2 and number < 2 * EPISODES else [])
         review.decide(review.events()[:-WAITING], Verdict.ACCEPTED)
 
 

@@ -6,8 +6,8 @@ from subscalp.analysis.cautions import cautions
 from subscalp.core.event import BUTTON, Verdict
 from subscalp.core.intervals import DAY_S
 from subscalp.review.coverage import Searcher
-from subscalp.review.episode import Episode
-from subscalp.review.evidence import Evidence, Extent
+from subscalp.review.episodes.episode import Episode
+from subscalp.review.episodes.evidence import Evidence, Extent
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
 
 STUDY, ALL = PlainStudy(10, daily(range(10), 0, 12)), [(0, 10 * DAY_S)]

@@ -40,7 +40,7 @@ def test_a_raised_threshold_withholds_only_what_the_model_would_propose_and_nobo
     found = [(200, 9, 0.49), (400, 9, 0.5), (412, 9, 0.6), (600, 9, 0.8), (800, 9, 0.6), (1000, 60, 0.6)]
     propose(review, [*found, (1300, 9, 0.6), (1500, 9, 0.6), (1700, 9, 0.6)])
     review.decide(review.events(800, 801), Verdict.REJECTED)
-    review.set_threshold("bursts", 0.8)
+    review.results.set_threshold("bursts", 0.8)
     review.add(Event(onset_s=1000, duration_s=4, verdict=Verdict.REJECTED))
     review.add(Event(onset_s=1300, duration_s=9, kind=MARKER))
     for onset_s in (1480, 1729):
@@ -54,13 +54,13 @@ def test_weak_candidates_are_counted_only_where_nothing_else_was_found(review):
     propose(review, [(402, 9, 0.2), (900, 9, 0.2)], detector="other")
     summary = count_seizures(review)
     assert (len(summary.weak), summary.withheld, summary.is_provisional) == (3, (), False)
-    review.set_threshold("bursts", 0.3)
+    review.results.set_threshold("bursts", 0.3)
     assert count_seizures(review).weak == ()
 
 
 def test_time_that_was_not_analysable_is_not_analysed(review):
     propose(review, [])
-    review.record_unanalysable(*review.analysed_parts(), as_spans([(0, 100)]))
+    review.results.record_unanalysable(*review.results.analysed_parts(), as_spans([(0, 100)]))
     summary = count_seizures(review)
     assert (summary.unanalysable.tolist(), summary.analysed.tolist()) == ([[0, 100]], [[100, 2000]])
 

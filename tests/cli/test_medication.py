@@ -80,7 +80,7 @@ def sign(study, stop_s=None):
     with open_review(study, reviewer="A") as review:
         period = choose_period(review, stop_s=stop_s)
         counted = count_seizures(review).between(period.start_s, period.stop_s)
-        review.keep_records(signed_record(counted, b"", datetime.now()))
+        review.records.keep(signed_record(counted, b"", datetime.now()))
         return [seizure.id for seizure in counted.seizures]
 
 
@@ -161,5 +161,5 @@ def test_a_change_at_the_last_visit_is_compared_with_the_time_before_it(study, s
 
 def test_the_one_date_of_change_that_a_release_stored_is_still_chosen(study):
     with open_review(study) as review:
-        review.remember("comparison.1", [astuple(review.study.anchor(50_400.0)), 2.0, "Dose raised"])
+        review.state.remember("comparison.1", [astuple(review.study.anchor(50_400.0)), 2.0, "Dose raised"])
         assert recall_change(review) == ChosenChange(at_s=50_400, washout_days=2, label="Dose raised")

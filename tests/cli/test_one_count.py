@@ -235,7 +235,7 @@ def test_a_raised_threshold_says_what_it_hides(tmp_path, run, summary, exported,
     run("detect", study, "--detector", "bursts", *(("--threshold", 1) if how == "the option" else ()))
     if how == "the slider":
         with open_review(study) as review:
-            review.set_threshold("bursts", 0.99)
+            review.results.set_threshold("bursts", 0.99)
     caution = "Under the threshold, and not reviewed: 2 possible seizures."
     assert summary(study).items() >= {"seizures": 0, "under_threshold": 2, "provisional": True}.items()
     assert cautioned(summary(study), caution)
@@ -418,9 +418,9 @@ def test_a_real_fall_is_found(fortnight, summary, first_page, source):
 def test_a_threshold_raised_midway_is_no_fall(fortnight, summary, first, then):
     weak = 0.6 if first is None else 0.3
     propose(fortnight, [(t_s, 30, weak if at_night(t_s) else 0.9) for t_s in TRUE_S])
-    fortnight.set_threshold("bursts", first)
+    fortnight.results.set_threshold("bursts", first)
     fortnight.decide(fortnight.events(0, MIDWAY_S), ACCEPTED)
-    fortnight.set_threshold("bursts", then)
+    fortnight.results.set_threshold("bursts", then)
     fortnight.decide(fortnight.events(), ACCEPTED)
     assert comparison(summary, fortnight.study.path) == (36, 12, None, None)
 

@@ -74,7 +74,7 @@ def test_new_files_get_the_channels_and_the_detector_of_the_earlier_ones(clinic,
     record(clinic / "P10/V2/c.edf", "P10", 10, [], 50, labels=("EEG SQ_D-SQ_C", "ECG"))
     row = run(capsys, "patients", clinic, "--detect", "--json")[1][1]
     with Review(open_study(clinic / "P10")) as review:
-        assert [(each.detector, each.channels) for each in review.runs()] == [("other", ("P-C",))]
+        assert [(each.detector, each.channels) for each in review.results.runs()] == [("other", ("P-C",))]
     assert (row["unanalysed_s"], row["unreviewed"]) == (50, 0)  # the bursts are in the other channel
     assert "50 s were not analysed: those files lack P-C" in row["error"]
 

@@ -78,7 +78,7 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
         review.decide(doubted, Verdict.UNSURE)
         row = listed(clinic)["P1"]
         assert (cells(row)["seizures"], flags(row, 0)) == ("2", ["1 prolonged seizure", "1 unsure"])
-        review.keep_records(signed_record(count_seizures(review), b"%PDF", datetime(2024, 3, 4, 12)))
+        review.records.keep(signed_record(count_seizures(review), b"%PDF", datetime(2024, 3, 4, 12)))
     row = listed(clinic)["P1"]
     assert (cells(row)["seizures"], cells(row)["last_report"], flags(row, 0)) == (
         "no new EEG",

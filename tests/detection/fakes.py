@@ -39,7 +39,7 @@ def propose(review, found, detector="bursts", version="1", kind="sz", threshold=
     run = DetectorRun(
         detector, version, tuple(channel.name for channel in review.study.channels[:2]), kind, 1.0
     )
-    review.begin_run(run, threshold)
+    review.results.begin_run(run, threshold)
     about = {"kind": kind, "origin": Origin.DETECTOR, "detector": detector, "detector_version": version}
     for s in review.study.stretches:
         events = [
@@ -48,7 +48,9 @@ def propose(review, found, detector="bursts", version="1", kind="sz", threshold=
             if s.onset_s <= onset_s < s.end_s
         ]
         steps = int(np.ceil(s.duration_s))
-        review.record_part(AnalysedPart(run, s.key, 0, steps, s.duration_s, s.onset_s, s.end_s), events)
+        review.results.record_part(
+            AnalysedPart(run, s.key, 0, steps, s.duration_s, s.onset_s, s.end_s), events
+        )
     return review.events()
 
 

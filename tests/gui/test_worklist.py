@@ -23,7 +23,7 @@ def clinic(tmp_path, monkeypatch):
     with Review(open_study(record(folder / "P2/a.edf", "P2", 0, [], 600).parent)) as review:
         first, _, last = propose(review, [(100, 10, 0.9), (300, 10, 0.9), (500, 10, 0.9)])
         review.decide(first, Verdict.ACCEPTED)
-        review.remember_place(490, last.id)
+        review.state.remember_place(490, last.id)
     (folder / "P3").mkdir()
     (folder / "P3/a.edf").touch()
     return folder

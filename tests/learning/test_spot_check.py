@@ -123,7 +123,7 @@ def test_answers_stay_on_their_eeg_and_new_eeg_catches_up(review, tmp_path):
 
 
 def test_answers_from_a_newer_version_are_refused(review):
-    review.remember("spot_check.page", {"format": 2})
+    review.state.remember("spot_check.page", {"format": 2})
     with pytest.raises(StoreError, match="newer Subscalp"):
         PageSample(review)
 

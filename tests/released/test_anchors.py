@@ -87,7 +87,9 @@ def test_a_released_review_opens_although_its_files_key_has_changed(tmp_path):
     study = open_study(FILES["neuroscan in Tokyo"](tmp_path))
     with Review(study) as review:
         review.add(Event(onset_s=13, duration_s=2))
-        review.remember("store.study", {"patient": "", "files": [ANCHORS["neuroscan in Tokyo"].file_key]})
+        review.state.remember(
+            "store.study", {"patient": "", "files": [ANCHORS["neuroscan in Tokyo"].file_key]}
+        )
     with Review(study) as review:
         assert [event.onset_s for event in review.events()] == [13]
 

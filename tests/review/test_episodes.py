@@ -237,9 +237,9 @@ def test_a_row_with_the_times_of_a_proposal_is_evidence_of_its_own(review):
 
 def test_undoing_an_import_takes_back_what_the_list_covered(review):
     review.add_imported(rows((100, 140)))
-    assert len(review.searches(review.episodes(Viewpoint()))) == 1
+    assert len(review.results.searches(review.episodes(Viewpoint()))) == 1
     review.undo()
-    assert review.searches(review.episodes(Viewpoint())) == []
+    assert review.results.searches(review.episodes(Viewpoint())) == []
 
 
 _spans = st.builds(

@@ -7,7 +7,7 @@ import pytest
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.review.grouping import gap_s
+from subscalp.review.episodes.grouping import gap_s
 from subscalp.review.queue import Order, Queue, Selection
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
@@ -31,12 +31,12 @@ def test_changes_are_on_disk_at_once(review, reopen):
     review.decide(second.id, REJECTED, "chewing")
     review.edit(first, onset_s=97.25, duration_s=30, kind="sz_foc", comment="left", channels=["D"])
     review.add(Event(onset_s=700, duration_s=5))
-    review.remember_place(290, second.id)
+    review.state.remember_place(290, second.id)
     other = reopen()
     assert other.events() == review.events()
     assert shape(other.events()) == [(97.25, 30, ACCEPTED), (300, 10, REJECTED), (700, 5, ACCEPTED)]
     assert (other.get(first.id).kind, other.get(second.id).reason) == ("sz_foc", "chewing")
-    assert other.place() == (290, second.id)
+    assert other.state.place() == (290, second.id)
     assert [(e.reviewer, e.action) for e in other.history(first.id)] == [("A", "decide"), ("A", "edit")]
 
 
@@ -48,13 +48,13 @@ def test_the_log_cannot_be_rewritten(review):
 
 def test_the_threshold_changes_proposals_but_no_verdict(review, reopen):
     review.decide(propose(review, FOUND)[1], UNSURE)
-    review.set_threshold("bursts", 0.1)
+    review.results.set_threshold("bursts", 0.1)
     assert [event.onset_s for event in review.events()] == [100, 300, 500]
-    review.set_threshold("bursts", 0.95)
+    review.results.set_threshold("bursts", 0.95)
     propose(review, FOUND)
     assert shape(reopen().events()) == [(300, 10, UNSURE)]
-    review.set_threshold("bursts", None)
-    assert review.threshold("bursts") == 0.5
+    review.results.set_threshold("bursts", None)
+    assert review.results.threshold("bursts") == 0.5
 
 
 def test_a_new_model_does_not_ask_again(review):

@@ -29,7 +29,11 @@ def run(folder, steps=None, focus_s=0.0):
         job = DetectionJob(review, detector, chunk_s=100)
         job.focus_s = focus_s
         list(islice(job.steps(), steps))
-        return detector.calls, [round(event.onset_s, -1) for event in review.events()], review.coverage()
+        return (
+            detector.calls,
+            [round(event.onset_s, -1) for event in review.events()],
+            review.results.coverage(),
+        )
 
 
 def test_it_starts_at_the_viewed_page_and_resumes(folder):
@@ -65,13 +69,15 @@ def test_a_file_without_the_channels_stays_unanalysed(folder):
     write_edf(folder / "b.edf", 50, labels=("EEG SQ_D-SQ_C", "ECG"), start=START + timedelta(hours=1), seed=2)
     with Review(open_study(folder)) as review:
         list(DetectionJob(review, BurstDetector(), ["EEG SQ_P-SQ_C"]).steps())
-        assert review.coverage() == [(0, 600)]
+        assert review.results.coverage() == [(0, 600)]
 
 
 def test_cached_traces_come_back_at_their_time(folder):
     run(folder)
     with Review(open_study(folder)) as review:
-        windows = TraceCache(review.folder).read(review.analysed_parts("bursts", 390, 460.5), 390, 460.5)
+        windows = TraceCache(review.folder).read(
+            review.results.analysed_parts("bursts", 390, 460.5), 390, 460.5
+        )
     assert [(w.onset_s, len(w.traces["amplitude"].values)) for w in windows] == [(390, 10), (400, 61)]
     np.testing.assert_allclose(windows[1].traces["amplitude"].values[52:], 300, rtol=0.05)
     assert windows[1].traces["amplitude"].unit == "µV"
@@ -84,7 +90,7 @@ def test_a_damaged_or_deleted_cache_mends_itself_and_keeps_the_verdicts(folder):
         review.decide(review.events()[0], Verdict.REJECTED)
         for path in list(review.folder.rglob("*.h5"))[:2]:
             path.write_bytes(path.read_bytes()[:700] + b"junk" * 500)
-        assert len(TraceCache(review.folder).read(review.analysed_parts(), 0, 600)) == 4
+        assert len(TraceCache(review.folder).read(review.results.analysed_parts(), 0, 600)) == 4
     assert run(folder)[0] == 2
     shutil.rmtree(review.folder / "cache")
     assert run(folder)[0] == 6

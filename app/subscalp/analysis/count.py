@@ -8,7 +8,7 @@ from subscalp.core.event import Event
 from subscalp.core.intervals import as_spans, intersection, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
-from subscalp.review.grouping import POINTER_S, accounts_for, chains, proposal_of
+from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
 from subscalp.signals.trends import Trends
@@ -27,13 +27,13 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
     with review.items():  # a detector must not add to the review halfway through
         episodes = review.episodes(viewpoint)
         events = [episode.event for episode in episodes]
-        summary = summarise(review.study, events, as_spans(review.coverage()), unusable)
-        coverage = review.searches(episodes)
+        summary = summarise(review.study, events, as_spans(review.results.coverage()), unusable)
+        coverage = review.results.searches(episodes)
         detectors = [each for each in coverage if each.searcher is Searcher.DETECTOR]
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
-            unanalysable=intersection(summary.recorded, review.unanalysable()),
+            unanalysable=intersection(summary.recorded, review.results.unanalysable()),
             episodes={episode.event.id: episode for episode in episodes},
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),
@@ -52,7 +52,7 @@ def _unlisted(
     detections = [
         found
         for each in detectors
-        for found in review.detections(each.name, 0.0 if weak else each.model_threshold)
+        for found in review.results.detections(each.name, 0.0 if weak else each.model_threshold)
         if found.detector_version == each.version
         and not review.get(found.id)
         and not any(

@@ -11,7 +11,7 @@ from subscalp.core.event import DiaryVerdict, Event, Verdict
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
-from subscalp.review.grouping import POINTER_S
+from subscalp.review.episodes.grouping import POINTER_S
 from subscalp.review.patient_reports import eeg_around_s
 
 TOLERANCE_S = 900.0

@@ -18,7 +18,7 @@ from subscalp.core.intervals import Spans, intersection, overlapping, spans_of
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
-from subscalp.review.episode import Episode
+from subscalp.review.episodes.episode import Episode
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.verdicts import Verdicts, combined
 from subscalp.treatments.treatment import Treatment
@@ -94,7 +94,7 @@ class Summary(EegTime):
     @cached_property
     def back(self) -> list[Episode]:
         """Judged, but with evidence well beyond what was judged."""
-        return [episode for episode in self._episodes if episode.is_back]
+        return [episode for episode in self._episodes if episode.needs_rereview]
 
     @cached_property
     def close(self) -> list[Episode]:
@@ -115,7 +115,10 @@ class Summary(EegTime):
     @cached_property
     def verdicts(self) -> dict[str, Verdicts]:
         """For each judged episode's id, each reviewer's vote or, if they cast none, their final verdict."""
-        given = {each.event.id: combined(piece.verdicts for piece in each.held) for each in self._episodes}
+        given = {
+            each.event.id: combined(piece.verdicts for piece in each.stored_evidence)
+            for each in self._episodes
+        }
         return {id_: verdicts for id_, verdicts in given.items() if verdicts}
 
     @cached_property

@@ -51,12 +51,12 @@ def _analyse(path: Path, device: str) -> Iterator[float]:
     """The cause of a failure stays with the review, so that whoever comes in the morning sees it."""
     with Review(open_study(path)) as review:
         try:
-            if review.recall(FAILURE_NOTE):
-                review.remember(FAILURE_NOTE, "")
+            if review.state.recall(FAILURE_NOTE):
+                review.state.remember(FAILURE_NOTE, "")
             yield from _run(review, job_for(review, device))
         except Exception as error:
             with suppress(SubscalpError):
-                review.remember(FAILURE_NOTE, cause_of(error, path))
+                review.state.remember(FAILURE_NOTE, cause_of(error, path))
             raise
 
 
@@ -71,7 +71,7 @@ def _run(review: Review, job: DetectionJob) -> Iterator[float]:
 
 def job_for(review: Review, device: str = "auto") -> DetectionJob:
     """The detector chosen in the window, else the adopted model, else the one that last ran there."""
-    choice = review.recall(CHOICE_NOTE, {})
+    choice = review.state.recall(CHOICE_NOTE, {})
     usual = patient_default(review)
     is_adopted = Versions(review, usual).adopted() != SHIPPED
     detector = load_for_patient(

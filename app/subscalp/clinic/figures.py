@@ -104,5 +104,5 @@ def figures_of(review: Review) -> Figures:
         files_left_out=sum(file.may_hide_eeg for file in study.left_out),
         files_rewritten=rewritten,
         warnings=list(whole.warnings),
-        analysis_failure=review.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",
+        analysis_failure=review.state.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",
     )

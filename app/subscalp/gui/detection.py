@@ -38,7 +38,7 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
     if task.cancelled:
         return ""
     if detector.kind == "sz":
-        review.remember(CHOICE_NOTE, {"detector": choice.detector, "channels": choice.channels})
+        review.state.remember(CHOICE_NOTE, {"detector": choice.detector, "channels": choice.channels})
     job.focus_s = focus.time_s
     task.title = "Looking for seizures" if detector.kind == "sz" else "Looking for artefacts"
     for progress in job.steps():
@@ -46,7 +46,9 @@ def _detect(review: Review, choice: DetectorChoice, focus: _Focus, task: Task) -
         job.focus_s = focus.time_s
         if task.cancelled:
             return ""
-    found = counted(len(review.detections(detector.name, review.threshold(detector.name))), "detection")
+    found = counted(
+        len(review.results.detections(detector.name, review.results.threshold(detector.name))), "detection"
+    )
     outcome = f"Analysed {duration_text(progress.total_s)} of EEG: {found}."
     return " ".join([outcome, *job.cautions()])
 
@@ -84,7 +86,7 @@ class DetectionController(QObject):
         return "Pause" if self.running else "Resume" if self.analysed_s and self.unanalysed_s else "Detect"
 
     def shown_run(self) -> DetectorRun | None:
-        runs = self._session.review.runs()[::-1]
+        runs = self._session.review.results.runs()[::-1]
         return max(runs, key=lambda run: (run.detector == self.lanes_of, run.kind == "sz"), default=None)
 
     def choose(self, choice: DetectorChoice) -> None:
@@ -94,7 +96,7 @@ class DetectionController(QObject):
         self.start()
 
     def _recall(self) -> DetectorChoice:
-        stored = self._session.review.recall(CHOICE_NOTE, {})
+        stored = self._session.review.state.recall(CHOICE_NOTE, {})
         device = self._session.settings.get("device", "auto")
         return DetectorChoice(stored.get("detector", ""), tuple(stored.get("channels", ())), device)
 
@@ -130,7 +132,7 @@ class DetectionController(QObject):
 
     def _measure(self) -> None:
         self.analysed_s = self._session.review.analysed_s
-        self.unanalysable_s = self._session.review.unanalysable_s
+        self.unanalysable_s = self._session.review.results.unanalysable_s
 
     def _show_results(self) -> None:
         session = self._session

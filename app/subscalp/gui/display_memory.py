@@ -44,7 +44,7 @@ class DisplayMemory:
         self.built_in = [*standard, *triplets_for(self._study)]
         # Subscalp and scalp studies each have their own last choice.
         self._last_montage_key = f"montage: {standard[:2][-1].name}"
-        stored = review.recall(_PATIENT_KEY, {})
+        stored = review.state.recall(_PATIENT_KEY, {})
         self._stored: dict[str, Any] = stored if isinstance(stored, dict) else {}
         self._patients_own = self._read_montage(self._stored.get("montage"))
 
@@ -88,7 +88,7 @@ class DisplayMemory:
         if stored != self._stored and not display.whole_episode:
             self._stored = stored
             with suppress(StoreError):  # not worth a dialog; a verdict that fails gets one
-                self._review.remember(_PATIENT_KEY, stored)
+                self._review.state.remember(_PATIENT_KEY, stored)
 
     def fitted_sensitivity(self, montage: Montage) -> float:
         """The step at which this patient's background is readable and leaves room for a seizure."""

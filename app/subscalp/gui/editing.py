@@ -16,7 +16,7 @@ from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui.settings import Settings
 from subscalp.gui.viewing import Viewing
 from subscalp.recordings.time_text import moment_text
-from subscalp.review.grouping import CLOSE_S
+from subscalp.review.episodes.grouping import CLOSE_S
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review, Target
@@ -117,7 +117,7 @@ class Editing(Viewing):
         if not self.change(lambda: self.select(add(), turn_page=False)):
             return False
         episode = self.review.episode(self.current_id or "")
-        done = "Marked again, and counted once" if episode and len(episode.held) > 1 else "Added"
+        done = "Marked again, and counted once" if episode and len(episode.stored_evidence) > 1 else "Added"
         if episode and episode.event.final and episode.event.verdict != Verdict.ACCEPTED:
             done = f"Marked, but not counted, by {episode.event.reviewer}'s final verdict"
         elif episode and event.is_seizure and earlier and self._awaits_its_seizure(earlier, event):

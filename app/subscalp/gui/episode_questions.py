@@ -11,8 +11,8 @@ from subscalp.core.wording import duration_text
 from subscalp.gui.prompts import offer
 from subscalp.gui.session import Session
 from subscalp.recordings.time_text import time_text
-from subscalp.review.evidence import Extent
-from subscalp.review.grouping import gap_s
+from subscalp.review.episodes.evidence import Extent
+from subscalp.review.episodes.grouping import gap_s
 
 
 def ask_one_or_two(parent: QWidget, session: Session, earlier: Event, later: Event) -> None:

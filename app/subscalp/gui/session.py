@@ -41,7 +41,7 @@ class Session(Editing):
         self._watch = QTimer(self, interval=_WATCH_MS)
         self._watch.timeout.connect(self._keep_in_step)
         self._watch.start()
-        self._place = self._last_place = review.place() or (0.0, "")
+        self._place = self._last_place = review.state.place() or (0.0, "")
 
     def gives_final_verdicts(self, reviewer: str) -> bool:
         """As this reviewer last chose. It never passes from one to the next."""
@@ -100,4 +100,4 @@ class Session(Editing):
         if place != self._place:
             self._place = place
             with suppress(SubscalpError):  # not worth a dialog; a verdict that fails gets one
-                self.review.remember_place(*place)
+                self.review.state.remember_place(*place)

@@ -37,7 +37,7 @@ class Viewing(QObject):
         self.timeline_step: Step | None = None
         """For every timeline and the report, once the user has chosen one."""
 
-        start_s, event_id = review.place() or (0.0, "")
+        start_s, event_id = review.state.place() or (0.0, "")
         self.page = Page(max(0.0, min(start_s, self.study.duration_s)), self.display_memory.page_length_s())
         self.current = review.get(event_id)
         if self.current and abs((opening := self.page_for(self.current)).start_s - start_s) < 0.01:

@@ -62,8 +62,8 @@ def export_corpus(review: Review, events: Sequence[Event], folder: Path) -> Iter
     if not spans:
         raise EventListError(f"{study.path}: has no accepted or rejected event within its EEG to export.")
     rows = _read_index(folder / INDEX)
-    if (person := review.recall(_PSEUDONYM_KEY)) is None:
-        review.remember(_PSEUDONYM_KEY, person := uuid.uuid4().hex[:10])
+    if (person := review.state.recall(_PSEUDONYM_KEY)) is None:
+        review.state.remember(_PSEUDONYM_KEY, person := uuid.uuid4().hex[:10])
     channels = channels_in_use(review, current_detector(review)) or detection_channels(study)
     about = {"dataset": "simulated" if study.simulated else "reviewed", "person": person}
     # Names of its own, so that the earlier export stays whole until the index changes.

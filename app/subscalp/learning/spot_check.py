@@ -13,7 +13,7 @@ from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.intervals import overlapping, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.recordings.study import Anchor
-from subscalp.review.grouping import POINTER_S, accounts_for
+from subscalp.review.episodes.grouping import POINTER_S, accounts_for
 from subscalp.review.review import Review
 from subscalp.review.store.store import SPOT_CHECK_PREFIX
 
@@ -57,7 +57,7 @@ def near_misses(review: Review, most: int = MOST_CANDIDATES) -> list[Event]:
     """Seizure candidates under the threshold that no listed event stands for, the most confident first."""
     offered: SpanIndex[Event] = SpanIndex()
     ranked = []
-    for found in sorted(review.detections(), key=lambda event: -(event.confidence or 0.0)):
+    for found in sorted(review.results.detections(), key=lambda event: -(event.confidence or 0.0)):
         nearby = offered.between(found.onset_s, found.end_s)
         if found.is_seizure and is_waiting(review, found) and not any(accounts_for(e, found) for e in nearby):
             offered.add(found)
@@ -94,7 +94,7 @@ class PageSample:
     def read_answers(self) -> None:
         """Take in the store's answers. A seizure that was marked here and then undone reopens its page."""
         review, self._answers = self._review, {}
-        for stored in review.recall_all(SPOT_CHECK_PREFIX).values():
+        for stored in review.state.recall_all(SPOT_CHECK_PREFIX).values():
             if stored["format"] > _FORMAT:
                 raise StoreError(
                     f"{review.folder}: its spot check is from a newer Subscalp. Update to use it."
@@ -134,7 +134,7 @@ class PageSample:
             elif all(event.verdict is not Verdict.ACCEPTED for event in marked):
                 review.decide(marked[0], verdict)
         anchor = review.study.anchor(page.onset_s)
-        review.remember(
+        review.state.remember(
             f"{SPOT_CHECK_PREFIX}{anchor.file_key}.{anchor.offset_s:.1f}.{review.reviewer}",
             {
                 "format": _FORMAT,
@@ -234,7 +234,7 @@ def _unflagged_pages(
         lots.append(_lots(stretch.key, len(steps)))
     onsets_s, ends_s = np.concatenate(onsets), np.concatenate(ends)
     kept = np.full(len(onsets_s), unanalysed_too)
-    for start_s, stop_s in review.coverage():
+    for start_s, stop_s in review.results.coverage():
         kept[np.searchsorted(onsets_s, start_s - 1e-3) : np.searchsorted(ends_s, stop_s + 1e-3)] = True
     flags = spans_of(e for e in review.events() if _is_flag(e)) + np.array([-_BEFORE_S, _AFTER_S])
     kept &= ~overlapping(np.column_stack([onsets_s, ends_s]), flags)

@@ -29,7 +29,7 @@ class Draft:
 
 def drafts(review: Review) -> list[Draft]:
     """The latest first."""
-    records = sorted(review.records(_KIND).values(), key=lambda record: -record.tick)
+    records = sorted(review.records.latest(_KIND).values(), key=lambda record: -record.tick)
     return [Draft(record, _options_of(review, record.value)) for record in records]
 
 
@@ -42,7 +42,7 @@ def keep_draft(review: Review, options: ReportOptions) -> None:
     earlier = drafts_for(review, options)
     if not earlier or earlier[0].options != options:
         id_ = earlier[0].record.id if earlier else uuid.uuid4().hex
-        review.keep_records(NewRecord(_KIND, id_, stored_choices(review.study, options)))
+        review.records.keep(NewRecord(_KIND, id_, stored_choices(review.study, options)))
 
 
 def resumed(review: Review, options: ReportOptions) -> ReportOptions:

@@ -85,7 +85,7 @@ def _list_texts(summary: Summary) -> tuple[str, ...]:
 
 
 def _spot_check_text(review: Review) -> str:
-    estimate = PageSample(review).estimate() if review.recall_all("spot_check.") else None
+    estimate = PageSample(review).estimate() if review.state.recall_all("spot_check.") else None
     if estimate is None:
         return ""
     return (

@@ -35,13 +35,13 @@ class PatientDetails:
 
 
 def patient_details(review: Review) -> PatientDetails:
-    record = review.records(_KIND).get("")
+    record = review.records.latest(_KIND).get("")
     return PatientDetails(**record.value) if record else PatientDetails()
 
 
 def keep_patient_details(review: Review, details: PatientDetails) -> None:
     if details != patient_details(review):
-        review.keep_records(NewRecord(_KIND, "", asdict(details)))
+        review.records.keep(NewRecord(_KIND, "", asdict(details)))
 
 
 def _is_birth_date(text: str) -> bool:

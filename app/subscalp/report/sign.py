@@ -76,5 +76,5 @@ def _keep(review: Review, content: ReportContent, signature: Signature, pdf: byt
         )
     choices = stored_choices(review.study, content.options)
     record = signed_record(content.summary, pdf, signature.at, list(content.replaces), choices)
-    review.keep_records(record, *(draft.withdrawal for draft in drafts_for(review, content.options)))
+    review.records.keep(record, *(draft.withdrawal for draft in drafts_for(review, content.options)))
     return next(report for report in signed_reports(review) if report.record.id == record.id)

@@ -12,8 +12,8 @@ from subscalp.core.span_index import Span, SpanIndex
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.lists.export_columns import file_at
 from subscalp.recordings.study import Anchor, Study
-from subscalp.review.episode import Episode
-from subscalp.review.evidence import extent_of
+from subscalp.review.episodes.episode import Episode
+from subscalp.review.episodes.evidence import extent_of
 from subscalp.review.store.detections import StoredDetections
 from subscalp.review.store.store import Store
 
@@ -122,7 +122,7 @@ def _replaced_models_and_marks(
     current = {(coverage.name, coverage.version) for coverage in detectors}
     events: dict[tuple[Searcher, str, str], list[Event]] = {}
     for episode in episodes:
-        for first in (piece.first for piece in episode.held):
+        for first in (piece.first for piece in episode.stored_evidence):
             if first.origin == Origin.REVIEWER:
                 events.setdefault((Searcher.MARKS, "reviewers' marks", ""), []).append(episode.event)
             elif first.origin == Origin.DETECTOR and (first.detector, first.detector_version) not in current:
@@ -141,7 +141,7 @@ def _lists(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     study = store.study
     rows: dict[str, list[Event]] = {id_: [] for id_, each in store.lists.by_id.items() if not each.seizures}
     for episode in episodes:
-        for id_ in sorted({id_ for piece in episode.held for id_ in piece.lists}):
+        for id_ in sorted({id_ for piece in episode.stored_evidence for id_ in piece.lists}):
             rows.setdefault(id_, []).append(episode.event)
     files = {file.key: (file.onset_s, file.onset_s + file.duration_s) for file in study.files}
     files |= {old: files[new] for old, new in store.files.keys_now.items()}

@@ -1,4 +1,4 @@
-"""The part of a review that holds what detectors have analysed and found."""
+"""What detectors have analysed and found in one review."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,13 @@ from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, difference, merged, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
-from subscalp.review.episode import Episode
+from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.store import Store
 
 
 class DetectorResults:
-    """A base of `Review`, which opens the store."""
-
-    _store: Store
+    def __init__(self, store: Store) -> None:
+        self._store = store
 
     def runs(self) -> list[DetectorRun]:
         """The latest run of each detector, the most recent last."""
@@ -33,7 +32,7 @@ class DetectorResults:
             raise StoreError(f"The threshold is a confidence from 0 to 1, not {threshold}.")
         with self._store.writing():
             self._store.detected.choose_threshold(self._latest(detector), threshold)
-            self._store.rebuild_items()
+            self._store.rebuild_index()
 
     def detections(
         self,
@@ -76,10 +75,6 @@ class DetectorResults:
             return coverage_of(self._store, episodes)
 
     @property
-    def analysed_s(self) -> float:
-        return sum(stop_s - start_s for start_s, stop_s in self.coverage())
-
-    @property
     def unanalysable_s(self) -> float:
         return total_s(self.unanalysable())
 
@@ -88,7 +83,7 @@ class DetectorResults:
         model_threshold = threshold if model_threshold is None else model_threshold
         with self._store.writing():
             self._store.detected.begin(run, threshold, model_threshold)
-            self._store.rebuild_items()
+            self._store.rebuild_index()
 
     def record_part(
         self, part: AnalysedPart, events: Sequence[Event], unanalysable: Spans | None = None
@@ -100,7 +95,7 @@ class DetectorResults:
             detected.record(part, events)
             if unanalysable is not None:
                 detected.record_unanalysable(part, unanalysable)
-            self._store.items.replace_detections(old, detected.detections([part]))
+            self._store.index.replace_detections(old, detected.detections([part]))
 
     def record_no_baseline(self, run: DetectorRun, spans: Spans) -> None:
         """Note where this run has too little EEG for a baseline, so that the count can say so."""

@@ -13,9 +13,9 @@ from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import counted
 from subscalp.lists.formats.szcore import name_for
 from subscalp.recordings.study import Study
-from subscalp.review.episode import Episode
-from subscalp.review.episode_changes import EpisodeChanges, Wanted
-from subscalp.review.evidence import Evidence
+from subscalp.review.episode_changes import EpisodeChanges, PendingChanges
+from subscalp.review.episodes.episode import Episode
+from subscalp.review.episodes.evidence import Evidence
 from subscalp.review.store.lists import UNNAMED, StoredList
 from subscalp.review.store.store import Store
 from subscalp.review.undo import check_times
@@ -62,7 +62,7 @@ class ListImport:
             check_times(row.onset_s, row.duration_s)
         self.record = _record_of(self._rows, path, store.study)
         self._taken: set[str] = set()
-        episodes = store.items.episodes()
+        episodes = store.index.episodes()
         self._known = SpanIndex(
             dict.fromkeys(event for episode in episodes for event in (episode.event, *episode.sources()))
         )
@@ -71,18 +71,18 @@ class ListImport:
         self._concerned = self._episodes_concerned()
         self.matches = [self._match(*pair) for pair in zip(self._rows, self._concerned, strict=True)]
 
-    def changes(self, overturn: bool, second_opinion: bool) -> tuple[Wanted, ImportOutcome]:
+    def changes(self, overturn: bool, second_opinion: bool) -> tuple[PendingChanges, ImportOutcome]:
         """A contradicting row is kept as evidence. Its verdict is given only with `overturn` or, where the
         importing reviewer has no verdict of their own, with `second_opinion`. A final verdict in the list
         becomes their final verdict where nobody has judged the episode, or with `overturn`.
         """
-        reviewer, wanted, overturned = self._store.reviewer, Wanted(), 0
+        reviewer, pending, overturned = self._store.reviewer, PendingChanges(), 0
         changes = EpisodeChanges(self._store)
         for match, twin, target, episodes in zip(
             self.matches, self._twins, self._targets, self._concerned, strict=True
         ):
             row = match.row
-            given = combined(piece.verdicts for episode in episodes for piece in episode.held)
+            given = combined(piece.verdicts for episode in episodes for piece in episode.stored_evidence)
             # Our own export, read in again by someone else, is not a second opinion.
             echo = (
                 reviewer not in given and bool(given) and row.reviewer in (*given, ", ".join(sorted(given)))
@@ -97,29 +97,31 @@ class ListImport:
             final = row.final and not self._store.blind and (not given or (contradicts and overturn))
             if twin is None:
                 labels = {"comment": row.comment, "arises_from": str(row.arises_from)}
-                wanted.append((target, {**labels, "deleted": False}))
+                pending.append((target, {**labels, "deleted": False}))
             if row.is_report and row.diary_verdict and not (match.known and match.known.diary_verdict):
-                wanted += changes.diary_verdict(match.known or target, row.diary_verdict)
-            held = self._store.items.held.get(target.id)
+                pending += changes.diary_verdict(match.known or target, row.diary_verdict)
+            stored = self._store.index.evidence.get(target.id)
             # Any other twin is our own output, which stands for its whole episode.
             is_row = twin is None or self._is_stored_row(twin)
             if is_row and row.is_seizure:
-                lists = sorted({self.record.id, *(held.lists if held else ())})
-                wanted.append((target, {"lists": lists, "listed_as": Verdict(row.verdict).value}))
+                lists = sorted({self.record.id, *(stored.lists if stored else ())})
+                pending.append((target, {"lists": lists, "listed_as": Verdict(row.verdict).value}))
             if not gives_verdict:
                 continue
-            if is_row and not (held and held.verdicts.get(reviewer) == row.verdict):
-                wanted.append((target, {"verdict": Verdict(row.verdict).value, "reason": row.reason}))
+            if is_row and not (stored and stored.verdicts.get(reviewer) == row.verdict):
+                pending.append((target, {"verdict": Verdict(row.verdict).value, "reason": row.reason}))
             if is_row and final:
-                wanted.append((target, changes.final_change(row.verdict, row.reason)))
+                pending.append((target, changes.final_change(row.verdict, row.reason)))
             for episode in episodes:
                 if contradicts or not (is_row or reviewer in given):
-                    wanted += changes.verdict(episode, row.verdict, row.reason, final)
+                    pending += changes.verdict(episode, row.verdict, row.reason, final)
                 if twin and reviewer not in given:
-                    wanted += changes.labels(episode, _new_labels(row, episode.event))
+                    pending += changes.labels(episode, _new_labels(row, episode.event))
         findings = Counter(match.finding for match in self.matches)
         added, contradicting = findings[RowFinding.NEW], findings[RowFinding.CONTRADICTS]
-        return wanted, ImportOutcome(added, len(self.matches) - added, contradicting - overturned, overturned)
+        return pending, ImportOutcome(
+            added, len(self.matches) - added, contradicting - overturned, overturned
+        )
 
     def _twin_of(self, row: Event) -> Event | None:
         """The known event that the row merely repeats: a row imported before, or our own output."""
@@ -138,8 +140,8 @@ class ListImport:
         return twin
 
     def _is_stored_row(self, known: Event) -> bool:
-        held = self._store.items.held.get(known.id)
-        return known.origin == Origin.IMPORT and held is not None and held.first == known
+        stored = self._store.index.evidence.get(known.id)
+        return known.origin == Origin.IMPORT and stored is not None and stored.first == known
 
     def _repeats(self, row: Event, known: Event) -> bool:
         if max(abs(known.onset_s - row.onset_s), abs(known.duration_s - row.duration_s)) > _SAME_TIME_S:
@@ -158,7 +160,7 @@ class ListImport:
 
     def _episodes_concerned(self) -> list[list[Episode]]:
         """For each row, the present episodes that it would be grouped with."""
-        items, reviewer = self._store.items, self._store.reviewer
+        items, reviewer = self._store.index, self._store.reviewer
         new = [
             Evidence(
                 event=target,
@@ -169,14 +171,16 @@ class ListImport:
             for target, twin in zip(self._targets, self._twins, strict=True)
             if twin is None
         ]
-        trial = items.with_held([*items.held.values(), *new], self._store.viewpoint) if new else items
+        trial = items.with_evidence([*items.evidence.values(), *new], self._store.viewpoint) if new else items
         concerned = []
         for target, twin in zip(self._targets, self._twins, strict=True):
             grouped = None if twin else trial.episode(target.id)
             ids = grouped.ids if grouped else [target.id]
             present = {episode.event.id: episode for episode in filter(None, map(items.episode, ids))}
             # A detection that would pass to the row does not bring along its present episode's verdict.
-            concerned.append([e for e in present.values() if twin or not e.held or e.event.id in ids])
+            concerned.append(
+                [e for e in present.values() if twin or not e.stored_evidence or e.event.id in ids]
+            )
         return concerned
 
     @staticmethod

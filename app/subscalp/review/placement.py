@@ -19,8 +19,8 @@ _NEW_START = "of files whose start has changed since: kept on the same samples, 
 
 def placement_warnings(store: Store) -> list[str]:
     """Call it while the store is locked."""
-    held = (record.values(None) for record in store.ledger.records.values() if record.is_held())
-    fates = Counter(_fate(store, Anchor(*values["anchor"]), values["kind"]) for values in held)
+    stored = (record.values(None) for record in store.ledger.records.values() if record.is_evidence())
+    fates = Counter(_fate(store, Anchor(*values["anchor"]), values["kind"]) for values in stored)
     return [
         f"{counted(fates[fate], 'reviewed event')} {fate}"
         for fate in (_BY_CLOCK, _WITHHELD, _NEW_START)

@@ -13,15 +13,16 @@ from typing import Self
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import ArisesFrom, DiaryVerdict, Event, Origin, Verdict
-from subscalp.recordings.study import Study
+from subscalp.recordings.study import Anchor, Study
 from subscalp.review.detector_results import DetectorResults
-from subscalp.review.episode import Episode, lone_detection
 from subscalp.review.episode_changes import EpisodeChanges, new_id
-from subscalp.review.episode_index import EpisodeIndex
+from subscalp.review.episodes.episode import Episode, lone_detection
+from subscalp.review.episodes.index import EpisodeIndex
 from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
-from subscalp.review.notes import RecordsAndNotes
+from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import placement_warnings
+from subscalp.review.state import SavedState
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
@@ -31,7 +32,7 @@ Target = Event | str
 """An event or its id. The event that the reviewer saw is kept even if a rescan has just replaced it."""
 
 
-class Review(DetectorResults, RecordsAndNotes):
+class Review:
     def __init__(
         self,
         study: Study,
@@ -48,6 +49,9 @@ class Review(DetectorResults, RecordsAndNotes):
             _in_memory,
         )
         self._steps = UndoStack(self._store)
+        self.results = DetectorResults(self._store)
+        self.records = PatientRecords(self._store)
+        self.state = SavedState(self._store)
 
     @classmethod
     def copy_in_memory(cls, study: Study) -> Self:
@@ -86,6 +90,14 @@ class Review(DetectorResults, RecordsAndNotes):
         with self._store.lock:
             return self._store.warnings + placement_warnings(self._store)
 
+    @property
+    def analysed_s(self) -> float:
+        return sum(stop_s - start_s for start_s, stop_s in self.results.coverage())
+
+    def locate(self, anchor: Anchor) -> float | None:
+        """As `study.locate`, and also in a file whose start has been corrected since."""
+        return self._store.files.locate(anchor)
+
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""
         return self._store.refresh()
@@ -98,7 +110,7 @@ class Review(DetectorResults, RecordsAndNotes):
             if name != store.reviewer:
                 self._steps = UndoStack(store)
             store.reviewer, store.blind = name, blind
-            store.rebuild_items()
+            store.rebuild_index()
 
     # Reading
 
@@ -109,7 +121,7 @@ class Review(DetectorResults, RecordsAndNotes):
         reviewer's own count.
         """
         with self._store.lock:
-            shown = self._store.items.shown
+            shown = self._store.index.shown
             return (
                 shown.all.copy()
                 if (start_s, stop_s) == (-math.inf, math.inf)
@@ -120,7 +132,7 @@ class Review(DetectorResults, RecordsAndNotes):
     def items(self) -> Iterator[EpisodeIndex]:
         """What `events()` comes from, kept still while the queue follows its changes."""
         with self._store.lock:
-            yield self._store.items
+            yield self._store.index
 
     def get(self, id_: str) -> Event | None:
         """The event with this id, or the one that evidence with this id is part of."""
@@ -130,15 +142,15 @@ class Review(DetectorResults, RecordsAndNotes):
     def episode(self, id_: str) -> Episode | None:
         """As `get`, with the evidence."""
         with self._store.lock:
-            return self._store.items.episode(id_)
+            return self._store.index.episode(id_)
 
     def episodes(self, viewpoint: Viewpoint) -> list[Episode]:
         """In time order, whoever asks."""
         store = self._store
         with store.lock:
             if viewpoint == store.viewpoint:
-                return store.items.episodes()
-            return store.items.with_held(store.ledger.held(viewpoint), viewpoint).episodes()
+                return store.index.episodes()
+            return store.index.with_evidence(store.ledger.all_evidence(viewpoint), viewpoint).episodes()
 
     def consensus(self) -> list[Event]:
         """`events()` with final verdicts, else the majority's, whoever asks. With neither it is unsure."""
@@ -147,7 +159,7 @@ class Review(DetectorResults, RecordsAndNotes):
     def reviewers(self) -> list[str]:
         with self._store.lock:
             records = self._store.ledger.records
-            return sorted({name for id_ in self._store.items.held for name in records[id_].judges()})
+            return sorted({name for id_ in self._store.index.evidence for name in records[id_].judges()})
 
     def history(self, id_: str) -> list[HistoryEntry]:
         """One entry for each step on an event's evidence, oldest first. Blind, only this reviewer's."""
@@ -182,14 +194,14 @@ class Review(DetectorResults, RecordsAndNotes):
         """
         self._check_may_settle(final)
         seen = self._seen(events)
-        with self._steps.step("decide") as wanted:
+        with self._steps.step("decide") as pending:
             for event in seen:
                 episode = self._episode_of(event)
-                wanted += self._changes.verdict(episode, verdict, reason, final)
+                pending += self._changes.verdict(episode, verdict, reason, final)
                 if event.recheck == episode.event.recheck:  # else the evidence has grown since it was shown
-                    wanted += self._changes.acknowledge(episode, verdict, extend)
+                    pending += self._changes.acknowledge(episode, verdict, extend)
                 if kind:
-                    wanted += self._changes.labels(episode, {"kind": kind})
+                    pending += self._changes.labels(episode, {"kind": kind})
         return [event.id for event in seen]
 
     def judge_report(
@@ -208,11 +220,11 @@ class Review(DetectorResults, RecordsAndNotes):
             raise StoreError('The verdict "seizure", and no other, names the episode that was reported.')
         if verdict == DiaryVerdict.NO_EEG_CHANGE and not eeg_around_s(seen, self.study):
             raise StoreError('Nothing was recorded at that time, so the verdict can only be "no EEG".')
-        with self._steps.step("decide") as wanted:
+        with self._steps.step("decide") as pending:
             episode = self._episode_of(named[0]) if named else None
-            wanted += self._changes.diary_verdict(seen, verdict, episode.event.id if episode else "")
+            pending += self._changes.diary_verdict(seen, verdict, episode.event.id if episode else "")
             if episode and episode.event.verdict != Verdict.ACCEPTED:
-                wanted += self._changes.verdict(episode, Verdict.ACCEPTED, "", final)
+                pending += self._changes.verdict(episode, Verdict.ACCEPTED, "", final)
 
     def add(self, event: Event, *, edges_checked: bool = True, final: bool = False) -> Event:
         """Mark an event, and return the episode that it makes or joins.
@@ -230,8 +242,8 @@ class Review(DetectorResults, RecordsAndNotes):
             opinion |= self._changes.final_change(event.verdict, event.reason)
         edges_by = self.reviewer if edges_checked else ""
         with self._store.lock:
-            with self._steps.step("add") as wanted:
-                wanted.append((event, {**opinion, "edges_by": edges_by}))
+            with self._steps.step("add") as pending:
+                pending.append((event, {**opinion, "edges_by": edges_by}))
             return self._seen(event.id)[0]
 
     def edit(
@@ -250,36 +262,36 @@ class Review(DetectorResults, RecordsAndNotes):
         [seen] = self._seen(event)
         labels = {"kind": kind, "channels": None if channels is None else list(channels), "comment": comment}
         labels["arises_from"] = None if arises_from is None else ArisesFrom(arises_from).value
-        with self._steps.step("edit") as wanted:
+        with self._steps.step("edit") as pending:
             episode = self._episode_of(seen)
-            wanted += self._changes.labels(episode, {k: v for k, v in labels.items() if v is not None})
+            pending += self._changes.labels(episode, {k: v for k, v in labels.items() if v is not None})
             if onset_s is not None or duration_s is not None:
                 onset_s = episode.event.onset_s if onset_s is None else onset_s
                 duration_s = episode.event.duration_s if duration_s is None else duration_s
-                wanted += self._changes.times(episode, onset_s, duration_s, checked=True)
+                pending += self._changes.times(episode, onset_s, duration_s, checked=True)
         return self.get(seen.id) or seen
 
     def delete(self, events: Target | Iterable[Target]) -> list[str]:
         """Remove the events' marks and imported rows. The log keeps them."""
         seen = self._seen(events)
-        with self._steps.step("delete") as wanted:
+        with self._steps.step("delete") as pending:
             for event in seen:
-                wanted += self._changes.delete(self._episode_of(event))
+                pending += self._changes.delete(self._episode_of(event))
         return [event.id for event in seen]
 
     def merge(self, events: Iterable[Target]) -> Event:
         """Say that these are one seizure, from the first onset to the last end. Returns it."""
         seen = self._seen(events)
         with self._store.lock:
-            with self._steps.step("merge") as wanted:
-                wanted += self._changes.merge(self._seizures(seen))
-            return self._seen(wanted[0][0].id)[0]
+            with self._steps.step("merge") as pending:
+                pending += self._changes.merge(self._seizures(seen))
+            return self._seen(pending[0][0].id)[0]
 
     def keep_apart(self, one: Target, other: Target) -> None:
         """Say that these are two seizures, however close."""
         seen = self._seen([one, other])
-        with self._steps.step("keep apart") as wanted:
-            wanted += self._changes.keep_apart(*self._seizures(seen))
+        with self._steps.step("keep apart") as pending:
+            pending += self._changes.keep_apart(*self._seizures(seen))
 
     def split(self, event: Target, time_s: float) -> list[Event]:
         """Say that this is two seizures, one before the time and one after. Returns them."""
@@ -287,9 +299,9 @@ class Review(DetectorResults, RecordsAndNotes):
         if not seen.is_seizure:
             raise StoreError("Only a seizure can be split.")
         with self._store.lock:
-            with self._steps.step("split") as wanted:
+            with self._steps.step("split") as pending:
                 changes, ids = self._changes.split(self._episode_of(seen), time_s)
-                wanted += changes
+                pending += changes
             return self._seen(ids)
 
     def preview_import(self, events: Iterable[Event]) -> list[RowMatch]:
@@ -310,11 +322,11 @@ class Review(DetectorResults, RecordsAndNotes):
         A row that contradicts a verdict changes nothing, unless it is to `overturn` it, or is this reviewer's
         `second_opinion` beside another's.
         """
-        with self._steps.step("import") as wanted:
+        with self._steps.step("import") as pending:
             imported = ListImport(events, self._store, path)
             changes, outcome = imported.changes(overturn, second_opinion)
             self._store.lists.add(imported.record)
-            wanted += changes
+            pending += changes
         return outcome
 
     def undo(self) -> list[str]:
@@ -335,7 +347,11 @@ class Review(DetectorResults, RecordsAndNotes):
     def _episode_of(self, seen: Event) -> Episode:
         """Its episode now. A proposal that has grown or gone since is taken as it was seen."""
         episode = self.episode(seen.id)
-        return episode if episode and (episode.held or episode.event.id == seen.id) else lone_detection(seen)
+        return (
+            episode
+            if episode and (episode.stored_evidence or episode.event.id == seen.id)
+            else lone_detection(seen)
+        )
 
     def _seizures(self, seen: Sequence[Event]) -> list[Episode]:
         episodes = {episode.event.id: episode for episode in map(self._episode_of, seen)}

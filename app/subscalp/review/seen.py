@@ -50,9 +50,9 @@ class SeenTime:
             by_file[middle.file_key].append((middle.offset_s - half_s, middle.offset_s + half_s))
         for file_key, offsets_s in by_file.items():
             # Read again, since another window may have added to it.
-            earlier = self._review.recall(self._prefix + file_key, [])
+            earlier = self._review.state.recall(self._prefix + file_key, [])
             together = merged(as_spans([*earlier, *offsets_s]), _TOUCHING_S)
-            self._review.remember(self._prefix + file_key, together.round(3).tolist())
+            self._review.state.remember(self._prefix + file_key, together.round(3).tolist())
         self._saved, self._unsaved = self.spans, []
 
     def _cut_at_files(self, spans: Spans) -> Iterator[tuple[float, float]]:
@@ -62,7 +62,7 @@ class SeenTime:
             yield from pairwise([start_s, *inside, stop_s])
 
     def _stored(self) -> Iterator[tuple[float, float]]:
-        for key, offsets_s in self._review.recall_all(self._prefix).items():
+        for key, offsets_s in self._review.state.recall_all(self._prefix).items():
             for first_s, last_s in offsets_s:
                 half_s = (last_s - first_s) / 2
                 middle_s = self._review.locate(Anchor(key.removeprefix(self._prefix), first_s + half_s, None))

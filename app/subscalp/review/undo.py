@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import ArisesFrom, Event, Origin, Verdict
-from subscalp.review.episode_changes import Wanted
+from subscalp.review.episode_changes import PendingChanges
 from subscalp.review.store.ledger import PERSONAL, TIMES, UNDO, Changes, EventRecord
 from subscalp.review.store.store import Store
 
@@ -25,14 +25,14 @@ class UndoStack:
         self.undone: list[_Step] = []
 
     @contextmanager
-    def step(self, action: str) -> Iterator[Wanted]:
+    def step(self, action: str) -> Iterator[PendingChanges]:
         """Yields a list to fill with changes. The block sees the newest state, and nobody else can write."""
-        wanted: Wanted = []
+        pending: PendingChanges = []
         before, after = {}, {}
         with self._store.lock:
             with self._store.writing():
-                yield wanted
-                for event, changes in _by_event(wanted):
+                yield pending
+                for event, changes in _by_event(pending):
                     old, new = self._difference(event, changes)
                     if new:
                         before[event.id], after[event.id] = old, new
@@ -49,24 +49,24 @@ class UndoStack:
 
     def _difference(self, event: Event, changes: Changes) -> tuple[Changes, Changes]:
         """The values that change, before and after."""
-        store, wanted = self._store, dict(changes)
+        store, pending = self._store, dict(changes)
         new = event.id not in store.ledger.records
-        if new and wanted.get("deleted"):
+        if new and pending.get("deleted"):
             return {}, {}
         record = store.ledger.create(event) if new else store.ledger.records[event.id]
         values = record.values(store.reviewer, store.blind)
         if new and event.origin != Origin.DETECTOR:
-            values["deleted"], wanted["deleted"] = True, False  # so that undoing removes it
-        if wanted.keys() & {"verdict", "final", "diary_verdict"}:
-            wanted["deleted"] = False  # a verdict outweighs another window's deletion
-        if wanted.get("deleted") and self._judged_by_others(record):
+            values["deleted"], pending["deleted"] = True, False  # so that undoing removes it
+        if pending.keys() & {"verdict", "final", "diary_verdict"}:
+            pending["deleted"] = False  # a verdict outweighs another window's deletion
+        if pending.get("deleted") and self._judged_by_others(record):
             advice = "Clear its verdict first" if event.is_report else "Reject it instead"
             raise StoreError(f"Another reviewer has judged this event, so it stays. {advice}.")
-        keys = {key for key, value in wanted.items() if values[key] != value}
+        keys = {key for key, value in pending.items() if values[key] != value}
         if keys & TIMES:
             keys |= {*TIMES, "edges_by"}
-        wanted = values | wanted
-        return {key: values[key] for key in sorted(keys)}, {key: wanted[key] for key in sorted(keys)}
+        pending = values | pending
+        return {key: values[key] for key in sorted(keys)}, {key: pending[key] for key in sorted(keys)}
 
     def _reverse(self, action: str, source: list[_Step], target: list[_Step]) -> list[str]:
         store = self._store
@@ -99,14 +99,14 @@ class UndoStack:
         store = self._store
         store.ledger.append(store.reviewer, action, changes)
         ledger = store.ledger
-        store.items.hold({id_: ledger.evidence(ledger.records[id_], store.viewpoint) for id_ in changes})
-        store.said_something |= bool(changes)
+        store.index.update({id_: ledger.evidence(ledger.records[id_], store.viewpoint) for id_ in changes})
+        store.needs_backup |= bool(changes)
 
 
-def _by_event(wanted: Wanted) -> Wanted:
+def _by_event(pending: PendingChanges) -> PendingChanges:
     """Each event once, with all its changes."""
     found: dict[str, tuple[Event, Changes]] = {}
-    for event, changes in wanted:
+    for event, changes in pending:
         first, earlier = found.get(event.id, (event, {}))
         found[event.id] = first, {**earlier, **changes}
     return list(found.values())

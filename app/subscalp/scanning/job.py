@@ -63,13 +63,15 @@ class DetectionJob:
     def steps(self) -> Iterator[Progress]:
         """Yields at the start and after each part is stored."""
         review, name = self._review, self.run.detector
-        review.begin_run(self.run, self.threshold, self._info.threshold)
-        review.record_no_baseline(self.run, self._runner.without_baseline())
+        review.results.begin_run(self.run, self.threshold, self._info.threshold)
+        review.results.record_no_baseline(self.run, self._runner.without_baseline())
         if self.run.kind == "sz":
             note_files(review, all_checked=False)
         parts = self._runner.parts()
         stored = {
-            (p.stretch_key, p.first, p.last): p for p in review.analysed_parts(name) if p.run == self.run
+            (p.stretch_key, p.first, p.last): p
+            for p in review.results.analysed_parts(name)
+            if p.run == self.run
         }
         pending, touched = [], {}
         for part in parts:
@@ -117,18 +119,18 @@ class DetectionJob:
                 else:
                     self._analyse(part, given, stamp)
                 yield progress()
-        for analysed in review.analysed_parts(name):
-            if not review.signal_is_checked(analysed):
+        for analysed in review.results.analysed_parts(name):
+            if not review.results.signal_is_checked(analysed):
                 lost = unanalysable(review.study, analysed.run.channels, analysed.onset_s, analysed.end_s)
-                review.record_unanalysable(analysed, lost)
+                review.results.record_unanalysable(analysed, lost)
                 yield progress()
-        self._cache.keep_only(name, review.analysed_parts(name))
+        self._cache.keep_only(name, review.results.analysed_parts(name))
         if self.run.kind == "sz":
             note_files(review, all_checked=True)
 
     def detections(self) -> list[Event]:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
-        return self._review.detections(self.run.detector, self.threshold)
+        return self._review.results.detections(self.run.detector, self.threshold)
 
     def skipped(self, progress: Progress) -> str:
         """Which EEG the job passes over, if any."""
@@ -141,7 +143,7 @@ class DetectionJob:
     def cautions(self) -> list[str]:
         """What the user should know about the results."""
         cautions = self._runner.cautions()
-        if lost_s := self._review.unanalysable_s:
+        if lost_s := self._review.results.unanalysable_s:
             cautions.append(
                 f"Not analysable: {duration_text(lost_s)} of EEG, where the channels are flat or saturated."
             )
@@ -153,7 +155,7 @@ class DetectionJob:
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         # The cache comes second, as it vouches for what is in the store.
-        self._review.record_part(record, chunk.events, given.unanalysable)
+        self._review.results.record_part(record, chunk.events, given.unanalysable)
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
@@ -175,6 +177,6 @@ class DetectionJob:
         if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:
             return True
         # The stretch has changed length, so whatever touched its earlier end was seen without its context.
-        found = self._review.detections(self.run.detector, start_s=part.onset_s, stop_s=part.end_s)
+        found = self._review.results.detections(self.run.detector, start_s=part.onset_s, stop_s=part.end_s)
         reach_s = max([part.end_s, *(event.end_s for event in found)]) + self._info.context_s + RUN_ON_S
         return reach_s < part.stretch.onset_s + min(stored.stretch_s, part.stretch.duration_s)

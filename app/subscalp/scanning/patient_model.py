@@ -53,5 +53,5 @@ def patient_default(review: Review) -> str:
 def current_detector(review: Review) -> str:
     """The installed seizure detector that last ran on the study, else the patient's default."""
     installed = detector_names()
-    ran = [run.detector for run in review.runs() if run.kind == "sz" and run.detector in installed]
+    ran = [run.detector for run in review.results.runs() if run.kind == "sz" and run.detector in installed]
     return ran[-1] if ran else patient_default(review)

@@ -12,15 +12,15 @@ _INSIDE_S = 0.01
 
 def rewritten_files(review: Review) -> int:
     """How many have another size or time of change than the last seizure detector saw."""
-    noted = review.recall(_NOTE, {})
+    noted = review.state.recall(_NOTE, {})
     return sum(noted.get(key, stamp) != stamp for key, stamp in _stamps(review.study).items()) if noted else 0
 
 
 def note_files(review: Review, *, all_checked: bool) -> None:
     """Until a run has checked them all, a file that it has met before keeps its earlier stamp."""
-    noted, stamps = review.recall(_NOTE, {}), _stamps(review.study)
+    noted, stamps = review.state.recall(_NOTE, {}), _stamps(review.study)
     if (merged := noted | stamps if all_checked else stamps | noted) != noted:
-        review.remember(_NOTE, merged)
+        review.state.remember(_NOTE, merged)
 
 
 def _stamps(study: Study) -> dict[str, str]:

@@ -23,19 +23,21 @@ class ChosenChange:
 
 def remember_change(review: Review, change: ChosenChange | None) -> None:
     if change is None:
-        review.remember(_DAY_KEY, None)
+        review.state.remember(_DAY_KEY, None)
         return
-    review.remember(_TIMELINE_KEY, [change.key, change.past_other_changes])
-    review.remember(_DAY_KEY, [astuple(review.study.anchor(change.at_s)), change.washout_days, change.label])
+    review.state.remember(_TIMELINE_KEY, [change.key, change.past_other_changes])
+    review.state.remember(
+        _DAY_KEY, [astuple(review.study.anchor(change.at_s)), change.washout_days, change.label]
+    )
 
 
 def recall_change(review: Review) -> ChosenChange | None:
     """One from the timeline follows its entry when that is corrected, and goes when it is removed."""
     study = review.study
-    anchor, washout_days, label = review.recall(_DAY_KEY) or (None, 0.0, "")
+    anchor, washout_days, label = review.state.recall(_DAY_KEY) or (None, 0.0, "")
     if not anchor:
         return None
-    key, past = review.recall(_TIMELINE_KEY) or ("", False)
+    key, past = review.state.recall(_TIMELINE_KEY) or ("", False)
     chosen = ChosenChange(at_s=0.0, label=label, key=key, washout_days=washout_days, past_other_changes=past)
     if key:
         placed = placed_changes(study, treatments_of(review))

@@ -14,30 +14,30 @@ _RECORD_KIND = "treatment"
 
 def treatments_of(review: Review) -> list[Treatment]:
     """In order of their start."""
-    return sorted(map(_treatment, review.records(_RECORD_KIND).values()), key=lambda each: each.start)
+    return sorted(map(_treatment, review.records.latest(_RECORD_KIND).values()), key=lambda each: each.start)
 
 
 def who_entered(review: Review) -> dict[str, str]:
     """By id, the reviewer who last entered or corrected each."""
-    return {id_: record.reviewer for id_, record in review.records(_RECORD_KIND).items()}
+    return {id_: record.reviewer for id_, record in review.records.latest(_RECORD_KIND).items()}
 
 
 def treatment_history(review: Review) -> list[Treatment]:
     """Every entry as it ever was, also those that have been corrected or removed."""
-    return [_treatment(record) for record in review.record_history(_RECORD_KIND) if record.value]
+    return [_treatment(record) for record in review.records.history(_RECORD_KIND) if record.value]
 
 
 def keep_treatments(review: Review, *treatments: Treatment) -> list[Treatment]:
     """Store all or none, and return them with their ids. One with a stored entry's id corrects that entry."""
     kept = [replace(each, id=each.id or uuid.uuid4().hex) for each in treatments]
     if kept:
-        review.keep_records(*(NewRecord(_RECORD_KIND, each.id, treatment_fields(each)) for each in kept))
+        review.records.keep(*(NewRecord(_RECORD_KIND, each.id, treatment_fields(each)) for each in kept))
     return kept
 
 
 def remove_treatments(review: Review, *treatments: Treatment) -> None:
     """They stay in the store's history."""
-    review.keep_records(*(NewRecord(_RECORD_KIND, each.id, None) for each in treatments))
+    review.records.keep(*(NewRecord(_RECORD_KIND, each.id, None) for each in treatments))
 
 
 def treatment_fields(treatment: Treatment) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def test_after_a_signing_the_period_begins_where_the_report_ends(driver, open_pa
     choices, count = panel.choices, panel.tiles[0][0]
     steer(driver, choices.last.box, Qt.Key.Key_Up)
     signed = signed_record(count_seizures(review).between(None, 500), b"", datetime.now())
-    driver.session.change(lambda: review.keep_records(signed))
+    driver.session.change(lambda: review.records.keep(signed))
     assert (choices.options.start_s, choices.options.stop_s) == (500, None)
     driver.until(lambda: choices.period.currentText() == "Since the last signed report")
     steer(driver, choices.last.box, Qt.Key.Key_Up)

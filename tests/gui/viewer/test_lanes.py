@@ -116,7 +116,7 @@ def test_the_threshold_is_drawn_where_it_applies_and_follows_the_slider(analysed
         return (box.bottom() - 1 - y) / (box.height() - 5)  # the top of the scale is 4 pixels down
 
     assert dashed_share() == pytest.approx(0.4, abs=0.02)
-    session.change(lambda: session.review.set_threshold("centred", 0.75))
+    session.change(lambda: session.review.results.set_threshold("centred", 0.75))
     assert dashed_share() == pytest.approx(0.75, abs=0.02)
     session.go_to(190)
     user.paint()

@@ -115,7 +115,7 @@ def test_a_missed_seizure_lowers_the_threshold_once_the_study_can_show_the_cost(
     mark(review, [205, 420])
     version = adopted_round(review)
     scan(review, "loud")
-    assert review.threshold("loud") == version.threshold == pytest.approx(threshold)
+    assert review.results.threshold("loud") == version.threshold == pytest.approx(threshold)
     assert ("threshold is lower" in version.judgement.gains[-1]) == scanned
 
 
@@ -206,5 +206,5 @@ def test_the_command_says_what_it_needs_then_adopts_lists_and_goes_back(folder, 
     assert run("finetune", "--list").splitlines()[1].startswith("*  1")
     assert "the shipped model" in run("finetune", "--use", 0)
     with Review(open_study(folder)) as review:
-        assert len(review.detections("loud")) == 6
+        assert len(review.results.detections("loud")) == 6
     assert main(["finetune", str(folder), "--use", "5"]) == 1

@@ -81,7 +81,7 @@ def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_fac
     first, second, _ = propose(
         review, [(100, 40, 0.9), (DAY_S + 50, 20, 0.8), (5 * DAY_S, 9, 0.7)], version="v7"
     )
-    review.set_threshold("bursts", 0.65)
+    review.results.set_threshold("bursts", 0.65)
     review.decide([first, second], Verdict.ACCEPTED)
     review.edit(first, comment="<b>x</b> &amp; $y$\nЖ=1+1")
     review.edit(second, comment="word " * 1500 + "omega")

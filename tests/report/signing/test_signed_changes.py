@@ -57,7 +57,7 @@ def review(reopen, add_file):
 
 def sign(review, start_s=None, stop_s=None, amends=()):
     summary = count_seizures(review).between(start_s, stop_s)
-    review.keep_records(signed_record(summary, b"%PDF", datetime.now().astimezone(), amends))
+    review.records.keep(signed_record(summary, b"%PDF", datetime.now().astimezone(), amends))
 
 
 def changes(review):
@@ -109,7 +109,7 @@ def test_a_change_is_listed_until_it_is_undone(review, change, expected):
 def test_a_verdict_on_a_press_that_only_the_recording_holds_is_a_change(review):
     whole = with_presses(review, count_seizures(review), [Annotation(900, 0, "Button press")])
     [press] = (event for event in whole.events if event.kind == BUTTON)
-    review.keep_records(signed_record(whole, b"%PDF", datetime.now().astimezone(), signed_reports(review)))
+    review.records.keep(signed_record(whole, b"%PDF", datetime.now().astimezone(), signed_reports(review)))
     assert changes(review) == []
     [noted] = noted_reports(review.study, [Annotation(press.onset_s, 0, "Button press")])
     review.judge_report(noted, DiaryVerdict.NO_EEG_CHANGE)

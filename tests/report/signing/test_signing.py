@@ -212,7 +212,7 @@ def test_a_failure_midway_signs_nothing_and_keeps_the_draft(study, out, monkeypa
         content = gather(review, count_seizures(review), options)
         with pytest.raises(SubscalpError, match=r"cannot be written.*Nothing was signed"):
             sign_report(review, content, out / "inside a file.pdf")
-        monkeypatch.setattr(review, "keep_records", refuse)
+        monkeypatch.setattr(review.records, "keep", refuse)
         with pytest.raises(SubscalpError, match=r"full\. Nothing was signed"):
             sign_report(review, content, out)
         assert (signed_reports(review), [draft.options for draft in drafts(review)]) == ([], [options])

@@ -365,10 +365,10 @@ def test_a_period_with_no_eeg_is_refused():
 
 def test_detectors_that_leave_a_last_sample_over_have_analysed_everything(review):
     for name in ("first", "second"):
-        review.begin_run(run := DetectorRun(name, "1", ("A", "B"), "sz", 1.0), 0.5)
+        review.results.begin_run(run := DetectorRun(name, "1", ("A", "B"), "sz", 1.0), 0.5)
         for s in review.study.stretches:
             part = AnalysedPart(run, s.key, 0, 43_200, s.duration_s, s.onset_s, s.end_s - 0.005)
-            review.record_part(part, [])
+            review.results.record_part(part, [])
     assert provenance_of(review, count_seizures(review)).detectors == (
         "first, version 1, threshold 0.5, on A, B",
         "second, version 1, threshold 0.5, on A, B",

@@ -149,9 +149,9 @@ def test_read_only_visits_are_all_taken_in_and_stay_their_own(reopen, folder):
 def test_a_single_file_keeps_its_verdicts_and_spot_check_when_renamed(reopen, folder):
     first = reopen(path=folder / "visit 1/a.edf")
     first.add(SEIZURE)
-    first.remember("spot_check.page", 1)
+    first.state.remember("spot_check.page", 1)
     renamed = reopen(path=first.study.path.rename(folder / "visit 1/b.edf"))
-    assert (renamed.events(), renamed.recall("spot_check.page")) == (first.events(), 1)
+    assert (renamed.events(), renamed.state.recall("spot_check.page")) == (first.events(), 1)
 
 
 def test_a_part_opened_alone_says_where_the_verdicts_are(review, reopen, folder):

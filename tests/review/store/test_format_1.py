@@ -53,9 +53,9 @@ def test_a_format_1_review_opens_whole(tmp_path, reopen):
         "undo",
         "decide",
     ]
-    assert (review.warnings, review.place()) == ([], (3690, waiting.id))
-    assert (review.coverage(), review.threshold("bursts")) == ([(0, 600), (3600, 4200)], 0.55)
-    assert [event.confidence for event in review.detections()] == [0.9, 0.7, 0.6, 0.3]
+    assert (review.warnings, review.state.place()) == ([], (3690, waiting.id))
+    assert (review.results.coverage(), review.results.threshold("bursts")) == ([(0, 600), (3600, 4200)], 0.55)
+    assert [event.confidence for event in review.results.detections()] == [0.9, 0.7, 0.6, 0.3]
     assert PageSample(review).estimate().pages_read == 1
     propose(review, [(20, 10, 0.9), (100, 8, 0.7), (3700, 12, 0.6)])
     assert review.consensus() == events

@@ -16,25 +16,25 @@ DOSE = NewRecord("drug", "1", {"mg": 50}, b"\x00\xffsheet")
 
 
 def values(review):
-    return {id_: record.value for id_, record in review.records("drug").items()}
+    return {id_: record.value for id_, record in review.records.latest("drug").items()}
 
 
 def test_the_latest_record_holds_and_the_history_keeps_all(review, reopen):
     other = reopen("B")
-    review.keep_records(DOSE, NewRecord("drug", "2", 1), NewRecord("note", "1", "x"))
-    other.keep_records(NewRecord("drug", "1", {"mg": 100}), NewRecord("drug", "2", None))
+    review.records.keep(DOSE, NewRecord("drug", "2", 1), NewRecord("note", "1", "x"))
+    other.records.keep(NewRecord("drug", "1", {"mg": 100}), NewRecord("drug", "2", None))
     assert review.refresh()
     assert values(review) == values(other) == {"1": {"mg": 100}}
-    history = review.record_history("drug")
+    history = review.records.history("drug")
     assert [(each.reviewer, each.id) for each in history] == [("A", "1"), ("A", "2"), ("B", "1"), ("B", "2")]
-    assert [review.attachment(each) for each in history] == [DOSE.attachment, None, None, None]
+    assert [review.records.attachment(each) for each in history] == [DOSE.attachment, None, None, None]
 
 
 def test_records_are_kept_all_or_none_and_never_rewritten(review):
     with pytest.raises(StoreError):
-        review.keep_records(DOSE, NewRecord("drug", "\ud800", 1))
+        review.records.keep(DOSE, NewRecord("drug", "\ud800", 1))
     assert values(review) == {}
-    review.keep_records(DOSE)
+    review.records.keep(DOSE)
     with closing(sqlite3.connect(review.folder / "review.sqlite")) as raw:
         for statement in ("DELETE FROM records", "UPDATE records SET value = '1'"):
             with pytest.raises(sqlite3.IntegrityError, match="append only"):
@@ -42,13 +42,17 @@ def test_records_are_kept_all_or_none_and_never_rewritten(review):
 
 
 def test_records_are_taken_in_once_and_restored(reopen, folder):
-    reopen(path=folder / "visit 1").keep_records(DOSE)
+    reopen(path=folder / "visit 1").records.keep(DOSE)
     write_edf(folder / "visit 0/b.edf", 100, rate_hz=16, start=START - timedelta(days=30), seed=1)
     reopen().close()
     backups.restore(folder / "review.subscalp")
     whole = reopen()
-    [record] = whole.record_history("drug")
-    assert (record.value, whole.attachment(record), whole.warnings) == (DOSE.value, DOSE.attachment, [])
+    [record] = whole.records.history("drug")
+    assert (record.value, whole.records.attachment(record), whole.warnings) == (
+        DOSE.value,
+        DOSE.attachment,
+        [],
+    )
 
 
 def test_a_store_without_the_table_opens_and_is_taken_in(reopen, folder):
@@ -59,12 +63,12 @@ def test_a_store_without_the_table_opens_and_is_taken_in(reopen, folder):
         raw.execute("DROP TABLE records")
     assert len(reopen().events()) == 1
     visit = reopen(path=folder / "visit 1")
-    visit.keep_records(DOSE)
+    visit.records.keep(DOSE)
     assert (len(visit.events()), values(visit)) == (1, {"1": DOSE.value})
 
 
 def test_another_studys_records_are_refused(review, reopen, tmp_path):
-    review.keep_records(DOSE)
+    review.records.keep(DOSE)
     write_edf(tmp_path / "other.edf", 100, rate_hz=16, seed=5, patient="Other")
     with pytest.raises(StoreError, match="another study"):
         reopen(path=tmp_path / "other.edf", store=review.folder)

@@ -11,7 +11,7 @@ def detect_or_pause(workspace: Workspace) -> None:
 
 
 def next_lanes(workspace: Workspace) -> None:
-    runs, shown = workspace.session.review.runs(), workspace.detection.shown_run()
+    runs, shown = workspace.session.review.results.runs(), workspace.detection.shown_run()
     if shown is None:
         workspace.session.said.emit("No detector has run on this study.")
         return

@@ -43,7 +43,7 @@ def open_demo(window: MainWindow) -> None:
 def reload(workspace: Workspace) -> None:
     """Where a detector has run before, it goes on to any new files."""
     window, session = _window_of(workspace), workspace.session
-    path, detect = session.study.path, bool(session.review.runs())
+    path, detect = session.study.path, bool(session.review.results.runs())
 
     def open_again() -> None:
         window.close_study()

@@ -18,7 +18,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
 from subscalp.gui.workspace import Workspace
 from subscalp.recordings.time_text import moment_text
-from subscalp.review.grouping import gap_s
+from subscalp.review.episodes.grouping import gap_s
 from subscalp.review.queue import ByOthers, Selection
 
 # A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
@@ -72,7 +72,7 @@ def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None
     def accept(extend: bool | None = None) -> None:
         _give(workspace, event, Verdict.ACCEPTED, kind=kind, extend=extend)
 
-    if episode and episode.is_back and episode.reach:
+    if episode and episode.needs_rereview and episode.reach:
         ask_how_long(workspace, session, event, episode.reach, accept)
     else:
         accept()

@@ -164,7 +164,7 @@ class DraftDialog(FormDialog):
         def discard() -> None:
             review = self._session.review
             withdrawals = [draft.withdrawal for draft in drafts_for(review, self.options)]
-            if self._session.change(lambda: review.keep_records(*withdrawals)):
+            if self._session.change(lambda: review.records.keep(*withdrawals)):
                 self._load()
 
         prompts.ask(self, "Discard this draft's impression and choices?", "&Discard", discard)

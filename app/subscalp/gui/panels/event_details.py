@@ -26,7 +26,7 @@ from subscalp.gui.session import Session
 from subscalp.gui.widgets.basic import EmptyState, button, combo_box, label, menu_text, without_wheel
 from subscalp.recordings.study import Anchor
 from subscalp.recordings.time_text import time_text
-from subscalp.review.episode import Episode
+from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.ledger import HistoryEntry
 
 REJECTION_REASONS = (
@@ -187,7 +187,7 @@ class EventPanel(QStackedWidget):
 
     def _evidence(self, episode: Episode) -> list[str]:
         """Two lines for each detection, imported row and mark."""
-        review, held = self._session.review, {piece.id: piece for piece in episode.held}
+        review, held = self._session.review, {piece.id: piece for piece in episode.stored_evidence}
         lines = []
         for source in episode.sources():
             piece = held.get(source.id)

@@ -24,7 +24,7 @@ class PinnedSeizure(LivePanel):
         super().__init__(
             session, session.events_settled, session.page_changed, session.current_changed, delay_ms=60
         )
-        self._id: str = session.review.recall(_KEY, "")
+        self._id: str = session.review.state.recall(_KEY, "")
         self._shown: Event | None = None
         self.plot = PagePlot(session)
         # A verdict elsewhere must not cost a second page of painting.
@@ -49,7 +49,7 @@ class PinnedSeizure(LivePanel):
 
     def pin(self, event: Event) -> None:
         self._id = event.id
-        self.session.review.remember(_KEY, event.id)
+        self.session.review.state.remember(_KEY, event.id)
         self.refresh()
 
     def sizeHint(self) -> QSize:

@@ -102,7 +102,7 @@ class SimilarPanel(LivePanel):
         review = self.session.review
         if review.get(event.id):
             return verdict_cell(event.verdict)
-        parts = review.analysed_parts(None, event.onset_s, event.end_s)
+        parts = review.results.analysed_parts(None, event.onset_s, event.end_s)
         return Cell(
             "Not flagged" if any(part.run.kind == "sz" for part in parts) else "Not analysed", "muted"
         )

@@ -103,7 +103,10 @@ class SpotCheckPanel(LivePanel):
     def refresh(self) -> None:
         review = self.session.review
         # Reading every weak detection holds up the store, so a verdict alone does not cause it.
-        source = [(run, review.threshold(run.detector)) for run in review.runs()], review.coverage()
+        source = (
+            [(run, review.results.threshold(run.detector)) for run in review.results.runs()],
+            review.results.coverage(),
+        )
         anew = source != self._candidates_from or not self._waiting()
         detecting = self._detection.running
         self._worker.run(lambda _: (source, *_prepare(review, anew, detecting)))

@@ -42,7 +42,7 @@ class ThresholdSlider(QWidget):
         self.hide()
 
     def _list_detectors(self) -> None:
-        names = [run.detector for run in self._session.review.runs() if run.kind == "sz"]
+        names = [run.detector for run in self._session.review.results.runs() if run.kind == "sz"]
         if names != [self.detector.itemData(row) for row in range(self.detector.count())]:
             self.detector.clear()
             for name in names:
@@ -54,7 +54,7 @@ class ThresholdSlider(QWidget):
 
     def _show_threshold(self) -> None:
         if name := self.detector.currentData():
-            threshold = self._session.review.threshold(name)
+            threshold = self._session.review.results.threshold(name)
             self.reading.setText(f"Threshold {threshold:.0%}  ·  {self._session.queue.left():,} to review")
             if not self._applying.isActive():
                 with QSignalBlocker(self.slider):
@@ -73,5 +73,5 @@ class ThresholdSlider(QWidget):
 
     def _set(self, threshold: float | None) -> None:
         review, name = self._session.review, self.detector.currentData()
-        if not self._session.change(lambda: review.set_threshold(name, threshold)):
+        if not self._session.change(lambda: review.results.set_threshold(name, threshold)):
             self._show_threshold()

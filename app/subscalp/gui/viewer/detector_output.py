@@ -111,10 +111,10 @@ class OutputReader:
     def read(self, run: DetectorRun, page: Page, current_id: str | None) -> DetectorOutput:
         review, start_s, stop_s = self._review, page.start_s, page.end_s
         # A candidate belongs to the part in which it starts, which may lie before the page.
-        near = review.analysed_parts(run.detector, start_s - HOUR_S / 2, stop_s)
+        near = review.results.analysed_parts(run.detector, start_s - HOUR_S / 2, stop_s)
         parts = [part for part in near if part.end_s > start_s and part.onset_s < stop_s]
         candidates = [event for part in near for event in self._candidates(part).between(start_s, stop_s)]
-        threshold = review.threshold(run.detector)
+        threshold = review.results.threshold(run.detector)
         bracketed = [e for e in candidates if (e.confidence or 0.0) >= threshold or e.id == current_id]
         return DetectorOutput(
             run=run,
@@ -128,7 +128,7 @@ class OutputReader:
 
     def _prediction(self, candidate: Event) -> Prediction | None:
         """The step of the centre and duration traces that best explains it, if there are such traces."""
-        parts = self._review.analysed_parts(candidate.detector, candidate.onset_s, candidate.end_s)
+        parts = self._review.results.analysed_parts(candidate.detector, candidate.onset_s, candidate.end_s)
         best_score, best = 0.0, None
         for window in self._cache.read(parts, candidate.onset_s, candidate.end_s):
             if CENTRE not in window.traces or DURATION not in window.traces:
@@ -147,4 +147,4 @@ class OutputReader:
         return best
 
     def _read_candidates(self, part: AnalysedPart) -> SpanIndex[Event]:
-        return SpanIndex(self._review.detections(part.run.detector, 0.0, part.onset_s, part.end_s))
+        return SpanIndex(self._review.results.detections(part.run.detector, 0.0, part.onset_s, part.end_s))

@@ -53,7 +53,7 @@ class Lanes(QWidget):
         self._legends: QPixmap | None = None
         self._legends_for: object = None
         self._height = self._bracket_height()
-        if session.review.runs():  # keep the room that they had, or the first page would jump
+        if session.review.results.runs():  # keep the room that they had, or the first page would jump
             self._height = session.settings.get("lanes_height", self._height)
         self.setAccessibleName("The detector's lanes")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -211,7 +211,7 @@ class Lanes(QWidget):
 
     def _legends_of(self, frames: dict[Lane, LaneFrame], output: DetectorOutput | None) -> QPixmap:
         """What a page turn seldom changes, drawn once."""
-        several = output is not None and len(self._session.review.runs()) > 1
+        several = output is not None and len(self._session.review.results.runs()) > 1
         title = output.run.detector if output and several else "Detector"
         wanted = title, theme.current().dark, [(lane, f.box, f.high) for lane, f in frames.items()]
         if wanted != self._legends_for or not fits(self._legends, self, self.size()):

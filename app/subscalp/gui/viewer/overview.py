@@ -111,7 +111,7 @@ class Overview(CachedCanvas):
         session, colours = self.session, theme.current()
         paint_absence(painter, QRectF(_MARGIN, _BAR_TOP, self.width() - 2 * _MARGIN, _BAR_HEIGHT))
         self._fill(painter, [(s.onset_s, s.end_s) for s in session.study.stretches], colours.recorded)
-        self._fill(painter, session.review.coverage(), colours.analysed)
+        self._fill(painter, session.review.results.coverage(), colours.analysed)
         if session.trends:
             faults = session.trends.faults(0.0, session.study.duration_s)
             long = [f for f in faults if f.everywhere and f.duration_s >= self._seconds_per_px() / 2]

@@ -44,7 +44,7 @@ def run_round(
 
 
 def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
-    return next((run.channels for run in review.runs() if run.detector == detector), None)
+    return next((run.channels for run in review.results.runs() if run.detector == detector), None)
 
 
 @contextmanager
@@ -70,9 +70,10 @@ class _Round:
         self._runner = Runner(review.study, detector, channels or channels_in_use(review, detector.name))
         self._channels = self._runner.channels
         ran = any(
-            (run.detector, run.version) == (detector.name, detector.info.version) for run in review.runs()
+            (run.detector, run.version) == (detector.name, detector.info.version)
+            for run in review.results.runs()
         )
-        self._threshold = review.threshold(detector.name) if ran else detector.info.threshold
+        self._threshold = review.results.threshold(detector.name) if ran else detector.info.threshold
         self._versions = Versions(review, detector.name)
         self._parent = self._versions.number_of(detector)
         learnt = () if self._parent == SHIPPED else self._versions.get(self._parent).labels
@@ -121,7 +122,7 @@ class _Round:
         )
         self._check_enough([span for span in spans if span.key not in self._known])
         weak = _NEAR_MISS_SHARE * self._threshold
-        near_misses = self._review.detections(self._detector.name, weak)
+        near_misses = self._review.results.detections(self._detector.name, weak)
         background = labelled_spans.background_spans(study, self._events + near_misses, spans, count)
         if sum(span.duration_s for span in background) < _ENOUGH_BACKGROUND_S:
             # So little EEG may be all near misses. Without them, nothing would hold false detections down.
@@ -168,13 +169,19 @@ class _Round:
     def _weak_candidates(self) -> WeakCandidates:
         """What a lower threshold would propose. Only this version's own analysis can say."""
         name = self._detector.name
-        if {part.run.version for part in self._review.analysed_parts(name)} != {self._detector.info.version}:
+        if {part.run.version for part in self._review.results.analysed_parts(name)} != {
+            self._detector.info.version
+        }:
             return WeakCandidates([], analysed_s=0.0)
-        weak = [found for found in self._review.detections(name) if (found.confidence or 0) < self._threshold]
+        weak = [
+            found
+            for found in self._review.results.detections(name)
+            if (found.confidence or 0) < self._threshold
+        ]
         known = overlapping(spans_of(weak), spans_of(event for event in self._events if event.is_seizure))
         return WeakCandidates(
             [found.confidence or 0 for found, seizure in zip(weak, known, strict=True) if not seizure],
-            total_s(as_spans(self._review.coverage(name))),
+            total_s(as_spans(self._review.results.coverage(name))),
         )
 
     def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:

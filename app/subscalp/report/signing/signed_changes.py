@@ -25,8 +25,8 @@ from subscalp.report.signing.signed_reports import (
     standing_reports,
     was_ever_signed,
 )
-from subscalp.review.evidence import Extent, extent_of
-from subscalp.review.grouping import POINTER_S
+from subscalp.review.episodes.evidence import Extent, extent_of
+from subscalp.review.episodes.grouping import POINTER_S
 from subscalp.review.review import Review
 
 _SAME_TIME_S = 0.005

@@ -130,7 +130,7 @@ class SignedReport:
 
     def pdf(self, review: Review) -> bytes:
         """Byte for byte as it was signed."""
-        pdf = review.attachment(self.record) or b""
+        pdf = review.records.attachment(self.record) or b""
         if digest(pdf) != self.record.value["pdf_digest"]:
             raise StoreError(
                 f"{review.folder}: the PDF of report {self.number} is damaged. "
@@ -140,12 +140,12 @@ class SignedReport:
 
 
 def was_ever_signed(review: Review) -> bool:
-    return bool(review.records(_KIND))
+    return bool(review.records.latest(_KIND))
 
 
 def signed_reports(review: Review) -> list[SignedReport]:
     """In the order of signing, with those that have been amended."""
-    records = list(review.records(_KIND).values())
+    records = list(review.records.latest(_KIND).values())
     amended_by = {id_: number for number, each in enumerate(records, 1) for id_ in each.value["amends"]}
     return [
         _placed(review, record, number, amended_by.get(record.id)) for number, record in enumerate(records, 1)

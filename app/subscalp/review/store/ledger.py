@@ -10,7 +10,7 @@ from typing import Any
 from subscalp.core.event import DIARY, ArisesFrom, DiaryVerdict, Event, Origin, Verdict
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import Anchor, Study
-from subscalp.review.evidence import Evidence, Extent
+from subscalp.review.episodes.evidence import Evidence, Extent
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.store.database import Database, next_stamp
 from subscalp.review.store.file_samples import FileSamples
@@ -82,7 +82,7 @@ class EventRecord:
             **_LABELS,
         }
 
-    def said(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
+    def latest_values(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
         """The latest word on each key that has one, with only this reviewer's verdict."""
         said: dict[str, list[tuple[str, Any]]] = {}
         for entry in self.entries:
@@ -96,7 +96,7 @@ class EventRecord:
         return {key: words[-1][1] for key, words in said.items() if words}
 
     def values(self, reviewer: str | None, blind: bool = False) -> dict[str, Any]:
-        return self.start() | self.said(reviewer, blind)
+        return self.start() | self.latest_values(reviewer, blind)
 
     def latest(self, key: str) -> dict[str, Any]:
         """Each reviewer's latest value of a personal key."""
@@ -117,13 +117,13 @@ class EventRecord:
 
     def judges(self) -> set[str]:
         """Everyone who has a verdict of any kind on it."""
-        on_report = self.said(None).get("diary_verdict")
+        on_report = self.latest_values(None).get("diary_verdict")
         return {*self.verdicts(), *([on_report["by"]] if on_report else [])}
 
-    def is_held(self) -> bool:
+    def is_evidence(self) -> bool:
         """False once deleted, or for a proposal about which everything has been taken back."""
         if self.first.origin != Origin.DETECTOR:
-            return not self.said(None).get("deleted")
+            return not self.latest_values(None).get("deleted")
         return bool(self.verdicts()) or self.values(None) | {"judged": None} != self.start()
 
 
@@ -178,10 +178,10 @@ class Ledger:
         return self._database.count("log") - before
 
     def evidence(self, record: EventRecord, viewpoint: Viewpoint) -> Evidence | None:
-        """None where it is not held, or where its file has gone and it has no clock time."""
-        if not record.is_held():
+        """None where it is not evidence, or where its file has gone and it has no clock time."""
+        if not record.is_evidence():
             return None
-        said = record.said(viewpoint.reviewer, viewpoint.blind)
+        said = record.latest_values(viewpoint.reviewer, viewpoint.blind)
         values = record.start() | said
         onset_s = self._locate(values["anchor"], values["kind"])
         if onset_s is None:
@@ -217,7 +217,7 @@ class Ledger:
             apart=frozenset(values["apart"]),
         )
 
-    def held(self, viewpoint: Viewpoint) -> list[Evidence]:
+    def all_evidence(self, viewpoint: Viewpoint) -> list[Evidence]:
         return list(filter(None, (self.evidence(record, viewpoint) for record in self.records.values())))
 
     def _still_holds(self, given: Changes, report: Event) -> bool:

@@ -12,7 +12,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.hashing import short_hash
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
-from subscalp.review.episode_index import EpisodeIndex
+from subscalp.review.episodes.index import EpisodeIndex
 from subscalp.review.store import backups, location
 from subscalp.review.store.database import DamagedStoreError, Database
 from subscalp.review.store.detections import StoredDetections
@@ -43,7 +43,7 @@ class Store:
         self._stale = True
         self._backup: threading.Thread | None = None
         self._backup_due = 0.0
-        self.said_something = False  # whether the log or the records have grown since the last backup
+        self.needs_backup = False  # whether the log or the records have grown since the last backup
         try:
             self.files = FileSamples(self.database, study)
             self.ledger = Ledger(self.database, study, self.files)
@@ -88,14 +88,14 @@ class Store:
                     self.refresh()
                 raise
             self.revision += 1
-            if self.said_something and not self.database.in_memory:
+            if self.needs_backup and not self.database.in_memory:
                 self._back_up_when_due()
 
-    def rebuild_items(self) -> None:
+    def rebuild_index(self) -> None:
         detected, viewpoint = self.detected, self.viewpoint
         detectors = list(dict.fromkeys(run.detector for run in reversed(detected.runs.values())))
         detections = detected.detections(detected.analysed.all)
-        self.items = EpisodeIndex(self.ledger.held(viewpoint), detections, detectors, viewpoint)
+        self.index = EpisodeIndex(self.ledger.all_evidence(viewpoint), detections, detectors, viewpoint)
         self.revision += 1
 
     def recall(self, key: str, default: Any = None) -> Any:
@@ -114,7 +114,7 @@ class Store:
 
     def _back_up_when_due(self) -> None:
         if time.monotonic() >= self._backup_due and not (self._backup and self._backup.is_alive()):
-            self._backup_due, self.said_something = time.monotonic() + BACKUP_EVERY_S, False
+            self._backup_due, self.needs_backup = time.monotonic() + BACKUP_EVERY_S, False
             self._backup = threading.Thread(target=backups.make, args=(self.folder,), name="backup")
             self._backup.start()
 
@@ -123,8 +123,8 @@ class Store:
             self.database.close()
             if self._backup is not None:
                 self._backup.join()
-            if self.said_something and not self.database.in_memory:
-                self.said_something = False
+            if self.needs_backup and not self.database.in_memory:
+                self.needs_backup = False
                 backups.make(self.folder)
 
     def _catch_up(self) -> bool:
@@ -136,7 +136,7 @@ class Store:
             self.detected.load()
             self.lists.load()
             self.records.load()
-            self.rebuild_items()
+            self.rebuild_index()
         except (ValueError, KeyError, TypeError) as error:
             raise DamagedStoreError(self.database.path, "a row makes no sense") from error
         self._stale = False
@@ -174,7 +174,7 @@ class Store:
             self.warnings.append(f"Another review of these files could not be taken in. {error}")
         else:
             if taken:
-                self.said_something = True
+                self.needs_backup = True
                 self.warnings.append(
                     f"{folder}: is a review of the same files. {counted(taken, 'decision')} taken in."
                 )

@@ -13,7 +13,7 @@ from subscalp.core.event import Event, Verdict
 from subscalp.core.hashing import short_hash
 from subscalp.core.intervals import as_spans, difference, total_s
 from subscalp.core.span_index import Span, SpanIndex, overlap_s
-from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
+from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final_of
 from subscalp.review.verdicts import combined
 
 TOUCHING_S = 10.0
@@ -33,33 +33,33 @@ _ROUNDING_S = 1e-3
 class Group:
     """The evidence for one episode. A proposal has detections only."""
 
-    held: list[Evidence] = field(default_factory=list)
+    stored_evidence: list[Evidence] = field(default_factory=list)
     detections: list[Event] = field(default_factory=list)
 
     @property
     def ids(self) -> set[str]:
-        return {piece.id for host in self.held for piece in host.with_parts()}
+        return {piece.id for host in self.stored_evidence for piece in host.with_parts()}
 
     @property
     def is_rejected(self) -> bool:
-        return any(piece.is_rejected for piece in self.held) and not self.is_believed
+        return any(piece.is_rejected for piece in self.stored_evidence) and not self.is_believed
 
     @property
     def is_believed(self) -> bool:
-        if final := final_of(self.held):
+        if final := final_of(self.stored_evidence):
             return final.verdict != Verdict.REJECTED
-        return any(piece.is_believed for piece in self.held)
+        return any(piece.is_believed for piece in self.stored_evidence)
 
     @property
     def has_span(self) -> bool:
-        return not all(piece.is_pointer for piece in self.held)
+        return not all(piece.is_pointer for piece in self.stored_evidence)
 
 
 def group_evidence(
-    held: Iterable[Evidence], detections: Iterable[Event], detectors: Sequence[str]
+    stored: Iterable[Evidence], detections: Iterable[Event], detectors: Sequence[str]
 ) -> list[Group]:
     """`detectors` are in order of choice, the one that was chosen last first."""
-    groups = _group_held(_with_parts_folded(list(held)))
+    groups = _group_stored(_with_parts_folded(list(stored)))
     left = _attach(groups, sorted(detections, key=_time_order))
     return groups + _propose(groups, left, detectors)
 
@@ -91,13 +91,14 @@ def accounts_for(event: Event, detection: Event) -> bool:
 def said_to_be_two(one: Group, other: Group) -> bool:
     """Whether a person has kept them apart, or one person or list gives each its own start and end."""
     return _kept_apart(one, other) or any(
-        not a.stated_by.isdisjoint(b.stated_by) and gap_s(a, b) >= 0 for a, b in product(one.held, other.held)
+        not a.stated_by.isdisjoint(b.stated_by) and gap_s(a, b) >= 0
+        for a, b in product(one.stored_evidence, other.stored_evidence)
     )
 
 
 def _kept_apart(one: Group, other: Group) -> bool:
-    return any(not piece.apart.isdisjoint(other.ids) for piece in one.held) or any(
-        not piece.apart.isdisjoint(one.ids) for piece in other.held
+    return any(not piece.apart.isdisjoint(other.ids) for piece in one.stored_evidence) or any(
+        not piece.apart.isdisjoint(one.ids) for piece in other.stored_evidence
     )
 
 
@@ -144,11 +145,11 @@ def _time_order(item: Event | Evidence) -> tuple[float, float, str]:
 # Step 1
 
 
-def _with_parts_folded(held: list[Evidence]) -> list[Evidence]:
+def _with_parts_folded(stored: list[Evidence]) -> list[Evidence]:
     """Put what a person has merged inside the evidence that it was merged into."""
-    by_id = {piece.id: piece for piece in held}
+    by_id = {piece.id: piece for piece in stored}
     families: dict[str, list[Evidence]] = {}
-    for piece in sorted(held, key=_time_order):
+    for piece in sorted(stored, key=_time_order):
         path = [piece.id]
         while (host_id := by_id[path[-1]].part_of) in by_id and host_id not in path:
             path.append(host_id)
@@ -170,15 +171,15 @@ def _with_parts_folded(held: list[Evidence]) -> list[Evidence]:
     return sorted(hosts, key=_time_order)
 
 
-def _group_held(held: list[Evidence]) -> list[Group]:
+def _group_stored(stored: list[Evidence]) -> list[Group]:
     """Follow the links from the strongest down, but for those that would overrule a person."""
-    group_of = {piece.id: Group([piece]) for piece in held}
-    for a, b in sorted(_links(held), key=_link_order):
+    group_of = {piece.id: Group([piece]) for piece in stored}
+    for a, b in sorted(_links(stored), key=_link_order):
         one, other = group_of[a.id], group_of[b.id]
         if one is other or not _may_join(a, b, one, other):
             continue
-        one.held = sorted(one.held + other.held, key=_time_order)
-        group_of.update({piece.id: one for piece in other.held})
+        one.stored_evidence = sorted(one.stored_evidence + other.stored_evidence, key=_time_order)
+        group_of.update({piece.id: one for piece in other.stored_evidence})
     return list({id(group): group for group in group_of.values()}.values())
 
 
@@ -186,9 +187,13 @@ def _may_join(a: Evidence, b: Evidence, one: Group, other: Group) -> bool:
     """Whether the link between `a` in one group and `b` in the other makes the two groups one."""
     if _lies_in_merge(a, b) or _lies_in_merge(b, a):
         return not _kept_apart(one, other)  # a merge outranks a list, also before it has a verdict
-    if said_to_be_two(one, other) or _would_bury(one, other) or _would_bury(other, one):
+    if said_to_be_two(one, other) or _would_hide(one, other) or _would_hide(other, one):
         return False
-    if final_of(one.held) and final_of(other.held) and not (final_of([a]) and final_of([b])):
+    if (
+        final_of(one.stored_evidence)
+        and final_of(other.stored_evidence)
+        and not (final_of([a]) and final_of([b]))
+    ):
         return False  # a vote does not make two settled episodes one
     if (a.is_pointer or b.is_pointer) and one.has_span and other.has_span:
         return False  # a point between two seizures belongs to one of them
@@ -197,13 +202,18 @@ def _may_join(a: Evidence, b: Evidence, one: Group, other: Group) -> bool:
     return not (unjudged_bridge and one.is_believed and other.is_believed)
 
 
-def _would_bury(settled: Group, other: Group) -> bool:
+def _would_hide(settled: Group, other: Group) -> bool:
     """Whether a final verdict would take out of the count a seizure that it was not given on."""
-    final = final_of(settled.held)
-    if final is None or final.verdict == Verdict.ACCEPTED or final_of(other.held) or not other.is_believed:
+    final = final_of(settled.stored_evidence)
+    if (
+        final is None
+        or final.verdict == Verdict.ACCEPTED
+        or final_of(other.stored_evidence)
+        or not other.is_believed
+    ):
         return False
-    seen = [span for piece in settled.held for span in piece.seen()]
-    return reaches_beyond(other.held, seen, extent_of(settled.held), BEYOND_REJECTED_S)
+    seen = [span for piece in settled.stored_evidence for span in piece.seen()]
+    return reaches_beyond(other.stored_evidence, seen, extent_of(settled.stored_evidence), BEYOND_REJECTED_S)
 
 
 def _lies_in_merge(piece: Evidence, merged: Evidence) -> bool:
@@ -211,10 +221,10 @@ def _lies_in_merge(piece: Evidence, merged: Evidence) -> bool:
     return bool(merged.parts) and merged.onset_s < (piece.onset_s + piece.end_s) / 2 < merged.end_s
 
 
-def _links(held: list[Evidence]) -> Iterator[tuple[Evidence, Evidence]]:
-    for position, a in enumerate(held):
-        for later in range(position + 1, len(held)):
-            b = held[later]
+def _links(stored: list[Evidence]) -> Iterator[tuple[Evidence, Evidence]]:
+    for position, a in enumerate(stored):
+        for later in range(position + 1, len(stored)):
+            b = stored[later]
             if gap_s(a, b) > POINTER_S:
                 break
             if _are_linked(a, b):
@@ -251,14 +261,14 @@ def _attach(groups: list[Group], detections: list[Event]) -> list[Event]:
     if not groups:
         return detections
     group_of = {id_: group for group in groups for id_ in group.ids}
-    held = SpanIndex(piece for group in groups for piece in group.held)
-    edited = [piece for piece in held.all if piece.edited]
+    stored = SpanIndex(piece for group in groups for piece in group.stored_evidence)
+    edited = [piece for piece in stored.all if piece.edited]
     left = []
     for detection in detections:
         if detection.id in group_of:
             group_of[detection.id].detections.append(detection)
             continue
-        near = held.between(detection.onset_s - TOUCHING_S - 1, detection.end_s + TOUCHING_S + 1)
+        near = stored.between(detection.onset_s - TOUCHING_S - 1, detection.end_s + TOUCHING_S + 1)
         hosts = [piece for piece in near if _takes(piece, group_of[piece.id], detection, near)]
         hosts = hosts or [piece for piece in edited if _repeats(detection, piece.first)]
         if hosts:
@@ -292,7 +302,7 @@ def _attach_to_pointers(groups: list[Group], detections: list[Event]) -> list[Ev
         return detections
 
     def distance_s(group: Group, span: Span) -> float:
-        return min(gap_s(piece, span) for piece in group.held)
+        return min(gap_s(piece, span) for piece in group.stored_evidence)
 
     left = []
     for chain in chains(detections):

@@ -7,8 +7,8 @@ from itertools import pairwise
 from subscalp.core.event import PROLONGED_S, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.core.wording import duration_text
-from subscalp.review.evidence import Evidence, Extent, extent_of, final_of
-from subscalp.review.grouping import (
+from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final_of
+from subscalp.review.episodes.grouping import (
     BEYOND_ACCEPTED_S,
     CLOSE_S,
     Group,
@@ -27,7 +27,7 @@ class Episode:
 
     event: Event
     """What the window lists and the exports write. It has the id of the oldest evidence."""
-    held: tuple[Evidence, ...] = ()
+    stored_evidence: tuple[Evidence, ...] = ()
     """Marks, imported rows and judged detections. The first has the episode's id."""
     detections: tuple[Event, ...] = ()
     timing: tuple[Event, ...] = ()
@@ -40,47 +40,53 @@ class Episode:
     @property
     def ids(self) -> list[str]:
         """Of the episode and all its evidence."""
-        return [self.event.id, *(piece.id for piece in self.held), *(each.id for each in self.detections)]
+        return [
+            self.event.id,
+            *(piece.id for piece in self.stored_evidence),
+            *(each.id for each in self.detections),
+        ]
 
     @property
-    def is_back(self) -> bool:
+    def needs_rereview(self) -> bool:
         """Whether evidence reaches well beyond what was judged."""
         return self.reach is not None and self.event.verdict != Verdict.UNREVIEWED
 
     @property
     def finals_differ(self) -> bool:
         """Whether its final verdict overrules another reviewer's."""
-        finals = (final for piece in self.held for final in piece.finals.values())
+        finals = (final for piece in self.stored_evidence for final in piece.finals.values())
         return any(f.verdict != self.event.verdict and f.reviewer != self.event.reviewer for f in finals)
 
     @property
     def timed_by(self) -> list[Evidence]:
-        """The held evidence among `timing`."""
+        """The stored evidence among `timing`."""
         ids = {event.id for event in self.timing}
-        return [piece for piece in self.held if piece.id in ids]
+        return [piece for piece in self.stored_evidence if piece.id in ids]
 
     def sources(self) -> list[Event]:
         """Each piece of evidence once, with the times at which it came, in time order."""
-        found = {event.id: event for event in (*self.detections, *(piece.first for piece in self.held))}
+        found = {
+            event.id: event for event in (*self.detections, *(piece.first for piece in self.stored_evidence))
+        }
         return sorted(found.values(), key=lambda event: (event.onset_s, event.end_s, event.id))
 
 
 def episodes_of(
-    held: Sequence[Evidence], detections: Sequence[Event], detectors: Sequence[str], viewpoint: Viewpoint
+    stored: Sequence[Evidence], detections: Sequence[Event], detectors: Sequence[str], viewpoint: Viewpoint
 ) -> list[Episode]:
     """The episodes that this evidence for seizures makes, in time order."""
     # By far the commonest cases: one detection, before and after its verdict.
-    if not held and len(detections) == 1:
+    if not stored and len(detections) == 1:
         return [lone_detection(detections[0])]
-    if len(held) == 1 and all(detection.id == held[0].id for detection in detections):
-        return [lone_evidence(held[0], viewpoint, detections)]
-    groups = group_evidence(held, detections, detectors)
-    believed = SpanIndex(piece for group in groups if group.is_believed for piece in group.held)
+    if len(stored) == 1 and all(detection.id == stored[0].id for detection in detections):
+        return [lone_evidence(stored[0], viewpoint, detections)]
+    groups = group_evidence(stored, detections, detectors)
+    believed = SpanIndex(piece for group in groups if group.is_believed for piece in group.stored_evidence)
     pairs = [(_episode(group, believed, detectors, viewpoint), group) for group in groups]
     pairs.sort(key=lambda pair: (pair[0].event.onset_s, pair[0].event.end_s, pair[0].event.id))
     events = SpanIndex(episode.event for episode, _ in pairs)
     seen = SpanIndex(
-        [*events.all, *(span for group in groups for piece in group.held for span in piece.seen())]
+        [*events.all, *(span for group in groups for piece in group.stored_evidence for span in piece.seen())]
     )
     accepted = [pair for pair in pairs if pair[0].event.verdict == Verdict.ACCEPTED]
     earlier = {}
@@ -90,7 +96,7 @@ def episodes_of(
             if not said_to_be_two(one, other):
                 earlier[b.event.id] = a.event
     return [
-        _with_doubts(episode, group, events, seen, earlier.get(episode.event.id)) for episode, group in pairs
+        _with_recheck(episode, group, events, seen, earlier.get(episode.event.id)) for episode, group in pairs
     ]
 
 
@@ -108,15 +114,15 @@ def lone_evidence(piece: Evidence, viewpoint: Viewpoint, detections: Sequence[Ev
 def _episode(
     group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str], viewpoint: Viewpoint
 ) -> Episode:
-    hosts = sorted(group.held, key=lambda piece: (piece.stored_tick, piece.onset_s, piece.id))
-    held = (*hosts, *(part for host in hosts for part in host.parts))
+    hosts = sorted(group.stored_evidence, key=lambda piece: (piece.stored_tick, piece.onset_s, piece.id))
+    stored = (*hosts, *(part for host in hosts for part in host.parts))
     timing = _timing(group, believed, detectors)
     event = timing[0]
-    if held:
+    if stored:
         extent, timing_ids = extent_of(timing), {each.id for each in timing}
-        described = [piece.event for piece in sorted(held, key=lambda piece: piece.is_rejected)]
+        described = [piece.event for piece in sorted(stored, key=lambda piece: piece.is_rejected)]
         event = replace(
-            _judged(held[0].event, held, viewpoint),
+            _judged(stored[0].event, stored, viewpoint),
             onset_s=extent.onset_s,
             duration_s=timing[0].duration_s if len(timing) == 1 else round(extent.duration_s, 6),
             kind=next((each.kind for each in described if each.kind != "sz"), "sz"),
@@ -125,17 +131,17 @@ def _episode(
                 (each.arises_from for each in described if each.arises_from), ArisesFrom.UNMARKED
             ),
             comment="; ".join(dict.fromkeys(each.comment for each in described if each.comment)),
-            edges_checked=timing_ids <= {piece.id for piece in held if piece.has_checked_edges},
+            edges_checked=timing_ids <= {piece.id for piece in stored if piece.has_checked_edges},
         )
-    finders = {each.detector for each in (*group.detections, *(piece.event for piece in held))}
+    finders = {each.detector for each in (*group.detections, *(piece.event for piece in stored))}
     event = replace(event, also_found_by=tuple(sorted(finders - {"", event.detector})))
-    return Episode(event, held, tuple(group.detections), tuple(timing))
+    return Episode(event, stored, tuple(group.detections), tuple(timing))
 
 
-def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Event:
-    given = combined(piece.verdicts for piece in held)
+def _judged(event: Event, stored: Sequence[Evidence], viewpoint: Viewpoint) -> Event:
+    given = combined(piece.verdicts for piece in stored)
     opinions = tuple(sorted(given.items()))
-    if final := final_of(held):
+    if final := final_of(stored):
         return replace(
             event,
             verdict=final.verdict,
@@ -148,7 +154,7 @@ def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Eve
     verdict = majority(verdicts.values())
     reasons = (
         piece.reasons.get(name, "")
-        for piece in held
+        for piece in stored
         for name in verdicts
         if verdicts[name] == verdict == piece.verdicts.get(name)
     )
@@ -159,7 +165,7 @@ def _judged(event: Event, held: Sequence[Evidence], viewpoint: Viewpoint) -> Eve
 
 def _timing(group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str]) -> list[Event]:
     """The evidence whose times the episode takes: a person's, else a list's, else a detector's."""
-    standing = [piece for piece in group.held if group.is_rejected or not piece.is_rejected]
+    standing = [piece for piece in group.stored_evidence if group.is_rejected or not piece.is_rejected]
     if edited := [piece.event for piece in standing if piece.edited]:
         return edited
     judged = [piece for piece in standing if piece.verdicts]
@@ -200,7 +206,7 @@ def _rank(piece: Evidence) -> int:
     return 0 if piece.edges_by else 1 if piece.lists else 2
 
 
-def _with_doubts(
+def _with_recheck(
     episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanIndex[Span], earlier: Event | None
 ) -> Episode:
     """Add the reasons for a closer look."""
@@ -234,7 +240,7 @@ def _reach(episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanI
     edited = any(piece.edited for piece in episode.timed_by)
     rows = [
         piece
-        for piece in group.held
+        for piece in group.stored_evidence
         if piece.event not in episode.timing
         and not (piece.is_pointer or piece.is_rejected or piece.listed_as == Verdict.REJECTED)
         and (edited or not piece.verdicts)
@@ -247,10 +253,10 @@ def _reach(episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanI
     if not reaches_beyond(evidence, known, event, BEYOND_ACCEPTED_S):
         return None
     others = (e for e in events.between(*whole) if e.id != event.id and e.verdict != Verdict.REJECTED)
-    return _short_of(others, event, whole)
+    return _clipped_at(others, event, whole)
 
 
-def _short_of(others: Iterable[Event], event: Event, reach: Extent) -> Extent:
+def _clipped_at(others: Iterable[Event], event: Event, reach: Extent) -> Extent:
     """Cut a reach where it meets a neighbouring episode."""
     onset_s, end_s = reach
     for other in others:

@@ -106,6 +106,6 @@ class Evidence:
         return spans
 
 
-def final_of(held: Iterable[Evidence]) -> FinalVerdict | None:
+def final_of(stored: Iterable[Evidence]) -> FinalVerdict | None:
     """The final verdict that stands on this evidence, with what has been merged into it."""
-    return standing(piece.finals for host in held for piece in host.with_parts())
+    return standing(piece.finals for host in stored for piece in host.with_parts())

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from subscalp.core.event import Event
 from subscalp.core.span_index import SpanIndex
-from subscalp.review.episode import Episode, episodes_of, lone_detection, lone_evidence
-from subscalp.review.evidence import Evidence, Extent, extent_of
-from subscalp.review.grouping import CLOSE_S
+from subscalp.review.episodes.episode import Episode, episodes_of, lone_detection, lone_evidence
+from subscalp.review.episodes.evidence import Evidence, Extent, extent_of
+from subscalp.review.episodes.grouping import CLOSE_S
 from subscalp.review.verdicts import Viewpoint
 
 # Evidence further apart than this has no bearing on each other.
@@ -25,19 +25,19 @@ class _Footprint(NamedTuple):
 class EpisodeIndex:
     def __init__(
         self,
-        held: Iterable[Evidence],
+        stored: Iterable[Evidence],
         detections: Iterable[Event],
         detectors: Sequence[str],
         viewpoint: Viewpoint,
     ) -> None:
         """`detections` are those at or above the threshold; `detectors` has the one chosen last first."""
-        self.held = {piece.id: piece for piece in held}
+        self.evidence = {piece.id: piece for piece in stored}
         self._detections = {detection.id: detection for detection in detections}
         self._detectors, self._viewpoint = detectors, viewpoint
         self._parts: dict[str, set[str]] = {}  # by the id of what they were merged into
-        for piece in self.held.values():
+        for piece in self.evidence.values():
             self._note_part(piece)
-        self._footprints_of = {id_: self._footprints_for(id_) for id_ in {*self.held, *self._detections}}
+        self._footprints_of = {id_: self._footprints_for(id_) for id_ in {*self.evidence, *self._detections}}
         self._footprints = SpanIndex(each for own in self._footprints_of.values() for each in own)
         episodes = [
             episode for cluster in _clusters(self._footprints.all) for episode in self._group(cluster)
@@ -55,17 +55,17 @@ class EpisodeIndex:
     def episodes(self) -> list[Episode]:
         return [self._by_id[event.id] for event in self.shown.all]
 
-    def with_held(self, held: Iterable[Evidence], viewpoint: Viewpoint) -> "EpisodeIndex":
+    def with_evidence(self, stored: Iterable[Evidence], viewpoint: Viewpoint) -> "EpisodeIndex":
         """The same detections with other evidence from people."""
-        return EpisodeIndex(held, self._detections.values(), self._detectors, viewpoint)
+        return EpisodeIndex(stored, self._detections.values(), self._detectors, viewpoint)
 
-    def hold(self, changed: Mapping[str, Evidence | None]) -> None:
+    def update(self, changed: Mapping[str, Evidence | None]) -> None:
         """Take in people's changes, by id. None is evidence that has gone."""
         for id_, piece in changed.items():
             if piece is None:
-                self.held.pop(id_, None)
+                self.evidence.pop(id_, None)
             else:
-                self.held[id_] = piece
+                self.evidence[id_] = piece
                 self._note_part(piece)
         self._regroup({*changed, *(part for id_ in changed for part in self._parts.get(id_, ()))})
 
@@ -80,24 +80,24 @@ class EpisodeIndex:
             self._parts.setdefault(piece.part_of, set()).add(piece.id)
 
     def _footprints_for(self, id_: str) -> list[_Footprint]:
-        piece, detection, found = self.held.get(id_), self._detections.get(id_), []
+        piece, detection, found = self.evidence.get(id_), self._detections.get(id_), []
         if piece and piece.event.is_seizure:
-            host = self.held.get(piece.part_of, piece)
+            host = self.evidence.get(piece.part_of, piece)
             found.append(_Footprint(*extent_of([*piece.seen(), host]), piece))
         if detection and detection.is_seizure and (found or not piece):
             found.append(_Footprint(detection.onset_s, detection.end_s, detection))
         return found
 
     def _group(self, cluster: Sequence[_Footprint]) -> list[Episode]:
-        held = [each.item for each in cluster if isinstance(each.item, Evidence)]
+        stored = [each.item for each in cluster if isinstance(each.item, Evidence)]
         detections = [each.item for each in cluster if isinstance(each.item, Event)]
-        return episodes_of(held, detections, self._detectors, self._viewpoint)
+        return episodes_of(stored, detections, self._detectors, self._viewpoint)
 
     def _other_kind(self, id_: str) -> Episode | None:
         """The episode of a marker, an artefact or the like, which is never grouped."""
         if self._footprints_of.get(id_):
             return None
-        if piece := self.held.get(id_):
+        if piece := self.evidence.get(id_):
             return lone_evidence(piece, self._viewpoint)
         return lone_detection(self._detections[id_]) if id_ in self._detections else None
 

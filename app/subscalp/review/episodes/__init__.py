@@ -1,0 +1,1 @@
+"""Grouping evidence into episodes. Nothing here reads or writes the store."""

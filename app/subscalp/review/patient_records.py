@@ -1,0 +1,30 @@
+"""What a review keeps on a patient besides verdicts: treatments, details, drafts and signed reports."""
+
+from subscalp.review.store.records import NewRecord, PatientRecord
+from subscalp.review.store.store import Store
+
+
+class PatientRecords:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def keep(self, *records: NewRecord) -> list[PatientRecord]:
+        """Keep all of them or none, in this reviewer's name. Undo does not take them back."""
+        with self._store.writing():
+            kept = self._store.records.append(self._store.reviewer, records)
+            self._store.needs_backup = True
+        return kept
+
+    def latest(self, kind: str) -> dict[str, PatientRecord]:
+        """The latest record of each id that has not been withdrawn, in the order of their first entry."""
+        with self._store.lock:
+            return self._store.records.latest(kind)
+
+    def history(self, kind: str) -> list[PatientRecord]:
+        """Oldest first, with those that have been replaced or withdrawn."""
+        with self._store.lock:
+            return self._store.records.history(kind)
+
+    def attachment(self, record: PatientRecord) -> bytes | None:
+        with self._store.lock:
+            return self._store.records.attachment(record)

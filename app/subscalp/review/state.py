@@ -1,0 +1,30 @@
+"""Small durable settings of one review, such as where each reviewer left off. They have no history."""
+
+from typing import Any
+
+from subscalp.recordings.study import Anchor
+from subscalp.review.store.store import Store
+
+
+class SavedState:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a JSON value. Store times as `study.anchor(...)`, which no new file shifts."""
+        self._store.remember(key, value)
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        return self._store.recall(key, default)
+
+    def recall_all(self, prefix: str) -> dict[str, Any]:
+        return self._store.recall_all(prefix)
+
+    def remember_place(self, time_s: float, event_id: str = "") -> None:
+        self.remember(f"place.{self._store.reviewer}", [self._store.ledger.anchor(time_s), event_id])
+
+    def place(self) -> tuple[float, str] | None:
+        """The time and the event where this reviewer left off."""
+        anchor, event_id = self.recall(f"place.{self._store.reviewer}", (None, ""))
+        time_s = None if anchor is None else self._store.files.locate(Anchor(*anchor))
+        return None if time_s is None else (time_s, event_id)
