@@ -1,9 +1,10 @@
 """The days that a written date can mean, for recordings' headers and event lists alike."""
 
 import re
-import unicodedata
 from contextlib import suppress
 from datetime import date
+
+from subscalp.core.text import folded
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -12,13 +13,6 @@ _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|maa|mrt|mae", "apr|avr|abr", "may|mai|mag|mei|maj", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|dic|des",
 )  # fmt: skip
-
-
-def folded(text: str) -> str:
-    """In lower case and without accents."""
-    if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return text.casefold()
 
 
 def full_year(two_digits: int) -> int:

@@ -63,3 +63,7 @@ def natural_order(name: str) -> list[tuple[int, str]]:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(text: str) -> str:
+    return f'"{text[:60]}…"' if text[60:] else f'"{text}"'

@@ -8,9 +8,9 @@ from enum import Enum, StrEnum, auto
 from pathlib import Path
 from typing import Any
 
-from subscalp.core.date_spelling import folded
 from subscalp.core.errors import EventListError
 from subscalp.core.event import Event, Origin, Verdict
+from subscalp.core.text import folded
 
 MAX_FILE_BYTES = 32 * 2**20
 MAX_UNPACKED_BYTES = 128 * 2**20

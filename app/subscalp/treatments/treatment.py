@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from functools import cached_property
 
-from subscalp.core.date_spelling import folded
 from subscalp.core.errors import SubscalpError
+from subscalp.core.text import folded
 
 YEARS = range(1900, 2200)
 LONGEST_NAME = 120

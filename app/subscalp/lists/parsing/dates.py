@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 
-from subscalp.core.date_spelling import ORDERS, date_readings, folded
+from subscalp.core.date_spelling import ORDERS, date_readings
+from subscalp.core.text import folded
 from subscalp.lists.parsed_list import DAY_S, Question, Undated, quoted
 from subscalp.lists.parsing.zones import HOURS_BY_NAME, zone_named
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from functools import lru_cache
 
-from subscalp.core.date_spelling import folded
+from subscalp.core.text import folded
 from subscalp.lists.parsing.numbers import UNITS_S
 from subscalp.lists.parsing.zones import zone_named
 

@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from subscalp.core.date_spelling import folded
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Origin, Verdict
+from subscalp.core.text import folded
 from subscalp.lists.parsed_list import NO_LABEL, ImportOptions, LabelChoice, ListRow, SeizurePart
 
 BACKGROUND = "bckg"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from subscalp.core.date_spelling import folded
+from subscalp.core.text import folded
 from subscalp.lists.parsed_list import Question, TableLayout, quoted, showing
 from subscalp.lists.parsing.columns import Rows, column_named
 from subscalp.lists.parsing.headings import parse_heading

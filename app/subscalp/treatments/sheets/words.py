@@ -2,7 +2,7 @@
 
 import re
 
-from subscalp.core.date_spelling import folded
+from subscalp.core.text import folded
 from subscalp.treatments.treatment import TreatmentKind
 
 # The first that fits is taken, so "VNS implantation" is surgery and "rescue medication" is no regular drug.
