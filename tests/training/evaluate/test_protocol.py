@@ -11,7 +11,7 @@ from subscalp_training.evaluate.protocol import evaluate_runs, labelled_candidat
 from subscalp_training.evaluate.results import Result, plain
 from subscalp_training.evaluate.runs import EvaluationRun, StepTrace
 from subscalp_training.evaluate.segments import labelled_windows
-from subscalp_training.evaluate.table import describe
+from subscalp_training.evaluate.table import clips_text
 
 
 def run(dataset, person, length_s, seizures=(), candidates=(), probability=None):
@@ -109,7 +109,7 @@ def test_candidates_for_calibration_leave_out_the_repeated_seizures():
 @pytest.mark.parametrize("runs", [RUNS, [run("x", "a", 3)], [run("x", "a", 3, [(0, 3)])], RUNS[-1:]])
 def test_any_evaluation_prints_and_is_strict_json(runs):
     result = Result(name="x", evaluation=evaluate_runs(runs, 0.5))
-    assert "False detections a day" in describe(result)
+    assert "False detections a day" in clips_text(result)
     assert json.loads(json.dumps(plain(result), allow_nan=False))["evaluation"]["threshold"] == 0.5
 
 

@@ -51,6 +51,14 @@ def evaluate(
             "--out-of-fold/--whole-model", help="Use the whole model on people it was not trained on."
         ),
     ] = True,
+    composed: Annotated[
+        bool, typer.Option(help="On a corpus, make a study of two visits for each adult, and score those.")
+    ] = True,
+    clips: Annotated[bool, typer.Option(help="Score the recordings as they are.")] = True,
+    keep: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep the composed studies and their detections, to use again."),
+    ] = None,
     speed: Annotated[bool, typer.Option(help="Also time the whole model on a simulated study.")] = True,
     gains: Annotated[
         bool, typer.Option(help="On a corpus, also measure at 0.3 and at 3 times the amplitude.")
@@ -64,9 +72,11 @@ def evaluate(
     from subscalp.cli.console import say, warn
     from subscalp.recordings.opening import open_study
     from subscalp_training.evaluate import inputs
+    from subscalp_training.evaluate.composed.results import ComposedResult
+    from subscalp_training.evaluate.composed.table import composed_text
     from subscalp_training.evaluate.protocol import evaluate_runs
     from subscalp_training.evaluate.results import RESULTS_FORMAT, Result, plain
-    from subscalp_training.evaluate.table import describe
+    from subscalp_training.evaluate.table import clips_text
 
     lists = lists or []
     if threshold is not None and not 0 <= threshold <= 1:
@@ -94,32 +104,36 @@ def evaluate(
         Result(name=str(path), evaluation=evaluate_runs(runs, threshold or 0.0))
         for path, runs in zip(lists, listed, strict=True)
     ]
+    patients: list[ComposedResult] = []
     if detectors or not lists:
         from subscalp.detection.discovery import DEFAULT_ALIAS, load_detector
         from subscalp_training.evaluate.amplitude import OTHER_GAINS
+        from subscalp_training.evaluate.composed.protocol import evaluate_composed
         from subscalp_training.evaluate.detectors import evaluate_detector
 
         if (chosen := channel_names(channels)) is not None:
             cases = [replace(case, channels=tuple(chosen)) for case in cases]
         other_gains = OTHER_GAINS if gains and not (reference or reviewed) else ()
         # All are loaded first, so that a mistyped name costs no wait.
-        for detector in [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]:
-            results.append(
+        loaded = [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]
+        if composed:
+            patients = evaluate_composed(cases, loaded, keep, threshold=threshold, out_of_fold=out_of_fold)
+        if clips:
+            results += [
                 evaluate_detector(
-                    cases,
-                    detector,
-                    threshold=threshold,
-                    out_of_fold=out_of_fold,
-                    timed=speed,
-                    gains=other_gains,
+                    cases, each, threshold=threshold, out_of_fold=out_of_fold, timed=speed, gains=other_gains
                 )
-            )
+                for each in loaded
+            ]
+    if not (patients or results):
+        raise SubscalpError(f"{data}: gives no composed patient, so --no-clips leaves nothing to score.")
     results = [replace(result, notes=(*result.notes, *notes)) for result in results]
 
     if as_json:
-        print(json.dumps({"format": RESULTS_FORMAT, "results": plain(results)}, indent=1))
+        content = {"format": RESULTS_FORMAT, "composed": plain(patients), "results": plain(results)}
+        print(json.dumps(content, indent=1))
     else:
-        print("\n\n\n".join(map(describe, results)))
+        print("\n\n\n".join([*map(composed_text, patients), *map(clips_text, results)]))
     if plots is not None:
         from subscalp_training.evaluate.plots import draw_plots
 

@@ -46,18 +46,13 @@ def evaluate_detector(
     gains: Sequence[float] = (),
 ) -> Result:
     """`gains` are further amplitudes at which the headline figures are measured again."""
-    if detector.kind != "sz":
-        raise DetectorError(
-            f"The detector '{detector.name}' finds no seizures, so it cannot be scored on them."
-        )
+    check_finds_seizures(detector)
     threshold = detector.info.threshold if threshold is None else threshold
     pairing = pair_out_of_fold(detector, cases) if out_of_fold else pair_whole(detector, cases)
     provenance = detector.manifest.provenance if isinstance(detector, NetworkDetector) else {}
     seizures = provenance.get("training_seizures")
     return Result(
-        name=detector.name
-        if detector.model is None
-        else f"{detector.name} ({detector.model.absolute().name})",
+        name=model_name(detector),
         detector=detector.name,
         version=detector.info.version,
         out_of_fold=pairing.out_of_fold,
@@ -67,6 +62,17 @@ def evaluate_detector(
         evaluation=evaluate_runs(_runs(pairing), threshold),
         other_gains=tuple(evaluate_at_gain(_runs(pairing, gain), threshold, gain) for gain in gains),
     )
+
+
+def check_finds_seizures(detector: Detector) -> None:
+    if detector.kind != "sz":
+        raise DetectorError(
+            f"The detector '{detector.name}' finds no seizures, so it cannot be scored on them."
+        )
+
+
+def model_name(detector: Detector) -> str:
+    return detector.name if detector.model is None else f"{detector.name} ({detector.model.absolute().name})"
 
 
 def measure_speed(detector: Detector) -> Speed:

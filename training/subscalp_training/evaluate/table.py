@@ -14,19 +14,19 @@ _NONE = "n/a"
 Row = Sequence[str]
 
 
-def describe(result: Result) -> str:
+def clips_text(result: Result) -> str:
     evaluation = result.evaluation
     title = result.name if result.version is None else f"{result.name}, version {result.version}"
     title += f", threshold {evaluation.threshold:.4g}" + (", out of fold" if result.out_of_fold else "")
-    blocks = [title, _columns(_headline(result), left=3), _columns(_sets(evaluation))]
+    blocks = [title, columns(_headline(result), left=3), columns(_sets(evaluation))]
     if result.other_gains:
-        blocks.append(_columns(_gains(result)))
+        blocks.append(columns(_gains(result)))
     if evaluation.seizure_set is not None:
         if evaluation.event_calibration:
-            blocks.append(_columns(_operating_points(evaluation)))
-        blocks.append(_columns(_rules(evaluation), left=2))
+            blocks.append(columns(_operating_points(evaluation)))
+        blocks.append(columns(_rules(evaluation), left=2))
     if evaluation.segments:
-        blocks.append(_columns(_segments(evaluation.segments)))
+        blocks.append(columns(_segments(evaluation.segments)))
     notes = list(result.notes)
     if evaluation.seizures_outside_recording or evaluation.candidates_outside_recording:
         notes.append(
@@ -56,7 +56,7 @@ def _headline(result: Result) -> list[Row]:
         rows.append(("False in the patients' own EEG", str(own.false), f"in {own.recorded_s / 3600:.2f} h"))
     if segments := evaluation.segments:
         windows = f"{segments.ictal} ictal and {segments.non_ictal} other {WINDOW_S:g} s windows"
-        rows.append(("Segment AUC", _number(segments.pooled.auc), f"{windows}, from {segments.source}"))
+        rows.append(("Segment AUC", number_text(segments.pooled.auc), f"{windows}, from {segments.source}"))
         if fit := segments.calibration:
             errors = f"{fit.ece:.1%}, {fit.oe:.1%}, {fit.sce:.1%}"
             rows.append(("Segment ECE, OE, SCE", errors, f"ECE of P(seizure) {fit.probability_ece:.1%}"))
@@ -70,11 +70,11 @@ def _headline(result: Result) -> list[Row]:
         errors = (
             f"{timing.median_onset_error_s:+.1f} s, absolute {timing.median_absolute_onset_error_s:.1f} s"
         )
-        short = f"under 250 s: {_number(timing.duration_correlation_under_250_s, '.2f')}"
+        short = f"under 250 s: {number_text(timing.duration_correlation_under_250_s, '.2f')}"
         rows += [
             ("Onset error, median", errors, f"{timing.matched} matched, {evaluation.onset_set}"),
             ("IoU, mean", f"{timing.mean_iou:.2f}", ""),
-            ("Duration correlation", _number(timing.duration_correlation, ".2f"), short),
+            ("Duration correlation", number_text(timing.duration_correlation, ".2f"), short),
         ]
     if speed := result.speed:
         measured = f"{speed.recorded_s / 3600:.2f} h, {speed.threads} thread(s), reading included"
@@ -86,8 +86,12 @@ def _sets(evaluation: Evaluation) -> list[Row]:
     rows: list[Row] = [("Set", "People", "Hours", "Seizures", "Found", "Sensitivity", "False", "a day")]
     for name, result in evaluation.sets.items():
         score = result.overlap
-        counts = (str(score.hits + score.misses), str(score.hits), _number(result.sensitivity.value, ".1%"))
-        false = (str(score.false), _number(score.false_per_day, ".1f"))
+        counts = (
+            str(score.hits + score.misses),
+            str(score.hits),
+            number_text(result.sensitivity.value, ".1%"),
+        )
+        false = (str(score.false), number_text(score.false_per_day, ".1f"))
         rows.append((name, str(result.people), f"{score.recorded_s / 3600:.2f}", *counts, *false))
     return rows
 
@@ -103,7 +107,7 @@ def _gains(result: Result) -> list[Row]:
     by_gain[1.0] = result.evaluation
     for gain, each in sorted(by_gain.items()):
         found = [f"{group.found} of {group.seizures}" for group in each.groups.values()]
-        rates = _number(each.sensitivity.value, ".1%"), _number(each.false_per_day.value, ".1f")
+        rates = number_text(each.sensitivity.value, ".1%"), number_text(each.false_per_day.value, ".1f")
         own = str(each.own_background.false) if each.own_background else _NONE
         rows.append((f"{gain:g} times", *found, *rates, own))
     return rows
@@ -119,7 +123,7 @@ def _operating_points(evaluation: Evaluation) -> list[Row]:
             figures = (
                 f"{math.floor(1e4 * point.threshold) / 1e4:.4f}",  # rounded up, it would lose a seizure
                 *map(str, point.found_by_group.values()),
-                _number(point.sensitivity, ".1%"),
+                number_text(point.sensitivity, ".1%"),
                 f"{point.false_per_day:.1f}",
             )
             rows.append((f"{limit} a day", *figures, *map(str, point.false_by_set.values())))
@@ -128,8 +132,8 @@ def _operating_points(evaluation: Evaluation) -> list[Row]:
 
 def _rules(evaluation: Evaluation) -> list[Row]:
     def figures(score: Score) -> Row:
-        shares = (_number(score.sensitivity, ".1%"), _number(score.precision, ".1%"))
-        return (*shares, _number(score.f1), _number(score.false_per_day, ".1f"))
+        shares = (number_text(score.sensitivity, ".1%"), number_text(score.precision, ".1%"))
+        return (*shares, number_text(score.f1), number_text(score.false_per_day, ".1f"))
 
     rows: list[Row] = [("Set", "Rule", "Sensitivity", "Precision", "F1", "False a day")]
     for name, result in evaluation.sets.items():
@@ -147,21 +151,23 @@ def _rules(evaluation: Evaluation) -> list[Row]:
 def _segments(segments: ScoredSegments) -> list[Row]:
     rows: list[Row] = [("Windows", "AUC", "Sensitivity", "Specificity", "F1")]
     for name, each in (("All together", segments.pooled), ("Mean over patients", segments.by_patient)):
-        shares = (_number(each.sensitivity, ".1%"), _number(each.specificity, ".1%"))
-        rows.append((name, _number(each.auc), *shares, _number(each.f1)))
+        shares = (number_text(each.sensitivity, ".1%"), number_text(each.specificity, ".1%"))
+        rows.append((name, number_text(each.auc), *shares, number_text(each.f1)))
     return rows
 
 
-def _number(value: float | None, style: str = ".3f") -> str:
+def number_text(value: float | None, style: str = ".3f") -> str:
     return _NONE if value is None else format(value, style)
 
 
 def _estimate(estimate: IntervalEstimate, style: str) -> str:
-    interval = "" if estimate.low is None else f" ({estimate.low:{style}} to {_number(estimate.high, style)})"
-    return _number(estimate.value, style) + interval
+    interval = (
+        "" if estimate.low is None else f" ({estimate.low:{style}} to {number_text(estimate.high, style)})"
+    )
+    return number_text(estimate.value, style) + interval
 
 
-def _columns(rows: Sequence[Row], left: int = 1) -> str:
+def columns(rows: Sequence[Row], left: int = 1) -> str:
     """Plain text, not a terminal's table, which would cut figures short in a pipe or a narrow window."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
