@@ -87,7 +87,7 @@ def test_one_click_only_offers_a_seizure_and_a_second_adds_it(user):
     assert len(user.session.events) == 3
     user.click_eeg(824)
     added = user.session.current
-    assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(824, abs=0.05), 10, ACCEPTED)
+    assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(824, abs=0.05), 0, ACCEPTED)
     user.press("Del")
     assert len(user.session.events) == 3
 

@@ -135,6 +135,7 @@ class UnstoredReview:
 
     def __init__(self, study):
         self.study, self.marked = study, SpanIndex()
+        self.results = self.state = self
 
     def events(self, start_s=-np.inf, stop_s=np.inf):
         return self.marked.between(start_s, stop_s)

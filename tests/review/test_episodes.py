@@ -134,6 +134,35 @@ def test_edges_are_checked_by_setting_or_confirming_them(review):
     assert not review.add(*rows((950, 960)), edges_checked=False).edges_checked
 
 
+@pytest.mark.parametrize("extended", [False, True])
+def test_a_lists_edges_beat_the_longer_ones_of_an_accepted_detection(review, extended):
+    review.decide(detect(review, (90, 130 if extended else 250)), ACCEPTED)
+    review.decide(detect(review, (90, 250), version="2"), ACCEPTED)
+    assert spans(review) == [(90, 250)]
+    review.add_imported(rows((100, 140)))
+    assert (spans(review), rechecks(review)) == ([(100, 140)], [""])
+
+
+def test_a_list_that_shortens_a_prolonged_seizure_brings_it_back_once(review):
+    review.decide(detect(review, (90, 690)), ACCEPTED)
+    review.add_imported(rows((100, 140)))
+    assert rechecks(review) == ["Its evidence spans 10 min, well beyond the 40 s judged."]
+    review.decide(review.events(), ACCEPTED)
+    assert (spans(review), rechecks(review)) == ([(100, 140)], [""])
+
+
+def test_a_one_key_mark_has_no_duration_until_something_gives_it_one(review):
+    mark = review.add(*rows((100, 110)), edges_checked=False)
+    review.add(*rows((120, 130)), edges_checked=False)
+    assert (mark.duration_s, spans(review)) == (0, [(100, 100)])
+    assert [source.duration_s for source in review.episode(mark.id).sources()] == [0, 0]
+    detect(review, (95, 140))
+    assert spans(review) == [(95, 140)]
+    alone = review.add(*rows((500, 510)), edges_checked=False)
+    assert review.edit(alone, onset_s=498).duration_s == 0
+    assert review.edit(alone, duration_s=10).duration_s == 10
+
+
 @pytest.mark.parametrize(("end_s", "back"), [(150, False), (151, True)])
 def test_how_far_evidence_must_reach_to_bring_a_seizure_back(review, end_s, back):
     review.decide(detect(review, (100, 120)), ACCEPTED)

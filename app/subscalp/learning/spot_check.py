@@ -3,7 +3,7 @@
 import hashlib
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,7 +117,7 @@ class PageSample:
     def answer(self, page: RandomPage, verdict: Verdict) -> Event | None:
         """Say whether a page shows a seizure; unreviewed takes the answer back.
 
-        Returns the seizure, if this added one to the review. It has the page's edges until they are moved.
+        Returns the seizure, if this added one to the review. It has no duration until it is given edges.
         """
         review, number, added = self._review, self._number(page.onset_s), None
         if number is None:
@@ -159,9 +159,7 @@ class PageSample:
         sure = [(event, page) for event, page in hits if event.verdict is Verdict.ACCEPTED]
         possible = [(event, page) for event, page in hits if event.verdict is not Verdict.REJECTED]
         lengths_s = (
-            [e.duration_s for e in self._review.events() if e.is_seizure and e.verdict is Verdict.ACCEPTED]
-            if sure
-            else [PAGE_S]
+            [e.duration_s for e in self._seizures() if e.verdict is Verdict.ACCEPTED] if sure else [PAGE_S]
         )
         usual_s, longest_s = statistics.median(lengths_s), max(_LONG_SEIZURE_S, *lengths_s)
         pages, found = len(self._order), len({event.id for event, _ in sure})
@@ -197,8 +195,16 @@ class PageSample:
     def _seizures_on(self, number: int) -> list[Event]:
         """Those that people have marked and no detector has found."""
         page = self._page(number)
-        near = self._review.events(page.onset_s + 1e-3, page.end_s - 1e-3)
-        return [event for event in near if event.is_seizure and not _is_flag(event)]
+        near = self._seizures(page.onset_s - PAGE_S, page.end_s - 1e-3)
+        return [event for event in near if event.end_s >= page.onset_s + 1e-3 and not _is_flag(event)]
+
+    def _seizures(self, start_s: float = -np.inf, stop_s: float = np.inf) -> list[Event]:
+        """One of unknown duration has that of its mark, such as the page on which it was found."""
+        found = []
+        for event in self._review.events(start_s, stop_s):
+            episode = None if event.duration_s else self._review.episode(event.id)
+            found.append(replace(event, duration_s=episode.timing[0].duration_s) if episode else event)
+        return [event for event in found if event.is_seizure]
 
     def _read(self) -> list[int]:
         top = [int(number) for number in self._order[: len(self._answers)]]

@@ -230,7 +230,7 @@ class Review:
         """Mark an event, and return the episode that it makes or joins.
 
         A seizure without a verdict is accepted: marking it says as much. Without `edges_checked` the mark
-        says only where the seizure is, as a click does.
+        says only where the seizure is, as a click does, and gives it no duration.
         """
         check_times(event.onset_s, event.duration_s)
         self._check_may_settle(final)

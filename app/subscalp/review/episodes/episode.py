@@ -7,7 +7,7 @@ from itertools import pairwise
 from subscalp.core.event import PROLONGED_S, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.core.wording import duration_text
-from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final_of
+from subscalp.review.episodes.evidence import Evidence, Extent, as_point, extent_of, final_of
 from subscalp.review.episodes.grouping import (
     BEYOND_ACCEPTED_S,
     CLOSE_S,
@@ -19,6 +19,8 @@ from subscalp.review.episodes.grouping import (
     said_to_be_two,
 )
 from subscalp.review.verdicts import Viewpoint, combined, majority
+
+_DRAWN, _LISTED, _DETECTED = range(3)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,9 +67,9 @@ class Episode:
 
     def sources(self) -> list[Event]:
         """Each piece of evidence once, with the times at which it came, in time order."""
-        found = {
-            event.id: event for event in (*self.detections, *(piece.first for piece in self.stored_evidence))
-        }
+        found = {event.id: event for event in self.detections}
+        for piece in self.stored_evidence:
+            found[piece.id] = as_point(piece.first) if piece.is_click else piece.first
         return sorted(found.values(), key=lambda event: (event.onset_s, event.end_s, event.id))
 
 
@@ -108,6 +110,8 @@ def lone_evidence(piece: Evidence, viewpoint: Viewpoint, detections: Sequence[Ev
     event = _judged(piece.event, [piece], viewpoint)
     if piece.has_checked_edges:
         event = replace(event, edges_checked=True)
+    elif piece.is_click:
+        event = as_point(event)
     return Episode(event, (piece,), tuple(detections), (piece.event,))
 
 
@@ -133,6 +137,8 @@ def _episode(
             comment="; ".join(dict.fromkeys(each.comment for each in described if each.comment)),
             edges_checked=timing_ids <= {piece.id for piece in stored if piece.has_checked_edges},
         )
+        if timing_ids <= {piece.id for piece in stored if piece.is_click}:
+            event = as_point(event)
     finders = {each.detector for each in (*group.detections, *(piece.event for piece in stored))}
     event = replace(event, also_found_by=tuple(sorted(finders - {"", event.detector})))
     return Episode(event, stored, tuple(group.detections), tuple(timing))
@@ -166,9 +172,11 @@ def _judged(event: Event, stored: Sequence[Evidence], viewpoint: Viewpoint) -> E
 def _timing(group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str]) -> list[Event]:
     """The evidence whose times the episode takes: a person's, else a list's, else a detector's."""
     standing = [piece for piece in group.stored_evidence if group.is_rejected or not piece.is_rejected]
-    if edited := [piece.event for piece in standing if piece.edited]:
-        return edited
     judged = [piece for piece in standing if piece.verdicts]
+    if edited := [piece for piece in standing if piece.edited]:
+        is_listed = any(piece.lists and not piece.is_pointer for piece in judged)
+        if not (is_listed and all(map(_has_detectors_edges, edited))):
+            return [piece.event for piece in edited]
     if spans := [piece for piece in judged or standing if not piece.is_pointer]:
         # Evidence that spans another seizure too would make the two overlap.
         extent, own = extent_of(spans), group.ids
@@ -186,24 +194,31 @@ def _timing(group: Group, believed: SpanIndex[Evidence], detectors: Sequence[str
     return [piece.event for piece in pointers if piece.event.duration_s] or [pointers[0].event]
 
 
+def _has_detectors_edges(edited: Evidence) -> bool:
+    """Whether it was only extended to a later detection, not drawn, merged or split."""
+    return bool(edited.first.detector) and not (edited.stated_by or edited.parts or edited.apart)
+
+
 def _best_stated(spans: Sequence[Evidence]) -> list[Event]:
-    """The best kind of evidence, with any lesser kind that adds much to it."""
+    """The best kind of evidence, with any lesser kind that adds much to it, but no detection over a list."""
     timing: list[Event] = []
+    is_listed = any(piece.lists for piece in spans)
     for rank in sorted({_rank(piece) for piece in spans}):
         events = [piece.event for piece in spans if _rank(piece) == rank]
         if timing:
-            extent = extent_of(timing)
+            extent, may_widen = extent_of(timing), rank == _LISTED or not is_listed
             events = [
                 event
                 for event in events
-                if gap_s(event, extent) >= 0 or reaches_beyond([event], [], extent, BEYOND_ACCEPTED_S)
+                if gap_s(event, extent) >= 0
+                or (may_widen and reaches_beyond([event], [], extent, BEYOND_ACCEPTED_S))
             ]
         timing += events
     return timing
 
 
 def _rank(piece: Evidence) -> int:
-    return 0 if piece.edges_by else 1 if piece.lists else 2
+    return _DRAWN if piece.edges_by else _LISTED if piece.lists else _DETECTED
 
 
 def _with_recheck(
@@ -243,7 +258,7 @@ def _reach(episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanI
         for piece in group.stored_evidence
         if piece.event not in episode.timing
         and not (piece.is_pointer or piece.is_rejected or piece.listed_as == Verdict.REJECTED)
-        and (edited or not piece.verdicts)
+        and (edited or not piece.verdicts or _is_prolonged_unlike(piece, event))
     ]
     evidence: list[Span] = [*rows, *group.detections]
     whole = extent_of([event, *evidence])
@@ -254,6 +269,11 @@ def _reach(episode: Episode, group: Group, events: SpanIndex[Event], seen: SpanI
         return None
     others = (e for e in events.between(*whole) if e.id != event.id and e.verdict != Verdict.REJECTED)
     return _clipped_at(others, event, whole)
+
+
+def _is_prolonged_unlike(piece: Evidence, event: Event) -> bool:
+    """A list's edges must not take a prolonged seizure out of the report unseen."""
+    return event.duration_s < PROLONGED_S <= piece.event.duration_s
 
 
 def _clipped_at(others: Iterable[Event], event: Event, reach: Extent) -> Extent:

@@ -1,7 +1,7 @@
 """Evidence for a seizure that people have touched: a mark, an imported row, or a judged detection."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from subscalp.core.event import Event, Origin, Verdict
@@ -22,6 +22,11 @@ def extent_of(spans: Iterable[Span]) -> Extent:
     """From the first onset to the last end."""
     onsets_s, ends_s = zip(*((span.onset_s, span.end_s) for span in spans), strict=True)
     return Extent(min(onsets_s), max(ends_s))
+
+
+def as_point(event: Event) -> Event:
+    """With its duration unknown."""
+    return replace(event, duration_s=0.0)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,8 +74,12 @@ class Evidence:
     @property
     def is_pointer(self) -> bool:
         """Whether it says only where a seizure is, not how long: a point, or a mark made by one click."""
-        clicked = self.event.origin == Origin.REVIEWER and not (self.edges_by or self.edited)
-        return clicked or not self.event.duration_s
+        return self.is_click or not self.event.duration_s
+
+    @property
+    def is_click(self) -> bool:
+        """Whether it is a mark whose length nobody chose. That length only helps to find its episode."""
+        return self.event.origin == Origin.REVIEWER and not (self.edges_by or self.edited)
 
     @property
     def has_checked_edges(self) -> bool:
