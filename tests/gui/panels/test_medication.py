@@ -55,10 +55,11 @@ def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_pa
             panel.timeline.frame and [lane.last_dose for lane, _ in panel.timeline.frame.lanes] == ["750 mg"]
         )
     )
-    x, area = panel.timeline.frame.rates.x, panel.timeline.frame.lanes[0][1]
-    tip = panel.timeline.describe(QPointF(x(2.5), area.center().y()))
+    area = panel.timeline.frame.lanes[0][1]
+    x = area.left() + area.width() * 2.5 / len(panel.timeline.frame.axis.days)
+    tip = panel.timeline.describe(QPointF(x, area.center().y()))
     assert tip == "Keppra 750 mg, from 2 Mar 2024 to 7 Jun 2024"
-    assert panel.timeline.describe(QPointF(x(2.5), area.bottom() + 50)) == "Sun 03 Mar 2024\nNot recorded"
+    assert panel.timeline.describe(QPointF(x, area.bottom() + 50)) == "Sun 03 Mar 2024\nNot recorded"
 
     driver.click(panel.compare)
     driver.finish_tasks()

@@ -1,11 +1,13 @@
 import pytest
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex
+from matplotlib.text import Text
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QPainter
 
 from subscalp.analysis.rates_over_time import Step, figures_by, fitting_step
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S
-from subscalp.report.charts.canvas import Canvas, Symbol
+from subscalp.report.charts.chart import Symbol
 from subscalp.report.charts.colours import LIGHT
 from subscalp.report.charts.timeline_plot import draw_timeline
 from subscalp.report.options import ReportOptions
@@ -14,17 +16,26 @@ from tests.analysis.summaries import PlainStudy, daily, event, search, summary_o
 
 
 @pytest.fixture
-def drawn(qapp, monkeypatch):
-    """`drawn(...)` gives the frame, and each call to the canvas as its name, arguments and options."""
+def drawn(painter, figures):
+    """`drawn(...)` gives the frame, the axes of the rates, and all the texts."""
 
     def drawn(*arguments, **options):
-        calls, image = [], QImage(1000, 500, QImage.Format.Format_RGB32)
-        for name in ("line", "text", "mark", "fill", "outline"):
-            monkeypatch.setattr(Canvas, name, lambda _, *a, name=name, **k: calls.append((name, a, k)))
-        with QPainter(image) as painter:
-            return draw_timeline(painter, QRectF(image.rect()), LIGHT, *arguments, **options), calls
+        frame = draw_timeline(painter, QRectF(0, 0, 1000, 500), LIGHT, *arguments, **options)
+        return frame, figures[-1].axes[-2], [text.get_text() for text in figures[-1].findobj(Text)]
 
     return drawn
+
+
+def bars_of(axes):
+    """Each bar's first day, its top, and its look."""
+    for bars in axes.findobj(PolyCollection):
+        filled = len(bars.get_facecolor())
+        look = (
+            ("fill", to_hex(bars.get_facecolor()[0]))
+            if filled
+            else ("outline", to_hex(bars.get_edgecolor()[0]))
+        )
+        yield from ((path.vertices[:, 0].min(), path.vertices[:, 1].max(), look) for path in bars.get_paths())
 
 
 @pytest.mark.parametrize("step", Step)
@@ -34,14 +45,13 @@ def test_the_dashed_means_lie_at_the_rates_in_the_table(drawn, step):
     whole = summary_of(PlainStudy(20, daily(range(20), 0, 12)), events)
     comparison = ReportOptions(change_s=10 * DAY_S).comparison(whole)
     assert ("Per usable day", "4.00", "2.00") in comparison_rows(comparison)
-    frame, calls = drawn(whole, comparison=comparison, step=step)
-    axes = frame.rates
-    assert axes.top > 4
-    assert [a[:4] for _, a, options in calls if options.get("dashed")] == [
-        pytest.approx((axes.x(0), axes.y(4), axes.x(10), axes.y(4))),
-        pytest.approx((axes.x(10), axes.y(2), axes.x(20), axes.y(2))),
+    _, axes, texts = drawn(whole, comparison=comparison, step=step)
+    assert axes.get_ylim()[1] > 4
+    assert [line.get_xydata().ravel().tolist() for line in axes.lines if line.get_linestyle() == "--"] == [
+        pytest.approx([0, 4, 10, 4]),
+        pytest.approx([10, 2, 20, 2]),
     ]
-    assert {"Before 4.00", "After 2.00"} <= {a[2] for name, a, _ in calls if name == "text"}
+    assert {"Before 4.00", "After 2.00"} <= set(texts)
 
 
 def six_weeks():
@@ -60,30 +70,27 @@ def test_only_a_week_that_is_all_analysed_and_reviewed_has_a_rate_of_zero():
 
 
 def test_each_state_of_a_week_has_a_look_of_its_own(drawn):
-    frame, calls = drawn(six_weeks())
-    looks = [[] for _ in range(6)]
-    for name, a, _ in calls:
-        if name in ("mark", "fill", "outline"):
-            (x, y), look = (a[1:3], a[0]) if name == "mark" else (a[:2], (name, a[4]))
-            if y < frame.rates.area.bottom() and LIGHT.paper not in a:
-                looks[int(frame.column(x + 0.01) // 7)].append(look)
+    _, axes, _ = drawn(six_weeks())
+    shown = [(day, look) for day, _, look in bars_of(axes)]
+    shown += [(day, Symbol(line.get_marker())) for line in axes.lines for day in line.get_xdata()]
+    shown += [(ground.get_x(), ("fill", to_hex(ground.get_facecolor()))) for ground in axes.patches]
+    looks = [[look for day, look in shown if day // 7 == week] for week in range(6)]
     assert looks == [
         [("fill", LIGHT.accepted)],
         [Symbol.DOT],
         [Symbol.CROSS],
-        [("fill", LIGHT.grid), ("fill", LIGHT.recorded)],
+        [("fill", LIGHT.grid)],
         [("outline", LIGHT.unreviewed)],
         [Symbol.DIAMOND],
     ]
 
 
 def test_with_too_little_eeg_in_every_week_the_bars_are_counts(drawn):
-    frame, calls = drawn(summary_of(PlainStudy(30, daily([0, 29], 0, 1)), [event(0, 0.2), event(0, 0.5)]))
-    texts = [a[2] for name, a, _ in calls if name == "text"]
+    _, axes, texts = drawn(summary_of(PlainStudy(30, daily([0, 29], 0, 1)), [event(0, 0.2), event(0, 0.5)]))
     assert "Seizures, by week" in texts
     assert not any("usable day" in text for text in texts)
-    [top] = [a[1] for name, a, _ in calls if name == "fill" and a[4] == LIGHT.accepted]
-    assert top == pytest.approx(frame.rates.y(2))
+    [(_, top, _)] = bars_of(axes)
+    assert top == pytest.approx(2)
 
 
 def test_weeks_begin_on_monday_and_months_on_the_first():
@@ -96,9 +103,9 @@ def test_weeks_begin_on_monday_and_months_on_the_first():
 def test_doses_from_before_and_after_the_eeg_are_on_the_same_axis(drawn):
     entries = [("Old", "1 mg", -400, -200), ("A", "1 mg", -90), ("A", "2 mg", 10), ("A", "3 mg", 22)]
     treatments = (*(treatment(*entry) for entry in entries), treatment("B", "", 300))
-    frame, calls = drawn(summary_of(PlainStudy(20), [], treatments=treatments))
+    frame, rates, texts = drawn(summary_of(PlainStudy(20), [], treatments=treatments))
     assert [(lane.name, lane.last_dose) for lane, _ in frame.lanes] == [("A", "3 mg")]
-    bars = [a for name, a, _ in calls if name == "fill" and a[4] == LIGHT.treatment]
-    assert [frame.column(bar[0]) for bar in bars] == pytest.approx([0, 10, 22])
-    assert [bar[3] / bars[0][3] for bar in bars] == pytest.approx([1, 2, 3])
-    assert "Later, on 2 Nov 2025: B started." in [a[2] for name, a, _ in calls if name == "text"]
+    bars = rates.figure.axes[0].patches
+    assert [bar.get_x() for bar in bars] == pytest.approx([0, 10, 22])
+    assert [bar.get_height() / bars[0].get_height() for bar in bars] == pytest.approx([1, 2, 3])
+    assert "Later, on 2 Nov 2025: B started." in texts

@@ -18,8 +18,8 @@ from subscalp.core.wording import duration_text
 from subscalp.gui.widgets.basic import label, tight, tooltip, without_wheel
 from subscalp.gui.widgets.panel_parts import bar, choice
 from subscalp.recordings.time_text import moment_text
-from subscalp.report.charts.eeg_plot import choose_examples
 from subscalp.report.content import ReportContent
+from subscalp.report.examples import choose_examples
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import IMPLANT_SIDES, PatientDetails
 from subscalp.report.text.summary_text import type_text

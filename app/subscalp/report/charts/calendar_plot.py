@@ -2,16 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import Spans, difference
-from subscalp.report.charts.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol, drawing
+from subscalp.report.charts.chart import LINE, Chart, LegendKey, Symbol, charting
 from subscalp.report.charts.colours import Theme
 from subscalp.report.text.summary_text import short_duration
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # In the order of drawing, so that nothing hides an accepted seizure.
 VERDICT_MARKS = {
@@ -57,23 +62,21 @@ def draw_calendar(
     rejected: bool = True,
 ) -> CalendarFrame:
     days = days or range(summary.calendar.days)
-    with drawing(painter, theme) as canvas:
-        em = canvas.em
-        layers = _layers(theme, summary, rejected)
-        if legend:
-            rect = canvas.legend(rect, _keys(theme, summary, layers)).adjusted(0, 0, 0, -0.3 * em)
-        cells = rect.adjusted(canvas.width("Wed 00 May") + 0.6 * em, 1.2 * em, -6.2 * em, 0)
-        cells.setHeight(max(1.0, min(cells.height(), 3 * em * len(days))))
-        frame = CalendarFrame(cells, days)
-        _draw_time(canvas, frame, summary)
-        _draw_labels(canvas, frame, summary, rect)
-        radius = min(0.36 * em, max(0.2 * em, 0.33 * frame.row_height))
-        for (shape, colour, _), events in layers:
-            for day, hour in zip(*summary.calendar.place([event.onset_s for event in events]), strict=True):
-                if int(day) in days:
-                    point = frame.point(int(day), float(hour))
-                    canvas.mark(shape, point.x(), point.y(), radius, colour)
-    return frame
+    layers = _layers(theme, summary, rejected)
+    with charting(painter, rect, theme) as chart:
+        bottom = chart.legend(_keys(theme, summary, layers)) + 0.3 * LINE if legend else 0.0
+        left, top = chart.text_width("Wed 00 May") + 0.6 * LINE, chart.height - 1.2 * LINE
+        axes = chart.axes(left, max(bottom, top - 3 * LINE * len(days)), chart.width - 6.2 * LINE, top)
+        axes.set(xlim=(0, 24), ylim=(days.stop, days.start))
+        axes.set_axis_off()  # a tick for each day would be slow to scroll
+        _draw_time(axes, theme, summary, days)
+        _draw_labels(chart, axes, summary, days)
+        size = float(np.clip(0.6 * axes.bbox.height / len(days), 0.36 * LINE, 0.64 * LINE))
+        for (symbol, colour, _), events in layers:
+            day, hour = summary.calendar.place([event.onset_s for event in events])
+            shown = np.isin(day, days)
+            chart.mark(axes, symbol, hour[shown], day[shown] + 0.5, colour, size)
+        return CalendarFrame(chart.area(axes), days)
 
 
 def _layers(theme: Theme, summary: Summary, rejected: bool) -> list[tuple[LegendKey, list[Event]]]:
@@ -104,22 +107,25 @@ def _keys(theme: Theme, summary: Summary, layers: list[tuple[LegendKey, list[Eve
     return [*keys, (Symbol.OUTLINE, theme.grid_strong, "Not recorded")]
 
 
-def _draw_time(canvas: Canvas, frame: CalendarFrame, summary: Summary) -> None:
-    theme, cells = canvas.theme, frame.cells
-    for hour in range(0, 25, 3):
-        x = frame.point(0, hour).x()
-        canvas.line(x, cells.top(), x, cells.bottom(), theme.grid if hour % 6 else theme.grid_strong, 0.7)
-    for row in range(len(frame.days) + 1):
-        y = cells.top() + row * frame.row_height
-        edge = row in (0, len(frame.days))
-        canvas.line(cells.left(), y, cells.right(), y, theme.grid_strong if edge else theme.grid, 0.7)
+def _draw_time(axes: "Axes", theme: Theme, summary: Summary, days: range) -> None:
+    from matplotlib.collections import LineCollection
+
+    for hours, rows, colour in (
+        (range(3, 24, 6), days[1:], theme.grid),
+        (range(0, 25, 6), (days.start, days.stop), theme.grid_strong),
+    ):
+        axes.vlines(hours, days.start, days.stop, colour, linewidth=0.5)
+        axes.hlines(rows, 0, 24, colour, linewidth=0.5)
+    row, least_hours = axes.bbox.height / len(days), 1.6 * 24 / axes.bbox.width
 
     def draw(spans: Spans, colour: str, share: float) -> None:
-        for day, first, last in zip(*(part.tolist() for part in summary.calendar.bars(spans)), strict=True):
-            if day in frame.days:
-                left, height = frame.point(day, first), share * frame.row_height
-                width = max(frame.point(day, last).x() - left.x(), canvas.em / 8)
-                canvas.fill(left.x(), left.y() - height / 2, width, height, colour)
+        day, first, last = summary.calendar.bars(spans)
+        # One broken line for each day: a line for each bar would be slow where the EEG comes in many pieces.
+        points = np.full((len(day), 3, 2), np.nan)
+        points[:, :2, 0] = np.column_stack([first, np.maximum(last, first + least_hours)])
+        points[:, :2, 1] = day[:, None] + 0.5
+        lines = [points[day == each].reshape(-1, 2) for each in np.intersect1d(day, days)]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidth=share * row), autolim=False)
 
     # Time that is not analysed is thinner as well as greyer: the two print alike in black and white.
     draw(summary.recorded, theme.recorded, 0.42)
@@ -127,35 +133,32 @@ def _draw_time(canvas: Canvas, frame: CalendarFrame, summary: Summary) -> None:
     draw(difference(summary.recorded, summary.usable), theme.unusable, 0.84)
 
 
-def _draw_labels(canvas: Canvas, frame: CalendarFrame, summary: Summary, rect: QRectF) -> None:
-    em, cells, calendar = canvas.em, frame.cells, summary.calendar
-    head = cells.top() - 0.6 * em
-    for hour in range(0, 24, 3 if cells.width() > 26 * em else 6):
-        canvas.text(
-            frame.point(0, hour).x(), head, f"{hour:02}:00" if calendar.first_day else f"+{hour} h", CENTRE
-        )
-    wear_x, count_x = cells.right() + 2.7 * em, rect.right()
-    every_row = frame.row_height >= 0.78 * em
-    canvas.text(wear_x, head, "EEG", RIGHT)
-    canvas.text(count_x, head, "Seizures", RIGHT)
+def _draw_labels(chart: Chart, axes: "Axes", summary: Summary, days: range) -> None:
+    box, calendar = axes.bbox, summary.calendar
+    row, head = box.height / len(days), box.y1 + 0.6 * LINE
+    for hour in range(0, 24, 3 if box.width > 26 * LINE else 6):
+        text = f"{hour:02}:00" if calendar.first_day else f"+{hour} h"
+        chart.label(box.x0 + box.width * hour / 24, head, text, ha="center")
+    wear_x, count_x = box.x1 + 2.7 * LINE, chart.width
+    chart.label(wear_x, head, "EEG", ha="right")
+    chart.label(count_x, head, "Seizures", ha="right")
     recorded_s, counts = calendar.seconds(summary.recorded).sum(axis=1), summary.counts.sum(axis=1)
     analysed_s = calendar.seconds(summary.analysed).sum(axis=1)
     # Where rows are too low for a label each, a label and its totals stand for the days down to the next.
-    step = 1 if every_row else 7 * math.ceil(em / (7 * frame.row_height))
-    for day in frame.days[::step]:
-        y, group = frame.point(day, 0).y(), slice(day, min(day + step, frame.days.stop))
-        canvas.text(cells.left() - 0.5 * em, y, calendar.day_text(day), RIGHT)
-        if not every_row:
-            top = y - frame.row_height / 2
-            canvas.line(cells.right(), top, count_x, top, canvas.theme.grid_strong, 0.7)
-            y = top + max(0.5 * em, (group.stop - day) * frame.row_height / 2)
+    step = 1 if row >= 0.78 * LINE else 7 * math.ceil(LINE / (7 * row))
+    if step > 1:
+        axes.hlines(days[::step], 24, 24 * (count_x - box.x0) / box.width, chart.theme.grid_strong, lw=0.5)
+    for day in days[::step]:
+        top, group = box.y1 - (day - days.start) * row, slice(day, min(day + step, days.stop))
+        chart.label(box.x0 - 0.5 * LINE, top - row / 2, calendar.day_text(day), ha="right")
+        y = top - max(0.39 * LINE, (group.stop - day) * row / 2)
         if seconds := recorded_s[group].sum():
-            canvas.text(wear_x, y, short_duration(seconds), RIGHT)
+            chart.label(wear_x, y, short_duration(seconds), ha="right")
         if count := counts[group].sum():
-            canvas.text(count_x, y, str(count), RIGHT, canvas.theme.text, bold=True)
+            chart.label(count_x, y, str(count), ha="right", color=chart.theme.text, weight="bold")
         elif (
             summary.usable_by_hour_s[group].any()
             and analysed_s[group].sum() > 0.99 * seconds
             and not summary.unreviewed_by_day[group].any()
         ):
-            canvas.text(count_x, y, "0", RIGHT)
+            chart.label(count_x, y, "0", ha="right")

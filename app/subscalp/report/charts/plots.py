@@ -1,17 +1,23 @@
-"""The plots of a review, for the report and the window. Their lettering follows the painter's font."""
+"""Seizures by time of day, by duration and by the length of a cycle, for the report and the window."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from subscalp.analysis.statistics.rhythms import Circadian, NotTested
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import HOUR_S
-from subscalp.report.charts.axes import GUTTER, Axes, titled_axes
-from subscalp.report.charts.canvas import RIGHT, Canvas, LegendKey, Symbol, drawing
+from subscalp.report.charts.chart import (
+    GUTTER,
+    LINE,
+    LegendKey,
+    Symbol,
+    charting,
+    scale_from_zero,
+    write_above,
+)
 from subscalp.report.charts.colours import Theme
 from subscalp.report.text.summary_text import short_duration
 
@@ -24,18 +30,7 @@ DURATION_BINS = {
     "≥ 5 min": math.inf,
 }
 NO_SEIZURE = "No accepted seizure."
-
-
-def _wear(canvas: Canvas, rect: QRectF, title: str, seconds: NDArray[np.float64]) -> tuple[Axes, QRectF]:
-    """The usable EEG behind each column, at the foot of the rectangle. Also returns the room above it."""
-    em, highest_s = canvas.em, float(seconds.max()) or 1.0
-    area = QRectF(rect.left() + GUTTER * em, rect.bottom() - 3.0 * em, rect.width() - GUTTER * em, 1.7 * em)
-    axes = Axes(canvas, area, len(seconds), highest_s)
-    canvas.text(rect.left(), area.top() - 0.7 * em, title, colour=canvas.theme.text)
-    for y, colour in ((area.top(), canvas.theme.grid), (area.bottom(), canvas.theme.muted)):
-        canvas.line(area.left(), y, area.right(), y, colour, 0.7)
-    canvas.text(area.left() - 0.4 * em, area.top() + 0.2 * em, short_duration(highest_s), RIGHT)
-    return axes, rect.adjusted(0, 0, 0, -3.7 * canvas.em)
+_MARGIN = 1.4 * LINE  # for a title above, or for the labels below
 
 
 def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) -> None:
@@ -45,11 +40,11 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
     title, meaning, scant = "Seizures per hour of usable EEG", "Rate, with the count above", usable_s < HOUR_S
     if counts_only := summary.is_too_short_for_a_rate:
         title, meaning, scant, rates = "Seizures in each hour", "Count", np.zeros(24, bool), counts
-    rhythm = summary.circadian
+    rhythm, middles = summary.circadian, np.arange(24) + 0.5
     peak_hour = rhythm.peak_hour if isinstance(rhythm, Circadian) and rhythm.significant else None
-    with drawing(painter, theme) as canvas:
+    with charting(painter, rect, theme) as chart:
         if summary.calendar.first_day is None or not counts.any():
-            canvas.message(rect, "The recording has no clock time." if counts.any() else NO_SEIZURE)
+            chart.message("The recording has no clock time." if counts.any() else NO_SEIZURE)
             return
         keys: list[LegendKey] = [(Symbol.BLOCK, theme.accepted, meaning)]
         if counts[scant].any():
@@ -58,60 +53,58 @@ def draw_hours(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) 
             keys.append((Symbol.CROSS, theme.muted, "No usable EEG"))
         if peak_hour is not None:
             keys.append((Symbol.DASHES, theme.unreviewed, "Fitted peak"))
-        wear, rest = _wear(canvas, canvas.legend(rect, keys), "Usable EEG at each hour", usable_s)
+        bottom = chart.legend(keys) + _MARGIN
+        axes = chart.axes(GUTTER, bottom + 3.4 * LINE, chart.width, chart.height - _MARGIN, title=title)
+        axes.set(xlim=(0, 24), xticks=[])
         # One seizure in a minute of EEG must not flatten every other bar.
-        highest = rates[~scant].max(initial=0) or rates.max()
-        axes = titled_axes(canvas, rest, title, 24, 1.12 * highest, step=int(counts_only))
-        for hour in range(24):
-            axes.bar(hour, rates[hour], theme.accepted, hollow=scant[hour])
-            wear.bar(hour, usable_s[hour], theme.recorded if summary.not_analysed_s else theme.analysed)
-            if counts[hour]:
-                cut_off = "↑" if rates[hour] > axes.top else ""
-                axes.above(hour, rates[hour], f"{counts[hour]}{cut_off}")
-            elif not usable_s[hour]:
-                canvas.mark(
-                    Symbol.CROSS,
-                    axes.x(hour + 0.5),
-                    axes.y(0) - 0.35 * canvas.em,
-                    0.24 * canvas.em,
-                    theme.muted,
-                )
-        for hour in range(0, 24, 3 if rect.width() > 26 * canvas.em else 6):
-            wear.below(hour, f"{hour:02}:00")
+        top = scale_from_zero(axes, 1.12 * (rates[~scant].max(initial=0) or rates.max()), integer=counts_only)
+        heights = np.minimum(rates, top)
+        for chosen, fill in ((~scant, theme.accepted), (scant, "none")):
+            chosen = chosen & (counts > 0)
+            axes.bar(middles[chosen], heights[chosen], 0.74, color=fill, edgecolor=theme.accepted)
+        for hour in np.flatnonzero(counts):
+            write_above(axes, middles[hour], heights[hour], f"{counts[hour]}{'↑' * int(rates[hour] > top)}")
+        empty = middles[(usable_s == 0) & (counts == 0)]
+        chart.mark(axes, Symbol.CROSS, empty, np.full(len(empty), 5 * top / axes.bbox.height), theme.muted)
         if peak_hour is not None:
-            x = axes.x(peak_hour)
-            canvas.line(x, axes.area.top(), x, axes.area.bottom(), theme.unreviewed, 1.4, dashed=True)
+            axes.axvline(peak_hour, color=theme.unreviewed, linestyle="--")
+
+        wear = chart.axes(GUTTER, bottom, chart.width, bottom + 1.7 * LINE, title="Usable EEG at each hour")
+        wear.bar(middles, usable_s, 0.76, color=theme.recorded if summary.not_analysed_s else theme.analysed)
+        hours, highest_s = range(0, 24, 3 if chart.width > 26 * LINE else 6), usable_s.max() or 1.0
+        wear.set_xticks(hours, [f"{hour:02}:00" for hour in hours])
+        wear.set_yticks([highest_s], [short_duration(highest_s)])
+        wear.set(xlim=(0, 24), ylim=(0, highest_s))
+        wear.grid(axis="y")
 
 
 def draw_durations(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) -> None:
     counts = np.histogram(summary.durations_s, [0, *DURATION_BINS.values()])[0]
-    with drawing(painter, theme) as canvas:
+    with charting(painter, rect, theme) as chart:
         if not counts.any():
-            canvas.message(rect, "No seizure has a marked end." if summary.seizures else NO_SEIZURE)
+            chart.message("No seizure has a marked end." if summary.seizures else NO_SEIZURE)
             return
-        axes = titled_axes(canvas, rect, "Seizures by duration", len(counts), 1.15 * counts.max(), 1)
-        for column, name in enumerate(DURATION_BINS):
-            axes.bar(column, counts[column], theme.accepted)
-            axes.above(column, counts[column], str(counts[column]))
-            axes.below(column + 0.5, name)
+        axes = chart.axes(GUTTER, _MARGIN, chart.width, chart.height - _MARGIN, title="Seizures by duration")
+        axes.bar(range(len(counts)), counts, 0.7, color=theme.accepted, tick_label=list(DURATION_BINS))
+        axes.set_xlim(-0.5, len(counts) - 0.5)
+        scale_from_zero(axes, 1.15 * counts.max(), integer=True)
+        for column, count in enumerate(counts):
+            write_above(axes, column, count, str(count))
 
 
 def draw_cycles(painter: QPainter, rect: QRectF, theme: Theme, summary: Summary) -> None:
-    with drawing(painter, theme) as canvas:
-        cycles = summary.cycles
+    cycles = summary.cycles
+    with charting(painter, rect, theme) as chart:
         if isinstance(cycles, NotTested):
-            canvas.message(rect, f"Not tested. {cycles.reason}")
+            chart.message("Not tested.")
             return
+        axes = chart.axes(GUTTER, _MARGIN, chart.width - LINE, chart.height - _MARGIN)
+        axes.semilogx(cycles.periods_days, cycles.power, color=theme.accepted, linewidth=1.2)
+        axes.axhline(cycles.chance, color=theme.text, linestyle="--", linewidth=0.7)
         shortest, longest = cycles.periods_days[0], cycles.periods_days[-1]
-        highest = 1.15 * max(cycles.power.max(), cycles.chance)
-        axes = titled_axes(
-            canvas, rect, "Strength of a cycle of each length", math.log(longest / shortest), highest
-        )
-        xs = [axes.x(math.log(period / shortest)) for period in cycles.periods_days]
-        canvas.curve(xs, [axes.y(power) for power in cycles.power], theme.accepted, 1.6)
-        y = axes.y(cycles.chance)
-        canvas.line(axes.area.left(), y, axes.area.right(), y, theme.text, dashed=True)
-        canvas.text(axes.area.right(), y - 0.5 * canvas.em, "Limit of chance", RIGHT)
-        for days in (3, 5, 7, 10, 14, 21, 30, 45):
-            if days <= longest:
-                axes.below(math.log(days / shortest), f"{days} d")
+        axes.text(longest, cycles.chance, "Limit of chance", ha="right", va="bottom")
+        ticks = [days for days in (3, 5, 7, 10, 14, 21, 30, 45) if days <= longest]
+        axes.set_xticks(ticks, [f"{days} d" for days in ticks])
+        axes.minorticks_off()
+        axes.set(xlim=(shortest, longest), title="Strength of a cycle of each length")
+        scale_from_zero(axes, 1.15 * max(cycles.power.max(), cycles.chance))

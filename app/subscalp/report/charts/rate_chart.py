@@ -1,27 +1,38 @@
 """The lower part of the timeline: seizures and usable EEG by day, week or month."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QRectF
 
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.rates_over_time import Step, StepFigures
 from subscalp.analysis.statistics.rates import daily_rate, is_enough_for_a_rate
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import HOUR_S, runs
-from subscalp.report.charts.axes import GUTTER, Axes, titled_axes
-from subscalp.report.charts.canvas import CENTRE, RIGHT, Canvas, LegendKey, Symbol
+from subscalp.report.charts.chart import (
+    LINE,
+    MARKER_SIZE,
+    TINY,
+    Chart,
+    LegendKey,
+    Symbol,
+    scale_from_zero,
+    write_above,
+)
 from subscalp.report.charts.colours import Theme
 from subscalp.report.charts.treatment_lanes import DayAxis
 from subscalp.report.text.summary_text import number
 from subscalp.treatments.changes import changes_of
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _MOST_GUIDES = 16
-_COUNT_SIZE = 0.78
 
 
 def shows_counts(figures: Sequence[StepFigures], step: Step) -> bool:
@@ -61,9 +72,9 @@ def legend_keys(
 
 @dataclass(frozen=True)
 class RateChart:
-    """The two plots under the lanes. Their rectangles are as wide as the time axis."""
+    """The two plots under the lanes. Their x axes are in days."""
 
-    canvas: Canvas
+    chart: Chart
     history: Summary
     axis: DayAxis
     figures: Sequence[StepFigures]
@@ -71,173 +82,171 @@ class RateChart:
     counts: bool
     """Whether the bars are counts, not rates."""
 
-    def draw_rates(self, rect: QRectF, comparison: PeriodComparison | None) -> Axes:
-        canvas, em = self.canvas, self.canvas.em
-        title, least_step = f"Seizures, by {self.step}", 1
-        if not self.counts:
-            title, least_step = f"Seizures per usable day, by {self.step}, with the count above", 0
+    def draw_rates(self, axes: "Axes", comparison: PeriodComparison | None) -> None:
+        theme, title = self.chart.theme, f"Seizures per usable day, by {self.step}, with the count above"
+        axes.set(xlim=(0, len(self.axis.days)), xticks=[])
+        axes.set_title(f"Seizures, by {self.step}" if self.counts else title)
         periods = (comparison.before, comparison.after) if comparison and comparison.has_rates else ()
-        heights = [self._height(each, each.seizures + each.undecided) for each in self.figures]
-        highest = max(heights + [period.per_usable_day or 0 for period in periods])
-        axes = titled_axes(
-            canvas,
-            rect.adjusted(-GUTTER * em, 0, 0, 1.1 * em),
-            "",
-            len(self.axis.days),
-            highest * (1.45 if comparison else 1.18),
-            least_step,
-        )
-        canvas.text(rect.left(), rect.top() + 0.65 * em, title, colour=canvas.theme.text)
-        self._draw_unseen(axes)
+        accepted = [self._height(each, each.seizures) for each in self.figures]
+        possible = [self._height(each, each.seizures + each.undecided) for each in self.figures]
+        highest = max(possible + [period.per_usable_day or 0 for period in periods])
+        scale_from_zero(axes, highest * (1.45 if comparison else 1.18), integer=self.counts)
+        self._draw_unanalysed(axes)
         self._draw_guides(axes)
-        tops = [self._draw_step(axes, each) for each in self.figures]
+        self._bars(axes, accepted, possible, "none", theme.unreviewed)
+        self._bars(axes, [0.0] * len(accepted), accepted, theme.accepted)
+        self._draw_states(axes)
         if comparison:
             self._draw_means(axes, comparison)
         if not self.counts:
-            self._draw_counts(axes, tops)
-        return axes
+            self._draw_counts(axes, possible)
 
-    def draw_wear(self, rect: QRectF, period: Summary | None) -> None:
-        canvas, em, theme = self.canvas, self.canvas.em, self.canvas.theme
-        area = rect.adjusted(0, 1.2 * em, 0, -1.5 * em)
-        axes = Axes(canvas, area, len(self.axis.days), 24)
-        canvas.text(rect.left(), rect.top() + 0.65 * em, "Usable EEG, hours a day", colour=theme.text)
-        for hours, colour in ((24, theme.grid), (0, theme.muted)):
-            canvas.line(area.left(), axes.y(hours), area.right(), axes.y(hours), colour, 0.7)
-            canvas.text(area.left() - 0.4 * em, axes.y(hours), str(hours), RIGHT)
-        for each in self.figures:
-            usable = each.usable_s / HOUR_S / len(each.days)
-            analysed = max(0.0, usable - each.not_analysed_s / HOUR_S / len(each.days))
-            self._bar(axes, each, 0, analysed, theme.analysed)
-            self._bar(axes, each, analysed, usable, theme.recorded)
-        self._label_days(axes)
+    def draw_wear(self, axes: "Axes", period: Summary | None) -> None:
+        theme = self.chart.theme
+        ticks = self._day_ticks(axes.bbox.width)
+        axes.set_xticks([day for day, _ in ticks], [text for _, text in ticks])
+        axes.set(xlim=(0, len(self.axis.days)), ylim=(0, 24), yticks=(0, 24), title="Usable EEG, hours a day")
+        axes.grid(axis="y")
+        usable = [each.usable_s / HOUR_S / len(each.days) for each in self.figures]
+        analysed = [
+            max(0, each.usable_s - each.not_analysed_s) / HOUR_S / len(each.days) for each in self.figures
+        ]
+        self._bars(axes, [0.0] * len(usable), analysed, theme.analysed)
+        self._bars(axes, analysed, usable, theme.recorded)
         if period:
-            left, right = self._x(axes, period.start_s), self._x(axes, period.stop_s)
-            width = max(right - left, 0.2 * em)
-            canvas.fill(right - width, area.bottom(), width, 0.25 * em, theme.text)
+            first, last = self._days(period)
+            first = min(first, last - 0.2 * LINE / self._per_day(axes))
+            axes.hlines(-1.6 * 24 / axes.bbox.height, first, last, theme.text, linewidth=3.2)
 
     def _height(self, each: StepFigures, count: int) -> float:
         return count if self.counts else daily_rate(count, each.usable_s) or 0.0
 
-    def _x(self, axes: Axes, time_s: float) -> float:
-        days, hours = self.history.calendar.place([time_s])
-        return axes.x(float(days[0] + hours[0] / 24))
+    def _per_day(self, axes: "Axes") -> float:
+        return axes.bbox.width / len(self.axis.days)
 
-    def _bar(
-        self, axes: Axes, each: StepFigures, low: float, high: float, colour: str, hollow: bool = False
+    def _days(self, period: Summary) -> list[float]:
+        days, hours = self.history.calendar.place([period.start_s, period.stop_s])
+        return (days + hours / 24).tolist()
+
+    def _bars(
+        self, axes: "Axes", lows: Sequence[float], highs: Sequence[float], fill: str, edge: str = "none"
     ) -> None:
-        if high <= low:
-            return
-        left, right = axes.x(each.days.start), axes.x(each.days.stop)
-        gap = min(0.12 * (right - left), 0.6 * self.canvas.em) if right - left > self.canvas.em / 4 else 0
-        height = max(axes.y(low) - axes.y(high), 0.1 * self.canvas.em)
-        draw = self.canvas.outline if hollow else self.canvas.fill
-        draw(left + gap, axes.y(low) - height, right - left - 2 * gap, height, colour)
+        """One for each step. They are one collection, as a year has too many for a patch each."""
+        from matplotlib.collections import PolyCollection
 
-    def _draw_unseen(self, axes: Axes) -> None:
-        """A pale ground behind time that is not analysed, since a grey bar would read as many seizures."""
-        canvas, area = self.canvas, axes.area
-        for first, stop in runs(np.array([bool(each.not_analysed_s) for each in self.figures])):
-            left, right = axes.x(self.figures[first].days.start), axes.x(self.figures[stop - 1].days.stop)
-            canvas.fill(left, area.top(), right - left, area.height(), canvas.theme.grid)
-            canvas.fill(
-                left, area.top() - 0.1 * canvas.em, right - left, 0.3 * canvas.em, canvas.theme.recorded
-            )
-        for first, stop in runs(np.array([not each.recorded_s for each in self.figures])):
-            left, right = axes.x(self.figures[first].days.start), axes.x(self.figures[stop - 1].days.stop)
-            crosses = max(1, min(stop - first, int((right - left) / (0.6 * canvas.em))))
-            radius = min(0.24 * canvas.em, max(0.6 * (right - left), 0.12 * canvas.em))
-            for x in np.linspace(left, right, 2 * crosses + 1)[1::2].tolist():
-                canvas.mark(Symbol.CROSS, x, axes.y(0) - 0.35 * canvas.em, radius, canvas.theme.muted)
+        per_day, least, corners = self._per_day(axes), 0.1 * LINE * _per_point(axes), []
+        for each, low, high in zip(self.figures, lows, highs, strict=True):
+            width = len(each.days) * per_day
+            gap = min(0.12 * width, 0.6 * LINE) / per_day if width > LINE / 4 else 0
+            left, right, top = each.days.start + gap, each.days.stop - gap, max(high, low + least)
+            if high > low:
+                corners.append([(left, low), (left, top), (right, top), (right, low)])
+        axes.add_collection(
+            PolyCollection(corners, facecolors=fill, edgecolors=edge, zorder=2), autolim=False
+        )
 
-    def _draw_step(self, axes: Axes, each: StepFigures) -> float:
-        """Returns the y of its top."""
-        canvas, theme = self.canvas, self.canvas.theme
-        left, right = axes.x(each.days.start), axes.x(each.days.stop)
-        accepted, possible = (self._height(each, n) for n in (each.seizures, each.seizures + each.undecided))
-        radius = min(0.24 * canvas.em, max(0.45 * (right - left), 0.1 * canvas.em))
-        spot = (left + right) / 2, axes.y(0) - 0.35 * canvas.em, radius
-        self._bar(axes, each, accepted, possible, theme.unreviewed, hollow=True)
-        self._bar(axes, each, 0, accepted, theme.accepted)
-        if _has_too_little_eeg(each, self.counts):
-            canvas.mark(Symbol.DIAMOND, *spot, theme.unreviewed if each.undecided else theme.muted)
-            return axes.y(0) - 0.7 * canvas.em
-        if each.has_no_seizure:
-            canvas.mark(Symbol.DOT, *spot, theme.accepted)
-        return axes.y(possible)
+    def _runs(self, holds: Sequence[object]) -> list[tuple[int, int, int]]:
+        """The first day, the day after the last and the number of steps, for each run of steps."""
+        return [
+            (self.figures[first].days.start, self.figures[stop - 1].days.stop, stop - first)
+            for first, stop in runs(np.array(holds, bool))
+        ]
 
-    def _draw_counts(self, axes: Axes, tops: Sequence[float]) -> None:
+    def _draw_unanalysed(self, axes: "Axes") -> None:
+        """A pale ground, since a grey bar would read as many seizures."""
+        for first, stop, _ in self._runs([each.not_analysed_s for each in self.figures]):
+            axes.axvspan(first, stop, color=self.chart.theme.grid, linewidth=0)
+            axes.hlines(axes.get_ylim()[1], first, stop, self.chart.theme.recorded, linewidth=4)
+
+    def _draw_states(self, axes: "Axes") -> None:
+        """A symbol at the foot of each step that has no bar to speak for it."""
+        theme, per_day = self.chart.theme, self._per_day(axes)
+        marks: dict[tuple[Symbol, str], list[float]] = defaultdict(list)
+        for first, stop, steps in self._runs([not each.recorded_s for each in self.figures]):
+            crosses = max(1, min(steps, int((stop - first) * per_day / (0.6 * LINE))))
+            marks[Symbol.CROSS, theme.muted] += np.linspace(first, stop, 2 * crosses + 1)[1::2].tolist()
+        for each in self.figures:
+            if _has_too_little_eeg(each, self.counts):
+                marks[Symbol.DIAMOND, theme.unreviewed if each.undecided else theme.muted].append(
+                    _middle(each)
+                )
+            elif each.has_no_seizure:
+                marks[Symbol.DOT, theme.accepted].append(_middle(each))
+        size = float(np.clip(0.8 * self._pitch(axes), 0.4 * MARKER_SIZE, 0.85 * MARKER_SIZE))
+        for (symbol, colour), days in marks.items():
+            self.chart.mark(axes, symbol, days, [0.35 * LINE * _per_point(axes)] * len(days), colour, size)
+
+    def _pitch(self, axes: "Axes") -> float:
+        return self._per_day(axes) * max(len(each.days) for each in self.figures)
+
+    def _draw_counts(self, axes: "Axes", heights: Sequence[float]) -> None:
         """Above every bar if there is room for all, and always where there is no rate to show a seizure."""
-        canvas, em = self.canvas, self.canvas.em
-        pitch = axes.area.width() / axes.columns * max(len(each.days) for each in self.figures)
-        fits = canvas.width(str(max(each.seizures for each in self.figures)), _COUNT_SIZE) < 0.95 * pitch
-        for each, top in zip(self.figures, tops, strict=True):
+        chart, pitch = self.chart, self._pitch(axes)
+        fits = chart.text_width(str(max(each.seizures for each in self.figures)), TINY) < 0.95 * pitch
+        for each, height in zip(self.figures, heights, strict=True):
             if each.seizures and (fits or each.rate is None):
-                x, text = axes.x((each.days.start + each.days.stop) / 2), str(each.seizures)
-                if (
-                    each.undecided
-                    and canvas.width(both := f"{text} + {each.undecided}?", _COUNT_SIZE) < pitch
-                ):
-                    text = both
-                width = canvas.width(text, _COUNT_SIZE)
-                ground = canvas.theme.grid if each.not_analysed_s else canvas.theme.paper
-                canvas.fill(x - width / 2, top - 0.8 * em, width, 0.65 * em, ground)
-                canvas.text(x, top - 0.45 * em, text, CENTRE, size=_COUNT_SIZE)
+                both = f"{each.seizures} + {each.undecided}?"
+                text = both if each.undecided and chart.text_width(both, TINY) < pitch else str(each.seizures)
+                if _has_too_little_eeg(each, self.counts):
+                    height = 0.7 * LINE * _per_point(axes)
+                ground = chart.theme.grid if each.not_analysed_s else chart.theme.paper
+                write_above(
+                    axes, _middle(each), height, text, bbox={"color": ground, "pad": 0, "linewidth": 0}
+                )
 
-    def _draw_guides(self, axes: Axes) -> None:
+    def _draw_guides(self, axes: "Axes") -> None:
         """A line down from each change of treatment, unless they are so many as to be a fence."""
         changes = changes_of(self.history.treatments) if self.axis.first_day else []
         columns = [self.axis.column(change.at) for change in changes if self.axis.shows(change.at)]
-        for x in map(axes.x, columns if len(columns) <= _MOST_GUIDES else ()):
-            self.canvas.line(x, axes.area.top(), x, axes.area.bottom(), self.canvas.theme.treatment, 1.4)
+        if len(columns) <= _MOST_GUIDES:
+            axes.vlines(columns, *axes.get_ylim(), self.chart.theme.treatment, zorder=1.5)
 
-    def _draw_means(self, axes: Axes, comparison: PeriodComparison) -> None:
+    def _draw_means(self, axes: "Axes", comparison: PeriodComparison) -> None:
         """Each line lies at the rate in the comparison's table, and is labelled with it."""
-        canvas, area, colour = self.canvas, axes.area, self.canvas.theme.text
-        sides = []
-        for name, period in (("Before", comparison.before), ("After", comparison.after)):
-            left, right = self._x(axes, period.start_s), self._x(axes, period.stop_s)
-            if comparison.has_rates:
-                y = axes.y(period.per_usable_day or 0)
-                canvas.line(left, y, right, y, canvas.theme.paper, 2.4)  # shows it in front of a dark bar
-                canvas.line(left, y, right, y, colour, 1.3, dashed=True)
-                name = f"{name} {number(period.per_usable_day)}"
-            sides.append((name, left, right))
-        (before, _, change), (after, resume, _) = sides
-        for x in (change, resume):
-            canvas.line(x, area.top(), x, area.bottom(), colour)
-        y = area.top() + 0.5 * canvas.em
-        if resume - change > canvas.width("Washout") + 0.3 * canvas.em:
-            canvas.text((change + resume) / 2, y, "Washout", CENTRE)
-        before_width, after_width = (
-            canvas.width(text, bold=True) + 0.6 * canvas.em for text in (before, after)
-        )
+        chart, theme, per_day, top = self.chart, self.chart.theme, self._per_day(axes), axes.get_ylim()[1]
+        before, after = "Before", "After"
+        if comparison.has_rates:
+            for period in (comparison.before, comparison.after):
+                line = self._days(period), [period.per_usable_day or 0] * 2
+                axes.plot(*line, color=theme.paper, linewidth=1.8)  # shows it in front of a dark bar
+                axes.plot(*line, color=theme.text, linestyle="--")
+            before += f" {number(comparison.before.per_usable_day)}"
+            after += f" {number(comparison.after.per_usable_day)}"
+        change, resume = self._days(comparison.before)[1], self._days(comparison.after)[0]
+        axes.vlines([change, resume], 0, top, theme.text, linewidth=0.7)
+        y = top - 0.5 * LINE * _per_point(axes)
+        if (resume - change) * per_day > chart.text_width("Washout") + 0.3 * LINE:
+            axes.text((change + resume) / 2, y, "Washout", ha="center", va="center")
+        before_days, after_days = ((chart.text_width(text) + LINE) / per_day for text in (before, after))
         # Near an edge, both labels move inwards and keep their order.
-        change = min(max(change, area.left() + before_width), area.right() - after_width)
-        resume = min(max(resume, change), area.right() - after_width)
-        for text, left, width in (
-            (before, change - before_width, before_width),
-            (after, resume, after_width),
-        ):
-            gap = 0.2 * canvas.em
-            canvas.fill(left + gap, y - 2 * gap, width - 2 * gap, 4 * gap, canvas.theme.paper)
-            canvas.text(left + width / 2, y, text, CENTRE, colour, bold=True)
+        latest = len(self.axis.days) - after_days
+        change = min(max(change, before_days), latest)
+        resume = min(max(resume, change), latest)
+        for text, x in ((before, change - before_days / 2), (after, resume + after_days / 2)):
+            ground = {"color": theme.paper, "pad": 1}
+            axes.text(x, y, text, ha="center", va="center", color=theme.text, weight="bold", bbox=ground)
 
-    def _label_days(self, axes: Axes) -> None:
+    def _day_ticks(self, width: float) -> list[tuple[float, str]]:
         calendar, days = self.history.calendar, self.axis.days
-        room = max(1.0, axes.area.width() / (self.canvas.width("00 May 0000") + 0.5 * self.canvas.em))
+        room = max(1.0, width / (self.chart.text_width("00 May 0000") + 0.5 * LINE))
         first_day = calendar.first_day
         if first_day and len(days) > (62 if self.step is Step.MONTH else 14 * room):
             dates = [(day, first_day + timedelta(days=day)) for day in days]
             firsts = [(day, dated) for day, dated in dates if dated.day == 1]
             months = next((n for n in (1, 2, 3, 6, 12, 24) if len(firsts) <= n * room), 60)
-            for day, dated in firsts:
-                if (12 * dated.year + dated.month - 1) % months == 0:
-                    axes.below(day, f"{dated:%b %Y}")
-            return
+            return [(day, f"{at:%b %Y}") for day, at in firsts if (12 * at.year + at.month - 1) % months == 0]
         every = math.ceil(len(days) / room)
         by_week = every >= 3 or (self.step is not Step.DAY and len(days) > 14)
         first = -first_day.weekday() % 7 if first_day and by_week else 0
-        for day in days[first :: 7 * math.ceil(every / 7) if by_week else every]:
-            text = calendar.day_text(day, "%d %b %Y" if day == first else "%d %b")
-            axes.below(day if by_week else day + 0.5, text)
+        return [
+            (day if by_week else day + 0.5, calendar.day_text(day, "%d %b %Y" if day == first else "%d %b"))
+            for day in days[first :: 7 * math.ceil(every / 7) if by_week else every]
+        ]
+
+
+def _middle(each: StepFigures) -> float:
+    return (each.days.start + each.days.stop) / 2
+
+
+def _per_point(axes: "Axes") -> float:
+    return axes.get_ylim()[1] / axes.bbox.height

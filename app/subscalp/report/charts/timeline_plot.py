@@ -10,11 +10,10 @@ from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.rates_over_time import Step, StepFigures, figures_by, fitting_step
 from subscalp.analysis.summary import Summary
 from subscalp.core.wording import counted
-from subscalp.report.charts.axes import GUTTER, Axes
-from subscalp.report.charts.canvas import Canvas, drawing
+from subscalp.report.charts.chart import GUTTER, LINE, Chart, charting
 from subscalp.report.charts.colours import Theme
 from subscalp.report.charts.rate_chart import RateChart, legend_keys, shows_counts
-from subscalp.report.charts.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lane, lanes_of
+from subscalp.report.charts.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lanes, lanes_of
 from subscalp.treatments.changes import changes_of
 from subscalp.treatments.treatment import day_text
 
@@ -27,12 +26,12 @@ class TimelineFrame:
     """What was drawn where."""
 
     axis: DayAxis
-    rates: Axes
+    rates: QRectF
     figures: Sequence[StepFigures]
     lanes: Sequence[tuple[Lane, QRectF]]
 
     def column(self, x: float) -> float:
-        return (x - self.rates.area.left()) / self.rates.area.width() * self.rates.columns
+        return (x - self.rates.left()) / self.rates.width() * len(self.axis.days)
 
 
 def timeline_lines(history: Summary) -> float:
@@ -57,25 +56,24 @@ def draw_timeline(
     lanes, left_out = lanes_of(history.treatments, axis)
     if period and period.start_s <= history.start_s and period.stop_s >= history.stop_s:
         period = None
-    with drawing(painter, theme) as canvas:
-        em = canvas.em
-        if note := _not_drawn_text(history, axis, left_out):
-            canvas.text(rect.left(), rect.bottom() - 0.45 * em, canvas.elide(note, rect.width()))
-            rect = rect.adjusted(0, 0, 0, -em)
-        counts = shows_counts(figures, step)
-        rect = canvas.legend(rect, legend_keys(theme, figures, counts, period, comparison))
-        plot = _within_margins(canvas, rect, lanes)
-        placed = []
-        for row, lane in enumerate(lanes):
-            area = QRectF(plot.left(), plot.top() + row * LANE_LINES * em, plot.width(), LANE_LINES * em)
-            draw_lane(Axes(canvas, area, len(axis.days), 1), axis, lane, rect.left(), rect.right())
-            placed.append((lane, area))
-        plot.setTop(plot.top() + (LANE_LINES * len(lanes) + 0.3 * bool(lanes)) * em)
-        chart = RateChart(canvas, history, axis, figures, step, counts)
-        wear_height = max(_WEAR_LINES * em, 0.27 * plot.height())
-        rates = chart.draw_rates(plot.adjusted(0, 0, 0, -wear_height), comparison)
-        chart.draw_wear(plot.adjusted(0, plot.height() - wear_height, 0, 0), period)
-    return TimelineFrame(axis, rates, figures, placed)
+    with charting(painter, rect, theme) as chart:
+        note, counts = _not_drawn_text(history, axis, left_out), shows_counts(figures, step)
+        chart.label(0, 0.45 * LINE, chart.elide(note, chart.width))
+        bottom = chart.legend(legend_keys(theme, figures, counts, period, comparison), LINE * bool(note))
+        left = max(_margin(chart, [lane.name for lane in lanes]), GUTTER)
+        right = chart.width - max(_margin(chart, [lane.last_dose for lane in lanes]), 1.2 * LINE)
+        top, placed = chart.height - LANE_LINES * LINE * len(lanes), []
+        if lanes:
+            draw_lanes(chart, lane_axes := chart.axes(left, top, right, chart.height), axis, lanes)
+            area = chart.area(lane_axes)
+            area.setHeight(area.height() / len(lanes))
+            placed = [(lane, area.translated(0, row * area.height())) for row, lane in enumerate(lanes)]
+        middle = bottom + max(_WEAR_LINES * LINE, 0.27 * (top - bottom))
+        rates = chart.axes(left, middle + 0.3 * LINE, right, top - 1.6 * LINE)
+        plots = RateChart(chart, history, axis, figures, step, counts)
+        plots.draw_rates(rates, comparison)
+        plots.draw_wear(chart.axes(left, bottom + 1.5 * LINE, right, middle - 1.2 * LINE), period)
+        return TimelineFrame(axis, chart.area(rates), figures, placed)
 
 
 def _day_axis(history: Summary) -> DayAxis:
@@ -101,12 +99,6 @@ def _not_drawn_text(history: Summary, axis: DayAxis, left_out: Sequence[str]) ->
     return " ".join(parts)
 
 
-def _within_margins(canvas: Canvas, rect: QRectF, lanes: Sequence[Lane]) -> QRectF:
-    """Less the lanes' names on the left and their last doses on the right."""
-
-    def room(texts: list[str]) -> float:
-        widest = max(map(canvas.width, texts), default=0.0)
-        return min(widest + 0.5 * canvas.em, 0.17 * rect.width()) if widest else 0.0
-
-    left = max(room([lane.name for lane in lanes]), GUTTER * canvas.em)
-    return rect.adjusted(left, 0, -room([lane.last_dose for lane in lanes]), 0)
+def _margin(chart: Chart, texts: Sequence[str]) -> float:
+    """Room beside the lanes for these."""
+    return min(max(map(chart.text_width, texts), default=0.0) + 0.5 * LINE, 0.17 * chart.width)

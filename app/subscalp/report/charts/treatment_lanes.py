@@ -4,15 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import TYPE_CHECKING
 
-from subscalp.report.charts.axes import Axes
-from subscalp.report.charts.canvas import CENTRE, LEFT, RIGHT, Symbol
+from subscalp.report.charts.chart import LINE, TINY, Chart, Symbol
+from subscalp.report.text.printable import printable
 from subscalp.treatments.changes import Course, DoseStep, courses_of
 from subscalp.treatments.treatment import Treatment, TreatmentKind, spelling_key
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 LANE_LINES = 1.2
 MOST_COURSES = 14
-_DOSE_SIZE = 0.78
 _EVENT_LANES = {
     TreatmentKind.RESCUE: ("Rescue doses", Symbol.TRIANGLE),
     TreatmentKind.SURGERY: ("Surgery", Symbol.DIAMOND),
@@ -76,32 +79,33 @@ def _course_lane(course: Course, axis: DayAxis) -> Lane | None:
     return Lane(course.name, steps, last_dose=steps[-1].dose if goes_on else "stopped")
 
 
-def draw_lane(axes: Axes, axis: DayAxis, lane: Lane, left: float, right: float) -> None:
-    """In the axes' area, with its name from `left` up to it and its last dose from it up to `right`."""
-    canvas, area = axes.canvas, axes.area
-    gap, middle = 0.4 * canvas.em, area.center().y()
-    name = canvas.elide(lane.name, area.left() - left - gap + 1)
-    canvas.text(area.left() - gap, middle, name, RIGHT, canvas.theme.text)
-    last_dose = canvas.elide(lane.last_dose, right - area.right() - gap + 1)
-    canvas.text(area.right() + gap, middle, last_dose, colour=canvas.theme.text)
-    canvas.line(area.left(), area.bottom(), area.right(), area.bottom(), canvas.theme.grid, 0.7)
-    _draw_steps(axes, axis, lane.steps)
-    _draw_events(axes, axis, lane.events)
+def draw_lanes(chart: Chart, axes: "Axes", axis: DayAxis, lanes: Sequence[Lane]) -> None:
+    """With their names on the left and their last doses on the right. A lane's foot is at y = -its number."""
+    box, gap, theme = axes.bbox, 0.4 * LINE, chart.theme
+    axes.set(xlim=(0, len(axis.days)), ylim=(-len(lanes), 0))
+    axes.set_axis_off()
+    axes.hlines(range(-len(lanes), 0), 0, len(axis.days), theme.grid, linewidth=0.5, zorder=0)
+    for number, lane in enumerate(lanes, start=1):
+        y = box.y1 - (number - 0.5) * box.height / len(lanes)
+        chart.label(box.x0 - gap, y, chart.elide(lane.name, box.x0 - gap + 1), ha="right", color=theme.text)
+        last_dose = chart.elide(lane.last_dose, chart.width - box.x1 - gap + 1)
+        chart.label(box.x1 + gap, y, last_dose, color=theme.text)
+        _draw_steps(chart, axes, axis, lane.steps, -number)
+        _draw_events(chart, axes, axis, lane.events, 0.5 - number)
 
 
-def _draw_steps(axes: Axes, axis: DayAxis, steps: Sequence[DoseStep]) -> None:
-    canvas, bottom = axes.canvas, axes.area.bottom()
-    amounts = _amounts(steps)
+def _draw_steps(chart: Chart, axes: "Axes", axis: DayAxis, steps: Sequence[DoseStep], foot: float) -> None:
+    amounts, per_day, theme = _amounts(steps), axes.bbox.width / len(axis.days), chart.theme
     for index, step in enumerate(steps):
-        left, right = axes.x(axis.column(step.start)), axes.x(axis.column(step.end))
-        top = axes.y(0.85 * max(0.15, amounts[index] / max(amounts)) if amounts else 0.85)
-        canvas.fill(left, top, right - left, bottom - top, canvas.theme.treatment)
+        first, last = axis.column(step.start), axis.column(step.end)
+        height = 0.85 * (max(0.15, amounts[index] / max(amounts)) if amounts else 1)
+        axes.bar(first, height, last - first, foot, align="edge", color=theme.treatment)
         if axis.shows(step.start):
-            canvas.line(left, axes.y(0.85), left, bottom, canvas.theme.marker, 1.2)
-        texts = [step.dose, f"{amounts[index]:g}"] if amounts else [step.dose]
-        room = right - left - 0.3 * canvas.em
-        text = next((text for text in texts if canvas.width(text, _DOSE_SIZE) <= room), "")
-        canvas.text((left + right) / 2, axes.y(0.42), text, CENTRE, canvas.theme.text, _DOSE_SIZE)
+            axes.plot([first, first], [foot, foot + 0.85], color=theme.marker, solid_capstyle="butt")
+        texts = [printable(step.dose), f"{amounts[index]:g}"] if amounts else [printable(step.dose)]
+        room = (last - first) * per_day - 0.3 * LINE
+        text = next((text for text in texts if chart.text_width(text, TINY) <= room), "")
+        axes.text((first + last) / 2, foot + 0.4, text, ha="center", va="center", color=theme.text, size=TINY)
 
 
 def _amounts(steps: Sequence[DoseStep]) -> list[float]:
@@ -116,23 +120,25 @@ def _amounts(steps: Sequence[DoseStep]) -> list[float]:
     return amounts if all(amounts) else []
 
 
-def _draw_events(axes: Axes, axis: DayAxis, events: Sequence[Treatment]) -> None:
-    canvas, y = axes.canvas, axes.area.center().y()
-    em, xs = canvas.em, [axes.x(axis.column(drawn_at(each))) for each in events]
-    taken = axes.area.left() - 0.5 * em
-    for index, (event, x) in enumerate(zip(events, xs, strict=True)):
+def _draw_events(chart: Chart, axes: "Axes", axis: DayAxis, events: Sequence[Treatment], y: float) -> None:
+    if not events:
+        return
+    theme, columns = chart.theme, [axis.column(drawn_at(each)) for each in events]
+    chart.mark(axes, _EVENT_LANES[events[0].kind][1], columns, [y] * len(events), theme.marker)
+    per_day = axes.bbox.width / len(axis.days)
+    gap = 0.5 * LINE / per_day
+    taken = -gap
+    for event, x, following in zip(events, columns, [*columns[1:], len(axis.days) + gap], strict=True):
         if event.end and event.stop != event.start.date():
-            canvas.line(x, y + 0.4 * em, axes.x(axis.column(event.end)), y + 0.4 * em, canvas.theme.marker, 2)
-        canvas.mark(_EVENT_LANES[event.kind][1], x, y, 0.28 * em, canvas.theme.marker)
+            axes.hlines(y - 0.35, x, axis.column(event.end), theme.marker, linewidth=1.4)
         if event.kind in (TreatmentKind.SURGERY, TreatmentKind.OTHER):
-            following = xs[index + 1] if index + 1 < len(xs) else axes.area.right() + 0.5 * em
-            before, after = x - taken - em, following - x - em
-            on_left = after < canvas.width(event.name, _DOSE_SIZE) and before > after
-            text = canvas.elide(event.name, max(before if on_left else after, 0), _DOSE_SIZE)
+            before, after = (x - taken - 2 * gap) * per_day, (following - x - 2 * gap) * per_day
+            on_left = after < chart.text_width(event.name, TINY) and before > after
+            text = chart.elide(event.name, max(before if on_left else after, 0), TINY)
             text = text if len(text) > 4 or text == event.name else ""
-            at, align = (x - 0.5 * em, RIGHT) if on_left else (x + 0.5 * em, LEFT)
-            canvas.text(at, y, text, align, canvas.theme.text, _DOSE_SIZE)
-            taken = x if on_left else at + canvas.width(text, _DOSE_SIZE)
+            at, side = (x - gap, "right") if on_left else (x + gap, "left")
+            axes.text(at, y, text, ha=side, va="center", color=theme.text, size=TINY)
+            taken = x if on_left else at + chart.text_width(text, TINY) / per_day
 
 
 def drawn_at(event: Treatment) -> datetime:

@@ -9,9 +9,10 @@ from subscalp.analysis.statistics.rhythms import Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, counted, duration_text
-from subscalp.report.charts.canvas import RIGHT
 from subscalp.report.content import ReportContent
-from subscalp.report.pdf.flow import NAMED, Flow, TableColumn
+from subscalp.report.pdf import markup
+from subscalp.report.pdf.flow import Flow
+from subscalp.report.pdf.markup import NAMED, Column
 from subscalp.report.signed_text import RECORD_NOTICE, signed_by
 from subscalp.report.text import summary_text
 from subscalp.report.text.summary_text import MINUTE_PATTERN
@@ -86,17 +87,17 @@ class Appendix:
         self.flow.heading(title)
         if len(events) > MOST_EVENTS:
             self.flow.paragraph(
-                f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", small=True
+                f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", "small"
             )
         columns = [
-            TableColumn("No.", 0.55, RIGHT),
-            TableColumn("Onset", 3.25 if len(self.times.offsets) > 1 else 2.6),
+            Column("No.", 0.55, "right"),
+            Column("Onset", 3.25 if len(self.times.offsets) > 1 else 2.6),
         ]
         columns += [
-            TableColumn("Duration", 1.35, RIGHT),
-            TableColumn("Type", 2.8),
-            TableColumn("Found by", 1.75),
-            TableColumn("Comment", 2.7),
+            Column("Duration", 1.35, "right"),
+            Column("Type", 2.8),
+            Column("Found by", 1.75),
+            Column("Comment", 2.7),
         ]
         rows = [
             (
@@ -110,7 +111,7 @@ class Appendix:
             for number, (e, flag) in list(enumerate(events, start=1))[-MOST_EVENTS:]
         ]
         first = int(not numbered)
-        self.flow.table(columns[first:], [row[first:] for row in rows], size=0.86)
+        self.flow.add(markup.table(columns[first:], [row[first:] for row in rows], "ruled compact"))
 
     def _sources(self) -> None:
         summary, study = self.summary, self.summary.study
@@ -141,17 +142,17 @@ class Appendix:
         rows += compress(_METHODS, (True, tested[0], any(tested[1:]), compared))
         rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))
         self.flow.heading("Sources and methods", 10)
-        self.flow.table(NAMED, rows, ruled=False, size=0.86)
+        self.flow.add(markup.table(NAMED, rows, "compact"))
 
     def _signature(self) -> None:
         flow, signature = self.flow, self.content.signature
         flow.space(0.8)
         flow.keep(2.6 if signature else 1)
         if signature:
-            flow.paragraph(f"Signed {signed_by(signature.name, signature.at)}.", bold=True)
-            flow.paragraph(RECORD_NOTICE, small=True)
+            flow.paragraph(f"Signed {signed_by(signature.name, signature.at)}.", "bold")
+            flow.paragraph(RECORD_NOTICE, "small")
         else:
-            flow.paragraph("This is a draft. Nobody has signed it.", bold=True)
+            flow.paragraph("This is a draft. Nobody has signed it.", "bold")
 
 
 def _duration(event: Event) -> str:

@@ -1,11 +1,8 @@
 """The report, section by section. Those between the first page and the appendix are laid out here."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
-
-from PySide6.QtCore import QRectF
 
 from subscalp.analysis.statistics.rhythms import Clusters, Cycles, Tested
 from subscalp.analysis.summary import Summary
@@ -14,12 +11,14 @@ from subscalp.core.intervals import HOUR_S
 from subscalp.core.wording import counted, duration_text
 from subscalp.report.charts import plots
 from subscalp.report.charts.calendar_plot import draw_calendar
-from subscalp.report.charts.canvas import LEFT, RIGHT
-from subscalp.report.charts.eeg_plot import choose_examples, draw_example, read_example
+from subscalp.report.charts.eeg_plot import draw_example
 from subscalp.report.content import ReportContent
+from subscalp.report.examples import choose_examples, read_example
+from subscalp.report.pdf import markup
 from subscalp.report.pdf.appendix import Appendix
 from subscalp.report.pdf.first_page import FirstPage, change_text
-from subscalp.report.pdf.flow import NAMED, Flow, TableColumn
+from subscalp.report.pdf.flow import Flow
+from subscalp.report.pdf.markup import NAMED, Column
 from subscalp.report.signed_text import signed_by
 from subscalp.report.text import summary_text
 from subscalp.report.text.comparison_text import comparison_rows, ratio_rows
@@ -28,6 +27,7 @@ from subscalp.report.text.times import ReportTimes
 
 MOST_CLUSTERS = 20
 MOST_TYPES = 12
+_LINES_PER_MM = markup.DOTS_PER_INCH / 25.4 / markup.LINE
 _CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a row is so many lines high
 
 
@@ -62,15 +62,15 @@ class Sections:
         if amended:
             flow.heading("What has changed", 6)
         columns = (
-            TableColumn("When", 3.1 if len(self._times.offsets) > 1 else 2.5),
-            TableColumn("Change", 1.5),
-            TableColumn("As signed", 3),
-            TableColumn("Now", 3),
+            Column("When", 3.1 if len(self._times.offsets) > 1 else 2.5),
+            Column("Change", 1.5),
+            Column("As signed", 3),
+            Column("Now", 3),
         )
         for report, changes in amended.items():
             flow.paragraph(f"Since the report signed {signed_by(report.signer, report.at)}:")
             rows = [(self._times.text(c.onset_s), c.what, c.as_signed, c.now) for c in changes]
-            flow.table(columns, rows, size=0.92)
+            flow.add(markup.table(columns, rows, "ruled compact"))
             flow.space(0.5)
 
     def _further_findings(self, findings_left: list[Row]) -> None:
@@ -83,29 +83,18 @@ class Sections:
         ]
         if rows := [row for row in rows if row[1]]:
             self.flow.heading("Further findings")
-            self.flow.table(NAMED, rows, ruled=False)
+            self.flow.add(markup.table(NAMED, rows, ""))
 
     def _coverage(self) -> None:
-        flow = self.flow
-
-        def table(heading: str, unit: str, rows: list[Row], span: tuple[float, float]) -> Callable[[], None]:
-            columns = (
-                TableColumn(heading, 3.1),
-                TableColumn(unit, 2.2 if span[0] == 0 else 1, RIGHT),
-                TableColumn("", 0.9, RIGHT),
+        def table(heading: str, unit: str, share: float, rows: list[Row]) -> str:
+            return markup.table(
+                (Column(heading, 3.1), Column(unit, share, "right"), Column("", 0.8, "right")), rows
             )
-            return lambda: flow.table(columns, rows, span=span)
 
-        flow.heading("Wear time, analysis and review", 9)
-        flow.side_by_side(
-            9.8 if self.summary.unanalysable_s else 8.5,
-            table("EEG", "Time", summary_text.coverage_rows(self.summary), (0.0, 0.5)),
-            table("Possible seizures", "Events", summary_text.verdict_rows(self.summary), (0.55, 1.0)),
-        )
-
-    def _plot(self, draw: Callable[..., object], rect: QRectF, *more: object, **options: object) -> None:
-        canvas = self.flow.canvas
-        self.flow.add(draw, canvas.painter, rect, canvas.theme, self.summary, *more, **options)
+        time = table("EEG", "Time", 1.8, summary_text.coverage_rows(self.summary))
+        events = table("Possible seizures", "Events", 1, summary_text.verdict_rows(self.summary))
+        self.flow.heading("Wear time, analysis and review", 11)
+        self.flow.add(markup.side_by_side(time, events))
 
     def _comparison(self) -> None:
         if not (comparison := self.content.comparison):
@@ -114,11 +103,9 @@ class Sections:
         flow.heading("Two periods compared", 19)
         left_out = f" A washout of {washout:g} {'day' if washout == 1 else 'days'} is left out."
         flow.paragraph(f"{change_text(self.content)}.{left_out if washout else ''}")
-        flow.table(
-            (TableColumn("", 2), TableColumn("Before", 1.2, RIGHT), TableColumn("After", 1.2, RIGHT)),
-            comparison_rows(comparison),
-        )
-        flow.table((TableColumn("", 3, bold=True), TableColumn("", 1, RIGHT)), ratio_rows(comparison))
+        columns = Column("", 2), Column("Before", 1.2, "right"), Column("After", 1.2, "right")
+        flow.add(markup.table(columns, comparison_rows(comparison)))
+        flow.add(markup.table((Column("", 3, "bold"), Column("", 1, "right")), ratio_rows(comparison)))
 
     def _calendar(self) -> None:
         flow, calendar = self.flow, self.summary.calendar
@@ -135,33 +122,17 @@ class Sections:
         flow.heading("Calendar", len(drawn[0]) * row + 5)
         if len(drawn) < len(blocks):
             flow.paragraph(
-                f"Not drawn, for want of any EEG: {counted(len(blocks) - len(drawn), 'month')}.", small=True
+                f"Not drawn, for want of any EEG: {counted(len(blocks) - len(drawn), 'month')}.", "small"
             )
         heights = [len(days) * row + 1.8 + (len(blocks) > 1) for days in drawn]
         for days, height, following in zip(drawn, heights, [*heights[1:], float("inf")], strict=True):
             flow.keep(height + 2.5)
             if len(blocks) > 1 and calendar.first_day:
-                rect = flow.take(1)
-                title = calendar.day_text(days.start, "%B %Y")
-                flow.add(
-                    flow.canvas.text,
-                    rect.left(),
-                    rect.center().y(),
-                    title,
-                    LEFT,
-                    flow.canvas.theme.text,
-                    1.0,
-                    True,
-                )
+                flow.add(markup.paragraph(calendar.day_text(days.start, "%B %Y"), "bold"))
             # Each page's last month carries the legend.
             legend = flow.room < height + following + 2.5
-            self._plot(
-                draw_calendar,
-                flow.take(len(days) * row + 1.2 + 1.9 * legend),
-                days,
-                legend=legend,
-                rejected=False,
-            )
+            draw = partial(draw_calendar, summary=self.summary, days=days, legend=legend, rejected=False)
+            flow.chart(len(days) * row + 1.2 + 1.9 * legend, draw)
             flow.space(0.6)
 
     def _durations_and_types(self) -> None:
@@ -170,16 +141,9 @@ class Sections:
             return
         if len(rows) > MOST_TYPES:
             rows[MOST_TYPES - 1 :] = [(counted(len(rows) - MOST_TYPES + 1, "further type"), "", "")]
-        rows = [(flow.canvas.elide(name, 0.27 * flow.body.width(), 1.0), *rest) for name, *rest in rows]
-        height = max(8.5, 1.3 * (len(rows) + 1))
-
-        def plot() -> None:
-            rect = flow.take(8.5)
-            self._plot(plots.draw_durations, rect.adjusted(0, 0, -0.5 * rect.width(), 0))
-
-        columns = TableColumn("Type", 4.2), TableColumn("Seizures", 1.2, RIGHT), TableColumn("", 0.9, RIGHT)
-        flow.heading("Durations and types", height + 1)
-        flow.side_by_side(height, plot, lambda: flow.table(columns, rows, span=(0.55, 1.0)))
+        columns = Column("Type", 4.2), Column("Seizures", 1.4, "right"), Column("", 0.8, "right")
+        flow.heading("Durations and types", max(8.5, 1.4 * (len(rows) + 1)) + 1)
+        flow.chart(8.5, partial(plots.draw_durations, summary=self.summary), markup.table(columns, rows))
 
     def _rhythms(self) -> None:
         flow, summary = self.flow, self.summary
@@ -188,11 +152,11 @@ class Sections:
             flow.heading("Time of day", 16.5)
             if isinstance(summary.circadian, Tested):
                 flow.paragraph(summary_text.circadian_text(summary))
-            self._plot(plots.draw_hours, flow.take(14))
+            flow.chart(14, partial(plots.draw_hours, summary=summary))
         if isinstance(summary.cycles, Cycles):
             flow.heading("Multi-day cycles", 11.5)
             flow.paragraph(summary_text.cycles_text(summary))
-            self._plot(plots.draw_cycles, flow.take(9))
+            flow.chart(9, partial(plots.draw_cycles, summary=summary))
         if isinstance(test := summary.clusters, Clusters):
             flow.heading("Clusters", 7 if test.clusters else 2)
             flow.paragraph(summary_text.clusters_text(summary))
@@ -208,17 +172,16 @@ class Sections:
                 for c in sorted(largest, key=lambda cluster: cluster.onset_s)
             ]
             columns = (
-                TableColumn("First seizure", 3),
-                TableColumn("Last seizure", 3),
-                TableColumn("Over", 1.5, RIGHT),
+                Column("First seizure", 3),
+                Column("Last seizure", 3),
+                Column("Over", 1.5, "right"),
             )
-            flow.table((*columns, TableColumn("Seizures", 1, RIGHT)), rows, size=0.92)
+            flow.add(markup.table((*columns, Column("Seizures", 1, "right")), rows, "ruled compact"))
             if len(largest) < len(test.clusters):
-                flow.paragraph(f"These are the {len(largest)} largest.", small=True)
+                flow.paragraph(f"These are the {len(largest)} largest.", "small")
 
     def _examples(self) -> None:
         flow, summary = self.flow, self.summary
-        lines_per_mm = flow.canvas.painter.device().logicalDpiY() / 25.4 / flow.canvas.em
         options = self.content.options
         chosen = choose_examples(summary, options.examples, options.example_ids)
         for position, (index, why) in enumerate(chosen):
@@ -227,20 +190,21 @@ class Sections:
                 example, problem = read_example(summary.study, seizure), ""
             except RecordingError as error:
                 example, problem = None, f"Its EEG cannot be shown. {error}"
-            height = example.height_mm * lines_per_mm if example else 2
+            height = example.height_mm * _LINES_PER_MM if example else 2
             if not position:
                 flow.heading("Example EEG", height + 2.6)
             flow.keep(height + 2.6)
-            flow.bookmark(seizure.id)
             facts = [
                 self._times.text(seizure.onset_s),
                 duration_text(seizure.duration_s) if seizure.duration_s else "unknown duration",
                 summary_text.type_text(seizure.kind).lower(),
             ]
-            flow.paragraph(f"Seizure {index + 1}{f' ({why})' if why else ''}: {', '.join(facts)}", bold=True)
+            flow.paragraph(
+                f"Seizure {index + 1}{f' ({why})' if why else ''}: {', '.join(facts)}", "bold", seizure.id
+            )
             if example:
-                flow.add(draw_example, flow.canvas, flow.take(height), example)
+                flow.chart(height, partial(draw_example, example=example))
             flow.paragraph(
                 f"The bar and the upright lines mark the seizure. {example.caption}" if example else problem,
-                small=True,
+                "small",
             )
