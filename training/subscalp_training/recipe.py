@@ -96,6 +96,8 @@ class Recipe:
     format: Count = RECIPE_FORMAT
     seed: Count = 0
     members_per_fold: PositiveCount = 1
+    final_model: bool = False
+    """Also train on everyone. Those members alone detect; the folds' members calibrate and measure."""
     card: str = ""
     """The start of the model card. Training adds what it measured."""
     network: Mapping[str, Any] = field(default_factory=dict)

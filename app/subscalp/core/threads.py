@@ -4,6 +4,11 @@ import os
 import sys
 
 
+def processor_count() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 def let_idle_threads_sleep() -> None:
     """Call this before torch or numpy is imported. A user's own setting stands.
 
@@ -20,4 +25,4 @@ def leave_half_the_processors() -> None:
     in every layer, so they are slower than one alone unless each has a processor to itself.
     """
     if sys.platform == "linux":
-        os.environ.setdefault("OMP_NUM_THREADS", str(max(1, len(os.sched_getaffinity(0)) // 2)))
+        os.environ.setdefault("OMP_NUM_THREADS", str(max(1, processor_count() // 2)))

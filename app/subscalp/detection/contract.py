@@ -14,6 +14,7 @@ from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Chunk, analyse_study
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
+from subscalp.simulation.probe import probe_signal
 
 _RATE_HZ = 200
 _RAIL_UV = 1300.0
@@ -42,20 +43,6 @@ def check_detector(detector: Detector) -> None:
         raise DetectorError(f"The detector '{detector.name}' breaks the plugin contract:{listed}")
 
 
-def _eeg(channels: int, duration_s: int, rng: np.random.Generator) -> NDArray[np.float64]:
-    """Background, with a slowing rhythm across the end of the first third and a burst of muscle after it."""
-    t = np.arange(duration_s * _RATE_HZ) / _RATE_HZ
-    spectrum = np.fft.rfft(rng.standard_normal((channels, len(t))))
-    signal = np.fft.irfft(spectrum / (1 + np.fft.rfftfreq(len(t), 1 / _RATE_HZ)), len(t))
-    signal *= 25 / signal.std()
-    since = t - (duration_s / 3 - 20)
-    phase = 2 * np.pi * (7 * since - 0.045 * since**2)
-    signal += np.clip(np.minimum(since / 8, 50 - since), 0, 1) * (
-        150 * np.sin(phase) + 60 * np.sin(2 * phase)
-    )
-    return signal + (np.abs(t - 2 * duration_s / 3) < 4) * rng.normal(0, 80, signal.shape)
-
-
 def _study(folder: Path, channels: Sequence[str], durations_s: Sequence[int]) -> Study:
     rng, start = np.random.default_rng(0), datetime(2024, 1, 1)
     for index, duration_s in enumerate(durations_s):
@@ -63,7 +50,9 @@ def _study(folder: Path, channels: Sequence[str], durations_s: Sequence[int]) ->
             edfio.EdfSignal(
                 row, _RATE_HZ, label=name, physical_dimension="uV", physical_range=(-_RAIL_UV, _RAIL_UV)
             )
-            for name, row in zip(channels, _eeg(len(channels), duration_s, rng), strict=True)
+            for name, row in zip(
+                channels, probe_signal(len(channels), duration_s, _RATE_HZ, rng), strict=True
+            )
         ]
         recording = edfio.Recording(startdate=start.date())
         edfio.Edf(signals, recording=recording, starttime=start.time()).write(folder / f"{index}.edf")

@@ -12,6 +12,11 @@ from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST, Detector, DetectorInfo
 
 GROUP = "subscalp.detectors"
+DECLARATIONS_GROUP = "subscalp.declarations"
+"""A class that stands in for a detector of the same package until there is something to analyse.
+
+It has the detector's attributes and `info`, and is quick to import and to make.
+"""
 DEFAULT_ALIAS = "default"
 MAX_MANIFEST_BYTES = 1_000_000
 
@@ -26,8 +31,12 @@ class DetectorListing:
 
 
 def _entries() -> dict[str, EntryPoint]:
+    return _installed(GROUP)
+
+
+def _installed(group: str) -> dict[str, EntryPoint]:
     """Reading every installed package is slow, so it is done again only when their folders have changed."""
-    return dict(_read_entries(tuple((folder, _changed_at(folder)) for folder in sys.path)))
+    return dict(_read_entries(group, tuple((folder, _changed_at(folder)) for folder in sys.path)))
 
 
 def _changed_at(folder: str) -> int | None:
@@ -37,10 +46,10 @@ def _changed_at(folder: str) -> int | None:
         return None
 
 
-@lru_cache(maxsize=2)
-def _read_entries(_folders: tuple[tuple[str, int | None], ...]) -> dict[str, EntryPoint]:
+@lru_cache(maxsize=4)
+def _read_entries(group: str, _folders: tuple[tuple[str, int | None], ...]) -> dict[str, EntryPoint]:
     # Ours come last, so that an installed package cannot silently take a built-in's name.
-    found = sorted(entry_points(group=GROUP), key=lambda e: e.dist is not None and e.dist.name == "subscalp")
+    found = sorted(entry_points(group=group), key=lambda e: e.dist is not None and e.dist.name == "subscalp")
     return {entry.name: entry for entry in found}
 
 
@@ -66,10 +75,20 @@ def detector_class(name: str) -> type[Detector]:
         raise DetectorError(
             f"'{name}' is neither a detector nor a model folder. Installed: {', '.join(detector_names())}."
         )
+    return _imported(name, entry)
+
+
+def declared_class(name: str) -> type[Detector]:
+    """The detector's declaration, or the detector itself where it has none."""
+    entry = _installed(DECLARATIONS_GROUP).get(default_name() if name == DEFAULT_ALIAS else name)
+    return _imported(name, entry) if entry else detector_class(name)
+
+
+def _imported(name: str, entry: EntryPoint) -> type[Detector]:
     try:
         plugin = entry.load()
     except (Exception, SystemExit) as error:
-        raise DetectorError(f"The detector '{name}' could not be imported: {describe(error)}") from error
+        raise DetectorError(f"The detector '{name}' could not be imported: {error_text(error)}") from error
     if not (isinstance(plugin, type) and issubclass(plugin, Detector)):
         raise DetectorError(f"The detector '{name}' ({entry.value}) is not a subclass of subscalp.Detector.")
     if name != DEFAULT_ALIAS and getattr(plugin, "name", None) != name:
@@ -78,12 +97,12 @@ def detector_class(name: str) -> type[Detector]:
 
 
 def list_detectors() -> list[DetectorListing]:
-    """Imports every plugin, which can take seconds: the window calls this in the background."""
+    """Importing a plugin that has no declaration can take seconds: call this in the background."""
     default = default_name()
     listings = []
     for name in detector_names():
         try:
-            plugin = detector_class(name)
+            plugin = declared_class(name)
         except DetectorError as error:
             listings.append(DetectorListing(name, "", name == default, error=str(error)))
         else:
@@ -114,19 +133,26 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def load_detector(detector: str | Path | None = None, device: str = "auto") -> Detector:
-    """Load an installed detector by name, a model folder, or the default."""
+def load_detector(
+    detector: str | Path | None = None, device: str = "auto", *, declared: bool = False
+) -> Detector:
+    """Load an installed detector by name, a model folder, or the default.
+
+    `declared` gives its declaration instead, if it has one: that has its `info` and cannot analyse.
+    """
     name, model = str(detector or DEFAULT_ALIAS), None
     if (isinstance(detector, Path) or name not in _entries()) and Path(name).is_dir():
         model = Path(name)
         name = read_manifest(model)["detector"]
-    plugin = detector_class(name)
+    plugin = declared_class(name) if declared else detector_class(name)
     try:
         loaded = _made(plugin, model, device)
     except SubscalpError:
         raise
     except (Exception, SystemExit) as error:
-        raise DetectorError(f"The detector '{plugin.name}' could not be loaded: {describe(error)}") from error
+        raise DetectorError(
+            f"The detector '{plugin.name}' could not be loaded: {error_text(error)}"
+        ) from error
     if not isinstance(getattr(loaded, "info", None), DetectorInfo):
         raise DetectorError(f"The detector '{plugin.name}' must set `info` to a DetectorInfo.")
     return loaded
@@ -140,17 +166,17 @@ def _made(plugin: type[Detector], model: Path | None, device: str) -> Detector:
     except Exception as error:
         if device != "auto":
             raise
-        notice = fallback_notice(error)
+        notice = fallback_notice(error_text(error))
     # If the GPU was not at fault, this fails in the same way.
     on_cpu = plugin(model=model, device="cpu")
     on_cpu.device_notice = notice
     return on_cpu
 
 
-def fallback_notice(error: BaseException) -> str:
-    cause = describe(error).strip().splitlines()[0][:200]
+def fallback_notice(cause: str) -> str:
+    cause = cause.strip().splitlines()[0][:200]
     return f"The GPU failed ({cause}), so the CPU was used, which is slower."
 
 
-def describe(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"

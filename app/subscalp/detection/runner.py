@@ -11,7 +11,7 @@ from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Event, Origin
 from subscalp.core.intervals import Spans, as_spans, total_s
 from subscalp.core.wording import no_baseline_text
-from subscalp.detection.discovery import describe, fallback_notice
+from subscalp.detection.discovery import error_text, fallback_notice
 from subscalp.detection.plugin import Analysis, Detector, Trace
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
@@ -108,9 +108,10 @@ class Runner:
             except (Exception, SystemExit) as error:
                 if self.detector.device != "auto":
                     raise DetectorError(
-                        f"The detector '{self.detector.name}' failed: {describe(error)}"
+                        f"The detector '{self.detector.name}' failed: {error_text(error)}"
                     ) from error
-                notice = fallback_notice(error)  # If the GPU was not at fault, the CPU fails in the same way.
+                # If the GPU was not at fault, the CPU fails in the same way.
+                notice = fallback_notice(error_text(error))
             if notice or length_s <= SMALLEST_CHUNK_S or strides == 1:
                 self._move_to_cpu(
                     notice or "The GPU ran out of memory, so the CPU was used, which is slower."
@@ -147,7 +148,7 @@ class Runner:
             self.detector = old.on_cpu()
         except Exception as error:
             raise DetectorError(
-                f"The detector '{old.name}' failed. {notice} Then: {describe(error)}"
+                f"The detector '{old.name}' failed. {notice} Then: {error_text(error)}"
             ) from error
         self.detector.device_notice = notice
         self._fits_s = math.inf

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from subscalp.detection.plugin import DetectorInfo
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import (
     ChannelAttention,
     ConvBlock,
@@ -18,10 +18,10 @@ from subscalp_detectors.layers.blocks import (
 )
 from subscalp_detectors.runtime.base import NetworkDetector
 
-RATE_HZ = 62
+RATE_HZ = round(declarations.Attention.needs.rate_hz)
 WINDOW_S = 16
 _WINDOW = WINDOW_S * RATE_HZ
-_STEP = 108  # a multiple of the Cork extractor's stride of 27, so that overlapping windows share its outputs
+_STEP = round(declarations.Attention.needs.step_s * RATE_HZ)
 _WINDOWS_AT_ONCE = 64
 
 
@@ -168,11 +168,6 @@ class AttentionNetwork(Network):
         return self.pooled(torch.cat(parts, dim=2), usable)
 
 
-class AttentionDetector(NetworkDetector):
-    name = "attention"
-    description = (
-        "Features of each channel with attention over channels, as a calibrated ensemble (Ágústsson 2023)"
-    )
+class AttentionDetector(NetworkDetector, declarations.Attention):
     network_class = AttentionNetwork
-    needs = DetectorInfo(rate_hz=RATE_HZ, step_s=_STEP / RATE_HZ, context_s=110)
     reach_s = WINDOW_S / 2

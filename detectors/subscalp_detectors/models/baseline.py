@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from scipy.special import expit
 from torch import Tensor
 
-from subscalp.detection.plugin import Analysis, DetectorInfo, Trace
+from subscalp.detection.plugin import Analysis, Trace
 from subscalp.signals.baseline import Baseline
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra, span_spectra, usual_spectrum
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import Features, Network
 from subscalp_detectors.layers.description import RATE_HZ, describe
 from subscalp_detectors.models.baseline_network import REACH_S, BaselineNetwork, features_of_all
@@ -32,14 +33,8 @@ def own_spectrum(channel: NDArray[np.float32], usable: NDArray[np.bool_]) -> Spe
     return usual_spectrum(span_spectra(frames, RATE_HZ))
 
 
-class BaselineDetector(NetworkDetector):
-    name = "baseline"
-    description = (
-        "Judges each channel against what is usual for this patient, at any gain; the best on adults."
-    )
-    uses_baseline = True
+class BaselineDetector(NetworkDetector, declarations.Baseline):
     network_class = BaselineNetwork
-    needs = DetectorInfo(rate_hz=RATE_HZ, context_s=195)
     reach_s = REACH_S
 
     def network_input(

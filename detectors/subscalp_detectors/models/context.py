@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from subscalp.detection.plugin import DetectorInfo
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import (
     ChannelAttention,
     ConvBlock,
@@ -24,7 +24,7 @@ from subscalp_detectors.layers.blocks import (
 )
 from subscalp_detectors.runtime.base import NetworkDetector
 
-_RATE_HZ = 64
+_RATE_HZ = round(declarations.Context.needs.rate_hz)
 _REACH_S = 24  # 14 s after the attention, 3 s before it, and under 7 s for the waveform and its size
 _BINS = 46  # of 0.5 Hz, up to 23 Hz: above that, recorders differ more than patients do
 
@@ -110,9 +110,6 @@ class ContextNetwork(Network):
         return 2 * terms.unflatten(-1, (2, -1)).sum(dim=-1).movedim(-1, 0) + self.head.bias
 
 
-class ContextDetector(NetworkDetector):
-    name = "context"
-    description = "Strided networks with attention over channels and context in time; judges by size."
+class ContextDetector(NetworkDetector, declarations.Context):
     network_class = ContextNetwork
-    needs = DetectorInfo(rate_hz=_RATE_HZ, context_s=135)
     reach_s = _REACH_S

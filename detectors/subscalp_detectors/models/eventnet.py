@@ -12,7 +12,8 @@ from scipy.special import expit
 from torch import Tensor, nn
 
 from subscalp.core.event import ARTEFACT
-from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
+from subscalp.detection.plugin import Analysis, Detection, Trace
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import Features, Network, as_rows, compress
 from subscalp_detectors.layers.stages import (
     FACTOR,
@@ -89,13 +90,9 @@ class ArtefactEventNet(Network):
         return Features(to_steps(self.backbone(as_rows(compress(signal)))))
 
 
-class EventNetDetector(NetworkDetector):
-    name = "eventnet"
-    description = "Finds each seizure's centre and duration directly, with no post-processing (Seeuws)."
+class EventNetDetector(NetworkDetector, declarations.EventNet):
     network_class: ClassVar[type[Network]] = SeizureEventNet
     longest_s: ClassVar[float] = 250.0
-    # The network's reach and the filter's, and the longest event, from which a peak can still be suppressed.
-    needs = DetectorInfo(rate_hz=100.0, step_s=2.56, stride_s=10.24, context_s=320.0)
     reach_s = 61.44
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
@@ -128,13 +125,9 @@ class EventNetDetector(NetworkDetector):
         return Analysis(detections=detections, traces=traces, channel_weights=weights)
 
 
-class EventNetArtefactDetector(EventNetDetector):
-    name = "eventnet-artefact"
-    description = "Marks muscle and chewing on each channel, in a layer of their own (Seeuws)."
-    kind = ARTEFACT
+class EventNetArtefactDetector(EventNetDetector, declarations.EventNetArtefact):
     network_class = ArtefactEventNet
     longest_s = 30.0
-    needs = DetectorInfo(rate_hz=128.0, step_s=0.125, stride_s=32.0, context_s=330.0)
     band_hz = (0.5, 45.0)
     reach_s = 288.0
 

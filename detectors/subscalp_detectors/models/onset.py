@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
+from subscalp.detection.plugin import Analysis, Detection, Trace
 from subscalp.recordings.electrodes import Wiring
 from subscalp.recordings.montages import TRIPLETS
 from subscalp.recordings.source_file import Channel
 from subscalp.signals.artefact_reduction import reduce_artefacts
 from subscalp.signals.baseline import Baseline
+from subscalp_detectors import declarations
 from subscalp_detectors.models.onset_network import CLASSIFIER, ONSET, STEP, OnsetNetwork
 from subscalp_detectors.runtime.base import Encoding, NetworkDetector
 from subscalp_detectors.runtime.peaks import local_maxima
@@ -62,13 +63,8 @@ def proposed_events(
     return events
 
 
-class OnsetDetector(NetworkDetector):
-    name = "onset"
-    description = (
-        "Proposes onsets and classifies what follows, on one electrode triplet or all (Hartmann 2022)."
-    )
+class OnsetDetector(NetworkDetector, declarations.Onset):
     network_class = OnsetNetwork
-    needs = DetectorInfo(rate_hz=STEP, step_s=1.0, stride_s=8.0, context_s=112.0)
     reach_s = 72.0
 
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:

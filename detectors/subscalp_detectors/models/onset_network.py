@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import ConvBlock, as_rows, compress, from_rows
 from subscalp_detectors.layers.pairs import PairNetwork
 from subscalp_detectors.layers.stages import coarser, finer, to_rows, to_steps, whole_strides
@@ -13,7 +14,7 @@ from subscalp_detectors.layers.stages import coarser, finer, to_rows, to_steps, 
 ICTAL, ONSET, CLASSIFIER = range(3)
 """The head's outputs. The last is the classifier's logit for a seizure that would begin at that step."""
 
-STEP = 64  # samples
+STEP = round(declarations.Onset.needs.rate_hz)  # samples
 LEVELS = 4  # of the pyramid: 1, 2, 4 and 8 steps
 _ONSET_PRIOR = 0.01
 # The classifier reads the means of ten bins of four steps: four before the onset, and six from it on.

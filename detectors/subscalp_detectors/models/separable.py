@@ -3,14 +3,14 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from subscalp.detection.plugin import DetectorInfo
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import as_rows, compress, from_rows
 from subscalp_detectors.layers.pairs import PairNetwork
 from subscalp_detectors.layers.stages import to_rows
 from subscalp_detectors.runtime.base import NetworkDetector
 
 WINDOW_S = 5
-_RATE_HZ = 64
+_RATE_HZ = round(declarations.Separable.needs.rate_hz)
 _POOLED_PER_WINDOW = 5  # what is left of 320 samples after the unpadded layers
 _POOLED_PER_S = 2
 
@@ -49,9 +49,6 @@ class SeparableNetwork(PairNetwork):
         return self.windows(functional.pad(pairs, (margin, margin)))
 
 
-class SeparableDetector(NetworkDetector):
-    name = "separable"
-    description = "A network of under 2,700 parameters that classifies five seconds at a time (Jemal 2022)."
+class SeparableDetector(NetworkDetector, declarations.Separable):
     network_class = SeparableNetwork
-    needs = DetectorInfo(rate_hz=_RATE_HZ, step_s=1.0, context_s=40.0)
     reach_s = WINDOW_S // 2

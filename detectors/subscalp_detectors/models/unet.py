@@ -11,7 +11,8 @@ from scipy.special import expit, logit
 from torch import Tensor, nn
 
 from subscalp.core.intervals import runs
-from subscalp.detection.plugin import Analysis, Detection, DetectorInfo, Trace
+from subscalp.detection.plugin import Analysis, Detection, Trace
+from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import Features, Network, as_rows, compress
 from subscalp_detectors.layers.stages import (
     FACTOR,
@@ -112,11 +113,8 @@ def tuned_events(probability: NDArray[np.floating], rate_hz: float) -> list[tupl
     ]
 
 
-class UNetDetector(NetworkDetector):
-    name = "unet"
-    description = "A seizure probability for every sample, then a median filter: the baseline of Seeuws."
+class UNetDetector(NetworkDetector, declarations.UNet):
     network_class = UNet
-    needs = DetectorInfo(rate_hz=100.0, step_s=0.64, stride_s=10.24, context_s=64.0)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         settings, rate_hz, weights = (

@@ -20,8 +20,8 @@ from subscalp.learning.similarity.frame_features import (
     frame_values,
     squared_distances,
 )
+from subscalp_detectors.runtime.model_folder import ADAPTER
 
-ADAPTER = "adapter.safetensors"
 FEATURES = 2 * VALUES
 
 _SMOOTH_S = 3.0

@@ -14,17 +14,20 @@ from torch import Tensor
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
-from subscalp.detection.plugin import Analysis, Detector, DetectorInfo, Trace
+from subscalp.detection.discovery import error_text, fallback_notice
+from subscalp.detection.plugin import Analysis, Trace
 from subscalp.signals.baseline import Baseline
+from subscalp.simulation.probe import probe_signal
 from subscalp_detectors.layers.blocks import Features, Network, folded
-from subscalp_detectors.runtime import model_folder
-from subscalp_detectors.runtime.adapter import ADAPTER, Adapter, read_adapter, spectra
+from subscalp_detectors.runtime.adapter import Adapter, read_adapter, spectra
+from subscalp_detectors.runtime.declaration import Declaration
 from subscalp_detectors.runtime.decoding import Decoding, candidates, with_surroundings
-from subscalp_detectors.runtime.devices import memory_errors, working_device
-from subscalp_detectors.runtime.model_folder import Manifest
+from subscalp_detectors.runtime.devices import CPU, choose_device, using
+from subscalp_detectors.runtime.model_folder import ADAPTER, Manifest
 from subscalp_detectors.runtime.preprocessing import band_pass, usable_steps
 from subscalp_detectors.runtime.screening import MemberOutputs
 from subscalp_detectors.runtime.versioning import model_version
+from subscalp_detectors.runtime.weights import read_members, weights_of, write_model
 
 PROBABILITY = "probability"
 """The trace that is calibrated step by step, and scored by segment."""
@@ -33,6 +36,9 @@ CONFIDENCE = "confidence"
 
 _NO_SIGNAL_LOGIT = -12.0
 _PLAIN_HOP_S = 4.0
+# As a real chunk does, it exceeds the 65,536 steps to which MPS limits a convolution before macOS 15.1.
+_PROBE_SAMPLES = 70_000
+_LOGIT_TOLERANCE = 0.01
 
 Settings = TypeVar("Settings")
 
@@ -53,46 +59,61 @@ class Encoding:
     """How much each member counts at each step, shaped (members, steps). None: all count alike."""
 
 
-class NetworkDetector(Detector):
-    """A subclass names its network and its timing, and overrides `prepare` or `decode` if it must."""
+class NetworkDetector(Declaration):
+    """A subclass adds its network to its declaration, and overrides `prepare` or `decode` if it must."""
 
     network_class: ClassVar[type[Network]]
-    needs: ClassVar[DetectorInfo]
-    """Its context includes the filter's `SETTLING_S`. Threshold and card come from the model.
-
-    Its `version` goes into the model's. Raise it when a change to the code changes results, or stored
-    proposals and traces would pass for current ones.
-    """
     band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
     reach_s: ClassVar[float | None] = None
     """How far the network alone looks to each side of a step, where that is less than the context."""
 
     def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
         super().__init__(model=model, device=device)
-        self._device, self.device_notice = working_device(device)
-        self._plain = False
-        folder = model or model_folder.shipped_model(self.name)
-        manifest = model_folder.read_manifest(folder)
-        if manifest.detector != self.name:
-            raise DetectorError(f"{folder}: is a model for '{manifest.detector}', not for '{self.name}'.")
-        members = model_folder.read_members(folder, manifest, self.network_class)
-        self.adapter = read_adapter(folder)
-        version = model_folder.read_version(folder, self.needs.version)
-        self._hold(manifest, members, model_folder.read_card(folder), version)
-
-    def _hold(self, manifest: Manifest, members: Sequence[Network], card: str, version: str) -> None:
-        self.manifest = manifest
-        self.members = tuple(members)
+        chosen = choose_device(device)
+        self.members = tuple(read_members(self.folder, self.manifest, self.network_class))
         """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
-        self.info = replace(self.needs, threshold=manifest.threshold, version=version, model_card=card)
-        self._place_members()
+        self.adapter = read_adapter(self.folder)
+        self._plain = False
+        self._move_to(CPU)
+        if chosen != CPU:
+            self._move_if_it_agrees(chosen)
 
-    def _place_members(self) -> None:
-        with memory_errors():
+    @property
+    def active_members(self) -> tuple[Network, ...]:
+        """Those that analyse. Where some were trained on everyone, the others serve only `out_of_fold`."""
+        pairs = zip(self.members, self.manifest.held_out_folds, strict=True)
+        return tuple(member for member, fold in pairs if fold is None) or self.members
+
+    def _move_to(self, device: torch.device) -> None:
+        self.torch_device = device
+        with using(device):
             self._running = [
-                (copy.deepcopy(member).eval() if self._plain else folded(member)).to(self._device)
-                for member in self.members
+                (copy.deepcopy(member).eval() if self._plain else folded(member)).to(device)
+                for member in self.active_members
             ]
+
+    def _move_if_it_agrees(self, device: torch.device) -> None:
+        """Use a device only if it gives the CPU's outputs. Drivers have returned wrong values in silence."""
+        signal = probe_signal(
+            2, _PROBE_SAMPLES / self.info.rate_hz, self.info.rate_hz, np.random.default_rng(0)
+        )
+
+        def outputs() -> NDArray[np.float32]:
+            return self.outputs(self.encode(signal.astype(np.float32), ("A", "B")))
+
+        expected = outputs()
+        try:
+            self._move_to(device)
+            error = float(np.abs(outputs() - expected).max())
+        except Exception as failure:  # drivers and builds fail in ways of their own
+            if self.device != "auto":
+                raise
+            self.device_notice = fallback_notice(error_text(failure))
+        else:
+            if error <= _LOGIT_TOLERANCE:  # false for NaN too
+                return
+            self.device_notice = fallback_notice(f"its outputs differ from the CPU's by {error:.2g}")
+        self._move_to(CPU)
 
     def changed(
         self,
@@ -105,20 +126,23 @@ class NetworkDetector(Detector):
         """A detector like this one, with a version of its own. This one stays as it is."""
         other = copy.copy(self)
         other.adapter = adapter or self.adapter
-        manifest, members = manifest or self.manifest, members or self.members
-        weights = [
-            *map(model_folder.weights_of, members),
-            *([other.adapter.content()] if other.adapter else []),
-        ]
-        version = model_version(asdict(manifest), weights, self.needs.version)
-        other._hold(manifest, members, card or self.info.model_card, version)
+        other.manifest = manifest = manifest or self.manifest
+        other.members = tuple(members or self.members)
+        weights = [*map(weights_of, other.members), *([other.adapter.content()] if other.adapter else [])]
+        other.info = replace(
+            self.info,
+            threshold=manifest.threshold,
+            version=model_version(asdict(manifest), weights, self.needs.version),
+            model_card=card or self.info.model_card,
+        )
+        other._move_to(self.torch_device)
         return other
 
     def on_cpu(self) -> Self:
         """With this one's members and adapter, which may differ from those in its model folder."""
         other = copy.copy(self)
-        other.device, other._device = "cpu", torch.device("cpu")
-        other._place_members()
+        other.device = "cpu"
+        other._move_to(CPU)
         return other
 
     def out_of_fold(self, fold: int) -> Self:
@@ -135,14 +159,14 @@ class NetworkDetector(Detector):
         """The reference for benchmarks: batch norm unfolded, and a window of its own for every 4 s."""
         other = copy.copy(self)
         other._plain = True
-        other._place_members()
+        other._move_to(self.torch_device)
         return other
 
     def save(self, folder: Path) -> None:
         if self.adapter:
             with replacing(folder / ADAPTER) as scratch:
                 scratch.write_bytes(self.adapter.content())
-        model_folder.write_model(folder, self.manifest, self.members, self.info.model_card)
+        write_model(folder, self.manifest, self.members, self.info.model_card)
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
         return self._analyse(signal, channels, ())
@@ -224,8 +248,8 @@ class NetworkDetector(Detector):
     def _run_at_once(
         self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
     ) -> MemberOutputs:
-        with torch.inference_mode(), memory_errors():
-            inputs = [torch.from_numpy(array).to(self._device)[None] for array in (fed, usable)]
+        with torch.inference_mode(), using(self.torch_device):
+            inputs = [torch.from_numpy(array).to(self.torch_device)[None] for array in (fed, usable)]
             found = self._features(members, *inputs)
             weights = [each.channel_weights for each in found if each.channel_weights is not None]
             return MemberOutputs(
@@ -250,7 +274,7 @@ class NetworkDetector(Detector):
     ) -> NDArray[np.float32]:
         """Over as many of the first members as there are features."""
         with torch.inference_mode():
-            pairs = zip(self.members, torch.from_numpy(features), strict=False)
+            pairs = zip(self.active_members, torch.from_numpy(features), strict=False)
             heads = torch.stack([member.head(own) for member, own in pairs]).numpy()
         return heads.mean(axis=0) if shares is None else (heads * shares[..., None]).sum(axis=0)
 

@@ -11,8 +11,9 @@ from subscalp_detectors.models.attention import EXTRACTORS, AttentionNetwork
 from subscalp_detectors.models.context import ContextDetector, ContextNetwork
 from subscalp_detectors.runtime.decoding import Decoding, candidates, runs, with_surroundings
 from subscalp_detectors.runtime.devices import choose_device
-from subscalp_detectors.runtime.model_folder import Manifest, write_model
+from subscalp_detectors.runtime.model_folder import Manifest
 from subscalp_detectors.runtime.preprocessing import usable_steps
+from subscalp_detectors.runtime.weights import write_model
 from subscalp_training.augment import mimics, simulated_seizures
 
 CHANNELS = ("left", "right")

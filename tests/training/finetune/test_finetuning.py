@@ -13,7 +13,7 @@ from subscalp.review.review import Review
 from subscalp.scanning.patient_model import load_for_patient
 from subscalp.scanning.versions import Versions
 from subscalp_detectors.runtime import model_folder
-from subscalp_detectors.runtime.adapter import ADAPTER
+from subscalp_detectors.runtime.model_folder import ADAPTER
 from subscalp_training.finetune.solver import Demand, fit_adapter
 from tests.learning.patients import HUM, PLAIN, SUBTLE, hits, mark, scan, write_visit
 

@@ -6,6 +6,7 @@ import pytest
 import torch
 from scipy.special import expit
 
+from subscalp.detection.calibration import fit_scaling
 from subscalp.detection.discovery import load_detector
 from subscalp_detectors.models.attention import EXTRACTORS
 from subscalp_training.augment.augmentation import Batch
@@ -14,7 +15,6 @@ from subscalp_training.data.corpus import read_corpus
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.runs import run_case
-from subscalp_training.fit.calibration import fit_scaling
 from subscalp_training.fit.tasks.attention import mixed
 from subscalp_training.fit.tasks.context import ContextTask, context_loss, enlarged
 from subscalp_training.fit.training import train_model

@@ -1,7 +1,8 @@
 """From windows of real EEG to labelled batches: mimics, and what an implant would change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import torch
@@ -33,10 +34,19 @@ class Batch:
         """The steps that have signal, and so count in a loss (batch, steps)."""
         return self.usable.any(dim=1)
 
-    def to(self, device: torch.device) -> "Batch":
-        return replace(
-            self, signal=self.signal.to(device), usable=self.usable.to(device), labels=self.labels.to(device)
-        )
+    def to(self, device: torch.device) -> Self:
+        # From pinned memory, a copy to CUDA need not be waited for.
+        return self._with_tensors(lambda tensor: tensor.to(device, non_blocking=device.type == "cuda"))
+
+    def pin_memory(self) -> Self:
+        """`DataLoader` calls this."""
+        return self._with_tensors(Tensor.pin_memory)
+
+    def _with_tensors(self, change: Callable[[Tensor], Tensor]) -> Self:
+        changed: dict[str, Any] = {
+            name: change(value) for name, value in vars(self).items() if isinstance(value, Tensor)
+        }
+        return replace(self, **changed)
 
 
 def step_labels(windows: Sequence[Window], steps: int) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra
+from subscalp.signals.usual_spectrum import Spectra
 from subscalp_training.augment import simulated_seizures
 from subscalp_training.augment.additions import Additions, size_of, spread
-from subscalp_training.augment.baseline_sources import BaselineSources
+from subscalp_training.augment.baseline_sources import BaselineSources, Moment
 from subscalp_training.augment.waveforms import between
 from subscalp_training.data.cache import Clip
 from subscalp_training.data.sampling import Sampler, Window, pick
@@ -19,8 +19,6 @@ from subscalp_training.recipe import Augmentation
 
 _FOCAL_BANK_SIZE = 1500
 _FOCAL_SHARE = 0.75
-_EVENTFUL_PART = 8
-_RHYTHM_BINS = (FREQUENCIES_HZ >= 2) & (FREQUENCIES_HZ <= 12)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,13 +35,6 @@ class SceneOptions:
     """Of background: treated alike, so that a graft gives nothing away."""
     muscle_share: float = 0.2
     """Of seizures: muscle is added, as it hides most adults' seizures. Background gets it half as often."""
-
-
-@dataclass(frozen=True)
-class _Moment:
-    clip: Clip
-    channel: str
-    sample: int
 
 
 @lru_cache(maxsize=_FOCAL_BANK_SIZE)
@@ -74,7 +65,7 @@ class Scenes:
         self._sampler, self._additions, self._settings, self._options = sampler, additions, settings, options
         self._rate_hz = additions.rate_hz
         self._baselines = BaselineSources(clips, self._rate_hz)
-        self._eventful = self._eventful_moments()
+        self._eventful = self._baselines.eventful
 
     def draw(self, length: int, rng: Generator) -> tuple[Window, Spectra]:
         options, settings = self._options, self._settings
@@ -100,22 +91,7 @@ class Scenes:
     def _baseline(self, window: Window, rng: Generator) -> Spectra:
         return self._baselines.draw(window.clip, window.channels, self._options.whole_baseline_share, rng)
 
-    def _eventful_moments(self) -> list[list[_Moment]]:
-        """Each study's most eventful background. A long study is listed more often than a short one."""
-        sources, found = self._baselines, []
-        for clips in sources.studies.values():
-            rises, moments = [], []
-            for clip in (clip for clip in clips if not clip.seizures):
-                for channel in clip.views[0]:
-                    rise = sources.spectra(clip, channel) / (sources.whole(clip, channel) + 1e-9)
-                    rises += rise[:, _RHYTHM_BINS].max(axis=1).tolist()
-                    middles = range(sources.span // 2, len(rise) * sources.span, sources.span)
-                    moments += [_Moment(clip, channel, middle) for middle in middles]
-            largest = [moments[i] for i in np.argsort(rises)[::-1][: max(1, len(rises) // _EVENTFUL_PART)]]
-            found += [largest] * round(len(largest) ** 0.7)
-        return found
-
-    def _around(self, moment: _Moment, length: int, rng: Generator) -> Window:
+    def _around(self, moment: Moment, length: int, rng: Generator) -> Window:
         clip, channels = moment.clip, [moment.channel] * 2 * self._sampler.settings.pairs
         start = max(0, min(moment.sample - round(rng.uniform(0.15, 0.85) * length), clip.length - length))
         signal = clip.read(channels, start, start + length)

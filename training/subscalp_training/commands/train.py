@@ -23,17 +23,27 @@ def train(
     folds: Annotated[
         str, typer.Option(help="Train only the members that leave out these folds, as in 0,1.")
     ] = "",
+    holdout: Annotated[
+        bool,
+        typer.Option(
+            "--holdout",
+            help="Train one model: fold 0 is the test set, and fold 1 sets the threshold. For large corpora.",
+        ),
+    ] = False,
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", help="Change the recipe, as in optimiser.steps=500. Repeatable."),
     ] = None,
     device: Annotated[str, typer.Option(help="auto, cpu, cuda, cuda:N or mps.")] = "auto",
+    workers: Annotated[
+        int | None, typer.Option(min=0, help="Processes that draw batches. By default, as the device needs.")
+    ] = None,
     cache: Annotated[
         Path | None, typer.Option(help="The folder for the HDF5 cache of filtered signal.")
     ] = None,
     memory_gb: Annotated[
-        float, typer.Option(min=0, help="Signal beyond this is streamed from the cache.")
-    ] = 2.0,
+        float, typer.Option(min=0, help="Hold this much signal in memory. The rest is read from the cache.")
+    ] = 0.0,
     start_from: Annotated[
         str,
         typer.Option(
@@ -60,7 +70,9 @@ def train(
         corpus,
         out,
         folds=numbers,
+        holdout=holdout,
         noise=noise,
+        workers=workers,
         device=device,
         cache=cache,
         memory_bytes=round(memory_gb * 1e9),

@@ -1,8 +1,9 @@
 """Recordings resampled and filtered once into HDF5, then held in memory or streamed."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -12,14 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.atomic import replacing
+from subscalp.core.hashing import short_hash
+from subscalp.core.intervals import spans_of
+from subscalp.core.threads import processor_count
 from subscalp.recordings.montages import detection_channels, triplets_for
 from subscalp.recordings.opening import open_study
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp_detectors.runtime.preprocessing import SETTLING_S, band_pass
 from subscalp_training.data.corpus import Case
+from subscalp_training.progress import counted
 
 CACHE_FORMAT = 1
-MEMORY_BYTES = 2_000_000_000
+_MOST_THREADS = 8
 _BLOCK_S = 1200.0
 
 View = tuple[str, ...]
@@ -49,54 +54,44 @@ class Clip:
 
 
 def load_clips(
-    cases: Iterable[Case],
-    rate_hz: float,
-    band_hz: tuple[float, float],
-    folder: Path,
-    memory_bytes: int = MEMORY_BYTES,
+    cases: Sequence[Case], rate_hz: float, band_hz: tuple[float, float], folder: Path, memory_bytes: int = 0
 ) -> list[Clip]:
     """The first `memory_bytes` of signal are held in memory. The rest is read from the cache as needed."""
+    # Each of torchrun's processes starts at another place, so that they share the work.
+    first = int(os.environ.get("RANK", "0")) * len(cases) // int(os.environ.get("WORLD_SIZE", "1"))
+    in_turn = [*cases[first:], *cases[:first]]
+    pool = ThreadPoolExecutor(min(_MOST_THREADS, processor_count()))
+    try:
+        written = [pool.submit(_cached, case, rate_hz, band_hz, folder) for case in in_turn]
+        paths = [each.result() for each in counted(written, "Reading the corpus")]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
     clips = []
-    for case in cases:
-        status = case.path.stat()
-        key = (
-            CACHE_FORMAT,
-            case.path.resolve(),
-            status.st_size,
-            status.st_mtime_ns,
-            case.channels,
-            rate_hz,
-            band_hz,
-        )
-        path = folder / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.h5"
-        try:
-            file = h5py.File(path, "r")
-        except OSError:  # not made yet, or damaged
-            _write(path, case, rate_hz, band_hz)
-            file = h5py.File(path, "r")
-        with file:
-            channels, views = json.loads(file.attrs["channels"]), json.loads(file.attrs["views"])
+    for case, path in zip(cases, [*paths[-first:], *paths[:-first]], strict=True):
+        with h5py.File(path, "r") as file:
+            channels = tuple(json.loads(file.attrs["channels"]))
+            views = tuple(map(tuple, json.loads(file.attrs["views"])))
             for name, samples in file.items():
-                length, onset_s = samples.shape[1], samples.attrs["onset_s"]
-                spans = [
-                    (
-                        max(0, round((each.onset_s - onset_s) * rate_hz)),
-                        min(length, round((each.end_s - onset_s) * rate_hz)),
-                    )
-                    for each in case.seizures
-                ]
+                length = samples.shape[1]
+                times_s = spans_of(case.seizures) - samples.attrs["onset_s"]
+                spans = np.rint(times_s * rate_hz).clip(0, length).astype(int).tolist()
+                seizures = tuple(sorted((start, stop) for start, stop in spans if start < stop))
                 memory_bytes -= samples.nbytes
-                clips.append(
-                    Clip(
-                        case,
-                        tuple(channels),
-                        tuple(map(tuple, views)),
-                        length,
-                        tuple(sorted(span for span in spans if span[0] < span[1])),
-                        samples[()] if memory_bytes >= 0 else (path, name),
-                    )
-                )
+                source = samples[()] if memory_bytes >= 0 else (path, name)
+                clips.append(Clip(case, channels, views, length, seizures, source))
     return clips
+
+
+def _cached(case: Case, rate_hz: float, band_hz: tuple[float, float], folder: Path) -> Path:
+    status = case.path.stat()
+    recording = [str(case.path.resolve()), status.st_size, status.st_mtime_ns, case.channels]
+    path = folder / f"{short_hash(json.dumps([CACHE_FORMAT, recording, float(rate_hz), band_hz]))}.h5"
+    try:
+        h5py.File(path, "r").close()
+    except OSError:  # not made yet, or damaged
+        _write(path, case, rate_hz, band_hz)
+    return path
 
 
 def _write(path: Path, case: Case, rate_hz: float, band_hz: tuple[float, float]) -> None:

@@ -73,9 +73,17 @@ def read_corpus(folder: Path) -> list[Case]:
 
 def _recordings(folder: Path) -> list[Path]:
     """The EDF and BDF files, but for the ECG, EMG and the like that a BIDS tree keeps beside its EEG."""
-    found = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower() in (".edf", ".bdf"))
+    found = sorted(
+        path
+        for path in folder.rglob("*.[eEbB][dD][fF]")
+        # git-annex, in which OpenNeuro's data sets come, keeps a second name for each file under `.git`.
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
     if any(path.stem.endswith("_eeg") for path in found):
-        return [path for path in found if not is_other_modality(path)]
+        found = [path for path in found if not is_other_modality(path)]
+    for path in found:
+        if not path.exists():
+            raise TrainingError(f"{path}: is a link to a file that has not been downloaded.")
     return found
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from subscalp.core.intervals import overlapping, spans_of
+from subscalp.detection.calibration import Scaling
 from subscalp.detection.plugin import Analysis, Detector
 from subscalp.learning.finetuning.labelled_spans import spread
 from subscalp.learning.finetuning.plugin import Example, Recalibration, Tuner
@@ -19,7 +20,6 @@ from subscalp.scanning.round_record import Label
 from subscalp_detectors.runtime.adapter import Adapter, spectra
 from subscalp_detectors.runtime.base import Encoding, NetworkDetector
 from subscalp_detectors.runtime.decoding import moving_mean
-from subscalp_detectors.runtime.model_folder import Scaling
 from subscalp_training.finetune.anchors import anchor_signal
 from subscalp_training.finetune.solver import Demand, fit_adapter
 

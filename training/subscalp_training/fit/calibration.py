@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import minimize
-from scipy.special import expit, log_expit, logit
+from scipy.special import expit, logit
 
 from subscalp.core.intervals import DAY_S
+from subscalp.detection.calibration import Scaling, fit_scaling
 from subscalp_detectors.runtime.base import NetworkDetector
-from subscalp_detectors.runtime.model_folder import Scaling
 from subscalp_training.data.corpus import Case
 from subscalp_training.evaluate.detectors import out_of_fold_runs
 from subscalp_training.evaluate.protocol import Roles, evaluate_runs, labelled_candidates
@@ -18,22 +16,6 @@ from subscalp_training.evaluate.runs import EvaluationRun, StepTrace, confidence
 from subscalp_training.evaluate.segments import labelled_windows
 from subscalp_training.fit.card import measured_sections
 from subscalp_training.recipe import Calibration
-
-
-def fit_scaling(scores: NDArray[np.floating], true: NDArray[np.bool_], *, bias: bool = True) -> Scaling:
-    """By maximum likelihood, with Platt's softened targets so that a clean split stays finite."""
-    positives, negatives = int(true.sum()), int((~true).sum())
-    if not positives or not negatives:
-        return Scaling()
-    logits = logit(np.clip(scores, 1e-12, 1 - 1e-12))
-    targets = np.where(true, (positives + 1) / (positives + 2), 1 / (negatives + 2))
-
-    def cost(line: NDArray[np.float64]) -> float:
-        scaled = line[0] * logits + line[1]
-        return -np.mean(targets * log_expit(scaled) + (1 - targets) * log_expit(-scaled))
-
-    slope, offset = minimize(cost, [1.0, 0.0], bounds=[(0.02, 50), (-50, 50) if bias else (0, 0)]).x
-    return Scaling(round(float(slope), 4), round(float(offset), 4))
 
 
 def choose_threshold(runs: Sequence[EvaluationRun], false_per_day: float) -> float:

@@ -15,6 +15,7 @@ from subscalp.core.atomic import replacing
 from subscalp_detectors.layers.blocks import Network, channels_last
 from subscalp_training.augment.augmentation import Batch
 from subscalp_training.errors import TrainingError
+from subscalp_training.fit.loader import batch_loader
 from subscalp_training.fit.muon import Muon
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
 from subscalp_training.progress import counted
@@ -37,21 +38,21 @@ class _Objective(nn.Module):
 
 @dataclass
 class _State:
-    """All that a checkpoint holds. Chance needs no state: each step seeds its own."""
+    """All that a checkpoint holds. RNG state is not saved: each step is seeded."""
 
     network: Network
     best: Network
     optimiser: torch.optim.Optimizer
     step: int = 0
     best_loss: float = math.inf
-    checks_without_gain: int = 0
+    checks_without_improvement: int = 0
 
     def save(self, path: Path) -> None:
         tensors = nn.ModuleDict({"network": self.network, "best": self.best}).state_dict()
         for index, moments in self.optimiser.state_dict()["state"].items():
             tensors |= {f"optimiser.{index}.{name}": value for name, value in moments.items()}
         tensors["progress"] = torch.tensor(
-            [self.step, self.best_loss, self.checks_without_gain], dtype=torch.float64
+            [self.step, self.best_loss, self.checks_without_improvement], dtype=torch.float64
         )
         with replacing(path) as scratch:
             scratch.write_bytes(
@@ -77,7 +78,7 @@ class _State:
                 f"{path}: the checkpoint is damaged. Delete it to train this member again."
             ) from error
         self.optimiser.load_state_dict({**self.optimiser.state_dict(), "state": moments})
-        self.step, self.checks_without_gain = int(step), int(checks)
+        self.step, self.checks_without_improvement = int(step), int(checks)
 
 
 def half_precision(device: torch.device) -> torch.dtype | None:
@@ -105,6 +106,7 @@ def train_network(
     device: torch.device,
     checkpoint: Path,
     title: str,
+    workers: int = 0,
 ) -> Network:
     """Train, or go on from the checkpoint. A finished checkpoint gives its network at once."""
     settings = task.recipe.optimiser
@@ -120,29 +122,33 @@ def train_network(
         objective = nn.parallel.DistributedDataParallel(objective, find_unused_parameters=True)
     half = half_precision(device) if settings.mixed_precision else None
     scaler = torch.amp.GradScaler("cuda", enabled=half == torch.float16)
-    recent = math.nan
+    steps = range(state.step, settings.steps)
+    drawn = iter(batch_loader(batches, (*seed, rank), steps, device, workers))
+    # The losses stay on the device until a check: to read one is to wait for the GPU.
+    losses: list[Tensor] = []
+    recent_loss = math.nan
 
     def detail() -> str:
-        return f"(loss {recent:.3f})"
+        return "" if math.isnan(recent_loss) else f"(loss {recent_loss:.3f})"
 
-    for step in counted(range(state.step, settings.steps), title, detail):
+    for step in counted(steps, title, detail):
         if state.step == settings.steps:  # stopped early
             break
-        rng = np.random.default_rng([*seed, rank, step])
-        torch.manual_seed(int(rng.integers(2**62)))
+        torch_seed, batch = next(drawn)
+        torch.manual_seed(torch_seed)
         done = (step + 0.5) / settings.steps
         optimiser.param_groups[0]["lr"] = settings.learning_rate * min(
             done / _WARM_UP_SHARE, (1 + math.cos(math.pi * done)) / 2
         )
         with torch.autocast(device.type, half, enabled=half is not None):
-            loss = objective(batches.draw(rng).to(device))
+            loss = objective(batch.to(device))
         optimiser.zero_grad()
         scaler.scale(loss).backward()
         scaler.unscale_(optimiser)
         nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=device.type != "mps")
         scaler.step(optimiser)
         scaler.update()
-        recent = loss.item() if math.isnan(recent) else 0.98 * recent + 0.02 * loss.item()
+        losses.append(loss.detach())
 
         state.step = step + 1
         if state.step % settings.check_every == 0 or state.step == settings.steps:
@@ -150,20 +156,21 @@ def train_network(
                 raise TrainingError(
                     f"{title}: training diverged by step {state.step}. Lower the learning rate."
                 )
+            recent_loss, losses = torch.stack(losses).mean().item(), []
             _check(task, state, validation, device)
             if rank == 0:
                 state.save(checkpoint)
     return state.best.cpu().eval()
 
 
-def total_loss(
-    task: TrainingTask, network: Network, batches: BatchSource, count: int, device: torch.device
+def _validation_loss(
+    task: TrainingTask, network: Network, batches: BatchSource, device: torch.device
 ) -> Tensor:
-    """The sum over `count` batches, which are the same at every call. It leaves the network in eval mode."""
+    """The sum over batches that are the same at every call. It leaves the network in eval mode."""
     loss = torch.zeros((), device=device)
     torch.manual_seed(0)
     with torch.no_grad():
-        for index in range(count):
+        for index in range(_VALIDATION_BATCHES):
             loss += task.loss(network.eval(), batches.draw(np.random.default_rng(index)).to(device))
     return loss
 
@@ -172,14 +179,14 @@ def _check(task: TrainingTask, state: _State, validation: BatchSource | None, de
     """Keep the network if it is the best so far, and end the training once patience has run out."""
     loss = torch.zeros((), device=device)
     if validation is not None:
-        loss = total_loss(task, state.network, validation, _VALIDATION_BATCHES, device)
+        loss = _validation_loss(task, state.network, validation, device)
         state.network.train()
         if distributed.is_initialized():
             distributed.broadcast(loss, 0)  # so that every process stops at the same step
     if validation is None or loss.item() < state.best_loss:
         state.best.load_state_dict(state.network.state_dict())
-        state.best_loss, state.checks_without_gain = loss.item(), 0
+        state.best_loss, state.checks_without_improvement = loss.item(), 0
     else:
-        state.checks_without_gain += 1
-        if state.checks_without_gain >= task.recipe.optimiser.patience:
+        state.checks_without_improvement += 1
+        if state.checks_without_improvement >= task.recipe.optimiser.patience:
             state.step = task.recipe.optimiser.steps

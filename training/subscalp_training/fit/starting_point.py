@@ -40,13 +40,14 @@ class StartingPoint:
         self.recipes: list[Any] = [*provenance.get(EARLIER_RECIPES_KEY, ()), provenance["recipe"]]
         self.version = self._model.info.version
 
-    def members(self, fold: int, networks: Sequence[Mapping[str, Any]]) -> list[Network]:
-        """The members that never saw a fold. They must have these constructor arguments, in this order."""
+    def members(self, fold: int | None, networks: Sequence[Mapping[str, Any]]) -> list[Network]:
+        """The members without a fold, or for None the final ones. They must have these arguments in turn."""
         manifest = self._model.manifest
         own = [index for index, held_out in enumerate(manifest.held_out_folds) if held_out == fold]
         if len(own) != len(networks):
+            trained = "on everyone" if fold is None else f"without fold {fold}"
             raise TrainingError(
-                f"{self._folder}: has {counted(len(own), 'member')} trained without fold {fold}, and the "
+                f"{self._folder}: has {counted(len(own), 'member')} trained {trained}, and the "
                 f"recipe makes {len(networks)}."
             )
         for index, wanted in zip(own, networks, strict=True):

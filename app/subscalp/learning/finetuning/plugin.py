@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.errors import DetectorError
-from subscalp.detection.discovery import describe
+from subscalp.detection.discovery import error_text
 from subscalp.detection.plugin import Analysis, Detector
 from subscalp.scanning.round_record import Label
 from subscalp.signals.baseline import Baseline
@@ -73,7 +73,9 @@ def tuner_for(detector: Detector) -> Tuner:
     try:
         tuner = entry.load()(detector)
     except (Exception, SystemExit) as error:
-        raise DetectorError(f"The tuner of '{detector.name}' cannot be loaded: {describe(error)}") from error
+        raise DetectorError(
+            f"The tuner of '{detector.name}' cannot be loaded: {error_text(error)}"
+        ) from error
     if not isinstance(tuner, Tuner):
         raise DetectorError(f"The tuner of '{detector.name}' ({entry.value}) is not a subclass of Tuner.")
     return tuner

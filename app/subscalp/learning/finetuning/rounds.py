@@ -7,7 +7,7 @@ from datetime import datetime
 
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.intervals import as_spans, overlapping, spans_of, total_s
-from subscalp.detection.discovery import describe, load_detector
+from subscalp.detection.discovery import error_text, load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner
 from subscalp.learning.finetuning import labelled_spans
@@ -54,7 +54,7 @@ def _blaming(detector: Detector) -> Iterator[None]:
     except SubscalpError:
         raise
     except (Exception, SystemExit) as error:
-        raise DetectorError(f"Fine-tuning '{detector.name}' failed: {describe(error)}") from error
+        raise DetectorError(f"Fine-tuning '{detector.name}' failed: {error_text(error)}") from error
 
 
 class _Round:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from subscalp.core.intervals import overlapping, spans_of
+from subscalp.detection.calibration import fit_scaling
 from subscalp.detection.scoring import Score, matching
 from subscalp_detectors.models.eventnet import EventNetArtefactDetector
 from subscalp_detectors.runtime.base import NetworkDetector
@@ -16,7 +17,6 @@ from subscalp_training.data.cache import Clip, load_clips
 from subscalp_training.data.corpus import Case
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
-from subscalp_training.fit.calibration import fit_scaling
 from subscalp_training.fit.tasks.eventnet import EventNetTask
 
 _TRAINING_SHARE = 0.8  # of each noise recording; the rest is kept for measuring

@@ -26,6 +26,8 @@ Options = TypeVar("Options")
 
 
 class BatchSource(Protocol):
+    """It goes to the loader's workers, so it can be pickled and holds no RNG state."""
+
     sampler: Sampler
 
     def draw(self, rng: Generator) -> Batch: ...
