@@ -18,7 +18,7 @@ from subscalp.lists.mne_annotations import to_annotations
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.signals.resampling import read_signal, sample_count
+from subscalp.signals.resampling import read_tiles, resample, sample_count
 
 MAX_VALUES = 250_000_000  # 2 GB as mne holds them: a week of two channels
 NOT_RECORDED = "BAD_ACQ_SKIP"
@@ -59,7 +59,8 @@ def to_mne(
         if place > filled:
             gaps.append((filled / rate_hz, (place - filled) / rate_hz))
         filled = place + last - first
-        data[:, place:filled] = read_signal(study, stretch, names, rate_hz, first, last)
+        tiles = read_tiles(study, stretch, names, rate_hz, first, last)
+        data[:, place:filled] = resample(tiles, rate_hz, first, last)
     is_voltage = np.array([study.channel(name).unit == MICROVOLTS for name in names])
     data *= np.where(is_voltage, 1e-6, 1.0)[:, None]
     info = mne.create_info(names, rate_hz, ["eeg" if voltage else "misc" for voltage in is_voltage])

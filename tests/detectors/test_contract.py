@@ -57,10 +57,10 @@ class NeedsTwoChannels(Amplitude):
         return super().size(signal) + 0 * signal[1, 0]
 
 
-class CallsSaturationASeizure(Amplitude):
+class CallsAStuckInputASeizure(Amplitude):
     def analyse(self, signal, channels):
         return Analysis(
-            detections=[Detection(onset_s=0, duration_s=9, confidence=1)] * bool(signal.std() > 900)
+            detections=[Detection(onset_s=0, duration_s=9, confidence=1)] * bool(signal.mean() > 900)
         )
 
 
@@ -75,7 +75,7 @@ def test_a_sound_plugin_passes():
         (CountsCalls, "cancel"),
         (NeedsTenSeconds, "IndexError"),
         (NeedsTwoChannels, "IndexError"),
-        (CallsSaturationASeizure, "saturated"),
+        (CallsAStuckInputASeizure, "stuck at the rail"),
     ],
 )
 def test_a_breach_is_named(plugin, breach):

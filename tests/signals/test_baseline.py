@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import gamma
 
 from subscalp.detection.runner import analyse_study
@@ -138,3 +139,44 @@ def test_a_new_visit_is_all_that_is_analysed(tmp_path):
     assert scan(tmp_path) == (7, [])
     record(tmp_path, 8, 1, gain=2)
     assert scan(tmp_path) == (1, [])
+
+
+def from_on(change_s, gain):
+    def change(signal):
+        signal[:, round(change_s * RATE_HZ) :] *= gain
+
+    return change
+
+
+@pytest.mark.parametrize(("gain", "delay_s"), [(0.3, 0), (25, 0), (3, 90)])
+def test_a_change_of_gain_within_a_file_gives_a_fresh_baseline(tmp_path, gain, delay_s):
+    record(tmp_path, 0, 4, change=from_on(8000, gain))
+    first, second = finder(tmp_path).between(7300, 9000)
+    assert second.onset_s == pytest.approx(700 + delay_s, abs=8)
+    assert [gain_of(first).mean(), gain_of(second).mean()] == pytest.approx([1, gain], rel=0.06)
+
+
+def test_a_file_at_another_gain_has_its_own_baseline_and_spoils_no_other(tmp_path):
+    for at_h, gain in [(0, 1), (2, 4), (4, 1)]:
+        record(tmp_path, at_h, 2, gain)
+    found = finder(tmp_path)
+    gains = [gain_of(found.at(time_s)).mean() for time_s in (7199, 7200, 14_399, 14_400)]
+    assert gains == pytest.approx([1, 4, 4, 1], rel=0.06)
+
+
+@pytest.mark.parametrize("hours", [slice(0, 3), slice(3, 6)])
+def test_hours_of_status_are_no_change_of_gain(tmp_path, hours):
+    def seize(signal):
+        ictal = signal.reshape(2, 6, -1)[:, hours]
+        ictal[:] = 2 * ictal + lfilter([2], [1, -1.6, 0.9], ictal)
+
+    record(tmp_path, 0, 6, change=seize)
+    assert gain_of(finder(tmp_path).at((hours.start + 1) * HOUR_S)).max() < 1.3
+
+
+def test_a_recorder_off_the_body_is_no_part_of_the_baseline(tmp_path):
+    record(tmp_path, 0, 2)
+    record(tmp_path, 2, 26, gain=0.1)
+    record(tmp_path, 28, 2)
+    found = finder(tmp_path)
+    assert all(gain_of(found.at(hour * HOUR_S)) == pytest.approx(1, abs=0.06) for hour in (1, 28, 29))

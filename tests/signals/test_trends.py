@@ -9,7 +9,7 @@ from scipy.signal import welch
 
 from subscalp.recordings.opening import open_study
 from subscalp.signals import trend_blocks
-from subscalp.signals.quality import Fault
+from subscalp.signals.faults import EVERY_CHANNEL, Fault
 from subscalp.signals.spectra import FREQUENCIES_HZ, spectrogram
 from subscalp.signals.trends import Trends
 from tests.recordings.builders import START, noise, write_edf
@@ -83,18 +83,17 @@ def test_gaps_are_blank_and_the_background_is_right(study, cache):
 def test_only_faults_on_every_channel_cost_usable_time(study, cache):
     trends = finished(study, cache)
     assert trends.faults(0, 1500) == [
-        Fault(1210, 30, "flat", everywhere=True),
-        Fault(1300, 10, "flat", everywhere=False),
-        Fault(1400, 5, "saturated", everywhere=True),
+        Fault(1210, 30, EVERY_CHANNEL, "flat"),
+        Fault(1300, 10, study.channels[0].name, "flat"),
     ]
-    assert (usable_between(trends, 0, 1500), usable_between(trends, 1200, 1220)) == (865, 10)
+    assert (usable_between(trends, 0, 1500), usable_between(trends, 1200, 1220)) == (870, 10)
 
 
 def test_a_railed_electrode_spoils_the_channels_derived_from_it(tmp_path, cache):
     signals = noise(20, channels=3)
-    signals[1, 5 * 128 : 9 * 128] = 4000
+    signals[1, 5 * 128 : 15 * 128] = 4000
     study = open_study(write_edf(tmp_path / "a.edf", signals, labels=["F7", "T3", "T5"]))
-    assert finished(study, cache).faults(0, 20) == [Fault(5, 4, "saturated", everywhere=True)]
+    assert finished(study, cache).faults(0, 20) == [Fault(5, 10, EVERY_CHANNEL, "saturated")]
 
 
 @pytest.mark.parametrize(("duration_s", "rate_hz"), [(0.125, 128), (4.125, 128), (30, 8), (3, 2048)])
@@ -149,7 +148,7 @@ def test_a_cache_lost_while_open_goes_coarse_and_then_mends(study, cache, damage
     list(trends.steps())
     assert trends.complete
     np.testing.assert_array_equal(trends.view(0, 600, 150).power_db, expected)
-    assert usable_between(finished(study, cache), 0, 1500) == 865
+    assert usable_between(finished(study, cache), 0, 1500) == 870
 
 
 def test_a_cache_that_cannot_be_written_is_reported_once(study, cache):

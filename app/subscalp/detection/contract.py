@@ -25,7 +25,7 @@ _TOLERANCE = 2e-3  # of a trace's range, or of a confidence: room for rounding i
 def check_detector(detector: Detector) -> None:
     """Run a loaded detector on a simulated study. Raises `DetectorError` with every breach that it finds.
 
-    It covers chunk size, gaps, short clips, one channel, cancelling, and flat, saturated or missing signal.
+    It covers chunk size, gaps, short clips, one channel, cancelling, and flat or missing signal.
     It says nothing about accuracy.
     """
     channels = [f"EEG {number}" for number in range(1, max(2, detector.info.min_channels) + 1)]
@@ -110,7 +110,6 @@ def _signal_breaches(detector: Detector, channels: Sequence[str]) -> Iterator[st
     dead = {
         "flat": np.zeros(len(t)),
         "stuck at the rail": np.full(len(t), _RAIL_UV),
-        "saturated": _RAIL_UV * np.clip(20 * np.sin(2 * np.pi * 3 * t), -1, 1),
         "missing": np.full(len(t), np.nan),
     }
     for name, row in dead.items():

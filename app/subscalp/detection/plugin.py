@@ -68,6 +68,8 @@ class Analysis:
     traces: Mapping[str, Trace] = field(default_factory=dict)
     channel_weights: NDArray[np.floating] | None = None
     """Shaped (channels, steps), from 0 to 1."""
+    unjudged: Sequence[tuple[float, float]] = ()
+    """Starts and ends, in seconds, of signal that it could not judge. No day is seizure-free on that time."""
 
 
 class Detector(ABC):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Event, Origin
-from subscalp.core.intervals import Spans, as_spans, total_s
+from subscalp.core.intervals import Spans, as_spans, intersection, total_s
 from subscalp.core.wording import no_baseline_text
 from subscalp.detection.discovery import error_text, fallback_notice
 from subscalp.detection.plugin import Analysis, Detector, Trace
@@ -49,6 +49,7 @@ class Chunk(StretchPart):
     events: list[Event]
     traces: Mapping[str, Trace]
     channel_weights: NDArray[np.floating] | None
+    unjudged: Spans
 
 
 class Runner:
@@ -192,7 +193,8 @@ class Runner:
         weights = analysis.channel_weights
         if weights is not None:
             weights = np.atleast_2d(cut("channel_weights", weights))
-        return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights)
+        unjudged = intersection(as_spans([(part.onset_s, part.end_s)]), start_s + as_spans(analysis.unjudged))
+        return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights, unjudged)
 
     def _events(self, analysis: Analysis, part: StretchPart, shift_s: float) -> list[Event]:
         """The detections that start in the part, trimmed to the stretch."""
@@ -282,4 +284,5 @@ def _join(a: Chunk, b: Chunk) -> Chunk:
     weights = None
     if a.channel_weights is not None and b.channel_weights is not None:
         weights = np.concatenate([a.channel_weights, b.channel_weights], axis=-1)
-    return replace(a, last=b.last, events=a.events + b.events, traces=traces, channel_weights=weights)
+    events, unjudged = a.events + b.events, np.vstack([a.unjudged, b.unjudged])
+    return replace(a, last=b.last, events=events, traces=traces, channel_weights=weights, unjudged=unjudged)

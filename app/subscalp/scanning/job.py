@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.event import Event
-from subscalp.core.intervals import Spans
 from subscalp.core.wording import duration_text
 from subscalp.detection.cache import InputStamp, TraceCache
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_threshold
 from subscalp.detection.runs import AnalysedPart, DetectorRun
-from subscalp.detection.unanalysable import unanalysable
 from subscalp.review.review import Review
 from subscalp.scanning.rewritten_files import note_files
+from subscalp.signals.faults import Fault, unusable, with_unjudged
+from subscalp.signals.quality import read_graded
 
 CHOICE_NOTE = "window.detector"
 """The key under which a review keeps the detector and the channels that were chosen in the window."""
@@ -36,7 +36,7 @@ class _PartInput:
     """What analysing a part needs from the files. The next part's is read while this one is analysed."""
 
     signal: NDArray[np.float32]
-    unanalysable: Spans
+    faults: list[Fault]
 
 
 class DetectionJob:
@@ -101,8 +101,8 @@ class DetectionJob:
             stamp = InputStamp(self._file_stamp(part), self._checksum(part))
             if part in touched and touched[part][1] == stamp.samples:
                 return stamp, None
-            lost = unanalysable(review.study, self.run.channels, part.onset_s, part.end_s)
-            return stamp, _PartInput(self._runner.read(part), lost)
+            graded = read_graded(review.study, part.stretch, self.run.channels, part.onset_s, part.end_s)
+            return stamp, _PartInput(self._runner.read(part), graded.faults(part.onset_s, part.end_s))
 
         yield progress()
         with ThreadPoolExecutor(1, "reading ahead") as reader:
@@ -118,11 +118,6 @@ class DetectionJob:
                     self._cache.restamp(touched[part][0], stamp)
                 else:
                     self._analyse(part, given, stamp)
-                yield progress()
-        for analysed in review.results.analysed_parts(name):
-            if not review.results.signal_is_checked(analysed):
-                lost = unanalysable(review.study, analysed.run.channels, analysed.onset_s, analysed.end_s)
-                review.results.record_unanalysable(analysed, lost)
                 yield progress()
         self._cache.keep_only(name, review.results.analysed_parts(name))
         if self.run.kind == "sz":
@@ -145,7 +140,7 @@ class DetectionJob:
         cautions = self._runner.cautions()
         if lost_s := self._review.results.unanalysable_s:
             cautions.append(
-                f"Not analysable: {duration_text(lost_s)} of EEG, where the channels are flat or saturated."
+                f"Not analysable: {duration_text(lost_s)}, where no channel has EEG that can be judged."
             )
         return cautions
 
@@ -154,8 +149,9 @@ class DetectionJob:
         record = AnalysedPart(
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
+        faults = with_unjudged(given.faults, chunk.unjudged)
         # The cache comes second, as it vouches for what is in the store.
-        self._review.results.record_part(record, chunk.events, given.unanalysable)
+        self._review.results.record_part(record, chunk.events, unusable(faults))
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
     def _file_stamp(self, part: StretchPart) -> bytes:
@@ -172,7 +168,7 @@ class DetectionJob:
         return checksum
 
     def _fits(self, part: StretchPart, stored: AnalysedPart) -> bool:
-        if abs(stored.onset_s - part.onset_s) > 1e-3:
+        if abs(stored.onset_s - part.onset_s) > 1e-3 or not self._review.results.signal_is_checked(stored):
             return False
         if abs(stored.stretch_s - part.stretch.duration_s) < 1e-3:
             return True

@@ -7,9 +7,9 @@ import numpy as np
 
 from subscalp.core.errors import RecordingError
 from subscalp.recordings.source_file import MICROVOLTS
-from subscalp.recordings.study import Study
+from subscalp.recordings.study import Stretch, Study
 from subscalp.signals.filters import Filters, read_filtered_many
-from subscalp.signals.quality import FLAT_UV
+from subscalp.signals.quality import read_graded
 
 _SAMPLES = 12
 _SAMPLE_S = 8.0
@@ -19,22 +19,24 @@ _PERCENTILE = 30
 
 
 def background_uv(study: Study, channels: Sequence[str]) -> float | None:
-    """Peak to peak on the typical channel. None if no sample has live EEG in microvolts."""
+    """Peak to peak on the typical channel. None if no sample has usable EEG in microvolts."""
     voltages = [name for name in channels if study.channel(name).unit == MICROVOLTS]
     sizes_uv = []
-    for start_s in _sample_starts(study) if voltages else ():
+    for stretch, start_s in _sample_starts(study) if voltages else ():
         with suppress(RecordingError):  # the page says so when the reviewer comes to that file
-            rows = read_filtered_many(study, voltages, start_s, start_s + _SAMPLE_S, _BAND)
-            spans_uv = [np.ptp(np.percentile(pieces[0].samples, [1, 99])) for pieces in rows if pieces]
-            if live_uv := [span_uv for span_uv in spans_uv if span_uv > FLAT_UV]:
-                sizes_uv.append(np.median(live_uv))
+            period = start_s, min(start_s + _SAMPLE_S, stretch.end_s)
+            grades = read_graded(study, stretch, voltages, *period).grades
+            live = [name for name, own in zip(voltages, grades, strict=True) if not own.all()]
+            if rows := [pieces[0].samples for pieces in read_filtered_many(study, live, *period, _BAND)]:
+                sizes_uv.append(np.median([np.ptp(np.percentile(row, [1, 99])) for row in rows]))
     return float(np.percentile(sizes_uv, _PERCENTILE)) if sizes_uv else None
 
 
-def _sample_starts(study: Study) -> Iterator[float]:
+def _sample_starts(study: Study) -> Iterator[tuple[Stretch, float]]:
     """Evenly spaced in recorded time."""
     totals_s = np.cumsum([stretch.duration_s for stretch in study.stretches])
     for recorded_s in (np.arange(_SAMPLES) + 0.5) / _SAMPLES * totals_s[-1]:
         number = int(np.searchsorted(totals_s, recorded_s))
         stretch = study.stretches[number]
-        yield max(stretch.onset_s, stretch.end_s - max(_SAMPLE_S, float(totals_s[number] - recorded_s)))
+        left_s = max(_SAMPLE_S, float(totals_s[number] - recorded_s))
+        yield stretch, max(stretch.onset_s, stretch.end_s - left_s)

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from subscalp.core.intervals import runs
+from subscalp.recordings.source_file import sample_at
 from subscalp.recordings.study import Piece, Stretch, Study
 from subscalp.signals.filters import join
-from subscalp.signals.quality import SATURATED_SHARE, at_rails
+from subscalp.signals.quality import GradedEeg, cut, read_graded
+from subscalp.signals.usable import NO_SIGNAL
 
 # Resampling in tiles fixed to the stretch gives every sample the same value whichever chunk asks for it.
 TILE_S = 120.0
@@ -26,32 +28,46 @@ def read_signal(
 ) -> NDArray[np.float32]:
     """Samples `first` up to `last`, counted from the stretch's start, shaped (channels, samples).
 
-    A channel is zero, like a dead contact, in a stretch that lacks it and where it is saturated.
+    A channel is zero, like a dead contact, where it is missing, flat or only noise.
     """
-    signal = np.zeros((len(channels), last - first), np.float32)
-    size = max(1, round(TILE_S * rate_hz))
+    return detector_input(read_tiles(study, stretch, channels, rate_hz, first, last), rate_hz, first, last)
+
+
+def read_tiles(
+    study: Study, stretch: Stretch, channels: Sequence[str], rate_hz: float, first: int, last: int
+) -> GradedEeg:
+    """In one read, all that these samples are made from."""
+    size = _tile_size(rate_hz)
+    start_s, stop_s = (stretch.onset_s + tile * size / rate_hz for tile in (first // size, -(-last // size)))
+    return read_graded(study, stretch, channels, start_s, stop_s, PAD_S)
+
+
+def detector_input(tiles: GradedEeg, rate_hz: float, first: int, last: int) -> NDArray[np.float32]:
+    """What `read_signal` gives, from what `read_tiles` gave."""
+    signal = resample(tiles, rate_hz, first, last)
+    for row, grades in zip(signal, tiles.grades, strict=True):
+        for seconds in runs(grades & NO_SIGNAL > 0):
+            low, high = (max(0, sample_at(tiles.first_second + each, rate_hz) - first) for each in seconds)
+            row[low:high] = 0
+    return signal
+
+
+def resample(tiles: GradedEeg, rate_hz: float, first: int, last: int) -> NDArray[np.float32]:
+    """The signal as it was recorded, whatever its grade. A channel that the stretch lacks is zero."""
+    signal = np.zeros((len(tiles.channels), last - first), np.float32)
+    size, origin_s = _tile_size(rate_hz), tiles.stretch.onset_s
     for begin in range(first // size * size, last, size):
-        start_s = max(stretch.onset_s, stretch.onset_s + begin / rate_hz - PAD_S)
-        stop_s = min(stretch.end_s, stretch.onset_s + (begin + size) / rate_hz + PAD_S)
-        for row, name, pieces in zip(
-            signal, channels, study.read_many(channels, start_s, stop_s), strict=True
-        ):
-            if pieces:
-                piece = _without_saturation(join(pieces), study.channel(name).limits)
-                origin, samples = _on_grid(piece, stretch.onset_s, rate_hz)
+        start_s, stop_s = origin_s + begin / rate_hz - PAD_S, origin_s + (begin + size) / rate_hz + PAD_S
+        for row, pieces in zip(signal, tiles.pieces, strict=True):
+            if tile := cut(pieces, start_s, stop_s):
+                origin, samples = _on_grid(join(tile), origin_s, rate_hz)
                 low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
                 row[low - first : high - first] = samples[low - origin : high - origin]
     return signal
 
 
-def _without_saturation(piece: Piece, limits: tuple[float, float] | None) -> Piece:
-    """Only here are the rails known: once resampled, noise that swings between them looks like large EEG."""
-    if limits is None or not (railed := at_rails(piece.samples, limits)).any():
-        return piece
-    half = math.ceil(piece.rate_hz / 2)
-    count = np.cumsum(np.pad(railed, (half, half), mode="symmetric"))
-    saturated = count[2 * half :] - count[: -2 * half] >= SATURATED_SHARE * 2 * half
-    return replace(piece, samples=np.where(saturated, np.float32(0), piece.samples))
+def _tile_size(rate_hz: float) -> int:
+    return max(1, round(TILE_S * rate_hz))
 
 
 def _on_grid(piece: Piece, grid_onset_s: float, rate_hz: float) -> tuple[int, NDArray[np.float32]]:

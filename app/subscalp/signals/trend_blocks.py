@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from subscalp.core.atomic import replacing
 from subscalp.core.hashing import digest
-from subscalp.recordings.study import Study
-from subscalp.signals import quality
+from subscalp.recordings.study import Stretch, Study
+from subscalp.signals.faults import lasting_runs
 from subscalp.signals.filters import join
+from subscalp.signals.quality import read_graded
 from subscalp.signals.spectra import FLOOR_DB, FREQUENCIES_HZ, decibels, power
 
-VERSION = 1
+VERSION = 2
 STEPS_S = (4, 32, 256, 2048)
 """The pyramid: the seconds in a row of each level."""
 BLOCK_S = 8 * STEPS_S[-1]
@@ -39,6 +40,7 @@ class TrendBlock:
     """`name` comes from the EEG in the block, so only new or changed EEG is ever computed."""
 
     name: str
+    stretch: Stretch
     onset_s: float
     end_s: float
 
@@ -53,7 +55,7 @@ def plan_blocks(study: Study, channels: Sequence[str]) -> list[TrendBlock]:
             onset_s = stretch.onset_s + number * BLOCK_S
             end_s = min(onset_s + BLOCK_S, stretch.end_s)
             key = digest(study.fingerprint(onset_s, end_s), study.file_stamp(onset_s, end_s), channels)
-            blocks.append(TrendBlock(key, onset_s, end_s))
+            blocks.append(TrendBlock(key, stretch, onset_s, end_s))
     return blocks
 
 
@@ -62,17 +64,17 @@ def compute(study: Study, channels: Sequence[str], block: TrendBlock) -> Generat
     step_s = STEPS_S[0]
     total_hz = sum(channel.rate_hz for channel in study.channels_at(block.onset_s))
     at_once = max(1, int(_SAMPLES_AT_ONCE / total_hz / step_s))
-    rows, codes = [], []
+    rows, grades = [], []
     for first in range(0, block.rows(step_s), at_once):
         count = min(at_once, block.rows(step_s) - first)
         onset_s = block.onset_s + first * step_s
         end_s = min(onset_s + count * step_s, block.end_s)
-        part_rows, part_codes = _measure(study, channels, block, onset_s, end_s, count)
+        part_rows, part_grades = _measure(study, channels, block, onset_s, end_s, count)
         rows.append(part_rows)
-        codes.append(part_codes)
+        grades.append(part_grades)
         yield
     finest = np.concatenate(rows)
-    tables: Tables = {FAULTS: quality.encode_runs(np.concatenate(codes)[: block.rows(1)])}
+    tables: Tables = {FAULTS: lasting_runs(np.hstack(grades))}
     for level_s in STEPS_S:
         firsts = np.arange(0, len(finest), level_s // step_s)
         stops = np.minimum(firsts + level_s // step_s, len(finest))
@@ -108,29 +110,16 @@ def to_decibels(rows: NDArray[np.float32]) -> NDArray[np.float32]:
 def _measure(
     study: Study, channels: Sequence[str], block: TrendBlock, onset_s: float, end_s: float, count: int
 ) -> tuple[TrendRows, NDArray[np.uint8]]:
-    seconds = count * STEPS_S[0]
-    recorded = {channel.name: channel for channel in study.channels_at(onset_s)}
-    parts = {name: [part for part, _ in study.terms_at(name, onset_s)] for name in channels}
-    names = list(dict.fromkeys([*channels, *(part for found in parts.values() for part in found)]))
-    # A last scrap of a second is judged with the second before it.
-    start_s = min(onset_s, max(end_s - 1, block.onset_s))
-    read = zip(names, study.read_many(names, start_s, end_s), strict=True)
-    pieces = {name: join(found) for name, found in read if found}
-    present = [name for name in channels if name in pieces]
+    graded = read_graded(study, block.stretch, channels, onset_s, end_s)
+    present = [join(pieces) for pieces in graded.pieces if pieces]
     if not present:
-        return np.zeros((count, ROW_BYTES), np.uint8), np.full(seconds, quality.NO_SIGNAL, np.uint8)
-
-    codes = quality.grade(
-        [(pieces[name], parts[name]) for name in present],
-        {part: (recorded[part], pieces[part]) for name in present for part in parts[name]},
-        seconds,
-    )
+        return np.zeros((count, ROW_BYTES), np.uint8), graded.grades
     centres_s = (onset_s + STEPS_S[0] * np.arange(count)[:, None] + [1, 2, 3]).ravel()
-    density = np.mean([power(pieces[name], centres_s) for name in present], axis=0)
+    density = np.mean([power(piece, centres_s) for piece in present], axis=0)
     density = density.reshape(count, 3, -1).mean(axis=1)
     variance = density[:, _AMPLITUDE_BAND].sum(axis=1, keepdims=True) * float(FREQUENCIES_HZ[0])
     levels_db = decibels(np.hstack([density, variance, variance, variance]))
-    return np.clip(np.rint((levels_db - FLOOR_DB) * 2), 0, 255).astype(np.uint8), codes
+    return np.clip(np.rint((levels_db - FLOOR_DB) * 2), 0, 255).astype(np.uint8), graded.grades
 
 
 class BlockFiles:

@@ -13,8 +13,8 @@ from subscalp.core.errors import RecordingError, SubscalpError
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.source_file import Samples
 from subscalp.recordings.study import Study
-from subscalp.signals import quality, trend_blocks
-from subscalp.signals.quality import Fault
+from subscalp.signals import trend_blocks
+from subscalp.signals.faults import Fault, faults_of
 from subscalp.signals.trend_blocks import FAULTS, HIGHEST, LOWEST, MEAN, ROW_BYTES, STEPS_S, Tables, TrendRows
 
 _ON_DISK_S, _IN_MEMORY_S = STEPS_S[:2], STEPS_S[2:]
@@ -94,14 +94,15 @@ class Trends:
         return TrendView(levels_db[:, :MEAN], mean_uv, lowest_uv, highest_uv)
 
     def faults(self, start_s: float, stop_s: float) -> list[Fault]:
-        """The flat and saturated signal found so far, cut to the period."""
-        runs: list[tuple[float, float, int]] = []
-        for onsets_s, ends_s, codes in self._fault_runs(start_s, stop_s):
-            for onset_s, end_s, code in zip(onsets_s.tolist(), ends_s.tolist(), codes.tolist(), strict=True):
-                if runs and runs[-1][2] == code and onset_s - runs[-1][1] < 1e-6:
-                    onset_s = runs.pop()[0]
-                runs.append((onset_s, end_s, code))
-        return [quality.fault(*run) for run in runs]
+        """Those found so far, cut to the period. One that runs on into the next block comes in two parts."""
+        faults = []
+        for number in self._numbers(start_s, stop_s):
+            if (runs := self._faults.get(number)) is not None:
+                block = self._blocks[number]
+                faults += faults_of(
+                    runs.tolist(), self._channels, block.onset_s, start_s, min(stop_s, block.end_s)
+                )
+        return faults
 
     def _take_nearest(self, numbers: list[int]) -> int:
         position = bisect_left(numbers, self.focus_s, key=lambda number: self._blocks[number].end_s)
@@ -169,17 +170,6 @@ class Trends:
             self._to_mend.add(number)
         coarse_s = _IN_MEMORY_S[0]
         return np.repeat(self._levels[coarse_s].get(number), coarse_s // step_s, axis=0)[: block.rows(step_s)]
-
-    def _fault_runs(
-        self, start_s: float, stop_s: float
-    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        for number in self._numbers(start_s, stop_s):
-            if (runs := self._faults.get(number)) is not None and len(runs):
-                block = self._blocks[number]
-                onsets_s = np.maximum(block.onset_s + runs[:, 0], start_s)
-                ends_s = np.minimum(block.onset_s + runs[:, 1], min(stop_s, block.end_s))
-                inside = onsets_s < ends_s
-                yield onsets_s[inside], ends_s[inside], runs[inside, 2]
 
 
 class _Level:

@@ -14,6 +14,7 @@ from torch import Tensor
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
+from subscalp.core.intervals import runs
 from subscalp.detection.discovery import error_text, fallback_notice
 from subscalp.detection.plugin import Analysis, Trace
 from subscalp.signals.baseline import Baseline
@@ -24,7 +25,7 @@ from subscalp_detectors.runtime.declaration import Declaration
 from subscalp_detectors.runtime.decoding import Decoding, candidates, with_surroundings
 from subscalp_detectors.runtime.devices import CPU, choose_device, using
 from subscalp_detectors.runtime.model_folder import ADAPTER, Manifest
-from subscalp_detectors.runtime.preprocessing import band_pass, usable_steps
+from subscalp_detectors.runtime.preprocessing import band_pass, steps_in_range, usable_steps
 from subscalp_detectors.runtime.screening import MemberOutputs
 from subscalp_detectors.runtime.versioning import model_version
 from subscalp_detectors.runtime.weights import read_members, weights_of, write_model
@@ -203,6 +204,8 @@ class NetworkDetector(Declaration):
         info = self.info
         step = round(info.step_s * info.rate_hz)
         usable = usable_steps(signal, info.rate_hz, info.step_s)
+        if not self.uses_baseline:
+            usable &= steps_in_range(signal, info.rate_hz, info.step_s)
         steps = usable.shape[1]
         padded_usable = np.pad(usable, [(0, 0), (0, -steps % self._stride_steps)])
         fed = np.pad(self.prepare(signal), [(0, 0), (0, padded_usable.shape[1] * step - signal.shape[1])])
@@ -302,7 +305,8 @@ class NetworkDetector(Declaration):
         scalings = {PROBABILITY: self.manifest.step_scaling, CONFIDENCE: self.manifest.event_scaling}
         for name in scalings.keys() & traces.keys():
             traces[name] = Trace(values=(scalings[name](traces[name].values) * live).astype(np.float32))
-        return replace(analysis, detections=detections, traces=traces)
+        unjudged = [(first * self.info.step_s, stop * self.info.step_s) for first, stop in runs(~live)]
+        return replace(analysis, detections=detections, traces=traces, unjudged=unjudged)
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         """Uncalibrated events and traces, from outputs shaped (steps, outputs)."""

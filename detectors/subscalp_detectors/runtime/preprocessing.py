@@ -1,4 +1,4 @@
-"""Filtering, and finding signal that is not EEG. Neither depends on where a recording was cut."""
+"""Filtering, and masking what a network cannot read. Neither depends on where a recording was cut."""
 
 from functools import cache
 
@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import butter, sosfiltfilt
 
+from subscalp.signals.usable import is_flat, is_missing
+
 # After this long, the high-pass filter (0.5 Hz or above) has forgotten an edge to one part in 10^7.
 SETTLING_S = 8.0
 
-_FLAT_UV = 0.02
-_BEYOND_EEG_UV = 1000.0
-_RAIL_TO_RAIL_UV = 150.0
-# A square wave has kurtosis 1, a sine 1.5 and EEG about 3. Resampling rounds a clipped signal's corners.
-_SQUARE_KURTOSIS = 1.3
+# The standard deviation of a second, at the extremes of what a network that reads microvolts was trained on.
+_TRAINED_RANGE_UV = (1.0, 1000.0)
 
 
 @cache
@@ -39,21 +38,24 @@ def band_pass(
 
 
 def usable_steps(signal: NDArray[np.float32], rate_hz: float, step_s: float) -> NDArray[np.bool_]:
-    """For each channel and step of unfiltered microvolts: False where flat, saturated or missing.
+    """For each channel and step of unfiltered signal: False where flat or missing, at any gain.
 
-    Each step is judged on the second or so from its start, since EEG can be still for less than that.
+    The application has made noise flat. Saturated signal stays, as it may be a convulsion.
     """
-    step = round(step_s * rate_hz)
-    span = min(max(step, round(rate_hz)), signal.shape[1])
-    starts = np.minimum(np.arange(0, signal.shape[1], step), signal.shape[1] - span)
-    if span < 4:
-        return np.zeros((len(signal), len(starts)), bool)
-    spans = np.lib.stride_tricks.sliding_window_view(signal, span, axis=1)[:, starts]
-    with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-        still = (np.abs(np.diff(spans)) < _FLAT_UV).sum(axis=-1) > 0.8 * (span - 1)
-        power = np.square(spans - spans.mean(axis=-1, keepdims=True))
-        variance = power.mean(axis=-1)
-        kurtosis = np.square(power).mean(axis=-1) / np.square(variance)
-    square = (variance > _RAIL_TO_RAIL_UV**2) & (kurtosis < _SQUARE_KURTOSIS)
-    # A missing sample makes the variance NaN, which fails this comparison too.
-    return (variance < _BEYOND_EEG_UV**2) & ~still & ~square
+    firsts, length = _step_windows(signal, rate_hz, step_s)
+    return np.array([~is_flat(row, firsts, length) & ~is_missing(row, firsts, length) for row in signal])
+
+
+def steps_in_range(signal: NDArray[np.float32], rate_hz: float, step_s: float) -> NDArray[np.bool_]:
+    """For each channel and step: whether a network that reads microvolts has seen EEG of that size."""
+    firsts, length = _step_windows(signal, rate_hz, step_s)
+    with np.errstate(invalid="ignore", over="ignore"):
+        size_uv = np.lib.stride_tricks.sliding_window_view(signal, length, axis=1)[:, firsts].std(axis=-1)
+    return (_TRAINED_RANGE_UV[0] < size_uv) & (size_uv < _TRAINED_RANGE_UV[1])
+
+
+def _step_windows(signal: NDArray[np.float32], rate_hz: float, step_s: float) -> tuple[NDArray[np.intp], int]:
+    """Each step is judged on the second or so from its start, since EEG can be still for less than that."""
+    step, count = round(step_s * rate_hz), signal.shape[1]
+    length = min(max(step, round(rate_hz)), count)
+    return np.minimum(np.arange(0, count, step), count - length), length

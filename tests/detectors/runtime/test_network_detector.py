@@ -147,14 +147,14 @@ def test_only_what_is_not_eeg_is_unusable():
     t = np.arange(64) / 64
     rhythm = np.sin(2 * np.pi * 3 * t)
     seconds = [
-        400 * rhythm,
-        2 * rhythm,
+        400_000 * rhythm,
+        0.002 * rhythm,
+        np.clip(4000 * rhythm, -1300, 1300),
         0 * t + 80,
-        1300 * np.sign(rhythm),
         np.where(t == 0.5, np.nan, rhythm),
     ]
     assert usable_steps(np.concatenate(seconds, dtype=np.float32)[None], 64, 1.0).tolist() == [
-        [True] * 2 + [False] * 3
+        [True] * 3 + [False] * 2
     ]
 
 

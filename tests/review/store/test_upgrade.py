@@ -98,4 +98,4 @@ def test_the_next_run_finds_flat_time_in_what_format_1_had_analysed(tmp_path, re
     review, detector = reopen(path=study), BurstDetector()
     assert review.analysed_s == 60
     list(DetectionJob(review, detector).steps())
-    assert (review.analysed_s, review.results.unanalysable_s, detector.calls) == (0, 60, 0)
+    assert (review.analysed_s, review.results.unanalysable_s, detector.calls) == (0, 60, 1)
