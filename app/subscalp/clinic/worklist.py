@@ -20,7 +20,7 @@ from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
 from subscalp.review.review import Review
 from subscalp.review.store import location
-from subscalp.review.store.backups import STORE_NAME
+from subscalp.review.store.connection import STORE_NAME
 from subscalp.version import __version__
 
 _FINDING_SHARE = 0.3

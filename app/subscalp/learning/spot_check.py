@@ -15,7 +15,7 @@ from subscalp.core.span_index import SpanIndex
 from subscalp.recordings.study import Anchor
 from subscalp.review.episodes.grouping import POINTER_S, accounts_for
 from subscalp.review.review import Review
-from subscalp.review.store.store import SPOT_CHECK_PREFIX
+from subscalp.review.store.absorbing import SPOT_CHECK_PREFIX
 
 PAGE_S = 30.0
 MOST_CANDIDATES = 200

@@ -80,7 +80,7 @@ def no_baseline_key(run: DetectorRun) -> str:
 
 
 def _no_baseline(store: Store, run: DetectorRun) -> Spans:
-    stored = store.recall(no_baseline_key(run), [])
+    stored = store.database.recall(no_baseline_key(run), [])
     placed = ((store.files.locate(Anchor(*anchor)), duration_s) for anchor, duration_s in stored)
     return as_spans((onset_s, onset_s + duration_s) for onset_s, duration_s in placed if onset_s is not None)
 

@@ -101,8 +101,9 @@ class DetectorResults:
         """Note where this run has too little EEG for a baseline, so that the count can say so."""
         store, key = self._store, no_baseline_key(run)
         anchored = [[store.ledger.anchor(onset_s), end_s - onset_s] for onset_s, end_s in spans.tolist()]
-        if anchored != store.recall(key, []):
-            store.remember(key, anchored)
+        with store.lock:
+            if anchored != store.database.recall(key, []):
+                store.database.remember(key, anchored)
 
     def signal_is_checked(self, part: AnalysedPart) -> bool:
         """False for a part from a format 1 store, where flat channels went unnoticed."""

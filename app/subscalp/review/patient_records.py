@@ -11,9 +11,7 @@ class PatientRecords:
     def keep(self, *records: NewRecord) -> list[PatientRecord]:
         """Keep all of them or none, in this reviewer's name. Undo does not take them back."""
         with self._store.writing():
-            kept = self._store.records.append(self._store.reviewer, records)
-            self._store.needs_backup = True
-        return kept
+            return self._store.records.append(self._store.reviewer, records)
 
     def latest(self, kind: str) -> dict[str, PatientRecord]:
         """The latest record of each id that has not been withdrawn, in the order of their first entry."""

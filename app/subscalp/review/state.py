@@ -12,13 +12,16 @@ class SavedState:
 
     def remember(self, key: str, value: Any) -> None:
         """Keep a JSON value. Store times as `study.anchor(...)`, which no new file shifts."""
-        self._store.remember(key, value)
+        with self._store.lock:
+            self._store.database.remember(key, value)
 
     def recall(self, key: str, default: Any = None) -> Any:
-        return self._store.recall(key, default)
+        with self._store.lock:
+            return self._store.database.recall(key, default)
 
     def recall_all(self, prefix: str) -> dict[str, Any]:
-        return self._store.recall_all(prefix)
+        with self._store.lock:
+            return self._store.database.recall_all(prefix)
 
     def remember_place(self, time_s: float, event_id: str = "") -> None:
         self.remember(f"place.{self._store.reviewer}", [self._store.ledger.anchor(time_s), event_id])

@@ -98,9 +98,7 @@ class UndoStack:
     def _apply(self, action: str, changes: Mapping[str, Changes]) -> None:
         store = self._store
         store.ledger.append(store.reviewer, action, changes)
-        ledger = store.ledger
-        store.index.update({id_: ledger.evidence(ledger.records[id_], store.viewpoint) for id_ in changes})
-        store.needs_backup |= bool(changes)
+        store.update_index(changes)
 
 
 def _by_event(pending: PendingChanges) -> PendingChanges:

@@ -10,7 +10,7 @@ import pytest
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
-from subscalp.review.store import backups
+from subscalp.review.store import backups, connection
 from subscalp.review.store.database import DamagedStoreError
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
@@ -63,6 +63,62 @@ def test_a_folder_that_becomes_read_only_and_writable_again_keeps_every_verdict(
     assert (beside.folder, [event.onset_s for event in beside.events()]) == (review.folder, [100.125, 400])
 
 
+def test_a_read_only_study_always_says_so_and_finds_its_review_by_any_file(reopen, folder):
+    def visit(number):
+        start = START + timedelta(days=number)
+        return write_edf(folder / f"visit {number}/a.edf", 200, rate_hz=16, start=start, seed=number)
+
+    def opened(path):
+        path.chmod(0o555)
+        review = reopen(path=path)
+        path.chmod(0o755)
+        assert "Other users do not see them" in review.warnings[0]
+        return review
+
+    visit(2)
+    first = opened(folder)
+    first.add(replace(SEIZURE, onset_s=2 * 86400 + 100))
+    before = clocks(first)
+    shutil.rmtree(folder / "visit 1")
+    folder = folder.rename(folder.with_name("moved"))
+    visit(3)
+    assert clocks(opened(folder)) == before
+    for number in (2, 3):
+        shutil.rmtree(folder / f"visit {number}")
+    visit(4)
+    assert opened(folder).folder == first.folder
+
+
+def test_a_backup_gives_up_on_a_store_that_stays_locked(review, monkeypatch):
+    monkeypatch.setattr(connection, "BUSY_TIMEOUT_S", 0.05)
+    with closing(sqlite3.connect(review.folder / "review.sqlite")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        assert not backups.make(review.folder)
+    assert backups.make(review.folder)
+
+
+def test_a_colleagues_verdict_regroups_only_its_own_episode(review, reopen):
+    first, second = propose(review, [(100, 10, 0.9), (500, 10, 0.9)])
+    review.decide(first, Verdict.ACCEPTED)
+    untouched, colleague = review.episode(first.id), reopen("B")
+    colleague.state.remember_place(300)
+    assert not review.refresh()
+    colleague.decide(second, Verdict.REJECTED)
+    colleague.add(Event(onset_s=800, duration_s=5))
+    assert review.refresh()
+    assert review.episode(first.id) is untouched
+    assert review.events() == reopen().events()
+    assert [event.verdict for event in review.events()] == ["accepted", "rejected", "accepted"]
+
+
+def test_an_open_window_sees_older_verdicts_that_another_took_in(review, reopen, folder):
+    reopen(path=folder / "visit 1").add(SEIZURE)
+    review.add(Event(onset_s=800, duration_s=5))
+    reopen("B")
+    assert review.refresh()
+    assert [event.onset_s for event in review.events()] == [100.125, 800]
+
+
 def test_another_studys_store_is_refused(review, reopen, tmp_path):
     review.add(SEIZURE)
     other = write_edf(tmp_path / "other.edf", 10, patient="P02", seed=3)
@@ -110,7 +166,7 @@ def test_a_newer_store_is_refused_untouched(review, reopen):
     review.close()
     store = review.folder / "review.sqlite"
     with closing(sqlite3.connect(store)) as raw:
-        raw.execute("PRAGMA user_version = 3")
+        raw.execute("PRAGMA user_version = 4")
     before = store.read_bytes()
     with pytest.raises(StoreError, match="newer Subscalp"):
         reopen()

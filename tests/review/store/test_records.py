@@ -7,10 +7,11 @@ from datetime import timedelta
 import pytest
 
 from subscalp.core.errors import StoreError
-from subscalp.core.event import Event
-from subscalp.review.store import backups
+from subscalp.review.store import backups, checksums
 from subscalp.review.store.records import NewRecord
 from tests.recordings.builders import START, write_edf
+from tests.review.store.test_format_1 import build
+from tests.review.store.test_upgrade import format_2
 
 DOSE = NewRecord("drug", "1", {"mg": 50}, b"\x00\xffsheet")
 
@@ -36,6 +37,7 @@ def test_records_are_kept_all_or_none_and_never_rewritten(review):
     assert values(review) == {}
     review.records.keep(DOSE)
     with closing(sqlite3.connect(review.folder / "review.sqlite")) as raw:
+        checksums.enable(raw)
         for statement in ("DELETE FROM records", "UPDATE records SET value = '1'"):
             with pytest.raises(sqlite3.IntegrityError, match="append only"):
                 raw.execute(statement)
@@ -55,16 +57,13 @@ def test_records_are_taken_in_once_and_restored(reopen, folder):
     )
 
 
-def test_a_store_without_the_table_opens_and_is_taken_in(reopen, folder):
-    visit = reopen(path=folder / "visit 1")
-    visit.add(Event(onset_s=10, duration_s=5))
-    visit.close()
-    with closing(sqlite3.connect(visit.folder / "review.sqlite")) as raw:
-        raw.execute("DROP TABLE records")
-    assert len(reopen().events()) == 1
-    visit = reopen(path=folder / "visit 1")
-    visit.records.keep(DOSE)
-    assert (len(visit.events()), values(visit)) == (1, {"1": DOSE.value})
+def test_a_format_2_store_without_the_table_is_taken_in_and_opens(reopen, tmp_path):
+    visit = build(tmp_path / "patient/visit")
+    format_2(visit / "review.subscalp")
+    assert len(reopen(path=visit.parent).events()) == 4
+    alone = reopen(path=visit)
+    alone.records.keep(DOSE)
+    assert (len(alone.events()), values(alone)) == (5, {"1": DOSE.value})
 
 
 def test_another_studys_records_are_refused(review, reopen, tmp_path):

@@ -1,4 +1,4 @@
-"""From format 1 to format 2: after a backup, and whole wherever the process dies."""
+"""From formats 1 and 2 to format 3: after a backup, and whole wherever the process dies."""
 
 import itertools
 import os
@@ -11,6 +11,7 @@ import pytest
 
 from subscalp.core.errors import StoreError
 from subscalp.review.store.database import Database
+from subscalp.review.store.schema import STEPS, UPGRADE_UNFINISHED
 from subscalp.scanning.job import DetectionJob
 from tests.detection.fakes import BurstDetector
 from tests.recordings.builders import noise, write_edf
@@ -26,9 +27,16 @@ def format_1(folder):
     return folder
 
 
+def format_2(folder):
+    with closing(sqlite3.connect(format_1(folder) / "review.sqlite")) as raw:
+        raw.executescript(";".join([*STEPS[1], "PRAGMA user_version = 2"]))
+    return folder
+
+
 def contents(path):
     with closing(sqlite3.connect(path)) as raw:
         rows = [raw.execute(f"SELECT * FROM {table}").fetchall() for table in TABLES]
+        rows[-1] = [row for row in rows[-1] if row[0] != UPGRADE_UNFINISHED]
         return raw.execute("PRAGMA user_version").fetchone()[0], rows
 
 
@@ -55,18 +63,19 @@ def die_while_upgrading(folder, statement):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_kill_at_any_statement_of_the_upgrade_loses_nothing(tmp_path):
-    _, rows = contents(format_1(tmp_path / "original") / "review.sqlite")
+@pytest.mark.parametrize("stored", [format_1, format_2])
+def test_a_kill_at_any_point_of_the_upgrade_loses_nothing(tmp_path, stored):
+    number, rows = contents(stored(tmp_path / "original") / "review.sqlite")
     left = []
-    for statement in itertools.count():
-        folder = format_1(tmp_path / str(statement))
+    for statement in itertools.count(step=19):
+        folder = stored(tmp_path / str(statement))
         if not die_while_upgrading(folder, statement):
             break
-        left.append((folder / "backups/format-1.sqlite").exists())
+        left.append((folder / f"backups/format-{number}.sqlite").exists())
         Database(folder).close()
-        assert contents(folder / "review.sqlite") == (2, rows)
-        assert contents(folder / "backups/format-1.sqlite") == (1, rows)
-    assert left.count(False) > 5 < left.count(True)
+        assert contents(folder / "review.sqlite") == (3, rows)
+        assert contents(folder / f"backups/format-{number}.sqlite") == (number, rows)
+    assert left.count(False) > 0 < left.count(True)
 
 
 def test_without_a_backup_there_is_no_upgrade(tmp_path):

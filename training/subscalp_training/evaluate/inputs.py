@@ -13,7 +13,7 @@ from subscalp.lists.importing import read_events
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
-from subscalp.review.store.backups import STORE_NAME
+from subscalp.review.store.connection import STORE_NAME
 from subscalp.review.store.location import review_folder
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.evaluate.runs import EvaluationRun

@@ -6,20 +6,23 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from subscalp.core.atomic import replacing
+from subscalp.core.atomic import replace_patiently, replacing
 from subscalp.core.errors import StoreError, SubscalpError
+from subscalp.review.store import checksums
+from subscalp.review.store.connection import STORE_NAME, connect_existing, copy_store
 
-STORE_NAME = "review.sqlite"
 KEPT = 10
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
 
 
-def make(folder: Path) -> None:
-    """Copy the store, check the copy, and drop the oldest. A failure never stops the review."""
+def make(folder: Path) -> bool:
+    """Copy the store, check the copy, and drop the oldest. Returns False if that failed."""
     with suppress(SubscalpError, sqlite3.Error, OSError):
         _copy(folder, folder / "backups" / f"{datetime.now(UTC):{_STAMP}}.sqlite")
         for old in _all(folder)[KEPT:]:
             old.unlink()
+        return True
+    return False
 
 
 def keep_before_upgrade(folder: Path, format_: int) -> None:
@@ -53,17 +56,26 @@ def restore(folder: Path) -> Path:
         aside = f"damaged-{datetime.now(UTC):{_STAMP}}.sqlite"
         for suffix in ("-journal", ""):  # the old journal would be replayed into the restored file
             with suppress(FileNotFoundError):
-                (folder / f"{STORE_NAME}{suffix}").rename(folder / f"{aside}{suffix}")
+                replace_patiently(folder / f"{STORE_NAME}{suffix}", folder / f"{aside}{suffix}")
     return backup
 
 
+def damage_of(path: Path) -> str:
+    """What is wrong with a store or a backup. Nothing if it is sound, or cannot be read just now."""
+    try:
+        with closing(connect_existing(path)) as connection:
+            return checksums.damage(connection)
+    except sqlite3.Error as error:
+        return str(error) if checksums.means_damage(error) else ""
+
+
 def _copy(folder: Path, target: Path) -> None:
-    (folder / STORE_NAME).stat()  # connecting would create a store that has gone
-    with closing(sqlite3.connect(folder / STORE_NAME)) as source, replacing(target) as scratch:
+    (folder / STORE_NAME).stat()  # or the folder of a store that has gone would be made again
+    with replacing(target) as scratch:
         with closing(sqlite3.connect(scratch)) as copy:
             copy.execute("PRAGMA journal_mode = OFF")
             copy.execute("PRAGMA synchronous = OFF")  # `replacing` syncs, after the store is released
-            source.backup(copy)
+            copy_store(folder / STORE_NAME, copy)
         if not _sound(scratch):
             raise StoreError(f"{scratch}: the copy is damaged.")
 
@@ -76,8 +88,8 @@ def _all(folder: Path) -> list[Path]:
 
 def _sound(path: Path) -> bool:
     try:
-        with closing(sqlite3.connect(path)) as connection:
+        with closing(connect_existing(path)) as connection:
             connection.execute("SELECT count(*) FROM log")
-            return bool(connection.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok")
-    except sqlite3.Error:
+            return not checksums.damage(connection)
+    except (sqlite3.Error, UnicodeError):
         return False

@@ -1,20 +1,19 @@
 """The SQLite file of a review: its version, its upgrade and its transactions."""
 
-import re
+import json
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from subscalp.core.errors import StoreError
 from subscalp.core.permissions import create_for_group
-from subscalp.review.store import backups
-from subscalp.review.store.schema import APPLICATION_ID, FORMAT, RECORDS, STEPS
-
-BUSY_TIMEOUT_S = 20.0
+from subscalp.review.store import backups, checksums, connection
+from subscalp.review.store.checksums import Checksums
+from subscalp.review.store.schema import APPLICATION_ID, FORMAT, STEPS, UPGRADE_UNFINISHED
 
 
 class DamagedStoreError(StoreError):
@@ -40,7 +39,7 @@ class Database:
 
         `in_memory` works on a copy, so that nothing on disk is made or changed.
         """
-        self.path = folder / backups.STORE_NAME
+        self.path = folder / connection.STORE_NAME
         self.in_memory = in_memory
         with self._explained():
             if not (self.path.exists() and self.path.stat().st_size) and backups.newest_sound(folder):
@@ -50,62 +49,83 @@ class Database:
                 create_for_group(self.path)
             self._connection = sqlite3.connect(
                 ":memory:" if in_memory else self.path,
-                timeout=BUSY_TIMEOUT_S,
+                timeout=connection.BUSY_TIMEOUT_S,
                 isolation_level=None,
                 check_same_thread=False,
             )
         try:
-            if in_memory:
-                self._copy_in()
             self._prepare(upgrade)
-            self._seen = self._data_version()
         except BaseException:
             self.close()
             raise
 
-    def _copy_in(self) -> None:
-        with self._explained():
-            if self.path.exists():
-                with closing(connect_existing(self.path)) as stored:
-                    # With the lock taken first, a busy store is an error. The copying would wait for ever.
-                    stored.execute("BEGIN")
-                    stored.execute("SELECT count(*) FROM sqlite_master").fetchall()
-                    stored.backup(self._connection)
-
     def _prepare(self, upgrade: bool) -> None:
-        if self.format() > FORMAT:
+        with self._explained():
+            if self.in_memory and self.path.exists():
+                connection.copy_store(self.path, self._connection)
+            self._refuse_foreign_or_newer()
+            # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
+            for pragma in ("journal_mode = TRUNCATE", "synchronous = FULL", "fullfsync = ON"):
+                self.run(f"PRAGMA {pragma}")
+            if cause := checksums.damage(self._connection):
+                raise DamagedStoreError(self.path, cause)
+            if self.format() == 0 or (upgrade and self.format() < FORMAT):
+                self._upgrade()
+
+    def _refuse_foreign_or_newer(self) -> None:
+        """A header that is one bit away from ours is damaged, not another program's or release's."""
+        try:
+            [(owner, version, tables)] = self._connection.execute(
+                "SELECT *, (SELECT count(*) FROM sqlite_master) "
+                "FROM pragma_application_id, pragma_user_version"
+            )
+        except (sqlite3.Error, UnicodeError) as error:
+            if checksums.means_damage(error):
+                raise DamagedStoreError(self.path, "its header or schema cannot be read") from error
+            raise
+        repeated = checksums.stored_format(self._connection) or version
+        if 1 in ((owner ^ APPLICATION_ID).bit_count(), (version ^ repeated).bit_count()):
+            raise DamagedStoreError(self.path, "its header has changed")
+        if tables and owner != APPLICATION_ID:
+            raise StoreError(f"{self.path}: is not a Subscalp review store.")
+        if version > FORMAT:
             raise StoreError(f"{self.path}: was written by a newer Subscalp. Upgrade to open it.")
-        # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
-        for pragma in ("journal_mode = TRUNCATE", "synchronous = FULL", "fullfsync = ON"):
-            self.run(f"PRAGMA {pragma}")
-        if (finding := self.run("PRAGMA quick_check(1)")[0][0]) != "ok":
-            raise DamagedStoreError(self.path, finding.splitlines()[-1])
-        is_current = self.format() == FORMAT and self.has_table("records")
-        if self.format() == 0 or (upgrade and not is_current):
-            self._upgrade()
 
     def _upgrade(self) -> None:
         """In one transaction: a process that is killed midway leaves the earlier format, whole."""
         with self.transaction():
-            found = self.format()  # another process may have been first
-            if 0 < found < FORMAT and not self.in_memory:
+            if (found := self.format()) >= FORMAT:  # another process was first
+                return
+            if found and not self.in_memory:
                 backups.keep_before_upgrade(self.path.parent, found)
             for step in STEPS[found:]:
                 for statement in step:
                     self.run(statement)
-            if not self.has_table("records"):
-                for statement in RECORDS:
-                    self.run(statement)
-            self.run(f"PRAGMA user_version = {max(found, FORMAT)}")
+            if found:
+                self.insert("state", [(UPGRADE_UNFINISHED, "true")])
+            self.run(f"PRAGMA user_version = {FORMAT}")
+            checksums.install(self._connection)
 
     def format(self) -> int:
         """0 for a new file."""
-        [(owner, version, tables)] = self.run(
-            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        )
-        if tables and owner != APPLICATION_ID:
-            raise StoreError(f"{self.path}: is not a Subscalp review store.")
-        return int(version)
+        return int(self.run("PRAGMA user_version")[0][0])
+
+    def checksums(self) -> Checksums:
+        """They also tell which tables have changed."""
+        with self._explained():
+            return checksums.stored(self._connection)
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        """A JSON value of the table `state`."""
+        rows = self.run("SELECT value FROM state WHERE key = ?", (key,))
+        return json.loads(rows[0][0]) if rows else default
+
+    def recall_all(self, prefix: str) -> dict[str, Any]:
+        rows = self.run("SELECT * FROM state WHERE substr(key, 1, ?) = ?", (len(prefix), prefix))
+        return {key: json.loads(value) for key, value in rows}
+
+    def remember(self, key: str, value: Any) -> None:
+        self.insert("state", [(key, json.dumps(value))], "REPLACE")
 
     def has_table(self, name: str) -> bool:
         return bool(self.run("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?", (name,)))
@@ -135,16 +155,8 @@ class Database:
                 self._connection.rollback()
             raise
 
-    def changed_elsewhere(self) -> bool:
-        """Whether another window or command has written since the last call."""
-        before, self._seen = self._seen, self._data_version()
-        return before != self._seen
-
     def close(self) -> None:
         self._connection.close()
-
-    def _data_version(self) -> int:
-        return int(self.run("PRAGMA data_version")[0][0])
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -155,7 +167,7 @@ class Database:
         except UnicodeError as error:
             raise StoreError(f"{self.path}: the text is not valid Unicode. Nothing was changed.") from error
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            code = connection.error_code(error)
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 raise DamagedStoreError(self.path, str(error)) from error
             cause = {
@@ -165,13 +177,6 @@ class Database:
                 sqlite3.SQLITE_IOERR: "the disk is full or failing, or the network share has gone",
             }.get(code, str(error))
             raise StoreError(f"{self.path}: {cause}. This change was not saved; earlier ones are.") from error
-
-
-def connect_existing(path: Path) -> sqlite3.Connection:
-    """To read a store, also a write-protected one. Unlike a plain connection, it never creates the file."""
-    # SQLite refuses the host that `as_uri` makes of a Windows share's name, so that goes into the path.
-    uri = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=rw"
-    return sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
 
 
 def next_stamp(database: Database, table: str) -> tuple[int, str]:

@@ -16,6 +16,8 @@ BORDER_S = 0.001
 
 
 class StoredDetections:
+    TABLES = ("runs", "model_thresholds", "analysed", "detections", "unanalysable")
+
     def __init__(self, database: Database, study: Study) -> None:
         self._database = database
         self._study = study
@@ -113,7 +115,7 @@ class StoredDetections:
         """Within a transaction: note where a stored part's channels were flat or saturated."""
         for stored in self.overlapping_parts(part):
             offsets = json.dumps((spans - stored.onset_s).round(6).tolist())
-            self._database.insert("unanalysable", [(self._rows[stored], offsets)], "REPLACE")
+            self._database.insert("unanalysable", [(self._rows[stored], offsets, None)], "REPLACE")
             self.unanalysable[stored] = spans
 
     def detections(self, parts: Iterable[AnalysedPart], least: float | None = None) -> list[Event]:

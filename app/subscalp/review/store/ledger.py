@@ -133,16 +133,27 @@ class Ledger:
         self._files = files
         self._study = study
         self.records: dict[str, EventRecord] = {}
+        self._entries = 0
+        self._last_tick = 0
 
     def load(self) -> None:
         # Read first: if the share has gone, what is in memory stays whole.
         events = self._database.run("SELECT * FROM events")
         log = self._database.run("SELECT * FROM log ORDER BY tick")
-        self.records = {}
-        for row in events:
-            self._take_event(row)
-        for row in log:
-            self._take_entry(row)
+        self.records, self._entries, self._last_tick = {}, 0, 0
+        self._take(events, log)
+
+    def load_new(self, entries: int) -> set[str] | None:
+        """Read on to the end of a log of so many entries. Returns the ids concerned.
+
+        None, with nothing read, if entries have come in before the last: another review was taken in.
+        """
+        events = self._database.run("SELECT * FROM events WHERE rowid > ?", (len(self.records),))
+        log = self._database.run("SELECT * FROM log WHERE tick > ? ORDER BY tick", (self._last_tick,))
+        if self._entries + len(log) != entries:
+            return None
+        self._take(events, log)
+        return {row[0] for row in events} | {row[3] for row in log}
 
     def anchor(self, time_s: float) -> list[Any]:
         anchor = self._study.anchor(time_s)
@@ -167,15 +178,6 @@ class Ledger:
         self._database.insert("log", rows)
         for row in rows:
             self._take_entry(row)
-
-    def absorb(self, other: Database) -> int:
-        """Within a transaction: take over what another store knows. Returns the number of new entries."""
-        with other.transaction("DEFERRED"):
-            events, log = other.run("SELECT * FROM events"), other.run("SELECT * FROM log")
-        before = self._database.count("log")
-        self._database.insert("events", events, "IGNORE")
-        self._database.insert("log", log, "IGNORE")
-        return self._database.count("log") - before
 
     def evidence(self, record: EventRecord, viewpoint: Viewpoint) -> Evidence | None:
         """None where it is not evidence, or where its file has gone and it has no clock time."""
@@ -241,6 +243,12 @@ class Ledger:
         moved = abs((now.replace(tzinfo=None) - written).total_seconds()) > 1
         return self._study.seconds(written) if moved and not is_default_date(written) else time_s
 
+    def _take(self, events: Sequence[Sequence[Any]], log: Sequence[Sequence[Any]]) -> None:
+        for row in events:
+            self._take_event(row)
+        for row in log:
+            self._take_entry(row)
+
     def _take_event(self, row: Sequence[Any]) -> EventRecord:
         id_, *anchor, duration_s, kind, channels, confidence, origin, detector, version = row
         onset_s = self._locate(anchor, kind)
@@ -260,6 +268,7 @@ class Ledger:
 
     def _take_entry(self, row: Sequence[Any]) -> None:
         tick, at, reviewer, id_, action, text = row
+        self._entries, self._last_tick = self._entries + 1, tick
         changes = json.loads(text)
         changes = _implied_by_format_1(tick, reviewer, action, changes) | changes
         self.records[id_].entries.append(

@@ -32,8 +32,3 @@ class StoredLists:
         """Within a transaction."""
         self._database.insert("lists", [astuple(imported)], "IGNORE")
         self.by_id.setdefault(imported.id, imported)
-
-    def absorb(self, other: Database) -> None:
-        """Within a transaction."""
-        if other.format() >= 2:
-            self._database.insert("lists", other.run("SELECT * FROM lists"), "IGNORE")

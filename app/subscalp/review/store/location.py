@@ -1,12 +1,12 @@
 """Where a study's review is kept, and finding earlier reviews of the same files."""
 
-import json
 import os
 import shutil
 import sqlite3
 import uuid
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from functools import lru_cache
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
@@ -15,8 +15,9 @@ from subscalp.core.hashing import short_hash
 from subscalp.core.permissions import can_write_in, is_marked_read_only
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit, patient_tag
 from subscalp.recordings.study import RecordingFile, Study
-from subscalp.review.store.backups import STORE_NAME
-from subscalp.review.store.database import connect_existing
+from subscalp.review.store.backups import damage_of
+from subscalp.review.store.connection import STORE_NAME, error_code
+from subscalp.review.store.ownership import Owner, owner_at
 
 SUFFIX = ".subscalp"
 _OF_FOLDER = f"review{SUFFIX}"
@@ -74,7 +75,7 @@ def other_folders(study: Study, chosen: Path) -> list[Path]:
         if path.name == _OF_FOLDER:
             is_related = root.is_dir() and not (study.shares_folder and _is_anothers(path, study))
         elif path.name.startswith(MARK) and not path.with_suffix("").exists():
-            is_related = root.is_dir() and path.name == _tagged_name(study)
+            is_related = root.is_dir() and path == _tagged(study)
         else:
             is_related = path.stem in names or not path.with_suffix("").exists()
         if is_related:
@@ -85,9 +86,10 @@ def other_folders(study: Study, chosen: Path) -> list[Path]:
 def notices(study: Study, chosen: Path) -> list[str]:
     """Warnings for a reviewer who might expect another review than the chosen one."""
     found = []
-    if chosen != (beside := _beside(study)) and beside.exists():
+    if chosen != (beside := _beside(study)):
+        refused = beside if beside.exists() else beside.parent
         found.append(
-            f"{beside}: is read-only for you, so your verdicts are kept in {chosen}. "
+            f"{refused}: is read-only for you, so your verdicts are kept in {chosen}. "
             "Other users do not see them."
         )
     for folder, is_ours_alone in _reviews_above(study):
@@ -100,7 +102,7 @@ def _reviews_above(study: Study) -> Iterator[tuple[Path, bool]]:
     """Those of enclosing folders, less other patients'. With each, whether it is of this study alone."""
     for folder in (parent / _OF_FOLDER for parent in study.root.parents):
         if os.path.isfile(folder / STORE_NAME) and not _is_anothers(folder, study):  # noqa: PTH113 - it never raises
-            keys = _owner(folder)[1]
+            keys = owner_at(folder).files
             is_part = not study.root.is_dir() or is_visit(study.root.name)
             yield folder, bool(keys) and not is_part and all(map(study.has_file, keys))
 
@@ -113,7 +115,7 @@ def _beside(study: Study) -> Path:
     usual = root / _OF_FOLDER
     if not study.patient_digest:
         return usual
-    tagged = root / _tagged_name(study)
+    tagged = _tagged(study)
     if not study.shares_folder:
         return tagged if tagged.exists() and not usual.exists() else usual
     if usual.exists() and not _is_anothers(usual, study):
@@ -121,30 +123,29 @@ def _beside(study: Study) -> Path:
     return tagged if usual.exists() or tagged.exists() or root != study.path else usual
 
 
-def _tagged_name(study: Study) -> str:
-    return patient_tag(study.patient_id, study.patient_digest or "") + SUFFIX
+def _tagged(study: Study) -> Path:
+    """An earlier release may have spelt the patient's tag in another way."""
+    usual = study.root / (patient_tag(study.patient_id, study.patient_digest or "") + SUFFIX)
+    for folder in () if usual.exists() else sorted(study.root.glob(f"{MARK}*{SUFFIX}")):
+        is_of_a_file = folder.with_suffix("").exists()
+        if not is_of_a_file and _has_most_files_of(owner_at(folder), study):
+            return folder
+    return usual
 
 
 def _is_anothers(folder: Path, study: Study) -> bool:
     """Whether a review is another patient's. False if it cannot be read: opening it will say why."""
-    patient, keys = _owner(folder)
-    if not keys or (study.patient_id and patient == short_hash(study.patient_id)):
+    owner = owner_at(folder)
+    if not owner.files or owner.is_patient_of(study):
         return False
-    ours = sum(map(study.has_file, keys))
     # Under another ID a few files prove nothing, as those that name nobody go with either patient.
-    return 2 * ours <= len(keys) if patient and study.patient_id else not ours
+    if owner.patient and study.patient_id:
+        return not _has_most_files_of(owner, study)
+    return not any(map(study.has_file, owner.files))
 
 
-def _owner(folder: Path) -> tuple[str, list[str]]:
-    """The hash of the patient's ID and the keys of the files that a review is about, as far as it says."""
-    with (
-        suppress(sqlite3.Error, ValueError, KeyError),
-        closing(connect_existing(folder / STORE_NAME)) as store,
-    ):
-        for (text,) in store.execute("SELECT value FROM state WHERE key = 'store.study'").fetchall():
-            owner = json.loads(text)
-            return owner["patient"], owner["files"]
-    return "", []
+def _has_most_files_of(owner: Owner, study: Study) -> bool:
+    return 2 * sum(map(study.has_file, owner.files)) > len(owner.files)
 
 
 def _private(study: Study) -> Path:
@@ -153,13 +154,44 @@ def _private(study: Study) -> Path:
 
 
 def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
-    """Each is named after one of its study's files, so that it is found after a move or a new visit."""
-    existing = {path.name for path in private_folders()}
-    for file in study.files if existing else ():
-        depth = _depth(file, study)
-        depths = range(depth + 1) if parts_too else [depth]
-        names = (_private_name(key, each) for key in (file.key, *study.former_keys(file)) for each in depths)
-        yield from (_stores() / name for name in names if name in existing)
+    """Each is named after the first file that its study had, and found by any that it still has.
+
+    One whose files have all been archived is found by the study's path and patient.
+    """
+    folders = private_folders()
+    depth_of = {file.key: _depth(file, study) for file in study.files} if folders else {}
+
+    def names(keys: Iterable[str], depths: set[int]) -> set[str]:
+        depths = set(range(max(depths) + 1)) if parts_too else depths
+        return {_private_name(key, depth) for key in keys for depth in depths}
+
+    own_names = {
+        name
+        for file in (study.files if folders else ())
+        for name in names([file.key, *study.former_keys(file)], {depth_of[file.key]})
+    }
+    yield from (folder for folder in folders if folder.name in own_names)
+    for folder in (folder for folder in folders if folder.name not in own_names):
+        owner = _remembered_owner(folder)
+        shared = depth_of.keys() & owner.files
+        gone, depths = set(owner.files) - shared, {depth_of[key] for key in shared}
+        is_named_after_gone = shared and folder.name in names(gone, depths)
+        if is_named_after_gone or (owner.has_path_of(study) and (shared or owner.is_patient_of(study))):
+            yield folder
+
+
+def _remembered_owner(folder: Path) -> Owner:
+    """A worklist asks each private store about each patient."""
+    try:
+        status = (folder / STORE_NAME).stat()
+    except OSError:
+        return Owner()
+    return _owner_while(folder, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=1024)
+def _owner_while(folder: Path, _size: int, _modified_ns: int) -> Owner:
+    return owner_at(folder)
 
 
 def _private_name(file_key: str, depth: int) -> str:
@@ -195,7 +227,9 @@ def _can_write_to(database: Path) -> bool:
     except sqlite3.Error as error:
         # A store that is busy or damaged is still the one to open, which will say what is wrong.
         refusals = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
-        return getattr(error, "sqlite_errorcode", 0) & 0xFF not in refusals
+        return error_code(error) not in refusals or bool(damage_of(database))
+    except UnicodeError:  # SQLite's message quotes a damaged schema
+        return True
     return True
 
 

@@ -69,14 +69,6 @@ class StoredRecords:
         self._all += kept
         return kept
 
-    def absorb(self, other: Database) -> int:
-        """Within a transaction: take over another store's records. Returns the number of new ones."""
-        if not other.has_table("records"):
-            return 0
-        before = self._database.count("records")
-        self._database.insert("records", other.run("SELECT * FROM records ORDER BY rowid"), "IGNORE")
-        return self._database.count("records") - before
-
 
 def _record(row: Sequence[Any]) -> PatientRecord:
     tick, at, reviewer, kind, id_, text = row

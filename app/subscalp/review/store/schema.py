@@ -5,7 +5,7 @@ APPLICATION_ID = 0x53554253  # "SUBS"
 
 def _append_only(table: str) -> list[str]:
     return [
-        f"""CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table}
+        f"""CREATE TRIGGER IF NOT EXISTS {table}_no_{verb} BEFORE {verb} ON {table}
         BEGIN SELECT RAISE(ABORT, 'append only'); END"""
         for verb in ("update", "delete")
     ]
@@ -58,14 +58,25 @@ _FORMAT_2 = (
     "CREATE TABLE unanalysable (part INTEGER PRIMARY KEY REFERENCES analysed, spans TEXT NOT NULL)",
 )
 
-RECORDS = (
-    """CREATE TABLE records (
+# It changes no row either. `checksums.install` completes it.
+_FORMAT_3 = (
+    # All but the first stores of format 2 have this table already.
+    """CREATE TABLE IF NOT EXISTS records (
         tick INTEGER NOT NULL, at TEXT NOT NULL, reviewer TEXT NOT NULL, kind TEXT NOT NULL, id TEXT NOT NULL,
         value TEXT NOT NULL, attachment BLOB, PRIMARY KEY (tick, reviewer, kind, id))""",
     *_append_only("records"),
+    # Each channel's faults: JSON rows of seconds from the part's start, duration, channel and kind.
+    # Null for a part that an earlier format analysed.
+    "ALTER TABLE unanalysable ADD COLUMN faults TEXT",
+    # Where each file's EEG lay, as JSON, so that it stays on the timeline when the file is archived.
+    "CREATE TABLE recordings (key TEXT PRIMARY KEY, description TEXT NOT NULL) WITHOUT ROWID",
+    # Today's key of each file that the first release knew under another.
+    "CREATE TABLE former_keys (key TEXT PRIMARY KEY, today TEXT NOT NULL) WITHOUT ROWID",
 )
-"""Part of format 2, but missing from its first stores. It is added to any store that lacks it."""
 
-STEPS = (_FORMAT_1, _FORMAT_2)
+UPGRADE_UNFINISHED = "store.upgrade_unfinished"
+"""This key is in `state` until the steps of an upgrade that need the recordings are done too."""
+
+STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 """The statements that lead to each format from the one before."""
 FORMAT = len(STEPS)

@@ -1,29 +1,27 @@
 """A study's open store: the database, what is in memory from it, and keeping the two the same."""
 
-import json
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from subscalp.core.errors import StoreError
-from subscalp.core.hashing import short_hash
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
 from subscalp.review.episodes.index import EpisodeIndex
-from subscalp.review.store import backups, location
+from subscalp.review.store import location
+from subscalp.review.store.absorbing import absorb
+from subscalp.review.store.backup_schedule import BackupSchedule
+from subscalp.review.store.checksums import Checksums
 from subscalp.review.store.database import DamagedStoreError, Database
 from subscalp.review.store.detections import StoredDetections
 from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.ledger import Ledger
 from subscalp.review.store.lists import StoredLists
+from subscalp.review.store.ownership import claim
 from subscalp.review.store.records import StoredRecords
+from subscalp.review.store.schema import UPGRADE_UNFINISHED
 from subscalp.review.verdicts import Viewpoint
-
-BACKUP_EVERY_S = 300.0
-SPOT_CHECK_PREFIX = "spot_check."
 
 
 class Store:
@@ -36,27 +34,24 @@ class Store:
         self.lock = threading.RLock()
         self.revision = 0
         self.warnings: list[str] = []
-        self.database = Database(self.folder, in_memory=in_memory)
-        self.lists = StoredLists(self.database)
-        self.records = StoredRecords(self.database)
-        self.detected = StoredDetections(self.database, study)
-        self._stale = True
-        self._backup: threading.Thread | None = None
-        self._backup_due = 0.0
-        self.needs_backup = False  # whether the log or the records have grown since the last backup
+        self.database = database = Database(self.folder, in_memory=in_memory)
+        self._loaded: Checksums = {}  # those of what is in memory; none while that cannot be trusted
         try:
-            self.files = FileSamples(self.database, study)
-            self.ledger = Ledger(self.database, study, self.files)
-            self._claim()
+            was_upgraded = database.recall(UPGRADE_UNFINISHED)
+            self._backups = BackupSchedule(self.folder, {} if was_upgraded else database.checksums())
+            self.files = FileSamples(database, study)
+            claim(database, study, self.files.has_file)
             if not in_memory:
                 self.files.store_new()
             if folder is None:
-                self.warnings += location.notices(study, self.folder)
-                for other in location.other_folders(study, self.folder):
-                    self._absorb(other)
+                self._absorb_others()
+            self.ledger = Ledger(database, study, self.files)
+            self.detected = StoredDetections(database, study)
+            self.lists = StoredLists(database)
+            self.records = StoredRecords(database)
             self.refresh()
         except BaseException:
-            self.database.close()
+            database.close()
             raise
 
     @property
@@ -78,18 +73,21 @@ class Store:
     def writing(self) -> Iterator[None]:
         """A durable change to the newest state. If it fails, memory goes back to what is on disk."""
         with self.lock:
+            if self._backups.damage:  # restoring would lose this change too
+                raise DamagedStoreError(self.database.path, self._backups.damage)
             try:
                 with self.database.transaction():
                     self._catch_up()
                     yield
+                    self._loaded = self.database.checksums()
             except BaseException:
-                self._stale = True
+                self._loaded = {}
                 with suppress(StoreError):  # the first cause is the one to tell
                     self.refresh()
                 raise
             self.revision += 1
-            if self.needs_backup and not self.database.in_memory:
-                self._back_up_when_due()
+            if not self.database.in_memory:
+                self._backups.after_change(self._loaded)
 
     def rebuild_index(self) -> None:
         detected, viewpoint = self.detected, self.viewpoint
@@ -98,83 +96,50 @@ class Store:
         self.index = EpisodeIndex(self.ledger.all_evidence(viewpoint), detections, detectors, viewpoint)
         self.revision += 1
 
-    def recall(self, key: str, default: Any = None) -> Any:
-        with self.lock:
-            rows = self.database.run("SELECT value FROM state WHERE key = ?", (key,))
-        return json.loads(rows[0][0]) if rows else default
-
-    def recall_all(self, prefix: str) -> dict[str, Any]:
-        with self.lock:
-            rows = self.database.run("SELECT * FROM state WHERE substr(key, 1, ?) = ?", (len(prefix), prefix))
-        return {key: json.loads(value) for key, value in rows}
-
-    def remember(self, key: str, value: Any) -> None:
-        with self.lock:
-            self.database.insert("state", [(key, json.dumps(value))], "REPLACE")
-
-    def _back_up_when_due(self) -> None:
-        if time.monotonic() >= self._backup_due and not (self._backup and self._backup.is_alive()):
-            self._backup_due, self.needs_backup = time.monotonic() + BACKUP_EVERY_S, False
-            self._backup = threading.Thread(target=backups.make, args=(self.folder,), name="backup")
-            self._backup.start()
+    def update_index(self, ids: Iterable[str]) -> None:
+        """After new entries in the log of these events."""
+        ledger = self.ledger
+        self.index.update({id_: ledger.evidence(ledger.records[id_], self.viewpoint) for id_ in ids})
 
     def close(self) -> None:
         with self.lock:
             self.database.close()
-            if self._backup is not None:
-                self._backup.join()
-            if self.needs_backup and not self.database.in_memory:
-                self.needs_backup = False
-                backups.make(self.folder)
+            if not self.database.in_memory:
+                self._backups.close(self._loaded)
 
     def _catch_up(self) -> bool:
-        if not (self.database.changed_elsewhere() or self._stale):
+        """Read again only the tables that have changed and, of the log, only what is new."""
+        before, now = self._loaded, self.database.checksums()
+        changed = {table for table in now if now[table] != before.get(table)} - {"state", "files"}
+        if not changed:
             return False
-        self._stale = True  # stays so if loading fails half-way
+        self._loaded = {}
         try:
-            self.ledger.load()
-            self.detected.load()
-            self.lists.load()
-            self.records.load()
-            self.rebuild_index()
+            ids = self.ledger.load_new(entries=now["log"][0]) if before else None
+            if ids is None:
+                self.ledger.load()
+            if detections_changed := not changed.isdisjoint(StoredDetections.TABLES):
+                self.detected.load()
+            if "lists" in changed:
+                self.lists.load()
+            if "records" in changed:
+                self.records.load()
+            if ids is None or detections_changed:
+                self.rebuild_index()
+            else:
+                self.update_index(ids)
         except (ValueError, KeyError, TypeError) as error:
             raise DamagedStoreError(self.database.path, "a row makes no sense") from error
-        self._stale = False
+        self._loaded = now
+        self.revision += 1
         return True
 
-    def _claim(self) -> None:
-        """Refuse another study's verdicts, and note which files and patient these are about."""
-        patient = short_hash(self.study.patient_id) if self.study.patient_id else ""
-        files = {file.key for file in self.study.files}
-        owner = self.recall("store.study", {"patient": "", "files": []})
-        same_patient = bool(patient) and patient == owner["patient"]
-        related = same_patient or any(map(self.files.has_file, owner["files"]))
-        if owner["files"] and not related:
-            if self.database.count("log") or self.database.count("records"):
-                raise StoreError(
-                    f"{self.folder}: holds the review of another study: no file or patient is the same. "
-                    "Choose another folder with --store."
-                )
-            owner["files"] = []
-        if not files <= set(owner["files"]):
-            self.remember("store.study", {"patient": patient, "files": sorted(files | set(owner["files"]))})
-
-    def _absorb(self, folder: Path) -> None:
-        try:
-            with closing(Database(folder, upgrade=False, in_memory=self.database.in_memory)) as other:
-                owner = other.run("SELECT value FROM state WHERE key = 'store.study'")
-                if not owner or not any(map(self.files.has_file, json.loads(owner[0][0])["files"])):
-                    return
-                answers = other.run("SELECT * FROM state WHERE key GLOB ?", (f"{SPOT_CHECK_PREFIX}*",))
-                with self.database.transaction():
-                    taken = self.ledger.absorb(other) + self.records.absorb(other)
-                    self.lists.absorb(other)
-                    self.database.insert("state", answers, "IGNORE")
-        except StoreError as error:
-            self.warnings.append(f"Another review of these files could not be taken in. {error}")
-        else:
-            if taken:
-                self.needs_backup = True
-                self.warnings.append(
-                    f"{folder}: is a review of the same files. {counted(taken, 'decision')} taken in."
-                )
+    def _absorb_others(self) -> None:
+        self.warnings += location.notices(self.study, self.folder)
+        for folder in location.other_folders(self.study, self.folder):
+            try:
+                if taken := absorb(self.database, folder, self.files):
+                    decisions = counted(taken, "decision")
+                    self.warnings.append(f"{folder}: is a review of the same files. {decisions} taken in.")
+            except StoreError as error:
+                self.warnings.append(f"Another review of these files could not be taken in. {error}")
