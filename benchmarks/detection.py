@@ -26,8 +26,8 @@ from subscalp import Event, detect, open_review, open_study
 from subscalp.detection.discovery import detector_names, load_detector
 from subscalp.recordings.study import Study
 from subscalp.signals.resampling import read_signal, sample_count
+from subscalp.simulation.patient import RATE_HZ
 from subscalp.simulation.simulator import simulate_study
-from subscalp.simulation.waveforms import RATE_HZ
 from subscalp_detectors.runtime.base import NetworkDetector
 from subscalp_training.data.corpus import read_corpus
 

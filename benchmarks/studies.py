@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from subscalp.simulation.patient import RECORD_S, RECORD_SAMPLES
 from subscalp.simulation.simulator import START, simulate_study
-from subscalp.simulation.waveforms import RECORD_S, RECORD_SAMPLES
 
 _HEADER_BYTES = 1024
 _EEG_BYTES = 2 * 2 * RECORD_SAMPLES

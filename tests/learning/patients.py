@@ -9,8 +9,8 @@ import numpy as np
 from subscalp import Analysis, Detection, Detector, DetectorInfo, Event, Label, Tuner, Verdict
 from subscalp.scanning.job import DetectionJob
 from subscalp.scanning.patient_model import load_for_patient
-from subscalp.simulation import waveforms
-from subscalp.simulation.waveforms import RATE_HZ, RECORD_S
+from subscalp.simulation import patient
+from subscalp.simulation.patient import RATE_HZ, RECORD_S
 from tests.recordings.builders import START, write_edf
 
 EVENT_S = 20
@@ -21,13 +21,13 @@ PLAIN, SUBTLE, HUM = "plain", "subtle", "hum"
 def write_visit(folder, events, minutes=15, day=0):
     """One file. `events` are kinds by their onsets in it."""
     rng = np.random.default_rng(day)
-    signal = 1.5 * waveforms.ongoing(rng, round(minutes * 60 * RATE_HZ))
+    signal = 1.5 * patient.ongoing(rng, round(minutes * 60 * RATE_HZ))
     times_s = np.arange(round(EVENT_S * RATE_HZ)) / RATE_HZ
     for onset_s, kind in events.items():
         first = round(onset_s * RATE_HZ)
         span = signal[:, first : first + len(times_s) * (2 if kind == PLAIN else 1)]
         if kind == PLAIN:
-            span += waveforms.seizure(rng, 2 * EVENT_S)[:, : span.shape[1]]
+            span += patient.seizure(rng, 2 * EVENT_S)[:, : span.shape[1]]
         elif kind == SUBTLE:
             span *= 0.2
         else:

@@ -1,1 +1,1 @@
-"""The simulated patient, and the demo made from it."""
+"""The one simulator of EEG: for the demo, for checks, and for training's augmentation."""

@@ -14,8 +14,8 @@ from subscalp.core.event import Event
 from subscalp.recordings.formats import edf
 from subscalp.recordings.formats.edf_writing import StoredSignal, write_edf_plus
 from subscalp.recordings.source_file import Annotation, Samples
-from subscalp.simulation import waveforms
-from subscalp.simulation.waveforms import RATE_HZ, RECORD_S, RECORD_SAMPLES, SleepStage
+from subscalp.simulation import patient
+from subscalp.simulation.patient import RATE_HZ, RECORD_S, RECORD_SAMPLES, SleepStage
 
 LABELS = ("EEG SQ_D-SQ_C", "EEG SQ_P-SQ_C")
 PATIENT = "SIMULATED"
@@ -158,16 +158,16 @@ def _episodes(rng: Generator, span_s: float, seizures: list[Event]) -> list[_Epi
         for meal_h in _MEALS_H:
             onset_s = day_s + (meal_h + rng.uniform(-0.2, 0.2)) * _HOUR_S
             for mouthful_s in rng.uniform(10, 35, rng.integers(5, 18)):
-                add(onset_s, mouthful_s, partial(waveforms.chewing, duration_s=mouthful_s))
+                add(onset_s, mouthful_s, partial(patient.chewing, duration_s=mouthful_s))
                 onset_s += mouthful_s + rng.uniform(4, 25)
         for onset_s in rng.uniform(day_s, day_s + _DAY_S, 30):
-            add(onset_s, 3, waveforms.contact_pop)
+            add(onset_s, 3, patient.contact_pop)
     # Once the link to the implant drops, and once the amplifier sits at its rail.
     for onset_h, duration_s, level_uv in ((7.7, 420, 0.0), (29.1, 45, _RAILS_UV[1])):
         stuck = np.full((2, round(duration_s * RATE_HZ)), level_uv, np.float32)
         add(onset_h * _HOUR_S, duration_s, partial(lambda samples, _rng: samples, stuck), stays=0)
     for event in seizures:
-        draw = partial(waveforms.seizure, duration_s=event.duration_s)
+        draw = partial(patient.seizure, duration_s=event.duration_s)
         episodes.append(_Episode(event.onset_s, event.duration_s + 40, draw, int(rng.integers(2**32)), 0.55))
     return sorted(episodes, key=lambda episode: episode.background == 0)
 
@@ -192,7 +192,7 @@ class _Background:
     def __init__(self, rng: Generator, span_s: float) -> None:
         self._rng = rng
         self._count = round(min(_BANK_S, span_s + 90) * RATE_HZ) + _EPOCH // 4
-        self._ongoing = waveforms.ongoing(rng, self._count)
+        self._ongoing = patient.ongoing(rng, self._count)
         self._rhythms: dict[SleepStage, Samples] = {}
 
     def draw(self, file: _File) -> Samples:
@@ -202,7 +202,7 @@ class _Background:
             time_s = file.onset_s + first / RATE_HZ
             state = _state_at(time_s)
             if state not in self._rhythms:
-                self._rhythms[state] = waveforms.rhythms(self._rng, self._count, state)
+                self._rhythms[state] = patient.rhythms(self._rng, self._count, state)
             a, b = self._rng.integers(self._count - _EPOCH - overlap, size=2)
             strength = 1 + 0.12 * np.sin(time_s / 1100) + 0.08 * self._rng.standard_normal()
             epoch = self._rhythms[state][:, b : b + _EPOCH + overlap] * np.float32(strength)

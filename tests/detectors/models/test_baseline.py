@@ -8,10 +8,10 @@ from scipy.special import logit
 import subscalp
 from subscalp.detection.runner import Runner
 from subscalp.recordings.opening import open_study
+from subscalp.simulation import seizures
+from subscalp.simulation.waveforms import coloured_noise
 from subscalp_detectors.models.baseline import BaselineDetector
 from subscalp_detectors.runtime.extents import LONGEST_S, centre_and_duration
-from subscalp_training.augment import simulated_seizures
-from subscalp_training.augment.waveforms import coloured_noise
 from tests.recordings.builders import START, write_edf
 
 RATE_HZ = 64
@@ -28,7 +28,7 @@ def eeg(duration_s=300, seizure_s=(150, 200), row=1):
     t = np.arange(duration_s * RATE_HZ) / RATE_HZ
     signal = np.stack([15 * coloured_noise(t, lambda hz: (hz + 1) ** -0.8, rng) for _ in CHANNELS])
     first, last = (RATE_HZ * each for each in seizure_s)
-    signal[row, first:last] += 60 * simulated_seizures.seizure(t[: last - first], rng)
+    signal[row, first:last] += 60 * seizures.seizure(t[: last - first], rng)
     return signal.astype(np.float32)
 
 

@@ -8,7 +8,7 @@ import pytest
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import load_detector
 from subscalp.recordings.montages import TRIPLETS
-from subscalp_training.augment import simulated_seizures
+from subscalp.simulation import seizures
 
 pytestmark = pytest.mark.usefixtures("shipped_detectors_load_once")
 
@@ -21,7 +21,7 @@ def eeg(detector, channels, ictal=()):
     t = np.arange(120 * rate_hz) / rate_hz
     signal = np.cumsum(rng.normal(0, 2, (len(channels), len(t))), axis=1)
     rows = [channels.index(name) for name in ictal]
-    signal[rows, 50 * rate_hz : 90 * rate_hz] += 120 * simulated_seizures.seizure(t[: 40 * rate_hz], rng)
+    signal[rows, 50 * rate_hz : 90 * rate_hz] += 120 * seizures.seizure(t[: 40 * rate_hz], rng)
     return signal.astype(np.float32)
 
 

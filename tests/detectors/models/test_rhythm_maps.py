@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import torch
 
+from subscalp.simulation.waveforms import band
 from subscalp_detectors.layers.description import RATE_HZ, SUMMARY_SIZE
 from subscalp_detectors.layers.rhythm_maps import FREQUENCIES_HZ, rhythm_maps
 from subscalp_detectors.models.baseline_network import REACH_S, BaselineNetwork, features_of_all
-from subscalp_training.augment.waveforms import band
 
 SIZE, STEADINESS, LOCKING, HARMONIC = 0, 4, 5, 6
 T = np.arange(60 * RATE_HZ) / RATE_HZ

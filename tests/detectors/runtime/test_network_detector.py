@@ -7,6 +7,7 @@ import torch
 
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import load_detector
+from subscalp.simulation import mimics, seizures
 from subscalp_detectors.models.attention import EXTRACTORS, AttentionNetwork
 from subscalp_detectors.models.context import ContextDetector, ContextNetwork
 from subscalp_detectors.runtime.decoding import Decoding, candidates, runs, with_surroundings
@@ -14,7 +15,6 @@ from subscalp_detectors.runtime.devices import choose_device
 from subscalp_detectors.runtime.model_folder import Manifest
 from subscalp_detectors.runtime.preprocessing import usable_steps
 from subscalp_detectors.runtime.weights import write_model
-from subscalp_training.augment import mimics, simulated_seizures
 
 CHANNELS = ("left", "right")
 
@@ -32,7 +32,7 @@ def with_seizure(rate_hz):
     rng = np.random.default_rng(3)
     t = np.arange(120 * rate_hz) / rate_hz
     signal = np.stack([mimics.drowsiness(t, rng) + rng.normal(0, 5, len(t)) for _ in CHANNELS])
-    signal[1, 50 * rate_hz : 90 * rate_hz] += 90 * simulated_seizures.seizure(t[: 40 * rate_hz], rng)
+    signal[1, 50 * rate_hz : 90 * rate_hz] += 90 * seizures.seizure(t[: 40 * rate_hz], rng)
     return signal.astype(np.float32)
 
 

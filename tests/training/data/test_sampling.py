@@ -3,7 +3,7 @@ import pytest
 import torch
 
 from subscalp.detection.plugin import DetectorInfo
-from subscalp_training.augment import mimics
+from subscalp.simulation import mimics
 from subscalp_training.augment.augmentation import Batches
 from subscalp_training.data.cache import load_clips
 from subscalp_training.data.corpus import read_corpus

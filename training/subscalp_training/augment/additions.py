@@ -8,9 +8,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
+from subscalp.simulation import mimics, seizures
+from subscalp.simulation.waveforms import between
 from subscalp_detectors.runtime.preprocessing import band_pass
-from subscalp_training.augment import mimics, simulated_seizures
-from subscalp_training.augment.waveforms import between
 from subscalp_training.data.sampling import Window, pick, weighted
 from subscalp_training.errors import TrainingError
 from subscalp_training.recipe import Augmentation
@@ -23,9 +23,7 @@ _MIMIC_S = 64.0
 def _simulated(kind: str, index: int, rate_hz: float, band_hz: tuple[float, float]) -> NDArray[np.float32]:
     rng = np.random.default_rng([index, *kind.encode()])
     make, duration_s = (
-        (simulated_seizures.seizure, between(9, 80, rng))
-        if kind == "seizure"
-        else (mimics.MIMICS[kind], _MIMIC_S)
+        (seizures.seizure, between(9, 80, rng)) if kind == "seizure" else (mimics.MIMICS[kind], _MIMIC_S)
     )
     wave = make(np.arange(round(duration_s * rate_hz)) / rate_hz, rng)
     # The filter's response, applied as a product: far cheaper than running it for each waveform.

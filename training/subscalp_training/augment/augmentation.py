@@ -12,8 +12,8 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from torch import Tensor
 
 from subscalp.detection.plugin import DetectorInfo
+from subscalp.simulation.waveforms import between
 from subscalp_training.augment.additions import Additions, size_of
-from subscalp_training.augment.waveforms import between
 from subscalp_training.data.sampling import Sampler, Window
 from subscalp_training.recipe import Augmentation
 

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from subscalp.signals.usual_spectrum import Spectra
-from subscalp_training.augment import simulated_seizures
+from subscalp.simulation import seizures
+from subscalp.simulation.waveforms import between
 from subscalp_training.augment.additions import Additions, size_of, spread
 from subscalp_training.augment.baseline_sources import BaselineSources, Moment
-from subscalp_training.augment.waveforms import between
 from subscalp_training.data.cache import Clip
 from subscalp_training.data.sampling import Sampler, Window, pick
 from subscalp_training.recipe import Augmentation
@@ -41,7 +41,7 @@ class SceneOptions:
 def _focal_seizure(index: int, rate_hz: float) -> NDArray[np.float32]:
     rng = np.random.default_rng([index, *b"focal"])
     times_s = np.arange(round(between(9, 70, rng) * rate_hz)) / rate_hz
-    return simulated_seizures.focal_seizure(times_s, rng).astype(np.float32)
+    return seizures.focal_seizure(times_s, rng).astype(np.float32)
 
 
 def _rhythm_size(signal: NDArray[np.float32]) -> float:

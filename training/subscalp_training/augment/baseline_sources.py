@@ -18,7 +18,7 @@ from subscalp.signals.usual_spectrum import (
     span_spectra,
     usual_spectrum,
 )
-from subscalp_training.augment.waveforms import between
+from subscalp.simulation.waveforms import between
 from subscalp_training.data.cache import Clip
 from subscalp_training.data.person_folders import person_folder
 

@@ -8,11 +8,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from subscalp.simulation import mimics
+from subscalp.simulation.waveforms import between
 from subscalp_detectors.models.eventnet import EventNetArtefactDetector
 from subscalp_detectors.runtime.preprocessing import band_pass
-from subscalp_training.augment import mimics
 from subscalp_training.augment.augmentation import Batch
-from subscalp_training.augment.waveforms import between
 from subscalp_training.data.sampling import Sampler, pick
 
 Wave = NDArray[np.float32]

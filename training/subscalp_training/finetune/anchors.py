@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 from subscalp.detection.plugin import DetectorInfo
 from subscalp.learning.finetuning.excerpts import repeated
 from subscalp.learning.finetuning.plugin import Example
-from subscalp_training.augment import mimics, simulated_seizures
-from subscalp_training.augment.waveforms import between
+from subscalp.simulation import mimics
+from subscalp.simulation.seizures import seizure
+from subscalp.simulation.waveforms import between
 
 _SEIZURES = 14
 _SLOT_S = 30.0
@@ -20,7 +21,7 @@ def anchor_signal(
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_], NDArray[np.bool_]]:
     """A signal with seizures and one of each mimic in turn, and which of its steps hold either."""
     rng = np.random.default_rng(seed)
-    makers = [simulated_seizures.seizure] * _SEIZURES + list(mimics.MIMICS.values())
+    makers = [seizure] * _SEIZURES + list(mimics.MIMICS.values())
     slot, length = round(_SLOT_S * info.rate_hz), round(_WAVE_S * info.rate_hz)
     signal = np.nan_to_num(repeated(background, info.rate_hz, slot * len(makers)))
     usual_uv = float(np.median(signal.reshape(len(signal), -1, slot).std(axis=-1)))

@@ -15,7 +15,7 @@ from subscalp.learning.finetuning.labelled_spans import LabelledSpan
 from subscalp.learning.finetuning.plugin import Example
 from subscalp.scanning.round_record import Label
 from subscalp.signals.resampling import read_signal, sample_count
-from subscalp.simulation import waveforms
+from subscalp.simulation import patient
 
 _MOST_CONTEXT_S = 120.0
 _PROBES = 12
@@ -91,8 +91,8 @@ def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
     for index, speed in enumerate(np.geomspace(0.6, 1.7, _PROBES)):
         carrier = background[index * len(background) // _PROBES]
         signal = repeated(carrier, rate_hz, 2 * lead + length)
-        wave = waveforms.seizure(rng, _PROBE_S * speed)
-        wave = soxr.resample(wave.T, waveforms.RATE_HZ * speed, rate_hz).T[: len(signal), :length]
+        wave = patient.seizure(rng, _PROBE_S * speed)
+        wave = soxr.resample(wave.T, patient.RATE_HZ * speed, rate_hz).T[: len(signal), :length]
         signal[: len(wave), lead : lead + length] += rng.uniform(0.7, 1.5) * wave
         example = replace(
             carrier, signal=signal, onset_s=_PROBE_LEAD_S, duration_s=_PROBE_S, label=Label.SEIZURE

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.signal import fftconvolve
 
-from subscalp_training.augment.waveforms import (
+from subscalp.simulation import waveforms
+from subscalp.simulation.waveforms import (
     Wave,
     band,
     between,
@@ -22,16 +23,13 @@ from subscalp_training.augment.waveforms import (
     harmonics,
     k_complex,
     scattered,
+    spindle,
 )
 
 
 def _spindles(t: Wave, rng: Generator) -> Wave:
     rate_hz = rng.uniform(11, 15)
-
-    def spindle(s: Wave) -> Wave:
-        return bump(s, rng.uniform(0.2, 0.6)) * np.sin(2 * np.pi * (rate_hz + rng.normal(0, 0.5)) * s)
-
-    return between(15, 70, rng) * scattered(t, between(2.5, 12, rng), spindle, rng)
+    return between(15, 70, rng) * scattered(t, between(2.5, 12, rng), lambda s: spindle(s, rate_hz, rng), rng)
 
 
 def light_sleep(t: Wave, rng: Generator) -> Wave:
@@ -103,10 +101,8 @@ def spikes(t: Wave, rng: Generator) -> Wave:
 
 
 def chewing(t: Wave, rng: Generator) -> Wave:
-    cycles = cycle_count(t, rng.uniform(0.9, 2.2), rng.uniform(0.03, 0.15), rng)
-    bites = bump(cycles % 1 - 0.5, rng.uniform(0.07, 0.2)) * emg(t, rng)
-    jaw = between(0.02, 0.6, rng) * harmonics(cycles, 3, 1.5, rng)
-    return between(25, 250, rng) * (bites + jaw) * np.exp(0.25 * drift(t, 1.5, rng))
+    rate_hz, sway = rng.uniform(0.9, 2.2), between(0.02, 0.6, rng)
+    return between(25, 250, rng) * waveforms.chewing(t, rate_hz, emg(t, rng), sway, rng)
 
 
 def brushing(t: Wave, rng: Generator) -> Wave:

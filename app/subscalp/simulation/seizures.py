@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from subscalp_training.augment.waveforms import (
+from subscalp.simulation.waveforms import (
     Wave,
     band,
     between,
