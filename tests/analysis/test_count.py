@@ -4,9 +4,9 @@ import pytest
 
 from subscalp.analysis.count import count_seizures
 from subscalp.core.event import MARKER, Event, Verdict
-from subscalp.core.intervals import as_spans
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
+from subscalp.signals.faults import Fault, FaultKind
 from subscalp.signals.trends import Trends
 from tests.detection.fakes import propose
 from tests.recordings.builders import noise, write_edf
@@ -60,7 +60,7 @@ def test_weak_candidates_are_counted_only_where_nothing_else_was_found(review):
 
 def test_time_that_was_not_analysable_is_not_analysed(review):
     propose(review, [])
-    review.results.record_unanalysable(*review.results.analysed_parts(), as_spans([(0, 100)]))
+    review.results.record_part(*review.results.analysed_parts(), [], [Fault(0, 100, "", FaultKind.FLAT)])
     summary = count_seizures(review)
     assert (summary.unanalysable.tolist(), summary.analysed.tolist()) == ([[0, 100]], [[100, 2000]])
 

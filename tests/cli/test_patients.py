@@ -1,6 +1,7 @@
 """`subscalp patients` and the overnight analysis."""
 
 import json
+from datetime import timedelta
 
 import pytest
 
@@ -10,6 +11,8 @@ from subscalp.core.event import Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from tests.clinic.builders import listed, record, use_burst_detector
+from tests.detection.fakes import bursts
+from tests.recordings.builders import START, write_edf
 
 KEYS = ("patient_id", "unanalysed_s", "unreviewed", "seizures", "last_report")
 
@@ -102,3 +105,15 @@ def test_the_adopted_model_is_used(clinic):
 def test_what_is_no_folder_gets_one_message(clinic, capsys, name):
     status, out, err = run(capsys, "patients", clinic / name)
     assert (status, out, err.count("Error:"), name in err) == (1, "", 1, True)
+
+
+@pytest.mark.parametrize(("gain", "threshold", "waiting"), [(0.6, 0.05, 2), (1, 0.99, 0)])
+def test_a_studys_threshold_holds_overnight(tmp_path, capsys, monkeypatch, gain, threshold, waiting):
+    use_burst_detector(monkeypatch)
+    study = write_edf(tmp_path / "P1/a.edf", gain * bursts(60, [(20, 20)])).parent
+    run(capsys, "detect", study, "--threshold", threshold)
+    write_edf(study / "b.edf", gain * bursts(60, [(20, 20)], seed=1), start=START + timedelta(days=1))
+    [row] = run(capsys, "patients", tmp_path, "--detect", "--json")[1]
+    assert (row["unanalysed_s"], row["unreviewed"]) == (0, waiting)
+    run(capsys, "detect", study)
+    assert run(capsys, "summary", study, "--no-scan", "--json")[1]["unreviewed"] == 2

@@ -77,6 +77,9 @@ def job_for(review: Review, device: str = "auto") -> DetectionJob:
     detector = load_for_patient(
         review, choice.get("detector") or (usual if is_adopted else current_detector(review)), device
     )
-    return DetectionJob(
-        review, detector, channels_in_use(review, detector.name) or choice.get("channels") or None
-    )
+    channels = channels_in_use(review, detector.name) or choice.get("channels") or None
+    has_run = (detector.name, detector.info.version) in {
+        (run.detector, run.version) for run in review.results.runs()
+    }
+    threshold = review.results.changed_threshold(detector.name) if has_run else None
+    return DetectionJob(review, detector, channels, threshold=threshold)

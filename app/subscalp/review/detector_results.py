@@ -10,6 +10,7 @@ from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.store import Store
+from subscalp.signals.faults import Fault
 
 
 class DetectorResults:
@@ -25,6 +26,15 @@ class DetectorResults:
     def threshold(self, detector: str) -> float:
         with self._store.lock:
             return self._store.detected.thresholds[self._latest(detector).key]
+
+    def changed_threshold(self, detector: str) -> float | None:
+        """The threshold in use, if the detector has run and it is not the model's own."""
+        with self._store.lock:
+            detected = self._store.detected
+            keys = [run.key for run in self.runs() if run.detector == detector]
+            if keys and detected.thresholds[keys[0]] != detected.model_thresholds[keys[0]]:
+                return detected.thresholds[keys[0]]
+        return None
 
     def set_threshold(self, detector: str, threshold: float | None) -> None:
         """Change the proposals with no new run. None goes back to the model's own."""
@@ -61,13 +71,20 @@ class DetectorResults:
         return [(start_s, stop_s) for start_s, stop_s in spans.tolist()]
 
     def unanalysable(self) -> Spans:
-        """The time in which each seizure detector that has run there had only flat or saturated channels."""
+        """The time in which each seizure detector that has run there had no usable channel."""
         with self._store.lock:
             checked = self._store.detected.unanalysable.items()
             lost = as_spans(span for part, own in checked if part.run.kind == "sz" for span in own.tolist())
             if not len(lost):
                 return lost
             return merged(difference(lost, as_spans(self.coverage())), gap_s=1e-6)
+
+    def faults(self) -> list[Fault]:
+        """What seizure detectors found wrong with their channels, in time order."""
+        with self._store.lock:
+            checked = self._store.detected.faults.items()
+            found = {fault for part, own in checked if part.run.kind == "sz" for fault in own}
+        return sorted(found, key=lambda fault: (fault.onset_s, fault.channel, fault.kind, fault.duration_s))
 
     def searches(self, episodes: Sequence[Episode]) -> list[Coverage]:
         """Each detector and list with the time that it covered, and those of the episodes that it found."""
@@ -85,17 +102,14 @@ class DetectorResults:
             self._store.detected.begin(run, threshold, model_threshold)
             self._store.rebuild_index()
 
-    def record_part(
-        self, part: AnalysedPart, events: Sequence[Event], unanalysable: Spans | None = None
-    ) -> None:
+    def record_part(self, part: AnalysedPart, events: Sequence[Event], faults: Sequence[Fault] = ()) -> None:
         """Replace the detector's earlier results there. People's events are not touched."""
         detected = self._store.detected
         with self._store.writing():
             old = detected.detections(detected.overlapping_parts(part))
-            detected.record(part, events)
-            if unanalysable is not None:
-                detected.record_unanalysable(part, unanalysable)
-            self._store.index.replace_detections(old, detected.detections([part]))
+            self._store.index.replace_detections(
+                old, detected.detections(detected.record(part, events, faults))
+            )
 
     def record_no_baseline(self, run: DetectorRun, spans: Spans) -> None:
         """Note where this run has too little EEG for a baseline, so that the count can say so."""
@@ -106,13 +120,9 @@ class DetectorResults:
                 store.database.remember(key, anchored)
 
     def signal_is_checked(self, part: AnalysedPart) -> bool:
-        """False for a part from a format 1 store, where flat channels went unnoticed."""
+        """False for a part that a store of format 1 or 2 analysed, as those recorded no faults."""
         with self._store.lock:
-            return part in self._store.detected.unanalysable
-
-    def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
-        with self._store.writing():
-            self._store.detected.record_unanalysable(part, spans)
+            return part in self._store.detected.faults
 
     def _latest(self, detector: str) -> DetectorRun:
         for run in self.runs():

@@ -16,7 +16,7 @@ from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_thre
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.review import Review
 from subscalp.scanning.rewritten_files import note_files
-from subscalp.signals.faults import Fault, unusable, with_unjudged
+from subscalp.signals.faults import Fault, with_unjudged
 from subscalp.signals.quality import read_graded
 
 CHOICE_NOTE = "window.detector"
@@ -57,13 +57,14 @@ class DetectionJob:
         self._cache = TraceCache(review.folder)
         self._info = info = detector.info
         self.run = DetectorRun(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
+        self._threshold_is_given = threshold is not None
         self.focus_s = 0.0
         """The time to analyse first. Any thread may set it while the job runs."""
 
     def steps(self) -> Iterator[Progress]:
         """Yields at the start and after each part is stored."""
         review, name = self._review, self.run.detector
-        review.results.begin_run(self.run, self.threshold, self._info.threshold)
+        review.results.begin_run(self.run, self._proposing_from(), self._info.threshold)
         review.results.record_no_baseline(self.run, self._runner.without_baseline())
         if self.run.kind == "sz":
             note_files(review, all_checked=False)
@@ -144,6 +145,11 @@ class DetectionJob:
             )
         return cautions
 
+    def _proposing_from(self) -> float:
+        """A threshold that was lowered for this study holds, or what waits under the model's would go."""
+        earlier = self._review.results.changed_threshold(self.run.detector)
+        return self.threshold if self._threshold_is_given or earlier is None else min(self.threshold, earlier)
+
     def _analyse(self, part: StretchPart, given: _PartInput, stamp: InputStamp) -> None:
         chunk, stretch = self._runner.analyse(part, given.signal), part.stretch
         record = AnalysedPart(
@@ -151,7 +157,7 @@ class DetectionJob:
         )
         faults = with_unjudged(given.faults, chunk.unjudged)
         # The cache comes second, as it vouches for what is in the store.
-        self._review.results.record_part(record, chunk.events, unusable(faults))
+        self._review.results.record_part(record, chunk.events, faults)
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)
 
     def _file_stamp(self, part: StretchPart) -> bytes:

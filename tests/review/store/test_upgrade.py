@@ -13,6 +13,7 @@ from subscalp.core.errors import StoreError
 from subscalp.review.store.database import Database
 from subscalp.review.store.schema import STEPS, UPGRADE_UNFINISHED
 from subscalp.scanning.job import DetectionJob
+from subscalp.signals.faults import Fault, FaultKind
 from tests.detection.fakes import BurstDetector
 from tests.recordings.builders import noise, write_edf
 from tests.review.store.test_format_1 import build
@@ -108,3 +109,4 @@ def test_the_next_run_finds_flat_time_in_what_format_1_had_analysed(tmp_path, re
     assert review.analysed_s == 60
     list(DetectionJob(review, detector).steps())
     assert (review.analysed_s, review.results.unanalysable_s, detector.calls) == (0, 60, 1)
+    assert reopen(path=study).results.faults() == [Fault(0, 60, "", FaultKind.FLAT)]

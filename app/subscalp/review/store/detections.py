@@ -10,6 +10,7 @@ from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
+from subscalp.signals.faults import Fault, FaultKind, unusable
 
 # Parts that share less than this only touch.
 BORDER_S = 0.001
@@ -26,12 +27,13 @@ class StoredDetections:
         self.thresholds: dict[str, float] = {}  # by run's key
         self.model_thresholds: dict[str, float] = {}  # by run's key
         self.analysed: SpanIndex[AnalysedPart] = SpanIndex()
-        self.unanalysable: dict[AnalysedPart, Spans] = {}  # of the parts whose signal has been checked
+        self.unanalysable: dict[AnalysedPart, Spans] = {}  # not of parts that format 1 analysed
+        self.faults: dict[AnalysedPart, list[Fault]] = {}  # nor of those that format 2 did
 
     def load(self) -> None:
         self.load_runs()
-        self.analysed, self._rows, self.unanalysable = SpanIndex(), {}, {}
-        unanalysable = dict(self._database.run("SELECT part, spans FROM unanalysable"))
+        self.analysed, self._rows, self.unanalysable, self.faults = SpanIndex(), {}, {}, {}
+        unanalysable = {id_: rest for id_, *rest in self._database.run("SELECT * FROM unanalysable")}
         for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
             id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
             onset_s = self._study.locate(Anchor(*anchor))
@@ -45,7 +47,7 @@ class StoredDetections:
                 self.analysed.add(part)
                 self._rows[part] = id_
                 if id_ in unanalysable:
-                    self.unanalysable[part] = as_spans(json.loads(unanalysable[id_])) + onset_s
+                    self._take_faults(part, *unanalysable[id_])
 
     def load_runs(self) -> None:
         rows = self._database.run(
@@ -74,7 +76,10 @@ class StoredDetections:
         self.load_runs()
 
     def choose_threshold(self, run: DetectorRun, threshold: float | None) -> None:
-        self._database.run("UPDATE runs SET chosen = ? WHERE key = ?", (threshold, run.key))
+        self._database.run(
+            "UPDATE runs SET chosen = ?, threshold = ? WHERE key = ?",
+            (threshold, self.model_thresholds[run.key], run.key),
+        )
         self.load_runs()
 
     def overlapping_parts(self, part: AnalysedPart) -> list[AnalysedPart]:
@@ -82,14 +87,17 @@ class StoredDetections:
         near = self.analysed.between(part.onset_s, part.end_s)
         return [p for p in near if p.run.detector == part.run.detector and overlap_s(p, part) > BORDER_S]
 
-    def record(self, part: AnalysedPart, events: Sequence[Event]) -> None:
-        """Within a transaction: store a part in place of those that it overlaps."""
+    def record(
+        self, part: AnalysedPart, events: Sequence[Event], faults: Sequence[Fault]
+    ) -> list[AnalysedPart]:
+        """Within a transaction: store a part in place of those that it overlaps. Returns the new parts."""
         run, database = part.run, self._database
         for old in self.overlapping_parts(part):
             self.analysed.remove(old)
             id_ = self._rows.pop(old)
             database.run("DELETE FROM detections WHERE part = ?", (id_,))
             self.unanalysable.pop(old, None)
+            self.faults.pop(old, None)
             database.run("DELETE FROM unanalysable WHERE part = ?", (id_,))
             database.run("DELETE FROM analysed WHERE id = ?", (id_,))
         anchor = self._study.anchor(part.onset_s)
@@ -110,13 +118,19 @@ class StoredDetections:
             for event in events
         }
         database.insert("detections", [(id_, key, *row) for key, row in rows.items()])
+        spans = json.dumps((unusable(faults) - part.onset_s).round(6).tolist())
+        offsets = [(round(f.onset_s - part.onset_s, 6), f.duration_s, f.channel, f.kind) for f in faults]
+        database.insert("unanalysable", [(id_, spans, json.dumps(offsets))])
+        self._take_faults(part, spans, json.dumps(offsets))
+        return [part]
 
-    def record_unanalysable(self, part: AnalysedPart, spans: Spans) -> None:
-        """Within a transaction: note where a stored part's channels were flat or saturated."""
-        for stored in self.overlapping_parts(part):
-            offsets = json.dumps((spans - stored.onset_s).round(6).tolist())
-            self._database.insert("unanalysable", [(self._rows[stored], offsets, None)], "REPLACE")
-            self.unanalysable[stored] = spans
+    def _take_faults(self, part: AnalysedPart, spans: str, faults: str | None) -> None:
+        self.unanalysable[part] = as_spans(json.loads(spans)) + part.onset_s
+        if faults is not None:
+            self.faults[part] = [
+                Fault(part.onset_s + offset_s, duration_s, channel, FaultKind(kind))
+                for offset_s, duration_s, channel, kind in json.loads(faults)
+            ]
 
     def detections(self, parts: Iterable[AnalysedPart], least: float | None = None) -> list[Event]:
         """Those of at least this confidence; by default, of each run's threshold."""
