@@ -58,7 +58,7 @@ def print_row(name, days, results):
 
 
 def main(studies, only_changes):
-    rhythm_tests = () if only_changes else (rhythms.circadian, rhythms.cycles, rhythms.clusters)
+    rhythm_tests = () if only_changes else (rhythms.circadian, rhythms.cycles, rhythms.clustering)
     rhythm_names = "" if only_changes else "Daily peak | Cycle | Clusters | "
     changes = "Change, exact | Change, widened | Conclusion |"
     print(f"| Seizures | Days | {rhythm_names}{changes}\n" + "|---" * (5 + len(rhythm_tests)) + "|")

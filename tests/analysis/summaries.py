@@ -8,10 +8,11 @@ import numpy as np
 
 from subscalp.analysis.summary import summarise
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import DAY_S, HOUR_S, as_spans, covered_until, spans_of
+from subscalp.core.intervals import DAY_S, HOUR_S, as_spans, covered_until, difference, intersection, spans_of
 from subscalp.recordings.study import Anchor, Stretch
 from subscalp.report.options import ReportOptions
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.signals.faults import EVERY_CHANNEL, Fault, FaultKind
 from subscalp.treatments.treatment import Treatment
 
 
@@ -65,7 +66,11 @@ def summary_of(study, events, coverage=None, unusable=None, **more):
     """By default one detector has analysed everything, and found every event."""
     coverage = [search(events, spans_of(study.stretches))] if coverage is None else coverage
     analysed = [span for each in coverage if each.searcher is Searcher.DETECTOR for span in each.spans]
-    return replace(summarise(study, events, as_spans(analysed), unusable), coverage=tuple(coverage), **more)
+    if unusable is not None:
+        more = {"faults": tuple(Fault(a, b - a, EVERY_CHANNEL, FaultKind.FLAT) for a, b in unusable), **more}
+        more |= {"is_scanned": True, "unanalysable": intersection(as_spans(analysed), unusable)}
+        analysed = difference(as_spans(analysed), unusable)
+    return replace(summarise(study, events, as_spans(analysed)), coverage=tuple(coverage), **more)
 
 
 def compared_midway(summary):

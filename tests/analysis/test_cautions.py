@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from subscalp.analysis.cautions import cautions
+from subscalp.analysis.cautions import cautions, remarks
 from subscalp.core.event import BUTTON, Verdict
-from subscalp.core.intervals import DAY_S
+from subscalp.core.intervals import DAY_S, spans_of
 from subscalp.review.coverage import Searcher
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.episodes.evidence import Evidence, Extent
+from subscalp.signals.faults import EVERY_CHANNEL, Fault
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
 
 STUDY, ALL = PlainStudy(10, daily(range(10), 0, 12)), [(0, 10 * DAY_S)]
@@ -77,22 +78,44 @@ def test_detectors_that_share_the_eeg_between_them():
     assert cautions(summary_of(STUDY, [], [first, second]).between(None, 3 * DAY_S)) == []
 
 
-def test_flat_eeg_is_mentioned_once():
-    flat = daily([8, 9], 0, 12)
-    assert cautions(summary_of(STUDY, [], unusable=flat[:1])) == []
-    assert cautions(summary_of(STUDY, [], unusable=flat)) == [
-        "Flat or saturated: 20% of the recording. No seizure could be seen there."
-    ]
-    summary = summary_of(STUDY, [], [search([], [(0, 8 * DAY_S)])], flat, unanalysable=flat)
-    assert said(summary) == (
-        [
-            "Not analysable: 24 h of EEG (20%), where the analysed channels are flat or saturated. "
-            "No seizure could be found there."
-        ],
-        False,
+def test_unusable_eeg_is_mentioned_once_and_a_little_only_at_the_back():
+    brief = summary_of(STUDY, [], unusable=daily([8], 0, 11 / 3600))
+    assert (said(brief), remarks(brief)) == (
+        ([], False),
+        ["Not usable: 11 s of the recording (<1%): flat. A seizure there may be missing."],
+    )
+    faults = Fault(8 * DAY_S, 43_200, EVERY_CHANNEL, "noise"), Fault(9 * DAY_S, 3600, EVERY_CHANNEL, "flat")
+    summary = summary_of(STUDY, [], unusable=spans_of(faults), faults=faults)
+    assert (said(summary), remarks(summary)) == (
+        (
+            [
+                "Not usable: 13 h of the recording (11%): 12 h only noise, as when the recorder is not worn; "
+                "1 h flat. A seizure there may be missing."
+            ],
+            False,
+        ),
+        [],
     )
     assert said(summary.between(None, 8 * DAY_S)) == ([], False)
-    assert summary.between(8 * DAY_S, None).is_provisional
+    assert summary.between(8 * DAY_S, 9 * DAY_S).is_provisional
+
+
+def test_a_channel_that_is_dead_for_15_hours():
+    faults = Fault(DAY_S + 3600, 15 * 3600, "B", "flat"), Fault(0, 60, "A", "saturated")
+    summary = summary_of(PlainStudy(10), [], faults=faults)
+    assert summary.usable_s == summary.recorded_s
+    assert cautions(summary) == [
+        "No usable EEG on B for 15 h, beginning on Tue 07 Jan 2025 at 01:00. "
+        "A seizure that shows only there would be missed."
+    ]
+    assert [text[:27] for text in remarks(summary)] == ["No usable EEG on A for 60 s"]
+    assert cautions(summary.between(2 * DAY_S, None)) == []
+
+
+def test_a_press_that_nobody_has_looked_at():
+    assert cautions(summary_of(STUDY, [event(3, 3, kind=BUTTON)])) == [
+        "Not reviewed: 1 report by button or diary. The count may be too low."
+    ]
 
 
 def test_each_raised_threshold_is_named():
@@ -111,9 +134,10 @@ def test_what_lies_under_the_threshold():
         ],
         True,
     )
-    assert said(raised.between(3 * DAY_S, None)) == (
+    weak = raised.between(3 * DAY_S, None)
+    assert (said(weak), remarks(weak)) == (
+        ([], False),
         ["Under the threshold, and not reviewed: 1 weak candidate."],
-        False,
     )
     assert said(raised.between(4 * DAY_S, None)) == ([], False)
 
@@ -142,15 +166,13 @@ def test_episodes_that_need_another_look():
 def test_the_study_and_the_reviews_warnings():
     study = PlainStudy(1, daily([0], 0, 12))
     study.simulated, study.left_out = True, ("a", "b")
-    assert cautions(summary_of(study, [event(0, 3)], warnings=("Look.",))) == [
-        "This study is simulated. It is no patient's EEG.",
+    summary = summary_of(study, [event(0, 3)], warnings=("Look.",))
+    assert cautions(summary) == ["This study is simulated. It is no patient's EEG.", "Look."]
+    assert remarks(summary) == [
         "Less than a day of usable EEG was recorded, which is too little for a seizure rate.",
         "Left out of the study: 2 files.",
-        "Look.",
     ]
-    assert (
-        cautions(summary_of(PlainStudy(1), [event(0, 3)])) == cautions(summary_of(PlainStudy(0.5), [])) == []
-    )
+    assert remarks(summary_of(PlainStudy(1), [event(0, 3)])) == remarks(summary_of(PlainStudy(0.5), [])) == []
 
 
 def test_whose_verdicts_they_are():

@@ -65,8 +65,16 @@ def test_time_that_was_not_analysable_is_not_analysed(review):
     assert (summary.unanalysable.tolist(), summary.analysed.tolist()) == ([[0, 100]], [[100, 2000]])
 
 
-def test_signal_quality_is_unchecked_until_the_trends_are_complete(review):
+def test_the_signal_is_unchecked_until_the_trends_are_complete(review):
     trends = Trends(review.study, review.folder / "cache")
-    assert count_seizures(review, trends=trends).unusable is None
+    assert count_seizures(review, trends=trends).unchecked_s == 2000
     list(trends.steps())
-    assert count_seizures(review, trends=trends).unusable.tolist() == [[0, 100]]
+    summary = count_seizures(review, trends=trends)
+    assert (summary.unchecked_s, summary.unusable.tolist()) == (0, [[0, 100]])
+
+
+def test_unusable_time_is_not_analysed_even_where_a_run_did_not_notice_it(review):
+    propose(review, [])
+    list((trends := Trends(review.study, review.folder / "cache")).steps())
+    summary = count_seizures(review, trends=trends)
+    assert (summary.analysed_s, summary.unanalysable_s, summary.usable_s) == (1900, 100, 1900)

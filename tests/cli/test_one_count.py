@@ -289,7 +289,7 @@ def test_a_flat_channel_is_not_analysable(tmp_path, run, summary, first_page):
     run("detect", study, "--detector", "bursts", "--channels", "A")
     figures, page = summary(study), first_page(study)
     assert figures.items() >= {"analysed_s": 0, "unanalysable_s": 200, "provisional": True}.items()
-    assert "Not analysable: 3 min 20 s of EEG (100%)" in page
+    assert "Not usable: 3 min 20 s of the recording (100%)" in page
     assert "Of that, analysed none 0%" in " ".join(pages_of(tmp_path / "out.pdf"))
     assert "No seizure was confirmed" not in page
     run("detect", study, "--detector", "bursts", "--channels", "A,B")

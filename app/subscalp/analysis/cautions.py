@@ -1,29 +1,46 @@
-"""What a reader must know before relying on a count, as sentences."""
+"""What a reader must know before relying on a count, as sentences, at two levels."""
 
 from collections.abc import Iterator
 
+from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import as_spans, difference, intersection, total_s
+from subscalp.core.intervals import as_spans, intersection, total_s
 from subscalp.core.wording import counted, duration_text, no_baseline_text, share
+from subscalp.recordings.time_text import when_text
 from subscalp.review.coverage import Searcher
+from subscalp.signals.faults import FaultKind
 
-# Less flat time than this share of the recording is in the tables only.
-_FLAT_SHARE = 0.1
+_CAUSES = {
+    FaultKind.NOISE: "only noise, as when the recorder is not worn",
+    FaultKind.FLAT: "flat",
+    FaultKind.SATURATED: "saturated",
+    FaultKind.MISSING: "without the analysed channels",
+    FaultKind.UNJUDGED: "beyond what the detector can judge",
+}
+_MOST_CHANNELS = 3
 
 
 def cautions(summary: Summary) -> list[str]:
+    """What could change the count, or what it means."""
     simulated = ["This study is simulated. It is no patient's EEG."] if summary.study.simulated else []
-    return [*simulated, *_on_analysis(summary), *_on_review(summary), *_on_eeg(summary), *summary.warnings]
+    on_signal = _on_signal(summary, material=True)
+    return [*simulated, *_on_analysis(summary), *_on_review(summary), *on_signal, *summary.warnings]
+
+
+def remarks(summary: Summary) -> list[str]:
+    """What is worth recording, but leaves the count as it is."""
+    said = list(_on_signal(summary, material=False))
+    if summary.weak and not summary.withheld:
+        said.append(f"Under the threshold, and not reviewed: {counted(len(summary.weak), 'weak candidate')}.")
+    if summary.is_too_short_for_a_rate and summary.seizures:
+        said.append("Less than a day of usable EEG was recorded, which is too little for a seizure rate.")
+    if left_out := len(summary.study.left_out):
+        said.append(f"Left out of the study: {counted(left_out, 'file')}.")
+    return said
 
 
 def _on_analysis(summary: Summary) -> Iterator[str]:
-    if summary.unanalysable_s:
-        yield (
-            f"Not analysable: {duration_text(summary.unanalysable_s)} of EEG "
-            f"({share(summary.unanalysable_s, summary.recorded_s)}), where the analysed channels are flat or "
-            "saturated. No seizure could be found there."
-        )
     if summary.detector_has_run:
         if summary.not_analysed_s:
             left = duration_text(summary.not_analysed_s)
@@ -48,8 +65,6 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
             f"Under the threshold, and not reviewed: {counted(len(summary.withheld), 'possible seizure')}. "
             f"The threshold was raised ({raised}), so the count may be too low."
         )
-    elif summary.weak:
-        yield f"Under the threshold, and not reviewed: {counted(len(summary.weak), 'weak candidate')}."
 
 
 def _on_review(summary: Summary) -> Iterator[str]:
@@ -71,6 +86,8 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"Judged a seizure, but with no accepted seizure: {counted(uncounted, 'report')} "
             "by button or diary. The count may be too low."
         )
+    if summary.reports and (unjudged := summary.diary.count(DiaryFinding.NOT_REVIEWED)):
+        yield f"Not reviewed: {counted(unjudged, 'report')} by button or diary. The count may be too low."
     if overruled := len(summary.finals_differ):
         yield f"Final verdicts differ on {counted(overruled, 'episode')}. The later one stands."
     if unsure := len(summary.judged(Verdict.UNSURE)):
@@ -82,13 +99,24 @@ def _on_review(summary: Summary) -> Iterator[str]:
         )
 
 
-def _on_eeg(summary: Summary) -> Iterator[str]:
-    if summary.unusable is not None:
-        unmentioned_s = total_s(difference(summary.unusable, summary.unanalysable))
-        if unmentioned_s > _FLAT_SHARE * summary.recorded_s:
-            lost = share(total_s(summary.unusable), summary.recorded_s)
-            yield f"Flat or saturated: {lost} of the recording. No seizure could be seen there."
-    if summary.is_too_short_for_a_rate and summary.seizures:
-        yield "Less than a day of usable EEG was recorded, which is too little for a seizure rate."
-    if left_out := len(summary.study.left_out):
-        yield f"Left out of the study: {counted(left_out, 'file')}."
+def _on_signal(summary: Summary, material: bool) -> Iterator[str]:
+    """The losses of signal that matter, or those that do not."""
+    if (lost_s := summary.unusable_s) and summary.matters(lost_s) == material:
+        kinds_s = summary.unusable_by_kind_s
+        causes = [f"{duration_text(s)} " * (len(kinds_s) > 1) + _CAUSES[kind] for kind, s in kinds_s.items()]
+        yield (
+            f"Not usable: {duration_text(lost_s)} of the recording ({share(lost_s, summary.recorded_s)})"
+            + (f": {'; '.join(causes)}" if causes else "")
+            + ". A seizure there may be missing."
+        )
+    lost = sorted(summary.lost_channels.items(), key=lambda item: -total_s(item[1]))
+    lost = [(name, spans) for name, spans in lost if summary.matters(total_s(spans)) == material]
+    for name, spans in lost[:_MOST_CHANNELS]:
+        since = when_text(summary.study, spans[(spans[:, 1] - spans[:, 0]).argmax(), 0])
+        yield (
+            f"No usable EEG on {name} for {duration_text(total_s(spans))}, "
+            f"{'beginning' if len(spans) == 1 else 'the longest beginning'} {since}. "
+            "A seizure that shows only there would be missed."
+        )
+    if more := len(lost[_MOST_CHANNELS:]):
+        yield f"The same holds, for less time, of {counted(more, 'more channel')}."

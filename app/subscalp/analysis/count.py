@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
-from subscalp.core.intervals import as_spans, intersection, spans_of
+from subscalp.core.intervals import as_spans, difference, intersection
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
+from subscalp.signals.faults import unusable
 from subscalp.signals.trends import Trends
 from subscalp.treatments.records import treatments_of
 
@@ -18,22 +21,29 @@ from subscalp.treatments.records import treatments_of
 def count_seizures(review: Review, *, own: bool = False, trends: Trends | None = None) -> Summary:
     """The whole study by the majority's verdicts or, with `own` or when blind, by the reviewer's alone.
 
-    Signal quality counts as unchecked unless the trends are complete.
+    Where no detector has run, the signal counts as unchecked unless the trends are complete.
     """
     viewpoint = Viewpoint(review.reviewer, blind=True) if own or review.blind else Viewpoint()
-    unusable = None
-    if trends is not None and trends.complete:
-        unusable = spans_of(fault for fault in trends.faults(0, review.study.duration_s) if fault.everywhere)
+    scan = trends if trends and trends.complete else None
+    scanned = scan.faults(0, review.study.duration_s) if scan else []
     with review.items():  # a detector must not add to the review halfway through
         episodes = review.episodes(viewpoint)
         events = [episode.event for episode in episodes]
-        summary = summarise(review.study, events, as_spans(review.results.coverage()), unusable)
         coverage = review.results.searches(episodes)
         detectors = [each for each in coverage if each.searcher is Searcher.DETECTOR]
+        # An earlier release may have taken noise for EEG. A run on other channels has its own say.
+        elsewhere = [
+            each.spans for each in detectors if scan and not set(each.channels) <= set(scan.channels)
+        ]
+        searched = as_spans(review.results.coverage())
+        in_vain = difference(intersection(searched, unusable(scanned)), np.vstack([as_spans([]), *elsewhere]))
+        summary = summarise(review.study, events, difference(searched, in_vain))
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
-            unanalysable=intersection(summary.recorded, review.results.unanalysable()),
+            faults=tuple(scanned),
+            is_scanned=scan is not None,
+            unanalysable=intersection(summary.recorded, np.vstack([review.results.unanalysable(), in_vain])),
             episodes={episode.event.id: episode for episode in episodes},
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),

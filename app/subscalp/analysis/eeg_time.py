@@ -9,12 +9,23 @@ from numpy.typing import NDArray
 
 from subscalp.analysis.calendar import Calendar, calendar_of
 from subscalp.analysis.statistics import rates
-from subscalp.core.intervals import Spans, as_spans, difference, intersection, total_s
+from subscalp.core.intervals import (
+    HOUR_S,
+    Spans,
+    as_spans,
+    difference,
+    intersection,
+    merged,
+    spans_of,
+    total_s,
+)
 from subscalp.recordings.study import Study
 from subscalp.review.coverage import Coverage, Searcher
+from subscalp.signals.faults import Fault, FaultKind, unusable
 
 # With more of its EEG than this at a false clock time, a period has no rhythm to test.
 _FALSE_CLOCK_SHARE = 0.1
+_MATERIAL_S, _MATERIAL_SHARE = 6 * HOUR_S, 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,12 +37,14 @@ class EegTime:
     stop_s: float
     recorded: Spans
     analysed: Spans
-    unusable: Spans | None
-    """None where the signal has not been checked."""
+    faults: tuple[Fault, ...] = ()
+    """The whole study's. They may overlap, as several passes may have found them."""
+    is_scanned: bool = False
+    """Whether the faults are also known where no detector has run."""
     unclocked: Spans = field(default_factory=lambda: as_spans([]))
     """EEG that was placed after other files' because they share its start time."""
     unanalysable: Spans = field(default_factory=lambda: as_spans([]))
-    """Where a detector ran, but on flat or saturated channels. It is not in `analysed`."""
+    """Where a detector ran, but had no usable EEG. It is not in `analysed`."""
     coverage: tuple[Coverage, ...] = ()
     """The whole study's."""
 
@@ -44,7 +57,6 @@ class EegTime:
             stop_s=last,
             recorded=intersection(self.recorded, window),
             analysed=intersection(self.analysed, window),
-            unusable=None if self.unusable is None else intersection(self.unusable, window),
             unclocked=intersection(self.unclocked, window),
             unanalysable=intersection(self.unanalysable, window),
         )
@@ -54,9 +66,38 @@ class EegTime:
         return calendar_of(self.study, self.start_s, self.stop_s)
 
     @cached_property
+    def unusable(self) -> Spans:
+        """The recorded time in which no channel has usable EEG."""
+        lost = np.vstack([self.unanalysable, difference(unusable(self.faults), self.analysed)])
+        return merged(intersection(self.recorded, lost), gap_s=1e-6)
+
+    @cached_property
     def usable(self) -> Spans:
-        lost = self.unanalysable if self.unusable is None else np.vstack([self.unanalysable, self.unusable])
-        return difference(self.recorded, lost)
+        return difference(self.recorded, self.unusable)
+
+    @cached_property
+    def unusable_by_kind_s(self) -> dict[FaultKind, float]:
+        """The commonest first."""
+        seconds = [
+            (total_s(intersection(self.unusable, unusable(f for f in self.faults if f.kind == kind))), kind)
+            for kind in FaultKind
+        ]
+        return {kind: round(own_s, 3) for own_s, kind in sorted(seconds, reverse=True) if own_s}
+
+    @cached_property
+    def lost_channels(self) -> dict[str, Spans]:
+        """For each channel that was ever so: when it had no usable EEG, though another had."""
+        faults: dict[str, list[Fault]] = {}
+        for fault in self.faults:
+            if not fault.everywhere:
+                faults.setdefault(fault.channel, []).append(fault)
+        lost = {name: merged(intersection(self.usable, spans_of(own)), 1e-6) for name, own in faults.items()}
+        return {name: spans for name, spans in lost.items() if len(spans)}
+
+    @property
+    def unchecked_s(self) -> float:
+        """The EEG whose signal nothing has graded yet. It counts as usable meanwhile."""
+        return 0.0 if self.is_scanned else self.not_analysed_s
 
     @cached_property
     def clocked(self) -> Spans:
@@ -74,6 +115,10 @@ class EegTime:
     @cached_property
     def usable_s(self) -> float:
         return total_s(self.usable)
+
+    @cached_property
+    def unusable_s(self) -> float:
+        return total_s(self.unusable)
 
     @cached_property
     def analysed_s(self) -> float:
@@ -111,6 +156,10 @@ class EegTime:
     @property
     def is_too_short_for_a_rate(self) -> bool:
         return not rates.is_enough_for_a_rate(self.usable_s)
+
+    def matters(self, lost_s: float) -> bool:
+        """Whether so much lost signal could change the count, and is not just worth a remark."""
+        return lost_s >= min(_MATERIAL_S, _MATERIAL_SHARE * self.recorded_s)
 
     @cached_property
     def usable_by_hour_s(self) -> NDArray[np.float64]:

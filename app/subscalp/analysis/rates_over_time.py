@@ -5,6 +5,7 @@ from enum import StrEnum
 from itertools import groupby
 
 from subscalp.analysis.calendar import Calendar
+from subscalp.analysis.days import day_states, has_no_seizure
 from subscalp.analysis.statistics.rates import daily_rate
 from subscalp.analysis.summary import Summary
 
@@ -29,16 +30,13 @@ class StepFigures:
     recorded_s: float
     usable_s: float
     not_analysed_s: float
+    has_no_seizure: bool
+    """Whether a day of it is seizure-free, and the rest only lack EEG."""
 
     @property
     def rate(self) -> float | None:
         """Per usable day. None with too little EEG, and never zero unless all is analysed and decided."""
         return daily_rate(self.seizures, self.usable_s) if self.seizures or self.has_no_seizure else None
-
-    @property
-    def has_no_seizure(self) -> bool:
-        """Whether there is usable EEG, all of it analysed and reviewed, and no seizure in it."""
-        return bool(self.usable_s) and not (self.seizures or self.undecided or self.not_analysed_s)
 
 
 def fitting_step(summary: Summary) -> Step:
@@ -51,6 +49,7 @@ def figures_by(step: Step, summary: Summary) -> list[StepFigures]:
     recorded_s = calendar.seconds(summary.recorded).sum(axis=1)
     not_analysed_s = calendar.seconds(summary.not_analysed).sum(axis=1)
     undecided = calendar.counts([event.onset_s for event in summary.undecided]).sum(axis=1)
+    states = day_states(summary)
     groups = (list(days) for _, days in groupby(range(calendar.days), lambda d: _step_of(d, step, calendar)))
     return [
         StepFigures(
@@ -60,6 +59,7 @@ def figures_by(step: Step, summary: Summary) -> list[StepFigures]:
             recorded_s=round(float(recorded_s[days].sum()), 2),
             usable_s=round(float(usable_s[days].sum()), 2),
             not_analysed_s=round(float(not_analysed_s[days].sum()), 2),
+            has_no_seizure=has_no_seizure([states[day] for day in days]),
         )
         for days in groups
     ]

@@ -209,10 +209,6 @@ class Summary(EegTime):
         """Seizures by day and hour."""
         return self.calendar.counts(self.onsets_s)
 
-    @cached_property
-    def unreviewed_by_day(self) -> NDArray[np.intp]:
-        return self.calendar.counts([event.onset_s for event in self.judged(Verdict.UNREVIEWED)]).sum(axis=1)
-
     @property
     def by_day(self) -> rates.Days:
         return self.counts.sum(axis=1), self.usable_by_hour_s.sum(axis=1)
@@ -226,8 +222,8 @@ class Summary(EegTime):
         return self._rhythm(rhythms.cycles)
 
     @cached_property
-    def clusters(self) -> rhythms.Clusters | rhythms.NotTested:
-        return self._rhythm(rhythms.clusters)
+    def clustering(self) -> rhythms.Tested | rhythms.NotTested:
+        return self._rhythm(rhythms.clustering)
 
     def _rhythm(self, test: Callable[[Calendar, rhythms.Times, Spans], Test]) -> Test | rhythms.NotTested:
         if self.has_false_clock:
@@ -238,9 +234,7 @@ class Summary(EegTime):
         return test(self.calendar, self.onsets_s[~unclocked], self.clocked)
 
 
-def summarise(
-    study: Study, events: Sequence[Event], analysed: Spans, unusable: Spans | None = None
-) -> Summary:
+def summarise(study: Study, events: Sequence[Event], analysed: Spans) -> Summary:
     """The whole study. `analysed` is the time that a seizure detector has been through."""
     recorded = spans_of(study.stretches)
     unclocked = [s for s in study.stretches if study.start and study.anchor(s.onset_s).clock is None]
@@ -254,7 +248,6 @@ def summarise(
         stop_s=study.duration_s,
         recorded=recorded,
         analysed=intersection(recorded, analysed),
-        unusable=None if unusable is None else intersection(recorded, unusable),
         unclocked=spans_of(unclocked),
         events=tuple(event for event, outside in placed if not outside),
         outside=tuple(event for event, outside in placed if outside),

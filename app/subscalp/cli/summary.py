@@ -1,18 +1,20 @@
 """`subscalp summary`."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
-from subscalp.analysis.cautions import cautions
+from subscalp.analysis.cautions import cautions, remarks
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.days import seizure_free_days
 from subscalp.analysis.diary import DiaryFinding
-from subscalp.analysis.seizure_free import seizure_free_days
+from subscalp.analysis.red_flags import named_red_flags, red_flags
 from subscalp.analysis.summary import Summary
 from subscalp.cli import periods
 from subscalp.cli.console import open_review
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
-from subscalp.core.event import Verdict
-from subscalp.core.intervals import intersection, merged
+from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import intersection, merged, total_s
 from subscalp.lists.export_columns import clock_text
 from subscalp.report import signed_text
 from subscalp.report.export import role_figures
@@ -55,19 +57,20 @@ def summary(
             notices += [outdated_text(review.study, report) for report in changed_reports(review)]
     if as_json:
         figures = {"period": options.period_kind, **_figures(period), "changed_since_signing": changed}
-        figures["cautions"] = notices
+        figures |= {"cautions": notices, "remarks": remarks(period)}
         if comparison:
             figures["comparison"] = _comparison_figures(comparison) | {"label": label}
         print(json.dumps(figures, indent=2, ensure_ascii=False))
         return
     dates = signed_text.period_text(period.study, period.start_s, period.stop_s)
     rows = [("Period", f"{dates} ({options.period_kind.label.lower()})")]
-    rows += [("Verdicts", period.whose), ("Prolonged", summary_text.prolonged_text(period))]
+    rows += [("Verdicts", period.whose), *named_red_flags(period).items()]
     rows += [*summary_text.count_rows(period), ("Patient's reports", diary_text(period))]
     if comparison:
         rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
     rows += summary_text.rhythm_rows(period)
     rows += [("Caution", caution) for caution in notices]
+    rows += [("Remark", remark) for remark in remarks(period)]
     for name, text in rows:
         if text:
             print(f"{name}: {text}")
@@ -86,14 +89,9 @@ def _figures(period: Summary) -> dict[str, Any]:
         "verdicts_of": period.whose or None,
         **role_figures(period),
         "patient_reports": {finding.name.lower(): period.diary.count(finding) for finding in DiaryFinding},
-        "prolonged": [
-            {
-                "onset_s": round(e.onset_s, 3),
-                "start": clock_text(e.onset_s, study),
-                "duration_s": e.duration_s,
-            }
-            for e in period.prolonged
-        ],
+        **_red_flag_figures(period),
+        "unusable_by_cause_s": period.unusable_by_kind_s,
+        "channels_lost_s": {name: round(total_s(spans), 3) for name, spans in period.lost_channels.items()},
         "findings": dict(summary_text.count_rows(period) + summary_text.rhythm_rows(period)),
         "coverage": [each for search in period.coverage if (each := _coverage_figures(search, period))],
         "warnings": list(study.warnings),
@@ -116,6 +114,27 @@ def _period_figures(period: Summary) -> dict[str, Any]:
     }
 
 
+def _red_flag_figures(period: Summary) -> dict[str, Any]:
+    flags = red_flags(period)
+
+    def listed(seizures: Sequence[Event]) -> list[dict[str, Any]]:
+        return [
+            {
+                "onset_s": round(each.onset_s, 3),
+                "start": clock_text(each.onset_s, period.study),
+                "duration_s": each.duration_s,
+            }
+            for each in seizures
+        ]
+
+    return {
+        "tonic_clonic": listed(flags.tonic_clonic),
+        "tonic_clonic_from_sleep": listed(flags.from_sleep),
+        "prolonged": listed(flags.prolonged),
+        "clusters": [listed(cluster) for cluster in flags.clusters],
+    }
+
+
 def _seizure_free_figures(period: Summary) -> dict[str, Any]:
     days = seizure_free_days(period)
     first = period.calendar.date(days.longest_run.start) if days.longest_run else None
@@ -123,6 +142,7 @@ def _seizure_free_figures(period: Summary) -> dict[str, Any]:
         "days": days.free,
         "days_with_seizure": days.with_seizure,
         "days_unknown": days.unknown,
+        "days_unknown_by_cause": {state.name.lower(): n for state, n in days.unknown_by_cause.items()},
         "longest_run_days": len(days.longest_run),
         "longest_run_start": first and first.isoformat(),
     }

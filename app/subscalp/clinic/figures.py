@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.rates_over_time import Step, figures_by
+from subscalp.analysis.red_flags import red_flags
 from subscalp.core.event import PROLONGED_S, Verdict
-from subscalp.core.intervals import DAY_S
+from subscalp.core.intervals import DAY_S, total_s
 from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_reports
@@ -36,6 +37,13 @@ class Figures:
     seizures: int
     unsure: int
     prolonged: int
+    tonic_clonic: int
+    tonic_clonic_from_sleep: int
+    clusters: int
+    unusable_s: float
+    """0 unless it could change the count."""
+    lost_channels_s: dict[str, float]
+    """For how long each had no usable EEG, though another had, where that could change the count."""
     longest_gap_s: float
     count_is_known: bool
     provisional: bool
@@ -76,17 +84,23 @@ def figures_of(review: Review) -> Figures:
     last_report = next(reversed(signed_reports(review)), None)
     rewritten, earlier = rewritten_files(review), unreported(review, whole)
     latest = study.clock(study.duration_s)
+    flags, lost_s = red_flags(new), {name: total_s(spans) for name, spans in new.lost_channels.items()}
     return Figures(
         simulated=study.simulated,
         latest_eeg=latest.isoformat("T", "seconds") if latest else None,
         unanalysed_s=round(whole.not_analysed_s, 3),
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
-        wear_share=reported.recorded_s / reported_s if reported_s >= DAY_S else None,
+        wear_share=reported.usable_s / reported_s if reported_s >= DAY_S else None,
         recorded_s=round(new.recorded_s, 3),
         seizures=len(new.seizures),
         unsure=len(new.judged(Verdict.UNSURE)),
-        prolonged=len(new.prolonged),
+        prolonged=len(flags.prolonged),
+        tonic_clonic=len(flags.tonic_clonic),
+        tonic_clonic_from_sleep=len(flags.from_sleep),
+        clusters=len(flags.clusters),
+        unusable_s=round(new.unusable_s, 3) if new.matters(new.unusable_s) else 0.0,
+        lost_channels_s={name: round(s, 3) for name, s in lost_s.items() if new.matters(s)},
         longest_gap_s=max((gap.duration_s for gap in study.gaps if gap.end_s > new.start_s), default=0.0),
         count_is_known=not new.is_count_unknown,
         provisional=bool(new.recorded_s) and new.is_provisional,

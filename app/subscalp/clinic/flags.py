@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from subscalp.analysis.red_flags import CLUSTER_RULE
 from subscalp.clinic.figures import WEEK_S, Figures
 from subscalp.clinic.worklist import PatientRow
 from subscalp.core.event import PROLONGED_S
@@ -13,7 +14,9 @@ from subscalp.core.wording import counted, duration_text
 from subscalp.report.periods import PeriodKind
 
 KINDS = (
+    "tonic_clonic",
     "prolonged",
+    "cluster",
     "changed",
     "unreported",
     "error",
@@ -21,6 +24,7 @@ KINDS = (
     "rewritten",
     "no_eeg",
     "gap",
+    "signal",
     "same_id",
     "left_out",
     "warning",
@@ -69,6 +73,15 @@ def _flags(row: PatientRow, same_patient: Sequence[Path], now: datetime) -> Iter
 
 def _on_review(figures: Figures) -> Iterator[Flag]:
     since, long = _since(figures), f"of {duration_text(PROLONGED_S)} or more"
+    if count := figures.tonic_clonic:
+        text = counted(count, "tonic-clonic seizure")
+        if asleep := figures.tonic_clonic_from_sleep:
+            text += " from sleep" if asleep == count else f", {asleep:,} from sleep"
+        yield Flag("tonic_clonic", text, f"{text} {since}.")
+    if count := figures.clusters:
+        yield Flag(
+            "cluster", counted(count, "cluster"), f"{counted(count, 'cluster')} of {CLUSTER_RULE} {since}."
+        )
     if count := figures.prolonged:
         yield Flag(
             "prolonged", counted(count, "prolonged seizure"), f"{counted(count, 'seizure')} {long} {since}."
@@ -116,6 +129,14 @@ def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:
     if figures.longest_gap_s >= WEEK_S:
         days = counted(int(figures.longest_gap_s / DAY_S), "day")
         yield Flag("gap", f"Gap of {days}", f"Nothing was recorded for {days} on end {_since(figures)}.")
+    if figures.unusable_s:
+        lost = duration_text(figures.unusable_s)
+        detail = f"No channel had usable EEG for {lost} {_since(figures)}, as when the recorder is not worn."
+        yield Flag("signal", f"{lost} not usable", detail)
+    if lost_s := figures.lost_channels_s:
+        each = ", ".join(f"{name} for {duration_text(seconds)}" for name, seconds in lost_s.items())
+        text = f"{counted(len(lost_s), 'channel')} lost for {duration_text(max(lost_s.values()))}"
+        yield Flag("signal", text, f"No usable EEG {_since(figures)} on {each}.")
     if count := figures.files_rewritten:
         detail = "They were written to after their analysis, as when still being copied. Analyse them again."
         yield Flag("rewritten", f"{counted(count, 'file')} changed since analysis", detail)

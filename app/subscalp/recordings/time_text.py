@@ -24,6 +24,12 @@ def moment_text(study: Study, t_s: float) -> str:
     return f"{text} {offset_text(study.clock(t_s))}".rstrip() if _which_pass(study, t_s) else text
 
 
+def when_text(study: Study, t_s: float) -> str:
+    """To follow a verb: "on Sun 26 Oct 2025 at 02:30"."""
+    text = time_text(study, t_s, "%a %d %b %Y at %H:%M")
+    return f"on {text}" if study.start else f"{text} from the start"
+
+
 def brief_text(study: Study, t_s: float, *, seconds: bool = True) -> str:
     """For a narrow column. In the hour that autumn's clocks repeat, "1st" or "2nd" replaces the seconds."""
     which = _which_pass(study, t_s)

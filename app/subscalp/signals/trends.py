@@ -40,7 +40,7 @@ class Trends:
         self.problems: list[str] = []
         """What the last pass could not read or keep."""
         self._study = study
-        self._channels = detection_channels(study)
+        self.channels = detection_channels(study)
         self._files = trend_blocks.BlockFiles(cache_folder)
         self._blocks: list[trend_blocks.TrendBlock] = []
         self._faults: dict[int, np.ndarray] = {}  # by block, for those that are known
@@ -56,7 +56,7 @@ class Trends:
     def steps(self) -> Iterator[float]:
         """Load or compute what is missing, yielding the fraction done. To cancel, stop iterating."""
         if not self._blocks:  # Planned here, so that making a Trends costs the window nothing.
-            blocks = trend_blocks.plan_blocks(self._study, self._channels)
+            blocks = trend_blocks.plan_blocks(self._study, self.channels)
             self._levels = {step_s: _Level(blocks, step_s) for step_s in _IN_MEMORY_S}
             self._blocks = blocks
         self.problems = []
@@ -100,7 +100,7 @@ class Trends:
             if (runs := self._faults.get(number)) is not None:
                 block = self._blocks[number]
                 faults += faults_of(
-                    runs.tolist(), self._channels, block.onset_s, start_s, min(stop_s, block.end_s)
+                    runs.tolist(), self.channels, block.onset_s, start_s, min(stop_s, block.end_s)
                 )
         return faults
 
@@ -124,7 +124,7 @@ class Trends:
     def _compute(self, number: int) -> Generator[None, None, None]:
         block = self._blocks[number]
         try:
-            tables = yield from trend_blocks.compute(self._study, self._channels, block)
+            tables = yield from trend_blocks.compute(self._study, self.channels, block)
         except RecordingError as error:
             self._report(str(error))
             return

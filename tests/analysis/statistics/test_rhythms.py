@@ -32,7 +32,7 @@ def results(test, studies, days, **patient):
         (rhythms.circadian, CLUSTERED),
         (rhythms.cycles, {"per_day": 5}),
         (rhythms.cycles, CLUSTERED),
-        (rhythms.clusters, {"per_day": 3, "shape": daily}),
+        (rhythms.clustering, {"per_day": 3, "shape": daily}),
     ],
 )
 def test_uneven_wear_and_other_patterns_are_not_taken_for_a_finding(test, patient, monkeypatch):
@@ -58,12 +58,9 @@ def test_a_weekly_cycle_is_found():
     assert found.period_days == pytest.approx(7, abs=0.2)
 
 
-def test_clusters_are_listed():
+def test_clustering_is_found():
     onsets_s = np.concatenate([day * DAY_S + HOUR_S * np.array([22, 23, 25, 32]) for day in (3, 12, 20)])
-    found = rhythms.clusters(plain_calendar(30), np.r_[onsets_s, 27 * DAY_S], np.array([[0, 30 * DAY_S]]))
-    assert [(cluster.onset_s, cluster.seizures) for cluster in found.clusters] == [
-        (t, 4) for t in onsets_s[::4]
-    ]
+    assert rhythms.clustering(plain_calendar(30), onsets_s, np.array([[0, 30 * DAY_S]])).significant
 
 
 def test_nothing_is_tested_on_too_little():
@@ -71,7 +68,7 @@ def test_nothing_is_tested_on_too_little():
     onsets_s = np.linspace(0, HOUR_S, 50)
     assert "this period has 1" in rhythms.circadian(calendar, onsets_s, worn).reason
     assert "28 days" in rhythms.cycles(calendar, onsets_s, worn).reason
-    assert "this period has 3" in rhythms.clusters(calendar, onsets_s, worn).reason
+    assert "this period has 3" in rhythms.clustering(calendar, onsets_s, worn).reason
     assert "no clock" in rhythms.circadian(replace(calendar, first_day=None), onsets_s, worn).reason
 
 

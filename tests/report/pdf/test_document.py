@@ -95,16 +95,16 @@ def test_it_names_its_sources_and_keeps_users_text_as_typed(review, tmp_path_fac
         assert words in text
     assert (text.count("word"), text.count(" omega ")) == (1500, 1)
     assert "Not reviewed: 1 possible seizure" in text
-    assert "flat or saturated not checked" in text
+    assert "not usable none" in text
 
 
 def test_flat_signal_is_not_usable_time_and_dates_bound_the_period(tmp_path):
     signals = noise(400, 128, 2)
     signals[:, : 100 * 128] = 0
     study = write_edf(tmp_path / "flat.edf", signals)
-    assert "flat or saturated 100 s 25%" in " ".join(reported(study))
+    assert "not usable 100 s 25%" in " ".join(reported(study))
     day = open_study(study).start.date().isoformat()
-    assert "flat or saturated none 0%" in " ".join(reported(study, "--from", "200", "--to", day))
+    assert "not usable none 0%" in " ".join(reported(study, "--from", "200", "--to", day))
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_the_figures_of_a_finished_review():
         ("3", "Accepted seizures", "and 1 unsure"),
         ("0.75", "Per recorded day", "from 4 d of EEG"),
         ("96.0 h", "EEG recorded", "12.0 h a day"),
-        ("100%", "Analysed", "5 of 5 reviewed"),
+        ("75%", "Analysed", "5 of 5 reviewed"),
     ]
     assert summary_text.count_rows(summary) == [
         (
@@ -52,21 +52,21 @@ def test_the_figures_of_a_finished_review():
         ),
         (
             "Duration",
-            "Median 3 min 35 s, from 30 s to 6 min 40 s. 1 seizure lasted 5 minutes or more. "
-            "Unknown for 1 seizure marked as a point.",
+            "Median 3 min 35 s, from 30 s to 6 min 40 s. Unknown for 1 seizure marked as a point.",
         ),
         (
             "Seizure-free days",
-            "1 of 4 recorded and reviewed days had no seizure; 4 more could not be judged. "
+            "1 of 8 days had no seizure; 3 had one or more; 4 could not be judged "
+            "(2 with an event in doubt, 2 with under 12 h of usable EEG). "
             "Longest run: 1 day, 13 Jan 2025 (12 h of EEG).",
         ),
     ]
     assert summary_text.coverage_rows(summary) == [
         ("Period", "8 d", ""),
         ("Not recorded", "4 d", "50%"),
-        ("Recorded (wear time)", "4 d", "50%"),
-        ("Of that, analysed", "4 d", "100%"),
-        ("Of that, flat or saturated", "24 h", "25%"),
+        ("Recorded", "4 d", "50%"),
+        ("Of that, analysed", "3 d", "75%"),
+        ("Of that, not usable", "24 h", "25%"),
     ]
     assert summary_text.verdict_rows(summary) == [
         ("Detected, marked or imported", "5", ""),
@@ -88,8 +88,8 @@ def test_the_figures_of_an_unfinished_review():
     ]
     assert summary_text.coverage_rows(summary)[3:] == [
         ("Of that, analysed", "2 d 12 h", "62%"),
-        ("Of that, not analysable", "12 h", "12%"),
-        ("Of that, flat or saturated", "not checked", ""),
+        ("Of that, not analysed", "24 h", "25%"),
+        ("Of that, not usable", "12 h", "12%"),
     ]
     assert [text for _, text in summary_text.count_rows(summary)[:2]] == [
         "1 accepted seizure in 4 d of EEG: 0.25 per recorded day, 0.29 per usable day. "
@@ -105,7 +105,6 @@ def test_the_figures_of_each_day():
     counts, usable_s = summary.by_day
     assert counts.tolist() == [2, 0, 1, 0, 0, 0, 0, 0]
     assert usable_s == pytest.approx([12 * 3600] * 8)
-    assert summary.unreviewed_by_day.tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
 
 
 def test_eeg_with_a_false_clock_is_left_out_of_the_tests():
@@ -164,21 +163,6 @@ def test_no_seizure_is_said_only_of_what_was_analysed_and_reviewed():
     )
 
 
-def test_seizures_of_five_minutes_or_more_are_named():
-    def named(*durations_s):
-        events = [event(0, hour, duration_s) for hour, duration_s in enumerate(durations_s)]
-        return summary_text.prolonged_text(summary_of(STUDY, events))
-
-    assert named(299.9) == ""
-    assert named(300, 20, 750) == (
-        "2 seizures of 5 minutes or more: 5 min on Mon 06 Jan 2025 at 00:00; "
-        "12 min 30 s on Mon 06 Jan 2025 at 02:00."
-    )
-    many = named(300, *[360] * 10)
-    assert many.startswith("11 seizures of 5 minutes or more: 6 min on Mon 06 Jan 2025 at 01:00; ")
-    assert many.endswith("at 10:00; and 1 shorter.")
-
-
 def test_shares_and_rates_never_round_to_all_or_nothing():
     shares = [share(part, 1000) for part in (0, 1, 10, 500, 990, 999, 1000)]
     assert shares == ["0%", "<1%", "1%", "50%", "99%", ">99%", "100%"]
@@ -188,7 +172,7 @@ def test_shares_and_rates_never_round_to_all_or_nothing():
 
 def rhythm_texts(circadian, cycles, clusters, events=EVENTS):
     summary = summary_of(STUDY, events)
-    vars(summary).update(circadian=circadian, cycles=cycles, clusters=clusters)
+    vars(summary).update(circadian=circadian, cycles=cycles, clustering=clusters)
     return [text for _, text in summary_text.rhythm_rows(summary)]
 
 
@@ -197,29 +181,23 @@ def cycle(p, period_days):
 
 
 def test_rhythms_that_are_shown():
-    runs = rhythms.Cluster(0, 1, 3), rhythms.Cluster(2, 3, 4)
-    assert rhythm_texts(
-        rhythms.Circadian(0.001, 23.75, 0.456), cycle(0.049, 7.04), rhythms.Clusters(0.02, runs)
-    ) == [
+    assert rhythm_texts(rhythms.Circadian(0.001, 23.75, 0.456), cycle(0.049, 7.04), rhythms.Tested(0.02)) == [
         "Seizures are locked to the time of day (p ≤ 0.001), and most likely around 00:00. "
         "The locking is 0.46 on a scale from 0 to 1.",
         "Seizures follow a cycle of about 7.0 days (p = 0.049; sought between 3 and 45 days).",
-        "Seizures came close together more often than chance explains (p = 0.020). "
-        "7 seizures fell in 2 clusters (3 or more, each within 8 h of the last).",
+        "Seizures came close together more often than chance explains (p = 0.020).",
     ]
     unfinished = [*EVENTS, event(5, 3, verdict=Verdict.UNREVIEWED)]
-    assert rhythm_texts(rhythms.NotTested(""), cycle(0.01, 21.4), rhythms.Clusters(0.02, ()), unfinished)[
-        1:
-    ] == [
+    assert rhythm_texts(rhythms.NotTested(""), cycle(0.01, 21.4), rhythms.Tested(0.02), unfinished)[1:] == [
         "Seizures follow a cycle of about 21 days (p = 0.010; sought between 3 and 45 days). "
         "Provisional until all is analysed and reviewed.",
-        "Seizures came close together more often than chance explains (p = 0.020). There was no cluster of "
-        "3 or more, each within 8 h of the last. Provisional until all is analysed and reviewed.",
+        "Seizures came close together more often than chance explains (p = 0.020). "
+        "Provisional until all is analysed and reviewed.",
     ]
 
 
 def test_rhythms_that_are_not_shown_or_not_tested():
-    assert rhythm_texts(rhythms.Circadian(0.05, 3, 0.1), cycle(0.06, 7), rhythms.Clusters(0.5, ())) == [
+    assert rhythm_texts(rhythms.Circadian(0.05, 3, 0.1), cycle(0.06, 7), rhythms.Tested(0.5)) == [
         "No circadian locking was shown (p = 0.050). A weak rhythm is not ruled out.",
         "No cycle was shown between 3 and 45 days (p = 0.06). A weak one is not ruled out.",
         "Seizures came close together no more often than chance explains (p = 0.50).",

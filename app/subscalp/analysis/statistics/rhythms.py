@@ -18,10 +18,9 @@ CYCLE_SEIZURE_DAYS = 12
 CYCLE_REPEATS = 4
 SHORTEST_CYCLE_DAYS = 3
 LONGEST_CYCLE_DAYS = 60
-CLUSTER_SEIZURES = 10
-CLUSTER_DAYS = 5
-CLUSTER_GAP_S = 8 * HOUR_S
-CLUSTER_SIZE = 3
+CLUSTERING_SEIZURES = 10
+CLUSTERING_DAYS = 5
+CLOSE_PAIR_S = 8 * HOUR_S
 
 Times = NDArray[np.float64]
 
@@ -59,19 +58,6 @@ class Cycles(Tested):
     """The power that the highest peak passes by chance in 5% of studies with no cycle."""
 
 
-@dataclass(frozen=True)
-class Cluster:
-    onset_s: float
-    last_onset_s: float
-    seizures: int
-
-
-@dataclass(frozen=True)
-class Clusters(Tested):
-    clusters: tuple[Cluster, ...]
-    """Empty unless the test is significant: frequent seizures form runs by chance."""
-
-
 def circadian(calendar: Calendar, onsets_s: Times, usable: Spans) -> Circadian | NotTested:
     """A score test of one daily peak, in which a day, not a seizure, is the independent unit.
 
@@ -101,7 +87,7 @@ def circadian(calendar: Calendar, onsets_s: Times, usable: Spans) -> Circadian |
     )
     # A cluster that crosses midnight is no second piece of evidence, so it stays with the day it began on.
     unit = np.arange(calendar.days)
-    for index in np.flatnonzero((np.diff(day) == 1) & (np.diff(onsets_s) < CLUSTER_GAP_S / 2)):
+    for index in np.flatnonzero((np.diff(day) == 1) & (np.diff(onsets_s) < CLOSE_PAIR_S / 2)):
         if unit[day[index]] == day[index]:
             unit[day[index] + 1] = day[index]
     scores = np.column_stack([np.bincount(unit, by_day.real), np.bincount(unit, by_day.imag)])
@@ -178,13 +164,13 @@ def _memory(series: Times) -> Times:
     return np.clip(lagged / (series**2).sum(axis=1, keepdims=True), 0, 0.95)
 
 
-def clusters(calendar: Calendar, onsets_s: Times, usable: Spans) -> Clusters | NotTested:
+def clustering(calendar: Calendar, onsets_s: Times, usable: Spans) -> Tested | NotTested:
     """Counts close pairs, against seizures that keep their time of day and move to any day with EEG then."""
-    if len(onsets_s) < CLUSTER_SEIZURES:
-        return NotTested(f"It needs {CLUSTER_SEIZURES} seizures; this period has {len(onsets_s)}.")
-    if (days := total_s(usable) / DAY_S) < CLUSTER_DAYS:
+    if len(onsets_s) < CLUSTERING_SEIZURES:
+        return NotTested(f"It needs {CLUSTERING_SEIZURES} seizures; this period has {len(onsets_s)}.")
+    if (days := total_s(usable) / DAY_S) < CLUSTERING_DAYS:
         return NotTested(
-            f"It needs {CLUSTER_DAYS} days of usable EEG; this period has {np.floor(10 * days) / 10:g}."
+            f"It needs {CLUSTERING_DAYS} days of usable EEG; this period has {np.floor(10 * days) / 10:g}."
         )
     random = np.random.default_rng(0)
     hour = calendar.place(onsets_s)[1]
@@ -195,15 +181,6 @@ def clusters(calendar: Calendar, onsets_s: Times, usable: Spans) -> Clusters | N
         drawn = random.choice(slots, (DRAWS, seizures.sum()), p=weights[slots] / weights[slots].sum())
         moved[:, seizures] = calendar.edges_s[drawn] + (hour[seizures] - slot_hour[drawn]) * HOUR_S
     pairs = np.array(
-        [row.searchsorted(row + CLUSTER_GAP_S).sum() for row in np.sort(np.vstack([onsets_s, moved]))]
+        [row.searchsorted(row + CLOSE_PAIR_S).sum() for row in np.sort(np.vstack([onsets_s, moved]))]
     )
-    tested = Tested(float((pairs >= pairs[0]).mean()))
-    runs = (
-        np.split(onsets_s, np.flatnonzero(np.diff(onsets_s) >= CLUSTER_GAP_S) + 1)
-        if tested.significant
-        else []
-    )
-    return Clusters(
-        tested.p,
-        tuple(Cluster(float(run[0]), float(run[-1]), len(run)) for run in runs if len(run) >= CLUSTER_SIZE),
-    )
+    return Tested(float((pairs >= pairs[0]).mean()))

@@ -8,9 +8,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from subscalp.analysis.days import day_states, has_no_seizure
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import Spans, difference
+from subscalp.core.intervals import Spans
 from subscalp.report.charts.chart import LINE, Chart, LegendKey, Symbol, charting
 from subscalp.report.charts.colours import Theme
 from subscalp.report.text.summary_text import short_duration
@@ -103,7 +104,9 @@ def _keys(theme: Theme, summary: Summary, layers: list[tuple[LegendKey, list[Eve
     if summary.not_analysed_s:
         keys.append((Symbol.BAND, theme.recorded, "Recorded, not analysed"))
     if summary.usable_s < summary.recorded_s:
-        keys.append((Symbol.BLOCK, theme.unusable, "Flat or saturated"))
+        keys.append((Symbol.BLOCK, theme.unusable, "Not usable"))
+    if summary.lost_channels:
+        keys.append((Symbol.BAND, theme.unusable, "A channel not usable"))
     return [*keys, (Symbol.OUTLINE, theme.grid_strong, "Not recorded")]
 
 
@@ -130,7 +133,9 @@ def _draw_time(axes: "Axes", theme: Theme, summary: Summary, days: range) -> Non
     # Time that is not analysed is thinner as well as greyer: the two print alike in black and white.
     draw(summary.recorded, theme.recorded, 0.42)
     draw(summary.analysed, theme.analysed, 0.84)
-    draw(difference(summary.recorded, summary.usable), theme.unusable, 0.84)
+    for spans in summary.lost_channels.values():
+        draw(spans, theme.unusable, 0.3)
+    draw(summary.unusable, theme.unusable, 0.84)
 
 
 def _draw_labels(chart: Chart, axes: "Axes", summary: Summary, days: range) -> None:
@@ -142,8 +147,8 @@ def _draw_labels(chart: Chart, axes: "Axes", summary: Summary, days: range) -> N
     wear_x, count_x = box.x1 + 2.7 * LINE, chart.width
     chart.label(wear_x, head, "EEG", ha="right")
     chart.label(count_x, head, "Seizures", ha="right")
-    recorded_s, counts = calendar.seconds(summary.recorded).sum(axis=1), summary.counts.sum(axis=1)
-    analysed_s = calendar.seconds(summary.analysed).sum(axis=1)
+    usable_s, counts = summary.usable_by_hour_s.sum(axis=1), summary.counts.sum(axis=1)
+    states = day_states(summary)
     # Where rows are too low for a label each, a label and its totals stand for the days down to the next.
     step = 1 if row >= 0.78 * LINE else 7 * math.ceil(LINE / (7 * row))
     if step > 1:
@@ -152,13 +157,9 @@ def _draw_labels(chart: Chart, axes: "Axes", summary: Summary, days: range) -> N
         top, group = box.y1 - (day - days.start) * row, slice(day, min(day + step, days.stop))
         chart.label(box.x0 - 0.5 * LINE, top - row / 2, calendar.day_text(day), ha="right")
         y = top - max(0.39 * LINE, (group.stop - day) * row / 2)
-        if seconds := recorded_s[group].sum():
+        if seconds := usable_s[group].sum():
             chart.label(wear_x, y, short_duration(seconds), ha="right")
         if count := counts[group].sum():
             chart.label(count_x, y, str(count), ha="right", color=chart.theme.text, weight="bold")
-        elif (
-            summary.usable_by_hour_s[group].any()
-            and analysed_s[group].sum() > 0.99 * seconds
-            and not summary.unreviewed_by_day[group].any()
-        ):
+        elif has_no_seizure(states[group]):
             chart.label(count_x, y, "0", ha="right")

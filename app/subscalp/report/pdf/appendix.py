@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
 
+from subscalp.analysis.cautions import remarks
 from subscalp.analysis.statistics.rhythms import Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Origin, Verdict
@@ -26,7 +27,7 @@ _METHODS = (
         "Counting",
         "Only seizures that a reviewer accepted, and that lie in recorded EEG, are counted: each once, "
         "however many detections, imported rows and marks point to it. A recorded day is 24 hours of EEG; "
-        "a usable day leaves out time when every channel, or every analysed one, was flat or saturated. "
+        "a usable day leaves out time when every analysed channel was flat, saturated or only noise. "
         "Reviewers judge what a detector proposed or a person marked, so seizures that neither noticed are "
         "missing.",
     ),
@@ -128,7 +129,9 @@ class Appendix:
             if more := len(study.warnings) - len(warnings):
                 warnings.append(f"And {more:,} more: see subscalp info.")
             rows.append(("Files", "\n".join(warnings)))
-        tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clusters)]
+        if said := remarks(summary):
+            rows.append(("Remarks", "\n".join(said)))
+        tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clustering)]
         names = ("circadian locking", "multi-day cycles", "clustering")
         untested = [name for name, was_run in zip(names, tested, strict=True) if not was_run]
         if untested and summary.seizures:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from subscalp.analysis.cautions import cautions
-from subscalp.recordings.time_text import time_text
+from subscalp.analysis.red_flags import red_flag_lines
+from subscalp.recordings.time_text import time_text, when_text
 from subscalp.report import signed_text
 from subscalp.report.charts.timeline_plot import draw_timeline, timeline_lines
 from subscalp.report.content import ReportContent
@@ -30,7 +31,7 @@ def title_of(content: ReportContent) -> str:
 def change_text(content: ReportContent) -> str:
     """What the comparison is across, and when that was."""
     options = content.options
-    when = summary_text.moment(content.summary.study, options.change_s or 0.0).removesuffix(" at 00:00")
+    when = when_text(content.summary.study, options.change_s or 0.0).removesuffix(" at 00:00")
     return f"{options.label.strip() or 'Change'}, {when}"
 
 
@@ -136,7 +137,7 @@ class FirstPage:
     @cached_property
     def _notices(self) -> list[str]:
         summary = self.content.summary
-        notices = [summary_text.prolonged_text(summary), *cautions(summary), *self.content.misfits]
+        notices = [*red_flag_lines(summary), *cautions(summary), *self.content.misfits]
         notices += [signed_text.outdated_text(summary.study, report) for report in self.content.outdated]
         return list(filter(None, notices))
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
 
-from subscalp.analysis.statistics.rhythms import Clusters, Cycles, Tested
+from subscalp.analysis.red_flags import red_flags
+from subscalp.analysis.statistics.rhythms import Cycles, Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import RecordingError
 from subscalp.core.intervals import HOUR_S
@@ -157,19 +158,22 @@ class Sections:
             flow.heading("Multi-day cycles", 11.5)
             flow.paragraph(summary_text.cycles_text(summary))
             flow.chart(9, partial(plots.draw_cycles, summary=summary))
-        if isinstance(test := summary.clusters, Clusters):
-            flow.heading("Clusters", 7 if test.clusters else 2)
+        clusters, is_tested = red_flags(summary).clusters, isinstance(summary.clustering, Tested)
+        if clusters or is_tested:
+            flow.heading("Clusters", 7 if clusters else 2)
+        if is_tested:
             flow.paragraph(summary_text.clusters_text(summary))
-        if isinstance(test, Clusters) and test.clusters:
-            largest = sorted(test.clusters, key=lambda cluster: -cluster.seizures)[:MOST_CLUSTERS]
+        if clusters:
+            largest = sorted(clusters, key=len, reverse=True)[:MOST_CLUSTERS]
             rows = [
                 (
-                    self._times.text(c.onset_s),
-                    self._times.text(c.last_onset_s),
-                    duration_text(c.last_onset_s - c.onset_s),
-                    str(c.seizures),
+                    self._times.text(first.onset_s),
+                    self._times.text(rest[-1].onset_s),
+                    duration_text(rest[-1].end_s - first.onset_s),
+                    str(1 + len(rest)),
                 )
-                for c in sorted(largest, key=lambda cluster: cluster.onset_s)
+                for first, *rest in clusters
+                if (first, *rest) in largest
             ]
             columns = (
                 Column("First seizure", 3),
@@ -177,7 +181,7 @@ class Sections:
                 Column("Over", 1.5, "right"),
             )
             flow.add(markup.table((*columns, Column("Seizures", 1, "right")), rows, "ruled compact"))
-            if len(largest) < len(test.clusters):
+            if len(largest) < len(clusters):
                 flow.paragraph(f"These are the {len(largest)} largest.", "small")
 
     def _examples(self) -> None:

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subscalp.analysis.seizure_free import seizure_free_days
-from subscalp.analysis.statistics import rhythms
+from subscalp.analysis.days import seizure_free_days
 from subscalp.analysis.statistics.rhythms import NotTested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Verdict
-from subscalp.core.intervals import DAY_S, HOUR_S, total_s
+from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.core.wording import counted, duration_text, share
-from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
+from subscalp.recordings.time_text import when_text
 
 MOST_PROLONGED = 10
 MINUTE_PATTERN = "%d %b %Y %H:%M"
@@ -63,21 +61,17 @@ def coverage_rows(summary: Summary) -> list[Row]:
     def row(name: str, seconds: float, whole_s: float) -> Row:
         return name, duration_text(seconds) if seconds else "none", share(seconds, whole_s)
 
-    unusable = "Of that, flat or saturated"
-    return [
+    rows = [
         ("Period", duration_text(period_s), ""),
         row("Not recorded", round(period_s - recorded_s, 3), period_s),
-        row("Recorded (wear time)", recorded_s, period_s),
+        row("Recorded", recorded_s, period_s),
         row("Of that, analysed", _analysed_s(summary), recorded_s),
-        *(
-            [row("Of that, not analysable", summary.unanalysable_s, recorded_s)]
-            if summary.unanalysable_s
-            else []
-        ),
-        (unusable, "not checked", "")
-        if summary.unusable is None
-        else row(unusable, total_s(summary.unusable), recorded_s),
     ]
+    if waiting_s := round(recorded_s - _analysed_s(summary) - summary.unusable_s, 3):
+        rows.append(row("Of that, not analysed", waiting_s, recorded_s))
+    if summary.unchecked_s and not summary.unusable_s:
+        return [*rows, ("Of that, not usable", "not checked", "")]
+    return [*rows, row("Of that, not usable", summary.unusable_s, recorded_s)]
 
 
 def verdict_rows(summary: Summary) -> list[Row]:
@@ -130,7 +124,7 @@ def prolonged_text(summary: Summary) -> str:
         return ""
     longest = sorted(prolonged, key=lambda seizure: -seizure.duration_s)[:MOST_PROLONGED]
     named = [
-        f"{duration_text(seizure.duration_s)} {moment(summary.study, seizure.onset_s)}"
+        f"{duration_text(seizure.duration_s)} {when_text(summary.study, seizure.onset_s)}"
         for seizure in prolonged
         if seizure in longest
     ]
@@ -162,17 +156,18 @@ def count_text(summary: Summary) -> str:
     if number(summary.per_usable_day) != number(summary.per_recorded_day):
         text += f", {number(summary.per_usable_day)} per usable day"
     latest = "The latest" if seizures[1:] else "It"
-    return f"{text}. {latest} began {moment(summary.study, seizures[-1].onset_s)}."
+    return f"{text}. {latest} began {when_text(summary.study, seizures[-1].onset_s)}."
 
 
 def seizure_free_text(summary: Summary) -> str:
     """Empty where no day is known to be free of seizures or to have one, and for less than a day of EEG."""
     days, calendar = seizure_free_days(summary), summary.calendar
-    known = days.free + days.with_seizure
-    if not days.free and (not known or summary.is_too_short_for_a_rate):
+    if not days.free and (not days.with_seizure or summary.is_too_short_for_a_rate):
         return ""
-    text = f"{days.free:,} of {counted(known, 'recorded and reviewed day')} had no seizure"
-    text += f"; {days.unknown:,} more could not be judged." if days.unknown else "."
+    text = f"{days.free:,} of {counted(calendar.days, 'day')} had no seizure"
+    text += f"; {days.with_seizure:,} had one or more" if days.with_seizure else ""
+    causes = [f"{n:,} " * (n < days.unknown) + state for state, n in days.unknown_by_cause.items()]
+    text += f"; {days.unknown:,} could not be judged ({', '.join(causes)})." if causes else "."
     if run := days.longest_run:
         dates = " to ".join(dict.fromkeys(calendar.day_text(day, "%d %b %Y") for day in (run[0], run[-1])))
         eeg = duration_text(days.longest_run_eeg_s)
@@ -200,8 +195,6 @@ def durations_text(summary: Summary) -> str:
         parts.append(
             f"{median} each." if shortest == longest else f"Median {median}, from {shortest} to {longest}."
         )
-    if long := len(summary.prolonged):
-        parts.append(f"{counted(long, 'seizure')} lasted 5 minutes or more.")
     if points:
         parts.append(f"Unknown for {counted(points, 'seizure')} marked as a point.")
     return " ".join(parts)
@@ -238,27 +231,11 @@ def cycles_text(summary: Summary) -> str:
 
 
 def clusters_text(summary: Summary) -> str:
-    test = summary.clusters
+    test = summary.clustering
     if isinstance(test, NotTested):
         return f"Clustering was not tested. {test.reason}"
-    if not test.significant:
-        return _qualified(
-            summary, f"Seizures came close together no more often than chance explains ({_p(test.p)})."
-        )
-    text = f"Seizures came close together more often than chance explains ({_p(test.p)}). "
-    rule = f"{rhythms.CLUSTER_SIZE} or more, each within {rhythms.CLUSTER_GAP_S / HOUR_S:g} h of the last"
-    if not test.clusters:
-        return _qualified(summary, f"{text}There was no cluster of {rule}.")
-    held = sum(cluster.seizures for cluster in test.clusters)
-    return _qualified(
-        summary, f"{text}{held:,} seizures fell in {counted(len(test.clusters), 'cluster')} ({rule})."
-    )
-
-
-def moment(study: Study, time_s: float) -> str:
-    """To follow a verb: "on Sun 26 Oct 2025 at 02:30"."""
-    text = time_text(study, time_s, "%a %d %b %Y at %H:%M")
-    return f"on {text}" if study.start else f"{text} from the start"
+    often = "more often" if test.significant else "no more often"
+    return _qualified(summary, f"Seizures came close together {often} than chance explains ({_p(test.p)}).")
 
 
 def number(value: float | None) -> str:

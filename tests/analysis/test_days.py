@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from subscalp.analysis.seizure_free import seizure_free_days
+from subscalp.analysis.days import day_states, seizure_free_days
+from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.core.event import BUTTON, DIARY, DiaryVerdict, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, difference
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of
@@ -55,3 +56,21 @@ def test_a_day_that_the_period_cuts_is_not_free():
     whole = summary_of(STUDY, [event(2, 5)])
     assert figures(whole.between(2 * DAY_S + 6 * HOUR_S, 5 * DAY_S + 22 * HOUR_S)) == (2, 0, 2, range(1, 3))
     assert figures(whole.between(3 * DAY_S, 6 * DAY_S)) == (3, 0, 0, range(3))
+
+
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_a_day_that_could_not_be_judged_gets_no_dot_and_the_days_add_up(name):
+    summary = UNKNOWN[name]
+    assert [day.has_no_seizure for day in figures_by(Step.DAY, summary)] == [day != 4 for day in range(10)]
+    assert sum(figures(summary)[:3]) == len(day_states(summary)) == 10
+
+
+def test_each_day_has_one_state():
+    study = PlainStudy(7, np.vstack([daily(range(4), 0, 24), daily([4], 0, 11), daily([6], 0, 24)]))
+    events = [event(0), event(0, 14, verdict=Verdict.UNSURE), event(1, verdict=Verdict.UNSURE)]
+    summary = summary_of(study, events, [search(events, [(0, 2.9 * DAY_S), (3 * DAY_S, 7 * DAY_S)])])
+    states = day_states(summary.between(None, 6.9 * DAY_S))
+    assert [state.name for state in states] == [
+        *("SEIZURE", "WAITING", "NOT_ANALYSED", "FREE"),
+        *("TOO_LITTLE_EEG", "NOT_RECORDED", "PARTLY_OUTSIDE"),
+    ]
