@@ -1,5 +1,7 @@
 """`detect --bids`, and SzCORE's own packages on what we write. Those need the extra `szcore`."""
 
+import json
+
 import pytest
 
 from subscalp.cli import detect
@@ -18,7 +20,7 @@ SZCORE = "needs SzCORE's packages"
 @pytest.fixture
 def tree(tmp_path, monkeypatch):
     """Two people with the same start time; the first has a seizure."""
-    monkeypatch.setattr(detect, "load_for_patient", lambda *_: BurstDetector())
+    monkeypatch.setattr(detect, "load_for_patient", lambda *_, **__: BurstDetector())
     for name, spans in zip(LISTS, ([(40, 20)], []), strict=True):
         listing = tmp_path / "tree" / name
         write_edf(listing.with_name(listing.name.replace("events.tsv", "eeg.edf")), bursts(100, spans))
@@ -43,6 +45,22 @@ def test_each_recording_gets_its_list_in_its_place(tree, tmp_path):
     assert written(out) == [*LISTS, LISTS[1].replace("run-00", "run-01")]
     assert [len(read_seizures(out / name)) for name in LISTS] == [1, 0]
     assert not list(tree.rglob("*.subscalp"))
+
+
+def test_the_raw_tree_stays_as_it_is_and_the_output_describes_itself(tree, tmp_path, capsys):
+    before = sorted(tree.rglob("*"))
+    for _ in range(2):
+        assert run(tree, "--bids", "--out", tmp_path / "out") == 0
+    assert capsys.readouterr().err.count("analysed earlier") == 2
+    assert sorted(tree.rglob("*")) == before
+    description = json.loads((tmp_path / "out/dataset_description.json").read_text())
+    assert (description["DatasetType"], description["GeneratedBy"][0]["Name"]) == ("derivative", "Subscalp")
+
+
+def test_a_review_beside_a_recording_is_still_the_one_used(tree, tmp_path, capsys):
+    assert run(next(tree.glob("sub-01/*/*/*_eeg.edf"))) == 0
+    assert run(tree, "--bids", "--out", tmp_path / "out") == 0
+    assert capsys.readouterr().err.count("analysed earlier") == 1
 
 
 def test_a_part_of_the_tree_keeps_its_place_and_without_the_option_names_stay(tree, tmp_path):

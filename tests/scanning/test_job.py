@@ -1,11 +1,15 @@
 import os
 import shutil
+import subprocess
+import sys
+import threading
 from datetime import timedelta
 from itertools import islice
 
 import numpy as np
 import pytest
 
+from subscalp.cli.main import main
 from subscalp.core.event import Verdict
 from subscalp.detection.cache import TraceCache
 from subscalp.recordings.opening import open_study
@@ -113,3 +117,48 @@ def test_a_new_study_starts_with_nothing_done(tmp_path):
     simulate_study(tmp_path, days=3, seizures=0)  # enough parts for two sums of them to differ
     with Review(open_study(tmp_path)) as review:
         assert str(next(DetectionJob(review, BurstDetector()).steps()).done_s) == "0.0"
+
+
+def test_each_part_is_read_once(folder, monkeypatch):
+    with Review(open_study(folder)) as review:
+        read_s, read = [], review.study.read_many
+
+        def noting(channels, start_s, stop_s):
+            read_s.append(min(stop_s, 600) - max(start_s, 0))
+            return read(channels, start_s, stop_s)
+
+        monkeypatch.setattr(review.study, "read_many", noting)
+        list(DetectionJob(review, BurstDetector()).steps())
+    assert sum(read_s) == pytest.approx(600, abs=10)
+
+
+def test_a_thread_safe_detector_analyses_two_parts_at_once_with_the_same_result(folder, tmp_path):
+    both = threading.Barrier(2, timeout=30)
+
+    class Paired(BurstDetector):
+        thread_safe = True
+
+        def analyse(self, signal, channels):
+            both.wait()
+            return super().analyse(signal, channels)
+
+    def found(detector, store):
+        with Review(open_study(folder), store=tmp_path / store) as review:
+            job = DetectionJob(review, detector, chunk_s=100)
+            assert not job.is_up_to_date()
+            list(job.steps(parallel=True))
+            assert job.is_up_to_date()
+            return [(event.onset_s, event.end_s, event.confidence) for event in job.detections()]
+
+    assert found(Paired(), "two") == found(BurstDetector(), "one") != []
+
+
+def test_with_nothing_new_neither_detect_nor_detectors_loads_torch(folder, capsys):
+    assert main(["detect", str(folder)]) == 0
+    script = (
+        "import sys; from subscalp.cli.main import main; "
+        "sys.exit(main(['detect', sys.argv[1]]) or main(['detectors']) or 'torch' in sys.modules)"
+    )
+    again = subprocess.run([sys.executable, "-c", script, folder], capture_output=True, text=True)
+    assert again.returncode == 0, again.stderr
+    assert again.stdout.startswith(capsys.readouterr().out)

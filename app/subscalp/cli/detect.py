@@ -1,5 +1,6 @@
 """`subscalp detect`."""
 
+import json
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
@@ -10,14 +11,21 @@ import typer
 
 from subscalp.cli.console import open_review, progress_bar, say, warn
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, channel_names
+from subscalp.core.atomic import replacing
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
+from subscalp.core.threads import leave_half_the_processors
 from subscalp.core.wording import counted, duration_text
+from subscalp.detection.discovery import is_declaration
 from subscalp.lists.exporting import export_events
 from subscalp.recordings.delivery.bids import eeg_recordings, events_path
 from subscalp.review.review import Review
+from subscalp.review.store.location import SUFFIX
 from subscalp.scanning.job import DetectionJob
 from subscalp.scanning.patient_model import load_for_patient
+from subscalp.version import __version__
+
+_BIDS_STORES = f".reviews{SUFFIX}"  # BIDS passes over a name that begins with a dot
 
 
 class _Task(NamedTuple):
@@ -76,11 +84,16 @@ def run_detector(
     device: str = "auto",
 ) -> list[Event]:
     """Analyse what is left of a study, with progress. Returns the detections at or above the threshold."""
-    loaded = load_for_patient(review, detector, device)
+    loaded = load_for_patient(review, detector, device, declared=True)
     job = DetectionJob(review, loaded, channels, threshold=threshold)
+    if is_declaration(loaded) and not job.is_up_to_date():
+        if loaded.thread_safe:
+            leave_half_the_processors()
+        loaded = load_for_patient(review, detector, device)
+        job = DetectionJob(review, loaded, channels, threshold=threshold)
     earlier_s = None
     with progress_bar(f"{review.study.name}: {loaded.name}") as show:
-        for progress in job.steps():
+        for progress in job.steps(parallel=True):
             earlier_s = progress.done_s if earlier_s is None else earlier_s
             show(progress.done_s / max(progress.total_s, 1e-9))
     events = job.detections()
@@ -128,8 +141,25 @@ def _bids_tasks(trees: list[Path], out: Path | None, store: Path | None) -> list
                 raise SubscalpError(f"{out}: the lists would replace the tree's own. Choose another --out.")
             if listing in tasks and tasks[listing].study.resolve() != recording.resolve():
                 raise SubscalpError(f"{recording}: its list would replace that of {tasks[listing].study}.")
-            tasks[listing] = _Task(recording, listing, store and store / relative.with_suffix(""))
+            # The raw tree is left as it is, but for a recording that already has a review beside it.
+            is_reviewed = recording.with_name(recording.name + SUFFIX).exists()
+            stores = store or (None if is_reviewed else out / _BIDS_STORES)
+            tasks[listing] = _Task(recording, listing, stores and stores / relative.with_suffix(""))
+    _describe_derivative(out)
     return list(tasks.values())
+
+
+def _describe_derivative(out: Path) -> None:
+    """BIDS requires this file of a tree of results."""
+    description = {
+        "Name": "Seizure detections, not reviewed",
+        "BIDSVersion": "1.10.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "Subscalp", "Version": __version__}],
+    }
+    if not (path := out / "dataset_description.json").exists():
+        with replacing(path) as scratch:
+            scratch.write_text(json.dumps(description, indent=2) + "\n", encoding="utf-8")
 
 
 def _write(events: list[Event], review: Review, target: Path | None) -> None:

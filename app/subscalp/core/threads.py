@@ -19,10 +19,9 @@ def let_idle_threads_sleep() -> None:
 
 
 def leave_half_the_processors() -> None:
-    """For the window on Linux. Call this before torch is imported. A user's own setting stands.
+    """Call this before torch is imported. A user's own setting stands.
 
-    Its workers are batch threads, which wait for a turn whenever they wake. Torch's threads wake each other
-    in every layer, so they are slower than one alone unless each has a processor to itself.
+    The other half is for the window, or for a second part that is analysed at the same time. Torch's threads
+    wake each other in every layer, so they are slower than one alone unless each has a processor to itself.
     """
-    if sys.platform == "linux":
-        os.environ.setdefault("OMP_NUM_THREADS", str(max(1, processor_count() // 2)))
+    os.environ.setdefault("OMP_NUM_THREADS", str(max(1, processor_count() // 2)))

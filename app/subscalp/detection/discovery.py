@@ -84,6 +84,11 @@ def declared_class(name: str) -> type[Detector]:
     return _imported(name, entry) if entry else detector_class(name)
 
 
+def is_declaration(detector: Detector) -> bool:
+    entry = _installed(DECLARATIONS_GROUP).get(detector.name)
+    return entry is not None and type(detector) is entry.load()
+
+
 def _imported(name: str, entry: EntryPoint) -> type[Detector]:
     try:
         plugin = entry.load()

@@ -73,7 +73,7 @@ class Analysis:
 
 
 class Detector(ABC):
-    """A detector. It is made and called in background threads, one call at a time, and holds no Qt object."""
+    """A detector. It is made and called in background threads, and holds no Qt object."""
 
     name: ClassVar[str]
     description: ClassVar[str]
@@ -81,6 +81,8 @@ class Detector(ABC):
     """What it finds: "sz", or "artefact", which is shown in a layer of its own and never queued."""
     uses_baseline: ClassVar[bool] = False
     """Whether `analyse_against` is to be given what is usual for this patient."""
+    thread_safe: ClassVar[bool] = False
+    """Whether two threads may call it at once. If not, it gets one call at a time."""
 
     info: DetectorInfo
     device_notice: str = ""

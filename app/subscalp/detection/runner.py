@@ -16,7 +16,8 @@ from subscalp.detection.plugin import Analysis, Detector, Trace
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
 from subscalp.signals.baseline import Baseline, BaselineFinder
-from subscalp.signals.resampling import read_signal, sample_count
+from subscalp.signals.quality import GradedEeg
+from subscalp.signals.resampling import detector_input, read_tiles, sample_count
 
 CHUNK_S = 3600.0  # for two channels; shorter for more
 SMALLEST_CHUNK_S = 120.0
@@ -86,19 +87,26 @@ class Runner:
             ]
         return parts
 
-    def read(self, part: StretchPart, run_on_s: float = RUN_ON_S) -> NDArray[np.float32]:
-        """A part's signal with its context. Another thread may call this while `analyse` runs."""
+    def read(self, part: StretchPart, run_on_s: float = RUN_ON_S) -> GradedEeg:
+        """A part's EEG with its context, as recorded. Another thread may call this while `analyse` runs."""
         first, last = self._samples(part, run_on_s)
-        return read_signal(self.study, part.stretch, self.channels, self.detector.info.rate_hz, first, last)
+        return read_tiles(self.study, part.stretch, self.channels, self.detector.info.rate_hz, first, last)
+
+    def signal_of(
+        self, part: StretchPart, tiles: GradedEeg, run_on_s: float = RUN_ON_S
+    ) -> NDArray[np.float32]:
+        """The detector's input, from what `read` gave."""
+        return detector_input(tiles, self.detector.info.rate_hz, *self._samples(part, run_on_s))
 
     def analyse(self, part: StretchPart, signal: NDArray[np.float32] | None = None) -> Chunk:
-        """`signal` is what `read` gave, if it was read ahead.
+        """`signal` is what `signal_of` gave, if it was read ahead.
 
         Out of memory, it halves the part, and at the smallest size moves to the CPU. On the device `auto`,
         any other failure moves it to the CPU at once.
         """
         strides = math.ceil((part.last - part.first) / self._stride_steps)
         length_s = strides * self._stride_s
+        detector = self.detector  # another thread may replace it meanwhile
         if length_s <= self._fits_s or strides == 1:
             try:
                 return self._analyse(part, signal)
@@ -107,7 +115,7 @@ class Runner:
             except SubscalpError:
                 raise
             except (Exception, SystemExit) as error:
-                if self.detector.device != "auto":
+                if detector.device != "auto":
                     raise DetectorError(
                         f"The detector '{self.detector.name}' failed: {error_text(error)}"
                     ) from error
@@ -115,7 +123,7 @@ class Runner:
                 notice = fallback_notice(error_text(error))
             if notice or length_s <= SMALLEST_CHUNK_S or strides == 1:
                 self._move_to_cpu(
-                    notice or "The GPU ran out of memory, so the CPU was used, which is slower."
+                    detector, notice or "The GPU ran out of memory, so the CPU was used, which is slower."
                 )
                 return self.analyse(part)
             self._fits_s = math.ceil(strides / 2) * self._stride_s
@@ -141,8 +149,7 @@ class Runner:
             cautions.append(no_baseline_text(lacking_s))
         return cautions
 
-    def _move_to_cpu(self, notice: str) -> None:
-        old = self.detector
+    def _move_to_cpu(self, old: Detector, notice: str) -> None:
         if old.device == "cpu":
             raise DetectorError(f"The detector '{old.name}' ran out of memory, also on the CPU.")
         try:
@@ -173,7 +180,7 @@ class Runner:
             first, last = self._samples(part, run_on_s)
             begin = first // self._stride_samples
             if signal is None:
-                signal = self.read(part, run_on_s)
+                signal = self.signal_of(part, self.read(part, run_on_s), run_on_s)
             start_s, end_s = (part.stretch.onset_s + sample / info.rate_hz for sample in (first, last))
             analysis = self.detector.analyse_against(signal, self.channels, self.baselines(start_s, end_s))
             if not isinstance(analysis, Analysis):

@@ -9,18 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.event import Event
+from subscalp.core.intervals import as_spans
 from subscalp.core.wording import duration_text
 from subscalp.detection.cache import InputStamp, TraceCache
 from subscalp.detection.plugin import Detector
-from subscalp.detection.runner import RUN_ON_S, Runner, StretchPart, chosen_threshold
+from subscalp.detection.runner import RUN_ON_S, Chunk, Runner, StretchPart, chosen_threshold
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.review import Review
 from subscalp.scanning.rewritten_files import note_files
 from subscalp.signals.faults import Fault, with_unjudged
-from subscalp.signals.quality import read_graded
+from subscalp.signals.quality import GradedEeg, cut
 
 CHOICE_NOTE = "window.detector"
 """The key under which a review keeps the detector and the channels that were chosen in the window."""
+
+# Each holds an hour of EEG and its features. Further processors serve as the detector's own threads.
+_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,22 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class _PartInput:
-    """What analysing a part needs from the files. The next part's is read while this one is analysed."""
+class _Pending:
+    part: StretchPart
+    earlier: tuple[AnalysedPart, int] | None
+    """Where only its files' stamps have changed: the stored part, with the checksum of its samples."""
 
-    signal: NDArray[np.float32]
-    faults: list[Fault]
+
+@dataclass(frozen=True)
+class _PartInput:
+    """What one read of a part's files gave."""
+
+    stamp: InputStamp
+    signal: NDArray[np.float32] | None = None
+    """None where the samples are as they were: the files were only copied, or have grown."""
+    faults: Sequence[Fault] = ()
+    chunk: Chunk | None = None
+    """The analysis, if the reading thread has made it too."""
 
 
 class DetectionJob:
@@ -61,65 +76,50 @@ class DetectionJob:
         self.focus_s = 0.0
         """The time to analyse first. Any thread may set it while the job runs."""
 
-    def steps(self) -> Iterator[Progress]:
-        """Yields at the start and after each part is stored."""
+    def is_up_to_date(self) -> bool:
+        """Whether `steps` would not call the detector. It changes nothing."""
+        return not any(self._pending(self._runner.parts()))
+
+    def steps(self, *, parallel: bool = False) -> Iterator[Progress]:
+        """Yields at the start and after each part is stored.
+
+        The next part is read meanwhile. With `parallel`, a thread-safe detector analyses two parts at once.
+        """
         review, name = self._review, self.run.detector
         review.results.begin_run(self.run, self._proposing_from(), self._info.threshold)
         review.results.record_no_baseline(self.run, self._runner.without_baseline())
         if self.run.kind == "sz":
             note_files(review, all_checked=False)
         parts = self._runner.parts()
-        stored = {
-            (p.stretch_key, p.first, p.last): p
-            for p in review.results.analysed_parts(name)
-            if p.run == self.run
-        }
-        pending, touched = [], {}
-        for part in parts:
-            earlier = stored.get((part.stretch.key, part.first, part.last))
-            stamp = self._cache.input_stamp(earlier) if earlier and self._fits(part, earlier) else None
-            if stamp is None or stamp.file_stamp != self._file_stamp(part):
-                pending.append(part)
-                if earlier and stamp:
-                    touched[part] = earlier, stamp.samples
+        pending = list(self._pending(parts))
         total_s = sum(part.end_s - part.onset_s for part in parts)
-        onsets = np.array([part.onset_s for part in pending])
-        ends = np.array([part.end_s for part in pending])
+        onsets, ends = as_spans((each.part.onset_s, each.part.end_s) for each in pending).T
         left = np.ones(len(pending), bool)
 
         def progress() -> Progress:
             # Rounded, or two sums of the same times leave a trace of work that was never done.
             return Progress(abs(round(total_s - float((ends - onsets)[left].sum()), 6)), total_s)
 
-        def nearest() -> int:
+        def nearest(count: int) -> list[int]:
             # People read forwards, so what lies behind the page counts as further away.
             distance = np.maximum(onsets - self.focus_s, 2 * (self.focus_s - ends))
-            return int(np.argmin(np.where(left, distance, np.inf)))
-
-        def read(part: StretchPart) -> tuple[InputStamp, _PartInput | None]:
-            """There is nothing to analyse where the part's files were only copied, or have grown."""
-            # The stamp comes first, so that a file which changes meanwhile is analysed again.
-            stamp = InputStamp(self._file_stamp(part), self._checksum(part))
-            if part in touched and touched[part][1] == stamp.samples:
-                return stamp, None
-            graded = read_graded(review.study, part.stretch, self.run.channels, part.onset_s, part.end_s)
-            return stamp, _PartInput(self._runner.read(part), graded.faults(part.onset_s, part.end_s))
+            return np.flatnonzero(left)[np.argsort(distance[left], kind="stable")[:count]].tolist()
 
         yield progress()
-        with ThreadPoolExecutor(1, "reading ahead") as reader:
-            ahead: dict[int, Future[tuple[InputStamp, _PartInput | None]]] = {}
-            while left.any():
-                index = nearest()
-                part = pending[index]
-                stamp, given = ahead[index].result() if index in ahead else read(part)
+        threads = _THREADS if parallel and self._runner.detector.thread_safe else 1
+        pool = ThreadPoolExecutor(threads, "reading ahead")
+        ahead: dict[int, Future[_PartInput]] = {}
+        try:
+            while upcoming := nearest(2 * threads):
+                ahead = {
+                    i: ahead.get(i) or pool.submit(self._read, pending[i], threads > 1) for i in upcoming
+                }
+                index = upcoming[0]
+                self._store(pending[index], ahead.pop(index).result())
                 left[index] = False
-                following = nearest()
-                ahead = {following: reader.submit(read, pending[following])} if left.any() else {}
-                if given is None:
-                    self._cache.restamp(touched[part][0], stamp)
-                else:
-                    self._analyse(part, given, stamp)
                 yield progress()
+        finally:
+            pool.shutdown(cancel_futures=True)
         self._cache.keep_only(name, review.results.analysed_parts(name))
         if self.run.kind == "sz":
             note_files(review, all_checked=True)
@@ -150,8 +150,35 @@ class DetectionJob:
         earlier = self._review.results.changed_threshold(self.run.detector)
         return self.threshold if self._threshold_is_given or earlier is None else min(self.threshold, earlier)
 
-    def _analyse(self, part: StretchPart, given: _PartInput, stamp: InputStamp) -> None:
-        chunk, stretch = self._runner.analyse(part, given.signal), part.stretch
+    def _pending(self, parts: Sequence[StretchPart]) -> Iterator[_Pending]:
+        stored = {
+            (p.stretch_key, p.first, p.last): p
+            for p in self._review.results.analysed_parts(self.run.detector)
+            if p.run == self.run
+        }
+        for part in parts:
+            earlier = stored.get((part.stretch.key, part.first, part.last))
+            stamp = self._cache.input_stamp(earlier) if earlier and self._fits(part, earlier) else None
+            if stamp is None or stamp.file_stamp != self._file_stamp(part):
+                yield _Pending(part, (earlier, stamp.samples) if earlier and stamp else None)
+
+    def _read(self, pending: _Pending, analysing: bool) -> _PartInput:
+        """In a thread of the pool, so it does not touch the store."""
+        part = pending.part
+        # The files are stamped first, so that one which changes meanwhile is analysed again.
+        file_stamp, tiles = self._file_stamp(part), self._runner.read(part)
+        stamp = InputStamp(file_stamp, self._checksum(part, tiles))
+        if pending.earlier and pending.earlier[1] == stamp.samples:
+            return _PartInput(stamp)
+        signal, faults = self._runner.signal_of(part, tiles), tiles.faults(part.onset_s, part.end_s)
+        return _PartInput(stamp, signal, faults, self._runner.analyse(part, signal) if analysing else None)
+
+    def _store(self, pending: _Pending, given: _PartInput) -> None:
+        part, stamp = pending.part, given.stamp
+        if pending.earlier and given.signal is None:
+            self._cache.restamp(pending.earlier[0], stamp)
+            return
+        chunk, stretch = given.chunk or self._runner.analyse(part, given.signal), part.stretch
         record = AnalysedPart(
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
@@ -163,11 +190,11 @@ class DetectionJob:
     def _file_stamp(self, part: StretchPart) -> bytes:
         return self._review.study.file_stamp(*self._runner.reach(part)).encode()
 
-    def _checksum(self, part: StretchPart) -> int:
+    def _checksum(self, part: StretchPart, tiles: GradedEeg) -> int:
         """A file that was still being copied, or was exported again, may begin as before and then differ."""
         checksum = 0
-        for pieces in self._review.study.read_many(self.run.channels, part.onset_s, part.end_s):
-            for piece in pieces:
+        for pieces in tiles.pieces:
+            for piece in cut(pieces, part.onset_s, part.end_s):
                 checksum = zlib.crc32(np.ascontiguousarray(piece.samples).data, checksum)
         for baseline in self._runner.baselines(part.onset_s, part.end_s):
             checksum = zlib.crc32(baseline.power.tobytes() + bytes([baseline.established]), checksum)

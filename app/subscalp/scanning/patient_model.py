@@ -13,23 +13,28 @@ _FIRST_DEFAULT = "context"
 """The default of the release that did not record when a model was adopted. Its model was the one in use."""
 
 
-def load_for_patient(review: Review, detector: str | Path | None = None, device: str = "auto") -> Detector:
-    """The study's adopted model of a detector, else the shipped one. A model folder is loaded as it is."""
+def load_for_patient(
+    review: Review, detector: str | Path | None = None, device: str = "auto", *, declared: bool = False
+) -> Detector:
+    """The study's adopted model of a detector, else the shipped one. A model folder is loaded as it is.
+
+    `declared` is as for `load_detector`.
+    """
     name = patient_default(review) if detector in (None, "", DEFAULT_ALIAS) else detector
     if not isinstance(name, str) or name not in detector_names():
-        return load_detector(name, device)
+        return load_detector(name, device, declared=declared)
     versions = Versions(review, name)
     try:
         if (number := versions.adopted()) != SHIPPED:
             record = versions.get(number)
-            adopted = load_detector(versions.folder / str(number), device)
+            adopted = load_detector(versions.folder / str(number), device, declared=declared)
             adopted.info = replace(adopted.info, version=record.model_version)  # as its proposals name it
             return adopted
     except DetectorError as error:
         raise DetectorError(
             f"{error} To go back to the shipped model: subscalp finetune STUDY --detector {name} --use 0"
         ) from error
-    return load_detector(name, device)
+    return load_detector(name, device, declared=declared)
 
 
 def patient_default(review: Review) -> str:
