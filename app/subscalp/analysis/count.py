@@ -41,7 +41,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
-            faults=tuple(scanned),
+            faults=(*review.results.faults(), *scanned),
             is_scanned=scan is not None,
             unanalysable=intersection(summary.recorded, np.vstack([review.results.unanalysable(), in_vain])),
             episodes={episode.event.id: episode for episode in episodes},

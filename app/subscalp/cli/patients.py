@@ -59,7 +59,7 @@ def analyse_clinic(rows: Sequence[PatientRow], device: str = "auto") -> int:
 
     failed = 0
     with progress_bar("Analysing all that is new") as show:
-        for step in analyse_new(rows, device):
+        for step in analyse_new(rows, device, parallel=True):
             show(step.fraction)
             if step.failure:
                 failed += 1

@@ -26,10 +26,13 @@ class AnalysisStep:
     failure: str = ""
 
 
-def analyse_new(rows: Sequence[PatientRow], device: str = "auto") -> Generator[AnalysisStep, None, None]:
+def analyse_new(
+    rows: Sequence[PatientRow], device: str = "auto", *, parallel: bool = False
+) -> Generator[AnalysisStep, None, None]:
     """The shortest first, so that there is soon something to review.
 
-    Iterate in any thread. To cancel, close it; what has been analysed is kept.
+    Iterate in any thread. To cancel, close it; what has been analysed is kept. `parallel` leaves
+    less of the computer to a reviewer.
     """
     due = [
         (row, max(row.figures.unanalysed_s, 1)) for row in rows if row.figures and row.figures.needs_analysis
@@ -39,7 +42,7 @@ def analyse_new(rows: Sequence[PatientRow], device: str = "auto") -> Generator[A
         failure = ""
         yield AnalysisStep(row, done_s / total_s)
         try:
-            for fraction in _analyse(row.path, device):
+            for fraction in _analyse(row.path, device, parallel):
                 yield AnalysisStep(row, (done_s + fraction * share_s) / total_s)
         except Exception as error:  # whatever is wrong with one patient, the others must be analysed
             failure = cause_of(error, row.path)
@@ -47,22 +50,22 @@ def analyse_new(rows: Sequence[PatientRow], device: str = "auto") -> Generator[A
         yield AnalysisStep(row, done_s / total_s, is_done=True, failure=failure)
 
 
-def _analyse(path: Path, device: str) -> Iterator[float]:
+def _analyse(path: Path, device: str, parallel: bool) -> Iterator[float]:
     """The cause of a failure stays with the review, so that whoever comes in the morning sees it."""
     with Review(open_study(path)) as review:
         try:
             if review.state.recall(FAILURE_NOTE):
                 review.state.remember(FAILURE_NOTE, "")
-            yield from _run(review, job_for(review, device))
+            yield from _run(review, job_for(review, device), parallel)
         except Exception as error:
             with suppress(SubscalpError):
                 review.state.remember(FAILURE_NOTE, cause_of(error, path))
             raise
 
 
-def _run(review: Review, job: DetectionJob) -> Iterator[float]:
+def _run(review: Review, job: DetectionJob, parallel: bool) -> Iterator[float]:
     earlier_s = None
-    for progress in job.steps():
+    for progress in job.steps(parallel=parallel):
         earlier_s = progress.done_s if earlier_s is None else earlier_s
         yield (progress.done_s - earlier_s) / max(progress.total_s - earlier_s, 1e-9)
     if skipped := job.skipped(progress):

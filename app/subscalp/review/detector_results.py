@@ -107,9 +107,7 @@ class DetectorResults:
         detected = self._store.detected
         with self._store.writing():
             old = detected.detections(detected.overlapping_parts(part))
-            self._store.index.replace_detections(
-                old, detected.detections(detected.record(part, events, faults))
-            )
+            self._store.replace_detections(old, detected.detections(detected.record(part, events, faults)))
 
     def record_no_baseline(self, run: DetectorRun, spans: Spans) -> None:
         """Note where this run has too little EEG for a baseline, so that the count can say so."""

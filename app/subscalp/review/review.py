@@ -146,11 +146,8 @@ class Review:
 
     def episodes(self, viewpoint: Viewpoint) -> list[Episode]:
         """In time order, whoever asks."""
-        store = self._store
-        with store.lock:
-            if viewpoint == store.viewpoint:
-                return store.index.episodes()
-            return store.index.with_evidence(store.ledger.all_evidence(viewpoint), viewpoint).episodes()
+        with self._store.lock:
+            return self._store.index_for(viewpoint).episodes()
 
     def consensus(self) -> list[Event]:
         """`events()` with final verdicts, else the majority's, whoever asks. With neither it is unsure."""

@@ -66,6 +66,16 @@ def test_a_format_2_store_without_the_table_is_taken_in_and_opens(reopen, tmp_pa
     assert (len(alone.events()), values(alone)) == (5, {"1": DOSE.value})
 
 
+def test_a_visit_sees_the_records_of_this_patients_other_visits(reopen, folder):
+    reopen(path=folder / "visit 1").records.keep(DOSE)
+    for name, patient in (("visit 2", "P01"), ("visit 3", "P02")):
+        write_edf(folder / name / "b.edf", 100, rate_hz=16, seed=int(name[-1]), patient=patient)
+    assert [each.value for each in reopen(path=folder / "visit 2").records.in_sibling_reviews("drug")] == [
+        DOSE.value
+    ]
+    assert reopen(path=folder / "visit 3").records.in_sibling_reviews("drug") == []
+
+
 def test_another_studys_records_are_refused(review, reopen, tmp_path):
     review.records.keep(DOSE)
     write_edf(tmp_path / "other.edf", 100, rate_hz=16, seed=5, patient="Other")

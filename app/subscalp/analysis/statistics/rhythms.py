@@ -1,6 +1,8 @@
 """Tests for a daily rhythm, multi-day cycles and clusters, each given only where the data can support it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from subscalp.core.intervals import DAY_S, HOUR_S, Spans, total_s
 
 SIGNIFICANCE = 0.05
 DRAWS = 999
+_ONSETS_A_BATCH = 1_000_000
 
 CIRCADIAN_SEIZURE_DAYS = 7
 CIRCADIAN_HOURS = 12
@@ -172,15 +175,23 @@ def clustering(calendar: Calendar, onsets_s: Times, usable: Spans) -> Tested | N
         return NotTested(
             f"It needs {CLUSTERING_DAYS} days of usable EEG; this period has {np.floor(10 * days) / 10:g}."
         )
+    rows = chain([np.sort(onsets_s)], _on_other_days(calendar, onsets_s, usable))
+    pairs = np.array([row.searchsorted(row + CLOSE_PAIR_S).sum() for row in rows])
+    return Tested(float((pairs >= pairs[0]).mean()))
+
+
+def _on_other_days(calendar: Calendar, onsets_s: Times, usable: Spans) -> Iterator[Times]:
+    """Each draw's onsets, in order. They are made in batches, so that memory does not grow with the draws."""
     random = np.random.default_rng(0)
     hour = calendar.place(onsets_s)[1]
     slot_hour, weights = calendar.hours % 24, calendar.slot_seconds(usable) + 1e-6
-    moved = np.empty((DRAWS, len(onsets_s)))
-    for each in np.unique(hour.astype(int)):
-        slots, seizures = np.flatnonzero(slot_hour.astype(int) == each), hour.astype(int) == each
-        drawn = random.choice(slots, (DRAWS, seizures.sum()), p=weights[slots] / weights[slots].sum())
-        moved[:, seizures] = calendar.edges_s[drawn] + (hour[seizures] - slot_hour[drawn]) * HOUR_S
-    pairs = np.array(
-        [row.searchsorted(row + CLOSE_PAIR_S).sum() for row in np.sort(np.vstack([onsets_s, moved]))]
-    )
-    return Tested(float((pairs >= pairs[0]).mean()))
+    batch = max(1, _ONSETS_A_BATCH // len(onsets_s))
+    for done in range(0, DRAWS, batch):
+        moved = np.empty((min(batch, DRAWS - done), len(onsets_s)))
+        for each in np.unique(hour.astype(int)):
+            slots, seizures = np.flatnonzero(slot_hour.astype(int) == each), hour.astype(int) == each
+            drawn = random.choice(
+                slots, (len(moved), seizures.sum()), p=weights[slots] / weights[slots].sum()
+            )
+            moved[:, seizures] = calendar.edges_s[drawn] + (hour[seizures] - slot_hour[drawn]) * HOUR_S
+        yield from np.sort(moved)

@@ -58,6 +58,16 @@ def private_folders() -> list[Path]:
     return sorted(_stores().glob("[!.]*"))
 
 
+def sibling_folders(study: Study, chosen: Path) -> list[Path]:
+    """The same patient's other reviews beside or above this study, as that of V1 seen from V2."""
+    parent = study.root.parent
+    beside = [*parent.glob(f"*{SUFFIX}"), *parent.glob(f"*/*{SUFFIX}")]
+    candidates = {*beside, *(folder / _OF_FOLDER for folder in study.root.parents), *private_folders()}
+    return sorted(
+        folder for folder in candidates - {chosen} if _remembered_owner(folder).is_patient_of(study)
+    )
+
+
 def is_review_of_folder(name: str) -> bool:
     return name == _OF_FOLDER
 
@@ -181,7 +191,7 @@ def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
 
 
 def _remembered_owner(folder: Path) -> Owner:
-    """A worklist asks each private store about each patient."""
+    """A worklist asks each store about each patient."""
     try:
         status = (folder / STORE_NAME).stat()
     except OSError:

@@ -1,11 +1,12 @@
 """A study's open store: the database, what is in memory from it, and keeping the two the same."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
+from subscalp.core.event import Event
 from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
 from subscalp.review.episodes.index import EpisodeIndex
@@ -94,12 +95,26 @@ class Store:
         detectors = list(dict.fromkeys(run.detector for run in reversed(detected.runs.values())))
         detections = detected.detections(detected.analysed.all)
         self.index = EpisodeIndex(self.ledger.all_evidence(viewpoint), detections, detectors, viewpoint)
+        self._indexes = {viewpoint: self.index}
         self.revision += 1
 
-    def update_index(self, ids: Iterable[str]) -> None:
+    def update_index(self, ids: Collection[str]) -> None:
         """After new entries in the log of these events."""
         ledger = self.ledger
-        self.index.update({id_: ledger.evidence(ledger.records[id_], self.viewpoint) for id_ in ids})
+        for viewpoint, index in self._indexes.items():
+            index.update({id_: ledger.evidence(ledger.records[id_], viewpoint) for id_ in ids})
+
+    def replace_detections(self, old: Sequence[Event], new: Sequence[Event]) -> None:
+        for index in self._indexes.values():
+            index.replace_detections(old, new)
+
+    def index_for(self, viewpoint: Viewpoint) -> EpisodeIndex:
+        """Once made it is kept up to date, so that the count after a verdict regroups one episode."""
+        if viewpoint not in self._indexes:
+            self._indexes[viewpoint] = self.index.with_evidence(
+                self.ledger.all_evidence(viewpoint), viewpoint
+            )
+        return self._indexes[viewpoint]
 
     def close(self) -> None:
         with self.lock:
