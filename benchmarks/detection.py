@@ -37,15 +37,15 @@ import sys
 from pathlib import Path
 from subscalp.core.threads import let_idle_threads_sleep
 let_idle_threads_sleep()
-from subscalp.gui import app, opener, window
+from subscalp.gui.shell import app, opener
 app.application("-platform", "offscreen")
-shown = window.MainWindow()
+shown = app.main_window()
 with app.sharing_with_workers():
     review = opener.open_review(Path(sys.argv[1]), Path(sys.argv[2]), None, shown.settings)
     workspace = shown.show_study(review)
-    workspace.detection.start()
+    workspace.session.detection.start()
     app.settle(workspace.session.tasks, patience_s=3600)
-assert not workspace.detection.unanalysed_s
+assert not workspace.session.detection.unanalysed_s
 shown.close_study()
 app.dispose(shown)
 """

@@ -35,7 +35,7 @@ def measure(window: Any) -> None:
     until_idle(window)
     workspace, actions, turn = window.workspace, window.action_set, page_turns(window)
     session = workspace.session
-    session.decide(session.events[::50], Verdict.ACCEPTED)
+    session.editor.decide(session.events[::50], Verdict.ACCEPTED)
     actions["pin"].trigger()
     times: dict[tuple[str, str], list[float]] = {}
     for _ in range(ROUNDS):  # in turns, so that a busy spell of the machine falls on every layout

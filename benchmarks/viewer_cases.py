@@ -121,7 +121,7 @@ def in_our_window(path: Path, work: Callable[[Any], None], store: Path | None = 
     from PySide6.QtCore import QTimer
 
     from subscalp.cli.main import main
-    from subscalp.gui.window import MainWindow
+    from subscalp.gui.shell.window import MainWindow
 
     show_study = MainWindow.show_study
 
@@ -142,7 +142,7 @@ def in_our_window(path: Path, work: Callable[[Any], None], store: Path | None = 
         window.showNormal()
         window.setGeometry(0, 0, *SIZE)
         workspace = show_study(window, review)
-        workspace.session.set_display(montage=workspace.session.display_memory.montages[0])
+        workspace.session.view.set_display(montage=workspace.session.view.display_memory.montages[0])
         workspace.eeg.first_painted.connect(note)
         return workspace
 
@@ -169,7 +169,7 @@ def page_turns(window: Any) -> Callable[[], float]:
         t_s = events[run * 1237 % len(events)].onset_s
         [stretch] = session.study.stretches_between(t_s, t_s + 0.001)
         start_s = stretch.onset_s if len(session.study.stretches) > 1 else t_s * 0.9
-        return timed_ms(lambda: session.go_to(start_s))
+        return timed_ms(lambda: session.view.go_to(start_s))
 
     return turn
 
@@ -213,7 +213,7 @@ def ours(window: Any) -> None:
 
 def busy(window: Any) -> None:
     show_every_lane(window)
-    turn, detection = page_turns(window), window.workspace.detection
+    turn, detection = page_turns(window), window.workspace.session.detection
     phases = {"idle": [turn() for _ in range(2 * TURNS)], "while torch loads": [], "while detecting": []}
     detection.start()
     [task] = [task for task in window.workspace.session.tasks.running if task.title]

@@ -27,9 +27,8 @@ from benchmarks.studies import many_files
 from subscalp.clinic.worklist import Worklist
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.detection.runs import AnalysedPart, DetectorRun
-from subscalp.gui.app import application, dispose
-from subscalp.gui.tasks import sharing_with_workers
-from subscalp.gui.window import MainWindow
+from subscalp.gui.session.tasks import sharing_with_workers
+from subscalp.gui.shell.app import application, dispose, main_window
 from subscalp.recordings.formats import readers
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.source_file import SourceFile
@@ -98,7 +97,7 @@ class PaintedRows(QObject):
 
 
 def time_window(clinic: Path, patients: int) -> dict[str, float]:
-    window, painted = MainWindow(), []
+    window, painted = main_window(), []
     window.show()
     window.study_opened.connect(lambda: window.workspace.eeg.first_painted.connect(lambda: painted.append(1)))
     began = time.perf_counter()

@@ -19,10 +19,9 @@ from subscalp.analysis.count import count_seizures
 from subscalp.clinic.demo import REVIEWER, demo_clinic
 from subscalp.core.event import Event, Verdict
 from subscalp.core.span_index import overlap_s
-from subscalp.gui.app import application, dispose, settle
-from subscalp.gui.opener import open_review
-from subscalp.gui.tasks import sharing_with_workers
-from subscalp.gui.window import MainWindow
+from subscalp.gui.session.tasks import sharing_with_workers
+from subscalp.gui.shell.app import application, dispose, main_window, settle
+from subscalp.gui.shell.opener import open_review
 from subscalp.report.content import gather
 from subscalp.report.options import ReportOptions
 from subscalp.report.pdf.document import write_draft
@@ -37,7 +36,7 @@ class Tour:
         self.scratch, self.folder = scratch, folder
         study = scratch / "Simulated 3-day study"
         self.seizures = simulate_study(study)
-        self.window = MainWindow()
+        self.window = main_window()
         self.workspace = self.window.show_study(open_review(study, None, "Reviewer A", self.window.settings))
         self.session = self.workspace.session
         self.window.showNormal()
@@ -66,7 +65,7 @@ class Tour:
         """The seizure as the queue has it: marked by hand if the detector missed it."""
         found = [e for e in self.session.review.events(seizure.onset_s, seizure.end_s) if e.is_seizure]
         if not found:
-            self.session.add(seizure.onset_s, seizure.duration_s)
+            self.session.editor.add(seizure.onset_s, seizure.duration_s)
             return self.listed(seizure)
         return max(found, key=lambda event: overlap_s(event, seizure))
 
@@ -74,7 +73,7 @@ class Tour:
         true = {self.listed(seizure).id for seizure in self.seizures}
         for event in list(self.session.queue.events()):
             if event.onset_s < stop_s and event.verdict is Verdict.UNREVIEWED:
-                self.session.select(event)
+                self.session.view.select(event)
                 self.window.action_set["accept" if event.id in true else "reject"].trigger()
                 assert self.session.review.get(event.id).verdict is not Verdict.UNREVIEWED
 
@@ -83,7 +82,7 @@ class Tour:
         seizure = self.seizures[len(self.seizures) // 2]
         shown = self.listed(seizure)
         self.review_until(shown.onset_s)
-        self.session.select(shown)
+        self.session.view.select(shown)
         self.do("smaller")
         self.window.status.say("")
         self.shoot("viewer")
@@ -91,17 +90,17 @@ class Tour:
 
     def whole(self) -> None:
         self.do("whole_episode")
-        event, eeg = self.session.current, self.workspace.eeg
+        event, eeg = self.session.view.current, self.workspace.eeg
         eeg.point_at(eeg.frame.x(event.onset_s + 0.7 * event.duration_s))
         self.shoot("whole")
         eeg.point_at(None)
         self.do("whole_episode")
 
     def labels(self) -> None:
-        event = self.session.current
-        self.session.decide([event], Verdict.ACCEPTED)
-        self.session.edit(event, kind="sz_foc", comment="Slows as it grows")
-        self.session.go_to(event.onset_s - 20, 120)
+        event = self.session.view.current
+        self.session.editor.decide([event], Verdict.ACCEPTED)
+        self.session.editor.edit(event, kind="sz_foc", comment="Slows as it grows")
+        self.session.view.go_to(event.onset_s - 20, 120)
         self.window.status.say("")
         self.do("show_details", "dark", "smaller")
         self.shoot("labels")
@@ -110,7 +109,7 @@ class Tour:
     def gallery(self) -> None:
         gallery = self.workspace.panel("gallery")
         gallery.shown.setCurrentText("All")
-        self.session.select(self.listed(self.seizures[0]))
+        self.session.view.select(self.listed(self.seizures[0]))
         self.do("show_gallery")
         gallery.sort_by_likeness()
         self.shoot("gallery", height=250)
@@ -127,7 +126,7 @@ class Tour:
         self.shoot("spot-check")
 
     def results(self) -> None:
-        self.session.select(self.listed(self.seizures[0]))
+        self.session.view.select(self.listed(self.seizures[0]))
         self.do("show_calendar")
         self.shoot("calendar", height=310)
         self.do("show_summary")
@@ -142,7 +141,7 @@ class Tour:
             print("report.png is left as it is: pdftoppm was not found.", file=sys.stderr)
             return
         review, pdf = self.session.review, self.scratch / "report.pdf"
-        whole = count_seizures(review, trends=self.session.trends)
+        whole = count_seizures(review, trends=self.session.trend_pass.trends)
         write_draft(pdf, gather(review, whole, ReportOptions(), review.study.annotations))
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
         self.keep(pdf.with_suffix(".png"), "report")

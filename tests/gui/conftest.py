@@ -3,14 +3,17 @@
 import gc
 import shutil
 import threading
+from datetime import datetime
 
 import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from subscalp.gui.window import MainWindow
+from subscalp.gui.shell.app import main_window
+from subscalp.gui.shell.window import MainWindow
 from subscalp.simulation.simulator import simulate_study
 from tests.gui.driving import Driver
+from tests.recordings.builders import write_edf
 
 
 def _flush_deletions():
@@ -39,7 +42,7 @@ def launch(qtbot, nothing_leaks, shipped_detectors_load_once, monkeypatch):
     drivers = []
 
     def launch(study=None, proposals=None, store=None, reviewer="ann"):
-        drivers.append(driver := Driver(qtbot, monkeypatch, MainWindow(reviewer)))
+        drivers.append(driver := Driver(qtbot, monkeypatch, main_window(reviewer)))
         if study is not None:
             driver.open(study, proposals, store)
         return driver
@@ -62,3 +65,28 @@ def _simulated(tmp_path_factory):
 def small_study(_simulated, tmp_path):
     """A folder with twenty simulated minutes, for this test alone."""
     return shutil.copytree(_simulated, tmp_path / "small")
+
+
+@pytest.fixture
+def open_panel():
+    """`open_panel(driver, key, name)` presses the key, and gives the panel once its work is done."""
+
+    def open_panel(driver, key, name):
+        driver.press(key)
+        driver.finish_tasks()
+        return driver.workspace.panel(name)
+
+    return open_panel
+
+
+@pytest.fixture
+def days_study(tmp_path):
+    """`days_study(days)` has half an hour of EEG at 10:00 on each of those days from 1 March 2024."""
+
+    def days_study(days):
+        for day in days:
+            start = datetime.fromordinal(datetime(2024, 3, 1).toordinal() + day).replace(hour=10)
+            write_edf(tmp_path / "days" / f"{day}.edf", 1800, start=start, rate_hz=16, record_s=10, seed=day)
+        return tmp_path / "days"
+
+    return days_study

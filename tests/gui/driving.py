@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
 
-from subscalp.gui.dialogs.reviewer import ReviewerDialog
+from subscalp.gui.review.reviewer import ReviewerDialog
 from subscalp.recordings.montages import Derivation, Montage
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -139,7 +139,9 @@ class Driver:
         self.paint()
 
     def show_channels(self, *channels):
-        self.session.set_display(montage=Montage("Test", tuple(Derivation(name, name) for name in channels)))
+        self.session.view.set_display(
+            montage=Montage("Test", tuple(Derivation(name, name) for name in channels))
+        )
         self.paint()
 
     def click(self, widget, at=None):

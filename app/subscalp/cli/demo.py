@@ -21,7 +21,7 @@ def demo(
     ] = False,
 ) -> None:
     """Simulate a study, open it and detect. With no display, write the event list and a picture instead."""
-    from subscalp.gui.app import run, snapshot
+    from subscalp.gui.shell.app import run, snapshot
     from subscalp.simulation.demo import demo_study
 
     folder = out or user_folder() / "demo"
@@ -47,7 +47,7 @@ def demo(
 def _show_clinic(days: float, folder: Path) -> None:
     from subscalp.cli.patients import current_worklist, print_worklist
     from subscalp.clinic.demo import demo_clinic
-    from subscalp.gui.app import application, run, snapshot_worklist
+    from subscalp.gui.shell.app import application, run, snapshot_worklist
 
     if has_display():
         application()  # or signing would start Qt with no screen

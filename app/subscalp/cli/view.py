@@ -24,6 +24,6 @@ def view(
         raise SubscalpError(
             "There is no display to open the window on. `subscalp --help` lists the commands."
         )
-    from subscalp.gui.app import run
+    from subscalp.gui.shell.app import run
 
     raise typer.Exit(run(study, store, reviewer, detect=False))

@@ -1,5 +1,5 @@
 """The Qt window."""
 
-from subscalp.gui.torch_libraries import load_before_qt
+from subscalp.gui.shell.torch_libraries import load_before_qt
 
 load_before_qt()

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QStyle, QStyleOptionComboBox
 
 from subscalp.core.event import MARKER
-from subscalp.gui import theme
-from subscalp.gui.display import Page
+from subscalp.gui.session.display import Page
 from subscalp.gui.viewer.display_bar import DisplayBar
+from subscalp.gui.widgets import theme
 from subscalp.signals.filters import Filters
 from tests.gui.driving import pixels
 from tests.recordings.builders import START, noise, write_edf
@@ -33,37 +33,39 @@ def user(launch, tmp_path):
 
 def test_an_episode_opens_with_the_background_before_a_late_onset(user):
     session = user.session
-    assert session.page == Page(170, 60)
+    assert session.view.page == Page(170, 60)
     assert user.eeg.marks[0].text.endswith("60 s more ▶")
     user.press("]")
-    assert session.page.start_s < 290 < session.page.end_s - 10
+    assert session.view.page.start_s < 290 < session.view.page.end_s - 10
     user.press("T", "[")
-    assert (session.page.start_s, session.page.duration_s) == pytest.approx((200 - 10 / 3, 10))
+    assert (session.view.page.start_s, session.view.page.duration_s) == pytest.approx((200 - 10 / 3, 10))
     user.press("N")  # with no EEG before it, there is no cause to lengthen the page
-    assert (session.page.start_s, session.page.duration_s) == pytest.approx((999.7, 10))
+    assert (session.view.page.start_s, session.view.page.duration_s) == pytest.approx((999.7, 10))
     user.window.action_set["lead_in"].trigger()
     user.press("P")
-    assert session.page == Page(195, 10)
+    assert session.view.page == Page(195, 10)
 
 
 def test_an_edge_is_set_at_the_pointer(user):
     user.hover(None)
     user.press("O")
-    assert (user.session.current.end_s, user.status[:22]) == (290, "Point at the end first")
+    assert (user.session.view.current.end_s, user.status[:22]) == (290, "Point at the end first")
     user.hover(181)
     user.press("I", "]")
     user.hover(280)
     user.press("O")
-    assert (user.session.current.onset_s, user.session.current.end_s) == pytest.approx((181, 280), abs=0.1)
+    assert (user.session.view.current.onset_s, user.session.view.current.end_s) == pytest.approx(
+        (181, 280), abs=0.1
+    )
 
 
 def test_an_episode_is_shown_whole_against_what_is_usual(user):
     session, usual = user.session, user.workspace.usual
-    own = session.display.sensitivity_uv_mm
+    own = session.view.display.sensitivity_uv_mm
     user.press("V")
-    assert session.page.start_s <= 200 - 45
-    assert session.page.end_s >= 290 + 20
-    assert session.display.sensitivity_uv_mm >= 4 * own
+    assert session.view.page.start_s <= 200 - 45
+    assert session.view.page.end_s >= 290 + 20
+    assert session.view.display.sensitivity_uv_mm >= 4 * own
     user.until(lambda: usual.comparison)
     # Two standard deviations of white noise, less the little of it that lies above 30 Hz.
     assert user.eeg.usual_reach_uv()["B"] == pytest.approx(39, rel=0.15)
@@ -74,8 +76,8 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     assert columns_db[len(columns_db) // 2].max() > 35
 
     user.press("V")
-    assert (session.page.centre_s, session.page.duration_s) == pytest.approx((250, 30), abs=0.5)
-    assert session.display.sensitivity_uv_mm == own
+    assert (session.view.page.centre_s, session.view.page.duration_s) == pytest.approx((250, 30), abs=0.5)
+    assert session.view.display.sensitivity_uv_mm == own
     assert not usual.isVisible()
     assert not user.eeg.usual_reach_uv()
 
@@ -108,8 +110,8 @@ def test_too_little_eeg_is_not_called_usual(launch, tmp_path):
 
 
 def test_no_tag_scale_or_notice_lies_over_the_traces(user):
-    user.session.add(240, 0, MARKER)
-    user.session.go_to(220)
+    user.session.editor.add(240, 0, MARKER)
+    user.session.view.go_to(220)
     user.press("Ctrl+Shift+A")
     plot = user.eeg.frame.plot
     assert len({mark.tag.top() for mark in user.eeg.marks}) == 2
@@ -130,7 +132,7 @@ def test_flat_saturated_and_missing_seconds_are_marked_on_their_own_trace(launch
         tmp_path / "s" / "b.edf", 20, start=START + timedelta(seconds=20), rate_hz=RATE_HZ, labels=["A", "B"]
     )
     user = launch(tmp_path / "s")
-    user.session.set_display(filters=Filters(), sensitivity_uv_mm=100.0)
+    user.session.view.set_display(filters=Filters(), sensitivity_uv_mm=100.0)
     user.show_channels("A", "B", "C", "A-B")
     marked = [[(fault.kind, fault.onset_s, fault.end_s) for fault in row] for row in user.eeg.faults]
     assert marked == [
@@ -159,12 +161,12 @@ def test_the_eeg_gets_the_room_of_panels_in_a_small_window(user):
 
 
 def test_the_whole_view_s_scale_reaches_neither_a_random_page_nor_the_next_launch(user, launch, tmp_path):
-    own = user.session.display.sensitivity_uv_mm
+    own = user.session.view.display.sensitivity_uv_mm
     user.press("V", "D")
     user.until(lambda: user.workspace.panel("spot_check").page)
-    assert user.session.display.sensitivity_uv_mm == own
+    assert user.session.view.display.sensitivity_uv_mm == own
     user.press("Space")
-    assert user.session.display.sensitivity_uv_mm > own
+    assert user.session.view.display.sensitivity_uv_mm > own
     user.window.close()
     session = launch(tmp_path / "study").session
-    assert (session.page, session.display.sensitivity_uv_mm) == (Page(170, 60), own)
+    assert (session.view.page, session.view.display.sensitivity_uv_mm) == (Page(170, 60), own)

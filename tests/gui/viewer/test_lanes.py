@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 
 from subscalp.core.event import ARTEFACT
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-from subscalp.gui import theme
 from subscalp.gui.viewer.lane_kinds import scale_of
+from subscalp.gui.widgets import theme
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.scanning.job import DetectionJob
@@ -96,7 +96,7 @@ def test_the_bracket_is_the_predicted_extent_and_duration_is_scaled_to_the_page(
     ink = np.flatnonzero((upper_edge == QColor(theme.current().accent).getRgb()[:3]).all(axis=1))
     assert [user.eeg.frame.time(x) for x in ink[[0, -1]]] == pytest.approx([100.5, 124.5], abs=0.2)
     assert scale_of(lanes.shown[2], user.workspace.explanation.output) == (0, 30)
-    user.session.go_to(120, 10)  # the centre is off this page
+    user.session.view.go_to(120, 10)  # the centre is off this page
     assert lanes.brackets() == [bracket]
 
 
@@ -116,9 +116,9 @@ def test_the_threshold_is_drawn_where_it_applies_and_follows_the_slider(analysed
         return (box.bottom() - 1 - y) / (box.height() - 5)  # the top of the scale is 4 pixels down
 
     assert dashed_share() == pytest.approx(0.4, abs=0.02)
-    session.change(lambda: session.review.results.set_threshold("centred", 0.75))
+    session.editor.change(lambda: session.review.results.set_threshold("centred", 0.75))
     assert dashed_share() == pytest.approx(0.75, abs=0.02)
-    session.go_to(190)
+    session.view.go_to(190)
     user.paint()
     user.hover(205)
     assert lanes.readings()["confidence"] == ("25%" if with_confidence else "20%")
@@ -155,9 +155,9 @@ def test_a_weight_stands_beside_its_own_trace_whatever_the_montage(analysed):
         weights = user.eeg.row_weights()
         return user.eeg.rows[max(weights, key=weights.get)].label if weights else None
 
-    assert (user.session.display.montage.name, heaviest()) == ("Longitudinal bipolar", "F7-T7")
+    assert (user.session.view.display.montage.name, heaviest()) == ("Longitudinal bipolar", "F7-T7")
     assert "channel weights" not in names(user)
-    user.session.set_display(montage=user.session.display_memory.montages[0])  # spelt in capitals
+    user.session.view.set_display(montage=user.session.view.display_memory.montages[0])  # spelt in capitals
     user.paint()
     assert (len(user.eeg.row_weights()), heaviest()) == (8, "F7-T7")
     user.show_channels("Fp1-T7")

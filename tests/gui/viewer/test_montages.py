@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
-from subscalp.gui.dialogs.montage import MontageDialog
 from subscalp.gui.viewer.chains import chain_starts, side_of
+from subscalp.gui.viewer.montage_dialog import MontageDialog
 from tests.recordings.builders import noise, write_edf
 
 RATE_HZ = 64
@@ -29,13 +29,13 @@ def test_each_patient_opens_fitted_and_keeps_their_own_sensitivity(launch, tmp_p
     user = launch(child)
     assert 5 < height_mm(user) < 10
     user.press("Down")
-    chosen = user.session.display.sensitivity_uv_mm
+    chosen = user.session.view.display.sensitivity_uv_mm
     user.open(adult)
     assert 5 < height_mm(user) < 10
     user.open(child)
-    assert user.session.display.sensitivity_uv_mm == chosen
+    assert user.session.view.display.sensitivity_uv_mm == chosen
     user.press("9")
-    assert user.session.display.sensitivity_uv_mm < chosen
+    assert user.session.view.display.sensitivity_uv_mm < chosen
 
 
 def test_a_montage_is_edited_saved_and_offered_where_its_channels_are(launch, tmp_path):
@@ -62,11 +62,11 @@ def test_a_montage_is_edited_saved_and_offered_where_its_channels_are(launch, tm
 
     user = launch(write_edf(tmp_path / "b.edf", 40, rate_hz=RATE_HZ, labels=["A", "C"], seed=1))
     user.press("Ctrl+M")
-    assert (user.session.display.montage.name, labels(user)) == ("Mine", ["A", "C", "A-C"])
+    assert (user.session.view.display.montage.name, labels(user)) == ("Mine", ["A", "C", "A-C"])
     user.press("Ctrl+Shift+M")
     user.click(user.dialog(MontageDialog).delete)
     user.press("Alt+D")
-    assert [montage.name for montage in user.session.display_memory.montages] == ["As recorded"]
+    assert [montage.name for montage in user.session.view.display_memory.montages] == ["As recorded"]
     assert labels(user) == ["A", "C"]
 
 
@@ -85,9 +85,9 @@ def test_a_channel_hidden_by_right_click_stays_hidden_for_that_patient_alone(lau
     user.open(second)
     assert labels(user) == ["D-C", "P-C", "D-P"]
     user.open(first)
-    assert (user.session.display.montage.name, labels(user)) == ("Subscalp (adjusted)", ["D-C", "D-P"])
+    assert (user.session.view.display.montage.name, labels(user)) == ("Subscalp (adjusted)", ["D-C", "D-P"])
     from_menu_of(0, "Show the hidden channels")
-    assert user.session.display.montage.name == "Subscalp"
+    assert user.session.view.display.montage.name == "Subscalp"
 
 
 def test_chains_are_spaced_and_the_sides_differ_in_colour(launch, tmp_path):

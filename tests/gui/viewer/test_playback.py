@@ -46,10 +46,10 @@ def test_every_page_plays_gaps_are_skipped_and_all_is_then_seen(launch, study):
 def test_a_key_during_play_only_stops_it(launch, study, key):
     user = launch(study, [(10, 10, 0.9)])
     user.press("Space", ",", ",", "F", "Up")
-    player, page = user.workspace.player, user.session.page
+    player, page = user.workspace.player, user.session.view.page
     assert player.playing
     user.press(key)
-    assert (player.playing, user.session.page) == (False, page)
+    assert (player.playing, user.session.view.page) == (False, page)
     assert [event.verdict for event in user.session.events] == [Verdict.UNREVIEWED]
 
 
@@ -70,14 +70,14 @@ def test_pages_that_flash_by_or_are_too_long_to_read_are_not_seen(launch, study)
     user = launch(study)
     session, seen = user.session, user.workspace.seen
     seen.note()
-    session.go_to(30)
-    session.go_to(0, 120)
+    session.view.go_to(30)
+    session.view.go_to(0, 120)
     user.paint()
     seen.note()
-    session.go_to(60, 30)
+    session.view.go_to(60, 30)
     user.until(lambda: seen.time.spans.tolist() == [[0, 30], [60, 90]], timeout_s=5)
     user.press("Shift+Home")
-    assert session.page.start_s == 30
+    assert session.view.page.start_s == 30
 
 
 def test_what_was_seen_stays_on_its_eeg_and_two_windows_add_up(study):

@@ -8,12 +8,12 @@ from PySide6.QtCore import QDate, QDateTime, QPoint, QPointF, Qt, QTime, QTimeZo
 from PySide6.QtGui import QColor, QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QScrollBar
 
-from subscalp.gui import theme
-from subscalp.gui.dialogs.calibration import CalibrationDialog
-from subscalp.gui.dialogs.go_to import GoToDialog
 from subscalp.gui.viewer import page_paper
+from subscalp.gui.viewer.calibration import CalibrationDialog
+from subscalp.gui.viewer.go_to import GoToDialog
 from subscalp.gui.viewer.page_data import extremes
 from subscalp.gui.viewer.ruler import reading
+from subscalp.gui.widgets import theme
 from subscalp.signals.filters import Filters
 from tests.gui.driving import pixels
 from tests.recordings.builders import write_edf
@@ -35,9 +35,9 @@ def known(tmp_path):
 @pytest.mark.parametrize("keys", [(), ("Up", "Up"), ("Down", "T")])
 def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, known, keys):
     user = launch(known)
-    user.session.set_display(filters=Filters(), sensitivity_uv_mm=10.0)
+    user.session.view.set_display(filters=Filters(), sensitivity_uv_mm=10.0)
     user.press(*keys)
-    user.session.show_time(13)
+    user.session.view.show_time(13)
     user.paint()
     frame, ink = (
         user.eeg.frame,
@@ -53,7 +53,7 @@ def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, kno
     rise_px = trace_y(11.5) - trace_y(13.5)
     assert rise_px == pytest.approx(((column > 400).sum() - 1) * 100 / size_uv, abs=3)
     assert rise_px / user.eeg.millimetre_px() == pytest.approx(
-        100 / user.session.display.sensitivity_uv_mm, abs=0.4
+        100 / user.session.view.display.sensitivity_uv_mm, abs=0.4
     )
     left = round(frame.x(11))
     steps = np.flatnonzero(ink[(trace_y(11.5) + trace_y(13.5)) // 2, left:] > 250)
@@ -62,7 +62,7 @@ def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, kno
 
 def test_calibration_changes_the_size_of_a_millimetre(launch, known):
     user = launch(known)
-    user.session.set_display(sensitivity_uv_mm=10.0)
+    user.session.view.set_display(sensitivity_uv_mm=10.0)
     user.window.action_set["calibrate"].trigger()
     user.dialog(CalibrationDialog).length.setValue(50)
     user.press("Return")
@@ -83,10 +83,10 @@ def test_keys_wheel_scroll_bar_and_overview_move_the_page(launch, known):
 
     def start_after(*keys):
         user.press(*keys)
-        assert user.eeg.frame.page == user.session.page
-        return user.session.page.start_s
+        assert user.eeg.frame.page == user.session.view.page
+        return user.session.view.page.start_s
 
-    assert user.session.page.duration_s == 30
+    assert user.session.view.page.duration_s == 30
     assert [
         start_after(key) for key in ("PgDown", "Left", "G", "Shift+G", "End", "PgUp", "Home", "PgUp")
     ] == (pytest.approx([30, 27, 3660, 30, 3690, 3660, 0, 0]))
@@ -104,11 +104,11 @@ def test_keys_wheel_scroll_bar_and_overview_move_the_page(launch, known):
     QApplication.sendEvent(user.eeg.viewport(), wheel)
     assert start_after("Right") == pytest.approx(9)
     next(bar for bar in user.workspace.findChildren(QScrollBar) if bar.maximum() == 3690).setValue(500)
-    assert user.session.page.start_s == 500
+    assert user.session.view.page.start_s == 500
     overview = user.workspace.overview
     user.click(overview, QPoint(round(overview.x_of(3690)), 10))
-    assert user.session.page.centre_s == pytest.approx(3690, abs=5)
-    lengths = [user.press(key) or user.session.page.duration_s for key in "T++T-----"]
+    assert user.session.view.page.centre_s == pytest.approx(3690, abs=5)
+    lengths = [user.press(key) or user.session.view.page.duration_s for key in "T++T-----"]
     assert lengths == [10, 5, 5, 10, 15, 20, 30, 60, 120]
 
 
@@ -120,7 +120,7 @@ def test_going_to_a_clock_time(launch, known):
     assert not dialog.ok.isEnabled()
     dialog.clock.setDateTime(QDateTime(QDate(2025, 3, 1), QTime(11, 1, 20), QTimeZone.utc()))
     user.press("Return")
-    assert user.session.page.centre_s == pytest.approx(3680)
+    assert user.session.view.page.centre_s == pytest.approx(3680)
 
 
 def test_a_gap_a_failed_read_and_flat_eeg_look_different(launch, known):
@@ -128,7 +128,7 @@ def test_a_gap_a_failed_read_and_flat_eeg_look_different(launch, known):
     user.finish_tasks()
 
     def look(start_s):
-        user.session.go_to(start_s)
+        user.session.view.go_to(start_s)
         user.paint()
         return pixels(user.eeg)[30:150, 150:800]
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from subscalp.gui import theme
+from subscalp.gui.widgets import theme
 from subscalp.recordings.electrodes import electrode_pair
 
 Side = Literal["left", "right", ""]

@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
-from subscalp.gui.display import GAINS
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import GAINS
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_paper import gain_text
 from subscalp.gui.widgets.basic import menu_text
 from subscalp.recordings.montages import Derivation, Montage
@@ -16,7 +16,7 @@ ADJUSTED = " (adjusted)"
 
 
 def fill_channel_menu(menu: QMenu, session: Session, row: int) -> None:
-    montage = session.display.montage
+    montage = session.view.display.montage
     index = [index for index, derivation in enumerate(montage.derivations) if derivation.visible][row]
     derivation = montage.derivations[index]
     hide = menu.addAction(
@@ -34,18 +34,18 @@ def fill_channel_menu(menu: QMenu, session: Session, row: int) -> None:
 
 
 def _change(session: Session, index: int, **changes: Any) -> None:
-    derivations = list(session.display.montage.derivations)
+    derivations = list(session.view.display.montage.derivations)
     derivations[index] = replace(derivations[index], **changes)
     _adopt(session, tuple(derivations))
 
 
 def _show_all(session: Session) -> None:
-    derivations, study = session.display.montage.derivations, session.study
+    derivations, study = session.view.display.montage.derivations, session.study
     _adopt(session, tuple(replace(d, visible=study.has_channel(d.channel)) for d in derivations))
 
 
 def _adopt(session: Session, derivations: tuple[Derivation, ...]) -> None:
     """As a copy that this patient alone has, unless the change has restored the original."""
-    name = session.display.montage.name.removesuffix(ADJUSTED)
-    restored = Montage(name, derivations) in session.display_memory.montages
-    session.set_display(montage=Montage(name if restored else name + ADJUSTED, derivations))
+    name = session.view.display.montage.name.removesuffix(ADJUSTED)
+    restored = Montage(name, derivations) in session.view.display_memory.montages
+    session.view.set_display(montage=Montage(name if restored else name + ADJUSTED, derivations))

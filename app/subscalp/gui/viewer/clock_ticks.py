@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from subscalp.gui.display import Page
+from subscalp.gui.session.display import Page
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 

@@ -13,7 +13,7 @@ from subscalp.core.intervals import HOUR_S
 from subscalp.core.span_index import SpanIndex
 from subscalp.detection.cache import TraceCache, TraceWindow
 from subscalp.detection.runs import AnalysedPart, DetectorRun
-from subscalp.gui.display import Page
+from subscalp.gui.session.display import Page
 from subscalp.review.review import Review
 
 # The trace names that have a meaning of their own: see docs/plugins.md.

@@ -7,12 +7,11 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QToolBar
 
 from subscalp.core.wording import duration_text
-from subscalp.gui import display
-from subscalp.gui.action_set import ICON_SIZE, ActionSet
-from subscalp.gui.action_table import ACTIONS
-from subscalp.gui.session import Session
+from subscalp.gui.session import display
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_frame import px_per_mm
 from subscalp.gui.viewer.page_plot import PagePlot
+from subscalp.gui.widgets.action_set import ICON_SIZE, ActionSet
 from subscalp.gui.widgets.basic import combo_box, label
 from subscalp.recordings.montages import Montage
 
@@ -27,10 +26,10 @@ class DisplayBar(QToolBar):
         self._speed.setContentsMargins(2, 0, 4, 0)
         self._montages: list[Montage] = []
         self.montage = self._add(
-            f"Montage ({ACTIONS['montage'].key_text})",
+            f"Montage ({actions.table['montage'].key_text})",
             self._montages,
             str,
-            lambda m: session.set_display(montage=m),
+            lambda m: session.view.set_display(montage=m),
         )
         self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.montage.setMinimumContentsLength(13)
@@ -39,9 +38,11 @@ class DisplayBar(QToolBar):
             "Sensitivity (Up, Down)",
             display.SENSITIVITIES_UV_MM,
             "{:g} µV/mm".format,
-            lambda value: session.set_display(sensitivity_uv_mm=value),
+            lambda value: session.view.set_display(sensitivity_uv_mm=value),
         )
-        self.length = self._add("Page length (+, −, T)", display.PAGE_LENGTHS_S, duration_text, session.zoom)
+        self.length = self._add(
+            "Page length (+, −, T)", display.PAGE_LENGTHS_S, duration_text, session.view.zoom
+        )
         self._listed_width = self.length.sizeHint().width()
         self.addWidget(self._speed)
         self.addSeparator()
@@ -59,8 +60,8 @@ class DisplayBar(QToolBar):
             self.addWidget(actions.button(name))
         self._shown: tuple[object, ...] = ()
         eeg.laid_out.connect(self._follow)
-        session.display_changed.connect(self._list_montages)
-        session.display_changed.connect(self._follow)
+        session.view.display_changed.connect(self._list_montages)
+        session.view.display_changed.connect(self._follow)
         self._list_montages()
         self._follow()
 
@@ -80,11 +81,11 @@ class DisplayBar(QToolBar):
             tip,
             values,
             lambda hz: f"{short} {hz:g} Hz" if hz else f"{short} off",
-            lambda hz: session.set_display(filters=replace(session.display.filters, **{field: hz})),
+            lambda hz: session.view.set_display(filters=replace(session.view.display.filters, **{field: hz})),
         )
 
     def _list_montages(self) -> None:
-        if (offered := self._session.display_memory.montages) != self._montages:
+        if (offered := self._session.view.display_memory.montages) != self._montages:
             self._montages[:], self._shown = offered, ()
             self.montage.clear()
             self.montage.addItems([montage.name for montage in offered])
@@ -92,21 +93,21 @@ class DisplayBar(QToolBar):
 
     def _follow(self) -> None:
         session, px_per_s = self._session, self._eeg.frame.px_per_s
-        shown, filters = session.display, session.display.filters
-        if self._shown == (now := (shown, session.page.duration_s, px_per_s)):
+        shown, filters = session.view.display, session.view.display.filters
+        if self._shown == (now := (shown, session.view.page.duration_s, px_per_s)):
             return
         self._shown = now
         for box, value in (
             (self.montage, shown.montage),
             (self.sensitivity, shown.sensitivity_uv_mm),
-            (self.length, session.page.duration_s),
+            (self.length, session.view.page.duration_s),
             (self.low, filters.low_hz),
             (self.high, filters.high_hz),
             (self.notch, filters.notch_hz),
         ):
             values = self._choices[box]
             box.setCurrentIndex(values.index(value) if value in values else -1)
-        self._name_other_length(duration_text(session.page.duration_s))
+        self._name_other_length(duration_text(session.view.page.duration_s))
         speed = px_per_s / px_per_mm(self, session.settings)
         listed = self.length.currentIndex() >= 0  # else the speed gives way to the wider box
         self._speed.setText(f"{speed:.{0 if speed >= 10 else 1}f} mm/s" if listed else "")

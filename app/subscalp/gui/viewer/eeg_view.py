@@ -19,15 +19,15 @@ from PySide6.QtWidgets import QMenu, QToolTip
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, MARKER, Event
 from subscalp.core.wording import duration_text
-from subscalp.gui import theme
-from subscalp.gui.action_set import ActionSet
-from subscalp.gui.session import Session
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.channel_menu import fill_channel_menu
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.viewer.explanation import Explanation
 from subscalp.gui.viewer.lane_painting import paint_reading
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
+from subscalp.gui.widgets import theme
+from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.recordings.time_text import time_text
 
@@ -90,11 +90,11 @@ class EegView(PagePlot):
         self._edge_scroll.timeout.connect(self._scroll_at_edge)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("EEG")
-        session.page_changed.connect(self._turn)
+        session.view.page_changed.connect(self._turn)
         explanation.changed.connect(self.redraw)
-        session.events_changed.connect(self._withdraw_offer)
+        session.editor.events_changed.connect(self._withdraw_offer)
         # Going to another event in the middle of a drag would mark all the hours in between.
-        session.current_changed.connect(self.abandon)
+        session.view.current_changed.connect(self.abandon)
 
     @property
     def pointer_s(self) -> float | None:
@@ -134,12 +134,14 @@ class EegView(PagePlot):
 
     def row_weights(self) -> dict[int, float]:
         weights = {self._signals_of(name): w for name, w in self._explanation.weights(self.pointer_s).items()}
-        rows = [self._signals_of(d.channel) for d in self.session.display.montage.shown] if weights else []
+        rows = (
+            [self._signals_of(d.channel) for d in self.session.view.display.montage.shown] if weights else []
+        )
         return {row: weights[signals] for row, signals in enumerate(rows) if signals and signals in weights}
 
     def shows(self, channel: str) -> bool:
         return self._signals_of(channel) in (
-            self._signals_of(d.channel) for d in self.session.display.montage.shown
+            self._signals_of(d.channel) for d in self.session.view.display.montage.shown
         )
 
     def _signals_of(self, channel: str) -> frozenset[str]:
@@ -180,7 +182,7 @@ class EegView(PagePlot):
 
     def _turn(self) -> None:
         self._offer = None
-        self.show_page(self.session.page)
+        self.show_page(self.session.view.page)
 
     def _withdraw_offer(self) -> None:
         self._offer = None
@@ -201,7 +203,7 @@ class EegView(PagePlot):
         """The event whose edge is under the pointer, its other edge and this one. The current event wins."""
         events = [mark.event for mark in self.marks if mark.event.id]
         events = [event for event in events if event.is_seizure or event.kind == MARKER]
-        for event in sorted(events, key=lambda event: event.id != self.session.current_id):
+        for event in sorted(events, key=lambda event: event.id != self.session.view.current_id):
             for other_s, edge_s in ((event.onset_s, event.end_s), (event.end_s, event.onset_s)):
                 if abs(self.frame.x(edge_s) - x) <= _EDGE_PX:
                     return event, other_s, edge_s
@@ -249,7 +251,7 @@ class EegView(PagePlot):
         drag, plot = self._drag, self.frame.plot
         if drag and not plot.left() <= drag.x <= plot.right():
             step_s = self.page.duration_s / 60
-            self.session.go_to(self.page.start_s + (step_s if drag.x > plot.right() else -step_s))
+            self.session.view.go_to(self.page.start_s + (step_s if drag.x > plot.right() else -step_s))
             self.prepare()
             self._follow(drag)
 
@@ -263,9 +265,9 @@ class EegView(PagePlot):
         shaped = self.events()[-1] if drag.begun and drag.aim is not _Aim.MEASURE else None
         self._drag = None
         if shaped and drag.event:
-            self.session.reshape(drag.event, shaped.onset_s, shaped.end_s)
+            self.session.editor.reshape(drag.event, shaped.onset_s, shaped.end_s)
         elif shaped and shaped.duration_s * self.frame.px_per_s >= _DRAG_PX:
-            self.session.add(shaped.onset_s, shaped.duration_s)
+            self.session.editor.add(shaped.onset_s, shaped.duration_s)
         elif not drag.begun:
             self._click(event.position())
         self.redraw()
@@ -273,13 +275,13 @@ class EegView(PagePlot):
     def _click(self, at: QPointF) -> None:
         """A first click only offers to add: one meant to focus the window must not count a seizure."""
         if self._offer and self._offer.contains(at) and self._cursor_s is not None:
-            self.session.add(self._cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
+            self.session.editor.add(self._cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
             return
         self._cursor_s, self._offer = self._time_at(at.x()), None
         if under := self._events_at(at):
             ids = [event.id for event in under]
-            after = ids.index(self.session.current_id) + 1 if self.session.current_id in ids else 0
-            self.session.select(under[after % len(under)], turn_page=False)
+            after = ids.index(self.session.view.current_id) + 1 if self.session.view.current_id in ids else 0
+            self.session.view.select(under[after % len(under)], turn_page=False)
         elif not self.measuring:
             metrics = self.fontMetrics()
             width, height = metrics.horizontalAdvance(_OFFER) + 20, metrics.height() + 10
@@ -293,7 +295,9 @@ class EegView(PagePlot):
                 self._actions["shorter" if self._wheel_angle > 0 else "longer"].trigger()
                 self._wheel_angle = 0
         else:
-            self.session.go_to(self.session.page.start_s - angle / 120 * self.session.page.duration_s / 10)
+            self.session.view.go_to(
+                self.session.view.page.start_s - angle / 120 * self.session.view.page.duration_s / 10
+            )
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -307,8 +311,8 @@ class EegView(PagePlot):
         if by_mouse:
             self.place_cursor(self._time_at(event.pos().x()))
             under = self._events_at(QPointF(event.pos()))
-            if under and self.session.current not in under:
-                self.session.select(under[0], turn_page=False)
+            if under and self.session.view.current not in under:
+                self.session.view.select(under[0], turn_page=False)
         menu.addActions([self._actions[name] for name in _MENU])
         menu.insertSeparator(self._actions["set_onset"])
         menu.insertSeparator(self._actions["accept"])

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from subscalp.core.event import ARTEFACT, BUTTON, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
-from subscalp.gui import theme
 from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.gui.widgets import theme
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 _MOST_TIERS = 4

@@ -3,8 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from subscalp.core.span_index import overlap_s
-from subscalp.gui.detection import DetectionController
-from subscalp.gui.session import Session
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.detector_output import WEIGHTS, DetectorOutput, OutputReader
 
 
@@ -12,16 +11,16 @@ class Explanation(QObject):
     changed = Signal()
     """More has been analysed, or the threshold has moved. A page turn is not announced."""
 
-    def __init__(self, session: Session, detection: DetectionController) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._detection = session, detection
+        self._session, self._detection = session, session.detection
         self._reader = OutputReader(session.review)
         self.begun = False
         self._output: DetectorOutput | None = None
         self._stale = True
-        for signal in (session.page_changed, session.display_changed, session.current_changed):
+        for signal in (session.view.page_changed, session.view.display_changed, session.view.current_changed):
             signal.connect(self._forget)
-        for signal in (session.coverage_changed, session.events_changed):
+        for signal in (session.coverage_changed, session.editor.events_changed):
             signal.connect(self._announce)
 
     def begin(self) -> None:
@@ -32,7 +31,7 @@ class Explanation(QObject):
     @property
     def wanted(self) -> bool:
         # The traces would give the confidence away.
-        return self._session.layer_is_on("lanes") and not self._session.blind_to_confidence
+        return self._session.view.layer_is_on("lanes") and not self._session.blind_to_confidence
 
     @property
     def output(self) -> DetectorOutput | None:
@@ -40,13 +39,19 @@ class Explanation(QObject):
         if self._stale and self.begun:
             run, self._stale = self._detection.shown_run(), False
             self._output = (
-                self._reader.read(run, self._session.page, self._session.current_id) if run else None
+                self._reader.read(run, self._session.view.page, self._session.view.current_id)
+                if run
+                else None
             )
         return self._output
 
     def weights(self, pointer_s: float | None) -> dict[str, float]:
         """By channel: at the pointer, else over the current event's part of the page, else over the page."""
-        output, page, event = self.output if self.wanted else None, self._session.page, self._session.current
+        output, page, event = (
+            self.output if self.wanted else None,
+            self._session.view.page,
+            self._session.view.current,
+        )
         if output is None:
             return {}
         if pointer_s is not None:

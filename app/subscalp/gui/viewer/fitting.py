@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from subscalp.core.span_index import overlap_s
-from subscalp.gui.display import SENSITIVITIES_UV_MM
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import SENSITIVITIES_UV_MM
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.recordings.source_file import MICROVOLTS
 
@@ -20,7 +20,7 @@ def fitting_sensitivity(
     plot.prepare()
     spans_uv = [
         derivation.gain * np.ptp(np.nanpercentile(piece.samples, [clipped_percent, 100 - clipped_percent]))
-        for derivation, row in zip(plot.session.display.montage.shown, plot.rows, strict=True)
+        for derivation, row in zip(plot.session.view.display.montage.shown, plot.rows, strict=True)
         if row.unit == MICROVOLTS
         for piece in row.pieces
     ]
@@ -40,31 +40,31 @@ class WholeEpisodeFit(QObject):
         self._session, self._eeg = session, eeg
         self._patients_own: float | None = None
         self._fitted_to: str | None = None
-        session.current_changed.connect(self._fit)
-        session.display_changed.connect(self._restore)
+        session.view.current_changed.connect(self._fit)
+        session.view.display_changed.connect(self._restore)
         session.closing.connect(self._return_to_pages)
 
     def _fit(self) -> None:
         session = self._session
-        if session.display.whole_episode and session.current_id != self._fitted_to:
-            self._fitted_to = session.current_id
-            step = self._patients_own = self._patients_own or session.display.sensitivity_uv_mm
-            if session.current:  # a random page of the spot check, say, must not be drawn small
+        if session.view.display.whole_episode and session.view.current_id != self._fitted_to:
+            self._fitted_to = session.view.current_id
+            step = self._patients_own = self._patients_own or session.view.display.sensitivity_uv_mm
+            if session.view.current:  # a random page of the spot check, say, must not be drawn small
                 # Not every trace, or blinks on a few would flatten the rest.
                 fitted = fitting_sensitivity(self._eeg, clipped_percent=1.5, rows_percent=60)
                 step = max(step, fitted or step)
-            if step != session.display.sensitivity_uv_mm:
-                session.set_display(sensitivity_uv_mm=step)
+            if step != session.view.display.sensitivity_uv_mm:
+                session.view.set_display(sensitivity_uv_mm=step)
 
     def _return_to_pages(self) -> None:
         """A study reopens in pages, and one that began where the whole episode does would not show it."""
         session = self._session
-        if session.display.whole_episode:
-            session.set_display(whole_episode=False)
-            if session.current and overlap_s(session.current, session.page) >= 0:
-                session.select(session.current)
+        if session.view.display.whole_episode:
+            session.view.set_display(whole_episode=False)
+            if session.view.current and overlap_s(session.view.current, session.view.page) >= 0:
+                session.view.select(session.view.current)
 
     def _restore(self) -> None:
-        if self._patients_own and not self._session.display.whole_episode:
+        if self._patients_own and not self._session.view.display.whole_episode:
             own, self._patients_own, self._fitted_to = self._patients_own, None, None
-            self._session.set_display(sensitivity_uv_mm=own)
+            self._session.view.set_display(sensitivity_uv_mm=own)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.core.wording import confidence_text, duration_text
-from subscalp.gui.display import Display
+from subscalp.gui.session.display import Display
 from subscalp.gui.viewer.detector_output import (
     CENTRE,
     CONFIDENCE,

@@ -12,12 +12,12 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from subscalp.core.event import Event
 from subscalp.core.wording import confidence_text, duration_text
 from subscalp.detection.cache import TraceWindow
-from subscalp.gui import theme
-from subscalp.gui.display import Display
+from subscalp.gui.session.display import Display
 from subscalp.gui.viewer.detector_output import CONFIDENCE, DURATION, DetectorOutput, Prediction
 from subscalp.gui.viewer.lane_kinds import MOST_LINES, Lane
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import LEFT, NAME_MARGIN, RIGHT, paint_on_patch
+from subscalp.gui.widgets import theme
 
 _HEADROOM_PX = 4
 

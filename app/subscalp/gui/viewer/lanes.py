@@ -17,9 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip, QWidget
 
 from subscalp.detection.runs import DetectorRun
-from subscalp.gui import theme
-from subscalp.gui.action_set import ActionSet
-from subscalp.gui.session import Session
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer import lane_painting
 from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput
 from subscalp.gui.viewer.eeg_view import EegView
@@ -28,6 +26,8 @@ from subscalp.gui.viewer.lane_kinds import Lane, lanes_for, reading_at, scale_of
 from subscalp.gui.viewer.lane_painting import Bracket, LaneFrame
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import LEFT, NAME_MARGIN, paint_absence, paint_caption, unrecorded
+from subscalp.gui.widgets import theme
+from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import menu_text, tooltip
 from subscalp.gui.widgets.panel_parts import fits, picture_of
 from subscalp.recordings.montages import Montage
@@ -59,11 +59,11 @@ class Lanes(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.setMouseTracking(True)
-        for signal in (session.page_changed, session.current_changed, session.theme_changed):
+        for signal in (session.view.page_changed, session.view.current_changed, session.theme_changed):
             signal.connect(self.update)
         for signal in (explanation.changed, eeg.pointer_moved):
             signal.connect(self.update)
-        session.display_changed.connect(self._follow_layer)
+        session.view.display_changed.connect(self._follow_layer)
         if not explanation.wanted:
             self.hide()
 
@@ -75,8 +75,8 @@ class Lanes(QWidget):
     def switch(self, name: str, on: bool) -> None:
         settings = self._session.settings
         settings.set(_SHOWN, settings.get(_SHOWN, {}) | {name: on})
-        if on and not self._session.layer_is_on("lanes"):
-            self._session.switch_layer("lanes", True)
+        if on and not self._session.view.layer_is_on("lanes"):
+            self._session.view.switch_layer("lanes", True)
         self._fit()
 
     def stretch(self, factor: float) -> None:
@@ -106,7 +106,7 @@ class Lanes(QWidget):
         output, t_s = self._explanation.output, self._eeg.pointer_s
         if output is None or t_s is None:
             return {}
-        return {lane.name: reading_at(lane, output, self._session.display, t_s) for lane in self.shown}
+        return {lane.name: reading_at(lane, output, self._session.view.display, t_s) for lane in self.shown}
 
     def fill_menu(self, menu: QMenu) -> None:
         menu.clear()
@@ -143,7 +143,7 @@ class Lanes(QWidget):
         line, chosen = self.fontMetrics().height(), heights.get(lane.name)
         if isinstance(chosen, int | float):
             return line * min(_HIGHEST, max(_LOWEST, chosen))
-        crowded = len(self._session.display.montage.shown) > _MANY_TRACES
+        crowded = len(self._session.view.display.montage.shown) > _MANY_TRACES
         share = _USUAL_SHARE_OF_WINDOW * (0.75 if crowded else 1)
         usual = min(_USUAL_LINES[1] * line, max(_USUAL_LINES[0] * line, share * self.window().height()))
         return usual * 1.25 if lane.name == CONFIDENCE else usual
@@ -170,7 +170,7 @@ class Lanes(QWidget):
 
     def _adopt(self, output: DetectorOutput) -> None:
         """Take the lanes of a detector that is new here, or has traces for the first time."""
-        wanted = output.run, self._session.display.montage
+        wanted = output.run, self._session.view.display.montage
         another_run = self._offered_for is None or self._offered_for[0] != output.run
         if another_run or (output.windows and (self._offered_for != wanted or len(self.offered) == 1)):
             self._offered_for = wanted
@@ -184,10 +184,10 @@ class Lanes(QWidget):
             self._adopt(output)
             self._take_height()
         above = self._eeg.measure().plot
-        whole = PageFrame(session.page, QRectF(above.left(), 0, above.width(), self.height()))
+        whole = PageFrame(session.view.page, QRectF(above.left(), 0, above.width(), self.height()))
         frames = {
             lane: LaneFrame(
-                PageFrame(session.page, box), *(scale_of(lane, output) if output else lane.limits)
+                PageFrame(session.view.page, box), *(scale_of(lane, output) if output else lane.limits)
             )
             for lane, box in self.boxes().items()
         }
@@ -196,14 +196,14 @@ class Lanes(QWidget):
             painter.drawPixmap(0, 0, legends)
             if output and output.parts:
                 for lane, frame in frames.items():
-                    lane_painting.paint_values(painter, lane, frame, output, session.display)
+                    lane_painting.paint_values(painter, lane, frame, output, session.view.display)
             if self._explanation.begun:
                 self._paint_absences(painter, whole, output)
             for lane, frame in frames.items():
                 if lane.name == CONFIDENCE and output and output.parts:
                     lane_painting.paint_threshold(painter, frame, output.threshold)
             axis = QRectF(above.left(), 0, above.width(), self._bracket_height())
-            lane_painting.paint_brackets(painter, PageFrame(session.page, axis), self.brackets())
+            lane_painting.paint_brackets(painter, PageFrame(session.view.page, axis), self.brackets())
             if (pointer_s := self._eeg.pointer_s) is not None:
                 x, readings = round(whole.x(pointer_s)), self.readings()
                 for lane, frame in frames.items():

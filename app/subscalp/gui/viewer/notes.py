@@ -2,8 +2,8 @@
 
 from subscalp.core.event import MARKER, Event
 from subscalp.core.span_index import SpanIndex
-from subscalp.gui.session import Session
-from subscalp.gui.tasks import Task
+from subscalp.gui.session.session import Session
+from subscalp.gui.session.tasks import Task
 from subscalp.review.patient_reports import noted_reports
 
 
@@ -25,7 +25,7 @@ def read_notes(session: Session) -> None:
         return SpanIndex(found)
 
     def show(notes: SpanIndex[Event]) -> None:
-        session.notes = notes
-        session.display_changed.emit()
+        session.diary.notes = notes
+        session.view.display_changed.emit()
 
     session.tasks.start(work, on_done=show, on_error=lambda error: session.said.emit(str(error)))

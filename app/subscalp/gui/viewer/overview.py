@@ -9,14 +9,14 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from subscalp.core.event import Verdict
-from subscalp.gui import theme
-from subscalp.gui.display import Page
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_paper import paint_absence
 from subscalp.gui.viewer.pixels import covered_columns
 from subscalp.gui.viewer.seen_pages import SeenPages
+from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import CachedCanvas
 from subscalp.recordings.time_text import time_text
@@ -39,9 +39,9 @@ class Overview(CachedCanvas):
         self._pressed_x = 0.0
         self.setFixedHeight(_BAR_TOP + _BAR_HEIGHT + self.fontMetrics().height() + 4)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        for signal in (session.events_settled, session.coverage_changed):
+        for signal in (session.editor.events_settled, session.coverage_changed):
             signal.connect(self.invalidate)
-        session.page_changed.connect(self._move_marker)
+        session.view.page_changed.connect(self._move_marker)
         seen.changed.connect(self._renew_seen)
 
     def x_of(self, t_s: float) -> float:
@@ -54,7 +54,7 @@ class Overview(CachedCanvas):
         return max(0.0, min((x - _MARGIN) * self._seconds_per_px(), self.session.study.duration_s))
 
     def _marker_now(self) -> QRect:
-        page = self.session.page
+        page = self.session.view.page
         left, right = (
             round(self.x_of(page.start_s)),
             round(self.x_of(min(page.end_s, self.session.study.duration_s))),
@@ -112,8 +112,8 @@ class Overview(CachedCanvas):
         paint_absence(painter, QRectF(_MARGIN, _BAR_TOP, self.width() - 2 * _MARGIN, _BAR_HEIGHT))
         self._fill(painter, [(s.onset_s, s.end_s) for s in session.study.stretches], colours.recorded)
         self._fill(painter, session.review.results.coverage(), colours.analysed)
-        if session.trends:
-            faults = session.trends.faults(0.0, session.study.duration_s)
+        if session.trend_pass.trends:
+            faults = session.trend_pass.trends.faults(0.0, session.study.duration_s)
             long = [f for f in faults if f.everywhere and f.duration_s >= self._seconds_per_px() / 2]
             self._fill(painter, [(f.onset_s, f.onset_s + f.duration_s) for f in long], colours.unusable, 0.2)
 
@@ -140,12 +140,12 @@ class Overview(CachedCanvas):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_x = event.position().x()
-        self.session.show_near(self._time_at(self._pressed_x), _SNAP_PX * self._seconds_per_px())
+        self.session.view.show_near(self._time_at(self._pressed_x), _SNAP_PX * self._seconds_per_px())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if abs(event.position().x() - self._pressed_x) > 2:  # less is a trembling hand
             self._pressed_x = -math.inf
-            self.session.show_time(self._time_at(event.position().x()))
+            self.session.view.show_time(self._time_at(event.position().x()))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:

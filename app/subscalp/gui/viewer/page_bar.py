@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QScrollBar, QSizePolicy, QToolButton, QWidget
 
-from subscalp.gui.action_set import ActionSet, help_tip
-from subscalp.gui.session import Session
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.lanes import Lanes
 from subscalp.gui.viewer.playback import SPEEDS, Player
+from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import ElidedLabel, tooltip
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.time_text import time_text
@@ -43,7 +43,7 @@ class PageBar(QWidget):
         row.addSpacing(6)
         self.lanes = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.lanes.setText("Lanes")
-        self.lanes.setToolTip(tooltip(help_tip("choose_lanes")))
+        self.lanes.setToolTip(tooltip(actions.tip("choose_lanes")))
         self.lanes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         menu = QMenu(self.lanes)
         menu.aboutToShow.connect(partial(lanes.fill_menu, menu))
@@ -57,7 +57,7 @@ class PageBar(QWidget):
             switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
             switch.setProperty("role", "switch")
             row.addWidget(switch)
-        session.page_changed.connect(self._follow)
+        session.view.page_changed.connect(self._follow)
         player.changed.connect(self._show_speed)
         self._follow()
 
@@ -68,7 +68,7 @@ class PageBar(QWidget):
         self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
 
     def _follow(self) -> None:
-        study, page = self._session.study, self._session.page
+        study, page = self._session.study, self._session.view.page
         # The offset tells the two passes of the autumn's repeated hour apart.
         text = time_text(study, page.start_s, "%a %d %b %Y  %H:%M:%S %z").rstrip()
         self.time.setText(f"{text[:-2]}:{text[-2:]}" if text[-5] in "+-" else text)
@@ -79,4 +79,4 @@ class PageBar(QWidget):
             self.scroll_bar.setValue(round(page.start_s))
 
     def _scroll(self, start_s: int) -> None:
-        self._session.go_to(float(start_s))
+        self._session.view.go_to(float(start_s))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.errors import RecordingError
-from subscalp.gui.display import Display, Page
+from subscalp.gui.session.display import Display, Page
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Piece, Study
 from subscalp.signals import artefact_reduction

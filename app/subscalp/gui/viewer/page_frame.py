@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from subscalp.gui.display import Page
-from subscalp.gui.settings import Settings
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.settings import Settings
 
 _MM_PER_INCH = 25.4
 _CHAIN_GAP_ROWS = 0.5

@@ -8,10 +8,10 @@ from PySide6.QtCore import QLine, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
 
 from subscalp.core.wording import duration_text
-from subscalp.gui import theme
 from subscalp.gui.viewer.chains import trace_colour
 from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.gui.widgets import theme
 from subscalp.recordings.montages import Derivation
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study

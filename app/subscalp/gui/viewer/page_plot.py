@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, 
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, Event
 from subscalp.core.span_index import overlap_s
-from subscalp.gui import theme
-from subscalp.gui.display import Page
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer import event_marks, page_paper
 from subscalp.gui.viewer.chains import chain_starts, trace_colour
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
+from subscalp.gui.widgets import theme
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.signals.channel_faults import ChannelFault, channel_faults
@@ -41,7 +41,7 @@ class PagePlot(pg.GraphicsView):
     def __init__(self, session: Session) -> None:
         super().__init__(background=None)
         self.session = session
-        self.page = session.page
+        self.page = session.view.page
         self.rows: list[PageRow] = []
         self.faults: list[list[ChannelFault]] = []
         """For each row."""
@@ -64,10 +64,10 @@ class PagePlot(pg.GraphicsView):
         self.viewport().setAutoFillBackground(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(200, 140)
-        session.display_changed.connect(self.read_again)
+        session.view.display_changed.connect(self.read_again)
         session.theme_changed.connect(self.read_again)
-        session.events_changed.connect(self.redraw)
-        session.current_changed.connect(self.redraw)
+        session.editor.events_changed.connect(self.redraw)
+        session.view.current_changed.connect(self.redraw)
 
     def show_page(self, page: Page) -> None:
         self.page = page
@@ -105,7 +105,7 @@ class PagePlot(pg.GraphicsView):
             self.laid_out.emit()
 
     def _read(self) -> None:
-        study, display, page = self.session.study, self.session.display, self.page
+        study, display, page = self.session.study, self.session.view.display, self.page
         self.rows, self.faults = [], []  # should reading raise, the last page must not pass for this one
         self.rows = read_page(study, page, display)
         with suppress(RecordingError):  # the rows carry the message
@@ -117,7 +117,7 @@ class PagePlot(pg.GraphicsView):
         notices = {
             f"Brown: {' or '.join(kinds)}": bool(kinds),
             "SIMULATED": self.session.study.simulated,
-            "Artefacts reduced": self.session.display.reduce_artefacts,
+            "Artefacts reduced": self.session.view.display.reduce_artefacts,
         }
         return "  ·  ".join(notice for notice, due in notices.items() if due)
 
@@ -132,18 +132,18 @@ class PagePlot(pg.GraphicsView):
     def events(self) -> list[Event]:
         """What is marked on this page."""
         session, window_s = self.session, (self.page.start_s, self.page.end_s)
-        found, current = session.review.events(*window_s), session.current
+        found, current = session.review.events(*window_s), session.view.current
         if current and not session.review.get(current.id) and overlap_s(current, self.page) >= 0:
             found.append(current)  # a candidate under the threshold
-        if session.layer_is_on("notes"):
-            notes = session.notes.between(*window_s)
+        if session.view.layer_is_on("notes"):
+            notes = session.diary.notes.between(*window_s)
             found += [note for note in notes if not note.is_report]
             found += [report for report in distinct_reports(found, notes) if report not in found]
-        with_artefacts = session.layer_is_on("artefacts")
+        with_artefacts = session.view.layer_is_on("artefacts")
         return [event for event in found if with_artefacts or event.kind != ARTEFACT]
 
     def measure(self) -> PageFrame:
-        display, margins, top = self.session.display, self.margins(), self._plot_top()
+        display, margins, top = self.session.view.display, self.margins(), self._plot_top()
         foot = self.height() - self.fontMetrics().height() - 6
         plot = QRectF(margins.left, top, self.width() - margins.left - margins.right, foot - top)
         channels = tuple(derivation.channel for derivation in display.montage.shown)
@@ -151,7 +151,7 @@ class PagePlot(pg.GraphicsView):
         return PageFrame(self.page, plot, len(channels), px_per_uv, chain_starts(channels))
 
     def margins(self) -> _Margins:
-        montage, metrics = self.session.display.montage, self.fontMetrics()
+        montage, metrics = self.session.view.display.montage, self.fontMetrics()
         key = montage, self.width(), metrics.height()
         if self._margins is None or self._margins[0] != key:
             width_of = metrics.horizontalAdvance
@@ -187,7 +187,7 @@ class PagePlot(pg.GraphicsView):
     def _place_curves(self) -> None:
         frame, density = self.frame, self.density()
         self._clip.setRect(frame.plot)
-        shown = self.session.display.montage.shown
+        shown = self.session.view.display.montage.shown
         lines = [
             (line, trace_colour(shown[number].channel))
             for number, row in enumerate(self.rows)
@@ -209,9 +209,9 @@ class PagePlot(pg.GraphicsView):
             values = np.nan_to_num(np.concatenate([piece.samples for piece in row.pieces]))
             zero = float(values.max() + values.min()) / 2
             px_per_unit = -0.8 * frame.row_height / (float(np.ptp(values)) or 1.0)
-        elif row.pieces and not self.session.display.filters.low_hz:
+        elif row.pieces and not self.session.view.display.filters.low_hz:
             zero = float(np.nanmedian(row.pieces[0].samples))  # an amplifier's offset can be many pages high
-        px_per_unit *= self.session.display.montage.shown[number].gain
+        px_per_unit *= self.session.view.display.montage.shown[number].gain
         lines = []
         for piece in row.pieces:
             px_per_sample = frame.px_per_s / piece.rate_hz
@@ -231,10 +231,10 @@ class PagePlot(pg.GraphicsView):
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
         """Everything but the traces, so that nothing covers one."""
         session, frame, margins = self.session, self.frame, self.margins()
-        shown, reaches_uv = session.display.montage.shown, self.usual_reach_uv()
+        shown, reaches_uv = session.view.display.montage.shown, self.usual_reach_uv()
         painter.setFont(self.font())
         painter.fillRect(exposed, QColor(theme.current().paper))
-        event_marks.paint_washes(painter, frame, self.marks, session.current_id)
+        event_marks.paint_washes(painter, frame, self.marks, session.view.current_id)
         for row, derivation in enumerate(shown):
             if reach_uv := reaches_uv.get(derivation.channel):
                 page_paper.paint_usual_band(painter, frame, row, reach_uv * derivation.gain * frame.px_per_uv)
@@ -248,7 +248,7 @@ class PagePlot(pg.GraphicsView):
         page_paper.paint_rows(painter, frame, shown, self.rows, names_width)
         if weights := self.row_weights():
             page_paper.paint_weights(painter, frame, weights, margins.weights)
-        event_marks.paint_tags(painter, frame, self.marks, session.current_id)
+        event_marks.paint_tags(painter, frame, self.marks, session.view.current_id)
         if any(row.unit == MICROVOLTS for row in self.rows):
             page_paper.paint_scale(painter, frame, margins.right)
         if notice := self.notice():

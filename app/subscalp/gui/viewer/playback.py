@@ -3,11 +3,11 @@
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 
-from subscalp.gui.action_set import ActionSet
-from subscalp.gui.display import Page
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.seen_pages import LONGEST_SEEN_PAGE_S, SeenPages
+from subscalp.gui.widgets.action_set import ActionSet
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 8.0)
 """In pages a second."""
@@ -30,8 +30,8 @@ class Player(QObject):
         self.speed = speed if speed in SPEEDS else _USUAL_SPEED
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.advance)
-        session.page_changed.connect(self._stop_unless_turning)
-        session.current_changed.connect(self.stop)
+        session.view.page_changed.connect(self._stop_unless_turning)
+        session.view.current_changed.connect(self.stop)
         session.closing.connect(self._timer.stop)
 
     @property
@@ -46,14 +46,14 @@ class Player(QObject):
 
     def start(self) -> None:
         session = self._session
-        if session.display.whole_episode:
-            session.zoom(session.display_memory.page_length_s())
+        if session.view.display.whole_episode:
+            session.view.zoom(session.view.display_memory.page_length_s())
         self._eeg.abandon()
         self._eeg.setFocus()
         self._eeg.installEventFilter(self)
         self._eeg.viewport().installEventFilter(self)
         self._timer.start(round(1000 / self.speed))
-        too_long = session.page.duration_s > LONGEST_SEEN_PAGE_S
+        too_long = session.view.page.duration_s > LONGEST_SEEN_PAGE_S
         caution = " Pages longer than a minute do not count as seen." if too_long else ""
         session.said.emit(f"Playing. Press Space or click to stop.{caution}")
         self.changed.emit()
@@ -68,13 +68,13 @@ class Player(QObject):
 
     def advance(self) -> None:
         """Turn to the next page that has EEG."""
-        session, page = self._session, self._session.page
+        session, page = self._session, self._session.view.page
         if self._eeg.frame.page != page:  # not painted yet: on a slow machine it waits rather than skips
             return
         self._seen.note()
         if following := self._page_after(page):
             self._turning = True
-            session.go_to(following.start_s)
+            session.view.go_to(following.start_s)
             self._turning = False
         else:
             self.stop("That was the end of the study.")

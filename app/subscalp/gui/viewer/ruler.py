@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from subscalp.gui import theme
 from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_caption
+from subscalp.gui.widgets import theme
 
 # A shorter span is taken for one wave, a longer one for a rhythm.
 _RHYTHM_S = 1.0

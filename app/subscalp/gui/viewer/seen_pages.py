@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import StoreError
 from subscalp.core.wording import duration_text
-from subscalp.gui.display import Page
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.review.seen import SeenTime
 
@@ -48,7 +48,7 @@ class SeenPages(QObject):
         """Count the page on screen, if it can be read."""
         eeg, page = self._eeg, self._eeg.frame.page
         readable = page.duration_s <= LONGEST_SEEN_PAGE_S and not any(row.error for row in eeg.rows)
-        if readable and eeg.isVisible() and page == self._session.page and page != self._noted:
+        if readable and eeg.isVisible() and page == self._session.view.page and page != self._noted:
             self._noted = page
             self.time.add(page.start_s, page.end_s)
             if not self._saving.isActive():

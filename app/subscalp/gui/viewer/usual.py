@@ -13,9 +13,8 @@ from PySide6.QtWidgets import QSizePolicy
 
 from subscalp.core.event import Event
 from subscalp.core.span_index import overlap_s
-from subscalp.gui import theme
-from subscalp.gui.display import Display, Page
-from subscalp.gui.session import Session
+from subscalp.gui.session.display import Display, Page
+from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.lane_painting import paint_reading
 from subscalp.gui.viewer.leading_traces import leading_traces
@@ -29,6 +28,7 @@ from subscalp.gui.viewer.page_paper import (
     unrecorded,
 )
 from subscalp.gui.viewer.pixels import spectra_image
+from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.recordings.source_file import MICROVOLTS
@@ -112,7 +112,7 @@ class UsualLane(LivePanel):
         self.setAccessibleName("Power against what is usual")
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.setMouseTracking(True)
-        for signal in (session.page_changed, session.current_changed, session.display_changed):
+        for signal in (session.view.page_changed, session.view.current_changed, session.view.display_changed):
             signal.connect(self._start_again)
         for signal in (session.theme_changed, eeg.pointer_moved):
             signal.connect(self.update)
@@ -125,7 +125,7 @@ class UsualLane(LivePanel):
 
     def refresh(self) -> None:
         session, comparer = self.session, self._comparer
-        page, display, event = session.page, session.display, session.current
+        page, display, event = session.view.page, session.view.display, session.view.current
         event = event if event and overlap_s(event, page) >= 0 else None
         self._worker.run(lambda _: comparer.compare(page, display, event))
 
@@ -189,7 +189,7 @@ class UsualLane(LivePanel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, box = theme.current(), self._box()
-        frame = PageFrame(self.session.page, box)
+        frame = PageFrame(self.session.view.page, box)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             if self.comparison:

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QS
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QToolTip, QWidget
 
 from subscalp.core.errors import SubscalpError
-from subscalp.gui import theme
-from subscalp.gui.session import Session
-from subscalp.gui.tasks import Task
+from subscalp.gui.session.session import Session
+from subscalp.gui.session.tasks import Task
+from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import combo_box, tooltip
 from subscalp.recordings.study import Annotation
 
@@ -158,7 +158,7 @@ def bar(*margins: int) -> QHBoxLayout:
 
 def recorded_notes(session: Session) -> Iterator[Annotation]:
     """The recordings' own notes as read so far. A worker may go through them."""
-    return (Annotation(note.onset_s, note.duration_s, note.comment) for note in session.notes.all)
+    return (Annotation(note.onset_s, note.duration_s, note.comment) for note in session.diary.notes.all)
 
 
 def choice(

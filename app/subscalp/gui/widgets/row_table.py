@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from subscalp.core.event import Verdict
-from subscalp.gui import theme
-from subscalp.gui.session import Session
+from subscalp.gui.session.session import Session
+from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
 

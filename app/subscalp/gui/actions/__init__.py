@@ -1,1 +1,0 @@
-"""The functions that the table of actions runs, apart from dialogs."""

@@ -1,0 +1,1 @@
+"""Dialogs on the study's files."""

@@ -1,0 +1,1 @@
+"""The summary, and drafting and signing a report."""

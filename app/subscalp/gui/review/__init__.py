@@ -1,0 +1,1 @@
+"""Judging events: the verdict card, the queue, the gallery and the diary."""

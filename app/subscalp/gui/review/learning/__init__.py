@@ -1,0 +1,1 @@
+"""Looking for missed seizures, and fine-tuning."""

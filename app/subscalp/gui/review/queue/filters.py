@@ -1,0 +1,95 @@
+"""Narrowing the queue by verdict, by what others have said, and by type, detector and date."""
+
+from datetime import datetime, timedelta
+
+from PySide6.QtCore import QDate
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QDialogButtonBox, QHBoxLayout, QWidget
+
+from subscalp.core.event import ARTEFACT, Verdict
+from subscalp.core.wording import kind_text
+from subscalp.gui.session.session import Session
+from subscalp.gui.widgets.form import FormDialog
+from subscalp.review.queue import ByOthers, Selection
+
+
+def _choice(everything: str, choices: dict[str, str], chosen: frozenset[str]) -> QComboBox:
+    box = QComboBox(maxVisibleItems=20)
+    for value, text in ({"": everything} | choices).items():
+        box.addItem(text, value)
+    box.setCurrentIndex(max(0, box.findData(min(chosen, default=""))))
+    return box
+
+
+class FilterDialog(FormDialog):
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent, "Filter the queue", "Filter", width_chars=76)
+        self._session = session
+        study, now = session.study, session.queue.selection
+        events = [event for event in session.events if event.kind != ARTEFACT]
+        self.verdicts = {verdict: QCheckBox(verdict.value.capitalize()) for verdict in Verdict}
+        row = QHBoxLayout()
+        row.setSpacing(16)
+        for verdict, box in self.verdicts.items():
+            box.setChecked(verdict in now.verdicts or not now.verdicts)
+            box.toggled.connect(self._check)
+            row.addWidget(box)
+        row.addStretch()
+        self.by_others = {said: QCheckBox(said.value.capitalize()) for said in ByOthers}
+        others = QHBoxLayout()
+        others.setSpacing(16)
+        for said, box in self.by_others.items():
+            box.setChecked(said in now.by_others)
+            box.setEnabled(not session.review.blind)
+            others.addWidget(box)
+        others.addStretch()
+        kinds = sorted({event.kind for event in events} | now.kinds, key=lambda k: (k[:2] != "sz", k))
+        self.kind = _choice("Every seizure type", {kind: kind_text(kind) for kind in kinds}, now.kinds)
+        names = {name for event in events for name in (event.detector, *event.also_found_by) if name}
+        self.detector = _choice("Any", {name: name for name in sorted(names)}, now.detectors)
+        self.form.addRow("Verdict", row)
+        self.form.addRow("Only what others", others)
+        self.form.addRow("&Kind", self.kind)
+        self.form.addRow("&Detector", self.detector)
+        self.first, self.last = QDateEdit(), QDateEdit()
+        self.form.addRow("&First day", self.first)
+        self.form.addRow("&Last day", self.last)
+        start_s, stop_s = now.window_s or (0.0, study.duration_s)
+        for edit, t_s in ((self.first, start_s + 0.001), (self.last, stop_s - 0.001)):
+            self.form.setRowVisible(edit, study.start is not None)
+            edit.setDisplayFormat("ddd dd MMM yyyy")
+            edit.setCalendarPopup(True)
+            edit.setDateRange(self._day(0.0), self._day(study.duration_s - 0.001))
+            edit.setDate(self._day(t_s))
+            edit.dateChanged.connect(self._check)
+        self.clear = self.buttons.addButton("&Show all", QDialogButtonBox.ButtonRole.ResetRole)
+        self.clear.clicked.connect(lambda: self._apply(Selection()))
+        self.verdicts[Verdict.UNREVIEWED].setFocus()
+
+    def _day(self, t_s: float) -> QDate:
+        clock = self._session.study.clock(t_s)
+        return QDate(clock.year, clock.month, clock.day) if clock else QDate()
+
+    def _check(self) -> None:
+        any_verdict = any(box.isChecked() for box in self.verdicts.values())
+        self.ok.setEnabled(any_verdict and self.first.date() <= self.last.date())
+
+    def _window_s(self) -> tuple[float, float] | None:
+        study, first, last = self._session.study, self.first.date(), self.last.date()
+        if study.start is None or (first, last) == (self.first.minimumDate(), self.last.maximumDate()):
+            return None
+        start, stop = (datetime(day.year(), day.month(), day.day()) for day in (first, last))
+        return study.seconds(start), study.seconds(stop + timedelta(days=1))
+
+    def accept(self) -> None:
+        verdicts = frozenset(verdict for verdict, box in self.verdicts.items() if box.isChecked())
+        kinds, detectors = (
+            frozenset(filter(None, [box.currentData()])) for box in (self.kind, self.detector)
+        )
+        verdicts = frozenset() if len(verdicts) == len(Verdict) else verdicts
+        by_others = frozenset(said for said, box in self.by_others.items() if box.isChecked())
+        self._apply(Selection(verdicts, kinds, detectors, self._window_s(), by_others))
+
+    def _apply(self, selection: Selection) -> None:
+        self._session.queue.selection = selection
+        self._session.queue_changed.emit()
+        super().accept()

@@ -1,0 +1,185 @@
+"""Work in the background, with its results delivered on the window's thread.
+
+Workers are plain threads that hold no Qt object: what they report waits in a queue until a timer collects it.
+"""
+
+import gc
+import os
+import queue
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from subscalp.core.errors import SubscalpError
+from subscalp.core.threads import leave_half_the_processors
+
+WRITING_REPORT = "Writing the report"
+"""The title of the one task that the window asks about before it closes."""
+
+# NumPy's linear algebra overflows the half megabyte that macOS gives a thread.
+_STACK_BYTES = 16 * 1024 * 1024
+_DELIVERY_MS = 30
+
+
+class Task:
+    """What a worker and the window share."""
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self.fraction: float | None = None
+        self.running = True
+        """True until the outcome has been delivered."""
+        self.stop = threading.Event()
+        self._mail: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+
+    @property
+    def cancelled(self) -> bool:
+        """Workers look at this between steps, and return early."""
+        return self.stop.is_set()
+
+    def cancel(self) -> None:
+        self.stop.set()
+
+    def report(self, fraction: float | None = None, value: Any = None) -> None:
+        """From the worker: how far it is, from 0 to 1, and a value for `on_progress`."""
+        self.fraction = fraction
+        self._mail.put(("progress", value))
+
+
+@dataclass(frozen=True)
+class _Watch:
+    thread: threading.Thread
+    on_done: Callable[[Any], object] | None
+    on_progress: Callable[[Any], object] | None
+    on_error: Callable[[SubscalpError], object] | None
+    on_finished: Callable[[], object] | None
+
+
+def _work(work: Callable[[Task], Any], task: Task) -> None:
+    if sys.platform == "linux":
+        # A batch thread, and torch's that inherit from it, never interrupt the window, yet keep their fair
+        # share of a busy computer, as they would not at a lower priority.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    try:
+        task._mail.put(("done", work(task)))
+    except BaseException as error:
+        task._mail.put(("error", error))
+
+
+class Tasks(QObject):
+    """Starts workers, and joins them all when it closes."""
+
+    changed = Signal()
+    """A task began, advanced or ended."""
+    failed = Signal(str)
+    """The message of a `SubscalpError` that had no `on_error`."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._watches: dict[Task, _Watch] = {}
+        self._closed = False
+        self._timer = QTimer(self, interval=_DELIVERY_MS)
+        self._timer.timeout.connect(self._deliver)
+
+    @property
+    def running(self) -> list[Task]:
+        return list(self._watches)
+
+    def start(
+        self,
+        work: Callable[[Task], Any],
+        *,
+        title: str = "",
+        on_done: Callable[[Any], object] | None = None,
+        on_progress: Callable[[Any], object] | None = None,
+        on_error: Callable[[SubscalpError], object] | None = None,
+        on_finished: Callable[[], object] | None = None,
+    ) -> Task:
+        """Run `work(task)`, which must not close over a Qt object. A `title` shows it in the status bar.
+
+        `on_done` gets the result unless the task was cancelled; `on_finished` follows any outcome.
+        """
+        task = Task(title)
+        if self._closed:
+            task.cancel()
+            task.running = False
+            return task
+        thread = threading.Thread(target=_work, args=(work, task), name="subscalp-task")
+        usual_stack = threading.stack_size(_STACK_BYTES)
+        try:
+            thread.start()
+        finally:
+            threading.stack_size(usual_stack)
+        self._watches[task] = _Watch(thread, on_done, on_progress, on_error, on_finished)
+        self._timer.start()
+        self.changed.emit()
+        return task
+
+    def close(self) -> None:
+        """Cancel every task and wait for it. Nothing is delivered afterwards."""
+        self._closed = True
+        self._timer.stop()
+        for task in self._watches:
+            task.cancel()
+        for task, watch in self._watches.items():
+            watch.thread.join()
+            task.running = False
+        self._watches.clear()
+
+    def _deliver(self) -> None:
+        for task, watch in list(self._watches.items()):
+            # Only what is waiting now, so that a talkative worker cannot hold the window.
+            for _ in range(task._mail.qsize()):
+                if task not in self._watches or task._mail.empty():
+                    break
+                kind, value = task._mail.get()
+                if kind != "progress":
+                    self._finish(task, watch, value, failed=kind == "error")
+                    continue
+                if watch.on_progress:
+                    watch.on_progress(value)
+                if task.title:
+                    self.changed.emit()
+        if not self._watches:
+            self._timer.stop()
+
+    def _finish(self, task: Task, watch: _Watch, outcome: Any, *, failed: bool) -> None:
+        watch.thread.join()
+        del self._watches[task]
+        task.running = False
+        try:
+            if not failed:
+                if watch.on_done and not task.cancelled:
+                    watch.on_done(outcome)
+            elif not isinstance(outcome, SubscalpError):
+                raise outcome
+            elif watch.on_error:
+                watch.on_error(outcome)
+            else:
+                self.failed.emit(str(outcome))
+        finally:
+            if watch.on_finished:
+                watch.on_finished()
+            self.changed.emit()
+
+
+@contextmanager
+def sharing_with_workers() -> Iterator[None]:
+    """Leave the window some processors, and collect garbage on its thread alone.
+
+    A Qt object that a worker finalises crashes Qt.
+    """
+    leave_half_the_processors()
+    collector = GarbageCollector()
+    try:
+        yield
+    finally:
+        collector.timer.stop()
+        gc.enable()

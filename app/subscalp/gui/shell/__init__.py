@@ -1,0 +1,1 @@
+"""The main window, its menus, and the layout of an open study."""

@@ -1,0 +1,113 @@
+"""Actions that move through the study."""
+
+from subscalp.core.wording import counted, duration_text
+from subscalp.gui.session.session import Session
+from subscalp.gui.shell.workspace import Workspace
+from subscalp.gui.viewer.go_to import GoToDialog
+from subscalp.gui.widgets.prompts import present
+from subscalp.review.queue import Selection
+
+_CURSOR_STEPS_A_PAGE = 150
+
+
+def turn(workspace: Workspace, pages: float) -> None:
+    page = workspace.session.view.page
+    start_s = page.start_s + pages * page.duration_s
+    if start_s < workspace.session.study.duration_s:
+        workspace.session.view.go_to(start_s)
+
+
+def first_page(workspace: Workspace) -> None:
+    workspace.session.view.go_to(0.0)
+
+
+def last_page(workspace: Workspace) -> None:
+    session = workspace.session
+    session.view.go_to(session.study.duration_s - session.view.page.duration_s)
+
+
+def skip_gap(workspace: Workspace, way: int) -> None:
+    session, page = workspace.session, workspace.session.view.page
+    if way > 0:
+        gap = next((gap for gap in session.study.gaps if gap.end_s > page.start_s + 0.01), None)
+    else:
+        gap = next((gap for gap in reversed(session.study.gaps) if gap.onset_s < page.end_s - 0.01), None)
+    if gap is None:
+        session.said.emit(f"There is no {'later' if way > 0 else 'earlier'} gap.")
+        return
+    session.view.go_to(gap.end_s if way > 0 else gap.onset_s - page.duration_s)
+    session.said.emit(f"Skipped {duration_text(gap.duration_s)} that were not recorded.")
+
+
+def step_event(workspace: Workspace, way: int) -> None:
+    session, events = workspace.session, workspace.session.queue.events()
+    if session.view.current:
+        event = session.queue.neighbour(session.view.current, way)
+    else:  # from the page on screen
+        event = next((e for e in events[::way] if (e.onset_s - session.view.page.start_s) * way >= 0), None)
+    if event:
+        session.view.select(event)
+    else:
+        session.said.emit(f"The queue has no {'further' if way > 0 else 'earlier'} event.")
+
+
+def next_unreviewed(workspace: Workspace) -> None:
+    session = workspace.session
+    event = session.queue.next_unreviewed(session.view.current) or session.queue.next_unreviewed()
+    if event:
+        session.view.select(event)
+    else:
+        session.said.emit(end_of_queue_text(session))
+
+
+def end_of_queue_text(session: Session) -> str:
+    reports = session.diary.compare().waiting
+    diary = f"The diary has {reports:,} to judge (Y)." if reports else ""
+    if session.queue.selection.by_others:
+        left = sum(event.is_seizure and event.is_waiting for event in session.events)
+        unseen = f"The filter hides {counted(left, 'episode')} still to review." if left else ""
+        return " ".join(filter(None, ["Nothing of the others' is left to decide.", unseen, diary]))
+    if session.queue.selection != Selection():
+        return "Nothing that passes the queue's filter is left to review."
+    if session.study.recorded_s - session.review.analysed_s - session.review.results.unanalysable_s >= 1:
+        return "Nothing is left to review so far, but not all of the EEG is analysed."
+    onward = "Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
+    return " ".join(filter(None, ["Nothing is left to review.", diary, onward]))
+
+
+def event_onset(workspace: Workspace) -> None:
+    session = workspace.session
+    if event := session.view.current:
+        opening = session.view.page_for(event)
+        if session.view.display.whole_episode or opening.duration_s == session.view.page.duration_s:
+            session.view.select(event)
+        else:  # the reviewer has zoomed, and wants the onset at that length
+            session.view.go_to(event.onset_s - session.view.page.duration_s / 3)
+
+
+def event_end(workspace: Workspace) -> None:
+    session = workspace.session
+    if session.view.current:
+        session.view.go_to(session.view.current.end_s - 2 * session.view.page.duration_s / 3)
+
+
+def cycle_on_page(workspace: Workspace) -> None:
+    session = workspace.session
+    if events := [event for event in workspace.eeg.events() if session.review.get(event.id)]:
+        after = events.index(session.view.current) + 1 if session.view.current in events else 0
+        session.view.select(events[after % len(events)], turn_page=False)
+
+
+def move_cursor(workspace: Workspace, way: int) -> None:
+    session, page = workspace.session, workspace.session.view.page
+    t_s = workspace.eeg.cursor_s + way * page.duration_s / _CURSOR_STEPS_A_PAGE
+    t_s = max(0.0, min(t_s, session.study.duration_s))
+    if not page.start_s <= t_s <= page.end_s:
+        session.view.go_to(page.start_s + way * page.duration_s / 10)
+    workspace.eeg.place_cursor(t_s)
+
+
+def go_to_time(workspace: Workspace) -> None:
+    dialog = GoToDialog(workspace, workspace.session)
+    dialog.accepted.connect(lambda: workspace.eeg.place_cursor(dialog.seconds.value()))
+    present(dialog)

@@ -1,0 +1,141 @@
+"""The bar across the top: the views, which study this is, and what can be done with it as a whole."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
+
+from subscalp.core.wording import counted, duration_text
+from subscalp.gui.patient.report.signing_flag import SigningFlag
+from subscalp.gui.shell.workspace import Panel, Place, Workspace
+from subscalp.gui.widgets import theme
+from subscalp.gui.widgets.action_set import ICON_SIZE, ActionSet
+from subscalp.gui.widgets.basic import ElidedLabel, button, label, menu_text, tooltip
+from subscalp.recordings.study import Study
+from subscalp.recordings.time_text import time_text
+
+
+class HeaderBar(QToolBar):
+    def __init__(self, actions: ActionSet, panels: Sequence[Panel]) -> None:
+        super().__init__(movable=False, iconSize=ICON_SIZE)
+        self._actions = actions
+        self._workspace: Workspace | None = None
+        self._titles = {"eeg": "EEG"} | {p.name: p.title for p in panels if p.place is Place.VIEW}
+        self._views = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        self._views.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for name, title in self._titles.items():
+            self._views.setTabToolTip(self._views.addTab(title), tooltip(actions.tip(f"show_{name}")))
+        self._views.tabBarClicked.connect(self._choose_view)
+        self.patient = label("", "heading")
+        self.patient.setIndent(4)
+        self._study = ElidedLabel("muted")
+        self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.warnings = button("", actions["study_info"].trigger, actions.tip("study_info"))
+        self.warnings.setProperty("role", "warning")
+        self.changed_since_signing = button(
+            "Changed since signing", actions["signed_reports"].trigger, actions.tip("signed_reports")
+        )
+        self.changed_since_signing.setProperty("role", "warning")
+        badge = label("SIMULATED", "badge")
+        badge.setFixedHeight(self.fontMetrics().height() + 6)
+        self.back = actions.button("show_worklist", "Patients")
+        self._back = self.addWidget(self.back)
+        self._open_folder = self.addWidget(actions.button("open_folder"))
+        self.addSeparator()
+        self.addWidget(self._views)
+        self.addSeparator()
+        self._simulated = self.addWidget(badge)
+        self.addWidget(self.patient)
+        self.addWidget(self._study)
+        self._changed = self.addWidget(self.changed_since_signing)
+        self._warnings = self.addWidget(self.warnings)
+        self.addWidget(actions.button("study_info"))
+        self.addSeparator()
+        detect, export = actions.button("detect", "Detect"), actions.button("export", "Export")
+        self._first_to_lose_text = (export, detect, self.back)
+        self.addWidget(detect)
+        self.addWidget(actions.button("choose_detector"))
+        self.addSeparator()
+        self.addWidget(export)
+        self.addWidget(actions.button("reviewer", "Reviewer"))
+        self.hide()
+
+    def follow(self, workspace: Workspace | None) -> None:
+        self._workspace = workspace
+        self.setVisible(workspace is not None)
+        if workspace is None:
+            return
+        study = workspace.session.study
+        name = study.patient_id if study.patient_id and not study.simulated else study.name
+        self.patient.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 160))
+        self._study.setText(_describe(study, name))
+        self._study.setToolTip(tooltip(str(study.path)))
+        self._simulated.setVisible(study.simulated)
+        self._warnings.setVisible(bool(study.warnings))
+        left_out = f"{counted(len(study.left_out), 'file')} left out"
+        self.warnings.setText(left_out if study.left_out else counted(len(study.warnings), "warning"))
+        self._changed.setVisible(False)
+        SigningFlag(workspace.session).raised.connect(self._changed.setVisible)
+        workspace.view_changed.connect(self._show_view)
+        workspace.session.detection.state_changed.connect(self.show_state)
+        workspace.session.coverage_changed.connect(self.show_state)  # the worklist's analysis may finish it
+        workspace.session.reviewer_changed.connect(self._show_reviewer)
+        self._show_view()
+        self._show_reviewer()
+        self._actions["detect"].setIconText("Detect")
+
+    def offer_worklist(self, on: bool) -> None:
+        """In a clinic, the way to another patient is through the worklist."""
+        self._back.setVisible(on)
+        self._open_folder.setVisible(not on)
+
+    def show_state(self) -> None:
+        if self._workspace:
+            detection = self._workspace.session.detection
+            self._actions["detect"].setIconText(detection.next_step())
+            self._actions["detect"].setIcon(theme.icon("pause" if detection.running else "play"))
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._fit()
+        return handled
+
+    def _fit(self) -> None:
+        """Short of room, buttons lose their text: the patient, the flags and the reviewer stay in sight."""
+        styles, metrics = Qt.ToolButtonStyle, self.fontMetrics()
+        # Rather too wide, or a text could come and go without end.
+        texts_px = {
+            each: metrics.horizontalAdvance(f"    {each.text()}") + 4 for each in self._first_to_lose_text
+        }
+        hidden_px = sum(
+            px for each, px in texts_px.items() if each.toolButtonStyle() == styles.ToolButtonIconOnly
+        )
+        lacking_px = self.sizeHint().width() + hidden_px - self.width()
+        for each, px in texts_px.items():
+            each.setToolButtonStyle(
+                styles.ToolButtonIconOnly if lacking_px > 0 else styles.ToolButtonTextBesideIcon
+            )
+            lacking_px -= px
+
+    def _show_reviewer(self) -> None:
+        if self._workspace:
+            review = self._workspace.session.review
+            name = self.fontMetrics().elidedText(review.reviewer, Qt.TextElideMode.ElideRight, 140)
+            self._actions["reviewer"].setIconText(menu_text(name) + (" (blind)" if review.blind else ""))
+
+    def _show_view(self) -> None:
+        if self._workspace:
+            self._views.setCurrentIndex(list(self._titles).index(self._workspace.view_name))
+
+    def _choose_view(self, tab: int) -> None:
+        if self._workspace and tab >= 0:
+            self._workspace.show_panel(list(self._titles)[tab])
+
+
+def _describe(study: Study, name: str) -> str:
+    days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
+    period = " – ".join(days) if study.start else ""
+    recorded = f"{duration_text(study.recorded_s)} recorded"
+    parts = [study.name if study.name != name else "", period, recorded]
+    return "".join(f"  ·  {part}" for part in parts if part)[1:]

@@ -1,0 +1,73 @@
+"""Help: every key, and what the mouse does."""
+
+from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+
+from subscalp.gui.widgets.action import Menus
+from subscalp.gui.widgets.form import FormDialog
+
+_MOUSE = (
+    ("Drag over the EEG", "Add a seizure; past the edge, the page scrolls"),
+    ("Click the EEG", "Place the cursor and offer a 10 s seizure there; a second click adds it"),
+    ("Click an event", "Select it; click again for another that overlaps it"),
+    ("Drag an event's edge", "Adjust its onset or its end"),
+    ("Shift and drag", "Measure duration, amplitude and frequency"),
+    ("Right click", "Add, adjust or decide at the pointer"),
+    ("Right click a channel's name", "Hide it, or change its gain"),
+    ("Point at the EEG or a lane", "Read each lane's value and each channel's weight at that time"),
+    ("Drag the line above a lane", "Change its height; the × at its right hides it"),
+    ("Wheel", "Scroll; with Ctrl, change the page length"),
+    ("Click the overview", "Go there, or to the event that is nearest"),
+    ("Click the trends", "Go there; a drag pans them and the wheel zooms"),
+    ("Click the calendar", "Go there, or to the event that is nearest"),
+    ("Shift and click a tile", "In the gallery, select every event up to it; Ctrl adds one"),
+)
+_IN_PANELS = (
+    ("Arrows, Enter", "Calendar: choose an hour, and go to its first event or its EEG"),
+    ("Shift and arrows", "Gallery: select a range of events; Ctrl+A selects all"),
+    ("A, R, U", "Gallery: one verdict for the selected events; Shift+R asks for a reason"),
+    ("L", "Gallery: sort by likeness to the selected event"),
+    ("Enter", "Gallery, diary, agreement: go to the EEG"),
+    ("A, R, U", "Button press or diary entry: seizure, no EEG change or no EEG"),
+    ("Enter, Del", "Medication: correct or remove the selected entry"),
+    ("A, R, U", "Spot check: yes, no or unsure for a random page; Backspace takes the answer back"),
+    ("Arrows", "Trends, once Tab has reached them: left and right move the page, up and down zoom"),
+)
+
+
+def key_groups(menus: Menus) -> dict[str, list[tuple[str, str]]]:
+    """Each key with what it does, under its menu's name, the most used first; and then the mouse."""
+    groups: dict[str, list[tuple[str, str]]] = {"Review": [], "Go": [], "EEG": []}
+    for title, actions in menus.items():
+        groups[title.replace("&", "")] = [(a.key_text, a.help) for a in actions if a and a.keys]
+    return groups | {"Panels": list(_IN_PANELS), "Mouse": list(_MOUSE)}
+
+
+class KeysDialog(FormDialog):
+    def __init__(self, parent: QWidget, menus: Menus) -> None:
+        super().__init__(parent, "Keys and mouse")
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.textChanged.connect(self._narrow)
+        self.tree = QTreeWidget(columnCount=2)
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setStyleSheet("QTreeView::item { padding: 3px 12px 3px 0 }")
+        self._rows = []
+        for title, rows in key_groups(menus).items():
+            group = QTreeWidgetItem(self.tree, [title])
+            bold = group.font(0)
+            bold.setBold(True)
+            group.setFont(0, bold)
+            self._rows += [(group, QTreeWidgetItem(group, list(row))) for row in rows]
+        self.tree.expandAll()
+        self.tree.resizeColumnToContents(0)
+        self.form.addRow(self.search)
+        self.form.addRow(self.tree)
+        self.search.setFocus()
+        self.fit(860, 700)
+
+    def _narrow(self, wanted: str) -> None:
+        for group, _ in self._rows:
+            group.setHidden(True)
+        for group, row in self._rows:
+            row.setHidden(wanted.casefold() not in f"{row.text(0)} {row.text(1)}".casefold())
+            group.setHidden(group.isHidden() and row.isHidden())

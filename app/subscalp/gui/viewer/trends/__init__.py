@@ -1,0 +1,1 @@
+"""Spectrograms and amplitude trends, around the EEG."""

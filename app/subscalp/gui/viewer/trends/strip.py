@@ -1,0 +1,228 @@
+"""Under the EEG: the spectrogram and the amplitude, from minutes to the whole study."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout
+
+from subscalp.core.wording import duration_text
+from subscalp.gui.session.display import Page
+from subscalp.gui.session.session import Session
+from subscalp.gui.viewer.trends.time_plot import Spectrogram, TimePlot, colour_range
+from subscalp.gui.widgets import theme
+from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, small_button
+from subscalp.signals.trends import TrendView
+
+_MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
+_USUAL_SPAN_S = 86_400.0
+_AMPLITUDE_UV = (3.0, 300.0)
+_LEAST_RANGE_DB = 35
+_SNAP_PX = 4
+_DRAG_PX = 5
+
+
+class TrendPlot(TimePlot):
+    moved = Signal()
+    """The period or the width has changed, so the picture needs other data."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Spectrogram and amplitude trend", Page(0.0, session.study.duration_s))
+        whole_s = session.study.duration_s
+        self.spans_s = [*(60.0 * n for n in _MINUTES if 72 * n < whole_s), whole_s]
+        self.trend: tuple[Spectrogram, TrendView] | None = None
+        self._pressed: tuple[float, Page] | None = None
+        self._dragged = False
+        self._wheel_angle = 0
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        wanted_s = max(1.0, session.settings.get("trend_span_s", _USUAL_SPAN_S))
+        # A study of short excerpts would open as a day of hatching.
+        wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.stretches))
+        span_s = min(self.spans_s, key=lambda span_s: abs(math.log(span_s / wanted_s)))
+        self.show_from(session.view.page.centre_s - span_s / 2, span_s)
+
+    def gutter(self) -> int:
+        return self.fontMetrics().horizontalAdvance("100 µV") + 12
+
+    def show_from(self, start_s: float, span_s: float) -> None:
+        self.show_period(Page(max(0.0, min(start_s, self.session.study.duration_s - span_s)), span_s))
+        self.moved.emit()
+
+    def zoom(self, steps: int, about_s: float | None = None) -> None:
+        """Positive steps zoom out. The page stays in the middle unless `about_s` is to hold still."""
+        place = self.spans_s.index(self.period.duration_s) + steps
+        span_s = self.spans_s[max(0, min(place, len(self.spans_s) - 1))]
+        share = 0.5 if about_s is None else (about_s - self.period.start_s) / self.period.duration_s
+        self.session.settings.set("trend_span_s", span_s)
+        self.show_from(
+            (self.session.view.page.centre_s if about_s is None else about_s) - share * span_s, span_s
+        )
+
+    def draw(self, painter: QPainter) -> None:
+        plot = self.frame.plot
+        split = round(plot.height() * 0.6)
+        upper, lower = plot.adjusted(0, 0, 0, split - plot.height()), plot.adjusted(0, split + 2, 0, 0)
+        self.draw_spectrogram(painter, upper, self.trend[0] if self.trend else None)
+        self.draw_ground(painter, lower)
+        self._draw_amplitude(painter, lower)
+        self.draw_faults(painter, plot)
+        self.draw_axis(painter)
+
+    def draw_over(self, painter: QPainter) -> None:
+        super().draw_over(painter)
+        if self.hasFocus():
+            painter.setPen(QColor(theme.current().accent))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+    def _draw_amplitude(self, painter: QPainter, box: QRectF) -> None:
+        """Each column's typical level, within its quietest and largest, on a logarithmic scale."""
+        colours, (least, most) = theme.current(), np.log(_AMPLITUDE_UV)
+
+        def heights(uv: np.ndarray) -> list[float]:
+            shares = (np.log(uv.clip(*_AMPLITUDE_UV)) - least) / (most - least)
+            return list((box.bottom() - 1 - shares * (box.height() - 1)).tolist())
+
+        for y, text in zip(heights(np.array([10.0, 100.0])), ("10", "100 µV"), strict=True):
+            self.draw_level(painter, y, text)
+            painter.setPen(QColor(colours.grid))
+            painter.drawLine(QLineF(box.left(), round(y), box.right(), round(y)))
+        if self.trend is None:
+            return
+        period, view = self.trend[0].period, self.trend[1]
+        frame, step_s = self.frame, period.duration_s / len(view.amplitude_uv)
+        lefts = frame.x(period.start_s) + np.arange(len(view.amplitude_uv)) * step_s * frame.px_per_s
+        shown = np.isfinite(view.amplitude_uv) & (lefts >= box.left() - 0.5) & (lefts < box.right())
+        xs, width = lefts[shown].tolist(), step_s * frame.px_per_s
+        lows, highs, usual = (
+            heights(uv[shown]) for uv in (view.lowest_uv, view.highest_uv, view.amplitude_uv)
+        )
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.tint(colours.trace, 0.3))
+        painter.drawRects(
+            [QRectF(x, high, width, low - high) for x, low, high in zip(xs, lows, highs, strict=True)]
+        )
+        painter.setBrush(QColor(colours.trace))
+        painter.drawRects([QRectF(x, y - 0.75, width, 1.5) for x, y in zip(xs, usual, strict=True)])
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def describe(self, at: QPointF) -> str:
+        lower = "Below it is the amplitude from 2 to 15 Hz."
+        return f"{super().describe(at)}\n{lower}\nClick to go there, drag to pan, and turn the wheel to zoom."
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.moved.emit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed, self._dragged = (event.position().x(), self.period), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed:
+            x, period = self._pressed
+            self._dragged |= abs(event.position().x() - x) >= _DRAG_PX
+            if self._dragged:
+                self.show_from(
+                    period.start_s + (x - event.position().x()) / self.frame.px_per_s, period.duration_s
+                )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed, self._pressed, frame = self._pressed, None, self.frame
+        if pressed and not self._dragged and frame.plot.left() <= pressed[0] <= frame.plot.right():
+            self.session.view.show_near(frame.time(pressed[0]), _SNAP_PX / frame.px_per_s)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._wheel_angle += event.angleDelta().y()
+        if abs(self._wheel_angle) >= 120:
+            self.zoom(-1 if self._wheel_angle > 0 else 1, self.frame.time(event.position().x()))
+            self._wheel_angle = 0
+        elif sideways := event.angleDelta().x():
+            span_s = self.period.duration_s
+            self.show_from(self.period.start_s - sideways / 1200 * span_s, span_s)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        shares = {
+            Qt.Key.Key_Left: -0.01,
+            Qt.Key.Key_Right: 0.01,
+            Qt.Key.Key_PageUp: -0.5,
+            Qt.Key.Key_PageDown: 0.5,
+        }
+        if key in shares:
+            self.session.view.go_to(self.session.view.page.start_s + shares[key] * self.period.duration_s)
+        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.zoom(-1 if key == Qt.Key.Key_Up else 1)
+        else:
+            super().keyPressEvent(event)
+
+
+class TrendsPanel(LivePanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, session.coverage_changed, delay_ms=150)
+        self.plot = TrendPlot(session)
+        self._worker = Worker(self, self._show)
+        self._page_moved = self._is_final = False
+        self.span = label(role="muted")
+        self.span.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.span.setMinimumWidth(self.fontMetrics().horizontalAdvance("000 d 00 h"))
+        self.closer = small_button("+", lambda: self.plot.zoom(-1), "Zoom the trends in (Z)")
+        self.further = small_button("−", lambda: self.plot.zoom(1), "Zoom the trends out (Shift+Z)")
+        self.whole = small_button("All", lambda: self.plot.zoom(len(_MINUTES)), "Show the whole study")
+        controls = QGridLayout()
+        controls.setContentsMargins(2, 4, 2, 4)
+        controls.setSpacing(0)
+        controls.addWidget(self.span, 0, 0, 1, 2)
+        controls.addWidget(self.further, 1, 0)
+        controls.addWidget(self.closer, 1, 1)
+        controls.addWidget(self.whole, 2, 0, 1, 2, Qt.AlignmentFlag.AlignCenter)
+        row = tight(QHBoxLayout(self))
+        row.setContentsMargins(0, 1, 0, 1)
+        row.addWidget(self.plot, 1)
+        row.addLayout(controls)
+        self.plot.moved.connect(self._fetch)
+        session.view.page_changed.connect(self._follow_page)
+
+    def sizeHint(self) -> QSize:
+        return QSize(400, max(8 * self.fontMetrics().height(), self.screen().availableSize().height() // 7))
+
+    def refresh(self) -> None:
+        if self._page_moved and not self._page_is_in_view():
+            span_s = self.plot.period.duration_s
+            self.plot.show_from(self.session.view.page.centre_s - span_s / 2, span_s)
+        elif not self._is_final:
+            self._fetch()
+        self._page_moved = False
+
+    def _page_is_in_view(self) -> bool:
+        period = self.plot.period
+        return (
+            period.start_s
+            <= min(self.session.view.page.centre_s, self.session.study.duration_s)
+            <= period.end_s
+        )
+
+    def _follow_page(self) -> None:
+        if not self._page_is_in_view():
+            self._page_moved = True
+            self.refresh_at_rest()
+
+    def _fetch(self) -> None:
+        plot, trends = self.plot, self.session.trend_pass.start()
+        period, columns = plot.period, max(1, int(plot.frame.plot.width()))
+        self._is_final = trends.complete
+        self.span.setText(duration_text(period.duration_s))
+        self.closer.setEnabled(period.duration_s > plot.spans_s[0])
+        for outwards in (self.further, self.whole):
+            outwards.setEnabled(period.duration_s < plot.spans_s[-1])
+
+        def work(_: object) -> tuple[Spectrogram, TrendView]:
+            view = trends.view(period.start_s, period.end_s, columns)
+            return Spectrogram(period, view.power_db, colour_range(view.power_db, _LEAST_RANGE_DB)), view
+
+        self._worker.run(work)
+
+    def _show(self, trend: tuple[Spectrogram, TrendView]) -> None:
+        self.plot.trend = trend
+        self.plot.invalidate()
+        self._is_final &= self.session.trend_pass.start().complete  # looking may have found the cache damaged

@@ -1,0 +1,95 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox
+
+from subscalp.gui.patient.lists.import_choices import QuestionBox
+from subscalp.gui.patient.lists.import_events import ImportDialog
+from subscalp.gui.session.session import Session
+from subscalp.gui.session.settings import Settings
+from subscalp.review.review import Review
+from tests.lists.builders import LAST_S, make_study, spans
+
+
+@pytest.fixture
+def opened(qtbot, tmp_path):
+    """Opens the dialog on a list's text, and gives it with the review."""
+    with Review(make_study(tmp_path / "study")) as review:
+        session = Session(review, Settings())
+
+        def open_dialog(text):
+            (path := tmp_path / "list.csv").write_text(text)
+            qtbot.addWidget(dialog := ImportDialog(session, path))
+            dialog.show()
+            qtbot.waitUntil(lambda: not dialog.busy)
+            return dialog, review
+
+        yield open_dialog
+        session.tasks.close()
+
+
+def choose(qtbot, dialog, box, key):
+    box.setCurrentIndex(box.findData(key))
+    box.activated.emit(box.currentIndex())
+    assert not dialog.import_button.isEnabled()
+    qtbot.waitUntil(lambda: not dialog.busy)
+
+
+def question(dialog):
+    return [box for box in dialog.findChildren(QuestionBox) if not box.isHidden()][-1].control
+
+
+def shown(dialog, column):
+    model = dialog.preview.model()
+    return [model.index(row, column).data() for row in range(model.rowCount())]
+
+
+def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
+    dialog, review = opened("Patient ID: P02\nAika,Kesto\n02/11/2024 05:01:00,20\n")
+    choose(qtbot, dialog, question(dialog), "start=Aika")
+    choose(qtbot, dialog, question(dialog), "duration=Kesto")
+    choose(qtbot, dialog, order := question(dialog), "mdy")
+    assert not dialog.import_button.isEnabled()
+    question(dialog).click()
+    qtbot.waitUntil(lambda: not dialog.busy)
+    assert shown(dialog, 5) == ["Not recorded"]
+    choose(qtbot, dialog, order, "dmy")
+    choose(qtbot, dialog, dialog.findChild(QComboBox, "verdict"), "accepted")
+    assert (shown(dialog, 0), shown(dialog, 5)) == (["Sat 02 Nov 2024  05:01:00"], ["Recorded"])
+    assert review.events() == []
+    qtbot.mouseClick(dialog.import_button, Qt.MouseButton.LeftButton)
+    assert spans(review.events()) == [(LAST_S + 60, 20)]
+    assert review.events()[0].verdict == "accepted"
+    review.undo()
+    assert review.events() == []
+
+
+def test_a_lists_own_words_count_only_once_their_meaning_is_chosen(qtbot, opened):
+    dialog, review = opened("onset,type\n70,Episode\n95,Over\n")
+    assert shown(dialog, 2) == ["Marker", "Marker"]
+    assert "--" not in dialog.warnings.toPlainText()
+    for word, meaning in (("Episode", "onset"), ("Over", "end")):
+        box = dialog.choices.labels.boxes[word]
+        box.setCurrentIndex(box.findData(meaning))
+        box.activated.emit(box.currentIndex())
+        qtbot.waitUntil(lambda: not dialog.busy)
+    assert (shown(dialog, 1), shown(dialog, 2)) == (["25 s"], ["Seizure"])
+    qtbot.keyClick(dialog, Qt.Key.Key_Escape)
+    assert review.events() == []
+
+
+def test_a_refusal_is_shown_and_another_choice_of_column_mends_it(qtbot, opened):
+    dialog, _ = opened("onset,status\n70,<b>asleep</b>\n")
+    assert '"<b>asleep</b>" is not a verdict' in dialog.state.advice.text()
+    assert not dialog.import_button.isEnabled()
+    choose(qtbot, dialog, dialog.findChild(QComboBox, "column_verdict"), "")
+    assert dialog.import_button.text() == "Import 1 event"
+
+
+def test_the_window_imports_the_example_studys_text(launch, example_study):
+    driver = launch(example_study)
+    driver.will_choose(example_study / "DEMO01_SeizureStartEnd.txt")
+    driver.press("Ctrl+I")
+    dialog = driver.dialog(ImportDialog)
+    driver.until(lambda: not dialog.busy)
+    dialog.import_button.click()
+    assert [event.duration_s for event in driver.session.events] == [34, 70, 65, 57, 76, 89, 53]

@@ -1,0 +1,173 @@
+"""The whole loop in the real window, with the default detector's networks."""
+
+import re
+import threading
+
+import pytest
+from PySide6.QtWidgets import QLabel
+
+from subscalp.core.event import Verdict
+from subscalp.detection import discovery
+from subscalp.scanning.patient_model import current_detector
+from subscalp.scanning.versions import Versions
+from subscalp_training.data.corpus import read_corpus
+from tests.learning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
+
+PLAINS, SUBTLES = [100, 400], [250, 550, 700, 820]
+
+
+@pytest.fixture
+def study(tmp_path):
+    return write_visit(tmp_path / "study", dict.fromkeys(PLAINS, PLAIN) | dict.fromkeys(SUBTLES, SUBTLE))
+
+
+@pytest.fixture
+def one_fold(shipped_detectors_load_once, monkeypatch):
+    """A round takes as long as the model has members. tests/training fine-tunes all of them."""
+    make = discovery._made
+
+    def made(plugin, model, device):
+        detector = make(plugin, model, device)
+        return detector if model else detector.out_of_fold(0)
+
+    monkeypatch.setattr(discovery, "_made", made)
+
+
+def detect(user):
+    user.press("Ctrl+R")
+    user.finish_tasks()
+
+
+def add_seizure(user, onset_s):
+    user.session.view.go_to(onset_s - 5)
+    user.paint()
+    user.drag(onset_s, onset_s + 20)
+
+
+def fine_tune(user):
+    user.press("Ctrl+L")
+    user.finish_tasks()
+    return user.workspace.panel("fine_tuning")
+
+
+def waiting(user):
+    return [event for event in user.session.events if event.verdict == Verdict.UNREVIEWED]
+
+
+def test_review_fine_tune_compare_adopt_and_go_back(launch, study, one_fold):
+    user = launch(study)
+    detect(user)
+    assert "needs 1 accepted seizure" in fine_tune(user).notice.text()
+    user.press("Ctrl+1", "A", "A")
+    for onset_s in SUBTLES[:3]:
+        add_seizure(user, onset_s)
+    judged = user.session.events
+    assert [event.verdict for event in judged] == [Verdict.ACCEPTED] * 5
+
+    panel = fine_tune(user)
+    assert panel.comparison.title.text() == "Version 1 is ready to adopt"
+    in_sight = " ".join(each.text() for each in panel.findChildren(QLabel) if each.isVisible())
+    assert not re.search(r"Brier|guard|[0-9a-f]{8}", in_sight)
+    assert "Brier" in panel.comparison.details.text()
+    assert [row[-1] for row in panel.comparison.labels.texts] == ["Now found"] * 3 + ["Still found"] * 2
+    assert not waiting(user)
+
+    user.click(panel.adopt)
+    user.finish_tasks()
+    [proposal] = waiting(user)
+    review = user.session.review
+    assert hits([proposal], SUBTLES[3:]) == [True]
+    assert proposal.detector_version == Versions(review, current_detector(review)).get(1).model_version
+    assert panel.table.texts[0] == ["Version 1", "5 seizures, 0 rejected", "✓ In use"]
+
+    user.click(panel.back)
+    user.finish_tasks()
+    assert "the shipped model" in panel.in_use.text()
+    assert [(e.id, e.verdict, e.onset_s) for e in user.session.events] == [
+        (e.id, e.verdict, e.onset_s) for e in judged
+    ]
+
+
+def test_a_model_from_deliberately_wrong_labels_cannot_be_adopted(launch, study, one_fold):
+    user = launch(study)
+    detect(user)
+    user.press("R", "R")
+    for onset_s in (20, 300, 600):
+        add_seizure(user, onset_s)
+    panel = fine_tune(user)
+    assert panel.comparison.title.text() == "Version 1 cannot be adopted"
+    assert not panel.adopt.isVisible()
+    assert "the shipped model" in panel.in_use.text()
+
+
+def test_the_window_stays_usable_and_a_round_can_be_cancelled(launch, study, tmp_path, monkeypatch):
+    install_loud(tmp_path / "plugin", monkeypatch)
+    released, fit = threading.Event(), LoudTuner.fit
+    monkeypatch.setattr(LoudTuner, "fit", lambda *given: released.wait(60) and fit(*given))
+    user = launch(study)
+    scan(user.session.review, "loud")
+    mark(user.session.review, [100])
+    user.press("Ctrl+L")
+    panel = user.workspace.panel("fine_tuning")
+    user.until(lambda: panel.progress.value() >= 50)
+    user.click(panel.cancel)
+    released.set()
+    user.finish_tasks()
+    assert "cancelled" in user.status
+    assert [row[0] for row in panel.table.texts] == ["Shipped"]
+
+
+def test_find_more_like_this_offers_unflagged_eeg_for_a_verdict(launch, study, tmp_path):
+    user = launch(study, proposals=[])
+    user.session.editor.add(SUBTLES[0], 20)
+    page, template = user.session.view.page, user.session.view.current
+    user.press("Ctrl+F")
+    user.finish_tasks()
+    assert (user.session.view.page, user.session.view.current) == (
+        page,
+        template,
+    )  # a hand may be about to press A
+    panel = user.workspace.panel("similar")
+    assert [row[3] for row in panel.table.texts] == ["Not flagged"] * 3
+    assert len(user.session.events) == 1
+    user.press("Ctrl+F", "A", "A", "R")
+    assert [row[3] for row in panel.table.texts] == ["✓ Accepted", "✓ Accepted", "✕ Rejected"]
+    user.press("Ctrl+Z")
+    assert len(user.session.events) == 3
+    user.click(panel.table.viewport(), panel.table.visualRect(panel.table.model().index(2, 0)).center())
+    user.press("A")
+    accepted = [event.onset_s for event in user.session.events if event.verdict == Verdict.ACCEPTED]
+    assert accepted == pytest.approx(SUBTLES, abs=1.5)
+
+    user.will_choose(tmp_path / "corpus")
+    user.window.action_set["export_corpus"].trigger()
+    user.finish_tasks()
+    assert sum(len(case.seizures) for case in read_corpus(tmp_path / "corpus")) == 4
+
+
+def test_each_verdict_reorders_the_queue_before_the_next_event_is_shown(launch, tmp_path):
+    events = {100: HUM, 200: HUM, 300: SUBTLE, 400: HUM, 500: SUBTLE}
+    proposals = [(onset_s, 20, 0.8 - onset_s / 5000) for onset_s in events]
+    user = launch(write_visit(tmp_path / "study", events, minutes=10), proposals)
+    user.press("F7")
+    user.finish_tasks()
+    shown = [user.session.view.current.onset_s]
+    for key in "RA":
+        user.press(key)
+        shown.append(user.session.view.current.onset_s)
+    assert shown == [100, 300, 500]
+    assert len(user.session.queue.events()) == 5
+    user.press("Ctrl+Z", "Ctrl+Z")
+    user.until(lambda: [event.onset_s for event in user.session.queue.events()] == list(events))
+    user.press("F8")
+    assert events[user.session.view.current.onset_s] == HUM
+
+
+def test_a_suggestion_that_comes_late_does_not_turn_the_page(launch, tmp_path):
+    proposals = [(100, 20, 0.9), (300, 20, 0.6)]
+    user = launch(write_visit(tmp_path / "study", {100: HUM, 300: HUM}, minutes=6), proposals)
+    user.window.action_set["likely_first"].trigger()
+    user.session.view.select(user.session.events[1])
+    user.finish_tasks()
+    assert user.session.queue.scores
+    assert user.session.view.current.onset_s == 300
