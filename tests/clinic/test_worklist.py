@@ -62,6 +62,7 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
         "–",
         "16 min 40 s",
         "–",
+        "–",
         "not analysed",
         "",
         "–",

@@ -8,6 +8,7 @@ from subscalp.clinic.figures import TREND_STEPS, Figures
 from subscalp.core.wording import duration_text
 
 NOTHING = "–"
+_HIDDEN = "hidden"
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Column:
     title: str
     help: str
     text: Callable[[Figures], str]
-    rank: Callable[[Figures], float]
+    rank: Callable[[Figures], float | str]
     """What it is sorted by."""
 
 
@@ -36,10 +37,20 @@ def _wear(figures: Figures) -> str:
     return f"{24 * figures.wear_share:.1f} h/day" if 24 * figures.wear_share >= 0.1 else "<0.1 h/day"
 
 
+def _waiting(figures: Figures) -> str:
+    if figures.is_blinded:
+        return _HIDDEN
+    episodes = f"{figures.unreviewed:,}" if figures.unreviewed else ""
+    reports = f"{figures.reports_waiting:,} diary" if figures.reports_waiting else ""
+    return " + ".join(filter(None, (episodes, reports))) or NOTHING
+
+
 def _seizures(figures: Figures) -> str:
     """No number stands for EEG that nobody has examined, nor for none."""
     if not figures.recorded_s:
         return "no new EEG"
+    if figures.is_blinded:
+        return _HIDDEN
     if not figures.count_is_known:
         return "not reviewed" if figures.unreviewed or not figures.unanalysed_s else "not analysed"
     return f"{figures.seizures:,}{' so far' if figures.provisional else ''}"
@@ -66,8 +77,11 @@ COLUMNS = (
            _wear, lambda f: f.wear_share or 0),
     Column("unanalysed", "Not analysed", "EEG that no seizure detector has been through",
            lambda f: duration_text(f.unanalysed_s) if f.unanalysed_s else NOTHING, lambda f: f.unanalysed_s),
-    Column("waiting", "Waiting", "Episodes that have no verdict, or are back for review",
-           lambda f: f"{f.unreviewed:,}" if f.unreviewed else NOTHING, lambda f: f.unreviewed),
+    Column("waiting", "Waiting",
+           "Episodes that have no verdict or are back for review, and button presses and diary entries",
+           _waiting, lambda f: f.waiting),
+    Column("reviewer", "Reviewer", "Who last gave a verdict or changed an event",
+           lambda f: f.last_reviewer or NOTHING, lambda f: f.last_reviewer.casefold()),
     Column("seizures", "Seizures since report",
            "Accepted seizures since the last signed report or, with none, in the whole study. "
            "“So far” marks a provisional count",

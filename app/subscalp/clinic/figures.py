@@ -1,12 +1,14 @@
 """What the worklist says of one patient. It all comes from the one count, by the one rule for periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.analysis.red_flags import red_flags
 from subscalp.core.event import PROLONGED_S, Verdict
 from subscalp.core.intervals import DAY_S, total_s
+from subscalp.report.gathering import with_presses
 from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_reports
@@ -30,6 +32,9 @@ class Figures:
     unreviewed: int
     """In the whole study, as an episode may wait in a period that is signed."""
     prolonged_waiting: int
+    reports_waiting: int
+    """Button presses and diary entries. One in a file counts once that has been analysed or opened."""
+    last_reviewer: str
     wear_share: float | None
     """Of the period that a report would cover today. None if that is under a day."""
     # These are since the last signed report or, with none, of the whole study.
@@ -67,6 +72,22 @@ class Figures:
     warnings: list[str]
     """The review's."""
     analysis_failure: str
+    is_blinded: bool = False
+
+    @property
+    def waiting(self) -> int:
+        return self.unreviewed + self.reports_waiting
+
+    def blinded(self) -> "Figures":
+        """With nothing from which a blind reviewer could tell the others' verdicts."""
+        counts = (
+            *("unreviewed", "prolonged_waiting", "reports_waiting", "seizures", "unsure", "prolonged"),
+            *("tonic_clonic", "tonic_clonic_from_sleep", "clusters"),
+            *("unreported_seizures", "unreported_prolonged"),
+        )
+        hidden: dict[str, Any] = dict.fromkeys(counts, 0)
+        hidden |= {"trend": [], "trend_complete": [], "warnings": [], "unreported": ""}
+        return replace(self, **hidden, count_is_known=False, changed_since_signing=None, is_blinded=True)
 
     @property
     def needs_analysis(self) -> bool:
@@ -74,7 +95,7 @@ class Figures:
 
 
 def figures_of(review: Review) -> Figures:
-    study, whole = review.study, count_seizures(review)
+    study, whole = review.study, with_presses(review, count_seizures(review), review.noted_reports.kept())
     period = choose_period(review)
     reported = whole.between(period.start_s, period.stop_s)
     reported_s = reported.stop_s - reported.start_s
@@ -91,6 +112,8 @@ def figures_of(review: Review) -> Figures:
         unanalysed_s=round(whole.not_analysed_s, 3),
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
+        reports_waiting=whole.diary.waiting,
+        last_reviewer=review.last_reviewer(),
         wear_share=reported.usable_s / reported_s if reported_s >= DAY_S else None,
         recorded_s=round(new.recorded_s, 3),
         seizures=len(new.seizures),

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from subscalp.recordings.delivery import corrected_starts
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
+from subscalp.report.patient_details import patient_details, patient_name_in
 from subscalp.review.review import Review
 from subscalp.review.store import location
 from subscalp.review.store.connection import STORE_NAME
@@ -39,6 +40,8 @@ class PatientRow:
     problem: str = ""
     is_current: bool = True
     """False for a row that is remembered, but has not been checked against the files and the review."""
+    name: str = field(default="", repr=False)
+    """From the patient's details. It is read from the review each time, and never written to the index."""
 
     @property
     def label(self) -> str:
@@ -70,6 +73,8 @@ class _Entry:
     files_stamp: str
     review_folders: list[str]
     reviews_stamp: str
+    named_in: str
+    """The review's folder, if it holds the patient's name."""
 
 
 class Worklist:
@@ -132,7 +137,7 @@ class Worklist:
     def _checked_row(self, study: FoundStudy) -> PatientRow:
         entry = self._entries.get(study.path)
         if entry and entry.files_stamp == study.stamp and entry.reviews_stamp == _stamp(entry.review_folders):
-            return entry.row
+            return replace(entry.row, name=patient_name_in(Path(entry.named_in)) if entry.named_in else "")
         self._entries.pop(study.path, None)
         row = self._rows.get(study.path) or PatientRow(study.path, study.patient_id, study.patient_digest)
         return row if row.problem else replace(row, is_current=False)
@@ -148,11 +153,12 @@ class Worklist:
             folders = sorted(map(str, location.possible_folders(study)))
             stamp = _stamp(folders)  # before reading, so that a verdict given meanwhile is not missed
             with Review.copy_in_memory(study) as review:
-                row = replace(row, figures=figures_of(review))
+                row = replace(row, figures=figures_of(review), name=patient_details(review).name)
+                named_in = str(review.folder) if row.name else ""
         except Exception as error:  # whatever is wrong with one patient, the others must be listed
             return replace(row, problem=cause_of(error, found.path))
         is_lasting = not any(file.may_be_read_later for file in study.left_out)
-        self._entries[found.path] = _Entry(row, found.stamp if is_lasting else "", folders, stamp)
+        self._entries[found.path] = _Entry(row, found.stamp if is_lasting else "", folders, stamp, named_in)
         return row
 
     def _forget_if_reviewed_privately(self) -> None:
@@ -170,6 +176,10 @@ class Worklist:
 
 def unchecked(rows: Iterable[PatientRow]) -> list[PatientRow]:
     return [replace(row, is_current=False) for row in rows]
+
+
+def blinded(rows: Iterable[PatientRow]) -> list[PatientRow]:
+    return [replace(row, figures=row.figures and row.figures.blinded()) for row in rows]
 
 
 def cause_of(error: Exception, path: Path) -> str:
@@ -205,6 +215,7 @@ def _pack(entry: _Entry) -> list[Any]:
         entry.files_stamp,
         entry.review_folders,
         entry.reviews_stamp,
+        entry.named_in,
     ]
 
 

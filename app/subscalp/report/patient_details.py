@@ -2,10 +2,11 @@
 
 from dataclasses import asdict, dataclass
 from datetime import date
+from pathlib import Path
 
 from subscalp.core.errors import SubscalpError
 from subscalp.review.review import Review
-from subscalp.review.store.records import NewRecord
+from subscalp.review.store.records import NewRecord, peek
 
 IMPLANT_SIDES = ("left", "right", "both")
 _KIND = "patient details"
@@ -37,6 +38,10 @@ class PatientDetails:
 def patient_details(review: Review) -> PatientDetails:
     record = review.records.latest(_KIND).get("")
     return PatientDetails(**record.value) if record else PatientDetails()
+
+
+def patient_name_in(review_folder: Path) -> str:
+    return (peek(review_folder, _KIND, "") or {}).get("name", "")
 
 
 def keep_patient_details(review: Review, details: PatientDetails) -> None:

@@ -19,6 +19,7 @@ from subscalp.review.episode_changes import EpisodeChanges, new_id
 from subscalp.review.episodes.episode import Episode, lone_detection
 from subscalp.review.episodes.index import EpisodeIndex
 from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
+from subscalp.review.noted_reports import NotedReports
 from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import placement_warnings
@@ -52,6 +53,7 @@ class Review:
         self.results = DetectorResults(self._store)
         self.records = PatientRecords(self._store)
         self.state = SavedState(self._store)
+        self.noted_reports = NotedReports(self._store)
 
     @classmethod
     def copy_in_memory(cls, study: Study) -> Self:
@@ -157,6 +159,10 @@ class Review:
         with self._store.lock:
             records = self._store.ledger.records
             return sorted({name for id_ in self._store.index.evidence for name in records[id_].judges()})
+
+    def last_reviewer(self) -> str:
+        """Who made the latest entry in the log, if anyone."""
+        return self._store.ledger.last_reviewer
 
     def history(self, id_: str) -> list[HistoryEntry]:
         """One entry for each step on an event's evidence, oldest first. Blind, only this reviewer's."""

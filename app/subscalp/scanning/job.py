@@ -123,6 +123,8 @@ class DetectionJob:
         self._cache.keep_only(name, review.results.analysed_parts(name))
         if self.run.kind == "sz":
             note_files(review, all_checked=True)
+            if pending:
+                review.noted_reports.keep(review.study.annotations)
 
     def detections(self) -> list[Event]:
         """The detector's output at or above this job's threshold, whatever the verdicts."""

@@ -6,9 +6,11 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from subscalp.cli.main import main
-from subscalp.core.event import Verdict
+from subscalp.core.event import Event, Verdict
+from subscalp.core.folders import user_folder
 from subscalp.gui.clinic.table import NAMES
 from subscalp.recordings.opening import open_study
+from subscalp.report.patient_details import PatientDetails, keep_patient_details
 from subscalp.review.review import Review
 from tests.clinic.builders import listed, record, use_burst_detector
 from tests.detection.fakes import BurstDetector, propose
@@ -136,3 +138,20 @@ def test_the_demo_clinic_with_no_display(tmp_path, monkeypatch, capsys):
     assert (second.seizures, second.prolonged, fourth.changed_since_signing) == (2, 1, True)
     assert fifth.unanalysed_s == fifth.recorded_s
     assert (tmp_path / "simulated-worklist.png").stat().st_size > 20_000
+
+
+def test_it_shows_names_and_button_presses_and_hides_totals_from_a_blind_reviewer(user, clinic):
+    record(clinic / "P2/b.edf", "P2", 1, annotations=[(5, 0, "BUTTON PRESSED")])
+    assert main(["detect", str(clinic / "P2"), "--detector", "other"]) == 0
+    with Review(open_study(clinic / "P2"), reviewer="bo") as review:
+        keep_patient_details(review, PatientDetails(name="Ann Lee"))
+        review.add(Event(onset_s=200, duration_s=30, kind="sz_foc_f2b"))
+    columns = "patient", "waiting", "reviewer", "seizures", "trend"
+    for _ in range(2):  # worked out, and from the index
+        assert user.listed(*columns)[0][:4] == ("P2  Ann Lee", "2 + 1 diary", "bo", "2 so far")
+    assert "tonic-clonic" in user.listed("flags")[0][0]
+    assert not any(b"Ann" in path.read_bytes() for path in user_folder().glob("indexes/*"))
+    user.window.settings.set("blind to others: ann", True)
+    assert user.listed(*columns)[0] == ("P2  Ann Lee", "hidden", "bo", "hidden", "")
+    assert "tonic-clonic" not in user.listed("flags")[0][0]
+    assert "waiting" not in user.window.worklist.totals.text()

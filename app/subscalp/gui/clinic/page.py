@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.clinic.flags import Flag, flags_by_path
-from subscalp.clinic.worklist import PatientRow
+from subscalp.clinic.worklist import PatientRow, blinded
 from subscalp.core.wording import NOTICE, counted, duration_text
 from subscalp.gui.clinic.clinic import Clinic
 from subscalp.gui.clinic.table import NAMES, PatientTable
@@ -21,7 +21,7 @@ _SHOW_MS = 700  # drawing more often would slow the checking
 _ANALYSE = "&Analyse all that is new"
 _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
-    "With episodes waiting": lambda row, flags: row.figures and row.figures.unreviewed,
+    "With episodes waiting": lambda row, flags: (f := row.figures) and (f.waiting or f.is_blinded),
     "With EEG not analysed": lambda row, flags: _needs_analysis(row),
     "With EEG not reported": lambda row, flags: (f := row.figures) and (f.recorded_s or f.unreported),
     "Changed since signing": lambda row, flags: row.figures and row.figures.changed_since_signing,
@@ -35,18 +35,24 @@ def _needs_analysis(row: PatientRow) -> bool:
 
 class WorklistPage(QWidget):
     def __init__(
-        self, clinic: Clinic, settings: Settings, actions: ActionSet, open_patient: Callable[[Path], object]
+        self,
+        clinic: Clinic,
+        settings: Settings,
+        actions: ActionSet,
+        open_patient: Callable[[Path], object],
+        reviewer: Callable[[], str],
     ) -> None:
         super().__init__()
         self.clinic = clinic
         self._settings = settings
+        self._reviewer = reviewer
         self.table = PatientTable()
         self.table.opened.connect(lambda row: open_patient(row.path))
         name, _, direction = settings.get("worklist order", "").partition(" ")
         if name in NAMES:
             self.table.sort_by(name, direction == "descending")
         self.table.horizontalHeader().sectionClicked.connect(self._remember_order)
-        self.search = QLineEdit(placeholderText="Find an ID, a folder or a flag", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Find a patient, a folder or a flag", clearButtonEnabled=True)
         self.search.setAccessibleName(self.search.placeholderText())
         self.search.setFixedWidth(36 * self.fontMetrics().averageCharWidth())
         self.search.textChanged.connect(self._show)
@@ -59,6 +65,7 @@ class WorklistPage(QWidget):
         self.analyse = button(_ANALYSE, self._analyse_or_stop, tip, primary=True)
         self.empty = EmptyState()
         self.totals = ElidedLabel("muted")
+        self.who = label("", "muted")
         self._simulated = label("SIMULATED", "badge")
         self._body = QStackedWidget()
         self._body.addWidget(self.table)
@@ -79,6 +86,7 @@ class WorklistPage(QWidget):
         top.addWidget(label("Patients", "title"))
         top.addWidget(self._simulated, alignment=Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(folder, 1)
+        top.addWidget(self.who)
         other = button("Other clinic…", actions["open_clinic"].trigger, actions.tip("open_clinic"))
         for control in (self.search, self.filter, other, self.analyse):
             top.addWidget(control)
@@ -114,8 +122,11 @@ class WorklistPage(QWidget):
     def _show(self) -> None:
         clinic = self.clinic
         self._has_shown_rows = bool(clinic.rows)
-        flags = flags_by_path(clinic.rows, datetime.now())
-        listed = [row for row in clinic.rows if self._admits(row, flags[row.path])]
+        reviewer = self._reviewer()
+        is_blind = self._settings.get(f"blind to others: {reviewer}", False)
+        rows = blinded(clinic.rows) if is_blind else clinic.rows
+        flags = flags_by_path(rows, datetime.now())
+        listed = [row for row in rows if self._admits(row, flags[row.path])]
         self.table.fill(clinic.folder, listed, flags)
         self._body.setCurrentWidget(self.table if listed else self.empty)
         self.empty.say(*self._why_empty())
@@ -123,12 +134,18 @@ class WorklistPage(QWidget):
         new_s = sum(row.figures.unanalysed_s for row in clinic.rows if row.figures)
         self.analyse.setText("Stop &analysing" if clinic.analysis else _ANALYSE)
         self.analyse.setEnabled(bool(clinic.analysis) or any(map(_needs_analysis, clinic.rows)))
-        self.totals.setText("  ·  ".join(self._totals(len(listed), new_s)))
+        self.totals.setText("  ·  ".join(self._totals(rows, len(listed), new_s)))
+        self.who.setText(f"Reviewing as {reviewer}{', blind' if is_blind else ''}")
         self.totals.setToolTip(tooltip("\n".join(f"No recording in {path}" for path in clinic.empty_folders)))
 
     def _admits(self, row: PatientRow, flags: Sequence[Flag]) -> bool:
         """A patient whose figures are unknown passes every filter, as they might belong there."""
-        words = [row.label, str(row.path.relative_to(self.clinic.folder)), *(flag.text for flag in flags)]
+        words = [
+            row.label,
+            row.name,
+            str(row.path.relative_to(self.clinic.folder)),
+            *(flag.text for flag in flags),
+        ]
         is_found = all(word in " ".join(words).casefold() for word in self.search.text().casefold().split())
         return is_found and bool(row.figures is None or _FILTERS[self.filter.currentText()](row, flags))
 
@@ -145,14 +162,16 @@ class WorklistPage(QWidget):
             )
         return "Looking through the folder…", ""
 
-    def _totals(self, listed: int, new_s: float) -> list[str]:
-        clinic, rows = self.clinic, self.clinic.rows
+    def _totals(self, rows: Sequence[PatientRow], listed: int, new_s: float) -> list[str]:
+        clinic = self.clinic
         parts = [(f"{listed} of " if listed < len(rows) else "") + counted(len(rows), "patient")]
         if clinic.checked_at is None or not all(row.is_current for row in rows):
             done = sum(row.is_current for row in rows)
             return [] if clinic.problem else [*parts, f"checking, {done} done"]
         if waiting := sum(row.figures.unreviewed for row in rows if row.figures):
             parts.append(f"{counted(waiting, 'episode')} waiting")
+        if reports := sum(row.figures.reports_waiting for row in rows if row.figures):
+            parts.append(f"{reports:,} in the diary")
         if new_s:
             parts.append(f"{duration_text(new_s)} not analysed")
         if clinic.empty_folders:

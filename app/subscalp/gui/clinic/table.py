@@ -20,11 +20,14 @@ from subscalp.gui.widgets.row_table import Index
 NAMES = ("patient", *(column.name for column in COLUMNS), "flags")
 _FIGURES = {column.name: column for column in COLUMNS}
 _HEADINGS = {
-    "patient": ("Patient", "The ID in the recordings, and the folder where that differs"),
+    "patient": (
+        "Patient",
+        "The ID in the recordings, the folder where that differs, and the name if it was entered",
+    ),
     **{column.name: (column.title, column.help) for column in COLUMNS},
     "flags": ("Flags", "What needs attention. Point at it for more"),
 }
-_URGENT = ("prolonged", "changed", "unreported", "error", "analysis_failed", "rewritten")
+_URGENT = KINDS[: KINDS.index("rewritten") + 1]
 _CHECKING = "Checking…"
 _BAR_PX = 9
 _ROLES = {
@@ -69,7 +72,7 @@ class _Model(QAbstractTableModel):
 
     def text(self, row: PatientRow, name: str) -> str:
         if name == "patient":
-            label = row.label_in(self.folder)
+            label = f"{row.label_in(self.folder)}  {row.name}".strip()
             return f"{label}  SIMULATED" if row.is_simulated and "SIMULATED" not in label else label
         if name == "flags":
             texts = [flag.text for flag in self.flags_of[row.path]]
@@ -81,7 +84,7 @@ class _Model(QAbstractTableModel):
             return natural_order(row.label), row.path
         if name == "flags":
             return [-KINDS.index(flag.kind) for flag in self.flags_of[row.path]]
-        return _FIGURES[name].rank(row.figures) if row.figures else float("-inf")
+        return [_FIGURES[name].rank(row.figures)] if row.figures else []
 
     def _colour(self, row: PatientRow, name: str) -> str:
         if name == "patient":
@@ -91,7 +94,7 @@ class _Model(QAbstractTableModel):
         if name == "flags":
             return "warning" if any(flag.kind in _URGENT for flag in self.flags_of[row.path]) else "text"
         text = self.text(row, name)
-        return "muted" if text == NOTHING or text[:1].isalpha() else "text"
+        return "muted" if text == NOTHING or (text[:1].isalpha() and name != "reviewer") else "text"
 
     def _tip(self, row: PatientRow, name: str) -> str:
         if name == "patient":

@@ -14,7 +14,7 @@ from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.widgets.prompts import ask, offer
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
-from subscalp.review.review import Review
+from subscalp.review.review import Review, login_name
 from subscalp.review.store import backups
 from subscalp.review.store.database import DamagedStoreError
 
@@ -72,6 +72,10 @@ class Opener(QObject):
 
     def recent(self) -> list[Path]:
         return [Path(path) for path in self._stores()]
+
+    def reviewer(self) -> str:
+        """In whose name the next study will be opened."""
+        return (self._reviewer or self._settings.get("reviewer", "")).strip() or login_name()
 
     def forget_recent(self) -> None:
         self._settings.set("recent studies", {})

@@ -134,7 +134,9 @@ class MainWindow(QMainWindow):
 
             clinic = Clinic(self.clinic_folder, self.clinic_tasks)
             clinic.said.connect(self.status.say)
-            self.worklist = WorklistPage(clinic, self.settings, self.action_set, self.opener.open_patient)
+            self.worklist = WorklistPage(
+                clinic, self.settings, self.action_set, self.opener.open_patient, self.opener.reviewer
+            )
             self._stack.addWidget(self.worklist)
         self._stack.setCurrentWidget(self.worklist)
         self.worklist.setFocus()

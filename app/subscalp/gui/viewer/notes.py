@@ -14,15 +14,14 @@ def read_notes(session: Session) -> None:
         found = []
         for notes in study.scan_annotations():
             if task.cancelled:
-                break
-            found += [
-                next(noted_reports(study, [note]), None)
-                or Event(
-                    onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text
-                )
-                for note in notes
-            ]
-        return SpanIndex(found)
+                return SpanIndex()
+            found += notes
+        session.review.noted_reports.keep(found)
+        return SpanIndex(
+            next(noted_reports(study, [note]), None)
+            or Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)
+            for note in found
+        )
 
     def show(notes: SpanIndex[Event]) -> None:
         session.diary.notes = notes

@@ -135,6 +135,7 @@ class Ledger:
         self.records: dict[str, EventRecord] = {}
         self._entries = 0
         self._last_tick = 0
+        self.last_reviewer = ""
 
     def load(self) -> None:
         # Read first: if the share has gone, what is in memory stays whole.
@@ -268,7 +269,7 @@ class Ledger:
 
     def _take_entry(self, row: Sequence[Any]) -> None:
         tick, at, reviewer, id_, action, text = row
-        self._entries, self._last_tick = self._entries + 1, tick
+        self._entries, self._last_tick, self.last_reviewer = self._entries + 1, tick, reviewer
         changes = json.loads(text)
         changes = _implied_by_format_1(tick, reviewer, action, changes) | changes
         self.records[id_].entries.append(
