@@ -66,3 +66,10 @@ def example_study(shared, tmp_path):
     for folder in [study, *(path for path in study.rglob("*") if path.is_dir())]:
         folder.chmod(0o755)
     return study
+
+
+@pytest.fixture
+def short_periods(monkeypatch):
+    """Lets a few days stand for the weeks that a conclusion needs, in tests of its other rules."""
+    monkeypatch.setattr("subscalp.analysis.comparison.COMPARISON_DAYS", 3)
+    monkeypatch.setattr("subscalp.analysis.comparison._MOST_PHASE_IMBALANCE", 2)

@@ -40,6 +40,18 @@ def weaker_model(random, days):
     return summary_of(study, list(old | new), coverage)
 
 
+def tuned_model(random, days):
+    """It finds all the seizures that it was tuned on, and half of the later. The reviewer finds the rest."""
+    study, events = patient(random, days)
+    early = {each for each in events if each.onset_s < days / 2 * DAY_S}
+    new = early | {each for each in events if random.random() < 0.5}
+    coverage = [
+        search(new, spans_of(study.stretches), version="2"),
+        search(early, [(0, days / 2 * DAY_S)], Searcher.REPLACED_MODEL),
+    ]
+    return summary_of(study, events, coverage)
+
+
 def nights_not_worn(random, days):
     """Seizures peak at 03:00. In the second half the recorder is off from 22:00 to 07:00 on most nights."""
     nights = [day for day in range(days // 2, days) if random.random() < 0.85]
@@ -68,6 +80,7 @@ def list_ends_early(random, days):
 FALSE_CHANGES = {
     "the threshold is raised": threshold_raised,
     "a less sensitive model is adopted": weaker_model,
+    "a model is tuned on the first period": tuned_model,
     "night seizures, and nights no longer worn": nights_not_worn,
     "a second reviewer's doubts": later_doubts,
     "the imported list ends early": list_ends_early,

@@ -28,6 +28,12 @@ def spells(day):
     return expit(lfilter([1], [1, -0.78], shocks)[20:])[day.astype(int)]
 
 
+def cycle(random, length_days):
+    """At a random phase. At its trough the rate falls to nothing."""
+    phase = random.random()
+    return lambda day: (1 + np.cos(2 * np.pi * (day / length_days + phase))) / 2
+
+
 def seizures(random, days, worn, per_day=1.0, followers=0.0, shape=lambda day: 1.0):
     """`shape`, from 0 to 1, thins the rate over time. Followers come about 3 h after a first seizure."""
     times = random.uniform(0, days, random.poisson(per_day * days))

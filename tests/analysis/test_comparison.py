@@ -11,8 +11,9 @@ from subscalp.analysis.statistics.rates import ratio_interval
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import DAY_S, as_spans
 from subscalp.review.coverage import Searcher
-from tests.analysis.false_changes import FALSE_CHANGES
 from tests.analysis.summaries import PlainStudy, compared_midway, daily, event, search, summary_of
+
+pytestmark = pytest.mark.usefixtures("short_periods")
 
 STUDY, ALL = PlainStudy(20), [(0, 20 * DAY_S)]
 BEFORE, AFTER = range(10), range(10, 20)
@@ -121,15 +122,25 @@ def test_at_least_half_of_the_seizures_must_be_comparable(extra, expected):
     assert result(STEADY + EARLY_EXTRA[:extra], [search(STEADY, ALL)]) == expected
 
 
-def test_a_model_that_was_replaced_midway():
+def test_periods_that_a_new_model_has_analysed_again_are_alike():
     def with_old_model(found):
         return result(FALL, [search(FALL, ALL, version="2"), search(found, ALL, Searcher.REPLACED_MODEL)])
 
-    assert with_old_model(EARLY_EXTRA) == with_old_model(STEADY[10:]) == Obstacle.MODEL_CHANGED
-    assert with_old_model(FALL) == Change.FALL
+    assert with_old_model(EARLY_EXTRA) == with_old_model(STEADY[10:]) == with_old_model(FALL) == Change.FALL
     steady = STEADY + each_day(range(20), 6)
     coverage = [search(steady, ALL, version="2"), search(steady + EARLY_EXTRA, ALL, Searcher.REPLACED_MODEL)]
     assert result(steady + EARLY_EXTRA, coverage) is None
+
+
+def test_a_fall_that_only_the_tuned_model_shows_is_no_conclusion():
+    """It has learnt the earlier seizures, and misses most of the later ones, which the reviewer marked."""
+    coverage = [search(FALL, ALL, version="2"), search(EARLY_EXTRA, ALL, Searcher.REPLACED_MODEL)]
+    assert result(FALL + LATE_EXTRA, coverage) == Obstacle.MODEL_CHANGED
+
+
+def test_a_seizure_that_saturates_every_channel_is_compared():
+    saturated = as_spans((each.onset_s, each.end_s) for each in STEADY[10:])
+    assert compared(FALL, unusable=saturated).like_for_like.seizures == [40, 10]
 
 
 def test_two_detectors_or_lists_with_a_period_each_are_not_compared():
@@ -205,11 +216,3 @@ def test_time_that_could_not_be_analysed_is_no_time_without_seizures():
     summary = summary_of(STUDY, events, [search(events, [(0, 14 * DAY_S)])])
     comparison = compared_midway(replace(summary, unanalysable=as_spans([(14 * DAY_S, 20 * DAY_S)])))
     assert (comparison.ratio, comparison.conclusion, comparison.obstacle) == (1, None, None)
-
-
-@pytest.mark.parametrize("name", FALSE_CHANGES)
-def test_simulated_patients_with_a_constant_rate_seldom_change(name):
-    random = np.random.default_rng(0)
-    comparisons = [compared_midway(FALSE_CHANGES[name](random, 36)) for _ in range(20)]
-    assert np.median([comparison.ratio for comparison in comparisons]) < 0.8
-    assert sum(comparison.conclusion is not None for comparison in comparisons) <= 1

@@ -386,7 +386,7 @@ def days_of_eeg(folder, later_from_hour=0):
 
 
 @pytest.fixture
-def fortnight(tmp_path):
+def fortnight(tmp_path, short_periods):
     with open_review(days_of_eeg(tmp_path / "study"), reviewer="A") as review:
         yield review
 
@@ -428,13 +428,19 @@ def test_a_threshold_raised_midway_is_no_fall(fortnight, summary, first, then):
 def test_a_less_sensitive_model_is_no_fall(fortnight, summary):
     propose(fortnight, [(t_s, 30, 0.9) for t_s in TRUE_S])
     fortnight.decide(fortnight.events(0, MIDWAY_S), ACCEPTED)
-    later = [(t_s + 1, 30, 0.9) for t_s in TRUE_S if t_s < MIDWAY_S or not at_night(t_s)]
-    fortnight.decide(propose(fortnight, later, version="2"), ACCEPTED)
-    *found, reason = comparison(summary, fortnight.study.path)
-    assert (found, "since been replaced" in reason) == ([36, 12, None], True)
+    by_day = [(t_s + 1, 30, 0.9) for t_s in TRUE_S if not at_night(t_s)]
+    fortnight.decide(propose(fortnight, by_day, version="2"), ACCEPTED)
+    assert comparison(summary, fortnight.study.path) == (36, 12, None, None)
 
 
-def test_nights_without_the_recorder_are_no_fall(tmp_path, summary):
+def test_a_real_fall_is_found_across_the_adoption_of_a_model(fortnight, summary):
+    true_s = [t_s for t_s in TRUE_S if t_s < MIDWAY_S or not at_night(t_s)]
+    fortnight.decide(propose(fortnight, [(t_s, 30, 0.9) for t_s in true_s if t_s < MIDWAY_S]), ACCEPTED)
+    fortnight.decide(propose(fortnight, [(t_s + 1, 30, 0.9) for t_s in true_s], version="2"), ACCEPTED)
+    assert comparison(summary, fortnight.study.path) == (36, 12, "fall", None)
+
+
+def test_nights_without_the_recorder_are_no_fall(tmp_path, summary, short_periods):
     with open_review(study := days_of_eeg(tmp_path / "study", later_from_hour=8)) as review:
         review.decide(propose(review, [(t_s, 30, 0.9) for t_s in TRUE_S]), ACCEPTED)
     assert comparison(summary, study) == (36, 12, None, None)

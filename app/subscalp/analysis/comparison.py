@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 
 from subscalp.analysis.statistics import rates
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import Event, Verdict
+from subscalp.core.event import PROLONGED_S, Event, Verdict
 from subscalp.core.intervals import DAY_S, Spans, intersection, overlapping, spans_of, total_s
 from subscalp.detection.scoring import ratio
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.treatments.changes import TreatmentChange
 
-COMPARISON_DAYS = 3
-"""The EEG that each period needs before a comparison gets a conclusion."""
+COMPARISON_DAYS = 24
+"""The days that each period's EEG must span for a conclusion. Fewer can fall on one side of a cycle."""
+_LEAST_EEG_S = 3 * DAY_S
+_MOST_PHASE_IMBALANCE = 0.7
 # An hour of the day is compared if each period has this much EEG in it.
 _LEAST_OF_AN_HOUR_S = 600.0
 # A further detector or list adds its seizures if it covers this share of the compared time in each period.
@@ -33,15 +35,19 @@ class Obstacle(StrEnum):
     """Why no conclusion is drawn. Each follows the word "because"."""
 
     UNFINISHED = "the two periods are not both fully analysed and reviewed"
-    TOO_SHORT = f"a period has less than {COMPARISON_DAYS} days of usable EEG"
+    TOO_SHORT = (
+        f"a period has EEG over less than {COMPARISON_DAYS} days, or under 3 days of it in all, "
+        "and seizures come and go in cycles of weeks"
+    )
+    UNEVEN = "the periods' EEG is so spread in time that a cycle of weeks could explain a difference"
     NO_CLOCK = "the files' clock times are not the real ones"
     NO_SEIZURE = "neither period has an accepted seizure"
-    MODEL_CHANGED = "one period was reviewed with a model that has since been replaced, and the other was not"
     UNEQUAL_COVERAGE = (
         f"no one detector or list covers {COMPARISON_DAYS} days of each period at the same hours of the day"
     )
     MOSTLY_UNLIKE = "most seizures lie in hours of the day, or came from sources, that the other period lacks"
     UNSURE = "the result depends on whether the unsure events are seizures"
+    MODEL_CHANGED = "the result depends on whether seizures that the present model misses are counted"
     THRESHOLD = "the result depends on the possible seizures under the raised threshold"
 
 
@@ -70,7 +76,21 @@ class LikeForLike:
     @property
     def seconds(self) -> list[float]:
         """The compared EEG of each period."""
-        return [round(float(seconds[:, self.hours].sum()), 3) for seconds in self._by_day_and_hour_s]
+        return [round(float(seconds.sum()), 3) for seconds in self._by_day_s]
+
+    @cached_property
+    def _by_day_s(self) -> list[NDArray[np.float64]]:
+        return [seconds[:, self.hours].sum(axis=1) for seconds in self._by_day_and_hour_s]
+
+    @property
+    def is_long_enough(self) -> bool:
+        return all(map(_is_long_enough, self._by_day_s))
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether gaps or a washout let one period fall on a cycle's peaks and the other on its troughs."""
+        days = [period.start_s // DAY_S + np.arange(period.calendar.days) for period in self.periods]
+        return rates.phase_imbalance(days, self._by_day_s) > _MOST_PHASE_IMBALANCE
 
     @cached_property
     def searches(self) -> list[Coverage]:
@@ -88,13 +108,15 @@ class LikeForLike:
         """The compared seizures of each period."""
         return [int(counts.sum()) for counts in self._counts()]
 
-    def interval(self, unsure: bool = False, withheld: bool = False) -> rates.Interval:
+    def interval(
+        self, unsure: bool = False, withheld: bool = False, any_source: bool = False
+    ) -> rates.Interval:
         """For the rate after over the rate before. The arguments say what else counts as a seizure.
 
         Each hour of the day weighs as much as its seizure rate over both periods, so that more or less wear
         at the patient's worst hours is no change.
         """
-        counts = self._counts(unsure, withheld)
+        counts = self._counts(unsure, withheld, any_source)
         both_s = sum(seconds.sum(axis=0) for seconds in self._by_day_and_hour_s)
         weights = sum(own.sum(axis=0) for own in counts) / np.where(self.hours, both_s, np.inf)
         before, after = (
@@ -103,16 +125,21 @@ class LikeForLike:
         )
         return rates.clustered_ratio_interval(before, after)
 
-    def _counts(self, unsure: bool = False, withheld: bool = False) -> list[NDArray[np.intp]]:
+    def _counts(
+        self, unsure: bool = False, withheld: bool = False, any_source: bool = False
+    ) -> list[NDArray[np.intp]]:
         """For each period, by day and hour."""
         found = frozenset().union(*(search.found for search in self.searches))
         counts = []
         for period, spans in zip(self.periods, self.spans, strict=True):
             judged = period.seizures + period.judged(Verdict.UNSURE) if unsure else period.seizures
-            events: list[Event] = [event for event in judged if event.id in found]
+            events: list[Event] = [event for event in judged if any_source or event.id in found]
             if withheld:
                 events += period.withheld
-            onsets_s = spans_of(events)[overlapping(spans_of(events), spans), 0]
+            own = spans_of(events)
+            # A convulsion may saturate every channel from its first second to its last.
+            reach_s = np.outer(overlapping(own, period.unusable), [-PROLONGED_S, PROLONGED_S])
+            onsets_s = own[overlapping(own + reach_s, spans), 0]
             counts.append(period.calendar.counts(onsets_s) * self.hours)
         return counts
 
@@ -163,7 +190,7 @@ class PeriodComparison:
             LikeForLike((self.before, self.after), main, [each for each in searches if each is not main])
             for main in searches
         )
-        long_enough = [choice for choice in choices if min(choice.seconds) >= COMPARISON_DAYS * DAY_S]
+        long_enough = [choice for choice in choices if choice.is_long_enough]
         return max(long_enough, key=lambda choice: (sum(choice.seizures), sum(choice.seconds)), default=None)
 
     @cached_property
@@ -184,6 +211,9 @@ class PeriodComparison:
             _change(like.interval(unsure, withheld=True)) != change for unsure in (False, True)
         ):
             return Obstacle.THRESHOLD
+        # A model finds the seizures that it was tuned on more easily than later ones, which feigns a fall.
+        if change and self._model_changed() and _change(like.interval(any_source=True)) != change:
+            return Obstacle.MODEL_CHANGED
         return None
 
     @property
@@ -201,28 +231,25 @@ class PeriodComparison:
             or all(p.is_unexamined for p in periods)
         ):
             return Obstacle.UNFINISHED
-        if min(period.usable_s for period in periods) < COMPARISON_DAYS * DAY_S:
-            return Obstacle.TOO_SHORT
         if any(period.has_false_clock for period in periods):
             return Obstacle.NO_CLOCK
+        if not all(_is_long_enough(period.by_day[1]) for period in periods):
+            return Obstacle.TOO_SHORT
         if not seizures:
             return Obstacle.NO_SEIZURE
-        if self._model_changed():
-            return Obstacle.MODEL_CHANGED
         if self.like_for_like is None:
             return Obstacle.UNEQUAL_COVERAGE
         if 2 * sum(self.like_for_like.seizures) < seizures:
             return Obstacle.MOSTLY_UNLIKE
-        return None
+        return Obstacle.UNEVEN if self.like_for_like.is_uneven else None
 
     def _model_changed(self) -> bool:
-        """A later model may be tuned on the earlier verdicts, and so find those seizures more easily."""
+        return any(each.searcher is Searcher.REPLACED_MODEL for each in self.before.coverage)
 
-        def was_used(model: Coverage, period: Summary) -> bool:
-            return any(event.id in model.found for event in period.events)
 
-        replaced = (each for each in self.before.coverage if each.searcher is Searcher.REPLACED_MODEL)
-        return any(was_used(model, self.before) != was_used(model, self.after) for model in replaced)
+def _is_long_enough(by_day_s: NDArray[np.float64]) -> bool:
+    days = np.flatnonzero(by_day_s)
+    return bool(by_day_s.sum() > _LEAST_EEG_S - 1e-3 and days[-1] - days[0] + 1 >= COMPARISON_DAYS)
 
 
 def _change(interval: rates.Interval) -> Change | None:

@@ -5,7 +5,6 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from subscalp.analysis.comparison import Obstacle
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.statistics import rhythms
 from subscalp.core.errors import SubscalpError
@@ -21,6 +20,8 @@ from subscalp.review.coverage import Searcher
 from tests.analysis.summaries import PlainStudy, compared_midway, daily, event, search, summary_of
 
 # Eight days from Monday 6 January 2025, recorded from midnight to noon: four days of EEG.
+pytestmark = pytest.mark.usefixtures("short_periods")
+
 STUDY = PlainStudy(8, daily(range(8), 0, 12))
 EVENTS = [
     event(0, 3),
@@ -277,18 +278,6 @@ def test_the_reasons_for_drawing_no_conclusion():
         "4.00 seizures per usable day before, 1.00 after (−75%). "
         "No conclusion is drawn, because the result depends on whether the unsure events are seizures."
     )
-    assert {obstacle.name: obstacle.value for obstacle in Obstacle}.items() >= {
-        "TOO_SHORT": "a period has less than 3 days of usable EEG",
-        "NO_CLOCK": "the files' clock times are not the real ones",
-        "NO_SEIZURE": "neither period has an accepted seizure",
-        "MODEL_CHANGED": "one period was reviewed with a model that has since been replaced, "
-        "and the other was not",
-        "UNEQUAL_COVERAGE": "no one detector or list covers 3 days of each period "
-        "at the same hours of the day",
-        "MOSTLY_UNLIKE": "most seizures lie in hours of the day, or came from sources, "
-        "that the other period lacks",
-        "THRESHOLD": "the result depends on the possible seizures under the raised threshold",
-    }.items()
 
 
 def test_a_seizure_of_under_a_second_has_a_duration():

@@ -10,6 +10,8 @@ from subscalp.core.intervals import DAY_S
 
 TAIL = 0.025
 BLOCKS = 4
+MULTIDIEN_DAYS = (7, 35)
+"""Most patients' seizures follow a cycle of this length, most often 20 to 30 days (Baud 2018)."""
 
 Interval = tuple[float, float]
 Days = tuple[NDArray[np.intp], NDArray[np.float64]]
@@ -50,16 +52,34 @@ def ratio_interval(
 def clustered_ratio_interval(before: Days, after: Days) -> Interval:
     """The ratio's interval, widened where counts scatter more than independent seizures' would.
 
-    Clusters show in the scatter of days; good and bad spells only in that of longer blocks.
+    Clusters show in the scatter of days; good and bad spells only in that of longer blocks. A cycle averages
+    out in the blocks of a long period, so that is also cut into blocks as short as the other's.
     """
-    lows, highs = zip(_widened(before, after), _widened(_in_blocks(before), _in_blocks(after)), strict=True)
+    periods = before, after
+    shortest_s = min(seconds.sum() for _, seconds in periods)
+    alike = [_in_blocks(days, round(BLOCKS * days[1].sum() / shortest_s)) for days in periods]
+    quarters = [_in_blocks(days, BLOCKS) for days in periods]
+    lows, highs = zip(*(_widened(*each) for each in (periods, quarters, alike)), strict=True)
     return min(lows), max(highs)
 
 
-def _in_blocks(days: Days) -> Days:
+def phase_imbalance(days: Sequence[NDArray[np.float64]], seconds: Sequence[NDArray[np.float64]]) -> float:
+    """How differently two periods sample the phases of a multidien cycle, at the worst length of cycle.
+
+    It is the distance between their mean resultant vectors: 0 if alike, 2 for a peak against a trough.
+    """
+    frequencies = np.linspace(1 / MULTIDIEN_DAYS[1], 1 / MULTIDIEN_DAYS[0], 200)
+    before, after = (
+        np.exp(2j * np.pi * np.outer(frequencies, own)) @ weights / weights.sum()
+        for own, weights in zip(days, seconds, strict=True)
+    )
+    return float(np.abs(before - after).max())
+
+
+def _in_blocks(days: Days, blocks: int) -> Days:
     """Runs of days with about as much EEG in each."""
     counts, seconds = days
-    block = (BLOCKS * (np.cumsum(seconds) - seconds / 2) / seconds.sum()).astype(int).clip(0, BLOCKS - 1)
+    block = (blocks * (np.cumsum(seconds) - seconds / 2) / seconds.sum()).astype(int).clip(0, blocks - 1)
     return np.bincount(block, counts).astype(np.intp), np.bincount(block, seconds).astype(float)
 
 
