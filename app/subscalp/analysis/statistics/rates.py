@@ -63,7 +63,7 @@ def clustered_ratio_interval(before: Days, after: Days) -> Interval:
     return min(lows), max(highs)
 
 
-def phase_imbalance(days: Sequence[NDArray[np.float64]], seconds: Sequence[NDArray[np.float64]]) -> float:
+def phase_imbalance(days: Sequence[NDArray[np.floating]], seconds: Sequence[NDArray[np.floating]]) -> float:
     """How differently two periods sample the phases of a multidien cycle, at the worst length of cycle.
 
     It is the distance between their mean resultant vectors: 0 if alike, 2 for a peak against a trough.
