@@ -113,8 +113,8 @@ class LikeForLike:
     ) -> rates.Interval:
         """For the rate after over the rate before. The arguments say what else counts as a seizure.
 
-        Each hour of the day weighs as much as its seizure rate over both periods, so that more or less wear
-        at the patient's worst hours is no change.
+        Exposure is standardised by hour of the day, at the pooled rates, so that more or less wear at the
+        patient's worst hours is no change.
         """
         counts = self._counts(unsure, withheld, any_source)
         both_s = sum(seconds.sum(axis=0) for seconds in self._by_day_and_hour_s)

@@ -1,4 +1,4 @@
-"""A stretch of EEG set against the patient's baseline, in terms that can be drawn."""
+"""EEG set against the patient's baseline, in terms that can be drawn."""
 
 import math
 
@@ -22,7 +22,7 @@ def _mean_power(baseline: Baseline) -> NDArray[np.floating]:
 
 
 def usual_reach_uv(baseline: Baseline, filters: Filters) -> NDArray[np.floating]:
-    """For each channel, how far usual EEG strays from its line: two standard deviations, up to 30 Hz."""
+    """For each channel, the amplitude of usual EEG: two standard deviations, up to 30 Hz."""
     frequencies_hz = baseline.frequencies_hz
     passed = (frequencies_hz >= (filters.low_hz or 0)) & (frequencies_hz <= (filters.high_hz or math.inf))
     return 2 * np.sqrt(_mean_power(baseline)[:, passed].sum(axis=1) / FRAME_S)

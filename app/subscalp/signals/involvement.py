@@ -1,4 +1,4 @@
-"""Which channels an event shows on most."""
+"""The channels of maximal involvement in an event."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""How far reviewers agree beyond chance, and where they do not."""
+"""Inter-rater agreement: Cohen's and Fleiss' kappa, and the events in dispute."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from subscalp.core.event import Verdict
 Verdicts = Mapping[str, Mapping[str, Verdict]]
 """For each event's id, each reviewer's own verdict."""
 
-# The conventional words for kappa, each with the highest value that it covers.
+# Landis and Koch's words for kappa, each with the highest value that it covers.
 _STRENGTHS = (
     (0.0, "no better than chance"),
     (0.2, "slight"),

@@ -50,16 +50,16 @@ def ratio_interval(
 
 
 def clustered_ratio_interval(before: Days, after: Days) -> Interval:
-    """The ratio's interval, widened where counts scatter more than independent seizures' would.
+    """The ratio's interval, widened for overdispersion as in a quasi-Poisson model.
 
-    Clusters show in the scatter of days; good and bad spells only in that of longer blocks. A cycle averages
-    out in the blocks of a long period, so that is also cut into blocks as short as the other's.
+    Clusters overdisperse days; good and bad spells only longer blocks. A cycle averages out in the blocks of
+    a long period, so that is also cut into blocks as short as the other's.
     """
     periods = before, after
     shortest_s = min(seconds.sum() for _, seconds in periods)
     alike = [_in_blocks(days, round(BLOCKS * days[1].sum() / shortest_s)) for days in periods]
     quarters = [_in_blocks(days, BLOCKS) for days in periods]
-    lows, highs = zip(*(_widened(*each) for each in (periods, quarters, alike)), strict=True)
+    lows, highs = zip(*(_quasi_poisson_interval(*each) for each in (periods, quarters, alike)), strict=True)
     return min(lows), max(highs)
 
 
@@ -83,7 +83,7 @@ def _in_blocks(days: Days, blocks: int) -> Days:
     return np.bincount(block, counts).astype(np.intp), np.bincount(block, seconds).astype(float)
 
 
-def _widened(before: Days, after: Days) -> Interval:
+def _quasi_poisson_interval(before: Days, after: Days) -> Interval:
     from scipy.special import ndtr, stdtrit
 
     dispersion, freedom = _dispersion([before, after])

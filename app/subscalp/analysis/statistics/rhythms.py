@@ -1,4 +1,4 @@
-"""Tests for a daily rhythm, multi-day cycles and clusters, each given only where the data can support it."""
+"""Tests for circadian locking, multidien cycles and clustering, each only where the data can support it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -105,7 +105,7 @@ def _direction(hour: Times) -> NDArray[np.complex128]:
 
 
 def _peak(hour: Times, by_hour_s: Times) -> tuple[float, float]:
-    """The peak and locking of the von Mises rate that is most likely, given when the device was worn."""
+    """The peak and resultant length of the maximum-likelihood von Mises rate, with wear time as exposure."""
     quarters, concentrations = np.arange(96) / 4, np.geomspace(0.02, 40, 80)[:, None]
     # A row for each concentration, with its peak at midnight. Turning the wear instead tries every peak.
     shapes = np.exp(concentrations * np.cos(2 * np.pi * (quarters + 0.125) / 24))
@@ -118,7 +118,7 @@ def _peak(hour: Times, by_hour_s: Times) -> tuple[float, float]:
 
 
 def cycles(calendar: Calendar, onsets_s: Times, usable: Spans) -> Cycles | NotTested:
-    """The highest peak in the spectrum of daily counts, against noise in which bad days follow bad days."""
+    """The highest peak in the periodogram of daily counts, against AR(1) surrogates."""
     counts, seconds = calendar.counts(onsets_s).sum(axis=1), calendar.seconds(usable).sum(axis=1)
     worn = np.flatnonzero(seconds >= 6 * HOUR_S)
     if len(worn) < CYCLE_DAYS:
@@ -130,26 +130,26 @@ def cycles(calendar: Calendar, onsets_s: Times, usable: Spans) -> Cycles | NotTe
     if 2 * len(worn) < (span := int(worn[-1] - worn[0]) + 1):
         return NotTested(f"It needs EEG on half of the days; {len(worn)} of {span} have 6 h or more.")
 
-    # What remains of the counts once wear time and a steady rise or fall are allowed for.
+    # Residuals of a weighted regression on wear time and a linear trend.
     weight = np.sqrt(seconds[worn] / DAY_S)
     trend = np.column_stack([weight, weight * (worn - worn.mean()) / span])
     residual = counts[worn] / weight
     residual -= trend @ np.linalg.lstsq(trend, residual)[0]
     if residual.std() < 1e-6:
         return NotTested("The count is the same on every day.")
-    memory = _memory(residual[None]).item()
-    shocks = np.random.default_rng(0).permuted(
-        np.tile(residual - memory * np.r_[0, residual[:-1]], (DRAWS, 1)), axis=1
+    phi = _lag1_autocorrelation(residual[None]).item()
+    innovations = np.random.default_rng(0).permuted(
+        np.tile(residual - phi * np.r_[0, residual[:-1]], (DRAWS, 1)), axis=1
     )
     for index in range(1, len(worn)):
-        shocks[:, index] += memory * shocks[:, index - 1]
-    series = np.vstack([residual, shocks - shocks @ np.linalg.pinv(trend).T @ trend.T])
+        innovations[:, index] += phi * innovations[:, index - 1]
+    series = np.vstack([residual, innovations - innovations @ np.linalg.pinv(trend).T @ trend.T])
 
     longest = min(span / CYCLE_REPEATS, LONGEST_CYCLE_DAYS)
     frequencies = np.linspace(1 / SHORTEST_CYCLE_DAYS, 1 / longest, min(2 * span, 2000))
     waves = np.exp(2j * np.pi * np.outer(worn, frequencies))
     power = ((series @ waves.real) ** 2 + (series @ waves.imag) ** 2) / (series**2).sum(axis=1, keepdims=True)
-    lag = _memory(series)
+    lag = _lag1_autocorrelation(series)
     power *= (1 - 2 * lag * np.cos(2 * np.pi * frequencies) + lag**2) / (1 - lag**2)
     peaks = power.max(axis=1)
     return Cycles(
@@ -161,14 +161,14 @@ def cycles(calendar: Calendar, onsets_s: Times, usable: Spans) -> Cycles | NotTe
     )
 
 
-def _memory(series: Times) -> Times:
-    """Each row's correlation from one day to the next."""
+def _lag1_autocorrelation(series: Times) -> Times:
+    """Of each row of daily values."""
     lagged = (series[:, 1:] * series[:, :-1]).sum(axis=1, keepdims=True)
     return np.clip(lagged / (series**2).sum(axis=1, keepdims=True), 0, 0.95)
 
 
 def clustering(calendar: Calendar, onsets_s: Times, usable: Spans) -> Tested | NotTested:
-    """Counts close pairs, against seizures that keep their time of day and move to any day with EEG then."""
+    """A Monte Carlo test of close pairs. Each seizure keeps its time of day, on any day with EEG then."""
     if len(onsets_s) < CLUSTERING_SEIZURES:
         return NotTested(f"It needs {CLUSTERING_SEIZURES} seizures; this period has {len(onsets_s)}.")
     if (days := total_s(usable) / DAY_S) < CLUSTERING_DAYS:
@@ -181,7 +181,7 @@ def clustering(calendar: Calendar, onsets_s: Times, usable: Spans) -> Tested | N
 
 
 def _on_other_days(calendar: Calendar, onsets_s: Times, usable: Spans) -> Iterator[Times]:
-    """Each draw's onsets, in order. They are made in batches, so that memory does not grow with the draws."""
+    """Each draw's onsets, in order. They are made in batches, so that phi does not grow with the draws."""
     random = np.random.default_rng(0)
     hour = calendar.place(onsets_s)[1]
     slot_hour, weights = calendar.hours % 24, calendar.slot_seconds(usable) + 1e-6

@@ -21,7 +21,8 @@ from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
 from subscalp.gui.widgets import theme
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.review.patient_reports import distinct_reports
-from subscalp.signals.channel_faults import ChannelFault, channel_faults
+from subscalp.signals.channel_faults import channel_faults
+from subscalp.signals.faults import Fault
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class PagePlot(pg.GraphicsView):
         self.session = session
         self.page = session.view.page
         self.rows: list[PageRow] = []
-        self.faults: list[list[ChannelFault]] = []
+        self.faults: list[list[Fault]] = []
         """For each row."""
         self.marks: list[event_marks.EventMark] = []
         self.frame = PageFrame(self.page, QRectF(0, 0, 1, 1))

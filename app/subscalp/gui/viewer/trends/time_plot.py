@@ -148,7 +148,7 @@ class TimePlot(CachedCanvas):
         painter.drawText(QRectF(0, y - 20, left - 5, 40), _RIGHT, text)
 
     def draw_faults(self, painter: QPainter, box: QRectF) -> None:
-        """Flat or saturated signal: the whole height if on every channel, else a line along the foot."""
+        """Signal that is not usable: the whole height if on every channel, else a line along the foot."""
         frame, trends = self.frame, self.session.trend_pass.trends
         least_s = 0.25 / frame.px_per_s
         for fault in trends.faults(self.period.start_s, self.period.end_s) if trends else ():
