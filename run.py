@@ -60,6 +60,7 @@ X11_LIBRARIES = {
 FONTS = ("fonts-dejavu-core", "dejavu-sans-fonts", "ttf-dejavu")
 NEED_NO_QT = {
     "info",
+    "files",
     "set-start",
     "detectors",
     "detect",

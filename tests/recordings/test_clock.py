@@ -70,3 +70,36 @@ def test_an_overlap_on_another_night_is_not_daylight_saving(tmp_path):
     study = study_of(tmp_path, ("2024-10-20 00:00", 6, None), ("2024-10-20 05:30", 1, None))
     assert hours_read(study, [3.5, 6]) == ["03:30", "05:30"]
     assert "clocks is wrong" in study.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("start", "offset_h", "end"),
+    [
+        ("2024-10-27 00:00", 2, "05:00+01:00"),
+        ("2024-03-31 00:00", 1, "07:00+02:00"),
+        ("2024-11-03 00:00", -5, "05:00-06:00"),
+        ("2024-04-25 22:00", 2, "04:00+02:00"),  # Cairo changes that night, and has Berlin's offset
+        ("2024-10-27 00:00", 9, "06:00+09:00"),
+    ],
+)
+def test_the_last_file_runs_through_a_change(tmp_path, start, offset_h, end):
+    study = study_of(tmp_path, (start, 6, offset_h))
+    assert study.clock(6 * HOUR_S).isoformat(timespec="minutes").endswith(end)
+    has_changed = int(end[5:8]) != offset_h
+    assert (study.clock_is_assumed(0), study.clock_is_assumed(6 * HOUR_S)) == (False, has_changed)
+    assert ["daylight saving" in warning for warning in study.warnings] == [True] * has_changed
+
+
+@pytest.mark.parametrize("other", ["2024-01-10 12:00", "2024-10-28 12:00"])
+def test_a_file_from_winter_shows_that_the_clocks_do_not_change(tmp_path, other):
+    study = study_of(tmp_path, ("2024-10-27 00:00", 6, 2), (other, 1, 2))
+    assert study.clock(study.seconds(datetime(2024, 10, 27, 5))).isoformat().endswith("+02:00")
+    assert study.warnings == ()
+
+
+def test_a_file_that_notes_its_new_offset_needs_no_assumption(tmp_path):
+    notes = [(3 * HOUR_S + 5, 0, "LOCAL TIME = UTC+01h")]
+    options = {"rate_hz": 1, "record_s": 60, "utc_offset_h": 2, "annotations": notes}
+    write_edf(tmp_path / "a.edf", 6 * HOUR_S, start=datetime(2024, 10, 27), **options)
+    for study in (open_study(tmp_path), open_study(tmp_path)):  # the second from the index
+        assert (hours_read(study, [2.5, 3, 6]), study.warnings) == (["02:30", "02:00", "05:00"], ())

@@ -14,6 +14,7 @@ BUILT_IN = {
     "view": "subscalp.cli.view:view",
     "demo": "subscalp.cli.demo:demo",
     "info": "subscalp.cli.info:info",
+    "files": "subscalp.cli.files:files",
     "set-start": "subscalp.cli.set_start:set_start",
     "detectors": "subscalp.cli.detectors:detectors",
     "detect": "subscalp.cli.detect:detect",

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
-from subscalp.recordings.delivery.selection import may_hold_recordings
+from subscalp.recordings.delivery.listing import may_hold_recordings
 from subscalp.recordings.delivery.shared_folders import is_visit
 from subscalp.recordings.formats import readers
 from subscalp.recordings.source_file import SourceFile
@@ -27,8 +27,8 @@ def seems_a_clinic(folder: Path) -> bool:
     for name in islice(
         (each for each in sorted(names) if may_hold_recordings(each) and not is_visit(each)), _MOST_FOLDERS
     ):
-        if (source := _first_recording(folder / name)) and (source.patient_digest or not is_reviewed):
-            patients.add(source.patient_digest or name)
+        if (source := _first_recording(folder / name)) and (source.patient.digest or not is_reviewed):
+            patients.add(source.patient.digest or name)
         if len(patients) > 1:
             return True
     return False

@@ -11,8 +11,11 @@ from stat import S_ISDIR
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.hashing import digest
+from subscalp.recordings.delivery.decisions import Decisions
+from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
-from subscalp.recordings.delivery.selection import LeftOut, describe_folder, may_hold_recordings
+from subscalp.recordings.delivery.listing import describe_folder, may_hold_recordings
+from subscalp.recordings.delivery.reviewed import reviewed_in
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.source_file import SourceFile
 from subscalp.review.store.location import SUFFIX, is_review_of_folder
@@ -23,7 +26,7 @@ _Statuses = dict[str, tuple[int, int, int]]
 
 @dataclass(frozen=True)
 class Contents:
-    """The recordings directly in one folder. Patients are known by `SourceFile.patient_digest`."""
+    """The recordings directly in one folder. Patients are known by `Patient.digest`."""
 
     counts: dict[str, int] = field(default_factory=dict)
     ids: dict[str, str | None] = field(default_factory=dict)
@@ -68,7 +71,11 @@ class Folder:
 
     @cached_property
     def main_patient(self) -> str | None:
-        """The one who has most of the recordings that name somebody."""
+        """The one whom its review is about; else whoever has most of the recordings that name somebody."""
+        if self.has_review and len(self.patients) > 1:
+            reviewed = reviewed_in(self.path)
+            if own := next((each for each in self.patients if reviewed.has_id(self.ids[each])), None):
+                return own
         return next(
             (each for each, count in self.patients.items() if 2 * count > self.patients.total()), None
         )
@@ -153,26 +160,27 @@ def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> 
     return contents
 
 
-def _describe(path: Path) -> tuple[list[SourceFile], list[LeftOut]]:
+def _describe(path: Path) -> tuple[list[SourceFile], list[FlaggedFile]]:
     # That of the study to which the folder likely belongs, so that opening it reads no header again.
     index = FileIndex(next(folder for folder in (path, *path.parents) if not is_visit(folder.name)), "files")
-    described = describe_folder(path, index, enters=lambda _name: False)
+    sources, left_out = describe_folder(path, index, enters=lambda _name: False)
     index.save(forget_unused=False)
-    return described
+    decisions = Decisions((source.path for source in sources), [])
+    return list(map(decisions.reassigned, sources)), left_out
 
 
-def _attributed(sources: list[SourceFile], left_out: list[LeftOut], statuses: _Statuses) -> Contents:
+def _attributed(sources: list[SourceFile], left_out: list[FlaggedFile], statuses: _Statuses) -> Contents:
     names: dict[str | None, list[str]] = {}
     for source in sources:
         if not source.clip:
-            names.setdefault(source.patient_digest, []).append(source.path.name)
+            names.setdefault(source.patient.digest, []).append(source.path.name)
     unnamed = names.pop(None, [])
     refused = {file.path.name: file.reason for file in left_out if file.may_hide_eeg}
     recordings = {source.path.name for source in sources}
     common = digest({name: status for name, status in statuses.items() if name not in recordings})
     return Contents(
         counts={patient: len(own) for patient, own in names.items() if patient},
-        ids={source.patient_digest: source.patient_id for source in sources if source.patient_digest},
+        ids={source.patient.digest: source.patient.id for source in sources if source.patient.digest},
         stamps={
             patient: digest(common, [(name, statuses.get(name)) for name in own])
             for patient, own in names.items()

@@ -14,7 +14,7 @@ from subscalp.clinic.folder_tree import Folder, scan, scan_level
 from subscalp.core.errors import RecordingError, SubscalpError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
-from subscalp.recordings.delivery import corrected_starts
+from subscalp.recordings.delivery import corrected_starts, decisions
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
@@ -194,7 +194,8 @@ def _stamp(review_folders: Sequence[str]) -> str:
     """It looks at the stores without opening them, which would drop this process's locks on them."""
     paths = [f"{folder}/{STORE_NAME}" for folder in review_folders]
     statuses: list[object] = []
-    for path in (*paths, str(user_folder() / corrected_starts.FILE_NAME)):
+    paths += [str(user_folder() / each.SIDECAR.name) for each in (corrected_starts, decisions)]
+    for path in paths:
         with suppress(OSError):
             status = os.stat(path)  # noqa: PTH116 - a Path for each would double the cost
             statuses.append((path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))

@@ -2,15 +2,17 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 HOUR = timedelta(hours=1)
 
 # Files give an offset but no zone. One of these shares its rule for daylight saving with nearly every clinic.
+# Of two that have the same offset on some day, the likelier comes first.
 _ZONES = (
     *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago"),
     *("America/Denver", "America/Los_Angeles", "America/Anchorage", "America/Halifax", "America/St_Johns"),
@@ -74,6 +76,22 @@ def offset_change(before: datetime, after: datetime) -> datetime:
     return after
 
 
+def expected_change(stated: Sequence[datetime], until: datetime) -> datetime | None:
+    """When daylight saving would change the offset of the last of some aware times, if before `until`.
+
+    A zone is ruled out by any earlier time that has the same offset in its other season.
+    """
+    last = stated[-1]
+    alike = [moment for moment in reversed(stated) if moment.utcoffset() == last.utcoffset()]
+    for zone in _zones():
+        if all(moment.astimezone(zone).utcoffset() == moment.utcoffset() for moment in alike):
+            offset = until.astimezone(zone).utcoffset() or timedelta()
+            if until <= last or offset == last.utcoffset():
+                return None
+            return _first_minute_at(offset, zone, last, until).astimezone(timezone(offset))
+    return None
+
+
 def autumn_change(earliest: datetime, latest: datetime) -> datetime | None:
     """The naive local time, between these two, at which clocks somewhere were put back an hour."""
     first = max(earliest, latest - 48 * HOUR).replace(minute=0, second=0, microsecond=0) + HOUR
@@ -96,7 +114,10 @@ def _first_minute_at(offset: timedelta | None, zone: tzinfo, before: datetime, a
     return epoch + timedelta(seconds=minutes[bisect_left(minutes, True, key=has_changed)])
 
 
-def _zones() -> Iterator[tzinfo]:
+@cache
+def _zones() -> list[tzinfo]:
+    zones: list[tzinfo] = []
     for name in _ZONES:
         with suppress(ZoneInfoNotFoundError):
-            yield ZoneInfo(name)
+            zones.append(ZoneInfo(name))
+    return zones

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from subscalp.recordings.source_file import MICROVOLTS, Channel
 
@@ -16,6 +17,7 @@ _NOT_EEG = re.compile(
     r"E[CK]G|EMG|EOG|RESP|SPO2|SAO2|PLETH|PULSE|SNOR|FLOW|THOR|ABD|CHIN|PHOT|TRIG|STAT|STI\b|EVENT|MARK"
     r"|TEMPERAT|(?:BODY|SKIN|CORE)\W?TEMP|^(?:TEMP\d*|HR|MK|DC\d*|ACC.*|GYR.*|POL .*|[LR]OC\b.*|\W*)$"
 )
+_MOST_ELECTRODES = 64  # whose pairs are tried
 _TEN_TWENTY = re.compile(r"(?:FP|AF|F[CT]?|CP?|TP?|PO?|O)(?:Z|[1-9]|10)")
 
 
@@ -89,3 +91,21 @@ class Wiring:
         """The terms, or None if they differ in rate or unit and so cannot be added up."""
         channels = [self._channels[name.casefold()] for name, _ in terms]
         return terms if len({(channel.rate_hz, channel.unit) for channel in channels}) == 1 else None
+
+
+def common_traces(first: Sequence[Channel], second: Sequence[Channel]) -> Iterator[tuple[Terms, Terms]]:
+    """How each of two files gives a trace: first those that both recorded, then those both can derive."""
+    ours, theirs = (
+        {electrode_pair(channel.name) or channel.name.casefold(): channel.name for channel in table}
+        for table in (first, second)
+    )
+    yield from ((((name, 1),), ((theirs[trace], 1),)) for trace, name in ours.items() if trace in theirs)
+    electrodes = [
+        {end: None for trace in traces if isinstance(trace, tuple) for end in trace if end not in _REFERENCES}
+        for traces in (ours, theirs)
+    ]
+    wirings = Wiring(first), Wiring(second)
+    for pair in combinations([end for end in electrodes[0] if end in electrodes[1]][:_MOST_ELECTRODES], 2):
+        our_terms, their_terms = (wiring.resolve("-".join(pair)) for wiring in wirings)
+        if our_terms and their_terms and not (pair in ours and pair in theirs):
+            yield our_terms, their_terms

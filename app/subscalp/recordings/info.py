@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.study import Study
 
 
@@ -19,6 +20,21 @@ def study_info(study: Study) -> dict[str, Any]:
         "gaps": [asdict(gap) for gap in study.gaps],
         "files": [str(file.path) for file in study.files],
         "warnings": list(study.warnings),
-        "left_out": [{"path": str(file.path), "reason": file.reason} for file in study.left_out],
+        "left_out": [flagged_info(file) for file in study.left_out],
+        "undecided": [flagged_info(file) for file in study.undecided],
         "simulated": study.simulated,
+    }
+
+
+def flagged_info(file: FlaggedFile) -> dict[str, Any]:
+    decision = file.decision if file.choice else None
+    return {
+        "path": str(file.path),
+        "reason": file.reason,
+        "cause": file.cause,
+        "in_use": file.in_use,
+        "undecided": file.is_undecided,
+        "decision": file.choice,
+        "decided_by": decision and decision.reviewer,
+        "decided_at": decision and decision.decided_at,
     }

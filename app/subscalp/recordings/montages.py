@@ -1,10 +1,11 @@
 """The ways to look at a study's channels, and which of them a detector is given."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from subscalp.recordings.electrodes import is_named_otherwise, looks_like_eeg
-from subscalp.recordings.source_file import MICROVOLTS
+from subscalp.recordings.electrodes import Wiring, is_named_otherwise, looks_like_eeg
+from subscalp.recordings.source_file import MICROVOLTS, Channel
 from subscalp.recordings.study import Study
 
 _LONGITUDINAL = (
@@ -63,7 +64,7 @@ def montages_for(study: Study) -> list[Montage]:
     bipolar = [
         _montage(name, links)
         for name, chains in (("Longitudinal bipolar", _LONGITUDINAL), ("Transverse bipolar", _TRANSVERSE))
-        if len(links := _available(study, chains)) > _FEWEST_IN_A_CHAIN
+        if len(links := _available(study.has_channel, chains)) > _FEWEST_IN_A_CHAIN
     ]
     return [recorded, *bipolar]
 
@@ -85,15 +86,28 @@ def subscalp_pair(study: Study) -> tuple[str, str] | None:
 
 
 def detection_channels(study: Study) -> tuple[str, ...]:
-    """What a detector is given unless the user chooses."""
-    channels = study.channels
+    """What a detector is given unless the user chooses. Where files differ, the choice that covers most."""
+    tables = [(table, Wiring(table), time_s) for table, time_s in study.recorded_by_channels().items()]
+    choices = [_for_detection(study, study.channels, study.has_channel)]
+    if len(tables) > 1:
+        choices += [_for_detection(study, table, wiring.resolve) for table, wiring, _ in tables]
+
+    def channel_seconds(names: tuple[str, ...]) -> float:
+        return len(names) * sum(time_s for _, wiring, time_s in tables if all(map(wiring.resolve, names)))
+
+    return max(choices, key=channel_seconds)
+
+
+def _for_detection(
+    study: Study, channels: Sequence[Channel], has: Callable[[str], object]
+) -> tuple[str, ...]:
     if len(channels) <= 2:
         names = tuple(channel.name for channel in channels)
         return tuple(name for name in names if not is_named_otherwise(name)) or names
     if pair := subscalp_pair(study):
         return pair
     eeg = [channel for channel in channels if looks_like_eeg(channel)]
-    chain = _available(study, _LONGITUDINAL)
+    chain = _available(has, _LONGITUDINAL)
     # A few links that happen to exist would leave most of the head unwatched.
     if len(chain) >= max(_FEWEST_IN_A_CHAIN, min(len(eeg), 16) // 2):
         return tuple(chain)
@@ -101,8 +115,8 @@ def detection_channels(study: Study) -> tuple[str, ...]:
     return tuple(channel.name for channel in eeg or voltages or channels)
 
 
-def _available(study: Study, chains: tuple[tuple[str, ...], ...]) -> list[str]:
-    return [link for link in _links(chains) if study.has_channel(link)]
+def _available(has: Callable[[str], object], chains: tuple[tuple[str, ...], ...]) -> list[str]:
+    return [link for link in _links(chains) if has(link)]
 
 
 def _montage(name: str, channels: list[str]) -> Montage:

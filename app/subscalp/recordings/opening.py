@@ -1,12 +1,17 @@
 """Opening a file or a folder tree as a study."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
+from subscalp.recordings.delivery.bids import with_acquisition_times
 from subscalp.recordings.delivery.corrected_starts import with_corrected_starts
+from subscalp.recordings.delivery.decisions import Decisions
+from subscalp.recordings.delivery.flagged import Cause, FlaggedFile, flag
 from subscalp.recordings.delivery.index import FileIndex
-from subscalp.recordings.delivery.selection import describe_folder, select
+from subscalp.recordings.delivery.listing import describe_folder
+from subscalp.recordings.delivery.selection import main_patient, select
 from subscalp.recordings.delivery.shared_folders import (
     has_tag,
     is_tagged,
@@ -17,9 +22,10 @@ from subscalp.recordings.delivery.shared_folders import (
 from subscalp.recordings.formats import readers
 from subscalp.recordings.formats.companions import header_of
 from subscalp.recordings.formats.unreadable import refusal_for
+from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import FileRefused, SourceFile
-from subscalp.recordings.study import Study
-from subscalp.recordings.timeline.timeline import lay_out
+from subscalp.recordings.study import Delivery, Study
+from subscalp.recordings.timeline.layout import lay_out
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:
@@ -31,50 +37,74 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         return _open_tagged(absolute(path))
     path = _existing(path)
     index = FileIndex(path, "files")
-    warnings: list[str] = []
-    if path.is_file():
-        sources = with_corrected_starts([describe_recording(path)], warnings)
-        return Study(path, lay_out(sources, index), warnings=warnings)
-
-    sources, left_out = describe_folder(path, index)
+    sources, refused = ([describe_recording(path)], []) if path.is_file() else describe_folder(path, index)
     if not sources:
         if reason := refusal_for(path):
             raise FileRefused(path, reason)
-        telling = sorted(left_out, key=lambda file: file.reason.endswith("not a recording"))
+        telling = sorted(refused, key=lambda file: not file.may_hide_eeg)
         causes = "".join(f" {file.path.name}: {file.reason}." for file in telling[:3])
         raise RecordingError(f"{path}: holds no recording that can be opened.{causes}")
-    kept = select(with_corrected_starts(sources, warnings), left_out)
-    timeline = lay_out(kept, index)
-    index.save()
-    return Study(
-        path,
-        timeline,
-        left_out,
-        warnings,
-        shares_folder=len({source.patient_digest for source in sources} - {None}) > 1,
-        several_patients=several_patients_notice(path, sources, kept),
-    )
+    found = _Found(sources, refused)
+    return found.study(path, main_patient(found.sources, path), index)
 
 
 def _open_tagged(path: Path) -> Study:
-    """Files that name nobody are not taken: here they could be anyone's."""
+    """Here other patients' files are expected, and one that names nobody could be anyone's."""
     everyones = FileIndex(path.parent, "files")
-    found, refused = describe_folder(path.parent, everyones, enters=is_visit)
+    found = _Found(*describe_folder(path.parent, everyones, enters=is_visit))
     everyones.save(forget_unused=False)
-    sources = [source for source in found if has_tag(source, path.name)]
-    if not sources:
+    tagged = [source for source in found.sources if has_tag(source, path.name)]
+    if not tagged:
         raise RecordingError(
             f"{path}: no recording in that folder is this patient's. `subscalp patients` lists those there."
         )
-    patient_id = sources[0].patient_id
-    left_out = [
-        each for each in refused if names_patient(each.path.name, patient_id) or is_visit(each.path.name)
+    patient = main_patient(tagged)
+    found.flagged = [
+        each
+        for each in found.flagged
+        if names_patient(each.path.name, patient.id) or is_visit(each.path.name)
     ]
-    index = FileIndex(path, "files")
-    warnings: list[str] = []
-    timeline = lay_out(select(with_corrected_starts(sources, warnings), left_out), index)
-    index.save()
-    return Study(path, timeline, left_out, warnings, shares_folder=True)
+    found.flagged += [
+        flag(source, Cause.OTHER_PATIENT, "it names nobody, in a folder of several patients")
+        for source in found.sources
+        if not (source.patient.digest or source.clip)
+    ]
+    found.sources = [
+        source
+        for source in found.sources
+        if has_tag(source, path.name) or (patient.code and source.patient.code == patient.code)
+    ]
+    return found.study(path, patient, FileIndex(path, "files"))
+
+
+class _Found:
+    """The files of a folder, with what people have said about them."""
+
+    def __init__(self, sources: list[SourceFile], refused: list[FlaggedFile]) -> None:
+        self._warnings: list[str] = []
+        paths = [source.path for source in sources] + [file.path for file in refused]
+        self._decisions = Decisions(paths, self._warnings)
+        self.sources = [self._decisions.reassigned(each) for each in sources] if self._decisions else sources
+        self.flagged = refused
+
+    def study(self, path: Path, patient: Patient, index: FileIndex) -> Study:
+        sources = with_corrected_starts(with_acquisition_times(self.sources), self._warnings)
+        kept, flagged = select(sources, patient, self._decisions)
+        timeline = lay_out(kept, index)
+        if not path.is_file():
+            index.save()
+        copies = {copy.path for copy in timeline.copies}
+        flagged = [file for file in flagged if file.cause is not Cause.CUT_SHORT or file.path not in copies]
+        flagged += [self._decisions.applied_to(file, patient) for file in (*self.flagged, *timeline.flagged)]
+        delivery = Delivery(
+            patient, tuple(sorted(flagged, key=lambda file: file.path)), tuple(self._warnings)
+        )
+        if is_tagged(path):
+            delivery = replace(delivery, shares_folder=True)
+        elif any(source.patient.digest not in (None, patient.digest) for source in sources):
+            notice = several_patients_notice(path, patient, sources, delivery.flagged)
+            delivery = replace(delivery, shares_folder=True, several_patients=notice)
+        return Study(path, timeline, delivery)
 
 
 def describe_recording(path: str | os.PathLike[str]) -> SourceFile:

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.errors import RecordingError
+from subscalp.recordings.patient import NOBODY, Patient
 
 MICROVOLTS = "µV"
 Samples = NDArray[np.float32]
@@ -88,13 +90,16 @@ class SourceFile:
     channels: tuple[Channel, ...]
     runs: tuple[GaplessRun, ...]
     layout: RecordLayout | None
-    patient_id: str | None = None
-    patient_digest: str | None = None  # tells people apart without holding a name
+    patient: Patient = NOBODY
     simulated: bool = False
     clip: bool = False
     warnings: tuple[str, ...] = ()
+    is_cut_short: bool = False
+    offset_changes: tuple[tuple[float, int], ...] = ()  # times in the file, each with a new UTC offset
+    companions: tuple[Path, ...] = ()  # its other files, which count in `size` and `modified_ns`
+    is_reassigned: bool = False  # `patient` is a user's decision, and not the header's
     start_is_corrected: bool = False
-    start_in_header: datetime | None = None  # kept only where `start` is a user's correction
+    start_in_header: datetime | None = None  # kept only where `start` is from elsewhere
 
     @property
     def stated_start(self) -> datetime | None:
@@ -108,6 +113,12 @@ class SourceFile:
     @property
     def span_s(self) -> float:
         return self.runs[-1].offset_s + self.runs[-1].duration_s
+
+    def stamp_now(self) -> tuple[int, int]:
+        """`size` and `modified_ns` as they are by now. A file that has gone keeps them."""
+        with suppress(OSError):
+            return stamp_of((self.path, *self.companions))
+        return self.size, self.modified_ns
 
     def with_pauses(self, stored_s: float) -> float:
         """The time from the first sample, gaps included, after so many seconds of stored samples."""
@@ -124,6 +135,16 @@ class FileRefused(RecordingError):
 
     def __str__(self) -> str:
         return f"{self.args[0]}: {self.reason}."
+
+
+class NotARecording(FileRefused):
+    """The file is sound, and holds no EEG."""
+
+
+def stamp_of(files: Iterable[Path]) -> tuple[int, int]:
+    """The size of all of a recording's files, and the time of the last change to any."""
+    statuses = [file.stat() for file in files]
+    return sum(status.st_size for status in statuses), max(status.st_mtime_ns for status in statuses)
 
 
 def sample_at(time_s: float, rate_hz: float) -> int:

@@ -12,16 +12,17 @@ from pathlib import Path
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
 from subscalp.recordings.clock import Clock, is_default_date
-from subscalp.recordings.delivery.selection import LeftOut
+from subscalp.recordings.delivery.flagged import Choice, FlaggedFile
 from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
 from subscalp.recordings.electrodes import Terms, Wiring
 from subscalp.recordings.formats.readers import read_annotations, read_run
+from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
 from subscalp.recordings.timeline.annotations import notes_by_file
 from subscalp.recordings.timeline.file_keys import FileKeys
 from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment
 
-__all__ = ["Anchor", "Annotation", "Channel", "Gap", "LeftOut", "Piece", "RecordingFile", "Stretch", "Study"]
+__all__ = ["Anchor", "Annotation", "Channel", "Delivery", "Gap", "Piece", "RecordingFile", "Stretch", "Study"]
 
 # Anchors in a vendor's format count stored samples only, as they did before its pauses became gaps.
 # One that lies off the samples counts all time, and says so by this ending to its key.
@@ -93,19 +94,21 @@ class Anchor:
     clock: str | None
 
 
+@dataclass(frozen=True)
+class Delivery:
+    """What opening a study found besides its EEG."""
+
+    patient: Patient
+    flagged: tuple[FlaggedFile, ...]
+    warnings: tuple[str, ...]
+    shares_folder: bool = False
+    several_patients: str = ""
+
+
 class Study:
     """Made by `open_study`. It holds no file open and no samples, and any thread may read from it."""
 
-    def __init__(
-        self,
-        path: Path,
-        timeline: Timeline,
-        left_out: Sequence[LeftOut] = (),
-        warnings: Sequence[str] = (),
-        *,
-        shares_folder: bool = False,
-        several_patients: str = "",
-    ) -> None:
+    def __init__(self, path: Path, timeline: Timeline, delivery: Delivery) -> None:
         self._timeline = timeline
         self._segments = segments = timeline.segments
         self._onsets_s = [segment.onset_s for segment in segments]
@@ -127,14 +130,15 @@ class Study:
         self.path = path
         self.root = path.parent if is_tagged(path) else path
         """The real file or folder, which for `FOLDER/@ID` is the folder."""
-        self.patient_id = next((source.patient_id for source in sources if source.patient_id), None)
-        self.patient_digest = next((each.patient_digest for each in sources if each.patient_digest), None)
+        self.patient = delivery.patient
+        self.patient_id = delivery.patient.id
+        self.patient_digest = delivery.patient.digest
         self.name = path.name if path.is_dir() else path.stem
         if self.root != path:
             self.name = self.name.removeprefix(MARK)
-        self.shares_folder = shares_folder
+        self.shares_folder = delivery.shares_folder
         """Whether other patients' files lie, or may come to lie, in the same folder."""
-        self.several_patients = several_patients
+        self.several_patients = delivery.several_patients
         """A warning, if the folder that was opened is that of several patients."""
         self.simulated = any(source.simulated for source in sources)
         self.start = self.clock(0.0)
@@ -148,8 +152,13 @@ class Study:
             for before, after in pairwise(self.stretches)
             if after.onset_s - before.end_s > 1e-6
         )
-        self.left_out = tuple(sorted([*left_out, *timeline.left_out], key=lambda file: file.path))
-        self.warnings = tuple(dict.fromkeys((*warnings, *self._warnings())))
+        self.flagged = delivery.flagged
+        """Every file that is not simply in use, with the cause and any decision."""
+        self.left_out = tuple(file for file in self.flagged if not file.in_use)
+        self.undecided = tuple(file for file in self.flagged if file.is_undecided)
+        """The files that could change the count, and so hold it provisional."""
+        self.dismissed = tuple(file for file in self.flagged if file.choice is Choice.DISMISS)
+        self.warnings = tuple(dict.fromkeys((*delivery.warnings, *self._warnings())))
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.files)} files, {self.recorded_s:.0f} s recorded>"
@@ -192,6 +201,16 @@ class Study:
                     found.append(Piece(origin_s + read[first][0], source.channels[first].rate_hz, samples))
         return pieces
 
+    def recorded_by_channels(self) -> dict[tuple[Channel, ...], float]:
+        """Each set of channels that the files have, with its seconds of EEG."""
+        if len(self._tables) == 1:
+            return {self._tables[0]: self.recorded_s}
+        tables = {_signature(table): table for table in self._tables}
+        time_s = dict.fromkeys(self._tables, 0.0)
+        for segment in self._segments:
+            time_s[tables[_signature(segment.source.channels)]] += segment.end_s - segment.onset_s
+        return time_s
+
     def channels_at(self, time_s: float) -> tuple[Channel, ...]:
         """The channels of the file at, or else before, this time."""
         return self._segment_at(time_s).source.channels
@@ -229,7 +248,7 @@ class Study:
 
     def file_stamp(self, start_s: float, stop_s: float) -> str:
         """Changes when a file of this period is written to or copied, which `fingerprint` may not notice."""
-        return digest([(s.source.size, s.source.modified_ns) for s in self._between(start_s, stop_s)])
+        return digest([segment.source.stamp_now() for segment in self._between(start_s, stop_s)])
 
     def clock(self, time_s: float) -> datetime | None:
         """The patient's local time; aware if the files state their UTC offset, None if they state no date."""
@@ -237,6 +256,10 @@ class Study:
             return self._clock.read(time_s) if self._clock else None
         except OverflowError:
             return None
+
+    def clock_is_assumed(self, time_s: float) -> bool:
+        """Whether the clock time rests on a change for daylight saving that no file has yet confirmed."""
+        return time_s >= self._timeline.assumed_from_s
 
     def readings(self, moment: datetime) -> tuple[float, ...]:
         """The times that a clock time can mean. A naive one is the patient's local time.
@@ -291,6 +314,14 @@ class Study:
     def former_keys(self, file: RecordingFile) -> list[str]:
         """Other keys under which an earlier release may have known a file."""
         return self._keys.former(file.key)
+
+    def released_keys(self) -> dict[str, str]:
+        """Today's key for each other one that the first release may have stored. Slow: for upgrades only."""
+        return self._keys.released()
+
+    def source(self, file: RecordingFile) -> SourceFile:
+        """What a file in use held when the study was opened."""
+        return next(source for source in self._sources if source.path == file.path)
 
     def annotations_of(self, file: RecordingFile) -> list[Annotation]:
         """One file's notes, on the study's timeline."""
@@ -365,7 +396,9 @@ class Study:
 
     def _warnings(self) -> Iterator[str]:
         name = self.short_name
-        yield from (f"{name(file.path)}: left out: {file.reason}." for file in self.left_out)
+        yield from (
+            f"{name(file.path)}: left out: {file.reason}." for file in self.left_out if not file.choice
+        )
         yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
         yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
         if self.start and is_default_date(self.start):

@@ -6,7 +6,7 @@ import pytest
 from subscalp.cli.main import main
 from subscalp.core.errors import RecordingError
 from subscalp.core.folders import user_folder
-from subscalp.recordings.delivery.corrected_starts import FILE_NAME, set_start
+from subscalp.recordings.delivery.corrected_starts import SIDECAR, set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from tests.recordings.builders import START, noise, write_edf
 from tests.recordings.vendor_builders import write_persyst
@@ -90,7 +90,7 @@ def test_for_a_read_only_folder_it_is_kept_with_the_user(tmp_path):
     path = write_edf(tmp_path / "share/a.edf", 5)
     correct(path, LATER + timedelta(days=1))
     path.parent.chmod(0o555)
-    assert correct(path, LATER) == user_folder() / FILE_NAME
+    assert correct(path, LATER) == user_folder() / SIDECAR.name
     assert open_study(path).start == LATER
 
 
@@ -99,8 +99,8 @@ def test_for_a_read_only_folder_it_is_kept_with_the_user(tmp_path):
 )
 def test_corrections_that_cannot_be_read_are_reported_and_never_overwritten(tmp_path, content, words):
     path = write_edf(tmp_path / "a.edf", 5)
-    (tmp_path / FILE_NAME).write_text(content)
+    (tmp_path / SIDECAR.name).write_text(content)
     assert words in open_study(path).warnings[0]
     with pytest.raises(RecordingError, match=words):
         correct(path, LATER)
-    assert (tmp_path / FILE_NAME).read_text() == content
+    assert (tmp_path / SIDECAR.name).read_text() == content

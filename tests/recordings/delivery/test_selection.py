@@ -147,10 +147,10 @@ def test_equal_starts_with_different_eeg_go_in_order_of_name(tmp_path, same_begi
     assert study.anchor(study.duration_s - 1).clock is None
 
 
-def test_a_copy_that_differs_in_the_middle_is_kept(tmp_path):
+def test_a_file_that_begins_alike_and_then_differs_is_kept(tmp_path):
     signals = noise(600)
     write_edf(tmp_path / "a.edf", signals)
-    signals[:, 40_000:40_100] *= 3
+    signals[:, 40_000:50_240] = noise(80, seed=1)
     write_edf(tmp_path / "b.edf", signals)
     study = open_study(tmp_path)
     assert (study.recorded_s, len({file.key for file in study.files})) == (1200, 2)

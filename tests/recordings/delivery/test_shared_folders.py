@@ -41,7 +41,7 @@ def test_a_tag_opens_one_patients_files_there_and_in_visits_only(inbox):
         (inbox / name).write_bytes(b"0")
     study = open_study(inbox / "@P02")
     assert [study.short_name(file.path) for file in study.files] == ["1.edf", "3.edf", "2024-04-01/later.edf"]
-    assert (study.name, [file.path.name for file in study.left_out]) == ("P02", ["P02_cut.edf"])
+    assert (study.name, [file.path.name for file in study.left_out]) == ("P02", ["P02_cut.edf", "nobody.edf"])
     with pytest.raises(RecordingError, match="no recording in that folder is this patient's"):
         open_study(inbox / "@P03")
 
@@ -59,7 +59,9 @@ def test_each_keeps_their_verdicts_however_they_are_opened_and_whoever_has_most_
     assert (marks(inbox), marks(inbox / "@P01"), marks(inbox / "@P02")) == ([1], [1], [5])
     for day in (10, 11):
         write(inbox / f"{day}.edf", "P02", day)
-    assert (marks(inbox), marks(inbox / "@P01"), marks(inbox / "@P02")) == ([5], [1], [5])
+    # A folder that was reviewed as a whole keeps its patient.
+    assert marks(inbox) == ([5] if first else [1])
+    assert (marks(inbox / "@P01"), marks(inbox / "@P02")) == ([1], [5])
 
 
 def test_a_review_of_the_whole_clinic_goes_to_its_patient_and_troubles_no_other(tmp_path):

@@ -275,3 +275,34 @@ def test_a_unit_is_known_in_any_code_page_or_warned_of(tmp_path, unit, known):
     study = open_study(path)
     assert (study.channels[0].unit == "µV") == known
     assert any("no known voltage" in warning for warning in study.warnings) != known
+
+
+@pytest.mark.parametrize("drift", [-2e-4, 2e-4, 3e-3])
+def test_stamps_that_drift_are_no_gaps_and_leave_marks_on_their_samples(tmp_path, drift):
+    stamps_s = np.r_[np.arange(7200), 3600 + np.arange(7200, 9000)] * (1 + drift)
+    notes = [(stamps_s[7000], 0, "before"), (stamps_s[8500], 0, "after")]
+    study = open_study(write_edf(tmp_path / "a.edf", 9000, rate_hz=2, stamps_s=stamps_s, annotations=notes))
+    first, second = study.stretches
+    assert (first.duration_s, second.onset_s) == (7200, pytest.approx(stamps_s[7200]))
+    assert [note.onset_s for note in study.annotations] == pytest.approx(
+        [7000, second.onset_s + 1300], abs=1e-3
+    )
+    assert "drift" in study.warnings[0]
+
+
+def test_a_header_that_spreads_a_few_samples_over_years_is_refused(tmp_path):
+    path = edit(write_edf(tmp_path / "a.edf", 3000, rate_hz=16), "record duration", "86400")
+    with pytest.raises(RecordingError, match=r"claims 3,000 days in"):
+        open_study(path)
+
+
+@pytest.mark.parametrize(("rest", "pressed"), [(0, 1), (500, 0)])
+def test_presses_in_a_signal(tmp_path, rest, pressed):
+    signals = np.vstack(
+        [noise(60, channels=1), np.full(60 * 128, float(rest)), noise(60, channels=1, seed=1)]
+    )
+    signals[1, [*range(7 * 128 + 64, 9 * 128), 40 * 128]] = pressed
+    labels = ["F7-T7", "Patient Event", "Push button"]
+    path = write_edf(tmp_path / "a.edf", signals, labels=labels, stamps_s=[*range(30), *range(130, 160)])
+    notes = [(note.onset_s, note.text) for note in open_study(path).annotations]
+    assert notes == [(7.5, "BUTTON PRESSED"), (140, "BUTTON PRESSED")]

@@ -293,3 +293,16 @@ def test_changed_marks_and_replaced_samples_are_noticed(tmp_path):
     path.with_suffix(".eeg").write_bytes(counts(21, seed=1).T.astype("<i2").tobytes())
     with pytest.raises(RecordingError, match="has been replaced"):
         study.read("F7", 0, 1)
+
+
+@pytest.mark.parametrize("bits", [16, 32])
+@pytest.mark.parametrize(("mark", "recorded_s"), [(500, 8), (1900, 20)])
+def test_neuroscans_samples_end_where_its_header_says_unless_a_mark_lies_beyond(
+    tmp_path, bits, mark, recorded_s
+):
+    content = bytearray(write_cnt(tmp_path / "a.cnt", bits=bits, events=[(mark, 1)]).read_bytes())
+    content[864:868] = (800).to_bytes(4, "little")
+    (tmp_path / "a.cnt").write_bytes(content)
+    study = open_study(tmp_path / "a.cnt")
+    assert study.recorded_s == recorded_s
+    np.testing.assert_allclose(study.read("F7", 0, 8)[0].samples, counts()[0, :800] * 0.1, atol=1e-3)

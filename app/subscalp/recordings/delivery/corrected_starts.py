@@ -1,23 +1,19 @@
 """Starts that a user has set or corrected. They are kept in a small file, never in the recording."""
 
-import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
-from subscalp.core.atomic import replacing
 from subscalp.core.errors import RecordingError
-from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
-from subscalp.core.permissions import can_write_in
+from subscalp.recordings.delivery import sidecars
+from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import NO_START, GaplessRun, SourceFile
 
-FILE_NAME = "subscalp-starts.json"
-FORMAT = "subscalp-starts"
-VERSION = 1
 YEARS = range(1800, 2301)
 
 
@@ -29,36 +25,42 @@ class _Correction:
     set_at: str  # in UTC; of several corrections to one file, the latest holds
 
 
+def _parse(entry: dict[str, Any]) -> _Correction:
+    correction = _Correction(**entry)
+    entry_time(correction.set_at)
+    in_range = correction.start is None or datetime.fromisoformat(correction.start).year in YEARS
+    if not (in_range and isinstance(correction.key, str) and isinstance(correction.probes, list)):
+        raise ValueError(correction)
+    return correction
+
+
+SIDECAR = Sidecar("starts", 1, _parse)
+
+
 def with_corrected_starts(sources: Sequence[SourceFile], warnings: list[str]) -> list[SourceFile]:
     """The files, each with the start that a user gave it, if any."""
     by_key: dict[str, list[_Correction]] = {}
-    for folder in dict.fromkeys([*(source.path.parent for source in sources), user_folder()]):
-        try:
-            for correction in _load(folder / FILE_NAME):
-                by_key.setdefault(correction.key, []).append(correction)
-        except RecordingError as error:
-            warnings.append(f"{error} The recordings' own starts are used.")
+    paths = (source.path for source in sources)
+    for correction in SIDECAR.entries(paths, warnings, "The recordings' own starts are used."):
+        by_key.setdefault(correction.key, []).append(correction)
     return [_corrected(source, by_key.get(source.key, ())) for source in sources]
 
 
 def set_start(source: SourceFile, start: datetime | None) -> Path:
-    """Give a file this start, or with None its own again. Returns where that is kept.
-
-    It is kept beside the recording or, where that folder is read-only, in the user's folder.
-    """
+    """Give a file this start, or with None its own again. Returns where that is kept."""
     if start and start.year not in YEARS:
         raise RecordingError(f"{source.path}: a start must lie in the years {YEARS[0]} to {YEARS[-1]}.")
-    folder = source.path.parent if can_write_in(source.path.parent) else user_folder()
-    path, probes = folder / FILE_NAME, _probes(source)
-    earlier = _load(path)
-    # Another computer's clock may be ahead of this one's.
-    now = max([datetime.now(UTC), *(datetime.fromisoformat(each.set_at) for each in earlier)])
+    folder, probes = source.path.parent, _probes(source)
+    path = SIDECAR.path_for(folder)
+    earlier = SIDECAR.load(path)
     kept = [each for each in earlier if each.key != source.key or not _agree(each.probes, probes)]
-    new = _Correction(source.key, probes, start.isoformat() if start else None, now.isoformat())
-    document = {"format": FORMAT, "version": VERSION, "starts": [asdict(each) for each in (*kept, new)]}
-    with replacing(path) as scratch:
-        scratch.write_text(json.dumps(document, indent=2) + "\n", "utf-8")
+    now = now_after(each.set_at for each in earlier)
+    SIDECAR.save(path, [*kept, _Correction(source.key, probes, start.isoformat() if start else None, now)])
     return path
+
+
+def private_notice(source: SourceFile) -> str:
+    return sidecars.private_notice(source.path.parent, "start")
 
 
 def parse_start(text: str) -> datetime:
@@ -69,40 +71,12 @@ def parse_start(text: str) -> datetime:
     raise RecordingError(f'"{text}" is not a date with a time of day, such as 2024-03-05 10:00:00.')
 
 
-def private_notice(source: SourceFile) -> str:
-    """What to tell a user whose correction could not be kept beside the recording."""
-    return f"{source.path.parent}: is read-only for you, so other users do not see this start."
-
-
-def _load(path: Path) -> list[_Correction]:
-    try:
-        document = json.loads(path.read_bytes())
-        if document["version"] > VERSION:
-            raise RecordingError(f"{path}: was written by a newer Subscalp. Upgrade to read it.")
-        return [_checked(_Correction(**entry)) for entry in document["starts"]]
-    except (FileNotFoundError, NotADirectoryError):
-        return []
-    except OSError as error:
-        raise RecordingError(f"{path}: cannot be read: {error.strerror or error}.") from error
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise RecordingError(f"{path}: is damaged. Delete it, and set the starts again.") from error
-
-
-def _checked(correction: _Correction) -> _Correction:
-    """Raises ValueError or TypeError for one that was edited into nonsense."""
-    in_range = correction.start is None or datetime.fromisoformat(correction.start).year in YEARS
-    typed = isinstance(correction.key, str) and isinstance(correction.probes, list)
-    if not (in_range and typed and datetime.fromisoformat(correction.set_at).tzinfo):
-        raise ValueError(correction)
-    return correction
-
-
 def _corrected(source: SourceFile, corrections: Sequence[_Correction]) -> SourceFile:
     if not corrections:
         return source
     probes = _probes(source)
     own = [each for each in corrections if _agree(each.probes, probes)]
-    latest = max(own, key=lambda each: datetime.fromisoformat(each.set_at), default=None)
+    latest = max(own, key=lambda each: entry_time(each.set_at), default=None)
     if latest is None or latest.start is None:
         return source
     given = datetime.fromisoformat(latest.start)
@@ -114,14 +88,15 @@ def _corrected(source: SourceFile, corrections: Sequence[_Correction]) -> Source
         utc_offset_s = source.utc_offset_s
     else:
         utc_offset_s = None  # a clock with the wrong date knew nothing of daylight saving
-    stated = source.start.isoformat(" ", "seconds") if source.start else "none"
+    stated = source.stated_start.isoformat(" ", "seconds") if source.stated_start else "none"
     notice = f"its start was set to {given.isoformat(' ', 'seconds')} by a user; the file states {stated}"
     return replace(
         source,
         start=start,
         utc_offset_s=utc_offset_s,
         start_is_corrected=True,
-        start_in_header=source.start,
+        start_in_header=source.stated_start,
+        offset_changes=source.offset_changes if utc_offset_s == source.utc_offset_s else (),
         warnings=(*(text for text in source.warnings if NO_START not in text), notice),
     )
 

@@ -14,10 +14,11 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import readers
+from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import Channel, GaplessRun, RecordColumn, RecordLayout, SourceFile
 
-VERSION = 2
-_PLAIN_FIELDS = ("key", "utc_offset_s", "patient_id", "patient_digest", "simulated", "clip")
+VERSION = 3
+_PLAIN_FIELDS = ("key", "utc_offset_s", "simulated", "clip", "is_cut_short")
 
 
 class FileIndex:
@@ -52,7 +53,7 @@ class FileIndex:
             # Its samples may lie in another file, whose changes would be missed.
             return readers.describe(path)
         entry = self.remember(identity(path, size, modified_ns), lambda: self._pack(readers.describe(path)))
-        signals, start, runs, warnings, *plain = entry
+        signals, start, runs, warnings, patient, offset_changes, *plain = entry
         channels, layout = _unpack_signals(self.remember(signals, str))
         return SourceFile(
             path=path,
@@ -63,6 +64,8 @@ class FileIndex:
             runs=tuple(GaplessRun(*run) for run in runs),
             layout=layout,
             warnings=tuple(warnings),
+            patient=Patient(*patient),
+            offset_changes=tuple((time_s, offset_s) for time_s, offset_s in offset_changes),
             **dict(zip(_PLAIN_FIELDS, plain, strict=True)),
         )
 
@@ -81,7 +84,8 @@ class FileIndex:
         self.remember(name, lambda: signals)
         runs = [(run.offset_s, run.stored_s, run.duration_s) for run in source.runs]
         start = source.start and source.start.isoformat()
-        return [name, start, runs, source.warnings, *(getattr(source, field) for field in _PLAIN_FIELDS)]
+        plain = (getattr(source, field) for field in _PLAIN_FIELDS)
+        return [name, start, runs, source.warnings, astuple(source.patient), source.offset_changes, *plain]
 
 
 def identity(path: Path, size: int, modified_ns: int) -> str:

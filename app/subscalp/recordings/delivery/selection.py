@@ -1,166 +1,123 @@
-"""Which of the files in a folder belong to the study, and why each of the others does not."""
+"""Which of a folder's recordings are one patient's and can share a timeline, and why the others are not."""
 
-import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 
-from subscalp.core.errors import RecordingError
 from subscalp.recordings.clock import is_default_date
-from subscalp.recordings.delivery.index import FileIndex
-from subscalp.recordings.electrodes import electrode_pair, looks_like_eeg
-from subscalp.recordings.formats import readers
-from subscalp.recordings.formats.companions import header_of
-from subscalp.recordings.formats.unreadable import refusal_for
-from subscalp.recordings.source_file import Channel, FileRefused, SourceFile
+from subscalp.recordings.delivery.decisions import Decisions
+from subscalp.recordings.delivery.flagged import Cause, Choice, FlaggedFile, flag
+from subscalp.recordings.delivery.reviewed import reviewed_in, reviewed_privately
+from subscalp.recordings.electrodes import common_traces, is_named_otherwise, looks_like_eeg
+from subscalp.recordings.patient import NOBODY, Patient
+from subscalp.recordings.source_file import Channel, SourceFile
 
-MAX_FILES = 100_000
 MAX_YEARS_APART = 10
 
-# Event lists, reports and the sidecars of recordings are expected beside them, so they get no warning.
-_COMPANIONS = (
-    *(".txt", ".tsv", ".csv", ".csv_bi", ".json", ".xlsx", ".pdf", ".md", ".seizures", ".ini", ".db"),
-    *(".vmrk", ".amrk", ".fdt", ".dat", ".pnt", ".21e", ".log", "readme", "changes", "license"),
-)
+_Rule = Callable[[SourceFile], FlaggedFile | None]
+"""What is wrong with a file, given the others that have come so far."""
 
 
-@dataclass(frozen=True)
-class LeftOut:
-    """A file in the study's folder that is not part of the study."""
-
-    path: Path
-    reason: str
-    for_its_start: bool = False  # setting its start would let it in
-
-    @property
-    def may_hide_eeg(self) -> bool:
-        """False for a copy, a clip, a picture and the like, without which the study lacks nothing."""
-        return not ("not a recording" in self.reason or self.reason.startswith(("a duplicate", "a clip")))
-
-    @property
-    def may_be_read_later(self) -> bool:
-        """Whether the system refused, as on a failing share, and nothing need be wrong with the file."""
-        return "cannot be read:" in self.reason
-
-
-def describe_folder(
-    folder: Path, index: FileIndex, enters: Callable[[str], bool] = lambda _name: True
-) -> tuple[list[SourceFile], list[LeftOut]]:
-    """The recordings under a folder, and the files there that cannot be opened as one.
-
-    `enters` says by its name whether to look into a subfolder.
-    """
-    sources: list[SourceFile] = []
-    left_out: list[LeftOut] = []
-    for count, entry in enumerate(_walk(folder, left_out, enters)):
-        if count >= MAX_FILES:
-            raise RecordingError(
-                f"{folder}: holds more than {MAX_FILES:,} files; choose one patient's folder. "
-                "`subscalp patients` lists the patients of a clinic's folder."
-            )
-        name, path = entry.name.lower(), Path(entry.path)
-        if name.startswith("._"):
-            left_out.append(LeftOut(path, "a macOS resource file, not a recording"))
-        elif name.startswith(".") or name.endswith(_COMPANIONS) or header_of(path) != path:
-            continue
-        elif not name.endswith(readers.SUFFIXES):
-            left_out.append(LeftOut(path, refusal_for(path) or "not a recording"))
-        elif not os.path.isfile(entry):  # noqa: PTH113 - unlike Path.is_file, it never raises
-            left_out.append(LeftOut(path, "not a readable file; it may be a broken link"))
+def main_patient(sources: Sequence[SourceFile], folder: Path | None = None) -> Patient:
+    """The one whom the folder's review is about; else the one with the most files, copies not counted."""
+    recordings = [source for source in sources if not source.clip] or sources
+    patients: list[Patient] = []
+    for stated in dict.fromkeys(source.patient for source in recordings if source.patient.digest):
+        for position, patient in enumerate(patients):
+            if not patient.differences(stated):
+                patients[position] = patient.completed_by(stated)
+                break
         else:
-            try:
-                status = entry.stat()
-                sources.append(index.describe(path, status.st_size, status.st_mtime_ns))
-            except FileRefused as refusal:
-                left_out.append(LeftOut(path, refusal.reason))
-            except OSError as error:
-                left_out.append(LeftOut(path, f"it cannot be read: {error.strerror}"))
-    return sources, left_out
+            patients.append(stated)
+    if len(patients) < 2:
+        return patients[0] if patients else NOBODY
+    reviewed = reviewed_in(folder) if folder else None
+    if reviewed is None or not reviewed.file_keys:
+        reviewed = reviewed_privately()
+    by_digest: dict[str | None, list[SourceFile]] = defaultdict(list)
+    for source in recordings:
+        by_digest[source.patient.digest].append(source)
+
+    def standing(patient: Patient) -> tuple[bool, int, int, float]:
+        own = {s.key: s.recorded_s for s in by_digest[patient.digest] if not patient.differences(s.patient)}
+        return reviewed.has_id(patient.id), len(reviewed.file_keys & own.keys()), len(own), sum(own.values())
+
+    return max(patients, key=standing)
 
 
-def select(sources: list[SourceFile], left_out: list[LeftOut]) -> list[SourceFile]:
-    """The recordings that are one patient's and can share a timeline. The others are added to `left_out`."""
-    for rule in (_clips, _other_patients, _other_channels, _unset_clocks, _distant_dates):
-        belongs, reason = rule(sources)
-        for_its_start = rule in (_unset_clocks, _distant_dates)
-        if kept := [source for source in sources if belongs(source)]:
-            if len(kept) < len(sources):
-                left_out += [LeftOut(s.path, reason, for_its_start) for s in sources if not belongs(s)]
-            sources = kept
-    return sources
+def select(
+    sources: list[SourceFile], patient: Patient, decisions: Decisions
+) -> tuple[list[SourceFile], list[FlaggedFile]]:
+    """The recordings to use, and those that are flagged. No rule leaves a study without a recording."""
+    flagged: list[FlaggedFile] = []
 
-
-def may_hold_recordings(folder_name: str) -> bool:
-    """False for hidden folders and for reviews."""
-    return not folder_name.startswith((".", "__MACOSX")) and not folder_name.endswith(".subscalp")
-
-
-def _walk(top: Path, left_out: list[LeftOut], enters: Callable[[str], bool]) -> Iterator[os.DirEntry[str]]:
-    waiting, seen = [top], set()
-    while waiting:
-        folder = waiting.pop()
-        try:
-            real = folder.resolve()
-            if real in seen or real in top.resolve().parents:  # Links can lead in circles, or up and out.
-                continue
-            seen.add(real)
-            with os.scandir(folder) as listing:
-                entries = sorted(listing, key=lambda entry: entry.name)
-        except OSError as error:
-            left_out.append(LeftOut(folder, f"the folder cannot be read: {error.strerror}"))
-            continue
-        folders = {entry.name for entry in entries if _is_folder(entry)}
-        yield from (entry for entry in entries if entry.name not in folders)
-        waiting += [
-            folder / name
-            for name in sorted(folders, reverse=True)
-            if may_hold_recordings(name) and enters(name)
+    def apply(rule: _Rule) -> list[SourceFile]:
+        found = [
+            (source, (file := rule(source)) and decisions.applied_to(file, patient)) for source in sources
         ]
+        kept = [source for source, file in found if not file or file.in_use]
+        flagged.extend(file for _, file in found if file and kept)
+        return kept or sources
+
+    def dismissed_for_clash(source: SourceFile) -> FlaggedFile | None:
+        file = flag(source, Cause.CLASH, "it claims the same time as another file")
+        return file if decisions and decisions.applied_to(file, patient).choice is Choice.DISMISS else None
+
+    sources = apply(_clip)
+    sources = apply(lambda source: of_other_patient(source, patient))
+    for rule in (_other_channels, _unset_clocks, _distant_dates):
+        sources = apply(rule(sources))
+    sources = apply(_cut_short)
+    sources = apply(dismissed_for_clash)
+    return sources, flagged
 
 
-def _is_folder(entry: os.DirEntry[str]) -> bool:
-    try:
-        return entry.is_dir()
-    except OSError:
-        return False
+def of_other_patient(source: SourceFile, patient: Patient) -> FlaggedFile | None:
+    """Files that name nobody are the patient's. One that was given to them stays flagged, as kept."""
+    differences = patient.differences(source.patient)
+    if not differences:
+        reason = "its header does not name this patient"
+        return flag(source, Cause.OTHER_PATIENT, reason) if source.is_reassigned else None
+    if differences == ["code"] and source.patient.code == patient.code:
+        reason = "its patient's code is spelt differently, so it may be another patient's recording"
+    elif source.patient.digest == patient.digest or not source.patient.digest:
+        reason = f"it states another {' and '.join(differences)}, so it may be another patient's recording"
+    else:
+        reason = "it is another patient's recording"
+    return flag(source, Cause.OTHER_PATIENT, reason)
 
 
-_Rule = tuple[Callable[[SourceFile], bool], str]
-"""Whether a file belongs, and the reason to give if it does not."""
+def _clip(source: SourceFile) -> FlaggedFile | None:
+    return flag(source, Cause.COPY, "a clip exported from a study") if source.clip else None
 
 
-def _clips(_sources: list[SourceFile]) -> _Rule:
-    return lambda source: not source.clip, "a clip exported from a study"
-
-
-def _other_patients(sources: list[SourceFile]) -> _Rule:
-    """The patient is the one with the most files, copies not counted. Files that name nobody are kept."""
-    by_patient: dict[str, dict[str, float]] = defaultdict(dict)
-    for source in sources:
-        if source.patient_digest:
-            by_patient[source.patient_digest][source.key] = source.recorded_s
-    patient = max(by_patient, key=lambda p: (len(by_patient[p]), sum(by_patient[p].values())), default=None)
-    return lambda source: source.patient_digest in (patient, None), "it is another patient's recording"
+def _cut_short(source: SourceFile) -> FlaggedFile | None:
+    reason = "its end is missing, as when it is still being copied; copy it again"
+    return flag(source, Cause.CUT_SHORT, reason) if source.is_cut_short else None
 
 
 def _other_channels(sources: list[SourceFile]) -> _Rule:
-    """The main set of channels is the EEG with the most time; a file must have at least one of them."""
+    """The main set of channels is the EEG with the most time; a file must give at least one of its traces."""
     time_s: dict[tuple[Channel, ...], float] = defaultdict(float)
     for source in sources:
         time_s[source.channels] += source.recorded_s
     main = max(time_s, key=lambda channels: (any(map(looks_like_eeg, channels)), time_s[channels]))
 
-    def names(channels: tuple[Channel, ...]) -> set[object]:
-        eeg = [channel for channel in channels if looks_like_eeg(channel)] or channels
-        return {electrode_pair(channel.name) or channel.name.casefold() for channel in eeg}
+    @cache
+    def is_related(channels: tuple[Channel, ...]) -> bool:
+        eeg = [[each for each in table if looks_like_eeg(each)] or table for table in (main, channels)]
+        return channels == main or next(common_traces(*eeg), None) is not None
 
-    related = {channels for channels in time_s if names(channels) & names(main)}
-    return (
-        lambda source: source.channels in related,
-        "it has none of the other files' EEG channels; open it on its own",
-    )
+    def rule(source: SourceFile) -> FlaggedFile | None:
+        if len(time_s) == 1 or is_related(source.channels):
+            return None
+        has_no_eeg = all(is_named_otherwise(channel.name) for channel in source.channels)
+        reason = "it has none of the other files' EEG channels; open it on its own"
+        return flag(source, Cause.NO_EEG if has_no_eeg else Cause.OTHER_CHANNELS, reason)
+
+    return rule
 
 
 def _unset_clocks(sources: list[SourceFile]) -> _Rule:
@@ -171,14 +128,19 @@ def _unset_clocks(sources: list[SourceFile]) -> _Rule:
             return start is not None
         return not is_default_date(start) or any(abs(date - start) < timedelta(days=45) for date in dates)
 
-    return is_set, "the recorder's clock was not set, so it has no place on the timeline; set its start"
+    reason = "the recorder's clock was not set, so it has no place on the timeline; set its start"
+    return lambda source: None if is_set(source) else flag(source, Cause.NO_CLOCK, reason)
 
 
 def _distant_dates(sources: list[SourceFile]) -> _Rule:
     dates = sorted(source.start for source in sources if source.start)
-    reach = timedelta(days=366 * MAX_YEARS_APART)
-    return (
-        lambda source: source.start is None or abs(source.start - dates[(len(dates) - 1) // 2]) <= reach,
+
+    def is_near(source: SourceFile) -> bool:
+        reach = timedelta(days=366 * MAX_YEARS_APART)
+        return source.start is None or abs(source.start - dates[(len(dates) - 1) // 2]) <= reach
+
+    reason = (
         f"its date is more than {MAX_YEARS_APART} years from the others', so its clock was probably wrong; "
-        "set its start",
+        "set its start"
     )
+    return lambda source: None if is_near(source) else flag(source, Cause.NO_CLOCK, reason)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from subscalp.core.hashing import digest
+from subscalp.recordings.delivery.flagged import FlaggedFile
+from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import SourceFile
 
 MARK = "@"
@@ -34,7 +36,7 @@ def is_tagged(path: Path) -> bool:
 
 def has_tag(source: SourceFile, tag: str) -> bool:
     word = tag.removeprefix(MARK)
-    return source.patient_digest in (word, digest(word.casefold()))
+    return source.patient.digest in (word, digest(word.casefold()))
 
 
 def names_patient(name: str, patient_id: str | None) -> bool:
@@ -43,19 +45,27 @@ def names_patient(name: str, patient_id: str | None) -> bool:
     return bool(patient_id) and re.search(pattern, name, re.IGNORECASE) is not None
 
 
-def several_patients_notice(folder: Path, found: Sequence[SourceFile], kept: Sequence[SourceFile]) -> str:
-    """Empty for one patient's folder, also where a single recording has been misfiled among theirs."""
-    ours = next((source for source in kept if source.patient_digest), None)
-    if ours is None:
-        return ""
+def several_patients_notice(
+    folder: Path, patient: Patient, found: Sequence[SourceFile], flagged: Sequence[FlaggedFile]
+) -> str:
+    """Empty for one patient's folder, also where a single recording has been misfiled among theirs.
+
+    Files that were dismissed do not count, nor those whose code is the patient's in another spelling.
+    """
+    undecided = {file.path for file in flagged if file.is_undecided}
+    own = [each for each in found if each.patient.digest in (None, patient.digest)]
     others = [
-        each for each in found if each.patient_digest not in (None, ours.patient_digest) and not each.clip
+        each
+        for each in found
+        if each.path in undecided
+        and each.patient.digest not in (None, patient.digest)
+        and not (patient.code and each.patient.code == patient.code)
     ]
-    is_misfiled = len(others) == 1 < len(kept) and any(others[0].path.parent in s.path.parents for s in kept)
+    is_misfiled = len(others) == 1 < len(own) and any(others[0].path.parent in s.path.parents for s in own)
     if not others or is_misfiled:
         return ""
-    patients = 1 + len({source.patient_digest for source in others})
-    whose = f"those of {ours.patient_id}" if ours.patient_id else "one patient's"
+    patients = 1 + len({source.patient.digest for source in others})
+    whose = f"those of {patient.id}" if patient.id else "one patient's"
     return (
         f"{folder}: holds the recordings of {patients} patients, and only {whose} are used. "
         "`subscalp patients` lists every patient of a folder, with the path that opens each."

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from subscalp.core.number_spelling import number_in
 from subscalp.recordings.formats import via_mne
 from subscalp.recordings.formats.companions import data_file, named_file
 from subscalp.recordings.formats.contents import (
@@ -16,7 +17,7 @@ from subscalp.recordings.formats.contents import (
     cut_short,
     split_at_pauses,
 )
-from subscalp.recordings.formats.header_text import Sections, number_in
+from subscalp.recordings.formats.header_text import Sections
 from subscalp.recordings.formats.units import microvolts_per
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation, FileRefused, unique_names
 

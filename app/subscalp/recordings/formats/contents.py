@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from subscalp.recordings.patient import NOBODY, Patient
 from subscalp.recordings.source_file import (
     MAX_OFFSET_S,
     MAX_RATE_HZ,
@@ -23,6 +24,7 @@ Values = NDArray[np.float64]
 """One row a signal. Voltages are in volts."""
 
 EXPORT_ADVICE = "Export it as EDF+ from the recorder's software"
+CUT_SHORT = "it is cut short after"
 # Stamps are often rounded to the second, so a smaller step backwards shows no fault.
 _ROUNDING_S = 1.0
 
@@ -38,7 +40,7 @@ class Contents:
     start: datetime | None
     utc_offset_s: int | None = None
     notes: tuple[Annotation, ...] = ()
-    patient_id: str = ""
+    patient: Patient = NOBODY
     warnings: tuple[str, ...] = ()
 
     @property
@@ -89,4 +91,4 @@ def split_at_pauses(
 
 def cut_short(samples: int, rate_hz: float) -> str:
     """The warning for a file that ends before its header, marks or last sample say that it should."""
-    return f"it is cut short after {samples / rate_hz:g} s; the rest is missing"
+    return f"{CUT_SHORT} {samples / rate_hz:g} s; the rest is missing"

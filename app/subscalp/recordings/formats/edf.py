@@ -1,5 +1,6 @@
 """Windowed reading of EDF, EDF+C, EDF+D and BDF. No file is mapped, or kept open between calls."""
 
+import math
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -15,19 +16,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.hashing import digest
+from subscalp.recordings.clock import expected_change
 from subscalp.recordings.formats.edf_annotations import (
     MAX_ANNOTATIONS,
-    find_runs,
     parse_lists,
     parse_stamp,
     stated_utc_offset_s,
 )
 from subscalp.recordings.formats.edf_header import EdfHeader, read_header
+from subscalp.recordings.formats.edf_stamps import StampedRun, drift_warnings, find_runs, on_samples
+from subscalp.recordings.formats.presses import presses
 from subscalp.recordings.source_file import (
     MAX_OFFSET_S,
     MAX_RUNS,
     Annotation,
     FileRefused,
+    NotARecording,
     RecordColumn,
     RecordLayout,
     Samples,
@@ -39,6 +43,7 @@ SIMULATED_MARK = "Subscalp-simulated"
 CLIP_MARK = "Subscalp-clip"
 """In the header's recording field of an exported clip, which is then never taken for part of a study."""
 
+_LOST_AT_A_STOP_S = 10.0  # A recorder that loses power may leave its last records unwritten.
 _BLOCK_BYTES = 2 * 2**20
 _OPENING_BYTES = 32 * 2**10
 _Records = NDArray[np.uint8]
@@ -71,42 +76,38 @@ def describe(path: Path) -> SourceFile:
     """What a recording holds, from its header and a few records."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
-        if not header.is_recording:
-            raise FileRefused(
-                path, "an event list, not a recording: it holds no signals (it can be imported)"
-            )
-        if not header.records:
-            raise FileRefused(path, "it has a header but no samples")
-        if header.records * header.record_s > MAX_OFFSET_S:
-            raise FileRefused(path, "its record duration makes it longer than the limit of 10 years")
-        runs = tuple(islice(find_runs(header, partial(_stamp, file, header.layout)), MAX_RUNS + 1))
-        if len(runs) > MAX_RUNS:
-            raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")
+        _check_recording(header, path)
+        stamped = _stamped_runs(file, header, path)
         opening = _opening_records(file, header, path)
         first_s = _stamp(file, header.layout, 0) or 0.0
-        key = _key(file, header, opening)
-    return SourceFile(
-        path=path,
-        size=status.st_size,
-        modified_ns=status.st_mtime_ns,
-        key=key,
-        start=header.start and header.start + timedelta(seconds=first_s),
-        utc_offset_s=_utc_offset_s(opening, header.layout),
-        channels=header.channels,
-        runs=runs,
-        layout=header.layout,
-        patient_id=header.patient_id,
-        patient_digest=header.patient_digest,
-        simulated=_is_marked(header, SIMULATED_MARK),
-        clip=_is_marked(header, CLIP_MARK),
-        warnings=header.warnings,
-    )
+        is_unwritten = _ends_unwritten(file, header, path)
+        unwritten = ["its last records are blank, as when it is still being copied"] if is_unwritten else []
+        source = SourceFile(
+            path=path,
+            size=status.st_size,
+            modified_ns=status.st_mtime_ns,
+            key=_key(file, header, opening),
+            start=header.start and header.start + timedelta(seconds=first_s),
+            utc_offset_s=_utc_offset_s(opening, header.layout),
+            channels=header.channels,
+            runs=tuple(each.run for each in stamped),
+            layout=header.layout,
+            patient=header.patient,
+            simulated=_is_marked(header, SIMULATED_MARK),
+            clip=_is_marked(header, CLIP_MARK),
+            warnings=(*header.warnings, *unwritten, *drift_warnings(stamped)),
+            is_cut_short=is_unwritten or header.missing_s > _LOST_AT_A_STOP_S,
+        )
+        if _may_change_its_offset(source):
+            notes = _all_notes(file, header, path)
+            return replace(source, offset_changes=_offset_changes(notes, source.utc_offset_s))
+    return source
 
 
-def read_samples(
-    source: SourceFile, layout: RecordLayout, wanted: Sequence[tuple[int, int, int]]
-) -> list[Samples]:
+def read_samples(source: SourceFile, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
     """Physical values for each (signal, first, stop), counted in stored samples, in one pass."""
+    layout = source.layout
+    assert layout is not None
     columns = [layout.columns[signal] for signal, _, _ in wanted]
     first_record = min(first // column.samples for column, (_, first, _) in zip(columns, wanted, strict=True))
     stop_record = max(
@@ -130,24 +131,82 @@ def read_annotations(path: Path) -> AnnotatedFile:
     """Every note in a recording or an event list. This is a pass over the whole file."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
-        layout = header.layout
-        blocks = _blocks(file, layout, range(header.records if layout.annotation_columns else 0), path)
-        notes = list(islice((n for _, block in blocks for n in _notes(block, layout)), MAX_ANNOTATIONS + 1))
-        if len(notes) > MAX_ANNOTATIONS:
-            raise FileRefused(path, f"it has more annotations than the limit of {MAX_ANNOTATIONS:,}")
-        first_s = _stamp(file, layout, 0) or 0.0
-    if not header.is_recording and not 0 <= first_s < 1:
-        first_s = 0.0  # With no samples to place, only a fraction of a second can be part of the start.
-    start = header.start and header.start + timedelta(seconds=first_s)
+        notes = _all_notes(file, header, path)
+        start = header.start and header.start + timedelta(seconds=_first_sample_s(file, header))
     if start and (offset_s := stated_utc_offset_s(notes)) is not None:
         start = start.replace(tzinfo=timezone(timedelta(seconds=offset_s)))
-    annotations = (replace(note, onset_s=round(note.onset_s - first_s, 9)) for note in notes)
+    source = describe(path) if header.is_recording and header.records else None
+    if source:
+        notes += presses(source, read_samples)
     return AnnotatedFile(
         start=start,
-        patient_id=header.patient_id,
-        duration_s=describe(path).span_s if header.is_recording and header.records else 0.0,
-        annotations=tuple(sorted(annotations, key=lambda note: note.onset_s)),
+        patient_id=header.patient.id,
+        duration_s=source.span_s if source else 0.0,
+        annotations=tuple(sorted(notes, key=lambda note: note.onset_s)),
     )
+
+
+def _check_recording(header: EdfHeader, path: Path) -> None:
+    if not header.is_recording:
+        raise NotARecording(path, "an event list, not a recording: it holds no signals (it can be imported)")
+    if not header.records:
+        raise FileRefused(path, "it has a header but no samples")
+    if header.records * header.record_s > MAX_OFFSET_S:
+        raise FileRefused(path, "its record duration makes it longer than the limit of 10 years")
+
+
+def _stamped_runs(file: BinaryIO, header: EdfHeader, path: Path) -> list[StampedRun]:
+    runs = list(islice(find_runs(header, partial(_stamp, file, header.layout)), MAX_RUNS + 1))
+    if len(runs) > MAX_RUNS:
+        raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")
+    return runs
+
+
+def _first_sample_s(file: BinaryIO, header: EdfHeader) -> float:
+    """With no samples to place, only a fraction of a second can be part of the start."""
+    first_s = _stamp(file, header.layout, 0) or 0.0
+    return first_s if header.is_recording or 0 <= first_s < 1 else 0.0
+
+
+def _all_notes(file: BinaryIO, header: EdfHeader, path: Path) -> list[Annotation]:
+    """Timed from the first sample."""
+    layout = header.layout
+    blocks = _blocks(file, layout, range(header.records if layout.annotation_columns else 0), path)
+    notes = list(islice((n for _, block in blocks for n in _notes(block, layout)), MAX_ANNOTATIONS + 1))
+    if len(notes) > MAX_ANNOTATIONS:
+        raise FileRefused(path, f"it has more annotations than the limit of {MAX_ANNOTATIONS:,}")
+    first_s = _first_sample_s(file, header)
+    notes = [replace(note, onset_s=round(note.onset_s - first_s, 9)) for note in notes]
+    runs = _stamped_runs(file, header, path) if notes and header.is_recording else []
+    if any(run.drifts for run in runs):
+        return [replace(note, onset_s=round(on_samples(runs, note.onset_s), 6)) for note in notes]
+    return notes
+
+
+def _ends_unwritten(file: BinaryIO, header: EdfHeader, path: Path) -> bool:
+    """A copy takes its full size first, as zeros. No real EDF+ record is all zeros: it has its stamp."""
+    count = max(2, math.ceil(_LOST_AT_A_STOP_S / header.record_s) + 1)
+    if header.records <= count or _stamp(file, header.layout, 0) is None:
+        return False
+    probes = (range(record, record + 1) for record in (header.records - 1, header.records - count))
+    return not any(next(_blocks(file, header.layout, probe, path))[1].any() for probe in probes)
+
+
+def _may_change_its_offset(source: SourceFile) -> bool:
+    """Only files that were merged, or that run through a change of the clocks, are worth the search."""
+    if source.start is None or source.utc_offset_s is None:
+        return False
+    start = source.start.replace(tzinfo=timezone(timedelta(seconds=source.utc_offset_s)))
+    return len(source.runs) > 1 or bool(expected_change([start], start + timedelta(seconds=source.span_s)))
+
+
+def _offset_changes(notes: list[Annotation], offset_s: int | None) -> tuple[tuple[float, int], ...]:
+    changes = []
+    for note in sorted(notes, key=lambda note: note.onset_s):
+        stated_s = stated_utc_offset_s([note])
+        if stated_s is not None and stated_s != offset_s and 0 < note.onset_s < MAX_OFFSET_S:
+            changes.append((note.onset_s, offset_s := stated_s))
+    return tuple(changes)
 
 
 @contextmanager

@@ -4,15 +4,17 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
 from subscalp.core.date_spelling import date_readings, full_year
-from subscalp.core.hashing import digest
+from subscalp.core.text import decode_text
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.electrodes import is_named_as_eeg
 from subscalp.recordings.formats.header_text import header_time
 from subscalp.recordings.formats.units import microvolts_per
+from subscalp.recordings.patient import Patient, identify
 from subscalp.recordings.source_file import (
     MAX_RATE_HZ,
     MAX_SIGNALS,
@@ -48,13 +50,13 @@ _EDF_PLUS_DATE = re.compile(r"startdate (\d\d-[a-z]{3}-(\d{4}))", re.IGNORECASE 
 class EdfHeader:
     """`start` is to the whole second; `records` counts those that the file really holds."""
 
-    patient_id: str | None
-    patient_digest: str | None
+    patient: Patient
     recording: str
     start: datetime | None
     key_start: datetime | None  # by the short date alone, from which the keys in review stores are made
     discontinuous: bool
     records: int
+    missing_s: float  # of what the header promises
     record_s: float
     channels: tuple[Channel, ...]
     layout: RecordLayout
@@ -69,12 +71,10 @@ class _BadField(Exception):
     """The text says which field, and what is wrong with it."""
 
 
+@lru_cache(maxsize=1024)  # Notes repeat.
 def decode(raw: bytes) -> str:
-    """Decode as UTF-8, which the standard asks for, or else as Latin-1, which many recorders write."""
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
+    """The standard asks for ASCII in the header and UTF-8 in annotations. Many recorders write neither."""
+    return raw.decode() if raw.isascii() else decode_text(raw)
 
 
 def read_header(file: BinaryIO, size: int, path: Path) -> EdfHeader:
@@ -118,15 +118,14 @@ def _parse(fixed: bytes, file: BinaryIO, size: int) -> EdfHeader:
         for channel in channels
         if not channel.calibrated
     ]
-    patient_id, patient_digest = _patient(_text(fixed[8:88]))
     return EdfHeader(
-        patient_id=patient_id,
-        patient_digest=patient_digest,
+        patient=_patient(_text(fixed[8:88])),
         recording=_text(fixed[88:168]),
         start=start,
         key_start=_short_start(fixed),
         discontinuous=fixed[195:197] == b"+D",
         records=records,
+        missing_s=max(0, promised - records) * record_s,
         record_s=record_s,
         channels=channels,
         layout=layout,
@@ -255,16 +254,14 @@ def _short_start(fixed: bytes) -> datetime | None:
     return start if 1800 <= year <= 2300 else None
 
 
-def _patient(field: str) -> tuple[str | None, str | None]:
-    """The hospital's code, and a digest of whatever tells this person from another."""
+def _patient(field: str) -> Patient:
+    """EDF+ has the code, sex, birth date and name, each `X` if unknown. Plain EDF has free text."""
     words = field.split()
+    if len(words) >= 4 and words[1].upper() in ("M", "F", "X"):
+        code, sex, birth, name = words[:4]
+        return identify(code, name, date_readings(birth).get("dmy"), sex)
     known = [word for word in words if word.upper() != "X"]
-    structured = len(words) >= 4 and words[1].upper() in ("M", "F", "X")
-    if structured and words[0].upper() == "X":
-        return None, None if words[3].upper() == "X" else digest(words[3].casefold())
-    if structured or len(known) == 1:
-        return known[0], digest(known[0].casefold())
-    return None, digest(field.casefold()) if known else None
+    return identify(code=known[0]) if len(known) == 1 else identify(name=field)
 
 
 def _text(raw: bytes) -> str:

@@ -1,18 +1,18 @@
 """Headers written as text: sections of `key=value` lines, and dates as each vendor spells them."""
 
-import codecs
-import math
 import re
 from collections import defaultdict
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, datetime, time
 from pathlib import Path
 
 from subscalp.core.date_spelling import ORDERS, date_readings
+from subscalp.core.number_spelling import number_in
+from subscalp.core.text import decode_text
+from subscalp.core.time_spelling import time_of_day
 from subscalp.recordings.source_file import FileRefused
 
 MAX_HEADER_BYTES = 64 * 2**20
-_TIME = re.compile(r"(\d\d?)[:.](\d\d?)(?:[:.](\d\d?)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)?", re.I | re.A)
 
 
 class Sections:
@@ -53,24 +53,6 @@ class Sections:
         return value
 
 
-def decode_text(raw: bytes) -> str:
-    """Unicode where the bytes allow it, and else the Windows code page of Western Europe."""
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
-
-
-def number_in(text: str) -> float | None:
-    """With a decimal point or comma; None if it is no finite number."""
-    with suppress(ValueError):
-        if math.isfinite(value := float(text.replace(",", "."))):
-            return value
-    return None
-
-
 def header_date(text: str, usual_order: str, warnings: list[str]) -> date | None:
     """The date in the format's usual order or, where that gives none, in the first that does."""
     readings = date_readings(text)
@@ -82,13 +64,7 @@ def header_date(text: str, usual_order: str, warnings: list[str]) -> date | None
 
 
 def header_time(text: str) -> time | None:
-    found = _TIME.fullmatch(text.strip())
-    if found is None:
-        return None
-    hour = int(found[1])
-    if found[5] and hour <= 12:
-        hour = hour % 12 + (12 if found[5].lower() == "p" else 0)
-    try:
-        return time(hour, int(found[2]), int(found[3] or 0), int((found[4] or "")[:6].ljust(6, "0")))
-    except ValueError:
-        return None
+    with suppress(ValueError):
+        if (since_midnight := time_of_day(text)).days == 0:
+            return (datetime.min + since_midnight).time()
+    return None

@@ -9,9 +9,11 @@ from typing import BinaryIO
 
 import numpy as np
 
+from subscalp.core.text import decode_text
 from subscalp.recordings.formats.contents import EXPORT_ADVICE, Contents, check_shape, cut_short
-from subscalp.recordings.formats.header_text import decode_text, header_date, header_time
+from subscalp.recordings.formats.header_text import header_date, header_time
 from subscalp.recordings.formats.interleaved import DataBlock, Interleaved, Scale
+from subscalp.recordings.patient import identify
 from subscalp.recordings.source_file import Annotation, Channel, FileRefused, GaplessRun, unique_names
 
 _SETUP_BYTES, _ELECTRODE_BYTES = 900, 75
@@ -39,15 +41,22 @@ def read(path: Path) -> Contents:
         first_byte = file.tell()
         table_at = _event_table_position(setup, first_byte, size)
         data_bytes = min(table_at or size, size) - first_byte
-        width = _stated_width(setup, table_at - first_byte, signals)
+        stated = max(0, _field(setup, "i", 864))
+        width = _stated_width(stated, table_at - first_byte, signals)
         if width is None:
-            width = _likely_width(file, first_byte, data_bytes, signals)
+            probed_bytes = min(data_bytes, 2 * signals * stated) if stated else data_bytes
+            width = _likely_width(file, first_byte, max(probed_bytes, min(data_bytes, 4096)), signals)
             warnings.append(
                 f"it does not state the size of its samples; by their values it is {8 * width} bits"
             )
         burst = max(1, _field(setup, "i", 894) // width)
         samples = data_bytes // (signals * width * burst) * burst
         events = _events(file, table_at, first_byte, signals * width, rate_hz) if table_at else None
+    # A footer may lie between the samples and the table. A mark beyond the header's count disproves it.
+    last_mark_s = max((event.onset_s for event in events or ()), default=0.0)
+    if 0 < stated < samples and last_mark_s <= stated / rate_hz + 1:
+        warnings.append(f"{(samples - stated) / rate_hz:g} s beyond the length in its header are not used")
+        samples = stated
     if not table_at or table_at > size:
         warnings.append(f"{cut_short(samples, rate_hz)}, with the marks that this format keeps at the end")
     elif events is None:
@@ -78,6 +87,7 @@ def read(path: Path) -> Contents:
         read=stored.read,
         start=datetime.combine(day, clock) if day and clock else None,
         notes=tuple(events or ()),
+        patient=identify(_text(setup[21:41]), _text(setup[121:141]), sex=_text(setup[143:144])),
         warnings=tuple(warnings),
     )
 
@@ -104,9 +114,8 @@ def _event_table_position(setup: bytes, first_byte: int, size: int) -> int:
     return position if position >= first_byte else 0
 
 
-def _stated_width(setup: bytes, data_bytes: int, signals: int) -> int | None:
+def _stated_width(samples: int, data_bytes: int, signals: int) -> int | None:
     """The bytes of one sample, where the header's count of samples fits the room for them."""
-    samples = _field(setup, "I", 864)
     return next((width for width in (2, 4) if samples and samples * signals * width == data_bytes), None)
 
 

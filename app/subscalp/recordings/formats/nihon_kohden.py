@@ -7,7 +7,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
-from subscalp.core.date_spelling import full_year
+from subscalp.core.date_spelling import date_readings, full_year
+from subscalp.core.text import decode_text
 from subscalp.recordings.formats.companions import with_suffix
 from subscalp.recordings.formats.contents import (
     EXPORT_ADVICE,
@@ -16,8 +17,9 @@ from subscalp.recordings.formats.contents import (
     cut_short,
     split_at_pauses,
 )
-from subscalp.recordings.formats.header_text import Sections, decode_text
+from subscalp.recordings.formats.header_text import Sections
 from subscalp.recordings.formats.interleaved import DataBlock, Interleaved, Scale
+from subscalp.recordings.patient import NOBODY, Patient, identify
 from subscalp.recordings.source_file import MICROVOLTS, Annotation, Channel, FileRefused, unique_names
 
 SIGNATURE = re.compile(rb"(EEG|QI|DAE)-\d{3,4}[A-Z]? +V\d\d\.\d\d")
@@ -26,6 +28,7 @@ _BLOCK_COUNT_AT, _BLOCK_TABLE_AT, _TABLE_ENTRY_BYTES = 0x91, 0x92, 20
 _EXTENSION_AT = 0x3EE
 _LOG_ENTRY_BYTES = 45
 _FIRST_SUB_LOG = 22
+_PATIENT_FIELDS = ((0x604, 10), (0x62E, 20), (0x64A, 6), (0x660, 10))  # each with its length
 _SHORTEST_PAUSE_S = 1.0  # blocks are stamped to the second
 
 # What each electrode code is called as the recorder leaves the factory.
@@ -63,9 +66,9 @@ def read(path: Path) -> Contents:
     first = waveforms[0]
     if any((each.codes, each.rate_hz) != (first.codes, first.rate_hz) for each in waveforms):
         raise FileRefused(path, f"its electrodes or its rate change while it runs. {EXPORT_ADVICE}")
-    electrodes, log, patient = (with_suffix(path, suffix) for suffix in (".21e", ".log", ".pnt"))
+    electrodes, log, details = (with_suffix(path, suffix) for suffix in (".21e", ".log", ".pnt"))
     names = _names(electrodes, first.codes, warnings)
-    stated_start, patient_id = _patient(patient, warnings)
+    stated_start, patient = _patient(details, warnings)
     start = first.start or stated_start
     if start and stated_start and abs(start - stated_start).total_seconds() > 60:
         warnings.append(f"its samples are stamped {start}, which is taken, but its .PNT says {stated_start}")
@@ -87,7 +90,7 @@ def read(path: Path) -> Contents:
         spare_columns=1,
     )
     return Contents(
-        files=tuple(filter(None, (path, electrodes, log, patient))),
+        files=tuple(filter(None, (path, electrodes, log, details))),
         channels=tuple(
             Channel(name, first.rate_hz, "" if code in _MARK_CODES else MICROVOLTS)
             for name, code in zip(names, first.codes, strict=True)
@@ -96,7 +99,7 @@ def read(path: Path) -> Contents:
         read=stored.read,
         start=start,
         notes=notes,
-        patient_id=patient_id,
+        patient=patient,
         warnings=tuple(warnings),
     )
 
@@ -210,14 +213,17 @@ def _names(electrodes: Path | None, codes: tuple[int, ...], warnings: list[str])
     return names
 
 
-def _patient(path: Path | None, warnings: list[str]) -> tuple[datetime | None, str]:
-    """The start that the `.PNT` file states, and the patient's code."""
+def _patient(path: Path | None, warnings: list[str]) -> tuple[datetime | None, Patient]:
+    """The start that the `.PNT` file states, and the patient."""
     if path is None:
         warnings.append("its .PNT file is missing, so its patient is unknown")
-        return None, ""
+        return None, NOBODY
     with path.open("rb") as file:
-        raw = file.read(0x604 + 10)
-    return _moment(raw[0x40:0x4E].decode("latin-1")), _text(raw[0x604:])
+        raw = file.read(0x800)
+    code, name, sex, birth = (_text(raw[at : at + length]) for at, length in _PATIENT_FIELDS)
+    return _moment(raw[0x40:0x4E].decode("latin-1")), identify(
+        code, name, date_readings(birth).get("ymd"), sex
+    )
 
 
 def _notes(path: Path | None, warnings: list[str]) -> tuple[Annotation, ...]:
@@ -271,9 +277,4 @@ def _note(entry: bytes, more: bytes) -> Annotation | None:
 
 
 def _text(raw: bytes) -> str:
-    """Recorders in Japan write Shift-JIS, which shows as a run of bytes beyond ASCII."""
-    raw = raw.partition(b"\0")[0].strip()
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp932", "replace") if re.search(rb"[\x80-\xff]{3}", raw) else decode_text(raw)
+    return decode_text(raw.partition(b"\0")[0]).strip()

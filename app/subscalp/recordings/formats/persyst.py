@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from subscalp.core.date_spelling import date_readings
+from subscalp.core.number_spelling import number_in
 from subscalp.recordings.formats.companions import data_file
 from subscalp.recordings.formats.contents import (
     EXPORT_ADVICE,
@@ -13,8 +14,9 @@ from subscalp.recordings.formats.contents import (
     cut_short,
     split_at_pauses,
 )
-from subscalp.recordings.formats.header_text import Sections, header_date, header_time, number_in
+from subscalp.recordings.formats.header_text import Sections, header_date, header_time
 from subscalp.recordings.formats.interleaved import DataBlock, Interleaved, Scale
+from subscalp.recordings.patient import Patient, identify
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation, Channel, FileRefused, unique_names
 
 _SAMPLE_BYTES = {0: 2, 7: 4}  # by DataType
@@ -59,7 +61,7 @@ def read(path: Path) -> Contents:
         read=stored.read,
         start=start,
         notes=notes,
-        patient_id=layout.text("patient", "ID"),
+        patient=_patient(layout),
         warnings=tuple(warnings),
     )
 
@@ -88,6 +90,13 @@ def _check_file_type(layout: Sections) -> None:
             f"it only adds Persyst's comments to a recording of type {file_type[:40]}. "
             "Open that recording, as EDF+ if need be, and import this file as an event list",
         )
+
+
+def _patient(layout: Sections) -> Patient:
+    code, first, last, birth, sex = (
+        layout.text("patient", key) for key in ("ID", "First", "Last", "BirthDate", "Sex")
+    )
+    return identify(code, f"{first} {last}", header_date(birth, _date_order(layout, []), []), sex)
 
 
 def _channel_names(layout: Sections, signals: int, warnings: list[str]) -> list[str]:

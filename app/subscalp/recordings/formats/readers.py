@@ -20,16 +20,27 @@ EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 SUFFIXES = (*EDF_SUFFIXES, *vendor_files.SUFFIXES)
 """The endings of the files that are taken for recordings, in lower case."""
 
+_SLOWEST_EEG_HZ = 8.0
+_LONGEST_SLOW_S = 100 * 86_400.0
+
 
 def describe(path: Path) -> SourceFile:
     """What a file holds. One with an unknown ending is tried as EDF."""
     is_vendors = path.name.lower().endswith(vendor_files.SUFFIXES) and not edf.has_signature(path)
     try:
-        return vendor_files.describe(path) if is_vendors else edf.describe(path)
+        source = vendor_files.describe(path) if is_vendors else edf.describe(path)
     except FileRefused:
         if not edf.has_signature(path) and (reason := refusal_for(path)):
             raise FileRefused(path, reason) from None
         raise
+    rate_hz = max(channel.rate_hz for channel in source.channels)
+    if rate_hz < _SLOWEST_EEG_HZ and source.recorded_s > _LONGEST_SLOW_S:
+        raise FileRefused(
+            path,
+            f"its header claims {source.recorded_s / 86_400:,.0f} days in {source.size:,} bytes, at "
+            f"{rate_hz:.2g} Hz, which is no EEG: its record duration or its rate is wrong",
+        )
+    return source
 
 
 def read_annotations(source: SourceFile) -> Sequence[Annotation]:
@@ -55,5 +66,5 @@ def read_run(
     elif source.layout is None:
         samples = vendor_files.read_samples(source, wanted)
     else:
-        samples = edf.read_samples(source, source.layout, wanted)
+        samples = edf.read_samples(source, wanted)
     return list(zip(onsets_s, samples, strict=True))

@@ -12,7 +12,8 @@ import numpy as np
 
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import brainvision, neuroscan, nihon_kohden, persyst, via_mne
-from subscalp.recordings.formats.contents import Contents, Values
+from subscalp.recordings.formats.contents import CUT_SHORT, Contents, Values
+from subscalp.recordings.formats.presses import presses
 from subscalp.recordings.source_file import (
     MAX_RUNS,
     MICROVOLTS,
@@ -21,6 +22,7 @@ from subscalp.recordings.source_file import (
     FileRefused,
     Samples,
     SourceFile,
+    stamp_of,
 )
 
 _READERS: dict[str, Callable[[Path], Contents]] = {
@@ -58,8 +60,6 @@ def describe(path: Path) -> SourceFile:
         warnings[_MOST_WARNINGS:] = [f"there are {len(warnings) - _MOST_WARNINGS:,} more warnings"]
     if contents.start is None:
         warnings.append(f"it states no start that can be read, {NO_START}")
-    code = contents.patient_id.strip()
-    code = "" if code.upper() == "X" else code
     return SourceFile(
         path=path,
         size=opened.stamp[0],
@@ -70,9 +70,10 @@ def describe(path: Path) -> SourceFile:
         channels=contents.channels,
         runs=contents.runs,
         layout=None,
-        patient_id=code or None,
-        patient_digest=digest(code.casefold()) if code else None,
+        patient=contents.patient,
         warnings=tuple(warnings),
+        is_cut_short=any(text.startswith(CUT_SHORT) for text in contents.warnings),
+        companions=contents.files[1:],
     )
 
 
@@ -100,7 +101,8 @@ def read_annotations(source: SourceFile) -> list[Annotation]:
     with _refusing(source.path):
         notes = _reopen(source.path).contents.notes
     # A mark keeps its length, so one that reaches over a pause does not come to last as long as the pause.
-    return [replace(note, onset_s=source.with_pauses(note.onset_s)) for note in notes]
+    marks = [replace(note, onset_s=source.with_pauses(note.onset_s)) for note in notes]
+    return [*marks, *presses(source, read_samples)]
 
 
 def file_key(start: datetime | None, rate_hz: float, first_second: Values) -> str:
@@ -129,7 +131,9 @@ def _open(path: Path) -> _Opened:
         raise FileRefused(path, f"it has more gaps than the limit of {MAX_RUNS:,}")
     stop = min(contents.samples, round(contents.rate_hz) + 1)
     first_second = contents.read(range(len(contents.channels)), 0, stop)
-    opened = _Opened(contents, file_key(contents.start, contents.rate_hz, first_second), _stamp(contents))
+    opened = _Opened(
+        contents, file_key(contents.start, contents.rate_hz, first_second), stamp_of(contents.files)
+    )
     with _recent_lock:
         _recent.pop(path, None)
         _recent[path] = opened
@@ -142,10 +146,4 @@ def _reopen(path: Path) -> _Opened:
     """The headers are parsed again only if one of the recording's files has changed."""
     with _recent_lock:
         opened = _recent.get(path)
-    return opened if opened and opened.stamp == _stamp(opened.contents) else _open(path)
-
-
-def _stamp(contents: Contents) -> tuple[int, int]:
-    """The size of all of a recording's files, and the time of the last change to any."""
-    statuses = [file.stat() for file in contents.files]
-    return sum(status.st_size for status in statuses), max(status.st_mtime_ns for status in statuses)
+    return opened if opened and opened.stamp == stamp_of(opened.contents.files) else _open(path)

@@ -1,6 +1,7 @@
 """FIF, EEGLAB, GDF, eXimia and BrainVision's samples, through mne, which is slow to import."""
 
 import io
+import math
 import re
 import tempfile
 import threading
@@ -14,7 +15,15 @@ from pathlib import Path
 from typing import Any
 
 from subscalp.recordings.formats.companions import with_suffix
-from subscalp.recordings.formats.contents import EXPORT_ADVICE, Contents, Values, check_shape, cut_short
+from subscalp.recordings.formats.contents import (
+    EXPORT_ADVICE,
+    Contents,
+    Values,
+    check_shape,
+    cut_short,
+    split_at_pauses,
+)
+from subscalp.recordings.patient import Patient, identify
 from subscalp.recordings.source_file import (
     MICROVOLTS,
     Annotation,
@@ -36,6 +45,8 @@ _FIFF_UNITS = {107: MICROVOLTS, 112: "T", 201: "T/m", 114: "°C"}
 _LOCK = threading.RLock()  # mne makes no promise about threads.
 # These are about programs and what they call their files, and not about the recording.
 _FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+_BOUNDARIES = ("boundary", "bad boundary", "edge boundary", "-99")  # of EEGLAB, mne and ERPLAB
+_SEXES = {1: "M", 2: "F"}
 _NAMING_ADVICE = "does not conform to MNE naming conventions"
 
 
@@ -84,15 +95,18 @@ def read_as(format_name: str, reader: str, path: Path, given: Path) -> Contents:
         said.append(cut_short(samples, rate_hz))
     start, utc_offset_s = start_of(raw)
     names = unique_names(raw.ch_names)
+    # mne shortens a boundary's duration, which is that of the cut, to what is left of the samples.
+    cropped = is_short or any("annotation(s)" in text for text in said)
+    notes, runs = _split_at_boundaries(_notes(raw, given, cropped), samples, rate_hz, said)
     return Contents(
         files=tuple(dict.fromkeys([path, *(Path(name).resolve() for name in raw.filenames if name)])),
         channels=tuple(Channel(name, rate_hz, unit) for name, unit in zip(names, _units(raw), strict=True)),
-        runs=(GaplessRun(0.0, 0.0, samples / rate_hz),),
+        runs=runs,
         read=read_values,
         start=start,
         utc_offset_s=utc_offset_s,
-        notes=_notes(raw, given, cropped=is_short or any("annotation(s)" in text for text in said)),
-        patient_id=str((raw.info["subject_info"] or {}).get("his_id") or ""),
+        notes=notes,
+        patient=_patient(raw.info["subject_info"] or {}),
         warnings=tuple(said),
     )
 
@@ -141,7 +155,7 @@ def _in_our_words(format_name: str, path: Path) -> Iterator[None]:
 
 
 def _notes(raw: Any, path: Path, cropped: bool) -> tuple[Annotation, ...]:
-    """mne drops the marks that lie beyond the samples, but can read them on their own."""
+    """mne crops the marks to the samples, but can read them on their own."""
     import mne
 
     marks = raw.annotations
@@ -152,6 +166,35 @@ def _notes(raw: Any, path: Path, cropped: bool) -> tuple[Annotation, ...]:
     return tuple(
         Annotation(float(mark["onset"] - raw.first_time), float(mark["duration"]), str(mark["description"]))
         for mark in marks
+    )
+
+
+def _split_at_boundaries(
+    notes: tuple[Annotation, ...], samples: int, rate_hz: float, said: list[str]
+) -> tuple[tuple[Annotation, ...], tuple[GaplessRun, ...]]:
+    """The other marks, and the runs. EEGLAB gives a boundary the length that was cut out there; mne none."""
+    stamps, joins_s, cut_s = [], [], 0.0
+    for note in sorted(notes, key=lambda note: note.onset_s):
+        sample = math.ceil(note.onset_s * rate_hz - 1e-3)  # EEGLAB puts it between two samples
+        if note.text.lower() in _BOUNDARIES and 0 < sample < samples:
+            if note.duration_s * rate_hz > 1.5:
+                cut_s += note.duration_s
+                stamps.append((sample, sample / rate_hz + cut_s))
+            else:
+                joins_s.append(sample / rate_hz)
+    if joins_s:
+        said.append(
+            f"it was joined at a boundary after {joins_s[0]:g} s, where the length of the pause is lost, "
+            "so clock times after that are not real"
+        )
+    runs = split_at_pauses(dict(stamps).items(), samples, rate_hz, 1 / rate_hz, said)
+    return tuple(note for note in notes if note.text.lower() not in _BOUNDARIES), runs
+
+
+def _patient(subject: Any) -> Patient:
+    name = f"{subject.get('first_name') or ''} {subject.get('last_name') or ''}"
+    return identify(
+        subject.get("his_id") or "", name, subject.get("birthday"), _SEXES.get(subject.get("sex"), "")
     )
 
 

@@ -36,6 +36,13 @@ class FileKeys:
             if released != key and any(source.key == key for source in sources)
         ]
 
+    def released(self) -> dict[str, str]:
+        found = {}
+        for released, sources in self._by_released_key.items():
+            found[released] = sources[0].key
+            found |= {f"{released}+{deep_key(source).partition('+')[2]}": source.key for source in sources}
+        return {old: new for old, new in found.items() if self._timeline.key_now(old) is None and old != new}
+
     @cached_property
     def _by_released_key(self) -> dict[str, list[SourceFile]]:
         found: dict[str, list[SourceFile]] = {}

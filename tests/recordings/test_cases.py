@@ -1,23 +1,20 @@
-"""The inputs in ../shared/cases, each with its right result. Their kinds are tested beside the code."""
+"""The recordings in ../shared/cases, each with its right result. Their kinds are tested beside the code."""
 
+import json
 import shutil
 from datetime import datetime
 
 import pytest
 
+from subscalp.cli.main import main
 from subscalp.core.errors import RecordingError
-from subscalp.core.event import Event
-from subscalp.lists.clip import export_clip
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions
 from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.opening import describe_recording, open_study
 from subscalp.recordings.study import Gap
-from tests.recordings.builders import strict_reader
 
 START = datetime(2024, 3, 5, 10)
-DAY = ("diary", -36000, 86400)
 
 
 @pytest.fixture
@@ -94,52 +91,60 @@ def test_channel_choice(cases):
     assert chosen == [("Temporal L", "Temporal R", "Frontal"), ("EEG SQ_D-SQ_C",)]
 
 
-def test_clip_rate(cases, tmp_path):
-    study = open_study(cases / "clip-rate/rate_207p033.edf")
-    export_clip(Event(onset_s=50, duration_s=10), study, tmp_path / "clip.edf")
-    with strict_reader(tmp_path / "clip.edf") as reader:
-        assert reader.getSampleFrequency(0) == pytest.approx(207 / 0.99984, rel=1e-9)
+def events_of(study, path=None):
+    return [(e.kind, e.onset_s, e.duration_s) for e in read_events(path or study.path, study).events]
 
 
-@pytest.mark.parametrize(
-    ("name", "options", "right", "warning"),
-    [
-        (
-            "one-seizure-counted-twice/notes.tsv",
-            {},
-            [("sz", 100, 130), ("marker", 120, 0), ("marker", 170, 0)],
-            "",
-        ),
-        ("one-seizure-counted-twice/bare.tsv", {}, [("sz", 100, 60)], ""),
-        ("list-in-samples/eeglab.txt", {}, [("sz", 5, 2)], "64 Hz"),
-        ("list-in-samples/sigviewer.csv", {}, [("sz", 5, 2)], "64 Hz"),
-        ("mne-annotation-origin/notes.txt", {}, [("sz", 132.5, 30)], ""),
-        ("mne-annotation-origin/undated.csv", {"relative_to": "study"}, [("sz", 12.5, 30)], ""),
-        ("column-ignored/parts.csv", {}, [("sz", 60, 90)], ""),
-        ("column-ignored/zone.csv", {}, [("sz", 60, 30)], "UTC"),
-        ("label-per-second/mask.csv", {}, [("sz", 5, 4)], ""),
-        ("label-per-second/wide.csv", {}, [("sz", 5, 4)], 'Column "1"'),
-        ("other-viewers-lists/edfbrowser.xml", {}, [("sz", 60, 30)], ""),
-        ("other-viewers-lists/natus.txt", {}, [("sz", 60, 0)], ""),
-        ("other-viewers-lists/comma.txt", {}, [("marker", 60, 30)], "Seizure, not epileptic"),
-        ("seizeit-lists/one.tsv", {}, [("sz_foc_ia", 100, 31)], ""),
-        ("seizeit-lists/none.tsv", {}, [], ""),
-        ("seizeit-lists/negative.tsv", {}, [("sz", 12, 30)], "row 3"),
-        (
-            "diary-counts-every-row/diary.csv",
-            {"diary": True},
-            [("diary", 60, 0), ("marker", 240, 0), ("marker", 480, 0)],
-            "",
-        ),
-        ("diary-loose-times/hour.csv", {"diary": True}, [("diary", 0, 0)], ""),
-        ("diary-loose-times/days.csv", {"diary": True}, [DAY, DAY], ""),
-        ("diary-loose-times/about.csv", {"diary": True}, [("diary", 60, 120)], ""),
-    ],
-)
-def test_lists(cases, name, options, right, warning):
-    result = read_events(
-        cases / name, open_study((cases / name).with_name("study.edf")), ImportOptions(**options)
-    )
-    assert [(event.kind, event.onset_s, event.duration_s) for event in result.events] == right
-    assert {event.verdict for event in result.events} <= {"unreviewed"}
-    assert warning in " ".join(result.warnings)
+def test_placeholder_patient_code(cases):
+    study = open_study(cases / "placeholder-patient-code/study")
+    assert (len(study.files), len(study.undecided), study.patient_id) == (1, 1, None)
+    assert "another patient" in study.warnings[0]
+
+
+def test_montage_changes(cases):
+    study = open_study(cases / "montage-changes/study")
+    assert (len(study.files), study.recorded_s, events_of(study)) == (3, 80, [("sz", 3605, 10)])
+    assert detection_channels(study) == ("Fp1-F7", "F7-T7", "T7-P7", "P7-O1")
+
+
+def test_copy_at_another_rate(cases, tmp_path, capsys):
+    study, store = str(cases / "copy-at-another-rate/study"), ["--store", str(tmp_path)]
+    assert main(["import", study, study, "--as", "accepted", *store]) == 0
+    capsys.readouterr()
+    assert main(["summary", study, "--no-scan", "--json", *store]) == 0
+    assert json.loads(capsys.readouterr().out)["seizures"] == 1
+    opened = open_study(study)
+    assert opened.recorded_s == 120
+    assert opened.warnings == ("excerpt.edf: left out: a duplicate: its EEG is in whole.edf.",)
+
+
+def test_bids_scans_times(cases):
+    study = open_study(cases / "bids-scans-times/sub-01")
+    assert [file.start for file in study.files] == [datetime(1924, 3, 5, hour) for hour in (10, 22)]
+
+
+def test_joined_recordings(cases):
+    cut = open_study(cases / "joined-recordings/cut.set")
+    assert (cut.gaps, events_of(cut)) == ((Gap(10, 3600),), [("sz", 3613, 5)])
+    [warning] = open_study(cases / "joined-recordings/joined_raw.fif").warnings
+    assert "boundary after 20 s" in warning
+    assert "clock times after that are not real" in warning
+
+
+def test_merged_file_clock_change(cases):
+    study = open_study(cases / "merged-file-clock-change/study.edf")
+    assert study.clock(study.stretches[1].onset_s).isoformat() == "2024-11-03T09:00:00+01:00"
+    assert events_of(study, cases / "merged-file-clock-change/marks.txt") == [("sz", 1_209_660, 0)]
+
+
+@pytest.mark.parametrize("name", ["fast", "slow"])
+def test_record_stamps_drift(cases, name):
+    study = open_study(cases / f"record-stamps-drift/{name}.edf")
+    [(_, onset_s, _)] = events_of(study)
+    assert (study.gaps, study.duration_s - onset_s) == ((), pytest.approx(400, abs=0.02))
+    assert "stamps and its sampling rate disagree" in study.warnings[0]
+
+
+def test_presses_in_a_channel(cases):
+    study = open_study(cases / "presses-in-a-channel/study.edf")
+    assert events_of(study) == [("button", 7, 0), ("button", 100, 0)]

@@ -1,0 +1,78 @@
+"""`subscalp files`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subscalp.cli.console import warn
+from subscalp.cli.options import JsonOption, StudyArgument
+from subscalp.core.errors import SubscalpError
+from subscalp.core.wording import counted
+from subscalp.recordings.delivery.decisions import decide
+from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedFile
+from subscalp.recordings.info import flagged_info
+from subscalp.recordings.opening import absolute, open_study
+from subscalp.recordings.study import Study
+from subscalp.review.review import login_name
+
+
+def files(
+    study: StudyArgument,
+    keep: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--keep", help="Use this file, or those in this folder: it is this patient's, and sound."
+        ),
+    ] = None,
+    dismiss: Annotated[
+        list[Path] | None,
+        typer.Option("--dismiss", help="Count without this file, or the undecided ones in this folder."),
+    ] = None,
+    undo: Annotated[
+        list[Path] | None, typer.Option("--undo", help="Take back the decision on this file or folder.")
+    ] = None,
+    reviewer: Annotated[
+        str | None, typer.Option("--reviewer", help="Who decides. By default, your login name.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the files that are left out or in doubt, and decide on those that hold the count provisional."""
+    opened = open_study(study)
+    for choice, paths in ((None, undo), (Choice.DISMISS, dismiss), (Choice.KEEP, keep)):
+        if chosen := [file for path in paths or () for file in _named(opened, path, choice)]:
+            warn(decide(chosen, choice, opened.patient, reviewer or login_name()))
+            opened = open_study(study)
+    if as_json:
+        print(json.dumps([flagged_info(file) for file in opened.flagged], indent=2))
+        return
+    for file in opened.flagged:
+        print(f"{opened.short_name(file.path)}: {file.status}: {file.reason}.")
+        if file.is_undecided:
+            keeping = f"--keep ({KEEPING_MEANS[file.cause].lower()}) or " if file.can_be_kept else ""
+            print(
+                f"    Decide with {'`subscalp set-start`, ' if file.for_its_start else ''}{keeping}--dismiss."
+            )
+    undecided = f"{len(opened.undecided)} undecided, so the count is provisional"
+    print(
+        f"{counted(len(opened.files), 'file')} in use; {undecided if opened.undecided else 'none undecided'}."
+    )
+
+
+def _named(study: Study, given: Path, choice: Choice | None) -> list[FlaggedFile]:
+    """A path counts from the working folder, or else from the study's, as the list prints it."""
+    for path in (absolute(given), absolute(study.root / given)):
+        named = [file for file in study.flagged if file.path == path and file.may_hide_eeg]
+        within = [
+            file
+            for file in study.flagged
+            if path in file.path.parents
+            and (file.is_undecided if choice else file.choice)
+            and (file.can_be_kept or choice is not Choice.KEEP)
+        ]
+        if named or within:
+            return named or within
+    raise SubscalpError(
+        f"{given}: is no file of this study that waits for this decision, nor a folder with one."
+    )

@@ -1,0 +1,116 @@
+"""The files of a delivery that are not simply in use: why, and what a person has decided about each."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from subscalp.core.hashing import digest
+from subscalp.recordings.patient import Patient
+from subscalp.recordings.source_file import SourceFile
+
+
+class Cause(StrEnum):
+    """Decisions are stored under these values."""
+
+    NO_EEG = "no_eeg"
+    COPY = "copy"
+    UNREADABLE = "unreadable"
+    NO_CLOCK = "no_clock"
+    OTHER_PATIENT = "other_patient"
+    OTHER_CHANNELS = "other_channels"
+    CUT_SHORT = "cut_short"
+    CLASH = "clash"
+
+
+class Choice(StrEnum):
+    KEEP = "keep"
+    DISMISS = "dismiss"
+
+
+KEEPING_MEANS = {
+    Cause.OTHER_PATIENT: "It is this patient's",
+    Cause.OTHER_CHANNELS: "Use it with its own channels",
+    Cause.CUT_SHORT: "Use it as far as it goes",
+    Cause.CLASH: "It is separate EEG",
+}
+"""The causes that a person can overrule, and what they say by doing so."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A person's answer to one cause of one file, for one patient's study."""
+
+    key: str
+    cause: Cause
+    patient: Patient
+    choice: Choice | None  # None takes an earlier decision back
+    reviewer: str
+    decided_at: str  # ISO 8601, in UTC
+
+
+@dataclass(frozen=True)
+class FlaggedFile:
+    """`reason` stands without the path. `key` is what a decision knows the file by."""
+
+    path: Path
+    cause: Cause
+    reason: str
+    key: str = ""
+    decision: Decision | None = None
+
+    @property
+    def choice(self) -> Choice | None:
+        return self.decision.choice if self.decision else None
+
+    @property
+    def may_hide_eeg(self) -> bool:
+        """False for a copy, a clip, a picture and the like, without which the study lacks nothing."""
+        return self.cause not in (Cause.NO_EEG, Cause.COPY)
+
+    @property
+    def is_undecided(self) -> bool:
+        return self.may_hide_eeg and self.choice is None
+
+    @property
+    def in_use(self) -> bool:
+        """Until somebody decides, EEG that is surely this patient's and has a place is shown."""
+        return self.choice is Choice.KEEP or (
+            self.is_undecided and self.cause in (Cause.CUT_SHORT, Cause.CLASH)
+        )
+
+    @property
+    def for_its_start(self) -> bool:
+        """Whether setting its start would settle it."""
+        return self.cause in (Cause.NO_CLOCK, Cause.CLASH)
+
+    @property
+    def can_be_kept(self) -> bool:
+        return self.cause in KEEPING_MEANS
+
+    @property
+    def may_be_read_later(self) -> bool:
+        """Whether the system refused, as on a failing share, and nothing need be wrong with the file."""
+        return "cannot be read:" in self.reason
+
+    @property
+    def status(self) -> str:
+        """Such as "left out" or "dismissed by anna"."""
+        if self.decision and self.choice:
+            return f"{'kept' if self.in_use else 'dismissed'} by {self.decision.reviewer}"
+        return "in use for now" if self.in_use else "left out"
+
+
+def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
+    """Whose a file is outlasts renaming. For the other causes its name tells apart files that begin alike."""
+    content = source.key.partition("+")[0]
+    key = content if cause is Cause.OTHER_PATIENT else digest(source.path.name, content)
+    return FlaggedFile(source.path, cause, reason, key)
+
+
+def flag_unreadable(path: Path, reason: str) -> FlaggedFile:
+    """Its key changes with its size, so that a dismissal does not cover a better copy."""
+    size = 0
+    with suppress(OSError):
+        size = path.stat().st_size if path.is_file() else 0
+    return FlaggedFile(path, Cause.UNREADABLE, reason, digest(path.name, size))
