@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from subscalp.version import __version__
 
 if TYPE_CHECKING:
-    from subscalp.api import detect, open_review
+    from subscalp.api import detect, open_review, second_look
     from subscalp.core.errors import SubscalpError
     from subscalp.core.event import Event, Verdict
     from subscalp.detection.contract import check_detector
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from subscalp.signals.baseline import Baseline
 
 _MODULES = {
-    "api": ("detect", "open_review"),
+    "api": ("detect", "open_review", "second_look"),
     "detection.contract": ("check_detector",),
     "detection.plugin": ("Analysis", "Detection", "Detector", "DetectorInfo", "Trace"),
     "core.errors": ("SubscalpError",),
@@ -60,6 +60,7 @@ __all__ = [
     "open_review",
     "open_study",
     "read_events",
+    "second_look",
     "to_annotations",
     "to_mne",
 ]

@@ -9,6 +9,8 @@ from subscalp.core.event import Event
 from subscalp.detection.discovery import load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner, chosen_threshold
+from subscalp.learning.probability.estimator import EstimatingReview, estimator_of
+from subscalp.learning.second_look.selection import second_look_of
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
@@ -20,7 +22,15 @@ def open_review(
     study: Study | str | os.PathLike[str], *, store: str | Path | None = None, reviewer: str | None = None
 ) -> Review:
     """Open or begin a study's review. Use it in a `with` block, or close it."""
-    return Review(study if isinstance(study, Study) else open_study(study), store, reviewer)
+    return EstimatingReview(study if isinstance(study, Study) else open_study(study), store, reviewer)
+
+
+def second_look(review: Review) -> list[Event]:
+    """The events that wait in the second look, best first. Empty when it has ended.
+
+    `review.decide` takes them. Each verdict may change the list, so ask again after it.
+    """
+    return list(second_look_of(estimator_of(review)).waiting)
 
 
 def detect(

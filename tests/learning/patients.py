@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from subscalp import Analysis, Detection, Detector, DetectorInfo, Event, Label, Tuner, Verdict
+from subscalp.learning.finetuning import rounds
 from subscalp.scanning.job import DetectionJob
 from subscalp.scanning.patient_model import load_for_patient
 from subscalp.simulation import patient
@@ -104,3 +105,9 @@ def install_loud(folder, monkeypatch):
         f"[subscalp.detectors]\nloud = {__name__}:Loud\n[subscalp.tuners]\nloud = {__name__}:LoudTuner\n"
     )
     monkeypatch.syspath_prepend(folder)
+    allow_short_rounds(monkeypatch)
+
+
+def allow_short_rounds(monkeypatch):
+    """An hour of EEG in every test would be slow."""
+    monkeypatch.setattr(rounds, "LEAST_BACKGROUND_S", 60)

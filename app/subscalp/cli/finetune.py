@@ -9,7 +9,7 @@ from subscalp.cli.detect import run_detector
 from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, StudyArgument, channel_names
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import detector_names
-from subscalp.learning.finetuning.round_text import caution_text, comparison_rows, labels_text, version_name
+from subscalp.learning.finetuning.round_text import caution_text, labels_text, result_text, version_name
 from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
 from subscalp.review.review import Review
 from subscalp.scanning.patient_model import current_detector, load_for_patient
@@ -64,25 +64,21 @@ def _round(review: Review, detector: str, channels: list[str] | None, device: st
         with progress_bar(f"{review.study.name}: fine-tuning {loaded.name}") as show:
             version = run_round(review, loaded, channels, show)
     except TooFewLabels as need:
-        print(f"Not adopted: there are too few labels. {need}")
+        print(f"Not adopted. {need}")
         return None
     judgement = version.judgement
     print(
         f"Version {version.number} of {version.detector}, from {version_name(version.parent)} and "
         f"{labels_text(version)}{' (SIMULATED EEG)' * review.study.simulated}."
     )
-    for name, before, after in [
-        ("On events that it was not trained on", "Before", "After"),
-        *comparison_rows(version),
-    ]:
-        print(f"{name:<44}{before:>12}{after:>12}")
+    print(result_text(version))
     if judgement.cautions:
         print(caution_text(judgement))
     if not judgement.passed:
-        print("Not adopted.", *judgement.objections)
+        print("Not adopted.", *judgement.objections[1:])
         return None
     Versions(review, version.detector).adopt(version.number)
-    print("Adopted.", *judgement.gains)
+    print("Adopted. Whatever it drops that the shipped model proposes comes in the second look.")
     say(f"To go back: subscalp finetune STUDY --detector {version.detector} --use {version.parent}")
     return version
 

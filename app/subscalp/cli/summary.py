@@ -11,14 +11,14 @@ from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.red_flags import named_red_flags, red_flags
 from subscalp.analysis.summary import Summary
 from subscalp.cli import periods
-from subscalp.cli.console import open_review
+from subscalp.cli.console import open_review, progress_bar
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument, WhoseOption
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import intersection, merged, total_s
 from subscalp.lists.export_columns import clock_text
 from subscalp.report import signed_text
 from subscalp.report.export import role_figures
-from subscalp.report.gathering import with_presses
+from subscalp.report.gathering import checks_text, second_look_in, with_presses
 from subscalp.report.periods import misfits
 from subscalp.report.signed_text import outdated_text
 from subscalp.report.signing.signed_changes import changed_reports, changed_since_signing
@@ -52,12 +52,16 @@ def summary(
         whole = with_presses(review, whole, review.study.annotations if scan else ())
         changed = changed_since_signing(review)
         period, comparison, label = options.period(whole), options.comparison(whole), options.label
+        with progress_bar(f"{review.study.name}: preparing the second look") as show:
+            second_look = second_look_in(review, period, show)
+        checks = checks_text(review, period)
         notices = [*cautions(period), *misfits(review, whole, period)]
         if changed:
             notices += [outdated_text(review.study, report) for report in changed_reports(review)]
     if as_json:
         figures = {"period": options.period_kind, **_figures(period), "changed_since_signing": changed}
         figures |= {"cautions": notices, "remarks": remarks(period)}
+        figures["second_look"] = {"done": len(second_look.done), "waiting": len(second_look.waiting)}
         if comparison:
             figures["comparison"] = _comparison_figures(comparison) | {"label": label}
         print(json.dumps(figures, indent=2, ensure_ascii=False))
@@ -65,7 +69,11 @@ def summary(
     dates = signed_text.period_text(period.study, period.start_s, period.stop_s)
     rows = [("Period", f"{dates} ({options.period_kind.label.lower()})")]
     rows += [("Verdicts", period.whose), *named_red_flags(period).items()]
-    rows += [*summary_text.count_rows(period), ("Patient's reports", diary_text(period))]
+    rows += [
+        *summary_text.count_rows(period),
+        ("Patient's reports", diary_text(period)),
+        ("Second look", checks),
+    ]
     if comparison:
         rows.append((f"Comparison ({label})" if label else "Comparison", comparison_text(comparison)))
     rows += summary_text.rhythm_rows(period)

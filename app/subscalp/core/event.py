@@ -38,6 +38,9 @@ BUTTON = "button"
 DIARY = "diary"
 ARTEFACT = "artefact"
 
+# Stands as the detector of an event that the second look offered where no detector has a candidate.
+SECOND_LOOK = "second look"
+
 # From five minutes on, a convulsive seizure is treated as status epilepticus.
 PROLONGED_S = 300.0
 
@@ -83,6 +86,8 @@ class Event:
     arises_from: ArisesFrom = field(default=ArisesFrom.UNMARKED, repr=False)
     diary_verdict: DiaryVerdict = field(default=DiaryVerdict.NONE, repr=False)  # given by `reviewer`
     reported_seizure: str = field(default="", repr=False)  # the id of the episode that that verdict means
+    # In a review: the chance that it is a seizure, for this patient, given the verdicts so far. Never stored.
+    probability: float | None = field(default=None, repr=False, compare=False)
     # Of a row to be imported: its list gave a local time at which there is no EEG to tie it to.
     only_by_clock: bool = field(default=False, repr=False, compare=False)
 

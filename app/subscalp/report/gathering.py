@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 from subscalp.analysis.statistics.agreement import compare_reviewers
 from subscalp.analysis.summary import Summary, summarise
-from subscalp.core.intervals import intersection, total_s
+from subscalp.core.intervals import intersection, overlapping, total_s
 from subscalp.core.wording import counted, share
-from subscalp.learning.spot_check import PageSample
+from subscalp.learning.probability.estimator import Progress, estimator_of
+from subscalp.learning.second_look.random_pages import pages_read
+from subscalp.learning.second_look.selection import SecondLook, second_look_of
 from subscalp.recordings.study import Annotation
 from subscalp.report.text.diary_text import diary_text
+from subscalp.report.text.second_look_text import second_look_text
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
@@ -59,7 +62,7 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
         detectors=tuple(detectors),
         lists=_list_texts(summary),
         agreement=agreement,
-        spot_check=_spot_check_text(review),
+        spot_check=checks_text(review, summary),
         diary=diary_text(summary),
     )
 
@@ -84,14 +87,12 @@ def _list_texts(summary: Summary) -> tuple[str, ...]:
     return tuple(texts)
 
 
-def _spot_check_text(review: Review) -> str:
-    estimate = PageSample(review).estimate() if review.state.recall_all("spot_check.") else None
-    if estimate is None:
-        return ""
-    return (
-        f"{review.reviewer} read {counted(estimate.pages_read, 'random page')} "
-        f"of the {estimate.pages:,} with no "
-        f"detection, and found {counted(estimate.found, 'seizure')}. "
-        "From that alone, the detector missed between "
-        f"{estimate.low:,.0f} and {estimate.high:,.0f} in the whole study (95% interval)."
-    )
+def second_look_in(review: Review, period: Summary, progress: Progress = lambda fraction: None) -> SecondLook:
+    """`progress` is of the pass over EEG that the second look has not met yet."""
+    return second_look_of(estimator_of(review), progress).between(period.start_s, period.stop_s)
+
+
+def checks_text(review: Review, period: Summary) -> str:
+    """What was done to find the seizures that no detector proposed."""
+    pages = overlapping(pages_read(review), period.recorded)
+    return second_look_text(second_look_in(review, period), int(pages.sum()))

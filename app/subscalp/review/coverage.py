@@ -6,7 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from subscalp.core.event import Event, Origin
+from subscalp.core.event import SECOND_LOOK, Event, Origin
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
 from subscalp.core.span_index import Span, SpanIndex
 from subscalp.detection.runs import AnalysedPart, DetectorRun
@@ -123,7 +123,7 @@ def _replaced_models_and_marks(
     events: dict[tuple[Searcher, str, str], list[Event]] = {}
     for episode in episodes:
         for first in (piece.first for piece in episode.stored_evidence):
-            if first.origin == Origin.REVIEWER:
+            if first.origin == Origin.REVIEWER or first.detector == SECOND_LOOK:
                 events.setdefault((Searcher.MARKS, "reviewers' marks", ""), []).append(episode.event)
             elif first.origin == Origin.DETECTOR and (first.detector, first.detector_version) not in current:
                 key = Searcher.REPLACED_MODEL, first.detector, first.detector_version

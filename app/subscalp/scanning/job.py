@@ -17,6 +17,7 @@ from subscalp.detection.runner import RUN_ON_S, Chunk, Runner, StretchPart, chos
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.review import Review
 from subscalp.scanning.rewritten_files import note_files
+from subscalp.scanning.shipped_proposals import ShippedCheck
 from subscalp.signals.faults import Fault, with_unjudged
 from subscalp.signals.quality import GradedEeg, cut
 
@@ -64,11 +65,16 @@ class DetectionJob:
         channels: Sequence[str] | None = None,
         chunk_s: float | None = None,
         threshold: float | None = None,
+        shipped: Detector | None = None,
     ) -> None:
-        """`threshold` takes the place of the model's own. The reviewer's, if they chose one, stands."""
+        """`threshold` takes the place of the model's own. The reviewer's, if they chose one, stands.
+
+        `shipped` is what a patient's model is checked against, if not the plugin's own model.
+        """
         self.threshold = chosen_threshold(detector, threshold)
         self._review = review
         self._runner = Runner(review.study, detector, channels, chunk_s)
+        self._shipped = ShippedCheck(review, detector, self._runner.channels, shipped)
         self._cache = TraceCache(review.folder)
         self._info = info = detector.info
         self.run = DetectorRun(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
@@ -140,7 +146,7 @@ class DetectionJob:
 
     def cautions(self) -> list[str]:
         """What the user should know about the results."""
-        cautions = self._runner.cautions()
+        cautions = self._runner.cautions() + self._shipped.cautions
         if lost_s := self._review.results.unanalysable_s:
             cautions.append(
                 f"Not analysable: {duration_text(lost_s)}, where no channel has EEG that can be judged."
@@ -185,6 +191,7 @@ class DetectionJob:
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         faults = with_unjudged(given.faults, chunk.unjudged)
+        self._shipped.note(record)
         # The cache comes second, as it vouches for what is in the store.
         self._review.results.record_part(record, chunk.events, faults)
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)

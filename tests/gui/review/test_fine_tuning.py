@@ -11,13 +11,25 @@ from subscalp.detection import discovery
 from subscalp.scanning.patient_model import current_detector
 from subscalp.scanning.versions import Versions
 from subscalp_training.data.corpus import read_corpus
-from tests.learning.patients import HUM, PLAIN, SUBTLE, LoudTuner, hits, install_loud, mark, scan, write_visit
+from tests.learning.patients import (
+    HUM,
+    PLAIN,
+    SUBTLE,
+    LoudTuner,
+    allow_short_rounds,
+    hits,
+    install_loud,
+    mark,
+    scan,
+    write_visit,
+)
 
 PLAINS, SUBTLES = [100, 400], [250, 550, 700, 820]
 
 
 @pytest.fixture
-def study(tmp_path):
+def study(tmp_path, monkeypatch):
+    allow_short_rounds(monkeypatch)
     return write_visit(tmp_path / "study", dict.fromkeys(PLAINS, PLAIN) | dict.fromkeys(SUBTLES, SUBTLE))
 
 

@@ -1,10 +1,7 @@
-import numpy as np
 import pytest
 
 from subscalp.core.intervals import HOUR_S
 from subscalp.learning.finetuning.guard import GuardTrials, judge
-from subscalp.learning.finetuning.plugin import Recalibration
-from subscalp.learning.finetuning.recalibration import recalibration_from
 from subscalp.scanning.round_record import Label
 from tests.learning.finetuning.trials import trials
 
@@ -12,7 +9,6 @@ SEIZURE, REJECTED, BACKGROUND = Label
 KEPT = trials(SEIZURE, *[(0.9, 0.9)] * 5)
 SILENCED = trials(REJECTED, *[(0.7, 0)] * 10)
 QUIET = trials(BACKGROUND, *[(0, 0)] * 6, duration_s=600, apart_s=4 * HOUR_S)
-SCANT = trials(BACKGROUND, (0, 0), duration_s=120)
 
 
 def judged(held_out, seizures=None, latest=(), probes=KEPT, lone=None):
@@ -73,10 +69,6 @@ def test_rejections_alone_or_one_seizure_pass_as_thin_evidence(evidence, caution
             },
             "told from",
         ),
-        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9)) + SILENCED}, "No verdict agrees"),
-        ({"held_out": SILENCED}, "No verdict agrees"),
-        ({"held_out": trials(SEIZURE, (0, 0.9), (0, 0.9), (0.2, 0.9)) + SCANT}, "No verdict agrees"),
-        ({"held_out": trials(SEIZURE, (0.2, 0.9), (0.2, 0.9))}, "No verdict agrees"),
     ],
 )
 def test_each_harm_or_doubt_is_enough_to_refuse(evidence, objection):
@@ -84,22 +76,8 @@ def test_each_harm_or_doubt_is_enough_to_refuse(evidence, objection):
     assert objection in stated
 
 
-@pytest.mark.parametrize(("before", "background"), [([0], SCANT), ([0.2, 0.2, 0], SCANT), ([0, 0, 0], QUIET)])
-def test_missed_seizures_pass_if_lone_or_mostly_weak_candidates_or_checked_on_ample_eeg(before, background):
-    assert judged(trials(SEIZURE, *[(confidence, 0.9) for confidence in before]) + background).passed
-
-
 def test_a_lone_rejection_counts_once_learnt_but_only_beside_a_confirmed_seizure():
     held_out = trials(REJECTED, (0.7, 0.7)) + QUIET
-    assert "only after training" in judged(KEPT + held_out, lone=SILENCED[0]).gains[0]
+    assert "learnt the one rejected" in judged(KEPT + held_out, lone=SILENCED[0]).gains[0]
     assert not judged(KEPT + held_out, lone=held_out[0]).passed
     assert not judged(held_out, lone=SILENCED[0]).passed
-
-
-def test_recalibration_moves_as_far_as_the_number_of_verdicts_allows():
-    def after(count):
-        return recalibration_from([0.8] * count, np.arange(count) % 4 == 0)(0.8)
-
-    assert recalibration_from([], []) == Recalibration()
-    assert 0.8 > after(4) > 0.6 > after(40) > after(4000) == pytest.approx(0.25, abs=0.01)
-    assert [Recalibration(1.5, -1)(certain) for certain in (0, 1)] == [0, 1]

@@ -1,11 +1,14 @@
 from datetime import timedelta
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from subscalp.core.event import BUTTON, Event, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, overlapping, spans_of
 from subscalp.learning.finetuning import labelled_spans
+from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.survey import survey
 from subscalp.recordings.opening import open_study
 from subscalp.scanning.round_record import Label
 from tests.learning.patients import PLAIN, write_visit
@@ -16,6 +19,10 @@ _, ACCEPTED, REJECTED, UNSURE = Verdict
 
 def event(onset_s, duration_s, verdict=Verdict.UNREVIEWED, kind="sz"):
     return Event(onset_s=onset_s, duration_s=duration_s, verdict=verdict, kind=kind, id=f"{onset_s}")
+
+
+def likeness_in(study, folder):
+    return Likeness(study, survey(study, folder / "store", lambda fraction: None))
 
 
 @pytest.fixture
@@ -51,10 +58,10 @@ def test_a_span_is_new_after_another_verdict_but_not_after_an_earlier_file(study
     assert key(study, 50, ACCEPTED) == key(open_study(tmp_path), 3650, ACCEPTED) != key(study, 50, REJECTED)
 
 
-def test_background_keeps_away_from_every_event_and_far_from_a_button_press(study):
+def test_background_keeps_away_from_every_event_and_far_from_a_button_press(study, tmp_path):
     events = [event(100, 20, ACCEPTED), event(300, 20), event(400, 20, UNSURE), event(1200, 0, kind=BUTTON)]
     background = labelled_spans.background_spans(
-        study, events, labelled_spans.verdict_spans(study, events), 2
+        study, events, labelled_spans.verdict_spans(study, events), likeness_in(study, tmp_path)
     )
     assert sum(piece.duration_s for piece in background) > 900
     avoided = spans_of([*events, event(900, 600)])
@@ -64,8 +71,9 @@ def test_background_keeps_away_from_every_event_and_far_from_a_button_press(stud
 @pytest.mark.parametrize("days", [2, 47, 48, 94])
 def test_background_comes_from_all_of_the_study_and_all_times_of_day(days):
     study = SimpleNamespace(stretches=[event(0, days * DAY_S)])
+    unlike = SimpleNamespace(of_spans=lambda spans, exemplars: np.zeros((len(spans), 0)))
     rejected = labelled_spans.LabelledSpan(Label.REJECTED, 100, 20)
-    onsets_s = spans_of(labelled_spans.background_spans(study, [], [rejected], 2))[:, 0]
+    onsets_s = spans_of(labelled_spans.background_spans(study, [], [rejected], unlike))[:, 0]
     assert (onsets_s // (days * DAY_S / 48)).tolist() == list(range(48))
     assert set(onsets_s % DAY_S // (3 * HOUR_S)) == set(range(8))
 
@@ -75,7 +83,7 @@ def test_unseen_clips_and_the_like_of_a_seizure_are_not_background(tmp_path):
     write_visit(tmp_path, {}, minutes=2, day=1)
     study, events = open_study(tmp_path), [event(100, 40, ACCEPTED)]
     background = labelled_spans.background_spans(
-        study, events, labelled_spans.verdict_spans(study, events), 2
+        study, events, labelled_spans.verdict_spans(study, events), likeness_in(study, tmp_path)
     )
     assert 800 < max(piece.end_s for piece in background) < 901
     assert not overlapping(spans_of(background), spans_of([event(628, 5)])).any()
@@ -84,6 +92,6 @@ def test_unseen_clips_and_the_like_of_a_seizure_are_not_background(tmp_path):
 def test_many_rejections_are_thinned_but_every_seizure_and_the_new_ones_stay(study):
     events = [event(4 * n, 2, REJECTED if n % 4 else ACCEPTED) for n in range(400)]
     spans = labelled_spans.verdict_spans(study, events)
-    kept = labelled_spans.affordable(spans, {span.key for span in spans[:-20]}, 2)
+    kept = labelled_spans.subsample_rejections(spans, {span.key for span in spans[:-20]}, 2)
     assert [sum(span.label == label for span in kept) for label in Label] == [100, 120, 0]
     assert kept[-20:] == spans[-20:]

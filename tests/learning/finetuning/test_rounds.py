@@ -8,8 +8,7 @@ from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Verdict
 from subscalp.detection.discovery import default_name
 from subscalp.learning.finetuning import rounds
-from subscalp.learning.finetuning.plugin import Recalibration
-from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
+from subscalp.learning.finetuning.rounds import LEAST_BACKGROUND_S, TooFewLabels, is_worth_offering, run_round
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.scanning.patient_model import load_for_patient, patient_default
@@ -98,25 +97,27 @@ def test_the_next_visit_is_all_that_is_analysed_and_all_that_is_tested(review, f
     )
     with Review(open_study(folder)) as later:
         assert len(scan(later, "loud")) == 1
-        assert sum(fed_s) == pytest.approx(300, abs=1)
+        assert fed_s == pytest.approx([300, 300], abs=1)  # by the patient's model and by the shipped one
         mark(later, [30 * 86_400 + onset_s for onset_s in (20, 100, 200)], Verdict.REJECTED)
         second = run_round(later, load_for_patient(later, "loud"))
     assert (second.parent, len(second.labels), second.judgement.before.rejected) == (1, 9, 3)
 
 
-@pytest.mark.parametrize(("scanned", "threshold"), [(True, 0.27), (False, 0.5)])
-def test_a_missed_seizure_lowers_the_threshold_once_the_study_can_show_the_cost(
-    review, monkeypatch, scanned, threshold
-):
-    monkeypatch.setattr(rounds, "recalibration_from", lambda *_: Recalibration())
-    if scanned:
-        scan(review, "loud")
-    mark(review, HUMS, Verdict.REJECTED)
-    mark(review, [205, 420])
-    version = adopted_round(review)
-    scan(review, "loud")
-    assert review.results.threshold("loud") == version.threshold == pytest.approx(threshold)
-    assert ("threshold is lower" in version.judgement.gains[-1]) == scanned
+def test_no_round_is_run_or_offered_on_under_an_hour_of_other_eeg(review, monkeypatch):
+    judge_first(review)
+    assert is_worth_offering(review, "loud")
+    monkeypatch.setattr(rounds, "LEAST_BACKGROUND_S", LEAST_BACKGROUND_S)
+    with pytest.raises(TooFewLabels, match=r"needs 1 h of EEG with no event in it.* has 1\d min"):
+        run_round(review, Loud())
+    assert not is_worth_offering(review, "loud")
+
+
+def test_a_round_is_offered_once_for_the_same_verdicts(review):
+    judge_first(review)
+    run_round(review, Loud())
+    assert not is_worth_offering(review, "loud")
+    mark(review, [420])
+    assert is_worth_offering(review, "loud")
 
 
 def test_a_refused_version_keeps_its_record_and_cannot_be_adopted(review):
@@ -197,9 +198,8 @@ def test_the_command_says_what_it_needs_then_adopts_lists_and_goes_back(folder, 
     listing.write_text("onset\tduration\teventType\n" + "".join(f"{t}\t20\tsz\n" for t in HUMS[:4]))
     run("import", listing, "--as", "rejected")
     printed = run("finetune", "--detector", "loud")
-    assert [line.split()[-6:] for line in printed.splitlines() if line.startswith("False")] == [
-        ["4", "of", "4", "0", "of", "4"]
-    ]
+    assert "makes 0 false detections (before: 4) in 4 rejected events and " in printed
+    assert "Moving the threshold would have done as well." in printed
     assert "The evidence is thin" in printed
     assert printed.splitlines()[-1].startswith("Adopted.")
     assert len(run("detect", "--detector", "loud").splitlines()) == 2

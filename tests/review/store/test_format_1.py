@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from subscalp.learning.spot_check import PageSample
+from subscalp.learning.second_look.random_pages import pages_read
 from subscalp.recordings.opening import open_study
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
@@ -56,6 +56,6 @@ def test_a_format_1_review_opens_whole(tmp_path, reopen):
     assert (review.warnings, review.state.place()) == ([], (3690, waiting.id))
     assert (review.results.coverage(), review.results.threshold("bursts")) == ([(0, 600), (3600, 4200)], 0.55)
     assert [event.confidence for event in review.results.detections()] == [0.9, 0.7, 0.6, 0.3]
-    assert PageSample(review).estimate().pages_read == 1
+    assert len(pages_read(review)) == 1
     propose(review, [(20, 10, 0.9), (100, 8, 0.7), (3700, 12, 0.6)])
     assert review.consensus() == events

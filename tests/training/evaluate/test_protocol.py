@@ -117,7 +117,7 @@ def test_the_size_plot_needs_models_of_several_sizes(evaluation, tmp_path):
     results = [
         Result(name="$x^$", detector="d", training_seizures=n, evaluation=evaluation) for n in (9, 20, 50)
     ]
-    assert [path.name for path in draw_plots(results, tmp_path)] == [
+    assert [path.name for path in draw_plots(results, [], tmp_path)] == [
         "sensitivity.png", "precision-recall.png", "reliability.png", "training-size.png",
     ]  # fmt: skip
-    assert len(draw_plots(results[:1], tmp_path)) == 3
+    assert len(draw_plots(results[:1], [], tmp_path)) == 3

@@ -15,13 +15,14 @@ from subscalp.scanning.versions import Versions
 from subscalp_detectors.runtime import model_folder
 from subscalp_detectors.runtime.model_folder import ADAPTER
 from subscalp_training.finetune.solver import Demand, fit_adapter
-from tests.learning.patients import HUM, PLAIN, SUBTLE, hits, mark, scan, write_visit
+from tests.learning.patients import HUM, PLAIN, SUBTLE, allow_short_rounds, hits, mark, scan, write_visit
 
 SEIZURE_DETECTORS = [listing.name for listing in list_detectors() if listing.kind == "sz"]
 
 
 @pytest.fixture
-def review(tmp_path):
+def review(tmp_path, monkeypatch):
+    allow_short_rounds(monkeypatch)
     events = {60: SUBTLE, 150: HUM, 240: SUBTLE, 330: HUM, 420: SUBTLE, 510: HUM}
     write_visit(tmp_path / "study", events, minutes=10)
     write_visit(tmp_path / "study", {60: SUBTLE, 150: PLAIN}, minutes=4, day=1)

@@ -54,6 +54,10 @@ def evaluate(
     composed: Annotated[
         bool, typer.Option(help="On a corpus, make a study of two visits for each adult, and score those.")
     ] = True,
+    review: Annotated[
+        bool,
+        typer.Option(help="Have each composed patient reviewed by the truth, with a round of fine-tuning."),
+    ] = True,
     clips: Annotated[bool, typer.Option(help="Score the recordings as they are.")] = True,
     keep: Annotated[
         Path | None,
@@ -117,7 +121,9 @@ def evaluate(
         # All are loaded first, so that a mistyped name costs no wait.
         loaded = [load_detector(name, device) for name in detectors or [DEFAULT_ALIAS]]
         if composed:
-            patients = evaluate_composed(cases, loaded, keep, threshold=threshold, out_of_fold=out_of_fold)
+            patients = evaluate_composed(
+                cases, loaded, keep, threshold=threshold, out_of_fold=out_of_fold, review=review
+            )
         if clips:
             results += [
                 evaluate_detector(
@@ -137,4 +143,5 @@ def evaluate(
     if plots is not None:
         from subscalp_training.evaluate.plots import draw_plots
 
-        say(f"{plots}: {', '.join(path.name for path in draw_plots(results, plots)) or 'nothing to draw'}.")
+        drawn = ", ".join(path.name for path in draw_plots(results, patients, plots))
+        say(f"{plots}: {drawn or 'nothing to draw'}.")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, ScalarFormatter
 
 from subscalp.core.atomic import replacing
-from subscalp_training.evaluate.metrics import fit_growth
+from subscalp_training.evaluate.composed.results import ComposedResult
+from subscalp_training.evaluate.metrics import CalibrationMetrics, fit_growth
 from subscalp_training.evaluate.results import Result
 
 # Okabe and Ito's colours, which readers with any colour vision tell apart.
@@ -18,19 +20,20 @@ _COLOURS = ("#0072b2", "#e69f00", "#000000", "#cc79a7", "#56b4e9", "#d55e00", "#
 _MARKERS = "osD^vP"
 
 
-def draw_plots(results: Sequence[Result], folder: Path) -> list[Path]:
+def draw_plots(results: Sequence[Result], composed: Sequence[ComposedResult], folder: Path) -> list[Path]:
     """Write each plot that the results have something for."""
-    plots: dict[str, Callable[[Axes, Sequence[Result]], None]] = {
-        "sensitivity.png": _sensitivity,
-        "precision-recall.png": _precision_recall,
-        "reliability.png": _reliability,
-        "training-size.png": _training_size,
+    plots: dict[str, Callable[[Axes], None]] = {
+        "probability.png": partial(_probability, results=composed),
+        "sensitivity.png": partial(_sensitivity, results=results),
+        "precision-recall.png": partial(_precision_recall, results=results),
+        "reliability.png": partial(_reliability, results=results),
+        "training-size.png": partial(_training_size, results=results),
     }
     paths = []
     for name, draw in plots.items():
         figure = Figure(figsize=(6.4, 4.8), dpi=150, layout="constrained")
         axes = figure.add_subplot()
-        draw(axes, results)
+        draw(axes)
         if axes.get_legend_handles_labels()[0]:
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid(alpha=0.25)
@@ -98,7 +101,6 @@ def _precision_recall(axes: Axes, results: Sequence[Result]) -> None:
 
 
 def _reliability(axes: Axes, results: Sequence[Result]) -> None:
-    axes.plot([0, 1], [0, 1], color="0.6", linewidth=1)
     for index, result in enumerate(results):
         segments = result.evaluation.segments
         for what, line, marker, fit in (
@@ -106,15 +108,36 @@ def _reliability(axes: Axes, results: Sequence[Result]) -> None:
             ("events", "--", "s", result.evaluation.event_calibration),
         ):
             if fit:
-                stated, observed, counts = np.array(
-                    [(b.stated, b.observed, b.count) for b in fit.reliability]
-                ).T
-                label = f"{result.name}: {what}, ECE {fit.probability_ece:.1%}"
-                axes.plot(stated, observed, line, color=_colour(index), linewidth=1, label=label)
-                areas = 6 + 300 * counts / counts.sum()
-                axes.scatter(stated, observed, areas, _colour(index), marker=marker, alpha=0.7, clip_on=False)
+                _reliability_curve(axes, fit, f"{result.name}: {what}", _colour(index), line, marker)
+    _reliability_axes(axes, "Reliability")
+
+
+def _probability(axes: Axes, results: Sequence[ComposedResult]) -> None:
+    for index, result in enumerate(results):
+        if result.review and (fit := result.review.calibration):
+            shown = sum(each.count for each in fit.reliability)
+            _reliability_curve(axes, fit, f"{result.name}: {shown} items shown", _colour(index), "-", "o")
+    _reliability_axes(axes, "Composed patients")
+
+
+def _reliability_curve(
+    axes: Axes, fit: CalibrationMetrics, name: str, colour: str, line: str, marker: str
+) -> None:
+    stated, observed, counts = np.array(
+        [(each.stated, each.observed, each.count) for each in fit.reliability]
+    ).T
+    axes.plot(
+        stated, observed, line, color=colour, linewidth=1, label=f"{name}, ECE {fit.probability_ece:.1%}"
+    )
+    axes.scatter(
+        stated, observed, 6 + 300 * counts / counts.sum(), colour, marker=marker, alpha=0.7, clip_on=False
+    )
+
+
+def _reliability_axes(axes: Axes, title: str) -> None:
+    axes.plot([0, 1], [0, 1], color="0.6", linewidth=1, zorder=0)
     axes.set(xlabel="Stated probability of a seizure", ylabel="Share that were seizures")
-    axes.set_title("Reliability (a marker's area grows with its bin's share)", fontsize="medium")
+    axes.set_title(f"{title} (a marker's area grows with its bin's share)", fontsize="medium")
     _shares(axes)
 
 

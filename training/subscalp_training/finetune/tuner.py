@@ -94,7 +94,6 @@ class AdapterTuner(Tuner):
         scaling = self._base.manifest.event_scaling
         level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -10, 10))
         background = [example for example in examples if example.label == Label.BACKGROUND]
-        background = background or [example for example in examples if example.label == Label.REJECTED]
         events: dict[Example, Demand] = {}
         for label, least in _LEAST_WEIGHT.items():
             own = [example for example in examples if example.label == label]

@@ -7,17 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from subscalp.core.intervals import DAY_S, HOUR_S, merged, spans_of
-from subscalp.core.wording import counted, duration_text
+from subscalp.core.wording import counted
 from subscalp.learning.finetuning.excerpts import ModelOutput
 from subscalp.learning.finetuning.labelled_spans import LabelledSpan
 from subscalp.scanning.round_record import Figures, Judgement, Label
 
-_SCANT_BACKGROUND_S = 300.0
 _NEAR_CERTAIN = 0.9
 _PROBES_KEPT = 0.9
 _AMPLE_SEIZURES = 5
 _AMPLE_REJECTED = 10
-_AMPLE_BACKGROUND_S = 3600.0
 _AMPLE_HOURS_OF_DAY = 16
 """With fewer, a whole night's sleep may be missing from the background."""
 
@@ -56,7 +54,7 @@ class GuardTrials:
 def judge(evidence: GuardTrials) -> Judgement:
     before, after = _compared(evidence.held_out)
     gains = _gains(before, after, evidence)
-    objections = _harms(before, after, evidence) + _doubts(before, evidence)
+    objections = _harms(before, after, evidence) + _doubts(evidence)
     if not gains and not objections:
         objections = ["It is no better than the model in use."]
     cautions = _cautions(before, _of(Label.BACKGROUND, evidence.held_out))
@@ -95,18 +93,13 @@ def _gains(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
     if after.found > before.found:
         gains.append(f"It finds {counted(after.found - before.found, 'more seizure')}.")
     elif learnt := sum(trial.gained for trial in evidence.seizures):
-        gains.append(
-            f"It finds {counted(learnt, 'missed seizure')}, but only after training on "
-            f"{'it' if learnt == 1 else 'them'}."
-        )
+        gains.append(f"It has learnt {counted(learnt, 'missed seizure')}, and may find others of that kind.")
     elif (after.marked or 0) >= (before.marked or 0) + 0.05:
         gains.append("It marks more of each seizure.")
     if after.false < before.false:
         gains.append(f"It makes {counted(before.false - after.false, 'fewer false detection')}.")
     elif evidence.lone_rejection and evidence.lone_rejection.lost and after.found:
-        gains.append("It no longer proposes the one rejected event, but only after training on it.")
-    if after.brier <= min(0.8 * before.brier, before.brier - 0.002):
-        gains.append("Its confidence agrees better with the verdicts.")
+        gains.append("It has learnt the one rejected event, and may drop others of that kind.")
     return gains
 
 
@@ -126,7 +119,7 @@ def _harms(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
     return harms
 
 
-def _doubts(before: Figures, evidence: GuardTrials) -> list[str]:
+def _doubts(evidence: GuardTrials) -> list[str]:
     """Wrong labels can agree with each other, so that a held-out test alone would pass them."""
     seizures = evidence.seizures
     if any(trial.before.proposals for trial in seizures):
@@ -142,11 +135,6 @@ def _doubts(before: Figures, evidence: GuardTrials) -> list[str]:
             f"The detector was over {_NEAR_CERTAIN:.0%} sure of {counted(certain, 'rejected event')}, and "
             "none of its proposals is confirmed. Unlearning them could hide seizures: look at them again."
         ]
-    # A real seizure nearly always has a weak candidate at least, so several marks with none are suspect.
-    unseen = sum(not trial.before.confidence for trial in seizures)
-    disputed = len(proposed) > 1 or not seizures or unseen > max(1, len(seizures) / 2)
-    if not before.background_s or (disputed and before.background_s < _SCANT_BACKGROUND_S):
-        return ["No verdict agrees with the detector, and there is too little other EEG to check them on."]
     return []
 
 
@@ -158,9 +146,7 @@ def _cautions(figures: Figures, background: Sequence[Trial]) -> list[str]:
         cautions.append(f"only {counted(figures.seizures, 'confirmed seizure')}")
     if 0 < figures.rejected < _AMPLE_REJECTED:
         cautions.append(f"only {counted(figures.rejected, 'rejected event')}")
-    if figures.background_s < _AMPLE_BACKGROUND_S:
-        cautions.append(f"only {duration_text(figures.background_s)} of other EEG")
-    elif (hours := _hours_of_day(background)) < _AMPLE_HOURS_OF_DAY:
+    if (hours := _hours_of_day(background)) < _AMPLE_HOURS_OF_DAY:
         cautions.append(
             f"other EEG from only {hours} of the day's 24 hours, so expect false detections in the rest"
         )

@@ -16,15 +16,13 @@ from subscalp.core.intervals import (
     merged,
     overlapping,
     spans_of,
-    total_s,
 )
-from subscalp.learning.similarity.likeness import likeness_along
+from subscalp.learning.similarity.signatures import Likeness
 from subscalp.recordings.study import Study
 from subscalp.scanning.round_record import Label
 
 T = TypeVar("T")
 
-_LEAST_BACKGROUND_S = 8.0
 _POINT_S = 10.0  # a seizure that was marked by its onset alone
 _LONGEST_S = {Label.SEIZURE: 1800.0, Label.REJECTED: 120.0}
 _MARGIN_S = 5.0
@@ -32,10 +30,11 @@ _NOTE_MARGIN_S = 300.0  # patients press the button late
 _PIECE_S = 120.0
 _SEEN_AFTER_S = 120.0
 _ROUTINE_S = 600.0
-_SUSPECT_LIKENESS = 0.85
+_SUSPECT_LIKENESS = 0.35
+"""Over that of the median piece."""
 _SUSPECT_SHARE = 0.2
 _MOST_COMPARED = 8
-# For two channels. They keep a round under a minute.
+# They keep a round of two channels under a minute.
 _MOST_REJECTED = 120
 _MOST_BACKGROUND = 48
 
@@ -81,9 +80,11 @@ def verdict_spans(study: Study, events: Sequence[Event]) -> list[LabelledSpan]:
     return sorted(spans, key=lambda span: span.onset_s)
 
 
-def affordable(spans: Sequence[LabelledSpan], known: Collection[str], channels: int) -> list[LabelledSpan]:
+def subsample_rejections(
+    spans: Sequence[LabelledSpan], known: Collection[str], channels: int
+) -> list[LabelledSpan]:
     """Every seizure, and rejections spread over time, of which at least half are new if there are so many."""
-    most = _scaled(_MOST_REJECTED, channels)
+    most = max(_MOST_REJECTED // 4, _MOST_REJECTED * 2 // max(2, channels))
     rejected = [span for span in spans if span.label == Label.REJECTED]
     old = [span for span in rejected if span.key in known]
     new = spread([span for span in rejected if span.key not in known], max(most // 2, most - len(old)))
@@ -92,7 +93,7 @@ def affordable(spans: Sequence[LabelledSpan], known: Collection[str], channels: 
 
 
 def background_spans(
-    study: Study, events: Sequence[Event], spans: Sequence[LabelledSpan], channels: int
+    study: Study, events: Sequence[Event], spans: Sequence[LabelledSpan], likeness: Likeness
 ) -> list[LabelledSpan]:
     """Pieces of EEG that are away from all these events, spread over the study.
 
@@ -103,18 +104,14 @@ def background_spans(
     seen_s = max(span.end_s for span in spans) + _SEEN_AFTER_S
     routine = [s for s in study.stretches if s.onset_s < seen_s or s.duration_s >= _ROUTINE_S]
     free = _free(spans_of(routine), avoided)
-    if total_s(free) < _LEAST_BACKGROUND_S:
-        free = _free(spans_of(study.stretches), avoided)
-    most = _scaled(_MOST_BACKGROUND, channels)
-    longest_s = min(_PIECE_S, max(10.0, 2 * total_s(free) / most))
     pieces = [
         LabelledSpan(Label.BACKGROUND, onset_s, end_s - onset_s)
-        for onset_s, end_s in cut_evenly(free, longest_s)
+        for onset_s, end_s in cut_evenly(free, _PIECE_S)
     ]
-    pieces = scattered(pieces, most)
-    suspect = _suspect(study, pieces, spans)
+    pieces = scattered(pieces, _MOST_BACKGROUND)
+    suspect = _suspect(likeness, pieces, spans)
     # A seizure in a suspect piece, or its detection, may run on into the next one.
-    beside = overlapping(spans_of(pieces), spans_of(suspect) + np.array([-_MARGIN_S, _MARGIN_S]))
+    beside = overlapping(spans_of(pieces), suspect + np.array([-_MARGIN_S, _MARGIN_S]))
     pieces = [piece for piece, dropped in zip(pieces, beside, strict=True) if not dropped]
     ends_s = {round(piece.end_s, 3) for piece in pieces}
     return [replace(piece, continues=round(piece.onset_s, 3) in ends_s) for piece in pieces]
@@ -145,10 +142,6 @@ def _with_margin(event: Event) -> tuple[float, float]:
     return onset_s - margin_s, end_s + margin_s
 
 
-def _scaled(most: int, channels: int) -> int:
-    return max(most // 4, most * 2 // max(2, channels))
-
-
 def _recorded_span(study: Study, label: Label, onset_s: float, end_s: float, id_: str) -> LabelledSpan | None:
     parts = [(max(onset_s, s.onset_s), min(end_s, s.end_s)) for s in study.stretches_between(onset_s, end_s)]
     if not parts:
@@ -164,18 +157,12 @@ def _free(recorded: Spans, avoided: Spans) -> Spans:
     return free[free[:, 1] - free[:, 0] >= 4.0]
 
 
-def _suspect(
-    study: Study, pieces: Sequence[LabelledSpan], spans: Sequence[LabelledSpan]
-) -> set[LabelledSpan]:
+def _suspect(likeness: Likeness, pieces: Sequence[LabelledSpan], spans: Sequence[LabelledSpan]) -> Spans:
     """Pieces that may hold a seizure which nobody has marked. Finding it must not count against a model."""
+    if not pieces:
+        return as_spans([])
     seizures = spread([span for span in spans if span.label == Label.SEIZURE], _MOST_COMPARED)
-    if not pieces or not seizures:
-        return set()
-    likeness = np.array(
-        [max(map(np.max, likeness_along(study, seizures, piece.onset_s, piece.end_s))) for piece in pieces]
-    )
-    alike = np.flatnonzero((likeness >= _SUSPECT_LIKENESS) & (1 - likeness < (1 - np.median(likeness)) / 2))
+    best = likeness.of_spans(spans_of(pieces), spans_of(seizures)).max(axis=1, initial=0)
+    alike = spans_of(pieces)[best >= np.median(best) + _SUSPECT_LIKENESS]
     # Were there many, they would be this patient's ordinary EEG, which a model must be tested on.
-    return (
-        {pieces[index] for index in alike.tolist()} if len(alike) <= len(pieces) * _SUSPECT_SHARE else set()
-    )
+    return alike if len(alike) <= len(pieces) * _SUSPECT_SHARE else as_spans([])

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subscalp.core.errors import DetectorError
+from subscalp.detection.calibration import Scaling
 from subscalp.detection.discovery import error_text
 from subscalp.detection.plugin import Analysis, Detector
 from subscalp.scanning.round_record import Label
@@ -33,16 +34,8 @@ class Example:
     """As `Detector.analyse_against` takes them."""
 
 
-@dataclass(frozen=True)
-class Recalibration:
+class Recalibration(Scaling):
     """A rising straight line on the logit of a confidence."""
-
-    slope: float = 1.0
-    bias: float = 0.0
-
-    def __call__(self, confidence: float) -> float:
-        odds = np.exp(self.bias) * confidence**self.slope
-        return float(odds / (odds + (1 - confidence) ** self.slope))
 
 
 class Tuner(ABC):
@@ -63,6 +56,10 @@ class Tuner(ABC):
     def analyse(self, detector: Detector, example: Example) -> Analysis:
         """For the model in use, or a fitted one. Override it to reuse the work of frozen layers."""
         return detector.analyse_against(example.signal, example.channels, example.baselines)
+
+
+def can_be_tuned(detector: str) -> bool:
+    return detector in entry_points(group=GROUP).names
 
 
 def tuner_for(detector: Detector) -> Tuner:

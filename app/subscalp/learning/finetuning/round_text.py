@@ -43,6 +43,40 @@ def technical_rows(version: Version) -> list[tuple[str, str, str]]:
     ]
 
 
+def result_text(version: Version) -> str:
+    """Two sentences: the counts, which a reviewer can check, and what follows from them."""
+    judgement = version.judgement
+    before, after = judgement.before, judgement.after
+    clauses = [
+        f"finds {after.found} of {counted(after.seizures, 'seizure')} (before: {before.found})"
+        * bool(after.seizures),
+        f"makes {counted(after.false, 'false detection')} (before: {before.false}) in "
+        + f"{counted(after.rejected, 'rejected event')} and " * bool(after.rejected)
+        + f"{duration_text(after.background_s)} of other EEG",
+    ]
+    counts = f"Tested on what it had not learnt from, the new model {' and '.join(filter(None, clauses))}."
+    if not judgement.passed:
+        return f"{counts} {judgement.objections[0]}"
+    if after.found <= before.found and after.false >= before.false:
+        return f"{counts} {judgement.gains[0]}"
+    if _threshold_would_do(version):
+        return f"{counts} Moving the threshold would have done as well."
+    return f"{counts} No threshold would have done as well on these events."
+
+
+def _threshold_would_do(version: Version) -> bool:
+    """Whether the parent finds as many held-out seizures at some threshold, with no more rejected events."""
+    tested, after = [used for used in version.labels if used.after is not None], version.judgement.after
+    seizures = sorted((used.before for used in tested if used.label == Label.SEIZURE), reverse=True)
+    if not after.found:
+        return True
+    least = seizures[after.found - 1]
+    return (
+        least > 0
+        and sum(used.before >= least for used in tested if used.label != Label.SEIZURE) <= after.false
+    )
+
+
 def caution_text(judgement: Judgement) -> str:
     return f"The evidence is thin: {'; '.join(judgement.cautions)}." if judgement.cautions else ""
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime
 
 from subscalp.core.errors import DetectorError, SubscalpError
-from subscalp.core.intervals import as_spans, overlapping, spans_of, total_s
+from subscalp.core.event import Event
+from subscalp.core.intervals import HOUR_S
+from subscalp.core.wording import duration_text
+from subscalp.detection.calibration import fit_scaling
 from subscalp.detection.discovery import error_text, load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner
@@ -14,16 +16,16 @@ from subscalp.learning.finetuning import labelled_spans
 from subscalp.learning.finetuning.excerpts import Excerpt, ModelOutput, probes, read_excerpt
 from subscalp.learning.finetuning.guard import GuardTrials, Trial, judge
 from subscalp.learning.finetuning.labelled_spans import LabelledSpan
-from subscalp.learning.finetuning.plugin import Recalibration, tuner_for
-from subscalp.learning.finetuning.recalibration import recalibration_from
-from subscalp.learning.finetuning.threshold import WeakCandidates, lowered_threshold, lowering_text
+from subscalp.learning.finetuning.plugin import Recalibration, can_be_tuned, tuner_for
+from subscalp.learning.probability.estimator import estimator_of
 from subscalp.review.review import Review
 from subscalp.scanning.round_record import Label, UsedLabel, Version
 from subscalp.scanning.versions import SHIPPED, Versions
 
 LEAST_REJECTED = 3
+LEAST_BACKGROUND_S = HOUR_S
+"""With less, a model that flags this patient's ordinary EEG would pass."""
 _BLOCKS = 3
-_ENOUGH_BACKGROUND_S = 600.0
 _NEAR_MISS_SHARE = 0.5
 """Background keeps away from every candidate with this share of the threshold's confidence."""
 
@@ -41,6 +43,18 @@ def run_round(
     """Make and judge the next version, and adopt nothing. To cancel, raise `SubscalpError` in `progress`."""
     with _blaming(detector):
         return _Round(review, detector, channels, progress).run()
+
+
+def is_worth_offering(review: Review, detector: str) -> bool:
+    """Whether there is enough EEG for a round, and enough verdicts that no round has seen yet."""
+    versions = Versions(review, detector)
+    latest = max(versions.numbers(), default=SHIPPED)
+    spans = labelled_spans.verdict_spans(review.study, _verdicts(review))
+    try:
+        _check_new_labels(spans, _learnt_by(versions, latest), latest)
+    except TooFewLabels:
+        return False
+    return can_be_tuned(detector) and review.analysed_s > LEAST_BACKGROUND_S
 
 
 def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
@@ -76,28 +90,21 @@ class _Round:
         self._threshold = review.results.threshold(detector.name) if ran else detector.info.threshold
         self._versions = Versions(review, detector.name)
         self._parent = self._versions.number_of(detector)
-        learnt = () if self._parent == SHIPPED else self._versions.get(self._parent).labels
-        self._known = {used.key for used in learnt}
-        # A blind reviewer must not be shown what the others have decided.
-        self._events = review.events() if review.blind else review.consensus()
+        self._known = _learnt_by(self._versions, self._parent)
+        self._events = _verdicts(review)
         self._possible = labelled_spans.possible_seizures(self._events)
         self._before: dict[Excerpt, ModelOutput] = {}
 
     def run(self) -> Version:
         self._gather()
         blocks = self._test()
-        held_out, weak = [trial for block in blocks for trial in block], self._weak_candidates()
-        recalibration = _recalibration(held_out)
-        threshold = lowered_threshold(self._threshold, held_out, weak)
+        recalibration = _recalibration([trial for block in blocks for trial in block])
         fitted = self._tuner.fit([excerpt.example for excerpt in self._before], self._threshold)
         self._progress(0.85)
         with self._versions.drafting() as draft:
-            self._tuner.save(fitted, draft, recalibration, recalibration(threshold))
+            self._tuner.save(fitted, draft, recalibration, recalibration(self._threshold))
             saved = load_detector(draft, self._detector.device)
             evidence = self._evidence(saved, blocks)
-            judgement = judge(evidence)
-            if judgement.passed and threshold < self._threshold:
-                judgement = replace(judgement, gains=(*judgement.gains, lowering_text(threshold, weak)))
             version = Version(
                 detector=saved.name,
                 model_version=saved.info.version,
@@ -109,7 +116,7 @@ class _Round:
                 channels=self._channels,
                 threshold=saved.info.threshold,
                 labels=self._used(evidence.held_out),
-                judgement=judgement,
+                judgement=judge(evidence),
             )
             self._progress(1.0)
             return self._versions.keep(version, draft)
@@ -117,38 +124,27 @@ class _Round:
     def _gather(self) -> None:
         """Read each span, and what the model in use makes of it."""
         study, count = self._review.study, len(self._channels)
-        spans = labelled_spans.affordable(
+        spans = labelled_spans.subsample_rejections(
             labelled_spans.verdict_spans(study, self._events), self._known, count
         )
-        self._check_enough([span for span in spans if span.key not in self._known])
+        _check_new_labels(spans, self._known, self._parent)
+        likeness = estimator_of(self._review).likeness(lambda fraction: self._progress(0.0))
         weak = _NEAR_MISS_SHARE * self._threshold
         near_misses = self._review.results.detections(self._detector.name, weak)
-        background = labelled_spans.background_spans(study, self._events + near_misses, spans, count)
-        if sum(span.duration_s for span in background) < _ENOUGH_BACKGROUND_S:
+        background = labelled_spans.background_spans(study, self._events + near_misses, spans, likeness)
+        if sum(span.duration_s for span in background) < LEAST_BACKGROUND_S:
             # So little EEG may be all near misses. Without them, nothing would hold false detections down.
-            weak, background = (
-                self._threshold,
-                labelled_spans.background_spans(study, self._events, spans, count),
-            )
+            background = labelled_spans.background_spans(study, self._events, spans, likeness)
+        _check_background(background)
         spans += background
         for index, span in enumerate(spans):
             self._progress(0.55 * index / len(spans))
             excerpt = read_excerpt(self._runner, span)
-            reading = self._read(self._detector, excerpt)
-            # The study may never have been analysed, and then its candidates show only now.
-            if span.label != Label.BACKGROUND or not (reading.proposals or reading.confidence > weak):
-                self._before[excerpt] = reading
-        if not self._calm():
-            raise TooFewLabels("Fine-tuning needs a rejected event, or some EEG with no event in it.")
-
-    def _check_enough(self, new: Sequence[LabelledSpan]) -> None:
-        rejected = sum(span.label == Label.REJECTED for span in new)
-        if rejected == len(new) and rejected < LEAST_REJECTED:
-            since = "" if self._parent == SHIPPED else f" since version {self._parent}"
-            raise TooFewLabels(
-                f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events in the recorded "
-                f"EEG{since}. So far: no seizure, and {rejected} rejected."
-            )
+            output = self._read(self._detector, excerpt)
+            # The study may never have been analysed, and then its proposals show only now.
+            if span.label != Label.BACKGROUND or not output.proposals:
+                self._before[excerpt] = output
+        _check_background([excerpt.span for excerpt in self._of(Label.BACKGROUND)])
 
     def _test(self) -> list[list[Trial]]:
         """Split each kind's new spans by time. Read each block with a model fitted on all the rest."""
@@ -157,32 +153,12 @@ class _Round:
             new = [excerpt for excerpt in self._of(label) if excerpt.span.key not in self._known]
             for age, excerpt in enumerate(reversed(new)):
                 blocks[-1 - age * _BLOCKS // len(new)].append(excerpt)
-        if set(calm := self._calm()) <= set(blocks[-1]):
-            blocks[-1].remove(calm[-1])  # every fit needs some EEG that is no seizure
         trials = []
         for index, block in enumerate(filter(None, blocks)):
             self._progress(0.55 + 0.08 * index)
             fitted = self._tuner.fit([e.example for e in self._before if e not in block], self._threshold)
             trials.append([Trial(e.span, self._before[e], self._read(fitted, e)) for e in block])
         return trials
-
-    def _weak_candidates(self) -> WeakCandidates:
-        """What a lower threshold would propose. Only this version's own analysis can say."""
-        name = self._detector.name
-        if {part.run.version for part in self._review.results.analysed_parts(name)} != {
-            self._detector.info.version
-        }:
-            return WeakCandidates([], analysed_s=0.0)
-        weak = [
-            found
-            for found in self._review.results.detections(name)
-            if (found.confidence or 0) < self._threshold
-        ]
-        known = overlapping(spans_of(weak), spans_of(event for event in self._events if event.is_seizure))
-        return WeakCandidates(
-            [found.confidence or 0 for found, seizure in zip(weak, known, strict=True) if not seizure],
-            total_s(as_spans(self._review.results.coverage(name))),
-        )
 
     def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:
         """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
@@ -196,9 +172,9 @@ class _Round:
             return Trial(excerpt.span, self._read(self._detector, excerpt), after)
 
         rejected = self._of(Label.REJECTED)
-        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND) or rejected]
+        background = [excerpt.example for excerpt in self._of(Label.BACKGROUND)]
         return GuardTrials(
-            held_out=_recalibrated(blocks),
+            held_out=[each for block in blocks for each in block],
             latest=blocks[-1],
             seizures=[trial(excerpt) for excerpt in self._of(Label.SEIZURE)],
             probes=[trial(excerpt) for excerpt in probes(background, saved.info.rate_hz)],
@@ -230,26 +206,42 @@ class _Round:
     def _of(self, label: Label) -> list[Excerpt]:
         return [excerpt for excerpt in self._before if excerpt.span.label == label]
 
-    def _calm(self) -> list[Excerpt]:
-        return self._of(Label.REJECTED) + self._of(Label.BACKGROUND)
-
     def _read(self, detector: Detector, excerpt: Excerpt) -> ModelOutput:
         return excerpt.read(self._tuner.analyse(detector, excerpt.example), self._threshold, self._possible)
+
+
+def _verdicts(review: Review) -> list[Event]:
+    """A blind reviewer must not be shown what the others have decided."""
+    return review.events() if review.blind else review.consensus()
+
+
+def _learnt_by(versions: Versions, number: int) -> set[str]:
+    return set() if number == SHIPPED else {used.key for used in versions.get(number).labels}
+
+
+def _check_new_labels(spans: Sequence[LabelledSpan], known: set[str], parent: int) -> None:
+    new = [span for span in spans if span.key not in known]
+    rejected = sum(span.label == Label.REJECTED for span in new)
+    if rejected == len(new) and rejected < LEAST_REJECTED:
+        since = "" if parent == SHIPPED else f" since version {parent}"
+        raise TooFewLabels(
+            f"Fine-tuning needs 1 accepted seizure or {LEAST_REJECTED} rejected events in the recorded "
+            f"EEG{since}. So far: no seizure, and {rejected} rejected."
+        )
+
+
+def _check_background(spans: Sequence[LabelledSpan]) -> None:
+    if (background_s := sum(span.duration_s for span in spans)) < LEAST_BACKGROUND_S:
+        raise TooFewLabels(
+            f"Fine-tuning needs {duration_text(LEAST_BACKGROUND_S)} of EEG with no event in it, to test for "
+            f"false detections. This study has {duration_text(background_s)}."
+        )
 
 
 def _recalibration(trials: Sequence[Trial]) -> Recalibration:
     """From proposals alone: seizures that were added by hand would make weak candidates look too likely."""
     judged = [trial for trial in trials if trial.after.proposals and trial.span.label != Label.BACKGROUND]
-    return recalibration_from(
-        [trial.after.confidence for trial in judged],
-        [trial.span.label == Label.SEIZURE for trial in judged],
-    )
-
-
-def _recalibrated(blocks: Sequence[Sequence[Trial]]) -> list[Trial]:
-    """Each block's confidences, recalibrated on the other blocks."""
-    trials = []
-    for block in blocks:
-        line = _recalibration([trial for other in blocks if other is not block for trial in other])
-        trials += [replace(t, after=replace(t.after, confidence=line(t.after.confidence))) for t in block]
-    return trials
+    confidences, true = [t.after.confidence for t in judged], [t.span.label == Label.SEIZURE for t in judged]
+    # Under this prior a handful of verdicts hardly moves it.
+    line = fit_scaling(confidences, true, slopes=(0.5, 2.0), prior_sd=(0.15, 0.6))
+    return Recalibration(line.slope, line.bias)

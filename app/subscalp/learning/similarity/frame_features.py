@@ -42,6 +42,11 @@ def frame_values(signal: Vectors, rate_hz: float, firsts: NDArray[np.integer]) -
     return np.column_stack([level, logs - level, rhythm, np.log1p(kurtosis)]) * _WEIGHTS
 
 
+def muscle_level(values: Vectors) -> Vectors:
+    """The natural logarithm of the amplitude from 21 to 42 Hz, from rows of `frame_values`."""
+    return np.asarray(values[..., 0] / _WEIGHTS[0] + values[..., -4:-2].mean(axis=-1), np.float32)
+
+
 def squared_distances(rows: NDArray[np.floating], others: NDArray[np.floating]) -> NDArray[np.floating]:
     """Shaped (rows, others): the mean squared difference of their values."""
     squares = np.square(rows).sum(axis=1)[:, None] + np.square(others).sum(axis=1) - 2 * rows @ others.T

@@ -9,7 +9,7 @@ from subscalp.analysis.cautions import remarks
 from subscalp.analysis.statistics.rhythms import Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Origin, Verdict
-from subscalp.core.wording import confidence_text, counted, duration_text
+from subscalp.core.wording import counted, duration_text
 from subscalp.report.content import ReportContent
 from subscalp.report.pdf import markup
 from subscalp.report.pdf.flow import Flow
@@ -164,5 +164,5 @@ def _duration(event: Event) -> str:
 
 def _finder(event: Event) -> str:
     if event.origin == Origin.DETECTOR:
-        return f"{event.detector} {confidence_text(event.confidence)}"
+        return event.detector
     return "Reviewer" if event.origin == Origin.REVIEWER else "Imported"

@@ -79,7 +79,7 @@ class Sections:
         rows = [
             *findings_left,
             ("Patient's reports", provenance.diary),
-            ("Spot check", provenance.spot_check),
+            ("Second look", provenance.spot_check),
             ("Agreement", provenance.agreement),
         ]
         if rows := [row for row in rows if row[1]]:

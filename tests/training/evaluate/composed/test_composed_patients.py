@@ -39,14 +39,18 @@ def test_seizures_and_as_many_controls_lie_where_the_truth_says(patient):
 
 def test_composed_patients_are_scored_and_kept(corpus, tmp_path, capsys):
     words = ["evaluate", str(corpus), "--no-clips", "--keep", str(tmp_path / "kept")]
-    assert main([*words, "--json"]) == 0
+    assert main([*words, "--json", "--plots", str(tmp_path)]) == 0
     [result] = json.loads(capsys.readouterr().out)["composed"]
     counts = {
         key: result["detected"][key] for key in ("seizures", "found", "candidates", "false", "controls")
     }
     assert counts == {"seizures": 3, "found": 2, "candidates": 3, "false": 0, "controls": 0}
+    reviewed = result["review"]["reviewed"]
+    assert (reviewed["counted"], reviewed["second_look"]["seizures"], reviewed["hidden"]) == (3, 1, 0)
+    assert [each["queue"]["seizures"] for each in result["review"]["rarer"]] == [2, 2, 2]
+    assert (tmp_path / "probability.png").exists()
     [visit] = (tmp_path / "kept").rglob("visit-1.edf")
     written = visit.stat().st_mtime_ns
-    assert main(words) == 0
+    assert main([*words, "--no-review"]) == 0
     assert "These patients are composed" in capsys.readouterr().out
     assert visit.stat().st_mtime_ns == written

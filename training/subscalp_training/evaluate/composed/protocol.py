@@ -10,6 +10,7 @@ from subscalp_training.data.corpus import Case
 from subscalp_training.evaluate.composed.detection import Scan, best_within, detected, scan
 from subscalp_training.evaluate.composed.patients import Ingredients, compose, ingredients_of
 from subscalp_training.evaluate.composed.results import ComposedResult
+from subscalp_training.evaluate.composed.review_figures import evaluate_reviews
 from subscalp_training.evaluate.detectors import check_finds_seizures, model_name
 from subscalp_training.evaluate.folds import Pairing, pair_out_of_fold, pair_whole
 from subscalp_training.progress import counted
@@ -22,6 +23,7 @@ def evaluate_composed(
     *,
     threshold: float | None = None,
     out_of_fold: bool = True,
+    review: bool = False,
 ) -> list[ComposedResult]:
     """One result a detector, or none if the corpus has no adult to compose."""
     if not (adults := ingredients_of(cases)):
@@ -41,6 +43,7 @@ def evaluate_composed(
                 detected=detected(scans, least),
                 detected_by_patient={each.patient.person: detected([each], least) for each in scans},
                 best_within=best_within(scans),
+                review=evaluate_reviews(scans, threshold) if review else None,
             )
             results.append(result)
     return results

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from subscalp.core.intervals import DAY_S
+from subscalp_training.evaluate.metrics import CalibrationMetrics
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,63 @@ class Detected:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Promise:
+    """Items that were put before the reviewer."""
+
+    shown: int
+    promised: float
+    """The sum of their probabilities."""
+    seizures: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visit:
+    recorded_s: float
+    rejected_in_queue: int
+    rejected_in_second_look: int
+
+    @property
+    def in_vain_per_day(self) -> float:
+        return (self.rejected_in_queue + self.rejected_in_second_look) * DAY_S / self.recorded_s
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reviewed:
+    """What an honest reviewer made of one patient, or of all together."""
+
+    seizures: int
+    counted: int
+    hidden: int
+    """Seizures that the shipped model proposes and that are not counted."""
+    adopted: int
+    """Fine-tuned models."""
+    visits: tuple[Visit, ...]
+    queue: Promise
+    second_look: Promise
+    controls_offered: int
+    controls_expected: float
+    """If they were offered as often as other background."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rarer:
+    """The queue, with the seizure-free EEG repeated so many times."""
+
+    times: int
+    queue: Promise
+    promised_before_verdicts: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReviewResult:
+    reviewed: Reviewed
+    by_patient: dict[str, Reviewed]
+    rarer: tuple[Rarer, ...]
+    calibration: CalibrationMetrics | None
+    """Of every probability that was shown, in the queue and in the second look."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ComposedResult:
     name: str
     version: str
@@ -37,3 +95,4 @@ class ComposedResult:
     detected_by_patient: dict[str, Detected]
     best_within: dict[int, Detected]
     """By false detections a day."""
+    review: ReviewResult | None

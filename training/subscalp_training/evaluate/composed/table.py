@@ -2,7 +2,13 @@
 
 import math
 
-from subscalp_training.evaluate.composed.results import ComposedResult, Detected
+from subscalp_training.evaluate.composed.results import (
+    ComposedResult,
+    Detected,
+    Promise,
+    Reviewed,
+    ReviewResult,
+)
 from subscalp_training.evaluate.table import Row, columns, number_text
 
 _COMPOSED_NOTE = (
@@ -13,8 +19,46 @@ _COMPOSED_NOTE = (
 def composed_text(result: ComposedResult) -> str:
     title = f"Composed patients: {result.name}, version {result.version}"
     title += f", threshold {result.detected.threshold:.4g}" + ", out of fold" * result.out_of_fold
-    blocks = [title, columns(_detected(result)), columns(_operating_points(result))]
+    tables = [_reviewed(result.review), _promises(result.review)] if result.review else []
+    blocks = [title, *map(columns, [*tables, _detected(result), _operating_points(result)])]
     return "\n\n".join([*blocks, _COMPOSED_NOTE, *result.notes])
+
+
+def _reviewed(review: ReviewResult) -> list[Row]:
+    def row(name: str, figures: Reviewed) -> Row:
+        counts = (
+            figures.seizures,
+            figures.counted,
+            figures.second_look.seizures,
+            figures.hidden,
+            figures.adopted,
+        )
+        in_vain = (f"{visit.in_vain_per_day:.1f}" for visit in figures.visits)
+        controls = f"{figures.controls_offered} ({figures.controls_expected:.1f})"
+        return (name, *map(str, counts), *in_vain, controls)
+
+    counted = ("Seizures", "Counted", "Second look", "Hidden", "Adopted")
+    return [
+        ("Reviewed", *counted, "In vain a day: visit 1", "visit 2", "Controls (by chance)"),
+        *(row(person, figures) for person, figures in review.by_patient.items()),
+        row("All", review.reviewed),
+    ]
+
+
+def _promises(review: ReviewResult) -> list[Row]:
+    def row(name: str, promise: Promise, before: float | None = None) -> Row:
+        figures = (str(promise.shown), str(promise.seizures), f"{promise.promised:.1f}")
+        return (name, *figures, number_text(before, ".1f"))
+
+    return [
+        ("Probabilities", "Shown", "Seizures", "Promised", "Before any verdict"),
+        row("Queue", review.reviewed.queue),
+        row("Second look", review.reviewed.second_look),
+        *(
+            row(f"One queue, background x {each.times}", each.queue, each.promised_before_verdicts)
+            for each in review.rarer
+        ),
+    ]
 
 
 def _detected(result: ComposedResult) -> list[Row]:

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import subscalp
+from subscalp import Event, Verdict
+from subscalp.learning.probability.constants import Recurrence, shipped_constants
+from subscalp.learning.probability.posterior import NO_CANDIDATE, log_likeness_ratios, posterior
+from tests.detection.fakes import propose
+from tests.learning.patients import EVENT_S, HUM, PLAIN, write_visit
+
+
+def chance(score, waiting=(), accepted=(), rejected=(), days=30):
+    scores = np.array([score, *waiting, *accepted, *rejected], float)
+    kinds = np.repeat([0, 1, 2], [1 + len(waiting), len(accepted), len(rejected)])
+    rates = posterior(scores, kinds == 1, kinds == 2, days, shipped_constants())
+    return float(rates.probabilities(scores[:1], np.zeros(1))[0])
+
+
+def test_one_score_means_less_in_a_patient_whose_proposals_are_false():
+    false = np.random.default_rng(0).exponential(2, 120)
+    assert chance(2.2, accepted=[7] * 4, rejected=false) < 0.05
+    assert chance(2.2, accepted=false, rejected=[0.5] * 4) > 0.9
+
+
+def test_a_higher_score_is_never_less_likely():
+    chances = [chance(score, accepted=[-1] * 5, rejected=[4] * 5) for score in (NO_CANDIDATE, -3, -1, 2, 9)]
+    assert chances == sorted(chances)
+    assert 0 < chances[0] < chances[-1] < 1
+
+
+@pytest.mark.parametrize(("days", "seizures", "false"), [(3, 20, 10), (30, 20, 100), (300, 20, 1000)])
+def test_what_is_shown_sums_to_the_seizures_however_rare_they_are(days, seizures, false):
+    rng = np.random.default_rng(1)
+    scores = np.r_[rng.normal(5, 2, seizures).clip(0), rng.exponential(1.5, false)]
+    true, judged, promised = np.arange(len(scores)) < seizures, np.zeros(len(scores), bool), 0.0
+    for batch in np.split(
+        rng.permutation(len(scores)), np.unique(np.geomspace(1, len(scores), 24).astype(int))
+    ):
+        rates = posterior(scores, judged & true, judged & ~true, days, shipped_constants())
+        promised += rates.probabilities(scores[batch], np.zeros(len(batch))).sum()
+        judged[batch] = True
+    assert promised == pytest.approx(seizures, rel=0.25)
+
+
+def test_likeness_counts_by_how_rare_it_is_in_the_study():
+    def ratio(others):
+        likeness = np.array([[0.9], *[[others]] * 200], np.float32)
+        return log_likeness_ratios(likeness, np.ones(201, bool), Recurrence(0.9, 16))[0]
+
+    assert ratio(others=0.1) > 3
+    assert ratio(others=0.9) == pytest.approx(0, abs=0.01)
+
+
+def test_a_verdict_moves_the_probability_of_its_like_and_no_confidence(tmp_path):
+    kinds = {100: HUM, 300: PLAIN, 500: HUM, 700: PLAIN}
+    with subscalp.open_review(write_visit(tmp_path, kinds)) as review:
+        hum, seizure, other_hum, other_seizure = propose(review, [(at, EVENT_S, 0.8) for at in kinds])
+        assert 0 < other_hum.probability == other_seizure.probability < 1
+        review.decide(hum, Verdict.REJECTED)
+        review.decide(seizure, Verdict.ACCEPTED)
+        events = review.events()
+        assert [event.probability for event in events[:2]] == [0, 1]
+        assert events[2].probability < other_hum.probability < events[3].probability
+        assert review.get(other_hum.id).probability == events[2].probability
+        assert {event.confidence for event in events} == {0.8}
+        assert review.add(Event(onset_s=20, duration_s=0, kind="marker")).probability is None
