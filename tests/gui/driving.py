@@ -160,6 +160,17 @@ class Driver:
         QTest.mouseRelease(paper, LEFT, modifier, self.point(to_s))
         self.paint()
 
+    def mark(self, from_s, to_s):
+        self.drag(from_s, to_s)
+        self.press("S")
+
+    def fill(self, field, text):
+        """Type over what a field holds."""
+        self.activate(field.window())
+        field.setFocus()
+        self.press("Ctrl+A")
+        self.type(text)
+
     def dialog(self, kind=QDialog):
         """The dialog on screen, once there is one."""
 

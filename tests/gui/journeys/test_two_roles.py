@@ -3,7 +3,6 @@
 from datetime import datetime
 
 import pytest
-from PySide6.QtCore import QDate, QTime
 
 from subscalp.analysis.count import count_seizures
 from subscalp.gui.review.diary_entry import DiaryEntryDialog
@@ -65,7 +64,7 @@ def test_each_press_gets_a_verdict_and_a_seizure_needs_its_episode(driver):
     driver.press("R", "A")
     assert driver.status.startswith("Drag over the seizure")
     assert findings() == ["Seizure", "No EEG change", "Not reviewed"]
-    driver.drag(3302, 3312)
+    driver.mark(3302, 3312)
     assert findings() == ["Seizure", "No EEG change", "Seizure"]
     assert seizures(driver) == [(100, ""), (3302, "")]
 
@@ -86,8 +85,8 @@ def test_a_diary_entry_is_typed_in_corrected_and_removed_where_there_is_no_eeg(d
 
     driver.press("Shift+D")
     dialog = driver.dialog(DiaryEntryDialog)
-    dialog.day.setDate(QDate(2024, 2, 27))
-    dialog.time.setTime(QTime(23, 15))
+    driver.fill(dialog.day, "2024-02-27")
+    driver.fill(dialog.time, "23:15")
     dialog.comment.setText("Fell")
     assert dialog.note.text() == "This is before the recordings. It is kept."
     driver.click(dialog.ok)

@@ -1,7 +1,5 @@
 """A patient's two visits through the real window, from the worklist to the amended report."""
 
-from PySide6.QtCore import QDate
-
 from subscalp.gui.patient.medication.treatment import TreatmentDialog
 from subscalp.gui.patient.report.signed_reports import SignedReportsDialog
 from subscalp.report.signing.signed_reports import signed_reports
@@ -29,7 +27,7 @@ def enter_dose(user, button, day, *typed):
     for text in typed:
         user.type(text)
         user.press("Tab")
-    dialog.start.setDate(day)
+    user.fill(dialog.start, day)
     user.click(dialog.ok)
 
 
@@ -67,8 +65,8 @@ def test_two_visits(launch, tmp_path, monkeypatch):
     user.press("Shift+Q", "A", "R", "A")
     user.press("Ctrl+7")
     medication = user.workspace.panel("medication")
-    enter_dose(user, medication.add, QDate(2023, 5, 6), "Lamotrigine", "100 mg")
-    enter_dose(user, medication.next_dose, QDate(2024, 3, 3), "150 mg")
+    enter_dose(user, medication.add, "6 May 2023", "Lamotrigine", "100 mg")
+    enter_dose(user, medication.next_dose, "3 Mar 2024", "150 mg")
     user.press("Ctrl+Shift+P")
     assert sign_as_shown(user, "Two seizures.").startswith(
         "Sign this report as physician?\n\n2 accepted seizures"

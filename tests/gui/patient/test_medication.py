@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QDate, QPointF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
@@ -28,7 +28,7 @@ def enter(driver, button, typed, start):
         if number:
             driver.press("Tab")
         driver.type(text)
-    dialog.start.setDate(QDate(*start))
+    driver.fill(dialog.start, "{}-{}-{}".format(*start))
     return dialog
 
 
@@ -36,10 +36,10 @@ def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_pa
     panel = open_panel(driver, "Ctrl+7", "medication")
     dialog = enter(driver, panel.add, ["Keppra", "500 mg"], (2023, 5, 6))
     dialog.has_stop.setChecked(True)
-    dialog.stop.setDate(QDate(2023, 5, 5))
+    driver.fill(dialog.stop, "5 May 2023")
     driver.click(dialog.ok)
     assert "before it starts" in dialog.problem.text()
-    dialog.stop.setDate(QDate(2024, 6, 7))
+    driver.fill(dialog.stop, "7 June 2024")
     driver.click(dialog.ok)
     assert not panel.compare.isEnabled()  # there is no EEG before its start, or after its stop
 

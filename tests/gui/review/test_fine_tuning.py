@@ -53,7 +53,7 @@ def detect(user):
 def add_seizure(user, onset_s):
     user.session.view.go_to(onset_s - 5)
     user.paint()
-    user.drag(onset_s, onset_s + 20)
+    user.mark(onset_s, onset_s + 20)
 
 
 def fine_tune(user):

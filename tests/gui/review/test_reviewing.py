@@ -80,12 +80,13 @@ def test_a_verdict_that_is_not_stored_does_not_move_on(user, monkeypatch):
     assert verdicts(user.session.review)[0] is ACCEPTED
 
 
-def test_one_click_only_offers_a_seizure_and_a_second_adds_it(user):
+def test_clicks_only_offer_a_seizure_and_its_button_adds_it(user):
     user.session.view.go_to(800)
     user.paint()
     user.click_eeg(824)
-    assert len(user.session.events) == 3
     user.click_eeg(824)
+    assert len(user.session.events) == 3
+    user.click(user.eeg.viewport(), user.eeg.offer_button.center().toPoint())
     added = user.session.view.current
     assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(824, abs=0.05), 0, ACCEPTED)
     user.press("Del")
@@ -183,6 +184,7 @@ def test_a_blind_reviewer_sees_neither_verdicts_nor_confidence(user, launch, sma
     user.press("Alt+O", "Alt+C", "Return")
     user.window.close()
     user = launch(small_study, reviewer=None)
+    user.answer("bo")
     user.press("Home", "N" if user.session.view.current is None else "P")
     assert user.session.review.reviewer == "bo"
     assert verdicts(user.session.review) == [UNREVIEWED] * 3
@@ -271,6 +273,7 @@ def test_a_drag_past_the_edge_scrolls_the_page(user):
     QTest.mouseMove(paper, beyond)
     user.until(lambda: user.session.view.page.start_s > 71)
     QTest.mouseRelease(paper, LEFT, NO_MODIFIER, beyond)
+    user.press("S")
     assert user.session.view.current.end_s > 131
 
 

@@ -87,7 +87,7 @@ def test_marked_edges_stop_where_the_eeg_does(real):
     session, gap = real.session, real.session.study.gaps[0]
     session.view.go_to(gap.end_s - 10)
     real.paint()
-    real.drag(gap.end_s - 5, gap.end_s + 8)
+    real.mark(gap.end_s - 5, gap.end_s + 8)
     assert session.view.current.onset_s == pytest.approx(gap.end_s)
     real.drag(gap.end_s, gap.end_s + 3)
     assert real.status.startswith("Adjusted: seizure at Tue 22 Oct 2024  04:40:3")

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QDate, QDateTime, QPoint, QPointF, Qt, QTime, QTimeZone
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication, QScrollBar
 
@@ -116,9 +116,9 @@ def test_going_to_a_clock_time(launch, known):
     user = launch(known)
     user.press("Ctrl+G")
     dialog = user.dialog(GoToDialog)
-    dialog.clock.setDateTime(QDateTime(QDate(2025, 3, 2), QTime(0, 0), QTimeZone.utc()))
+    user.fill(dialog.clock, "2 Mar 2025")
     assert not dialog.ok.isEnabled()
-    dialog.clock.setDateTime(QDateTime(QDate(2025, 3, 1), QTime(11, 1, 20), QTimeZone.utc()))
+    user.fill(dialog.clock, "2025-03-01 11:01:20")
     user.press("Return")
     assert user.session.view.page.centre_s == pytest.approx(3680)
 

@@ -2,12 +2,13 @@
 
 from datetime import datetime, timedelta
 
-from PySide6.QtCore import QDate, QTime
-from PySide6.QtWidgets import QCheckBox, QDateEdit, QDoubleSpinBox, QLineEdit, QTimeEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from subscalp.core.event import DIARY, Event
+from subscalp.core.time_spelling import time_of_day
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.patient_reports import eeg_around_s
@@ -19,10 +20,7 @@ class DiaryEntryDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, entry: Event | None = None) -> None:
         super().__init__(parent, "Diary entry", "Save" if entry else "Add")
         self._session, self._entry = session, entry
-        self.day, self.time = QDateEdit(), QTimeEdit()
-        self.day.setDisplayFormat("yyyy-MM-dd")
-        self.day.setCalendarPopup(True)
-        self.time.setDisplayFormat("HH:mm")
+        self.day, self.time = DateField(), QLineEdit(placeholderText="Such as: 14:30")
         self.whole_day = QCheckBox("The time of day is &unknown")
         self.second_pass = QCheckBox("The second time that the clock showed this")
         self.seconds = QDoubleSpinBox(decimals=0, suffix=" s", minimum=-1e9, maximum=1e9)
@@ -46,7 +44,7 @@ class DiaryEntryDialog(FormDialog):
         self._fill(entry or Event(onset_s=session.view.page.centre_s, duration_s=0))
         self._first_span_s = self._span_s()
         for changed in (
-            *(self.day.dateChanged, self.time.timeChanged, self.seconds.valueChanged),
+            *(self.day.changed, self.time.textChanged, self.seconds.valueChanged),
             *(self.whole_day.toggled, self.second_pass.toggled, self.minutes.valueChanged),
         ):
             changed.connect(self._comment)
@@ -57,16 +55,18 @@ class DiaryEntryDialog(FormDialog):
         study = self._session.study
         self.seconds.setValue(entry.onset_s)
         if clock := study.clock(entry.onset_s + 0.001):
-            self.day.setDate(QDate(clock.year, clock.month, clock.day))
-            self.time.setTime(QTime(clock.hour, clock.minute))
+            self.day.show_value(clock)
+            self.time.setText(f"{clock:%H:%M}")
             self.second_pass.setChecked(entry.onset_s - study.seconds(self._moment()) > 1800)
             start_s, length_s = self._day_s()
             self.whole_day.setChecked(abs(entry.onset_s - start_s) + abs(entry.duration_s - length_s) < 1)
         self.minutes.setValue(0 if self.whole_day.isChecked() else entry.duration_s / 60)
 
     def _moment(self) -> datetime:
-        day, time = self.day.date(), self.time.time()
-        return datetime(day.year(), day.month(), day.day(), time.hour(), time.minute())
+        """Raises ValueError with the cause."""
+        if self.day.moment is None:
+            raise ValueError("Write the date as 1 Sep 2026")
+        return self.day.moment + time_of_day("0:00" if self.whole_day.isChecked() else self.time.text())
 
     def _day_s(self) -> tuple[float, float]:
         """The chosen day's start and length, which is not 24 h when the clocks change."""
@@ -86,12 +86,17 @@ class DiaryEntryDialog(FormDialog):
 
     def _comment(self) -> None:
         session, study, timed = self._session, self._session.study, not self.whole_day.isChecked()
-        passes = len(study.readings(self._moment())) if study.start and timed else 1
-        self.form.setRowVisible(self.second_pass, passes > 1)
         for part in (self.time, self.minutes):
             part.setEnabled(timed)
+        try:
+            onset_s, duration_s = self._span_s()
+        except ValueError as error:
+            self.ok.setEnabled(False)
+            self.note.setText(f"{error}.")
+            return
+        passes = len(study.readings(self._moment())) if study.start and timed else 1
+        self.form.setRowVisible(self.second_pass, passes > 1)
         self.ok.setEnabled(passes > 0)
-        onset_s, duration_s = self._span_s()
         entry, notes = Event(onset_s=onset_s, duration_s=duration_s), []
         if not passes:
             notes.append("The clocks went forward over this time.")

@@ -61,7 +61,9 @@ class EventPanel(QStackedWidget):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.onset = label()
         self.duration = without_wheel(QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6))
+        self.duration.setSpecialValueText("Unknown")
         self.duration.setKeyboardTracking(False)
+        self.duration.editingFinished.connect(self._leave_duration)
         self.duration.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.duration.valueChanged.connect(lambda duration_s: self._edit(duration_s=duration_s))
         self.channels = QPushButton()
@@ -111,6 +113,10 @@ class EventPanel(QStackedWidget):
         if self._event and not self._session.editor.edit(self._event, **changes):
             self._follow()
 
+    def _leave_duration(self) -> None:
+        if self.duration.hasFocus():
+            self._session.view.panel_wanted.emit("eeg")
+
     def _confirm_edges(self) -> None:
         if self._event:
             self._edit(duration_s=self._event.duration_s)
@@ -120,6 +126,10 @@ class EventPanel(QStackedWidget):
         if self.comment.isModified():
             self.comment.setModified(False)
             self._edit(comment=self.comment.text())
+
+    def _store_typed(self) -> None:
+        self.duration.interpretText()
+        self._store_comment()
 
     def _reject(self) -> None:
         event, reason = self._event, self.reason.currentData()
@@ -143,7 +153,7 @@ class EventPanel(QStackedWidget):
     def _follow(self) -> None:
         session = self._session
         if self._event and self._event.id != session.view.current_id:
-            self._store_comment()
+            self._store_typed()
         if not self.isVisible():
             return
         event = self._event = session.view.current

@@ -1,10 +1,16 @@
 """Who is reviewing, what they are blind to, and whether their verdicts are final."""
 
+from collections.abc import Callable
+from functools import partial
+
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.basic import label, menu_text
 from subscalp.gui.widgets.form import FormDialog
+from subscalp.gui.widgets.prompts import offer, present
+
+_MOST_NAMES = 3
 
 
 class ReviewerDialog(FormDialog):
@@ -52,3 +58,25 @@ class ReviewerDialog(FormDialog):
         if self.final.isEnabled() and self._session.review.reviewer == self.name.currentText().strip():
             self._session.give_final_verdicts(self.final.isChecked())
         super().accept()
+
+
+def ask_who(parent: QWidget, session: Session, on_cancel: Callable[[], object]) -> None:
+    """Once a launch, on a computer where a name was chosen before: it may be shared."""
+
+    def become(name: str) -> None:
+        session.work_as(
+            name,
+            blind_to_others=session.settings.get(f"blind to others: {name}", False),
+            blind_to_confidence=session.settings.get(f"blind to confidence: {name}", False),
+        )
+
+    def name_another() -> None:
+        dialog = ReviewerDialog(parent, session)
+        dialog.name.clearEditText()
+        dialog.rejected.connect(on_cancel)
+        present(dialog)
+
+    names = list(dict.fromkeys([session.review.reviewer, *session.review.reviewers()]))[:_MOST_NAMES]
+    answers: dict[str, Callable[[], object]] = {menu_text(name): partial(become, name) for name in names}
+    question = "Who is reviewing? Verdicts are stored under this name."
+    offer(parent, question, answers | {"Someone &else…": name_another}, "Close the study", on_cancel)

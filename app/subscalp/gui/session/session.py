@@ -71,16 +71,16 @@ class Session(QObject):
         return self.review.events()
 
     def gives_final_verdicts(self, reviewer: str) -> bool:
-        """As this reviewer last chose. It never passes from one to the next."""
-        return self.settings.get(f"final verdicts: {reviewer}", False)
+        """As this reviewer has chosen since the launch. It never passes from one to the next."""
+        return reviewer in self.settings.final_reviewers
 
     def give_final_verdicts(self, final: bool) -> None:
         if final and self.review.blind:
             self.said.emit("Final verdicts cannot be given blind. Stop working blind first (Ctrl+U).")
         else:
             self.queue.final = final
-            self.settings.set(f"final verdicts: {self.review.reviewer}", final)
-            self.settings.save()
+            reviewers = self.settings.final_reviewers
+            (reviewers.add if final else reviewers.discard)(self.review.reviewer)
         self.reviewer_changed.emit()
         self.queue_changed.emit()
 

@@ -19,6 +19,8 @@ class Settings:
     def __init__(self) -> None:
         self._path = user_folder() / "settings.json"
         self._changed: dict[str, Any] = {}
+        self.final_reviewers: set[str] = set()
+        """Who has ticked Final. It is not saved: the next person at this computer must not inherit it."""
         self.notice = ""
         self._values = self._read()
 

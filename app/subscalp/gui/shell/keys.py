@@ -6,8 +6,8 @@ from subscalp.gui.widgets.action import Menus
 from subscalp.gui.widgets.form import FormDialog
 
 _MOUSE = (
-    ("Drag over the EEG", "Add a seizure; past the edge, the page scrolls"),
-    ("Click the EEG", "Place the cursor and offer a 10 s seizure there; a second click adds it"),
+    ("Drag over the EEG", "Mark out a seizure, which S or its button then adds"),
+    ("Click the EEG", "Place the cursor and offer a seizure there"),
     ("Click an event", "Select it; click again for another that overlaps it"),
     ("Drag an event's edge", "Adjust its onset or its end"),
     ("Shift and drag", "Measure duration, amplitude and frequency"),

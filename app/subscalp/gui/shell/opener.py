@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from subscalp.core.errors import SubscalpError
+from subscalp.gui.review.reviewer import ask_who
 from subscalp.gui.session.settings import Settings
 from subscalp.gui.session.tasks import Task, Tasks
 from subscalp.gui.shell.workspace import Workspace
@@ -49,6 +50,8 @@ class Opener(QObject):
     said = Signal(str)
     """A line for the status bar."""
     failed = Signal(str)
+    declined = Signal()
+    """Nobody would say who is reviewing, so the study must close."""
     list_wanted = Signal(object)
     """The path of a folder of several patients."""
 
@@ -64,6 +67,7 @@ class Opener(QObject):
         self._settings = settings
         self._show_study = show_study
         self._reviewer = reviewer
+        self._must_ask_who = not reviewer and bool(settings.get("reviewer", ""))
         self._tasks = Tasks(self)
         self._task: Task | None = None
         self.store: Path | None = None
@@ -140,6 +144,7 @@ class Opener(QObject):
 
     def _follow_reviewer(self) -> None:
         self._reviewer = None  # the name chosen in the window, which the settings hold, outlasts --reviewer
+        self._must_ask_who = False
 
     def _end(self) -> None:
         if self.doing and not (self._task and self._task.running):
@@ -167,6 +172,8 @@ class Opener(QObject):
         self._say("")
         workspace = self._show_study(review)
         workspace.session.reviewer_changed.connect(self._follow_reviewer)
+        if self._must_ask_who:
+            ask_who(self._window, workspace.session, self.declined.emit)
         if review.warnings:
             self.said.emit(" ".join(review.warnings))
         return workspace

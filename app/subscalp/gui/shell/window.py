@@ -52,6 +52,7 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(self.clinic_tasks)
         self.opener.said.connect(self.status.say)
         self.opener.failed.connect(self.show_error)
+        self.opener.declined.connect(self.close_study, Qt.ConnectionType.QueuedConnection)
         self.opener.list_wanted.connect(self._list_patients)
         self.opener.failed.connect(self._show_first_screen)
         self.welcome = Welcome(self.action_set, self.opener)

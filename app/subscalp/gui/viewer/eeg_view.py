@@ -21,7 +21,7 @@ from subscalp.core.event import ARTEFACT, MARKER, Event
 from subscalp.core.wording import duration_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.channel_menu import fill_channel_menu
-from subscalp.gui.viewer.event_marks import event_caption
+from subscalp.gui.viewer.event_marks import DRAGGED, event_caption
 from subscalp.gui.viewer.explanation import Explanation
 from subscalp.gui.viewer.lane_painting import paint_reading
 from subscalp.gui.viewer.page_plot import PagePlot
@@ -31,10 +31,9 @@ from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.recordings.time_text import time_text
 
-CLICKED_SEIZURE_S = 10.0
+_POINT_REACH_S = 10.0  # a seizure marked at a point joins an episode that begins this soon
 _DRAG_PX = 8
 _EDGE_PX = 5
-_OFFER = "+ Add a seizure here"
 _MENU = (
     "add_event",
     "add_marker",
@@ -70,6 +69,16 @@ class _Drag:
         return min(self.fixed_s, self.moving_s), max(self.fixed_s, self.moving_s)
 
 
+@dataclass(frozen=True)
+class _Offer:
+    """A click or a drag only offers to add: one meant to focus or to pan must not count a seizure."""
+
+    onset_s: float
+    duration_s: float
+    text: str
+    button: QRectF
+
+
 class EegView(PagePlot):
     first_painted = Signal()
     pointer_moved = Signal()
@@ -84,7 +93,7 @@ class EegView(PagePlot):
         self.measuring = False
         self.ruler: Ruler | None = None
         self._cursor_s: float | None = None
-        self._offer: QRectF | None = None
+        self._offer: _Offer | None = None
         self._wheel_angle = 0
         self._edge_scroll = QTimer(self, interval=40)
         self._edge_scroll.timeout.connect(self._scroll_at_edge)
@@ -158,6 +167,21 @@ class EegView(PagePlot):
         self.point_at(None)
         self.redraw()
 
+    @property
+    def offer_button(self) -> QRectF | None:
+        return self._offer.button if self._offer else None
+
+    @property
+    def offers_span(self) -> bool:
+        return bool(self._offer and self._offer.duration_s)
+
+    def add_seizure(self) -> None:
+        """Over the span that was dragged out, else at the cursor."""
+        if self._offer and self.offers_span:
+            self.session.editor.add(self._offer.onset_s, self._offer.duration_s)
+        else:
+            self.session.editor.add(self.cursor_s, _POINT_REACH_S, edges_checked=False)
+
     def set_measuring(self, on: bool) -> None:
         self.measuring, self.ruler = on, None
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
@@ -173,11 +197,13 @@ class EegView(PagePlot):
         events, drag = super().events(), self._drag
         if drag and drag.begun and drag.aim is not _Aim.MEASURE:
             start_s, stop_s = drag.span_s
-            shaped = drag.event or Event(onset_s=0, duration_s=0, id="dragged")
+            shaped = drag.event or Event(onset_s=0, duration_s=0, id=DRAGGED)
             if drag.event and not drag.event.duration_s and not drag.event.is_seizure:
                 start_s = stop_s = drag.moving_s
             events = [event for event in events if event.id != shaped.id]
             events.append(replace(shaped, onset_s=start_s, duration_s=stop_s - start_s))
+        elif self._offer and self.offers_span:
+            events.append(Event(onset_s=self._offer.onset_s, duration_s=self._offer.duration_s, id=DRAGGED))
         return events
 
     def _turn(self) -> None:
@@ -192,16 +218,15 @@ class EegView(PagePlot):
         return max(self.page.start_s, min(self.frame.time(x), self.page.end_s, self.session.study.duration_s))
 
     def _events_at(self, at: QPointF) -> list[Event]:
-        tagged = [mark.event for mark in self.marks if mark.event.id and mark.tag.contains(at)]
+        marks = [mark for mark in self.marks if mark.event.id not in ("", DRAGGED)]
+        tagged = [mark.event for mark in marks if mark.tag.contains(at)]
         t_s = self.frame.time(at.x())
-        washed = [
-            m.event for m in self.marks if m.event.is_seizure and m.event.onset_s <= t_s <= m.event.end_s
-        ]
+        washed = [m.event for m in marks if m.event.is_seizure and m.event.onset_s <= t_s <= m.event.end_s]
         return tagged or washed
 
     def _edge_at(self, x: float) -> tuple[Event, float, float] | None:
         """The event whose edge is under the pointer, its other edge and this one. The current event wins."""
-        events = [mark.event for mark in self.marks if mark.event.id]
+        events = [mark.event for mark in self.marks if mark.event.id not in ("", DRAGGED)]
         events = [event for event in events if event.is_seizure or event.kind == MARKER]
         for event in sorted(events, key=lambda event: event.id != self.session.view.current_id):
             for other_s, edge_s in ((event.onset_s, event.end_s), (event.end_s, event.onset_s)):
@@ -224,7 +249,7 @@ class EegView(PagePlot):
         self.ruler = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)  # its second click lands on the offer that the first one made
+        self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, drag = event.position(), self._drag
@@ -267,15 +292,16 @@ class EegView(PagePlot):
         if shaped and drag.event:
             self.session.editor.reshape(drag.event, shaped.onset_s, shaped.end_s)
         elif shaped and shaped.duration_s * self.frame.px_per_s >= _DRAG_PX:
-            self.session.editor.add(shaped.onset_s, shaped.duration_s)
+            self._make_offer(shaped.onset_s, shaped.duration_s, event.position())
         elif not drag.begun:
             self._click(event.position())
         self.redraw()
 
     def _click(self, at: QPointF) -> None:
-        """A first click only offers to add: one meant to focus the window must not count a seizure."""
-        if self._offer and self._offer.contains(at) and self._cursor_s is not None:
-            self.session.editor.add(self._cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
+        if self._offer and self._offer.button.contains(at):
+            self._cursor_s = self._offer.onset_s
+            self.point_at(None)
+            self.add_seizure()
             return
         self._cursor_s, self._offer = self._time_at(at.x()), None
         if under := self._events_at(at):
@@ -283,9 +309,17 @@ class EegView(PagePlot):
             after = ids.index(self.session.view.current_id) + 1 if self.session.view.current_id in ids else 0
             self.session.view.select(under[after % len(under)], turn_page=False)
         elif not self.measuring:
-            metrics = self.fontMetrics()
-            width, height = metrics.horizontalAdvance(_OFFER) + 20, metrics.height() + 10
-            self._offer = QRectF(min(at.x() - 8, self.width() - width), at.y() - height / 2, width, height)
+            self._make_offer(self._cursor_s, 0.0, at)
+
+    def _make_offer(self, onset_s: float, duration_s: float, at: QPointF) -> None:
+        """Its button is clear of the pointer, so that a double click or a second drag does not press it."""
+        text = f"+ Add a seizure of {duration_text(duration_s)} (S)" if duration_s else "+ Add a seizure here"
+        metrics, plot = self.fontMetrics(), self.frame.plot
+        width, height = metrics.horizontalAdvance(text) + 20, metrics.height() + 10
+        y = min(max(at.y(), plot.top()), plot.bottom())
+        top = y + height / 2 if y < plot.center().y() else y - 1.5 * height
+        left = max(plot.left(), min(at.x() - 8, self.width() - width))
+        self._offer = _Offer(onset_s, duration_s, text, QRectF(left, top, width, height))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         angle = event.angleDelta().y() or event.angleDelta().x()
@@ -308,7 +342,7 @@ class EegView(PagePlot):
             menu.addAction(self._actions["edit_montage"])
             menu.popup(event.globalPos())
             return
-        if by_mouse:
+        if by_mouse and not self.offers_span:
             self.place_cursor(self._time_at(event.pos().x()))
             under = self._events_at(QPointF(event.pos()))
             if under and self.session.view.current not in under:
@@ -343,7 +377,7 @@ class EegView(PagePlot):
         return "\n".join(lines)
 
     def _describe(self, event: Event) -> str:
-        when = f"{time_text(self.session.study, event.onset_s)}, {duration_text(event.duration_s)}"
+        when = time_text(self.session.study, event.onset_s)
         caption = event_caption(event, blind=self.session.blind_to_confidence)
         source = event.detector if event.kind == ARTEFACT else event.reason
         return "\n".join(filter(None, [caption, when, source, event.comment]))
@@ -366,6 +400,6 @@ class EegView(PagePlot):
             axis = QRectF(frame.plot.bottomLeft(), QPointF(frame.plot.right(), self.height()))
             paint_reading(painter, axis, x, time_text(self.session.study, self.aimed_s, "%H:%M:%S"))
         if self._offer:
-            painter.fillRect(self._offer, QColor(colours.accent))
+            painter.fillRect(self._offer.button, QColor(colours.accent))
             painter.setPen(QColor(colours.paper))
-            painter.drawText(self._offer, Qt.AlignmentFlag.AlignCenter, _OFFER)
+            painter.drawText(self._offer.button, Qt.AlignmentFlag.AlignCenter, self._offer.text)

@@ -12,6 +12,9 @@ from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.widgets import theme
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
+DRAGGED = "dragged"
+"""The id of a span that is dragged out and not stored."""
+
 _MOST_TIERS = 4
 # On a strip, heights tell verdicts apart without colour. The tallest are drawn last.
 VERDICT_HEIGHTS = {
@@ -38,6 +41,8 @@ def event_colour(event: Event) -> str:
 
 def event_caption(event: Event, *, blind: bool) -> str:
     """One line on an event. `blind` leaves out the detector's confidence."""
+    if event.id == DRAGGED:
+        return f"Not added  ·  {duration_text(event.duration_s)}"
     if not event.id and event.comment:  # one of the recording's own notes
         return event.comment.partition("\n")[0][:60]
     if not event.is_seizure:

@@ -1,12 +1,11 @@
 """Going to a clock time, or to seconds from the start."""
 
-from datetime import datetime
-
-from PySide6.QtCore import QDate, QDateTime, QSignalBlocker, QTime, QTimeZone
-from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QDoubleSpinBox, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
 
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.recordings.time_text import time_text
 
@@ -15,9 +14,7 @@ class GoToDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Go to time", "Go")
         self._session = session
-        self.clock = QDateTimeEdit(displayFormat="yyyy-MM-dd  HH:mm:ss", calendarPopup=True)
-        # UTC only so that Qt applies no daylight saving of this computer's to the patient's clock.
-        self.clock.setTimeZone(QTimeZone.utc())
+        self.clock = DateField(with_time=True)
         self.second_pass = QCheckBox("The second time that the clock showed this")
         self.seconds = QDoubleSpinBox(decimals=3, suffix=" s", minimum=-1e10, maximum=1e10)
         self._note = label("", "muted")
@@ -29,21 +26,22 @@ class GoToDialog(FormDialog):
         self.form.setRowVisible(self.second_pass, False)
         self.seconds.setValue(session.view.page.centre_s)
         self._follow_seconds()
-        self.clock.dateTimeChanged.connect(self._follow_clock)
+        self.clock.changed.connect(self._follow_clock)
         self.second_pass.toggled.connect(self._follow_clock)
         self.seconds.valueChanged.connect(self._follow_seconds)
         (self.clock if session.study.start else self.seconds).setFocus()
 
     def _follow_seconds(self) -> None:
         if at := self._session.study.clock(self.seconds.value()):
-            day, time = QDate(at.year, at.month, at.day), QTime(at.hour, at.minute, at.second)
             with QSignalBlocker(self.clock):
-                self.clock.setDateTime(QDateTime(day, time, QTimeZone.utc()))
+                self.clock.show_value(at)
         self._comment()
 
     def _follow_clock(self) -> None:
-        study = self._session.study
-        moment = datetime.fromisoformat(self.clock.dateTime().toString("yyyy-MM-dd HH:mm:ss"))
+        study, moment = self._session.study, self.clock.moment
+        if moment is None:
+            self.ok.setEnabled(False)
+            return
         self.form.setRowVisible(self.second_pass, len(study.readings(moment)) > 1)
         with QSignalBlocker(self.seconds):
             self.seconds.setValue(study.seconds(moment.replace(fold=self.second_pass.isChecked())))

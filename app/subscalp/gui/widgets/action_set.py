@@ -6,7 +6,15 @@ from typing import Any, Protocol
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence, QPixmap
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QToolButton,
+    QWidget,
+)
 
 from subscalp.core.errors import SubscalpError
 from subscalp.gui.session.session import Session
@@ -131,12 +139,26 @@ class ActionSet(QObject):
         return made
 
     def _run(self, action: Action[Any], _checked: bool = False) -> None:
+        self._leave_text_field()
         try:
             action.run(self._target(action))
         except SubscalpError as error:
             show_error(self._window, str(error))
         if action.checked:
             self.update_switches()
+
+    def _leave_text_field(self) -> None:
+        """What was typed goes to the event that it was typed for, and the next keys are commands again."""
+        workspace, field = self._workspace(), QApplication.focusWidget()
+        is_typing = isinstance(field, QLineEdit | QAbstractSpinBox)
+        if (
+            field
+            and is_typing
+            and workspace
+            and workspace.view_name == "eeg"
+            and workspace.isAncestorOf(field)
+        ):
+            workspace.eeg.setFocus()
 
     def _target(self, action: Action[Any]) -> object:
         return self._window if action.needs is Needs.NOTHING else self._workspace()

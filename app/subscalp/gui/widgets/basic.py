@@ -31,6 +31,13 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return made
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    """Qt styles a widget by its role only when told that it has changed."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().polish(widget)
+
+
 def tooltip(text: str) -> str:
     """Text for `setToolTip`, which would otherwise take a comment such as `<b>` for markup."""
     return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""

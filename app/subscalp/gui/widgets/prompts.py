@@ -38,7 +38,11 @@ def ask(parent: QWidget, question: str, yes: str, on_yes: Callable[[], object]) 
 
 
 def offer(
-    parent: QWidget, question: str, answers: Mapping[str, Callable[[], object]], cancel: str = ""
+    parent: QWidget,
+    question: str,
+    answers: Mapping[str, Callable[[], object]],
+    cancel: str = "",
+    on_cancel: Callable[[], object] | None = None,
 ) -> None:
     """Offer actions, each named on its button. Enter and Esc cancel; `cancel` renames that button."""
     box = _box(parent, QMessageBox.Icon.Question, question)
@@ -48,6 +52,8 @@ def offer(
     leave = box.addButton(QMessageBox.StandardButton.Cancel)
     if cancel:
         leave.setText(cancel)
+    if on_cancel:
+        box.finished.connect(lambda: box.clickedButton() in (leave, None) and on_cancel())
     box.setDefaultButton(leave)
     present(box)
 

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from PySide6.QtCore import QDate, QLocale, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QDateEdit, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QHBoxLayout, QLineEdit, QWidget
 
 from subscalp.core.errors import SubscalpError
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import label, tight, without_wheel
+from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.lists.parsing.dates import time_of_day
 from subscalp.recordings.study import Study
@@ -26,23 +27,6 @@ _EXAMPLES = {
     TreatmentKind.VISIT: ("Visit", ""),
 }
 _RECENT = timedelta(days=60)
-
-
-class _DayField(QDateEdit):
-    """The month is shown by name, so that it cannot be taken for the day."""
-
-    def __init__(self, day: date) -> None:
-        super().__init__()
-        self.setCalendarPopup(True)
-        self.setLocale(QLocale.c())
-        self.setDisplayFormat("dd MMM yyyy")
-        self.setDateRange(QDate(YEARS[0], 1, 1), QDate(YEARS[-1], 12, 31))
-        self.setDate(QDate(day.year, day.month, day.day))
-        without_wheel(self)
-
-    @property
-    def day(self) -> date:
-        return date(self.date().year(), self.date().month(), self.date().day())
 
 
 def _likely_day(study: Study) -> date:
@@ -72,7 +56,7 @@ class TreatmentDialog(FormDialog):
         names = QCompleter(sorted({each.name for each in treatments_of(session.review)}), self)
         names.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.name.setCompleter(names)
-        self.start, self.stop = _DayField(start.date()), _DayField((entry and entry.stop) or start.date())
+        self.start, self.stop = DateField(start.date()), DateField((entry and entry.stop) or start.date())
         self.time = QLineEdit(placeholderText="Time, if known: 14:30")
         self.time.setAccessibleName("Time of day")
         self.has_stop = QCheckBox("&Last day")
@@ -92,7 +76,7 @@ class TreatmentDialog(FormDialog):
         for signal in (self.kind.currentIndexChanged, self.has_stop.toggled):
             signal.connect(self._show_effect)
         for day in (self.start, self.stop):
-            day.dateChanged.connect(self._show_effect)
+            day.changed.connect(self._show_effect)
         self._show_effect()
         (self.dose if next_dose else self.name).setFocus()
         self.dose.selectAll()
@@ -100,7 +84,7 @@ class TreatmentDialog(FormDialog):
     def _lay_out(self) -> None:
         when, start_label = tight(QHBoxLayout(), 8), label("&Start")
         when.addWidget(self.start, 1)
-        when.addWidget(self.time, 1)
+        when.addWidget(self.time, 1, Qt.AlignmentFlag.AlignTop)
         start_label.setBuddy(self.start)
         self.form.addRow("&Kind", self.kind)
         self.form.addRow("&Name", self.name)
@@ -126,6 +110,8 @@ class TreatmentDialog(FormDialog):
     def _entries(self) -> list[Treatment]:
         """What is to be stored: the entry, and the earlier dose if the new one cuts it short."""
         kind = TreatmentKind(self.kind.currentData())
+        if self.start.day is None or (self.has_stop.isChecked() and self.stop.day is None):
+            raise SubscalpError(f"Write the {'last day' if self.start.day else 'start'} as 1 Sep 2026.")
         try:
             start = datetime.combine(self.start.day, time()) + time_of_day(self.time.text().strip() or "0:00")
         except ValueError as error:

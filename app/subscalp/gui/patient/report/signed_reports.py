@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from subscalp.core.errors import SubscalpError
@@ -11,6 +9,7 @@ from subscalp.gui.patient.report.save_report import ReportDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.desktop import open_document
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.time_text import moment_text
@@ -114,7 +113,7 @@ class SignedReportsDialog(FormDialog):
         except SubscalpError as error:
             prompts.show_error(self, str(error))
             return
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute())):
+        if not open_document(path):
             prompts.show_error(self, "No program for PDF files could be started. Save a copy instead.")
 
     def _save(self) -> None:

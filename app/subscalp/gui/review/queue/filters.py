@@ -1,13 +1,13 @@
 """Narrowing the queue by verdict, by what others have said, and by type, detector and date."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QDialogButtonBox, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QHBoxLayout, QWidget
 
 from subscalp.core.event import ARTEFACT, Verdict
 from subscalp.core.wording import kind_text
 from subscalp.gui.session.session import Session
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.review.queue import ByOthers, Selection
 
@@ -50,35 +50,29 @@ class FilterDialog(FormDialog):
         self.form.addRow("Only what others", others)
         self.form.addRow("&Kind", self.kind)
         self.form.addRow("&Detector", self.detector)
-        self.first, self.last = QDateEdit(), QDateEdit()
+        self.first, self.last = DateField(), DateField()
         self.form.addRow("&First day", self.first)
         self.form.addRow("&Last day", self.last)
         start_s, stop_s = now.window_s or (0.0, study.duration_s)
-        for edit, t_s in ((self.first, start_s + 0.001), (self.last, stop_s - 0.001)):
-            self.form.setRowVisible(edit, study.start is not None)
-            edit.setDisplayFormat("ddd dd MMM yyyy")
-            edit.setCalendarPopup(True)
-            edit.setDateRange(self._day(0.0), self._day(study.duration_s - 0.001))
-            edit.setDate(self._day(t_s))
-            edit.dateChanged.connect(self._check)
+        for field, t_s in ((self.first, start_s + 0.001), (self.last, stop_s - 0.001)):
+            self.form.setRowVisible(field, study.start is not None)
+            field.show_value(study.clock(t_s))
+            field.changed.connect(self._check)
         self.clear = self.buttons.addButton("&Show all", QDialogButtonBox.ButtonRole.ResetRole)
         self.clear.clicked.connect(lambda: self._apply(Selection()))
         self.verdicts[Verdict.UNREVIEWED].setFocus()
 
-    def _day(self, t_s: float) -> QDate:
-        clock = self._session.study.clock(t_s)
-        return QDate(clock.year, clock.month, clock.day) if clock else QDate()
-
     def _check(self) -> None:
-        any_verdict = any(box.isChecked() for box in self.verdicts.values())
-        self.ok.setEnabled(any_verdict and self.first.date() <= self.last.date())
+        first, last = self.first.day, self.last.day
+        has_days = self._session.study.start is None or bool(first and last and first <= last)
+        self.ok.setEnabled(has_days and any(box.isChecked() for box in self.verdicts.values()))
 
     def _window_s(self) -> tuple[float, float] | None:
-        study, first, last = self._session.study, self.first.date(), self.last.date()
-        if study.start is None or (first, last) == (self.first.minimumDate(), self.last.maximumDate()):
+        study, first, last = self._session.study, self.first.moment, self.last.moment
+        if first is None or last is None:
             return None
-        start, stop = (datetime(day.year(), day.month(), day.day()) for day in (first, last))
-        return study.seconds(start), study.seconds(stop + timedelta(days=1))
+        start_s, stop_s = study.seconds(first), study.seconds(last + timedelta(days=1))
+        return None if start_s <= 0 and stop_s >= study.duration_s else (start_s, stop_s)
 
     def accept(self) -> None:
         verdicts = frozenset(verdict for verdict, box in self.verdicts.items() if box.isChecked())

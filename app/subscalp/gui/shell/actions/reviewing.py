@@ -16,7 +16,6 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.shell.actions import diary
 from subscalp.gui.shell.actions.navigation import end_of_queue_text
 from subscalp.gui.shell.workspace import Workspace
-from subscalp.gui.viewer.eeg_view import CLICKED_SEIZURE_S
 from subscalp.gui.widgets.prompts import ask, present
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.episodes.grouping import gap_s
@@ -55,8 +54,17 @@ def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> 
     return away
 
 
+def _span_is_in_the_way(workspace: Workspace) -> bool:
+    """The key may be meant for the span that was dragged out, or for the current event."""
+    if workspace.eeg.offers_span:
+        workspace.session.said.emit("Nothing was decided. S adds the dragged span, and Esc drops it.")
+    return workspace.eeg.offers_span
+
+
 def decide(workspace: Workspace, verdict: Verdict) -> None:
     session = workspace.session
+    if _span_is_in_the_way(workspace):
+        return
     if session.view.current and session.view.current.is_report:
         diary.judge(workspace, session.view.current, verdict)
     elif event := _judgeable(session):
@@ -170,13 +178,13 @@ def mark_arising(workspace: Workspace, state: ArisesFrom) -> None:
 
 def reject_because(workspace: Workspace) -> None:
     session = workspace.session
-    if event := _judgeable(session):
+    if not _span_is_in_the_way(workspace) and (event := _judgeable(session)):
         reasons = {reason: reason for reason in REJECTION_REASONS}
         _offer(workspace, reasons, partial(_give, workspace, event, Verdict.REJECTED))
 
 
 def accept_as(workspace: Workspace) -> None:
-    if event := _judgeable(workspace.session):
+    if not _span_is_in_the_way(workspace) and (event := _judgeable(workspace.session)):
         _offer(workspace, SEIZURE_TYPES, partial(_accept, workspace, event))
 
 
@@ -191,7 +199,7 @@ def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[s
 
 
 def add_seizure(workspace: Workspace) -> None:
-    workspace.session.editor.add(workspace.eeg.cursor_s, CLICKED_SEIZURE_S, edges_checked=False)
+    workspace.eeg.add_seizure()
 
 
 def add_marker(workspace: Workspace) -> None:
@@ -206,7 +214,7 @@ def move_edge(workspace: Workspace, edge: str) -> None:
         session.said.emit(f"Point at the {edge} first, or place the cursor there with Shift and the arrows.")
         return
     onset_s, end_s = (t_s, event.end_s) if edge == "onset" else (event.onset_s, t_s)
-    if not event.is_seizure and not event.duration_s:
+    if not event.duration_s and (edge == "onset" or not event.is_seizure):
         onset_s = end_s = t_s
     if end_s < onset_s:
         session.said.emit("An event cannot end before its onset.")
