@@ -21,7 +21,7 @@ from subscalp.report.drafts import amending, drafts, drafts_for, keep_draft, res
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import keep_patient_details, patient_details
 from subscalp.report.periods import PeriodKind, named_periods
-from subscalp.report.signing.pdf_files import destination, file_name
+from subscalp.report.signing.pdf_files import destination, file_name, signed_destination
 from subscalp.report.signing.signed_changes import changed_reports
 from subscalp.report.signing.signed_reports import numbered_report, signed_until_s
 from subscalp.review.review import Review
@@ -117,7 +117,7 @@ def report(
             print(f"Wrote {counted(write_draft(path, content), 'page')} on {seizures} to {path}.")
             return
         _confirm(content, doubts(content, review.reviewer), review.reviewer, yes)
-        path = destination(out, file_name(review.study, content.reports_signed + 1))
+        path = signed_destination(out, file_name(review.study, content.number))
         signed = sign_report(review, content, path)
         kind = "amended report" if content.is_amended else "report"
         print(f"Signed {kind} {signed.number} on {seizures} as {signed.signer}, and wrote it to {path}.")

@@ -14,7 +14,7 @@ from subscalp.lists.export_columns import clock_text
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import moment_text
 from subscalp.report import signed_text
-from subscalp.report.signing.pdf_files import destination, signed_name, write_pdf
+from subscalp.report.signing.pdf_files import signed_destination, signed_name, write_pdf
 from subscalp.report.signing.signed_changes import Change, changed_reports
 from subscalp.report.signing.signed_reports import SignedReport, numbered_report, signed_reports
 
@@ -32,8 +32,9 @@ def reports(
     with open_review(study, store) as review:
         if save is not None:
             report = numbered_report(review, save)
-            path = destination(out, signed_name(review.study, report))
-            write_pdf(path, report.pdf(review))
+            pdf = report.pdf(review)
+            path = signed_destination(out, signed_name(review.study, report), pdf)
+            write_pdf(path, pdf)
             print(
                 f"Wrote report {save}, signed {signed_text.signed_by(report.signer, report.at)}, to {path}."
             )

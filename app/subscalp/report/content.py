@@ -13,7 +13,7 @@ from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import PatientDetails, patient_details
 from subscalp.report.periods import misfits
 from subscalp.report.signing.signed_changes import Change, changed_reports
-from subscalp.report.signing.signed_reports import SignedReport, signed_reports, standing_reports
+from subscalp.report.signing.signed_reports import SignedReport, next_number, standing_reports
 from subscalp.review.review import Review
 
 _SAME_END_S = 1.0
@@ -45,8 +45,8 @@ class ReportContent:
     """The report on the time before."""
     since_last: PeriodComparison | None
     """Its period, as that is counted today, against the time since."""
-    reports_signed: int
-    """How many there were when this was collected."""
+    number: int
+    """What it will have, if it is the next to be signed."""
     signature: Signature | None = None
 
     @property
@@ -61,6 +61,23 @@ class ReportContent:
         return len(self.summary.between(report.start_s, report.stop_s).seizures)
 
     @property
+    def earlier_periods(self) -> list[Summary]:
+        """The time before the report's period whose count it compares with."""
+        periods = [self.since_last.before] if self.since_last else []
+        periods += self.comparison.periods if self.comparison else ()
+        earlier = (
+            each.between(None, self.summary.start_s)
+            for each in periods
+            if each.start_s < self.summary.start_s
+        )
+        return list({(each.start_s, each.stop_s): each for each in earlier}.values())
+
+    @property
+    def study_name(self) -> str:
+        """Empty unless the patient may be named: folders are often named after them."""
+        return self.summary.study.name if self.options.names_patient else ""
+
+    @property
     def details_shown(self) -> PatientDetails:
         return self.details if self.options.names_patient else PatientDetails(clinic=self.details.clinic)
 
@@ -70,7 +87,7 @@ def gather(
 ) -> ReportContent:
     """`whole` is from `count_seizures`; `notes` hold button presses. Any thread may call it."""
     with review.items():  # nothing is signed halfway through
-        reports_signed, standing = len(signed_reports(review)), standing_reports(review)
+        number, standing = next_number(review), standing_reports(review)
         # One reviewer's own count cannot be signed, so it amends nothing.
         changed = {} if whole.only_reviewer else changed_reports(review, [*whole.events, *whole.outside])
     whole = with_presses(review, whole, notes)
@@ -94,7 +111,7 @@ def gather(
         misfits=() if review.blind else tuple(misfits(review, whole, summary)),
         last=last,
         since_last=_since(last, summary, whole) if last else None,
-        reports_signed=reports_signed,
+        number=number,
     )
 
 

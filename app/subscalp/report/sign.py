@@ -13,7 +13,7 @@ from subscalp.report.drafts import drafts_for, stored_choices
 from subscalp.report.pdf.document import draw_pdf
 from subscalp.report.signed_text import NEEDS_ALL_VERDICTS, waiting_text
 from subscalp.report.signing.pdf_files import check_destination
-from subscalp.report.signing.signed_reports import SignedReport, signed_record, signed_reports
+from subscalp.report.signing.signed_reports import SignedReport, next_number, signed_record, signed_reports
 from subscalp.review.review import Review
 
 
@@ -42,7 +42,7 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
 def sign_report(review: Review, content: ReportContent, path: Path | None = None) -> SignedReport:
     """Sign in the name of the reviewer at work, and write a copy to `path`.
 
-    The copy takes its name only once the store has the report, so no file claims a signing that failed.
+    No page is written until the store has the report, so no file claims a signing that failed.
     """
     if content.summary.only_reviewer:
         raise SubscalpError(NEEDS_ALL_VERDICTS)
@@ -54,12 +54,13 @@ def sign_report(review: Review, content: ReportContent, path: Path | None = None
         return _keep(review, content, signature, pdf)
     signed = None
     try:
-        with replacing(path) as scratch:
-            with scratch.open("wb") as copy:
-                copy.write(pdf)
-                copy.flush()
-                os.fsync(copy.fileno())  # a full disk must show before the signing
+        with replacing(path) as scratch, scratch.open("wb") as copy:
+            copy.write(bytes(len(pdf)))
+            copy.flush()
+            os.fsync(copy.fileno())  # a full disk must show before the signing
             signed = _keep(review, content, signature, pdf)
+            copy.seek(0)
+            copy.write(pdf)
     except SubscalpError as error:
         outcome = (
             f"The report is signed, and kept as report {signed.number}." if signed else "Nothing was signed."
@@ -70,11 +71,19 @@ def sign_report(review: Review, content: ReportContent, path: Path | None = None
 
 def _keep(review: Review, content: ReportContent, signature: Signature, pdf: bytes) -> SignedReport:
     review.refresh()
-    if len(signed_reports(review)) != content.reports_signed:
+    if next_number(review) != content.number:
         raise SubscalpError(
             "Another report on this patient has just been signed. Look at it, and begin again."
         )
     choices = stored_choices(review.study, content.options)
-    record = signed_record(content.summary, pdf, signature.at, list(content.replaces), choices)
+    record = signed_record(
+        content.summary,
+        pdf,
+        signature.at,
+        list(content.replaces),
+        choices,
+        number=content.number,
+        compared=content.earlier_periods,
+    )
     review.records.keep(record, *(draft.withdrawal for draft in drafts_for(review, content.options)))
     return next(report for report in signed_reports(review) if report.record.id == record.id)

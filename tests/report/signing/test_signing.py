@@ -19,7 +19,7 @@ from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import patient_details
 from subscalp.report.sign import doubts, sign_report
 from subscalp.report.signing.signed_changes import changed_since_signing
-from subscalp.report.signing.signed_reports import signed_reports
+from subscalp.report.signing.signed_reports import signed_reports, standing_reports
 from subscalp.scanning.job import DetectionJob
 from tests.detection.fakes import BurstDetector, propose
 from tests.recordings.builders import START, write_edf
@@ -275,3 +275,62 @@ def test_bad_input_signs_and_keeps_nothing(report, study, capsys, words, message
     assert message in capsys.readouterr().err
     with open_review(study) as review:
         assert (signed_reports(review), drafts(review), patient_details(review).name) == ([], [], "")
+
+
+def test_no_page_is_on_disk_before_the_store_has_the_report(study, out, monkeypatch):
+    """A kill at that moment leaves what is there."""
+    with open_review(study) as review:
+        content, keep = gather(review, count_seizures(review), ReportOptions(examples=0)), review.records.keep
+        on_disk = []
+
+        def look_and_keep(*records):
+            on_disk.extend(path.read_bytes() for path in out.parent.iterdir() if path.is_file())
+            return keep(*records)
+
+        monkeypatch.setattr(review.records, "keep", look_and_keep)
+        signed = sign_report(review, content, out)
+        assert [set(held) for held in on_disk] == [{0}]
+        assert out.read_bytes() == signed.pdf(review)
+
+
+def test_visits_signed_apart_keep_their_numbers_and_their_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # The later visit is signed first.
+    for visit, days in (("V2", 9), ("V1", 0)):
+        write_edf(
+            tmp_path / "p" / visit / "a.edf", 60, rate_hz=8, start=START + timedelta(days=days), seed=days
+        )
+        assert main(["report", f"p/{visit}", "--no-scan", *SIGN]) == 0
+    files = {int(path.stem[-1]): path.read_bytes() for path in tmp_path.glob("P01_*_report-?.pdf")}
+    with open_review(tmp_path / "p") as review:
+        assert {report.number: report.pdf(review) for report in signed_reports(review)} == files
+        assert [(report.number, report.start_s > 0) for report in standing_reports(review)] == [
+            (2, False),
+            (1, True),
+        ]
+
+
+def test_a_default_name_never_replaces_another_report_nor_holds_the_folders_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed, name in enumerate(("Zq One", "Zq Two")):
+        write_edf(tmp_path / name / "a.edf", 60, rate_hz=8, seed=seed, patient="X X X X")
+        assert main(["report", name, "--no-scan", *SIGN]) == 0
+    assert main(["reports", "Zq One", "--save", "1"]) == 0
+    assert sorted(path.name[10:] for path in tmp_path.glob("*.pdf")) == ["_report-1.pdf", "_report-1_2.pdf"]
+
+
+def test_a_report_needs_amending_once_the_period_that_it_compares_with_changes(report, study, as_json):
+    report(*SIGN, "--examples", "0")
+    next_visit(study)
+    report(*SIGN, "--examples", "0")
+    decide(study, 0, Verdict.REJECTED)
+    report(*SIGN, "--examples", "0", "--amend", "1")
+    [change] = as_json("reports")[1]["changes"]
+    assert (change["what"], change["as_signed"], change["now"]) == (
+        "Period compared with",
+        "3 seizures",
+        "2 seizures",
+    )
+    assert as_json("summary", "--no-scan")["changed_since_signing"] is True
+    assert "gave 2 seizures" in report(*SIGN, "--examples", "0")[0]
+    assert as_json("summary", "--no-scan")["changed_since_signing"] is False

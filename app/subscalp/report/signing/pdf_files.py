@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from itertools import chain, count
 from pathlib import Path
 
 from subscalp.core.atomic import replacing
@@ -12,7 +13,7 @@ from subscalp.report.signing.signed_reports import SignedReport
 
 def file_name(study: Study, number: int | None = None, day: date | None = None) -> str:
     """Such as "P01_2025-03-01_report-2.pdf". Without a number it is a draft's, and without a day, today's."""
-    patient = re.sub(r"[^\w-]+", "-", study.patient_id or study.name).strip("-")[:60]
+    patient = re.sub(r"[^\w-]+", "-", study.patient_id or "").strip("-")[:60]
     words = patient, (day or date.today()).isoformat(), f"report-{number or 'draft'}.pdf"
     return "_".join(filter(None, words))
 
@@ -27,6 +28,13 @@ def destination(given: Path | None, name: str) -> Path:
         return (given or Path()) / name
     check_destination(given)
     return given
+
+
+def signed_destination(given: Path | None, name: str, pdf: bytes = b"") -> Path:
+    """Where another PDF has the default name, this gains "_2": patients without an ID share their names."""
+    path = destination(given, name)
+    paths = chain([path], (path.with_stem(f"{path.stem}_{number}") for number in count(2)))
+    return next(each for each in paths if each == given or not each.is_file() or each.read_bytes() == pdf)
 
 
 def check_destination(path: Path) -> None:

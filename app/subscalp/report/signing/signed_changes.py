@@ -12,7 +12,7 @@ from itertools import groupby
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged, spans_of, total_s
 from subscalp.core.span_index import SpanIndex
-from subscalp.core.wording import duration_text, kind_text
+from subscalp.core.wording import counted, duration_text, kind_text
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
@@ -65,6 +65,7 @@ def changed_reports(
             [
                 *_eeg_changes(study, report),
                 *_clock_changes(study, report),
+                *_comparison_changes(review, report, today),
                 *_episode_changes(study, report, _still_in_period(review, report), today),
             ],
             key=lambda change: change.onset_s,
@@ -93,6 +94,20 @@ def _eeg_changes(study: Study, report: SignedReport) -> Iterator[Change]:
         yield Change(gone[0, 0], "EEG removed", _eeg_text(study, gone), "not in the study")
     if lost_s := sum(each.duration_s for each in report.eeg if each.onset_s is None):
         yield Change(report.start_s, "EEG removed", f"{duration_text(lost_s)} of EEG", "not in the study")
+
+
+def _comparison_changes(
+    review: Review, report: SignedReport, today: SpanIndex[EpisodeFacts]
+) -> Iterator[Change]:
+    """A rise or fall on the page no longer holds once the earlier period has another count."""
+    for start_s, stop_s, signed in report.compared(review):
+        now = sum(
+            start_s - 1e-6 <= each.onset_s < stop_s - 1e-6
+            for each in today.between(start_s, stop_s)
+            if _family(each) == "sz" and each.verdict == Verdict.ACCEPTED and not each.is_outside
+        )
+        if now != signed:
+            yield Change(start_s, "Period compared with", *(counted(n, "seizure") for n in (signed, now)))
 
 
 def _beyond_rounding(spans: Spans) -> Spans:

@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field
 from datetime import datetime
+from itertools import count
 from typing import Any
 
 from subscalp.analysis.cautions import cautions
@@ -11,8 +12,7 @@ from subscalp.analysis.summary import Summary
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.hashing import digest
-from subscalp.core.intervals import Spans, as_spans, intersection, spans_of
-from subscalp.core.wording import counted
+from subscalp.core.intervals import Spans, Timed, as_spans, intersection, spans_of
 from subscalp.recordings.study import Anchor
 from subscalp.review.review import Review
 from subscalp.review.store.records import NewRecord, PatientRecord
@@ -80,7 +80,7 @@ class SignedReport:
 
     record: PatientRecord = field(compare=False)
     number: int
-    """From 1, in the order of signing."""
+    """From 1. It is given at signing, and stays."""
     start_s: float
     stop_s: float
     """The period follows its EEG if a start is corrected. Both are 0 if none of it can be placed."""
@@ -128,6 +128,13 @@ class SignedReport:
             if (onset_s := review.locate(Anchor(*facts.pop("anchor")))) is not None:
                 yield EpisodeFacts(onset_s=onset_s, **facts)
 
+    def compared(self, review: Review) -> Iterator[tuple[float, float, int]]:
+        """The start, stop and count as signed of each earlier period that the page compares with."""
+        for *ends, seizures in self.record.value.get("compared", ()):
+            start_s, stop_s = (review.locate(Anchor(*end)) for end in ends)
+            if start_s is not None and stop_s is not None:
+                yield start_s, stop_s, seizures
+
     def pdf(self, review: Review) -> bytes:
         """Byte for byte as it was signed."""
         pdf = review.records.attachment(self.record) or b""
@@ -139,25 +146,43 @@ class SignedReport:
         return pdf
 
 
+def next_number(review: Review) -> int:
+    """After every report on this patient, also those signed in the review of another visit's folder."""
+    elsewhere = {each.id: each.value.get("number") or 0 for each in review.records.in_sibling_reviews(_KIND)}
+    return 1 + max(
+        [len(elsewhere), *elsewhere.values(), *(report.number for report in signed_reports(review))]
+    )
+
+
 def was_ever_signed(review: Review) -> bool:
     return bool(review.records.latest(_KIND))
 
 
 def signed_reports(review: Review) -> list[SignedReport]:
     """In the order of signing, with those that have been amended."""
-    records = list(review.records.latest(_KIND).values())
-    amended_by = {id_: number for number, each in enumerate(records, 1) for id_ in each.value["amends"]}
-    return [
-        _placed(review, record, number, amended_by.get(record.id)) for number, record in enumerate(records, 1)
-    ]
+    records = sorted(
+        review.records.latest(_KIND).values(),
+        key=lambda record: datetime.fromisoformat(record.value["signed_at"]).timestamp(),
+    )
+    numbers = _numbers(records)
+    amended_by = {id_: numbers[each.id] for each in records for id_ in each.value["amends"]}
+    return [_placed(review, record, numbers[record.id], amended_by.get(record.id)) for record in records]
+
+
+def _numbers(records: Sequence[PatientRecord]) -> dict[str, int]:
+    """A report takes the lowest free number if it stores none, or if a review out of reach gave the same."""
+    first_with = {record.value.get("number"): record.id for record in reversed(records)}
+    given = {id_: number for number, id_ in first_with.items() if number}
+    free = (number for number in count(1) if number not in first_with)
+    return {record.id: given.get(record.id) or next(free) for record in records}
 
 
 def numbered_report(review: Review, number: int) -> SignedReport:
-    reports = signed_reports(review)
-    if not 1 <= number <= len(reports):
-        known = counted(len(reports), "signed report")
-        raise StoreError(f"{review.study.path}: has {known}, and so no report {number}.")
-    return reports[number - 1]
+    reports = {report.number: report for report in signed_reports(review)}
+    if number not in reports:
+        known = f" Its reports are {', '.join(map(str, sorted(reports)))}." if reports else ""
+        raise StoreError(f"{review.study.path}: has no report {number}.{known}")
+    return reports[number]
 
 
 def standing_reports(review: Review) -> list[SignedReport]:
@@ -177,8 +202,14 @@ def signed_record(
     at: datetime,
     amends: Sequence[SignedReport] = (),
     choices: Mapping[str, Any] | None = None,
+    *,
+    number: int | None = None,
+    compared: Sequence[Summary] = (),
 ) -> NewRecord:
-    """What signing keeps. `summary` is the very one that the PDF was drawn from."""
+    """What signing keeps. `summary` is the very one that the PDF was drawn from.
+
+    `compared` are the earlier periods whose counts the page sets against its own.
+    """
     study = summary.study
 
     def anchor(time_s: float) -> tuple[Any, ...]:
@@ -193,15 +224,10 @@ def signed_record(
     episodes = [asdict(each) for each in facts]
     for episode in episodes:
         episode["anchor"] = anchor(episode.pop("onset_s"))
-    # A seizure that was under way when the recording began is counted, so the period must hold its onset.
-    onsets_s = [each.onset_s for each in facts]
-    period_s = (
-        min([summary.start_s, *onsets_s]),
-        max([summary.stop_s, *(onset_s + 1e-4 for onset_s in onsets_s)]),
-    )
     value = {
+        "number": number,
         "signed_at": at.isoformat("T", "seconds"),
-        "period": [anchor(time_s) for time_s in period_s],
+        "period": [anchor(time_s) for time_s in _bounds_s(summary, facts)],
         "eeg": [[anchor((onset_s + end_s) / 2), end_s - onset_s] for onset_s, end_s in _by_file(summary)],
         "episodes": episodes,
         "figures": {
@@ -217,11 +243,18 @@ def signed_record(
             "verdicts_of": summary.whose,
             "cautions": cautions(summary),
         },
+        "compared": [[*map(anchor, _bounds_s(each, each.seizures)), len(each.seizures)] for each in compared],
         "amends": [report.record.id for report in amends],
         "choices": choices or {},
         "pdf_digest": digest(pdf),
     }
     return NewRecord(_KIND, uuid.uuid4().hex, value, pdf)
+
+
+def _bounds_s(period: Summary, episodes: Sequence[Timed]) -> tuple[float, float]:
+    """A seizure that was under way when the recording began is counted, so the period must hold its onset."""
+    onsets_s = [each.onset_s for each in episodes]
+    return min([period.start_s, *onsets_s]), max([period.stop_s, *(onset_s + 1e-4 for onset_s in onsets_s)])
 
 
 def _by_file(summary: Summary) -> list[tuple[float, float]]:
