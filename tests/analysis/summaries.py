@@ -48,6 +48,7 @@ def daily(days, first_hour, last_hour):
 
 def event(day, hour=12.0, duration_s=30.0, verdict=Verdict.ACCEPTED, **more):
     onset_s = day * DAY_S + hour * HOUR_S
+    more = {"edges_checked": True} | more
     return Event(id=f"{onset_s} {verdict}", onset_s=onset_s, duration_s=duration_s, verdict=verdict, **more)
 
 

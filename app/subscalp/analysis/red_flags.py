@@ -88,7 +88,11 @@ def named_red_flags(summary: Summary) -> dict[str, str]:
         lines["Tonic-clonic"] = f"{what}: {_listed(named, len(seizures), 'more')}."
     if seizures := flags.prolonged:
         longest = sorted(seizures, key=lambda each: -each.duration_s)[:MOST_NAMED]
-        named = [f"{duration_text(each.duration_s)} {when(each)}" for each in seizures if each in longest]
+        named = [
+            f"{duration_text(each.duration_s)} {when(each)}" + " (edges unchecked)" * (not each.edges_checked)
+            for each in seizures
+            if each in longest
+        ]
         what = f"{counted(len(seizures), 'seizure')} of {PROLONGED_S / 60:g} minutes or more"
         lines["Prolonged"] = f"{what}: {_listed(named, len(seizures), 'shorter')}."
     if clusters := flags.clusters:

@@ -1,11 +1,17 @@
 """Durations, counts and event types as text, the same in the window, the commands and the report."""
 
+import locale
 import re
 
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES
 
 NOTICE = "Subscalp is a research and review aid. It is not a certified medical device."
 OTHER_KINDS = {MARKER: "Marker", BUTTON: "Button press", DIARY: "Diary entry", ARTEFACT: "Artefact"}
+
+
+def keep_dates_english() -> None:
+    """Call this after starting Qt, which gives `strftime` the computer's language."""
+    locale.setlocale(locale.LC_TIME, "C")
 
 
 def kind_text(kind: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from subscalp.analysis.red_flags import red_flags
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event
 from subscalp.recordings.montages import detection_channels, subscalp_pair
@@ -53,11 +54,14 @@ def choose_examples(summary: Summary, count: int, ids: Sequence[str] | None = No
         ]
     if len(seizures) <= count:
         return [(index, "") for index in range(len(seizures))]
-    chosen: dict[int, str] = {}
+    flags = red_flags(summary)
+    reasons = dict.fromkeys(flags.prolonged, "prolonged") | dict.fromkeys(flags.tonic_clonic, "tonic-clonic")
+    chosen = {seizures.index(each): reasons.get(each, "in a cluster") for each in flags.most_serious}
     if timed := sorted(
         (i for i, e in enumerate(seizures) if e.duration_s), key=lambda i: seizures[i].duration_s
     ):
-        chosen = {timed[(len(timed) - 1) // 2]: "of median duration", timed[-1]: "the longest"}
+        chosen.setdefault(timed[(len(timed) - 1) // 2], "of median duration")
+        chosen.setdefault(timed[-1], "the longest")
     chosen.setdefault(len(seizures) - 1, "the latest")
     chosen.setdefault(0, "the first")
     others = [index for index in range(len(seizures)) if index not in chosen]

@@ -9,7 +9,7 @@ import pytest
 
 from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
-from subscalp.core.event import Event, Verdict
+from subscalp.core.event import ArisesFrom, Event, Verdict
 from subscalp.core.intervals import DAY_S
 from subscalp.recordings.opening import open_study
 from subscalp.report.content import gather
@@ -130,17 +130,46 @@ def test_ten_unexamined_seconds_are_reported_with_no_display_and_no_font(tmp_pat
     (tmp_path / "fonts.conf").write_text("<fontconfig/>")
     monkeypatch.setenv("FONTCONFIG_FILE", str(tmp_path / "fonts.conf"))
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    command = [
-        sys.executable,
-        "-m",
-        "subscalp",
-        "report",
-        write_edf(tmp_path / "a.edf", 10),
-        "--out",
-        tmp_path / "a.pdf",
-    ]
+    # Qt takes over the computer's locale, which would put its language into the dates.
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    script = (
+        "import locale, sys; from subscalp.cli.main import main; "
+        "sys.exit(main(sys.argv[1:]) or locale.setlocale(locale.LC_TIME) != 'C')"
+    )
     subprocess.run(
-        command, env={key: value for key, value in os.environ.items() if key not in hidden}, check=True
+        [
+            sys.executable,
+            "-c",
+            script,
+            "report",
+            write_edf(tmp_path / "a.edf", 10),
+            "--out",
+            tmp_path / "a.pdf",
+        ],
+        env={key: value for key, value in os.environ.items() if key not in hidden},
+        check=True,
     )
     [page, *_] = pages_of(tmp_path / "a.pdf")
     assert "has not been analysed or reviewed" in page
+
+
+def test_a_tonic_clonic_seizure_in_a_cluster_leads_the_report_and_its_examples(tmp_path):
+    study = write_edf(tmp_path / "study/a.edf", 4000, rate_hz=8).parent
+    with Review(open_study(study)) as review:
+        for number, duration_s in enumerate((50, 20, 30, 40, 60)):
+            review.add(Event(onset_s=100 + 700 * number, duration_s=duration_s))
+        review.edit(review.events()[1], kind="sz_foc_f2b", arises_from=ArisesFrom.SLEEP)
+    first, *rest = reported(study, "--no-scan", "--examples", "1")
+    order = ["1 tonic-clonic seizure", "from sleep", "1 cluster", "Impression", "5 accepted seizures"]
+    assert sorted(order, key=first.index) == order
+    assert "Seizure 2 (tonic-clonic)" in " ".join([first, *rest])
+
+
+def test_unchecked_edges_and_missing_types_are_stated(tmp_path):
+    study = write_edf(tmp_path / "study/a.edf", 400, rate_hz=8).parent
+    with Review(open_study(study)) as review:
+        review.decide(propose(review, [(100, 40, 0.9)]), Verdict.ACCEPTED)
+        review.add(Event(onset_s=300, duration_s=20))
+    [page, *_] = reported(study, "--no-scan", "--examples", "0")
+    assert "No reviewer has checked onset and end for 1 of them" in page
+    assert "No type was given for 2 of 2" in page

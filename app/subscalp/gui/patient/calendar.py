@@ -26,6 +26,7 @@ from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes
 from subscalp.report.charts.calendar_plot import CalendarFrame, draw_calendar
+from subscalp.report.charts.chart import load_matplotlib
 from subscalp.report.gathering import with_presses
 
 _MARGIN = 14
@@ -225,6 +226,7 @@ class CalendarPanel(LivePanel):
         )
 
         def work(_: object) -> Summary:
+            load_matplotlib()
             summary = with_presses(review, count_seizures(review, trends=trends), notes)
             _ = summary.counts, summary.usable_s  # worked out here rather than while painting
             return summary

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from subscalp.core.atomic import replacing
 from subscalp.core.screen import has_display
+from subscalp.core.wording import keep_dates_english
 from subscalp.gui.session.tasks import Tasks, sharing_with_workers
 from subscalp.gui.shell.action_table import MENUS
 from subscalp.gui.shell.app_icon import application_icon
@@ -41,6 +42,7 @@ class _Application(QApplication):
 def application(*arguments: str) -> QApplication:
     running = QApplication.instance()
     made = running if isinstance(running, QApplication) else _Application([sys.argv[0], *arguments])
+    keep_dates_english()
     made.setApplicationName("Subscalp")
     made.setDesktopFileName("subscalp")
     made.setWindowIcon(application_icon())

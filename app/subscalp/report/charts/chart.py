@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -142,10 +143,15 @@ class Chart:
                 return marker | {"markersize": 0.7 * size}
 
 
+def load_matplotlib() -> None:
+    """It is slow to import, so the window starts without it. A worker calls this before a chart is due."""
+    for module in ("figure", "style", "backends.backend_svg"):
+        import_module(f"matplotlib.{module}")
+
+
 @contextmanager
 def charting(painter: QPainter, rect: QRectF, theme: Theme) -> Iterator[Chart]:
     """What is plotted in the block is painted at its end."""
-    # matplotlib is slow to import, and the window starts without it.
     from matplotlib import style
     from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QImage, QPageSize, QPain
 from PySide6.QtWidgets import QApplication
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.wording import keep_dates_english
 from subscalp.report.charts.colours import LIGHT
 from subscalp.report.content import ReportContent
 from subscalp.report.pdf.first_page import title_of
@@ -91,6 +92,7 @@ def _start_qt() -> None:
         # Windows and macOS always have their own platform, and only it knows their fonts.
         platform = [] if sys.platform in ("win32", "darwin") else ["-platform", "offscreen"]
         QApplication(["subscalp", *platform])
+        keep_dates_english()
 
 
 def _paper() -> QPageSize:

@@ -1,4 +1,4 @@
-"""What the report leads with: whose it is, the impression, the count, the change, and the timeline."""
+"""What the report leads with: whose it is, what changes care, the impression, the count and the timeline."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from subscalp.analysis.cautions import cautions
-from subscalp.analysis.red_flags import red_flag_lines
+from subscalp.analysis.red_flags import named_red_flags
 from subscalp.recordings.time_text import time_text, when_text
 from subscalp.report import signed_text
 from subscalp.report.charts.timeline_plot import draw_timeline, timeline_lines
@@ -21,6 +21,9 @@ from subscalp.report.text.comparison_text import comparison_text
 from subscalp.report.text.summary_text import SECOND_PATTERN, Row
 from subscalp.report.text.times import ReportTimes
 
+_FIRM_FINDINGS = 2
+_SLACK_LINES = 0.5
+_HEADING_LINES = 3.5
 _TWO_NAMED = (NAMED[0], Column("", 2.6), Column("", 0.9, "bold"), Column("", 1.7))
 
 
@@ -42,24 +45,22 @@ class FirstPage:
     times: ReportTimes
 
     def lay_out(self) -> list[Row]:
-        """Keep the count and the timeline on the page. Returns the findings that had to give way.
+        """Returns the findings that gave way to the timeline. The first two never do.
 
-        The lesser findings go first, then the end of a long impression, then all but the first two findings.
+        If that does not make room, the timeline goes overleaf. Only the count displaces part of the impression.
         """
-        flow, note = self.flow, self.content.options.note.strip()
-        main, lesser = self._findings()
-        rows, shown, count = main + lesser, len(note), len(main) + len(lesser)
-        while count > len(main) and not self._fits(shown, rows[:count]):
-            count -= 1
-        if count == len(main) and not self._fits(shown, main):
-            shown = self._longest_impression(main)
-            count = next((n for n in range(count, 1, -1) if self._fits(shown, rows[:n])), count)
+        flow, note, rows = self.flow, self.content.options.note.strip(), self._findings()
+        counts = range(len(rows), _FIRM_FINDINGS - 1, -1)
+        count = next((n for n in counts if self._fits(len(note), rows[:n], self._timeline_lines)), len(rows))
+        firm = rows[:_FIRM_FINDINGS]
+        shown = len(note) if self._fits(len(note), firm) else self._longest_impression(firm)
         self._lead(flow, shown, rows[:count])
         if rest := note[shown:].strip():
             if flow.pages == 1:
                 flow.keep(math.inf)
             flow.heading("Impression, continued", 2)
             flow.paragraph(rest, "lead")
+        self._timeline(flow)
         return rows[count:]
 
     def _longest_impression(self, rows: Sequence[Row]) -> int:
@@ -69,28 +70,31 @@ class FirstPage:
         fitting = bisect_left(ends, True, key=lambda end: not self._fits(end, rows))
         return ends[max(fitting, 1) - 1] if ends else 0
 
-    def _fits(self, characters: int, rows: Sequence[Row]) -> bool:
+    def _fits(self, characters: int, rows: Sequence[Row], more_lines: float = 0) -> bool:
         self._lead(trial := Flow(self.flow.font, self.flow.paper, self.flow.body), characters, rows)
-        return trial.pages == 1
+        return trial.pages == 1 and trial.room >= more_lines
 
     def _lead(self, flow: Flow, characters: int, rows: Sequence[Row]) -> None:
         flow.add(markup.title(title_of(self.content), self.content.details.clinic))
         flow.space(0.4)
         self._identity(flow)
+        if self.content.summary.seizures:
+            flow.space(0.6)
+            flow.add(self._red_flags)
         self._impression(flow, characters)
         flow.space(0.6)
         flow.add(self._tiles)
         _notice(flow, self._notices)
         flow.space(0.7)
         flow.add(markup.table(NAMED, rows, ""))
-        self._timeline(flow)
 
     def _identity(self, flow: Flow) -> None:
         content = self.content
         details, summary = content.details_shown, content.summary
         pairs = [
             ("Patient", details.name),
-            ("Patient ID", summary.study.patient_id or f"Not given in the files ({summary.study.name})"),
+            ("Patient ID", summary.study.patient_id or "Not given in the files"),
+            ("Study", "" if summary.study.patient_id else content.study_name),
             ("Born", details.born_text),
             ("Implant side", details.implant_side.capitalize()),
         ]
@@ -131,32 +135,46 @@ class FirstPage:
             flow.paragraph("The impression continues overleaf.", "small")
 
     @cached_property
+    def _red_flags(self) -> str:
+        summary = self.content.summary
+        named = named_red_flags(summary)
+        return markup.red_flags(named) if named else markup.paragraph(summary_text.no_red_flag_text(summary))
+
+    @cached_property
     def _tiles(self) -> str:
         return markup.tiles(summary_text.tiles(self.content.summary))
 
     @cached_property
     def _notices(self) -> list[str]:
         summary = self.content.summary
-        notices = [*red_flag_lines(summary), *cautions(summary), *self.content.misfits]
+        notices = [*cautions(summary), *self.content.misfits]
         notices += [signed_text.outdated_text(summary.study, report) for report in self.content.outdated]
-        return list(filter(None, notices))
+        return notices
 
-    def _findings(self) -> tuple[list[Row], list[Row]]:
-        """Those that the report leads with, and the lesser ones."""
+    def _findings(self) -> list[Row]:
+        """The most important first."""
         content = self.content
         count, *others = summary_text.count_rows(content.summary)
         main: list[Row] = [count, ("Since last time", signed_text.since_last_text(content))]
         if content.comparison:
             main.append(("Comparison", f"{change_text(content)}: {comparison_text(content.comparison)}"))
         main += [row for row in others if row[0].startswith("Seizure-free")]
-        return main, [row for row in others if row not in main]
+        return main + [row for row in others if row not in main]
+
+    @cached_property
+    def _timeline_lines(self) -> float:
+        """The least that it needs with its heading. A single day with no treatment has no timeline."""
+        history = self.content.history
+        return (
+            timeline_lines(history) + _HEADING_LINES if history.calendar.days > 1 or history.treatments else 0
+        )
 
     def _timeline(self, flow: Flow) -> None:
-        content, history = self.content, self.content.history
-        if history.calendar.days == 1 and not history.treatments:
+        if not self._timeline_lines:
             return
+        content, history = self.content, self.content.history
         least = timeline_lines(history)
-        flow.heading("Timeline", least + 0.2)
+        flow.heading("Timeline", least + _SLACK_LINES)
         draw = partial(
             draw_timeline,
             history=history,
@@ -164,7 +182,7 @@ class FirstPage:
             comparison=content.comparison,
             step=content.options.step,
         )
-        flow.chart(min(least + 5, flow.room - 0.2), draw)
+        flow.chart(min(least + 5, flow.room - _SLACK_LINES), draw)
 
 
 def _notice(flow: Flow, texts: Sequence[str]) -> None:

@@ -25,7 +25,10 @@ def draw_margins(painter: QPainter, body: QRectF, content: ReportContent, page: 
     font = painter.font()
     font.setPixelSize(round(0.86 * font.pixelSize()))
     painter.setFont(font)
-    whose = [content.details_shown.name, f"Patient ID {study.patient_id}" if study.patient_id else study.name]
+    whose = [
+        content.details_shown.name,
+        f"Patient ID {study.patient_id}" if study.patient_id else content.study_name,
+    ]
     elide, third = painter.fontMetrics().elidedText, round(body.width() / 3)
     painter.setPen(QColor(LIGHT.text))
     lines = (elide(printable(text), Qt.TextElideMode.ElideRight, third) for text in whose)

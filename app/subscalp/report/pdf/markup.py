@@ -5,7 +5,7 @@ Each part is one table, as only a table's cells can have rules and padding.
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from subscalp.report.charts.colours import LIGHT
@@ -17,6 +17,7 @@ LINE = 98
 """The height of a line of ordinary text, in dots."""
 
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:d|h|min|s|mg)\b)")  # no line breaks there
+_FLAG_GROUND = "#fdf0e3"
 _SIZES = {"td": 1.0, ".small": 0.86, ".compact": 0.86, ".lead": 1.08, ".heading": 1.25, ".large": 2.1}
 _LOOK = f"""
 td {{ color: {LIGHT.text}; white-space: pre-wrap; }}
@@ -29,6 +30,7 @@ td {{ color: {LIGHT.text}; white-space: pre-wrap; }}
 .ruled {{ border-bottom: 4px solid {LIGHT.grid}; }}
 .head {{ border-bottom: 4px solid {LIGHT.muted}; }}
 .notice {{ color: {LIGHT.warning}; padding: 12px 0 12px 60px; border-left: 24px solid {LIGHT.warning}; }}
+.flag {{ background-color: {_FLAG_GROUND}; padding: 22px 40px 22px 60px; }}
 .tile {{ background-color: {LIGHT.window}; padding: 40px 20px 40px 68px; }}
 .value {{ color: {LIGHT.accepted}; }}
 """
@@ -58,9 +60,15 @@ def paragraph(text: str, style: str = "") -> str:
     return _table([[_cell(text, style)]])
 
 
-def notice(texts: Iterable[str], style: str = "") -> str:
+def notice(texts: Iterable[str]) -> str:
     """Sentences set off by a bar, for what must not be overlooked."""
-    return _table([_cell(text, f"notice {style}")] for text in texts)
+    return _table([_cell(text, "notice")] for text in texts)
+
+
+def red_flags(named: Mapping[str, str]) -> str:
+    return _table(
+        [_cell(name, "notice flag bold", 0.16), _cell(text, "flag", 0.84)] for name, text in named.items()
+    )
 
 
 def table(columns: Sequence[Column], rows: Sequence[Row], style: str = "ruled") -> str:

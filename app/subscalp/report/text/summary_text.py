@@ -14,7 +14,6 @@ from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.core.wording import counted, duration_text, share
 from subscalp.recordings.time_text import when_text
 
-MOST_PROLONGED = 10
 MINUTE_PATTERN = "%d %b %Y %H:%M"
 SECOND_PATTERN = "%a %d %b %Y %H:%M:%S"
 
@@ -117,20 +116,11 @@ def rhythm_rows(summary: Summary) -> list[tuple[str, str]]:
     ]
 
 
-def prolonged_text(summary: Summary) -> str:
-    """Names each seizure of 5 minutes or more or, of very many, the longest."""
-    prolonged = summary.prolonged
-    if not prolonged:
-        return ""
-    longest = sorted(prolonged, key=lambda seizure: -seizure.duration_s)[:MOST_PROLONGED]
-    named = [
-        f"{duration_text(seizure.duration_s)} {when_text(summary.study, seizure.onset_s)}"
-        for seizure in prolonged
-        if seizure in longest
-    ]
-    if more := len(prolonged) - len(longest):
-        named.append(f"and {more:,} shorter")
-    return f"{counted(len(prolonged), 'seizure')} of 5 minutes or more: {'; '.join(named)}."
+def no_red_flag_text(summary: Summary) -> str:
+    """For a period with seizures and no red flag. One with no type may still have been tonic-clonic."""
+    untyped = sum(seizure.kind == "sz" for seizure in summary.seizures)
+    text = "No seizure is known to be tonic-clonic, prolonged or in a cluster."
+    return f"{text} No type was given for {untyped:,} of {len(summary.seizures):,}." if untyped else text
 
 
 def count_text(summary: Summary) -> str:
@@ -195,6 +185,9 @@ def durations_text(summary: Summary) -> str:
         parts.append(
             f"{median} each." if shortest == longest else f"Median {median}, from {shortest} to {longest}."
         )
+    if unchecked := sum(bool(each.duration_s) and not each.edges_checked for each in summary.seizures):
+        which = "" if unchecked == len(durations_s) else f" for {unchecked:,} of them"
+        parts.append(f"No reviewer has checked onset and end{which}.")
     if points:
         parts.append(f"Unknown for {counted(points, 'seizure')} marked as a point.")
     return " ".join(parts)

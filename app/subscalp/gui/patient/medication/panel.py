@@ -19,6 +19,7 @@ from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import EmptyState, button, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
 from subscalp.gui.widgets.row_table import Cell, RowTable
+from subscalp.report.charts.chart import load_matplotlib
 from subscalp.treatments.changes import end_of, placed_changes
 from subscalp.treatments.chosen_change import ChosenChange, remember_change
 from subscalp.treatments.records import remove_treatments, treatments_of, who_entered
@@ -70,6 +71,7 @@ class MedicationPanel(LivePanel):
         review, trends = self.session.review, self.session.trend_pass.start()
 
         def work(_: object) -> Summary:
+            load_matplotlib()
             whole = count_seizures(review, trends=trends)
             _ = whole.by_day  # worked out here, not while painting
             return whole

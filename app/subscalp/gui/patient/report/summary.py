@@ -8,9 +8,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.analysis.cautions import cautions
+from subscalp.analysis.cautions import cautions, remarks
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.count import count_seizures
+from subscalp.analysis.red_flags import red_flag_lines
 from subscalp.analysis.statistics.rhythms import Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
@@ -22,6 +23,7 @@ from subscalp.gui.widgets import prompts, theme
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
 from subscalp.report.charts import plots
+from subscalp.report.charts.chart import load_matplotlib
 from subscalp.report.gathering import provenance_of, with_presses
 from subscalp.report.options import ReportOptions
 from subscalp.report.periods import misfits
@@ -75,7 +77,8 @@ def _sections(
         *(f"Detector: {d}." for d in source.detectors),
         *(f"Imported: {name}." for name in source.lists),
     ]
-    sources += [source.agreement, source.spot_check, source.diary]
+    sources += [source.spot_check, source.diary]
+    sources += remarks(summary)
     free = summary_text.seizure_free_text(summary)
     return [
         _Section("Timeline", "\n".join(filter(None, [summary_text.count_text(summary), free]))),
@@ -101,7 +104,7 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
         summary = options.period(whole)
     except SubscalpError as error:
         return _Content(whole, several_reviewers, _without_path(error, whole))
-    notices = list(filter(None, [summary_text.prolonged_text(summary), *cautions(summary)]))
+    notices = [*red_flag_lines(summary), *cautions(summary)]
     notices += [] if review.blind else misfits(review, whole, summary)
     comparison = None
     try:
@@ -245,6 +248,7 @@ class SummaryPanel(LivePanel):
         options, own, notes = self.choices.options, self.choices.own, recorded_notes(self.session)
 
         def work(_: object) -> _Content:
+            load_matplotlib()
             whole = count_seizures(review, own=own, trends=trends)
             return _content(review, with_presses(review, whole, notes), options)
 
