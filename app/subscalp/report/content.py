@@ -64,7 +64,7 @@ class ReportContent:
     def earlier_periods(self) -> list[Summary]:
         """The time before the report's period whose count it compares with."""
         periods = [self.since_last.before] if self.since_last else []
-        periods += self.comparison.periods if self.comparison else ()
+        periods += (self.comparison.before, self.comparison.after) if self.comparison else ()
         earlier = (
             each.between(None, self.summary.start_s)
             for each in periods

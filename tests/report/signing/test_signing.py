@@ -322,7 +322,7 @@ def test_a_default_name_never_replaces_another_report_nor_holds_the_folders_name
 def test_a_report_needs_amending_once_the_period_that_it_compares_with_changes(report, study, as_json):
     report(*SIGN, "--examples", "0")
     next_visit(study)
-    report(*SIGN, "--examples", "0")
+    report(*SIGN, "--examples", "0", "--compare", "86400")
     decide(study, 0, Verdict.REJECTED)
     report(*SIGN, "--examples", "0", "--amend", "1")
     [change] = as_json("reports")[1]["changes"]

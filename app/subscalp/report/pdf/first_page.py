@@ -47,7 +47,7 @@ class FirstPage:
     def lay_out(self) -> list[Row]:
         """Returns the findings that gave way to the timeline. The first two never do.
 
-        If that does not make room, the timeline goes overleaf. Only the count displaces part of the impression.
+        If that makes no room, the timeline goes overleaf. The impression is cut only for the count.
         """
         flow, note, rows = self.flow, self.content.options.note.strip(), self._findings()
         counts = range(len(rows), _FIRM_FINDINGS - 1, -1)
