@@ -1,10 +1,12 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from subscalp.analysis.cautions import cautions, remarks
 from subscalp.core.event import BUTTON, Verdict
 from subscalp.core.intervals import DAY_S, spans_of
+from subscalp.recordings.delivery.flagged import Cause, FlaggedFile
 from subscalp.review.coverage import Searcher
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.episodes.evidence import Evidence, Extent
@@ -165,12 +167,12 @@ def test_episodes_that_need_another_look():
 
 def test_the_study_and_the_reviews_warnings():
     study = PlainStudy(1, daily([0], 0, 12))
-    study.simulated, study.left_out = True, ("a", "b")
+    study.simulated, study.left_out = True, [FlaggedFile(Path(name), Cause.COPY, "") for name in "ab"]
     summary = summary_of(study, [event(0, 3)], warnings=("Look.",))
     assert cautions(summary) == ["This study is simulated. It is no patient's EEG.", "Look."]
     assert remarks(summary) == [
         "Less than a day of usable EEG was recorded, which is too little for a seizure rate.",
-        "Left out of the study: 2 files.",
+        "Left out of the study, as copies or as holding no EEG: 2 files.",
     ]
     assert remarks(summary_of(PlainStudy(1), [event(0, 3)])) == remarks(summary_of(PlainStudy(0.5), [])) == []
 

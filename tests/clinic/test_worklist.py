@@ -224,5 +224,5 @@ def test_the_same_id_twice_and_a_broken_file_are_flagged(clinic):
     assert {path.name: [flag.text for flag in own] for path, own in found.items()} == {
         "P1": ["Same ID in 2 places"],
         "old": ["Same ID in 2 places"],
-        "P2": ["1 file left out"],
+        "P2": ["1 file undecided"],
     }

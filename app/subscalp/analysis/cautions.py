@@ -1,12 +1,13 @@
 """What a reader must know before relying on a count, as sentences, at two levels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import as_spans, intersection, total_s
 from subscalp.core.wording import counted, duration_text, no_baseline_text, share
+from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.time_text import when_text
 from subscalp.review.coverage import Searcher
 from subscalp.signals.faults import FaultKind
@@ -35,8 +36,8 @@ def remarks(summary: Summary) -> list[str]:
         said.append(f"Under the threshold, and not reviewed: {counted(len(summary.weak), 'weak candidate')}.")
     if summary.is_too_short_for_a_rate and summary.seizures:
         said.append("Less than a day of usable EEG was recorded, which is too little for a seizure rate.")
-    if left_out := len(summary.study.left_out):
-        said.append(f"Left out of the study: {counted(left_out, 'file')}.")
+    if harmless := sum(not file.may_hide_eeg for file in summary.study.left_out):
+        said.append(f"Left out of the study, as copies or as holding no EEG: {counted(harmless, 'file')}.")
     return said
 
 
@@ -68,6 +69,14 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
 
 
 def _on_review(summary: Summary) -> Iterator[str]:
+    if undecided := summary.study.undecided:
+        yield (
+            f"Undecided: {counted(len(undecided), 'file')} that could change the count "
+            f"({_causes_text(undecided)}). Decide in Study details, or with `subscalp files`."
+        )
+    if dismissed := summary.study.dismissed:
+        files = counted(len(dismissed), "file")
+        yield f"Dismissed by a reviewer, and not counted: {files} ({_causes_text(dismissed)})."
     if unreviewed := len(summary.judged(Verdict.UNREVIEWED)):
         yield f"Not reviewed: {counted(unreviewed, 'possible seizure')}. The count may be too low."
     if summary.back:
@@ -97,6 +106,10 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"Outside the recording, and not counted: {counted(outside, 'seizure')} "
             "marked where there is no EEG."
         )
+
+
+def _causes_text(files: Sequence[FlaggedFile]) -> str:
+    return "; ".join(dict.fromkeys(file.cause_text for file in files))
 
 
 def _on_signal(summary: Summary, material: bool) -> Iterator[str]:

@@ -13,6 +13,7 @@ from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
+from subscalp.scanning.rewritten_files import rewritten_spans
 from subscalp.signals.faults import unusable
 from subscalp.signals.trends import Trends
 from subscalp.treatments.records import treatments_of
@@ -26,6 +27,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
     viewpoint = Viewpoint(review.reviewer, blind=True) if own or review.blind else Viewpoint()
     scan = trends if trends and trends.complete else None
     scanned = scan.faults(0, review.study.duration_s) if scan else []
+    rewritten = rewritten_spans(review)
     with review.items():  # a detector must not add to the review halfway through
         episodes = review.episodes(viewpoint)
         events = [episode.event for episode in episodes]
@@ -35,7 +37,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
         elsewhere = [
             each.spans for each in detectors if scan and not set(each.channels) <= set(scan.channels)
         ]
-        searched = as_spans(review.results.coverage())
+        searched = difference(as_spans(review.results.coverage()), rewritten)
         in_vain = difference(intersection(searched, unusable(scanned)), np.vstack([as_spans([]), *elsewhere]))
         summary = summarise(review.study, events, difference(searched, in_vain))
         nothing_found = not (summary.seizures or summary.waiting)
@@ -43,7 +45,9 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             summary,
             faults=(*review.results.faults(), *scanned),
             is_scanned=scan is not None,
-            unanalysable=intersection(summary.recorded, np.vstack([review.results.unanalysable(), in_vain])),
+            unanalysable=intersection(
+                summary.recorded, np.vstack([difference(review.results.unanalysable(), rewritten), in_vain])
+            ),
             episodes={episode.event.id: episode for episode in episodes},
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),

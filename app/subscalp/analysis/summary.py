@@ -178,7 +178,8 @@ class Summary(EegTime):
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        return self.is_unexamined or self.is_unfinished or bool(self.back or self.close or self.withheld)
+        open_questions = self.back or self.close or self.withheld or self.study.undecided
+        return self.is_unexamined or self.is_unfinished or bool(open_questions)
 
     @property
     def is_unexamined(self) -> bool:

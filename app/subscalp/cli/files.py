@@ -48,9 +48,9 @@ def files(
         print(json.dumps([flagged_info(file) for file in opened.flagged], indent=2))
         return
     for file in opened.flagged:
-        print(f"{opened.short_name(file.path)}: {file.status}: {file.reason}.")
+        print(f"{opened.short_name(file.path)}: {file.status}: {file.explanation}")
         if file.is_undecided:
-            keeping = f"--keep ({KEEPING_MEANS[file.cause].lower()}) or " if file.can_be_kept else ""
+            keeping = f"--keep ({KEEPING_MEANS[file.cause]}) or " if file.can_be_kept else ""
             print(
                 f"    Decide with {'`subscalp set-start`, ' if file.for_its_start else ''}{keeping}--dismiss."
             )

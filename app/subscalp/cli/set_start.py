@@ -28,7 +28,6 @@ def set_start(
         raise SubscalpError('Give either a start, such as "2024-03-05 10:00:00", or --reset.')
     moment = None if start is None else corrected_starts.parse_start(start)
     source = describe_recording(recording)
-    kept_in = corrected_starts.set_start(source, moment)
+    warnings = corrected_starts.set_start(source, moment)
     print(f"{source.path}: starts at {moment or source.start or 'an unknown time'}.")
-    if kept_in.parent != source.path.parent:
-        warn([corrected_starts.private_notice(source)])
+    warn(warnings)

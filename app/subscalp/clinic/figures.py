@@ -138,7 +138,7 @@ def figures_of(review: Review) -> Figures:
         unreported=contents_text(*earlier) if earlier else "",
         unreported_seizures=sum(len(part.seizures) for part in earlier),
         unreported_prolonged=sum(len(part.prolonged) for part in earlier),
-        files_left_out=sum(file.may_hide_eeg for file in study.left_out),
+        files_left_out=len(study.undecided),
         files_rewritten=rewritten,
         warnings=list(whole.warnings),
         analysis_failure=review.state.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",

@@ -142,7 +142,9 @@ def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:
         yield Flag("rewritten", f"{counted(count, 'file')} changed since analysis", detail)
     if count := figures.files_left_out:
         files = counted(count, "file")
-        yield Flag("left_out", f"{files} left out", f"Left out of the study: {files}. Its details say why.")
+        yield Flag(
+            "left_out", f"{files} undecided", f"{files} could change the count. Study details says why."
+        )
 
 
 def _since(figures: Figures) -> str:

@@ -345,6 +345,10 @@ class Study:
         """A file's path within the study's folder."""
         return path.relative_to(self.root).as_posix() if self.root in path.parents else path.name
 
+    def left_out_text(self, file: FlaggedFile) -> str:
+        """As `warnings` has it."""
+        return f"{self.short_name(file.path)}: left out: {file.reason}."
+
     def _key_now(self, key: str) -> str | None:
         return self._keys.today(key.removesuffix(_OFF_SAMPLES))
 
@@ -396,9 +400,7 @@ class Study:
 
     def _warnings(self) -> Iterator[str]:
         name = self.short_name
-        yield from (
-            f"{name(file.path)}: left out: {file.reason}." for file in self.left_out if not file.choice
-        )
+        yield from (self.left_out_text(file) for file in self.left_out if not file.choice)
         yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
         yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
         if self.start and is_default_date(self.start):

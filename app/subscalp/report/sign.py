@@ -22,6 +22,10 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
     summary, found = content.summary, []
     if waiting := waiting_text(summary):
         found.append(f"The period has {waiting}. The report will say so.")
+    elif undecided := len(summary.study.undecided):
+        found.append(
+            f"The count is provisional, with {counted(undecided, 'file')} undecided: see Study details."
+        )
     elif summary.is_provisional:
         found.append("The count is provisional: not all of the EEG has been analysed and reviewed.")
     settled_by_signer = {event.id for event in summary.settled if event.reviewer == signer}

@@ -89,7 +89,7 @@ def test_a_dropped_study_opens_marked_as_simulated_with_what_was_left_out(launch
     assert "SIMULATED" in shown_text(user.window.header)
     assert "SIMULATED" in user.window.windowTitle()
     user.click(user.window.header.warnings)
-    assert "broken.edf: left out" in user.dialog(StudyDialog).tabs.currentWidget().toPlainText()
+    assert "broken.edf: " in user.dialog(StudyDialog).tabs.currentWidget().reason.text()
 
 
 def test_a_study_that_does_not_open_leaves_the_open_one(launch, small_study, tmp_path):

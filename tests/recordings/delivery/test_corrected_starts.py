@@ -90,7 +90,8 @@ def test_for_a_read_only_folder_it_is_kept_with_the_user(tmp_path):
     path = write_edf(tmp_path / "share/a.edf", 5)
     correct(path, LATER + timedelta(days=1))
     path.parent.chmod(0o555)
-    assert correct(path, LATER) == user_folder() / SIDECAR.name
+    assert "other users do not see this start" in correct(path, LATER)[0]
+    assert (user_folder() / SIDECAR.name).exists()
     assert open_study(path).start == LATER
 
 

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from subscalp.analysis.cautions import cautions
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.core.event import Event
 from subscalp.recordings.delivery.decisions import SIDECAR
@@ -146,3 +148,21 @@ def test_damaged_decisions_are_reported_and_never_overwritten(folder):
     (sidecar := path.with_name(SIDECAR.name)).write_text("{")
     assert "is damaged" in open_study(folder).warnings[0]
     assert (files(folder, "--dismiss", path), sidecar.read_text()) == (1, "{")
+
+
+def test_the_count_is_provisional_until_the_file_is_decided_and_its_cautions_name_no_file(folder):
+    def counted():
+        with Review(open_study(folder)) as review:
+            summary = count_seizures(review)
+        return summary.is_provisional, [text for text in cautions(summary) if " file" in text]
+
+    with Review(open_study(folder)) as review:
+        review.add(Event(onset_s=5, duration_s=20))
+    (folder / "._0.edf").write_bytes(b"\0\5")
+    assert counted() == (False, [])
+    DOUBTS["no_clock"](folder / "V2/odd.edf")
+    provisional, [caution] = counted()
+    assert provisional
+    assert caution.startswith("Undecided: 1 file that could change the count (clock unset or wrong).")
+    files(folder, "--dismiss", "V2")
+    assert counted() == (False, ["Dismissed by a reviewer, and not counted: 1 file (clock unset or wrong)."])

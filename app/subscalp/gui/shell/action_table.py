@@ -67,7 +67,7 @@ MENUS: dict[str, list[Action[Workspace] | Action[MainWindow] | None]] = {
         Action("reload", "Re&load", ("F5",), "Open the study again, with any files that have arrived",
                files.reload),
         Action("study_info", "&Study details…", ("Ctrl+D",),
-               "List the files, what was left out, and warnings", files.show_details,
+               "List the files and warnings; decide on files in doubt", files.show_details,
                icon="information-outline"),
         Action("set_start", "Set a recordin&g's start…", (), "Give or correct the date and time of one file",
                files.set_start),

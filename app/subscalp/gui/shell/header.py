@@ -72,8 +72,7 @@ class HeaderBar(QToolBar):
         self._study.setToolTip(tooltip(str(study.path)))
         self._simulated.setVisible(study.simulated)
         self._warnings.setVisible(bool(study.warnings))
-        left_out = f"{counted(len(study.left_out), 'file')} left out"
-        self.warnings.setText(left_out if study.left_out else counted(len(study.warnings), "warning"))
+        self.warnings.setText(_warnings_text(study))
         self._changed.setVisible(False)
         SigningFlag(workspace.session).raised.connect(self._changed.setVisible)
         workspace.view_changed.connect(self._show_view)
@@ -131,6 +130,14 @@ class HeaderBar(QToolBar):
     def _choose_view(self, tab: int) -> None:
         if self._workspace and tab >= 0:
             self._workspace.show_panel(list(self._titles)[tab])
+
+
+def _warnings_text(study: Study) -> str:
+    if study.undecided:
+        return f"{counted(len(study.undecided), 'file')} undecided"
+    if study.left_out:
+        return f"{counted(len(study.left_out), 'file')} left out"
+    return counted(len(study.warnings), "warning")
 
 
 def _describe(study: Study, name: str) -> str:

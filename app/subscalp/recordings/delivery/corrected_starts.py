@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
-from subscalp.recordings.delivery import sidecars
-from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after
+from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after, private_notice
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import NO_START, GaplessRun, SourceFile
 
@@ -46,8 +44,8 @@ def with_corrected_starts(sources: Sequence[SourceFile], warnings: list[str]) ->
     return [_corrected(source, by_key.get(source.key, ())) for source in sources]
 
 
-def set_start(source: SourceFile, start: datetime | None) -> Path:
-    """Give a file this start, or with None its own again. Returns where that is kept."""
+def set_start(source: SourceFile, start: datetime | None) -> list[str]:
+    """Give a file this start, or with None its own again. Returns warnings."""
     if start and start.year not in YEARS:
         raise RecordingError(f"{source.path}: a start must lie in the years {YEARS[0]} to {YEARS[-1]}.")
     folder, probes = source.path.parent, _probes(source)
@@ -56,11 +54,7 @@ def set_start(source: SourceFile, start: datetime | None) -> Path:
     kept = [each for each in earlier if each.key != source.key or not _agree(each.probes, probes)]
     now = now_after(each.set_at for each in earlier)
     SIDECAR.save(path, [*kept, _Correction(source.key, probes, start.isoformat() if start else None, now)])
-    return path
-
-
-def private_notice(source: SourceFile) -> str:
-    return sidecars.private_notice(source.path.parent, "start")
+    return [] if path.parent == folder else [private_notice(folder, "start")]
 
 
 def parse_start(text: str) -> datetime:

@@ -28,11 +28,21 @@ class Choice(StrEnum):
     DISMISS = "dismiss"
 
 
+_CAUSE_TEXTS = {
+    Cause.NO_EEG: "no EEG",
+    Cause.COPY: "a copy",
+    Cause.UNREADABLE: "unreadable",
+    Cause.NO_CLOCK: "clock unset or wrong",
+    Cause.OTHER_PATIENT: "header does not match the patient",
+    Cause.OTHER_CHANNELS: "other channels",
+    Cause.CUT_SHORT: "end missing",
+    Cause.CLASH: "same time as another file",
+}
 KEEPING_MEANS = {
-    Cause.OTHER_PATIENT: "It is this patient's",
-    Cause.OTHER_CHANNELS: "Use it with its own channels",
-    Cause.CUT_SHORT: "Use it as far as it goes",
-    Cause.CLASH: "It is separate EEG",
+    Cause.OTHER_PATIENT: "it is this patient's",
+    Cause.OTHER_CHANNELS: "use it with its own channels",
+    Cause.CUT_SHORT: "use it as far as it goes",
+    Cause.CLASH: "it is separate EEG",
 }
 """The causes that a person can overrule, and what they say by doing so."""
 
@@ -57,6 +67,8 @@ class FlaggedFile:
     cause: Cause
     reason: str
     key: str = ""
+    file_key: str = ""  # `SourceFile.key`, if it could be read
+    patient_id: str | None = None
     decision: Decision | None = None
 
     @property
@@ -94,6 +106,17 @@ class FlaggedFile:
         return "cannot be read:" in self.reason
 
     @property
+    def cause_text(self) -> str:
+        """Unlike `reason` it names no file, so it can go into a report."""
+        return _CAUSE_TEXTS[self.cause]
+
+    @property
+    def explanation(self) -> str:
+        """For whoever decides. It may give another patient's ID, so it goes into no warning."""
+        is_asked = self.cause is Cause.OTHER_PATIENT and self.patient_id and not self.in_use
+        return f"{self.reason}." + (f" Its patient ID is {self.patient_id}." if is_asked else "")
+
+    @property
     def status(self) -> str:
         """Such as "left out" or "dismissed by anna"."""
         if self.decision and self.choice:
@@ -105,7 +128,7 @@ def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
     """Whose a file is outlasts renaming. For the other causes its name tells apart files that begin alike."""
     content = source.key.partition("+")[0]
     key = content if cause is Cause.OTHER_PATIENT else digest(source.path.name, content)
-    return FlaggedFile(source.path, cause, reason, key)
+    return FlaggedFile(source.path, cause, reason, key, source.key, source.patient.id)
 
 
 def flag_unreadable(path: Path, reason: str) -> FlaggedFile:

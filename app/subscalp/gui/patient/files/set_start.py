@@ -6,13 +6,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QLineEdit, QWidget
 
 from subscalp.core.errors import SubscalpError
-from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.prompts import show_error
-from subscalp.recordings.delivery.corrected_starts import parse_start, private_notice, set_start
+from subscalp.recordings.delivery.corrected_starts import parse_start, set_start
 from subscalp.recordings.opening import describe_recording
 from subscalp.recordings.source_file import SourceFile
+from subscalp.recordings.study import Study
 
 _ADVICE = (
     "The recording itself is not changed. Its verdicts, marks and imported events move with it, "
@@ -27,13 +27,12 @@ def _text(start: datetime | None) -> str:
 class SetStartDialog(FormDialog):
     """Accepted once a start is stored. The study must then be opened again."""
 
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, study: Study, chosen: Path | None = None) -> None:
         super().__init__(parent, "Set a recording's start", "Set start", width_chars=90)
         self._window = parent.window()
         self._source: SourceFile | None = None
-        study = session.study
         left_out = [file.path for file in study.left_out if file.for_its_start]
-        self._starts: dict[Path, datetime | None] = dict.fromkeys(left_out)
+        self._starts: dict[Path, datetime | None] = dict.fromkeys([*left_out, *filter(None, [chosen])])
         self._starts |= {file.path: file.start for file in study.files}
 
         self.file = QComboBox()
@@ -41,6 +40,7 @@ class SetStartDialog(FormDialog):
         for path in self._starts:
             name = study.short_name(path)
             self.file.addItem(f"{name} (left out)" if path in left_out else name)
+        self.file.setCurrentIndex(list(self._starts).index(chosen) if chosen else 0)
         self.stated = label()
         self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm:ss")
         self.problem = label(role="warning", wrap=True)
@@ -79,13 +79,13 @@ class SetStartDialog(FormDialog):
         if (source := self._source) is None:
             return
         try:
-            kept_in = set_start(source, start)
+            warnings = set_start(source, start)
         except SubscalpError as error:
             self._explain(error)
             return
         super().accept()
-        if kept_in.parent != source.path.parent:
-            show_error(self._window, private_notice(source))
+        if warnings:
+            show_error(self._window, warnings[0])
 
     def _explain(self, error: SubscalpError) -> None:
         self.problem.setText(str(error))

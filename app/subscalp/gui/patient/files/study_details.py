@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QTreeWidget, QTreeWidgetItem, QWidget
 
 from subscalp.core.wording import counted, duration_text
+from subscalp.gui.patient.files.flagged_files import FlaggedFiles
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, label, tooltip
 from subscalp.gui.widgets.form import FormDialog
@@ -48,10 +49,14 @@ class StudyDialog(FormDialog):
             self.form.addRow(label(title, "muted"), value)
 
         self.tabs = QTabWidget()
-        if warnings := [*study.warnings, *review.warnings]:
+        self.flagged = FlaggedFiles(study, review.reviewer)
+        if study.flagged:
+            self.tabs.addTab(self.flagged, f"Left out or in doubt ({len(study.flagged)})")
+        listed = {study.left_out_text(file) for file in study.left_out}
+        if warnings := [text for text in (*study.warnings, *review.warnings) if text not in listed]:
             notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
             notes.setPlainText("\n\n".join(warnings))
-            self.tabs.addTab(notes, f"Left out and warnings ({len(warnings)})")
+            self.tabs.addTab(notes, f"Warnings ({len(warnings)})")
         files = [
             (moment_text(study, f.onset_s), duration_text(f.duration_s), study.short_name(f.path))
             for f in study.files
@@ -65,4 +70,4 @@ class StudyDialog(FormDialog):
         ]
         self.tabs.addTab(_table(("Channel", "Rate", "Unit"), channels), f"Channels ({len(channels)})")
         self.form.addRow(self.tabs)
-        self.fit(820, 540)
+        self.fit(920, 620)

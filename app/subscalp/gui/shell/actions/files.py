@@ -54,13 +54,15 @@ def reload(workspace: Workspace) -> None:
 def show_details(workspace: Workspace) -> None:
     from subscalp.gui.patient.files.study_details import StudyDialog
 
-    present(StudyDialog(workspace, workspace.session))
+    dialog = StudyDialog(workspace, workspace.session)
+    dialog.finished.connect(lambda: reload(workspace) if dialog.flagged.has_changed else None)
+    present(dialog)
 
 
 def set_start(workspace: Workspace) -> None:
     from subscalp.gui.patient.files.set_start import SetStartDialog
 
-    dialog = SetStartDialog(workspace, workspace.session)
+    dialog = SetStartDialog(workspace, workspace.session.study)
     dialog.accepted.connect(lambda: reload(workspace))
     present(dialog)
 

@@ -1,0 +1,53 @@
+from datetime import datetime, timedelta
+
+from subscalp.core.event import Event
+from subscalp.gui.patient.files.set_start import SetStartDialog
+from subscalp.gui.patient.files.study_details import StudyDialog
+from tests.recordings.builders import START, write_edf
+
+
+def test_a_left_out_file_joins_the_study_and_verdicts_stay_on_their_eeg(launch, qtbot, tmp_path):
+    write_edf(tmp_path / "study/a.edf", 20)
+    write_edf(tmp_path / "study/b.edf", 20, start=datetime(2000, 1, 1), seed=1)
+    driver = launch(tmp_path / "study")
+    driver.session.review.add(Event(onset_s=5, duration_s=2))
+    driver.window.action_set["set_start"].trigger()
+    dialog = driver.dialog(SetStartDialog)
+    assert (dialog.file.currentText(), dialog.stated.text()) == ("b.edf (left out)", "2000-01-01 00:00:00")
+
+    dialog.start.setText("01/03/2024 07:00")
+    dialog.ok.click()
+    assert "not a date with a time of day" in dialog.problem.text()
+
+    dialog.start.setText("2024-03-01 07:00")
+    with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
+        dialog.ok.click()
+    assert [file.start for file in driver.session.study.files] == [datetime(2024, 3, 1, 7), START]
+    assert [event.onset_s for event in driver.session.review.events()] == [3605]
+
+
+def test_each_undecided_file_is_kept_placed_or_dismissed_in_the_studys_details(launch, qtbot, tmp_path):
+    study = tmp_path / "study"
+    for day, (name, patient) in enumerate([("a", "P01"), ("b", "P01"), ("c", "P01"), ("d", "P-01")]):
+        write_edf(study / f"{name}.edf", 20, start=START + timedelta(days=day), seed=day, patient=patient)
+    write_edf(study / "e.edf", 20, start=datetime(2000, 1, 1), seed=9)
+    (study / "f.edf").write_bytes(b"0")
+    driver = launch(study)
+    assert driver.window.header.warnings.text() == "3 files undecided"
+    driver.click(driver.window.header.warnings)
+    details = driver.dialog(StudyDialog)
+    files = details.flagged
+    assert (files.keep.text(), files.set_start.isVisible()) == ("&Keep: it is this patient's", False)
+    files.keep.click()
+    assert (files.keep.isVisible(), files.set_start.isVisible()) == (False, True)
+    files.set_start.click()
+    placing = driver.dialog(SetStartDialog)
+    placing.start.setText("2024-03-09 07:00")
+    placing.ok.click()
+    assert files.reason.text().startswith("f.edf: ")
+    files.dismiss.click()
+    assert files.state.text() == "No file is undecided."
+    with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
+        details.ok.click()
+    opened = driver.session.study
+    assert (len(opened.files), opened.undecided, len(opened.dismissed)) == (5, (), 1)
