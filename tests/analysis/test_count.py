@@ -1,14 +1,17 @@
 """What the count takes from a review."""
 
+from dataclasses import replace
+
 import pytest
 
 from subscalp.analysis.count import count_seizures
 from subscalp.core.event import MARKER, Event, Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
+from subscalp.scanning.job import DetectionJob
 from subscalp.signals.faults import Fault, FaultKind
 from subscalp.signals.trends import Trends
-from tests.detection.fakes import propose
+from tests.detection.fakes import BurstDetector, propose
 from tests.recordings.builders import noise, write_edf
 
 
@@ -78,3 +81,13 @@ def test_unusable_time_is_not_analysed_even_where_a_run_did_not_notice_it(review
     list((trends := Trends(review.study, review.folder / "cache")).steps())
     summary = count_seizures(review, trends=trends)
     assert (summary.analysed_s, summary.unanalysable_s, summary.usable_s) == (1900, 100, 1900)
+
+
+def test_what_a_plugin_could_not_judge_is_stored_as_not_analysed(review):
+    class GivesUp(BurstDetector):
+        def analyse(self, signal, channels):
+            return replace(super().analyse(signal, channels), unjudged=[(50, 400), (900, 903)])
+
+    list(DetectionJob(review, GivesUp()).steps())
+    summary = count_seizures(review)
+    assert (summary.analysed_s, summary.unusable_by_kind_s) == (1600, {"not judged": 300, "flat": 100})

@@ -293,7 +293,10 @@ def test_a_flat_channel_is_not_analysable(tmp_path, run, summary, first_page):
     assert "Of that, analysed none 0%" in " ".join(pages_of(tmp_path / "out.pdf"))
     assert "No seizure was confirmed" not in page
     run("detect", study, "--detector", "bursts", "--channels", "A,B")
-    assert summary(study).items() >= {"analysed_s": 200, "unanalysable_s": 0, "cautions": []}.items()
+    figures = summary(study)
+    assert figures.items() >= {"analysed_s": 200, "unanalysable_s": 0, "channels_lost_s": {"A": 200}}.items()
+    assert cautioned(figures, "No usable EEG on A for 3 min 20 s")
+    assert "No usable EEG on A" in first_page(study)
 
 
 def test_only_the_flat_time_is_not_analysable(tmp_path, run, summary):

@@ -72,3 +72,10 @@ def test_a_seizure_at_the_rails_with_suppression_after_it_is_proposed(tmp_path, 
         signal[onset : onset + 70 * RATE_HZ] *= 30
         signal[onset + 70 * RATE_HZ : onset + 400 * RATE_HZ] /= 15
     assert proposed(study_of(tmp_path, signal))[0] == [True] * 3
+
+
+@pytest.mark.parametrize("gain", [1000, 0.001])
+def test_a_detector_that_reads_microvolts_says_that_it_cannot_judge_the_wrong_unit(tmp_path, night, gain):
+    study = study_of(tmp_path, gain * night[: 120 * RATE_HZ], gain * RAIL_UV)
+    [chunk] = analyse_study(study, load_detector("separable", device="cpu"))
+    assert chunk.unjudged.tolist() == [[0, 120]]

@@ -41,8 +41,8 @@ def test_the_figures_of_a_finished_review():
     summary = summary_of(STUDY, EVENTS, unusable=as_spans([(5 * DAY_S, 7 * DAY_S)]))
     assert tiles(summary) == [
         ("3", "Accepted seizures", "and 1 unsure"),
-        ("0.75", "Per recorded day", "from 4 d of EEG"),
-        ("96.0 h", "EEG recorded", "12.0 h a day"),
+        ("1.00", "Per usable day", "from 3 d of EEG"),
+        ("72.0 h", "Usable EEG", "9.0 h a day"),
         ("75%", "Analysed", "5 of 5 reviewed"),
     ]
     assert summary_text.count_rows(summary) == [

@@ -129,7 +129,11 @@ class CalendarPlot(CachedCanvas):
         parts.append(f"{duration_text(recorded_s)} recorded" if recorded_s else "not recorded")
         for lacking_s, state in (
             (recorded_s - analysed_s - unanalysable_s, "not analysed"),
-            (recorded_s - usable_s, "flat or saturated"),
+            (recorded_s - usable_s, "not usable"),
+            *(
+                (total_s(intersection(as_spans(spans), lost)), f"without {name}")
+                for name, lost in summary.lost_channels.items()
+            ),
         ):
             if lacking_s >= 1:
                 parts.append(state if lacking_s == recorded_s else f"{duration_text(lacking_s)} {state}")

@@ -41,7 +41,8 @@ def shows_counts(figures: Sequence[StepFigures], step: Step) -> bool:
 
 
 def _has_too_little_eeg(each: StepFigures, counts: bool) -> bool:
-    enough = each.usable_s or each.seizures if counts else is_enough_for_a_rate(each.usable_s)
+    has_other_mark = each.seizures or each.has_no_seizure or each.undecided or each.not_analysed_s
+    enough = has_other_mark if counts else is_enough_for_a_rate(each.usable_s)
     return bool(each.recorded_s) and not enough
 
 
@@ -53,7 +54,7 @@ def legend_keys(
     comparison: PeriodComparison | None,
 ) -> list[LegendKey]:
     ample = [each for each in figures if not _has_too_little_eeg(each, counts)]
-    too_little = "No usable EEG" if counts else "Too little EEG for a rate"
+    too_little = "Too little EEG to judge" if counts else "Too little EEG for a rate"
     keys: list[tuple[object, LegendKey]] = [
         (any(each.seizures for each in ample), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
         (any(each.has_no_seizure for each in ample), (Symbol.DOT, theme.accepted, "No seizure")),

@@ -35,21 +35,25 @@ def tiles(summary: Summary) -> list[Tile]:
     unknown = summary.is_count_unknown
     state = "so far: provisional" if summary.is_provisional else f"and {unsure:,} unsure" if unsure else ""
     period_s = summary.stop_s - summary.start_s
-    daily_s = DAY_S * summary.recorded_s / period_s if period_s >= DAY_S else 0
+    # Days off the body would lower the rate, and pass for wear time.
+    is_diluted = bool(summary.unusable_s) and summary.matters(summary.unusable_s)
+    which, eeg_s = ("usable", summary.usable_s) if is_diluted else ("recorded", summary.recorded_s)
+    per_day = summary.per_usable_day if is_diluted else summary.per_recorded_day
+    daily_s = DAY_S * eeg_s / period_s if period_s >= DAY_S else 0
     wear = f"{short_duration(daily_s)} a day" if daily_s >= 60 else ""
-    rate, basis = number(summary.per_recorded_day), f"from {duration_text(summary.recorded_s)} of EEG"
-    if summary.per_recorded_day is None:
+    rate, basis = number(per_day), f"from {duration_text(eeg_s)} of EEG"
+    if per_day is None:
         rate, basis = "–", "" if unknown else "too little EEG for a rate"
-    elif summary.recorded_s >= 7 * DAY_S:
-        basis = f"{number(30 * summary.per_recorded_day)} in 30 recorded days"
+    elif eeg_s >= 7 * DAY_S:
+        basis = f"{number(30 * per_day)} in 30 {which} days"
     seizures = Tile(f"{count:,}", "Accepted seizure" if count == 1 else "Accepted seizures", state)
     if unknown:
         nothing_to_see = summary.unanalysable_s and not summary.usable_s
         seizures = Tile("–", "Accepted seizures", "not analysable" if nothing_to_see else "none reviewed yet")
     return [
         seizures,
-        Tile(rate, "Per recorded day", basis),
-        Tile(short_duration(summary.recorded_s), "EEG recorded", wear),
+        Tile(rate, f"Per {which} day", basis),
+        Tile(short_duration(eeg_s), "Usable EEG" if is_diluted else "EEG recorded", wear),
         Tile(analysed_share(summary), "Analysed", f"{judged:,} of {candidates:,} reviewed"),
     ]
 
