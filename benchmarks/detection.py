@@ -109,7 +109,7 @@ def command(*words: object) -> tuple[float, float]:
 
 
 def real_channels(corpus: Path) -> list[np.ndarray]:
-    """Two adults' nights, awake and asleep. They are of fold 0, which the screening members never saw."""
+    """Two adults' nights, awake and asleep."""
     cases = [case for case in read_corpus(corpus) if case.dataset == "ucddb" and case.fold == 0]
     channels = []
     for person in sorted({case.person for case in cases})[:2]:

@@ -15,7 +15,7 @@ class Baseline(Declaration):
         "Judges each channel against what is usual for this patient, at any gain; the best on adults."
     )
     uses_baseline = True
-    needs = DetectorInfo(rate_hz=64, context_s=195)
+    needs = DetectorInfo(rate_hz=64, stride_s=2.0, context_s=195)
 
 
 class Context(Declaration):

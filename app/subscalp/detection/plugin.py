@@ -13,7 +13,7 @@ from subscalp.signals.baseline import Baseline
 
 # A model folder holds this JSON object, with at least "format" (an integer) and "detector" (a plugin's name).
 MODEL_MANIFEST = "model.json"
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 
 
 @dataclass(frozen=True, kw_only=True)

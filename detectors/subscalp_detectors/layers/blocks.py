@@ -21,12 +21,12 @@ class Features:
 
 
 class Network(nn.Module):
-    """Features for each step, then a linear head whose first output is the seizure logit.
+    """Features for each step, then a head whose first output is the seizure logit.
 
     Constructor arguments are JSON values, saved beside the weights.
     """
 
-    head: nn.Linear
+    head: nn.Module
 
     def features(self, signal: Tensor, usable: Tensor | None = None) -> Features:
         """From `network_input` (batch, channels, samples) and a mask (batch, channels, steps)."""

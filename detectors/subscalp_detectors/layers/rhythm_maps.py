@@ -4,6 +4,8 @@ Frequencies rise by equal ratios, so an adult's slow rhythm looks like a child's
 Trained weights are functions of these numbers, so their definition must not change.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import torch
 from torch import Tensor
@@ -16,10 +18,17 @@ FREQUENCIES_HZ = 1.1 * 2 ** (np.arange(36) / _OCTAVE)
 MAP_COUNT = 8
 
 _WAVELET = 4 * RATE_HZ
-_FRAMES_PER_S = 4
-_HOP = RATE_HZ // _FRAMES_PER_S
-_MEAN_S = 5
-_LAGS = (2, 4)  # in frames
+_LAGS_S = (0.5, 1.0)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    frames_per_s: int
+    """Of the wavelet transform."""
+    step_s: int
+    """Of the maps."""
+    coherence_steps: int
+    """Coherences are taken over this many steps: an odd number."""
 
 
 def _wavelets() -> Tensor:
@@ -36,61 +45,71 @@ _FROM_BANDS = torch.tensor(
 )
 
 
-def rhythm_maps(described: Tensor) -> Tensor:
-    """From `describe`'s (rows, seconds, values) to (rows, seconds, frequencies, `MAP_COUNT`).
+def rhythm_maps(described: Tensor, resolution: Resolution) -> Tensor:
+    """From `describe`'s (rows, seconds, values) to (rows, steps, frequencies, `MAP_COUNT`).
 
     The constants only bring each map near zero mean and unit spread. Polarity makes no difference.
     """
+    frames = resolution.frames_per_s * resolution.step_s
+
+    def size_of_mean(products: Tensor) -> Tensor:
+        """Large only where the phase of the complex products stays the same for several seconds."""
+        by_step = _block_mean(torch.view_as_real(products).flatten(2), frames)
+        squares = _moving_mean(by_step, resolution.coherence_steps).square()
+        return (squares[..., ::2] + squares[..., 1::2]).sqrt()
+
     with torch.autocast(described.device.type, enabled=False):  # phases need full precision
-        waves = _transform(described[..., SUMMARY_SIZE:].flatten(1))
+        waves = _transform(described[..., SUMMARY_SIZE:].flatten(1), RATE_HZ // resolution.frames_per_s)
         power = waves.real.square() + waves.imag.square()
-        by_second = _by_second(power)
-        size, power_nearby = 0.6 * torch.log(by_second + 0.03) + 0.8, _nearby(by_second) + 0.05
+        step_power = _block_mean(power, frames)
+        size = 0.6 * torch.log(step_power + 0.03) + 0.8
+        power_nearby = _moving_mean(step_power, resolution.coherence_steps) + 0.05
+        lags = [round(lag_s * resolution.frames_per_s) for lag_s in _LAGS_S]
+        bicoherence = size_of_mean(_harmonic_products(waves, power)) * torch.rsqrt(
+            power_nearby[..., :-_OCTAVE] * power_nearby[..., _OCTAVE:]
+        )
+        summary = _block_mean(described[..., :SUMMARY_SIZE], resolution.step_s)
         from_bands = _FROM_BANDS.to(described.device)
         maps = [
             size,
-            described[..., RISE] @ from_bands,
-            described[..., BURSTS] @ from_bands,
-            *(3 * _steadiness(waves, lag) / power_nearby - 1.2 for lag in _LAGS),
-            functional.pad(4 * _harmonic_locking(waves, power, power_nearby) - 1, (0, _OCTAVE)),
+            summary[..., RISE] @ from_bands,
+            summary[..., BURSTS] @ from_bands,
+            *(3 * size_of_mean(_lagged_products(waves, lag)) / power_nearby - 1.2 for lag in lags),
+            functional.pad(4 * bicoherence - 1, (0, _OCTAVE)),
             functional.pad(size[..., _OCTAVE:], (0, _OCTAVE)),  # the first harmonic's size
             torch.linspace(-1, 1, len(FREQUENCIES_HZ), device=size.device).expand_as(size),
         ]
         return torch.stack(maps, dim=-1)
 
 
-def _transform(samples: Tensor) -> Tensor:
-    """Complex, shaped (rows, frames, frequencies)."""
-    margin = (_WAVELET - _HOP) // 2
-    frames = functional.pad(samples, (margin, margin)).unfold(1, _WAVELET, _HOP).contiguous()
-    return torch.view_as_complex((frames @ _WAVELETS.to(samples.device)).unflatten(-1, (-1, 2)))
+def _transform(samples: Tensor, hop: int) -> Tensor:
+    """Complex, shaped (rows, frames, frequencies).
+
+    Each hop's samples are taken as channels, which makes it a plain convolution with no copy of the frames.
+    """
+    margin = (_WAVELET - hop) // 2
+    hops = functional.pad(samples, (margin, margin)).unflatten(1, (1, -1, hop)).permute(0, 3, 1, 2)
+    kernels = _WAVELETS.to(samples.device).T.reshape(-1, 1, _WAVELET // hop, hop).permute(0, 3, 1, 2)
+    parts = functional.conv2d(hops, kernels)[:, :, 0].transpose(1, 2).contiguous()
+    return torch.view_as_complex(parts.unflatten(-1, (-1, 2)))
 
 
-def _by_second(frames: Tensor) -> Tensor:
-    return frames.unflatten(1, (-1, _FRAMES_PER_S)).sum(dim=2) / _FRAMES_PER_S
+def _block_mean(values: Tensor, size: int) -> Tensor:
+    return values.unflatten(1, (-1, size)).sum(dim=2) / size
 
 
-def _nearby(seconds: Tensor) -> Tensor:
-    """The mean over `_MEAN_S`."""
-    padded = functional.pad(seconds, (0, 0, _MEAN_S // 2, _MEAN_S // 2))
-    return padded.unfold(1, seconds.shape[1], 1).transpose(2, 3).sum(dim=1) / _MEAN_S
+def _moving_mean(values: Tensor, size: int) -> Tensor:
+    padded = functional.pad(values, (0, 0, size // 2, size // 2))
+    return padded.unfold(1, values.shape[1], 1).transpose(2, 3).sum(dim=1) / size
 
 
-def _size_of_mean(products: Tensor) -> Tensor:
-    """Large only where the phase of the complex products stays the same for several seconds."""
-    parts = _nearby(_by_second(torch.view_as_real(products).flatten(2)))
-    return (parts[..., ::2].square() + parts[..., 1::2].square()).sqrt()
+def _lagged_products(waves: Tensor, lag: int) -> Tensor:
+    """For lagged coherence: a true rhythm keeps its phase, and noise of the same spectrum soon loses it."""
+    padded = functional.pad(waves, (0, 0, lag // 2, lag - lag // 2))
+    return padded[:, lag:] * padded[:, :-lag].conj()
 
 
-def _steadiness(waves: Tensor, lag: int) -> Tensor:
-    """Lagged coherence: a true rhythm keeps its phase, and noise of the same spectrum soon loses it."""
-    padded = functional.pad(waves, (0, 0, lag // 2, lag // 2))
-    return _size_of_mean(padded[:, lag:] * padded[:, :-lag].conj())
-
-
-def _harmonic_locking(waves: Tensor, power: Tensor, power_nearby: Tensor) -> Tensor:
-    """Bicoherence: a sharp wave that repeats holds its harmonic in step. The top octave has no value."""
+def _harmonic_products(waves: Tensor, power: Tensor) -> Tensor:
+    """For bicoherence: a sharp wave that repeats holds its harmonic in step. The top octave has no value."""
     low, high = slice(None, -_OCTAVE), slice(_OCTAVE, None)
-    doubled = waves[..., low].square() * torch.rsqrt(power[..., low] + 1e-4)
-    locked = _size_of_mean(doubled * waves[..., high].conj())
-    return locked * torch.rsqrt(power_nearby[..., low] * power_nearby[..., high])
+    return waves[..., low].square() * torch.rsqrt(power[..., low] + 1e-4) * waves[..., high].conj()

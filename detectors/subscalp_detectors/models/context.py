@@ -87,6 +87,8 @@ class _Tower(nn.Module):
 class ContextNetwork(Network):
     """One step a second. It is convolutional throughout, so each sample is worked on once."""
 
+    head: nn.Linear
+
     def __init__(self, widths: Sequence[int] = (16, 32, 48, 48, 48), dropout: float = 0.1) -> None:
         super().__init__()
         if len(widths) != 5:

@@ -9,7 +9,7 @@ import subscalp_resources
 from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
 from subscalp.detection.calibration import Scaling
-from subscalp.detection.plugin import MODEL_MANIFEST
+from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST
 from subscalp_detectors.runtime.versioning import model_version
 
 CARD = "card.md"
@@ -22,6 +22,8 @@ _MAX_TEXT_BYTES = 1_000_000
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     detector: str
+    format: int = MODEL_FORMAT
+    """In format 1, `baseline` is an ensemble of other networks. A model keeps its format when saved again."""
     network: Mapping[str, Any] = field(default_factory=dict)
     """The network's constructor arguments."""
     member_networks: tuple[Mapping[str, Any], ...] = ()
@@ -71,6 +73,7 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         return Manifest(
             detector=str(stored["detector"]),
+            format=stored["format"],
             network=dict(stored["network"]),
             member_networks=tuple(map(dict, stored.get("member_networks", ()))),
             decoding=dict(stored["decoding"]),

@@ -11,7 +11,7 @@ import torch
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
-from subscalp.detection.plugin import MODEL_FORMAT, MODEL_MANIFEST
+from subscalp.detection.plugin import MODEL_MANIFEST
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.runtime.model_folder import CARD, MAX_MODEL_BYTES, Manifest, member_file, read_limited
 
@@ -66,9 +66,7 @@ def write_model(folder: Path, manifest: Manifest, members: Sequence[Network], ca
     """The manifest is written last, so that a new folder is no model until it is whole."""
     files = {member_file(folder, index): weights_of(member) for index, member in enumerate(members)}
     files[folder / CARD] = card.encode()
-    files[folder / MODEL_MANIFEST] = (
-        json.dumps({"format": MODEL_FORMAT, **asdict(manifest)}, indent=1) + "\n"
-    ).encode()
+    files[folder / MODEL_MANIFEST] = (json.dumps(asdict(manifest), indent=1) + "\n").encode()
     for path, content in files.items():
         with replacing(path) as scratch:
             scratch.write_bytes(content)

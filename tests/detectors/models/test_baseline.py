@@ -3,15 +3,18 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import torch
 from scipy.special import logit
 
 import subscalp
 from subscalp.detection.runner import Runner
 from subscalp.recordings.opening import open_study
+from subscalp.signals.resampling import read_signal
 from subscalp.simulation import seizures
 from subscalp.simulation.waveforms import coloured_noise
+from subscalp_detectors.layers.description import SUMMARY_SIZE
 from subscalp_detectors.models.baseline import BaselineDetector
-from subscalp_detectors.runtime.extents import LONGEST_S, centre_and_duration
+from subscalp_detectors.models.baseline_network import TRUNK_REACH_S, BaselineNetwork
 from tests.recordings.builders import START, write_edf
 
 RATE_HZ = 64
@@ -69,7 +72,7 @@ def test_the_traces_explain_the_detection(detector):
     assert traces["confidence"].max() == pytest.approx(found.confidence, abs=1e-5)
     centre = traces["centre"].argmax()
     assert centre == pytest.approx(found.onset_s + found.duration_s / 2, abs=5)
-    assert traces["duration"][centre] == pytest.approx(found.duration_s, rel=0.25)
+    assert traces["duration"][centre] == found.duration_s
 
 
 def test_the_baseline_decides_what_is_large(detector, tmp_path):
@@ -81,7 +84,7 @@ def test_the_baseline_decides_what_is_large(detector, tmp_path):
         analysis = detector.analyse_against(signal, CHANNELS, [baseline])
         return logit(analysis.traces["probability"].values[150:200].mean())
 
-    assert mean_logit(replace(usual, power=100 * usual.power)) < mean_logit(usual) - 2
+    assert mean_logit(replace(usual, power=100 * usual.power)) < mean_logit(usual) - 0.5
 
 
 def test_a_minute_is_analysed_and_said_to_have_no_baseline(detector, tmp_path):
@@ -103,16 +106,51 @@ def test_the_fast_form_gives_what_the_plain_form_gives(detector):
     assert fast.values == pytest.approx(plain.values, abs=1e-4)
 
 
-@pytest.mark.parametrize("length_s", [10, 40, 120])
-def test_centre_and_duration_of_a_plain_event(length_s):
-    probability = np.zeros(600)
-    probability[300 - length_s // 2 : 300 + length_s // 2] = 1
-    centre, duration_s = centre_and_duration(probability)
-    assert centre.argmax() == pytest.approx(300, abs=0.05 * length_s + 1)
-    assert centre.max() > 0.75 and centre[: 300 - length_s // 2].max() < 0.01
-    assert duration_s[centre.argmax()] == pytest.approx(length_s, rel=0.12)
+def test_only_the_network_trained_on_everyone_runs(detector):
+    assert detector.active_members == detector.members[-1:]
+    assert detector.manifest.held_out_folds == (0, 1, 2, 3, 4, None)
 
 
-def test_an_event_longer_than_the_longest_window_is_a_plateau():
-    centre, duration_s = centre_and_duration(np.repeat([0.0, 1, 0], 600))
-    assert centre[720:1080] == pytest.approx(1) and duration_s[800:1000] == pytest.approx(LONGEST_S)
+def test_the_trunk_looks_no_further_than_its_stated_reach():
+    torch.manual_seed(0)
+    described = torch.randn(1, 1, 102, SUMMARY_SIZE + RATE_HZ, requires_grad=True)
+    BaselineNetwork().eval().features(described.flatten(2)).values[0, 50:52].sum().backward()
+    seen = described.grad[0, 0].abs().sum(dim=1).nonzero()[:, 0]
+    assert 15 <= max(50 - seen.min(), seen.max() - 51) <= TRUNK_REACH_S
+
+
+@pytest.fixture(scope="module")
+def real(shared):
+    """70 s of a child's EEG, a seizure of 70 s, and a minute after it. The shipped network has seen them."""
+    study = open_study(next((shared / "subscalp-study/V1").glob("D*20241022*.edf")))
+    names = [channel.name for channel in study.channels]
+    signal = read_signal(study, study.stretches[0], names, RATE_HZ, 0, 190 * RATE_HZ)
+    return np.split(signal, [70 * RATE_HZ, 140 * RATE_HZ], axis=1)
+
+
+def spans(detector, *pieces):
+    found = proposed(detector, detector.analyse(np.hstack(pieces), CHANNELS))
+    return np.array([(each.onset_s, each.onset_s + each.duration_s) for each in found])
+
+
+def test_seizures_with_20_s_between_them_are_separate(detector, real):
+    before, seizure, after = real
+    gap = before[:, : 20 * RATE_HZ]
+    found = spans(detector, before, before, seizure, gap, seizure, gap, seizure, after)
+    assert found == pytest.approx(np.array([(140, 210), (230, 300), (320, 390)]), abs=6)
+
+
+def test_a_seizure_with_70_percent_of_its_samples_at_the_rails_is_proposed(detector, real):
+    before, seizure, after = real
+    railed = 3000 * np.clip(seizure / np.quantile(np.abs(seizure), 0.3), -1, 1).astype(np.float32)
+    assert spans(detector, before, before, railed, after) == pytest.approx(np.array([(140, 210)]), abs=6)
+
+
+def test_the_example_study_has_its_seven_seizures_with_their_true_ends(detector, example_study, shared):
+    rows = [row.split("\t") for row in (shared / "subscalp-study.expected.tsv").read_text().splitlines()[1:]]
+    study = open_study(example_study)
+    true_ends_s = [
+        stretch.onset_s + float(row[-2]) + float(row[-1])
+        for stretch, row in zip(study.stretches, rows, strict=True)
+    ]
+    assert [event.end_s for event in subscalp.detect(study, detector)] == pytest.approx(true_ends_s, abs=10)

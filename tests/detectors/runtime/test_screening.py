@@ -8,10 +8,12 @@ from subscalp_detectors.models.baseline import BaselineDetector
 from subscalp_detectors.runtime.screening import doubt
 from tests.detectors.models.test_baseline import CHANNELS, RATE_HZ, eeg
 
+RELEASED_ENSEMBLE = "released/6aa5c2b/sub-PN10/review.subscalp/models/baseline/1"
+
 
 @pytest.fixture(scope="module")
-def ensemble():
-    whole = BaselineDetector(device="cpu")
+def ensemble(shared):
+    whole = BaselineDetector(model=shared / RELEASED_ENSEMBLE, device="cpu")
     manifest = replace(whole.manifest, held_out_folds=whole.manifest.held_out_folds[:3])
     return whole.changed(manifest=manifest, members=whole.members[:3])
 
@@ -70,3 +72,9 @@ def test_steps_with_no_signal_raise_no_doubt_and_hide_none():
     live = np.arange(100) % 50 < 3
     assert not doubt(np.where(live, -5.0, 9.0), live, level=-2).any()
     assert doubt(np.where(live, 0.0, -99.0), live, level=-2)[live] == pytest.approx(1)
+
+
+def test_an_ensemble_that_is_saved_again_still_loads_as_one(ensemble, tmp_path):
+    ensemble.save(tmp_path)
+    again = BaselineDetector(model=tmp_path, device="cpu")
+    assert (type(again), again.manifest.format, len(again.members)) == (type(ensemble), 1, 3)

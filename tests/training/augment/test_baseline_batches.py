@@ -12,6 +12,7 @@ from tests.training.corpora import write_corpus
 PLAIN = [
     *(f"augmentation.{name}_share=0" for name in ("mimic", "mimic_on_seizure", "simulated_seizure")),
     *(f"task.{name}_share=0" for name in ("muscle", "no_baseline", "graft", "background_graft")),
+    *(f"task.{name}_share=0" for name in ("gait", "convulsion", "clipping", "postictal")),
     "task.whole_baseline_share=1",
 ]
 
@@ -23,7 +24,7 @@ def clips(tmp_path_factory):
 
 
 def draw(clips, *changes):
-    task = BaselineTask(read_recipe("baseline", [*changes, "sampling.batch=64"]))
+    task = BaselineTask(read_recipe("baseline", [*changes, "sampling.batch=64", "sampling.window_s=40"]))
     return task.batches(clips).draw(np.random.default_rng(0))
 
 
@@ -34,7 +35,8 @@ def rises(batch):
 
 
 def test_the_baseline_follows_every_change_of_speed_and_colour(clips):
-    batch = draw(clips, *PLAIN, "augmentation.tilt=1", "task.baseline_error=0")
+    colours = ["augmentation.tilt=1", "task.response_share=1", "task.low_pass_share=0.5"]
+    batch = draw(clips, *PLAIN, *colours, "task.baseline_error=0", "augmentation.one_channel_share=1")
     background = batch.live & (batch.labels.amax(dim=1, keepdim=True) == 0)
     # Noise has a median power of 0.69 of its mean, and here a baseline of 0.6: 0.5 ln(1.15 + 0.6) - 0.7.
     assert rises(batch)[background][:, 2:28].median(dim=0).values == pytest.approx(-0.42, abs=0.15)
@@ -52,9 +54,10 @@ def test_the_shipped_recipe_draws_the_same_finite_batch_twice(clips):
     assert first.signal.isfinite().all() and torch.equal(first.signal, second.signal)
 
 
-@pytest.mark.parametrize(("lone", "channels"), [("false", 2), ("true", 1)])
-def test_background_has_as_many_channels_as_a_seizure_unless_the_recipe_says_so(clips, lone, channels):
-    batch = draw(clips, "augmentation.one_channel_share=0", f"task.lone_background={lone}")
-    counts, seizure = batch.usable.any(dim=2).sum(dim=1), batch.labels.amax(dim=1) > 0
-    assert set(counts[seizure].tolist()) == {2}
-    assert counts[~seizure].median() == channels
+def test_background_has_as_many_channels_as_a_seizure(clips):
+    assert draw(clips, "augmentation.one_channel_share=0").usable.any(dim=2).all()
+
+
+def test_only_seizures_are_marked_as_obscured(clips):
+    batch = draw(clips, *PLAIN, "task.clipping_share=1")
+    assert batch.obscured.tolist() == [bool(each) for each in batch.seizures]

@@ -64,8 +64,8 @@ def measured_sections(evaluation: Evaluation, roles: Roles, false_per_day: float
 
 Each person was scored only by members that never saw them. The threshold, {evaluation.threshold:.3g}, is
 the lowest that gave at most {false_per_day:g} false detections a day on the sets with no seizure. It and the
-calibration were fitted on these same recordings, so the figures lean to the hopeful side. The application
-runs all the members together, which no person here can test.
+calibration were fitted on these same recordings, so the figures lean to the hopeful side. What the
+application runs has learnt from all of these people, so none of them can test it.
 
 | Out of fold | |
 |---|---|

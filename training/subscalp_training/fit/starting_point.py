@@ -16,6 +16,22 @@ EARLIER_RECIPES_KEY = "earlier_recipes"
 """In a model's provenance: the recipes of the rounds before its own, oldest first."""
 
 
+def checked_folds(model: NetworkDetector, folder: Path, cases: Sequence[Case]) -> dict[str, int | None]:
+    """The model's record of each person's fold. Raises unless the corpus agrees with it."""
+    folds: dict[str, int | None] | None = model.manifest.provenance.get(FOLDS_KEY)
+    if folds is None:
+        raise TrainingError(
+            f"{folder}: does not record who was in each fold, so no figure could be out of fold."
+        )
+    if moved := {c.person for c in cases if folds.get(short_hash(c.person), c.fold) != c.fold}:
+        raise TrainingError(
+            f"{folder}: had {len(moved)} of this corpus's people in another fold, so members would be "
+            f"tested on people they know. The first is {min(moved)}. Give the corpus an index.tsv with "
+            "the same folds."
+        )
+    return folds
+
+
 class StartingPoint:
     """A model whose members are trained further. Each goes on without the fold that it never saw."""
 
@@ -25,18 +41,12 @@ class StartingPoint:
         provenance = self._model.manifest.provenance
         if self._model.adapter or "recipe" not in provenance:
             raise TrainingError(f"{folder}: is fine-tuned to a patient. Start from the model it came from.")
-        if FOLDS_KEY not in provenance:
+        if not isinstance(self._model, kind):
             raise TrainingError(
-                f"{folder}: does not record who was in each fold, so no figure could be out of fold."
+                f"{folder}: is an ensemble of an earlier design, which cannot be trained further. Name it as "
+                "task.teacher instead."
             )
-        self._folds: dict[str, int | None] = provenance[FOLDS_KEY]
-        moved = {c.person for c in cases if self._folds.get(short_hash(c.person), c.fold) != c.fold}
-        if moved:
-            raise TrainingError(
-                f"{folder}: had {len(moved)} of this corpus's people in another fold, so members would be "
-                f"tested on people they know. The first is {min(moved)}. Give the corpus an index.tsv with "
-                "the same folds."
-            )
+        self._folds = checked_folds(self._model, folder, cases)
         self.recipes: list[Any] = [*provenance.get(EARLIER_RECIPES_KEY, ()), provenance["recipe"]]
         self.version = self._model.info.version
 

@@ -3,29 +3,98 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
+import numpy as np
+import torch
+from numpy.random import Generator
 from torch import Tensor
+from torch.nn import functional
 
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.models.baseline import BaselineDetector
+from subscalp_detectors.models.baseline_network import (
+    CENTRE,
+    FARTHEST_EDGE_S,
+    LOG_OFFSET_S,
+    SEIZURE,
+    SINCE_ONSET,
+    UNTIL_END,
+    BaselineNetwork,
+)
 from subscalp_training.augment.additions import Additions
 from subscalp_training.augment.augmentation import Batch
-from subscalp_training.augment.baseline_batches import BaselineBatches, BatchOptions
+from subscalp_training.augment.baseline_batches import BaselineBatch, BaselineBatches, BatchOptions
 from subscalp_training.augment.baseline_scenes import Scenes
 from subscalp_training.data.cache import Clip
 from subscalp_training.data.sampling import Sampler
+from subscalp_training.fit.distillation import Teacher, distillation_loss
+from subscalp_training.fit.event_losses import visible_events
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
 from subscalp_training.fit.tasks.context import context_loss
+from subscalp_training.recipe import NonNegative, Share
 
 
 @dataclass(frozen=True, kw_only=True)
 class BaselineOptions(BatchOptions):
-    peak: float = 0.8
+    peak: NonNegative = 0.8
     """The weight of the loss on each window's strongest seizure moment and strongest background moment."""
-    ictal_weight: float = 0.6
+    ictal_weight: NonNegative = 0.6
     """Of a second within a seizure. Many show nothing on two channels, so they count for less."""
-    unseen_share: float = 0.0
+    unseen_share: Share = 0.1
     """Of seizures: taken to show nothing on the channels, so that the network need not guess at them."""
+    extent_weight: NonNegative = 0.3
+    """Of the losses of the centre and duration heads."""
+    teacher: str = ""
+    """The folder of a `baseline` model whose logits are learnt beside the labels."""
+    teacher_weight: NonNegative = 1.0
+
+
+@dataclass(frozen=True)
+class _TargetBatch(BaselineBatch):
+    edges_s: Tensor
+    """As `edge_distances` gives them."""
+    taught: Tensor | None
+    taught_by_channel: Tensor | None
+
+
+def edge_distances(batch: Batch) -> Tensor:
+    """Seconds since the onset and until the end, shaped (batch, steps, 2). Zero outside a seizure."""
+    middles = np.arange(batch.labels.shape[1]) + 0.5
+    distances = np.zeros((*batch.labels.shape, 2), np.float32)
+    for row, events in zip(distances, visible_events(batch, 1.0), strict=True):
+        for onset, end in events:
+            within = (middles > onset) & (middles < end)
+            row[within] = np.column_stack([middles - onset, end - middles])[within]
+    return torch.from_numpy(distances.clip(max=FARTHEST_EDGE_S))
+
+
+def extent_loss(outputs: Tensor, edges_s: Tensor) -> Tensor:
+    """Within seizures: the error of each log distance, and of the centreness (Tian 2019)."""
+    nearer, further = edges_s.aminmax(dim=-1)
+    within = nearer > 0
+    distances = (outputs[..., [SINCE_ONSET, UNTIL_END]] - torch.log(edges_s + LOG_OFFSET_S)).abs().sum(dim=-1)
+    centre = functional.binary_cross_entropy_with_logits(
+        outputs[..., CENTRE], nearer / further.clamp(min=1e-3), reduction="none"
+    )
+    return ((distances + centre) * within).sum() / within.sum().clamp(min=1)
+
+
+class _WithTargets:
+    """Targets are made in the loader's workers, the teacher's too."""
+
+    def __init__(self, batches: BaselineBatches, teacher: Teacher | None) -> None:
+        self.sampler = batches.sampler
+        self._batches, self._teacher = batches, teacher
+
+    def draw(self, rng: Generator) -> _TargetBatch:
+        batch = self._batches.draw(rng)
+        pooled, each = (
+            self._teacher.logits(batch.signal, batch.usable, rng) if self._teacher else (None, None)
+        )
+        return _TargetBatch(
+            **vars(batch), edges_s=edge_distances(batch), taught=pooled, taught_by_channel=each
+        )
 
 
 class BaselineTask(TrainingTask):
@@ -36,20 +105,36 @@ class BaselineTask(TrainingTask):
         return self.options(BaselineOptions)
 
     def batches(self, clips: Sequence[Clip]) -> BatchSource:
-        recipe, rate_hz = self.recipe, self.detector_class.needs.rate_hz
+        recipe, options, rate_hz = self.recipe, self._options, self.detector_class.needs.rate_hz
+        teacher = Teacher(Path(options.teacher), [clip.case for clip in clips]) if options.teacher else None
         sampler = Sampler(clips, rate_hz, recipe.sampling, recipe.seed)
         additions = Additions(recipe.augmentation, rate_hz, self.detector_class.band_hz, self.noise)
-        scenes = Scenes(clips, sampler, additions, recipe.augmentation, self._options)
-        return BaselineBatches(sampler, scenes, recipe.augmentation, self._options)
+        scenes = Scenes(clips, sampler, additions, recipe.augmentation, options)
+        return _WithTargets(BaselineBatches(sampler, scenes, recipe.augmentation, options), teacher)
 
     def loss(self, network: Network, batch: Batch) -> Tensor:
-        logits, options = network(batch.signal, batch.usable)[..., 0].float(), self._options
-        return context_loss(
+        assert isinstance(network, BaselineNetwork) and isinstance(batch, _TargetBatch)
+        options, labels = self._options, batch.labels
+        by_channel = network.channel_features(batch.signal, batch.usable)
+        outputs = network.head(network.attention(by_channel, batch.usable).values).float()
+        logits = outputs[..., SEIZURE]
+        loss = context_loss(
             logits,
-            batch.labels,
+            labels,
             batch.live,
             options.peak,
             options.ictal_weight,
             smooth_steps=7,
             unseen_share=options.unseen_share,
         )
+        loss = loss + options.extent_weight * extent_loss(outputs, batch.edges_s)
+        if batch.taught is None or batch.taught_by_channel is None:
+            return loss
+        # Each channel's features are taught too, through the head's last layer alone.
+        alone = network.head.outputs(by_channel)[..., SEIZURE].float()
+        obscured = batch.obscured[:, None]
+        pooled = distillation_loss(logits, batch.taught, labels, batch.live, obscured)
+        each = distillation_loss(
+            alone, batch.taught_by_channel, labels[:, None], batch.usable, obscured[:, None]
+        )
+        return loss + options.teacher_weight * (pooled + each / 2)
