@@ -14,7 +14,7 @@ from subscalp_detectors.layers.rhythm_maps import MAP_COUNT
 class StepLayer(nn.Module):
     """A dense layer on each step and, unless `dilation` is 0, the steps that far before and after it.
 
-    It is a dilated convolution, written as a matrix product because a CPU does that faster.
+    It is a dilated convolution. Stored models hold its kernel as a matrix, one tap after another.
     """
 
     def __init__(self, inputs: int, outputs: int, dilation: int = 0) -> None:
@@ -28,11 +28,17 @@ class StepLayer(nn.Module):
 
     def forward(self, rows: Tensor) -> Tensor:
         """(rows, steps, inputs) to (rows, steps, outputs). There may be a further axis before the last."""
+        dense, norm, activation = self.layers
         if self.dilation:
-            steps = rows.shape[1]
-            padded = functional.pad(rows, (0, 0) * (rows.ndim - 2) + (self.dilation, self.dilation))
-            rows = torch.cat([padded[:, :steps], rows, padded[:, 2 * self.dilation :]], dim=-1)
-        return self.layers(rows.flatten(0, -2)).unflatten(0, rows.shape[:-1])
+            # With the further axis folded into time, a CPU runs this at nearly its peak.
+            apart = self.dilation * rows.shape[2:-1].numel()
+            folded = rows.flatten(1, -2).unsqueeze(1).permute(0, 3, 1, 2)
+            kernel = dense.weight.view(len(dense.weight), 1, 3, -1).permute(0, 3, 1, 2)
+            mixed = functional.conv2d(folded, kernel, dense.bias, padding=(0, apart), dilation=(1, apart))
+            mixed = mixed.permute(0, 2, 3, 1)
+        else:
+            mixed = dense(rows)
+        return activation(norm(mixed.flatten(0, -2))).unflatten(0, rows.shape[:-1])
 
 
 class ResidualLayers(nn.ModuleList):

@@ -63,7 +63,9 @@ def describe(
     trust = np.where(established[..., None], present, -present)
     emphasised = slopes + 0.2 * (samples - slopes)
     parts = [rise, shape, _bursts(slopes, present), *_moments(samples), *_moments(slopes), trust]
-    return np.concatenate([*parts, _compressed(emphasised / 0.6)], axis=-1, dtype=np.float32) * present
+    described = np.concatenate([*parts, _compressed(emphasised / 0.6)], axis=-1, dtype=np.float32)
+    described[~usable] = 0
+    return described
 
 
 def _by_second(signal: Values) -> Spectra:
@@ -94,7 +96,7 @@ def _bursts(slopes: Values, present: Values) -> Values:
 
 
 def _moments(seconds: Values) -> tuple[Values, Values]:
-    """How lopsided and how spiky each second is."""
+    """Skewness and kurtosis per second."""
     squares = np.square(seconds)
     variance = squares.mean(axis=-1) + 1e-3
     skew = np.einsum("rsi,rsi->rs", squares, seconds) / RATE_HZ / (variance * np.sqrt(variance))
