@@ -20,8 +20,8 @@ import atheris
 with atheris.instrument_imports(include=["subscalp.lists"]):
     from subscalp.core.event import Event, Verdict
     from subscalp.lists.exporting import FORMATS, export_events
+    from subscalp.lists.import_options import ImportOptions
     from subscalp.lists.importing import read_events
-    from subscalp.lists.parsed_list import ImportOptions
 
 from subscalp.core.errors import SubscalpError
 from subscalp.recordings.opening import open_study

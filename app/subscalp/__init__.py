@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from subscalp.detection.contract import check_detector
     from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
     from subscalp.learning.finetuning.plugin import Example, Recalibration, Tuner
+    from subscalp.lists.import_options import ImportOptions
     from subscalp.lists.importing import read_events
     from subscalp.lists.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
@@ -29,6 +30,7 @@ _MODULES = {
     "detection.plugin": ("Analysis", "Detection", "Detector", "DetectorInfo", "Trace"),
     "core.errors": ("SubscalpError",),
     "core.event": ("Event", "Verdict"),
+    "lists.import_options": ("ImportOptions",),
     "lists.importing": ("read_events",),
     "lists.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
@@ -46,6 +48,7 @@ __all__ = [
     "DetectorInfo",
     "Event",
     "Example",
+    "ImportOptions",
     "Label",
     "Recalibration",
     "SubscalpError",

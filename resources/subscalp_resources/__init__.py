@@ -1,1 +1,1 @@
-"""Trained weights with their model cards, and icons."""
+"""Trained weights with their model cards, icons, and the vocabularies of the importers."""

@@ -50,7 +50,7 @@ def test_unreviewed_seizures_are_not_exported_and_the_user_is_told(tmp_path, cap
     warnings = capsys.readouterr().err
     assert "Not reviewed: 1" in warnings
     assert "has not been analysed or reviewed" in warnings
-    assert "bckg" in out.read_text()
+    assert out.read_text().splitlines()[1:] == []
     assert run("import", study, sheet, "--as", "accepted") == 0
     assert run("export", study, "--out", tmp_path / "each", "--per-recording") == 0
     assert "Wrote 1 accepted seizure to 5 files" in capsys.readouterr().out

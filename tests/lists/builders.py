@@ -4,8 +4,8 @@ from datetime import datetime
 
 import pytest
 
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions
 from subscalp.recordings.opening import open_study
 from tests.recordings.builders import write_edf
 

@@ -4,8 +4,8 @@ import pytest
 
 from subscalp.core.event import Event
 from subscalp.lists.clip import export_clip
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions
 from subscalp.recordings.opening import open_study
 from tests.recordings.builders import strict_reader
 
@@ -48,6 +48,44 @@ def test_clip_rate(shared, tmp_path):
             "diary-counts-every-row/diary.csv",
             {"diary": True},
             [("diary", 60, 0), ("marker", 240, 0), ("marker", 480, 0)],
+            "",
+        ),
+        ("other-patients-rows/redcap.csv", {}, [("sz", 1200, 42)], "of other patients"),
+        ("other-patients-rows/mrn.csv", {}, [("sz", 1200, 42)], "of other patients"),
+        (
+            "seizure-type-reversed/list.csv",
+            {},
+            [("sz_foc_ia", 600, 30), ("sz_foc_a", 1200, 30), ("sz_foc", 1800, 30), ("sz_foc", 2400, 30)],
+            "",
+        ),
+        (
+            "seizure-names-not-known/list.csv",
+            {},
+            [("sz_foc_a", 600, 30), ("sz_foc_ia", 1200, 60), ("sz_foc_ia", 1800, 45), ("sz", 2400, 2100)],
+            "",
+        ),
+        (
+            "seizure-names-not-known/tracker.csv",
+            {"diary": True},
+            [("diary", *span) for span in ((1200, 90), (3000, 10), (4800, 120), (6600, 20), (8400, 20))],
+            "",
+        ),
+        (
+            "header-not-found/redcap.csv",
+            {
+                "columns": {
+                    "start": "rep_seizure_eeg_start",
+                    "end": "rep_seizure_eeg_end",
+                    "date": "rep_seizure_date",
+                }
+            },
+            [("sz", 1200, 42)],
+            "",
+        ),
+        (
+            "unix-times/labels.csv",
+            {"columns": {"start": "labels.startTime", "duration": "labels.duration"}, "unit": "milliseconds"},
+            [("sz", 1200, 42), ("sz", 4800, 65)],
             "",
         ),
         ("diary-loose-times/hour.csv", {"diary": True}, [("diary", 0, 0)], ""),

@@ -5,7 +5,7 @@ import pytest
 from subscalp.core.errors import EventListError
 from subscalp.lists.format_detection import read_seizures
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import Question
+from subscalp.lists.questions import Question
 from subscalp.recordings.opening import open_study
 from tests.lists.builders import WINTER_S, add_file, imported, seizures, spans, warned
 

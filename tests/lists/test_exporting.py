@@ -4,6 +4,7 @@ import csv
 import json
 from dataclasses import replace
 
+import edfio
 import mne
 import openpyxl
 import pytest
@@ -16,9 +17,10 @@ from subscalp.core.event import SEIZURE_TYPES, Event, Verdict
 from subscalp.core.intervals import spans_of
 from subscalp.lists import exporting
 from subscalp.lists.exporting import FORMATS, export_events
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
 from subscalp.lists.mne_annotations import from_annotations, to_annotations
-from subscalp.lists.parsed_list import ImportOptions, Question
+from subscalp.lists.questions import Question
 from subscalp.recordings.formats.edf import SIMULATED_MARK
 from subscalp.recordings.opening import open_study
 from subscalp.report import export
@@ -139,14 +141,38 @@ def test_a_plain_tsv_is_szcore_and_holds_only_seizures(autumn_study, tmp_path):
     ]
 
 
-def test_an_empty_list_is_background_and_warns_of_what_is_unknown(autumn_study, tmp_path):
+def test_an_empty_list_is_background_only_if_nothing_waits(autumn_study, tmp_path):
     path = tmp_path / "x.tsv"
     exported = export_review(EVENTS[-1:], autumn_study, path, analysed_s=400)
-    [row] = table(path)
-    assert (row["onset"], row["eventType"], row["duration"]) == ("0.00", "bckg", row["recordingDuration"])
+    assert table(path) == []
     for words in ("does not show that there were no seizures", "Not reviewed: 1", "Not analysed: 10 min"):
         assert warned(exported, words)
+    export_review(EVENTS[-1:], autumn_study, notes := tmp_path / "x.edf", analysed_s=400)
+    assert list(mne.read_annotations(notes).description) == ["not reviewed"]
+    assert read_events(path, autumn_study).events == read_events(notes, autumn_study).events == ()
     assert export_review(EVENTS[2:3], autumn_study, path, analysed_s=1000).warnings == ()
+    [row] = table(path)
+    assert (row["onset"], row["eventType"], row["duration"]) == ("0.00", "bckg", row["recordingDuration"])
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_reviews_seizures_come_back_accepted(autumn_study, tmp_path, suffix):
+    export_review(EVENTS, autumn_study, path := tmp_path / f"x{suffix}", analysed_s=0)
+    assert_same(read_events(path, autumn_study).events, ACCEPTED)
+
+
+def test_an_edf_file_that_edflib_refuses_is_not_handed_over(autumn_study, tmp_path, monkeypatch):
+    pytest.importorskip("pyedflib")
+    write = edfio.Edf.write
+
+    def cut_short(self, path):
+        write(self, path)
+        path.write_bytes(path.read_bytes()[:-2])
+
+    monkeypatch.setattr(edfio.Edf, "write", cut_short)
+    with pytest.raises(SubscalpError, match=r"x\.edf: cannot be written"):
+        export_events(EVENTS, autumn_study, path := tmp_path / "x.edf")
+    assert not path.exists()
 
 
 def test_rich_formats_state_what_was_recorded_analysed_and_reviewed(autumn_study, tmp_path):
@@ -203,8 +229,8 @@ def test_one_szcore_file_for_each_recording(autumn_study, tmp_path):
         "first_events.tsv": [("70.123", "sz_foc_ia")],
         "midnight_events.tsv": [("0.00", "bckg")],
         "summer_events.tsv": [("60.00", "sz")],
-        "winter_events.tsv": [("0.00", "bckg")],
-        "last_events.tsv": [("0.00", "bckg")],
+        "winter_events.tsv": [],
+        "last_events.tsv": [],
     }
     back = [event for path in exported.paths for event in read_events(path, autumn_study).events]
     assert spans(back) == [(event.onset_s, event.duration_s) for event in ACCEPTED]

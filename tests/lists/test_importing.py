@@ -8,8 +8,9 @@ import pytest
 from subscalp.core.errors import EventListError
 from subscalp.core.event import Verdict
 from subscalp.lists.export_columns import is_outside
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions, Question
+from subscalp.lists.questions import Question
 from subscalp.recordings.opening import open_study
 from tests.lists.builders import (
     LAST_S,
@@ -171,8 +172,9 @@ def test_a_row_that_is_no_seizure_is_never_counted(autumn_study, sheet):
 
 def test_a_clinics_own_label_and_a_diary(autumn_study):
     sheet = "onset,type\n10,Episode\n"
-    assert imported(autumn_study, sheet).unknown_labels == ("Episode",)
-    assert seizures(imported(autumn_study, sheet, seizure_labels=("episode",))) == [(10, 0)]
+    with pytest.raises(Question, match="--label Episode=seizure"):
+        imported(autumn_study, sheet)
+    assert seizures(imported(autumn_study, sheet, labels={"episode": "seizure"})) == [(10, 0)]
     assert [event.kind for event in imported(autumn_study, "onset\n10\n", diary=True).events] == ["diary"]
 
 

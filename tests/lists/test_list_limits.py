@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from subscalp.core.errors import EventListError
-from subscalp.lists.parsed_list import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
+from subscalp.lists.questions import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from tests.lists.builders import imported
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from subscalp.lists.format_detection import read_list
-from subscalp.lists.parsed_list import Unreadable
+from subscalp.lists.questions import Unreadable
 from subscalp.treatments.sheets.sheet import read_treatments
 from tests.recordings.builders import write_edf
 

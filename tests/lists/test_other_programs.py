@@ -7,9 +7,10 @@ import pytest
 
 from subscalp.core.errors import EventListError
 from subscalp.core.event import Verdict
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions, Question
-from subscalp.lists.parsing.labels import meaning_of
+from subscalp.lists.labels import meaning_of
+from subscalp.lists.questions import Question
 from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.opening import describe_recording, open_study
 from tests.lists.builders import LAST_S, imported, seizures, spans, warned
@@ -90,10 +91,7 @@ def test_one_choice_maps_a_lists_own_words(study):
         options = options.with_label(choice)
     result = imported(study, sheet, labels=options.labels)
     assert seizures(result) == [(10, 0), (100, 50)]
-    assert (result.unknown_labels, list(result.labels.values())) == (
-        ("lunch",),
-        ["seizure", "onset", "end", "mark", "mark"],
-    )
+    assert list(result.labels.values()) == ["seizure", "onset", "end", "mark", "mark"]
     with pytest.raises(EventListError, match="seizure, onset, end, mark"):
         options.with_label("UEO=start")
 
@@ -174,7 +172,7 @@ def test_a_zone_is_used_wherever_it_is_named(autumn_study, sheet):
     [
         ("Start,Time zone\n2024-03-05 10:01:00,UTC", "times in UTC were taken as local"),
         ("Start,Time zone\n2024-03-05 10:01:00,IST", 'time zone "IST" is not known'),
-        ("Onset,Type,Delay\n60,Seizure,12", 'not used: "Delay"'),
+        ("Onset,Duration,Delay\n60,5,12", 'not used: "Delay"'),
         ("Date,Onset (s)\n2024-03-05,60", 'not used: "Date"'),
         ("Onset (min),Duration\n1,2", "names no unit, and was read in seconds"),
     ],

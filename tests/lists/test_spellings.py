@@ -6,9 +6,10 @@ import openpyxl
 import pytest
 
 from subscalp.core.errors import EventListError
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import read_events
-from subscalp.lists.parsed_list import ImportOptions, Question
-from subscalp.lists.parsing.labels import meaning_of
+from subscalp.lists.labels import meaning_of
+from subscalp.lists.questions import Question
 from tests.lists.builders import LAST_S, MIDNIGHT_S, imported, seizures, warned
 
 CLEAN = """Start,Duration,Type,Comment
@@ -78,8 +79,10 @@ def test_an_unclear_order_of_day_and_month_is_asked_about(autumn_study):
 def test_one_clear_date_settles_the_others_and_a_mixture_is_refused(autumn_study):
     sheet = "Date,Time\n02/11/2024,05:01:00\n20/10/2024,03:13:15\n"
     assert seizures(imported(autumn_study, sheet)) == [(69.75, 0), (LAST_S + 60, 0)]
-    with pytest.raises(EventListError, match=r"row 4.*10/24/2024"):
+    with pytest.raises(Question, match=r"20/10/2024.*10/24/2024.* one order"):
         imported(autumn_study, sheet + "10/24/2024,23:59:30\n")
+    with pytest.raises(EventListError, match=r"row 4.*10/24/2024"):
+        imported(autumn_study, sheet + "10/24/2024,23:59:30\n", date_order="dmy")
 
 
 @pytest.mark.parametrize(
@@ -139,15 +142,15 @@ def test_two_possible_starts_are_asked_about(autumn_study):
         ("start,end\n\n\n7o,80\n", 'row 4: "7o" is neither'),
         ("start\n2024-02-30 10:00:00\n", "row 2: .* is not a date"),
         ("date,start\n2024-10-20,0313\n", "not a time of day"),
-        ("start\n1729386795\n", "longer than any study"),
-        ("start,verdict\n70,perhaps not\n", "is not a verdict"),
+        ("start\n9729386795\n", "longer than any study"),
+        ("start,verdict\n70,perhaps not\n", "--column verdict=verdict"),
         ('start,note\n70,"5 inch\n80,b\n90,c\n', "line 2 opens a quotation mark"),
         ("start\n27 Øct 2024 02:41:10\n", "is not a date"),
         ("start\n2024-10-20 03:13:15\n70\n", "row 3: .* as the other starts are"),
         ("", "is empty"),
         ("Dear colleague,\nthank you.\n", "not an event list"),
         (bytes(range(256)), "binary"),
-        (b"\xd0\xcf\x11\xe0rest", "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0rest", "old or password-protected"),
     ],
 )
 def test_bad_lists_are_refused_with_the_file_and_the_cause(autumn_study, sheet, message):
@@ -232,11 +235,6 @@ def test_a_spreadsheets_error_is_no_comment(autumn_study):
     assert seizures(result) == [(70, 5), (90, 0)]
     assert warned(result, "no start time: row 4.")
     assert warned(result, "no end or duration: row 5.")
-
-
-def test_one_stray_byte_does_not_spoil_the_other_letters(autumn_study):
-    content = "onset,comment\n70,Jürgen Müller-Köhn\n80,".encode() + b"\xff\n"
-    assert imported(autumn_study, content).events[0].comment == "Jürgen Müller-Köhn"
 
 
 def test_content_settles_which_of_two_columns_is_meant(autumn_study):

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 
-from subscalp.lists.parsed_list import ImportOptions, Question, Unreadable
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.questions import Question, Unreadable
 from subscalp.treatments.sheets.sheet import read_treatments
 
 STUDY = SimpleNamespace(patient_id="P1", simulated=False, start=None)
@@ -29,7 +30,7 @@ SHEETS = {
         "Keppra,500.0,mg,BD,14/03/2023,01/02/2024\n,750,mg,2,02/02/2024,ongoing\nVNS,1.5,mA,,03/04/2024,-\n",
         [
             "drug|Keppra|500 mg BD|14 Mar 2023 to 1 Feb 2024",
-            "drug|Keppra|750 mg 2 times a day|from 2 Feb 2024",
+            "drug|Keppra|750 mg twice a day|from 2 Feb 2024",
             "stimulation|VNS|1.5 mA|from 3 Apr 2024",
         ],
     ),
@@ -106,10 +107,10 @@ def test_every_row_that_is_left_out_or_assumed_is_named(read):
     )
     assert [each.note for each in sheet.treatments] == ["Start given as 2019"]
     assert sheet.warnings == (
-        "Left out row 6: it has more cells than there are headings.",
         'Left out row 3: "unknown" is not a date.',
         "Left out row 4: C stops on 1 Jan 2024, before it starts on 2 Feb 2024.",
-        'Left out row 5: it says "Stopped", but not on which day.',
+        "Left out row 5: it says that D has ended, but not on which day.",
+        "Left out row 6: it has more cells than there are headings.",
         "Only a month or a year is given, so a start is put on its first day and a stop on its last: "
         "row 2, row 7.",
         "Left out, as the same as an earlier row: row 7.",

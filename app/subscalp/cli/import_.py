@@ -11,9 +11,10 @@ from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import ReviewerOption, StoreOption, StudyArgument
 from subscalp.core.event import Verdict
 from subscalp.core.wording import duration_text
+from subscalp.lists.answers import keep_answers
+from subscalp.lists.formats.table_columns import EVENTS
+from subscalp.lists.import_options import LABEL_MEANINGS, VERDICT_MEANINGS, ImportOptions
 from subscalp.lists.importing import contents_text, read_events
-from subscalp.lists.parsed_list import ImportOptions
-from subscalp.lists.parsing.columns import ROLES
 from subscalp.recordings.time_text import time_text
 from subscalp.review.import_matching import match_text, matches_text, outcome_text
 
@@ -35,7 +36,7 @@ def import_(
         typer.Option(
             "--as",
             help="The verdict for its seizures. By default the file's, or unreviewed. "
-            "A seizure that the file rejects or doubts stays so.",
+            "A seizure that the file rejects, doubts or calls pending stays so.",
         ),
     ] = None,
     date_order: sheets.DateOrderOption = None,
@@ -47,24 +48,22 @@ def import_(
     relative_to: Annotated[
         str | None, typer.Option(metavar="RECORDING", help="The file that times count from, or `study`.")
     ] = None,
-    column: Annotated[list[str] | None, sheets.column_option(ROLES)] = None,
+    column: Annotated[list[str] | None, sheets.column_option(EVENTS.roles)] = None,
     unit: Annotated[Unit | None, typer.Option(help="Of the times whose heading names no unit.")] = None,
     rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="Of a list in samples. By default the study's.")
     ] = None,
     sheet: sheets.SheetOption = None,
     encoding: sheets.EncodingOption = None,
-    label: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="WORD=MEANING",
-            help="What one of the list's own words means: seizure, onset, end or mark.",
-        ),
-    ] = None,
+    label: Annotated[list[str] | None, sheets.label_option((*LABEL_MEANINGS, *VERDICT_MEANINGS))] = None,
     seizure_label: Annotated[
         list[str] | None, typer.Option(metavar="TEXT", help="Short for --label TEXT=seizure.")
     ] = None,
     diary: Annotated[bool, typer.Option("--diary", help="Its seizures are the patient's reports.")] = False,
+    hidden_rows: sheets.HiddenRowsOption = None,
+    zone: sheets.ZoneOption = None,
+    patient: sheets.PatientOption = None,
+    ask_again: sheets.AskAgainOption = False,
     other_patient: sheets.OtherPatientOption = False,
     overturn: Annotated[
         bool,
@@ -86,13 +85,15 @@ def import_(
         sheet=sheet,
         unit=unit,
         rate=rate,
-        seizure_labels=tuple(seizure_label or ()),
+        hidden_rows=hidden_rows,
+        zone=zone,
+        patient=patient,
+        ask_again=ask_again,
+        labels=dict.fromkeys(seizure_label or (), "seizure"),
         diary=diary,
         other_patient=other_patient,
     )
-    options = sheets.with_columns(options, column)
-    for choice in label or ():
-        options = options.with_label(choice)
+    options = sheets.with_choices(options, column, label)
     with open_review(study, store, reviewer) as review:
         imported = read_events(file, review.study, options)
         warn(imported.warnings)
@@ -108,6 +109,7 @@ def import_(
         # Naming a reviewer asks for the list to be that person's opinion.
         outcome = review.add_imported(imported.events, file, overturn=overturn, second_opinion=bool(reviewer))
         print(outcome_text(outcome))
+        warn(keep_answers(imported.answers))
         if outcome.kept:
             say("--dry-run lists the rows that contradict a verdict, and --overturn takes the list's.")
         waiting = (e for e in imported.events if e.is_seizure and e.verdict == Verdict.UNREVIEWED)

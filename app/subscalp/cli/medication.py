@@ -10,10 +10,11 @@ from subscalp.cli import sheets
 from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import JsonOption, ReviewerOption, StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
-from subscalp.lists.parsed_list import ImportOptions
+from subscalp.lists.answers import keep_answers
+from subscalp.lists.import_options import STATUS_MEANINGS, ImportOptions
 from subscalp.treatments.importing import import_treatments, match_treatments, matches_text
 from subscalp.treatments.records import treatment_fields, treatments_of
-from subscalp.treatments.sheets.columns import ROLES
+from subscalp.treatments.sheets.columns import MEDICATION
 from subscalp.treatments.sheets.sheet import read_treatments
 from subscalp.treatments.treatment import Treatment
 
@@ -24,9 +25,14 @@ def medication(
         Path | None, typer.Option("--import", metavar="FILE", help="First read this CSV, TSV or Excel sheet.")
     ] = None,
     date_order: sheets.DateOrderOption = None,
-    column: Annotated[list[str] | None, sheets.column_option(ROLES)] = None,
+    column: Annotated[list[str] | None, sheets.column_option((*MEDICATION.roles, "drug"))] = None,
+    label: Annotated[list[str] | None, sheets.label_option(STATUS_MEANINGS)] = None,
     sheet: sheets.SheetOption = None,
     encoding: sheets.EncodingOption = None,
+    hidden_rows: sheets.HiddenRowsOption = None,
+    zone: sheets.ZoneOption = None,
+    patient: sheets.PatientOption = None,
+    ask_again: sheets.AskAgainOption = False,
     other_patient: sheets.OtherPatientOption = False,
     overturn: Annotated[
         bool, typer.Option("--overturn", help="Where the sheet contradicts the timeline, take the sheet's.")
@@ -38,9 +44,16 @@ def medication(
 ) -> None:
     """Print the timeline of medication and events, or import it. Importing twice adds nothing."""
     options = ImportOptions(
-        date_order=date_order, sheet=sheet, encoding=encoding, other_patient=other_patient
+        date_order=date_order,
+        sheet=sheet,
+        encoding=encoding,
+        hidden_rows=hidden_rows,
+        zone=zone,
+        patient=patient,
+        ask_again=ask_again,
+        other_patient=other_patient,
     )
-    options = sheets.with_columns(options, column)
+    options = sheets.with_choices(options, column, label)
     if file is None and (overturn or dry_run or options != ImportOptions()):
         raise SubscalpError("These options are for reading a sheet: name it with --import.")
     with open_review(study, store, reviewer) as review:
@@ -53,6 +66,7 @@ def medication(
                 _print([match.row for match in matches], as_json, [match.text for match in matches])
                 return
             say(import_treatments(review, read.treatments, overturn))
+            warn(keep_answers(read.answers))
             if not overturn and any(match.contradicts for match in matches):
                 say(
                     "--dry-run lists the rows that contradict the timeline, and --overturn takes the sheet's."

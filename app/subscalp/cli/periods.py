@@ -17,7 +17,7 @@ from subscalp.review.review import Review
 from subscalp.signals.trends import Trends
 from subscalp.treatments.changes import changes_of, placed_changes
 from subscalp.treatments.records import treatments_of
-from subscalp.treatments.treatment import spelling_key
+from subscalp.treatments.treatment import name_key
 
 _WHEN = "2025-10-26, 2025-10-26T08:30 or seconds"
 
@@ -101,7 +101,7 @@ def count_whole_study(review: Review, reviewer: str | None, options: ReportOptio
 def _change(review: Review, text: str, period: Period) -> tuple[float, str]:
     """The time that --compare means, and what the timeline says changed on that day."""
     study, treatments = review.study, treatments_of(review)
-    named = [each for each in treatments if spelling_key(each.name) == spelling_key(text)]
+    named = [each for each in treatments if name_key(each.name) == name_key(text)]
     if text == "last" or named:
         if study.start is None:
             raise SubscalpError(f"--compare {text}: the recording has no date to place a change by.")

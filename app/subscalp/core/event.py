@@ -57,6 +57,7 @@ SEIZURE_TYPES = {
     "sz_gen_m_myoclonic": "Generalised myoclonic",
     "sz_gen_nm_typical": "Typical absence",
     "sz_uo": "Unknown onset",
+    "sz_uo_m_tonicClonic": "Tonic-clonic, unknown onset",
 }
 
 

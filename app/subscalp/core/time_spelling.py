@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from subscalp.core.date_spelling import ORDERS, date_readings
@@ -126,6 +127,7 @@ def zone_named(text: str) -> tzinfo | None:
     return None
 
 
+@lru_cache(maxsize=256)
 def _tidy(text: str) -> str:
     """Date first, with no weekday, and `10am` as `10:00 am`."""
     text = _HOUR_ALONE.sub(r"\1:00 ", _NOON.sub("12:00", _WEEKDAY.sub("", text[:80].strip())))

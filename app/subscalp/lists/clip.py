@@ -12,7 +12,8 @@ from subscalp.core.atomic import replacing
 from subscalp.core.errors import EventListError
 from subscalp.core.event import Event
 from subscalp.lists.destination import check_destination
-from subscalp.lists.parsing.labels import describe
+from subscalp.lists.formats.edf import read_back
+from subscalp.lists.labels import annotation_text
 from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK
 from subscalp.recordings.formats.edf_writing import digitised, write_edf_plus
 from subscalp.recordings.source_file import Annotation, Samples
@@ -49,11 +50,14 @@ def export_clip(event: Event, study: Study, path: Path, margin_s: float = 60) ->
         signals.append(digitised(label, unit, samples.reshape(records, count), *_range(channel, samples)))
     onset_s = max(event.onset_s, start_s)
     duration_s = max(0.0, min(event.end_s, start_s + records * record_s) - onset_s)
-    note = Annotation(onset_s - start_s, duration_s, describe(replace(event, comment=""), verdict=True))
+    note = Annotation(
+        onset_s - start_s, duration_s, annotation_text(replace(event, comment=""), verdict=True)
+    )
     equipment = f"{CLIP_MARK} {SIMULATED_MARK}" if study.simulated else CLIP_MARK
     try:
         with replacing(path) as scratch:
             write_edf_plus(scratch, signals, record_s, [note], equipment=equipment)
+            read_back(scratch, annotations=1)
     except ValueError as error:
         raise EventListError(f"{path}: not written, because {error}.") from error
 

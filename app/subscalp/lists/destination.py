@@ -4,7 +4,7 @@ from pathlib import Path
 
 from subscalp.core.errors import EventListError
 from subscalp.lists.formats.edf import is_clip, is_edf
-from subscalp.lists.parsed_list import naming
+from subscalp.lists.questions import naming
 from subscalp.recordings.formats.edf_header import read_header
 from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Study

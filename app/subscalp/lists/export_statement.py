@@ -18,6 +18,10 @@ class ExportStatement:
     cautions: tuple[str, ...]
     evidence: Mapping[str, Sequence[Event]] = field(default_factory=dict)
     """By an event's id, its detections, imported rows and marks, if it has several."""
+    reviewed: bool = False
+    """Whether the events are a review's, so that those of a plain list are its accepted seizures."""
+    undecided: Sequence[Event] = ()
+    """The proposals that are unreviewed or unsure."""
 
 
 def study_facts(study: Study, analysed_s: float | None) -> Facts:

@@ -10,11 +10,11 @@ from subscalp.core.event import Event, Verdict
 from subscalp.lists.destination import check_destination
 from subscalp.lists.export_columns import ALL_COLUMNS, file_at, full_record
 from subscalp.lists.export_statement import ExportStatement, plain_statement
-from subscalp.lists.formats.delimited import write_rows
 from subscalp.lists.formats.edf import write_edf_list
 from subscalp.lists.formats.json import write_json
 from subscalp.lists.formats.szcore import name_for, write_szcore
 from subscalp.lists.formats.xlsx import write_workbook
+from subscalp.lists.tables.delimited import write_rows
 from subscalp.recordings.study import RecordingFile, Study
 
 FORMATS = {
@@ -50,7 +50,7 @@ def export_list(
 ) -> tuple[Path, ...]:
     """Returns the files written. With `per_recording`, `path` is a folder for a SzCORE file a recording."""
     if per_recording:
-        return _write_per_recording(events, study, path, verdicts)
+        return _write_per_recording(events, study, path, verdicts, statement)
     _write(events, study, path, verdicts, statement)
     return (path,)
 
@@ -71,7 +71,15 @@ def _write(
     with replacing(path) as scratch:
         match suffix:
             case ".tsv":
-                write_szcore(events, scratch, study.start, study.duration_s, verdicts)
+                write_szcore(
+                    events,
+                    scratch,
+                    study.start,
+                    study.duration_s,
+                    verdicts,
+                    reviewed=statement.reviewed,
+                    undecided=bool(statement.undecided),
+                )
             case ".csv":
                 write_rows(scratch, ALL_COLUMNS, records, ",")
             case ".xlsx":
@@ -80,11 +88,11 @@ def _write(
                 write_json(scratch, records, statement)
             case ".edf":
                 shown = (event for event in events if verdicts or event.verdict != Verdict.REJECTED)
-                write_edf_list(shown, study, scratch, verdicts)
+                write_edf_list(shown, study, scratch, verdicts, statement)
 
 
 def _write_per_recording(
-    events: Sequence[Event], study: Study, folder: Path, verdicts: bool
+    events: Sequence[Event], study: Study, folder: Path, verdicts: bool, statement: ExportStatement
 ) -> tuple[Path, ...]:
     """An event goes, whole, with the recording in which it starts, so that the count stays the same."""
     if folder.suffix.lower() in FORMATS and not folder.is_dir():
@@ -93,12 +101,21 @@ def _write_per_recording(
     for event in _in_order(events):
         file = file_at(event.onset_s, study)
         by_file[file].append(replace(event, onset_s=event.onset_s - file.onset_s))
+    undecided = {file_at(event.onset_s, study) for event in statement.undecided}
     paths = _paths_for(study, folder)
     for path in paths:
         check_destination(path, study)
     for path, (file, own) in zip(paths, by_file.items(), strict=True):
         with replacing(path) as scratch:
-            write_szcore(own, scratch, file.start, file.duration_s, verdicts)
+            write_szcore(
+                own,
+                scratch,
+                file.start,
+                file.duration_s,
+                verdicts,
+                reviewed=statement.reviewed,
+                undecided=file in undecided,
+            )
     return paths
 
 

@@ -7,23 +7,17 @@ from itertools import compress
 from pathlib import Path
 
 from subscalp.core.event import DIARY, MARKER, Event, Origin, Verdict
-from subscalp.core.wording import counted, kind_text
+from subscalp.core.wording import counted, kind_text, quoted
+from subscalp.lists.answers import Answers
 from subscalp.lists.export_columns import is_outside
 from subscalp.lists.format_detection import read_list
 from subscalp.lists.formats.edf import list_from_study
-from subscalp.lists.parsed_list import (
-    ImportOptions,
-    LabelChoice,
-    ParsedList,
-    TableLayout,
-    naming,
-    quoted,
-    showing,
-    some,
-)
-from subscalp.lists.parsing.labels import choice_of
-from subscalp.lists.patient_check import own_rows
+from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
+from subscalp.lists.labels import choice_of, may_be_seizure, meaning_of
+from subscalp.lists.parsed_list import ParsedList
+from subscalp.lists.questions import Question, TableLayout, ask, naming, showing, some, word_question
 from subscalp.lists.row_merging import joined
+from subscalp.lists.tables.patients import confirm, own_rows
 from subscalp.lists.time_alignment import placed
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
@@ -38,8 +32,12 @@ class ImportedList:
     warnings: tuple[str, ...]
     format: str
     table: TableLayout | None
-    unknown_labels: tuple[str, ...]  # kept as marks, unless `ImportOptions.labels` says what they mean
-    labels: Mapping[str, LabelChoice]  # every label of the list, with how it was read
+    labels: Mapping[str, str]
+    """Every label with how it was read, as one of `LABEL_MEANINGS`. Unknown ones come first."""
+    questions: tuple[Question, ...]
+    """While any is open, the events are only a preview."""
+    answers: Answers | None
+    """To be kept once the events are stored."""
 
 
 def read_events(path: Path, study: Study, options: ImportOptions | None = None) -> ImportedList:
@@ -47,26 +45,62 @@ def read_events(path: Path, study: Study, options: ImportOptions | None = None) 
 
     `path` may be the study or one of its recordings, for their own annotations.
     """
-    options = options or ImportOptions()
+    imported = preview_events(path, study, options or ImportOptions())
+    with naming(path):
+        ask(imported.questions)
+    return imported
+
+
+def preview_events(path: Path, study: Study, options: ImportOptions) -> ImportedList:
+    """Raises only those questions without which no row can be read."""
     with naming(path):
         own = list_from_study(path, study, options)
-    return import_list(own or read_list(path, options), path, study, options)
+    return import_list(own or read_list(path, options, study), path, study, options)
 
 
 def import_list(parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> ImportedList:
     with naming(path), showing(parsed.table):
-        row_ids = [entry.patient_id for entry in parsed.entries]
-        own = own_rows(row_ids, parsed.patient_id, study, options, parsed.warnings, parsed.simulated)
-        parsed.entries = list(compress(parsed.entries, own))
-        events = joined(placed(parsed, path, study, options), parsed.warnings)
+        if parsed.simulated and not study.simulated:
+            confirm("The list is of a simulated study, but this one is not.", options, parsed.warnings)
+        ids = [entry.patient_id or parsed.patient_id for entry in parsed.entries] or [parsed.patient_id]
+        parsed.entries = list(compress(parsed.entries, own_rows(ids, study, options, parsed.warnings)))
+        rows = placed(parsed, path, study, options)
+        events = joined(rows, parsed.warnings)
     if options.diary:
         events = [_as_reported(event) for event in events]
-    events = [replace(event, verdict=_verdict(event, options), origin=Origin.IMPORT) for event in events]
-    warnings = dict.fromkeys((*parsed.warnings, *_cautions(parsed, events, study)))
-    labels = {entry.label: choice_of(entry) for entry in parsed.entries if entry.label}
+    pending_s = {event.onset_s for entry, event in rows if entry.is_pending}
+    if options.verdict is not None:
+        events = [
+            event if event.onset_s in pending_s else _judged(event, options.verdict) for event in events
+        ]
+    events = [replace(event, origin=Origin.IMPORT) for event in events]
+    unknown = list(dict.fromkeys(entry.label for entry in parsed.entries if not entry.label_is_known))
+    labels = dict.fromkeys(unknown, "") | {
+        each.label: choice_of(each) for each in parsed.entries if each.label
+    }
+    questions = [
+        *parsed.questions,
+        *(word_question(word, LABEL_MEANINGS) for word in filter(may_be_seizure, unknown)),
+    ]
+    marks = [
+        word
+        for word, read in labels.items()
+        if read == "mark" and (word in unknown or _only_seems_a_seizure(word))
+    ]
     return ImportedList(
-        tuple(events), tuple(warnings), parsed.format, parsed.table, _unknown_labels(parsed), labels
+        tuple(events),
+        tuple(dict.fromkeys((*parsed.warnings, *_cautions(parsed, events, marks, study)))),
+        parsed.format,
+        parsed.table,
+        labels,
+        tuple({question.cause: question for question in questions}.values()),
+        parsed.answers,
     )
+
+
+def _only_seems_a_seizure(label: str) -> bool:
+    meaning = meaning_of(label)
+    return meaning.kind == MARKER and meaning.comment == label and may_be_seizure(label)
 
 
 def _as_reported(event: Event) -> Event:
@@ -81,26 +115,21 @@ def _as_reported(event: Event) -> Event:
     return replace(event, kind=DIARY, comment=event.comment or type_text)
 
 
-def _verdict(event: Event, options: ImportOptions) -> Verdict:
-    if options.verdict is None or not event.is_seizure or event.verdict in (Verdict.REJECTED, Verdict.UNSURE):
-        return event.verdict
-    return options.verdict
+def _judged(event: Event, verdict: Verdict) -> Event:
+    stays = not event.is_seizure or event.verdict in (Verdict.REJECTED, Verdict.UNSURE)
+    return event if stays else replace(event, verdict=verdict)
 
 
-def _unknown_labels(parsed: ParsedList) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(entry.label for entry in parsed.entries if not entry.label_is_known))
-
-
-def _cautions(parsed: ParsedList, events: list[Event], study: Study) -> Iterable[str]:
+def _cautions(parsed: ParsedList, events: list[Event], marks: list[str], study: Study) -> Iterable[str]:
     def times(chosen: list[Event]) -> str:
         return some([time_text(study, event.onset_s, "%Y-%m-%d %H:%M:%S") for event in chosen])
 
     if parsed.timeless:
         yield f"Left out, with no start time: {some(parsed.timeless)}."
     yield from parsed.unreadable_warnings()
-    if labels := _unknown_labels(parsed):
+    if marks:
         yield (
-            f"Kept as marks, not as seizures: {some([quoted(label) for label in labels])}. "
+            f"Kept as marks, not as seizures: {some([quoted(label) for label in marks])}. "
             "Say if one means a seizure, its onset or its end (--label)."
         )
     if outside := [event for event in events if is_outside(event, study)]:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.formats.edf import list_from_annotations
+from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import ImportedList, import_list
-from subscalp.lists.parsed_list import ImportOptions, StatedRecording, naming
-from subscalp.lists.parsing.labels import describe
+from subscalp.lists.labels import annotation_text
+from subscalp.lists.parsed_list import StatedRecording
+from subscalp.lists.questions import naming
 from subscalp.recordings.study import Annotation, Study
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ def to_annotations(events: Iterable[Event], study: Study) -> "mne.Annotations":
         onset=[event.onset_s for event in chosen],
         duration=[event.duration_s for event in chosen],
         description=[
-            describe(replace(event, comment=""), event.verdict != Verdict.ACCEPTED) for event in chosen
+            annotation_text(replace(event, comment=""), event.verdict != Verdict.ACCEPTED) for event in chosen
         ],
         orig_time=study.start and study.start.replace(tzinfo=UTC),
         extras=[{"verdict": event.verdict.value, "comment": event.comment} for event in chosen],

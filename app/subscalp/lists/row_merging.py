@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from subscalp.core.event import MARKER, Event, Verdict
 from subscalp.core.span_index import SpanIndex
-from subscalp.lists.parsed_list import ListRow, SeizurePart, some
-from subscalp.lists.parsing.labels import words_of
+from subscalp.lists.parsed_list import ListRow, SeizurePart
+from subscalp.lists.questions import by_cause, some
+from subscalp.lists.vocabulary import words_of
 
 # An end this long after a start belongs to another seizure, whose own start is missing.
 _LONGEST_PAIR_S = 6 * 3600
@@ -153,7 +154,7 @@ def _points_as_events(
         "Taken as marks within a seizure that has no stated end, not as seizures": folded,
         "Kept as marks, because they do not say what starts or ends (--label)": alone,
     }
-    warnings += [f"{text}: {some(places)}." for text, places in reports.items() if places]
+    warnings += by_cause(reports)
     return events
 
 

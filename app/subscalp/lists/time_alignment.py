@@ -9,21 +9,12 @@ from itertools import islice
 from pathlib import Path
 
 from subscalp.core.event import Event
+from subscalp.core.intervals import DAY_S
 from subscalp.lists.export_columns import is_outside
-from subscalp.lists.parsed_list import (
-    DAY_S,
-    Elapsed,
-    ImportOptions,
-    ListRow,
-    ParsedList,
-    Question,
-    SeizurePart,
-    Time,
-    Undated,
-    Unreadable,
-    some,
-)
-from subscalp.lists.parsing.numbers import plausible
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, SeizurePart, Time, Undated
+from subscalp.lists.questions import Question, Unreadable, some
+from subscalp.lists.tables.values import in_zone, plausible
 from subscalp.lists.time_references import TimeReferences, apart_s
 from subscalp.recordings.electrodes import looks_like_eeg
 from subscalp.recordings.study import Study
@@ -200,12 +191,13 @@ class _Placer:
     def _by_clock(self, clock: datetime, after_s: float | None) -> float:
         if clock.tzinfo and self._start().tzinfo:
             return self._study.seconds(clock)
-        if clock.tzinfo:
-            self._warn(
-                f"The study does not give its time zone, so the list's times in {clock.tzname()} were "
-                "taken as local times."
-            )
-        clock = clock.replace(tzinfo=None)
+        if zone := clock.tzname():
+            clock = in_zone(clock, self._options.zone)
+            if self._options.zone is None:
+                self._warn(
+                    f"The study does not give its time zone (--zone), so the list's times in {zone} were "
+                    "taken as local times."
+                )
         if after_s is not None:
             # An end lies in the same pass of a repeated hour as its start, or in the next, EEG or not.
             same_pass_s = after_s + apart_s(clock, self._clock(after_s))

@@ -6,16 +6,10 @@ from datetime import datetime
 from itertools import product
 from pathlib import Path
 
-from subscalp.lists.parsed_list import (
-    DAY_S,
-    STUDY_START,
-    ImportOptions,
-    ParsedList,
-    Question,
-    StatedRecording,
-    Unreadable,
-    some,
-)
+from subscalp.core.intervals import DAY_S
+from subscalp.lists.import_options import STUDY_START, ImportOptions
+from subscalp.lists.parsed_list import ParsedList, StatedRecording
+from subscalp.lists.questions import Question, Unreadable, some
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import RecordingFile, Study
 
@@ -193,7 +187,7 @@ class TimeReferences:
             if file.start:
                 starting.setdefault(int(time_of_day_s(file.start)), []).append(file)
         for source in sources:
-            files = starting.get(int(source.running_clock_s or 0) % DAY_S, [])
+            files = starting.get(int((source.running_clock_s or 0) % DAY_S), [])
             if len(files) == 1 and (
                 self._lasts(files[0], source) or name_key(source.name) in name_key(files[0].path.name)
             ):

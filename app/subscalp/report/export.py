@@ -49,4 +49,6 @@ def _statement(summary: Summary) -> ExportStatement:
     evidence = {
         id_: sources for id_, episode in summary.episodes.items() if len(sources := episode.sources()) > 1
     }
-    return ExportStatement(facts, tuple(cautions(summary)), evidence)
+    return ExportStatement(
+        facts, tuple(cautions(summary)), evidence, reviewed=True, undecided=summary.undecided
+    )

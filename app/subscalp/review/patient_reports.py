@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from subscalp.core.event import BUTTON, DIARY, Event, Origin, Verdict
 from subscalp.core.hashing import short_hash
 from subscalp.core.span_index import SpanIndex
-from subscalp.lists.parsing.labels import meaning_of
+from subscalp.lists.labels import meaning_of
 from subscalp.recordings.study import Annotation, Study
 
 # An annotation text rounds the time of a press that the recording holds too.

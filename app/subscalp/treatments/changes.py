@@ -97,17 +97,15 @@ def _steps(entries: Sequence[Treatment]) -> tuple[DoseStep, ...]:
 
 
 def end_of(entry: Treatment, entries: Sequence[Treatment]) -> datetime:
-    """The drug's next entry ends one that has no last day, or that has the next one's first as its last."""
-    later = [
-        each.start
-        for each in entries
-        if each.start.date() > entry.start.date() and each.subject == entry.subject
-    ]
+    """A stop ends an entry. So does the next dose, if the entry has no last day or hands over on it."""
+    later = [each for each in entries if each.start > entry.start and each.subject == entry.subject]
+    stopped = min((each.start for each in later if not each.is_given), default=datetime.max)
     if entry.end is None:
-        return min(later, default=datetime.max)
+        # Doses that begin on one day, such as a morning and an evening one, hold together.
+        return min([stopped, *(each.start for each in later if each.start.date() > entry.start.date())])
     # A next dose that begins at some hour of the following day leaves no pause either.
-    handover = (start for start in later if start.date() in (entry.stop, entry.end.date()))
-    return min(handover, default=entry.end)
+    handover = (each.start for each in later if each.start.date() in (entry.stop, entry.end.date()))
+    return min(stopped, min(handover, default=entry.end))
 
 
 def _changes_in(course: Course) -> Iterator[TreatmentChange]:

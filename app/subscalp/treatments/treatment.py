@@ -8,10 +8,11 @@ from functools import cached_property
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.text import folded
+from subscalp.treatments.words import generic_name, known_terms
 
 YEARS = range(1900, 2200)
 LONGEST_NAME = 120
-_NO_DOSE = re.compile(r"0+(\.0+)?([^\W\d]+(/[^\W\d]+)*)?|0(-0)+(mg)?|off|stop|stopped|discontinued")
+_NO_DOSE = re.compile(r"0+(\.0+)?([^\W\d]+(/[^\W\d]+)*)?|0(-0)+(mg)?")
 
 
 class TreatmentKind(StrEnum):
@@ -67,15 +68,16 @@ class Treatment:
         """Midnight after its last day."""
         return datetime.combine(self.stop + timedelta(days=1), time()) if self.stop else None
 
-    @property
+    @cached_property
     def is_given(self) -> bool:
         """False for a dose such as "0 mg" or "stopped", which ends the one before it."""
-        return not _NO_DOSE.fullmatch(spelling_key(self.dose))
+        says_stopped = known_terms(self.dose) == {"stopped"} and not re.search(r"\d", self.dose)
+        return not (says_stopped or _NO_DOSE.fullmatch(spelling_key(self.dose)))
 
     @cached_property
     def subject(self) -> tuple[TreatmentKind, str]:
-        """The same for all entries of one drug, however its name is capitalised."""
-        return self.kind, spelling_key(self.name)
+        """The same for all entries of one drug, under any of its names."""
+        return self.kind, name_key(self.name)
 
     @property
     def title(self) -> str:
@@ -86,6 +88,11 @@ class Treatment:
         if self.stop:
             return f"{start_text(self.start)} to {day_text(self.stop)}"
         return f"{'from' if self.kind.is_ongoing else 'on'} {start_text(self.start)}"
+
+
+def name_key(name: str) -> str:
+    """The same for "Keppra" and "levetiracetam"."""
+    return generic_name(name) or spelling_key(name)
 
 
 def spelling_key(text: str) -> str:

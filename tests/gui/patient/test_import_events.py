@@ -2,7 +2,6 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
-from subscalp.gui.patient.lists.import_choices import QuestionBox
 from subscalp.gui.patient.lists.import_events import ImportDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.settings import Settings
@@ -35,7 +34,7 @@ def choose(qtbot, dialog, box, key):
 
 
 def question(dialog):
-    return [box for box in dialog.findChildren(QuestionBox) if not box.isHidden()][-1].control
+    return next(row for row in dialog.questions.rows.values() if not row.is_answered).control
 
 
 def shown(dialog, column):
@@ -45,12 +44,12 @@ def shown(dialog, column):
 
 def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
     dialog, review = opened("Patient ID: P02\nAika,Kesto\n02/11/2024 05:01:00,20\n")
-    choose(qtbot, dialog, question(dialog), "start=Aika")
-    choose(qtbot, dialog, question(dialog), "duration=Kesto")
-    choose(qtbot, dialog, order := question(dialog), "mdy")
-    assert not dialog.import_button.isEnabled()
     question(dialog).click()
     qtbot.waitUntil(lambda: not dialog.busy)
+    choose(qtbot, dialog, question(dialog), "start=Aika")
+    choose(qtbot, dialog, order := question(dialog), "mdy")
+    assert not dialog.import_button.isEnabled()
+    choose(qtbot, dialog, question(dialog), "duration=Kesto")
     assert shown(dialog, 5) == ["Not recorded"]
     choose(qtbot, dialog, order, "dmy")
     choose(qtbot, dialog, dialog.findChild(QComboBox, "verdict"), "accepted")
@@ -63,25 +62,27 @@ def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
     assert review.events() == []
 
 
-def test_a_lists_own_words_count_only_once_their_meaning_is_chosen(qtbot, opened):
+def test_a_lists_own_words_are_asked_about_once(qtbot, opened):
     dialog, review = opened("onset,type\n70,Episode\n95,Over\n")
-    assert shown(dialog, 2) == ["Marker", "Marker"]
+    assert (shown(dialog, 2), dialog.import_button.isEnabled()) == (["Marker", "Marker"], False)
     assert "--" not in dialog.warnings.toPlainText()
-    for word, meaning in (("Episode", "onset"), ("Over", "end")):
-        box = dialog.choices.labels.boxes[word]
-        box.setCurrentIndex(box.findData(meaning))
-        box.activated.emit(box.currentIndex())
-        qtbot.waitUntil(lambda: not dialog.busy)
-    assert (shown(dialog, 1), shown(dialog, 2)) == (["25 s"], ["Seizure"])
+    choose(qtbot, dialog, question(dialog), "Episode=onset")
+    choose(qtbot, dialog, dialog.choices.labels.boxes["Over"], "end")
+    assert (shown(dialog, 1), shown(dialog, 2), review.events()) == (["25 s"], ["Seizure"], [])
+    dialog.import_button.click()
+    dialog, _ = opened("ONSET;TYPE\n170;episode\n180;over\n")
+    assert (shown(dialog, 1), dialog.import_button.isEnabled()) == (["10 s"], True)
+    choose(qtbot, dialog, dialog.findChild(QComboBox, "ask_again"), "ask")
+    assert len(dialog.questions.rows) == 2
     qtbot.keyClick(dialog, Qt.Key.Key_Escape)
-    assert review.events() == []
+    assert len(review.events()) == 1
 
 
 def test_a_refusal_is_shown_and_another_choice_of_column_mends_it(qtbot, opened):
-    dialog, _ = opened("onset,status\n70,<b>asleep</b>\n")
-    assert '"<b>asleep</b>" is not a verdict' in dialog.state.advice.text()
+    dialog, _ = opened("onset,end\n70,<b>1</b>\n")
+    assert '"<b>1</b>" is neither seconds' in dialog.state.advice.text()
     assert not dialog.import_button.isEnabled()
-    choose(qtbot, dialog, dialog.findChild(QComboBox, "column_verdict"), "")
+    choose(qtbot, dialog, dialog.findChild(QComboBox, "column_end"), "")
     assert dialog.import_button.text() == "Import 1 event"
 
 

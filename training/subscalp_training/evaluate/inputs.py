@@ -9,7 +9,8 @@ from subscalp.core.errors import EventListError, SubscalpError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import as_spans, spans_of
 from subscalp.lists.format_detection import read_list, read_seizures
-from subscalp.lists.importing import read_events
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.importing import preview_events
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
@@ -17,6 +18,9 @@ from subscalp.review.store.connection import STORE_NAME
 from subscalp.review.store.location import review_folder
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.evaluate.runs import EvaluationRun
+
+# A score depends on no answer that a user once gave. Unknown labels are marks, with a warning.
+_AS_IT_STANDS = ImportOptions(ask_again=True)
 
 
 def corpus_cases(folder: Path, sets: Sequence[str] = ()) -> list[Case]:
@@ -83,6 +87,6 @@ def bare_run(reference: Path, events: Path) -> EvaluationRun:
 
 
 def _seizures(path: Path, study: Study) -> tuple[Event, ...]:
-    imported = read_events(path, study)
+    imported = preview_events(path, study, _AS_IT_STANDS)
     warn(imported.warnings)
     return tuple(event for event in imported.events if event.is_seizure and event.verdict != Verdict.REJECTED)

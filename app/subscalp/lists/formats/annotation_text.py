@@ -3,10 +3,13 @@
 import re
 from dataclasses import replace
 
-from subscalp.lists.formats.table import patient_in
-from subscalp.lists.parsed_list import Elapsed, ImportOptions, ListRow, ParsedList, quoted
-from subscalp.lists.parsing.dates import STAMP, Dates
-from subscalp.lists.parsing.labels import labelled, meaning_of
+from subscalp.core.time_spelling import STAMP
+from subscalp.core.wording import quoted
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.labels import labelled, meaning_of
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList
+from subscalp.lists.tables.sheet import patient_in
+from subscalp.lists.tables.values import Dates
 
 _NO_SEIZURES = re.compile(r'^[ \t"]*no[ _]seizures?[ \t".;,]*$', re.IGNORECASE | re.MULTILINE)
 _PADDING = ' \t;,|"'
@@ -54,7 +57,9 @@ def read_annotation_text(text: str, options: ImportOptions) -> ParsedList:
             with parsed.reading(entry):
                 if re.match(r"\d+[-/.:]\d+[-/.:]\d", comment):
                     raise ValueError(f"{quoted(comment)} is not a date with a time of day")
-                parsed.entries.append(replace(entry, start=dates.stamp(times[0]), end=dates.stamp(times[-1])))
+                parsed.entries.append(
+                    replace(entry, start=dates.moment(times[0]), end=dates.moment(times[-1]))
+                )
         elif meaning_of(first_cell := re.split(r"[\t;,]", label)[0]).known and re.search(
             r"[\t;,].*\d", label
         ):

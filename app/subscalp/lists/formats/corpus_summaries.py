@@ -3,20 +3,13 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from subscalp.core.wording import counted
-from subscalp.lists.parsed_list import (
-    DAY_S,
-    Elapsed,
-    ImportOptions,
-    ListRow,
-    ParsedList,
-    StatedRecording,
-    Unreadable,
-    quoted,
-    reading_at,
-)
-from subscalp.lists.parsing.dates import undated
-from subscalp.lists.parsing.numbers import Numerals
+from subscalp.core.intervals import DAY_S
+from subscalp.core.time_spelling import clock_reading
+from subscalp.core.wording import counted, quoted
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording
+from subscalp.lists.questions import Unreadable, reading_at
+from subscalp.lists.tables.values import Numerals
 from subscalp.lists.time_references import name_key
 
 _FIELD = re.compile(
@@ -139,7 +132,8 @@ def _time_of_day_s(value: str, where: str, parsed: ParsedList) -> float:
     """Seconds from midnight. Hours may run past 24, and of two times the first is taken."""
     value = re.sub(r"^(\d) (?=\d[.:])", r"\1", value)  # a space within the hour
     times = _CLOCK.findall(value)
-    time = undated(value) or (undated(times[0]) if times else None)
+    time = clock_reading(_CLOCK.sub(lambda found: found[0].replace(".", ":"), value))
+    time = time or (clock_reading(times[0].replace(".", ":")) if times else None)
     seconds = None if time is None else time.elapsed_s if time.clock_s is None else time.clock_s
     if seconds is None:
         raise ValueError(f"{quoted(value)} is not a time of day")

@@ -2,23 +2,19 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from subscalp.core.errors import EventListError
-from subscalp.core.event import Event
-from subscalp.lists.parsed_list import (
-    Elapsed,
-    ImportOptions,
-    ListRow,
-    ParsedList,
-    StatedRecording,
-    Unreadable,
-    check_rows,
-)
-from subscalp.lists.parsing.labels import BACKGROUND, describe, labelled
-from subscalp.lists.parsing.numbers import plausible
+from subscalp.core.event import Event, Verdict
+from subscalp.lists.export_statement import ExportStatement
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.labels import BACKGROUND, annotation_text, labelled
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording
+from subscalp.lists.questions import Unreadable, check_rows
+from subscalp.lists.tables.values import plausible
 from subscalp.recordings.formats.companions import header_of
 from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, is_edf_header, read_annotations
 from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
@@ -26,6 +22,7 @@ from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Annotation, Study
 
 FORMAT = "EDF+ annotations"
+_ALL_ACCEPTED = "accepted"
 _EDF_YEARS = range(1985, 2085)
 
 
@@ -99,34 +96,53 @@ def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = N
         origin_s=origin_s,
         exact=True,
     )
-    return replace(
-        list_from_annotations(file.annotations, source, options, FORMAT),
-        patient_id=file.patient_id or "",
-        simulated=SIMULATED_MARK in recording_field,
-    )
+    parsed = list_from_annotations(file.annotations, source, options, FORMAT)
+    if span and _ALL_ACCEPTED in recording_field.split():
+        parsed.entries = [
+            replace(row, event=replace(row.event, verdict=Verdict.ACCEPTED)) for row in parsed.entries
+        ]
+    return replace(parsed, patient_id=file.patient_id or "", simulated=SIMULATED_MARK in recording_field)
 
 
-def write_edf_list(events: Iterable[Event], study: Study, path: Path, verdicts: bool) -> None:
-    """The zone and the study's span go in the header, so that every annotation is an event."""
+def write_edf_list(
+    events: Iterable[Event], study: Study, path: Path, verdicts: bool, statement: ExportStatement
+) -> None:
+    """The zone, the study's span and a verdict that all share go in the header, to keep annotations plain."""
     import edfio
 
     notes = [
-        edfio.EdfAnnotation(round(event.onset_s, 4), round(event.duration_s, 4), describe(event, verdicts))
+        edfio.EdfAnnotation(
+            round(event.onset_s, 4), round(event.duration_s, 4), annotation_text(event, verdicts)
+        )
         for event in events
     ]
     start = study.start if study.start and study.start.year in _EDF_YEARS else None
     zone = [f"UTC{start:%z}"] if start and start.tzinfo else []
+    accepted = [_ALL_ACCEPTED] if statement.reviewed and not verdicts else []
+    nothing = "not reviewed" if statement.undecided else BACKGROUND
     edfio.Edf(
         [],
         patient=edfio.Patient(code=_header_word(study.patient_id)),
         recording=edfio.Recording(
             startdate=start.date() if start else None,
             equipment_code=SIMULATED_MARK if study.simulated else "Subscalp",
-            additional=[*zone, f"span={study.duration_s:.0f}"],
+            additional=[*zone, f"span={study.duration_s:.0f}", *accepted],
         ),
         starttime=start.time() if start else None,
-        annotations=notes or [edfio.EdfAnnotation(0, round(study.duration_s, 4), BACKGROUND)],
+        annotations=notes or [edfio.EdfAnnotation(0, round(study.duration_s, 4), nothing)],
     ).write(path)
+    read_back(path, max(1, len(notes)))
+
+
+def read_back(path: Path, annotations: int) -> None:
+    """Check an export with EDFlib, the strictest reader, where it is installed. Raises OSError."""
+    # EDFlib cannot open some paths on Windows, which says nothing of the file.
+    with suppress(ImportError, FileNotFoundError):
+        import pyedflib
+
+        with pyedflib.EdfReader(str(path)) as reader:
+            if reader.annotations_in_file != annotations:
+                raise OSError(f"EDFlib reads {reader.annotations_in_file} of its {annotations} annotations")
 
 
 def _header_word(text: str | None) -> str:

@@ -5,8 +5,9 @@ from xml.etree.ElementTree import ParseError
 
 from defusedxml import ElementTree
 
-from subscalp.lists.formats.table import read_table
-from subscalp.lists.parsed_list import ImportOptions, ParsedList, Unreadable, check_cells, check_rows, quoted
+from subscalp.core.wording import quoted
+from subscalp.lists.questions import Unreadable, check_cells, check_rows
+from subscalp.lists.tables.sheet import Sheet
 
 _FIELDS = ("onset", "duration", "description")
 
@@ -15,7 +16,7 @@ def is_xml(text: str) -> bool:
     return re.match(r"\s*<[?!a-zA-Z]", text) is not None
 
 
-def read_xml(text: str, options: ImportOptions) -> ParsedList:
+def xml_sheet(text: str) -> Sheet:
     check_cells(text.count("<"))
     try:
         root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
@@ -28,4 +29,4 @@ def read_xml(text: str, options: ImportOptions) -> ParsedList:
     notes = root.findall("annotation")
     check_rows(len(notes))
     rows = [[(note.findtext(field) or "").strip() for field in _FIELDS] for note in notes]
-    return read_table([_FIELDS, *rows], options, "EDFbrowser XML")
+    return Sheet("EDFbrowser XML", [_FIELDS, *rows])

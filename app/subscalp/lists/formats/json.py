@@ -6,15 +6,8 @@ from pathlib import Path
 
 from subscalp.lists.export_columns import Value
 from subscalp.lists.export_statement import ExportStatement
-from subscalp.lists.formats.table import read_table
-from subscalp.lists.parsed_list import (
-    MAX_COLUMNS,
-    ImportOptions,
-    ParsedList,
-    Unreadable,
-    check_cells,
-    check_rows,
-)
+from subscalp.lists.questions import MAX_COLUMNS, Unreadable, check_cells, check_rows
+from subscalp.lists.tables.sheet import Sheet
 
 FORMAT = "subscalp-events"
 VERSION = 1
@@ -32,7 +25,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Ex
     path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")
 
 
-def read_json(text: str, options: ImportOptions) -> ParsedList:
+def json_sheet(text: str) -> Sheet:
     check_cells(sum(map(text.count, ",[{")))
     try:
         document = json.loads(text)
@@ -48,15 +41,11 @@ def read_json(text: str, options: ImportOptions) -> ParsedList:
     if not isinstance(document, list) or not all(isinstance(event, dict) for event in document):
         raise Unreadable('is not an event list: it needs an array "events" of objects.')
     check_rows(len(document))
-    if not document:
-        return ParsedList(format="JSON")
-    keys = list(dict.fromkeys(key for event in document for key in event))
+    keys = list(dict.fromkeys(key for event in document for key in event)) or ["onset"]
     if len(keys) > MAX_COLUMNS:
         raise Unreadable(f"its events have more than {MAX_COLUMNS} keys.")
     check_cells(len(keys) * len(document))
-    return read_table(
-        [keys, *([_text(event.get(key)) for key in keys] for event in document)], options, "JSON"
-    )
+    return Sheet("JSON", [keys, *([_text(event.get(key)) for key in keys] for event in document)])
 
 
 def _text(value: object) -> str:

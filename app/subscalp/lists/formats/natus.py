@@ -3,16 +3,17 @@
 import re
 from datetime import timedelta
 
-from subscalp.lists.parsed_list import Unreadable, reading_at
-from subscalp.lists.parsing.columns import Rows
-from subscalp.lists.parsing.dates import Dates, is_stamp
+from subscalp.core.time_spelling import is_stamp
+from subscalp.lists.questions import Unreadable, reading_at
+from subscalp.lists.tables.headings import Rows
+from subscalp.lists.tables.values import Dates
 
 _DAY_AND_TIME = re.compile(r"d(\d{1,3}) +(\d\d?:\d\d.*)", re.IGNORECASE)
 _CREATION = re.compile(r"creation date:?", re.IGNORECASE)
 _TITLE_ROWS = 60
 
 
-def with_dates(rows: Rows) -> Rows:
+def with_dates(rows: Rows, date_order: str | None) -> Rows:
     """The rows with a date in place of each day's number. Day 1 is the calendar day of `Creation Date`."""
     head = rows[:_TITLE_ROWS]
     if not any(_DAY_AND_TIME.fullmatch(cell) for row in head for cell in row):
@@ -22,7 +23,7 @@ def with_dates(rows: Rows) -> Rows:
     if created is None:
         raise Unreadable("its times count days, as in d1, but it has no Creation Date to count from.")
     with reading_at("the Creation Date"):
-        first_day = Dates([created]).day(created)
+        first_day = Dates([created], date_order).day(created)
 
     def dated(cell: str) -> str:
         found = _DAY_AND_TIME.fullmatch(cell)

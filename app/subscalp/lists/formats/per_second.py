@@ -8,19 +8,13 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from subscalp.core.event import Verdict
-from subscalp.lists.parsed_list import (
-    Elapsed,
-    ImportOptions,
-    ListRow,
-    ParsedList,
-    Question,
-    SeizurePart,
-    Time,
-    Unreadable,
-    quoted,
-)
-from subscalp.lists.parsing.columns import Rows, find_header
-from subscalp.lists.parsing.labels import BLANK
+from subscalp.core.wording import quoted
+from subscalp.lists.formats.table_columns import EVENTS
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, SeizurePart, Time
+from subscalp.lists.questions import Question, Unreadable
+from subscalp.lists.tables.headings import Rows, find_header
+from subscalp.lists.vocabulary import is_blank
 
 _FEWEST_ROWS = 3
 _LONGEST_WINDOW_S = 60.0
@@ -76,9 +70,9 @@ def joined_windows(parsed: ParsedList, flags: Mapping[str, bool] | None) -> bool
 def is_mask(rows: Rows) -> bool:
     """Whether a table has no times at all, but only 0 and 1, under at most one line of names."""
     body = [row for row in rows if any(row)][1:]
-    cells = {cell.lower() for row in body for cell in row} - BLANK
+    cells = {cell for row in body for cell in row if not is_blank(cell)}
     are_flags = len(body) >= _FEWEST_ROWS and bool(cells) and all(map(_FLAG.fullmatch, cells))
-    return are_flags and not find_header(rows)[0]
+    return are_flags and not find_header(rows, EVENTS)[0]
 
 
 def read_mask(rows: Rows, options: ImportOptions) -> ParsedList:
@@ -144,4 +138,4 @@ def _as_seizure(entry: ListRow) -> ListRow:
 
 def _kind(entry: ListRow) -> tuple[object, ...]:
     source = getattr(entry.start, "source", None)
-    return entry.event.kind, entry.event.verdict, entry.label, entry.patient_id, source
+    return entry.event.kind, entry.event.verdict, entry.label, source

@@ -4,7 +4,9 @@ from pathlib import Path
 
 from subscalp.core.errors import EventListError
 from subscalp.lists.formats.edf import list_from_annotations
-from subscalp.lists.parsed_list import ImportOptions, ParsedList, StatedRecording, Unreadable
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.parsed_list import ParsedList, StatedRecording
+from subscalp.lists.questions import Unreadable
 from subscalp.recordings.formats.header_text import Sections
 from subscalp.recordings.formats.persyst import read_comments
 from subscalp.recordings.source_file import FileRefused

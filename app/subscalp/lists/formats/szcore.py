@@ -7,7 +7,7 @@ from pathlib import Path
 
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.export_columns import SZCORE_COLUMNS, szcore_record
-from subscalp.lists.formats.delimited import write_rows
+from subscalp.lists.tables.delimited import write_rows
 from subscalp.recordings.study import RecordingFile
 
 _FOCAL_SIGNS = (
@@ -36,19 +36,30 @@ def listed_type(kind: str) -> str:
 
 
 def write_szcore(
-    events: Sequence[Event], path: Path, start: datetime | None, recording_s: float, verdicts: bool = False
+    events: Sequence[Event],
+    path: Path,
+    start: datetime | None,
+    recording_s: float,
+    verdicts: bool = False,
+    *,
+    reviewed: bool = False,
+    undecided: bool = False,
 ) -> None:
-    """Without the verdict column the file is one for SzCORE's tools, which take every row for a seizure."""
+    """Without `verdicts` the file is one for SzCORE's tools, which take every row for a seizure.
+
+    The seizures of a `reviewed` list say that they are accepted. While proposals are `undecided`, an empty
+    list has no `bckg` row, which would say that there was no seizure.
+    """
     if not verdicts:
         seizures = (event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED)
         events = [replace(event, kind=listed_type(event.kind)) for event in seizures]
     records = [
         szcore_record(event, start, recording_s) | {"verdict": event.verdict.value} for event in events
     ]
-    if not records:
+    if not (records or undecided):
         background = Event(onset_s=0, duration_s=recording_s, kind="bckg")
         records = [szcore_record(background, start, recording_s) | {"verdict": None}]
-    write_rows(path, (*SZCORE_COLUMNS, "verdict") if verdicts else SZCORE_COLUMNS, records, "\t")
+    write_rows(path, (*SZCORE_COLUMNS, "verdict") if verdicts or reviewed else SZCORE_COLUMNS, records, "\t")
 
 
 def name_for(recording: RecordingFile) -> str:

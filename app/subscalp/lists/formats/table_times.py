@@ -2,26 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta, timezone, tzinfo
 
-from subscalp.lists.parsed_list import (
-    DAY_S,
-    SAMPLES,
-    UNITS,
-    Elapsed,
-    ImportOptions,
-    Question,
-    StatedRecording,
-    Time,
-    Undated,
-    quoted,
-)
-from subscalp.lists.parsing.columns import Columns
-from subscalp.lists.parsing.dates import SERIAL_DAY, STAMP, Dates, from_serial, is_date, is_stamp, undated
-from subscalp.lists.parsing.headings import parse_heading
-from subscalp.lists.parsing.numbers import UNITS_S, Numerals, is_number
-from subscalp.lists.parsing.zones import zone_named
+from subscalp.core.intervals import DAY_S
+from subscalp.core.number_spelling import is_number, number_in
+from subscalp.core.time_spelling import STAMP, clock_reading, is_date, is_stamp, zone_named
+from subscalp.core.wording import quoted
+from subscalp.lists.import_options import SAMPLES, UNITS, ImportOptions
+from subscalp.lists.parsed_list import Elapsed, StatedRecording, Time, Undated
+from subscalp.lists.questions import Question
+from subscalp.lists.tables.headings import parse_heading, zone_in
+from subscalp.lists.tables.table import Table
+from subscalp.lists.tables.values import SERIAL_DAY, UNITS_S, UNIX, Dates, Numerals, from_serial, from_unix
 from subscalp.lists.time_references import time_of_day_s
 
 Record = dict[str, str]
@@ -40,36 +32,31 @@ _SIGVIEWER = {"position", "duration", "channel", "type"}
 class TimeReader:
     """Reads all of one table's times in one way. `warnings` says what was assumed."""
 
-    def __init__(
-        self,
-        columns: Columns,
-        records: Sequence[Record],
-        options: ImportOptions,
-        title: str,
-        semicolons: bool,
-    ) -> None:
+    def __init__(self, table: Table, records: Sequence[Record]) -> None:
         def cells(*roles: str) -> list[str]:
             return [record[role] for record in records for role in roles if role in record]
 
-        self._columns = columns
+        self._table, options = table, table.options
         self.warnings: list[str] = []
-        # The columns of SzCORE hold plain seconds by definition.
+        is_standard = "recording_duration" in table.roles  # SzCORE's columns hold plain seconds by definition
         self.numerals = Numerals(
-            cells(*_NUMBER_ROLES), options.decimal, semicolons and not columns.is_standard
+            cells(*_NUMBER_ROLES), options.decimal, table.sheet.semicolons and not is_standard
         )
-        origin = _ORIGIN.search(title)
-        origin_text = origin[1].strip() if origin and STAMP.search(origin[1]) else ""
-        dated = [*cells("start", "end", "date", "end_date", "date_time"), origin_text]
-        self._dates = Dates([cell for cell in dated if not is_number(cell)], options.date_order)
-        self._origin_text = origin_text
-        self._title_zone = zone[1].strip() if (zone := _ZONE.search(title)) else ""
+        origin = _ORIGIN.search(table.title)
+        self._origin_text = origin[1].strip() if origin and STAMP.search(origin[1]) else ""
+        dated = [*cells("start", "end", "date", "end_date", "date_time"), self._origin_text]
+        stated_format = parse_heading(table.heading("date") or table.heading("start")).format
+        self.dates = Dates([cell for cell in dated if not is_number(cell)], options.date_order, stated_format)
+        self._title_zone = zone[1].strip() if (zone := _ZONE.search(table.title)) else ""
         starts = cells("start")
         self._stamped = any(map(is_stamp, starts))
         self._units = self._settle_units(starts, cells("duration"), options)
-        has_unit = columns.is_standard or self._units["start"] is not None
+        has_unit = is_standard or self._units["start"] is not None
         self._serials = self._stamped or (not has_unit and _are_serials(starts, options))
+        self._shifts = {role: self._shift(role, cells(role)) for role in ("start", "end", "duration")}
+        self._zones = {role: zone_in(table.heading(role)) for role in ("start", "end", "date")}
         # EEGLAB numbers its samples from 1.
-        self._first_sample = int("latency" in columns.heading("start").lower())
+        self._first_sample = int("latency" in table.heading("start").lower())
         self.sources: dict[tuple[str, ...], StatedRecording] = {}
 
     def in_samples(self, role: str, text: str) -> bool:
@@ -83,7 +70,7 @@ class TimeReader:
         if key not in self.sources:
             self.sources[key] = StatedRecording(
                 name=name,
-                start=self._recording_start(start_text) if start_text else None,
+                start=self.dates.moment(start_text) if start_text else None,
                 duration_s=self.numerals.seconds(length) if length else None,
                 exact=bool(start_text) and "date_time" not in cell,
             )
@@ -94,6 +81,7 @@ class TimeReader:
         if isinstance(time, Elapsed) or (zone := self._zone(role, cell)) is None:
             return time
         if isinstance(time, datetime):
+            time = time.astimezone(zone) if time.tzinfo is UNIX else time
             offset = time.replace(tzinfo=zone).utcoffset() or timedelta()
             return time if time.tzinfo else time.replace(tzinfo=timezone(offset, str(zone)))
         start = self.time("start", cell, source) if role == "end" else None
@@ -105,36 +93,47 @@ class TimeReader:
         """In seconds, or in samples where the column counts those."""
         if self.in_samples("duration", text):
             return self.numerals.number(text)
-        time = undated(text)
-        if time is None or time.elapsed_s is None:
+        reading = clock_reading(text)
+        if reading is None or reading.elapsed_s is None:
             return self.numerals.seconds(text, self._unit_s("duration"))
-        in_hours = text.count(":") == 1 and re.search("h:mm(?!:)", self._columns.heading("duration").lower())
-        return time.elapsed_s * (60 if in_hours else 1)
+        return reading.elapsed_s * self._shifts["duration"].get(text.count(":"), 1)
 
-    def day(self, text: str) -> datetime:
-        """Midnight at the start of the date that the text is, or begins with."""
-        return from_serial(text[:5]) if SERIAL_DAY.fullmatch(text) else self._dates.day(text)
+    def _shift(self, role: str, cells: list[str]) -> dict[int, float]:
+        """By the number of colons, the factor for a length that its heading gives in other units."""
+        heading = parse_heading(self._table.heading(role))
+        if re.fullmatch(r"h+:mm", heading.format) or (heading.unit_s == 3600 and not heading.format):
+            return {1: 60}
+        # A spreadsheet takes a typed 1:30 for hours and minutes, and saves it as 01:30:00.
+        saved = [cell for cell in cells if cell.count(":") == 2]
+        was_misread = all(re.search(r":00(\.0+)?$", cell) for cell in saved)
+        has_hours = not all(re.match(r"0+:", cell) for cell in saved)
+        return {2: 1 / 60} if heading.format.startswith("m") and was_misread and has_hours else {}
 
     def _settle_units(
         self, starts: list[str], durations: list[str], options: ImportOptions
     ) -> dict[str, float | str | None]:
         """Each role's unit: seconds per unit, SAMPLES, or None where nothing says."""
-        columns = self._columns
+        table = self._table
         chosen = SAMPLES if options.unit == SAMPLES else UNITS_S.get(options.unit or "")
         stated: dict[str, float | str | None] = {}
         for role in ("start", "end", "duration"):
-            heading = parse_heading(columns.heading(role))
+            heading = parse_heading(table.heading(role))
             stated[role] = SAMPLES if heading.in_samples else heading.unit_s
         are_numbers = any(map(is_number, starts))
         start = stated["start"] or (chosen or stated["end"] if are_numbers else None)
-        if start is None and are_numbers and parse_heading(columns.heading("start")).unit_is_unclear:
+        if start is None and are_numbers and parse_heading(table.heading("start")).unit_is_unclear:
             start = self._unit_by_layout(starts)
         duration = stated["duration"] or chosen
+        is_finer_unix = start is None and any(
+            from_unix(each) and not from_unix(each, 1) for each in starts[:5]
+        )
+        if duration is None and is_finer_unix and any(map(is_number, durations)):
+            raise Question(f"The column {quoted(table.heading('duration'))} names no unit.", "unit", UNITS)
         if duration is None and are_numbers and start not in (None, 1.0) and any(map(is_number, durations)):
             duration = start if start in (SAMPLES, 0.001, 1e-6) else None
             unit = "the start's unit" if duration else "seconds"
             if start != SAMPLES:
-                heading_text = quoted(columns.heading("duration"))
+                heading_text = quoted(table.heading("duration"))
                 self.warnings.append(
                     f"The column {heading_text} names no unit, and was read in {unit} (--unit)."
                 )
@@ -142,50 +141,56 @@ class TimeReader:
 
     def _unit_by_layout(self, starts: list[str]) -> str:
         """SigViewer counts samples. So does EEGLAB, unless it was asked for seconds, which have fractions."""
-        headings = {heading.lower() for heading in self._columns.headings}
+        headings = {heading.lower() for heading in self._table.headings}
         are_whole = all(re.fullmatch(r"\d+([.,][05]0*)?", start) for start in starts)
         if headings >= _SIGVIEWER or ("urevent" in headings and are_whole):
             return SAMPLES
-        raise Question(f"The column {quoted(self._columns.heading('start'))} names no unit.", "unit", UNITS)
+        raise Question(f"The column {quoted(self._table.heading('start'))} names no unit.", "unit", UNITS)
 
     def _unit_s(self, role: str) -> float:
         unit = self._units.get(role)
         return unit if isinstance(unit, float) else 1.0
 
     def _zone(self, role: str, cell: Record) -> tzinfo | None:
-        if "local" in self._columns.heading(role).lower():
+        if "local" in self._table.heading(role).lower():
             return None
-        if zone := self._columns.zone(role):
+        if zone := self._zones.get(role) or next(filter(None, self._zones.values()), None):
             return zone
         name = cell.get("zone", self._title_zone)
-        zone = zone_named(name)
+        hours = number_in(name)
+        zone = (
+            timezone(timedelta(hours=hours)) if hours is not None and abs(hours) <= 14 else zone_named(name)
+        )
         if zone is None and name.lower() not in ("", "local", "local time"):
             warning = f"The time zone {quoted(name)} is not known, so its times were taken as local times."
             if warning not in self.warnings:
                 self.warnings.append(warning)
         return zone
 
-    def _recording_start(self, text: str) -> datetime:
-        if SERIAL_DAY.fullmatch(text):
-            return from_serial(text)
-        return self._dates.stamp(text) if is_stamp(text) else self._dates.day(text)
-
     def _as_written(self, role: str, cell: Record, source: StatedRecording) -> Time:
         text = cell[role]
         if is_stamp(text):
-            return self._dates.stamp(text)
+            return self.dates.moment(text)
         if self.in_samples(role, text):
             return Elapsed(self.numerals.number(text) - self._first_sample, source)
         if self._serials and role != "onset" and SERIAL_DAY.fullmatch(text):
             return from_serial(text)
-        dated = "date" in self._columns.index and role != "onset"
-        if (time := undated(text, after_date=dated and self._units[role] is None)) is not None:
-            return self._on_its_day(time, role, cell) if dated else replace(time, source=source)
+        unit = self._units.get(role)
+        if moment := from_unix(text, unit if isinstance(unit, float) else None):
+            return moment
+        dated = "date" in self._table.roles and role != "onset"
+        if reading := clock_reading(text, is_clock=dated and unit is None):
+            if reading.elapsed_s is not None and parse_heading(self._table.heading(role)).format.startswith(
+                "m"
+            ):
+                return Elapsed(reading.elapsed_s * self._shifts[role].get(text.count(":"), 1), source)
+            time = Undated(reading.clock_s, reading.elapsed_s, source)
+            return self._on_its_day(time, role, cell) if dated else time
         if is_date(text) and not is_number(text):
             raise ValueError(f"{quoted(text)} has no time of day. Only a diary is kept by day (--diary)")
         if self._stamped and role == "start":
             raise ValueError(f"{quoted(text)} is not a date with a time of day, as the other starts are")
-        if dated and self._units[role] is None and is_number(text):
+        if dated and unit is None and is_number(text):
             raise ValueError(
                 f"{quoted(text)} stands beside a date but is not a time of day. "
                 "If it is in seconds from the recording's start, leave the date out (--column date=)"
@@ -205,7 +210,7 @@ class TimeReader:
             return Undated(time.clock_s)
         if day is None:
             raise ValueError("the date is missing")
-        return self.day(day) + timedelta(seconds=time.clock_s)
+        return self.dates.day(day) + timedelta(seconds=time.clock_s)
 
 
 def _are_serials(starts: list[str], options: ImportOptions) -> bool:

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording, Unreadable
+from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording
+from subscalp.lists.questions import Unreadable
 
 _HEADINGS = {"channel", "starttime", "stoptime", "label"}
 _ALL_CHANNELS = "TERM"

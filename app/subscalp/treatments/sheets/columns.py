@@ -1,157 +1,134 @@
-"""Which column of a medication sheet holds what."""
+"""Which column of a sheet of medication holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from subscalp.core.text import folded
-from subscalp.lists.parsed_list import Question, TableLayout, quoted, showing
-from subscalp.lists.parsing.columns import Rows, column_named
-from subscalp.lists.parsing.headings import parse_heading
-from subscalp.treatments.sheets import words
+from subscalp.core.number_spelling import is_number
+from subscalp.core.time_spelling import date_in
+from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
+from subscalp.lists.tables.table import Table
+from subscalp.lists.tables.values import DOSE_UNIT
+from subscalp.lists.vocabulary import ANSWERS
+from subscalp.treatments.words import MENTIONS, generic_name, known_terms
 
-ROLES = {
-    "name": "Drug or event",
-    "dose": "Dose",
-    "start": "Start or date",
-    "stop": "Stop",
-    "kind": "Kind or change",
-    "note": "Note",
+TIMES_OF_DAY = {
+    "morning": "in the morning",
+    "midday": "at midday",
+    "afternoon": "in the afternoon",
+    "evening": "in the evening",
+    "night": "at night",
 }
-"""Those that a user can choose."""
-
-_HEADER_SEARCH_ROWS = 60
-_NAMES = {
-    "name": r"(rescue|antiseizure|generic|nameof)?(drugs?|medications?|medicines?|meds?|asms?|aeds?|treatment"
-    r"|therapy|intervention|substance|medikament|medikation|wirkstoff|praparat|therapie|medicament[oe]?"
-    r"|farmaco|medicin|medicijn|laegemiddel)(name|(or)?event|given)?",
-    "vague_name": r"name|what|item|description|bezeichnung",
-    "new_dose": r"(new|neue)(daily)?(dose|dosage|dosis)|doseafter",
-    "dose": r"(total)?(daily|tages)?(dose|dosage|dosis|dosierung|posologie)(perday|orsetting|setting)?"
-    r"|amount|strength|settings?",
-    "part_dose": r"(morning|am|noon|midday|lunch|afternoon|evening|pm|night|bedtime|morgens|mittags|abends"
-    r"|nachts)(dose)?",
-    "unit": r"(dose)?units?|einheit|unite",
-    "frequency": r"freq(uency)?|schedule|regimen|(times|doses)(per|a)day|howoften|haufigkeit|schema",
-    "start": r"(date)?(started|commenced|prescribed)(on)?|since|seit|ab|firstday|firstdose|datefrom|fromdate",
-    "date": r"(date|time)?given(on|at)?|dateofchange|changedate|effective(date|from)?|visitdate",
-    "stop": r"(date)?(stopped|ended|discontinued|ceased)(on)?|abgesetzt(am)?|lastday|lastdose|dateto|todate",
-    "kind": r"(event|change|entry|treatment)?(type|kind)|event|change|status|anderung",
-    "note": r"reason(for\w+)?|indication|grund|details?",
-}
-_ROLES_IN_EVENT_LISTS = {
-    **{role: role for role in ("start", "date", "time", "patient")},
-    **{"end": "stop", "end_date": "stop", "date_time": "date", "type": "kind", "comment": "note"},
-}
-_MAY_BE_SEVERAL = ("part_dose", "note", "kind", "drug")
+_CLOCK = re.compile(r"\d\d?([:.]\d\d(:00)?( ?[ap]m| ?uhr)?| ?[ap]m| ?uhr)", re.IGNORECASE)
+_STARTS = ("start_date", "start", "date", "date_time", "time", "given")
+_RENAMED = {"end": "stop", "comment": "note", "subject": "name", "name": "item"}
+_SPEAK_AGAINST = {"stopped", "not-given", "held", "completed", "less", "more"}
 
 
-@dataclass(frozen=True)
-class SheetColumns:
-    headings: tuple[str, ...]
-    first_row: int
-    index: Mapping[str, Sequence[int]]
-    """The columns of each role. In a sheet with a column for each drug, those have the role "drug"."""
-    is_log: bool
-    """Whether a row's date is that of whatever the row says, and not called a start."""
-
-    @property
-    def layout(self) -> TableLayout:
-        return _layout(self.headings, self.index)
-
-    @property
-    def unused(self) -> list[int]:
-        used = {column for columns in self.index.values() for column in columns}
-        return [column for column in range(len(self.headings)) if column not in used]
+def drug_in(heading: str) -> str:
+    return re.sub(
+        r"[(\[].*|\b(dose|dosis)\b", "", DOSE_UNIT.sub("", heading.replace("_", " ")), flags=re.I
+    ).strip(" ,")
 
 
-def find_header(rows: Rows) -> tuple[int, int]:
-    """How many roles the likeliest header names, and its row."""
-    scores = [len({_role(cell) for cell in row} - {None}) for row in rows[:_HEADER_SEARCH_ROWS]]
-    best = max(scores, default=0)
-    return best, scores.index(best) if scores else 0
-
-
-def holds_treatments(rows: Rows) -> bool:
-    score, row = find_header(rows)
-    return score > 1 and any(_role(cell) in ("name", "drug", "dose") for cell in rows[row])
-
-
-def find_columns(rows: Rows, chosen: Mapping[str, str]) -> SheetColumns:
-    score, row = find_header(rows)
-    if score < 2:  # a title could name one role; headings in an unknown language are the first full row
-        widths = [sum(map(bool, each)) for each in rows[:_HEADER_SEARCH_ROWS]]
-        row = widths.index(max(widths))
-    headings = tuple(" ".join(cell.split()) for cell in rows[row])
-    index: dict[str, list[int]] = {}
-    for column, heading in enumerate(headings):
-        if role := _role(heading):
-            index.setdefault(role, []).append(column)
-    if "start" in index and "date" in index and all("time" in folded(headings[c]) for c in index["start"]):
-        index["time"] = index.pop("start")
-    is_log = "start" not in index
-    _prefer(index, "name", ("name", "vague_name"))
-    _prefer(index, "dose", ("new_dose", "dose"))
-    _prefer(index, "start", ("start", "date"))
-    with showing(_layout(headings, index)):
-        _apply(chosen, index, headings)
-    if "name" in index:
-        index.pop("drug", None)
-    if "dose" in index:
-        index.pop("part_dose", None)
-    with showing(_layout(headings, index)):
-        _ask_where_unclear(index, headings)
-    return SheetColumns(headings, row + 1, index, is_log)
-
-
-def _role(heading: str) -> str | None:
-    if len(heading) > 80 or re.search(r"\d{2}|:\s*\S", re.sub(r"[(\[].*", "", heading)):
+def _role_of(heading: str) -> str | None:
+    role = parse_heading(heading, "medication").role
+    if role in TIMES_OF_DAY or _CLOCK.fullmatch(heading):
+        return "time_of_day"
+    if re.search(r"\d", drug_in(heading)[:1]):
         return None
-    bare = re.sub(r"[(\[].*", "", words.DOSE_UNIT.sub("", heading.replace("_", " ")))
-    name = "".join(word for word in re.findall(r"[a-z]+", folded(bare)) if word != "in")
-    if role := next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), None):
-        return role
-    if not name and words.DOSE_UNIT.search(heading):
-        return "dose"
-    if words.is_antiseizure_drug(bare.strip()):
+    if generic_name(drug_in(heading)) and not re.search(r"\d", heading):
         return "drug"
-    return _ROLES_IN_EVENT_LISTS.get(parse_heading(heading).role or "")
+    is_a_unit = DOSE_UNIT.search(heading) and not drug_in(heading)
+    return "dose" if is_a_unit else _RENAMED.get(role or "", role)
 
 
-def _prefer(index: dict[str, list[int]], role: str, candidates: Sequence[str]) -> None:
-    """Give the role to the first of these that the sheet has, and leave the others unused."""
-    found = [index.pop(each) for each in candidates if each in index]
-    if found:
-        index[role] = found[0]
+def _names_drugs(header: Sequence[str]) -> bool:
+    return not {"name", "brand", "drug", "dose"}.isdisjoint(map(_role_of, header))
 
 
-def _apply(chosen: Mapping[str, str], index: dict[str, list[int]], headings: tuple[str, ...]) -> None:
-    for role, name in chosen.items():
-        index.pop(role, None)
-        if name:
-            column = column_named(role, name, headings, ROLES)
-            for other in list(index):
-                index[other] = [each for each in index[other] if each != column]
-                if not index[other]:
-                    del index[other]
-            index[role] = [column]
+MEDICATION = TableKind(
+    "medication",
+    roles={
+        "name": "Drug or event",
+        "dose": "Dose",
+        "strength": "Strength",
+        "tablets": "Tablets",
+        "frequency": "Frequency",
+        "start": "Start or date",
+        "stop": "Stop",
+        "kind": "Kind or change",
+        "status": "Status",
+        "note": "Note",
+        "patient": "Patient",
+    },
+    role_of=_role_of,
+    needs=(*_STARTS, "name"),
+    fits=_names_drugs,
+)
 
 
-def _ask_where_unclear(index: Mapping[str, Sequence[int]], headings: tuple[str, ...]) -> None:
-    def ask(cause: str, role: str, columns: Sequence[int]) -> Question:
-        choices = {f"{role}={column + 1}": headings[column] or f"Column {column + 1}" for column in columns}
-        named = ", ".join(f"{column + 1} {quoted(headings[column])}" for column in columns[:12])
-        return Question(f"{cause} ({named}).", "columns", choices)
+def settle_columns(table: Table) -> None:
+    """Afterwards "start" has the dates, and "time" any times of day beside them."""
+    _settle_flags(table)
+    roles, everything = table.roles, range(len(table.headings))
+    dated = [at for role in _STARTS for at in roles.get(role, ()) if not _holds_times(table, at)]
+    times = [at for role in _STARTS for at in roles.get(role, ()) if at not in dated]
+    if table.is_open("start"):
+        _take(table, "start", *([at for at in roles.get(role, ()) if at in dated] for role in _STARTS))
+    _take(table, "stop", *([roles.get("end_date", [])] * table.is_open("stop")), roles.get("stop", []))
+    _take(
+        table, "name", *(roles.get(role, []) for role in ("name", "brand", "item") if table.is_open("name"))
+    )
+    _take(table, "dose", *(roles.get(role, []) for role in ("new_dose", "dose") if table.is_open("dose")))
+    for role in {*_STARTS, "end_date", "item", "new_dose"} - {"start"}:
+        table.assign(role)
+    table.assign("time", *[at for at in times if at not in table.roles.get("start", ())][:1])
+    if "name" in table.roles:
+        table.assign("drug")
+    if not table.roles.keys() & {"name", "kind", "drug"}:
+        raise table.which("No heading shows which column names the drug or event.", ["name"], everything)
+    if "start" not in table.roles:
+        with_dates = [at for at in everything if any(map(is_value, table.values(at)))]
+        raise table.which("No heading shows which column has the start.", ["start"], with_dates or everything)
 
-    everything = range(len(headings))
-    if not index.keys() & {"name", "kind", "drug"}:
-        raise ask("No heading shows which column names the drug or event", "name", everything)
-    if "start" not in index:
-        raise ask("No heading shows which column has the start or the date", "start", everything)
-    for role, columns in index.items():
-        if len(columns) > 1 and role in ROLES and role not in _MAY_BE_SEVERAL:
-            raise ask(f"More than one column may hold the {ROLES[role].lower()}", role, columns)
+
+def possible_roles(table: Table, values: list[str]) -> list[str]:
+    """Those that an unused column could have, to the effect that a row would change."""
+    if any(map(date_in, values)) and not all(map(is_number, values)):
+        return [] if "stop" in table.roles else ["stop"]
+    if any(
+        (known_terms(value) or set()) & _SPEAK_AGAINST or "doubt" in MENTIONS.terms(value) for value in values
+    ):
+        return ["status"]
+    if all(ANSWERS.meaning(value) and not is_number(value) for value in values):
+        return ["status"] if "no" in map(ANSWERS.meaning, values) or len(values) < len(table.rows) else []
+    if any(re.match(r"[+-]?[\d¼½¾]", value) or re.search(r"\d ?mg\b", value) for value in values):
+        return ["drug"] if "drug" in table.roles else ["dose", "strength", "tablets", "frequency"]
+    return (
+        ["frequency"] if any({"schedule", "as_needed"} & {*MENTIONS.terms(each)} for each in values) else []
+    )
 
 
-def _layout(headings: tuple[str, ...], index: Mapping[str, Sequence[int]]) -> TableLayout:
-    return TableLayout(headings, {role: headings[index[role][0]] for role in ROLES if role in index})
+def _take(table: Table, role: str, *candidates: list[int]) -> None:
+    """Give the role to the first of these that holds anything."""
+    filled = [columns for columns in candidates if any(map(table.values, columns))]
+    if found := filled or list(filter(None, candidates)):
+        table.assign(role, table.only(role, found[0]))
+
+
+def _holds_times(table: Table, column: int) -> bool:
+    values = table.values(column)
+    return not any(map(date_in, values)) and any(
+        re.match(r"\d\d?(:\d\d| ?[ap]m| ?uhr)", v, re.I) for v in values
+    )
+
+
+def _settle_flags(table: Table) -> None:
+    """Yes and no, under a heading such as "Given", "Ongoing" or "PRN", are a status."""
+    for column, heading in enumerate(table.headings):
+        values = table.values(column)
+        is_free = column in table.unused or _role_of(heading) in ("given", "stop")
+        if is_free and values and known_terms(heading) and all(map(ANSWERS.meaning, values)):
+            table.assign("flag", *table.roles.get("flag", ()), column)
+        elif _role_of(heading) == "given" and values and all(map(known_terms, values)):
+            table.assign("status", *table.roles.get("status", ()), column)

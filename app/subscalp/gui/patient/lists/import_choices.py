@@ -1,35 +1,25 @@
-"""The import dialog's controls. Each reports a field of `ImportOptions` and its new value."""
+"""The import dialogs' controls. Each reports a field of `ImportOptions` and its new value."""
 
 import re
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFormLayout,
-    QHeaderView,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from subscalp.core.event import Verdict
-from subscalp.gui.widgets.basic import label, tight, tooltip
-from subscalp.lists.importing import ImportedList
-from subscalp.lists.parsed_list import STUDY_START, UNITS, ImportOptions, LabelChoice, Question, TableLayout
-from subscalp.lists.parsing.columns import ROLES
-from subscalp.lists.parsing.encoding import CODE_PAGES
-from subscalp.lists.time_references import label_of
-from subscalp.recordings.study import Study
+from subscalp.gui.widgets.basic import label, tight, tooltip, without_wheel
+from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
+from subscalp.lists.questions import TableLayout
+from subscalp.lists.tables.opening import CODE_PAGES
 
+AUTOMATIC = {"": "As the file shows"}
 _MOST_LABELS = 200
 _LABELS_IN_VIEW = 5
-_AUTOMATIC = {"": "As the file shows"}
-ENCODINGS = _AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES
+_FOR_ANY_TABLE = {
+    "encoding": ("Encoding", AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES),
+    "ask_again": ("Earlier answers", {"": "Use them", "ask": "Ask again"}),
+}
 
 
 def without_flags(text: str) -> str:
@@ -37,14 +27,8 @@ def without_flags(text: str) -> str:
     return re.sub(r" \(--[a-z-]+( \w+=)?\)", "", text)
 
 
-class _ChoiceBox(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling past a choice must not change how the list is read."""
-        event.ignore()
-
-
 def choice_box(name: str, choices: Mapping[str, str]) -> QComboBox:
-    box = _ChoiceBox()
+    box = without_wheel(QComboBox())  # scrolling past a choice must not change how the list is read
     box.setObjectName(name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(14)
@@ -76,18 +60,18 @@ class LabelMeanings(QTreeWidget):
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
-    def show_meanings(self, imported: ImportedList) -> None:
-        """Unknown words come first. While the words stay the same, so does their order."""
-        words = list(dict.fromkeys([*imported.unknown_labels, *imported.labels]))
+    def show_meanings(self, labels: Mapping[str, str]) -> None:
+        """While the words stay the same, so does their order."""
+        words = list(labels)
         if not (self.boxes.keys() <= set(words) and len(self.boxes) == len(words[:_MOST_LABELS])):
             self.clear()
             self.boxes = {word: self._add(word) for word in words[:_MOST_LABELS]}
         for word, box in self.boxes.items():
-            box.setCurrentIndex(box.findData(imported.labels[word].value))
+            box.setCurrentIndex(box.findData(labels[word]))
         self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.boxes), _LABELS_IN_VIEW) + 6)
 
     def _add(self, word: str) -> QComboBox:
-        box = choice_box(f"label_{word}", {choice.value: choice.capitalize() for choice in LabelChoice})
+        box = choice_box(f"label_{word}", LABEL_MEANINGS)
         box.setMinimumContentsLength(6)
         box.setAccessibleName(f"The meaning of {word}")
         box.activated.connect(lambda: self.chosen.emit(f"{word}={box.currentData()}"))
@@ -103,55 +87,47 @@ class ImportChoices(QWidget):
 
     chosen = Signal(str, object)
 
-    def __init__(self, study: Study) -> None:
+    def __init__(
+        self, roles: Mapping[str, str], options: Mapping[str, tuple[str, Mapping[str, str]]]
+    ) -> None:
+        """`options` gives each option's title and choices."""
         super().__init__()
-        files = {label_of(file, study): label_of(file, study) for file in study.files}
-        self._boxes = {
-            "diary": choice_box("diary", {"": "Seizures and marks", "diary": "The patient's diary"}),
-            "verdict": choice_box(
-                "verdict",
-                _AUTOMATIC | {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE},
-            ),
-            "relative_to": choice_box("relative_to", _AUTOMATIC | {STUDY_START: "The study's start"} | files),
-            "unit": choice_box("unit", _AUTOMATIC | UNITS),
-            "encoding": choice_box("encoding", ENCODINGS),
-        }
-        self._columns = {role: choice_box(f"column_{role}", {}) for role in ROLES}
-        self.labels = LabelMeanings()
         self._form = form = tight(QFormLayout(self), 5)
         form.setContentsMargins(0, 0, 6, 0)
-        for text, (option, box) in zip(
-            ("The list holds", "Verdict", "Seconds from", "Unit", "Encoding"),
-            self._boxes.items(),
-            strict=True,
-        ):
-            form.addRow(text, box)
+        self._boxes = {}
+        for option, (title, choices) in {**options, **_FOR_ANY_TABLE}.items():
+            box = self._boxes[option] = choice_box(option, choices)
+            form.addRow(title, box)
             box.activated.connect(partial(self._choose, option))
+        self.labels = LabelMeanings()
+        self.labels.chosen.connect(partial(self.chosen.emit, "labels"))
         self._labels_heading = self._heading("What its labels mean")
         form.addRow(self.labels)
         self._columns_heading = self._heading("Columns")
+        self._columns = {role: choice_box(f"column_{role}", {}) for role in roles}
         for role, box in self._columns.items():
-            form.addRow(ROLES[role], box)
+            form.addRow(roles[role], box)
             box.activated.connect(partial(self._choose_column, role))
-        self.labels.chosen.connect(partial(self.chosen.emit, "labels"))
-        self.show_state(ImportOptions(), None, None)
+        self.show_labels({})
+        self.show_state(ImportOptions(), None)
 
-    def show_state(
-        self, options: ImportOptions, table: TableLayout | None, imported: ImportedList | None
-    ) -> None:
-        for option in ("relative_to", "unit", "encoding"):
+    def show_state(self, options: ImportOptions, table: TableLayout | None) -> None:
+        for option in self._boxes.keys() & {"relative_to", "unit", "encoding"}:
             self._boxes[option].setCurrentIndex(self._boxes[option].findData(getattr(options, option) or ""))
-        self._boxes["verdict"].setEnabled(not options.diary)
+        if "verdict" in self._boxes:
+            self._boxes["verdict"].setEnabled(not options.diary)
         self._form.setRowVisible(self._columns_heading, table is not None)
         for role, box in self._columns.items():
             self._form.setRowVisible(box, table is not None)
             if table:
                 fill_box(box, {"": "None"} | {heading: heading for heading in table.headings})
                 box.setCurrentIndex(box.findData(table.used.get(role, options.columns.get(role, ""))))
-        if imported:  # After a refusal the words stay, so that the choice that led to it can be changed.
-            self.labels.show_meanings(imported)
+
+    def show_labels(self, labels: Mapping[str, str]) -> None:
+        """After a refusal the words stay, so that the choice that led to it can be changed."""
+        self.labels.show_meanings(labels)
         for widget in (self._labels_heading, self.labels):
-            self._form.setRowVisible(widget, bool(self.labels.boxes))
+            self._form.setRowVisible(widget, bool(labels))
 
     def _heading(self, text: str) -> QWidget:
         heading = label(text, "heading")
@@ -163,7 +139,7 @@ class ImportChoices(QWidget):
     def _choose(self, option: str, _index: int) -> None:
         key = self._boxes[option].currentData()
         value = key or None
-        if option == "diary":
+        if option in ("diary", "ask_again"):
             value = bool(key)
         elif option == "verdict" and key:
             value = Verdict(key)
@@ -171,35 +147,3 @@ class ImportChoices(QWidget):
 
     def _choose_column(self, role: str, _index: int) -> None:
         self.chosen.emit("columns", f"{role}={self._columns[role].currentData()}")
-
-
-class QuestionBox(QWidget):
-    """A question that the file raises. Nothing is chosen beforehand, and the answer can be changed."""
-
-    chosen = Signal(str, object)
-
-    def __init__(self, question: Question) -> None:
-        super().__init__()
-        self.option = question.option
-        self._text = label(question.cause, "warning", wrap=True)
-        layout = tight(QVBoxLayout(self), 4)
-        layout.addWidget(self._text)
-        self.control: QCheckBox | QComboBox
-        if question.option == "other_patient":
-            self.control = QCheckBox(question.choices[""])
-            self.control.toggled.connect(self._answer)
-        else:
-            self.control = choice_box("", question.choices)
-            self.control.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-            self.control.setMaximumWidth(520)
-            self.control.setPlaceholderText("Choose…")
-            self.control.setCurrentIndex(-1)
-            self.control.activated.connect(self._answer)
-        self.control.setAccessibleName(question.cause)
-        layout.addWidget(self.control, alignment=Qt.AlignmentFlag.AlignLeft)
-
-    def _answer(self) -> None:
-        control = self.control
-        self.chosen.emit(
-            self.option, control.isChecked() if isinstance(control, QCheckBox) else control.currentData()
-        )

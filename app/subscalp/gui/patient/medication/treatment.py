@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QHBoxLayout, QLineEdit, QWidget
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.time_spelling import time_of_day
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
-from subscalp.lists.parsing.dates import time_of_day
 from subscalp.recordings.study import Study
 from subscalp.treatments.changes import changes_of
 from subscalp.treatments.records import keep_treatments, treatments_of

@@ -5,12 +5,39 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from subscalp.lists.parsed_list import MAX_COLUMNS, Unreadable, check_cells
+from subscalp.lists.questions import MAX_COLUMNS, Unreadable, check_cells
+from subscalp.lists.tables.headings import Rows, TableKind, find_header, is_value
 
-SEPARATORS = "\t;,|"
-
+_SEPARATORS = "\t;,|"
 # A spreadsheet runs a cell that begins so. An apostrophe before it keeps it text.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def separator_of(text: str, kind: TableKind) -> str:
+    """The one that gives the best header or, failing that, the first that most lines hold."""
+    if declared := re.match(r'"?sep=([\t;,|])', text):
+        return declared[1]
+    lines = [row[0] for row in head_rows(text, "\n")]
+    scores = {separator: find_header(head_rows(text, separator), kind) for separator in _SEPARATORS}
+    best = max(_SEPARATORS, key=lambda separator: scores[separator][0])
+    if scores[best][0] > 1:
+        return best
+    score, at = scores["\t"]
+    if score and not re.search("[\t;,|]", lines[at]) and all(map(is_value, lines[at + 1 :])):
+        return "\t"  # one heading over numbers, whose commas mark decimals
+    data = [line for line in lines if not line.startswith("#")] or lines
+    if usual := [each for each in _SEPARATORS if sum(each in line for line in data) >= len(data) / 2]:
+        return usual[0]
+    # Spaces separate only where nothing else does, or a title's words would pass for headings.
+    score, at = find_header(words := head_rows(text, " "), kind)
+    return " " if score > 1 and len({*map(len, words[at : at + 20])}) == 1 else "\t"
+
+
+def head_rows(text: str, separator: str) -> Rows:
+    """The first lines, split roughly: enough to find the header."""
+    lines = [line for line in text.lstrip()[:30_000].split("\n")[:200] if line.strip()]
+    cells = (line.split(separator.strip(" ") or None)[:MAX_COLUMNS] for line in lines)
+    return [[cell.strip(' "') for cell in row] for row in cells]
 
 
 def split_rows(text: str, separator: str) -> list[list[str]]:

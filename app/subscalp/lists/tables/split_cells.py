@@ -4,50 +4,41 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from subscalp.lists.parsing.columns import Rows, find_header
-from subscalp.lists.parsing.headings import parse_heading
-from subscalp.lists.parsing.labels import BLANK
-from subscalp.lists.parsing.numbers import UNITS_S, is_number
+from subscalp.core.number_spelling import is_number, number_in
+from subscalp.lists.tables.headings import TableKind, parse_heading
+from subscalp.lists.tables.values import DOSE_UNIT, UNITS_S
+from subscalp.lists.vocabulary import is_blank
 
 _UNIT_WORDS = {3600.0: "h", 60.0: "min", 1.0: "s", 0.001: "ms"}
-_TIME_ROLES = ("start", "time", "end", "duration")
+_TEXT_ROLES = ("type", "subject", "annotation", "comment", "note")
 _Table = list[list[str]]
 
 
-def rejoined(rows: Rows, chosen_roles: Collection[str]) -> Rows:
-    """Every row and column keeps its number. Cells that were joined to another become empty."""
-    score, at = find_header(rows)
-    if not score:
-        return rows
-    header = list(rows[at])
-    body = [[*row, *[""] * (len(header) - len(row))] if row != rows[at] else [] for row in rows[at + 1 :]]
-    filled = [row for row in body if any(row)]
-    _join_overflow(header, filled)
-    _join_units_row(header, filled)
-    _join_half_days(header, filled)
-    for role in _TIME_ROLES:
+def rejoin(header: list[str], rows: _Table, kind: TableKind, chosen_roles: Collection[str]) -> None:
+    """Every row and column keeps its place. Cells that were joined to another become empty."""
+    _join_overflow(header, rows, kind)
+    _join_units_row(header, rows)
+    _join_half_days(header, rows)
+    for role in ("start", "time", "end", "duration"):
         if ("start" if role == "time" else role) not in chosen_roles:
-            _join_parts(header, filled, role)
-    return [*rows[:at], header, *body]
+            _join_parts(header, rows, role)
 
 
-def _join_overflow(header: list[str], rows: _Table) -> None:
+def _join_overflow(header: list[str], rows: _Table, kind: TableKind) -> None:
     """A separator in the last column's text, with no quotation marks, spills into cells with no heading."""
-    last = max(column for column, heading in enumerate(header) if heading)
-    if parse_heading(header[last]).role not in ("type", "subject", "description", "comment"):
-        return
-    for row in rows:
-        if any(row[last + 1 :]) and not is_number(row[last]):
+    last = max((column for column, heading in enumerate(header) if heading), default=0)
+    for row in rows if kind.role_of(header[last]) in _TEXT_ROLES else ():
+        if any(row[last + 1 :]) and re.search(r"[^\W\d]", row[last]):
             row[last:] = [", ".join(filter(None, row[last:])), *[""] * (len(header) - last - 1)]
 
 
 def _join_units_row(header: list[str], rows: _Table) -> None:
     """A second line of headings that holds only units."""
-    units = [cell.strip("()[] ") for cell in rows[0]] if rows else []
-    if any(units) and all(unit.lower() in (*UNITS_S, *BLANK, "samples") for unit in units):
-        for column, unit in enumerate(units[: len(header)]):
-            if unit.lower() not in BLANK:
-                header[column] += f" ({unit})"
+    cells = enumerate(rows[0][: len(header)] if rows else ())
+    units = {column: cell.strip("()[] ") for column, cell in cells if not is_blank(cell)}
+    if units and all(u.lower() in (*UNITS_S, "samples") or DOSE_UNIT.fullmatch(u) for u in units.values()):
+        for column, unit in units.items():
+            header[column] += f" ({unit})"
         rows[0][:] = [""] * len(header)
 
 
@@ -69,9 +60,7 @@ def _join_parts(header: list[str], rows: _Table, role: str) -> None:
     by_unit = dict(sorted(((headings[at].unit_s or 1.0, at) for at in columns), reverse=True))
     if len(columns) < 2 or len(by_unit) < len(columns):
         return
-    amounts = [
-        {unit: row[at] for unit, at in by_unit.items() if row[at].lower() not in BLANK} for row in rows
-    ]
+    amounts = [{unit: row[at] for unit, at in by_unit.items() if not is_blank(row[at])} for row in rows]
     is_restated = any(map(_says_it_twice, amounts))
     as_clock = role != "duration" and 3600.0 in by_unit and 0.001 not in by_unit and not is_restated
     if as_clock:
@@ -80,7 +69,7 @@ def _join_parts(header: list[str], rows: _Table, role: str) -> None:
         for column in columns:
             row[column] = ""
         if as_clock and parts:
-            row[columns[0]] = ":".join(_two_digits(parts.get(unit, "0")) for unit in (3600.0, 60.0, 1.0))
+            row[columns[0]] = ":".join(parts.get(unit, "0") for unit in (3600.0, 60.0, 1.0))
         else:
             kept = list(parts.items())[-1:] if is_restated else parts.items()
             row[columns[0]] = " ".join(_with_unit(amount, unit) for unit, amount in kept)
@@ -89,8 +78,7 @@ def _join_parts(header: list[str], rows: _Table, role: str) -> None:
 def _says_it_twice(parts: dict[float, str]) -> bool:
     """1.5 min beside 90 s is one length in two units, and not two parts of one."""
     for (coarse_s, coarse), (fine_s, fine) in pairwise(parts.items()):
-        if all(re.fullmatch(r"\d+([.,]\d+)?", amount) for amount in (coarse, fine)):
-            big, small = (float(amount.replace(",", ".")) for amount in (coarse, fine))
+        if (big := number_in(coarse)) is not None and (small := number_in(fine)) is not None:
             is_no_remainder = not big.is_integer() or small * fine_s >= coarse_s
             if is_no_remainder and abs(big * coarse_s - small * fine_s) < coarse_s:
                 return True
@@ -102,7 +90,3 @@ def _with_unit(amount: str, unit_s: float) -> str:
     if re.fullmatch(r"\d+(\.\d+)?e[+-]?\d\d?", amount, re.IGNORECASE):
         amount = f"{float(amount):f}"
     return f"{amount} {_UNIT_WORDS[unit_s]}" if is_number(amount) else amount
-
-
-def _two_digits(amount: str) -> str:
-    return re.sub(r"^(\d)(?!\d)", r"0\1", amount)

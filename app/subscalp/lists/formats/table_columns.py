@@ -1,0 +1,203 @@
+"""Which column of a table of events holds what: by its heading or, in doubt, by its cells."""
+
+import re
+from collections.abc import Sequence
+
+from subscalp.core.number_spelling import is_number
+from subscalp.core.time_spelling import is_date, is_stamp
+from subscalp.lists.labels import is_another_matter, meaning_of, terms_of
+from subscalp.lists.questions import Unreadable
+from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
+from subscalp.lists.tables.table import Table
+from subscalp.lists.vocabulary import ANSWERS, Vocabulary
+
+VERDICTS = Vocabulary("cells", "verdicts")
+_STARTS = ("start", "time", "sample", "date_time", "date")
+
+
+def _role_of(heading: str) -> str | None:
+    role = parse_heading(heading).role
+    return {"start_date": "date", "seizures": "count"}.get(role or "", role)
+
+
+def _lists_no_doses(header: Sequence[str]) -> bool:
+    return all(parse_heading(heading, "medication").role not in ("dose", "strength") for heading in header)
+
+
+EVENTS = TableKind(
+    "events",
+    roles={
+        "start": "Start",
+        "end": "End",
+        "duration": "Duration",
+        "date": "Date",
+        "zone": "Time zone",
+        "count": "Count",
+        "type": "Type",
+        "verdict": "Verdict",
+        "comment": "Comment",
+        "file": "Recording",
+        "patient": "Patient",
+    },
+    role_of=_role_of,
+    needs=_STARTS,
+    fits=_lists_no_doses,
+)
+
+
+def settle_columns(table: Table) -> None:
+    """Leave one column to each role, but for verdicts and tallies."""
+    _settle_times(table)
+    _settle_subjects(table)
+    _settle_verdicts(table)
+    _settle_type(table)
+    for role, columns in list(table.roles.items()):
+        if role not in ("verdict", "excluded", "tally", "ignore", "record"):
+            table.assign(role, max(columns, key=lambda at: bool(table.values(at))))
+
+
+def possible_roles(table: Table, values: list[str]) -> list[str]:
+    """Those that an unused column could have, to the effect that a row would change."""
+    answers = {ANSWERS.meaning(value) for value in values}
+    if answers <= {"yes", "no"} and not (len(answers) == 1 and all(map(is_number, values))):
+        return ["verdict"] if "no" in answers or len(values) < len(table.rows) else []
+    if any(VERDICTS.meaning(value) in ("rejected", "pending") for value in values):
+        return ["verdict"]
+    if not all(is_value(value) or re.fullmatch(r"[\d.,]+ ?[a-z]{1,7}", value) for value in values):
+        return []
+    has_length = {"end", "duration"} & {*table.roles, *table.options.columns}
+    lacks_count = table.options.diary and "count" not in table.roles and all(map(str.isdecimal, values))
+    return [
+        *([] if has_length or all(map(is_date, values)) else ["end", "duration"]),
+        *["count"] * lacks_count,
+    ]
+
+
+def _has_digits(table: Table, column: int) -> bool:
+    return any(re.search(r"\d", value) for value in table.values(column))
+
+
+def _settle_times(table: Table) -> None:
+    def the_one(role: str, columns: list[int]) -> int:
+        """Dates need no origin, and seconds no rate."""
+        stamped = [at for at in columns if any(map(is_stamp, table.values(at)[:5]))]
+        in_seconds = [at for at in columns if not parse_heading(table.headings[at]).in_samples]
+        return table.only(role, stamped or in_seconds or columns)
+
+    if dates := [at for at in table.roles.get("date", ()) if _has_digits(table, at)]:
+        table.assign("date", table.only("date", dates))
+    if table.is_open("start"):
+        table.assign("start", the_one("start", _starts(table)))
+        if "onset" in (names := [name.lower() for name in table.headings]) and "onset_in_file" in table.roles:
+            table.assign("onset", *{names.index("onset")} - {*table.roles["start"]})  # a check on the clock
+    elif "start" not in table.roles:
+        raise Unreadable("needs a column for the start.")
+    if "date" not in table.roles and table.is_open("date") and "end_date" in table.roles:
+        table.assign("end", *table.roles.get("end", ()), *table.roles["end_date"])
+    for role, other in (("end", "duration"), ("duration", "end")):
+        if table.is_open(role) and table.options.columns.get(other):
+            table.assign(role)
+        elif role in table.roles:
+            table.assign(role, the_one(role, table.roles[role]))
+    table.assign("time")
+    table.assign("sample")
+
+
+def _starts(table: Table) -> list[int]:
+    for role in _STARTS:
+        # "Onset" may head a column of places, such as "left temporal". A diary's times may all be words.
+        in_words = role == "time" and "date" in table.roles
+        columns = table.roles.get(role, ())
+        if timed := [at for at in columns if in_words or not table.values(at) or _has_digits(table, at)]:
+            return timed
+    if timed := [at for at in range(len(table.headings)) if _has_digits(table, at)]:
+        raise table.which("No heading says which column holds the start of each event.", ["start"], timed)
+    raise Unreadable("is not an event list: no column holds times.")
+
+
+def _settle_subjects(table: Table) -> None:
+    """A column called "Seizure" or "Event" numbers the rows, counts a day's, ticks them or types them."""
+    by_day = all(map(is_date, table.values(table.roles["start"][0])))
+    counts = table.roles.get("count", []) if table.is_open("count") else []
+    for column in (*table.roles.get("subject", ()), *counts):
+        values = [value.strip("#. ") for value in table.values(column)]
+        are_numbers = all(map(str.isdecimal, values))
+        is_numbering = bool(values[2:]) and values == [str(number + 1) for number in range(len(values))]
+        if (by_day and are_numbers) or (column in counts and _has_digits(table, column) and not is_numbering):
+            role = "count"
+        elif are_numbers and ({*values} - {"0", "1"} or values == ["1"]):
+            role = (
+                "type" if "event" in table.headings[column].lower() and values[len({*values}) :] else "ignore"
+            )
+        else:
+            role = "verdict" if all(map(ANSWERS.meaning, values)) else "type"
+        if table.is_open(role):
+            table.assign(role, *dict.fromkeys((*table.roles.get(role, ()), column)))
+    table.assign("subject")
+    if table.options.diary and "count" not in table.roles:  # a column of counts for each type
+        typed = [at for at in table.unused if meaning_of(table.headings[at]).kind.startswith("sz")]
+        table.assign("tally", *[at for at in typed if by_day and all(map(str.isdecimal, table.values(at)))])
+
+
+def _settle_verdicts(table: Table) -> None:
+    """Verdicts are also known by their words, so that rejected rows do not count under any heading."""
+    if not table.is_open("verdict"):
+        return
+    verdicts, exclusions = [], []
+    for column in (*table.roles.get("verdict", ()), *table.unused):
+        values = table.values(column)
+        meanings = {VERDICTS.meaning(value) or ANSWERS.meaning(value) for value in values}
+        if column in table.roles.get("verdict", ()):
+            verdicts += [column] if meanings != {None} else []
+            if meanings == {None}:
+                table.ask_about(column, ["verdict"])
+        elif VERDICTS.meaning(table.headings[column]) == "rejected" and meanings <= {"yes", "no"}:
+            exclusions.append(column)
+        elif None not in meanings and any(_is_plainly_a_verdict(value) for value in values):
+            verdicts.append(column)
+    table.assign("verdict", *verdicts)
+    table.assign("excluded", *exclusions)
+
+
+def _is_plainly_a_verdict(cell: str) -> bool:
+    is_label = meaning_of(cell).kind in ("sz", "artefact")
+    return VERDICTS.meaning(cell) in ("accepted", "rejected") and not is_label
+
+
+def _settle_type(table: Table) -> None:
+    """Labels are also known by their words, so that artefacts do not count under any heading."""
+
+    def known(column: int) -> int:
+        return sum(meaning_of(value).known for value in table.values(column))
+
+    def holds_seizures(column: int) -> bool:
+        return any(meaning_of(value).kind.startswith("sz") for value in table.values(column))
+
+    def holds_labels(column: int) -> bool:
+        others = (
+            meaning_of(each).kind != "marker" or is_another_matter(each) for each in table.values(column)
+        )
+        return any(others)
+
+    texts, notes = table.roles.get("annotation", []), table.roles.get("comment", [])
+    if table.is_open("type"):
+        typed = sorted(table.roles.get("type", []), key=lambda at: (-known(at), types_seizures(table, at)))
+        by_content = [*filter(holds_seizures, texts), *filter(holds_labels, table.unused)]
+        # Where one note is just "Seizure", the notes say what each row is.
+        bare = [at for at in notes if ("seizure",) in map(terms_of, table.values(at))]
+        ranked = [*filter(known, typed), *by_content, *typed, *texts, *bare * ("count" not in table.roles)]
+        table.assign("type", *ranked[:1])
+        table.assign(
+            "subtype", *[at for at in (*typed, *table.unused) if at not in ranked[:1] and holds_seizures(at)]
+        )
+    if table.is_open("comment") and "comment" not in table.roles:
+        table.assign("comment", *table.roles.get("annotation", ()))
+    table.assign("annotation")
+
+
+def types_seizures(table: Table, column: int) -> bool:
+    """Whether all the rows are seizures, as under "Seizure type", or under "Type" in a section "Seizures"."""
+    heading = table.headings[column]
+    if parse_heading(heading).role != "type":
+        return False
+    return "seizure" in terms_of(heading) or ("seizure",) in map(terms_of, (table.sheet.name, table.title))

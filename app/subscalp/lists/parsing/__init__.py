@@ -1,1 +1,0 @@
-"""The text of event lists: encodings, dates, numbers, labels and column headings."""

@@ -1,0 +1,119 @@
+"""From a file's bytes to the one sheet, or section of a text, that holds the table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from subscalp.core.text import encoding_of
+from subscalp.core.wording import quoted
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.labels import terms_of
+from subscalp.lists.questions import MAX_FILE_BYTES, Question, Unreadable, check_rows, some
+from subscalp.lists.tables.delimited import separator_of, split_rows
+from subscalp.lists.tables.headings import TableKind, find_header, is_value
+from subscalp.lists.tables.sheet import Sheet, is_comment, patient_in
+from subscalp.lists.tables.workbook import is_workbook, read_workbook
+
+CODE_PAGES = {
+    "cp1252": "Western European (Windows)",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gb18030": "Chinese",
+    "cp949": "Korean",
+}
+# What people take for a list.
+_OTHER_FILES = {
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "a word processor's document",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*"), "a picture"),
+}
+_WHAT_IS_READ = "Save the table as .xlsx or .csv."
+
+
+def read_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        content = file.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise Unreadable(f"is larger than the {MAX_FILE_BYTES // 2**20} MB that a list may be.")
+    for mark, what in _OTHER_FILES.items():
+        if content.startswith(mark):
+            raise Unreadable(f"is {what}, which cannot be read. {_WHAT_IS_READ}")
+    return content
+
+
+def read_text(content: bytes, chosen: str | None, warnings: list[str]) -> str:
+    """With plain line ends and spaces."""
+    if not (encoding := chosen or encoding_of(content)):
+        raise Unreadable(f"holds binary data, not text. {_WHAT_IS_READ}")
+    try:
+        text = content.decode(encoding)
+    except (LookupError, ValueError):
+        raise Question(f"cannot be read as {encoding} text.", "encoding", CODE_PAGES) from None
+    if not (chosen or content.isascii() or encoding.lower().startswith("utf")):
+        warnings.append(
+            f"The file was read as {encoding}. If letters look wrong, choose another (--encoding)."
+        )
+    text = re.sub("[\0\x1a\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
+    if not text.strip():
+        raise Unreadable("is empty.")
+    return re.sub(r"\r\r?\n|\r", "\n", text)
+
+
+def open_sheet(content: bytes, kind: TableKind, options: ImportOptions) -> Sheet:
+    if is_workbook(content):
+        return _chosen(read_workbook(content), kind, options.sheet)
+    warnings: list[str] = []
+    sheet = text_sheet(read_text(content, options.encoding, warnings), kind, options)
+    return replace(sheet, warnings=(*warnings, *sheet.warnings))
+
+
+def text_sheet(text: str, kind: TableKind, options: ImportOptions) -> Sheet:
+    check_rows(text.count("\n"))
+    separator = separator_of(text, kind)
+    whole = Sheet("TSV" if separator == "\t" else "CSV", split_rows(text, separator), "", separator == ";")
+    if not (sections := _sections(whole)):
+        return whole
+    named = [each.name for each in sections if kind.name == "events" and terms_of(each.name) == ("seizure",)]
+    return _chosen(sections, kind, options.sheet or (named[0] if len(named) == 1 else None))
+
+
+def _sections(sheet: Sheet) -> list[Sheet]:
+    """A diary app's export may hold several tables, each after an empty line and its name."""
+    rows, starts = sheet.rows, []
+    for at, (row, header) in enumerate(pairwise(rows)):
+        is_name = any(row[:1]) and not (any(row[1:]) or is_comment(row[0]) or patient_in(row[0]))
+        is_header = is_name and sum(map(bool, header)) > 1 and not any(map(is_value, (*row, *header)))
+        if is_header and (at == 0 or not any(rows[at - 1]) or rows[at - 1][0].lower().startswith("end ")):
+            starts.append(at)
+    is_whole = starts and not any(is_value(cell) for row in rows[: starts[0]] for cell in row[:1])
+    if not is_whole or len({tuple(filter(None, rows[at + 1])) for at in starts}) < 2:
+        return []
+    title = rows[: starts[0]]
+    return [
+        replace(sheet, name=rows[first][0], rows=[*title, *[[]] * (first - len(title)), *rows[first:stop]])
+        for first, stop in zip(starts[:100], [*starts[1:100], len(rows)], strict=True)
+    ]
+
+
+def _chosen(sheets: Sequence[Sheet], kind: TableKind, name: str | None) -> Sheet:
+    filled = [sheet for sheet in sheets if any(map(any, sheet.rows))]
+    if not filled:
+        raise Unreadable("is empty.")
+    headers = [(sheet, *find_header(sheet.rows, kind)) for sheet in filled]
+    likely = [sheet for sheet, score, at in headers if score and kind.fits(sheet.rows[at])] or filled
+    chosen = [sheet for sheet in filled if sheet.name.casefold() == name.casefold()] if name else likely
+    if len(chosen) != 1:
+        cause = (
+            "More than one sheet may hold the list." if chosen else f"There is no sheet {quoted(name or '')}."
+        )
+        raise Question(cause, "sheet", {sheet.name: sheet.name for sheet in chosen or filled})
+    others = [quoted(sheet.name) for sheet, score, _ in headers if score and sheet is not chosen[0]]
+    return replace(chosen[0], warnings=(f"Not read (--sheet): {some(others)}.",) if others else ())

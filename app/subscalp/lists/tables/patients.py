@@ -1,0 +1,115 @@
+"""Which rows of a list or a sheet are this study's patient's."""
+
+import re
+from collections.abc import Sequence
+from itertools import compress
+
+from subscalp.core.wording import counted, quoted
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.labels import meaning_of
+from subscalp.lists.questions import Question, Unreadable
+from subscalp.lists.tables.headings import parse_heading
+from subscalp.lists.tables.table import Table
+from subscalp.lists.vocabulary import is_blank, phrase_key
+from subscalp.recordings.study import Study
+
+_CODE = re.compile(r"[^\W\d]{1,6}[-_ ]?\d{2,}|\d{4,}")
+
+
+def keep_own_rows(table: Table, study: Study) -> None:
+    """Leave out other patients' rows, and those that do no more than name a patient."""
+    records = table.roles.get("record", [])
+    column = _patient_column(table, study)
+    if column is None:
+        _ask_about_ids(table)
+    else:
+        _name_each_row(table, column, records)
+    own = own_rows([row.patient_id for row in table.rows], study, table.options, table.warnings)
+    table.rows = list(compress(table.rows, own))
+    if records:
+        roles = table.roles.items()
+        data = [at for role, columns in roles if role not in ("patient", "record") for at in columns]
+        table.rows = [row for row in table.rows if not data or any(row.cells[at] for at in data)]
+
+
+def own_rows(ids: Sequence[str], study: Study, options: ImportOptions, warnings: list[str]) -> list[bool]:
+    """For each row, whether to keep it. An ID is empty where the row has none."""
+    named = {_plain(each): each for each in ids if each}
+    ours = _plain(options.patient or study.patient_id or "")
+    if len(named) > 1:
+        if not all(ids):
+            raise Unreadable("holds the rows of several patients, and some do not show whose they are.")
+        if ours not in named:
+            cause = "It holds the rows of several patients, and none has this study's ID."
+            raise Question(cause, "patient", {each: each for each in named.values()})
+        kept = [_plain(each) == ours for each in ids]
+        warnings.append(f"Left out {counted(kept.count(False), 'row')} of other patients.")
+        return kept
+    if named and not ours:
+        warnings.append("The list names a patient but the study does not: check that they are the same.")
+    elif named and ours not in named:
+        theirs, our_id = quoted(min(named.values())), quoted(options.patient or study.patient_id or "")
+        confirm(f"The list is for patient {theirs}, but the study is of {our_id}.", options, warnings)
+    return [True] * len(ids)
+
+
+def confirm(doubt: str, options: ImportOptions, warnings: list[str]) -> None:
+    if not options.other_patient:
+        raise Question(doubt, "other_patient", {"": "Import it into this study all the same"})
+    warnings.append(doubt)
+
+
+def _patient_column(table: Table, study: Study) -> int | None:
+    """One that holds this patient's ID, one that is headed so, or one whose IDs are built like theirs."""
+    headed = [at for at in table.roles.get("patient", ()) if table.values(at)]
+    if not table.is_open("patient"):
+        return headed[0] if headed else None
+    our_id = table.options.patient or study.patient_id or ""
+    # A short number is found in many a column by chance.
+    is_telling = not re.fullmatch(r"\d{0,3}", _plain(our_id))
+    others = [*table.roles.get("record", ()), *table.unused] if is_telling else []
+    holding = [at for at in (*headed, *others) if _plain(our_id) in map(_plain, table.values(at))]
+    stem = re.sub(r"\d", "", our_id.casefold())
+    stems = {at: {re.sub(r"\d", "", each.casefold()) for each in table.values(at)} for at in others}
+    alike = [at for at in others if stems[at] == {stem} and any(map(str.isalpha, stem))]
+    found = (holding or headed or alike)[:1]
+    table.assign("record", *table.roles.get("record", ()), *headed)
+    table.assign("patient", *found)
+    return found[0] if found else None
+
+
+def _name_each_row(table: Table, column: int, records: Sequence[int]) -> None:
+    """REDCap gives the ID only in a record's first row, and a sheet in blocks only in each block's."""
+    ids = ["" if is_blank(row.cells[column]) else row.cells[column] for row in table.rows]
+    if records:
+        keys = [row.cells[records[0]] for row in table.rows]
+        known = {key: id_ for key, id_ in zip(keys, ids, strict=True) if key and id_}
+        ids = [id_ or known.get(key) or (key and f"record {key}") for key, id_ in zip(keys, ids, strict=True)]
+    named = list(filter(None, ids))
+    is_in_blocks = len(named) == len(set(named))
+    above = ""
+    for row, id_ in zip(table.rows, ids, strict=True):
+        row.patient_id = above = id_ or (above if is_in_blocks else "") or row.patient_id
+    if is_in_blocks and 1 < len(named) < len(ids):
+        table.warnings.append("Rows that name no patient were taken to be those of the patient above.")
+
+
+def _ask_about_ids(table: Table) -> None:
+    """A column may tell patients apart without holding an ID that we know."""
+    records = table.roles.get("record", [])
+    for column in (*records, *table.unused) if table.is_open("patient") else ():
+        heading, values = table.headings[column], table.values(column)
+        is_headed = {"patient", "record"} & parse_heading(heading).terms or phrase_key(heading) == "name"
+        are_codes = len({*map(_shape, values)}) == 1 and _CODE.fullmatch(values[0])
+        come_again = len(set(values)) < len(values) and (are_codes or phrase_key(heading) == "id")
+        if len(set(values)) > 1 and (is_headed or come_again) and not meaning_of(values[0]).known:
+            table.ask_about(column, ["patient"])
+
+
+def _shape(patient_id: str) -> str:
+    return re.sub(r"\d", "0", re.sub(r"[^\W\d]", "a", patient_id))
+
+
+def _plain(patient_id: str) -> str:
+    """An ID for comparing: EDF writes `_` for a space, BIDS adds `sub-`, and Excel drops leading zeros."""
+    return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")

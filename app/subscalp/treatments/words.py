@@ -1,0 +1,53 @@
+"""What the names of drugs, and the words about them, mean."""
+
+import re
+from functools import lru_cache
+
+from subscalp.lists.tables.values import DOSE_UNIT
+from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, vocabulary_file
+
+_DRUGS = Vocabulary("drugs", "regular", "rescue", "forms")
+_TERMS = Vocabulary("treatments", "terms")
+MENTIONS = Vocabulary("treatments", "mentions")
+
+_NAME_AND_DOSE = re.compile(rf"(.*?[^\W\d][.)]?)[ ,:]+(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE)
+# A row cannot say more than one of these.
+_STATES = ({"given", "active", "changed", "more", "less"}, {"stopped"}, {"not-given"}, {"held"})
+
+
+@lru_cache(maxsize=1024)
+def generic_name(name: str) -> str | None:
+    """Of "Keppra", "LEV" or "levetiracetam (Keppra XR)". None unless all its words are known."""
+    drugs = set(_DRUGS.terms(name)) - {"form"}
+    return min(drugs) if len(drugs) == 1 and UNKNOWN not in drugs else None
+
+
+def is_rescue_drug(name: str) -> bool:
+    return not vocabulary_file("drugs")["rescue"].keys().isdisjoint(_DRUGS.terms(name))
+
+
+def terms_in(text: str) -> set[str]:
+    """The kinds and states that the text names, among any other words."""
+    return set([meaning] if (meaning := _TERMS.meaning(text)) else _TERMS.terms(text)) - {"neutral"}
+
+
+def known_terms(text: str) -> set[str] | None:
+    """None if a word is unknown, or if the words contradict each other."""
+    terms = terms_in(text)
+    is_clear = UNKNOWN not in terms and sum(bool(terms & state) for state in _STATES) < 2
+    return terms if is_clear and "?" not in text else None
+
+
+def name_and_change(text: str) -> tuple[str, str]:
+    """The two parts of "Keppra stopped" or "Stopped Keppra". The change is empty if there is none."""
+    words = text.split()[:12]
+    halves = [(" ".join(words[:at]), " ".join(words[at:])) for at in range(1, len(words))]
+    pairs = (pair for half in halves for pair in (half, half[::-1]))
+    found = ((name, change) for name, change in pairs if generic_name(name) and known_terms(change))
+    return next(found, (text, ""))
+
+
+def name_and_dose(text: str) -> tuple[str, str]:
+    """The two parts of "Levetiracetam 500 mg twice daily". The dose is empty if there is none."""
+    match = _NAME_AND_DOSE.fullmatch(text[:300])
+    return (match[1], match[2]) if match else (text, "")

@@ -1,0 +1,126 @@
+"""What a sheet's doses, changes and statuses add up to, and what is asked where that is not known."""
+
+from datetime import datetime
+
+import pytest
+
+from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.questions import Question
+from subscalp.recordings.opening import open_study
+from subscalp.treatments.changes import courses_of
+from subscalp.treatments.sheets.sheet import read_treatments
+from subscalp.treatments.treatment import Treatment
+from tests.recordings.builders import write_edf
+from tests.treatments.builders import timeline
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """Rows are set apart by bars, and `@2` is 2 January 2024."""
+    folder = tmp_path_factory.mktemp("sheets")
+    study = open_study(write_edf(folder / "study.edf", 5))
+
+    def read(text, **options):
+        (folder / "sheet.csv").write_text(text.replace("|", "\n").replace("@", "2024-01-0"), "utf-8")
+        return read_treatments(folder / "sheet.csv", study, ImportOptions(**options))
+
+    return read
+
+
+def doses(sheet):
+    """Of its one drug: each dose with the day on which it starts, and any day by which it has stopped."""
+    [course] = courses_of(sheet.treatments)
+    end = course.steps[-1].end
+    return [
+        *(f"{step.start.day}: {step.dose}" for step in course.steps),
+        *[f"{end.day}: off"] * (end.year < 9999),
+    ]
+
+
+LOG = "Date,Drug,Change,Dose|@1,Keppra,start,1000 mg|"
+
+
+@pytest.mark.parametrize(
+    ("rows", "right"),
+    [
+        ("@2,levetiracetam,reduced by,250 mg", ["2: 750 mg"]),
+        ("@2,LEV,increased by 500 mg,|@3,Keppra XR,,-250 mg", ["2: 1500 mg", "3: 1250 mg"]),
+        ("@2,Keppra,reduced,by 250 mg|@3,Keppra,reduced by 250 mg,500 mg", ["2: 750 mg", "3: 500 mg"]),
+        ("@2,Keppra,,500 mg BID|@3,Keppra,,reduced by 250 mg", ["2: 500 mg BID", "3: 500 mg BID − 250 mg"]),
+        ("@2,Keppra increased to 1500 mg,,", ["2: 1500 mg"]),
+        ("@2,Keppra,not stopped,|@3,Keppra,,unchanged", []),
+        ("@2,Keppra,planned,2000 mg", []),
+        ("@2,Keppra stopped,,", ["2: off"]),
+        ("@2,Keppra,pausiert,", ["2: off"]),
+        ("@2,Keppra,stopped,1000 mg|@2,Keppra,started,750 mg", ["2: 750 mg"]),
+        ("@2,Keppra,started,750 mg|@2,Keppra,stopped,1000 mg", ["2: 750 mg"]),
+        ("@2,Keppra,reduced,250 mg|@2,Keppra,stopped,", ["2: 250 mg", "3: off"]),
+        ("@2 08:00,Keppra,reduced,750 mg|@2 20:00,Keppra,reduced,500 mg", ["2: 750 mg", "2: 500 mg"]),
+    ],
+)
+def test_a_log_of_changes(read, rows, right):
+    assert doses(read(LOG + rows)) == ["1: 1000 mg", *right]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "right"),
+    [
+        ("Stärke,Dosierung", "100 mg,1-0-1½", "100 mg + 150 mg"),
+        ("Strength,Dose,Frequency", "500 mg,2 tablets,BID", "1000 mg BID"),
+        ("Strength,Dose", "500 mg tablet,1000 mg", "1000 mg"),
+        ("Strength,Unit,AM,PM", "500,mg,1/2,0", "250 mg in the morning"),
+        ("Strength,Morning,Evening,Unit", "100 mg/ml,5,5,ml", "5 ml twice a day (100 mg/ml)"),
+        ("Strength,Morning,Evening", "500 mg,1000,1000", "1000 twice a day (500 mg)"),
+        ("Dose,08:00,20:00", "500 mg,1,2", "500 mg (1-2)"),
+        ("Dose,Tablets", "500 mg,2", "1000 mg"),
+        ("dose_val_rx,dose_unit_rx,doses_per_24_hrs", "750,mg,2", "750 mg twice a day"),
+    ],
+)
+def test_a_dose_in_several_columns(read, headings, cells, right):
+    assert doses(read(f"Drug,{headings},Start|Keppra,{cells},@1")) == [f"1: {right}"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "given", "not_given"),
+    [
+        ("Given", "Y", "N"),
+        ("Refused", "no", "yes"),
+        ("Comment", "slept after", "patient refused"),
+        ("event_txt", "Administered", "Hold Dose"),
+        ("Status", "completed", "not-done"),
+        ("Status", "verabreicht", "nicht gegeben"),
+    ],
+)
+def test_a_dose_that_was_not_given_does_not_count(read, heading, given, not_given):
+    sheet = read(f"Date,Drug,Dose,{heading}|@1,Buccolam,10 mg,{given}|@2,Buccolam,10 mg,{not_given}")
+    assert timeline(sheet) == ["1 Jan 2024: rescue Buccolam 10 mg"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "option"),
+    [
+        (LOG + "@2,Keppra,to be stopped,", '--label "to be stopped=stopped"'),
+        (LOG + "@2,Keppra,,ex", "--label ex=stopped"),
+        (LOG + "@2,Keppra,,-", "--label -=stopped"),
+        (LOG + "@2,Keppra,,500 mg (stopped)", "500 mg \\(stopped\\)=stopped"),
+        ("Date,Drug,Note|@1,Midazolam,spat out so not given", "not given=not-given"),
+        ("Drug,Dose,Qty,Start|Keppra,500 mg,1,@1|Keppra,500 mg,2,@2", "--column tablets=Qty"),
+        ("Drug,Start,Verlauf|Keppra,@1,abgesetzt", "--column status=Verlauf"),
+        ("Drug,Start,Koniec|Keppra,@1,@5", "--column stop=Koniec"),
+        ("Date,Keppra,Newzepam (mg)|@1,500,5", "drug=Newzepam"),
+        ("Date,Keppra,LTG|@1,500,50|@2,500,", "empty cell\\)=stopped"),
+    ],
+)
+def test_what_could_change_a_row_is_asked(read, sheet, option):
+    with pytest.raises(Question, match=option):
+        read(sheet)
+
+
+def test_the_answers_settle_it(read):
+    assert doses(read(LOG + "@2,Keppra,,ex", labels={"ex": "stopped"})) == ["1: 1000 mg", "2: off"]
+    sheet = read("Date,Keppra,Newzepam (mg)|@1,0,5|@2,0,10", more_columns={"Newzepam (mg)": "drug"})
+    assert timeline(sheet)[-1] == "2 Jan 2024: Newzepam from 5 mg to 10 mg"
+
+
+def test_a_stop_that_is_typed_in_another_language_is_one():
+    assert not Treatment(name="Frisium", dose="Abgesetzt", start=datetime(2024, 1, 1)).is_given
