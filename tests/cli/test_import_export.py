@@ -1,8 +1,10 @@
 import shutil
+from datetime import datetime
 
 import pytest
 
-from subscalp import open_review
+from subscalp import Event, open_review
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.lists.exporting import FORMATS
 from tests.lists.builders import make_study
@@ -80,3 +82,40 @@ def test_a_days_reports_are_all_kept_and_only_once(tmp_path):
         assert main(["import", str(study), str(listing), "--diary"]) == 0
     with open_review(study) as review:
         assert [event.kind for event in review.events()] == ["diary"] * 3
+
+
+@pytest.mark.parametrize(
+    ("next_offset_h", "hours_in"), [(1, 5), (2, 4)], ids=["clocks changed", "they did not"]
+)
+def test_wall_time_in_a_last_file_that_runs_through_a_change_of_the_clocks(tmp_path, next_offset_h, hours_in):
+    study, options = tmp_path / "study", {"rate_hz": 1, "record_s": 60}
+    write_edf(study / "a.edf", 6 * 3600, start=datetime(2024, 10, 27), utc_offset_h=2, **options)
+    (listing := tmp_path / "list.csv").write_text("Start,Duration\n2024-10-27 04:00:00,40\n")
+    assert run("import", study, listing, "--as", "accepted") == 0
+    write_edf(
+        study / "b.edf", 600, start=datetime(2024, 10, 28), utc_offset_h=next_offset_h, seed=1, **options
+    )
+    assert run("import", study, listing, "--as", "accepted") == 0
+    with open_review(study) as review:
+        review.add(Event(onset_s=hours_in * 3600 + 5, duration_s=30))
+        assert len(count_seizures(review).seizures) == 1
+
+
+def test_the_command_asks_once(tmp_path, capsys):
+    study = write_edf(tmp_path / "a.edf", 60)
+    (listing := tmp_path / "list.csv").write_text("Onset,Type,Real\n10,Spell,yes\n20,Spell,no\n")
+    answers = ["--label", "spell=seizure", "--column", "verdict=Real"]
+    for words, status in (
+        ([], 1),
+        ([*answers, "--dry-run"], 0),
+        ([], 1),
+        (answers, 0),
+        ([], 0),
+        (["--ask-again"], 1),
+    ):
+        assert run("import", study, listing, *words) == status
+        said = capsys.readouterr()
+        if status:
+            assert "--label Spell=seizure" in said.err and "--column verdict=Real" in said.err
+        else:
+            assert "2 seizures (1 accepted, 1 rejected)" in said.out

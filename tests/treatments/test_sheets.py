@@ -6,9 +6,10 @@ import pytest
 
 from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.questions import Question, Unreadable
+from subscalp.recordings.patient import identify
 from subscalp.treatments.sheets.sheet import read_treatments
 
-STUDY = SimpleNamespace(patient_id="P1", simulated=False, start=None)
+STUDY = SimpleNamespace(patient_id="P1", patient=identify("P1"), simulated=False, start=None)
 
 
 @pytest.fixture

@@ -117,7 +117,8 @@ class _Placer:
             # It fell on the EEG of another recording, so the inferred day is wrong.
             raise _NoRecording
         is_local = isinstance(entry.start, datetime) and entry.start.tzinfo is None and not entry.also_at
-        return replace(event, only_by_clock=True) if is_local and is_outside(event, self._study) else event
+        may_move = is_outside(event, self._study) or self._study.clock_is_assumed(onset_s)
+        return replace(event, only_by_clock=True) if is_local and may_move else event
 
     def _exported_onset_s(self, entry: ListRow) -> float:
         """Our exports give each time in three ways. If they differ, one was edited, and the user is asked."""

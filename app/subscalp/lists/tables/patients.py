@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import compress
 
 from subscalp.core.wording import counted, quoted
@@ -11,6 +12,7 @@ from subscalp.lists.questions import Question, Unreadable
 from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.table import Table
 from subscalp.lists.vocabulary import is_blank, phrase_key
+from subscalp.recordings.patient import identify
 from subscalp.recordings.study import Study
 
 _CODE = re.compile(r"[^\W\d]{1,6}[-_ ]?\d{2,}|\d{4,}")
@@ -34,22 +36,24 @@ def keep_own_rows(table: Table, study: Study) -> None:
 
 def own_rows(ids: Sequence[str], study: Study, options: ImportOptions, warnings: list[str]) -> list[bool]:
     """For each row, whether to keep it. An ID is empty where the row has none."""
-    named = {_plain(each): each for each in ids if each}
-    ours = _plain(options.patient or study.patient_id or "")
+    named = {_key(each): each for each in ids if each}
+    ours = _own_key(study, options)
     if len(named) > 1:
         if not all(ids):
             raise Unreadable("holds the rows of several patients, and some do not show whose they are.")
         if ours not in named:
             cause = "It holds the rows of several patients, and none has this study's ID."
             raise Question(cause, "patient", {each: each for each in named.values()})
-        kept = [_plain(each) == ours for each in ids]
+        kept = [_key(each) == ours for each in ids]
         warnings.append(f"Left out {counted(kept.count(False), 'row')} of other patients.")
         return kept
     if named and not ours:
         warnings.append("The list names a patient but the study does not: check that they are the same.")
     elif named and ours not in named:
-        theirs, our_id = quoted(min(named.values())), quoted(options.patient or study.patient_id or "")
-        confirm(f"The list is for patient {theirs}, but the study is of {our_id}.", options, warnings)
+        our_id = options.patient or study.patient_id
+        whose = quoted(our_id) if our_id else "another"
+        doubt = f"The list is for patient {quoted(min(named.values()))}, but the study is of {whose}."
+        confirm(doubt, options, warnings)
     return [True] * len(ids)
 
 
@@ -66,9 +70,11 @@ def _patient_column(table: Table, study: Study) -> int | None:
         return headed[0] if headed else None
     our_id = table.options.patient or study.patient_id or ""
     # A short number is found in many a column by chance.
-    is_telling = not re.fullmatch(r"\d{0,3}", _plain(our_id))
+    is_telling = not re.fullmatch(r"0*\d{1,3}", our_id)
     others = [*table.roles.get("record", ()), *table.unused] if is_telling else []
-    holding = [at for at in (*headed, *others) if _plain(our_id) in map(_plain, table.values(at))]
+    holding = [
+        at for at in (*headed, *others) if _own_key(study, table.options) in {*map(_key, table.values(at))}
+    ]
     stem = re.sub(r"\d", "", our_id.casefold())
     stems = {at: {re.sub(r"\d", "", each.casefold()) for each in table.values(at)} for at in others}
     alike = [at for at in others if stems[at] == {stem} and any(map(str.isalpha, stem))]
@@ -110,6 +116,11 @@ def _shape(patient_id: str) -> str:
     return re.sub(r"\d", "0", re.sub(r"[^\W\d]", "a", patient_id))
 
 
-def _plain(patient_id: str) -> str:
-    """An ID for comparing: EDF writes `_` for a space, BIDS adds `sub-`, and Excel drops leading zeros."""
-    return re.sub(r"[\W_]", "", patient_id.casefold().removeprefix("sub-")).lstrip("0")
+@lru_cache(maxsize=4096)
+def _key(patient_id: str) -> str:
+    """The same for every spelling of an ID."""
+    return identify(patient_id).code or patient_id
+
+
+def _own_key(study: Study, options: ImportOptions) -> str | None:
+    return _key(options.patient) if options.patient else study.patient.code
