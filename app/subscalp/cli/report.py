@@ -19,7 +19,7 @@ from subscalp.report import signed_text
 from subscalp.report.content import ReportContent, gather
 from subscalp.report.drafts import amending, drafts, drafts_for, keep_draft, resumed, with_period_of
 from subscalp.report.options import ReportOptions
-from subscalp.report.patient_details import keep_patient_details, patient_details
+from subscalp.report.patient_details import keep_patient_details, patient_details, read_birth_date
 from subscalp.report.periods import PeriodKind, named_periods
 from subscalp.report.signing.pdf_files import destination, file_name, signed_destination
 from subscalp.report.signing.signed_changes import changed_reports
@@ -84,7 +84,9 @@ def report(
 
     signer, only_reviewer = (reviewer, None) if sign else (None, reviewer)
     with open_review(study, store, signer) as review:
-        given = _given(clinic=clinic, name=patient_name, born=born, implant_side=implant_side)
+        given = _given(
+            clinic=clinic, name=patient_name, born=born and read_birth_date(born), implant_side=implant_side
+        )
         details = replace(patient_details(review), **{key: text.strip() for key, text in given.items()})
         options = periods.period_options(
             review, start, stop, compare, washout_days, label, period, past_other_changes

@@ -1,5 +1,6 @@
-"""No export may take the place of a recording."""
+"""Where an export goes: under a name with no patient's name in it, and never in a recording's place."""
 
+import re
 from pathlib import Path
 
 from subscalp.core.errors import EventListError
@@ -8,6 +9,12 @@ from subscalp.lists.questions import naming
 from subscalp.recordings.formats.edf_header import read_header
 from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Study
+
+
+def default_name(study: Study, *words: str) -> str:
+    """The patient's ID, if any, and these. Folders are often named after patients."""
+    patient = re.sub(r"[^\w-]+", "-", study.patient_id or "").strip("-")[:60]
+    return "_".join(filter(None, (patient, *words)))
 
 
 def check_destination(path: Path, study: Study) -> None:

@@ -1,10 +1,12 @@
 """What identifies the patient and the clinic on a report. It is kept in the review store and nowhere else."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.time_spelling import read_moment
 from subscalp.review.review import Review
 from subscalp.review.store.records import NewRecord, peek
 
@@ -25,10 +27,6 @@ class PatientDetails:
     def __post_init__(self) -> None:
         if self.implant_side not in ("", *IMPLANT_SIDES):
             raise SubscalpError(f"The implant side is one of: {', '.join(IMPLANT_SIDES)}.")
-        if self.born and not _is_birth_date(self.born):
-            raise SubscalpError(
-                "Write the birth date as year-month-day, such as 1980-03-25, and not after today."
-            )
 
     @property
     def born_text(self) -> str:
@@ -49,9 +47,11 @@ def keep_patient_details(review: Review, details: PatientDetails) -> None:
         review.records.keep(NewRecord(_KIND, "", asdict(details)))
 
 
-def _is_birth_date(text: str) -> bool:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        return False
-    return text == day.isoformat() and date(1880, 1, 1) <= day <= date.today()
+def read_birth_date(text: str) -> str:
+    """From any spelling that has one meaning, to ISO 8601. An empty text stays empty."""
+    if not text.strip():
+        return ""
+    with suppress(ValueError):
+        if date(1880, 1, 1) <= (day := read_moment(text).date()) <= date.today():
+            return day.isoformat()
+    raise SubscalpError("Write the birth date as year-month-day, such as 1980-03-25, and not after today.")

@@ -45,7 +45,7 @@ def test_a_draft_outlasts_the_dialog_and_the_study(driver):
     dialog = report_dialog(driver)
     driver.type("Fewer seizures.")
     dialog.examples.seizures.item(0).setCheckState(Qt.CheckState.Unchecked)
-    driver.click(dialog.patient.born)
+    driver.click(dialog.patient.born.edit)
     driver.type("1980-31-01")
     driver.click(dialog.sign)
     assert dialog.patient.problem.isVisible()

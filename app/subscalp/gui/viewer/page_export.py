@@ -11,7 +11,7 @@ from subscalp.core.errors import SubscalpError
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets import prompts, theme
-from subscalp.lists.destination import check_destination
+from subscalp.lists.destination import check_destination, default_name
 from subscalp.recordings.time_text import time_text
 from subscalp.report.charts.colours import LIGHT
 
@@ -37,8 +37,8 @@ class _Printed(PagePlot):
 
 
 def save_page(parent: QWidget, session: Session) -> None:
-    name = (
-        f"{session.study.name} {time_text(session.study, session.view.page.start_s, '%Y-%m-%d %H:%M:%S')}.png"
+    name = default_name(
+        session.study, f"{time_text(session.study, session.view.page.start_s, '%Y-%m-%d %H:%M:%S')}.png"
     )
     kinds = "Picture or document (*.png *.pdf)"
     if path := prompts.choose_destination(
@@ -99,7 +99,6 @@ def _caption(session: Session, plot: PagePlot) -> str:
     title = [
         "SIMULATED EEG" if study.simulated else "",
         study.patient_id,
-        study.name,
         time_text(study, plot.page.start_s),
     ]
     corners = {"LF": filters.low_hz, "HF": filters.high_hz, "Notch": filters.notch_hz}

@@ -1,21 +1,19 @@
 """Where a report's PDF goes, and under what name."""
 
-import re
 from datetime import date
 from itertools import chain, count
 from pathlib import Path
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import SubscalpError
+from subscalp.lists.destination import default_name
 from subscalp.recordings.study import Study
 from subscalp.report.signing.signed_reports import SignedReport
 
 
 def file_name(study: Study, number: int | None = None, day: date | None = None) -> str:
     """Such as "P01_2025-03-01_report-2.pdf". Without a number it is a draft's, and without a day, today's."""
-    patient = re.sub(r"[^\w-]+", "-", study.patient_id or "").strip("-")[:60]
-    words = patient, (day or date.today()).isoformat(), f"report-{number or 'draft'}.pdf"
-    return "_".join(filter(None, words))
+    return default_name(study, (day or date.today()).isoformat(), f"report-{number or 'draft'}.pdf")
 
 
 def signed_name(study: Study, report: SignedReport) -> str:

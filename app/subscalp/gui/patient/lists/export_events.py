@@ -9,6 +9,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import label
 from subscalp.gui.widgets.form import FormDialog
+from subscalp.lists.destination import default_name
 from subscalp.lists.exporting import FORMATS, ExportedList
 from subscalp.report.export import export_review, exported_events
 
@@ -58,7 +59,7 @@ class ExportDialog(FormDialog):
         if per_recording:
             path = prompts.choose_folder(self, session.settings, "Export events to a folder")
         else:
-            name, kinds = f"{study.name}_events{suffix}", f"{FORMATS[suffix]} (*{suffix})"
+            name, kinds = default_name(study, f"events{suffix}"), f"{FORMATS[suffix]} (*{suffix})"
             path = prompts.choose_destination(self, session.settings, "Export events", name, kinds)
         if path is None:
             return

@@ -1,5 +1,7 @@
 """Two parts of the report's dialog: the example seizures, and the patient's and the clinic's details."""
 
+from datetime import date
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -16,12 +18,13 @@ from PySide6.QtWidgets import (
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import duration_text
 from subscalp.gui.widgets.basic import label, tight, tooltip, without_wheel
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.panel_parts import bar, choice
 from subscalp.recordings.time_text import moment_text
 from subscalp.report.content import ReportContent
 from subscalp.report.examples import choose_examples
 from subscalp.report.options import ReportOptions
-from subscalp.report.patient_details import IMPLANT_SIDES, PatientDetails
+from subscalp.report.patient_details import IMPLANT_SIDES, PatientDetails, read_birth_date
 from subscalp.report.text.summary_text import type_text
 
 _ID = Qt.ItemDataRole.UserRole
@@ -104,7 +107,7 @@ class DetailsChoice(QWidget):
         self.details = details
         """As last typed without a fault."""
         self.name = QLineEdit(details.name, placeholderText="Name", maxLength=200)
-        self.born = QLineEdit(details.born, placeholderText="YYYY-MM-DD")
+        self.born = DateField(date.fromisoformat(details.born) if details.born else None)
         sides = {"Implant side: not given": ""} | {f"Implant side: {side}": side for side in IMPLANT_SIDES}
         self.side = choice("Implant side", sides, self._read, details.implant_side)
         self.printed = QCheckBox("Print name, birth date and side")
@@ -113,17 +116,20 @@ class DetailsChoice(QWidget):
         self.clinic = QLineEdit(details.clinic, maxLength=200)
         """For a row of its own."""
         self.name.setAccessibleName("Patient's name")
-        self.born.setAccessibleName("Birth date")
+        self.born.edit.setAccessibleName("Birth date")
+        born_label = label("Born")
+        born_label.setMinimumHeight(self.born.edit.sizeHint().height())
         grid = tight(QGridLayout(self), 4)
         grid.addWidget(self.name, 0, 0, 1, 3)
-        for column, part in enumerate((label("Born"), self.born, self.side)):
-            grid.addWidget(part, 1, column)
+        for column, part in enumerate((born_label, self.born, self.side)):
+            grid.addWidget(part, 1, column, Qt.AlignmentFlag.AlignTop)
         grid.addWidget(self.problem, 2, 0, 1, 3)
         grid.addWidget(self.printed, 3, 0, 1, 3)
         self.setFocusProxy(self.name)
-        for field in (self.name, self.born, self.clinic):
+        for field in (self.name, self.clinic):
             field.textEdited.connect(self._read)
-        self.born.editingFinished.connect(self.check)
+        self.born.changed.connect(self._read)
+        self.born.edit.editingFinished.connect(self.check)
         self.printed.clicked.connect(self.changed)
 
     def check(self) -> bool:
@@ -134,7 +140,7 @@ class DetailsChoice(QWidget):
     def _read(self) -> None:
         name, clinic, side = self.name.text().strip(), self.clinic.text().strip(), self.side.currentData()
         try:
-            born = PatientDetails(born=self.born.text().strip()).born
+            born = read_birth_date(self.born.edit.text())
         except SubscalpError as error:
             born = self.details.born
             self.problem.setText(str(error))
