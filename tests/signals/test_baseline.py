@@ -180,3 +180,12 @@ def test_a_recorder_off_the_body_is_no_part_of_the_baseline(tmp_path):
     record(tmp_path, 28, 2)
     found = finder(tmp_path)
     assert all(gain_of(found.at(hour * HOUR_S)) == pytest.approx(1, abs=0.06) for hour in (1, 28, 29))
+
+
+@pytest.mark.parametrize(("hours", "apart_h"), [(0.05, 24), (0.5, 0.5)])
+def test_a_short_file_in_another_unit_has_its_own_baseline(tmp_path, hours, apart_h):
+    for number, gain in enumerate([1, 30, 1]):
+        record(tmp_path, number * apart_h, hours, gain)
+    found = finder(tmp_path)
+    gains = [gain_of(found.at(number * apart_h * HOUR_S + 1)).mean() for number in range(3)]
+    assert gains == pytest.approx([1, 30, 1], rel=0.1)

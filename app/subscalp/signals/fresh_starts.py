@@ -29,6 +29,7 @@ _FRAMES_BESIDE = 45
 _SAME_SHAPE = 0.6
 _SAME_SHAPE_OF_STEP = 0.1
 _BEYOND_SEIZURES = 2 * math.log(20)
+_LEAST_LARGER_S = 100.0
 _NEAR_JOIN_S = 10.0
 # A rise within a file keeps the old baseline for so long, so that the onset of a status is still proposed.
 _PROBATION_S = 90.0
@@ -44,9 +45,22 @@ class FreshStart:
 def fresh_starts(hours: SampledHours, row: int, index: int) -> list[FreshStart]:
     """Those that this hour's sample shows on a channel. One may lie just outside the hour."""
     starts = _gain_steps(hours, row, index)
-    if _starts_after_gap(hours, row, index):
+    if _is_in_another_unit(hours, row, index):
+        starts.append(FreshStart(hours.all[index].onset_s, is_gain=True))
+    elif _starts_after_gap(hours, row, index):
         starts.append(FreshStart(hours.all[index].onset_s, is_gain=False))
     return starts
+
+
+def _is_in_another_unit(hours: SampledHours, row: int, index: int) -> bool:
+    """After a gap, a change far beyond any seizure's need not last, as when one file has mV for µV."""
+    hour = hours.all[index]
+    if not index or hour.onset_s != hour.stretch.onset_s:
+        return False
+    before, after = (hours.sample(row, range(each, each + 1)) for each in (index - 1, index))
+    step = _log_bands(after.usual_spectrum()) - _log_bands(before.usual_spectrum())
+    larger = after if step.mean() > 0 else before
+    return bool(larger.usable_s >= _LEAST_LARGER_S and np.abs(step).min() > _BEYOND_SEIZURES)
 
 
 def _starts_after_gap(hours: SampledHours, row: int, index: int) -> bool:
@@ -83,22 +97,23 @@ def _gain_steps(hours: SampledHours, row: int, index: int) -> list[FreshStart]:
     in_hour = (hour.onset_s <= times_s) & (times_s < hour.end_s)
     peaks = in_hour & (highest == _SPANS_BESIDE) & (sizes > _NEW_SIZE)
     found = (
-        _abrupt_step(hours, row, time_s, sign)
-        for time_s, sign in zip(times_s[peaks], np.sign(steps[peaks].mean(axis=1)), strict=True)
-        if _lasts(hours, row, index, time_s, sign)
+        _abrupt_step(hours, row, time_s, np.sign(step))
+        for time_s, step in zip(times_s[peaks], steps[peaks].mean(axis=1), strict=True)
+        if _lasts(hours, row, index, time_s, step)
     )
     return [start for start in found if start]
 
 
-def _lasts(hours: SampledHours, row: int, index: int, time_s: float, sign: float) -> bool:
+def _lasts(hours: SampledHours, row: int, index: int, time_s: float, step: float) -> bool:
     """Whether the usual spectrum has moved. An hour of seizure is too short for that."""
+    sign, higher_s = np.sign(step), _HIGHER_S if abs(step) < _BEYOND_SEIZURES else _LEAST_LOWER_S
     period = range(hours.behind(index, LASTS_S).start, hours.ahead(index, HOUR_S + LASTS_S).stop)
     sample = hours.sample(row, period)
     lower, higher = (
         sample.between(*sorted([time_s, hours.study.after_recorded(time_s, reach_s)]))
-        for reach_s in (-sign * LASTS_S, sign * _HIGHER_S)
+        for reach_s in (-sign * LASTS_S, sign * higher_s)
     )
-    if lower.usable_s < _LEAST_LOWER_S or higher.usable_s < 0.85 * _HIGHER_S:
+    if lower.usable_s < _LEAST_LOWER_S or higher.usable_s < 0.85 * higher_s:
         return False
     return _is_new_size(_log_bands(higher.usual_spectrum()) - _log_bands(lower.usual_spectrum()))
 
