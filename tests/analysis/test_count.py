@@ -91,3 +91,12 @@ def test_what_a_plugin_could_not_judge_is_stored_as_not_analysed(review):
     list(DetectionJob(review, GivesUp()).steps())
     summary = count_seizures(review)
     assert (summary.analysed_s, summary.unusable_by_kind_s) == (1600, {"not judged": 300, "flat": 100})
+
+
+def test_what_only_the_shipped_model_proposes_is_in_doubt_until_it_is_judged(review, monkeypatch):
+    shipped = propose(review, [(200, 20, 0.9), (500, 20, 0.9)])
+    monkeypatch.setattr("subscalp.analysis.count.shipped_proposals", lambda review: shipped)
+    review.decide(propose(review, [(201, 20, 0.9)], version="2"), Verdict.ACCEPTED)
+    assert onsets(count_seizures(review).undecided) == [500]
+    review.add(Event(onset_s=500, duration_s=20, verdict=Verdict.REJECTED))
+    assert count_seizures(review).undecided == []

@@ -79,6 +79,11 @@ def _on_review(summary: Summary) -> Iterator[str]:
         yield f"Dismissed by a reviewer, and not counted: {files} ({_causes_text(dismissed)})."
     if unreviewed := len(summary.judged(Verdict.UNREVIEWED)):
         yield f"Not reviewed: {counted(unreviewed, 'possible seizure')}. The count may be too low."
+    if dropped := len(summary.dropped):
+        yield (
+            "Proposed only by the shipped model, and waiting in the second look: "
+            f"{counted(dropped, 'possible seizure')}. The count may be too low."
+        )
     if summary.back:
         longest_s = max(episode.reach.duration_s for episode in summary.back if episode.reach)
         yield (

@@ -47,7 +47,7 @@ class Obstacle(StrEnum):
     )
     MOSTLY_UNLIKE = "most seizures lie in hours of the day, or came from sources, that the other period lacks"
     UNSURE = "the result depends on whether the unsure events are seizures"
-    MODEL_CHANGED = "the result depends on whether seizures that the present model misses are counted"
+    MODEL_CHANGED = "the result depends on the seizures, known or possible, that the present model misses"
     THRESHOLD = "the result depends on the possible seizures under the raised threshold"
 
 
@@ -136,6 +136,8 @@ class LikeForLike:
             events: list[Event] = [event for event in judged if any_source or event.id in found]
             if withheld:
                 events += period.withheld
+            if any_source:
+                events += period.dropped
             own = spans_of(events)
             # A convulsion may saturate every channel from its first second to its last.
             reach_s = np.outer(overlapping(own, period.unusable), [-PROLONGED_S, PROLONGED_S])
@@ -244,7 +246,8 @@ class PeriodComparison:
         return Obstacle.UNEVEN if self.like_for_like.is_uneven else None
 
     def _model_changed(self) -> bool:
-        return any(each.searcher is Searcher.REPLACED_MODEL for each in self.before.coverage)
+        replaced = any(each.searcher is Searcher.REPLACED_MODEL for each in self.before.coverage)
+        return replaced or bool(self.before.dropped or self.after.dropped)
 
 
 def _is_long_enough(by_day_s: NDArray[np.float64]) -> bool:

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
-from subscalp.core.intervals import as_spans, difference, intersection
+from subscalp.core.intervals import Spans, as_spans, difference, intersection
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
 from subscalp.scanning.rewritten_files import rewritten_spans
-from subscalp.signals.faults import unusable
+from subscalp.scanning.shipped_proposals import shipped_proposals
+from subscalp.signals.faults import Fault, unusable
 from subscalp.signals.trends import Trends
 from subscalp.treatments.records import treatments_of
 
@@ -29,50 +31,56 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
     scanned = scan.faults(0, review.study.duration_s) if scan else []
     rewritten = rewritten_spans(review)
     with review.items():  # a detector must not add to the review halfway through
-        episodes = review.episodes(viewpoint)
+        results, episodes = review.results, review.episodes(viewpoint)
         events = [episode.event for episode in episodes]
-        coverage = review.results.searches(episodes)
+        coverage = results.searches(episodes)
         detectors = [each for each in coverage if each.searcher is Searcher.DETECTOR]
-        # An earlier release may have taken noise for EEG. A run on other channels has its own say.
-        elsewhere = [
-            each.spans for each in detectors if scan and not set(each.channels) <= set(scan.channels)
-        ]
-        searched = difference(as_spans(review.results.coverage()), rewritten)
-        in_vain = difference(intersection(searched, unusable(scanned)), np.vstack([as_spans([]), *elsewhere]))
+        searched = difference(as_spans(results.coverage()), rewritten)
+        in_vain = intersection(searched, _unusable_for(detectors, scan.channels if scan else (), scanned))
+        unanalysable = np.vstack([difference(results.unanalysable(), rewritten), in_vain])
         summary = summarise(review.study, events, difference(searched, in_vain))
+
+        listed = SpanIndex(event for event in events if event.is_seizure)
+        raised = [each for each in detectors if each.is_raised]
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
-            faults=(*review.results.faults(), *scanned),
+            faults=(*results.faults(), *scanned),
             is_scanned=scan is not None,
-            unanalysable=intersection(
-                summary.recorded, np.vstack([difference(review.results.unanalysable(), rewritten), in_vain])
-            ),
+            unanalysable=intersection(summary.recorded, unanalysable),
             episodes={episode.event.id: episode for episode in episodes},
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),
-            withheld=_unlisted(review, events, [each for each in detectors if each.is_raised], weak=False),
-            weak=_unlisted(review, events, detectors, weak=True) if nothing_found else (),
+            withheld=_unlisted(_candidates(review, raised, weak=False), listed),
+            weak=_unlisted(_candidates(review, detectors, weak=True), listed) if nothing_found else (),
+            dropped=_unlisted(shipped_proposals(review), listed),
             warnings=tuple(review.warnings),
             treatments=tuple(treatments_of(review)),
         )
 
 
-def _unlisted(
-    review: Review, events: Sequence[Event], detectors: Sequence[Coverage], weak: bool
-) -> tuple[Event, ...]:
-    """What would be proposed at the models' own thresholds or, with `weak`, at any threshold."""
-    listed = SpanIndex(event for event in events if event.is_seizure)
-    detections = [
+def _unusable_for(detectors: Sequence[Coverage], channels: Sequence[str], faults: Sequence[Fault]) -> Spans:
+    """A run of an earlier release may have taken noise for EEG. One on other channels has its own say."""
+    elsewhere = [each.spans for each in detectors if not set(each.channels) <= set(channels)]
+    return difference(unusable(faults), np.vstack([as_spans([]), *elsewhere]))
+
+
+def _candidates(review: Review, detectors: Sequence[Coverage], weak: bool) -> list[Event]:
+    """What would be proposed at the models' own thresholds or, with `weak`, at any threshold, and is not."""
+    return [
         found
         for each in detectors
         for found in review.results.detections(each.name, 0.0 if weak else each.model_threshold)
-        if found.detector_version == each.version
-        and not review.get(found.id)
-        and not any(
-            accounts_for(event, found)
-            for event in listed.between(found.onset_s - POINTER_S, found.end_s + POINTER_S)
-        )
+        if found.detector_version == each.version and not review.get(found.id)
     ]
-    names = [each.name for each in detectors]
-    return tuple(proposal_of(chain, names) for chain in chains(detections))
+
+
+def _unlisted(detections: Sequence[Event], listed: SpanIndex[Event]) -> tuple[Event, ...]:
+    """As proposals, those that no episode accounts for."""
+
+    def is_listed(found: Event) -> bool:
+        near = listed.between(found.onset_s - POINTER_S, found.end_s + POINTER_S)
+        return any(accounts_for(event, found) for event in near)
+
+    names = list(dict.fromkeys(found.detector for found in detections))
+    return tuple(proposal_of(chain, names) for chain in chains([*filterfalse(is_listed, detections)]))

@@ -41,6 +41,8 @@ class Summary(EegTime):
     """Possible seizures that are not proposed only because a threshold was raised."""
     weak: tuple[Event, ...] = ()
     """All candidates under the threshold, if the study has no seizure and none to review."""
+    dropped: tuple[Event, ...] = ()
+    """What the shipped model proposes and the patient's model does not, until the second look judges it."""
     episodes: Mapping[str, Episode] = field(default_factory=dict)
     """The whole study's, by id."""
     only_reviewer: str | None = None
@@ -63,6 +65,7 @@ class Summary(EegTime):
             outside=within(self.outside),
             withheld=within(self.withheld),
             weak=within(self.weak),
+            dropped=within(self.dropped),
         )
 
     def judged(self, verdict: Verdict) -> list[Event]:
@@ -110,7 +113,8 @@ class Summary(EegTime):
     def undecided(self) -> list[Event]:
         """What is not counted, but may yet prove to be a seizure."""
         rejected = (episode.event for episode in self.back if episode.event.verdict == Verdict.REJECTED)
-        return [*self.judged(Verdict.UNSURE), *self.judged(Verdict.UNREVIEWED), *rejected, *self.withheld]
+        unproposed = *self.withheld, *self.dropped
+        return [*self.judged(Verdict.UNSURE), *self.judged(Verdict.UNREVIEWED), *rejected, *unproposed]
 
     @cached_property
     def verdicts(self) -> dict[str, Verdicts]:
