@@ -28,6 +28,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.studies import many_files, one_file
+from benchmarks.viewer_cases import CPU_TIME
 from subscalp.core.event import Event, Origin
 from subscalp.detection.cache import TraceCache
 from subscalp.detection.plugin import Trace
@@ -156,7 +157,11 @@ def main() -> None:
     parser.add_argument("--no-mne", action="store_true", help="leave out mne-qt-browser")
     parser.add_argument("--no-detector", action="store_true", help="leave out paging during detection")
     parser.add_argument("--quick", action="store_true", help="only page turns, on one day, with no mne")
+    parser.add_argument(
+        "--cpu-time", action="store_true", help="time the window's thread, on a busy computer"
+    )
     options = parser.parse_args()
+    os.environ[CPU_TIME] = "1" if options.cpu_time else ""
     options.no_mne |= options.quick
     if not shutil.which("Xvfb") or not (options.no_mne or find_spec("mne_qt_browser")):
         parser.error("this needs Xvfb, and mne-qt-browser unless --no-mne is given")

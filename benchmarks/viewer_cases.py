@@ -20,6 +20,7 @@ TURNS = 120
 LANES = 5  # confidence, centre, duration, probability and the channel weights
 PAGES_IN_A_ROW = 15  # then a jump, as to the next event
 KEY_REPEAT_S = 1 / 30
+CPU_TIME = "SUBSCALP_BENCHMARK_CPU_TIME"
 
 result: dict[str, Any] = {}
 
@@ -51,10 +52,11 @@ def timed_ms(step: Callable[[], object]) -> float:
     due = time.perf_counter() + KEY_REPEAT_S
     timer.start(int(KEY_REPEAT_S * 1000) - 1)
     loop.exec()
-    began = min(due, time.perf_counter())
+    clock = time.thread_time if os.environ.get(CPU_TIME) else time.perf_counter
+    began = clock() - (0 if clock is time.thread_time else max(0, time.perf_counter() - due))
     step()
     settle()
-    return (time.perf_counter() - began) * 1000
+    return (clock() - began) * 1000
 
 
 def resident_mb() -> float:

@@ -9,6 +9,7 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
+from subscalp.gui.session.episode_pages import OPEN_WHOLE
 from subscalp.gui.shell.app import main_window
 from subscalp.gui.shell.window import MainWindow
 from subscalp.simulation.simulator import simulate_study
@@ -38,11 +39,16 @@ def nothing_leaks(qapp, private_home):
 
 @pytest.fixture
 def launch(qtbot, nothing_leaks, shipped_detectors_load_once, monkeypatch):
-    """`launch(study=None, proposals=None, store=None, reviewer="ann")` gives a shown window's `Driver`."""
+    """`launch(study=None, proposals=None, store=None, reviewer="ann")` gives a shown window's `Driver`.
+
+    Episodes open in pages, on which a test can aim at a known second, unless `whole` keeps the default.
+    """
     drivers = []
 
-    def launch(study=None, proposals=None, store=None, reviewer="ann"):
+    def launch(study=None, proposals=None, store=None, reviewer="ann", whole=False):
         drivers.append(driver := Driver(qtbot, monkeypatch, main_window(reviewer)))
+        if not whole:
+            driver.window.settings.set(OPEN_WHOLE, False)
         if study is not None:
             driver.open(study, proposals, store)
         return driver

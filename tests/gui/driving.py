@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QGraphicsView, QMessageBox
 
 from subscalp.gui.review.reviewer import ReviewerDialog
 from subscalp.recordings.montages import Derivation, Montage
@@ -146,6 +146,7 @@ class Driver:
 
     def click(self, widget, at=None):
         self.activate(widget.window())
+        widget = widget.viewport() if isinstance(widget, QGraphicsView) else widget
         QTest.mouseClick(widget, LEFT, NO_MODIFIER, at or widget.rect().center())
         self.paint()
 

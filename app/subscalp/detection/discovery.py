@@ -63,6 +63,11 @@ def default_name() -> str:
     raise DetectorError("No default detector is installed. Install Subscalp again.")
 
 
+def detector_title(name: str) -> str:
+    """As a doctor is shown it. The default's name, "baseline", means something else in a clinic."""
+    return "Standard" if name == default_name() else name
+
+
 def detector_names() -> list[str]:
     """Every installed detector, the default first. Imports no plugin."""
     default = default_name()

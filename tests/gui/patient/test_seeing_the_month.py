@@ -82,9 +82,9 @@ def test_the_trends_zoom_follow_the_page_and_take_clicks(driver):
     assert session.view.current.onset_s == 2400
     driver.click(panel.closer)
     before = plot.period, session.view.page
-    QTest.mousePress(plot, Qt.MouseButton.LeftButton, pos=QPoint(300, 30))
-    QTest.mouseMove(plot, QPoint(400, 30))
-    QTest.mouseRelease(plot, Qt.MouseButton.LeftButton, pos=QPoint(400, 30))
+    QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(300, 30))
+    QTest.mouseMove(plot.viewport(), QPoint(400, 30))
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(400, 30))
     assert plot.period.start_s == pytest.approx(before[0].start_s - 100 / plot.frame.px_per_s)
     assert session.view.page == before[1]
 

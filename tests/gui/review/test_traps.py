@@ -21,7 +21,7 @@ def study(tmp_path):
 
 @pytest.fixture
 def user(launch, study):
-    user = launch(study, [(onset_s, 12, 0.9) for onset_s in (100, 300, 500, 700)])
+    user = launch(study, [(onset_s, 12, 0.9) for onset_s in (100, 300, 500, 700)], whole=True)
     user.press("Space")
     return user
 
@@ -54,7 +54,7 @@ def test_a_typed_date_is_the_date_that_is_stored(user):
 
 
 def test_a_drag_stores_nothing_until_it_is_confirmed(user):
-    before, paper, start = user.session.events, user.eeg.viewport(), user.point(85)
+    before, paper, start = user.session.events, user.eeg.viewport(), user.point(80)
     for _ in range(2):  # as if to pan
         QTest.mousePress(paper, LEFT, NO_MODIFIER, start)
         QTest.mouseMove(paper, start + QPoint(20, 0))

@@ -60,8 +60,8 @@ def test_an_edge_is_set_at_the_pointer(user):
 
 
 def test_an_episode_is_shown_whole_against_what_is_usual(user):
-    session, usual = user.session, user.workspace.usual
-    own = session.view.display.sensitivity_uv_mm
+    session, usual = user.session, user.workspace.usual.plot
+    own = session.view.display.own_uv_mm
     user.press("V")
     assert session.view.page.start_s <= 200 - 45
     assert session.view.page.end_s >= 290 + 20
@@ -77,9 +77,38 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
 
     user.press("V")
     assert (session.view.page.centre_s, session.view.page.duration_s) == pytest.approx((250, 30), abs=0.5)
-    assert session.view.display.sensitivity_uv_mm == own
     assert not usual.isVisible()
     assert not user.eeg.usual_reach_uv()
+
+
+def test_a_convulsion_opens_whole_and_fitted_and_pages_are_one_key_away(user, launch, tmp_path):
+    def inked_share():
+        """Of the height of the page, in the middle of the rhythm."""
+        plot, x = user.eeg.frame.plot, user.point(212).x()
+        column = pixels(user.eeg)[round(plot.top()) : round(plot.bottom()), x - 8 : x + 8]
+        return (column.sum(axis=2) < 450).any(axis=1).mean()
+
+    user.window.action_set["open_whole"].trigger()
+    user.paint()
+    view = user.session.view
+    own = view.display.own_uv_mm
+    assert view.page.start_s <= 200 - 45 < 290 + 20 <= view.page.end_s
+    assert "smaller to fit" in user.eeg.notice()
+    assert inked_share() < 0.5
+    user.press("PgDown")
+    assert view.page == Page(185, 30)
+    assert inked_share() < 0.5
+    user.press("Up")
+    chosen = view.display.sensitivity_uv_mm
+    user.press("PgDown")
+    assert view.display.sensitivity_uv_mm == chosen
+    user.press("Home")
+    assert view.display.sensitivity_uv_mm == own
+    user.press("N", "P")
+    assert view.display.whole_episode
+    user.window.close()
+    view = launch(tmp_path / "study").session.view
+    assert (view.page, view.display.own_uv_mm or view.display.sensitivity_uv_mm) == (Page(170, 60), own)
 
 
 def test_the_length_of_a_whole_episode_s_page_is_not_clipped(user):
@@ -105,7 +134,7 @@ def test_too_little_eeg_is_not_called_usual(launch, tmp_path):
     user.press("V")
     assert "Select an episode" in user.status
     user.press("Space", "V")
-    user.until(lambda: "too little EEG" in user.workspace.usual.notice)
+    user.until(lambda: "too little EEG" in user.workspace.usual.plot.notice)
     assert not user.eeg.usual_reach_uv()
 
 
@@ -146,27 +175,13 @@ def test_flat_saturated_and_missing_seconds_are_marked_on_their_own_trace(launch
     assert tuple(flat) != paper == tuple(sound)
 
 
-def test_the_eeg_gets_the_room_of_panels_in_a_small_window(user):
+def test_in_a_small_window_the_spectrogram_is_the_last_to_go(user):
     def panels_at(width, height):
         user.window.resize(width, height)
         user.paint()
         return [name for name in ("trends", "spectrogram") if user.workspace.is_on(name)]
 
     assert panels_at(1920, 1080) == ["trends", "spectrogram"]
-    assert panels_at(1366, 768) == []
+    assert panels_at(1366, 768) == ["spectrogram"]
     user.press("F2", "V")
-    assert panels_at(1366, 768) == []
-    user.press("V")
-    assert panels_at(1366, 768) == ["trends"]
-
-
-def test_the_whole_view_s_scale_reaches_neither_a_random_page_nor_the_next_launch(user, launch, tmp_path):
-    own = user.session.view.display.sensitivity_uv_mm
-    user.press("V", "D")
-    user.until(lambda: user.workspace.panel("spot_check").page)
-    assert user.session.view.display.sensitivity_uv_mm == own
-    user.press("Space")
-    assert user.session.view.display.sensitivity_uv_mm > own
-    user.window.close()
-    session = launch(tmp_path / "study").session
-    assert (session.view.page, session.view.display.sensitivity_uv_mm) == (Page(170, 60), own)
+    assert (panels_at(1366, 768), user.workspace.usual.isVisible()) == (["trends"], True)

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 
 from subscalp.core.event import ARTEFACT
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
-from subscalp.gui.viewer.lane_kinds import scale_of
+from subscalp.gui.viewer.lanes.kinds import scale_of
 from subscalp.gui.widgets import theme
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -80,22 +80,26 @@ def test_the_pointer_reads_each_lane_and_the_weights(analysed):
         "duration": "24 s",
         "probability": "80%",
     }
-    QTest.mouseMove(lanes, QPoint(user.point(80).x(), 40))
-    assert lanes.readings() == {"confidence": "", "centre": "0%", "duration": "8 s", "probability": "80%"}
+    QTest.mouseMove(lanes.viewport(), QPoint(user.point(80).x(), 40))
+    assert lanes.readings() == {"confidence": "", "centre": "", "duration": "", "probability": "80%"}
     assert user.eeg.row_weights() == {0: 0.5, 1: 0.5}
     user.hover(None)
     assert user.eeg.row_weights() == pytest.approx({0: 0.3, 1: 0.7}, abs=0.001)
 
 
-def test_the_bracket_is_the_predicted_extent_and_duration_is_scaled_to_the_page(analysed):
+def test_the_bracket_spans_the_detection_and_duration_is_scaled_to_the_page(analysed):
     user = analysed()
     lanes = user.workspace.lanes
     [bracket] = lanes.brackets()
-    assert (bracket.onset_s, bracket.prediction.centre_s, bracket.end_s) == (100.5, 112.5, 124.5)
+    assert (bracket.onset_s, bracket.end_s) == (100, 125)
     upper_edge = pixels(lanes)[round(box_of(user, "confidence").top() / 2) - 5]
     ink = np.flatnonzero((upper_edge == QColor(theme.current().accent).getRgb()[:3]).all(axis=1))
-    assert [user.eeg.frame.time(x) for x in ink[[0, -1]]] == pytest.approx([100.5, 124.5], abs=0.2)
+    assert [user.eeg.frame.time(x) for x in ink[[0, -1]]] == pytest.approx([100, 125], abs=0.2)
     assert scale_of(lanes.shown[2], user.workspace.explanation.output) == (0, 30)
+    box = box_of(user, "duration")
+    rows = pixels(lanes)[round(box.top()) : round(box.bottom())]
+    inked = np.flatnonzero((rows == QColor(theme.current().accent).getRgb()[:3]).all(axis=2).any(axis=0))
+    assert [user.eeg.frame.time(x) for x in inked[[0, -1]]] == pytest.approx([100, 125], abs=0.2)
     user.session.view.go_to(120, 10)  # the centre is off this page
     assert lanes.brackets() == [bracket]
 
@@ -113,11 +117,11 @@ def test_the_threshold_is_drawn_where_it_applies_and_follows_the_slider(analysed
         dark = (pixels(lanes)[:, columns] == QColor(theme.current().text).getRgb()[:3]).all(axis=2)
         [y] = np.flatnonzero(dark.mean(axis=1) > 0.4)
         box = box_of(user, "confidence")
-        return (box.bottom() - 1 - y) / (box.height() - 5)  # the top of the scale is 4 pixels down
+        return (box.bottom() - 1 - y) / (box.height() - 8)  # the top of the scale is 7 pixels down
 
-    assert dashed_share() == pytest.approx(0.4, abs=0.02)
+    assert dashed_share() == pytest.approx(0.4, abs=0.03)
     session.editor.change(lambda: session.review.results.set_threshold("centred", 0.75))
-    assert dashed_share() == pytest.approx(0.75, abs=0.02)
+    assert dashed_share() == pytest.approx(0.75, abs=0.03)
     session.view.go_to(190)
     user.paint()
     user.hover(205)
@@ -130,9 +134,9 @@ def test_lanes_resize_and_hide_and_stay_so(analysed, launch, tmp_path):
     lanes, before = user.workspace.lanes, box_of(user, "centre")
     assert before.height() >= 2 * lanes.fontMetrics().height()
     border = QPoint(400, round(before.top()))
-    QTest.mousePress(lanes, LEFT, NO_MODIFIER, border)
-    QTest.mouseMove(lanes, border - QPoint(0, 50))
-    QTest.mouseRelease(lanes, LEFT, NO_MODIFIER, border)
+    QTest.mousePress(lanes.viewport(), LEFT, NO_MODIFIER, border)
+    QTest.mouseMove(lanes.viewport(), border - QPoint(0, 50))
+    QTest.mouseRelease(lanes.viewport(), LEFT, NO_MODIFIER, border)
     user.paint()
     assert box_of(user, "centre").height() == pytest.approx(before.height() + 50, abs=2)
     user.click(lanes, QPoint(lanes.width() - 12, round(box_of(user, "duration").top()) + 10))

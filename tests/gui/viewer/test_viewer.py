@@ -106,7 +106,7 @@ def test_keys_wheel_scroll_bar_and_overview_move_the_page(launch, known):
     next(bar for bar in user.workspace.findChildren(QScrollBar) if bar.maximum() == 3690).setValue(500)
     assert user.session.view.page.start_s == 500
     overview = user.workspace.overview
-    user.click(overview, QPoint(round(overview.x_of(3690)), 10))
+    user.click(overview, QPoint(round(overview.frame.x(3690)), 10))
     assert user.session.view.page.centre_s == pytest.approx(3690, abs=5)
     lengths = [user.press(key) or user.session.view.page.duration_s for key in "T++T-----"]
     assert lengths == [10, 5, 5, 10, 15, 20, 30, 60, 120]
@@ -147,8 +147,8 @@ def test_not_analysed_no_seizure_and_not_reviewed_look_different(launch, known, 
     for number, proposals in enumerate([None, [], [(5, 50, 0.9)]]):
         user = launch(known, proposals, store=tmp_path / f"store{number}")
         overview = user.workspace.overview
-        looks.append(tuple(pixels(overview)[20, round(overview.x_of(48))]))
-    looks.append(tuple(pixels(overview)[20, round(overview.x_of(2000))]))
+        looks.append(tuple(pixels(overview)[20, round(overview.frame.x(48))]))
+    looks.append(tuple(pixels(overview)[20, round(overview.frame.x(2000))]))
     assert len(set(looks)) == 4
 
 

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from subscalp.core.errors import SubscalpError
-from subscalp.detection.discovery import detector_names, read_manifest
+from subscalp.detection.discovery import detector_names, detector_title, read_manifest
 from subscalp.gui.session.detection import DetectorChoice
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
@@ -87,7 +87,7 @@ class DetectorDialog(FormDialog):
 
         names = detector_names()
         for name in names:
-            self._list(name, f"{name} (default)" if name == names[0] else name)
+            self._list(name, detector_title(name))
         for folder in dict.fromkeys([*self._session.settings.get("model folders", []), choice.detector]):
             if folder and folder not in names and Path(folder).is_dir():
                 self._list(folder, f"{Path(folder).name} (folder)")

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Event, Origin, Verdict
 from subscalp.core.wording import confidence_text, duration_text, kind_text
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.review.episode_questions import span_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, button, combo_box, label, menu_text, without_wheel
@@ -205,7 +206,7 @@ class EventPanel(QStackedWidget):
                 what = "Typed in" if source.origin is Origin.REVIEWER else "From the recording or a list"
             elif source.origin is Origin.DETECTOR:
                 confidence = "" if self._session.blind_to_confidence else confidence_text(source.confidence)
-                what = f"Detected by {source.detector} {confidence}".strip()
+                what = f"Detected by {detector_title(source.detector)} {confidence}".strip()
             elif piece and source.origin is Origin.IMPORT:
                 names = ", ".join(sorted(map(review.list_name, piece.lists)))
                 what = f"Imported from {names}" if names else "Imported"
@@ -220,7 +221,7 @@ class EventPanel(QStackedWidget):
         lines = []
         if event.origin is Origin.DETECTOR:
             confidence = "" if self._session.blind_to_confidence else f", {confidence_text(event.confidence)}"
-            lines.append(f"Proposed by {event.detector} {event.detector_version}{confidence}")
+            lines.append(f"Proposed by {detector_title(event.detector)} {event.detector_version}{confidence}")
         return lines + [
             f"{entry.at:%d %b %H:%M}  {entry.reviewer}: {self._describe(entry)}"
             for entry in self._session.review.history(event.id)

@@ -40,7 +40,9 @@ class Display:
     sensitivity_uv_mm: float
     reduce_artefacts: bool = False
     whole_episode: bool = False
-    """Episodes open on one page, however long, beside what is usual for the patient."""
+    """The page on screen is one episode, however long, beside what is usual for the patient."""
+    own_uv_mm: float | None = None
+    """The patient's own sensitivity, while the traces are drawn smaller to fit an episode."""
 
     def label_of(self, channel: str) -> str:
         """As the montage on screen calls it."""

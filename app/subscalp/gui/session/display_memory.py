@@ -83,9 +83,9 @@ class DisplayMemory:
             self._settings.set(self._last_montage_key, display.montage.name)
         else:
             self._patients_own = display.montage
-        stored = {"sensitivity_uv_mm": display.sensitivity_uv_mm, "montage": asdict(display.montage)}
-        # The sensitivity of a whole episode is fitted to that episode, and is not the patient's.
-        if stored != self._stored and not display.whole_episode:
+        own_uv_mm = display.own_uv_mm or display.sensitivity_uv_mm
+        stored = {"sensitivity_uv_mm": own_uv_mm, "montage": asdict(display.montage)}
+        if stored != self._stored:
             self._stored = stored
             with suppress(StoreError):  # not worth a dialog; a verdict that fails gets one
                 self._review.state.remember(_PATIENT_KEY, stored)

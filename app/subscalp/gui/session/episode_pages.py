@@ -9,6 +9,8 @@ LEAD_IN_S = 30.0
 """A detected onset can be 25 s late, so less than this may show no background."""
 LONG_LEAD_IN = "long lead-in"
 """The setting that lets a page be lengthened to hold the lead-in."""
+OPEN_WHOLE = "open episodes whole"
+"""The setting without which an episode opens on a page of the usual length."""
 LONGEST_WHOLE_S = 1800.0
 """A longer page would take seconds to read."""
 
@@ -23,8 +25,11 @@ def opening_page(study: Study, episode: Span, chosen_s: float, settings: Setting
     lead_s = _recorded_before(study, episode.onset_s, LEAD_IN_S)
     if settings.get(LONG_LEAD_IN, True) and chosen_s < 2 * lead_s:
         return _page_from(study, episode, LEAD_IN_S, 2 * LEAD_IN_S)
-    lead_s = max(chosen_s / 3, min(LEAD_IN_S, chosen_s / 2))
-    return _page_from(study, episode, lead_s, chosen_s)
+    return onset_page(study, episode, chosen_s)
+
+
+def onset_page(study: Study, episode: Span, length_s: float) -> Page:
+    return _page_from(study, episode, max(length_s / 3, min(LEAD_IN_S, length_s / 2)), length_s)
 
 
 def whole_page(study: Study, episode: Span) -> Page:

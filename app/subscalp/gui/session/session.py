@@ -125,7 +125,10 @@ class Session(QObject):
             self._remember_place()
 
     def _remember_place(self) -> None:
-        place = (self.view.page.start_s, self.view.current_id or "")
+        view = self.view
+        # A study reopens in pages, and one that began where the whole episode does would not show it.
+        page = view.page_for(view.current) if view.current and view.display.whole_episode else view.page
+        place = (page.start_s, view.current_id or "")
         if place != self._place:
             self._place = place
             with suppress(SubscalpError):  # not worth a dialog; a verdict that fails gets one

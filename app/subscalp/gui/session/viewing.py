@@ -11,7 +11,7 @@ from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.display_memory import DisplayMemory
-from subscalp.gui.session.episode_pages import opening_page, whole_page
+from subscalp.gui.session.episode_pages import OPEN_WHOLE, onset_page, opening_page, whole_page
 from subscalp.gui.session.settings import Settings
 from subscalp.review.review import Review
 
@@ -46,11 +46,38 @@ class Viewing(QObject):
     def current_id(self) -> str | None:
         return self.current.id if self.current else None
 
+    @property
+    def page_length_s(self) -> float:
+        """Of the pages to scroll by. A whole episode's page is not one of them."""
+        return self.display_memory.page_length_s() if self.display.whole_episode else self.page.duration_s
+
     def go_to(self, start_s: float, duration_s: float | None = None) -> None:
-        duration_s = duration_s or self.page.duration_s
-        page = Page(max(0.0, min(start_s, self._study.duration_s - duration_s / 3)), duration_s)
-        if page != self.page:
+        """This leaves an episode that is shown whole."""
+        self._turn(Page(start_s, duration_s or self.page_length_s), whole=False)
+
+    def slide(self, by_s: float) -> None:
+        """Move the page as it is, also that of a whole episode."""
+        self._turn(Page(self.page.start_s + by_s, self.page.duration_s), whole=self.display.whole_episode)
+
+    def show_whole(self, event: Event) -> None:
+        self._turn(whole_page(self._study, event), whole=True)
+
+    def return_to_pages(self, about_s: float | None = None) -> None:
+        """About this time, or else at the current event's onset."""
+        if about_s is None and self.current:
+            self.go_to(onset_page(self._study, self.current, self.page_length_s).start_s)
+        else:
+            self.go_to((self.page.centre_s if about_s is None else about_s) - self.page_length_s / 2)
+
+    def _turn(self, page: Page, *, whole: bool) -> None:
+        page = replace(
+            page, start_s=max(0.0, min(page.start_s, self._study.duration_s - page.duration_s / 3))
+        )
+        if turned := page != self.page:
             self.page = page
+        if whole != self.display.whole_episode:
+            self.set_display(whole_episode=whole)
+        if turned:
             self.page_changed.emit()
 
     def zoom(self, duration_s: float) -> None:
@@ -58,13 +85,11 @@ class Viewing(QObject):
         page, event = self.page, self.current
         fixed_s = event.onset_s if event and page.start_s <= event.onset_s <= page.end_s else page.centre_s
         self._settings.set("page_s", duration_s)
-        if self.display.whole_episode:
-            self.set_display(whole_episode=False)
         self.go_to(fixed_s - (fixed_s - page.start_s) * duration_s / page.duration_s, duration_s)
 
     def show_time(self, t_s: float) -> None:
         """Bring the EEG forward, with this moment in the middle of the page."""
-        self.go_to(t_s - self.page.duration_s / 2)
+        self.go_to(t_s - self.page_length_s / 2)
         self.panel_wanted.emit("eeg")
 
     def show_near(self, t_s: float, reach_s: float) -> None:
@@ -75,17 +100,19 @@ class Viewing(QObject):
         if nearest and abs(nearest.onset_s - t_s) <= reach_s:
             self.select(nearest)
         elif stretches and not any(stretch.onset_s <= t_s < stretch.end_s for stretch in stretches):
-            starts_s = [max(s.onset_s, min(t_s, s.end_s - self.page.duration_s)) for s in stretches]
+            starts_s = [max(s.onset_s, min(t_s, s.end_s - self.page_length_s)) for s in stretches]
             self.go_to(min(starts_s, key=lambda start_s: abs(start_s - t_s)))
         else:
-            self.go_to(t_s - self.page.duration_s / 2)
+            self.go_to(t_s - self.page_length_s / 2)
         self.panel_wanted.emit("eeg")
 
     def select(self, event: Event | None, *, turn_page: bool = True) -> None:
         """Make an event the current one, and turn to it with its lead-in. It may be under the threshold."""
         listed = self._review.get(event.id) if event else None
         self.current, self._current_is_listed = listed or event, listed is not None
-        if self.current and turn_page:
+        if self.current and turn_page and self.current.is_seizure and self._settings.get(OPEN_WHOLE, True):
+            self.show_whole(self.current)
+        elif self.current and turn_page:
             page = self.page_for(self.current)
             self.go_to(page.start_s, page.duration_s)
         self.current_changed.emit()
@@ -115,9 +142,7 @@ class Viewing(QObject):
             self.go_to(stretches[0].onset_s)
 
     def page_for(self, event: Event) -> Page:
-        """The page on which an event opens."""
-        if self.display.whole_episode:
-            return whole_page(self._study, event)
+        """The page on which an event opens, unless it is shown whole."""
         return opening_page(self._study, event, self.display_memory.page_length_s(), self._settings)
 
     def set_display(self, **changes: Any) -> None:

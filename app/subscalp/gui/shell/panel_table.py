@@ -9,7 +9,7 @@ from subscalp.gui.review.event_details import EventPanel
 from subscalp.gui.shell.workspace import Panel, Place, Workspace
 from subscalp.gui.viewer.pinned import PinnedSeizure
 from subscalp.gui.viewer.trends.event_spectrogram import EventSpectrogram
-from subscalp.gui.viewer.trends.strip import TrendsPanel
+from subscalp.gui.viewer.trends.panel import TrendsPanel
 
 
 def _queue(workspace: Workspace) -> QWidget:

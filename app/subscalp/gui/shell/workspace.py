@@ -14,20 +14,20 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.explanation import Explanation
-from subscalp.gui.viewer.fitting import WholeEpisodeFit
-from subscalp.gui.viewer.lanes import Lanes
+from subscalp.gui.viewer.fitting import EpisodeFit
+from subscalp.gui.viewer.lanes.panel import Lanes
+from subscalp.gui.viewer.lanes.usual import UsualLane
 from subscalp.gui.viewer.notes import read_notes
-from subscalp.gui.viewer.overview import Overview
 from subscalp.gui.viewer.page_bar import PageBar
 from subscalp.gui.viewer.playback import Player
 from subscalp.gui.viewer.seen_pages import SeenPages
-from subscalp.gui.viewer.usual import UsualLane
+from subscalp.gui.viewer.trends.overview import Overview
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import tight, tooltip
 
 _SIDE_WIDTH = 340
 # In less room than this the EEG has it all, until the user switches a strip or a pane on.
-_ROOMY_WIDTH, _ROOMY_HEIGHT = 1500, 720
+_ROOMY_WIDTH, _ROOMY_HEIGHT = 1200, 720
 
 
 class Place(Enum):
@@ -82,7 +82,7 @@ class Workspace(QStackedWidget):
         self.eeg = EegView(session, actions, self.explanation)
         self.lanes = Lanes(session, self.explanation, self.eeg, actions)
         self.usual = UsualLane(session, self.eeg)
-        WholeEpisodeFit(session, self.eeg)
+        EpisodeFit(session, self.eeg)
         self.seen = SeenPages(session, self.eeg)
         self.player = Player(session, self.eeg, self.seen, actions)
         self.overview = Overview(session, self.seen)
@@ -219,9 +219,9 @@ class Workspace(QStackedWidget):
         self.filled_in = True
 
     def _is_wanted(self, panel: Panel) -> bool:
-        """As the user has switched it, else on where there is room. A whole episode takes that room."""
+        """As the user has switched it, else on where there is room. A whole episode brings a spectrogram."""
         roomy = self.height() >= _ROOMY_HEIGHT if panel.place is Place.STRIP else self.width() >= _ROOMY_WIDTH
-        if panel.shown and self.session.view.display.whole_episode:
+        if panel.place is Place.BESIDE and self.session.view.display.whole_episode:
             return False
         return self.session.settings.get(f"panel: {panel.name}", panel.shown and roomy)
 

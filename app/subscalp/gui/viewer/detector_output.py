@@ -1,7 +1,7 @@
 """What a detector returned for one page: its traces, its candidates and its channel weights."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,24 +21,6 @@ CONFIDENCE, CENTRE, DURATION, PROBABILITY = "confidence", "centre", "duration", 
 WEIGHTS = "channel weights"
 """The name under which the channel weights are read as a trace."""
 
-_CENTRE_SHARE = 0.1  # of the duration, on each side
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """The centre that a detector gave an event, and the duration that it predicted there."""
-
-    centre_s: float
-    duration_s: float
-
-    @property
-    def onset_s(self) -> float:
-        return self.centre_s - self.duration_s / 2
-
-    @property
-    def end_s(self) -> float:
-        return self.centre_s + self.duration_s / 2
-
 
 @dataclass(frozen=True, kw_only=True)
 class DetectorOutput:
@@ -49,8 +31,6 @@ class DetectorOutput:
     """Fewer than the parts where traces have left the cache."""
     candidates: Sequence[Event]
     """Whatever their confidence."""
-    predictions: Mapping[str, Prediction]
-    """By id, of the candidates that are bracketed and have one."""
     bracketed: Sequence[Event]
     """Those that reach the threshold, and a weaker one that is being judged."""
 
@@ -70,15 +50,22 @@ class DetectorOutput:
                 return np.asarray(values[..., step])
         return None
 
-    def near_centres(self, window: TraceWindow, values: NDArray[np.floating]) -> NDArray[np.floating]:
-        """One window's values around each predicted centre, and elsewhere not a number."""
-        step_s = window.run.step_s
-        times_s = window.onset_s + (np.arange(values.shape[-1]) + 0.5) * step_s
-        near = np.zeros(len(times_s), bool)
-        for prediction in self.predictions.values():
-            reach_s = max(1.5 * step_s, _CENTRE_SHARE * prediction.duration_s)
-            near |= np.abs(times_s - prediction.centre_s) <= reach_s
-        return np.where(near, values, np.nan)
+    def steps(self, name: str) -> tuple[NDArray[np.floating], NDArray[np.floating]] | None:
+        """The times between a trace's steps, and its values. Between two windows is a step of NaN."""
+        edges_s, values = [], []
+        for window, each in self.series(name):
+            edges_s.append(window.onset_s + window.run.step_s * np.arange(each.shape[-1] + 1))
+            values += [np.full((*each.shape[:-1], 1), np.nan), each]
+        if not edges_s or len({each.shape[:-1] for each in values}) > 1:
+            return None
+        return np.concatenate(edges_s), np.concatenate(values[1:], axis=-1)
+
+    def is_during_event(self, times_s: NDArray[np.floating]) -> NDArray[np.bool_]:
+        """Whether a bracket spans each time."""
+        during = np.zeros(len(times_s), bool)
+        for event in self.bracketed:
+            during |= (times_s >= event.onset_s) & (times_s < event.end_s)
+        return during
 
     def candidate_at(self, t_s: float) -> Event | None:
         covering = [event for event in self.candidates if event.onset_s <= t_s <= event.end_s]
@@ -123,28 +110,7 @@ class OutputReader:
             windows=self._cache.read(parts, start_s, stop_s),
             candidates=candidates,
             bracketed=bracketed,
-            predictions={event.id: found for event in bracketed if (found := self._prediction(event))},
         )
-
-    def _prediction(self, candidate: Event) -> Prediction | None:
-        """The step of the centre and duration traces that best explains it, if there are such traces."""
-        parts = self._review.results.analysed_parts(candidate.detector, candidate.onset_s, candidate.end_s)
-        best_score, best = 0.0, None
-        for window in self._cache.read(parts, candidate.onset_s, candidate.end_s):
-            if CENTRE not in window.traces or DURATION not in window.traces:
-                continue
-            heights, durations_s = window.traces[CENTRE].values, window.traces[DURATION].values
-            if heights.ndim != 1 or heights.shape != durations_s.shape or not heights.size:
-                continue
-            centres_s = window.onset_s + (np.arange(len(heights)) + 0.5) * window.run.step_s
-            onsets_s, ends_s = centres_s - durations_s / 2, centres_s + durations_s / 2
-            shared_s = np.minimum(ends_s, candidate.end_s) - np.maximum(onsets_s, candidate.onset_s)
-            spanned_s = np.maximum(ends_s, candidate.end_s) - np.minimum(onsets_s, candidate.onset_s)
-            scores = np.fmax(heights * shared_s / np.maximum(spanned_s, 1e-3), 0)
-            step = int(scores.argmax())
-            if scores[step] > best_score:
-                best_score, best = scores[step], Prediction(float(centres_s[step]), float(durations_s[step]))
-        return best
 
     def _read_candidates(self, part: AnalysedPart) -> SpanIndex[Event]:
         return SpanIndex(self._review.results.detections(part.run.detector, 0.0, part.onset_s, part.end_s))

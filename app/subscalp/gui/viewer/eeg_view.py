@@ -23,7 +23,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.channel_menu import fill_channel_menu
 from subscalp.gui.viewer.event_marks import DRAGGED, event_caption
 from subscalp.gui.viewer.explanation import Explanation
-from subscalp.gui.viewer.lane_painting import paint_reading
+from subscalp.gui.viewer.page_paper import paint_reading
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
 from subscalp.gui.widgets import theme
@@ -276,7 +276,7 @@ class EegView(PagePlot):
         drag, plot = self._drag, self.frame.plot
         if drag and not plot.left() <= drag.x <= plot.right():
             step_s = self.page.duration_s / 60
-            self.session.view.go_to(self.page.start_s + (step_s if drag.x > plot.right() else -step_s))
+            self.session.view.slide(step_s if drag.x > plot.right() else -step_s)
             self.prepare()
             self._follow(drag)
 
@@ -328,10 +328,10 @@ class EegView(PagePlot):
             if abs(self._wheel_angle) >= 120:
                 self._actions["shorter" if self._wheel_angle > 0 else "longer"].trigger()
                 self._wheel_angle = 0
+        elif self.session.view.display.whole_episode:
+            self.session.view.return_to_pages(self.pointer_s)
         else:
-            self.session.view.go_to(
-                self.session.view.page.start_s - angle / 120 * self.session.view.page.duration_s / 10
-            )
+            self.session.view.slide(-angle / 120 * self.page.duration_s / 10)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QScrollBar, QSizePolicy, QToolButton, QWidget
 
 from subscalp.gui.session.session import Session
-from subscalp.gui.viewer.lanes import Lanes
+from subscalp.gui.viewer.lanes.panel import Lanes
 from subscalp.gui.viewer.playback import SPEEDS, Player
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import ElidedLabel, tooltip

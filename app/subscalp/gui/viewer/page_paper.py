@@ -5,20 +5,19 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLine, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QPixmapCache
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap, QPixmapCache
 
 from subscalp.core.wording import duration_text
 from subscalp.gui.viewer.chains import trace_colour
+from subscalp.gui.viewer.clock_ticks import clock_ticks, round_times
 from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.widgets import theme
 from subscalp.recordings.montages import Derivation
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
 from subscalp.signals.channel_faults import ChannelFault
 
-_LABEL_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600)
 _SCALE_BARS_S = (60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 _MISSING = "Channel not recorded"
@@ -30,25 +29,15 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-def _ticks(study: Study, frame: PageFrame, step_s: int) -> list[float]:
-    """The times on the page at which the clock shows a multiple of `step_s`."""
-    start_s = frame.page.start_s
-    clock = study.clock(start_s)
-    shown_s = clock.minute * 60 + clock.second + clock.microsecond / 1e6 if clock else start_s
-    first_s = start_s + -shown_s % step_s
-    return [first_s + i * step_s for i in range(math.ceil((frame.page.end_s - first_s) / step_s))]
-
-
 def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     """A line each second, and the clock under some of them."""
     colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
     label_width = metrics.horizontalAdvance("000:00:00")
-    step_s = next((s for s in _LABEL_STEPS_S if s * frame.px_per_s > 2 * label_width), _LABEL_STEPS_S[-1])
-    labelled = _ticks(study, frame, step_s)
-    seconds = _ticks(study, frame, 1) if frame.px_per_s >= 8 else []
+    labelled = clock_ticks(study, frame.page, 2 * label_width / frame.px_per_s, "%H:%M:%S")
+    seconds = round_times(study, frame.page, 1) if frame.px_per_s >= 8 else []
     # Dark enough for the seconds to be counted over an event's wash too.
     faint, strong = theme.tint(colours.grid_strong, 0.62), QColor(colours.grid_strong)
-    for times, colour, overhang in ((seconds, faint, 0), (labelled, strong, 3)):
+    for times, colour, overhang in ((seconds, faint, 0), (list(labelled), strong, 3)):
         painter.setPen(colour)
         columns = [round(frame.x(t)) for t in times]
         painter.drawLines([QLineF(x, plot.top(), x, plot.bottom() + overhang) for x in columns])
@@ -56,11 +45,10 @@ def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     painter.drawLine(QLineF(plot.topLeft(), plot.bottomLeft()))
 
     painter.setPen(QColor(colours.muted))
-    for t_s in labelled:
+    for t_s, text in labelled.items():
         box = QRectF(frame.x(t_s) - label_width / 2, plot.bottom() + 3, label_width, metrics.height())
         if box.left() > plot.left() - 24 and box.right() < plot.right() + 6:
-            # A millisecond on, so that rounding never shows the second before.
-            painter.drawText(box, _CENTRE, time_text(study, t_s + 0.001, "%H:%M:%S"))
+            painter.drawText(box, _CENTRE, text)
     if clock := study.clock(frame.page.start_s):
         painter.setPen(QColor(colours.text))
         box = QRectF(NAME_MARGIN, plot.bottom() + 3, plot.left(), metrics.height())
@@ -97,14 +85,18 @@ def _hatching(ground: str, lines: str, density: float) -> QBrush:
     return QBrush(tile)
 
 
-def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str = "") -> None:
+def absence_brush(density: float, colour: str = "") -> QBrush:
     """Hatching, which no trace can be mistaken for."""
     colours = theme.current()
     ground = theme.tint(colour, 0.08) if colour else QColor(colours.not_recorded)
     lines = theme.tint(colour, 0.3) if colour else QColor(colours.grid_strong)
-    painter.fillRect(box, _hatching(ground.name(), lines.name(), painter.device().devicePixelRatioF()))
+    return _hatching(ground.name(), lines.name(), density)
+
+
+def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str = "") -> None:
+    painter.fillRect(box, absence_brush(painter.device().devicePixelRatioF(), colour))
     if caption:
-        paint_caption(painter, box, caption, colour or colours.muted)
+        paint_caption(painter, box, caption, colour or theme.current().muted)
 
 
 def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: ChannelFault) -> None:
@@ -221,3 +213,17 @@ def paint_notice(painter: QPainter, right: float, notice: str) -> None:
     """Above the traces, the words that must be on every page and every picture of it."""
     painter.setPen(QColor(theme.current().warning))
     painter.drawText(QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)
+
+
+def paint_reading(painter: QPainter, box: QRectF, x: float, text: str) -> None:
+    """A line at the pointer, and the value there beside it."""
+    colours, metrics = theme.current(), painter.fontMetrics()
+    painter.setPen(QPen(QColor(colours.accent), 1, Qt.PenStyle.DotLine))
+    painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
+    if text:
+        width, height = metrics.horizontalAdvance(text) + 10, min(box.height(), metrics.height() + 2)
+        left = x + 14 if x + 14 + width <= box.right() else x - 6 - width
+        tag = QRectF(left, round(box.center().y() - height / 2), width, height)
+        painter.fillRect(tag, QColor(colours.text))
+        painter.setPen(QColor(colours.paper))
+        painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QGraphicsView
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, Event
@@ -18,6 +18,7 @@ from subscalp.gui.viewer import event_marks, page_paper
 from subscalp.gui.viewer.chains import chain_starts, trace_colour
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
+from subscalp.gui.viewer.strip import PixelView
 from subscalp.gui.widgets import theme
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.review.patient_reports import distinct_reports
@@ -34,13 +35,14 @@ class _Margins:
     right: int
 
 
-class PagePlot(pg.GraphicsView):
+class PagePlot(PixelView):
     """Scene units are pixels, so times a year into a study lose no precision. Only traces are scene items."""
 
     laid_out = Signal()
+    resized = Signal()
 
     def __init__(self, session: Session) -> None:
-        super().__init__(background=None)
+        super().__init__()
         self.session = session
         self.page = session.view.page
         self.rows: list[PageRow] = []
@@ -50,22 +52,15 @@ class PagePlot(pg.GraphicsView):
         self.frame = PageFrame(self.page, QRectF(0, 0, 1, 1))
         self.curves: list[pg.PlotCurveItem] = []
         self._stale_samples = self._stale_curves = True
+        self._read_with = session.view.display
         self._tags_height = 0.0
         self._margins: tuple[object, _Margins] | None = None
         self._clip = QGraphicsRectItem()
         self._clip.setPen(Qt.PenStyle.NoPen)
         self._clip.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape)
-        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.addItem(self._clip)
-        self.setInteractive(False)
-        self.setAcceptDrops(False)
-        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
-        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
-        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.viewport().setAutoFillBackground(False)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(200, 140)
-        session.view.display_changed.connect(self.read_again)
+        session.view.display_changed.connect(self._follow_display)
         session.theme_changed.connect(self.read_again)
         session.editor.events_changed.connect(self.redraw)
         session.view.current_changed.connect(self.redraw)
@@ -79,8 +74,17 @@ class PagePlot(pg.GraphicsView):
         self._stale_samples = self._stale_curves = True
         self.redraw()
 
-    def redraw(self) -> None:
-        self.viewport().update()
+    def _follow_display(self) -> None:
+        """Another sensitivity needs no new samples."""
+        old, new = self._read_with, self.session.view.display
+        if (old.montage, old.filters, old.reduce_artefacts) != (
+            new.montage,
+            new.filters,
+            new.reduce_artefacts,
+        ):
+            self._stale_samples = True
+        self._stale_curves = True
+        self.redraw()
 
     def prepare(self) -> None:
         """Bring the rows, the frame and the marks up to date."""
@@ -108,6 +112,7 @@ class PagePlot(pg.GraphicsView):
     def _read(self) -> None:
         study, display, page = self.session.study, self.session.view.display, self.page
         self.rows, self.faults = [], []  # should reading raise, the last page must not pass for this one
+        self._read_with = display
         self.rows = read_page(study, page, display)
         with suppress(RecordingError):  # the rows carry the message
             channels = [derivation.channel for derivation in display.montage.shown]
@@ -115,10 +120,13 @@ class PagePlot(pg.GraphicsView):
 
     def notice(self) -> str:
         kinds = sorted({fault.kind for faults in self.faults for fault in faults} - {"missing"})
+        display = self.session.view.display
+        shrunk = display.sensitivity_uv_mm / (display.own_uv_mm or display.sensitivity_uv_mm)
         notices = {
+            f"Drawn {round(shrunk)}× smaller to fit": shrunk >= 2,
             f"Brown: {' or '.join(kinds)}": bool(kinds),
             "SIMULATED": self.session.study.simulated,
-            "Artefacts reduced": self.session.view.display.reduce_artefacts,
+            "Artefacts reduced": display.reduce_artefacts,
         }
         return "  ·  ".join(notice for notice, due in notices.items() if due)
 
@@ -224,6 +232,7 @@ class PagePlot(pg.GraphicsView):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._stale_curves = True
+        self.resized.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.prepare()

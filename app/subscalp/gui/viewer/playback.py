@@ -47,7 +47,7 @@ class Player(QObject):
     def start(self) -> None:
         session = self._session
         if session.view.display.whole_episode:
-            session.view.zoom(session.view.display_memory.page_length_s())
+            session.view.go_to(session.view.page.start_s)
         self._eeg.abandon()
         self._eeg.setFocus()
         self._eeg.installEventFilter(self)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QHBoxLayou
 
 from subscalp.core.event import ARTEFACT, Verdict
 from subscalp.core.wording import kind_text
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
@@ -45,7 +46,7 @@ class FilterDialog(FormDialog):
         kinds = sorted({event.kind for event in events} | now.kinds, key=lambda k: (k[:2] != "sz", k))
         self.kind = _choice("Every seizure type", {kind: kind_text(kind) for kind in kinds}, now.kinds)
         names = {name for event in events for name in (event.detector, *event.also_found_by) if name}
-        self.detector = _choice("Any", {name: name for name in sorted(names)}, now.detectors)
+        self.detector = _choice("Any", {name: detector_title(name) for name in sorted(names)}, now.detectors)
         self.form.addRow("Verdict", row)
         self.form.addRow("Only what others", others)
         self.form.addRow("&Kind", self.kind)

@@ -1,5 +1,6 @@
 """Actions on the detector."""
 
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.widgets.prompts import present
 
@@ -18,7 +19,7 @@ def next_lanes(workspace: Workspace) -> None:
         return
     name = workspace.session.detection.lanes_of = runs[(runs.index(shown) + 1) % len(runs)].detector
     workspace.session.view.switch_layer("lanes", True)
-    workspace.session.said.emit(f"The lanes show {name}.")
+    workspace.session.said.emit(f"The lanes show the detector “{detector_title(name)}”.")
 
 
 def choose_detector(workspace: Workspace) -> None:

@@ -11,10 +11,13 @@ _CURSOR_STEPS_A_PAGE = 150
 
 
 def turn(workspace: Workspace, pages: float) -> None:
-    page = workspace.session.view.page
-    start_s = page.start_s + pages * page.duration_s
-    if start_s < workspace.session.study.duration_s:
-        workspace.session.view.go_to(start_s)
+    """From a whole episode, the first turn goes to the page of its onset."""
+    view = workspace.session.view
+    start_s = view.page.start_s + pages * view.page.duration_s
+    if view.display.whole_episode:
+        view.return_to_pages()
+    elif start_s < workspace.session.study.duration_s:
+        view.go_to(start_s)
 
 
 def first_page(workspace: Workspace) -> None:
@@ -23,7 +26,7 @@ def first_page(workspace: Workspace) -> None:
 
 def last_page(workspace: Workspace) -> None:
     session = workspace.session
-    session.view.go_to(session.study.duration_s - session.view.page.duration_s)
+    session.view.go_to(session.study.duration_s - session.view.page_length_s)
 
 
 def skip_gap(workspace: Workspace, way: int) -> None:
@@ -35,7 +38,7 @@ def skip_gap(workspace: Workspace, way: int) -> None:
     if gap is None:
         session.said.emit(f"There is no {'later' if way > 0 else 'earlier'} gap.")
         return
-    session.view.go_to(gap.end_s if way > 0 else gap.onset_s - page.duration_s)
+    session.view.go_to(gap.end_s if way > 0 else gap.onset_s - session.view.page_length_s)
     session.said.emit(f"Skipped {duration_text(gap.duration_s)} that were not recorded.")
 
 
@@ -79,16 +82,16 @@ def event_onset(workspace: Workspace) -> None:
     session = workspace.session
     if event := session.view.current:
         opening = session.view.page_for(event)
-        if session.view.display.whole_episode or opening.duration_s == session.view.page.duration_s:
-            session.view.select(event)
+        if opening.duration_s == session.view.page_length_s:
+            session.view.go_to(opening.start_s)
         else:  # the reviewer has zoomed, and wants the onset at that length
-            session.view.go_to(event.onset_s - session.view.page.duration_s / 3)
+            session.view.go_to(event.onset_s - session.view.page_length_s / 3)
 
 
 def event_end(workspace: Workspace) -> None:
     session = workspace.session
     if session.view.current:
-        session.view.go_to(session.view.current.end_s - 2 * session.view.page.duration_s / 3)
+        session.view.go_to(session.view.current.end_s - 2 * session.view.page_length_s / 3)
 
 
 def cycle_on_page(workspace: Workspace) -> None:
@@ -103,7 +106,7 @@ def move_cursor(workspace: Workspace, way: int) -> None:
     t_s = workspace.eeg.cursor_s + way * page.duration_s / _CURSOR_STEPS_A_PAGE
     t_s = max(0.0, min(t_s, session.study.duration_s))
     if not page.start_s <= t_s <= page.end_s:
-        session.view.go_to(page.start_s + way * page.duration_s / 10)
+        session.view.slide(way * page.duration_s / 10)
     workspace.eeg.place_cursor(t_s)
 
 

@@ -6,14 +6,14 @@ from PySide6.QtCore import QPointF
 
 from subscalp.core.wording import duration_text
 from subscalp.gui.session.display import PAGE_LENGTHS_S, SENSITIVITIES_UV_MM, USUAL_PAGE_S
-from subscalp.gui.session.episode_pages import LONG_LEAD_IN, LONGEST_WHOLE_S
+from subscalp.gui.session.episode_pages import LONG_LEAD_IN, LONGEST_WHOLE_S, OPEN_WHOLE
 from subscalp.gui.shell.window import MainWindow
 from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.viewer.calibration import CalibrationDialog
 from subscalp.gui.viewer.fitting import fitting_sensitivity
 from subscalp.gui.viewer.montage_dialog import MontageDialog
 from subscalp.gui.viewer.pinned import PinnedSeizure, is_pinnable
-from subscalp.gui.viewer.trends.strip import TrendsPanel
+from subscalp.gui.viewer.trends.panel import TrendsPanel
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.prompts import present
 
@@ -49,24 +49,24 @@ def whole_is_on(workspace: Workspace) -> bool:
 
 def toggle_whole(workspace: Workspace) -> None:
     """Leaving it turns to the time under the pointer, or else to the onset."""
-    session, aimed_s = workspace.session, workspace.eeg.pointer_s
+    session, view = workspace.session, workspace.session.view
     if whole_is_on(workspace):
-        length_s = session.view.display_memory.page_length_s()
-        session.view.zoom(length_s)
-        if aimed_s is not None:
-            session.view.go_to(aimed_s - length_s / 2)
-        elif session.view.current:
-            session.view.select(session.view.current)
-        session.said.emit("")
-    elif event := session.view.current:
-        session.view.set_display(whole_episode=True)
-        session.view.select(event)
-        shown = "Episodes now open whole"
-        if session.view.page.end_s < event.end_s:
-            shown = f"A page holds {duration_text(LONGEST_WHOLE_S)} at most: Page Down shows the rest"
-        session.said.emit(f"{shown}. V returns to pages, at the pointer.")
+        view.return_to_pages(workspace.eeg.pointer_s)
+    elif event := view.current:
+        view.show_whole(event)
+        if view.page.end_s < event.end_s:
+            session.said.emit(f"A page holds {duration_text(LONGEST_WHOLE_S)} at most: ] shows the end.")
     else:
         session.said.emit("Select an episode first: Space goes to the next one to review.")
+
+
+def opens_whole(workspace: Workspace) -> bool:
+    return workspace.session.settings.get(OPEN_WHOLE, True)
+
+
+def toggle_opening_whole(workspace: Workspace) -> None:
+    workspace.session.settings.set(OPEN_WHOLE, not opens_whole(workspace))
+    workspace.session.view.select(workspace.session.view.current)
 
 
 def lead_in_is_long(workspace: Workspace) -> bool:
@@ -95,9 +95,7 @@ def toggle_ten_seconds(workspace: Workspace) -> None:
     if session.view.page.duration_s == 10:
         session.view.zoom(_stepped(PAGE_LENGTHS_S, session.settings.get("other_page_s", USUAL_PAGE_S), 0))
     else:
-        whole = session.view.display.whole_episode
-        before_s = session.view.display_memory.page_length_s() if whole else session.view.page.duration_s
-        session.settings.set("other_page_s", before_s)
+        session.settings.set("other_page_s", session.view.page_length_s)
         session.view.zoom(10.0)
 
 

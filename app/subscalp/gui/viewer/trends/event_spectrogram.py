@@ -1,7 +1,7 @@
 """Beside the EEG: the spectrogram of the minutes around the current event, a channel to a row."""
 
 import numpy as np
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
@@ -9,9 +9,11 @@ from subscalp.core.event import Event
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
-from subscalp.gui.viewer.leading_traces import leading_traces
+from subscalp.gui.viewer.leading_traces import MOST_TRACES, leading_traces
 from subscalp.gui.viewer.page_paper import paint_absence
-from subscalp.gui.viewer.trends.time_plot import Spectrogram, TimePlot, colour_range
+from subscalp.gui.viewer.strip import Row
+from subscalp.gui.viewer.trends.spectrogram import Spectrogram, colour_range, show_pending, show_spectrogram
+from subscalp.gui.viewer.trends.time_plot import TimePlot
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice
@@ -30,25 +32,27 @@ class SpectrogramPlot(TimePlot):
         self.waiting = True
         """True while the rows are of another time: only their layout is drawn."""
         self.error = ""
+        self._events, self._plots = Row(self), [Row(self) for _ in range(MOST_TRACES)]
 
-    def draw(self, painter: QPainter) -> None:
+    def build(self) -> None:
+        for row in self._plots[len(self.rows) :]:
+            row.put_away()
+        for row, box, picture in zip(self._plots, self._boxes(), self.rows.values(), strict=False):
+            if self.waiting:
+                show_pending(self, row, box)
+            else:
+                show_spectrogram(self, row, box, picture)
+        self.show_events_above(self._events)
+        self.show_clock(not self.waiting)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        """The names go over the page's marker, which would otherwise strike them through."""
+        super().drawForeground(painter, exposed)
+        painter.setFont(self.font())
         if self.error:
             paint_absence(
                 painter, self.frame.plot, f"Could not be read. {self.error}", theme.current().warning
             )
-            return
-        for box, picture in zip(self._boxes(), self.rows.values(), strict=True):
-            if self.waiting:
-                self.draw_pending(painter, box)
-            else:
-                self.draw_spectrogram(painter, box, picture)
-                self.draw_faults(painter, box)
-        if not self.waiting:
-            self.draw_axis(painter)
-
-    def draw_over(self, painter: QPainter) -> None:
-        """The names go over the page's marker, which would otherwise strike them through."""
-        super().draw_over(painter)
         if self.waiting:
             return
         metrics, colours = self.fontMetrics(), theme.current()
@@ -58,6 +62,10 @@ class SpectrogramPlot(TimePlot):
             painter.fillRect(tag, QColor(colours.paper))
             painter.setPen(QColor(colours.muted))
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
+
+    def tooltip_at(self, at: QPointF) -> str:
+        pictures = [] if self.waiting else list(self.rows.values())
+        return f"{super().tooltip_at(at)}\n{pictures[0].legend}" if pictures else ""
 
     def _boxes(self) -> list[QRectF]:
         plot = self.frame.plot

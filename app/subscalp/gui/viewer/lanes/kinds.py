@@ -20,10 +20,11 @@ MOST_LINES = 3
 """Of a trace with a row for each channel, only the highest rows are drawn."""
 
 _DURATION_TOPS_S = (10, 20, 30, 60, 90, 120, 180, 240, 300, 600)
+_USUAL_DURATION_S = 100.0
 _MEANINGS = {
     CONFIDENCE: "An event is proposed where this reaches the threshold",
     CENTRE: "How likely it is that an event has its middle here",
-    DURATION: "How long an event would be that had its middle here. It is shaded at a predicted centre",
+    DURATION: "How long an event would be that had its middle here. It fades where no event is",
     PROBABILITY: "How much each second alone looks like a seizure. The threshold does not apply to it",
     WEIGHTS: "How much the detector relied on each channel",
 }
@@ -48,6 +49,11 @@ class Lane:
     @property
     def meaning(self) -> str:
         return _MEANINGS.get(self.name, "")
+
+    @property
+    def is_of_events(self) -> bool:
+        """Whether its values mean something only where there is an event."""
+        return self.name in (CENTRE, DURATION)
 
     def text(self, value: float) -> str:
         """A value with its unit."""
@@ -90,13 +96,11 @@ def scale_of(lane: Lane, output: DetectorOutput) -> tuple[float, float]:
     low, high = lane.limits
     if lane.name not in (DURATION, WEIGHTS):
         return low, high
-    series = list(output.series(lane.name))
-    peak = max((float(np.fmax(values, low).max()) for _, values in series), default=high)
     if lane.name == WEIGHTS:
+        peak = max((float(np.fmax(values, low).max()) for _, values in output.series(WEIGHTS)), default=high)
         return low, min(high, max(0.1, math.ceil(10 * peak) / 10))
-    meant = max((float(np.fmax(output.near_centres(*each), low).max()) for each in series), default=low)
-    peak = 1.2 * meant if meant > low else peak
-    return low, min(high, next((top for top in _DURATION_TOPS_S if top >= peak), high))
+    longest_s = 1.2 * max((event.duration_s for event in output.bracketed), default=_USUAL_DURATION_S)
+    return low, min(high, next((top for top in _DURATION_TOPS_S if top >= longest_s), high))
 
 
 def reading_at(lane: Lane, output: DetectorOutput, display: Display, t_s: float) -> str:
@@ -105,6 +109,8 @@ def reading_at(lane: Lane, output: DetectorOutput, display: Display, t_s: float)
     if value is None:
         candidate = output.candidate_at(t_s) if lane.name == CONFIDENCE else None
         return confidence_text(candidate.confidence) if candidate else ""
+    if lane.is_of_events and not output.is_during_event(np.array([t_s]))[0]:
+        return ""
     if value.ndim == 0:
         return lane.text(float(value))
     means = output.mean_by_channel(lane.name, t_s, t_s)

@@ -3,14 +3,17 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout
 
 from subscalp.core.wording import duration_text
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
-from subscalp.gui.viewer.trends.time_plot import Spectrogram, TimePlot, colour_range
+from subscalp.gui.viewer.page_frame import PageFrame
+from subscalp.gui.viewer.strip import Row
+from subscalp.gui.viewer.trends.spectrogram import Spectrogram, colour_range, show_spectrogram
+from subscalp.gui.viewer.trends.time_plot import TimePlot
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, small_button
@@ -33,6 +36,7 @@ class TrendPlot(TimePlot):
         whole_s = session.study.duration_s
         self.spans_s = [*(60.0 * n for n in _MINUTES if 72 * n < whole_s), whole_s]
         self.trend: tuple[Spectrogram, TrendView] | None = None
+        self._events, self._power, self._amplitude = Row(self), Row(self), Row(self)
         self._pressed: tuple[float, Page] | None = None
         self._dragged = False
         self._wheel_angle = 0
@@ -60,58 +64,52 @@ class TrendPlot(TimePlot):
             (self.session.view.page.centre_s if about_s is None else about_s) - share * span_s, span_s
         )
 
-    def draw(self, painter: QPainter) -> None:
+    def build(self) -> None:
         plot = self.frame.plot
         split = round(plot.height() * 0.6)
         upper, lower = plot.adjusted(0, 0, 0, split - plot.height()), plot.adjusted(0, split + 2, 0, 0)
-        self.draw_spectrogram(painter, upper, self.trend[0] if self.trend else None)
-        self.draw_ground(painter, lower)
-        self._draw_amplitude(painter, lower)
-        self.draw_faults(painter, plot)
-        self.draw_axis(painter)
+        self.show_events_above(self._events)
+        show_spectrogram(self, self._power, upper, self.trend[0] if self.trend else None)
+        self._show_amplitude(lower)
+        self.show_clock()
 
-    def draw_over(self, painter: QPainter) -> None:
-        super().draw_over(painter)
+    def _show_amplitude(self, box: QRectF) -> None:
+        """Each column's typical level, within its quietest and largest, on a logarithmic scale."""
+        colours, row, (least, most) = theme.current(), self._amplitude, np.log10(_AMPLITUDE_UV)
+        row.begin(PageFrame(self.period, box), (least, most), {1.0: "10", 2.0: "100 µV"}, self.hatching())
+        self.show_recorded(row, colours.paper)
+        for level in (1.0, 2.0):
+            row.curve([self.period.start_s, self.period.end_s], [level, level], colours.grid)
+        if self.trend:
+            period, view = self.trend[0].period, self.trend[1]
+            edges_s = np.linspace(period.start_s, period.end_s, len(view.amplitude_uv) + 1)
+            known = np.isfinite(view.amplitude_uv)
+            low, high, typical = (
+                np.log10(uv[known].clip(*_AMPLITUDE_UV))
+                for uv in (view.lowest_uv, view.highest_uv, view.amplitude_uv)
+            )
+            columns_s, half = (edges_s[:-1][known], edges_s[1:][known]), 0.75 * (most - least) / box.height()
+            row.bars(*columns_s, low, high, theme.tint(colours.trace, 0.3))
+            row.bars(*columns_s, typical - half, typical + half, colours.trace)
+        self.show_faults(row)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        super().drawForeground(painter, exposed)
         if self.hasFocus():
             painter.setPen(QColor(theme.current().accent))
             painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
-    def _draw_amplitude(self, painter: QPainter, box: QRectF) -> None:
-        """Each column's typical level, within its quietest and largest, on a logarithmic scale."""
-        colours, (least, most) = theme.current(), np.log(_AMPLITUDE_UV)
+    def tooltip_at(self, at: QPointF) -> str:
+        lines = [
+            super().tooltip_at(at),
+            self.trend[0].legend if self.trend else "",
+            "Below it is the amplitude from 2 to 15 Hz.",
+            "Click to go there, drag to pan, and turn the wheel to zoom.",
+        ]
+        return "\n".join(filter(None, lines))
 
-        def heights(uv: np.ndarray) -> list[float]:
-            shares = (np.log(uv.clip(*_AMPLITUDE_UV)) - least) / (most - least)
-            return list((box.bottom() - 1 - shares * (box.height() - 1)).tolist())
-
-        for y, text in zip(heights(np.array([10.0, 100.0])), ("10", "100 µV"), strict=True):
-            self.draw_level(painter, y, text)
-            painter.setPen(QColor(colours.grid))
-            painter.drawLine(QLineF(box.left(), round(y), box.right(), round(y)))
-        if self.trend is None:
-            return
-        period, view = self.trend[0].period, self.trend[1]
-        frame, step_s = self.frame, period.duration_s / len(view.amplitude_uv)
-        lefts = frame.x(period.start_s) + np.arange(len(view.amplitude_uv)) * step_s * frame.px_per_s
-        shown = np.isfinite(view.amplitude_uv) & (lefts >= box.left() - 0.5) & (lefts < box.right())
-        xs, width = lefts[shown].tolist(), step_s * frame.px_per_s
-        lows, highs, usual = (
-            heights(uv[shown]) for uv in (view.lowest_uv, view.highest_uv, view.amplitude_uv)
-        )
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.tint(colours.trace, 0.3))
-        painter.drawRects(
-            [QRectF(x, high, width, low - high) for x, low, high in zip(xs, lows, highs, strict=True)]
-        )
-        painter.setBrush(QColor(colours.trace))
-        painter.drawRects([QRectF(x, y - 0.75, width, 1.5) for x, y in zip(xs, usual, strict=True)])
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-
-    def describe(self, at: QPointF) -> str:
-        lower = "Below it is the amplitude from 2 to 15 Hz."
-        return f"{super().describe(at)}\n{lower}\nClick to go there, drag to pan, and turn the wheel to zoom."
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
         self.moved.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -154,7 +152,13 @@ class TrendPlot(TimePlot):
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.zoom(-1 if key == Qt.Key.Key_Up else 1)
         else:
-            super().keyPressEvent(event)
+            event.ignore()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.redraw()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.redraw()
 
 
 class TrendsPanel(LivePanel):

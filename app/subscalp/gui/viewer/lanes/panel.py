@@ -3,33 +3,40 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
-    QHelpEvent,
     QMouseEvent,
     QPainter,
-    QPaintEvent,
-    QPixmap,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy
 
+from subscalp.core.event import Event
+from subscalp.detection.discovery import detector_title
 from subscalp.detection.runs import DetectorRun
 from subscalp.gui.session.session import Session
-from subscalp.gui.viewer import lane_painting
-from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput
+from subscalp.gui.viewer.detector_output import CENTRE, CONFIDENCE, DetectorOutput
 from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.explanation import Explanation
-from subscalp.gui.viewer.lane_kinds import Lane, lanes_for, reading_at, scale_of
-from subscalp.gui.viewer.lane_painting import Bracket, LaneFrame
+from subscalp.gui.viewer.lanes.brackets import paint_bracket
+from subscalp.gui.viewer.lanes.kinds import Lane, lanes_for, reading_at
+from subscalp.gui.viewer.lanes.plots import channel_inks, show_lane
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import LEFT, NAME_MARGIN, paint_absence, paint_caption, unrecorded
+from subscalp.gui.viewer.page_paper import (
+    LEFT,
+    NAME_MARGIN,
+    paint_absence,
+    paint_caption,
+    paint_on_patch,
+    paint_reading,
+    unrecorded,
+)
+from subscalp.gui.viewer.strip import Row, Strip
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ActionSet
-from subscalp.gui.widgets.basic import menu_text, tooltip
-from subscalp.gui.widgets.panel_parts import fits, picture_of
+from subscalp.gui.widgets.basic import menu_text
 from subscalp.recordings.montages import Montage
 
 _HEIGHTS, _SHOWN = "lane heights", "lanes shown"
@@ -41,42 +48,38 @@ _USUAL_SHARE_OF_WINDOW = 0.05
 _MANY_TRACES = 8
 
 
-class Lanes(QWidget):
+class Lanes(Strip):
     def __init__(self, session: Session, explanation: Explanation, eeg: EegView, actions: ActionSet) -> None:
-        super().__init__()
-        self._session, self._explanation, self._eeg, self._actions = session, explanation, eeg, actions
+        super().__init__(session, "The detector's lanes")
+        self._explanation, self._eeg, self._actions = explanation, eeg, actions
         self.offered: list[Lane] = []
         """The lanes of the last page that had any, so that a gap does not change the layout."""
         self._offered_for: tuple[DetectorRun, Montage] | None = None
         self._resizing: tuple[Lane, float, float] | None = None
         """The lane whose border is being dragged, and the pointer's y and its height at the start."""
-        self._legends: QPixmap | None = None
-        self._legends_for: object = None
+        self._rows: list[Row] = []
+        self._frames: dict[Lane, PageFrame] = {}
         self._height = self._bracket_height()
         if session.review.results.runs():  # keep the room that they had, or the first page would jump
             self._height = session.settings.get("lanes_height", self._height)
-        self.setAccessibleName("The detector's lanes")
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        self.setMouseTracking(True)
-        for signal in (session.view.page_changed, session.view.current_changed, session.theme_changed):
-            signal.connect(self.update)
-        for signal in (explanation.changed, eeg.pointer_moved):
-            signal.connect(self.update)
+        for signal in (session.view.page_changed, session.view.current_changed, explanation.changed):
+            signal.connect(self.invalidate)
+        eeg.pointer_moved.connect(self.redraw)
         session.view.display_changed.connect(self._follow_layer)
         if not explanation.wanted:
             self.hide()
 
     @property
     def shown(self) -> list[Lane]:
-        chosen: dict[str, bool] = self._session.settings.get(_SHOWN, {})
+        chosen: dict[str, bool] = self.session.settings.get(_SHOWN, {})
         return [lane for lane in self.offered if chosen.get(lane.name, lane.shown_at_first)]
 
     def switch(self, name: str, on: bool) -> None:
-        settings = self._session.settings
+        settings = self.session.settings
         settings.set(_SHOWN, settings.get(_SHOWN, {}) | {name: on})
-        if on and not self._session.view.layer_is_on("lanes"):
-            self._session.view.switch_layer("lanes", True)
+        if on and not self.session.view.layer_is_on("lanes"):
+            self.session.view.switch_layer("lanes", True)
         self._fit()
 
     def stretch(self, factor: float) -> None:
@@ -95,18 +98,16 @@ class Lanes(QWidget):
             top = bottom
         return boxes
 
-    def brackets(self) -> list[Bracket]:
+    def brackets(self) -> Sequence[Event]:
         output = self._explanation.output
-        if output is None:
-            return []
-        return [Bracket(event, output.predictions.get(event.id)) for event in output.bracketed]
+        return output.bracketed if output else ()
 
     def readings(self) -> dict[str, str]:
         """Each shown lane's value under the pointer."""
         output, t_s = self._explanation.output, self._eeg.pointer_s
         if output is None or t_s is None:
             return {}
-        return {lane.name: reading_at(lane, output, self._session.view.display, t_s) for lane in self.shown}
+        return {lane.name: reading_at(lane, output, self.session.view.display, t_s) for lane in self.shown}
 
     def fill_menu(self, menu: QMenu) -> None:
         menu.clear()
@@ -127,8 +128,6 @@ class Lanes(QWidget):
         self.fill_menu(menu)
         menu.popup(self.mapToGlobal(at.toPoint()))
 
-    # Size
-
     def sizeHint(self) -> QSize:
         return QSize(200, self._height)
 
@@ -139,99 +138,114 @@ class Lanes(QWidget):
         return self.fontMetrics().height() + 4
 
     def _wanted_height(self, lane: Lane) -> float:
-        heights: dict[str, object] = self._session.settings.get(_HEIGHTS, {})
+        heights: dict[str, object] = self.session.settings.get(_HEIGHTS, {})
         line, chosen = self.fontMetrics().height(), heights.get(lane.name)
         if isinstance(chosen, int | float):
             return line * min(_HIGHEST, max(_LOWEST, chosen))
-        crowded = len(self._session.view.display.montage.shown) > _MANY_TRACES
+        crowded = len(self.session.view.display.montage.shown) > _MANY_TRACES
         share = _USUAL_SHARE_OF_WINDOW * (0.75 if crowded else 1)
         usual = min(_USUAL_LINES[1] * line, max(_USUAL_LINES[0] * line, share * self.window().height()))
         return usual * 1.25 if lane.name == CONFIDENCE else usual
 
     def _set_height(self, lane: Lane, height: float) -> None:
-        settings, lines = self._session.settings, height / self.fontMetrics().height()
+        settings, lines = self.session.settings, height / self.fontMetrics().height()
         settings.set(_HEIGHTS, settings.get(_HEIGHTS, {}) | {lane.name: min(_HIGHEST, max(_LOWEST, lines))})
         self._fit()
 
     def _fit(self) -> None:
         self._take_height()
-        self.update()
+        self.invalidate()
 
     def _take_height(self) -> None:
         height = self._bracket_height() + round(sum(map(self._wanted_height, self.shown)))
         if height != self._height:
             self._height = height
-            self._session.settings.set("lanes_height", height)
+            self.session.settings.set("lanes_height", height)
             self.updateGeometry()
 
     def _follow_layer(self) -> None:
         self.setVisible(self._explanation.wanted)
-        self.update()
+        self.invalidate()
 
     def _adopt(self, output: DetectorOutput) -> None:
         """Take the lanes of a detector that is new here, or has traces for the first time."""
-        wanted = output.run, self._session.view.display.montage
+        wanted = output.run, self.session.view.display.montage
         another_run = self._offered_for is None or self._offered_for[0] != output.run
         if another_run or (output.windows and (self._offered_for != wanted or len(self.offered) == 1)):
             self._offered_for = wanted
             self.offered = lanes_for(output, any(map(self._eeg.shows, output.run.channels)))
 
-    # Painting
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        session, output = self._session, self._explanation.output
+    def build(self) -> None:
+        output, page = self._explanation.output, self.session.view.page
         if output:
             self._adopt(output)
             self._take_height()
-        above = self._eeg.measure().plot
-        whole = PageFrame(session.view.page, QRectF(above.left(), 0, above.width(), self.height()))
-        frames = {
-            lane: LaneFrame(
-                PageFrame(session.view.page, box), *(scale_of(lane, output) if output else lane.limits)
-            )
-            for lane, box in self.boxes().items()
-        }
-        legends = self._legends_of(frames, output)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, legends)
+        self._frames = {lane: PageFrame(page, box) for lane, box in self.boxes().items() if box.height() > 1}
+        self._rows += [Row(self) for _ in range(len(self._frames) - len(self._rows))]
+        for row in self._rows[len(self._frames) :]:
+            row.put_away()
+        for row, (lane, frame) in zip(self._rows, self._frames.items(), strict=False):
+            show_lane(row, lane, frame, output)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        output, page, above = self._explanation.output, self.session.view.page, self._eeg.measure().plot
+        whole = PageFrame(page, QRectF(above.left(), 0, above.width(), self.height()))
+        axis = PageFrame(page, QRectF(above.left(), 0, above.width(), self._bracket_height()))
+        painter.setFont(self.font())
+        if self._explanation.begun:
+            self._paint_absences(painter, whole, output)
+        self._paint_title(painter, axis.plot, output)
+        for row, (lane, frame) in zip(self._rows, self._frames.items(), strict=False):
+            self._paint_name(painter, lane, frame.plot)
             if output and output.parts:
-                for lane, frame in frames.items():
-                    lane_painting.paint_values(painter, lane, frame, output, session.view.display)
-            if self._explanation.begun:
-                self._paint_absences(painter, whole, output)
-            for lane, frame in frames.items():
-                if lane.name == CONFIDENCE and output and output.parts:
-                    lane_painting.paint_threshold(painter, frame, output.threshold)
-            axis = QRectF(above.left(), 0, above.width(), self._bracket_height())
-            lane_painting.paint_brackets(painter, PageFrame(session.view.page, axis), self.brackets())
-            if (pointer_s := self._eeg.pointer_s) is not None:
-                x, readings = round(whole.x(pointer_s)), self.readings()
-                for lane, frame in frames.items():
-                    lane_painting.paint_reading(painter, frame.box, x, readings.get(lane.name, ""))
+                self._paint_key(painter, lane, row, output)
+        for detection in self.brackets():
+            paint_bracket(painter, axis, detection, with_centre=any(e.name == CENTRE for e in self.offered))
+        if (pointer_s := self._eeg.pointer_s) is not None:
+            x, readings = round(whole.x(pointer_s)), self.readings()
+            for lane, frame in self._frames.items():
+                paint_reading(painter, frame.plot, x, readings.get(lane.name, ""))
 
-    def _legends_of(self, frames: dict[Lane, LaneFrame], output: DetectorOutput | None) -> QPixmap:
-        """What a page turn seldom changes, drawn once."""
-        several = output is not None and len(self._session.review.results.runs()) > 1
-        title = output.run.detector if output and several else "Detector"
-        wanted = title, theme.current().dark, [(lane, f.box, f.high) for lane, f in frames.items()]
-        if wanted != self._legends_for or not fits(self._legends, self, self.size()):
-            self._legends_for = wanted
-            self._legends = picture_of(self, self.size(), partial(self._draw_legends, title, frames))
-        assert self._legends is not None
-        return self._legends
-
-    def _draw_legends(self, title: str, frames: dict[Lane, LaneFrame], painter: QPainter) -> None:
-        room = self._eeg.measure().plot.left() - NAME_MARGIN - 4
-        painter.setPen(QColor(theme.current().muted))
+    def _paint_title(self, painter: QPainter, box: QRectF, output: DetectorOutput | None) -> None:
+        several = output is not None and len(self.session.review.results.runs()) > 1
+        title = detector_title(output.run.detector) if output and several else "Detector"
+        room = box.left() - NAME_MARGIN - 4
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, int(room))
-        painter.drawText(QRectF(NAME_MARGIN, 0, room, self._bracket_height()), LEFT, title)
-        for lane, frame in frames.items():
-            lane_painting.paint_legend(painter, lane, frame)
-            painter.setPen(QColor(theme.current().muted))
-            painter.drawText(self._closer(frame.box), Qt.AlignmentFlag.AlignCenter, "×")
+        painter.setPen(QColor(theme.current().muted))
+        painter.drawText(QRectF(NAME_MARGIN, 0, room, box.height()), LEFT, title)
+
+    def _paint_name(self, painter: QPainter, lane: Lane, box: QRectF) -> None:
+        colours, metrics = theme.current(), self.fontMetrics()
+        painter.setPen(QColor(colours.grid_strong))
+        painter.drawLine(QLineF(0, box.top(), self.width(), box.top()))
+        line, room = metrics.height(), box.left() - NAME_MARGIN - metrics.horizontalAdvance("100%") - 4
+        with_subtitle = lane.subtitle and box.height() >= 1.9 * line
+        top = box.center().y() - (line if with_subtitle else line / 2)
+        painter.setPen(QColor(colours.text))
+        title = metrics.elidedText(lane.title, Qt.TextElideMode.ElideRight, int(room))
+        painter.drawText(QRectF(NAME_MARGIN, top, box.left(), line), LEFT, title)
+        painter.setPen(QColor(colours.muted))
+        if with_subtitle:
+            painter.drawText(QRectF(NAME_MARGIN, top + line - 1, box.left(), line), LEFT, lane.subtitle)
+        painter.drawText(self._closer(box), Qt.AlignmentFlag.AlignCenter, "×")
+
+    def _paint_key(self, painter: QPainter, lane: Lane, row: Row, output: DetectorOutput) -> None:
+        """The names of the lines in a lane: the threshold, or the channels."""
+        box, metrics = row.frame.plot, self.fontMetrics()
+        place = QRectF(box.left() + 8, box.bottom() - metrics.height() - 1, box.width(), metrics.height())
+        if lane.name == CONFIDENCE:
+            y = row.mapViewToScene(QPointF(0, output.threshold)).y()
+            place.moveTop(min(max(box.top() + 1, y - metrics.height() / 2), place.top()))
+            painter.setPen(QColor(theme.current().text))
+            paint_on_patch(painter, place, LEFT, " Threshold ")
+        for number, colour in channel_inks(output, lane, row.frame).items():
+            text = self.session.view.display.label_of(output.run.channels[number])
+            painter.setPen(QColor(colour))
+            paint_on_patch(painter, place, LEFT, text)
+            place.translate(metrics.horizontalAdvance(text) + 12, 0)
 
     def _paint_absences(self, painter: QPainter, frame: PageFrame, output: DetectorOutput | None) -> None:
-        study, page, colours = self._session.study, frame.page, theme.current()
+        study, page, colours = self.session.study, frame.page, theme.current()
         for band, _ in unrecorded(study, frame):
             paint_absence(painter, band)
         analysed: Sequence[tuple[float, float]] = (
@@ -253,8 +267,6 @@ class Lanes(QWidget):
                 colours.muted,
             )
 
-    # The mouse
-
     def _closer(self, box: QRectF) -> QRectF:
         side = min(box.height(), self.fontMetrics().height() + 2)
         return QRectF(self.width() - side - 4, box.top() + 1, side, side)
@@ -270,7 +282,7 @@ class Lanes(QWidget):
             return
         if lane := self._closer_at(event.position()):
             self.switch(lane.name, False)
-            self._session.said.emit(f"{lane.title} is hidden. The Lanes button at the foot brings it back.")
+            self.session.said.emit(f"{lane.title} is hidden. The Lanes button at the foot brings it back.")
         elif lane := self._border_at(event.position()):
             self._resizing = lane, event.globalPosition().y(), self.boxes()[lane].height()
 
@@ -281,7 +293,7 @@ class Lanes(QWidget):
             self._set_height(lane, height + from_y - event.globalPosition().y())
             return
         on_border = self._border_at(at) and not self._closer_at(at)
-        self.setCursor(Qt.CursorShape.SplitVCursor if on_border else Qt.CursorShape.ArrowCursor)
+        self.viewport().setCursor(Qt.CursorShape.SplitVCursor if on_border else Qt.CursorShape.ArrowCursor)
         self._eeg.point_at(at.x())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -296,13 +308,7 @@ class Lanes(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.show_menu(QPointF(event.pos()))
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), tooltip(self._describe(QPointF(event.pos()))), self)
-            return True
-        return super().event(event)
-
-    def _describe(self, at: QPointF) -> str:
+    def tooltip_at(self, at: QPointF) -> str:
         """Over the values there is no tooltip, which would hide the readings."""
         if lane := self._closer_at(at):
             return f"Hide {lane.title}"
@@ -311,4 +317,4 @@ class Lanes(QWidget):
         for lane, box in self.boxes().items():
             if box.top() <= at.y() <= box.bottom():
                 return f"{lane.meaning or lane.title}.\nDrag the line above it to change its height."
-        return "A bracket spans what the detector proposed. A diamond marks the centre that it predicted."
+        return "A bracket spans what the detector proposed. A diamond marks its centre."
