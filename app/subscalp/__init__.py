@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from subscalp.lists.importing import read_events
     from subscalp.lists.mne_annotations import from_annotations, to_annotations
     from subscalp.mne_raw import from_mne, to_mne
-    from subscalp.recordings.opening import open_study
+    from subscalp.review.opening import open_study
     from subscalp.scanning.round_record import Label
     from subscalp.signals.baseline import Baseline
 
@@ -34,7 +34,7 @@ _MODULES = {
     "lists.importing": ("read_events",),
     "lists.mne_annotations": ("from_annotations", "to_annotations"),
     "mne_raw": ("from_mne", "to_mne"),
-    "recordings.opening": ("open_study",),
+    "review.opening": ("open_study",),
     "signals.baseline": ("Baseline",),
     "scanning.round_record": ("Label",),
     "learning.finetuning.plugin": ("Example", "Recalibration", "Tuner"),

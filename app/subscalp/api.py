@@ -22,7 +22,10 @@ def open_review(
     study: Study | str | os.PathLike[str], *, store: str | Path | None = None, reviewer: str | None = None
 ) -> Review:
     """Open or begin a study's review. Use it in a `with` block, or close it."""
-    return EstimatingReview(study if isinstance(study, Study) else open_study(study), store, reviewer)
+    review = EstimatingReview(study if isinstance(study, Study) else open_study(study), store, reviewer)
+    if isinstance(study, Study) and review.study.start != study.start:
+        _warn(["This review and the study differ in their archived EEG: take times from `review.study`."])
+    return review
 
 
 def second_look(review: Review) -> list[Event]:

@@ -2,7 +2,7 @@
 
 Things happen at sites, each with two true seizures 70 s apart. The model holds, for each site, which of
 the two are known, each one's vote by the technologist A and final verdict by the physician P, and whether
-they have been merged or kept apart.
+they have been merged or kept apart. Their file may be archived, half copied or exported again meanwhile.
 """
 
 import shutil
@@ -48,10 +48,13 @@ class AnyReview(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder = Path(tempfile.mkdtemp())
-        write_edf(self.folder / "0.edf", 1500, rate_hz=2)
+        self.path = write_edf(self.folder / "0.edf", 1500, rate_hz=2)
+        self.export, self.is_whole, self.detections = self.path.read_bytes(), True, []
+        write_edf(self.folder / "later.edf", 60, rate_hz=2, start=START + timedelta(days=1), seed=99)
         self.sites = {site_s: Site() for site_s in SITES_S}
         self.detected, self.earlier_files, self.runs, self.imports = set(), 0, 0, 0
         self.open()
+        self.analyse()
 
     def open(self):
         self.review, self.steps = open_review(self.folder, reviewer="A"), []
@@ -87,16 +90,18 @@ class AnyReview(RuleBasedStateMachine):
             site.held.add(each)
             site.verdicts[each] = verdict
 
+    def analyse(self):
+        self.runs += 1
+        found = [(self.onset_s(*each) + at_s, length_s, 0.9) for each, at_s, length_s in self.detections]
+        propose(self.review, found, version=str(self.runs))
+
+    @precondition(lambda self: self.is_whole)
     @rule(found=st.sets(st.tuples(sites, halves), min_size=2), slip_s=slips, in_pieces=st.booleans())
     def detect(self, found, slip_s, in_pieces):
-        self.detected, self.runs = found, self.runs + 1
+        self.detected = found
         pieces = [(0, 12), (16, 24)] if in_pieces else [(0, LENGTH_S)]
-        detections = [
-            (self.onset_s(*each) + slip_s + at_s, length_s, 0.9)
-            for each in found
-            for at_s, length_s in pieces
-        ]
-        propose(self.review, detections, version=str(self.runs))
+        self.detections = [(each, slip_s + at_s, length_s) for each in found for at_s, length_s in pieces]
+        self.analyse()
 
     @rule(site_s=sites, half=halves, slip_s=slips, verdict=st.sampled_from([ACCEPTED, UNREVIEWED]))
     def import_row(self, site_s, half, slip_s, verdict):
@@ -176,6 +181,19 @@ class AnyReview(RuleBasedStateMachine):
                 self.folder / f"{self.earlier_files}.edf", 60, rate_hz=2, start=start, seed=self.earlier_files
             )
         self.open()
+
+    @rule(what=st.sampled_from(["archive", "copy half", "bring back", "export again"]))
+    def change_the_file(self, what):
+        self.review.close()
+        if what == "export again":
+            self.export = write_edf(self.path, 1500, rate_hz=2, seed=100 + self.runs).read_bytes()
+        self.path.write_bytes(self.export[: len(self.export) // (2 if what == "copy half" else 1)])
+        if what == "archive":
+            self.path.unlink()
+        self.is_whole = what in ("bring back", "export again")
+        self.open()
+        self.analyse()
+        assert self.review.analysed_s == self.review.study.recorded_s == 1560 + 60 * self.earlier_files
 
     @invariant()
     def each_true_seizure_is_one_episode_with_its_verdict(self):

@@ -83,7 +83,7 @@ def calendar_of(study: Study, start_s: float = 0.0, stop_s: float | None = None)
     """The whole study, or a part of it."""
     stop_s = study.duration_s if stop_s is None else stop_s
     # The clock's offset may change where a file begins, which need not be on the hour.
-    onsets = np.array([*sorted(file.onset_s for file in study.files), np.inf])
+    onsets = np.array([*sorted(file.onset_s for file in study.all_files), np.inf])
     edges = [start_s]
     hours: list[tuple[float, float]] = []
     while not hours or edges[-1] < stop_s - _NUDGE_S:

@@ -26,7 +26,14 @@ def cautions(summary: Summary) -> list[str]:
     """What could change the count, or what it means."""
     simulated = ["This study is simulated. It is no patient's EEG."] if summary.study.simulated else []
     on_signal = _on_signal(summary, material=True)
-    return [*simulated, *_on_analysis(summary), *_on_review(summary), *on_signal, *summary.warnings]
+    return [
+        *simulated,
+        *_on_analysis(summary),
+        *_on_review(summary),
+        *on_signal,
+        *_on_archive(summary),
+        *summary.warnings,
+    ]
 
 
 def remarks(summary: Summary) -> list[str]:
@@ -38,7 +45,21 @@ def remarks(summary: Summary) -> list[str]:
         said.append("Less than a day of usable EEG was recorded, which is too little for a seizure rate.")
     if harmless := sum(not file.may_hide_eeg for file in summary.study.left_out):
         said.append(f"Left out of the study, as copies or as holding no EEG: {counted(harmless, 'file')}.")
+    if (elsewhere_s := total_s(summary.study.archived) - summary.archived_s) >= 1:
+        said.append(
+            f"No EEG at hand for {duration_text(elsewhere_s)} outside this period: the files were archived. "
+            "That time stays in the trend and in comparisons, as it was reviewed."
+        )
     return said
+
+
+def _on_archive(summary: Summary) -> Iterator[str]:
+    if summary.archived_s >= 1:
+        yield (
+            f"No EEG at hand for {duration_text(summary.archived_s)}, with "
+            f"{counted(len(summary.archived_seizures), 'seizure')}: the files were archived. "
+            "That time is counted as it was reviewed."
+        )
 
 
 def _on_analysis(summary: Summary) -> Iterator[str]:

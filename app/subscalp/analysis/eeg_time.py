@@ -113,6 +113,11 @@ class EegTime:
         return total_s(self.recorded)
 
     @cached_property
+    def archived_s(self) -> float:
+        """Recorded, but with no EEG at hand."""
+        return total_s(intersection(self.recorded, self.study.archived))
+
+    @cached_property
     def usable_s(self) -> float:
         return total_s(self.usable)
 

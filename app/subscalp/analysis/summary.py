@@ -87,6 +87,11 @@ class Summary(EegTime):
         )
 
     @property
+    def archived_seizures(self) -> list[Event]:
+        """They are counted, though their EEG is not at hand."""
+        return list(filter(self.study.is_archived, self.seizures))
+
+    @property
     def prolonged(self) -> list[Event]:
         return [seizure for seizure in self.seizures if seizure.duration_s >= PROLONGED_S]
 
@@ -241,7 +246,7 @@ class Summary(EegTime):
 
 def summarise(study: Study, events: Sequence[Event], analysed: Spans) -> Summary:
     """The whole study. `analysed` is the time that a seizure detector has been through."""
-    recorded = spans_of(study.stretches)
+    recorded = study.recorded
     unclocked = [s for s in study.stretches if study.start and study.anchor(s.onset_s).clock is None]
     placed = [
         (event, is_outside(event, study))

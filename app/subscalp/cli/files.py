@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from subscalp.cli.console import warn
-from subscalp.cli.options import JsonOption, StudyArgument
+from subscalp.cli.console import say, warn
+from subscalp.cli.options import JsonOption, StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.recordings.delivery.decisions import decide
@@ -15,7 +15,7 @@ from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedF
 from subscalp.recordings.info import flagged_info
 from subscalp.recordings.opening import absolute, open_study
 from subscalp.recordings.study import Study
-from subscalp.review.review import login_name
+from subscalp.review.review import Review, login_name
 
 
 def files(
@@ -33,9 +33,14 @@ def files(
     undo: Annotated[
         list[Path] | None, typer.Option("--undo", help="Take back the decision on this file or folder.")
     ] = None,
+    forget: Annotated[
+        list[Path] | None,
+        typer.Option("--forget", help="Stop counting this archived file, or those of this folder."),
+    ] = None,
     reviewer: Annotated[
         str | None, typer.Option("--reviewer", help="Who decides. By default, your login name.")
     ] = None,
+    store: StoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the files that are left out or in doubt, and decide on those that hold the count provisional."""
@@ -44,6 +49,8 @@ def files(
         if chosen := [file for path in paths or () for file in _named(opened, path, choice)]:
             warn(decide(chosen, choice, opened.patient, reviewer or login_name()))
             opened = open_study(study)
+    if forget:
+        _forget(opened, store, forget)
     if as_json:
         print(json.dumps([flagged_info(file) for file in opened.flagged], indent=2))
         return
@@ -58,6 +65,19 @@ def files(
     print(
         f"{counted(len(opened.files), 'file')} in use; {undecided if opened.undecided else 'none undecided'}."
     )
+
+
+def _forget(study: Study, store: Path | None, paths: list[Path]) -> None:
+    with Review(study, store) as review:
+        archived = [file for file in review.study.all_files if not study.has_file(file.key)]
+        chosen = set()
+        for given in paths:
+            places = {absolute(given), absolute(study.root / given)}
+            if not (named := {file for file in archived if places & {file.path, *file.path.parents}}):
+                raise SubscalpError(f"{given}: is no archived file of this study, nor a folder with one.")
+            chosen |= named
+        review.forget_archived(chosen)
+    say(f"Forgot {counted(len(chosen), 'archived file')}. What was reviewed there is no longer counted.")
 
 
 def _named(study: Study, given: Path, choice: Choice | None) -> list[FlaggedFile]:

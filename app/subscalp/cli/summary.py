@@ -114,6 +114,8 @@ def _period_figures(period: Summary) -> dict[str, Any]:
         "start": clock_text(period.start_s, period.study),
         "end": clock_text(period.stop_s, period.study),
         "recorded_s": round(period.recorded_s, 3),
+        "archived_s": round(period.archived_s, 3),
+        "archived_seizures": len(period.archived_seizures),
         "analysed_s": round(period.analysed_s, 3),
         "unanalysable_s": round(period.unanalysable_s, 3),
         "usable_s": round(period.usable_s, 3),

@@ -7,7 +7,7 @@ from subscalp.analysis.count import count_seizures
 from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.analysis.red_flags import red_flags
 from subscalp.core.event import PROLONGED_S, Verdict
-from subscalp.core.intervals import DAY_S, total_s
+from subscalp.core.intervals import DAY_S, difference, total_s
 from subscalp.report.gathering import with_presses
 from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.report.signing.signed_changes import changed_since_signing
@@ -29,6 +29,8 @@ class Figures:
     latest_eeg: str | None
     """On the patient's clock."""
     unanalysed_s: float
+    """At hand."""
+    archived_s: float
     unreviewed: int
     """In the whole study, as an episode may wait in a period that is signed."""
     prolonged_waiting: int
@@ -109,7 +111,8 @@ def figures_of(review: Review) -> Figures:
     return Figures(
         simulated=study.simulated,
         latest_eeg=latest.isoformat("T", "seconds") if latest else None,
-        unanalysed_s=round(whole.not_analysed_s, 3),
+        unanalysed_s=round(total_s(difference(whole.not_analysed, study.archived)), 3),
+        archived_s=round(whole.archived_s, 3),
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
         reports_waiting=whole.diary.waiting,
@@ -140,6 +143,6 @@ def figures_of(review: Review) -> Figures:
         unreported_prolonged=sum(len(part.prolonged) for part in earlier),
         files_left_out=len(study.undecided),
         files_rewritten=rewritten,
-        warnings=list(whole.warnings),
+        warnings=review.warnings,
         analysis_failure=review.state.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",
     )

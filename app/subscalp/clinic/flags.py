@@ -29,6 +29,7 @@ KINDS = (
     "left_out",
     "warning",
     "unsure",
+    "archived",
 )
 """In the order in which they are given."""
 _PLACES_NAMED = 5
@@ -137,6 +138,11 @@ def _on_eeg(figures: Figures, now: datetime) -> Iterator[Flag]:
         each = ", ".join(f"{name} for {duration_text(seconds)}" for name, seconds in lost_s.items())
         text = f"{counted(len(lost_s), 'channel')} lost for {duration_text(max(lost_s.values()))}"
         yield Flag("signal", text, f"No usable EEG {_since(figures)} on {each}.")
+    if figures.archived_s:
+        length = duration_text(figures.archived_s)
+        yield Flag(
+            "archived", f"{length} archived", f"No EEG at hand for {length}. Its seizures stay counted."
+        )
     if count := figures.files_rewritten:
         detail = "They were written to after their analysis, as when still being copied. Analyse them again."
         yield Flag("rewritten", f"{counted(count, 'file')} changed since analysis", detail)

@@ -6,6 +6,7 @@ import re
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES
 
 NOTICE = "Subscalp is a research and review aid. It is not a certified medical device."
+ARCHIVED = "Archived: no EEG at hand"
 OTHER_KINDS = {MARKER: "Marker", BUTTON: "Button press", DIARY: "Diary entry", ARTEFACT: "Artefact"}
 
 

@@ -30,6 +30,8 @@ def export_clip(event: Event, study: Study, path: Path, margin_s: float = 60) ->
     if path.suffix.lower() != ".edf":
         raise EventListError(f"{path}: a clip's name must end in .edf.")
     stretches = study.stretches_between(event.onset_s, event.end_s + 1e-3)
+    if study.is_archived(event):
+        raise EventListError(f"{path}: not written, because the event's EEG has been archived.")
     if not stretches:
         raise EventListError(f"{path}: not written, because no EEG was recorded during the event.")
     stretch = max(stretches, key=lambda each: min(each.end_s, event.end_s) - max(each.onset_s, event.onset_s))

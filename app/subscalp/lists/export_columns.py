@@ -16,7 +16,7 @@ ALL_COLUMNS = (
     *SZCORE_COLUMNS,
     "verdict", "start", "end", "reason", "comment", "reviewer", "origin", "detector", "detectorVersion",
     "file", "onsetInFile", "recorded", "patientId", "simulated", "edgesChecked", "evidence",
-    "isFinal", "arisesFrom", "diaryVerdict",
+    "isFinal", "arisesFrom", "diaryVerdict", "eegAtHand",
 )  # fmt: skip
 
 # Clock times in lists are rounded, so a mark on a recording's very edge still counts as inside it.
@@ -30,7 +30,8 @@ def is_outside(event: Event, study: Study) -> bool:
 
 def file_at(t_s: float, study: Study) -> RecordingFile:
     """The last file that began by this time, or the first of all."""
-    return study.files[max(0, bisect_right(study.files, t_s + _EDGE_S, key=lambda file: file.onset_s) - 1)]
+    files = study.all_files
+    return files[max(0, bisect_right(files, t_s + _EDGE_S, key=lambda file: file.onset_s) - 1)]
 
 
 def szcore_record(event: Event, start: datetime | None, recording_s: float) -> dict[str, Value]:
@@ -68,6 +69,7 @@ def full_record(event: Event, study: Study, evidence: Sequence[Event] = ()) -> d
         "isFinal": "yes" if event.final else "no",
         "arisesFrom": str(event.arises_from),
         "diaryVerdict": str(event.diary_verdict),
+        "eegAtHand": "no" if is_outside(event, study) or study.is_archived(event) else "yes",
     }
 
 

@@ -97,7 +97,7 @@ def _write_per_recording(
     """An event goes, whole, with the recording in which it starts, so that the count stays the same."""
     if folder.suffix.lower() in FORMATS and not folder.is_dir():
         raise EventListError(f"{folder}: one file for each recording needs a folder's name.")
-    by_file: dict[RecordingFile, list[Event]] = {file: [] for file in study.files}
+    by_file: dict[RecordingFile, list[Event]] = {file: [] for file in study.all_files}
     for event in _in_order(events):
         file = file_at(event.onset_s, study)
         by_file[file].append(replace(event, onset_s=event.onset_s - file.onset_s))
@@ -122,7 +122,7 @@ def _write_per_recording(
 def _paths_for(study: Study, folder: Path) -> tuple[Path, ...]:
     """Recordings of one name, as in two visits' folders, get a numbered folder each."""
     paths, seen = [], dict[str, int]()
-    for name in map(name_for, study.files):
+    for name in map(name_for, study.all_files):
         count = seen[name.casefold()] = seen.get(name.casefold(), 0) + 1
         paths.append(folder / name if count == 1 else folder / str(count) / name)
     return tuple(paths)

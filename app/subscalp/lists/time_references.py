@@ -39,7 +39,7 @@ class TimeReferences:
         self._study = study
         self._options = options
         self._by_name: dict[str, list[RecordingFile]] = {}
-        for file in study.files:
+        for file in study.all_files:
             self._by_name.setdefault(name_key(file.path.name), []).append(file)
         self._namesakes = self.named(path.name)
         self._several = len({source.name for source in parsed.sources}) > 1
@@ -108,7 +108,7 @@ class TimeReferences:
         """
         study = self._study
         if source.duration_s is not None and at_s < 0 and study.start and study.start.tzinfo:
-            for shift_s, stretch in product((0, 3600, -3600), reversed(study.stretches)):
+            for shift_s, stretch in product((0, 3600, -3600), reversed(study.all_stretches)):
                 if -0.002 < (origin_s := stretch.end_s - source.duration_s) - at_s - shift_s < 1:
                     return origin_s
         return at_s
@@ -116,17 +116,17 @@ class TimeReferences:
     def _chosen(self, name: str) -> float:
         if name == STUDY_START:
             return 0.0
-        exact = [file for file in self._study.files if label_of(file, self._study) == name]
+        exact = [file for file in self._study.all_files if label_of(file, self._study) == name]
         if files := exact or self.named(name):
             return self._one_of(files, StatedRecording())
-        raise self._ask(f"The study has no recording {name}.", list(self._study.files))
+        raise self._ask(f"The study has no recording {name}.", list(self._study.all_files))
 
     def starting_at(self, start: datetime | None) -> list[RecordingFile]:
         """The files that start within a second of this time, to which lists round it."""
         if start is None:
             return []
         if start not in self._starting:
-            files = self._study.files
+            files = self._study.all_files
             self._starting[start] = [file for file in files if _lead_s(file, start) is not None]
         return self._starting[start]
 
@@ -152,7 +152,7 @@ class TimeReferences:
         return source.duration_s is not None and any(abs(each - source.duration_s) < 1 for each in lengths_s)
 
     def _without_a_match(self, source: StatedRecording) -> float:
-        files = list(self._study.files)
+        files = list(self._study.all_files)
         if not files[1:]:
             if source.name or source.start:
                 self._warn(
@@ -183,7 +183,7 @@ class TimeReferences:
         if matched:
             return matched
         starting: dict[int, list[RecordingFile]] = {}
-        for file in self._study.files:
+        for file in self._study.all_files:
             if file.start:
                 starting.setdefault(int(time_of_day_s(file.start)), []).append(file)
         for source in sources:

@@ -19,6 +19,7 @@ def study_info(study: Study) -> dict[str, Any]:
         ],
         "gaps": [asdict(gap) for gap in study.gaps],
         "files": [str(file.path) for file in study.files],
+        "archived": [{"onset_s": a, "duration_s": b - a} for a, b in study.archived.tolist()],
         "warnings": list(study.warnings),
         "left_out": [flagged_info(file) for file in study.left_out],
         "undecided": [flagged_info(file) for file in study.undecided],

@@ -97,7 +97,7 @@ class _Found:
         flagged = [file for file in flagged if file.cause is not Cause.CUT_SHORT or file.path not in copies]
         flagged += [self._decisions.applied_to(file, patient) for file in (*self.flagged, *timeline.flagged)]
         delivery = Delivery(
-            patient, tuple(sorted(flagged, key=lambda file: file.path)), tuple(self._warnings)
+            patient, tuple(kept), tuple(sorted(flagged, key=lambda file: file.path)), tuple(self._warnings)
         )
         if is_tagged(path):
             delivery = replace(delivery, shares_folder=True)

@@ -98,6 +98,7 @@ class SourceFile:
     offset_changes: tuple[tuple[float, int], ...] = ()  # times in the file, each with a new UTC offset
     companions: tuple[Path, ...] = ()  # its other files, which count in `size` and `modified_ns`
     is_reassigned: bool = False  # `patient` is a user's decision, and not the header's
+    is_archived: bool = False  # only its place in time is known: it has no channels, and cannot be read
     start_is_corrected: bool = False
     start_in_header: datetime | None = None  # kept only where `start` is from elsewhere
 

@@ -6,11 +6,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
+from subscalp.core.intervals import Spans, Timed, as_spans, merged, spans_of
 from subscalp.recordings.clock import Clock, is_default_date
 from subscalp.recordings.delivery.flagged import Choice, FlaggedFile
 from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
@@ -20,6 +21,7 @@ from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
 from subscalp.recordings.timeline.annotations import notes_by_file
 from subscalp.recordings.timeline.file_keys import FileKeys
+from subscalp.recordings.timeline.segments import SegmentIndex
 from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment
 
 __all__ = ["Anchor", "Annotation", "Channel", "Delivery", "Gap", "Piece", "RecordingFile", "Stretch", "Study"]
@@ -96,9 +98,11 @@ class Anchor:
 
 @dataclass(frozen=True)
 class Delivery:
-    """What opening a study found besides its EEG."""
+    """What opening a study found."""
 
     patient: Patient
+    sources: tuple[SourceFile, ...]
+    """The files that were laid on the timeline, copies included."""
     flagged: tuple[FlaggedFile, ...]
     warnings: tuple[str, ...]
     shares_folder: bool = False
@@ -106,14 +110,20 @@ class Delivery:
 
 
 class Study:
-    """Made by `open_study`. It holds no file open and no samples, and any thread may read from it."""
+    """Made by `open_study`. It holds no file open and no samples, and any thread may read from it.
 
-    def __init__(self, path: Path, timeline: Timeline, delivery: Delivery) -> None:
-        self._timeline = timeline
-        self._segments = segments = timeline.segments
-        self._onsets_s = [segment.onset_s for segment in segments]
-        self._ends_s = [segment.end_s for segment in segments]
-        self._recorded_before_s = [0.0, *accumulate(s.run.duration_s - s.skipped_s for s in segments)]
+    A review's study also has the time of files that were archived. That counts as recorded, but it is not at
+    hand: it is in no stretch and none of `files`, and reading gives nothing there.
+    """
+
+    def __init__(
+        self, path: Path, timeline: Timeline, delivery: Delivery, at_hand: "Study | None" = None
+    ) -> None:
+        self.timeline, self.delivery = timeline, delivery
+        self._without_archived = at_hand
+        segments = [segment for segment in timeline.segments if not segment.source.is_archived]
+        self._at_hand = SegmentIndex(segments)
+        self._recorded = SegmentIndex(timeline.segments) if timeline.archived else self._at_hand
         self._clock = Clock(timeline.eras) if timeline.eras else None
         self._sources = sources = list({id(segment.source): segment.source for segment in segments}.values())
         # Many exports give each file its own physical range; one wiring serves them all.
@@ -142,14 +152,21 @@ class Study:
         """A warning, if the folder that was opened is that of several patients."""
         self.simulated = any(source.simulated for source in sources)
         self.start = self.clock(0.0)
-        self.duration_s = self._ends_s[-1]
-        self.recorded_s = self._recorded_before_s[-1]
+        self.duration_s = timeline.segments[-1].end_s
+        self.recorded_s = self._recorded.total_s
+        self.at_hand_s = self._at_hand.total_s
         self.channels = _all_channels(self._tables)
         self.files = tuple(self._file(source) for source in sources)
-        self.stretches = _stretches(segments)
+        by_key = {file.key: file for file in (*self.files, *map(self._file, timeline.archived))}
+        self.all_files = tuple(sorted(by_key.values(), key=_onset_s)) if timeline.archived else self.files
+        """With those that are archived."""
+        self.all_stretches = _stretches(timeline.segments)
+        self.stretches = tuple(each for each in self.all_stretches if self._is_at_hand(each))
+        self.recorded = spans_of(self.all_stretches)
+        self.archived = merged(spans_of(s for s in self.all_stretches if not self._is_at_hand(s)), gap_s=1e-6)
         self.gaps = tuple(
             Gap(before.end_s, after.onset_s - before.end_s)
-            for before, after in pairwise(self.stretches)
+            for before, after in pairwise(self.all_stretches)
             if after.onset_s - before.end_s > 1e-6
         )
         self.flagged = delivery.flagged
@@ -162,6 +179,11 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.files)} files, {self.recorded_s:.0f} s recorded>"
+
+    @property
+    def at_hand(self) -> "Study":
+        """The study of the folder's files alone. Its times differ if the earliest were archived."""
+        return self._without_archived or self
 
     def has_channel(self, channel: str) -> bool:
         """Whether `read` can give this channel from at least one file."""
@@ -183,7 +205,7 @@ class Study:
     def read_many(self, channels: Sequence[str], start_s: float, stop_s: float) -> list[list[Piece]]:
         """As `read` for each channel, in one pass over the files."""
         pieces: list[list[Piece]] = [[] for _ in channels]
-        segments = self._between(start_s, stop_s)
+        segments = self._at_hand.between(start_s, stop_s)
         for channel in () if segments else channels:
             self._terms(channel)  # A misspelt channel is an error in a gap too.
         for segment in segments:
@@ -204,20 +226,20 @@ class Study:
     def recorded_by_channels(self) -> dict[tuple[Channel, ...], float]:
         """Each set of channels that the files have, with its seconds of EEG."""
         if len(self._tables) == 1:
-            return {self._tables[0]: self.recorded_s}
+            return {self._tables[0]: self.at_hand_s}
         tables = {_signature(table): table for table in self._tables}
         time_s = dict.fromkeys(self._tables, 0.0)
-        for segment in self._segments:
+        for segment in self._at_hand.all:
             time_s[tables[_signature(segment.source.channels)]] += segment.end_s - segment.onset_s
         return time_s
 
     def channels_at(self, time_s: float) -> tuple[Channel, ...]:
         """The channels of the file at, or else before, this time."""
-        return self._segment_at(time_s).source.channels
+        return self._at_hand.at(time_s).source.channels
 
     def terms_at(self, channel: str, time_s: float) -> Terms:
         """Which of `channels_at`, with their signs, add up to a channel; none if that file cannot give it."""
-        source = self._segment_at(time_s).source
+        source = self._at_hand.at(time_s).source
         return tuple((source.channels[signal].name, sign) for signal, sign in self._recipe(source, channel))
 
     def stretches_between(self, start_s: float, stop_s: float) -> Sequence[Stretch]:
@@ -228,27 +250,39 @@ class Study:
         ]
 
     def recorded_between(self, start_s: float, stop_s: float) -> float:
-        """How many of these seconds have EEG."""
-        return max(0.0, self._recorded_until(stop_s) - self._recorded_until(start_s))
+        """How many of these seconds have EEG, at hand or archived."""
+        return self._recorded.covered_s(start_s, stop_s)
+
+    def at_hand_between(self, start_s: float, stop_s: float) -> float:
+        return self._at_hand.covered_s(start_s, stop_s)
+
+    def is_archived(self, event: Timed) -> bool:
+        """Whether it was recorded, but none of its EEG is at hand."""
+        if not self.timeline.archived:
+            return False
+        span_s = event.onset_s + 1e-3, event.onset_s + max(event.duration_s - 1e-3, 2e-3)
+        return self.recorded_between(*span_s) > 0 and not self._at_hand.between(*span_s)
+
+    def archived_of(self, key: str, start_s: float, stop_s: float) -> Spans:
+        """Where one file's archived EEG lies, near a period."""
+        near = self._recorded.between(start_s, stop_s)
+        return as_spans((s.onset_s, s.end_s) for s in near if s.source.is_archived and s.source.key == key)
 
     def after_recorded(self, start_s: float, recorded_s: float) -> float:
         """The time at which so many seconds of EEG have passed since `start_s`, with gaps not counted."""
-        total_s = self._recorded_until(start_s) + recorded_s
-        position = bisect_right(self._recorded_before_s, total_s + 1e-7, hi=len(self._segments)) - 1
-        position = max(0, position)
-        return self._onsets_s[position] + total_s - self._recorded_before_s[position]
+        return self._recorded.after_covered(start_s, recorded_s)
 
     def fingerprint(self, start_s: float, stop_s: float) -> str:
         """Names the EEG in a period, for caches: the same wherever the period lies on the timeline."""
         parts = [
             (s.source.key, _milliseconds(s.run.offset_s + max(start_s, s.onset_s) - s.origin_s))
-            for s in self._between(start_s + 1e-4, stop_s - 1e-4)
+            for s in self._recorded.between(start_s + 1e-4, stop_s - 1e-4)
         ]
         return digest(parts, _milliseconds(self.recorded_between(start_s, stop_s)))
 
     def file_stamp(self, start_s: float, stop_s: float) -> str:
         """Changes when a file of this period is written to or copied, which `fingerprint` may not notice."""
-        return digest([segment.source.stamp_now() for segment in self._between(start_s, stop_s)])
+        return digest([segment.source.stamp_now() for segment in self._at_hand.between(start_s, stop_s)])
 
     def clock(self, time_s: float) -> datetime | None:
         """The patient's local time; aware if the files state their UTC offset, None if they state no date."""
@@ -259,7 +293,7 @@ class Study:
 
     def clock_is_assumed(self, time_s: float) -> bool:
         """Whether the clock time rests on a change for daylight saving that no file has yet confirmed."""
-        return time_s >= self._timeline.assumed_from_s
+        return time_s >= self.timeline.assumed_from_s
 
     def readings(self, moment: datetime) -> tuple[float, ...]:
         """The times that a clock time can mean. A naive one is the patient's local time.
@@ -276,7 +310,7 @@ class Study:
 
     def anchor(self, time_s: float) -> Anchor:
         """Tie a time, recorded or not, to the file at or before it."""
-        segment = self._segment_at(time_s)
+        segment = self._recorded.at(time_s)
         clock = self.clock(time_s) if segment.clock_known else None
         key, run_start_s = segment.source.key, segment.run.offset_s
         if segment.source.layout is None:
@@ -295,12 +329,12 @@ class Study:
 
     def locate(self, anchor: Anchor) -> float | None:
         """Where an anchor is now: in its file if that is here, else by the clock, else nowhere."""
-        if key := self._key_now(anchor.file_key):
-            source, offset_s = self._keys.source(key), anchor.offset_s
+        if source := self.source_of(anchor.file_key):
+            key, offset_s = source.key, anchor.offset_s
             counts_samples = source.layout is None and not anchor.file_key.endswith(_OFF_SAMPLES)
             if counts_samples and offset_s < source.recorded_s:
                 offset_s = source.with_pauses(offset_s)
-            return self._timeline.time_of(key, offset_s)
+            return self.timeline.time_of(key, offset_s)
         if not (anchor.clock and self._clock):
             return None
         moment = datetime.fromisoformat(anchor.clock)
@@ -309,11 +343,12 @@ class Study:
 
     def has_file(self, key: str) -> bool:
         """Whether the file of an anchor is here, under any name."""
-        return self._key_now(key) is not None
+        return (source := self.source_of(key)) is not None and not source.is_archived
 
-    def former_keys(self, file: RecordingFile) -> list[str]:
-        """Other keys under which an earlier release may have known a file."""
-        return self._keys.former(file.key)
+    def source_of(self, key: str) -> SourceFile | None:
+        """The file of an anchor, at hand or else archived."""
+        today = self._keys.today(key.removesuffix(_OFF_SAMPLES))
+        return self._keys.source(today) if today else None
 
     def released_keys(self) -> dict[str, str]:
         """Today's key for each other one that the first release may have stored. Slow: for upgrades only."""
@@ -326,7 +361,7 @@ class Study:
     def annotations_of(self, file: RecordingFile) -> list[Annotation]:
         """One file's notes, on the study's timeline."""
         notes = read_annotations(self._keys.source(file.key))
-        return [replace(note, onset_s=self._timeline.time_of(file.key, note.onset_s)) for note in notes]
+        return [replace(note, onset_s=self.timeline.time_of(file.key, note.onset_s)) for note in notes]
 
     @property
     def annotations(self) -> list[Annotation]:
@@ -339,7 +374,7 @@ class Study:
 
     def scan_annotations(self) -> Iterator[list[Annotation]]:
         """The notes file by file, for a worker that may be cancelled."""
-        return notes_by_file(self.path, [*self._sources, *self._timeline.copies], self._timeline)
+        return notes_by_file(self.path, [*self._sources, *self.timeline.copies], self.timeline)
 
     def short_name(self, path: Path) -> str:
         """A file's path within the study's folder."""
@@ -349,24 +384,11 @@ class Study:
         """As `warnings` has it."""
         return f"{self.short_name(file.path)}: left out: {file.reason}."
 
-    def _key_now(self, key: str) -> str | None:
-        return self._keys.today(key.removesuffix(_OFF_SAMPLES))
-
-    def _between(self, start_s: float, stop_s: float) -> list[TimelineSegment]:
-        return self._segments[bisect_right(self._ends_s, start_s) : bisect_left(self._onsets_s, stop_s)]
-
-    def _segment_at(self, time_s: float) -> TimelineSegment:
-        return self._segments[max(0, bisect_right(self._onsets_s, time_s + 1e-7) - 1)]
+    def _is_at_hand(self, stretch: Stretch) -> bool:
+        return not self._recorded.at(stretch.onset_s).source.is_archived
 
     def _has_eeg(self, time_s: float) -> bool:
-        return bool(self._between(time_s - 1e-3, time_s + 1e-3))
-
-    def _recorded_until(self, time_s: float) -> float:
-        position = bisect_right(self._onsets_s, time_s) - 1
-        if position < 0:
-            return 0.0
-        inside_s = min(time_s, self._ends_s[position]) - self._onsets_s[position]
-        return self._recorded_before_s[position] + inside_s
+        return bool(self._recorded.between(time_s - 1e-3, time_s + 1e-3))
 
     def _dated(self) -> Clock:
         if self._clock is None:
@@ -392,8 +414,8 @@ class Study:
         return self._resolved[key]
 
     def _file(self, source: SourceFile) -> RecordingFile:
-        onset_s = self._timeline.time_of(source.key, 0.0)
-        end_s = self._timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
+        onset_s = self.timeline.time_of(source.key, 0.0)
+        end_s = self.timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
         duration_s = source.span_s if math.isclose(end_s - onset_s, source.span_s) else end_s - onset_s
         start = self.clock(onset_s)
         return RecordingFile(source.path, source.key, onset_s, duration_s, start, source.start_in_header)
@@ -402,13 +424,17 @@ class Study:
         name = self.short_name
         yield from (self.left_out_text(file) for file in self.left_out if not file.choice)
         yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
-        yield from (f"{name(path)}: {text}." for path, text in self._timeline.warnings)
+        yield from (f"{name(path)}: {text}." for path, text in self.timeline.warnings)
         if self.start and is_default_date(self.start):
             yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
         if len(self._tables) > 1:
             yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
         if self.several_patients:  # last, where a long list of files left out does not hide it
             yield self.several_patients
+
+
+def _onset_s(file: RecordingFile) -> float:
+    return file.onset_s
 
 
 def _milliseconds(time_s: float) -> int:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from subscalp.analysis.red_flags import red_flags
 from subscalp.analysis.summary import Summary
+from subscalp.core.errors import RecordingError
 from subscalp.core.event import Event
 from subscalp.recordings.montages import detection_channels, subscalp_pair
 from subscalp.recordings.study import Piece, Study
@@ -52,6 +53,11 @@ def choose_examples(summary: Summary, count: int, ids: Sequence[str] | None = No
         return [
             (i, "") for i, e in enumerate(seizures) if wanted_ids.intersection(summary.episodes[e.id].ids)
         ]
+    if archived := set(summary.archived_seizures):
+        places = [index for index, seizure in enumerate(seizures) if seizure not in archived]
+        at_hand = replace(summary, events=tuple(event for event in summary.events if event not in archived))
+        # "The first" or "the longest" of those at hand need not be the period's.
+        return [(places[index], "") for index, _ in choose_examples(at_hand, count)]
     if len(seizures) <= count:
         return [(index, "") for index in range(len(seizures))]
     flags = red_flags(summary)
@@ -71,6 +77,8 @@ def choose_examples(summary: Summary, count: int, ids: Sequence[str] | None = No
 
 
 def read_example(study: Study, seizure: Event) -> ExampleSeizure:
+    if study.is_archived(seizure):
+        raise RecordingError("It has been archived.")
     everything = detection_channels(study)
     first = study.channel(everything[0])
     channels = [name for name in everything if study.channel(name).unit == first.unit][:MOST_CHANNELS]

@@ -24,7 +24,9 @@ def with_presses(review: Review, whole: Summary, notes: Iterable[Annotation]) ->
     """With the button presses that only the recordings' notes hold. Those have no id."""
     events = [*whole.events, *whole.outside]
     stored = {event.id for event in events}
-    reports = distinct_reports(events, noted_reports(review.study, notes))
+    reports = distinct_reports(
+        events, noted_reports(review.study, [*notes, *review.noted_reports.archived()])
+    )
     events += [replace(report, id="") for report in reports if report.id not in stored]
     placed = summarise(whole.study, events, whole.analysed)
     return replace(whole, events=placed.events, outside=placed.outside)

@@ -173,10 +173,10 @@ def _last_visit_s(review: Review) -> float | None:
 
 def _end_of_earlier_folders_s(study: Study) -> float | None:
     """A visit's folder is the first level at which the files' paths part."""
-    folders = [file.path.parts[:-1] for file in study.files]
+    folders = [file.path.parts[:-1] for file in study.all_files]
     level = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
     ends_s: dict[tuple[str, ...], float] = {}
-    for file, folder in zip(study.files, folders, strict=True):
+    for file, folder in zip(study.all_files, folders, strict=True):
         visit = folder[level : level + 1]
         ends_s[visit] = max(ends_s.get(visit, 0.0), file.onset_s + file.duration_s)
     return sorted(ends_s.values())[-2] if len(ends_s) > 1 else None

@@ -81,7 +81,7 @@ def no_baseline_key(run: DetectorRun) -> str:
 
 def _no_baseline(store: Store, run: DetectorRun) -> Spans:
     stored = store.database.recall(no_baseline_key(run), [])
-    placed = ((store.files.locate(Anchor(*anchor)), duration_s) for anchor, duration_s in stored)
+    placed = ((store.anchors.locate(Anchor(*anchor)), duration_s) for anchor, duration_s in stored)
     return as_spans((onset_s, onset_s + duration_s) for onset_s, duration_s in placed if onset_s is not None)
 
 
@@ -143,8 +143,8 @@ def _lists(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     for episode in episodes:
         for id_ in sorted({id_ for piece in episode.stored_evidence for id_ in piece.lists}):
             rows.setdefault(id_, []).append(episode.event)
-    files = {file.key: (file.onset_s, file.onset_s + file.duration_s) for file in study.files}
-    files |= {old: files[new] for old, new in store.files.keys_now.items()}
+    files = {file.key: (file.onset_s, file.onset_s + file.duration_s) for file in study.all_files}
+    files |= {old: files[new] for old, new in store.anchors.keys_now.items() if new in files}
     found, own_files, own_ids = [], [], set[str]()
     for id_, events in rows.items():
         stored, ids = store.lists.get(id_), frozenset(event.id for event in events)

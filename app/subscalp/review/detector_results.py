@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event
-from subscalp.core.intervals import Spans, as_spans, difference, merged, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, merged, spans_of, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
 from subscalp.review.episodes.episode import Episode
@@ -94,6 +94,13 @@ class DetectorResults:
     @property
     def unanalysable_s(self) -> float:
         return total_s(self.unanalysable())
+
+    @property
+    def left_to_analyse_s(self) -> float:
+        """EEG at hand that no seizure detector has been through, less what a detector's step leaves over."""
+        done = as_spans((part.onset_s, part.end_s) for part in self.analysed_parts() if part.run.kind == "sz")
+        left_s = total_s(difference(spans_of(self._store.study.stretches), done))
+        return left_s if left_s >= 1 or not len(done) else 0.0
 
     def begin_run(self, run: DetectorRun, threshold: float, model_threshold: float | None = None) -> None:
         """This detector is now the chosen one. `model_threshold` is the model's own, if another is used."""

@@ -221,7 +221,7 @@ def _ids(row: Event, study: Study) -> Iterator[str]:
 
 def _record_of(rows: Sequence[Event], path: Path | None, study: Study) -> StoredList:
     """A list is known by its seizures, whatever its name."""
-    own = [f.key for f in study.files if path and (path.name == name_for(f) or path.stem == f.path.stem)]
+    own = [f.key for f in study.all_files if path and (path.name == name_for(f) or path.stem == f.path.stem)]
     file_key = own[0] if len(own) == 1 else None
     places = sorted(" ".join(_place(row, study)) for row in rows if row.is_seizure)
     return StoredList(

@@ -3,9 +3,10 @@
 Finding them takes a pass over the files, which a worklist cannot make, and archived files do not allow.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import astuple
+from typing import Any
 
 from subscalp.core.errors import StoreError
 from subscalp.recordings.study import Anchor, Annotation
@@ -28,18 +29,23 @@ class NotedReports:
         ]
         with store.lock, suppress(StoreError):  # the next scan tries again
             earlier = store.database.recall(_KEY, [])
-            rows += [row for row in earlier if not store.files.has_file(row[0][0])]
+            rows += [row for row in earlier if self._is_archived(self._placed(row))]
             if rows != earlier:
                 store.database.remember(_KEY, rows)
 
     def kept(self) -> list[Annotation]:
         with self._store.lock:
             rows = self._store.database.recall(_KEY, [])
-        placed = (
-            (self._store.files.locate(Anchor(*anchor)), length_s, text) for anchor, length_s, text in rows
-        )
-        return [
-            Annotation(onset_s, duration_s, text)
-            for onset_s, duration_s, text in placed
-            if onset_s is not None
-        ]
+        return list(filter(None, map(self._placed, rows)))
+
+    def archived(self) -> list[Annotation]:
+        """Those that no scan of the files will give."""
+        return list(filter(self._is_archived, self.kept()))
+
+    def _placed(self, row: Sequence[Any]) -> Annotation | None:
+        anchor, duration_s, text = row
+        onset_s = self._store.anchors.locate(Anchor(*anchor))
+        return None if onset_s is None else Annotation(onset_s, duration_s, text)
+
+    def _is_archived(self, note: Annotation | None) -> bool:
+        return note is not None and self._store.study.is_archived(note)

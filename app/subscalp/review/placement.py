@@ -29,10 +29,10 @@ def placement_warnings(store: Store) -> list[str]:
 
 
 def _fate(store: Store, anchor: Anchor, kind: str) -> str | None:
-    time_s = store.files.locate(anchor)
+    time_s = store.anchors.locate(anchor)
     if time_s is None:
         return _WITHHELD
-    if not store.files.has_file(anchor.file_key):
+    if not store.anchors.knows_file(anchor.file_key):
         return None if anchor.file_key == NO_FILE else _BY_CLOCK
     now = store.study.clock(time_s)
     if anchor.clock and now:

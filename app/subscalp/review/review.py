@@ -13,7 +13,7 @@ from typing import Self
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import ArisesFrom, DiaryVerdict, Event, Origin, Verdict
-from subscalp.recordings.study import Anchor, Study
+from subscalp.recordings.study import Anchor, RecordingFile, Study
 from subscalp.review.detector_results import DetectorResults
 from subscalp.review.episode_changes import EpisodeChanges, new_id
 from subscalp.review.episodes.episode import Episode, lone_detection
@@ -42,13 +42,14 @@ class Review:
         *,
         _in_memory: bool = False,
     ) -> None:
-        self.study = study
         self._store = Store(
             study,
             None if store is None else Path(store),
             (reviewer or "").strip() or login_name(),
             _in_memory,
         )
+        self.study = self._store.study
+        """It has the EEG of archived files on its timeline, so use it in place of the one given."""
         self._steps = UndoStack(self._store)
         self.results = DetectorResults(self._store)
         self.records = PatientRecords(self._store)
@@ -93,12 +94,23 @@ class Review:
             return self._store.warnings + placement_warnings(self._store)
 
     @property
+    def cautions(self) -> list[str]:
+        """The warnings that bear on the count. They name no file or folder, as they go into reports."""
+        with self._store.lock:
+            return self._store.cautions + placement_warnings(self._store)
+
+    @property
     def analysed_s(self) -> float:
         return sum(stop_s - start_s for start_s, stop_s in self.results.coverage())
 
     def locate(self, anchor: Anchor) -> float | None:
         """As `study.locate`, and also in a file whose start has been corrected since."""
-        return self._store.files.locate(anchor)
+        return self._store.anchors.locate(anchor)
+
+    def forget_archived(self, files: Iterable[RecordingFile]) -> None:
+        """Take archived files out of the history, as if they had never belonged. Open the review again."""
+        with self._store.writing():
+            self._store.history.forget(file.key for file in files)
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""

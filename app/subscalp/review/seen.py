@@ -21,7 +21,7 @@ class SeenTime:
     def __init__(self, review: Review) -> None:
         self._review, self._study = review, review.study
         self._prefix = f"{_PREFIX}{review.reviewer}/"
-        self._file_onsets_s = sorted(file.onset_s for file in self._study.files)
+        self._file_onsets_s = sorted(file.onset_s for file in self._study.all_files)
         self._unsaved: list[tuple[float, float]] = []
         self._saved = merged(as_spans(self._stored()), _TOUCHING_S)
 

@@ -29,5 +29,5 @@ class SavedState:
     def place(self) -> tuple[float, str] | None:
         """The time and the event where this reviewer left off."""
         anchor, event_id = self.recall(f"place.{self._store.reviewer}", (None, ""))
-        time_s = None if anchor is None else self._store.files.locate(Anchor(*anchor))
+        time_s = None if anchor is None else self._store.anchors.locate(Anchor(*anchor))
         return None if time_s is None else (time_s, event_id)

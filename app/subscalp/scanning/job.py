@@ -138,7 +138,7 @@ class DetectionJob:
 
     def skipped(self, progress: Progress) -> str:
         """Which EEG the job passes over, if any."""
-        if (skipped_s := self._review.study.recorded_s - progress.total_s) <= 1:
+        if (skipped_s := self._review.study.at_hand_s - progress.total_s) <= 1:
             return ""
         return (
             f"{duration_text(skipped_s)} were not analysed: those files lack {', '.join(self.run.channels)}."

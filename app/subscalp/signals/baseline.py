@@ -81,7 +81,7 @@ class BaselineFinder:
 
     def lacking(self) -> Spans:
         """The EEG that has too little other EEG near it for an established baseline."""
-        recorded_between = self._study.recorded_between
+        recorded_between = self._study.at_hand_between
         return as_spans(
             (hour.onset_s, hour.end_s)
             for hour in self._hours.all

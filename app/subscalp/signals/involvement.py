@@ -24,7 +24,7 @@ def most_involved_first(study: Study, channels: Sequence[str], event: Span) -> l
     if np.isnan(during_db).all():
         return list(channels)
     before_s = event.onset_s - _BEFORE_S[0], event.onset_s - _BEFORE_S[1]
-    if study.recorded_between(*before_s) >= _LEAST_BEFORE_S:
+    if study.at_hand_between(*before_s) >= _LEAST_BEFORE_S:
         reference_db = _typical_spectra(study, channels, *before_s)
     else:
         reference_db = np.nanmedian(during_db, axis=0)

@@ -150,6 +150,9 @@ def test_files_that_come_late_or_leave_are_changes(review, reopen, add_file, tmp
     assert changes(reopen()) == [("EEG added", "not recorded", "16 min 40 s of EEG, up to 01 Mar 2024 08:50")]
     late.unlink()
     (tmp_path / "study/c.edf").unlink()
+    archived = reopen()
+    assert changes(archived) == []
+    archived.forget_archived(set(archived.study.all_files) - set(archived.study.files))
     assert [what for what, *_ in changes(reopen())] == ["EEG removed"]
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from subscalp.cli.console import warn
@@ -42,7 +43,12 @@ def study_case(study: Study, reference: Path | None, store: Path | None = None) 
         seizures = _seizures(reference, study)
     elif (review_folder(study, store) / STORE_NAME).exists():
         with Review(study, store) as review:
-            seizures = tuple(e for e in review.consensus() if e.is_seizure and e.verdict == Verdict.ACCEPTED)
+            shift_s = review.study.stretches[0].onset_s  # the review's times count from any archived EEG
+            seizures = tuple(
+                replace(e, onset_s=e.onset_s - shift_s)
+                for e in review.consensus()
+                if e.is_seizure and e.verdict == Verdict.ACCEPTED and not review.study.is_archived(e)
+            )
     else:
         raise SubscalpError(f"{study.path}: has not been reviewed. Give its seizures with --reference FILE.")
     return Case(path=study.path, person=study.name, dataset=study.name, seizures=seizures)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from subscalp.core.event import Event
-from subscalp.core.wording import confidence_text, duration_text
+from subscalp.core.wording import ARCHIVED, confidence_text, duration_text
 from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
@@ -217,7 +217,8 @@ class Tiles(QStyledItemDelegate):
             if any(row.error for row in rows):
                 paint_absence(painter, frame.plot, "Could not be read", colours.warning)
             elif not any(row.pieces for row in rows):
-                paint_absence(painter, frame.plot, "Not recorded")
+                is_archived = self._session.study.recorded_between(page.start_s, page.end_s)
+                paint_absence(painter, frame.plot, ARCHIVED if is_archived else "Not recorded")
             painter.setPen(QColor(colours.grid_strong))
             x = round(_LEAD_SHARE * size.width())
             painter.drawLine(QLineF(x, 0, x, size.height()))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy,
 from subscalp.analysis.diary import DiaryFinding, nearest
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
-from subscalp.core.wording import duration_text
+from subscalp.core.wording import ARCHIVED, duration_text
 from subscalp.gui.review.episode_questions import ask_one_or_two, offset_words
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
@@ -135,6 +135,8 @@ class VerdictCard(QWidget):
     def _source(self, event: Event) -> str:
         if is_outside(event, self._session.study):
             return "Outside the recording: there is no EEG for it"
+        if self._session.study.is_archived(event):
+            return ARCHIVED
         if overlap_s(event, self._session.view.page) < 0:
             return "⚠ Not on this page: the [ key returns to it"
         if event.is_report:

@@ -84,11 +84,6 @@ class DetectionController(QObject):
     def running(self) -> bool:
         return self._task is not None
 
-    @property
-    def unanalysed_s(self) -> float:
-        left_s = self._review.study.recorded_s - self.analysed_s - self.unanalysable_s
-        return left_s if left_s >= 1 or not self.analysed_s else 0.0
-
     def next_step(self) -> str:
         return "Pause" if self.running else "Resume" if self.analysed_s and self.unanalysed_s else "Detect"
 
@@ -139,6 +134,7 @@ class DetectionController(QObject):
     def measure(self) -> None:
         self.analysed_s = self._review.analysed_s
         self.unanalysable_s = self._review.results.unanalysable_s
+        self.unanalysed_s = self._review.results.left_to_analyse_s
 
     def _show_results(self) -> None:
         self.advanced.emit()

@@ -17,6 +17,7 @@ def read_notes(session: Session) -> None:
                 return SpanIndex()
             found += notes
         session.review.noted_reports.keep(found)
+        found += session.review.noted_reports.archived()
         return SpanIndex(
             next(noted_reports(study, [note]), None)
             or Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)

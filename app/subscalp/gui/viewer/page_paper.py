@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLine, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap, QPixmapCache
 
-from subscalp.core.wording import duration_text
+from subscalp.core.wording import ARCHIVED, duration_text
 from subscalp.gui.viewer.chains import trace_colour
 from subscalp.gui.viewer.clock_ticks import clock_ticks, round_times
 from subscalp.gui.viewer.page_data import PageRow
@@ -64,6 +64,7 @@ def unrecorded(study: Study, frame: PageFrame) -> list[tuple[QRectF, str]]:
             break
         band = frame.band(gap.onset_s, gap.onset_s + gap.duration_s)
         found.append((band, f"Not recorded for {duration_text(gap.duration_s)}"))
+    found += [(frame.band(*span_s), ARCHIVED) for span_s in study.archived.tolist()]
     found.append((frame.band(study.duration_s, page.end_s), "End of the study"))
     return [(band, caption) for band, caption in found if band.width() > 0]
 

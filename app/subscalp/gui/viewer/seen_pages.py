@@ -41,7 +41,7 @@ class SeenPages(QObject):
         return SeenTime(self._session.review)
 
     def text(self) -> str:
-        seen, recorded = map(duration_text, (self.time.total_s, self._session.study.recorded_s))
+        seen, recorded = map(duration_text, (self.time.total_s, self._session.study.at_hand_s))
         return f"You have seen {seen} of the {recorded} recorded."
 
     def note(self) -> None:

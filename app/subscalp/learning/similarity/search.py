@@ -55,7 +55,7 @@ def search(study: Study, event: Event) -> Iterator[tuple[float, list[SimilarSpan
                 else:
                     misses += 1
                 likeness[(onsets_s > first_s - length_s) & (onsets_s < last_s)] = 0
-            yield study.recorded_between(0, min(block_s + _BLOCK_S, end_s)) / study.recorded_s, best
+            yield study.at_hand_between(0, min(block_s + _BLOCK_S, end_s)) / study.at_hand_s, best
 
 
 def _least(best: list[SimilarSpan]) -> float:

@@ -5,6 +5,7 @@ one after the other, and flagged: one patient has one EEG, so a clock is wrong o
 """
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta, timezone
 from itertools import groupby
@@ -48,9 +49,9 @@ class _Claim:
         return self.onset_s + self.run.duration_s
 
 
-def lay_out(sources: list[SourceFile], index: FileIndex) -> Timeline:
-    """Place every run of every file."""
-    builder = _Builder(index)
+def lay_out(sources: list[SourceFile], index: FileIndex, archived: Sequence[SourceFile] = ()) -> Timeline:
+    """Place every run of every file. `archived` files have no samples to compare, so none may be a copy."""
+    builder, sources = _Builder(index), [*sources, *archived]
     for claim in builder.claims(sources):
         builder.place(claim)
     return builder.finish(sources)
@@ -92,8 +93,10 @@ class _Builder:
 
         Copies stay together, the best first. Files with different EEG follow one another in order of name.
         """
-        if len(group) == 1:
-            return [(group[0], 0.0, True)]
+        archived = [(source, 0.0, True) for source in group if source.is_archived]
+        group = [source for source in group if not source.is_archived]
+        if len(group) <= 1:
+            return [*((source, 0.0, True) for source in group), *archived]
         families: list[list[SourceFile]] = []
         for source in sorted(group, key=_natural_order):
             likely = [family for family in families if family[0].key == source.key][-_COMPARED:]
@@ -122,11 +125,13 @@ class _Builder:
                 if family[0].start and family[0].start.time() != time():
                     self._note_clash(best[0], queued[0][0])
             delay_s += max(source.span_s for source in family)
-        return queued
+        return queued + archived
 
     def place(self, claim: _Claim) -> None:
         self._recent = [pair for pair in self._recent if pair[0].end_s > claim.onset_s + _ABUTTING_S]
         for earlier, segment in self._recent[::-1][:_COMPARED]:
+            if earlier.source.is_archived or claim.source.is_archived:
+                continue
             parts = (earlier.source, earlier.run), (claim.source, claim.run)
             if (lag_s := align(self._index, *parts, claim.onset_s - earlier.onset_s)) is not None:
                 self._place_remainder(claim, segment, lag_s)
@@ -215,7 +220,8 @@ class _Builder:
             eras.append(Era(onset_s, start))
 
     def _warn(self, source: SourceFile, text: str) -> None:
-        self._timeline.warnings.append((source.path, text))
+        if not source.is_archived:
+            self._timeline.warnings.append((source.path, text))
 
     def _note_clash(self, first: SourceFile, second: SourceFile) -> None:
         """Unset clocks say nothing about when their files were recorded."""
@@ -242,6 +248,7 @@ class _Builder:
 
     def finish(self, sources: list[SourceFile]) -> Timeline:
         timeline = self._timeline
+        timeline.archived = [source for source in sources if source.is_archived]
         used = {segment.source.path for segment in timeline.segments}
         for path, (copy, original) in self._copies.items():
             if path not in used:

@@ -42,6 +42,7 @@ class Timeline:
     assumed_from_s: float = inf  # from here the clock rests on a change that no file states
     lookalikes: bool = False
     copies: list[SourceFile] = field(default_factory=list)
+    archived: list[SourceFile] = field(default_factory=list)
     flagged: list[FlaggedFile] = field(default_factory=list)
     warnings: list[tuple[Path, str]] = field(default_factory=list)
 
@@ -64,7 +65,7 @@ class Timeline:
         if not long and not self.lookalikes:
             return None
         sources = (*(segment.source for segment in self.segments), *(self.copies if long else ()))
-        alike = {source.path: source for source in sources if source.key.startswith(short)}.values()
+        alike = {s.path: s for s in sources if s.key.startswith(short) and not s.is_archived}.values()
         if long:
             return next((short for s in alike if s.key == short and deep_key(s) == key), None)
         # The short key was given out when only one of them was here: the one that came first.

@@ -10,7 +10,7 @@ from datetime import datetime
 from itertools import groupby
 
 from subscalp.core.event import BUTTON, DIARY, Event, Verdict
-from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged, spans_of, total_s
+from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged, total_s
 from subscalp.core.span_index import SpanIndex
 from subscalp.core.wording import counted, duration_text, kind_text
 from subscalp.lists.export_columns import is_outside
@@ -86,7 +86,7 @@ def _still_in_period(review: Review, report: SignedReport) -> list[EpisodeFacts]
 
 
 def _eeg_changes(study: Study, report: SignedReport) -> Iterator[Change]:
-    recorded = spans_of(study.stretches)
+    recorded = study.recorded
     in_period = intersection(recorded, as_spans([(report.start_s, report.stop_s)]))
     if len(added := _beyond_rounding(difference(in_period, report.recorded))):
         yield Change(added[0, 0], "EEG added", "not recorded", _eeg_text(study, added))

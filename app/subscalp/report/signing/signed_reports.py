@@ -259,7 +259,7 @@ def _bounds_s(period: Summary, episodes: Sequence[Timed]) -> tuple[float, float]
 
 def _by_file(summary: Summary) -> list[tuple[float, float]]:
     """The period's EEG, cut where one file gives way to the next: each file's start can be corrected."""
-    files = spans_of(summary.study.files)
+    files = spans_of(summary.study.all_files)
     return [(a, b) for a, b in intersection(summary.recorded, files).tolist() if b - a > 1e-3]
 
 

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from subscalp.core.event import Event, Origin
 from subscalp.core.hashing import short_hash
-from subscalp.core.intervals import Spans, as_spans
+from subscalp.core.intervals import Spans, as_spans, difference, intersection
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.recordings.study import Anchor, Study
@@ -14,6 +16,16 @@ from subscalp.signals.faults import Fault, FaultKind, unusable
 
 # Parts that share less than this only touch.
 BORDER_S = 0.001
+_REMNANT = ""  # the stretch key of a part that was cut down, so that no run takes it for its own
+
+
+class _Row(NamedTuple):
+    """A stored part. Its detections, unanalysable spans and faults count from `onset_s`."""
+
+    id: int
+    onset_s: float
+    spans: str | None = None
+    faults: str | None = None
 
 
 class StoredDetections:
@@ -22,7 +34,7 @@ class StoredDetections:
     def __init__(self, database: Database, study: Study) -> None:
         self._database = database
         self._study = study
-        self._rows: dict[AnalysedPart, int] = {}
+        self._rows: dict[AnalysedPart, _Row] = {}
         self.runs: dict[str, DetectorRun] = {}  # by key, the latest last
         self.thresholds: dict[str, float] = {}  # by run's key
         self.model_thresholds: dict[str, float] = {}  # by run's key
@@ -33,21 +45,21 @@ class StoredDetections:
     def load(self) -> None:
         self.load_runs()
         self.analysed, self._rows, self.unanalysable, self.faults = SpanIndex(), {}, {}, {}
-        unanalysable = {id_: rest for id_, *rest in self._database.run("SELECT * FROM unanalysable")}
+        signal = {id_: rest for id_, *rest in self._database.run("SELECT * FROM unanalysable")}
         for row in self._database.run("SELECT * FROM analysed ORDER BY id DESC"):
             id_, key, stretch_key, first, last, stretch_s, *anchor, duration_s, fingerprint = row
-            onset_s = self._study.locate(Anchor(*anchor))
-            if onset_s is None or self._study.fingerprint(onset_s, onset_s + duration_s) != fingerprint:
-                continue  # the EEG there is no longer what was analysed
-            part = AnalysedPart(
-                self.runs[key], stretch_key, first, last, stretch_s, onset_s, onset_s + duration_s
-            )
-            # Its time may have been analysed again while a file was away.
-            if not self.overlapping_parts(part):
-                self.analysed.add(part)
-                self._rows[part] = id_
-                if id_ in unanalysable:
-                    self._take_faults(part, *unanalysable[id_])
+            if (onset_s := self._study.locate(Anchor(*anchor))) is None:
+                continue
+            end_s = onset_s + duration_s
+            part = AnalysedPart(self.runs[key], stretch_key, first, last, stretch_s, onset_s, end_s)
+            stored = _Row(id_, onset_s, *signal.get(id_, ()))
+            if self._study.fingerprint(onset_s, end_s) != fingerprint:
+                # The EEG there is no longer all what was analysed, but that of the part's own file is.
+                self._add_remnants(part, stored, self._study.archived_of(anchor[0], onset_s, end_s))
+            elif self.overlapping_parts(part):  # it was analysed again while a file was away
+                self._add_remnants(part, stored, self._study.archived)
+            else:
+                self._add(part, stored)
 
     def load_runs(self) -> None:
         rows = self._database.run(
@@ -92,22 +104,14 @@ class StoredDetections:
     ) -> list[AnalysedPart]:
         """Within a transaction: store a part in place of those that it overlaps. Returns the new parts."""
         run, database = part.run, self._database
-        for old in self.overlapping_parts(part):
-            self.analysed.remove(old)
-            id_ = self._rows.pop(old)
-            database.run("DELETE FROM detections WHERE part = ?", (id_,))
-            self.unanalysable.pop(old, None)
-            self.faults.pop(old, None)
-            database.run("DELETE FROM unanalysable WHERE part = ?", (id_,))
-            database.run("DELETE FROM analysed WHERE id = ?", (id_,))
+        replaced = [(old, self._remove(old)) for old in self.overlapping_parts(part)]
         anchor = self._study.anchor(part.onset_s)
         fingerprint = self._study.fingerprint(part.onset_s, part.end_s)
         place = (anchor.file_key, anchor.offset_s, anchor.clock, part.end_s - part.onset_s, fingerprint)
         database.insert(
             "analysed", [(None, run.key, part.stretch_key, part.first, part.last, part.stretch_s, *place)]
         )
-        self._rows[part] = id_ = database.run("SELECT last_insert_rowid()")[0][0]
-        self.analysed.add(part)
+        id_ = database.run("SELECT last_insert_rowid()")[0][0]
         rows = {
             self._id(event): (
                 event.onset_s - part.onset_s,
@@ -121,31 +125,29 @@ class StoredDetections:
         spans = json.dumps((unusable(faults) - part.onset_s).round(6).tolist())
         offsets = [(round(f.onset_s - part.onset_s, 6), f.duration_s, f.channel, f.kind) for f in faults]
         database.insert("unanalysable", [(id_, spans, json.dumps(offsets))])
-        self._take_faults(part, spans, json.dumps(offsets))
-        return [part]
-
-    def _take_faults(self, part: AnalysedPart, spans: str, faults: str | None) -> None:
-        self.unanalysable[part] = as_spans(json.loads(spans)) + part.onset_s
-        if faults is not None:
-            self.faults[part] = [
-                Fault(part.onset_s + offset_s, duration_s, channel, FaultKind(kind))
-                for offset_s, duration_s, channel, kind in json.loads(faults)
-            ]
+        self._add(part, _Row(id_, part.onset_s, spans, json.dumps(offsets)))
+        parts = [part]
+        for old, row in replaced:
+            parts += (remnants := self._add_remnants(old, row, self._study.archived))
+            if not remnants:
+                for table, column in (("detections", "part"), ("unanalysable", "part"), ("analysed", "id")):
+                    database.run(f"DELETE FROM {table} WHERE {column} = ?", (row.id,))
+        return parts
 
     def detections(self, parts: Iterable[AnalysedPart], least: float | None = None) -> list[Event]:
         """Those of at least this confidence; by default, of each run's threshold."""
         events = []
         for part in parts:
-            run = part.run
+            run, row = part.run, self._rows[part]
             rows = self._database.run(
                 "SELECT id, offset_s, duration_s, confidence, channels FROM detections "
                 "WHERE part = ? AND confidence >= ?",
-                (self._rows[part], self.thresholds[run.key] if least is None else least),
+                (row.id, self.thresholds[run.key] if least is None else least),
             )
             events += [
                 Event(
                     id=id_,
-                    onset_s=part.onset_s + offset_s,
+                    onset_s=row.onset_s + offset_s,
                     duration_s=duration_s,
                     kind=run.kind,
                     channels=tuple(json.loads(channels)) if channels != "[]" else (),
@@ -155,11 +157,49 @@ class StoredDetections:
                     detector_version=run.version,
                 )
                 for id_, offset_s, duration_s, confidence, channels in rows
+                if part.stretch_key != _REMNANT or part.onset_s <= row.onset_s + offset_s < part.end_s
             ]
         return events
+
+    def _add(self, part: AnalysedPart, row: _Row) -> None:
+        self.analysed.add(part)
+        self._rows[part] = row
+        if row.spans is not None:
+            spans = as_spans(json.loads(row.spans)) + row.onset_s
+            self.unanalysable[part] = _within(spans, part) if part.stretch_key == _REMNANT else spans
+        if row.faults is not None:
+            self.faults[part] = []
+            for offset_s, duration_s, channel, kind in json.loads(row.faults):
+                onset_s = max(part.onset_s, row.onset_s + offset_s)
+                if (end_s := min(part.end_s, row.onset_s + offset_s + duration_s)) > onset_s:
+                    self.faults[part].append(Fault(onset_s, end_s - onset_s, channel, FaultKind(kind)))
+
+    def _remove(self, part: AnalysedPart) -> _Row:
+        self.analysed.remove(part)
+        self.unanalysable.pop(part, None)
+        self.faults.pop(part, None)
+        return self._rows.pop(part)
+
+    def _add_remnants(self, part: AnalysedPart, row: _Row, archived: Spans) -> list[AnalysedPart]:
+        """Of a part that no longer holds as a whole, keep the archived time: nothing can analyse it again."""
+        if not len(archived):
+            return []
+        newer = as_spans((other.onset_s, other.end_s) for other in self.overlapping_parts(part))
+        remnants = [
+            replace(part, stretch_key=_REMNANT, onset_s=onset_s, end_s=end_s)
+            for onset_s, end_s in difference(_within(archived, part), newer).tolist()
+            if end_s - onset_s > BORDER_S
+        ]
+        for remnant in remnants:
+            self._add(remnant, row)
+        return remnants
 
     def _id(self, event: Event) -> str:
         """The same finding gets the same id in every run, window and store."""
         anchor = self._study.anchor(event.onset_s)
         place = f"{anchor.offset_s:.3f} {event.duration_s:.3f}"
         return short_hash(event.detector, event.detector_version, anchor.file_key, place, *event.channels)
+
+
+def _within(spans: Spans, part: AnalysedPart) -> Spans:
+    return intersection(spans, as_spans([(part.onset_s, part.end_s)]))

@@ -1,14 +1,13 @@
 """Knowing a file by its samples, so that its events stay on them when its header's start is corrected."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
-from subscalp.recordings.study import Anchor, RecordingFile, Study
+from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.database import Database
 
 # Fixed places, so that a file that grows keeps its digest. The first two that are not flat are used.
@@ -29,7 +28,7 @@ class FileSamples:
         present = {file.key: digests[file.key] for file in study.files if digests.get(file.key)}
         copies = Counter(present.values())
         key_of = {samples: key for key, samples in present.items() if copies[samples] == 1}
-        self.keys_now = {key: key_of[samples] for key, samples in gone.items() if samples in key_of}
+        self.rewritten = {key: key_of[samples] for key, samples in gone.items() if samples in key_of}
         """For each key of a file that has been rewritten, the key that the file has now."""
 
     @cached_property
@@ -42,14 +41,6 @@ class FileSamples:
         if rows := [(key, samples) for key, samples in self._new.items() if samples is not None]:
             with self._database.transaction():
                 self._database.insert("files", rows, "IGNORE")
-
-    def has_file(self, key: str) -> bool:
-        return key in self.keys_now or self._study.has_file(key)
-
-    def locate(self, anchor: Anchor) -> float | None:
-        if anchor.file_key in self.keys_now:
-            anchor = replace(anchor, file_key=self.keys_now[anchor.file_key])
-        return self._study.locate(anchor)
 
 
 def _digest_of(file: RecordingFile, study: Study) -> str | None:

@@ -12,8 +12,8 @@ from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.episodes.evidence import Evidence, Extent
 from subscalp.review.patient_reports import eeg_around_s
+from subscalp.review.store.anchors import Anchors
 from subscalp.review.store.database import Database, next_stamp
-from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.verdicts import FinalVerdict, Viewpoint
 
 # Changes are JSON objects. Each reviewer has their own "verdict", "reason" and "final". They share the other
@@ -128,9 +128,9 @@ class EventRecord:
 
 
 class Ledger:
-    def __init__(self, database: Database, study: Study, files: FileSamples) -> None:
+    def __init__(self, database: Database, study: Study, anchors: Anchors) -> None:
         self._database = database
-        self._files = files
+        self._anchors = anchors
         self._study = study
         self.records: dict[str, EventRecord] = {}
         self._entries = 0
@@ -237,7 +237,7 @@ class Ledger:
     def _locate(self, stored: Sequence[Any], kind: str = "") -> float | None:
         """A diary entry keeps its clock time, even if later files show that the clocks changed before it."""
         anchor = Anchor(*stored)
-        time_s = self._files.locate(anchor)
+        time_s = self._anchors.locate(anchor)
         if kind != DIARY or time_s is None or not anchor.clock or not (now := self._study.clock(time_s)):
             return time_s
         written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)

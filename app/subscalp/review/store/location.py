@@ -175,10 +175,11 @@ def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
         depths = set(range(max(depths) + 1)) if parts_too else depths
         return {_private_name(key, depth) for key in keys for depth in depths}
 
+    # The first release named some by other keys. It noted no path.
+    unvisited = any(not _remembered_owner(folder).path for folder in folders)
+    keys = {key: key for key in depth_of} | (study.released_keys() if unvisited else {})
     own_names = {
-        name
-        for file in (study.files if folders else ())
-        for name in names([file.key, *study.former_keys(file)], {depth_of[file.key]})
+        name for key, today in keys.items() if today in depth_of for name in names([key], {depth_of[today]})
     }
     yield from (folder for folder in folders if folder.name in own_names)
     for folder in (folder for folder in folders if folder.name not in own_names):

@@ -60,7 +60,7 @@ def claim(database: Database, study: Study, has_file: Callable[[str], bool]) -> 
         earlier = set()
         database.run("DELETE FROM recordings")
     files = {file.key for file in study.files}
-    if not files <= earlier:
+    if not (files <= earlier and owner.path):
         now = Owner(_patient_of(study), sorted(files | earlier), short_hash(str(study.path)))
         database.remember(_KEY, asdict(now))
 

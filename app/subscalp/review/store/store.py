@@ -7,47 +7,45 @@ from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event
-from subscalp.core.wording import counted
 from subscalp.recordings.study import Study
 from subscalp.review.episodes.index import EpisodeIndex
 from subscalp.review.store import location
-from subscalp.review.store.absorbing import absorb
 from subscalp.review.store.backup_schedule import BackupSchedule
 from subscalp.review.store.checksums import Checksums
 from subscalp.review.store.database import DamagedStoreError, Database
 from subscalp.review.store.detections import StoredDetections
-from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.ledger import Ledger
 from subscalp.review.store.lists import StoredLists
-from subscalp.review.store.ownership import claim
+from subscalp.review.store.matching import match
 from subscalp.review.store.records import StoredRecords
 from subscalp.review.store.schema import UPGRADE_UNFINISHED
 from subscalp.review.verdicts import Viewpoint
 
+_READ_ELSEWHERE = {"state", "files", "former_keys", "recordings"}  # on demand, or only on opening
+
 
 class Store:
     def __init__(self, study: Study, folder: Path | None, reviewer: str, in_memory: bool = False) -> None:
-        self.study = study
         self.reviewer = reviewer
         self.blind = False
         only_reads = in_memory and folder is None
         self.folder = location.folder_to_read(study) if only_reads else location.review_folder(study, folder)
         self.lock = threading.RLock()
         self.revision = 0
-        self.warnings: list[str] = []
         self.database = database = Database(self.folder, in_memory=in_memory)
         self._loaded: Checksums = {}  # those of what is in memory; none while that cannot be trusted
         try:
             was_upgraded = database.recall(UPGRADE_UNFINISHED)
             self._backups = BackupSchedule(self.folder, {} if was_upgraded else database.checksums())
-            self.files = FileSamples(database, study)
-            claim(database, study, self.files.has_file)
-            if not in_memory:
-                self.files.store_new()
-            if folder is None:
-                self._absorb_others()
-            self.ledger = Ledger(database, study, self.files)
-            self.detected = StoredDetections(database, study)
+            others = location.other_folders(study, self.folder) if folder is None else []
+            matched = match(database, study, others, is_shared=folder is not None)
+            self.history, self.anchors, self.study = matched.history, matched.anchors, matched.history.study
+            self.warnings = (
+                location.notices(study, self.folder) if folder is None else []
+            ) + matched.warnings
+            self.cautions = matched.cautions
+            self.ledger = Ledger(database, self.study, self.anchors)
+            self.detected = StoredDetections(database, self.study)
             self.lists = StoredLists(database)
             self.records = StoredRecords(database)
             self.refresh()
@@ -80,12 +78,14 @@ class Store:
                 with self.database.transaction():
                     self._catch_up()
                     yield
+                    self.history.save()
                     self._loaded = self.database.checksums()
             except BaseException:
                 self._loaded = {}
                 with suppress(StoreError):  # the first cause is the one to tell
                     self.refresh()
                 raise
+            self.history.is_saved = True
             self.revision += 1
             if not self.database.in_memory:
                 self._backups.after_change(self._loaded)
@@ -125,7 +125,7 @@ class Store:
     def _catch_up(self) -> bool:
         """Read again only the tables that have changed and, of the log, only what is new."""
         before, now = self._loaded, self.database.checksums()
-        changed = {table for table in now if now[table] != before.get(table)} - {"state", "files"}
+        changed = {table for table in now if now[table] != before.get(table)} - _READ_ELSEWHERE
         if not changed:
             return False
         self._loaded = {}
@@ -148,13 +148,3 @@ class Store:
         self._loaded = now
         self.revision += 1
         return True
-
-    def _absorb_others(self) -> None:
-        self.warnings += location.notices(self.study, self.folder)
-        for folder in location.other_folders(self.study, self.folder):
-            try:
-                if taken := absorb(self.database, folder, self.files):
-                    decisions = counted(taken, "decision")
-                    self.warnings.append(f"{folder}: is a review of the same files. {decisions} taken in.")
-            except StoreError as error:
-                self.warnings.append(f"Another review of these files could not be taken in. {error}")

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.wording import confidence_text, duration_text, kind_text
+from subscalp.core.wording import ARCHIVED, confidence_text, duration_text, kind_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets import theme
@@ -45,7 +45,8 @@ class _Model(QAbstractTableModel):
         if role == _TOOLTIP:
             when = moment_text(self.session.study, event.onset_s)
             outside = "Outside the recording" if is_outside(event, self.session.study) else ""
-            lines = [when, self.text(event, VERDICT), outside, event.recheck, event.comment]
+            archived = ARCHIVED if self.session.study.is_archived(event) else ""
+            lines = [when, self.text(event, VERDICT), outside, archived, event.recheck, event.comment]
             return tooltip("\n".join(filter(None, lines)))
         return self.text(event, index.column()) if role == _DISPLAY else None
 

@@ -72,7 +72,7 @@ def end_of_queue_text(session: Session) -> str:
         return " ".join(filter(None, ["Nothing of the others' is left to decide.", unseen, diary]))
     if session.queue.selection != Selection():
         return "Nothing that passes the queue's filter is left to review."
-    if session.study.recorded_s - session.review.analysed_s - session.review.results.unanalysable_s >= 1:
+    if session.review.results.left_to_analyse_s:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
     onward = "Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
     return " ".join(filter(None, ["Nothing is left to review.", diary, onward]))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from subscalp.core.event import Verdict
-from subscalp.core.intervals import spans_of
+from subscalp.core.intervals import as_spans, difference, intersection, spans_of
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_frame import PageFrame
@@ -22,6 +22,7 @@ from subscalp.report.charts.colours import VERDICT_SYMBOLS
 _MARGIN = 8
 _BAR_TOP, _BAR_HEIGHT = 4, 22
 _SEEN_HEIGHT = 3
+_ARCHIVED_BAND = (0, 0.4)
 _SNAP_PX = 4
 
 
@@ -48,7 +49,10 @@ class Overview(TimePlot):
         colours, bar = theme.current(), self._bar
         bar.begin(self.frame, ground=self.hatching())
         self.show_recorded(bar, colours.recorded)
-        bar.spans(self.session.review.results.coverage(), colours.analysed)
+        analysed, archived = as_spans(self.session.review.results.coverage()), self.session.study.archived
+        bar.spans(difference(analysed, archived), colours.analysed)
+        bar.spans(archived, colours.recorded, _ARCHIVED_BAND)
+        bar.spans(intersection(analysed, archived), colours.analysed, _ARCHIVED_BAND)
         bar.spans(
             spans_of([f for f in self.faults(0.5) if f.everywhere]), colours.unusable, (0, 0.2), least_px=2
         )
@@ -81,6 +85,7 @@ class Overview(TimePlot):
             colours, when = theme.current(), time_text(self.session.study, self._time_at(event.pos().x()))
             key = [("▨", colours.muted, "not recorded"), ("■", colours.recorded, "not analysed")]
             key += [("■", colours.analysed, "analysed"), ("▀", colours.marker, "button press or diary")]
+            key += [("▄", colours.analysed, "archived")] if len(self.session.study.archived) else []
             key += [("▁", colours.text, "seen on screen")]
             key += [(VERDICT_SYMBOLS[v], colours.verdict(v), v.value) for v in Verdict]
             legend = "<br>".join(f'<span style="color: {c}">{sign}</span> {text}' for sign, c, text in key)

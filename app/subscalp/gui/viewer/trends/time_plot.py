@@ -8,6 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import spans_of
+from subscalp.core.wording import ARCHIVED
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
@@ -100,6 +101,8 @@ class TimePlot(Strip):
         lines = [time_text(study, t_s)]
         if not study.recorded_between(t_s - reach_s, t_s + reach_s):
             lines.append("Not recorded")
+        elif not study.at_hand_between(t_s - reach_s, t_s + reach_s):
+            lines.append(ARCHIVED)
         near = [f for f in self.faults(0) if f.onset_s <= t_s + reach_s and f.end_s >= t_s - reach_s]
         if fault := max(near, key=lambda fault: fault.everywhere, default=None):
             where = "on every channel: not usable time" if fault.everywhere else "on one channel"
