@@ -1,4 +1,4 @@
-"""Fuzz the event-list readers: anything but finite events or a refusal that names the file is a fault.
+"""Fuzz the importers: anything but a result or a refusal that names the file is a fault.
 
     pip install atheris
     python benchmarks/fuzz_event_lists.py -max_total_time=180
@@ -17,11 +17,12 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["subscalp.lists"]):
+with atheris.instrument_imports(include=["subscalp.lists", "subscalp.treatments", "subscalp.core"]):
     from subscalp.core.event import Event, Verdict
     from subscalp.lists.exporting import FORMATS, export_events
     from subscalp.lists.import_options import ImportOptions
     from subscalp.lists.importing import read_events
+    from subscalp.treatments.sheets.sheet import read_treatments
 
 from subscalp.core.errors import SubscalpError
 from subscalp.recordings.opening import open_study
@@ -49,6 +50,10 @@ SEEDS = (
     "position,duration,channel,type,name\n320,128,-1,1,seizure\n",
     "Creation Date:\t02:40:00 Oct 27, 2024\nTime\tTitle\nd1 02:41:00\tonset\nd1 02:42:00\toffset\n",
     "# Subject: P01\n100\t131\tFIA\tleft temporal\n",
+    "Visits\nDate,Who\n2024-10-01,A\n\nSeizures\nrecord_id,MRN,Start,Type\n1,P01,,\n1,,1729989670,Aura\n",
+    "Date,Drug,Change,Dose,Given\n2024-01-01,Keppra,start,1 g,Y\n2024-01-02 08:00,LEV,reduced by,250 mg,N\n",
+    "Wirkstoff;Stärke;morgens;20:00;Beginn;Ende\nClobazam;10 mg;½;1;13.01.24;03/2024\n",
+    "Date,Keppra (mg),LTG\n2024-01-01,500,50\n2024-02-01,500,-\n",
 )
 # With its questions answered, a list is read to the end.
 OPTIONS = (
@@ -90,6 +95,11 @@ def with_sheet(workbook: bytes, sheet: bytes) -> bytes:
     return packed.getvalue()
 
 
+def check_events(path: Path, study: Study, options: ImportOptions) -> None:
+    for event in read_events(path, study, options).events:
+        assert math.isfinite(event.end_s) and event.duration_s >= 0, event
+
+
 def main(scratch: Path) -> None:
     os.environ["SUBSCALP_HOME"] = str(scratch / "home")
     study = make_study(scratch / "study")
@@ -98,19 +108,18 @@ def main(scratch: Path) -> None:
     for suffix in FORMATS:
         export_events([event], study, corpus / f"export{suffix}", verdicts=True)
     for number, seed in enumerate(SEEDS):
-        (corpus / str(number)).write_text(seed)
+        (corpus / str(number)).write_text(seed, "utf-8")
     workbook = (corpus / "export.xlsx").read_bytes()
     (corpus / "sheet").write_bytes(zipfile.ZipFile(io.BytesIO(workbook)).read(SHEET))
 
     def read(content: bytes) -> None:
         path.write_bytes(with_sheet(workbook, content) if content.startswith(b"<") else content)
-        try:
-            events = read_events(path, study, OPTIONS[len(content) % len(OPTIONS)]).events
-        except SubscalpError as error:
-            assert str(path) in str(error), error
-            return
-        for event in events:
-            assert math.isfinite(event.end_s) and event.duration_s >= 0, event
+        options = OPTIONS[len(content) % len(OPTIONS)]
+        for check in (check_events, read_treatments):
+            try:
+                check(path, study, options)
+            except SubscalpError as error:
+                assert str(path) in str(error), error
 
     replaying = any(not word.startswith("-") for word in sys.argv[1:])
     limits = ["-timeout=10", "-rss_limit_mb=1024", "-max_len=8192"]

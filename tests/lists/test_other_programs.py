@@ -318,6 +318,8 @@ DAY = (-36000, 86400)
         ("Date,Time,Duration (min)\n2024-03-05,10:01,about 2", [(60, 120)]),
         ("Date,Time,Duration (min)\n2024-03-05,10:01,1-2", [(60, 0)]),
         ("Date,Seizures,Notes\n2024-03-05,2,bad night\n2024-03-06,0,\n2024-03-07,,", [DAY, DAY]),
+        ("Date,Seizures\n45356,2E+00", [DAY, DAY]),
+        ("Date,Seizures\n20240305,1", [DAY]),
         ("Date,Seizure\n2024-03-05,1\n2024-03-06,0", [DAY]),
         ("Date,Time\n2024-03-05,morning\n2024-03-05,", [DAY, DAY]),
         ("Time,Seizure\n10:01 am,1\n10:03 am,2\n10:08 am,1", [(60, 0), (180, 0), (480, 0)]),

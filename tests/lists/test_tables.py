@@ -56,6 +56,9 @@ def test_only_this_patients_rows_are_read(study, sheet):
         ("Onset,Real|70,yes|80,no", "--column verdict=Real"),
         ("Onset,Outcome|70,fine|80,duplicate", "--column verdict=Outcome"),
         ("Onset,Status|70,Confirmed|80,Disputed", "--label Disputed=rejected"),
+        ("Timestamp,Date,Time|2024-03-06 09:00:00,2024-03-05,10:01", "--column start=Time "),
+        ("Onset,Seizure type|70,Focal|170,None", "--label None=mark"),
+        ("Onset,Notes|70,no seizures since Monday", "Monday=mark"),
         ("Onset,Kesto|70,12", "--column duration=Kesto"),
         ("Onset,Type|70,Seizure|80,Fall", "--label Fall=seizure"),
         ("Onset,Annotation|70,Pt had seizure", '--label "Pt had seizure=seizure"'),
@@ -74,6 +77,9 @@ def test_what_could_change_a_row_is_asked(study, sheet, option):
         ("MRN,Onset|4711,70|4712,80", {"patient": "4712"}, (80, 0)),
         ("Onset,Kesto,Real|70,12,no", {"more_columns": {"*": "ignore"}}, (70, 0)),
         ("Onset,Type|70,Seizure|80,Fall", {"labels": {"*": "mark"}}, (70, 0)),
+        ("Onset,Type|70,", {}, (70, 0)),
+        ("Onset,Trigger|70,headache", {}, (70, 0)),
+        ("Onset,Notes|70,chewing|170,No seizures today", {}, (70, 0)),
         ("Onset,Aura,Injury|70,no,no", {}, (70, 0)),
         ("Onset,Annotation|70,Seizure|80,A1+A2 OFF", {}, (70, 0)),
         ("Start,Duration|1709629260,42", {"zone": "Europe/Berlin"}, (60, 42)),
@@ -105,6 +111,7 @@ def test_unix_time_needs_no_zone_where_the_recordings_state_theirs(autumn_study)
     ("sheet", "right"),
     [
         ("Onset,Confirmed|70,yes|170,pending", "unreviewed"),
+        ("Onset,Seizure|70,x|170,", "rejected"),
         ("Onset,Deleted|70,no|170,yes", "rejected"),
         ("Onset,Verdict 1,Verdict 2|70,accepted,yes|170,accepted,rejected", "unsure"),
         ("Onset,Type,Note|70,Seizure,no seizure for weeks before|170,Seizure,artefact", "unsure"),
@@ -123,6 +130,14 @@ def test_a_second_column_gives_a_seizure_its_type(study):
 def test_a_diary_with_a_count_for_each_type(study):
     events = imported(study, "Date,Focal,GTC\n2024-03-05,2,1\n2024-03-06,0,\n", diary=True).events
     assert [event.comment for event in events] == ["Focal; 1 of 3", "Focal; 2 of 3", "GTC; 3 of 3"]
+
+
+def test_a_calendars_empty_days_are_asked_about(study):
+    sheet = "Date,Seizure type\n2024-03-05,Focal\n2024-03-06,\n"
+    with pytest.raises(Question, match="no type"):
+        imported(study, sheet, diary=True)
+    events = imported(study, sheet, diary=True, labels={"*": "mark"}).events
+    assert [event.kind for event in events] == ["diary", "marker"]
 
 
 def test_answers_are_kept_for_those_headings_alone(study):

@@ -72,6 +72,7 @@ def test_a_log_of_changes(read, rows, right):
         ("Strength,Morning,Evening,Unit", "100 mg/ml,5,5,ml", "5 ml twice a day (100 mg/ml)"),
         ("Strength,Morning,Evening", "500 mg,1000,1000", "1000 twice a day (500 mg)"),
         ("Dose,08:00,20:00", "500 mg,1,2", "500 mg (1-2)"),
+        ("Strength,Evening,Morning", "500 mg,2,1", "500 mg + 1000 mg"),
         ("Dose,Tablets", "500 mg,2", "1000 mg"),
         ("dose_val_rx,dose_unit_rx,doses_per_24_hrs", "750,mg,2", "750 mg twice a day"),
     ],
@@ -114,6 +115,11 @@ def test_a_dose_that_was_not_given_does_not_count(read, heading, given, not_give
 def test_what_could_change_a_row_is_asked(read, sheet, option):
     with pytest.raises(Question, match=option):
         read(sheet)
+
+
+def test_a_completed_administration_is_no_stop(read):
+    sheet = read("Date given,Drug,Dose,Status|@1,Keppra,500 mg,completed|@2,Keppra,500 mg,held")
+    assert doses(sheet) == ["1: 500 mg"]
 
 
 def test_the_answers_settle_it(read):

@@ -28,6 +28,8 @@ from subscalp.lists.tables.sheet import as_text
 from subscalp.lists.tables.workbook import is_workbook
 from subscalp.recordings.study import Study
 
+_JSON = re.compile(r"(?:\s*(?://|#|```).*\n){0,5}\s*(\{|\[\s*[{\[\]])")  # after any comment, which is refused
+
 
 def read_list(path: Path, options: ImportOptions | None = None, study: Study | None = None) -> ParsedList:
     """With a study, a table of several patients gives only its patient's rows."""
@@ -77,7 +79,7 @@ def _in_seconds(entry: ListRow) -> Event:
 def _parse(content: bytes, options: ImportOptions, study: Study | None, warnings: list[str]) -> ParsedList:
     sheet = open_sheet(content, EVENTS, options) if is_workbook(content) else None
     text = as_text(sheet.rows) if sheet else read_text(content, options.encoding, warnings)
-    if not sheet and re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+    if not sheet and _JSON.match(text):
         return read_table(json_sheet(text), options, study)
     if not sheet and is_xml(text):
         return read_table(xml_sheet(text), options, study)

@@ -63,7 +63,11 @@ def read_table(sheet: Sheet, options: ImportOptions, study: Study | None) -> Par
 
 def _flags(table: Table) -> dict[str, bool] | None:
     """Each row's 0 or 1, where a column of them may say whether a seizure is under way."""
-    ticked = table.roles["verdict"] if parse_heading(table.heading("verdict")).role == "subject" else []
+    ticked = (
+        table.roles["verdict"]
+        if parse_heading(table.heading("verdict")).role in ("subject", "seizures")
+        else []
+    )
     is_alone = "verdict" not in table.roles and len(table.unused) == 1
     for column in table.roles.get("type") or ticked or table.roles.get("count") or table.unused * is_alone:
         if table.values(column) and all(map(ANSWERS.meaning, table.values(column))):
@@ -73,6 +77,8 @@ def _flags(table: Table) -> dict[str, bool] | None:
 
 def _add_cautions(parsed: ParsedList, table: Table) -> None:
     seizures = [entry for entry in parsed.entries if entry.event.is_seizure]
+    if not table.rows:
+        parsed.warnings.append("The table has no rows to read.")
     if table.roles.keys() & {"end", "duration"}:
         endless = [entry.where for entry in seizures if entry.end is None and entry.duration_s is None]
         parsed.warnings += by_cause({"Kept as points, because they have no end or duration": endless})

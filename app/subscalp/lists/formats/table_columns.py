@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse, islice
 
+from subscalp.core.event import MARKER
 from subscalp.core.number_spelling import is_number
-from subscalp.core.time_spelling import is_date, is_stamp
+from subscalp.core.time_spelling import date_in, is_date, is_stamp
 from subscalp.lists.labels import is_another_matter, meaning_of, terms_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
@@ -12,6 +14,7 @@ from subscalp.lists.tables.table import Table
 from subscalp.lists.vocabulary import ANSWERS, Vocabulary
 
 VERDICTS = Vocabulary("cells", "verdicts")
+_SAMPLED_LABELS = 200
 _STARTS = ("start", "time", "sample", "date_time", "date")
 
 
@@ -66,11 +69,9 @@ def possible_roles(table: Table, values: list[str]) -> list[str]:
     if not all(is_value(value) or re.fullmatch(r"[\d.,]+ ?[a-z]{1,7}", value) for value in values):
         return []
     has_length = {"end", "duration"} & {*table.roles, *table.options.columns}
+    lengths = [] if has_length or all(map(is_date, values)) else ["end", "duration"]
     lacks_count = table.options.diary and "count" not in table.roles and all(map(str.isdecimal, values))
-    return [
-        *([] if has_length or all(map(is_date, values)) else ["end", "duration"]),
-        *["count"] * lacks_count,
-    ]
+    return ["count", *lengths] if lacks_count else lengths
 
 
 def _has_digits(table: Table, column: int) -> bool:
@@ -80,7 +81,7 @@ def _has_digits(table: Table, column: int) -> bool:
 def _settle_times(table: Table) -> None:
     def the_one(role: str, columns: list[int]) -> int:
         """Dates need no origin, and seconds no rate."""
-        stamped = [at for at in columns if any(map(is_stamp, table.values(at)[:5]))]
+        stamped = [at for at in columns if "date" not in table.roles and any(map(is_stamp, table.values(at)))]
         in_seconds = [at for at in columns if not parse_heading(table.headings[at]).in_samples]
         return table.only(role, stamped or in_seconds or columns)
 
@@ -109,7 +110,10 @@ def _starts(table: Table) -> list[int]:
         in_words = role == "time" and "date" in table.roles
         columns = table.roles.get(role, ())
         if timed := [at for at in columns if in_words or not table.values(at) or _has_digits(table, at)]:
-            return timed
+            # A form's "Timestamp" is when it was filled in, and not the day that it tells of.
+            days = ((date_in(row.cells[timed[0]]), table.text(row, "date")) for row in table.rows)
+            differs = role in ("time", "date_time") and any(own and day and own != day for own, day in days)
+            return [*timed, *table.roles["date"]] if differs else timed
     if timed := [at for at in range(len(table.headings)) if _has_digits(table, at)]:
         raise table.which("No heading says which column holds the start of each event.", ["start"], timed)
     raise Unreadable("is not an event list: no column holds times.")
@@ -117,7 +121,8 @@ def _starts(table: Table) -> list[int]:
 
 def _settle_subjects(table: Table) -> None:
     """A column called "Seizure" or "Event" numbers the rows, counts a day's, ticks them or types them."""
-    by_day = all(map(is_date, table.values(table.roles["start"][0])))
+    is_headed_so = parse_heading(table.heading("start")).role == "date"
+    by_day = is_headed_so or all(map(is_date, table.values(table.roles["start"][0])))
     counts = table.roles.get("count", []) if table.is_open("count") else []
     for column in (*table.roles.get("subject", ()), *counts):
         values = [value.strip("#. ") for value in table.values(column)]
@@ -126,9 +131,8 @@ def _settle_subjects(table: Table) -> None:
         if (by_day and are_numbers) or (column in counts and _has_digits(table, column) and not is_numbering):
             role = "count"
         elif are_numbers and ({*values} - {"0", "1"} or values == ["1"]):
-            role = (
-                "type" if "event" in table.headings[column].lower() and values[len({*values}) :] else "ignore"
-            )
+            are_codes = "event" in table.headings[column].lower() and len({*values}) < len(values)
+            role = "type" if are_codes else "ignore"
         else:
             role = "verdict" if all(map(ANSWERS.meaning, values)) else "type"
         if table.is_open(role):
@@ -167,29 +171,29 @@ def _is_plainly_a_verdict(cell: str) -> bool:
 def _settle_type(table: Table) -> None:
     """Labels are also known by their words, so that artefacts do not count under any heading."""
 
+    def labels(column: int) -> list[str]:
+        return list(dict.fromkeys(table.values(column)))[:_SAMPLED_LABELS]
+
     def known(column: int) -> int:
-        return sum(meaning_of(value).known for value in table.values(column))
+        return sum(meaning_of(value).known for value in table.values(column)[:_SAMPLED_LABELS])
 
     def holds_seizures(column: int) -> bool:
-        return any(meaning_of(value).kind.startswith("sz") for value in table.values(column))
+        return any(meaning_of(label).kind.startswith("sz") for label in labels(column))
 
     def holds_labels(column: int) -> bool:
-        others = (
-            meaning_of(each).kind != "marker" or is_another_matter(each) for each in table.values(column)
-        )
-        return any(others)
+        return any(meaning_of(label).kind != MARKER or is_another_matter(label) for label in labels(column))
 
-    texts, notes = table.roles.get("annotation", []), table.roles.get("comment", [])
     if table.is_open("type"):
         typed = sorted(table.roles.get("type", []), key=lambda at: (-known(at), types_seizures(table, at)))
-        by_content = [*filter(holds_seizures, texts), *filter(holds_labels, table.unused)]
+        texts, free = table.roles.get("annotation", []), list(filterfalse(table.is_aside, table.unused))
         # Where one note is just "Seizure", the notes say what each row is.
-        bare = [at for at in notes if ("seizure",) in map(terms_of, table.values(at))]
-        ranked = [*filter(known, typed), *by_content, *typed, *texts, *bare * ("count" not in table.roles)]
-        table.assign("type", *ranked[:1])
-        table.assign(
-            "subtype", *[at for at in (*typed, *table.unused) if at not in ranked[:1] and holds_seizures(at)]
-        )
+        notes = table.roles.get("comment", []) if "count" not in table.roles else []
+        notes = [at for at in notes if ("seizure",) in map(terms_of, labels(at))]
+        by_content = (*filter(holds_seizures, texts), *filter(holds_labels, free))
+        ranked = (*filter(known, typed), *by_content, *typed, *texts, *notes)
+        table.assign("type", *islice(filter(table.values, ranked), 1))
+        others = (at for at in (*typed, *free) if at not in table.roles.get("type", ()))
+        table.assign("subtype", *filter(holds_seizures, others))
     if table.is_open("comment") and "comment" not in table.roles:
         table.assign("comment", *table.roles.get("annotation", ()))
     table.assign("annotation")

@@ -1,4 +1,4 @@
-"""One row of a table as an entry: its label and verdict first, and then its times."""
+"""One row of a table as an entry: its label, its times, and how many it counts."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,21 +8,10 @@ from datetime import timedelta
 from subscalp.core.event import DIARY, MARKER, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.core.number_spelling import number_in
 from subscalp.core.wording import quoted
-from subscalp.lists.formats.table_columns import VERDICTS, types_seizures
+from subscalp.lists.formats.table_labels import RowLabeller
 from subscalp.lists.formats.table_times import Record, TimeReader
-from subscalp.lists.import_options import LABEL_MEANINGS, VERDICT_MEANINGS
-from subscalp.lists.labels import (
-    Meaning,
-    denies_seizure,
-    doubts_seizure,
-    is_another_matter,
-    labelled,
-    may_be_seizure,
-    meaning_of,
-)
 from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, SeizurePart, StatedRecording
 from subscalp.lists.questions import by_cause
-from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.table import Row, Table
 from subscalp.lists.vocabulary import ANSWERS, is_blank
 
@@ -44,19 +33,14 @@ class RowReader:
     def __init__(self, table: Table) -> None:
         self._table, self._options = table, table.options
         self._times = TimeReader(table, [_plain(self._record(row)) for row in table.rows])
-        self._unused = [*table.unused, *table.roles.get("subtype", ())]
-        self._all_are_seizures = "type" in table.roles and types_seizures(table, table.roles["type"][0])
-        # A recording's notes are free text, and most of them are no seizure's.
-        self._is_free_text = parse_heading(table.heading("type")).role in ("annotation", "comment")
+        self._labeller = RowLabeller(table)
         self._reports: dict[str, list[str]] = defaultdict(list)
         self.sources = self._times.sources
 
     def read(self, row: Row, parsed: ParsedList) -> None:
         """Add a row to the list: as entries, as unreadable, or as lacking a start."""
-        record, verdict = self._record(row), self._verdict(row)
-        event = replace(_event(record), verdict=Verdict("unreviewed" if verdict == "pending" else verdict))
-        entry = ListRow(where=row.where, start=_NO_TIME, event=event, is_pending=verdict == "pending")
-        entry = self._unless_doubted(self._labelled(entry, record), row)
+        record = self._record(row)
+        entry = self._labeller.labelled(ListRow(where=row.where, start=_NO_TIME, event=_event(record)), row)
         cell = {role: text for role, text in _plain(record).items() if not is_blank(text)}
         if not re.search(r"\d", cell.get("start", "")) and not (self._options.diary and "date" in cell):
             if entry.event.is_seizure:
@@ -64,9 +48,8 @@ class RowReader:
             else:
                 parsed.unreadable.append(f"{row.where}: it has no start time")
             return
-        if rough := [
-            record[role] for role in ("start", "end", "duration") if _is_rough(record.get(role, ""))
-        ]:
+        times = (record.get(role, "") for role in ("start", "end", "duration"))
+        if rough := list(filter(_is_rough, times)):
             self._reports[_ROUGH].append(row.where)
             entry = _with_comment(entry, *rough)
         with parsed.reading(entry):
@@ -76,59 +59,20 @@ class RowReader:
                 entry = self._diary_entry(entry, cell)
             else:
                 entry = self._with_length(self._with_start(entry, cell), cell)
-            for column in (tallies := self._table.roles.get("tally", ())):
-                typed = _with_comment(entry, self._table.headings[column])
-                parsed.entries += self._counted(typed, self._table.cell(row, column))
-            if not tallies:
+            if "tally" in record:
+                for column in self._table.roles["tally"]:
+                    typed = _with_comment(entry, self._table.headings[column])
+                    parsed.entries += self._counted(typed, self._table.cell(row, column))
+            else:
                 parsed.entries += (
                     self._counted(entry, cell.get("count", "")) if "count" in record else [entry]
                 )
 
     def warnings(self) -> list[str]:
-        return [*self._times.warnings, *by_cause(self._reports)]
+        return [*self._times.warnings, *by_cause({_DOUBTED: self._labeller.doubted, **self._reports})]
 
     def _record(self, row: Row) -> Record:
         return {role: row.cells[columns[0]] for role, columns in self._table.roles.items()}
-
-    def _verdict(self, row: Row) -> str:
-        """One of `VERDICT_MEANINGS`, or unreviewed. Columns that disagree leave the row unsure."""
-        roles, said = self._table.roles, set()
-        if any(ANSWERS.meaning(row.cells[column]) == "yes" for column in roles.get("excluded", ())):
-            return "rejected"
-        for word in (row.cells[at] for at in roles.get("verdict", ()) if not is_blank(row.cells[at])):
-            ticked = {"yes": "accepted", "no": "rejected"}.get(ANSWERS.meaning(word) or "")
-            known = (
-                self._options.meaning_for(word, VERDICT_MEANINGS, True) or VERDICTS.meaning(word) or ticked
-            )
-            said.add(known or self._table.meaning_of(word, VERDICT_MEANINGS) or "pending")
-        return "unsure" if len(said) > 1 else min(said, default="unreviewed")
-
-    def _labelled(self, entry: ListRow, record: Record) -> ListRow:
-        label, note = "" if is_blank(record.get("type", "")) else record["type"], entry.event.comment
-        if "type" not in record or (self._all_are_seizures and not label):
-            is_named = self._options.meaning_for(note, LABEL_MEANINGS, True)
-            if is_named or is_another_matter(note) or denies_seizure(note):
-                return labelled(entry, note, self._options)
-            return replace(entry, event=replace(entry.event, kind="sz"))
-        meaning = meaning_of(label)
-        if not meaning.known and self._all_are_seizures and not doubts_seizure(label):
-            verdict = Verdict.UNSURE if "?" in label else Verdict.UNREVIEWED
-            meaning = Meaning("sz", verdict=verdict, comment=label)
-        elif not meaning.known and label and (may_be_seizure(label) or not self._is_free_text):
-            self._table.meaning_of(label, LABEL_MEANINGS)
-        elif meaning.kind == "sz" and (finer := meaning_of(record.get("subtype", ""))).kind.startswith("sz"):
-            meaning = replace(meaning, kind=finer.kind, comment=meaning.comment or finer.comment)
-        return labelled(entry, label, self._options, meaning)
-
-    def _unless_doubted(self, entry: ListRow, row: Row) -> ListRow:
-        others = [row.cells[column] for column in self._unused]
-        undecided = entry.event.is_seizure and entry.event.verdict == Verdict.UNREVIEWED
-        if not undecided or "onset_in_file" in self._table.roles:
-            return entry
-        if not any(map(doubts_seizure, (entry.event.comment, *others))):
-            return entry
-        self._reports[_DOUBTED].append(entry.where)
-        return replace(entry, event=replace(entry.event, verdict=Verdict.UNSURE))
 
     def _with_start(self, entry: ListRow, cell: Record) -> ListRow:
         times = self._times
@@ -181,10 +125,10 @@ class RowReader:
             return [entry]
         if not text and entry.event.kind == DIARY:
             return []  # a day of the calendar with nothing written in
-        found = re.fullmatch(r"(\d{1,3})(?:[.,]0+)? ?x?", text or "1")
-        if found is None or int(found[1]) > _MOST_IN_A_ROW:
+        number = number_in(text.removesuffix("x") or "1")
+        if number is None or number not in range(_MOST_IN_A_ROW + 1):
             raise ValueError(f"{quoted(text)} is not a count from 0 to {_MOST_IN_A_ROW}")
-        count = int(found[1])
+        count = int(number)
         if count == 0 and not self._options.diary:
             return [replace(entry, event=replace(entry.event, verdict=Verdict.REJECTED))]
         if count > 1 and not self._options.diary:

@@ -52,7 +52,8 @@ class TimeReader:
         self._stamped = any(map(is_stamp, starts))
         self._units = self._settle_units(starts, cells("duration"), options)
         has_unit = is_standard or self._units["start"] is not None
-        self._serials = self._stamped or (not has_unit and _are_serials(starts, options))
+        self._is_dated = self._stamped or "date" in parse_heading(table.heading("start")).terms
+        self._serials = self._is_dated or (not has_unit and _are_serials(starts, options))
         self._shifts = {role: self._shift(role, cells(role)) for role in ("start", "end", "duration")}
         self._zones = {role: zone_in(table.heading(role)) for role in ("start", "end", "date")}
         # EEGLAB numbers its samples from 1.
@@ -173,6 +174,9 @@ class TimeReader:
             return self.dates.moment(text)
         if self.in_samples(role, text):
             return Elapsed(self.numerals.number(text) - self._first_sample, source)
+        is_a_day = is_date(text) or (SERIAL_DAY.fullmatch(text) and text.isdecimal() and not self._stamped)
+        if is_a_day and role != "onset" and (self._is_dated or not is_number(text)):
+            raise ValueError(f"{quoted(text)} has no time of day. Only a diary is kept by day (--diary)")
         if self._serials and role != "onset" and SERIAL_DAY.fullmatch(text):
             return from_serial(text)
         unit = self._units.get(role)
@@ -186,10 +190,10 @@ class TimeReader:
                 return Elapsed(reading.elapsed_s * self._shifts[role].get(text.count(":"), 1), source)
             time = Undated(reading.clock_s, reading.elapsed_s, source)
             return self._on_its_day(time, role, cell) if dated else time
-        if is_date(text) and not is_number(text):
-            raise ValueError(f"{quoted(text)} has no time of day. Only a diary is kept by day (--diary)")
-        if self._stamped and role == "start":
-            raise ValueError(f"{quoted(text)} is not a date with a time of day, as the other starts are")
+        if self._is_dated and role == "start":
+            raise ValueError(
+                f"{quoted(text)} is not a date with a time of day, as a start in this column must be"
+            )
         if dated and unit is None and is_number(text):
             raise ValueError(
                 f"{quoted(text)} stands beside a date but is not a time of day. "

@@ -27,11 +27,11 @@ def keep_own_rows(table: Table, study: Study) -> None:
     else:
         _name_each_row(table, column, records)
     own = own_rows([row.patient_id for row in table.rows], study, table.options, table.warnings)
-    table.rows = list(compress(table.rows, own))
+    table.keep(compress(table.rows, own))
     if records:
         roles = table.roles.items()
         data = [at for role, columns in roles if role not in ("patient", "record") for at in columns]
-        table.rows = [row for row in table.rows if not data or any(row.cells[at] for at in data)]
+        table.keep(row for row in table.rows if not data or any(row.cells[at] for at in data))
 
 
 def own_rows(ids: Sequence[str], study: Study, options: ImportOptions, warnings: list[str]) -> list[bool]:

@@ -1,7 +1,7 @@
 """A sheet as a table: its headings, its rows of data, what each column holds, and what has to be asked."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -38,12 +38,13 @@ class Table:
         self.warnings = list(sheet.warnings)
         self.questions: dict[str, Question] = {}
         self._answered: dict[str, str] = {}
+        self._values: dict[int, list[str]] = {}
         title_rows, first_row, header = _header(sheet.rows, kind, options)
         self.title = as_text(sheet.rows[:title_rows])
         self._key = answers_key(kind.name, header)
         kept = Answers("") if options.ask_again else recall_answers(self._key)
         self.options = kept.under(options)
-        if self.options != options:
+        if str(kept) and self.options != options:
             self.warnings.append(f"Read with your earlier answers for these headings (--ask-again): {kept}.")
         body = {
             at: [*row, *[""] * (len(header) - len(row))]
@@ -84,7 +85,16 @@ class Table:
         return self.headings[self.roles[role][0]] if self.roles.get(role) else ""
 
     def values(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.rows if not is_blank(row.cells[column])]
+        if column not in self._values:
+            self._values[column] = [row.cells[column] for row in self.rows if not is_blank(row.cells[column])]
+        return self._values[column]
+
+    def keep(self, rows: Iterable[Row]) -> None:
+        self.rows, self._values = list(rows), {}
+
+    def is_aside(self, column: int) -> bool:
+        """Whether its heading shows that it changes no row, as "Injury" and "Weight" do."""
+        return "aside" in _ASIDE.terms(self.headings[column])
 
     def cell(self, row: Row, column: int) -> str:
         text = " ".join(row.cells[column].translate(_NARROW).split())
@@ -140,7 +150,7 @@ class Table:
         """`possible_roles` gives those that a column with these values could have."""
         unused = [column for column in self.unused if f"column {column}" not in self.questions]
         for column in unused:
-            if "aside" not in _ASIDE.terms(self.headings[column]):
+            if not self.is_aside(column):
                 self.ask_about(column, possible_roles(self.values(column)))
         if names := [quoted(self.headings[column]) for column in unused[:20]]:
             self.warnings.append(

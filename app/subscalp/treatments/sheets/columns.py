@@ -125,9 +125,10 @@ def _holds_times(table: Table, column: int) -> bool:
 
 def _settle_flags(table: Table) -> None:
     """Yes and no, under a heading such as "Given", "Ongoing" or "PRN", are a status."""
+    unused = table.unused
     for column, heading in enumerate(table.headings):
         values = table.values(column)
-        is_free = column in table.unused or _role_of(heading) in ("given", "stop")
+        is_free = column in unused or _role_of(heading) in ("given", "stop")
         if is_free and values and known_terms(heading) and all(map(ANSWERS.meaning, values)):
             table.assign("flag", *table.roles.get("flag", ()), column)
         elif _role_of(heading) == "given" and values and all(map(known_terms, values)):

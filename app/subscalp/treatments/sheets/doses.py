@@ -34,6 +34,7 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
         )
         for at in table.roles.get("time_of_day", ())
     }
+    parts = {when: parts[when] for when in (*TIMES_OF_DAY.values(), *parts) if when in parts}
     if strength and not any(parts.values()) and (scheme := _SCHEME.fullmatch(dose)):
         counts = zip(_SCHEME_TIMES, scheme[1].split("-"), strict=False)
         dose, parts = "", {TIMES_OF_DAY[when]: count + scheme[2] for when, count in counts}

@@ -9,6 +9,7 @@ from subscalp.treatments.treatment import Treatment, TreatmentKind, spelling_key
 
 _REPEATED = "Left out, as the same as an earlier row"
 _NO_DOSE = "Left out, as they give neither a dose nor a change of a drug that is being taken"
+_UNSTATED = "No dose is given, so the drug is shown without one"
 _STEPS = "A step up or down was applied to the dose before it"
 _OVERLAPS = "Doses that overlap in time are taken to be given together"
 
@@ -30,6 +31,7 @@ def in_sequence(entries: Sequence[SheetEntry], assumed: dict[str, list[str]]) ->
     numbered = list(enumerate(entries))[:: -1 if is_newest_first else 1]
     untimed = {each.treatment.start for each in entries if each.treatment.start.time() == time()}
     numbered.sort(key=lambda each: _moment(each[1].treatment.start, untimed))
+    has_doses = any(each.treatment.dose for each in entries)
     kept: dict[int, Treatment] = {}
     seen: set[tuple[Treatment, int]] = set()
     latest: dict[object, int] = {}
@@ -44,6 +46,8 @@ def in_sequence(entries: Sequence[SheetEntry], assumed: dict[str, list[str]]) ->
         if before and before.is_given and not (before.stop or own.dose or own.stop or entry.is_change):
             assumed[_NO_DOSE].append(entry.where)
             continue
+        if has_doses and own.kind is TreatmentKind.DRUG and not own.dose:
+            assumed[_UNSTATED].append(entry.where)
         if entry.sign:
             assumed[_STEPS].append(entry.where)
             own = replace(

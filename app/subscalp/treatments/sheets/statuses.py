@@ -1,0 +1,102 @@
+"""What the words in a row say was done: given, changed, stopped or not given; and of what kind it is."""
+
+import re
+
+from subscalp.core.wording import quoted
+from subscalp.lists.import_options import STATUS_MEANINGS
+from subscalp.lists.tables.headings import parse_heading
+from subscalp.lists.tables.table import Row, Table
+from subscalp.lists.vocabulary import ANSWERS
+from subscalp.treatments.treatment import TreatmentKind
+from subscalp.treatments.words import MENTIONS, generic_name, is_rescue_drug, known_terms, terms_in
+
+STOPPED = "stopped"
+# Of several that a row names the first holds, so that "VNS implantation" is surgery.
+KINDS = ("rescue", "surgery", "stimulation", "diet", "visit", "other")
+
+_ENDS = {STOPPED, "held", "completed"}
+_OPPOSITES = {"given": "not-given", "active": STOPPED, "changed": "not-given"}
+_SIGNS = {"+": "more", "-": "less", "−": "less"}
+
+
+class Statuses:
+    """Gives sets of the terms in the vocabulary of treatments. Unknown words become the table's questions."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        dated = parse_heading(table.heading("start"), "medication").terms
+        self.is_log = "start" not in dated
+        """Whether a row's date is that of whatever the row says."""
+        statuses = (value for column in table.roles.get("status", ()) for value in table.values(column))
+        self.lists_doses_given = "given" in dated or {"given"} in map(known_terms, statuses)
+
+    def dose_and_change(self, name: str, dose: str, change: str) -> tuple[str, set[str]]:
+        """The words of a change, and its amount, may each stand in either cell."""
+        words, amount = _words_and_amount(change)
+        if amount and dose:  # as in "reduced by 250 mg" beside the new dose
+            return dose, self._said(words) - {"more", "less"} | {"changed"}
+        if amount and not words and amount[0] not in _SIGNS:
+            raise ValueError(f"{quoted(change)} may be the new dose, or a step up or down")
+        dose = dose or amount
+        lead, rest = _words_and_amount(dose)
+        terms = known_terms(f"{words} {lead}")
+        if rest and terms is not None and (lead or rest[0] in _SIGNS):
+            return rest.lstrip("+-− "), terms | ({_SIGNS[rest[0]]} if rest[0] in _SIGNS else set())
+        mentions = {*MENTIONS.terms(dose)}
+        # A diet or a stimulator's setting may be any word; a drug's dose may not.
+        is_drug = terms_in(f"{change} {name}").isdisjoint(KINDS[1:])
+        is_a_word = not rest and mentions.isdisjoint({"schedule", "amount", "as_needed"})
+        is_status = "doubt" in mentions or (is_a_word and (is_drug or known_terms(dose)))
+        said = self._said(dose) if is_status else set()
+        return STOPPED if said & _ENDS else "" if "active" in said else dose, self._said(words) | said
+
+    def of_row(self, row: Row, with_notes: bool) -> set[str]:
+        table, terms = self._table, set()
+        for column in table.roles.get("status", ()):
+            terms |= self._said(table.cell(row, column))
+        for column in table.roles.get("flag", ()):
+            headed, answer = terms_in(table.headings[column]), ANSWERS.meaning(table.cell(row, column))
+            if answer:
+                terms |= headed if answer == "yes" else {_OPPOSITES[term] for term in headed & {*_OPPOSITES}}
+        for note in (table.cell(row, column) for column in table.roles.get("note", ()) if with_notes):
+            if "doubt" in MENTIONS.terms(note):
+                terms |= self._said(note) & {STOPPED, "held", "not-given"}
+        return terms
+
+    def kind(self, name: str, dose: str, terms: set[str], has_stop: bool) -> TreatmentKind:
+        named = terms | (terms_in(self._table.heading("name")) & {"rescue"})
+        if not generic_name(name):
+            named |= terms_in(name) & {*KINDS[:-1]}
+        stated = next((TreatmentKind(kind) for kind in KINDS if kind in named), None)
+        if not name:  # free text cannot be followed as a course
+            return stated if stated and not stated.is_ongoing else TreatmentKind.OTHER
+        if stated:
+            return TreatmentKind.DRUG if stated is TreatmentKind.RESCUE and "active" in terms else stated
+        mentions = MENTIONS.terms(dose)
+        if has_stop or terms & {"active", "changed", "more", "less", "drug", STOPPED}:
+            is_single = False
+        elif "as_needed" in (*terms, *mentions):
+            is_single = self.is_log  # given that day, or else prescribed from it
+        else:
+            is_regular = "schedule" in mentions or re.search(r"\d-\d|\d ?x|/ ?d\b", dose)
+            is_single = is_rescue_drug(name) and not is_regular
+        return TreatmentKind.RESCUE if is_single else TreatmentKind.DRUG
+
+    def outcome(self, kind: TreatmentKind, terms: set[str]) -> str:
+        """Either given, not-given or stopped. What ends a course leaves a single dose not given."""
+        if kind.is_ongoing and not self.lists_doses_given:
+            return "not-given" if "not-given" in terms else STOPPED if terms & _ENDS else "given"
+        return "not-given" if terms & {"not-given", STOPPED, "held"} else "given"
+
+    def _said(self, text: str) -> set[str]:
+        known = known_terms(text) if not text or re.fullmatch(r"[\W_]*[^\W\d]\D*", text) else None
+        if known is None:
+            chosen = self._table.meaning_of(text, STATUS_MEANINGS)
+        else:
+            chosen = self._table.options.meaning_for(text, STATUS_MEANINGS, is_known=True)
+        return {chosen} if chosen else known or set()
+
+
+def _words_and_amount(text: str) -> tuple[str, str]:
+    found = re.search(r"[+\-−]? ?\d", text)
+    return (text[: found.start()].strip(" ,:"), text[found.start() :].strip()) if found else (text, "")
