@@ -1,115 +1,32 @@
-"""The speed of each detector beside its plain form and beside reading alone, and how detection scales.
+"""The cost of `subscalp detect` on real nights, against reading and resampling the same files.
 
-    python benchmarks/detection.py [speed] [scaling] [busy] [real CORPUS]
+    python -m benchmarks.detection CORPUS [--days 4] [--detector NAME]...
 
-The EEG is two channels at 207 Hz, simulated except in `real`. Peak memory comes from the system's accounts,
-so needs Unix.
+The floor is `numpy.fromfile` and soxr. The command's start-up, which is its cost on one minute of EEG, is
+subtracted.
 """
 
+import argparse
 import os
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import edfio
 import numpy as np
 import soxr
-from studies import one_file
 
-from subscalp import Event, detect, open_review, open_study
-from subscalp.detection.discovery import detector_names, load_detector
-from subscalp.recordings.study import Study
-from subscalp.signals.resampling import read_signal, sample_count
-from subscalp.simulation.patient import RATE_HZ
-from subscalp.simulation.simulator import simulate_study
-from subscalp_detectors.runtime.base import NetworkDetector
+from benchmarks.measuring import subscalp_cost
+from benchmarks.studies import one_file
+from subscalp.detection.discovery import default_name, load_detector
+from subscalp.simulation.patient import RATE_HZ, RECORD_SAMPLES
 from subscalp_training.data.corpus import read_corpus
 
-HOUR_S = 3600
-DETECT_IN_WINDOW = """
-import sys
-from pathlib import Path
-from subscalp.core.threads import let_idle_threads_sleep
-let_idle_threads_sleep()
-from subscalp.gui.shell import app, opener
-app.application("-platform", "offscreen")
-shown = app.main_window()
-with app.sharing_with_workers():
-    review = opener.open_review(Path(sys.argv[1]), Path(sys.argv[2]), None, shown.settings)
-    workspace = shown.show_study(review)
-    workspace.session.detection.start()
-    app.settle(workspace.session.tasks, patience_s=3600)
-assert not workspace.session.detection.unanalysed_s
-shown.close_study()
-app.dispose(shown)
-"""
+_HEADER_BYTES = 1024
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    began = time.perf_counter()
-    result = work()
-    return time.perf_counter() - began, result
-
-
-def read_and_filter(study: Study, detector: NetworkDetector) -> None:
-    channels = [channel.name for channel in study.channels]
-    rate_hz = detector.info.rate_hz
-    hour = round(HOUR_S * rate_hz)
-    for stretch in study.stretches:
-        count = sample_count(stretch, rate_hz)
-        for first in range(0, count, hour):
-            detector.prepare(read_signal(study, stretch, channels, rate_hz, first, min(first + hour, count)))
-
-
-def same(first: list[Event], second: list[Event]) -> bool:
-    return len(first) == len(second) and all(
-        abs(a.onset_s - b.onset_s) < 0.01
-        and abs(a.end_s - b.end_s) < 0.01
-        and abs((a.confidence or 0) - (b.confidence or 0)) < 0.002
-        for a, b in zip(first, second, strict=True)
-    )
-
-
-def speed(folder: Path) -> None:
-    long = open_study(one_file(folder / "long.edf", days=0.25))
-    simulate_study(folder / "short", days=1 / 48, seizures=2)
-    short = open_study(folder / "short")
-    print("| Detector | × real time | Cost ÷ reading and filtering | × its plain form | Same events |")
-    print("|---|---|---|---|---|")
-    for name in detector_names():
-        detector = load_detector(name, "cpu")
-        if not isinstance(detector, NetworkDetector):
-            continue
-        found = detect(short, detector, threshold=0)  # also warms it up
-        ours_s = min(timed(partial(detect, long, detector))[0] for _ in range(3))
-        floor_s = min(timed(partial(read_and_filter, long, detector))[0] for _ in range(3))
-        short_s = timed(partial(detect, short, detector))[0]
-        plain_s, plain = timed(partial(detect, short, detector.plain(), threshold=0))
-        print(
-            f"| `{name}` | {round(long.recorded_s / ours_s, -2):,.0f} | {ours_s / floor_s:.1f} | "
-            f"{plain_s / short_s:.0f} | {'yes' if same(found, plain) else 'NO'} ({len(found)}) |",
-            flush=True,
-        )
-
-
-def command(*words: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of Python run with these arguments, in a process of its own."""
-    process = subprocess.Popen(
-        [sys.executable, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    elapsed_s, (_, status, usage) = timed(partial(os.wait4, process.pid, 0))
-    assert status == 0, f"{words} failed"
-    return elapsed_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def real_channels(corpus: Path) -> list[np.ndarray]:
-    """Two adults' nights, awake and asleep."""
+def real_nights(corpus: Path) -> list[np.ndarray]:
+    """Two adults' nights, awake and asleep, as two channels at the recorder's rate."""
     cases = [case for case in read_corpus(corpus) if case.dataset == "ucddb" and case.fold == 0]
     channels = []
     for person in sorted({case.person for case in cases})[:2]:
@@ -119,58 +36,50 @@ def real_channels(corpus: Path) -> list[np.ndarray]:
     return channels
 
 
-def scaling(folder: Path, eeg_uv: Sequence[np.ndarray] = ()) -> None:
-    """The whole command, with the store, the cache and the baseline."""
-    kind = "real" if eeg_uv else "simulated"
-    paths = [one_file(folder / f"{kind}-{days}.edf", days, eeg_uv) for days in (1, 10)]
-    (one_s, one_mb), (ten_s, ten_mb) = (command("-m", "subscalp", "detect", path) for path in paths)
-    floor_s = timed(partial(read_and_filter, open_study(paths[1]), load_detector(device="cpu")))[0]
-    print(f"One day: {one_s:.1f} s, {one_mb:.0f} MB. Ten days: {ten_s:.1f} s, {ten_mb:.0f} MB.")
-    print(f"Ten {kind} days cost {ten_s / floor_s:.1f} times reading and filtering alone ({floor_s:.1f} s).")
+def floor_s(path: Path, rate_hz: float) -> float:
+    """Processor time, an hour at a time."""
+    began = time.process_time()
+    with path.open("rb") as file:
+        records = int(file.read(_HEADER_BYTES)[236:244])
+        width = (path.stat().st_size - _HEADER_BYTES) // records // 2
+        while len(hour := np.fromfile(file, "<i2", 3600 * width).reshape(-1, width)):
+            for first in (0, RECORD_SAMPLES):
+                soxr.resample(
+                    hour[:, first : first + RECORD_SAMPLES].astype(np.float32).ravel(), RATE_HZ, rate_hz
+                )
+    return time.process_time() - began
 
 
-@contextmanager
-def other_programs() -> Iterator[None]:
-    """Two busy programs on each core, so that a fair share makes work three times as slow."""
-    spin = "import os, sys; os.sched_setaffinity(0, [int(sys.argv[1])])\nwhile True: pass"
-    cores = 2 * list(os.sched_getaffinity(0))
-    programs = [subprocess.Popen([sys.executable, "-c", spin, str(core)]) for core in cores]
-    try:
-        yield
-    finally:
-        for program in programs:
-            program.kill()
-            program.wait()
-
-
-def busy(folder: Path) -> None:
-    """The command, the window and fine-tuning on a busy computer, against an idle one. It needs Linux."""
-    study = folder / "busy"
-    seizures = simulate_study(study, days=0.75, seizures=4)
-
-    def cost_s(work: str, store: Path) -> float:
-        if work == "window":
-            return command("-c", DETECT_IN_WINDOW, study, store)[0]
-        if work == "finetune":
-            with open_review(study, store=store) as review:
-                for seizure in seizures:
-                    review.add(Event(onset_s=seizure.onset_s, duration_s=seizure.duration_s))
-            return command("-m", "subscalp", work, study, "--store", store, "--no-rescan")[0]
-        return command("-m", "subscalp", work, study, "--store", store)[0]
-
-    for work in ("detect", "window", "finetune"):
-        idle_s = cost_s(work, folder / f"{work}-idle")
-        with other_programs():
-            busy_s = cost_s(work, folder / f"{work}-busy")
-        print(f"{work}: {busy_s / idle_s:.1f} times as long as the idle {idle_s:.1f} s", flush=True)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--days", type=float, default=4)
+    parser.add_argument("--detector", action="append")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["SUBSCALP_HOME"] = f"{scratch}/home"
+        nights = real_nights(arguments.corpus)
+        minute, study = (
+            one_file(Path(scratch, f"{days}.edf"), days, nights) for days in (1 / 1440, arguments.days)
+        )
+        print(
+            "| Detector | CPU s | ÷ floor | Wall time ÷ floor | Cores used | Peak MB | Start-up, nothing new |"
+        )
+        print("|---|---|---|---|---|---|---|")
+        for name in arguments.detector or [default_name()]:
+            rate_hz = load_detector(name, declared=True).info.rate_hz
+            floor = min(floor_s(study, rate_hz) for _ in range(3))
+            start_up, whole, again = (
+                subscalp_cost("detect", path, "--detector", name, "--device", "cpu")
+                for path in (minute, study, study)
+            )
+            cpu_s, wall_s = whole.cpu_s - start_up.cpu_s, whole.wall_s - start_up.wall_s
+            print(
+                f"| `{name}` | {cpu_s:.1f} | {cpu_s / floor:.1f} | {wall_s / floor:.1f} | {cpu_s / wall_s:.1f} | "
+                f"{whole.peak_mb:.0f} | {start_up.cpu_s:.1f} s, {again.cpu_s:.1f} s |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["SUBSCALP_HOME"] = f"{scratch}/home"
-        # Scaling comes first: a child's peak memory starts from its parent's.
-        if "real" in sys.argv:
-            scaling(Path(scratch), real_channels(Path(sys.argv[sys.argv.index("real") + 1])))
-        for name, measure in {"scaling": scaling, "speed": speed, "busy": busy}.items():
-            if name in (sys.argv[1:] or [name]):
-                measure(Path(scratch))
+    main()
