@@ -1,7 +1,8 @@
 """What detectors are fed: a study's channels on one regular grid at the detector's rate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 import soxr
@@ -56,13 +57,22 @@ def resample(tiles: GradedEeg, rate_hz: float, first: int, last: int) -> NDArray
     """The signal as it was recorded, whatever its grade. A channel that the stretch lacks is zero."""
     signal = np.zeros((len(tiles.channels), last - first), np.float32)
     size, origin_s = _tile_size(rate_hz), tiles.stretch.onset_s
-    for begin in range(first // size * size, last, size):
-        start_s, stop_s = origin_s + begin / rate_hz - PAD_S, origin_s + (begin + size) / rate_hz + PAD_S
-        for row, pieces in zip(signal, tiles.pieces, strict=True):
-            if tile := cut(pieces, start_s, stop_s):
-                origin, samples = _on_grid(join(tile), origin_s, rate_hz)
-                low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
-                row[low - first : high - first] = samples[low - origin : high - origin]
+    begins = range(first // size * size, last, size)
+    for row, pieces in zip(signal, tiles.pieces, strict=True):
+        found = {
+            begin: join(tile)
+            for begin in begins
+            if (
+                tile := cut(
+                    pieces, origin_s + begin / rate_hz - PAD_S, origin_s + (begin + size) / rate_hz + PAD_S
+                )
+            )
+        }
+        for begin, (origin, samples) in zip(
+            found, _on_grid(list(found.values()), origin_s, rate_hz), strict=True
+        ):
+            low, high = max(first, begin, origin), min(last, begin + size, origin + len(samples))
+            row[low - first : high - first] = samples[low - origin : high - origin]
     return signal
 
 
@@ -70,14 +80,29 @@ def _tile_size(rate_hz: float) -> int:
     return max(1, round(TILE_S * rate_hz))
 
 
-def _on_grid(piece: Piece, grid_onset_s: float, rate_hz: float) -> tuple[int, NDArray[np.float32]]:
-    """Resample a piece, held at its first and last values. Returns the grid index of the first result."""
-    lead = math.ceil(PAD_S * piece.rate_hz)
-    padded = np.pad(np.asarray(piece.samples, np.float32), lead, mode="edge")
-    # soxr puts its first output on its first input, so start from the input that lies nearest the grid.
-    positions = (piece.onset_s - grid_onset_s + (np.arange(lead // 2 + 1) - lead) / piece.rate_hz) * rate_hz
-    skip = int(np.argmin(np.round(np.abs(positions - np.round(positions)), 4)))
-    samples = padded[skip:]
-    if piece.rate_hz != rate_hz:
-        samples = soxr.resample(samples, piece.rate_hz, rate_hz)
-    return round(float(positions[skip])), samples
+def _on_grid(
+    tiles: Sequence[Piece], grid_onset_s: float, rate_hz: float
+) -> Iterator[tuple[int, NDArray[np.float32]]]:
+    """Resample one channel's tiles, each held at its first and last values. With each, its first grid index.
+
+    They go to soxr as the channels of one call: to design its filter costs more than to resample a tile.
+    """
+    for source_hz, group in groupby(tiles, lambda tile: tile.rate_hz):
+        own, lead = list(group), math.ceil(PAD_S * source_hz)
+        onsets_s = np.array([[tile.onset_s - grid_onset_s] for tile in own])
+        # soxr puts its first output on its first input, so start from the input that lies nearest the grid.
+        positions = (onsets_s + (np.arange(lead // 2 + 1) - lead) / source_hz) * rate_hz
+        skips = np.argmin(np.round(np.abs(positions - np.round(positions)), 4), axis=1)
+        padded = np.zeros((len(own), max(len(tile.samples) for tile in own) + 2 * lead), np.float32)
+        lengths = []
+        for row, tile, before in zip(padded, own, lead - skips, strict=True):
+            after = before + len(tile.samples)
+            row[:before], row[before:after], row[after : after + lead] = (
+                tile.samples[0],
+                tile.samples,
+                tile.samples[-1],
+            )
+            lengths.append(round((after + lead) * rate_hz / source_hz))
+        resampled = padded if source_hz == rate_hz else soxr.resample(padded.T, source_hz, rate_hz).T
+        for samples, length, position, skip in zip(resampled, lengths, positions, skips, strict=True):
+            yield round(float(position[skip])), samples[:length]
