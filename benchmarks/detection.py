@@ -62,9 +62,7 @@ def main() -> None:
         minute, study = (
             one_file(Path(scratch, f"{days}.edf"), days, nights) for days in (1 / 1440, arguments.days)
         )
-        print(
-            "| Detector | CPU s | ÷ floor | Wall time ÷ floor | Cores used | Peak MB | Start-up, nothing new |"
-        )
+        print("| Detector | CPU s | ÷ floor | Wall ÷ floor | Cores | Peak MB | Start-up, nothing new |")
         print("|---|---|---|---|---|---|---|")
         for name in arguments.detector or [default_name()]:
             rate_hz = load_detector(name, declared=True).info.rate_hz
@@ -75,8 +73,9 @@ def main() -> None:
             )
             cpu_s, wall_s = whole.cpu_s - start_up.cpu_s, whole.wall_s - start_up.wall_s
             print(
-                f"| `{name}` | {cpu_s:.1f} | {cpu_s / floor:.1f} | {wall_s / floor:.1f} | {cpu_s / wall_s:.1f} | "
-                f"{whole.peak_mb:.0f} | {start_up.cpu_s:.1f} s, {again.cpu_s:.1f} s |",
+                f"| `{name}` | {cpu_s:.1f} | {cpu_s / floor:.1f} | {wall_s / floor:.1f} | "
+                f"{cpu_s / wall_s:.1f} | {whole.peak_mb:.0f} | "
+                f"{start_up.cpu_s:.1f} s, {again.cpu_s:.1f} s |",
                 flush=True,
             )
 

@@ -15,6 +15,7 @@ class Baseline(Declaration):
         "Judges each channel against what is usual for this patient, at any gain; the best on adults."
     )
     uses_baseline = True
+    thread_safe = True  # as the others are; but they take too much memory to run twice at once
     needs = DetectorInfo(rate_hz=64, stride_s=2.0, context_s=195)
 
 

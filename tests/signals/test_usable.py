@@ -4,7 +4,7 @@ from scipy.signal import butter, sosfilt
 
 from subscalp.recordings.opening import open_study
 from subscalp.signals.faults import EVERY_CHANNEL, Fault
-from subscalp.signals.quality import read_graded
+from subscalp.signals.quality import read_excerpts, read_graded
 from subscalp.signals.resampling import read_signal
 from subscalp.signals.usable import Grade, is_noise
 from tests.recordings.builders import SUBSCALP_LABELS, noise, write_edf
@@ -99,3 +99,16 @@ def test_a_detector_is_given_a_convulsion_at_the_rails_but_no_noise_or_stuck_inp
     given = read_signal(study, study.stretches[0], SUBSCALP_LABELS, 64, 0, 360 * 64).reshape(2, 360, 64)
     assert given[:, 20:60].std() > 2000
     assert np.flatnonzero(~given.any(axis=(0, 2))).tolist() == [*range(80, 100), *range(240, 360)]
+
+
+def test_excerpts_are_graded_together_as_each_is_alone(tmp_path):
+    signals = np.random.default_rng(0).normal(0, 30, (2, 480 * RATE_HZ))
+    signals[0, 120 * RATE_HZ : 240 * RATE_HZ] = WHITE
+    signals[1, 300 * RATE_HZ : 310 * RATE_HZ] = 0
+    study = open_study(write_edf(tmp_path / "a.edf", signals))
+    periods = [(10.5, 43), (100, 125), (150, 183), (295, 328), (470, 480)]
+    together = read_excerpts(study, study.stretches[0], SUBSCALP_LABELS, periods)
+    for excerpt, period in zip(together, periods, strict=True):
+        alone = read_graded(study, study.stretches[0], SUBSCALP_LABELS, *period)
+        assert (excerpt.first_second, excerpt.grades.tolist()) == (alone.first_second, alone.grades.tolist())
+    assert set(np.hstack([excerpt.grades for excerpt in together]).ravel()) == {0, Grade.NOISE, Grade.FLAT}

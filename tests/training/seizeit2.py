@@ -1,7 +1,7 @@
 """A simulated corpus in the layout of SeizeIT2 (OpenNeuro ds005873). It serves no figure of accuracy.
 
 As there: every run starts at midnight on 1 January 2000, is at 256 Hz, and has two of three channels. Every
-person has a seizure, lists hold impedance checks, and the ECG lies beside the EEG.
+person has a seizure, lists hold impedance checks, and ECG and movement lie beside the EEG.
 """
 
 from datetime import datetime
@@ -15,6 +15,7 @@ from subscalp.simulation import patient
 RATE_HZ = 256
 SEIZURE_S = 40
 _PAIRS = [("BTEleft SD", "CROSStop SD"), ("BTEright SD", "CROSStop SD"), ("BTEleft SD", "BTEright SD")]
+_MOVEMENT = [f"EEG SD ACC {axis}" for axis in "XYZ"]
 _COLUMNS = (
     "onset duration eventType lateralization localization vigilance confidence channels dateTime "
     "recordingDuration"
@@ -39,6 +40,7 @@ def write_seizeit2(folder, people, runs, run_s):
             stem = f"sub-{person:03}_ses-01_task-szMonitoring_run-{run:02}"
             _write_edf(session / "eeg" / f"{stem}_eeg.edf", _PAIRS[(person + (run == runs)) % 3], signal)
             _write_edf(session / "ecg" / f"{stem}_ecg.edf", ["ECG SD"], signal[:1, :RATE_HZ])
+            _write_edf(session / "mov" / f"{stem}_mov.edf", _MOVEMENT, signal[[0, 1, 0], :RATE_HZ], "g")
             lines = [
                 [
                     f"{onset_s:.2f}",
@@ -59,10 +61,10 @@ def _resampled(signal):
     return np.ascontiguousarray(soxr.resample(signal.T, patient.RATE_HZ, RATE_HZ).T)
 
 
-def _write_edf(path, labels, signal):
+def _write_edf(path, labels, signal, unit="uV"):
     path.parent.mkdir(parents=True, exist_ok=True)
     signals = [
-        digitised(label, "uV", row.reshape(-1, RATE_HZ), -1311, 1306)
+        digitised(label, unit, row.reshape(-1, RATE_HZ), -1311, 1306)
         for label, row in zip(labels, signal, strict=True)
     ]
     write_edf_plus(path, signals, 1, [], equipment="X", start=datetime(2000, 1, 1))

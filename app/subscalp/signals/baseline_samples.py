@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.recordings.study import Stretch, Study
 from subscalp.signals.filters import Filters, apply_filters, join
-from subscalp.signals.quality import cut, read_graded
+from subscalp.signals.quality import cut, read_excerpts
 from subscalp.signals.usual_spectrum import (
     FRAME_S,
     FREQUENCIES_HZ,
@@ -151,7 +151,7 @@ def read_frames(
     study: Study, stretch: Stretch, channels: Sequence[str], periods: Sequence[tuple[float, float]]
 ) -> list[Frames | None]:
     """From periods of equal length. None for a channel with no usable frame."""
-    excerpts = [read_graded(study, stretch, channels, *period) for period in periods]
+    excerpts = read_excerpts(study, stretch, channels, periods)
 
     def frames_of(row: int) -> Frames | None:
         read = [cut(each.pieces[row], *period) for each, period in zip(excerpts, periods, strict=True)]

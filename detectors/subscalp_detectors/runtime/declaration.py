@@ -16,7 +16,6 @@ from subscalp_detectors.runtime import model_folder
 class Declaration(Detector):
     """A detector that knows its model's settings and version, and has not loaded its weights."""
 
-    thread_safe = True
     needs: ClassVar[DetectorInfo]
     """Its context includes the filter's `SETTLING_S`. Threshold and card come from the model.
 

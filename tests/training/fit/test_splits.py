@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import torch
 
+from subscalp.cli.main import main
 from subscalp_training.data.cache import load_clips
 from subscalp_training.data.corpus import read_corpus
 from subscalp_training.data.sampling import Sampler
@@ -17,6 +18,7 @@ from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.fit.training import train_model
 from subscalp_training.recipe import read_recipe
 from tests.training.corpora import SZCORE, TINY, write_corpus
+from tests.training.seizeit2 import write_seizeit2
 
 
 @pytest.fixture(scope="module")
@@ -120,3 +122,20 @@ def test_losses_are_read_only_at_the_checks(corpus, tmp_path, monkeypatch):
     monkeypatch.setattr(ContextTask, "loss", lambda *arguments: loss(*arguments).as_subclass(Watched))
     trained(corpus, tmp_path, "optimiser.check_every=3", folds=[0])
     assert len(read) == 2  # in six steps
+
+
+def test_one_command_trains_on_seizeit2_as_git_annex_delivers_it(tmp_path, capsys):
+    corpus = write_seizeit2(tmp_path / "ds005873", people=3, runs=3, run_s=180)
+    (annex := corpus / ".git/annex/objects").mkdir(parents=True)
+    for number, path in enumerate(sorted(corpus.glob("sub-*/*/*/*.edf"))):
+        path.symlink_to(path.rename(annex / f"SHA256E-{number}.edf"))
+    small = ["--set", "optimiser.steps=2", "--set", "sampling.batch=2", "--set", "variations=[]"]
+    words = ["train", "baseline", str(corpus), "--holdout", "--out", str(tmp_path / "model"), *small]
+    assert main(words) == 0
+    card = capsys.readouterr().out
+    assert "| `ds005873` | 3 | 3 | SeizeIT2" in card
+    assert "0.1 h of 1 patient" in card
+
+    (annex / "SHA256E-3.edf").unlink()
+    assert main(words) == 1
+    assert "run-01_eeg.edf: is a link to a file that has not been downloaded" in capsys.readouterr().err

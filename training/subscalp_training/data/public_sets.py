@@ -9,6 +9,7 @@ CREDITS = {
     "chbmit-interictal": _CHBMIT,
     "chbmit-onsets": _CHBMIT,
     "children": "EEG data for ADHD / Control children (Nasrabadi 2020; CC BY, not confirmed at the source)",
+    "ds005873": "SeizeIT2 (Bhagubai 2025, OpenNeuro; CC0)",
     "dynamo-sleep": "DYNAM-O example data (Stokes 2022; BSD-3-Clause)",
     "eegmat": "EEG During Mental Arithmetic Tasks (Zyma 2019, PhysioNet; ODC-By 1.0, not confirmed)",
     "guinea-bissau": "EEG from Guinea-Bissau (van Hees 2018, Zenodo 1252141; CC BY 4.0, not confirmed)",

@@ -29,7 +29,7 @@ class ContextOptions:
 
 def enlarged(batch: Batch, share: float) -> Tensor:
     """The signal, with some of its quiet background brought to between 25 and 80 µV."""
-    chosen, size = torch.rand(2, len(batch.labels), device=batch.signal.device)
+    chosen, size = torch.rand(2, len(batch.labels)).to(batch.signal.device)  # the same on any device
 
     def size_uv(signal: Tensor) -> Tensor:
         return (
@@ -48,9 +48,9 @@ def context_loss(
     labels: Tensor,
     live: Tensor,
     peak: float,
-    ictal_weight: NonNegative = 1.0,
+    ictal_weight: float = 1.0,
     smooth_steps: int = 5,
-    unseen_share: Share = 0.0,
+    unseen_share: float = 0.0,
 ) -> Tensor:
     """All (batch, steps). A seizure need only be seen somewhere; background must be quiet everywhere.
 
