@@ -21,7 +21,7 @@ def warn(warnings: Iterable[str]) -> None:
             print(f"Warning: {warning}", file=sys.stderr)
 
 
-def counted(items: Sequence[Item], title: str, detail: Callable[[], str] = str) -> Iterator[Item]:
+def with_progress(items: Sequence[Item], title: str, detail: Callable[[], str] = str) -> Iterator[Item]:
     """Under torchrun, only the first process speaks."""
     console = Console(stderr=True, quiet=os.environ.get("RANK", "0") != "0")
     started = spoke = time.monotonic()

@@ -21,20 +21,20 @@ def to_steps(rows: Tensor) -> Tensor:
     return rows.squeeze(2).transpose(1, 2)
 
 
-def coarser(rows: Tensor, factor: int = FACTOR) -> Tensor:
+def downsample(rows: Tensor, factor: int = FACTOR) -> Tensor:
     return functional.max_pool2d(rows, (1, factor))
 
 
-def finer(rows: Tensor, factor: int = FACTOR) -> Tensor:
+def upsample(rows: Tensor, factor: int = FACTOR) -> Tensor:
     return functional.interpolate(rows, scale_factor=(1.0, float(factor)))
 
 
-def whole_strides(signal: Tensor, stride: int) -> Tensor:
+def pad_to_stride(signal: Tensor, stride: int) -> Tensor:
     """With zeros at the end, up to a multiple of `stride` samples."""
     return functional.pad(signal, (0, -signal.shape[-1] % stride))
 
 
-class SameLength(nn.Conv2d):
+class SamePaddedConv(nn.Conv2d):
     """A convolution along time that keeps the length, for even kernels too."""
 
     def __init__(self, inputs: int, outputs: int, kernel: int, groups: int = 1) -> None:
@@ -52,9 +52,9 @@ def elu_block(
     A block that no skip connection reads can be `pooled` ahead of the norm: the maximum commutes with a
     rising function, and a quarter of the values are left to normalise.
     """
-    layers: list[nn.Module] = [SameLength(inputs, outputs, kernel)]
+    layers: list[nn.Module] = [SamePaddedConv(inputs, outputs, kernel)]
     if separable and inputs > 1:
-        layers = [SameLength(inputs, inputs, kernel, groups=inputs), SameLength(inputs, outputs, 1)]
+        layers = [SamePaddedConv(inputs, inputs, kernel, groups=inputs), SamePaddedConv(inputs, outputs, 1)]
     if pooled:
         layers.append(nn.MaxPool2d((1, FACTOR)))
     return nn.Sequential(*layers, nn.BatchNorm2d(outputs), nn.ELU())
@@ -75,11 +75,11 @@ class AttentionGate(nn.Module):
 
     def forward(self, skip: Tensor, below: Tensor, usable: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """The merged skip joined to the upsampled stage below, and weights (batch, channels, steps)."""
-        gate = finer(below)
+        gate = upsample(below)
         channels = from_rows(skip, len(skip) // len(below))
         scores = self.score(torch.tanh(self.skip(channels) + self.gate(from_rows(gate, 1))))[..., 0].float()
         if usable is not None:
-            scores = scores.masked_fill(~whole_strides(usable, scores.shape[-1]), -1e4)
+            scores = scores.masked_fill(~pad_to_stride(usable, scores.shape[-1]), -1e4)
         weights = scores.softmax(dim=1)
         merged = (channels * weights.unsqueeze(-1).to(channels.dtype)).sum(dim=1)
         return torch.cat([to_rows(merged), gate], dim=1), weights
@@ -120,11 +120,11 @@ class SingleChannelBackbone(nn.Module):
     def forward(self, rows: Tensor) -> Tensor:
         """(batch, 1, 1, samples) to (batch, filters, 1, samples / 16)."""
         steps = rows.shape[-1] // FACTOR**self.TOP
-        rows, skips = whole_strides(rows, self.stride), []
+        rows, skips = pad_to_stride(rows, self.stride), []
         for index, stage in enumerate(self.down):
-            rows = stage(coarser(rows) if index > self.TOP else rows)
+            rows = stage(downsample(rows) if index > self.TOP else rows)
             skips.append(rows)
         skips.pop()
         for stage in self.up:
-            rows = stage(torch.cat([skips.pop(), finer(rows)], dim=1))
+            rows = stage(torch.cat([skips.pop(), upsample(rows)], dim=1))
         return rows[..., :steps]

@@ -20,10 +20,10 @@ from subscalp_detectors.layers.stages import (
     AttentionGate,
     SingleChannelBackbone,
     channel_maximum,
-    coarser,
+    downsample,
     elu_block,
+    pad_to_stride,
     to_steps,
-    whole_strides,
 )
 from subscalp_detectors.runtime.base import PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.runtime.decoding import leading_channels
@@ -72,8 +72,8 @@ class SeizureEventNet(Network):
 
     def features(self, signal: Tensor, usable: Tensor | None = None) -> Features:
         steps = signal.shape[-1] // FACTOR**4
-        skip = self.to_stage_4(as_rows(compress(whole_strides(signal, FACTOR**5))))
-        below = self.stage_5_up(channel_maximum(self.stage_5(coarser(skip)), signal.shape[1]))
+        skip = self.to_stage_4(as_rows(compress(pad_to_stride(signal, FACTOR**5))))
+        below = self.stage_5_up(channel_maximum(self.stage_5(downsample(skip)), signal.shape[1]))
         joined, weights = self.gate(skip, below, usable)
         return Features(to_steps(self.stage_4_up(joined))[:, :steps], weights[..., :steps])
 

@@ -9,7 +9,7 @@ from torch.nn import functional
 from subscalp_detectors import declarations
 from subscalp_detectors.layers.blocks import ConvBlock, as_rows, compress, from_rows
 from subscalp_detectors.layers.pairs import PairNetwork
-from subscalp_detectors.layers.stages import coarser, finer, to_rows, to_steps, whole_strides
+from subscalp_detectors.layers.stages import downsample, pad_to_stride, to_rows, to_steps, upsample
 
 ICTAL, ONSET, CLASSIFIER = range(3)
 """The head's outputs. The last is the classifier's logit for a seizure that would begin at that step."""
@@ -60,11 +60,11 @@ class BidirectionalPyramid(nn.Module):
     def forward(self, levels: list[Tensor]) -> list[Tensor]:
         middle = list(levels)
         for level in reversed(range(LEVELS - 1)):
-            middle[level] = self.down[level](levels[level], finer(middle[level + 1], 2))
+            middle[level] = self.down[level](levels[level], upsample(middle[level + 1], 2))
         fused = [middle[0]]
         for level, node in enumerate(self.up, start=1):
             own = [levels[level], middle[level]] if level < LEVELS - 1 else [levels[level]]
-            fused.append(node(*own, coarser(fused[-1], 2)))
+            fused.append(node(*own, downsample(fused[-1], 2)))
         return fused
 
 
@@ -91,14 +91,14 @@ class OnsetNetwork(PairNetwork):
             self.head.bias[ONSET] = math.log(_ONSET_PRIOR / (1 - _ONSET_PRIOR))
 
     def pair_features(self, pairs: Tensor) -> Tensor:
-        padded = whole_strides(pairs, STEP * 2 ** (LEVELS - 1))
+        padded = pad_to_stride(pairs, STEP * 2 ** (LEVELS - 1))
         first, second = from_rows(self.each_channel(as_rows(compress(padded))), 2).unbind(1)
         rows = to_rows(torch.cat([first + second, (first - second).abs()], dim=2))
         levels = []
         for block in self.levels:
             rows = block(rows)
             levels.append(rows)
-        fused = [finer(rows, 2**level) for level, rows in enumerate(self.pyramid(levels))]
+        fused = [upsample(rows, 2**level) for level, rows in enumerate(self.pyramid(levels))]
         summary = self.summary(torch.cat(fused, dim=1))
         around = functional.pad(summary, (_BIN * _BINS_BEFORE, _BIN * _BINS_AFTER - 1))
         aligned = self.classifier(functional.avg_pool2d(around, (1, _BIN), stride=1))

@@ -18,10 +18,10 @@ from subscalp_detectors.layers.stages import (
     FACTOR,
     AttentionGate,
     channel_maximum,
-    coarser,
+    downsample,
     elu_block,
+    pad_to_stride,
     to_steps,
-    whole_strides,
 )
 from subscalp_detectors.runtime.base import PROBABILITY, Encoding, NetworkDetector
 from subscalp_detectors.runtime.decoding import leading_channels, moving_mean
@@ -59,9 +59,9 @@ class UNet(Network):
 
     def features(self, signal: Tensor, usable: Tensor | None = None) -> Features:
         steps = signal.shape[-1] // STEP
-        skips = [self.down[0](as_rows(compress(whole_strides(signal, FACTOR ** (len(STAGES) - 1)))))]
+        skips = [self.down[0](as_rows(compress(pad_to_stride(signal, FACTOR ** (len(STAGES) - 1)))))]
         for block in self.down[1:]:
-            skips.append(block(coarser(skips[-1])))
+            skips.append(block(downsample(skips[-1])))
         rows = self.bottom(channel_maximum(skips.pop(), signal.shape[1]))
         for stage in reversed(range(len(skips))):
             joined, weights = self.gates[stage](skips.pop(), rows, usable if stage == _STEP_STAGE else None)

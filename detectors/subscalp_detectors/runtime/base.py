@@ -66,7 +66,7 @@ class NetworkDetector(Declaration):
     network_class: ClassVar[type[Network]]
     band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
     reach_s: ClassVar[float | None] = None
-    """How far the network alone looks to each side of a step, where that is less than the context."""
+    """The receptive field on each side of a step, where that is less than the context."""
 
     def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
         super().__init__(model=model, device=device)

@@ -26,7 +26,7 @@ class PeakDecoding:
 
 
 def local_maxima(values: NDArray[np.floating], floor: float, reach: int = 1) -> NDArray[np.intp]:
-    """Where a value is over the floor and the highest within `reach` steps. A level top counts once."""
+    """Where a value is over the floor and the highest within `reach` steps. A plateau counts once."""
     highest = values == maximum_filter1d(values, 2 * reach + 1, mode="nearest")
     return np.flatnonzero(highest & (values > floor) & (np.diff(values, prepend=-np.inf) > 0))
 
@@ -37,7 +37,7 @@ def decode_peaks(
     step_s: float,
     decoding: PeakDecoding,
 ) -> tuple[Spans, NDArray[np.floating]]:
-    """Each event's onset and end, and its centre logit.
+    """Each event's onset and end, and its centre logit, after non-maximum suppression.
 
     A peak is also dropped where it lies within a stronger one's event, since one seizure must not be counted
     twice. Dropped peaks suppress others too, so that no chain carries a chunk's edge far into the signal.

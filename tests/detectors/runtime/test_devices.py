@@ -11,7 +11,7 @@ from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
 from subscalp.detection.runner import Runner
 from subscalp.recordings.opening import open_study
-from subscalp_detectors.layers.blocks import Features
+from subscalp_detectors.layers.blocks import Features, folded
 from subscalp_detectors.models.separable import SeparableDetector
 from subscalp_detectors.runtime import base
 from subscalp_detectors.runtime.devices import CPU, choose_device, using
@@ -147,6 +147,18 @@ def test_under_torchrun_only_the_ranks_own_gpu_is_tried(listed_gpus, monkeypatch
     monkeypatch.setattr(SeparableDetector, "_move_if_it_agrees", lambda _, device: used.append(device))
     processes.training_device(SeparableDetector, "auto")
     assert used == [torch.device("cuda:1")] * 2
+
+
+@pytest.mark.parametrize("name", discovery.detector_names())
+def test_a_network_makes_no_tensor_on_another_device_than_its_inputs(name):
+    """The meta device computes nothing, and refuses to be mixed with the CPU as a GPU does."""
+    detector = discovery.load_detector(name, "cpu")
+    usable = np.ones((2, 256), bool)
+    signal = np.ones((2, 256 * round(detector.info.step_s * detector.info.rate_hz)), np.float32)
+    inputs = [
+        torch.from_numpy(x)[None].to("meta") for x in (detector.network_input(signal, usable, ()), usable)
+    ]
+    assert folded(detector.active_members[0]).to("meta").features(*inputs).values.is_meta
 
 
 def test_cuda_is_used_without_tf32(listed_gpus):

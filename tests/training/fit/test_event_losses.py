@@ -10,13 +10,13 @@ from subscalp_training.augment.augmentation import Batch
 from subscalp_training.fit.event_losses import (
     Peak,
     centre_peak,
-    clearest_triplets,
     cost_sensitive_loss,
     cross_entropy_terms,
     duration_loss,
     event_loss,
     focal_terms,
     gaussian_targets,
+    triplet_weights,
     visible_events,
 )
 from subscalp_training.fit.tasks.onset import classifier_loss
@@ -91,9 +91,7 @@ def test_the_rare_class_costs_more():
 def test_the_loss_follows_the_triplet_where_the_seizure_is_clearest():
     logits = torch.tensor([[0.0, log(3)], [9.0, 0.0], [0.0, 50.0]], requires_grad=True).expand(2, 3, 2)
     labels = torch.tensor([[0.0, 1.0], [0.0, 0.0]])
-    shares = clearest_triplets(
-        logits, labels, torch.tensor([True, True, False]).expand(2, 3), temperature=1.0
-    )
+    shares = triplet_weights(logits, labels, torch.tensor([True, True, False]).expand(2, 3), temperature=1.0)
     assert shares.flatten().tolist() == approx([0.75, 0.25, 0, 0.5, 0.5, 0])
     assert not shares.requires_grad
 

@@ -15,7 +15,7 @@ from subscalp_training.data.corpus import read_corpus
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.runs import run_case
-from subscalp_training.fit.tasks.attention import mixed
+from subscalp_training.fit.tasks.attention import mixup
 from subscalp_training.fit.tasks.context import ContextTask, context_loss, enlarged
 from subscalp_training.fit.training import train_model
 from subscalp_training.recipe import read_recipe
@@ -174,7 +174,7 @@ def test_a_recipe_that_cannot_work_is_refused(corpus, tmp_path, change, message)
 
 def test_mixup_pairs_all_of_an_examples_rows_with_the_example_before():
     rows = torch.tensor([0.0, 1, 10, 11])
-    assert mixed(rows, torch.tensor([0.8, 0.5])).tolist() == pytest.approx([2, 3, 5, 6])
+    assert mixup(rows, torch.tensor([0.8, 0.5])).tolist() == pytest.approx([2, 3, 5, 6])
 
 
 def test_context_loss_by_hand():

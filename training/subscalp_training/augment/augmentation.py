@@ -76,7 +76,7 @@ def labelled_batch(
 
 
 class Batches:
-    """Draws batches from a sampler. Like it, this holds no random state."""
+    """Draws batches from a sampler. Like it, this holds no RNG state."""
 
     def __init__(
         self,

@@ -21,8 +21,8 @@ _RATE_HZ = EventNetArtefactDetector.needs.rate_hz
 _BAND_HZ = EventNetArtefactDetector.band_hz
 _STEP = round(EventNetArtefactDetector.needs.step_s * _RATE_HZ)
 _PIECE = round(16 * _RATE_HZ)
-_GAUGE_HZ = (28.0, _BAND_HZ[1])
-_CLEAN_UV = 4.5  # background with more than this in the gauge band may hold muscle that no label names
+_EMG_BAND_HZ = (28.0, _BAND_HZ[1])
+_CLEAN_UV = 4.5  # background with more than this in the EMG band may hold muscle that no label names
 _TRIES = 12
 # Limb electrodes record much movement with the muscle. On the head, muscle begins at about these frequencies.
 _CORNERS_HZ = (8.0, 14.0, 22.0)
@@ -67,7 +67,7 @@ class MuscleScenes:
     def scene(self, rng: Generator) -> tuple[Wave, list[tuple[float, float]]]:
         """Band-passed microvolts, and each event's onset and end in seconds."""
         pieces = [self._clean_piece(rng) for _ in range(self._pieces)]
-        signal = np.concatenate([piece + self._distraction(rng) for piece, _ in pieces])
+        signal = np.concatenate([piece + self._distractor(rng) for piece, _ in pieces])
         for seam in range(_PIECE, len(signal), _PIECE):
             signal[seam : seam + 64] += (signal[seam - 1] - signal[seam]) * np.linspace(1, 0, 64)
         events, apart_s = [], between(3, 30, rng)
@@ -85,20 +85,20 @@ class MuscleScenes:
         return band_pass(signal, _RATE_HZ, (_BAND_HZ[0], top_hz)), events
 
     def _clean_piece(self, rng: Generator) -> tuple[Wave, float]:
-        """EEG, at times a seizure, and its size in the gauge band. If none is clean, the last is scaled."""
+        """EEG, at times a seizure, and its size in the EMG band. If none is clean, the last is scaled."""
         for _ in range(_TRIES):
             piece = (
                 pick(list(self.sampler.draw(_PIECE, rng).signal), rng)
                 * pick([-1, 1], rng)
                 * between(0.7, 1.4, rng)
             )
-            gauge_uv = _local_rms(band_pass(piece, _RATE_HZ, _GAUGE_HZ), 0.5)
-            if gauge_uv.max() <= _CLEAN_UV:
+            emg_uv = _local_rms(band_pass(piece, _RATE_HZ, _EMG_BAND_HZ), 0.5)
+            if emg_uv.max() <= _CLEAN_UV:
                 break
-        scale = min(1.0, _CLEAN_UV / float(gauge_uv.max()))
-        return piece * scale, float(np.median(gauge_uv)) * scale
+        scale = min(1.0, _CLEAN_UV / float(emg_uv.max()))
+        return piece * scale, float(np.median(emg_uv)) * scale
 
-    def _distraction(self, rng: Generator) -> Wave:
+    def _distractor(self, rng: Generator) -> Wave:
         """What must not be marked: movement, heartbeats, sleep, blinks and spikes."""
         choice = rng.random()
         if choice < 0.3 and self._others:

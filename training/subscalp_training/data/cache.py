@@ -21,7 +21,7 @@ from subscalp.recordings.opening import open_study
 from subscalp.signals.resampling import read_signal, sample_count
 from subscalp_detectors.runtime.preprocessing import SETTLING_S, band_pass
 from subscalp_training.data.corpus import Case
-from subscalp_training.progress import counted
+from subscalp_training.progress import with_progress
 
 CACHE_FORMAT = 1
 _MOST_THREADS = 8
@@ -63,7 +63,7 @@ def load_clips(
     pool = ThreadPoolExecutor(min(_MOST_THREADS, processor_count()))
     try:
         written = [pool.submit(_cached, case, rate_hz, band_hz, folder) for case in in_turn]
-        paths = [each.result() for each in counted(written, "Reading the corpus")]
+        paths = [each.result() for each in with_progress(written, "Reading the corpus")]
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -48,7 +48,7 @@ class _Person:
     background: list[ClipSegment] = field(default_factory=list)
     cumulative: list[int] = field(default_factory=list)
 
-    def some_background(self, rng: Generator) -> ClipSegment:
+    def draw_background(self, rng: Generator) -> ClipSegment:
         return self.background[weighted(self.cumulative, rng)]
 
 
@@ -62,13 +62,13 @@ def weighted(cumulative: Sequence[float] | NDArray[np.floating], rng: Generator)
 
 
 class Sampler:
-    """Holds no random state: all chance comes from the generator that each call is given."""
+    """Holds no RNG state: each call is given its generator."""
 
     def __init__(self, clips: Sequence[Clip], rate_hz: float, settings: Sampling, seed: int = 0) -> None:
         self.settings = settings
         self._rate_hz = rate_hz
-        self._clarity: dict[ClipSegment, NDArray[np.float64]] = {}
-        self._mend = np.exp(-np.arange(round(rate_hz / 2)) / (0.1 * rate_hz)).astype(np.float32)
+        self._view_weights: dict[ClipSegment, NDArray[np.float64]] = {}
+        self._seam_decay = np.exp(-np.arange(round(rate_hz / 2)) / (0.1 * rate_hz)).astype(np.float32)
 
         # One person's recordings in two studies may have different electrodes, so they are never spliced.
         people: dict[tuple[object, str], _Person] = defaultdict(_Person)
@@ -112,9 +112,9 @@ class Sampler:
             return self.background(length, rng)
         person = self._patients[weighted(self._patient_weights, rng)]
         seizure = pick(person.seizures, rng)
-        channels = self._channels(seizure.clip, self._clear_view(person, seizure, rng), rng)
+        channels = self._channels(seizure.clip, self._ictal_view(person, seizure, rng), rng)
         if self.settings.method != "scenes":
-            signal = self._pure(seizure, channels, length, round(_SEIZURE_HOP_S * self._rate_hz), rng)
+            signal = self._single_class(seizure, channels, length, round(_SEIZURE_HOP_S * self._rate_hz), rng)
             return Window(signal, [(0, length)], (0, length), seizure.clip, channels)
         return self._scene(person, seizure, (0, seizure.clip.length), channels, length, rng)
 
@@ -125,12 +125,16 @@ class Sampler:
             person = pick(self._own_background, rng)
         else:
             person = pick(self._others[weighted(self._other_weights, rng)], rng)
-        segment = person.some_background(rng)
+        segment = person.draw_background(rng)
         views = segment.clip.views
         channels = self._channels(segment.clip, views[0] if rng.random() < 0.25 else pick(views, rng), rng)
         if plain or self.settings.method != "scenes":
             return Window(
-                self._pure(segment, channels, length, length, rng), [], (0, length), segment.clip, channels
+                self._single_class(segment, channels, length, length, rng),
+                [],
+                (0, length),
+                segment.clip,
+                channels,
             )
         # Cut to a seizure's length, background gets the same seams and edges: neither gives the label away.
         size = min(segment.stop - segment.start, round(self._rate_hz * 5 * 40 ** rng.random()))
@@ -145,12 +149,12 @@ class Sampler:
             views += [clip.views[i] for i in rng.permutation(len(clip.views)) if clip.views[i] != first]
         return [views[i % len(views)][end] for i in range(self.settings.pairs) for end in (0, -1)]
 
-    def _clear_view(self, person: _Person, seizure: ClipSegment, rng: Generator) -> View:
+    def _ictal_view(self, person: _Person, seizure: ClipSegment, rng: Generator) -> View:
         """The seizure's label passes to the triplets whose rise in power is near the best one's."""
         clip = seizure.clip
         if len(clip.views) == 1 or (clip.case.channels and rng.random() < self.settings.device_share):
             return clip.views[0]
-        if seizure not in self._clarity:
+        if seizure not in self._view_weights:
             rise = self._log_power(seizure)
             quiet = [each for each in person.background if each.clip.channels == clip.channels][:8]
             if quiet:
@@ -158,8 +162,8 @@ class Sampler:
             by_view = np.array(
                 [np.mean([rise[clip.channels.index(name)] for name in view]) for view in clip.views]
             )
-            self._clarity[seizure] = np.cumsum(np.exp(2 * (by_view - by_view.max())))
-        return clip.views[weighted(self._clarity[seizure], rng)]
+            self._view_weights[seizure] = np.cumsum(np.exp(2 * (by_view - by_view.max())))
+        return clip.views[weighted(self._view_weights[seizure], rng)]
 
     def _log_power(self, segment: ClipSegment) -> NDArray[np.float64]:
         stop = min(segment.stop, segment.start + round(120 * self._rate_hz))
@@ -168,7 +172,7 @@ class Sampler:
         band = np.fft.rfft(signal, norm="forward")[:, (frequencies >= 3) & (frequencies <= 20)]
         return np.log(np.square(np.abs(band)).sum(axis=1) + 1.0)
 
-    def _pure(
+    def _single_class(
         self, segment: ClipSegment, channels: list[str], length: int, hop: int, rng: Generator
     ) -> NDArray[np.float32]:
         spare = segment.stop - segment.start - length
@@ -203,7 +207,7 @@ class Sampler:
         seams = []
         splice = person.background and rng.random() >= self.settings.cut_share
         while splice and (low > 0 or high < length):
-            filler = person.some_background(rng)
+            filler = person.draw_background(rng)
             if not set(channels) <= set(filler.clip.channels):
                 break
             size = min(low or length - high, filler.stop - filler.start)
@@ -212,6 +216,6 @@ class Sampler:
             at, low, high = (low - size, low - size, high) if low else (high, low, high + size)
             signal[:, at : at + size] = filler.clip.read(channels, start, start + size)
         for seam in seams:
-            after = signal[:, seam : seam + len(self._mend)]
-            after += (signal[:, seam - 1 : seam] - after[:, :1]) * self._mend[: after.shape[1]]
+            after = signal[:, seam : seam + len(self._seam_decay)]
+            after += (signal[:, seam - 1 : seam] - after[:, :1]) * self._seam_decay[: after.shape[1]]
         return Window(signal, seizures, (low, high), core.clip, channels)

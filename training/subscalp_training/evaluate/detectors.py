@@ -17,7 +17,7 @@ from subscalp_training.evaluate.folds import Pairing, pair_out_of_fold, pair_who
 from subscalp_training.evaluate.protocol import evaluate_at_gain, evaluate_runs
 from subscalp_training.evaluate.results import Result, Speed
 from subscalp_training.evaluate.runs import EvaluationRun, run_case, run_cases
-from subscalp_training.progress import counted
+from subscalp_training.progress import with_progress
 
 SPEED_DAYS = 0.5
 
@@ -33,7 +33,7 @@ def _runs(pairing: Pairing, gain: float = 1.0) -> list[EvaluationRun]:
     if gain != 1:
         title += f" at {gain:g} times the amplitude"
     models = {id(model): amplified(model, gain) for _, model in pairing.pairs}
-    return list(run_cases((case, models[id(model)]) for case, model in counted(pairing.pairs, title)))
+    return list(run_cases((case, models[id(model)]) for case, model in with_progress(pairing.pairs, title)))
 
 
 def evaluate_detector(

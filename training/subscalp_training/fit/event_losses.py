@@ -47,7 +47,7 @@ def centre_peak(example: int, event: Span, alpha: float = 0.5) -> Peak:
 
 
 def gaussian_targets(peaks: Sequence[Peak], like: Tensor) -> Tensor:
-    """Seeuws Eq. 1, shaped (batch, steps) as `like` is. Where two peaks meet, the higher counts."""
+    """The heatmap of Seeuws Eq. 1, shaped (batch, steps) as `like` is. Of two peaks, the higher counts."""
     targets = np.zeros(like.shape, np.float32)
     steps = np.arange(like.shape[1])
     for peak in peaks:
@@ -61,7 +61,7 @@ def gaussian_targets(peaks: Sequence[Peak], like: Tensor) -> Tensor:
 def focal_terms(
     logits: Tensor, targets: Tensor, balance: float = 0.1, alpha: float = 2, beta: float = 4
 ) -> Tensor:
-    """Each step's term of Seeuws Eq. 2. Written on logits, so that it is finite for any of them."""
+    """The focal loss of each step (Seeuws Eq. 2). Written on logits, so that it is finite for any of them."""
     probability = torch.sigmoid(logits)
     at_peak = (1 - balance) * (1 - probability) ** alpha * functional.softplus(-logits)
     elsewhere = balance * (1 - targets) ** beta * probability**alpha * functional.softplus(logits)
@@ -74,13 +74,13 @@ def duration_loss(predicted: Tensor, true: Tensor) -> Tensor:
 
 
 def cross_entropy_terms(logits: Tensor, labels: Tensor, smoothing: float = 0.0) -> Tensor:
-    """Binary cross-entropy, with each label moved `smoothing` of the way to a half."""
+    """Binary cross-entropy, with label smoothing."""
     return functional.binary_cross_entropy_with_logits(
         logits, labels * (1 - smoothing) + smoothing / 2, reduction="none"
     )
 
 
-def live_mean(terms: Tensor, live: Tensor) -> Tensor:
+def masked_mean(terms: Tensor, live: Tensor) -> Tensor:
     """Each example's mean over the steps that have signal."""
     return (terms * live).sum(dim=-1) / live.sum(dim=-1).clamp(min=1)
 
@@ -106,11 +106,11 @@ def event_loss(
     return centre + duration_weight * duration_loss(predicted, true)
 
 
-def clearest_triplets(ictal_logits: Tensor, labels: Tensor, shown: Tensor, temperature: float) -> Tensor:
+def triplet_weights(ictal_logits: Tensor, labels: Tensor, shown: Tensor, temperature: float) -> Tensor:
     """Each triplet's share of its example's loss: a softmax of its mean logit within the seizure.
 
     Logits are (batch, triplets, steps), labels (batch, steps) and `shown` (batch, triplets). With no seizure
-    the shares are equal. No gradient passes through them, or the network would learn to steer the loss.
+    the shares are equal. They are detached, or the network would learn to steer the loss.
     """
     labels = labels.unsqueeze(1)
     clarity = (ictal_logits.detach() * labels).sum(dim=2) / labels.sum(dim=2).clamp(min=1e-6)

@@ -18,7 +18,7 @@ from subscalp_training.errors import TrainingError
 from subscalp_training.fit.loader import batch_loader
 from subscalp_training.fit.muon import Muon
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
-from subscalp_training.progress import counted
+from subscalp_training.progress import with_progress
 from subscalp_training.recipe import Optimiser
 
 _VALIDATION_BATCHES = 16
@@ -82,7 +82,7 @@ class _State:
 
 
 def half_precision(device: torch.device) -> torch.dtype | None:
-    """The 16-bit type that makes this device faster, if there is one."""
+    """The autocast dtype that makes this device faster, if there is one."""
     if device.type == "cuda":
         return torch.bfloat16 if torch.cuda.is_bf16_supported(including_emulation=False) else torch.float16
     return torch.bfloat16 if device.type == "cpu" and torch.cpu._is_avx512_bf16_supported() else None
@@ -131,7 +131,7 @@ def train_network(
     def detail() -> str:
         return "" if math.isnan(recent_loss) else f"(loss {recent_loss:.3f})"
 
-    for step in counted(steps, title, detail):
+    for step in with_progress(steps, title, detail):
         if state.step == settings.steps:  # stopped early
             break
         torch_seed, batch = next(drawn)
@@ -157,7 +157,7 @@ def train_network(
                     f"{title}: training diverged by step {state.step}. Lower the learning rate."
                 )
             recent_loss, losses = torch.stack(losses).mean().item(), []
-            _check(task, state, validation, device)
+            _validate(task, state, validation, device)
             if rank == 0:
                 state.save(checkpoint)
     return state.best.cpu().eval()
@@ -175,8 +175,10 @@ def _validation_loss(
     return loss
 
 
-def _check(task: TrainingTask, state: _State, validation: BatchSource | None, device: torch.device) -> None:
-    """Keep the network if it is the best so far, and end the training once patience has run out."""
+def _validate(
+    task: TrainingTask, state: _State, validation: BatchSource | None, device: torch.device
+) -> None:
+    """Early stopping: keep the best network so far, and end once patience has run out."""
     loss = torch.zeros((), device=device)
     if validation is not None:
         loss = _validation_loss(task, state.network, validation, device)

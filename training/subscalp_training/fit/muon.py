@@ -1,4 +1,4 @@
-"""Muon (Jordan 2024): momentum that moves a layer equally far in each of its directions."""
+"""Muon (Jordan 2024): momentum, orthogonalised by Newton-Schulz iteration."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,9 +8,9 @@ from torch import Tensor
 
 _MOMENTUM = 0.9
 _SQUARE_MOMENTUM = 0.99
-_NARROWEST = 4
+_MIN_MATRIX_SIDE = 4
 """A matrix with fewer rows or columns, such as a head, takes Adam's step."""
-_ADAM_SIZE = 0.2
+_ADAM_UPDATE_RMS = 0.2
 """The root mean square of a typical step of Adam. At this size, one learning rate serves both (Liu 2025)."""
 _QUINTIC = (3.4445, -4.7750, 2.0315)
 _ITERATIONS = 5
@@ -49,9 +49,11 @@ class Muon(torch.optim.Optimizer):
         state["step"] += 1
         mean = state["mean"].lerp_(gradient, 1 - _MOMENTUM)
         rows, columns = len(parameter), parameter[0].numel()
-        if min(rows, columns) >= _NARROWEST:
+        if min(rows, columns) >= _MIN_MATRIX_SIDE:
             ahead = gradient.lerp(mean, _MOMENTUM).reshape(rows, columns)  # Nesterov's momentum
-            return (_ADAM_SIZE * max(rows, columns) ** 0.5 * orthogonalised(ahead)).reshape(parameter.shape)
+            return (_ADAM_UPDATE_RMS * max(rows, columns) ** 0.5 * orthogonalised(ahead)).reshape(
+                parameter.shape
+            )
         square = state.setdefault("square", torch.zeros_like(parameter))
         square.lerp_(gradient.square(), 1 - _SQUARE_MOMENTUM)
         step = float(state["step"])

@@ -1,4 +1,4 @@
-"""Going on from a trained model, so that a long training can be done in rounds."""
+"""Warm starts: going on from a trained model, so that a long training can be done in rounds."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

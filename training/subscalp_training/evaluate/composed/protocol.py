@@ -13,7 +13,7 @@ from subscalp_training.evaluate.composed.results import ComposedResult
 from subscalp_training.evaluate.composed.review_figures import evaluate_reviews
 from subscalp_training.evaluate.detectors import check_finds_seizures, model_name
 from subscalp_training.evaluate.folds import Pairing, pair_out_of_fold, pair_whole
-from subscalp_training.progress import counted
+from subscalp_training.progress import with_progress
 
 
 def evaluate_composed(
@@ -58,5 +58,5 @@ def pair_adults(detector: Detector, adults: Mapping[str, Ingredients], out_of_fo
 def scan_adults(pairing: Pairing, adults: Mapping[str, Ingredients], folder: Path) -> list[Scan]:
     return [
         scan(compose(case.person, adults[case.person], folder), model)
-        for case, model in counted(pairing.pairs, "Analysing composed patients")
+        for case, model in with_progress(pairing.pairs, "Analysing composed patients")
     ]

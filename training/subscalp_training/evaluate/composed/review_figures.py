@@ -12,7 +12,7 @@ from subscalp_training.evaluate.composed.rarer import QueueItem, review_rarer
 from subscalp_training.evaluate.composed.results import Promise, Rarer, Reviewed, ReviewResult, Visit
 from subscalp_training.evaluate.composed.reviewer import Outcome, Shown, review_honestly
 from subscalp_training.evaluate.metrics import calibration
-from subscalp_training.progress import counted
+from subscalp_training.progress import with_progress
 
 RARER_TIMES = (1, 10, 100)
 
@@ -21,7 +21,9 @@ def evaluate_reviews(scans: Sequence[Scan], threshold: float | None = None) -> R
     patients = [labelled(scan, threshold) for scan in scans]
     outcomes: list[Outcome] = []
     queues: dict[int, list[QueueItem]] = {times: [] for times in RARER_TIMES}
-    for scan, patient in counted(list(zip(scans, patients, strict=True)), "Reviewing composed patients"):
+    for scan, patient in with_progress(
+        list(zip(scans, patients, strict=True)), "Reviewing composed patients"
+    ):
         others = [each for each in patients if each is not patient and each.seizure_rows]
         constants = fit_constants(others) if others else shipped_constants()
         outcomes.append(review_honestly(scan, constants, threshold))

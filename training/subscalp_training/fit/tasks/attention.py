@@ -20,12 +20,12 @@ from subscalp_training.recipe import Positive, Recipe
 
 
 @dataclass(frozen=True)
-class Mixing:
+class MixupOptions:
     mixup: Literal["none", "input", "manifold", "feature"] = "input"
     alpha: Positive = 0.3
 
 
-def mixed(values: Tensor, shares: Tensor) -> Tensor:
+def mixup(values: Tensor, shares: Tensor) -> Tensor:
     """Eq. 2.1 to 2.6: each example with the one before it. `values` may hold several rows for each."""
     rows = len(values) // len(shares)
     weights = shares.repeat_interleave(rows).to(values).reshape(-1, *[1] * (values.ndim - 1))
@@ -37,7 +37,7 @@ class AttentionTask(TrainingTask):
 
     def __init__(self, recipe: Recipe, noise_folder: Path | None = None) -> None:
         super().__init__(recipe, noise_folder)
-        self._mixing = self.options(Mixing)
+        self._options = self.options(MixupOptions)
         if recipe.sampling.window_s != WINDOW_S or recipe.sampling.method == "scenes":
             raise TrainingError(f"'attention' needs translated or sliding windows of {WINDOW_S} s.")
 
@@ -49,15 +49,15 @@ class AttentionTask(TrainingTask):
     def loss(self, network: Network, batch: Batch) -> Tensor:
         assert isinstance(network, AttentionNetwork)
         layers, labels, usable = network.layers, batch.labels, batch.usable
-        mixup = self._mixing.mixup if network.training else "none"
-        depth = {"manifold": int(torch.randint(len(layers) + 1, ())), "feature": len(layers)}.get(mixup, 0)
+        kind = self._options.mixup if network.training else "none"
+        depth = {"manifold": int(torch.randint(len(layers) + 1, ())), "feature": len(layers)}.get(kind, 0)
         rows = layers[:depth](network.scaled(batch.signal))
-        if mixup != "none":
-            shares = torch.distributions.Beta(self._mixing.alpha, self._mixing.alpha).sample((len(labels),))
+        if kind != "none":
+            shares = torch.distributions.Beta(self._options.alpha, self._options.alpha).sample((len(labels),))
             rows, labels, usable = (
-                mixed(rows, shares),
-                mixed(labels, shares),
-                mixed(usable.float(), shares) > 0.25,
+                mixup(rows, shares),
+                mixup(labels, shares),
+                mixup(usable.float(), shares) > 0.25,
             )
         features = network.by_window(layers[depth:](rows), batch.signal.shape[1])
         logits = network.head(network.pooled(features, usable).values)[..., 0]

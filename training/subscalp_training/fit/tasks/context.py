@@ -10,7 +10,7 @@ from torch.nn import functional
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.models.context import ContextDetector, ContextNetwork
 from subscalp_training.augment.augmentation import Batch
-from subscalp_training.fit.tasks.attention import mixed
+from subscalp_training.fit.tasks.attention import mixup
 from subscalp_training.fit.tasks.base import TrainingTask
 from subscalp_training.recipe import NonNegative, Share
 
@@ -93,7 +93,7 @@ class ContextTask(TrainingTask):
         if (alpha := self._options.alpha) and network.training:
             shares = torch.distributions.Beta(alpha, alpha).sample((len(labels),))
             shares = torch.maximum(shares, 1 - shares)  # an example keeps its own edges and dead channels
-            signal, labels = mixed(signal, shares), mixed(labels, shares)
+            signal, labels = mixup(signal, shares), mixup(labels, shares)
             signal = (signal.unflatten(2, (labels.shape[1], -1)) * batch.usable.unsqueeze(-1)).flatten(2)
         # Each tower must be right alone, or one would lean on the other.
         logits = network.tower_logits(signal, batch.usable).flatten(0, 1)

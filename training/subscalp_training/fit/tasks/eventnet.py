@@ -9,7 +9,7 @@ from torch import Tensor
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.models.eventnet import EventNetDetector, event_logits
 from subscalp_training.augment.augmentation import Batch
-from subscalp_training.fit.event_losses import cross_entropy_terms, event_loss, live_mean, visible_events
+from subscalp_training.fit.event_losses import cross_entropy_terms, event_loss, masked_mean, visible_events
 from subscalp_training.fit.tasks.base import TrainingTask
 from subscalp_training.recipe import NonNegative
 
@@ -38,5 +38,5 @@ class EventNetTask(TrainingTask):
         )
         return (
             events
-            + self._weights.within * live_mean(cross_entropy_terms(within, batch.labels), batch.live).mean()
+            + self._weights.within * masked_mean(cross_entropy_terms(within, batch.labels), batch.live).mean()
         )

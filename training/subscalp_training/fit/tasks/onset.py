@@ -18,11 +18,11 @@ from subscalp_training.augment.augmentation import Batch
 from subscalp_training.data.cache import Clip
 from subscalp_training.fit.event_losses import (
     Peak,
-    clearest_triplets,
     cross_entropy_terms,
     focal_terms,
     gaussian_targets,
-    live_mean,
+    masked_mean,
+    triplet_weights,
     visible_events,
 )
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
@@ -43,7 +43,7 @@ class OnsetOptions:
     classifier: NonNegative = 0.5
 
 
-class _Reduced:
+class _ArtefactReduced:
     """Batches with artefacts reduced. Background keeps one triplet, since another person's teaches more."""
 
     def __init__(self, source: BatchSource) -> None:
@@ -67,12 +67,12 @@ def classifier_loss(outputs: Tensor, targets: Tensor, labels: Tensor, live: Tens
     Outputs are (batch, triplets, steps, 3), and the rest (batch, 1, steps).
     """
     logits = outputs[..., CLASSIFIER]
-    at_onset = live_mean(functional.softplus(-logits), live & (targets >= _ALIGNED))
+    at_onset = masked_mean(functional.softplus(-logits), live & (targets >= _ALIGNED))
     clear = live & (functional.max_pool1d(labels, 2 * _CLEAR_STEPS + 1, 1, _CLEAR_STEPS) == 0)
     strength = outputs[..., ONSET].detach()
     peaks = clear & (strength == functional.max_pool1d(strength, 5, 1, 2))
     proposals = strength.masked_fill(~peaks, -1e4).topk(min(_PROPOSALS, logits.shape[2]), dim=2)
-    return at_onset + live_mean(
+    return at_onset + masked_mean(
         functional.softplus(logits.gather(2, proposals.indices)), proposals.values > -1e4
     )
 
@@ -85,7 +85,7 @@ class OnsetTask(TrainingTask):
         return self.options(OnsetOptions)
 
     def batches(self, clips: Sequence[Clip]) -> BatchSource:
-        return _Reduced(super().batches(clips))
+        return _ArtefactReduced(super().batches(clips))
 
     def loss(self, network: Network, batch: Batch) -> Tensor:
         options = self._options
@@ -103,11 +103,11 @@ class OnsetTask(TrainingTask):
             each.unsqueeze(1) for each in (gaussian_targets(onsets, batch.labels), batch.labels, batch.live)
         )
         by_triplet = (
-            live_mean(cross_entropy_terms(outputs[..., ICTAL], labels.expand(*outputs.shape[:3])), live)
+            masked_mean(cross_entropy_terms(outputs[..., ICTAL], labels.expand(*outputs.shape[:3])), live)
             + options.onset * (focal_terms(outputs[..., ONSET], targets) * live).sum(dim=2)
             + options.classifier * classifier_loss(outputs, targets, labels, live)
         )
-        shares = clearest_triplets(
+        shares = triplet_weights(
             outputs[..., ICTAL], batch.labels * batch.live, shown, options.temperature + 1e-3
         )
         return (shares * by_triplet).sum(dim=1).mean()

@@ -10,7 +10,7 @@ from torch import Tensor
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.models.unet import STEP, UNet, UNetDetector
 from subscalp_training.augment.augmentation import Batch
-from subscalp_training.fit.event_losses import cross_entropy_terms, live_mean
+from subscalp_training.fit.event_losses import cross_entropy_terms, masked_mean
 from subscalp_training.fit.tasks.base import TrainingTask
 from subscalp_training.recipe import Share
 
@@ -35,4 +35,4 @@ class UNetTask(TrainingTask):
                 start, stop = (max(0, round(time_s * UNetDetector.needs.rate_hz)) for time_s in seizure)
                 row[start:stop] = 1
         live = batch.live.repeat_interleave(STEP, dim=1)
-        return live_mean(cross_entropy_terms(logits, labels, self._smoothing), live).mean()
+        return masked_mean(cross_entropy_terms(logits, labels, self._smoothing), live).mean()
