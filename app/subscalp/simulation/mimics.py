@@ -14,7 +14,6 @@ from subscalp.simulation import waveforms
 from subscalp.simulation.waveforms import (
     Wave,
     band,
-    between,
     bump,
     coloured_noise,
     cycle_count,
@@ -22,6 +21,7 @@ from subscalp.simulation.waveforms import (
     emg,
     harmonics,
     k_complex,
+    log_uniform,
     scattered,
     spindle,
 )
@@ -29,27 +29,33 @@ from subscalp.simulation.waveforms import (
 
 def _spindles(t: Wave, rng: Generator) -> Wave:
     rate_hz = rng.uniform(11, 15)
-    return between(15, 70, rng) * scattered(t, between(2.5, 12, rng), lambda s: spindle(s, rate_hz, rng), rng)
+    return log_uniform(15, 70, rng) * scattered(
+        t, log_uniform(2.5, 12, rng), lambda s: spindle(s, rate_hz, rng), rng
+    )
 
 
 def light_sleep(t: Wave, rng: Generator) -> Wave:
-    complexes = between(50, 250, rng) * scattered(t, between(3, 20, rng), lambda s: k_complex(s, rng), rng)
-    return _spindles(t, rng) + complexes + between(5, 25, rng) * band(t, 2, 3.5, rng)
+    complexes = log_uniform(50, 250, rng) * scattered(
+        t, log_uniform(3, 20, rng), lambda s: k_complex(s, rng), rng
+    )
+    return _spindles(t, rng) + complexes + log_uniform(5, 25, rng) * band(t, 2, 3.5, rng)
 
 
 def deep_sleep(t: Wave, rng: Generator) -> Wave:
-    corner_hz, power = between(0.7, 2.2, rng), rng.uniform(1.2, 2.4)
+    corner_hz, power = log_uniform(0.7, 2.2, rng), rng.uniform(1.2, 2.4)
     waves = coloured_noise(t, lambda f: (f > 0.4) / (1 + (f / corner_hz) ** power), rng)
     waves = (waves + rng.uniform(-0.15, 0.15) * waves**2) * np.exp(0.25 * drift(t, 3, rng))
-    riding = between(0.03, 0.25, rng) * band(t, rng.uniform(7, 13), rng.uniform(0.7, 2), rng)
-    return between(20, 110, rng) * (waves + riding) + rng.random() * _spindles(t, rng)
+    riding = log_uniform(0.03, 0.25, rng) * band(t, rng.uniform(7, 13), rng.uniform(0.7, 2), rng)
+    return log_uniform(20, 110, rng) * (waves + riding) + rng.random() * _spindles(t, rng)
 
 
 def arousal(t: Wave, rng: Generator) -> Wave:
     start_s = rng.uniform(0, t[-1] / 2)
-    awake = np.clip(t - start_s, 0, 1) * np.clip((start_s + between(3, 20, rng) - t) / 2, 0, 1)
-    burst = between(8, 35, rng) * band(t, rng.uniform(8, 11), 0.8, rng) + between(3, 40, rng) * emg(t, rng)
-    slow = between(20, 100, rng) * bump(t - start_s, between(0.7, 3, rng)) * band(t, 1.2, 0.8, rng)
+    awake = np.clip(t - start_s, 0, 1) * np.clip((start_s + log_uniform(3, 20, rng) - t) / 2, 0, 1)
+    burst = log_uniform(8, 35, rng) * band(t, rng.uniform(8, 11), 0.8, rng) + log_uniform(3, 40, rng) * emg(
+        t, rng
+    )
+    slow = log_uniform(20, 100, rng) * bump(t - start_s, log_uniform(0.7, 3, rng)) * band(t, 1.2, 0.8, rng)
     return awake * burst + slow + (1 - awake) * 0.6 * light_sleep(t, rng)
 
 
@@ -59,14 +65,14 @@ def drowsiness(t: Wave, rng: Generator) -> Wave:
     def train(s: Wave) -> Wave:
         return bump(s, rng.uniform(0.3, 0.8)) * harmonics(s * rng.uniform(2.5, 6.5), 3, 1.8, rng)
 
-    trains = between(12, 60, rng) * scattered(t, between(4, 15, rng), train, rng)
-    return trains + between(4, 18, rng) * band(t, rng.uniform(4, 7), 2, rng)
+    trains = log_uniform(12, 60, rng) * scattered(t, log_uniform(4, 15, rng), train, rng)
+    return trains + log_uniform(4, 18, rng) * band(t, rng.uniform(4, 7), 2, rng)
 
 
 def theta(t: Wave, rng: Generator) -> Wave:
     """A child's or a slowed brain's background: large and rhythmic, but it waxes and wanes on one rate."""
-    wave = band(t, between(2.5, 7.5, rng), between(0.35, 1.2, rng), rng)
-    return between(15, 90, rng) * (
+    wave = band(t, log_uniform(2.5, 7.5, rng), log_uniform(0.35, 1.2, rng), rng)
+    return log_uniform(15, 90, rng) * (
         wave + rng.uniform(0, 0.1) * wave**2 + rng.uniform(0.2, 0.7) * band(t, 0, 2.5, rng)
     )
 
@@ -77,17 +83,17 @@ def steady(t: Wave, rng: Generator) -> Wave:
         t, lambda f: (f > 0.5) * (f + 0.5) ** -rng.uniform(0.5, 1.5), rng
     )
     for _ in range(rng.integers(1, 4)):
-        centre_hz = between(1.5, 12, rng)
+        centre_hz = log_uniform(1.5, 12, rng)
         wave += rng.uniform(0.3, 1) * band(t, centre_hz, centre_hz * rng.uniform(0.15, 0.5), rng)
-    return between(7, 45, rng) * wave / wave.std() + (rng.random() < 0.4) * _spindles(t, rng)
+    return log_uniform(7, 45, rng) * wave / wave.std() + (rng.random() < 0.4) * _spindles(t, rng)
 
 
 def alpha(t: Wave, rng: Generator) -> Wave:
     """The posterior and mu rhythms, and at times the beta of benzodiazepines."""
     if rng.random() < 0.2:
-        return between(5, 25, rng) * band(t, rng.uniform(14, 25), 2, rng)
-    wave = band(t, rng.uniform(7.5, 12), between(0.25, 0.9, rng), rng)
-    return between(8, 50, rng) * (wave + rng.uniform(0, 0.15) * wave**2) * np.exp(0.3 * drift(t, 4, rng))
+        return log_uniform(5, 25, rng) * band(t, rng.uniform(14, 25), 2, rng)
+    wave = band(t, rng.uniform(7.5, 12), log_uniform(0.25, 0.9, rng), rng)
+    return log_uniform(8, 50, rng) * (wave + rng.uniform(0, 0.15) * wave**2) * np.exp(0.3 * drift(t, 4, rng))
 
 
 def spikes(t: Wave, rng: Generator) -> Wave:
@@ -97,32 +103,32 @@ def spikes(t: Wave, rng: Generator) -> Wave:
     def spike(s: Wave) -> Wave:
         return bump(s, width_s) - 0.5 * bump(s - 2.5 * width_s, 1.5 * width_s) + slow * bump(s - 0.22, 0.08)
 
-    return between(60, 300, rng) * scattered(t, between(1.5, 10, rng), spike, rng)
+    return log_uniform(60, 300, rng) * scattered(t, log_uniform(1.5, 10, rng), spike, rng)
 
 
 def chewing(t: Wave, rng: Generator) -> Wave:
-    rate_hz, sway = rng.uniform(0.9, 2.2), between(0.02, 0.6, rng)
-    return between(25, 250, rng) * waveforms.chewing(t, rate_hz, emg(t, rng), sway, rng)
+    rate_hz, sway = rng.uniform(0.9, 2.2), log_uniform(0.02, 0.6, rng)
+    return log_uniform(25, 250, rng) * waveforms.chewing(t, rate_hz, emg(t, rng), sway, rng)
 
 
 def brushing(t: Wave, rng: Generator) -> Wave:
     cycles = cycle_count(t, rng.uniform(3.5, 6), 0.04, rng)
     strokes = harmonics(cycles, 3, 1.5, rng) * (drift(t, 1.5, rng) > -0.8)
-    muscle = between(0.3, 1.5, rng) * emg(t, rng) * (1 + 0.7 * np.sin(2 * np.pi * cycles))
-    return between(15, 100, rng) * (strokes + muscle + 0.6 * band(t, 0, 1, rng))
+    muscle = log_uniform(0.3, 1.5, rng) * emg(t, rng) * (1 + 0.7 * np.sin(2 * np.pi * cycles))
+    return log_uniform(15, 100, rng) * (strokes + muscle + 0.6 * band(t, 0, 1, rng))
 
 
 def walking(t: Wave, rng: Generator) -> Wave:
     cycles = cycle_count(t, rng.uniform(1.4, 2.8), 0.015, rng)
     steps = harmonics(cycles, 5, rng.uniform(0.8, 2), rng) + 0.4 * harmonics(cycles / 2, 1, 1, rng)
-    return between(10, 120, rng) * (steps + between(0.05, 0.5, rng) * emg(t, rng))
+    return log_uniform(10, 120, rng) * (steps + log_uniform(0.05, 0.5, rng) * emg(t, rng))
 
 
 def muscle(t: Wave, rng: Generator) -> Wave:
     return (
-        between(8, 120, rng)
+        log_uniform(8, 120, rng)
         * emg(t, rng)
-        * np.exp(rng.uniform(0.2, 0.9) * drift(t, between(0.4, 5, rng), rng))
+        * np.exp(rng.uniform(0.2, 0.9) * drift(t, log_uniform(0.4, 5, rng), rng))
     )
 
 
@@ -130,25 +136,34 @@ def blinks(t: Wave, rng: Generator) -> Wave:
     """Singly, or in the quick runs that dry eyes and tics bring."""
     after = np.arange(0, 1.5, t[1]) / rng.uniform(0.025, 0.06)
     blink = after**3 * np.exp(-after) / 1.34 - rng.uniform(0, 0.3) * bump(after - 10, 4)
-    beats = np.diff(np.floor(cycle_count(t, between(0.4, 3.2, rng), rng.uniform(0.2, 0.6), rng)), prepend=0)
+    beats = np.diff(
+        np.floor(cycle_count(t, log_uniform(0.4, 3.2, rng), rng.uniform(0.2, 0.6), rng)), prepend=0
+    )
     sizes = np.exp(0.15 * drift(t, 0.5, rng)) * (drift(t, 2, rng) > -0.7)
-    return between(50, 400, rng) * fftconvolve(beats * sizes, blink)[: len(t)]
+    return log_uniform(50, 400, rng) * fftconvolve(beats * sizes, blink)[: len(t)]
 
 
 def pops(t: Wave, rng: Generator) -> Wave:
     """A contact that lets go, at random or in time with a movement."""
     if rng.random() < 0.3:
-        impulses = np.diff(np.floor(cycle_count(t, between(0.5, 3, rng), 0.2, rng)), prepend=0)
+        impulses = np.diff(np.floor(cycle_count(t, log_uniform(0.5, 3, rng), 0.2, rng)), prepend=0)
     else:
-        impulses = (rng.random(len(t)) < between(0.15, 10, rng) * t[1]) * rng.standard_normal(len(t))
-    return between(60, 900, rng) * fftconvolve(impulses, np.exp(-t / between(0.02, 0.6, rng)))[: len(t)]
+        impulses = (rng.random(len(t)) < log_uniform(0.15, 10, rng) * t[1]) * rng.standard_normal(len(t))
+    return (
+        log_uniform(60, 900, rng) * fftconvolve(impulses, np.exp(-t / log_uniform(0.02, 0.6, rng)))[: len(t)]
+    )
 
 
 def chatter(t: Wave, rng: Generator) -> Wave:
     """A contact that makes and breaks many times a second, larger than any EEG."""
-    impulses = np.diff(np.floor(cycle_count(t, between(3, 14, rng), rng.uniform(0.05, 0.4), rng)), prepend=0)
+    impulses = np.diff(
+        np.floor(cycle_count(t, log_uniform(3, 14, rng), rng.uniform(0.05, 0.4), rng)), prepend=0
+    )
     impulses *= np.exp(0.4 * rng.standard_normal(len(t)))
-    return between(600, 2500, rng) * fftconvolve(impulses, np.exp(-t / between(0.01, 0.1, rng)))[: len(t)]
+    return (
+        log_uniform(600, 2500, rng)
+        * fftconvolve(impulses, np.exp(-t / log_uniform(0.01, 0.1, rng)))[: len(t)]
+    )
 
 
 def sawtooth(t: Wave, rng: Generator) -> Wave:
@@ -158,50 +173,54 @@ def sawtooth(t: Wave, rng: Generator) -> Wave:
         return np.cos(np.pi * s / 4) * harmonics(s * rng.uniform(2, 5), 3, 1.3, rng)
 
     mixed = band(t, rng.uniform(4, 6.5), 1.5, rng) + rng.random() * band(t, rng.uniform(7.5, 10), 1, rng)
-    return between(6, 20, rng) * (mixed + rng.uniform(1, 2.5) * scattered(t, between(5, 20, rng), run, rng))
+    return log_uniform(6, 20, rng) * (
+        mixed + rng.uniform(1, 2.5) * scattered(t, log_uniform(5, 20, rng), run, rng)
+    )
 
 
 def saturation(t: Wave, rng: Generator) -> Wave:
-    swing = band(t, 0, between(0.5, 5, rng), rng) * np.exp(drift(t, 2, rng))
-    return between(150, 1500, rng) * np.clip(between(0.3, 5, rng) * swing, -1, 1)
+    swing = band(t, 0, log_uniform(0.5, 5, rng), rng) * np.exp(drift(t, 2, rng))
+    return log_uniform(150, 1500, rng) * np.clip(log_uniform(0.3, 5, rng) * swing, -1, 1)
 
 
 def interference(t: Wave, rng: Generator) -> Wave:
     """A machine's fixed rhythm: a calibration signal, a stimulator, or aliased mains."""
-    cycles = t * between(1, 30, rng)
-    return between(10, 300, rng) * harmonics(cycles, int(rng.integers(1, 6)), 1, rng)
+    cycles = t * log_uniform(1, 30, rng)
+    return log_uniform(10, 300, rng) * harmonics(cycles, int(rng.integers(1, 6)), 1, rng)
 
 
 def tremor(t: Wave, rng: Generator) -> Wave:
     """Muscle that comes in quick bursts, as from a tremor or a toothbrush."""
     cycles = cycle_count(t, rng.uniform(3, 7), rng.uniform(0.02, 0.12), rng)
     bursts = (0.3 * rng.random() + bump(cycles % 1 - 0.5, rng.uniform(0.08, 0.25))) * emg(t, rng)
-    sway = between(0.05, 0.6, rng) * harmonics(cycles, 5, rng.uniform(0, 1), rng)
-    return between(10, 80, rng) * (bursts + sway) * np.exp(0.4 * drift(t, 3, rng))
+    sway = log_uniform(0.05, 0.6, rng) * harmonics(cycles, 5, rng.uniform(0, 1), rng)
+    return log_uniform(10, 80, rng) * (bursts + sway) * np.exp(0.4 * drift(t, 3, rng))
 
 
 def rocking(t: Wave, rng: Generator) -> Wave:
     """A slow sway of the head, with the muscle that makes it."""
-    cycles = cycle_count(t, between(0.7, 2.2, rng), rng.uniform(0.03, 0.15), rng)
+    cycles = cycle_count(t, log_uniform(0.7, 2.2, rng), rng.uniform(0.03, 0.15), rng)
     sway = harmonics(cycles, 4, rng.uniform(1.2, 3), rng) * np.exp(0.3 * drift(t, 3, rng))
-    return between(10, 100, rng) * (
-        sway + between(0.15, 0.7, rng) * emg(t, rng) * np.exp(0.5 * drift(t, 1, rng))
+    return log_uniform(10, 100, rng) * (
+        sway + log_uniform(0.15, 0.7, rng) * emg(t, rng) * np.exp(0.5 * drift(t, 1, rng))
     )
 
 
 def loose_lead(t: Wave, rng: Generator) -> Wave:
     """Large swings that clip, with aliased mains."""
-    swings = band(t, 0, between(1, 8, rng), rng) * np.exp(drift(t, 1.5, rng))
+    swings = band(t, 0, log_uniform(1, 8, rng), rng) * np.exp(drift(t, 1.5, rng))
     hum = rng.random() * np.sin(2 * np.pi * rng.uniform(13, 30) * t) * np.exp(0.5 * drift(t, 3, rng))
-    return between(80, 400, rng) * np.clip(between(0.4, 2, rng) * (swings + hum), -1, 1)
+    return log_uniform(80, 400, rng) * np.clip(log_uniform(0.4, 2, rng) * (swings + hum), -1, 1)
 
 
 def rattle(t: Wave, rng: Generator) -> Wave:
     """A contact that makes and breaks at a wandering rate, and pauses."""
-    rate_hz = between(3, 9, rng) * np.exp(0.25 * drift(t, 2, rng))
+    rate_hz = log_uniform(3, 9, rng) * np.exp(0.25 * drift(t, 2, rng))
     beats = np.diff(np.floor(cycle_count(t, rate_hz, rng.uniform(0.05, 0.3), rng)), prepend=0)
     beats *= drift(t, 0.5, rng) > -1.2
-    return between(200, 2000, rng) * fftconvolve(beats, np.exp(-t / between(0.01, 0.08, rng)))[: len(t)]
+    return (
+        log_uniform(200, 2000, rng) * fftconvolve(beats, np.exp(-t / log_uniform(0.01, 0.08, rng)))[: len(t)]
+    )
 
 
 MIMICS: dict[str, Callable[[Wave, Generator], Wave]] = {

@@ -6,12 +6,12 @@ from numpy.random import Generator
 from subscalp.simulation.waveforms import (
     Wave,
     band,
-    between,
     bump,
     cycle_count,
     drift,
     harmonics,
     k_complex,
+    log_uniform,
 )
 
 
@@ -31,9 +31,9 @@ def seizure(t: Wave, rng: Generator) -> Wave:
         return _tonic(t, rng)
     progress = t / t[-1]
     absence = rng.random() < 0.15
-    first_hz = rng.uniform(3, 4.2) if absence else between(2.6, 16, rng)
+    first_hz = rng.uniform(3, 4.2) if absence else log_uniform(2.6, 16, rng)
     last_hz = first_hz * rng.uniform(0.7, 0.9) if absence else max(1.5, first_hz * rng.uniform(0.25, 0.65))
-    rate_hz = first_hz * (last_hz / first_hz) ** (progress ** between(0.6, 1.6, rng))
+    rate_hz = first_hz * (last_hz / first_hz) ** (progress ** log_uniform(0.6, 1.6, rng))
     cycles = cycle_count(t, rate_hz, rng.uniform(0.01, 0.07), rng)
     wave = harmonics(cycles, 4, rng.uniform(1, 2.5), rng)
     if absence or rng.random() < 0.4:
@@ -50,7 +50,7 @@ def focal_seizure(t: Wave, rng: Generator) -> Wave:
     progress = t / t[-1]
     if t[-1] < 16 and rng.random() < 0.5:
         return _tonic(t, rng)
-    main_hz = between(2.3, 7, rng) if t[-1] > 25 else between(3.5, 11, rng)
+    main_hz = log_uniform(2.3, 7, rng) if t[-1] > 25 else log_uniform(3.5, 11, rng)
     turn = rng.uniform(0.2, 0.6)
     knots = [0, turn, turn + rng.uniform(0.03, 0.35), 1]
     slowed = rng.uniform(0.3, 0.9)

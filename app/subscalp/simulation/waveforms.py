@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 Wave = NDArray[np.float64]
 
 
-def between(low: float, high: float, rng: Generator) -> float:
-    """Log-uniform, as sizes and rates are."""
+def log_uniform(low: float, high: float, rng: Generator) -> float:
+    """As sizes and rates are distributed."""
     return low * (high / low) ** rng.random()
 
 
@@ -64,7 +64,9 @@ def muscle_spectrum(corner_hz: float) -> Callable[[Wave], Wave]:
 
 
 def emg(t: Wave, rng: Generator) -> Wave:
-    return coloured_noise(t, muscle_spectrum(between(8, 40, rng)), rng) * np.exp(0.25 * drift(t, 0.1, rng))
+    return coloured_noise(t, muscle_spectrum(log_uniform(8, 40, rng)), rng) * np.exp(
+        0.25 * drift(t, 0.1, rng)
+    )
 
 
 def chewing(t: Wave, rate_hz: float, muscle: NDArray[np.floating], sway: float, rng: Generator) -> Wave:

@@ -170,4 +170,3 @@ class AttentionNetwork(Network):
 
 class AttentionDetector(NetworkDetector, declarations.Attention):
     network_class = AttentionNetwork
-    reach_s = WINDOW_S / 2

@@ -15,7 +15,6 @@ from subscalp_detectors.models.baseline_network import (
     LOG_OFFSET_S,
     SEIZURE,
     SINCE_ONSET,
-    TRUNK_REACH_S,
     UNTIL_END,
     BaselineNetwork,
 )
@@ -29,7 +28,6 @@ _LONGEST_SHOWN_S = 240.0
 
 class BaselineDetector(DescribingDetector):
     network_class = BaselineNetwork
-    reach_s = TRUNK_REACH_S
 
     def __new__(cls, *, model: Path | None = None, device: str = "auto") -> DescribingDetector:  # type: ignore[misc]
         """A model folder of format 1 holds an ensemble, which has a class of its own."""

@@ -14,12 +14,11 @@ from subscalp_detectors.models.baseline_ensemble_network import REACH_S, Ensembl
 from subscalp_detectors.models.baseline_input import DescribingDetector
 from subscalp_detectors.runtime.base import CONFIDENCE, PROBABILITY, Encoding
 from subscalp_detectors.runtime.decoding import Decoding, candidates, scores
-from subscalp_detectors.runtime.screening import MemberOutputs, doubt, with_other_members
+from subscalp_detectors.runtime.screening import MemberOutputs, cascade_gate, with_other_members
 
 
 class EnsembleDetector(DescribingDetector):
     network_class = EnsembleMember
-    reach_s = REACH_S
 
     @property
     def _stride_steps(self) -> int:
@@ -27,18 +26,18 @@ class EnsembleDetector(DescribingDetector):
         return 1
 
     def run_ensemble(self, fed: NDArray[np.float32], usable: NDArray[np.bool_]) -> MemberOutputs:
-        """The first member reads it all. Where doubt remains the rest of its fold join, and then all do."""
+        """A cascade of three stages: the first member, the rest of its fold, and all."""
         level = self.decoding(Decoding).screen
         if level is None:
             return super().run_ensemble(fed, usable)
         folds, live = self.manifest.held_out_folds, np.asarray(usable.any(axis=0))
         asked = self._run_members(self._running[:1], fed, usable)
-        doubts = np.ones(len(live), np.float32)
+        gate = np.ones(len(live), np.float32)
         for stop in (folds.count(folds[0]), len(folds)):
             if others := self._running[len(asked.features) : stop]:
                 logits = self._mean_heads(asked.features, asked.shares)[:, 0]
-                doubts = np.minimum(doubts, doubt(logits, live, level))
-                asked = with_other_members(asked, doubts, others, self._run_members, fed, usable, REACH_S)
+                gate = np.minimum(gate, cascade_gate(logits, live, level))
+                asked = with_other_members(asked, gate, others, self._run_members, fed, usable, REACH_S)
         return asked
 
     def _features(self, members: Sequence[Network], signal: Tensor, usable: Tensor) -> list[Features]:

@@ -25,7 +25,6 @@ from subscalp_detectors.layers.blocks import (
 from subscalp_detectors.runtime.base import NetworkDetector
 
 _RATE_HZ = round(declarations.Context.needs.rate_hz)
-_REACH_S = 24  # 14 s after the attention, 3 s before it, and under 7 s for the waveform and its size
 _BINS = 46  # of 0.5 Hz, up to 23 Hz: above that, recorders differ more than patients do
 
 
@@ -40,18 +39,18 @@ def _shape_and_summary(signal: Tensor, usable: Tensor) -> tuple[Tensor, Tensor]:
     present = usable.flatten(0, 1).float()
     log_size = 0.5 * torch.log(seconds.square().mean(dim=-1) + 4.0)
     total, count = (functional.avg_pool1d(each, 5, 1, 2) for each in (log_size * present, present))
-    usual = total / count.clamp(min=0.1)
-    shape = (seconds * torch.exp(-usual).unsqueeze(-1)).flatten(1)
+    local_level = total / count.clamp(min=0.1)
+    shape = (seconds * torch.exp(-local_level).unsqueeze(-1)).flatten(1)
 
     frames = functional.pad(shape, (_RATE_HZ // 2, _RATE_HZ // 2)).unfold(1, 2 * _RATE_HZ, _RATE_HZ)
     bins = torch.fft.rfft(frames * torch.hann_window(2 * _RATE_HZ, device=signal.device))[..., 1 : _BINS + 1]
     # The constants only bring each input near zero mean and unit spread.
     spectrum = 0.25 * torch.log((bins.real.square() + bins.imag.square()) / 48 + 0.02)
-    summary = torch.cat([torch.stack([usual - 3.5, log_size - usual], dim=-1), spectrum], dim=-1)
+    summary = torch.cat([torch.stack([local_level - 3.5, log_size - local_level], dim=-1), spectrum], dim=-1)
     return shape, _steps_as_rows(summary * present.unsqueeze(-1))
 
 
-class _Surroundings(nn.Module):
+class _DilatedResiduals(nn.Module):
     """Residual, dilated convolutions over seconds. A second with no signal looks like an edge."""
 
     def __init__(self, width: int, dilations: Sequence[int]) -> None:
@@ -71,9 +70,9 @@ class _Tower(nn.Module):
         halvings = (ConvBlock(inputs, outputs, 5, 2) for inputs, outputs in pairwise(widths))
         self.waveform = nn.Sequential(ConvBlock(1, widths[0], 16, 4), *halvings)
         self.dropout = nn.Dropout2d(dropout)
-        self.near = _Surroundings(widths[-1], (1, 2))
+        self.near = _DilatedResiduals(widths[-1], (1, 2))
         self.attention = ChannelAttention(widths[-1])
-        self.far = _Surroundings(widths[-1], (2, 4, 8))
+        self.far = _DilatedResiduals(widths[-1], (2, 4, 8))
 
     def forward(
         self, signal: Tensor, usable: Tensor, extra: Tensor | float = 0.0
@@ -114,4 +113,3 @@ class ContextNetwork(Network):
 
 class ContextDetector(NetworkDetector, declarations.Context):
     network_class = ContextNetwork
-    reach_s = _REACH_S

@@ -93,7 +93,6 @@ class ArtefactEventNet(Network):
 class EventNetDetector(NetworkDetector, declarations.EventNet):
     network_class: ClassVar[type[Network]] = SeizureEventNet
     longest_s: ClassVar[float] = 250.0
-    reach_s = 61.44
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         within, centre, duration = event_logits(outputs)
@@ -129,7 +128,6 @@ class EventNetArtefactDetector(EventNetDetector, declarations.EventNetArtefact):
     network_class = ArtefactEventNet
     longest_s = 30.0
     band_hz = (0.5, 45.0)
-    reach_s = 288.0
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
         detections: list[Detection] = []

@@ -65,7 +65,6 @@ def proposed_events(
 
 class OnsetDetector(NetworkDetector, declarations.Onset):
     network_class = OnsetNetwork
-    reach_s = 72.0
 
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
         return reduce_artefacts(super().prepare(signal), self.info.rate_hz)

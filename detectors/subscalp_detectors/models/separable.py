@@ -51,4 +51,3 @@ class SeparableNetwork(PairNetwork):
 
 class SeparableDetector(NetworkDetector, declarations.Separable):
     network_class = SeparableNetwork
-    reach_s = WINDOW_S // 2

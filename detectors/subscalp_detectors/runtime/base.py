@@ -36,7 +36,6 @@ CONFIDENCE = "confidence"
 """The trace that is calibrated as events are, so that the threshold applies to it."""
 
 _NO_SIGNAL_LOGIT = -12.0
-_PLAIN_HOP_S = 4.0
 # As a real chunk does, it exceeds the 65,536 steps to which MPS limits a convolution before macOS 15.1.
 _PROBE_SAMPLES = 70_000
 _LOGIT_TOLERANCE = 0.01
@@ -65,8 +64,6 @@ class NetworkDetector(Declaration):
 
     network_class: ClassVar[type[Network]]
     band_hz: ClassVar[tuple[float, float]] = (0.5, 30.0)
-    reach_s: ClassVar[float | None] = None
-    """The receptive field on each side of a step, where that is less than the context."""
 
     def __init__(self, *, model: Path | None = None, device: str = "auto") -> None:
         super().__init__(model=model, device=device)
@@ -74,7 +71,6 @@ class NetworkDetector(Declaration):
         self.members = tuple(read_members(self.folder, self.manifest, self.network_class))
         """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
         self.adapter = read_adapter(self.folder)
-        self._plain = False
         self._move_to(CPU)
         if chosen != CPU:
             self._move_if_it_agrees(chosen)
@@ -88,10 +84,7 @@ class NetworkDetector(Declaration):
     def _move_to(self, device: torch.device) -> None:
         self.torch_device = device
         with using(device):
-            self._running = [
-                (copy.deepcopy(member).eval() if self._plain else folded(member)).to(device)
-                for member in self.active_members
-            ]
+            self._running = [folded(member).to(device) for member in self.active_members]
 
     def _move_if_it_agrees(self, device: torch.device) -> None:
         """Use a device only if it gives the CPU's outputs. Drivers have returned wrong values in silence."""
@@ -156,13 +149,6 @@ class NetworkDetector(Declaration):
             manifest=replace(self.manifest, held_out_folds=(fold,) * len(members)), members=members
         )
 
-    def plain(self) -> Self:
-        """The reference for benchmarks: batch norm unfolded, and a window of its own for every 4 s."""
-        other = copy.copy(self)
-        other._plain = True
-        other._move_to(self.torch_device)
-        return other
-
     def save(self, folder: Path) -> None:
         if self.adapter:
             with replacing(folder / ADAPTER) as scratch:
@@ -226,29 +212,6 @@ class NetworkDetector(Declaration):
         return self._run_members(self._running, fed, usable)
 
     def _run_members(
-        self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
-    ) -> MemberOutputs:
-        if not self._plain:
-            return self._run_at_once(members, fed, usable)
-        info, steps = self.info, usable.shape[1]
-        size, stride = fed.shape[1] // steps, self._stride_steps
-        hop, margin = (
-            int(np.ceil(span_s / info.step_s / stride)) * stride
-            for span_s in (_PLAIN_HOP_S, self.reach_s or info.context_s)
-        )
-        features, weights = [], []
-        for start in range(0, steps, hop):
-            first, last = max(0, start - margin), start + hop + margin
-            keep = slice(start - first, start + hop - first)
-            part = self._run_at_once(members, fed[:, first * size : last * size], usable[:, first:last])
-            features.append(part.features[:, keep])
-            if part.channel_weights is not None:
-                weights.append(part.channel_weights[:, keep])
-        return MemberOutputs(
-            np.concatenate(features, axis=1), np.concatenate(weights, axis=1) if weights else None
-        )
-
-    def _run_at_once(
         self, members: Sequence[Network], fed: NDArray[np.float32], usable: NDArray[np.bool_]
     ) -> MemberOutputs:
         with torch.inference_mode(), using(self.torch_device):

@@ -1,4 +1,4 @@
-"""Asking a whole ensemble only about the EEG that its first members cannot dismiss."""
+"""A cascade: the whole ensemble runs only on the EEG that its first members cannot dismiss."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ RunMembers = Callable[[Sequence[Network], NDArray[np.float32], NDArray[np.bool_]
 """Takes members, their input (channels, values) and which of it is usable (channels, steps)."""
 
 
-def doubt(logits: NDArray[np.floating], live: NDArray[np.bool_], level: float) -> NDArray[np.float32]:
+def cascade_gate(logits: NDArray[np.floating], live: NDArray[np.bool_], level: float) -> NDArray[np.float32]:
     """For each step: 0 where the logits nearby stay under `level`, rising to 1 a logit above it.
 
     It rises gradually so that rounding, which differs with the size of a chunk, cannot change a result.
@@ -40,25 +40,25 @@ def doubt(logits: NDArray[np.floating], live: NDArray[np.bool_], level: float) -
 
 def with_other_members(
     asked: MemberOutputs,
-    doubts: NDArray[np.float32],
+    gate: NDArray[np.float32],
     others: Sequence[Network],
     run: RunMembers,
     fed: NDArray[np.float32],
     usable: NDArray[np.bool_],
     reach_steps: int,
 ) -> MemberOutputs:
-    """Add the other members where there is doubt. At full doubt all members count alike.
+    """Add the other members where the gate is open. Where it is 1, all members count alike.
 
-    They run once, on the doubtful periods laid end to end. Each period brings the steps that a network can
-    see from it, so the joins make no difference. Those `asked` so far must have read all that is in doubt.
+    They run once, on the open periods laid end to end. Each period brings the steps that a network can
+    see from it, so the joins make no difference. Those `asked` so far must have read all that is open.
     """
-    shown = maximum_filter1d(doubts > 0, 2 * reach_steps + 1)
+    shown = maximum_filter1d(gate > 0, 2 * reach_steps + 1)
     so_far = len(asked.features)
     count = so_far + len(others)
     features = np.zeros((count, *asked.features.shape[1:]), np.float32)
     features[:so_far] = asked.features
-    shares = np.tile(doubts / np.float32(count), (count, 1))
-    shares[:so_far] += (1 - doubts) * (1 / so_far if asked.shares is None else asked.shares)
+    shares = np.tile(gate / np.float32(count), (count, 1))
+    shares[:so_far] += (1 - gate) * (1 / so_far if asked.shares is None else asked.shares)
     weights = asked.channel_weights
     if shown.any():
         by_step = fed.reshape(*usable.shape, -1)

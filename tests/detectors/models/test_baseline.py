@@ -100,12 +100,6 @@ def test_a_channel_that_earlier_files_lack_is_still_analysed(detector, tmp_path)
     assert event.channels == ("right",)
 
 
-def test_the_fast_form_gives_what_the_plain_form_gives(detector):
-    member, signal = detector.out_of_fold(0), eeg(100, (40, 80))
-    fast, plain = (each.analyse(signal, CHANNELS).traces["probability"] for each in (member, member.plain()))
-    assert fast.values == pytest.approx(plain.values, abs=1e-4)
-
-
 def test_only_the_network_trained_on_everyone_runs(detector):
     assert detector.active_members == detector.members[-1:]
     assert detector.manifest.held_out_folds == (0, 1, 2, 3, 4, None)

@@ -1,11 +1,13 @@
 """GPUs that fail, as far as stand-ins can show it."""
 
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 import torch
 from torch import distributed
+from torch.fx.experimental import _config as fx_config
 
 from subscalp.core.errors import DetectorError
 from subscalp.detection import discovery
@@ -150,15 +152,17 @@ def test_under_torchrun_only_the_ranks_own_gpu_is_tried(listed_gpus, monkeypatch
 
 
 @pytest.mark.parametrize("name", discovery.detector_names())
-def test_a_network_makes_no_tensor_on_another_device_than_its_inputs(name):
+def test_a_network_makes_no_tensor_on_another_device_than_its_inputs(name, monkeypatch):
     """The meta device computes nothing, and refuses to be mixed with the CPU as a GPU does."""
+    monkeypatch.setattr(torch, "autocast", lambda *_, **__: nullcontext())  # which does not know that device
     detector = discovery.load_detector(name, "cpu")
     usable = np.ones((2, 256), bool)
     signal = np.ones((2, 256 * round(detector.info.step_s * detector.info.rate_hz)), np.float32)
     inputs = [
         torch.from_numpy(x)[None].to("meta") for x in (detector.network_input(signal, usable, ()), usable)
     ]
-    assert folded(detector.active_members[0]).to("meta").features(*inputs).values.is_meta
+    with fx_config.patch(meta_nonzero_assume_all_nonzero=True):
+        assert folded(detector.active_members[0]).to("meta").features(*inputs).values.is_meta
 
 
 def test_cuda_is_used_without_tf32(listed_gpus):

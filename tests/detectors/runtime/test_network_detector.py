@@ -10,6 +10,7 @@ from subscalp.detection.discovery import load_detector
 from subscalp.simulation import mimics, seizures
 from subscalp_detectors.models.attention import EXTRACTORS, AttentionNetwork
 from subscalp_detectors.models.context import ContextDetector, ContextNetwork
+from subscalp_detectors.runtime import base
 from subscalp_detectors.runtime.decoding import Decoding, candidates, runs, with_surroundings
 from subscalp_detectors.runtime.devices import choose_device
 from subscalp_detectors.runtime.model_folder import Manifest
@@ -36,12 +37,14 @@ def with_seizure(rate_hz):
     return signal.astype(np.float32)
 
 
-@pytest.mark.parametrize("name", ["context", "attention"])
+@pytest.mark.parametrize("name", ["baseline", "context", "attention"])
 @pytest.mark.usefixtures("shipped_detectors_load_once")
-def test_the_fast_form_gives_what_the_plain_form_gives(name):
+def test_folding_batch_norm_changes_no_result(name, monkeypatch):
     detector = load_detector(name, "cpu").out_of_fold(0)
     signal = with_seizure(detector.info.rate_hz)
-    fast, plain = detector.analyse(signal, CHANNELS), detector.plain().analyse(signal, CHANNELS)
+    fast = detector.analyse(signal, CHANNELS)
+    monkeypatch.setattr(base, "folded", lambda network: network)
+    plain = detector.changed().analyse(signal, CHANNELS)
     assert fast.detections
     assert [replace(d, confidence=0) for d in fast.detections] == [
         replace(d, confidence=0) for d in plain.detections

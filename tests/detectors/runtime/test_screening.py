@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from subscalp_detectors.models.baseline import BaselineDetector
-from subscalp_detectors.runtime.screening import doubt
+from subscalp_detectors.runtime.screening import cascade_gate
 from tests.detectors.models.test_baseline import CHANNELS, RATE_HZ, eeg
 
 RELEASED_ENSEMBLE = "released/6aa5c2b/sub-PN10/review.subscalp/models/baseline/1"
@@ -63,15 +63,15 @@ def test_later_folds_are_asked_only_where_the_first_fold_is_still_in_doubt(ensem
 
 def test_doubt_rises_over_one_logit_and_reaches_around():
     logits = np.repeat([-5, -1.5, -5, 3, -5], 50).astype(float)
-    doubts = doubt(logits, np.ones(250, bool), level=-2)
-    assert doubts[[20, 75, 125, 175, 240]] == pytest.approx([0, 0.5, 0, 1, 0])
-    assert doubts[142] == doubts[207] == 1
+    gate = cascade_gate(logits, np.ones(250, bool), level=-2)
+    assert gate[[20, 75, 125, 175, 240]] == pytest.approx([0, 0.5, 0, 1, 0])
+    assert gate[142] == gate[207] == 1
 
 
 def test_steps_with_no_signal_raise_no_doubt_and_hide_none():
     live = np.arange(100) % 50 < 3
-    assert not doubt(np.where(live, -5.0, 9.0), live, level=-2).any()
-    assert doubt(np.where(live, 0.0, -99.0), live, level=-2)[live] == pytest.approx(1)
+    assert not cascade_gate(np.where(live, -5.0, 9.0), live, level=-2).any()
+    assert cascade_gate(np.where(live, 0.0, -99.0), live, level=-2)[live] == pytest.approx(1)
 
 
 def test_an_ensemble_that_is_saved_again_still_loads_as_one(ensemble, tmp_path):

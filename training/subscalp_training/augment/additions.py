@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
 from subscalp.simulation import mimics, seizures
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_detectors.runtime.preprocessing import band_pass
 from subscalp_training.data.sampling import Window, pick, weighted
 from subscalp_training.errors import TrainingError
@@ -23,7 +23,7 @@ _MIMIC_S = 64.0
 def _simulated(kind: str, index: int, rate_hz: float, band_hz: tuple[float, float]) -> NDArray[np.float32]:
     rng = np.random.default_rng([index, *kind.encode()])
     make, duration_s = (
-        (seizures.seizure, between(9, 80, rng)) if kind == "seizure" else (mimics.MIMICS[kind], _MIMIC_S)
+        (seizures.seizure, log_uniform(9, 80, rng)) if kind == "seizure" else (mimics.MIMICS[kind], _MIMIC_S)
     )
     wave = make(np.arange(round(duration_s * rate_hz)) / rate_hz, rng)
     # The filter's response, applied as a product: far cheaper than running it for each waveform.
@@ -75,7 +75,7 @@ class Additions:
             wave = _simulated(kind, int(rng.integers(_BANK_SIZE)), self.rate_hz, self._band_hz)
             return _excerpt(wave, length, rng)
         real = _excerpt(pick(self._noise[kind], rng), length, rng)
-        return real * (between(10, 60 if kind == "ecg" else 150, rng) / (real.std() + 1e-6))
+        return real * (log_uniform(10, 60 if kind == "ecg" else 150, rng) / (real.std() + 1e-6))
 
     def simulated_seizure(self, rng: Generator) -> NDArray[np.float32]:
         """Its size is 1."""
@@ -86,7 +86,7 @@ class Additions:
         channels, length = window.signal.shape
         size = length
         if kind not in mimics.STATES and rng.random() < 0.7:
-            size = min(length, round(between(4, 60, rng) * self.rate_hz))
+            size = min(length, round(log_uniform(4, 60, rng) * self.rate_hz))
 
         first = self.mimic(kind, size, rng)
         added = np.stack(
@@ -99,9 +99,9 @@ class Additions:
         if window.seizures:  # never so large that the label would be untrue
             added *= min(1.0, 0.6 * size_of(window) / (added.std() + 1e-6))
         elif kind in mimics.STATES:
-            window.signal *= min(1.0, between(0.15, 0.7, rng) * added.std() / size_of(window))
+            window.signal *= min(1.0, log_uniform(0.15, 0.7, rng) * added.std() / size_of(window))
         if size < length:
-            ramp = np.arange(size, dtype=np.float32) / (between(0.2, 3, rng) * self.rate_hz)
+            ramp = np.arange(size, dtype=np.float32) / (log_uniform(0.2, 3, rng) * self.rate_hz)
             added *= np.minimum(1, np.minimum(ramp, ramp[::-1]))
         start = int(rng.integers(length - size + 1))
         window.signal[:, start : start + size] += added

@@ -12,7 +12,7 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from torch import Tensor
 
 from subscalp.detection.plugin import DetectorInfo
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.augment.additions import Additions, size_of
 from subscalp_training.data.sampling import Sampler, Window
 from subscalp_training.recipe import Augmentation
@@ -135,7 +135,7 @@ class Batches:
     def _add_seizure(self, window: Window, rng: Generator) -> None:
         wave = self._additions.simulated_seizure(rng)
         least = round(8 * self._rate_hz) if self.sampler.settings.method == "scenes" else len(wave)
-        size_uv = float(np.clip(between(1.0, 4, rng) * size_of(window), 30, 300))
+        size_uv = float(np.clip(log_uniform(1.0, 4, rng) * size_of(window), 30, 300))
         self._additions.place_seizure(window, size_uv * wave, least, rng)
 
     def _recoloured(self, signal: NDArray[np.float32], length: int, rng: Generator) -> NDArray[np.float32]:

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from torch import Tensor
 
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_detectors.layers.description import RATE_HZ, describe
 from subscalp_detectors.models.baseline_input import own_spectrum
 from subscalp_training.augment.augmentation import Batch, labelled_batch, step_labels
@@ -110,7 +110,7 @@ class BaselineBatches:
             logs = gaussian_filter1d(0.5 * np.log(ratio), 1.5, mode="nearest")
             gain = np.exp(logs - np.median(logs)).clip(1 / 10, 5)
         if rng.random() < self._options.low_pass_share:
-            gain /= np.sqrt(1 + (FREQUENCIES_HZ / between(10, 25, rng)) ** rng.uniform(3, 8))
+            gain /= np.sqrt(1 + (FREQUENCIES_HZ / log_uniform(10, 25, rng)) ** rng.uniform(3, 8))
         return gain.astype(np.float32)
 
     def _errors(self, shape: tuple[int, ...], rng: Generator) -> NDArray[np.float32]:

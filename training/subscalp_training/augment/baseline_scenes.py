@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subscalp.signals.usual_spectrum import Spectra
 from subscalp.simulation import seizures
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.augment import overlays
 from subscalp_training.augment.additions import Additions, size_of, spread
 from subscalp_training.augment.baseline_sources import BaselineSources, Moment
@@ -60,7 +60,7 @@ class Scene:
 @lru_cache(maxsize=_FOCAL_BANK_SIZE)
 def _focal_seizure(index: int, rate_hz: float) -> NDArray[np.float32]:
     rng = np.random.default_rng([index, *b"focal"])
-    times_s = np.arange(round(between(9, 70, rng) * rate_hz)) / rate_hz
+    times_s = np.arange(round(log_uniform(9, 70, rng) * rate_hz)) / rate_hz
     return seizures.focal_seizure(times_s, rng).astype(np.float32)
 
 
@@ -96,7 +96,7 @@ class Scenes:
             overlays.repeat_seizure(window, rate_hz, rng)
         if rng.random() < (settings.mimic_on_seizure_share if real_seizure else settings.mimic_share):
             # Mimics come in microvolts, so most windows are first brought to a size that suits them.
-            gain = between(8, 35, rng) / size_of(window) if rng.random() < 0.7 else 1.0
+            gain = log_uniform(8, 35, rng) / size_of(window) if rng.random() < 0.7 else 1.0
             window.signal *= gain
             baseline = baseline * gain**2
             for _ in range(rng.integers(1, 3)):
@@ -144,18 +144,18 @@ class Scenes:
         if window.seizures:
             start, stop = max(window.seizures[0][0], low), min(window.seizures[0][1], high)
         else:
-            size = min(high - low, round(between(6, 80, rng) * self._rate_hz))
+            size = min(high - low, round(log_uniform(6, 80, rng) * self._rate_hz))
             start = int(rng.integers(low, high - size + 1))
             stop = start + size
         if stop - start <= self._rate_hz:
             return baseline
         host = self._sampler.background(window.signal.shape[1], rng, plain=True)
         host_baseline, piece = self._baseline(host, rng), window.signal[:, start:stop]
-        gain = between(1, 4, rng) * rhythm_size(host.signal) / max(map(rhythm_size, piece))
+        gain = log_uniform(1, 4, rng) * rhythm_size(host.signal) / max(map(rhythm_size, piece))
         if rng.random() < 0.4:  # with its own surroundings
             window.signal = host.signal + gain * window.signal
             return host_baseline + gain**2 * baseline
-        ramp = np.arange(stop - start, dtype=np.float32) / (between(0.3, 4, rng) * self._rate_hz)
+        ramp = np.arange(stop - start, dtype=np.float32) / (log_uniform(0.3, 4, rng) * self._rate_hz)
         fade = np.minimum(1, np.minimum(ramp if start > low else 1, ramp[::-1] if stop < high else 1))
         window.signal = host.signal.copy()
         window.signal[:, start:stop] += gain * fade * piece
@@ -170,13 +170,13 @@ class Scenes:
             wave = _focal_seizure(int(rng.integers(_FOCAL_BANK_SIZE)), self._rate_hz)
         else:
             wave = self._additions.simulated_seizure(rng)
-        size_uv = between(0.8, 3, rng) * rhythm_size(window.signal[:, low:high])
+        size_uv = log_uniform(0.8, 3, rng) * rhythm_size(window.signal[:, low:high])
         self._additions.place_seizure(window, size_uv * wave, round(10 * self._rate_hz), rng)
 
     def _add_muscle(self, window: Window, rng: Generator) -> None:
         channels, length = window.signal.shape
-        size = min(length, round(between(5, 50, rng) * self._rate_hz))
+        size = min(length, round(log_uniform(5, 50, rng) * self._rate_hz))
         muscle = np.stack([self._additions.mimic("muscle", size, rng) for _ in range(channels)])
-        muscle *= between(0.2, 1.5, rng) * size_of(window) / (muscle.std() + 1e-6)
+        muscle *= log_uniform(0.2, 1.5, rng) * size_of(window) / (muscle.std() + 1e-6)
         start = int(rng.integers(length - size + 1))
         window.signal[:, start : start + size] += muscle * spread(channels, rng)

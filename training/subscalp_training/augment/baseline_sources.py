@@ -18,7 +18,7 @@ from subscalp.signals.usual_spectrum import (
     span_spectra,
     usual_spectrum,
 )
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.data.cache import Clip
 from subscalp_training.data.person_folders import person_folder
 
@@ -105,6 +105,8 @@ def _usual_by_part(spectra: Spectra) -> Spectra:
     runs = [spectra]
     for part in range(1, _PARTS + 1):
         rng = np.random.default_rng([part, len(spectra)])
-        count = min(len(spectra), round(between(_FEWEST_SPANS, max(_FEWEST_SPANS, len(spectra) / 2), rng)))
+        count = min(
+            len(spectra), round(log_uniform(_FEWEST_SPANS, max(_FEWEST_SPANS, len(spectra) / 2), rng))
+        )
         runs.append(spectra[rng.integers(len(spectra) - count + 1) :][:count])
     return np.stack([usual_spectrum(run[:: max(1, len(run) // _MOST_SPANS)]) for run in runs])

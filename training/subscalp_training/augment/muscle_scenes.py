@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from subscalp.simulation import mimics
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_detectors.models.eventnet import EventNetArtefactDetector
 from subscalp_detectors.runtime.preprocessing import band_pass
 from subscalp_training.augment.augmentation import Batch
@@ -70,17 +70,17 @@ class MuscleScenes:
         signal = np.concatenate([piece + self._distractor(rng) for piece, _ in pieces])
         for seam in range(_PIECE, len(signal), _PIECE):
             signal[seam : seam + 64] += (signal[seam - 1] - signal[seam]) * np.linspace(1, 0, 64)
-        events, apart_s = [], between(3, 30, rng)
+        events, apart_s = [], log_uniform(3, 30, rng)
         start = round(rng.exponential(apart_s) * _RATE_HZ)
         while start < len(signal) - _RATE_HZ / 2:
             wave = self._artefact(rng)[: len(signal) - start]
             under_uv = max(size for _, size in pieces[start // _PIECE : (start + len(wave)) // _PIECE + 1])
-            signal[start : start + len(wave)] += between(max(6.0, 4 * under_uv), 150, rng) * wave
+            signal[start : start + len(wave)] += log_uniform(max(6.0, 4 * under_uv), 150, rng) * wave
             events.append((start / _RATE_HZ, (start + len(wave)) / _RATE_HZ))
             start += len(wave) + round((1 + rng.exponential(apart_s)) * _RATE_HZ)
         if rng.random() < 0.2:
             mains = np.sin(2 * np.pi * pick([50, 60], rng) / _RATE_HZ * np.arange(len(signal)))
-            signal += between(2, 40, rng) * mains
+            signal += log_uniform(2, 40, rng) * mains
         top_hz = 30.0 if rng.random() < 0.2 else _BAND_HZ[1]  # as from a recorder at 64 Hz
         return band_pass(signal, _RATE_HZ, (_BAND_HZ[0], top_hz)), events
 
@@ -90,7 +90,7 @@ class MuscleScenes:
             piece = (
                 pick(list(self.sampler.draw(_PIECE, rng).signal), rng)
                 * pick([-1, 1], rng)
-                * between(0.7, 1.4, rng)
+                * log_uniform(0.7, 1.4, rng)
             )
             emg_uv = _local_rms(band_pass(piece, _RATE_HZ, _EMG_BAND_HZ), 0.5)
             if emg_uv.max() <= _CLEAN_UV:
@@ -103,19 +103,19 @@ class MuscleScenes:
         choice = rng.random()
         if choice < 0.3 and self._others:
             wave = band_pass(_cut(pick(pick(self._others, rng), rng), _PIECE, rng), _RATE_HZ, (0.5, 20.0))
-            return wave * (between(10, 120, rng) / (wave.std() + 1e-6))
+            return wave * (log_uniform(10, 120, rng) / (wave.std() + 1e-6))
         if choice < 0.6:
             return mimics.MIMICS[pick(_NOT_MUSCLE, rng)](np.arange(_PIECE) / _RATE_HZ, rng).astype(np.float32)
         return np.zeros(_PIECE, np.float32)
 
     def _artefact(self, rng: Generator) -> Wave:
         chewing = rng.random() < 0.3
-        duration_s = between(2.0 if chewing else 0.3, EventNetArtefactDetector.longest_s, rng)
+        duration_s = log_uniform(2.0 if chewing else 0.3, EventNetArtefactDetector.longest_s, rng)
         if chewing:
             bites_hz = rng.uniform(0.9, 2.2)
             duration_s = np.floor(duration_s * bites_hz + 1) / bites_hz
         t = np.arange(round(duration_s * _RATE_HZ)) / _RATE_HZ
-        envelope = np.minimum(1, np.minimum(t, t[::-1]) / between(0.02, 0.12, rng))
+        envelope = np.minimum(1, np.minimum(t, t[::-1]) / log_uniform(0.02, 0.12, rng))
         if chewing:
             envelope *= 1.4 * np.abs(np.sin(np.pi * bites_hz * t)) ** rng.uniform(2, 6)
         else:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.augment import movement
 from subscalp_training.augment.additions import spread
 from subscalp_training.data.sampling import Window, pick
@@ -31,7 +31,7 @@ def separate_channels(window: Window, rng: Generator) -> None:
 
 def repeat_seizure(window: Window, rate_hz: float, rng: Generator) -> None:
     """Put one of the clip's seizures 12 to 40 s before or after the window's, if there is room."""
-    (low, high), gap = window.live, round(between(12, 40, rng) * rate_hz)
+    (low, high), gap = window.live, round(log_uniform(12, 40, rng) * rate_hz)
     first, last = pick(window.clip.seizures, rng)
     room_before, room_after = window.seizures[0][0] - gap - low, high - window.seizures[-1][1] - gap
     size = min(max(room_before, room_after), last - first)
@@ -49,9 +49,13 @@ def repeat_seizure(window: Window, rate_hz: float, rng: Generator) -> None:
 
 def add_gait(window: Window, rate_hz: float, rng: Generator) -> None:
     channels, length = window.signal.shape
-    wave = movement.gait(np.arange(length) / rate_hz, rng) * between(0.6, 5, rng) * rhythm_size(window.signal)
+    wave = (
+        movement.gait(np.arange(length) / rate_hz, rng)
+        * log_uniform(0.6, 5, rng)
+        * rhythm_size(window.signal)
+    )
     if rng.random() < 0.4:  # it begins or ends in the window
-        ramp = (np.arange(length) - rng.uniform(0.1, 0.7) * length) / (between(0.5, 4, rng) * rate_hz)
+        ramp = (np.arange(length) - rng.uniform(0.1, 0.7) * length) / (log_uniform(0.5, 4, rng) * rate_hz)
         wave *= ramp.clip(0, 1)[:: rng.choice([-1, 1])]
     window.signal += spread(channels, rng) * wave
 
@@ -60,7 +64,7 @@ def add_postictal_slowing(window: Window, rate_hz: float, rng: Generator) -> Non
     after = window.signal[:, max(0, window.seizures[-1][1]) : window.live[1]]
     if after.shape[1] > _SHORTEST_S * rate_hz:
         wave = movement.postictal_slowing(np.arange(after.shape[1]) / rate_hz, rng)
-        after += spread(len(after), rng) * wave * between(0.7, 3, rng) * after.std()
+        after += spread(len(after), rng) * wave * log_uniform(0.7, 3, rng) * after.std()
 
 
 def add_convulsion(window: Window, rate_hz: float, rng: Generator) -> None:
@@ -72,7 +76,7 @@ def add_convulsion(window: Window, rate_hz: float, rng: Generator) -> None:
     if last - first > _SHORTEST_S * rate_hz:
         there = window.signal[:, first:last]
         wave = movement.convulsion(np.arange(end - start) / rate_hz, rng)[first - start : last - start]
-        there += spread(len(there), rng) * wave * between(1, 8, rng) * rhythm_size(there)
+        there += spread(len(there), rng) * wave * log_uniform(1, 8, rng) * rhythm_size(there)
 
 
 def drive_to_rails(window: Window, rate_hz: float, rng: Generator) -> None:
@@ -82,12 +86,12 @@ def drive_to_rails(window: Window, rate_hz: float, rng: Generator) -> None:
         start, stop = pick(window.seizures, rng)
     else:
         start = int(rng.integers(low, high))
-        stop = start + round(between(4, 60, rng) * rate_hz)
+        stop = start + round(log_uniform(4, 60, rng) * rate_hz)
     there = window.signal[:, max(start, low) : min(stop, high)]
     if there.shape[1] > _SHORTEST_S * rate_hz:
         rail = float(np.quantile(np.abs(there), rng.uniform(0.15, 0.9))) + 1e-3
-        gain = between(1, 6, rng) * there.std() / rail
-        _crossfade(there, gain * movement.clipped(there, rail, rate_hz), between(0.3, 3, rng) * rate_hz)
+        gain = log_uniform(1, 6, rng) * there.std() / rail
+        _crossfade(there, gain * movement.clipped(there, rail, rate_hz), log_uniform(0.3, 3, rng) * rate_hz)
 
 
 def _crossfade(signal: NDArray[np.float32], other: NDArray[np.float32], fade_samples: float) -> None:

@@ -8,7 +8,7 @@ from subscalp.learning.finetuning.excerpts import repeated
 from subscalp.learning.finetuning.plugin import Example
 from subscalp.simulation import mimics
 from subscalp.simulation.seizures import seizure
-from subscalp.simulation.waveforms import between
+from subscalp.simulation.waveforms import log_uniform
 
 _SEIZURES = 14
 _SLOT_S = 30.0
@@ -32,7 +32,7 @@ def anchor_signal(
     for place, index in enumerate(rng.permutation(len(makers))):
         wave = makers[index](times_s, rng)
         if index < _SEIZURES:
-            wave *= np.clip(between(1.2, 5, rng) * usual_uv, 20, 300)
+            wave *= np.clip(log_uniform(1.2, 5, rng) * usual_uv, 20, 300)
         first = place * slot + (slot - length) // 2
         gains = rng.uniform(0.3, 1, (len(signal), 1)) * rng.choice([-1, 1], (len(signal), 1))
         signal[:, first : first + length] += gains * wave

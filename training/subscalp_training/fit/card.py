@@ -20,7 +20,7 @@ def data_section(cases: Sequence[Case], noise: Collection[str]) -> str:
         lines.append(f"| `{name}` | {people} | {seizures} | {CREDITS.get(name, '')} |")
     if credits := [credit for name, credit in NOISE_CREDITS.items() if name in noise]:
         lines += ["", f"Real noise mixed in: {'; '.join(credits)}."]
-    if set(names) <= set(CREDITS):
+    if {case.dataset for case in cases if case.seizures} < set(names) <= set(CREDITS):
         lines += [
             "",
             "**None of it is subscalp EEG.** The seizures are scalp EEG from hospitals, and most",
