@@ -48,7 +48,7 @@ WashoutOption = Annotated[
 ]
 LabelOption = Annotated[str, typer.Option(help="What changed, such as a drug and its dose.")]
 ScanOption = Annotated[
-    bool, typer.Option(help="Read the EEG once for flat or saturated time and for button presses.")
+    bool, typer.Option(help="Read the EEG once for unusable time and for button presses.")
 ]
 
 
