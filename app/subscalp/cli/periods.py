@@ -47,9 +47,7 @@ WashoutOption = Annotated[
     float, typer.Option(metavar="DAYS", help="Leave this long after the change out of the comparison.")
 ]
 LabelOption = Annotated[str, typer.Option(help="What changed, such as a drug and its dose.")]
-ScanOption = Annotated[
-    bool, typer.Option(help="Read the EEG once for unusable time and for button presses.")
-]
+ScanOption = Annotated[bool, typer.Option(help="Read the EEG once for unusable time and for button presses.")]
 
 
 def period_options(

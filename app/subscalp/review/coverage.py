@@ -54,7 +54,7 @@ class Coverage:
 
 
 def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spans:
-    """The time of these parts, less that in which their channels were flat or saturated."""
+    """The time of these parts, less that in which no channel had usable EEG."""
     spans: list[tuple[float, float]] = []
     for part in parts:
         lost = detected.unanalysable.get(part, as_spans([]))

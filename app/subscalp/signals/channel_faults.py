@@ -7,8 +7,6 @@ from subscalp.recordings.study import Study
 from subscalp.signals.faults import Fault, FaultKind, faults_of, grade_runs
 from subscalp.signals.quality import read_graded
 
-ChannelFault = Fault
-
 
 def channel_faults(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> list[list[Fault]]:
     """A list for each channel, in whole seconds of a stretch."""

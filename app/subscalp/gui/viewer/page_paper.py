@@ -16,7 +16,7 @@ from subscalp.gui.widgets import theme
 from subscalp.recordings.montages import Derivation
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.signals.channel_faults import ChannelFault
+from subscalp.signals.faults import Fault
 
 _SCALE_BARS_S = (60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
@@ -100,7 +100,7 @@ def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str
         paint_caption(painter, box, caption, colour or theme.current().muted)
 
 
-def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: ChannelFault) -> None:
+def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: Fault) -> None:
     """Behind one trace, with its name where the row has room above the trace's own line."""
     colours, metrics = theme.current(), painter.fontMetrics()
     band = frame.row_band(row, fault.onset_s, fault.end_s)
