@@ -36,7 +36,7 @@ def detect(review, *spans_s, **options):
 
 @pytest.mark.parametrize(
     ("length_s", "pause_s", "count"),
-    [(5, 10, 1), (5, 10.1, 2), (60, 29.9, 1), (60, 30, 2), (500, 89.9, 1), (500, 90, 2)],
+    [(5, 10, 1), (5, 10.1, 2), (179, 20, 2), (180, 89.9, 1), (500, 90, 2)],
 )
 def test_a_longer_detection_may_pause_for_longer(review, length_s, pause_s, count):
     assert len(detect(review, (100 - pause_s - 5, 100 - pause_s), (100, 100 + length_s))) == count
@@ -225,8 +225,8 @@ def test_a_split_holds_for_later_runs_and_lists_and_can_be_undone(review):
 
 
 def test_a_split_in_a_pause_leaves_the_pause_out_and_takes_back_a_merge(review):
-    review.split(*detect(review, (100, 120), (140, 200)), 130)
-    assert (spans(review), verdicts(review)) == ([(100, 120), (140, 200)], [UNREVIEWED] * 2)
+    review.split(*detect(review, (100, 120), (140, 330)), 130)
+    assert (spans(review), verdicts(review)) == ([(100, 120), (140, 330)], [UNREVIEWED] * 2)
     marks = [review.add(event) for event in rows((500, 520), (600, 620))]
     review.edit(marks[1], kind="sz_foc")
     halves = review.split(review.merge(marks), 550)

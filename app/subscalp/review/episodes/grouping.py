@@ -26,6 +26,7 @@ CLOSE_S = 90.0
 """Accepted episodes less far apart than this may be one seizure. It is SzCORE's merging gap."""
 BEYOND_REJECTED_S = 20.0
 BEYOND_ACCEPTED_S = 30.0
+_LONG_SEIZURE_S = 180.0
 _ROUNDING_S = 1e-3
 
 
@@ -103,9 +104,9 @@ def _kept_apart(one: Group, other: Group) -> bool:
 
 
 def chains(detections: Iterable[Event]) -> list[list[Event]]:
-    """Runs of detections that touch, or that pause for under half the length of the longer side.
+    """Runs of detections that touch, or that pause briefly beside three minutes or more of seizure.
 
-    So the pieces of a long seizure are one proposal, while a series of short events is not.
+    So the pieces of a long seizure are one proposal, while seizures close together are not.
     """
     runs: list[tuple[Extent, list[Event]]] = []
     for detection in sorted(detections, key=_time_order):
@@ -119,7 +120,7 @@ def chains(detections: Iterable[Event]) -> list[list[Event]]:
 
 def _is_pause(before: Extent, after: Extent) -> bool:
     gap, longer_s = gap_s(before, after), round(max(before.duration_s, after.duration_s), 3)
-    return gap <= TOUCHING_S or gap < min(DETECTOR_PAUSE_S, longer_s / 2)
+    return gap <= TOUCHING_S or (gap < DETECTOR_PAUSE_S and longer_s >= _LONG_SEIZURE_S)
 
 
 def proposal_of(detections: Sequence[Event], detectors: Sequence[str]) -> Event:
