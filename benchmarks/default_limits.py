@@ -1,4 +1,4 @@
-"""The default detector away from the protocol: other channels, no baseline, a long seizure, and Bonn.
+"""The default detector away from the protocol: other channels, no baseline, hard seizures, and Bonn.
 
 python benchmarks/default_limits.py CORPUS BONN_ZIP [MODEL_FOLDER]
 """
@@ -7,18 +7,20 @@ import sys
 import tempfile
 import zipfile
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import edfio
 import numpy as np
 import soxr
-from numpy.typing import NDArray
 
-from subscalp.detection.plugin import Analysis
+from subscalp.core.intervals import merged, spans_of
+from subscalp.recordings.opening import open_study
+from subscalp.review.episodes.grouping import TOUCHING_S
 from subscalp.signals.baseline import Baseline
+from subscalp.signals.resampling import read_signal
 from subscalp_detectors.models.baseline import BaselineDetector
+from subscalp_detectors.models.baseline_input import own_spectrum
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.evaluate.detectors import out_of_fold_runs
 from subscalp_training.evaluate.protocol import evaluate_runs
@@ -26,6 +28,7 @@ from subscalp_training.evaluate.protocol import evaluate_runs
 BONN_RATE_HZ = 173.61
 QUIET_S = 40
 ADDED_S = 600
+RAIL_UV = 1374
 MANY_CHANNELS = (
     "chbmit",
     "chbmit-interictal",
@@ -35,23 +38,6 @@ MANY_CHANNELS = (
     "children",
     "eegmat",
 )
-
-
-class AlwaysTwoChannels(BaselineDetector):
-    """Gives a lone channel its inverted copy, as a source under an implant's middle electrode would.
-
-    Most of the corpus's background has one channel and all its seizures have two. A model that profits from
-    that makes far more false detections here.
-    """
-
-    def analyse_against(
-        self, signal: NDArray[np.float32], channels: Sequence[str], baselines: Sequence[Baseline]
-    ) -> Analysis:
-        if len(channels) > 1:
-            return super().analyse_against(signal, channels, baselines)
-        doubled = [replace(each, power=each.power.repeat(2, axis=0)) for each in baselines]
-        analysis = super().analyse_against(np.vstack([signal, -signal]), [*channels, *channels], doubled)
-        return replace(analysis, channel_weights=None)
 
 
 class WithoutBaseline(BaselineDetector):
@@ -91,6 +77,44 @@ def print_longest_seizure(detector: BaselineDetector, cases: list[Case]) -> None
             print(f"{case.person}, {seizure.onset_s:g} to {seizure.end_s:g} s, {added_s} s added:", spans_s)
 
 
+def print_altered_seizures(detector: BaselineDetector, cases: list[Case]) -> None:
+    """Each seizure that has a minute before it: 70% at the rails, and twice with 20 s between."""
+    rate_hz, threshold = round(detector.info.rate_hz), detector.info.threshold
+    counts: Counter[str] = Counter()
+    for case in cases:
+        if case.fold is None or not case.seizures or case.seizures[0].onset_s < 60:
+            continue
+        study, channels = open_study(case.path), case.channels or ()
+        onset, end = (round(each) * rate_hz for each in (case.seizures[0].onset_s, case.seizures[0].end_s))
+        signal = read_signal(study, study.stretches[0], channels, rate_hz, 0, end)
+        quiet, seizure = signal[:, : QUIET_S * rate_hz], signal[:, onset:]
+        power = np.stack([own_spectrum(row, np.ones(QUIET_S, bool)) for row in detector.prepare(quiet)])
+        baselines = [Baseline(onset_s=0.0, power=power, recorded_s=ADDED_S)]
+        around = np.pad(quiet, [(0, 0), (2 * QUIET_S * rate_hz, 0)], "symmetric")
+        railed = RAIL_UV * np.clip(seizure / np.quantile(np.abs(seizure), 0.3), -1, 1, dtype=np.float32)
+        middles = {
+            "plain": [seizure],
+            "railed": [railed],
+            "twice": [seizure, quiet[:, : 20 * rate_hz], seizure],
+        }
+        found, model = {}, detector.out_of_fold(case.fold)
+        for name, middle in middles.items():
+            first_s, last_s = 3 * QUIET_S, 3 * QUIET_S + np.hstack(middle).shape[1] / rate_hz
+            analysis = model.analyse_against(np.hstack([around, *middle, around]), channels, baselines)
+            found[name] = [d for d in analysis.detections if first_s - d.duration_s < d.onset_s < last_s]
+        plain, at_rails, twice = ([d for d in each if d.confidence >= threshold] for each in found.values())
+        counts.update(
+            {
+                "seizures": 1,
+                "proposed": bool(plain),
+                "at the rails, a candidate": bool(found["railed"]),
+                "at the rails, proposed": bool(at_rails),
+                "twice, proposed as two": len(merged(spans_of(twice), TOUCHING_S)) == 2,
+            }
+        )
+    print("Altered seizures:", dict(counts))
+
+
 def main(corpus: Path, bonn: Path, model: Path | None = None) -> None:
     detector = BaselineDetector(model=model, device="cpu")
     threshold = detector.info.threshold
@@ -99,9 +123,9 @@ def main(corpus: Path, bonn: Path, model: Path | None = None) -> None:
     print_accuracy("One channel everywhere", detector, first_only)
     every_channel = [replace(case, channels=None) for case in every_case if case.dataset in MANY_CHANNELS]
     print_accuracy("All channels", detector, every_channel)
-    print_accuracy("Two channels everywhere", AlwaysTwoChannels(model=model, device="cpu"), every_case)
     print_accuracy("No baseline", WithoutBaseline(model=model, device="cpu"), every_case)
     print_longest_seizure(detector, every_case)
+    print_altered_seizures(detector, every_case)
 
     flagged: Counter[str] = Counter()
     with zipfile.ZipFile(bonn) as archive:
