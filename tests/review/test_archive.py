@@ -106,6 +106,20 @@ def test_the_commands_and_scripts_keep_their_times_when_the_first_visit_goes(fol
         assert [study.is_archived(event) for event in review.events()] == [True, False, False]
 
 
+def test_learning_goes_on_beside_archived_verdicts_and_proposals(folder):
+    with subscalp.open_review(folder, reviewer="A") as review:
+        review.decide(review.events()[1], Verdict.UNREVIEWED)
+    archive(folder / "V1")
+    archive(folder / "V2")
+    record(folder / "V4/a.edf", "P1", 40, [(20, 12)], 120)
+    with subscalp.open_review(folder) as review:
+        subscalp.detect(review)
+        assert [event.is_waiting for event in review.events()] == [False, True, False, True]
+        assert count_seizures(review).is_provisional
+        review.decide(review.events()[3], ACCEPTED)
+        assert not any(map(review.study.is_archived, subscalp.second_look(review)))
+
+
 def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     _, seizures, *_ = state(folder)
     for visit in ("V1", "V2", "V3"):

@@ -22,7 +22,7 @@ from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
 from subscalp.review.noted_reports import NotedReports
 from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
-from subscalp.review.placement import placement_warnings
+from subscalp.review.placement import Placement
 from subscalp.review.state import SavedState
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
@@ -51,6 +51,7 @@ class Review:
         self.study = self._store.study
         """It has the EEG of archived files on its timeline, so use it in place of the one given."""
         self._steps = UndoStack(self._store)
+        self._placement = Placement(self._store)
         self.results = DetectorResults(self._store)
         self.records = PatientRecords(self._store)
         self.state = SavedState(self._store)
@@ -90,14 +91,12 @@ class Review:
 
     @property
     def warnings(self) -> list[str]:
-        with self._store.lock:
-            return self._store.warnings + placement_warnings(self._store)
+        return self._store.warnings + self._placement.warnings()
 
     @property
     def cautions(self) -> list[str]:
         """The warnings that bear on the count. They name no file or folder, as they go into reports."""
-        with self._store.lock:
-            return self._store.cautions + placement_warnings(self._store)
+        return self._store.cautions + self._placement.warnings()
 
     @property
     def analysed_s(self) -> float:

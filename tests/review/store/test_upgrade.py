@@ -10,8 +10,10 @@ from pathlib import Path
 import pytest
 
 from subscalp.core.errors import StoreError
+from subscalp.recordings.opening import open_study
+from subscalp.review.review import Review
 from subscalp.review.store.database import Database
-from subscalp.review.store.schema import STEPS, UPGRADE_UNFINISHED
+from subscalp.review.store.schema import STEPS
 from subscalp.scanning.job import DetectionJob
 from subscalp.signals.faults import Fault, FaultKind
 from tests.detection.fakes import BurstDetector
@@ -37,11 +39,11 @@ def format_2(folder):
 def contents(path):
     with closing(sqlite3.connect(path)) as raw:
         rows = [raw.execute(f"SELECT * FROM {table}").fetchall() for table in TABLES]
-        rows[-1] = [row for row in rows[-1] if row[0] != UPGRADE_UNFINISHED]
+        rows[-1] = [row for row in rows[-1] if not row[0].startswith("store.")]
         return raw.execute("PRAGMA user_version").fetchone()[0], rows
 
 
-def die_while_upgrading(folder, statement):
+def die_while_upgrading(study, folder, statement):
     """Returns whether a child process got as far as that SQL statement, and was killed there."""
     if not (child := os.fork()):
         counter, connect = itertools.count(), sqlite3.connect
@@ -56,7 +58,7 @@ def die_while_upgrading(folder, statement):
 
         try:
             sqlite3.connect = mortal
-            Database(folder)
+            Review(study, folder)
         finally:
             os._exit(0)
     return os.WIFSIGNALED(os.waitpid(child, 0)[1])
@@ -67,13 +69,17 @@ def die_while_upgrading(folder, statement):
 @pytest.mark.parametrize("stored", [format_1, format_2])
 def test_a_kill_at_any_point_of_the_upgrade_loses_nothing(tmp_path, stored):
     number, rows = contents(stored(tmp_path / "original") / "review.sqlite")
-    left = []
-    for statement in itertools.count(step=19):
+    study, left = open_study(build(tmp_path / "study")), []
+    with Review(study, stored(tmp_path / "undisturbed")) as review:
+        events = review.consensus()
+    for statement in itertools.count(step=29):
         folder = stored(tmp_path / str(statement))
-        if not die_while_upgrading(folder, statement):
+        if not die_while_upgrading(study, folder, statement):
             break
         left.append((folder / f"backups/format-{number}.sqlite").exists())
-        Database(folder).close()
+        with Review(study, folder) as review:
+            assert review.consensus() == events
+            assert review._store.database.count("recordings") == 2
         assert contents(folder / "review.sqlite") == (3, rows)
         assert contents(folder / f"backups/format-{number}.sqlite") == (number, rows)
     assert left.count(False) > 0 < left.count(True)

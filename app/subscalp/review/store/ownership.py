@@ -55,7 +55,7 @@ def claim(database: Database, study: Study, has_file: Callable[[str], bool]) -> 
         if database.count("log") or database.count("records"):
             raise StoreError(
                 f"{database.path.parent}: holds the review of another study: no file or patient is the same. "
-                "Choose another folder with --store."
+                "Choose another folder with --store or, if its files were archived, put one of them back."
             )
         earlier = set()
         database.run("DELETE FROM recordings")

@@ -258,7 +258,11 @@ class Lanes(Strip):
                 painter.fillRect(band, theme.tint(colours.recorded, 0.6))
                 paint_caption(painter, band, "Not analysed", colours.muted)
             done_s = max(done_s, stop_s)
-        if output and len(output.windows) < len(output.parts):
+        if (
+            output
+            and len(output.windows) < len(output.parts)
+            and study.at_hand_between(page.start_s, page.end_s)
+        ):
             below = frame.plot.adjusted(0, self._bracket_height(), 0, 0)
             paint_caption(
                 painter,
