@@ -33,11 +33,11 @@ _LEVEL_STEPS = 5
 SUMMARY_SIZE = 3 * _BANDS.shape[1] + 5
 """Each second has this many numbers about it, and then its `RATE_HZ` samples."""
 # Where the parts of that summary lie. The first three have a number for each band.
-RISE, SHAPE, BURSTS = (slice(part * len(BAND_HZ), (part + 1) * len(BAND_HZ)) for part in range(3))
-MOMENTS_AND_TRUST = slice(BURSTS.stop, SUMMARY_SIZE)
+RISE, SHAPE, ENVELOPE = (slice(part * len(BAND_HZ), (part + 1) * len(BAND_HZ)) for part in range(3))
+MOMENTS_AND_TRUST = slice(ENVELOPE.stop, SUMMARY_SIZE)
 
 
-def describe(
+def input_features(
     signal: Values, usable: NDArray[np.bool_], baseline: Spectra, established: NDArray[np.bool_]
 ) -> NDArray[np.float32]:
     """Shaped (rows, seconds, values). The constants only bring each value near zero mean and unit spread.
@@ -62,7 +62,7 @@ def describe(
     slopes = samples - _delayed(samples)
     trust = np.where(established[..., None], present, -present)
     emphasised = slopes + 0.2 * (samples - slopes)
-    parts = [rise, shape, _bursts(slopes, present), *_moments(samples), *_moments(slopes), trust]
+    parts = [rise, shape, _envelope_spectrum(slopes, present), *_moments(samples), *_moments(slopes), trust]
     described = np.concatenate([*parts, _compressed(emphasised / 0.6)], axis=-1, dtype=np.float32)
     described[~usable] = 0
     return described
@@ -88,7 +88,7 @@ def _delayed(seconds: Values) -> Values:
     return np.pad(seconds.reshape(len(seconds), -1)[:, :-1], [(0, 0), (1, 0)]).reshape(seconds.shape)
 
 
-def _bursts(slopes: Values, present: Values) -> Values:
+def _envelope_spectrum(slopes: Values, present: Values) -> Values:
     """The spectrum of the fast activity's envelope. Trains of spikes, chewing and tremor show in it."""
     envelope = np.abs(slopes - _delayed(slopes))
     envelope = (envelope / (envelope.mean(axis=-1, keepdims=True) + 1e-3) - 1) * present

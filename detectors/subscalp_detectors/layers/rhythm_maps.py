@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from subscalp_detectors.layers.description import BAND_HZ, BURSTS, RATE_HZ, RISE, SUMMARY_SIZE
+from subscalp_detectors.layers.description import BAND_HZ, ENVELOPE, RATE_HZ, RISE, SUMMARY_SIZE
 
 _OCTAVE = 8
 FREQUENCIES_HZ = 1.1 * 2 ** (np.arange(36) / _OCTAVE)
@@ -46,7 +46,7 @@ _FROM_BANDS = torch.tensor(
 
 
 def rhythm_maps(described: Tensor, resolution: Resolution) -> Tensor:
-    """From `describe`'s (rows, seconds, values) to (rows, steps, frequencies, `MAP_COUNT`).
+    """From `input_features` (rows, seconds, values) to (rows, steps, frequencies, `MAP_COUNT`).
 
     The constants only bring each map near zero mean and unit spread. Polarity makes no difference.
     """
@@ -73,7 +73,7 @@ def rhythm_maps(described: Tensor, resolution: Resolution) -> Tensor:
         maps = [
             size,
             summary[..., RISE] @ from_bands,
-            summary[..., BURSTS] @ from_bands,
+            summary[..., ENVELOPE] @ from_bands,
             *(3 * size_of_mean(_lagged_products(waves, lag)) / power_nearby - 1.2 for lag in lags),
             functional.pad(4 * bicoherence - 1, (0, _OCTAVE)),
             functional.pad(size[..., _OCTAVE:], (0, _OCTAVE)),  # the first harmonic's size

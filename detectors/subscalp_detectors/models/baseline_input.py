@@ -14,7 +14,7 @@ from torch import Tensor
 from subscalp.signals.baseline import Baseline
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra, span_spectra, usual_spectrum
 from subscalp_detectors import declarations
-from subscalp_detectors.layers.description import RATE_HZ, describe
+from subscalp_detectors.layers.description import RATE_HZ, input_features
 from subscalp_detectors.runtime.base import NetworkDetector
 
 
@@ -40,7 +40,9 @@ class DescribingDetector(NetworkDetector, declarations.Baseline):
         powers[~known] = 10 / FREQUENCIES_HZ
         onsets_s = [baseline.onset_s for baseline in baselines]
         holding = np.searchsorted(onsets_s, np.arange(usable.shape[1]) + 0.5).clip(1) - 1
-        return describe(signal, usable, powers[:, holding], established[:, holding]).reshape(len(signal), -1)
+        return input_features(signal, usable, powers[:, holding], established[:, holding]).reshape(
+            len(signal), -1
+        )
 
     @torch.no_grad()
     def member_logits(self, signal: Tensor, usable: Tensor) -> Tensor:

@@ -17,8 +17,6 @@ from subscalp_detectors.layers.description import MOMENTS_AND_TRUST, RATE_HZ, SU
 from subscalp_detectors.layers.rhythm_maps import Resolution, rhythm_maps
 
 MAPS = Resolution(frames_per_s=2, step_s=2, coherence_steps=3)
-TRUNK_REACH_S = 34
-"""To either side: 6 s for the maps, 13 s in their tower and 15 s after it."""
 
 # The head's outputs. The last two are log(seconds + LOG_OFFSET_S), and mean something only within a seizure.
 SEIZURE, CENTRE, SINCE_ONSET, UNTIL_END = range(4)
@@ -46,7 +44,7 @@ class EventHead(nn.Module):
 
 
 class BaselineNetwork(Network):
-    """One step a second. Its input is `describe`'s values, with an even number of seconds laid end to end."""
+    """One step a second. Its input is `input_features`, with an even number of seconds laid end to end."""
 
     head: EventHead
 
@@ -84,6 +82,7 @@ class BaselineNetwork(Network):
         return features
 
     def _trunk(self, described: Tensor, usable: Tensor) -> Tensor:
+        """It sees 34 s to either side: 6 s for the maps, 13 s in their tower and 15 s after it."""
         maps_usable = usable.unflatten(1, (-1, MAPS.step_s)).any(dim=2)
         rhythms = self.rhythms(rhythm_maps(described, MAPS), maps_usable).repeat_interleave(MAPS.step_s, 1)
         rows = (

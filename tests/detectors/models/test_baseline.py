@@ -14,7 +14,7 @@ from subscalp.simulation import seizures
 from subscalp.simulation.waveforms import coloured_noise
 from subscalp_detectors.layers.description import SUMMARY_SIZE
 from subscalp_detectors.models.baseline import BaselineDetector
-from subscalp_detectors.models.baseline_network import TRUNK_REACH_S, BaselineNetwork
+from subscalp_detectors.models.baseline_network import BaselineNetwork
 from tests.recordings.builders import START, write_edf
 
 RATE_HZ = 64
@@ -110,7 +110,7 @@ def test_the_trunk_looks_no_further_than_its_stated_reach():
     described = torch.randn(1, 1, 102, SUMMARY_SIZE + RATE_HZ, requires_grad=True)
     BaselineNetwork().eval().features(described.flatten(2)).values[0, 50:52].sum().backward()
     seen = described.grad[0, 0].abs().sum(dim=1).nonzero()[:, 0]
-    assert 15 <= max(50 - seen.min(), seen.max() - 51) <= TRUNK_REACH_S
+    assert 15 <= max(50 - seen.min(), seen.max() - 51) <= 34
 
 
 @pytest.fixture(scope="module")

@@ -95,11 +95,11 @@ class Additions:
                 for row in range(channels)
             ]
         )
-        added *= spread(channels, rng)
+        added *= channel_gains(channels, rng)
         if window.seizures:  # never so large that the label would be untrue
-            added *= min(1.0, 0.6 * size_of(window) / (added.std() + 1e-6))
+            added *= min(1.0, 0.6 * rms_uv(window) / (added.std() + 1e-6))
         elif kind in mimics.STATES:
-            window.signal *= min(1.0, log_uniform(0.15, 0.7, rng) * added.std() / size_of(window))
+            window.signal *= min(1.0, log_uniform(0.15, 0.7, rng) * added.std() / rms_uv(window))
         if size < length:
             ramp = np.arange(size, dtype=np.float32) / (log_uniform(0.2, 3, rng) * self.rate_hz)
             added *= np.minimum(1, np.minimum(ramp, ramp[::-1]))
@@ -112,16 +112,18 @@ class Additions:
         seen = min(len(wave), high - low, least)
         start = int(rng.integers(low + seen - len(wave), high - seen + 1))
         first, last = max(start, low), min(start + len(wave), high)
-        window.signal[:, first:last] += spread(len(window.signal), rng) * wave[first - start : last - start]
+        window.signal[:, first:last] += (
+            channel_gains(len(window.signal), rng) * wave[first - start : last - start]
+        )
         window.seizures.append((start, start + len(wave)))
 
 
-def size_of(window: Window) -> float:
+def rms_uv(window: Window) -> float:
     samples = window.signal[:, window.live[0] : window.live[1]].ravel()
     return (float(samples @ samples) / len(samples)) ** 0.5 + 1.0
 
 
-def spread(channels: int, rng: Generator) -> NDArray[np.float32]:
+def channel_gains(channels: int, rng: Generator) -> NDArray[np.float32]:
     """A source's size on each channel: whole on one of each pair, and weaker on the other."""
     sizes = rng.uniform(0.2, 1, (channels, 1)).astype(np.float32)
     sizes[int(rng.integers(2)) :: 2] = 1

@@ -13,7 +13,7 @@ from torch import Tensor
 
 from subscalp.detection.plugin import DetectorInfo
 from subscalp.simulation.waveforms import log_uniform
-from subscalp_training.augment.additions import Additions, size_of
+from subscalp_training.augment.additions import Additions, rms_uv
 from subscalp_training.data.sampling import Sampler, Window
 from subscalp_training.recipe import Augmentation
 
@@ -125,7 +125,7 @@ class Batches:
         ictal = bool(window.seizures)
         if rng.random() < settings.overlay_share:
             other = self.sampler.background(length, rng, plain=True).signal
-            window.signal += rng.uniform(0.2, 0.7) * size_of(window) / (other.std() + 1) * other
+            window.signal += rng.uniform(0.2, 0.7) * rms_uv(window) / (other.std() + 1) * other
         if rng.random() < (settings.mimic_on_seizure_share if ictal else settings.mimic_share):
             self._additions.add_mimic(window, rng)
         if not ictal and rng.random() < settings.simulated_seizure_share:
@@ -135,7 +135,7 @@ class Batches:
     def _add_seizure(self, window: Window, rng: Generator) -> None:
         wave = self._additions.simulated_seizure(rng)
         least = round(8 * self._rate_hz) if self.sampler.settings.method == "scenes" else len(wave)
-        size_uv = float(np.clip(log_uniform(1.0, 4, rng) * size_of(window), 30, 300))
+        size_uv = float(np.clip(log_uniform(1.0, 4, rng) * rms_uv(window), 30, 300))
         self._additions.place_seizure(window, size_uv * wave, least, rng)
 
     def _recoloured(self, signal: NDArray[np.float32], length: int, rng: Generator) -> NDArray[np.float32]:

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ, Spectra
 from subscalp.simulation.waveforms import log_uniform
-from subscalp_detectors.layers.description import RATE_HZ, describe
+from subscalp_detectors.layers.description import RATE_HZ, input_features
 from subscalp_detectors.models.baseline_input import own_spectrum
 from subscalp_training.augment.augmentation import Batch, labelled_batch, step_labels
 from subscalp_training.augment.baseline_scenes import SceneOptions, Scenes
@@ -37,7 +37,7 @@ class BatchOptions(SceneOptions):
 
 @dataclass(frozen=True)
 class BaselineBatch(Batch):
-    """Its `signal` is the network's input: `describe`'s values."""
+    """Its `signal` is the network's input: `input_features`."""
 
     obscured: Tensor
     """Whether a convulsion or clipping lies over each example's seizure (batch,)."""
@@ -96,7 +96,7 @@ class BaselineBatches:
 
         live = usable.any(axis=2)
         trusted = np.broadcast_to(established[:, None], live.shape)[live][:, None]
-        rows = describe(signal[live], usable[live], usual[live][:, None] + 1e-9, trusted)
+        rows = input_features(signal[live], usable[live], usual[live][:, None] + 1e-9, trusted)
         described = np.zeros((*live.shape, rows[0].size), np.float32)
         described[live] = rows.reshape(len(rows), -1)
         batch = labelled_batch(described, usable, labels, windows, length / drawn / RATE_HZ)

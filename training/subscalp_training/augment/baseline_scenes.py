@@ -12,7 +12,7 @@ from subscalp.signals.usual_spectrum import Spectra
 from subscalp.simulation import seizures
 from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.augment import overlays
-from subscalp_training.augment.additions import Additions, size_of, spread
+from subscalp_training.augment.additions import Additions, channel_gains, rms_uv
 from subscalp_training.augment.baseline_sources import BaselineSources, Moment
 from subscalp_training.augment.overlays import rhythm_size
 from subscalp_training.data.cache import Clip
@@ -96,7 +96,7 @@ class Scenes:
             overlays.repeat_seizure(window, rate_hz, rng)
         if rng.random() < (settings.mimic_on_seizure_share if real_seizure else settings.mimic_share):
             # Mimics come in microvolts, so most windows are first brought to a size that suits them.
-            gain = log_uniform(8, 35, rng) / size_of(window) if rng.random() < 0.7 else 1.0
+            gain = log_uniform(8, 35, rng) / rms_uv(window) if rng.random() < 0.7 else 1.0
             window.signal *= gain
             baseline = baseline * gain**2
             for _ in range(rng.integers(1, 3)):
@@ -177,6 +177,6 @@ class Scenes:
         channels, length = window.signal.shape
         size = min(length, round(log_uniform(5, 50, rng) * self._rate_hz))
         muscle = np.stack([self._additions.mimic("muscle", size, rng) for _ in range(channels)])
-        muscle *= log_uniform(0.2, 1.5, rng) * size_of(window) / (muscle.std() + 1e-6)
+        muscle *= log_uniform(0.2, 1.5, rng) * rms_uv(window) / (muscle.std() + 1e-6)
         start = int(rng.integers(length - size + 1))
-        window.signal[:, start : start + size] += muscle * spread(channels, rng)
+        window.signal[:, start : start + size] += muscle * channel_gains(channels, rng)

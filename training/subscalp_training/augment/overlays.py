@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from subscalp.simulation.waveforms import log_uniform
 from subscalp_training.augment import movement
-from subscalp_training.augment.additions import spread
+from subscalp_training.augment.additions import channel_gains
 from subscalp_training.data.sampling import Window, pick
 
 _SHORTEST_S = 4.0
@@ -57,14 +57,14 @@ def add_gait(window: Window, rate_hz: float, rng: Generator) -> None:
     if rng.random() < 0.4:  # it begins or ends in the window
         ramp = (np.arange(length) - rng.uniform(0.1, 0.7) * length) / (log_uniform(0.5, 4, rng) * rate_hz)
         wave *= ramp.clip(0, 1)[:: rng.choice([-1, 1])]
-    window.signal += spread(channels, rng) * wave
+    window.signal += channel_gains(channels, rng) * wave
 
 
 def add_postictal_slowing(window: Window, rate_hz: float, rng: Generator) -> None:
     after = window.signal[:, max(0, window.seizures[-1][1]) : window.live[1]]
     if after.shape[1] > _SHORTEST_S * rate_hz:
         wave = movement.postictal_slowing(np.arange(after.shape[1]) / rate_hz, rng)
-        after += spread(len(after), rng) * wave * log_uniform(0.7, 3, rng) * after.std()
+        after += channel_gains(len(after), rng) * wave * log_uniform(0.7, 3, rng) * after.std()
 
 
 def add_convulsion(window: Window, rate_hz: float, rng: Generator) -> None:
@@ -76,7 +76,7 @@ def add_convulsion(window: Window, rate_hz: float, rng: Generator) -> None:
     if last - first > _SHORTEST_S * rate_hz:
         there = window.signal[:, first:last]
         wave = movement.convulsion(np.arange(end - start) / rate_hz, rng)[first - start : last - start]
-        there += spread(len(there), rng) * wave * log_uniform(1, 8, rng) * rhythm_size(there)
+        there += channel_gains(len(there), rng) * wave * log_uniform(1, 8, rng) * rhythm_size(there)
 
 
 def drive_to_rails(window: Window, rate_hz: float, rng: Generator) -> None:
