@@ -27,7 +27,7 @@ LAYOUTS = {
     "No panel": ("queue",),
     "Trends and spectrogram": ("queue", "trends", "spectrogram"),
     "And pinned seizure, diary": ("diary", *AROUND_THE_EEG),
-    "And pinned seizure, spot check": ("spot_check", *AROUND_THE_EEG),
+    "And pinned seizure, second look": ("second_look", *AROUND_THE_EEG),
 }
 
 

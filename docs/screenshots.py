@@ -28,7 +28,6 @@ from subscalp.report.pdf.document import write_draft
 from subscalp.simulation.simulator import simulate_study
 
 SIZE = (1520, 860)
-RANDOM_PAGES = 20
 
 
 class Tour:
@@ -114,16 +113,13 @@ class Tour:
         gallery.sort_by_likeness()
         self.shoot("gallery", height=250)
 
-    def spot_check(self) -> None:
+    def second_look(self) -> None:
         self.do("show_eeg")
         self.review_until(self.session.study.duration_s)
-        self.do("random_page")
-        for _ in range(RANDOM_PAGES):
-            panel = self.workspace.panel("spot_check")
-            missed = any(overlap_s(seizure, panel.page) > 0 for seizure in self.seizures)
-            panel.answer(Verdict.UNSURE if missed else Verdict.REJECTED)
+        self.session.second_look.ask_for_more()
+        self.do("second_look")
         self.window.status.say("")
-        self.shoot("spot-check")
+        self.shoot("second-look")
 
     def results(self) -> None:
         self.session.view.select(self.listed(self.seizures[0]))
@@ -168,7 +164,7 @@ def main() -> None:
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
         tour = Tour(Path(scratch), folder)
         try:
-            reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.spot_check
+            reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.second_look
             for stop in (*reviewing, tour.results, tour.report, tour.clinic):
                 stop()
         finally:

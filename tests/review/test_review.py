@@ -109,7 +109,7 @@ def test_undo_and_redo_retrace_any_review(folder, reopen, seed):
         found = [(rng.randrange(4900), rng.randrange(5, 90), rng.random()) for _ in range(40)]
         propose(review, found, detector)
     states, queue = [review.events()], Queue(review)
-    queue.order = list(Order)[seed % 4]
+    queue.order = list(Order)[seed % 2]
     for step in range(25):
         event = rng.choice(review.events())
         match rng.randrange(6):
@@ -198,16 +198,15 @@ def test_the_queue_sorts_filters_and_wraps(review):
     a, b, c = propose(review, [(100, 9, 0.6), (200, 9, 0.99), (300, 9, 0.8)])
     queue = Queue(review)
     assert (queue.next_unreviewed(c), queue.neighbour(b, -1), queue.neighbour(c, 1)) == (a, a, None)
-    queue.order = Order.UNCERTAINTY
-    assert queue.events() == [a, c, b]
     queue.order, queue.scores = Order.SCORE, {c.id: 2, a.id: 1}
     assert queue.events() == [c, a, b]
-    queue.order, queue.selection = Order.CONFIDENCE, Selection(verdicts=frozenset([UNREVIEWED]))
+    queue.scores = {each.id: each.confidence for each in (a, b, c)}
+    queue.selection = Selection(verdicts=frozenset([UNREVIEWED]))
     review.decide(c, ACCEPTED)
     assert (queue.events(), queue.row(c), queue.next_unreviewed(c), queue.neighbour(c, 1)) == (
         [b, a],
         None,
-        a,
+        b,
         a,
     )
     queue.selection = Selection(window_s=(0, 150), detectors=frozenset(["bursts"]))

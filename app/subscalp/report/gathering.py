@@ -39,7 +39,8 @@ class Provenance:
     detectors: tuple[str, ...]
     lists: tuple[str, ...]
     agreement: str
-    spot_check: str
+    second_look: str
+    looks_waiting: int
     diary: str
 
 
@@ -64,7 +65,8 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
         detectors=tuple(detectors),
         lists=_list_texts(summary),
         agreement=agreement,
-        spot_check=checks_text(review, summary),
+        second_look=checks_text(review, summary),
+        looks_waiting=len(second_look_in(review, summary).waiting),
         diary=diary_text(summary),
     )
 

@@ -28,6 +28,10 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
         )
     elif summary.is_provisional:
         found.append("The count is provisional: not all of the EEG has been analysed and reviewed.")
+    if looks := content.provenance.looks_waiting:
+        found.append(
+            f"The second look for missed seizures has {counted(looks, 'look')} to go. The report will say so."
+        )
     settled_by_signer = {event.id for event in summary.settled if event.reviewer == signer}
     overruled = sum(
         id_ not in settled_by_signer and given.get(signer) not in (None, summary.episodes[id_].event.verdict)

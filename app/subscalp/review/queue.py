@@ -12,8 +12,6 @@ from subscalp.review.review import Review
 
 class Order(StrEnum):
     TIME = "time"
-    CONFIDENCE = "confidence"  # highest first
-    UNCERTAINTY = "uncertainty"  # nearest one half first
     SCORE = "score"  # highest of `Queue.scores` first
 
 
@@ -144,10 +142,4 @@ class Queue:
     def _rank(self, event: Event) -> tuple[float, float]:
         if self.order == Order.TIME:
             return 0.0, event.onset_s
-        if self.order == Order.SCORE:
-            return -self.scores.get(event.id, -math.inf), event.onset_s
-        if event.confidence is None:
-            return math.inf, event.onset_s
-        if self.order == Order.CONFIDENCE:
-            return -event.confidence, event.onset_s
-        return abs(event.confidence - 0.5), event.onset_s
+        return -self.scores.get(event.id, -math.inf), event.onset_s

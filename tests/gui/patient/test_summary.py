@@ -96,4 +96,4 @@ def test_every_panel_says_something_of_a_study_with_no_events(launch, small_stud
     assert "not been analysed" in open_panel(driver, "Ctrl+4", "summary").cautions.text()
     assert open_panel(driver, "Ctrl+5", "reviewers").empty.heading.text() == "No verdicts yet"
     assert "not analysed" in open_panel(driver, "Ctrl+2", "calendar").caption.text()
-    assert "Run the detector first" in open_panel(driver, "F4", "spot_check").prompt.text()
+    assert "Run the detector first" in open_panel(driver, "F4", "second_look").empty.advice.text()

@@ -157,26 +157,6 @@ def test_an_artefact_detector_neither_fills_the_queue_nor_counts_as_analysis(lau
     assert [event.detector for event in user.session.queue.events()] == ["stepped"] * 3
 
 
-def test_spot_check_answers_given_while_it_runs_all_count_afterwards(launch, study):
-    user = launch(study)
-    user.press("Ctrl+R")
-    Stepped.permits.release()
-    user.until(lambda: user.session.view.current)
-    user.press("D")
-    panel = user.workspace.panel("spot_check")
-    user.until(lambda: panel.page)
-    # Pages that the detector will flag rightly leave the sample.
-    answered = [panel.page, *(user.press("R") or panel.page for _ in range(8))][:-1]
-    assert panel.result.text() == "8 answers kept"
-    Stepped.permits.release(10)
-    user.until(lambda: "random pages" in panel.result.text(), timeout_s=20)
-    flagged = [
-        page for page in answered if user.session.review.events(page.onset_s - 59.9, page.end_s + 29.9)
-    ]
-    assert len(flagged) <= 3
-    assert panel.result.text().startswith(f"No seizure on {8 - len(flagged)} random pages")
-
-
 def test_the_first_proposal_does_not_take_a_reviewer_who_has_moved(launch, study):
     user = launch(study)
     user.press("Ctrl+R", "Right")

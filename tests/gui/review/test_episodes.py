@@ -112,7 +112,7 @@ def test_the_event_tab_shows_the_evidence_and_who_checked_the_edges(user):
     user.until(lambda: "Imported" in details.evidence.toPlainText())
     assert details.evidence.toPlainText().splitlines()[::2] == [
         "Imported from an imported list as accepted",
-        "Detected by bursts 90%",
+        "Detected by bursts",
     ]
     assert details.edges.text() == "Not checked"
     user.click(details.confirm)

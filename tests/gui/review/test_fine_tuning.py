@@ -12,7 +12,6 @@ from subscalp.scanning.patient_model import current_detector
 from subscalp.scanning.versions import Versions
 from subscalp_training.data.corpus import read_corpus
 from tests.learning.patients import (
-    HUM,
     PLAIN,
     SUBTLE,
     LoudTuner,
@@ -80,7 +79,7 @@ def test_review_fine_tune_compare_adopt_and_go_back(launch, study, one_fold):
     assert panel.comparison.title.text() == "Version 1 is ready to adopt"
     in_sight = " ".join(each.text() for each in panel.findChildren(QLabel) if each.isVisible())
     assert not re.search(r"Brier|guard|[0-9a-f]{8}", in_sight)
-    assert "Brier" in panel.comparison.details.text()
+    assert "finds 5 of 5 seizures (before: 2)" in panel.comparison.result.text()
     assert [row[-1] for row in panel.comparison.labels.texts] == ["Now found"] * 3 + ["Still found"] * 2
     assert not waiting(user)
 
@@ -129,57 +128,10 @@ def test_the_window_stays_usable_and_a_round_can_be_cancelled(launch, study, tmp
     assert [row[0] for row in panel.table.texts] == ["Shipped"]
 
 
-def test_find_more_like_this_offers_unflagged_eeg_for_a_verdict(launch, study, tmp_path):
+def test_judged_events_go_to_a_training_corpus(launch, study, tmp_path):
     user = launch(study, proposals=[])
     user.session.editor.add(SUBTLES[0], 20)
-    page, template = user.session.view.page, user.session.view.current
-    user.press("Ctrl+F")
-    user.finish_tasks()
-    assert (user.session.view.page, user.session.view.current) == (
-        page,
-        template,
-    )  # a hand may be about to press A
-    panel = user.workspace.panel("similar")
-    assert [row[3] for row in panel.table.texts] == ["Not flagged"] * 3
-    assert len(user.session.events) == 1
-    user.press("Ctrl+F", "A", "A", "R")
-    assert [row[3] for row in panel.table.texts] == ["✓ Accepted", "✓ Accepted", "✕ Rejected"]
-    user.press("Ctrl+Z")
-    assert len(user.session.events) == 3
-    user.click(panel.table.viewport(), panel.table.visualRect(panel.table.model().index(2, 0)).center())
-    user.press("A")
-    accepted = [event.onset_s for event in user.session.events if event.verdict == Verdict.ACCEPTED]
-    assert accepted == pytest.approx(SUBTLES, abs=1.5)
-
     user.will_choose(tmp_path / "corpus")
     user.window.action_set["export_corpus"].trigger()
     user.finish_tasks()
-    assert sum(len(case.seizures) for case in read_corpus(tmp_path / "corpus")) == 4
-
-
-def test_each_verdict_reorders_the_queue_before_the_next_event_is_shown(launch, tmp_path):
-    events = {100: HUM, 200: HUM, 300: SUBTLE, 400: HUM, 500: SUBTLE}
-    proposals = [(onset_s, 20, 0.8 - onset_s / 5000) for onset_s in events]
-    user = launch(write_visit(tmp_path / "study", events, minutes=10), proposals)
-    user.press("F7")
-    user.finish_tasks()
-    shown = [user.session.view.current.onset_s]
-    for key in "RA":
-        user.press(key)
-        shown.append(user.session.view.current.onset_s)
-    assert shown == [100, 300, 500]
-    assert len(user.session.queue.events()) == 5
-    user.press("Ctrl+Z", "Ctrl+Z")
-    user.until(lambda: [event.onset_s for event in user.session.queue.events()] == list(events))
-    user.press("F8")
-    assert events[user.session.view.current.onset_s] == HUM
-
-
-def test_a_suggestion_that_comes_late_does_not_turn_the_page(launch, tmp_path):
-    proposals = [(100, 20, 0.9), (300, 20, 0.6)]
-    user = launch(write_visit(tmp_path / "study", {100: HUM, 300: HUM}, minutes=6), proposals)
-    user.window.action_set["likely_first"].trigger()
-    user.session.view.select(user.session.events[1])
-    user.finish_tasks()
-    assert user.session.queue.scores
-    assert user.session.view.current.onset_s == 300
+    assert sum(len(case.seizures) for case in read_corpus(tmp_path / "corpus")) == 1

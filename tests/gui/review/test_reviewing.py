@@ -144,6 +144,7 @@ def test_sorting_filtering_and_the_threshold(user):
         return [event.onset_s for event in session.queue.events()]
 
     header = panel.table.horizontalHeader()
+    user.until(lambda: session.second_look.ready)
     user.click(header.viewport(), QPoint(header.sectionViewportPosition(2) + 20, 8))
     assert onsets() == [300, 500, 100]
     sensitivity = session.view.display.sensitivity_uv_mm
@@ -152,7 +153,7 @@ def test_sorting_filtering_and_the_threshold(user):
     user.press("A")
     panel.threshold.slider.setValue(20)
     user.until(lambda: len(onsets()) == 4)
-    assert panel.threshold.reading.text() == "Threshold 20%  ·  3 to review"
+    assert panel.threshold.reading.text() == "4 proposals in 20 min"
     panel.threshold.slider.setValue(90)
     user.until(lambda: onsets() == [300, 500])
     user.click(panel.threshold.reset)

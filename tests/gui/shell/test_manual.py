@@ -14,8 +14,8 @@ def test_the_manual_opens_follows_its_links_and_is_searched(launch):
     assert not manual.isModal()
     assert manual.reader.toPlainText().startswith("A first review")
     assert manual.reader.loadResource(2, QUrl("images/viewer.png")).width() > 300
-    manual.follow(QUrl("workstation.md#spot-check"))
-    assert manual.reader.textCursor().block().text() == "Spot check"
+    manual.follow(QUrl("fine-tuning.md#a-corpus-from-reviews"))
+    assert manual.reader.textCursor().block().text() == "A corpus from reviews"
     assert manual.reader.verticalScrollBar().value() > 0
     manual.back.click()
     assert manual.page_name == "first-review.md"

@@ -144,19 +144,6 @@ def test_hidden_artefacts_cannot_be_selected(user):
     assert user.session.view.current.is_seizure
 
 
-def test_one_key_begins_each_spot_check(user):
-    user.press("W")
-    user.until(lambda: user.session.view.current)
-    assert user.session.view.current.onset_s == 700
-    assert user.workspace.card.source.text() == "A weak candidate, under the threshold"
-    user.press("D")
-    panel = user.workspace.panel("spot_check")
-    user.until(lambda: panel.page)
-    user.press("R")
-    assert panel.result.text().startswith("No seizure on 1 random page")
-    assert verdicts(user) == [UNREVIEWED, UNREVIEWED]
-
-
 def test_enter_on_cancel_cancels_and_a_new_name_is_kept_at_once(user):
     user.press("Ctrl+U")
     dialog = user.dialog(ReviewerDialog)

@@ -75,13 +75,13 @@ def test_the_pointer_reads_each_lane_and_the_weights(analysed):
     lanes = user.workspace.lanes
     user.hover(112.5)
     assert lanes.readings() == {
-        "confidence": "90%",
-        "centre": "70%",
+        "confidence": "0.90",
+        "centre": "0.70",
         "duration": "24 s",
-        "probability": "80%",
+        "probability": "0.80",
     }
     QTest.mouseMove(lanes.viewport(), QPoint(user.point(80).x(), 40))
-    assert lanes.readings() == {"confidence": "", "centre": "", "duration": "", "probability": "80%"}
+    assert lanes.readings() == {"confidence": "", "centre": "", "duration": "", "probability": "0.80"}
     assert user.eeg.row_weights() == {0: 0.5, 1: 0.5}
     user.hover(None)
     assert user.eeg.row_weights() == pytest.approx({0: 0.3, 1: 0.7}, abs=0.001)
@@ -125,7 +125,7 @@ def test_the_threshold_is_drawn_where_it_applies_and_follows_the_slider(analysed
     session.view.go_to(190)
     user.paint()
     user.hover(205)
-    assert lanes.readings()["confidence"] == ("25%" if with_confidence else "20%")
+    assert lanes.readings()["confidence"] == ("0.25" if with_confidence else "0.20")
     assert not lanes.brackets()
 
 
@@ -167,7 +167,7 @@ def test_a_weight_stands_beside_its_own_trace_whatever_the_montage(analysed):
     user.show_channels("Fp1-T7")
     assert heaviest() is None
     user.hover(110)
-    assert user.workspace.lanes.readings()["channel weights"].startswith("F7-T7 70%")
+    assert user.workspace.lanes.readings()["channel weights"].startswith("F7-T7 0.70")
 
 
 def test_a_blind_reviewer_sees_no_weight_and_an_artefact_detector_takes_no_lane(analysed):

@@ -7,7 +7,7 @@ import pytest
 from subscalp.core.event import BUTTON, Event, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S, overlapping, spans_of
 from subscalp.learning.finetuning import labelled_spans
-from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.likeness import Likeness
 from subscalp.learning.similarity.survey import survey
 from subscalp.recordings.opening import open_study
 from subscalp.scanning.round_record import Label

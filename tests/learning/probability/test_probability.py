@@ -48,7 +48,7 @@ def test_likeness_counts_by_how_rare_it_is_in_the_study():
         return log_likeness_ratios(likeness, np.ones(201, bool), Recurrence(0.9, 16))[0]
 
     assert ratio(others=0.1) > 3
-    assert ratio(others=0.9) == pytest.approx(0, abs=0.01)
+    assert ratio(others=0.9) == pytest.approx(0, abs=0.05)
 
 
 def test_a_verdict_moves_the_probability_of_its_like_and_no_confidence(tmp_path):

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Event, Origin, Verdict
-from subscalp.core.wording import confidence_text, duration_text, kind_text
+from subscalp.core.wording import duration_text, kind_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.review.episode_questions import span_text
 from subscalp.gui.session.session import Session
@@ -205,23 +205,21 @@ class EventPanel(QStackedWidget):
             if source.is_report:
                 what = "Typed in" if source.origin is Origin.REVIEWER else "From the recording or a list"
             elif source.origin is Origin.DETECTOR:
-                confidence = "" if self._session.blind_to_confidence else confidence_text(source.confidence)
-                what = f"Detected by {detector_title(source.detector)} {confidence}".strip()
+                what = f"Detected by {detector_title(source.detector)}"
             elif piece and source.origin is Origin.IMPORT:
                 names = ", ".join(sorted(map(review.list_name, piece.lists)))
                 what = f"Imported from {names}" if names else "Imported"
                 if piece.listed_as is not Verdict.UNREVIEWED:
                     what += f" as {piece.listed_as}"
             else:
-                what = "Marked by hand" if piece else "Found by a search"
+                what = "Marked by hand"
             lines.append(f"{what}\n    {span_text(self._session, source)}")
         return lines
 
     def _history(self, event: Event) -> list[str]:
         lines = []
         if event.origin is Origin.DETECTOR:
-            confidence = "" if self._session.blind_to_confidence else f", {confidence_text(event.confidence)}"
-            lines.append(f"Proposed by {detector_title(event.detector)} {event.detector_version}{confidence}")
+            lines.append(f"Proposed by {detector_title(event.detector)} {event.detector_version}".strip())
         return lines + [
             f"{entry.at:%d %b %H:%M}  {entry.reviewer}: {self._describe(entry)}"
             for entry in self._session.review.history(event.id)

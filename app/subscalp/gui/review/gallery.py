@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.core.event import Event, Verdict
+from subscalp.core.intervals import spans_of
 from subscalp.core.wording import counted, duration_text
 from subscalp.gui.review.event_details import REJECTION_REASONS
 from subscalp.gui.review.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
@@ -17,7 +18,7 @@ from subscalp.gui.viewer.leading_traces import MOST_TRACES, offered_traces
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
 from subscalp.gui.widgets.prompts import ask
-from subscalp.learning.similarity.likeness import likeness_to
+from subscalp.learning.probability.estimator import estimator_of
 from subscalp.recordings.time_text import time_text
 
 _SHOWN = {
@@ -27,11 +28,10 @@ _SHOWN = {
     "Rejected": "rejected",
     "Unsure": "unsure",
 }
-_ORDERS = {"Time": "time", "Confidence": "confidence", "Duration": "duration", "Likeness": "likeness"}
+_ORDERS = {"Time": "time", "Chance": "chance", "Duration": "duration", "Likeness": "likeness"}
 _WIDTHS = {"Small": 11, "Medium": 15, "Large": 24}  # in lines of text
 _VERBS = {Verdict.ACCEPTED: "Accept", Verdict.REJECTED: "Reject", Verdict.UNSURE: "Mark unsure"}
 _MOST_UNSEEN_S = 30.0
-_BATCH = 50
 
 
 class Gallery(LivePanel):
@@ -148,7 +148,7 @@ class Gallery(LivePanel):
 
     def refresh(self) -> None:
         session, wanted = self.session, self.shown.currentData()
-        if session.blind_to_confidence and self.order.currentData() == "confidence":
+        if session.blind_to_confidence and self.order.currentData() == "chance":
             self.order.setCurrentIndex(0)
             session.said.emit("You are blind to confidence, so the gallery is in order of time.")
         seizures = [event for event in session.events if event.is_seizure]
@@ -156,10 +156,11 @@ class Gallery(LivePanel):
         order = self.order.currentData()
         likeness = self.tiles.likeness = self._likeness if order == "likeness" else {}
         if order == "likeness":
-            events.sort(key=lambda event: -likeness.get(event.id, -1.0))
+            events.sort(key=lambda event: -likeness.get(event.id, -2.0))
             self._compare([event for event in events if event.id not in likeness])
         elif order != "time":
-            events.sort(key=lambda e: -e.duration_s if order == "duration" else -(e.confidence or 0.0))
+            chances = session.second_look.probabilities
+            events.sort(key=lambda e: -e.duration_s if order == "duration" else -chances.get(e.id, 0.0))
         self._list(events)
         notes = ["Artefacts reduced"] if session.view.display.reduce_artefacts else []
         if (traces := offered_traces(session.study, session.view.display.montage)) > MOST_TRACES:
@@ -288,16 +289,16 @@ class Gallery(LivePanel):
             self.view.scrollToTop()
 
     def _compare(self, events: list[Event]) -> None:
-        study, chosen = self.session.study, self.chosen
+        estimator, chosen = estimator_of(self.session.review), self.chosen
         if not events or chosen is None:
             return
 
         def work(task: Task) -> dict[str, float]:
-            scores: list[float] = []
-            while len(scores) < len(events) and not task.cancelled:
-                scores += likeness_to(study, chosen, events[len(scores) : len(scores) + _BATCH])
-                task.report(len(scores) / len(events))
-            return {event.id: score for event, score in zip(events, scores, strict=False)}
+            likeness = estimator.likeness(task.report_or_stop)
+            scores = likeness.signatures(spans_of(events).tolist()) @ likeness.signature(
+                *spans_of([chosen])[0]
+            )
+            return {event.id: score for event, score in zip(events, scores.tolist(), strict=True)}
 
         self._comparer.run(work, "Comparing events")
 

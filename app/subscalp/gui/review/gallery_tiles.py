@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from subscalp.core.event import Event
-from subscalp.core.wording import ARCHIVED, confidence_text, duration_text
+from subscalp.core.wording import ARCHIVED, duration_text
 from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
@@ -133,9 +133,9 @@ class Tiles(QStyledItemDelegate):
 
     def _paint_caption(self, painter: QPainter, box: QRectF, event: Event) -> None:
         colours, session, metrics = theme.current(), self._session, painter.fontMetrics()
-        score = "" if session.blind_to_confidence else confidence_text(event.confidence)
+        score = session.percentage(event)
         if event.id in self.likeness:
-            score = f"{self.likeness[event.id]:.0%} alike"
+            score = f"likeness {max(0, self.likeness[event.id]):.2f}"
         painter.setPen(QColor(colours.verdict(event.verdict)))
         painter.drawText(box, _LEFT, VERDICT_SYMBOLS[event.verdict])
         box.setLeft(box.left() + metrics.height())

@@ -14,6 +14,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import ElidedLabel, button, label, tooltip
+from subscalp.learning.second_look.looks import ground_of
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.queue import Selection
@@ -73,7 +74,7 @@ class VerdictCard(QWidget):
         column.addLayout(foot)
         session.reviewer_changed.connect(actions.update_switches)
         session.editor.events_settled.connect(self._follow_report)
-        for signal in (session.view.current_changed, session.reviewer_changed):
+        for signal in (session.view.current_changed, session.reviewer_changed, session.second_look.changed):
             signal.connect(self._show_current)
         for signal in (session.editor.events_changed, session.queue_changed, session.detection.state_changed):
             signal.connect(self._show_progress)
@@ -87,7 +88,7 @@ class VerdictCard(QWidget):
         if event is None:
             lines = self._without_event()
         else:
-            caption = event_caption(event, blind=session.blind_to_confidence)
+            caption = event_caption(event, session.percentage(event))
             lines = moment_text(session.study, event.onset_s), caption, self._source(event)
         for line, text in zip((self.heading, self.line, self.source), lines, strict=True):
             line.setText(text)
@@ -142,8 +143,8 @@ class VerdictCard(QWidget):
         if event.is_report:
             return f"Judged by {event.reviewer}" if event.diary_verdict else "No verdict yet"
         episode = self._session.review.episode(event.id)
-        if episode is None:  # from a spot check, or a search
-            return "A weak candidate, under the threshold" if event.detector else "Not proposed by a detector"
+        if episode is None:
+            return "From the second look" if ground_of(event.id) else "Under the threshold"
         origins = {source.origin for source in episode.sources()}
         origin = ", ".join(word for each, word in _ORIGINS.items() if each in origins).capitalize()
         if origins == {Origin.DETECTOR}:
@@ -155,6 +156,10 @@ class VerdictCard(QWidget):
 
     def _without_event(self) -> tuple[str, str, str]:
         queue, detection = self._session.queue, self._detection
+        if self._session.second_look.is_opening:
+            return "Second look", "Finding the likeliest place…", ""
+        if not queue.left() and (looks := len(self._session.second_look.waiting)):
+            return "No event selected", f"Press Space for the second look ({looks:,}).", ""
         if queue.left():
             return "No event selected", "Press Space for the next to review,", "or click one in the queue."
         if queue.events():

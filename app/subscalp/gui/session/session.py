@@ -7,13 +7,16 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
+from subscalp.core.wording import confidence_text
 from subscalp.gui.session.detection import DetectionController
 from subscalp.gui.session.diary import Diary
 from subscalp.gui.session.editing import Editing
+from subscalp.gui.session.second_look import SecondLookController
 from subscalp.gui.session.settings import Settings
 from subscalp.gui.session.tasks import Tasks
 from subscalp.gui.session.trend_pass import TrendPass
 from subscalp.gui.session.viewing import Viewing
+from subscalp.learning.probability.estimate import is_settled
 from subscalp.review.queue import Queue
 from subscalp.review.review import Review
 
@@ -47,6 +50,7 @@ class Session(QObject):
         self.editor = Editing(review, self.queue, self.view, self.diary)
         self.detection = DetectionController(review, settings, self.tasks, self.view, self.queue)
         self.trend_pass = TrendPass(review, self.tasks, self.view)
+        self.second_look = SecondLookController(review, self.tasks, self.view, self.editor, self.detection)
         self._connect_parts()
         self._watch = QTimer(self, interval=_WATCH_MS)
         self._watch.timeout.connect(self._keep_in_step)
@@ -54,9 +58,9 @@ class Session(QObject):
         self._place = self._last_place = review.state.place() or (0.0, "")
 
     def _connect_parts(self) -> None:
-        for part in (self.view, self.editor, self.detection, self.trend_pass):
+        for part in (self.view, self.editor, self.detection, self.trend_pass, self.second_look):
             part.setParent(self)
-        for said in (self.editor.said, self.detection.said, self.trend_pass.said):
+        for said in (self.editor.said, self.detection.said, self.trend_pass.said, self.second_look.said):
             said.connect(self.said)
         self.tasks.failed.connect(self.failed)
         self.editor.failed.connect(self.failed)
@@ -69,6 +73,12 @@ class Session(QObject):
     def events(self) -> list[Event]:
         """Events of every kind in order of onset, less unreviewed proposals under the threshold."""
         return self.review.events()
+
+    def percentage(self, event: Event) -> str:
+        """The chance that it is a seizure. Empty once a verdict has settled it, and for a blind reviewer."""
+        if self.blind_to_confidence or is_settled(event):
+            return ""
+        return confidence_text(self.second_look.probabilities.get(event.id))
 
     def gives_final_verdicts(self, reviewer: str) -> bool:
         """As this reviewer has chosen since the launch. It never passes from one to the next."""
@@ -103,10 +113,11 @@ class Session(QObject):
         self._watch.stop()
         self.editor.close()
         self.detection.close()
+        self.second_look.close()
         self.tasks.close()
         self.closing.emit()
         self._remember_place()
-        for part in (self, self.view, self.editor, self.detection, self.trend_pass):
+        for part in (self, self.view, self.editor, self.detection, self.trend_pass, self.second_look):
             part.blockSignals(True)
         self.review.close()
 

@@ -27,6 +27,10 @@ _STACK_BYTES = 16 * 1024 * 1024
 _DELIVERY_MS = 30
 
 
+class _Cancelled(SubscalpError):
+    pass
+
+
 class Task:
     """What a worker and the window share."""
 
@@ -51,6 +55,12 @@ class Task:
         self.fraction = fraction
         self._mail.put(("progress", value))
 
+    def report_or_stop(self, fraction: float) -> None:
+        """For work that is cancelled by raising in its callback."""
+        self.report(fraction)
+        if self.cancelled:
+            raise _Cancelled
+
 
 @dataclass(frozen=True)
 class _Watch:
@@ -69,6 +79,8 @@ def _work(work: Callable[[Task], Any], task: Task) -> None:
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     try:
         task._mail.put(("done", work(task)))
+    except _Cancelled:
+        task._mail.put(("done", None))
     except BaseException as error:
         task._mail.put(("error", error))
 

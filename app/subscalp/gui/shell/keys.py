@@ -29,7 +29,6 @@ _IN_PANELS = (
     ("Enter", "Gallery, diary, agreement: go to the EEG"),
     ("A, R, U", "Button press or diary entry: seizure, no EEG change or no EEG"),
     ("Enter, Del", "Medication: correct or remove the selected entry"),
-    ("A, R, U", "Spot check: yes, no or unsure for a random page; Backspace takes the answer back"),
     ("Arrows", "Trends, once Tab has reached them: left and right move the page, up and down zoom"),
 )
 

@@ -18,22 +18,16 @@ def _queue(workspace: Workspace) -> QWidget:
     return QueuePanel(workspace.session)
 
 
-def _spot_check(workspace: Workspace) -> QWidget:
-    from subscalp.gui.review.learning.spot_check import SpotCheckPanel
+def _second_look(workspace: Workspace) -> QWidget:
+    from subscalp.gui.review.learning.second_look import SecondLookPanel
 
-    return SpotCheckPanel(workspace.session)
+    return SecondLookPanel(workspace.session, workspace.action_set)
 
 
 def _diary(workspace: Workspace) -> QWidget:
     from subscalp.gui.review.diary import DiaryPanel
 
     return DiaryPanel(workspace.session)
-
-
-def _similar(workspace: Workspace) -> QWidget:
-    from subscalp.gui.review.learning.similar import SimilarPanel
-
-    return SimilarPanel(workspace.session)
 
 
 def _calendar(workspace: Workspace) -> QWidget:
@@ -92,9 +86,8 @@ PANELS = (
         "Label the current event",
         "E",
     ),
-    Panel("spot_check", "Spot check", Place.SIDE, _spot_check, "Look for misses", "F4"),
+    Panel("second_look", "Second look", Place.SIDE, _second_look, "Look for missed seizures", "F4"),
     Panel("diary", "Diary", Place.SIDE, _diary, "Compare the patient's reports", "F6"),
-    Panel("similar", "Similar", Place.SIDE, _similar, "List the EEG most like an event"),
     Panel("calendar", "Calendar", Place.VIEW, _calendar, "See days by hours", "Ctrl+2"),
     Panel("gallery", "Gallery", Place.VIEW, _gallery, "Judge many events at once", "Ctrl+3"),
     Panel("summary", "Summary", Place.VIEW, _summary, "See the report's plots", "Ctrl+4"),

@@ -78,6 +78,7 @@ class Workspace(QStackedWidget):
         super().__init__(parent)
         self.session = session
         self.panels = panels
+        self.action_set = actions
         self.explanation = Explanation(session)
         self.eeg = EegView(session, actions, self.explanation)
         self.lanes = Lanes(session, self.explanation, self.eeg, actions)
@@ -213,6 +214,7 @@ class Workspace(QStackedWidget):
         self._fill_tab()
         read_notes(self.session)
         QTimer.singleShot(0, self, self.session.trend_pass.start)
+        QTimer.singleShot(0, self, self.session.second_look.start)
         for panel in self.panels:
             if panel.place in (Place.STRIP, Place.BESIDE):
                 QTimer.singleShot(0, self, partial(self._show_if_wanted, panel))

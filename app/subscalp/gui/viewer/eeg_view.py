@@ -378,7 +378,7 @@ class EegView(PagePlot):
 
     def _describe(self, event: Event) -> str:
         when = time_text(self.session.study, event.onset_s)
-        caption = event_caption(event, blind=self.session.blind_to_confidence)
+        caption = event_caption(event, self.session.percentage(event))
         source = event.detector if event.kind == ARTEFACT else event.reason
         return "\n".join(filter(None, [caption, when, source, event.comment]))
 

@@ -1,13 +1,13 @@
 """Events on a page: a wash behind the traces, and a tag above them. Tags that overlap get a tier each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from subscalp.core.event import ARTEFACT, BUTTON, Event, Origin, Verdict
-from subscalp.core.wording import confidence_text, duration_text, kind_text
+from subscalp.core.wording import duration_text, kind_text
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.widgets import theme
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
@@ -39,8 +39,8 @@ def event_colour(event: Event) -> str:
     return colours.artefact if event.kind == ARTEFACT else colours.marker
 
 
-def event_caption(event: Event, *, blind: bool) -> str:
-    """One line on an event. `blind` leaves out the detector's confidence."""
+def event_caption(event: Event, percentage: str) -> str:
+    """One line on an event."""
     if event.id == DRAGGED:
         return f"Not added  ·  {duration_text(event.duration_s)}"
     if not event.id and event.comment:  # one of the recording's own notes
@@ -59,7 +59,7 @@ def event_caption(event: Event, *, blind: bool) -> str:
         f"{VERDICT_SYMBOLS[event.verdict]} {'Proposed' if proposed else name}"
         + (", final" if event.final else ""),
         duration_text(event.duration_s) if event.duration_s else "",
-        "" if blind else confidence_text(event.confidence),
+        percentage,
         f"from {event.arises_from}" if event.arises_from else "",
     ]
     return "  ·  ".join(filter(None, parts))
@@ -70,14 +70,18 @@ def tier_height(metrics: QFontMetrics) -> int:
 
 
 def lay_out_marks(
-    events: Sequence[Event], frame: PageFrame, metrics: QFontMetrics, right: float, *, blind: bool
+    events: Sequence[Event],
+    frame: PageFrame,
+    metrics: QFontMetrics,
+    right: float,
+    percentage: Callable[[Event], str],
 ) -> list[EventMark]:
     """Tags from the top of the widget down, seizures first. None reaches further than `right`."""
     left, height = frame.plot.left(), tier_height(metrics)
     tiers: list[list[QRectF]] = []
     marks = []
     for event in sorted(events, key=lambda event: (not event.is_seizure, event.kind == ARTEFACT)):
-        band, text = frame.band(event.onset_s, event.end_s), event_caption(event, blind=blind)
+        band, text = frame.band(event.onset_s, event.end_s), event_caption(event, percentage(event))
         if event.is_seizure and (beyond_s := event.end_s - frame.page.end_s) >= 1:
             text += f"  ·  {duration_text(round(beyond_s))} more ▶"
         band.setRight(min(band.right(), right))

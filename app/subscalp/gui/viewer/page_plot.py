@@ -64,6 +64,7 @@ class PagePlot(PixelView):
         session.theme_changed.connect(self.read_again)
         session.editor.events_changed.connect(self.redraw)
         session.view.current_changed.connect(self.redraw)
+        session.second_look.changed.connect(self.redraw)
 
     def show_page(self, page: Page) -> None:
         self.page = page
@@ -100,7 +101,7 @@ class PagePlot(PixelView):
             self.frame,
             metrics,
             min(right, self.frame.plot.right()),
-            blind=self.session.blind_to_confidence,
+            self.session.percentage,
         )
         self._tags_height = max((mark.tag.bottom() + 1 for mark in self.marks), default=0.0)
         if self._stale_curves or self.frame.plot.top() != self._plot_top():

@@ -17,7 +17,7 @@ from subscalp.core.intervals import (
     overlapping,
     spans_of,
 )
-from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.likeness import Likeness
 from subscalp.recordings.study import Study
 from subscalp.scanning.round_record import Label
 

@@ -1,7 +1,7 @@
-"""A version's figures in the words that the command and the window share."""
+"""A round's result in the words that the command and the window share."""
 
 from subscalp.core.wording import counted, duration_text
-from subscalp.scanning.round_record import Figures, Judgement, Label, Version
+from subscalp.scanning.round_record import Judgement, Label, Version
 from subscalp.scanning.versions import SHIPPED
 
 
@@ -12,35 +12,6 @@ def version_name(number: int) -> str:
 def labels_text(version: Version) -> str:
     seizures = sum(used.label == Label.SEIZURE for used in version.labels)
     return f"{counted(seizures, 'seizure')}, {len(version.labels) - seizures} rejected"
-
-
-def comparison_rows(version: Version) -> list[tuple[str, str, str]]:
-    """Each figure's name, before and after, on events that neither model was trained on."""
-    return [*clinical_rows(version), *technical_rows(version)]
-
-
-def clinical_rows(version: Version) -> list[tuple[str, str, str]]:
-    """The figures that a reviewer decides by."""
-    judgement = version.judgement
-    names = (
-        "Seizures found",
-        "Seizure time marked",
-        "False detections among rejected events",
-        f"Detections in {duration_text(judgement.before.background_s)} of other EEG",
-    )
-    return list(zip(names, _cells(judgement.before), _cells(judgement.after), strict=True))
-
-
-def technical_rows(version: Version) -> list[tuple[str, str, str]]:
-    before, after = version.judgement.before, version.judgement.after
-    return [
-        ("Calibration (Brier score, 0 is best)", f"{before.brier:.3f}", f"{after.brier:.3f}"),
-        (
-            "Threshold (also moves with the calibration)",
-            f"{version.parent_threshold:.0%}",
-            f"{version.threshold:.0%}",
-        ),
-    ]
 
 
 def result_text(version: Version) -> str:
@@ -79,12 +50,3 @@ def _threshold_would_do(version: Version) -> bool:
 
 def caution_text(judgement: Judgement) -> str:
     return f"The evidence is thin: {'; '.join(judgement.cautions)}." if judgement.cautions else ""
-
-
-def _cells(figures: Figures) -> tuple[str, ...]:
-    return (
-        f"{figures.found} of {figures.seizures}" if figures.seizures else "–",
-        "–" if figures.marked is None else f"{figures.marked:.0%}",
-        f"{figures.repeated} of {figures.rejected}" if figures.rejected else "–",
-        str(figures.unprompted),
-    )

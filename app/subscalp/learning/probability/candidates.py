@@ -12,7 +12,7 @@ from subscalp.core.intervals import DAY_S, Spans, as_spans, intersection, overla
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.learning.probability.posterior import NO_CANDIDATE, Floats, scores_of
 from subscalp.learning.similarity.frame_features import Vectors
-from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.likeness import Likeness
 from subscalp.review.episodes.grouping import POINTER_S, TOUCHING_S, accounts_for
 from subscalp.review.review import Review
 from subscalp.scanning.shipped_proposals import shipped_proposals

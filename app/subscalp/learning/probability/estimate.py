@@ -12,7 +12,7 @@ from subscalp.core.intervals import DAY_S, Spans, overlapping, spans_of
 from subscalp.learning.probability.candidates import Candidates, Source
 from subscalp.learning.probability.constants import Constants
 from subscalp.learning.probability.posterior import Floats, log_likeness_ratios, posterior
-from subscalp.learning.similarity.signatures import MOST_EXEMPLARS, Likeness
+from subscalp.learning.similarity.likeness import MOST_EXEMPLARS, Likeness
 
 AROUND_REPORT_S = 900.0
 

@@ -10,7 +10,7 @@ from subscalp.core.event import Event
 from subscalp.learning.probability.candidates import candidates_of
 from subscalp.learning.probability.constants import Constants, shipped_constants
 from subscalp.learning.probability.estimate import Estimate, estimate, is_settled, with_probability
-from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.likeness import Likeness
 from subscalp.learning.similarity.survey import survey
 from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
@@ -27,6 +27,10 @@ class Estimator:
         self._surveying = threading.Lock()
         self._likeness: Likeness | None = None
         self._latest: tuple[object, Estimate] | None = None
+
+    @property
+    def is_surveyed(self) -> bool:
+        return self._likeness is not None
 
     def likeness(self, progress: Progress = lambda fraction: None) -> Likeness:
         """To cancel, raise in `progress`."""

@@ -32,6 +32,9 @@ _OTHER_KIND_SHARE = 0.2
 _MOST_INDEPENDENT = 10
 """False detections come in bouts, so the scores of any number say no more than so many independent ones."""
 
+_CLOSE, _FEW = 0.7, 5
+"""Unrelated EEG is hardly ever more alike than this."""
+
 _STEP = 0.5
 _BANDWIDTH = 0.7
 _DRAWS = 400
@@ -100,11 +103,12 @@ def log_likeness_ratios(
     exemplars = likeness.shape[1]
     if not exemplars or not unjudged.any():
         return np.zeros(len(likeness))
-    kernels = np.exp(kind.concentration * (likeness - 1))
+    kernels, counted = np.exp(kind.concentration * (likeness - 1)), unjudged.astype(likeness.dtype)
+    # A few close matches are what is sought, and must not make each other seem usual. Many are usual.
+    excess = (kernels - math.exp(kind.concentration * (_CLOSE - 1))).clip(0)
+    sought = (counted @ excess) * _FEW / np.maximum(counted @ np.sign(excess), _FEW)
     # One that is half alike counts in, or the least unlike of a few candidates would seem alike.
-    usual = (unjudged.astype(kernels.dtype) @ kernels + math.exp(-kind.concentration / 2)) / (
-        unjudged.sum() + 1
-    )
+    usual = (counted @ kernels - sought + math.exp(-kind.concentration / 2)) / (counted.sum() + 1)
     share = kind.share * exemplars / (exemplars + 0.5)
     return np.log(1 - share + share * (kernels @ (1 / usual)).astype(float) / exemplars)
 

@@ -22,11 +22,12 @@ class Ground(StrEnum):
     BURST = "burst"
     ALIKE = "alike"
     WEAK = "weak"
+    UNUSUAL = "unusual"
 
     @property
     def is_owed(self) -> bool:
         """Such a look waits however many have been in vain, and uses up none of the others."""
-        return self not in (Ground.BURST, Ground.ALIKE, Ground.WEAK)
+        return self in (Ground.SEARCHED, Ground.DROPPED, Ground.REPORT, Ground.LARGEST_BURST)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ _REASONS = {
     Ground.LARGEST_BURST: "A large burst of muscle or saturation.",
     Ground.BURST: "A burst of muscle or saturation.",
     Ground.ALIKE: "Like an accepted seizure.",
+    Ground.UNUSUAL: "Unlike the usual EEG.",
     Ground.WEAK: "Under the detector's threshold.",
 }
 
@@ -82,18 +83,24 @@ def _left(estimate: Estimate, done: Sequence[DoneLook]) -> int:
 
 def _promising(estimate: Estimate, taken: Sequence[int], left: int, asked: int) -> dict[int, Ground]:
     """The likeliest of the rest, for as long as looks are left and what remains promises enough."""
-    candidates, alike = estimate.candidates, estimate.like_seizures >= _ALIKE
-    eligible = (candidates.sources != Source.LISTED) & ((candidates.sources != Source.STAND_OUT) | alike)
+    candidates = estimate.candidates
+    eligible = (candidates.sources != Source.LISTED) & (candidates.searched | (not candidates.days))
     eligible[list(taken)] = False
-    if candidates.days:
-        eligible &= candidates.searched
     rows = _best_first(estimate, np.flatnonzero(eligible))
-    promise = np.cumsum(estimate.probabilities[rows][::-1])
+    # EEG that merely stands out is offered only to a reviewer who asks for more than there is.
+    has_ground = (candidates.sources[rows] != Source.STAND_OUT) | (estimate.like_seizures[rows] >= _ALIKE)
+    promise = np.cumsum(estimate.probabilities[rows[has_ground]][::-1])
     count = max(asked, min(left, int((promise >= LEAST_PROMISE).sum())))
-    return {
-        row: Ground.ALIKE if alike[row] else Ground.BURST if candidates.burst_sizes[row] else Ground.WEAK
-        for row in rows[:count].tolist()
-    }
+    chosen = np.r_[rows[has_ground], rows[~has_ground]][:count]
+    return {row: _ground(estimate, row) for row in chosen.tolist()}
+
+
+def _ground(estimate: Estimate, row: int) -> Ground:
+    if estimate.like_seizures[row] >= _ALIKE:
+        return Ground.ALIKE
+    if estimate.candidates.burst_sizes[row]:
+        return Ground.BURST
+    return Ground.WEAK if estimate.candidates.sources[row] == Source.WEAK else Ground.UNUSUAL
 
 
 def _dropped(estimate: Estimate) -> dict[int, Ground]:

@@ -1,123 +1,83 @@
-"""How alike two stretches of EEG are, with no model: spectrum, rhythm and spikiness, and how they vary."""
+"""Likeness with no model: whether two pieces of EEG differ from this patient's usual EEG in the same way.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from weakref import WeakKeyDictionary
+An event's signature is the direction of its whitened features. Likeness is the cosine between a signature
+and a window: 1 for the same EEG, and about 0 for unrelated EEG.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subscalp.core.intervals import Timed
-from subscalp.learning.similarity.frame_features import (
-    FRAME_S,
-    VALUES,
-    Vectors,
-    frame_size,
-    frame_values,
-    squared_distances,
-)
-from subscalp.recordings.montages import detection_channels
+from subscalp.core.intervals import Spans, merged
+from subscalp.learning.similarity.frame_features import FRAME_S, Vectors
+from subscalp.learning.similarity.survey import Survey
+from subscalp.learning.similarity.windows import HOP_S, WINDOW_FRAMES, read_frames
 from subscalp.recordings.study import Study
 
-HOP_S = 1.0
-_SHORTEST_S = 4.0
-_LONGEST_S = 40.0
-"""Longer events are compared by their beginning, where a patient's seizures are most alike."""
+MOST_EXEMPLARS = 100
+"""Of accepted seizures, and of rejected events."""
 
-_SPREAD_WEIGHT = 0.7
-_HALF_ALIKE = 0.35
-"""The mean squared difference at which similarity is one half."""
+_WINDOW_S = WINDOW_FRAMES * FRAME_S
+_LONGEST_S = 300.0
+"""A longer event is known by its beginning."""
 
 
-@dataclass
-class _Described:
-    channels: tuple[str, ...]
-    vectors: dict[tuple[float, float], Vectors] = field(default_factory=dict)
+class Likeness:
+    def __init__(self, study: Study, survey: Survey) -> None:
+        self._study, self.survey = study, survey
+        self._directions = _unit(survey.windows)
+        windows = survey.middles_s[:, None] + np.array([-HOP_S, HOP_S])
+        self.stand_outs = merged(windows, gap_s=HOP_S + 1)
+        """The runs of unusual windows: all the places at which an undetected seizure can be recognised."""
+        self._firsts = np.searchsorted(survey.middles_s, self.stand_outs[:, 0])
+        self.signature = lru_cache(None)(self._read_signature)
+        self._column = lru_cache(2 * MOST_EXEMPLARS + 8)(self._find_column)
+
+    def unusualness(self) -> Vectors:
+        """For each stand-out, its greatest Mahalanobis distance from usual EEG."""
+        return self._by_stand_out(np.linalg.norm(self.survey.windows, axis=1))
+
+    def of_stand_outs(self, exemplars: Spans) -> Vectors:
+        """Shaped (stand-outs, exemplars)."""
+        columns = [self._column(*span) for span in exemplars.tolist()]
+        return np.array(columns, np.float32).reshape(len(exemplars), len(self.stand_outs)).T
+
+    def of_spans(self, spans: Spans, exemplars: Spans) -> Vectors:
+        """Shaped (spans, exemplars): by each span's likest window or, if none was kept, by its signature."""
+        likeness = np.zeros((len(spans), len(exemplars)), np.float32)
+        if likeness.size:
+            signatures = self.signatures(exemplars.tolist())
+            ranges = np.searchsorted(self.survey.middles_s, spans + np.array([-HOP_S, HOP_S]) / 2)
+            for row, span, (first, stop) in zip(likeness, spans.tolist(), ranges.tolist(), strict=True):
+                own = self._directions[first:stop] if stop > first else self.signatures([span])
+                row[:] = (own @ signatures.T).max(axis=0)
+        return likeness
+
+    def signatures(self, spans: Sequence[Sequence[float]]) -> Vectors:
+        """One row a span. It is zero where there is no EEG."""
+        return np.array([self.signature(*span) for span in spans]).reshape(-1, self._directions.shape[1])
+
+    def _find_column(self, onset_s: float, end_s: float) -> NDArray[np.float16]:
+        return self._by_stand_out(self._directions @ self.signature(onset_s, end_s)).astype(np.float16)
+
+    def _by_stand_out(self, values: Vectors) -> Vectors:
+        return np.maximum.reduceat(values, self._firsts) if len(values) else values
+
+    def _read_signature(self, onset_s: float, end_s: float) -> Vectors:
+        """From the more unusual half of the event, since edges are often marked wide."""
+        margin_s = max(0.0, _WINDOW_S - (end_s - onset_s)) / 2
+        start_s, stop_s = onset_s - margin_s, min(end_s + margin_s, onset_s + _LONGEST_S)
+        rows = [np.empty((0, self._directions.shape[1]), np.float32)]
+        for stretch in self._study.stretches_between(start_s, stop_s):
+            rows.append(
+                read_frames(self._study, stretch, self.survey.channels, start_s, stop_s).windows(1)[1]
+            )
+        windows = self.survey.whitening(np.concatenate(rows))
+        order = np.argsort(-np.square(windows).sum(axis=1))
+        return _unit(windows[order[: max(1, len(order) // 2)]].sum(axis=0))
 
 
-_described: WeakKeyDictionary[Study, _Described] = WeakKeyDictionary()
-
-
-def describe(study: Study, events: Iterable[Timed]) -> Vectors:
-    """One row an event, not a number where it has no EEG. It reads each event once: call it in a worker."""
-    known, rows = _known(study), []
-    for event in events:
-        key = event.onset_s, event.duration_s
-        if key not in known.vectors:
-            known.vectors[key] = _vector(study, known.channels, *window_of(event))
-        rows.append(known.vectors[key])
-    return np.array(rows, np.float32).reshape(len(rows), 2 * len(known.channels) * VALUES)
-
-
-def similarity(rows: Vectors, others: Vectors) -> NDArray[np.float32]:
-    """Shaped (rows, others): 1 for the same EEG, and towards 0 for unlike or missing EEG."""
-    return np.nan_to_num(1 / (1 + squared_distances(rows, others) / _HALF_ALIKE)).astype(np.float32)
-
-
-def likeness_to(study: Study, chosen: Timed, events: Sequence[Timed]) -> list[float]:
-    """Each event's similarity to the chosen one."""
-    return similarity(describe(study, events), describe(study, [chosen]))[:, 0].tolist()
-
-
-def window_of(event: Timed) -> tuple[float, float]:
-    """The part of an event that is compared."""
-    start_s = event.onset_s - max(0.0, _SHORTEST_S - event.duration_s) / 2
-    return start_s, start_s + min(max(event.duration_s, _SHORTEST_S), _LONGEST_S)
-
-
-def likeness_along(study: Study, events: Sequence[Timed], start_s: float, stop_s: float) -> list[Vectors]:
-    """For each event, its similarity to the EEG that begins at each hop from `start_s`."""
-    frames, curves = _read_frames(study, _known(study).channels, start_s, stop_s), []
-    for event, wanted in zip(events, describe(study, events), strict=True):
-        width = _frame_count(*window_of(event))
-        # EEG that is somewhat shorter than the event can still be its like.
-        enough = 2 * len(frames) >= width
-        vectors = _summarise(frames, min(width, len(frames))) if enough else np.full((1, len(wanted)), np.nan)
-        curves.append(similarity(vectors, wanted[None])[:, 0])
-    return curves
-
-
-def frames_between(study: Study, start_s: float, stop_s: float) -> Vectors:
-    """A row for each hop from `start_s`. Not a number where there is no EEG."""
-    return _read_frames(study, _known(study).channels, start_s, stop_s)
-
-
-def _frame_count(start_s: float, stop_s: float) -> int:
-    return max(0, int((stop_s - start_s - FRAME_S) / HOP_S + 1e-6) + 1)
-
-
-def _read_frames(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
-    """Frame i begins i hops after `start_s`. Frames that were not recorded whole are not a number."""
-    count = _frame_count(start_s, stop_s)
-    frames = np.full((count, len(channels), VALUES), np.nan, np.float32)
-    starts_s = start_s + HOP_S * np.arange(count)
-    for column, pieces in enumerate(study.read_many(channels, start_s - 0.1, stop_s + 0.1)):
-        for piece in pieces:
-            size = frame_size(piece.rate_hz)
-            firsts = np.round((starts_s - piece.onset_s) * piece.rate_hz).astype(int)
-            inside = (firsts >= 0) & (firsts + size <= len(piece.samples))
-            if inside.any():
-                frames[inside, column] = frame_values(piece.samples, piece.rate_hz, firsts[inside])
-    return frames.reshape(count, len(channels) * VALUES)
-
-
-def _summarise(frames: Vectors, width: int) -> Vectors:
-    """The vector of every run of `width` frames, from the frames that were recorded."""
-    recorded = np.isfinite(frames)
-    values = np.where(recorded, frames, 0).astype(np.float64)
-    totals = np.cumsum(np.pad([recorded, values, values * values], [(0, 0), (1, 0), (0, 0)]), axis=1)
-    count, total, squares = totals[:, width:] - totals[:, :-width]
-    mean = total / np.maximum(count, 1)
-    spread = np.sqrt(np.maximum(squares / np.maximum(count, 1) - mean * mean, 0))
-    vectors = np.hstack([mean, _SPREAD_WEIGHT * spread]).astype(np.float32)
-    vectors[~count.any(axis=1)] = np.nan
-    return vectors
-
-
-def _known(study: Study) -> _Described:
-    return _described.get(study) or _described.setdefault(study, _Described(detection_channels(study)))
-
-
-def _vector(study: Study, channels: Sequence[str], start_s: float, stop_s: float) -> Vectors:
-    frames = _read_frames(study, channels, start_s, stop_s)
-    return _summarise(frames, len(frames))[0]
+def _unit(rows: Vectors) -> Vectors:
+    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-9), np.float32)

@@ -79,7 +79,7 @@ class Sections:
         rows = [
             *findings_left,
             ("Patient's reports", provenance.diary),
-            ("Second look", provenance.spot_check),
+            ("Second look", provenance.second_look),
             ("Agreement", provenance.agreement),
         ]
         if rows := [row for row in rows if row[1]]:

@@ -10,6 +10,7 @@ _BURSTS = "bursts of muscle or saturation"
 _GROUNDS = {
     Ground.WEAK: "under the detector's threshold",
     Ground.ALIKE: "like an accepted seizure",
+    Ground.UNUSUAL: "unlike the usual EEG",
     Ground.REPORT: "near the patient's reports",
     Ground.BURST: _BURSTS,
     Ground.LARGEST_BURST: _BURSTS,

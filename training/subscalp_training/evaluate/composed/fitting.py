@@ -13,7 +13,7 @@ from subscalp.learning.probability.candidates import Candidates, candidates_of
 from subscalp.learning.probability.constants import Constants, Recurrence
 from subscalp.learning.probability.estimator import Estimator
 from subscalp.learning.probability.posterior import Floats, log_likeness_ratios
-from subscalp.learning.similarity.signatures import Likeness
+from subscalp.learning.similarity.likeness import Likeness
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp_training.evaluate.composed.detection import Scan

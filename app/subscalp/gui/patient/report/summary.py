@@ -77,7 +77,7 @@ def _sections(
         *(f"Detector: {d}." for d in source.detectors),
         *(f"Imported: {name}." for name in source.lists),
     ]
-    sources += [source.spot_check, source.diary]
+    sources += [source.second_look, source.diary]
     sources += remarks(summary)
     free = summary_text.seizure_free_text(summary)
     return [

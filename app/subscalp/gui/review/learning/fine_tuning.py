@@ -10,7 +10,6 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Verdict
 from subscalp.core.wording import counted
 from subscalp.gui.review.learning.round_comparison import RoundComparison
-from subscalp.gui.review.queue.suggestions import suggestions
 from subscalp.gui.session.detection import DetectorChoice
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
@@ -19,7 +18,6 @@ from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.learning.finetuning.round_text import labels_text, version_name
 from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
-from subscalp.learning.similarity.ranking import RankingAim
 from subscalp.review.review import Review
 from subscalp.scanning.patient_model import current_detector, load_for_patient
 from subscalp.scanning.round_record import Version
@@ -27,7 +25,7 @@ from subscalp.scanning.versions import SHIPPED, Versions
 
 _INTRODUCTION = (
     "A patient's false detections repeat, and so do their seizures. Fine-tuning learns them from verdicts.\n"
-    "You see the figures before and after, and nothing changes until you adopt the result."
+    "Nothing changes until you adopt the result, and whatever it drops comes in the second look."
 )
 
 
@@ -47,19 +45,8 @@ def _read_models(review: Review) -> _PatientModels:
     )
 
 
-def _round(review: Review, detector: str, device: str, task: Task) -> Version | None:
-    def progress(fraction: float) -> None:
-        task.report(fraction)
-        if task.cancelled:
-            raise SubscalpError("Fine-tuning was cancelled.")
-
-    loaded = load_for_patient(review, detector, device)
-    try:
-        return run_round(review, loaded, progress=progress)
-    except SubscalpError:
-        if task.cancelled:
-            return None
-        raise
+def _round(review: Review, detector: str, device: str, task: Task) -> Version:
+    return run_round(review, load_for_patient(review, detector, device), progress=task.report_or_stop)
 
 
 class FineTuningPanel(LivePanel):
@@ -80,9 +67,6 @@ class FineTuningPanel(LivePanel):
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setFixedHeight(8)
         self.cancel = button("Cancel", self._cancel)
-        self.teach = button(
-            "Review what would teach most", self._teach, "Put the most instructive events first"
-        )
         self.back = button("", self._go_back, "No verdict is touched")
         self.notice = label(role="warning", wrap=True)
         self.table = RowTable(self.session, "This patient's models")
@@ -107,7 +91,7 @@ class FineTuningPanel(LivePanel):
         top.addWidget(self.material)
         top.addSpacing(4)
         top.addLayout(running)
-        for widget in (self.notice, self.teach, self.back):
+        for widget in (self.notice, self.back):
             top.addWidget(widget)
         column = tight(QVBoxLayout(side))
         column.addLayout(top)
@@ -127,7 +111,6 @@ class FineTuningPanel(LivePanel):
         counts = Counter(event.verdict for event in review.events() if event.is_seizure)
         seizures = counted(counts[Verdict.ACCEPTED], "seizure")
         self.material.setText(f"To learn from: {seizures}, {counts[Verdict.REJECTED]:,} rejected.")
-        self.teach.setEnabled(counts[Verdict.UNREVIEWED] > 0)
         self._reader.run(lambda _: _read_models(review))
 
     def start(self) -> None:
@@ -215,11 +198,6 @@ class FineTuningPanel(LivePanel):
             self._detection.choose(DetectorChoice(name, channels or (), self._detection.choice.device))
             self._take_models(replace(models, adopted=number))
             session.said.emit(f"The study is being analysed with {version_name(number)}. Verdicts stay.")
-
-    def _teach(self) -> None:
-        self.session.view.panel_wanted.emit("queue")
-        self.session.view.panel_wanted.emit("eeg")
-        suggestions(self.session).follow(RankingAim.TEACHING, lead=True)
 
 
 def _row(models: _PatientModels, number: int) -> list[Cell]:

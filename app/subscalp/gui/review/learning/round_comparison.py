@@ -1,24 +1,21 @@
-"""One round of fine-tuning, before and after: its figures, why it can or cannot be used, and each label."""
+"""One round of fine-tuning, in two sentences, with what became of each event that it learnt from."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from subscalp.core.event import Verdict
-from subscalp.core.wording import confidence_text, duration_text
+from subscalp.core.wording import duration_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.learning.finetuning.round_text import (
     caution_text,
-    clinical_rows,
     labels_text,
-    technical_rows,
+    result_text,
     version_name,
 )
 from subscalp.recordings.time_text import moment_text
 from subscalp.scanning.round_record import Label, UsedLabel, Version
 
-_HEADS = ("On events that it was not trained on", "Before", "After")
 _LABELS_CAPTION = "The events that it learnt from, each tested as if unseen. Double-click one to see its EEG."
 
 
@@ -42,16 +39,7 @@ class RoundComparison(QWidget):
         self._session = session
         self._places: list[tuple[str, float]] = []
         self.title, self.origin = label(role="title"), label(role="muted", wrap=True)
-        self.reasons, self.caution = label(wrap=True), label(role="warning", wrap=True)
-        self._grid = QGridLayout()
-        self._grid.setHorizontalSpacing(28)
-        self._grid.setVerticalSpacing(5)
-        self._grid.setColumnStretch(len(_HEADS), 1)
-        self.show_details = QCheckBox("Technical details")
-        self.details = label(role="muted", wrap=True)
-        self.details.hide()
-        self.show_details.toggled.connect(self.details.setVisible)
-        self._cells: dict[tuple[int, int], QLabel] = {}
+        self.result, self.caution = label(wrap=True), label(role="warning", wrap=True)
         self.labels = RowTable(session, "The events that this version learnt from")
         self.labels.opened.connect(self._go)
         heading, top, column = QHBoxLayout(), QVBoxLayout(), tight(QVBoxLayout(self))
@@ -60,12 +48,8 @@ class RoundComparison(QWidget):
         top.setContentsMargins(20, 14, 16, 8)
         top.setSpacing(6)
         top.addLayout(heading)
-        for line in (self.origin, self.reasons, self.caution):
+        for line in (self.origin, self.result, self.caution):
             top.addWidget(line)
-        top.addSpacing(8)
-        top.addLayout(self._grid)
-        top.addWidget(self.show_details)
-        top.addWidget(self.details)
         top.addSpacing(10)
         top.addWidget(label(_LABELS_CAPTION, "muted", wrap=True))
         column.addLayout(top)
@@ -79,27 +63,11 @@ class RoundComparison(QWidget):
             f"Made by {version.reviewer} on {version.made_at[:10]} from {version_name(version.parent)}, "
             f"with {labels_text(version)}."
         )
-        figures = [
-            f"{name}: {before} before, {after} after." for name, before, after in technical_rows(version)
-        ]
-        self.details.setText(
-            "\n".join([f"Detector {version.detector}, model {version.model_version}.", *figures])
-        )
-        self.reasons.setText(" ".join(judgement.objections or judgement.gains))
+        self.origin.setToolTip(f"Detector {version.detector}, model {version.model_version}")
+        self.result.setText(result_text(version))
         self.caution.setText(caution_text(judgement))
         self.caution.setVisible(bool(judgement.cautions))
-        for row, texts in enumerate([_HEADS, *clinical_rows(version)]):
-            for place, text in enumerate(texts):
-                self._cell(row, place).setText(text)
         self._list(version)
-
-    def _cell(self, row: int, place: int) -> QLabel:
-        if (row, place) not in self._cells:
-            made = self._cells[row, place] = label(role="heading" if row == 0 or place == 2 else "")
-            self._grid.addWidget(
-                made, row, place, Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
-            )
-        return self._cells[row, place]
 
     def _list(self, version: Version) -> None:
         session, study = self._session, self._session.study
@@ -114,15 +82,11 @@ class RoundComparison(QWidget):
                 Cell(moment_text(study, at_s)),
                 Cell(duration_text(used.duration_s)),
                 verdict_cell(_verdict(used)),
-                *(
-                    Cell(confidence_text(value) if value and not session.blind_to_confidence else "–")
-                    for value in (used.before, used.after)
-                ),
                 _change(used)[1],
             ]
             for used, at_s in placed
         ]
-        self.labels.fill(["Time", "Length", "Verdict", "Confidence before", "After", "Outcome"], rows)
+        self.labels.fill(["Time", "Length", "Verdict", "Outcome"], rows)
 
     def _go(self, row: int) -> None:
         session, (id_, at_s) = self._session, self._places[row]

@@ -3,20 +3,14 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from subscalp.gui.review.queue.table import CONFIDENCE, TIME, QueueTable
+from subscalp.gui.review.queue.table import CHANCE, TIME, QueueTable
 from subscalp.gui.review.queue.threshold_slider import ThresholdSlider
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, button, combo_box, tight
 from subscalp.gui.widgets.prompts import present
 from subscalp.review.queue import Order, Selection
 
-_ORDERS = {
-    Order.TIME: "By time",
-    Order.CONFIDENCE: "Most confident first",
-    Order.UNCERTAINTY: "Least certain first",
-    Order.SCORE: "Learn from my verdicts",
-}
-_TELL_CONFIDENCE = (Order.CONFIDENCE, Order.UNCERTAINTY)
+_ORDERS = {Order.TIME: "By time", Order.SCORE: "Likeliest first"}
 
 
 class QueuePanel(QWidget):
@@ -51,29 +45,30 @@ class QueuePanel(QWidget):
         session.queue_changed.connect(self._show_choices)
         session.reviewer_changed.connect(self._mind_blinding)
         session.editor.events_changed.connect(self._show_emptiness)
-        remembered = session.settings.get("queue order", "")
-        self._set_order(next((order for order in Order if order == remembered), session.queue.order))
+        session.second_look.changed.connect(self._take_probabilities)
+        by_time = session.settings.get("queue order", Order.TIME.value) == Order.TIME
+        self._set_order(Order.TIME if by_time else Order.SCORE)
 
     def _offered(self) -> list[Order]:
-        return [o for o in _ORDERS if o not in _TELL_CONFIDENCE or not self._session.blind_to_confidence]
+        return [Order.TIME] if self._session.blind_to_confidence else list(Order)
 
     def _set_order(self, order: Order) -> None:
         session = self._session
         if order in self._offered():
-            session.queue.order = order
+            session.queue.order, session.queue.scores = order, session.second_look.probabilities
             session.settings.set("queue order", order.value)
-            if order is Order.SCORE:
-                from subscalp.gui.review.queue.suggestions import suggest
-
-                suggest(session)
         session.queue_changed.emit()
+
+    def _take_probabilities(self) -> None:
+        self.table.viewport().update()
+        if self._session.queue.order is Order.SCORE:
+            self._set_order(Order.SCORE)
 
     def _choose_order(self) -> None:
         self._set_order(Order(self.order.currentData()))
 
     def _sort_by_column(self, column: int) -> None:
-        again = self._session.queue.order is Order.CONFIDENCE
-        orders = {TIME: Order.TIME, CONFIDENCE: Order.UNCERTAINTY if again else Order.CONFIDENCE}
+        orders = {TIME: Order.TIME, CHANCE: Order.SCORE}
         if column in orders:
             self._set_order(orders[column])
 

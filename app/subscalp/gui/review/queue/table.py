@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from subscalp.core.event import Event, Verdict
-from subscalp.core.wording import ARCHIVED, confidence_text, duration_text, kind_text
+from subscalp.core.wording import ARCHIVED, duration_text, kind_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets import theme
@@ -18,8 +18,8 @@ from subscalp.report.charts.colours import VERDICT_SYMBOLS
 
 Index = QModelIndex | QPersistentModelIndex
 
-TIME, LENGTH, CONFIDENCE, VERDICT = range(4)
-_TITLES = ("Onset", "Length", "Conf.", "Verdict")
+TIME, LENGTH, CHANCE, VERDICT = range(4)
+_TITLES = ("Onset", "Length", "Chance", "Verdict")
 _WIDEST = ("30 May 00:00 2nd", "10 min", ">99%")
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
@@ -58,8 +58,8 @@ class _Model(QAbstractTableModel):
             return (
                 duration_text(length_s if length_s < 120 else round(length_s / 60) * 60) if length_s else ""
             )
-        if column == CONFIDENCE:
-            return "" if self.session.blind_to_confidence else confidence_text(event.confidence)
+        if column == CHANCE:
+            return self.session.percentage(event)
         flag = "⚠ " if event.recheck or is_outside(event, self.session.study) else ""
         if not event.is_seizure:
             return f"◆ {flag}{event.diary_verdict or kind_text(event.kind)}"

@@ -1,8 +1,11 @@
-"""The confidence from which detections are proposed. Moving it needs no new run."""
+"""How many proposals a day the detector makes. Moving it needs no new run."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
+from subscalp.core.intervals import DAY_S
+from subscalp.core.wording import counted, duration_text
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, tight, without_wheel
 
@@ -13,14 +16,17 @@ class ThresholdSlider(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._counted: tuple[str, float, float] | None = None
         self.reading = ElidedLabel()
         self.detector = combo_box("Whose threshold the slider moves")
         self.detector.activated.connect(self._show_threshold)
         self.slider = without_wheel(QSlider(Qt.Orientation.Horizontal))
         self.slider.setRange(1, 99)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.slider.setInvertedAppearance(True)  # its value is the threshold, and right is more proposals
+        self.slider.setInvertedControls(True)
         self.slider.setAccessibleName("Threshold")
-        self.slider.setToolTip("Lower proposes more, higher fewer. Events that have a verdict stay.")
+        self.slider.setToolTip("Right proposes more, left fewer. Events that have a verdict stay.")
         self.reset = button("Reset", self._reset, "Go back to the model's own threshold")
         self.reset.setStyleSheet("padding: 1px 8px")
         # While the handle is dragged, the proposals follow as often as the store can keep up.
@@ -35,8 +41,7 @@ class ThresholdSlider(QWidget):
         grid.setColumnStretch(0, 1)
         for signal in (session.coverage_changed, session.reviewer_changed):
             signal.connect(self._list_detectors)
-        for signal in (session.editor.events_changed, session.queue_changed):
-            signal.connect(self._show_threshold)
+        session.editor.events_settled.connect(self._show_threshold)
         session.closing.connect(self._applying.stop)
         QTimer.singleShot(0, self, self._list_detectors)
         self.hide()
@@ -46,16 +51,20 @@ class ThresholdSlider(QWidget):
         if names != [self.detector.itemData(row) for row in range(self.detector.count())]:
             self.detector.clear()
             for name in names:
-                self.detector.addItem(f"Threshold of {name}", name)
+                self.detector.addItem(f"Threshold of {detector_title(name)}", name)
             self.detector.setCurrentIndex(len(names) - 1)
         self.detector.setVisible(len(names) > 1)
         self.setVisible(bool(names) and not self._session.blind_to_confidence)
-        self._show_threshold()
+        if not (self._session.detection.running and self._counted):
+            self._show_threshold()
 
     def _show_threshold(self) -> None:
         if name := self.detector.currentData():
             threshold = self._session.review.results.threshold(name)
-            self.reading.setText(f"Threshold {threshold:.0%}  ·  {self._session.queue.left():,} to review")
+            if (inputs := (name, threshold, self._session.detection.analysed_s)) != self._counted:
+                self._counted = inputs
+                proposals = len(self._session.review.results.detections(name, threshold))
+                self.reading.setText(_rate_text(proposals, self._session.detection.analysed_s))
             if not self._applying.isActive():
                 with QSignalBlocker(self.slider):
                     self.slider.setValue(round(threshold * 100))
@@ -73,5 +82,12 @@ class ThresholdSlider(QWidget):
 
     def _set(self, threshold: float | None) -> None:
         review, name = self._session.review, self.detector.currentData()
-        if not self._session.editor.change(lambda: review.results.set_threshold(name, threshold)):
-            self._show_threshold()
+        self._session.editor.change(lambda: review.results.set_threshold(name, threshold))
+        self._show_threshold()
+
+
+def _rate_text(proposals: int, analysed_s: float) -> str:
+    if analysed_s < DAY_S:
+        return f"{counted(proposals, 'proposal')} in {duration_text(analysed_s)}"
+    rate = proposals * DAY_S / analysed_s
+    return f"{rate:,.{int(rate < 10)}f} proposals a day"

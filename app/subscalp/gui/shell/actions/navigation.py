@@ -59,8 +59,16 @@ def next_unreviewed(workspace: Workspace) -> None:
     event = session.queue.next_unreviewed(session.view.current) or session.queue.next_unreviewed()
     if event:
         session.view.select(event)
+    elif is_reviewed(session) and (session.second_look.waiting or not session.second_look.ready):
+        session.second_look.open()
     else:
         session.said.emit(end_of_queue_text(session))
+
+
+def is_reviewed(session: Session) -> bool:
+    """Whether the whole queue has its verdicts, so that the second look is next."""
+    is_analysed = bool(session.detection.analysed_s) and not session.detection.running
+    return is_analysed and session.queue.selection == Selection() and not session.queue.left()
 
 
 def end_of_queue_text(session: Session) -> str:
@@ -74,7 +82,8 @@ def end_of_queue_text(session: Session) -> str:
         return "Nothing that passes the queue's filter is left to review."
     if session.review.results.left_to_analyse_s:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
-    onward = "Look for misses (F4), export (Ctrl+E) or read the summary (Ctrl+4)."
+    has_ended = session.second_look.ready and not session.second_look.waiting
+    onward = "Read the summary (Ctrl+4)." if has_ended else "Space goes on to the second look."
     return " ".join(filter(None, ["Nothing is left to review.", diary, onward]))
 
 

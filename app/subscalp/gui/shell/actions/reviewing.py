@@ -14,9 +14,10 @@ from subscalp.gui.review.event_details import REJECTION_REASONS, EventPanel
 from subscalp.gui.review.reviewer import ReviewerDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.shell.actions import diary
-from subscalp.gui.shell.actions.navigation import end_of_queue_text
+from subscalp.gui.shell.actions.navigation import end_of_queue_text, is_reviewed
 from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.widgets.prompts import ask, present
+from subscalp.learning.second_look.looks import ground_of
 from subscalp.recordings.time_text import moment_text
 from subscalp.review.episodes.grouping import gap_s
 from subscalp.review.queue import ByOthers, Selection
@@ -108,18 +109,23 @@ def _give(
 def _store(
     session: Session, event: Event, verdict: Verdict, reason: str, kind: str | None, extend: bool | None
 ) -> None:
+    is_look = ground_of(event.id) is not None and event.is_waiting
     if not session.editor.decide([event], verdict, reason, kind, extend=extend):
         return
     judged = session.review.get(event.id)
     news = _verdict_news(session, event, verdict, judged or event)
-    # A panel that offers candidates of its own has moved on by now.
     if judged and judged.id == session.view.current_id and verdict is not Verdict.UNREVIEWED:
         if judged.recheck or session.editor.close_pair(judged.id):
             news += f" {judged.recheck}"
+        elif is_look:
+            session.second_look.open()
         elif following := session.queue.next_unreviewed(judged):
             session.view.select(following)
         else:
             news += f" {end_of_queue_text(session)}"
+            if is_reviewed(session):
+                session.view.panel_wanted.emit("second_look")
+                session.view.panel_wanted.emit("eeg")
     session.said.emit(news.strip())
 
 
@@ -280,7 +286,11 @@ def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: s
     ids: list[str] = []
     if not session.editor.change(lambda: ids.extend(step())):
         return
-    events = list(dict.fromkeys(filter(None, map(session.review.get, ids))))
+    events = list(
+        dict.fromkeys(
+            filter(None, (session.review.get(id_) or session.second_look.offered(id_) for id_ in ids))
+        )
+    )
     news = f"{done}: {counted(len(events) or len(ids), 'event')}." if ids else f"There is nothing to {verb}."
     if events:
         event = events[0]

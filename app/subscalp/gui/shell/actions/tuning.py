@@ -8,11 +8,6 @@ from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.widgets import prompts
 from subscalp.review.review import Review
 
-_NEWS = {
-    "seizures": "Events like the accepted ones come first, and those like the rejected ones last.",
-    "teaching": "The events whose verdicts would teach the detector most come first.",
-}
-
 
 def fine_tune(workspace: Workspace) -> None:
     from subscalp.gui.review.learning.fine_tuning import FineTuningPanel
@@ -23,33 +18,15 @@ def fine_tune(workspace: Workspace) -> None:
     panel.start()
 
 
+def second_look(workspace: Workspace) -> None:
+    workspace.session.second_look.open()
+
+
 def find_similar(workspace: Workspace) -> None:
-    from subscalp.gui.review.learning.similar import SimilarPanel
-
-    panel = workspace.panel("similar")
-    assert isinstance(panel, SimilarPanel)
-    workspace.show_panel("similar", focus=False)
-    panel.find_or_show()
-
-
-def spot_check(workspace: Workspace, what: str) -> None:
-    """Open the spot check at its next "candidate" or "page"."""
-    from subscalp.gui.review.learning.spot_check import SpotCheckPanel
-
-    workspace.show_panel("spot_check", focus=False)
-    panel = workspace.panel("spot_check")
-    assert isinstance(panel, SpotCheckPanel)
-    workspace.session.view.select(None)  # or a verdict key that follows at once would go to the queue's event
-    panel.once_ready(panel.offer_page if what == "page" else panel.offer_candidate)
-
-
-def order_queue(workspace: Workspace, aim: str) -> None:
-    from subscalp.gui.review.queue.suggestions import suggestions
-    from subscalp.learning.similarity.ranking import RankingAim
-
-    workspace.show_panel("queue", focus=False)
-    suggestions(workspace.session).follow(RankingAim(aim), lead=True)
-    workspace.session.said.emit(_NEWS[aim])
+    session = workspace.session
+    if event := session.view.current:
+        workspace.show_panel("second_look", focus=False)
+        session.second_look.search_like(event)
 
 
 def export_for_training(workspace: Workspace) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subscalp.core.wording import confidence_text, duration_text
+from subscalp.core.wording import duration_text
 from subscalp.gui.session.display import Display
 from subscalp.gui.viewer.detector_output import (
     CENTRE,
@@ -60,11 +60,11 @@ class Lane:
         if self.name == DURATION and self.unit == "s":
             return duration_text(value)
         if self._is_share:
-            return confidence_text(value)
+            return f"{value:.2f}"  # the window's one percentage is the patient's probability
         return f"{_rounded(value)} {self.unit}".strip()
 
     def tick_text(self, value: float) -> str:
-        return f"{value:.0%}" if self._is_share else f"{_rounded(value)} {self.unit}".strip()
+        return f"{_rounded(value)} {self.unit}".strip()
 
     @property
     def _is_share(self) -> bool:
@@ -108,7 +108,7 @@ def reading_at(lane: Lane, output: DetectorOutput, display: Display, t_s: float)
     value = output.value_at(lane.name, t_s)
     if value is None:
         candidate = output.candidate_at(t_s) if lane.name == CONFIDENCE else None
-        return confidence_text(candidate.confidence) if candidate else ""
+        return lane.text(candidate.confidence or 0.0) if candidate else ""
     if lane.is_of_events and not output.is_during_event(np.array([t_s]))[0]:
         return ""
     if value.ndim == 0:
