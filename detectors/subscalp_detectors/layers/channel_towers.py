@@ -1,5 +1,6 @@
 """Layers that read one channel's description: its waveform, its summary and its rhythm maps."""
 
+import math
 from collections.abc import Sequence
 
 import torch
@@ -31,7 +32,7 @@ class StepLayer(nn.Module):
         dense, norm, activation = self.layers
         if self.dilation:
             # With the further axis folded into time, a CPU runs this at nearly its peak.
-            apart = self.dilation * rows.shape[2:-1].numel()
+            apart = self.dilation * math.prod(rows.shape[2:-1])
             folded = rows.flatten(1, -2).unsqueeze(1).permute(0, 3, 1, 2)
             kernel = dense.weight.view(len(dense.weight), 1, 3, -1).permute(0, 3, 1, 2)
             mixed = functional.conv2d(folded, kernel, dense.bias, padding=(0, apart), dilation=(1, apart))
