@@ -22,6 +22,7 @@ from subscalp.scanning.job import DetectionJob
 from tests.clinic.builders import listed, record, use_burst_detector
 from tests.detection.fakes import BurstDetector, bursts, propose
 from tests.recordings.builders import START, write_edf
+from tests.recordings.vendor_builders import write_paused
 
 DAY_S = 86_400
 ACCEPTED = Verdict.ACCEPTED
@@ -236,3 +237,37 @@ def test_a_signed_visit_that_was_archived_before_the_upgrade_comes_back(folder):
     assert state(folder) == before
     with subscalp.open_review(folder) as review:
         assert any("No EEG at hand for 2 min" in text for text in cautions(count_seizures(review)))
+
+
+def test_a_visit_that_the_next_one_overlaps_is_archived_up_to_the_overlap(tmp_path):
+    folder, signal = tmp_path / "clinic/P", bursts(300, [(30, 12), (150, 12), (250, 12)])
+    write_edf(folder / "V1/a.edf", signal[:, : 200 * 128])
+    write_edf(folder / "V2/b.edf", signal[:, 100 * 128 :], start=START + timedelta(seconds=100))
+    with subscalp.open_review(folder) as review:
+        subscalp.detect(review, BurstDetector())
+        review.decide(review.events(), ACCEPTED)
+        seizures = review.events()
+    bring_back = archive(folder / "V1")
+    for archived in ([[0, 100]], [[0, 100]], []):
+        if not archived:
+            bring_back()
+        with subscalp.open_review(folder) as review:
+            subscalp.detect(review, BurstDetector())
+            assert (review.study.archived.tolist(), review.events(), review.analysed_s) == (
+                archived,
+                seizures,
+                300,
+            )
+
+
+def test_an_archived_file_with_a_pause_keeps_its_events_after_the_pause(tmp_path):
+    folder = tmp_path / "clinic/P"
+    (folder / "V1").mkdir(parents=True)
+    write_paused(folder / "V1", "a.lay")
+    labels = [channel.name for channel in subscalp.open_study(folder).channels]
+    write_edf(folder / "b.edf", 20, labels=labels, patient="X", start=datetime(2024, 4, 1))
+    with subscalp.open_review(folder) as review:
+        review.add(Event(onset_s=3603, duration_s=2))
+    before = state(folder)
+    archive(folder / "V1")
+    assert (state(folder), len(before[1]), len(before[2][0])) == (before, 1, 3)
