@@ -63,7 +63,7 @@ class _Model(QAbstractTableModel):
         if row.problem and name != "patient":
             name = "flags"  # the cause has the whole width
         if role == Qt.ItemDataRole.DisplayRole:
-            return "" if name == "trend" else self.text(row, name)
+            return "\n".join(self.lines(row, name))
         if role == Qt.ItemDataRole.AccessibleTextRole:
             return self.text(row, name)
         if role == Qt.ItemDataRole.ForegroundRole:
@@ -72,12 +72,25 @@ class _Model(QAbstractTableModel):
 
     def text(self, row: PatientRow, name: str) -> str:
         if name == "patient":
-            label = f"{row.label_in(self.folder)}  {row.name}".strip()
-            return f"{label}  SIMULATED" if row.is_simulated and "SIMULATED" not in label else label
+            return "  ".join(self.lines(row, name))
         if name == "flags":
-            texts = [flag.text for flag in self.flags_of[row.path]]
-            return "  ·  ".join(texts if row.is_current else [_CHECKING, *texts])
+            return "  ·  ".join(self._flag_texts(row))
         return _FIGURES[name].text(row.figures) if row.figures else ""
+
+    def lines(self, row: PatientRow, name: str) -> list[str]:
+        """What a cell shows, in at most two lines. Further flags are counted, not cut off."""
+        if name == "patient":
+            label = row.label_in(self.folder)
+            label = f"{label}  SIMULATED" if row.is_simulated and "SIMULATED" not in label else label
+            return [label, row.name] if row.name else [label]
+        if name == "flags":
+            texts = self._flag_texts(row)
+            return [texts[0], f"{texts[1]}  ·  {len(texts) - 2} more"] if len(texts) > 2 else texts
+        return [] if name == "trend" else [self.text(row, name)]
+
+    def _flag_texts(self, row: PatientRow) -> list[str]:
+        texts = [flag.text for flag in self.flags_of[row.path]]
+        return texts if row.is_current else [_CHECKING, *texts]
 
     def rank(self, row: PatientRow, name: str) -> Any:
         if name == "patient":
@@ -130,7 +143,7 @@ class _TrendBars(_Cells):
         row, colours = self._model.rows[index.row()], theme.current()
         if row.figures is None:
             return
-        counts, area = row.figures.trend, QRectF(option.rect).adjusted(6, 5, 0, -5)
+        counts, area = row.figures.trend, QRectF(option.rect).adjusted(6, 8, 0, -8)
         most = max(filter(None, counts), default=0)
         ink = colours.accepted if row.is_current else colours.rejected
         steps = zip(counts, row.figures.trend_complete, strict=True)
@@ -163,7 +176,7 @@ class PatientTable(QTableView):
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height())
+        self.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().lineSpacing() + 10)
         header = self.horizontalHeader()
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
@@ -233,7 +246,8 @@ class PatientTable(QTableView):
             if name == "trend":
                 width = TREND_STEPS * _BAR_PX + metrics.horizontalAdvance("max 00/week")
             else:
-                width = max(map(metrics.horizontalAdvance, set(self.texts(name))), default=0)
+                lines = {line for row in self.rows for line in self._model.lines(row, name)}
+                width = max(map(metrics.horizontalAdvance, lines), default=0)
             width = max(
                 min(width, 30 * metrics.averageCharWidth()), metrics.horizontalAdvance(_HEADINGS[name][0]) + 8
             )
