@@ -14,6 +14,7 @@ from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, chan
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
+from subscalp.core.memory import keep_freed_memory
 from subscalp.core.threads import leave_half_the_processors
 from subscalp.core.wording import counted, duration_text
 from subscalp.detection.discovery import is_declaration
@@ -60,6 +61,7 @@ def detect(
     store: StoreOption = None,
 ) -> None:
     """Detect seizures, keep them for review, and write them as SzCORE TSV."""
+    keep_freed_memory()
     names = channel_names(channels)
     failed = 0
     tasks = _bids_tasks(studies, out, store) if bids else _tasks(studies, out, store)

@@ -1,12 +1,11 @@
 """`subscalp train`."""
 
-import ctypes
-import platform
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from subscalp.core.memory import keep_freed_memory
 from subscalp_training.errors import TrainingError
 from subscalp_training.recipe import read_recipe
 
@@ -64,7 +63,7 @@ def train(
     start = Path(start_from) if start_from else None
     if start_from == parsed.detector and not Path(start_from).is_dir():
         start = shipped_model(start_from)
-    _keep_freed_memory()
+    keep_freed_memory()
     detector = train_model(
         parsed,
         corpus,
@@ -80,11 +79,3 @@ def train(
     )
     if detector is not None:
         typer.echo(f"{detector.info.model_card}\nThe model is in {out}. Use it with: --detector {out}")
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands each large tensor back to the system, which must then clear it for the next step."""
-    if platform.libc_ver()[0] == "glibc":
-        trim_threshold, mmap_threshold = -1, -3
-        ctypes.CDLL(None).mallopt(trim_threshold, 1 << 30)
-        ctypes.CDLL(None).mallopt(mmap_threshold, 1 << 25)
