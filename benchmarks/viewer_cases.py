@@ -146,6 +146,7 @@ def in_our_window(path: Path, work: Callable[[Any], None], store: Path | None = 
         workspace = show_study(window, review)
         workspace.session.view.set_display(montage=workspace.session.view.display_memory.montages[0])
         workspace.eeg.first_painted.connect(note)
+        QTimer.singleShot(0, lambda: workspace.show_panel("eeg"))  # a folder opens on the patient's page
         return workspace
 
     MainWindow.show_study = show_and_work

@@ -99,7 +99,7 @@ class PaintedRows(QObject):
 def time_window(clinic: Path, patients: int) -> dict[str, float]:
     window, painted = main_window(), []
     window.show()
-    window.study_opened.connect(lambda: window.workspace.eeg.first_painted.connect(lambda: painted.append(1)))
+    window.study_opened.connect(lambda: window.workspace.first_shown.connect(lambda: painted.append(1)))
     began = time.perf_counter()
     window.opener.open_patient(clinic / "patient-1")
     times_s = {"open": seconds_until(lambda: painted, began)}

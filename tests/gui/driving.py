@@ -59,6 +59,7 @@ class Driver:
                 propose(review, proposals)
         with self.qtbot.waitSignal(self.window.study_opened, timeout=30_000):
             self.window.opener.open(study, store)
+        self.workspace.show_panel("eeg")
         self.until(lambda: self.workspace.filled_in)
         self.paint()
 
@@ -73,6 +74,12 @@ class Driver:
         return list(zip(*map(self.window.worklist.table.texts, columns), strict=True))
 
     def open_patient(self, row):
+        """From the worklist, and on to the first episode that waits."""
+        self.open_page(row)
+        self.window.action_set["review_waiting"].trigger()
+        self.paint()
+
+    def open_page(self, row):
         table = self.window.worklist.table
         with self.qtbot.waitSignal(self.window.study_opened, timeout=30_000):
             self.click(table.viewport(), table.visualRect(table.model().index(row, 0)).center())

@@ -56,6 +56,15 @@ def is_tonic_clonic(seizure: Event) -> bool:
     return seizure.kind.lower().endswith(("_f2b", "tonicclonic"))
 
 
+def tonic_clonic_kind(seizure: Event) -> str:
+    """The tonic-clonic type with the onset that is known of this seizure."""
+    if is_tonic_clonic(seizure):
+        return seizure.kind
+    if seizure.kind.startswith("sz_foc"):
+        return "sz_foc_f2b"
+    return "sz_gen_m_tonicClonic" if seizure.kind.startswith("sz_gen") else "sz_uo_m_tonicClonic"
+
+
 def _clusters(seizures: Sequence[Event]) -> Iterator[Cluster]:
     """Each is a first seizure and all that follow within a day, so that none grows without end."""
     first = 0

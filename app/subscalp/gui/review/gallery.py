@@ -1,5 +1,6 @@
 """Many events at once as small traces, so that look-alikes get one verdict in one step."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -29,7 +30,8 @@ _SHOWN = {
     "Unsure": "unsure",
 }
 _ORDERS = {"Time": "time", "Chance": "chance", "Duration": "duration", "Likeness": "likeness"}
-_WIDTHS = {"Small": 11, "Medium": 15, "Large": 24}  # in lines of text
+_WIDTHS = {"Fill the screen": 0, "Small": 11, "Medium": 15, "Large": 24}  # in lines of text
+_LEAST_FILLING_LINES = (24, 9)  # the smallest tile that a seizure can be judged by
 _VERBS = {Verdict.ACCEPTED: "Accept", Verdict.REJECTED: "Reject", Verdict.UNSURE: "Mark unsure"}
 _MOST_UNSEEN_S = 30.0
 
@@ -89,7 +91,7 @@ class Gallery(LivePanel):
         settings = self.session.settings
         verdicts = {event.verdict for event in self.session.events if event.is_seizure}
         first = "" if verdicts and Verdict.UNREVIEWED not in verdicts else "unreviewed"
-        self.shown = choice("Which events are shown", _SHOWN, self.refresh, first)
+        self.shown = choice("Which events are shown", _SHOWN, self._show_others, first)
         self.order = choice("Their order", _ORDERS, self._reorder)
         self.alike = button("Find alike (L)", self.sort_by_likeness, "Sort by likeness to the selected event")
         self.note = ElidedLabel("muted")
@@ -102,8 +104,8 @@ class Gallery(LivePanel):
             "gallery_uv": choice(
                 "Height of a row", microvolts, self._restyle, settings.get("gallery_uv", 0.0)
             ),
-            "gallery_width": choice(
-                "Size of the tiles", _WIDTHS, self._restyle, settings.get("gallery_width", 15)
+            "gallery_tile": choice(
+                "Size of the tiles", _WIDTHS, self._restyle, settings.get("gallery_tile", 0)
             ),
         }
         row = bar(10, 6, 10, 6)
@@ -323,15 +325,28 @@ class Gallery(LivePanel):
         for name, box in self._looks.items():
             self.session.settings.set(name, box.currentData())
         duration_s, row_uv, lines = (box.currentData() for box in self._looks.values())
-        line, room = self.fontMetrics().height(), self.view.maximumViewportSize().width() - 2
-        width = max(8 * line, room // max(1, round(room / (lines * line))))
-        self.tiles.restyle(
-            TileStyle(QSize(width, round(lines * line * 0.4) + 2 * line + 14), duration_s, row_uv)
-        )
-        self.view.verticalScrollBar().setSingleStep(2 * line)
+        self.tiles.restyle(TileStyle(self._tile_size(lines), duration_s, row_uv))
+        self.view.verticalScrollBar().setSingleStep(2 * self.fontMetrics().height())
+
+    def _tile_size(self, lines: int) -> QSize:
+        """Not worked out again after a verdict, so that no tile moves further than it must."""
+        line, room = self.fontMetrics().height(), self.view.maximumViewportSize() - QSize(2, 2)
+        if lines:
+            width = max(8 * line, room.width() // max(1, round(room.width() / (lines * line))))
+            return QSize(width, round(lines * line * 0.4) + 2 * line + 14)
+        least_width, least_height = (each * line for each in _LEAST_FILLING_LINES)
+        count = max(2, len(self.tiles.events))
+        columns = max(1, min(room.width() // least_width, round(math.sqrt(count * 0.7))))
+        rows = max(1, min(room.height() // least_height, math.ceil(count / columns)))
+        return QSize(max(8 * line, room.width() // columns), max(least_height, room.height() // rows))
+
+    def _show_others(self) -> None:
+        self.refresh()
+        self._restyle()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._restyle()
         if self.tiles.events and len(self.selected()) < 2 and not event.spontaneous():
             rows = (row for row, e in enumerate(self.tiles.events) if e.id == self.session.view.current_id)
             self._move_to(next(rows, self.view.currentIndex().row()))

@@ -1,5 +1,6 @@
 """The gallery's tiles. Their EEG is read in the background, and only for those that come into sight."""
 
+import math
 from collections import OrderedDict
 from dataclasses import dataclass, replace
 
@@ -15,7 +16,7 @@ from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
 from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.viewer.page_paper import paint_absence, paint_on_patch
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Index
@@ -27,10 +28,11 @@ from subscalp.report.charts.colours import VERDICT_SYMBOLS
 _LEAD_SHARE = 0.15
 ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)
 _BATCH = 12
-_WHOLE_S = (10.0, 600.0)  # the shortest and the longest tile that is fitted to its event
+_WHOLE_S = (30.0, 600.0)  # the shortest and the longest tile that is fitted to its event
 _MOST_PIXELS = 25_000_000
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_TOP_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
 
 Key = tuple[float, float, tuple[str, ...]]
 """An event's onset, duration and channels: all that its picture depends on."""
@@ -54,6 +56,11 @@ def _key(event: Event) -> Key:
 def _read_tile(study: Study, page: Page, display: Display, event: Event) -> tuple[Page, list[PageRow]]:
     montage = replace(display.montage, derivations=leading_traces(study, display.montage, event))
     return page, read_page(study, page, replace(display, montage=montage))
+
+
+def _peaks_uv(rows: list[PageRow]) -> list[float]:
+    pieces = (piece for row in rows if row.unit == MICROVOLTS for piece in row.pieces)
+    return [float(np.percentile(np.abs(np.nan_to_num(piece.samples)), 99)) for piece in pieces]
 
 
 def _paint_names(painter: QPainter, frame: PageFrame, rows: list[PageRow]) -> None:
@@ -193,10 +200,9 @@ class Tiles(QStyledItemDelegate):
             self._worker.run(lambda _: {_key(e): _read_tile(study, page, display, e) for e, page in asked})
 
     def _take(self, read: dict[Key, tuple[Page, list[PageRow]]]) -> None:
-        rows = [row for _, each in read.values() for row in each if row.unit == MICROVOLTS]
-        peaks_uv = [np.percentile(np.abs(piece.samples), 99) for row in rows for piece in row.pieces]
+        peaks_uv = [peak_uv for _, rows in read.values() for peak_uv in _peaks_uv(rows)]
         if peaks_uv and not self._fitted_uv:
-            needed_uv = 2 * np.percentile(peaks_uv, 90)
+            needed_uv = 2 * np.percentile(peaks_uv, 70)
             self._fitted_uv = next((uv for uv in ROW_HEIGHTS_UV if uv >= needed_uv), ROW_HEIGHTS_UV[-1])
             self.fitted.emit(self._fitted_uv)
         for key, (page, rows) in read.items():
@@ -222,6 +228,10 @@ class Tiles(QStyledItemDelegate):
             painter.setPen(QColor(colours.grid_strong))
             x = round(_LEAD_SHARE * size.width())
             painter.drawLine(QLineF(x, 0, x, size.height()))
+            row_uv = self.look.row_uv or self._fitted_uv
+            rows_needed = 2 * max(_peaks_uv(rows), default=0) / (row_uv or 1)
+            # A convulsion would be a block of ink.
+            shrunk = math.ceil(rows_needed) if rows_needed > 2 and not self.look.row_uv else 1
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(pg.mkPen(colours.trace, width=1))
             for number, row in enumerate(rows):
@@ -230,13 +240,16 @@ class Tiles(QStyledItemDelegate):
                     kept = extremes(piece.samples, int(1 / (step * density)))
                     values = piece.samples[kept].astype(float)
                     if row.unit == MICROVOLTS:
-                        values /= self.look.row_uv or self._fitted_uv
+                        values /= row_uv * shrunk
                     else:
                         values = (values - values.mean()) / (float(np.ptp(values)) or 1.0)
                     y = frame.baseline(number) + values * frame.row_height
                     painter.drawPath(
                         pg.arrayToQPath(frame.x(piece.onset_s) + kept * step, y, connect="finite")
                     )
+            if shrunk > 1:
+                painter.setPen(QColor(colours.warning))
+                paint_on_patch(painter, frame.plot, _TOP_RIGHT, f"{shrunk}× smaller")
             if len(rows) < offered_traces(self._session.study, self._session.view.display.montage):
                 _paint_names(painter, frame, rows)
         return picture

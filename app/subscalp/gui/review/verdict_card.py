@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from subscalp.analysis.diary import DiaryFinding, nearest
+from subscalp.analysis.red_flags import is_tonic_clonic
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import ARCHIVED, duration_text
@@ -40,6 +41,8 @@ class VerdictCard(QWidget):
         self.final.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.final.setToolTip(tooltip(actions.tip("final")))
         self.final.clicked.connect(actions["final"].trigger)
+        self.tonic_clonic = button("", actions["tonic_clonic"].trigger, actions.tip("tonic_clonic"))
+        self.tonic_clonic.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedHeight(6)
         top, verdicts, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -64,6 +67,7 @@ class VerdictCard(QWidget):
         column.addWidget(self.source)
         column.addSpacing(3)
         column.addLayout(verdicts)
+        column.addWidget(self.tonic_clonic)
         column.addWidget(self.recheck)  # below the buttons, so that they never move under the pointer
         column.addWidget(self.opinions)
         column.addSpacing(5)
@@ -78,6 +82,7 @@ class VerdictCard(QWidget):
             signal.connect(self._show_current)
         for signal in (session.editor.events_changed, session.queue_changed, session.detection.state_changed):
             signal.connect(self._show_progress)
+        session.editor.decided.connect(self._offer_tonic_clonic)
         session.editor.one_or_two.connect(partial(ask_one_or_two, self, session))
         session.view.page_changed.connect(self._follow_page)
         self._show_progress()
@@ -102,10 +107,17 @@ class VerdictCard(QWidget):
         self.final.setChecked(session.queue.final)
         self.final.setEnabled(not session.review.blind)
         self._name_buttons(is_report)
+        self._offer_tonic_clonic()
         untouched = event is None and not (self._detection.running or self._detection.analysed_s)
         self.detect.setVisible(untouched)
         for verdict in self.buttons.values():
             verdict.setVisible(not untouched)
+
+    def _offer_tonic_clonic(self) -> None:
+        session, seizure = self._session, self._session.editor.seizure_to_name()
+        self.tonic_clonic.setVisible(seizure is not None and not is_tonic_clonic(seizure))
+        which = "This" if seizure and seizure.id == session.view.current_id else "The last"
+        self.tonic_clonic.setText(f"{which} was tonic-clonic (Shift+T)")
 
     def _name_buttons(self, for_report: bool) -> None:
         for name, (text, tip) in _FOR_REPORTS.items():

@@ -41,6 +41,7 @@ class Editing(QObject):
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self.events_settled)
         self._unsettled_since = 0.0
+        self._last_judged_id = ""
 
     def close(self) -> None:
         self._settling.stop()
@@ -71,10 +72,16 @@ class Editing(QObject):
         )
         if stored:
             ids = [event if isinstance(event, str) else event.id for event in events]
+            self._last_judged_id = ids[0] if len(ids) == 1 else ""
             self.decided.emit(ids)
             if len(ids) == 1:
                 self._raise_question(ids[0])
         return stored
+
+    def seizure_to_name(self) -> Event | None:
+        """The current event if it is an accepted seizure, else the one that the last verdict accepted."""
+        events = self._view.current, self._review.get(self._last_judged_id)
+        return next((e for e in events if e and e.is_seizure and e.verdict is Verdict.ACCEPTED), None)
 
     def judge_report(self, report: Event, verdict: DiaryVerdict, seizure: Event | None = None) -> bool:
         stored = self.change(

@@ -14,13 +14,18 @@ from subscalp.gui.widgets.basic import ElidedLabel, button, label, menu_text, to
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 
+_ALWAYS_TABS = ("patient", "eeg", "gallery", "summary")
+"""Another view has a tab only while it is on screen."""
+
 
 class HeaderBar(QToolBar):
     def __init__(self, actions: ActionSet, panels: Sequence[Panel]) -> None:
         super().__init__(movable=False, iconSize=ICON_SIZE)
         self._actions = actions
         self._workspace: Workspace | None = None
-        self._titles = {"eeg": "EEG"} | {p.name: p.title for p in panels if p.place is Place.VIEW}
+        self._titles = dict.fromkeys(_ALWAYS_TABS, "EEG") | {
+            p.name: p.title for p in panels if p.place is Place.VIEW
+        }
         self._views = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self._views.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for name, title in self._titles.items():
@@ -125,6 +130,8 @@ class HeaderBar(QToolBar):
 
     def _show_view(self) -> None:
         if self._workspace:
+            for tab, name in enumerate(self._titles):
+                self._views.setTabVisible(tab, name in (*_ALWAYS_TABS, self._workspace.view_name))
             self._views.setCurrentIndex(list(self._titles).index(self._workspace.view_name))
 
     def _choose_view(self, tab: int) -> None:

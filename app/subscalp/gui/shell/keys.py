@@ -2,9 +2,14 @@
 
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from subscalp.gui.widgets.action import Menus
+from subscalp.gui.widgets.action import Menus, by_name
 from subscalp.gui.widgets.form import FormDialog
 
+_FIRST_GROUP = "The dozen for a review"
+_FOR_A_REVIEW = (
+    *("next_unreviewed", "accept", "reject", "unsure", "tonic_clonic", "undo"),
+    *("whole_episode", "next_page", "larger", "smaller", "add_event", "show_patient"),
+)
 _MOUSE = (
     ("Drag over the EEG", "Mark out a seizure, which S or its button then adds"),
     ("Click the EEG", "Place the cursor and offer a seizure there"),
@@ -33,11 +38,16 @@ _IN_PANELS = (
 )
 
 
-def key_groups(menus: Menus) -> dict[str, list[tuple[str, str]]]:
-    """Each key with what it does, under its menu's name, the most used first; and then the mouse."""
-    groups: dict[str, list[tuple[str, str]]] = {"Review": [], "Go": [], "EEG": []}
-    for title, actions in menus.items():
-        groups[title.replace("&", "")] = [(a.key_text, a.help) for a in actions if a and a.keys]
+def key_groups(menus: Menus, *, brief: bool = False) -> dict[str, list[tuple[str, str]]]:
+    """The keys of a review, then the rest by menu, then the mouse. `brief` puts menu texts for help."""
+    actions = by_name(menus)
+    groups = {_FIRST_GROUP: [(actions[name].key_text, actions[name].help) for name in _FOR_A_REVIEW]}
+    for title, entries in menus.items():
+        rest = [action for action in entries if action and action.keys and action.name not in _FOR_A_REVIEW]
+        groups[title.replace("&", "")] = [
+            (action.key_text, action.text.replace("&", "").rstrip("…") if brief else action.help)
+            for action in rest
+        ]
     return groups | {"Panels": list(_IN_PANELS), "Mouse": list(_MOUSE)}
 
 
@@ -48,7 +58,6 @@ class KeysDialog(FormDialog):
         self.search.textChanged.connect(self._narrow)
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setHeaderHidden(True)
-        self.tree.setRootIsDecorated(False)
         self.tree.setStyleSheet("QTreeView::item { padding: 3px 12px 3px 0 }")
         self._rows = []
         for title, rows in key_groups(menus).items():
@@ -59,6 +68,7 @@ class KeysDialog(FormDialog):
             self._rows += [(group, QTreeWidgetItem(group, list(row))) for row in rows]
         self.tree.expandAll()
         self.tree.resizeColumnToContents(0)
+        self._narrow("")
         self.form.addRow(self.search)
         self.form.addRow(self.tree)
         self.search.setFocus()
@@ -67,6 +77,7 @@ class KeysDialog(FormDialog):
     def _narrow(self, wanted: str) -> None:
         for group, _ in self._rows:
             group.setHidden(True)
+            group.setExpanded(bool(wanted) or group.text(0) == _FIRST_GROUP)
         for group, row in self._rows:
             row.setHidden(wanted.casefold() not in f"{row.text(0)} {row.text(1)}".casefold())
             group.setHidden(group.isHidden() and row.isHidden())

@@ -99,18 +99,14 @@ class Opener(QObject):
             workspace = self._show(review, store)
             if detect:
                 workspace.detect_once_shown()
+            elif len(review.study.all_files) > 1:  # one recording is opened to be read
+                workspace.show_panel("patient")
 
         self._start(_open_unless_clinic if offer_list else open_review, path, store, show)
 
     def open_patient(self, path: Path) -> None:
-        """From the worklist: the review that it counted, at the first episode that waits."""
-
-        def show(review: Review) -> None:
-            session = self._show(review, None).session
-            if first := session.queue.next_unreviewed():
-                session.view.select(first)
-
-        self._start(open_review, path, None, show)
+        """From the worklist: the review that it counted, on the patient's page."""
+        self._start(open_review, path, None, lambda review: self._show(review, None).show_panel("patient"))
 
     def _start(
         self,

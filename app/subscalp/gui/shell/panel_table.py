@@ -12,6 +12,12 @@ from subscalp.gui.viewer.trends.event_spectrogram import EventSpectrogram
 from subscalp.gui.viewer.trends.panel import TrendsPanel
 
 
+def _patient(workspace: Workspace) -> QWidget:
+    from subscalp.gui.patient.overview.page import PatientPage
+
+    return PatientPage(workspace.session, workspace.action_set)
+
+
 def _queue(workspace: Workspace) -> QWidget:
     from subscalp.gui.review.queue.panel import QueuePanel
 
@@ -88,6 +94,7 @@ PANELS = (
     ),
     Panel("second_look", "Second look", Place.SIDE, _second_look, "Look for missed seizures", "F4"),
     Panel("diary", "Diary", Place.SIDE, _diary, "Compare the patient's reports", "F6"),
+    Panel("patient", "Patient", Place.VIEW, _patient, "See what is new, and the next step", "H"),
     Panel("calendar", "Calendar", Place.VIEW, _calendar, "See days by hours", "Ctrl+2"),
     Panel("gallery", "Gallery", Place.VIEW, _gallery, "Judge many events at once", "Ctrl+3"),
     Panel("summary", "Summary", Place.VIEW, _summary, "See the report's plots", "Ctrl+4"),

@@ -82,7 +82,7 @@ class MainWindow(QMainWindow):
         session.view.current_changed.connect(self.action_set.update_enabled)
         workspace.view_changed.connect(self.action_set.update_enabled)
         workspace.switched.connect(self.action_set.update_switches)
-        workspace.eeg.first_painted.connect(self._load_icons, Qt.ConnectionType.QueuedConnection)
+        workspace.first_shown.connect(self._load_icons, Qt.ConnectionType.QueuedConnection)
         self.header.follow(workspace)
         self.status.follow(session)
         self._stack.addWidget(workspace)

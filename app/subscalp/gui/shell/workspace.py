@@ -70,6 +70,8 @@ class _Slot(QWidget):
 class Workspace(QStackedWidget):
     view_changed = Signal()
     switched = Signal()
+    first_shown = Signal()
+    """The EEG or another view is on screen."""
 
     def __init__(
         self, session: Session, actions: ActionSet, panels: Sequence[Panel], parent: QWidget
@@ -128,11 +130,13 @@ class Workspace(QStackedWidget):
             self.switch(name, True)
         if focus:
             (self.panel(name) if place in (Place.VIEW, Place.SIDE) else self.eeg).setFocus()
+        if place is Place.VIEW:
+            QTimer.singleShot(0, self, self._fill_in)
         self.view_changed.emit()
 
     def detect_once_shown(self) -> None:
         """Loading a detector competes for the processor, so the first page goes first."""
-        self.eeg.first_painted.connect(self.session.detection.start, Qt.ConnectionType.QueuedConnection)
+        self.first_shown.connect(self.session.detection.start)
 
     def is_on(self, name: str) -> bool:
         """Whether "side", a strip, or a pane beside the EEG is switched on."""
@@ -207,8 +211,8 @@ class Workspace(QStackedWidget):
         slot.content()
 
     def _fill_in(self) -> None:
-        """The EEG is on screen: now make the panels around it, letting keys through in between."""
-        if self.session.signalsBlocked():  # closed in the meantime
+        """A view is on screen: now make the panels around the EEG, letting keys through in between."""
+        if self.filled_in or self.session.signalsBlocked():  # or closed in the meantime
             return
         self.explanation.begin()
         self._fill_tab()
@@ -219,6 +223,7 @@ class Workspace(QStackedWidget):
             if panel.place in (Place.STRIP, Place.BESIDE):
                 QTimer.singleShot(0, self, partial(self._show_if_wanted, panel))
         self.filled_in = True
+        self.first_shown.emit()
 
     def _is_wanted(self, panel: Panel) -> bool:
         """As the user has switched it, else on where there is room. A whole episode brings a spectrogram."""

@@ -51,6 +51,7 @@ QMenu {{ background: {window}; border: 1px solid {rejected}; padding: 3px; }}
 QMenu::item:selected {{ background: {selection}; color: {text}; }}
 QMenu::item:disabled {{ color: {rejected}; }}
 QToolTip {{ background: {paper}; color: {text}; border: 1px solid {border}; padding: 4px; }}
+QFrame[role="card"] {{ background: {paper}; border: 1px solid {border}; border-radius: 5px; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 16pt; font-weight: 600; }}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.analysis.cautions import cautions, remarks
@@ -20,7 +20,7 @@ from subscalp.gui.patient.report.summary_choices import SummaryChoices
 from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts, theme
-from subscalp.gui.widgets.basic import EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import Card, EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
 from subscalp.report.charts import plots
 from subscalp.report.charts.chart import load_matplotlib
@@ -130,24 +130,7 @@ class _Plot(CachedCanvas):
             self.paint(painter, QRectF(self.rect()).adjusted(0, 2, -2, 0), theme.current())
 
 
-class _Card(QWidget):
-    def __init__(self, *parts: QWidget) -> None:
-        super().__init__()
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(14, 10, 14, 10)
-        self.column.setSpacing(4)
-        for part in parts:
-            self.column.addWidget(part)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(theme.current().border))
-            painter.setBrush(QColor(theme.current().paper))
-            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
-
-
-class _SectionCard(_Card):
+class _SectionCard(Card):
     def __init__(self, session: Session) -> None:
         self.title, self.text = label(role="heading", wrap=True), label(wrap=True)
         self.plot = _Plot(session, "Plot")
@@ -224,7 +207,7 @@ class SummaryPanel(LivePanel):
     def _lay_out(self) -> QWidget:
         content, figures = QWidget(), QHBoxLayout()
         for lines in self.tiles:
-            figures.addWidget(tile := _Card(*lines), 1)
+            figures.addWidget(tile := Card(*lines), 1)
             tile.column.setSpacing(0)
         column = QVBoxLayout(content)
         column.setContentsMargins(16, 2, 16, 16)

@@ -84,6 +84,7 @@ def _give(session: Session, report: Event, verdict: DiaryVerdict, seizure: Event
 def next_report(workspace: Workspace) -> None:
     session = workspace.session
     workspace.show_panel("diary", focus=False)
+    workspace.eeg.setFocus()
     if not _go_to_waiting(session, or_stay=True):
         session.said.emit("No button press or diary entry awaits a verdict.")
 

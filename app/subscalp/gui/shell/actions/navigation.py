@@ -123,3 +123,17 @@ def go_to_time(workspace: Workspace) -> None:
     dialog = GoToDialog(workspace, workspace.session)
     dialog.accepted.connect(lambda: workspace.eeg.place_cursor(dialog.seconds.value()))
     present(dialog)
+
+
+def review_waiting(workspace: Workspace) -> None:
+    """From any view, and whatever filter the queue had."""
+    session = workspace.session
+    if not session.queue.left():
+        session.queue.selection = Selection()
+        session.queue_changed.emit()
+    workspace.show_panel("queue", focus=False)
+    workspace.show_panel("eeg")
+    if first := session.queue.next_unreviewed():
+        session.view.select(first)
+    else:
+        session.said.emit(end_of_queue_text(session))

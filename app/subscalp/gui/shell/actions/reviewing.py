@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
+from subscalp.analysis.red_flags import tonic_clonic_kind
 from subscalp.core.event import MARKER, SEIZURE_TYPES, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import counted, kind_text
@@ -168,6 +169,17 @@ def decide_on_screening(workspace: Workspace) -> None:
         session.said.emit(f"{left} that others accepted, doubted or disputed. A, R and U are now final.")
     else:
         session.said.emit(end_of_queue_text(session))
+
+
+def call_tonic_clonic(workspace: Workspace) -> None:
+    """Accepting has moved on, so this turns back: the reviewer must see which seizure was named."""
+    session = workspace.session
+    if (seizure := session.editor.seizure_to_name()) is None:
+        session.said.emit("Accept the seizure first (A).")
+    elif session.editor.edit(seizure, kind=tonic_clonic_kind(seizure)):
+        session.view.select(seizure)
+        when = moment_text(session.study, seizure.onset_s)
+        session.said.emit(f"Tonic-clonic: {when}. Shift+S says from sleep, Shift+W from wake. Space goes on.")
 
 
 def mark_arising(workspace: Workspace, state: ArisesFrom) -> None:
