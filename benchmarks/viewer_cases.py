@@ -21,6 +21,7 @@ LANES = 5  # confidence, centre, duration, probability and the channel weights
 PAGES_IN_A_ROW = 15  # then a jump, as to the next event
 KEY_REPEAT_S = 1 / 30
 CPU_TIME = "SUBSCALP_BENCHMARK_CPU_TIME"
+clock = time.thread_time if os.environ.get(CPU_TIME) else time.perf_counter
 
 result: dict[str, Any] = {}
 
@@ -52,7 +53,6 @@ def timed_ms(step: Callable[[], object]) -> float:
     due = time.perf_counter() + KEY_REPEAT_S
     timer.start(int(KEY_REPEAT_S * 1000) - 1)
     loop.exec()
-    clock = time.thread_time if os.environ.get(CPU_TIME) else time.perf_counter
     began = clock() - (0 if clock is time.thread_time else max(0, time.perf_counter() - due))
     step()
     settle()
@@ -201,9 +201,9 @@ def ours(window: Any) -> None:
     decide = review.decide
 
     def timed_decide(*arguments: Any, **options: Any) -> Any:
-        began = time.perf_counter()
+        began = clock()
         decided = decide(*arguments, **options)
-        storing_ms.append((time.perf_counter() - began) * 1000)
+        storing_ms.append((clock() - began) * 1000)
         return decided
 
     review.decide = timed_decide

@@ -45,6 +45,7 @@ class Strip(PixelView):
         super().__init__()
         self.session = session
         self._stale = True
+        self.plot_rows: list[Row] = []
         self.setAccessibleName(name)
         self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         session.theme_changed.connect(self.invalidate)
@@ -59,10 +60,17 @@ class Strip(PixelView):
         self._stale = True
         self.redraw()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self._stale:
+    def catch_up(self) -> bool:
+        """Whether there was anything to build."""
+        if stale := self._stale:
             self._stale = False
             self.build()
+            for row in self.plot_rows:
+                row.hide_the_rest()
+        return stale
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.catch_up()
         super().paintEvent(event)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -113,10 +121,19 @@ class Axis(pg.AxisItem):
         self.setTicks([list(ticks.items())])
 
 
+class _Curve(pg.PlotCurveItem):
+    """Its row clips it, so the bounds of its data, which are slow to find, are of no use."""
+
+    bounds = QRectF()
+
+    def boundingRect(self) -> QRectF:
+        return self.bounds
+
+
 class Row(pg.ViewBox):
     """One plot of a strip. Its x is seconds from the start of its period, as a year's would lose precision.
 
-    `begin` hides its items, and each call after it shows one, over those before.
+    Each call after `begin` shows one item, over those before. Items are kept, as they are slow to make.
     """
 
     def __init__(self, strip: Strip, axis_side: str = "left") -> None:
@@ -125,6 +142,9 @@ class Row(pg.ViewBox):
         self.axis = Axis(strip, axis_side)
         self._items: dict[object, pg.GraphicsObject] = {}
         self._depth = 0
+        self._shown: set[object] = set()
+        self._wanted: set[object] = set()
+        strip.plot_rows.append(self)
         self._placed: object = None
         strip.addItem(self)
 
@@ -138,15 +158,20 @@ class Row(pg.ViewBox):
         self.frame, self.values, self._depth = frame, values, 0
         if self._placed != (placed := (frame.plot, frame.page.duration_s, values)):
             self._placed = placed
+            self._bounds = QRectF(0, values[0], frame.page.duration_s, values[1] - values[0])
             self.setGeometry(frame.plot)
             self.setRange(xRange=(0, frame.page.duration_s), yRange=values, padding=0)
         self.axis.place(frame.plot, values, ticks or {})
         self.background.setVisible(ground is not None)
         if ground is not None:
             self.background.setBrush(ground)
-        for item in self._items.values():
-            item.hide()
+        self._wanted = set()
         self.show()
+
+    def hide_the_rest(self) -> None:
+        for key in self._shown - self._wanted:
+            self._items[key].hide()
+        self._shown = self._wanted
 
     def put_away(self) -> None:
         self.hide()
@@ -158,13 +183,17 @@ class Row(pg.ViewBox):
             self._items[key] = made = make()
             self.addItem(made, ignoreBounds=True)
             made.setZValue(self._depth)
-        self._items[key].show()
+        if key not in self._shown:
+            self._items[key].show()
+        self._wanted.add(key)
         return self._items[key]
 
     def curve(self, times_s: ArrayLike, values: ArrayLike, pen: Any, fill: QColor | None = None) -> None:
         """With one more time than values, each value is a level between two times."""
         x, y = np.asarray(times_s, float) - self.frame.page.start_s, np.asarray(values, float)
-        self._item(pg.PlotCurveItem, pg.PlotCurveItem).setData(
+        curve = self._item(_Curve, _Curve)
+        curve.bounds = self._bounds
+        curve.setData(
             x,
             y,
             pen=pen,

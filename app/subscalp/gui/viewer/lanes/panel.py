@@ -9,6 +9,7 @@ from PySide6.QtGui import (
     QContextMenuEvent,
     QMouseEvent,
     QPainter,
+    QPixmap,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QMenu, QSizePolicy
@@ -37,6 +38,7 @@ from subscalp.gui.viewer.strip import Row, Strip
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import menu_text
+from subscalp.gui.widgets.panel_parts import fits, picture_of
 from subscalp.recordings.montages import Montage
 
 _HEIGHTS, _SHOWN = "lane heights", "lanes shown"
@@ -57,7 +59,8 @@ class Lanes(Strip):
         self._offered_for: tuple[DetectorRun, Montage] | None = None
         self._resizing: tuple[Lane, float, float] | None = None
         """The lane whose border is being dragged, and the pointer's y and its height at the start."""
-        self._rows: list[Row] = []
+        self._names: QPixmap | None = None
+        self._names_for: object = None
         self._frames: dict[Lane, PageFrame] = {}
         self._height = self._bracket_height()
         if session.review.results.runs():  # keep the room that they had, or the first page would jump
@@ -181,11 +184,31 @@ class Lanes(Strip):
             self._adopt(output)
             self._take_height()
         self._frames = {lane: PageFrame(page, box) for lane, box in self.boxes().items() if box.height() > 1}
-        self._rows += [Row(self) for _ in range(len(self._frames) - len(self._rows))]
-        for row in self._rows[len(self._frames) :]:
+        while len(self.plot_rows) < len(self._frames):
+            Row(self)
+        for row in self.plot_rows[len(self._frames) :]:
             row.put_away()
-        for row, (lane, frame) in zip(self._rows, self._frames.items(), strict=False):
+        for row, (lane, frame) in zip(self.plot_rows, self._frames.items(), strict=False):
             show_lane(row, lane, frame, output)
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        """The names, which a page turn seldom changes, are drawn once."""
+        super().drawBackground(painter, exposed)
+        output, left = self._explanation.output, self._eeg.measure().plot.left()
+        several = output is not None and len(self.session.review.results.runs()) > 1
+        title = detector_title(output.run.detector) if output and several else "Detector"
+        size, boxes = QSize(round(left), self.height()), {lane: f.plot for lane, f in self._frames.items()}
+
+        def draw(painter: QPainter) -> None:
+            self._paint_title(painter, QRectF(left, 0, 1, self._bracket_height()), title)
+            for lane, box in boxes.items():
+                self._paint_name(painter, lane, box)
+
+        if self._names_for != (wanted := (title, boxes, theme.current())) or not fits(
+            self._names, self, size
+        ):
+            self._names_for, self._names = wanted, picture_of(self, size, draw)
+        painter.drawPixmap(0, 0, self._names)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         output, page, above = self._explanation.output, self.session.view.page, self._eeg.measure().plot
@@ -194,9 +217,12 @@ class Lanes(Strip):
         painter.setFont(self.font())
         if self._explanation.begun:
             self._paint_absences(painter, whole, output)
-        self._paint_title(painter, axis.plot, output)
-        for row, (lane, frame) in zip(self._rows, self._frames.items(), strict=False):
-            self._paint_name(painter, lane, frame.plot)
+        for row, (lane, frame) in zip(self.plot_rows, self._frames.items(), strict=False):
+            box = frame.plot
+            painter.setPen(QColor(theme.current().grid_strong))
+            painter.drawLine(QLineF(0, box.top(), self.width(), box.top()))
+            painter.setPen(QColor(theme.current().muted))
+            painter.drawText(self._closer(box), Qt.AlignmentFlag.AlignCenter, "×")
             if output and output.parts:
                 self._paint_key(painter, lane, row, output)
         for detection in self.brackets():
@@ -206,9 +232,7 @@ class Lanes(Strip):
             for lane, frame in self._frames.items():
                 paint_reading(painter, frame.plot, x, readings.get(lane.name, ""))
 
-    def _paint_title(self, painter: QPainter, box: QRectF, output: DetectorOutput | None) -> None:
-        several = output is not None and len(self.session.review.results.runs()) > 1
-        title = detector_title(output.run.detector) if output and several else "Detector"
+    def _paint_title(self, painter: QPainter, box: QRectF, title: str) -> None:
         room = box.left() - NAME_MARGIN - 4
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, int(room))
         painter.setPen(QColor(theme.current().muted))
@@ -216,8 +240,6 @@ class Lanes(Strip):
 
     def _paint_name(self, painter: QPainter, lane: Lane, box: QRectF) -> None:
         colours, metrics = theme.current(), self.fontMetrics()
-        painter.setPen(QColor(colours.grid_strong))
-        painter.drawLine(QLineF(0, box.top(), self.width(), box.top()))
         line, room = metrics.height(), box.left() - NAME_MARGIN - metrics.horizontalAdvance("100%") - 4
         with_subtitle = lane.subtitle and box.height() >= 1.9 * line
         top = box.center().y() - (line if with_subtitle else line / 2)
@@ -227,7 +249,6 @@ class Lanes(Strip):
         painter.setPen(QColor(colours.muted))
         if with_subtitle:
             painter.drawText(QRectF(NAME_MARGIN, top + line - 1, box.left(), line), LEFT, lane.subtitle)
-        painter.drawText(self._closer(box), Qt.AlignmentFlag.AlignCenter, "×")
 
     def _paint_key(self, painter: QPainter, lane: Lane, row: Row, output: DetectorOutput) -> None:
         """The names of the lines in a lane: the threshold, or the channels."""

@@ -34,7 +34,7 @@ class Overview(TimePlot):
         self._pressed_x = 0.0
         self.setFixedHeight(_BAR_TOP + _BAR_HEIGHT + self.fontMetrics().height() + 5)
         session.coverage_changed.connect(self.invalidate)
-        seen.changed.connect(self._show_seen)
+        seen.changed.connect(self._renew_seen)
 
     @property
     def frame(self) -> PageFrame:
@@ -66,7 +66,13 @@ class Overview(TimePlot):
             PageFrame(self.period, QRectF(plot.left(), plot.bottom() + 1, plot.width(), _SEEN_HEIGHT))
         )
         self._seen_line.spans(self._seen.time.spans, theme.current().text)
-        self.viewport().update(0, round(plot.bottom()), self.width(), _SEEN_HEIGHT + 2)
+
+    def _renew_seen(self) -> None:
+        """The bar, which walks all the events, stays as it is."""
+        self._show_seen()
+        self._seen_line.hide_the_rest()
+        self._picture = None
+        self.redraw()
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
         painter.fillRect(exposed, QColor(theme.current().window))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPixmap
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import spans_of
@@ -17,6 +17,7 @@ from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import absence_brush
 from subscalp.gui.viewer.strip import Axis, Row, Strip
 from subscalp.gui.widgets import theme
+from subscalp.gui.widgets.panel_parts import fits, picture_of
 from subscalp.recordings.time_text import time_text
 from subscalp.signals.faults import Fault
 
@@ -24,12 +25,13 @@ _EVENTS_PX = 9
 
 
 class TimePlot(Strip):
-    """A marker follows the page at the cost of a few pixels."""
+    """Its items are rendered once into a picture, over which a marker follows the page."""
 
     def __init__(self, session: Session, name: str, period: Page) -> None:
         super().__init__(session, name)
         self.period = period
         self._marker = QRect()
+        self._picture: QPixmap | None = None
         self._clock = Axis(self, "bottom")
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         session.view.page_changed.connect(self._move_marker)
@@ -78,6 +80,20 @@ class TimePlot(Strip):
         plot = self.frame.plot
         row.begin(PageFrame(self.period, QRectF(plot.left(), 1, plot.width(), _EVENTS_PX)))
         show_events(row, self.session.review.events(self.period.start_s, self.period.end_s), 0.45)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.catch_up() or not fits(self._picture, self, self.size()):
+            self._picture = picture_of(self, self.size(), self._render)
+        with QPainter(self.viewport()) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            self.drawForeground(painter, QRectF(event.rect()))
+
+    def _render(self, painter: QPainter) -> None:
+        box = QRectF(self.rect())
+        painter.setRenderHints(self.renderHints())
+        self.drawBackground(painter, box)
+        self.scene().prepareForPaint()
+        self.scene().render(painter, box, box)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         self._marker = self._marker_now()
