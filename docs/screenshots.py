@@ -82,28 +82,22 @@ class Tour:
         shown = self.listed(seizure)
         self.review_until(shown.onset_s)
         self.session.view.select(shown)
-        self.do("smaller")
         self.window.status.say("")
         self.shoot("viewer")
-        self.workspace.switch("spectrogram", False)
 
-    def whole(self) -> None:
-        self.do("whole_episode")
-        event, eeg = self.session.view.current, self.workspace.eeg
-        eeg.point_at(eeg.frame.x(event.onset_s + 0.7 * event.duration_s))
-        self.shoot("whole")
-        eeg.point_at(None)
-        self.do("whole_episode")
+    def patient(self) -> None:
+        self.do("show_patient")
+        self.shoot("patient", height=640)
+        self.do("show_eeg")
 
     def labels(self) -> None:
         event = self.session.view.current
         self.session.editor.decide([event], Verdict.ACCEPTED)
         self.session.editor.edit(event, kind="sz_foc", comment="Slows as it grows")
-        self.session.view.go_to(event.onset_s - 20, 120)
         self.window.status.say("")
-        self.do("show_details", "dark", "smaller")
+        self.do("show_details", "dark")
         self.shoot("labels")
-        self.do("dark", "fit_background")
+        self.do("dark")
 
     def gallery(self) -> None:
         gallery = self.workspace.panel("gallery")
@@ -111,7 +105,7 @@ class Tour:
         self.session.view.select(self.listed(self.seizures[0]))
         self.do("show_gallery")
         gallery.sort_by_likeness()
-        self.shoot("gallery", height=250)
+        self.shoot("gallery")
 
     def second_look(self) -> None:
         self.do("show_eeg")
@@ -164,7 +158,7 @@ def main() -> None:
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
         tour = Tour(Path(scratch), folder)
         try:
-            reviewing = tour.viewer, tour.whole, tour.labels, tour.gallery, tour.second_look
+            reviewing = tour.viewer, tour.patient, tour.labels, tour.gallery, tour.second_look
             for stop in (*reviewing, tour.results, tour.report, tour.clinic):
                 stop()
         finally:

@@ -127,7 +127,7 @@ class Driver:
 
     def point(self, t_s, row=0):
         """Where a time is on the EEG."""
-        return QPoint(round(self.eeg.frame.x(t_s)), round(self.eeg.frame.baseline(row)))
+        return QPoint(round(self.eeg.frame.x(t_s)), round(self.eeg.frame.zero_line(row)))
 
     def hover(self, t_s):
         """Move the pointer to a time on the EEG, or with None, off it."""

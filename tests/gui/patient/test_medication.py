@@ -57,9 +57,9 @@ def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_pa
     )
     area = panel.timeline.frame.lanes[0][1]
     x = area.left() + area.width() * 2.5 / len(panel.timeline.frame.axis.days)
-    tip = panel.timeline.describe(QPointF(x, area.center().y()))
+    tip = panel.timeline.tooltip_at(QPointF(x, area.center().y()))
     assert tip == "Keppra 750 mg, from 2 Mar 2024 to 7 Jun 2024"
-    assert panel.timeline.describe(QPointF(x, area.bottom() + 50)) == "Sun 03 Mar 2024\nNot recorded"
+    assert panel.timeline.tooltip_at(QPointF(x, area.bottom() + 50)) == "Sun 03 Mar 2024\nNot recorded"
 
     driver.click(panel.compare)
     driver.finish_tasks()

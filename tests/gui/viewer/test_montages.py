@@ -92,11 +92,11 @@ def test_a_channel_hidden_by_right_click_stays_hidden_for_that_patient_alone(lau
 
 def test_chains_are_spaced_and_the_sides_differ_in_colour(launch, tmp_path):
     user = launch(write_edf(tmp_path / "a.edf", 20, rate_hz=RATE_HZ, labels=TEN_TWENTY))
-    steps = np.diff([user.eeg.frame.baseline(row) for row in range(18)])
+    steps = np.diff([user.eeg.frame.zero_line(row) for row in range(18)])
     assert [labels(user)[row + 1] for row in np.flatnonzero(steps > 1.3 * steps.min())] == [
         *("Fp2-F8", "Fp1-F3", "Fp2-F4", "Fz-Cz")
     ]
-    assert [user.eeg.frame.row_at(user.eeg.frame.baseline(row)) for row in range(18)] == list(range(18))
+    assert [user.eeg.frame.row_at(user.eeg.frame.zero_line(row)) for row in range(18)] == list(range(18))
     colours = [curve.opts["pen"].color().name() for curve in user.eeg.curves]
     left, right, midline = colours[0], colours[4], colours[16]
     assert len({left, right, midline}) == 3

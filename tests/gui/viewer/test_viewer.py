@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QScrollBar
 from subscalp.gui.viewer import page_paper
 from subscalp.gui.viewer.calibration import CalibrationDialog
 from subscalp.gui.viewer.go_to import GoToDialog
-from subscalp.gui.viewer.page_data import extremes
+from subscalp.gui.viewer.page_data import min_max_decimated
 from subscalp.gui.viewer.ruler import reading
 from subscalp.gui.widgets import theme
 from subscalp.signals.filters import Filters
@@ -49,7 +49,7 @@ def test_the_scale_bar_matches_the_painted_traces_and_negative_is_up(launch, kno
         return ink[: round(frame.plot.center().y()) - 10, round(frame.x(t_s))].argmax()
 
     upright, size_uv = page_paper.scale_bar(frame, user.eeg.fontMetrics().height())
-    column = ink[round(frame.baseline(1)) + 45 : round(upright.y1()) + 1, round(upright.x1())]
+    column = ink[round(frame.zero_line(1)) + 45 : round(upright.y1()) + 1, round(upright.x1())]
     rise_px = trace_y(11.5) - trace_y(13.5)
     assert rise_px == pytest.approx(((column > 400).sum() - 1) * 100 / size_uv, abs=3)
     assert rise_px / user.eeg.millimetre_px() == pytest.approx(
@@ -72,7 +72,7 @@ def test_calibration_changes_the_size_of_a_millimetre(launch, known):
 def test_thinning_a_long_page_keeps_every_spike():
     samples = np.zeros(10_007, np.float32)
     samples[[3, 5000, 5001, 10_006]] = 9, -7, 8, 5
-    kept = extremes(samples, 40)
+    kept = min_max_decimated(samples, 40)
     assert {3, 5000, 5001, 10_006} <= set(kept)
     assert len(kept) < 520
     assert (np.diff(kept) >= 0).all()

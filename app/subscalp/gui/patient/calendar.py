@@ -144,7 +144,7 @@ class CalendarPlot(CachedCanvas):
             parts.append(f"{counted(reports, 'report')} by the patient")
         return "  ·  ".join(parts)
 
-    def describe(self, at: QPointF) -> str:
+    def tooltip_at(self, at: QPointF) -> str:
         place = self.frame.place(at) if self.frame else None
         return self.cell_text(place[0], int(place[1])).replace("  ·  ", "\n") if place else ""
 

@@ -52,7 +52,7 @@ class TimelineView(CachedCanvas):
             rect, step = QRectF(self.rect()).adjusted(8, 6, -10, -4), self.step.currentData()
             self.frame = draw_timeline(painter, rect, theme.current(), *self._shown, Step(step))
 
-    def describe(self, at: QPointF) -> str:
+    def tooltip_at(self, at: QPointF) -> str:
         if not (frame := self.frame) or not self._shown:
             return ""
         column = frame.column(at.x())

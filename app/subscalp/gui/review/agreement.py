@@ -45,7 +45,7 @@ def _find(review: Review) -> _AgreementFigures:
     return _AgreementFigures(comparison, disputed, rows, summary)
 
 
-class ReviewersPanel(LivePanel):
+class AgreementPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.editor.events_changed, session.reviewer_changed)
         self._disputed: list[Event] = []

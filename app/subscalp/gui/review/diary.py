@@ -82,12 +82,12 @@ class DiaryPanel(LivePanel):
         self._follow_current()
 
     def refresh(self) -> None:
-        session = self.session
-        session.settings.set("diary_tolerance_s", self.tolerance.currentData())
+        diary, study = self.session.diary, self.session.study
+        self.session.settings.set("diary_tolerance_s", self.tolerance.currentData())
 
         def work(_: object) -> tuple[DiaryComparison, list[Line]]:
-            comparison = session.diary.compare()
-            return comparison, _lines(session.study, comparison)
+            comparison = diary.compare()
+            return comparison, _lines(study, comparison)
 
         self._worker.run(work)
 

@@ -221,11 +221,11 @@ class EventPanel(QStackedWidget):
         if event.origin is Origin.DETECTOR:
             lines.append(f"Proposed by {detector_title(event.detector)} {event.detector_version}".strip())
         return lines + [
-            f"{entry.at:%d %b %H:%M}  {entry.reviewer}: {self._describe(entry)}"
+            f"{entry.at:%d %b %H:%M}  {entry.reviewer}: {self._change_text(entry)}"
             for entry in self._session.review.history(event.id)
         ]
 
-    def _describe(self, entry: HistoryEntry) -> str:
+    def _change_text(self, entry: HistoryEntry) -> str:
         changes, study = entry.changes, self._session.study
         words = {"add": "added", "import": "imported", "undo": "undo", "redo": "redo"}
         words |= {"merge": "merged", "split": "split", "keep apart": "kept apart from its neighbour"}

@@ -14,7 +14,7 @@ from subscalp.core.event import Event
 from subscalp.core.wording import ARCHIVED, duration_text
 from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
-from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
+from subscalp.gui.viewer.page_data import PageRow, min_max_decimated, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_absence, paint_on_patch
 from subscalp.gui.widgets import theme
@@ -70,7 +70,7 @@ def _paint_names(painter: QPainter, frame: PageFrame, rows: list[PageRow]) -> No
     painter.setFont(font)
     painter.setPen(QColor(theme.current().muted))
     for number, row in enumerate(rows):
-        top = frame.baseline(number) - frame.row_height / 2
+        top = frame.zero_line(number) - frame.row_height / 2
         painter.drawText(
             QRectF(2, top - 1, frame.plot.width(), frame.row_height), Qt.AlignmentFlag.AlignTop, row.label
         )
@@ -237,13 +237,13 @@ class Tiles(QStyledItemDelegate):
             for number, row in enumerate(rows):
                 for piece in row.pieces:
                     step = frame.px_per_s / piece.rate_hz
-                    kept = extremes(piece.samples, int(1 / (step * density)))
+                    kept = min_max_decimated(piece.samples, int(1 / (step * density)))
                     values = piece.samples[kept].astype(float)
                     if row.unit == MICROVOLTS:
                         values /= row_uv * shrunk
                     else:
                         values = (values - values.mean()) / (float(np.ptp(values)) or 1.0)
-                    y = frame.baseline(number) + values * frame.row_height
+                    y = frame.zero_line(number) + values * frame.row_height
                     painter.drawPath(
                         pg.arrayToQPath(frame.x(piece.onset_s) + kept * step, y, connect="finite")
                     )

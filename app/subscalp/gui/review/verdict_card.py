@@ -179,7 +179,7 @@ class VerdictCard(QWidget):
         if detection.running:
             return "Detecting…", "Events appear as they are found.", ""
         if detection.unanalysable_s and not detection.analysed_s:
-            return "Not analysable", "The analysed channels are flat or saturated.", "Choose other channels."
+            return "Not analysable", "No analysed channel has usable EEG.", "Choose other channels."
         if not detection.analysed_s:
             return (
                 "Not analysed yet",

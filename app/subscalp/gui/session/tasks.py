@@ -1,6 +1,6 @@
 """Work in the background, with its results delivered on the window's thread.
 
-Workers are plain threads that hold no Qt object: what they report waits in a queue until a timer collects it.
+Workers are plain threads that touch no widget: what they report waits in a queue until a timer collects it.
 """
 
 import gc
@@ -114,7 +114,7 @@ class Tasks(QObject):
         on_error: Callable[[SubscalpError], object] | None = None,
         on_finished: Callable[[], object] | None = None,
     ) -> Task:
-        """Run `work(task)`, which must not close over a Qt object. A `title` shows it in the status bar.
+        """Run `work(task)`, which must touch no Qt object of the window's. A `title` shows it in the status bar.
 
         `on_done` gets the result unless the task was cancelled; `on_finished` follows any outcome.
         """

@@ -73,7 +73,7 @@ class HeaderBar(QToolBar):
         study = workspace.session.study
         name = study.patient_id if study.patient_id and not study.simulated else study.name
         self.patient.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 160))
-        self._study.setText(_describe(study, name))
+        self._study.setText(_study_text(study, name))
         self._study.setToolTip(tooltip(str(study.path)))
         self._simulated.setVisible(study.simulated)
         self._warnings.setVisible(bool(study.warnings))
@@ -147,7 +147,7 @@ def _warnings_text(study: Study) -> str:
     return counted(len(study.warnings), "warning")
 
 
-def _describe(study: Study, name: str) -> str:
+def _study_text(study: Study, name: str) -> str:
     days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
     period = " – ".join(days) if study.start else ""
     recorded = f"{duration_text(study.recorded_s)} recorded"

@@ -55,9 +55,9 @@ def _summary(workspace: Workspace) -> QWidget:
 
 
 def _agreement(workspace: Workspace) -> QWidget:
-    from subscalp.gui.review.agreement import ReviewersPanel
+    from subscalp.gui.review.agreement import AgreementPanel
 
-    return ReviewersPanel(workspace.session)
+    return AgreementPanel(workspace.session)
 
 
 def _fine_tuning(workspace: Workspace) -> QWidget:

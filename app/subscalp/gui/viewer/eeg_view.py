@@ -355,14 +355,14 @@ class EegView(PagePlot):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
             tagged = [mark.event for mark in self.marks if mark.tag.contains(QPointF(event.pos()))]
-            text = "\n\n".join(map(self._describe, tagged)) or self._describe_row(QPointF(event.pos()))
+            text = "\n\n".join(map(self._event_tooltip, tagged)) or self._row_tooltip(QPointF(event.pos()))
             QToolTip.showText(event.globalPos(), tooltip(text), self)
             return True
         if event.type() == QEvent.Type.Leave:
             self.point_at(None)
         return bool(super().viewportEvent(event))
 
-    def _describe_row(self, at: QPointF) -> str:
+    def _row_tooltip(self, at: QPointF) -> str:
         if not self.rows:
             return ""
         row, t_s = self.frame.row_at(at.y()), self.frame.time(at.x())
@@ -376,7 +376,7 @@ class EegView(PagePlot):
             lines.append(f"Weight {weight:.0%}: how much the detector relied on this channel.")
         return "\n".join(lines)
 
-    def _describe(self, event: Event) -> str:
+    def _event_tooltip(self, event: Event) -> str:
         when = time_text(self.session.study, event.onset_s)
         caption = event_caption(event, self.session.percentage(event))
         source = event.detector if event.kind == ARTEFACT else event.reason

@@ -8,7 +8,7 @@ from subscalp.review.patient_reports import noted_reports
 
 
 def read_notes(session: Session) -> None:
-    study = session.study
+    review, study = session.review, session.study
 
     def work(task: Task) -> SpanIndex[Event]:
         found = []
@@ -16,8 +16,8 @@ def read_notes(session: Session) -> None:
             if task.cancelled:
                 return SpanIndex()
             found += notes
-        session.review.noted_reports.keep(found)
-        found += session.review.noted_reports.archived()
+        review.noted_reports.keep(found)
+        found += review.noted_reports.archived()
         return SpanIndex(
             next(noted_reports(study, [note]), None)
             or Event(onset_s=note.onset_s, duration_s=note.duration_s or 0.0, kind=MARKER, comment=note.text)

@@ -61,7 +61,7 @@ def _cut(piece: Piece, start_s: float, stop_s: float) -> Piece:
     return Piece(piece.onset_s + first / piece.rate_hz, piece.rate_hz, piece.samples[first:last])
 
 
-def extremes(samples: NDArray[np.float32], per_column: int) -> NDArray[np.intp]:
+def min_max_decimated(samples: NDArray[np.float32], per_column: int) -> NDArray[np.intp]:
     """The indices of the lowest and highest sample of each column, in time order: no spike is lost."""
     if per_column < 3:
         return np.arange(len(samples))

@@ -39,18 +39,21 @@ class PageFrame:
     def time(self, x: float) -> float:
         return self.page.start_s + (x - self.plot.left()) / self.px_per_s
 
-    def baseline(self, row: int) -> float:
+    def zero_line(self, row: int) -> float:
         gaps = bisect_right(self.chain_starts, row) + 0.5 if self.chain_starts else 0
         return self.plot.top() + (row + 0.5 + gaps * _CHAIN_GAP_ROWS) * self.row_height
 
     def row_at(self, y: float) -> int:
-        return min(range(self.rows), key=lambda row: abs(self.baseline(row) - y), default=0)
+        return min(range(self.rows), key=lambda row: abs(self.zero_line(row) - y), default=0)
 
     def row_band(self, row: int, start_s: float, stop_s: float) -> QRectF:
         """One row's part of `band`."""
         band = self.band(start_s, stop_s)
         return QRectF(
-            band.left(), round(self.baseline(row) - self.row_height / 2), band.width(), round(self.row_height)
+            band.left(),
+            round(self.zero_line(row) - self.row_height / 2),
+            band.width(),
+            round(self.row_height),
         )
 
     def band(self, start_s: float, stop_s: float) -> QRectF:

@@ -113,7 +113,7 @@ def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: Fault) -> 
     painter.fillRect(QRectF(band.left(), band.bottom() - 3, band.width(), 3), QColor(_FAULT_BROWN))
     name = fault.kind.capitalize()
     if metrics.horizontalAdvance(name) + 6 <= band.width() and band.height() >= 0.8 * metrics.height():
-        top = max(band.top() - 2, frame.baseline(row) - metrics.height() - 2)
+        top = max(band.top() - 2, frame.zero_line(row) - metrics.height() - 2)
         painter.setPen(QColor(colours.text))
         painter.drawText(QRectF(band.left() + 3, top, band.width(), metrics.height()), LEFT, name)
 
@@ -121,7 +121,7 @@ def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: Fault) -> 
 def paint_usual_band(painter: QPainter, frame: PageFrame, row: int, reach_px: float) -> None:
     """Behind one trace: the size of this patient's usual EEG."""
     band = QRectF(
-        frame.plot.left(), round(frame.baseline(row) - reach_px), frame.plot.width(), round(2 * reach_px)
+        frame.plot.left(), round(frame.zero_line(row) - reach_px), frame.plot.width(), round(2 * reach_px)
     )
     painter.fillRect(band.intersected(frame.plot), theme.tint(_USUAL_GREEN, 0.33))
 
@@ -160,7 +160,9 @@ def paint_rows(
         if row.unit != MICROVOLTS and frame.row_height > 2 * metrics.height():
             name += f"\n{row.unit or 'uncalibrated'}"
         painter.setPen(QColor(trace_colour(derivation.channel)))
-        painter.drawText(QRectF(NAME_MARGIN, frame.baseline(number) - 50, frame.plot.left(), 100), LEFT, name)
+        painter.drawText(
+            QRectF(NAME_MARGIN, frame.zero_line(number) - 50, frame.plot.left(), 100), LEFT, name
+        )
     if error := next((row.error for row in rows if row.error), ""):
         paint_absence(painter, frame.plot, f"This page could not be read.\n{error}", theme.current().warning)
 
@@ -176,7 +178,7 @@ def paint_weights(painter: QPainter, frame: PageFrame, weights: dict[int, float]
     painter.drawText(QRectF(0, 0, frame.plot.left() - 4, metrics.height() + 4), RIGHT, "Weight")
     painter.setPen(QColor(colours.text))
     for row, weight in weights.items():
-        box = QRectF(left, round(frame.baseline(row) - height / 2), width, height)
+        box = QRectF(left, round(frame.zero_line(row) - height / 2), width, height)
         painter.fillRect(box, ground)
         painter.fillRect(QRectF(left, box.top(), round(width * weight / full), height), fill)
         if height >= 0.7 * metrics.height():

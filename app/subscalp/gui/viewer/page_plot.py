@@ -16,7 +16,7 @@ from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer import event_marks, page_paper
 from subscalp.gui.viewer.chains import chain_starts, trace_colour
-from subscalp.gui.viewer.page_data import PageRow, extremes, read_page
+from subscalp.gui.viewer.page_data import PageRow, min_max_decimated, read_page
 from subscalp.gui.viewer.page_frame import PageFrame, px_per_mm
 from subscalp.gui.viewer.strip import PixelView
 from subscalp.gui.widgets import theme
@@ -225,8 +225,8 @@ class PagePlot(PixelView):
         lines = []
         for piece in row.pieces:
             px_per_sample = frame.px_per_s / piece.rate_hz
-            kept = extremes(piece.samples, int(1 / (px_per_sample * density)))
-            y = frame.baseline(number) + (piece.samples[kept].astype(float) - zero) * px_per_unit
+            kept = min_max_decimated(piece.samples, int(1 / (px_per_sample * density)))
+            y = frame.zero_line(number) + (piece.samples[kept].astype(float) - zero) * px_per_unit
             lines.append((frame.x(piece.onset_s) + kept * px_per_sample, y))
         return lines
 

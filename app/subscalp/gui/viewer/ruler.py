@@ -46,7 +46,7 @@ def paint_ruler(painter: QPainter, frame: PageFrame, rows: Sequence[PageRow], ru
     for number, row in enumerate(rows):
         if ruler.row not in (None, number) or not band.width():
             continue
-        top = frame.baseline(number) - frame.row_height / 2
+        top = frame.zero_line(number) - frame.row_height / 2
         painter.setPen(QPen(QColor(accent), 1, Qt.PenStyle.DashLine))
         painter.drawRect(QRectF(band.left(), top, band.width(), frame.row_height))
         text = reading(row, start_s, stop_s)

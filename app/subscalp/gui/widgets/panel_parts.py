@@ -126,7 +126,7 @@ class CachedCanvas(QWidget):
     def draw_over(self, painter: QPainter) -> None:
         pass
 
-    def describe(self, at: QPointF) -> str:
+    def tooltip_at(self, at: QPointF) -> str:
         """The tooltip for a point."""
         return ""
 
@@ -143,7 +143,7 @@ class CachedCanvas(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), tooltip(self.describe(QPointF(event.pos()))), self)
+            QToolTip.showText(event.globalPos(), tooltip(self.tooltip_at(QPointF(event.pos()))), self)
             return True
         return super().event(event)
 

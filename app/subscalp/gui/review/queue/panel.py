@@ -105,7 +105,7 @@ class QueuePanel(QWidget):
         if session.queue.selection != Selection():
             self.empty.say("No event passes the filters", "Change them, or clear them, under Filtered.")
         elif session.review.results.unanalysable_s and not session.review.analysed_s:
-            self.empty.say("Not analysable", "The analysed channels are flat or saturated.")
+            self.empty.say("Not analysable", "No analysed channel has usable EEG.")
         elif session.review.analysed_s:
             self.empty.say("No seizure proposed", "None in the analysed time reaches the threshold.")
         else:
