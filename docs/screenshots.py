@@ -13,7 +13,7 @@ from pathlib import Path
 
 from PIL import Image
 from PySide6.QtCore import QRect, qInstallMessageHandler
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from subscalp.analysis.count import count_seizures
 from subscalp.clinic.demo import REVIEWER, demo_clinic
@@ -107,24 +107,11 @@ class Tour:
         gallery.sort_by_likeness()
         self.shoot("gallery")
 
-    def second_look(self) -> None:
+    def summary(self) -> None:
         self.do("show_eeg")
         self.review_until(self.session.study.duration_s)
-        self.session.second_look.ask_for_more()
-        self.do("second_look")
-        self.window.status.say("")
-        self.shoot("second-look")
-
-    def results(self) -> None:
-        self.session.view.select(self.listed(self.seizures[0]))
-        self.do("show_calendar")
-        self.shoot("calendar", height=310)
         self.do("show_summary")
         self.shoot("summary")
-        self.do("export")
-        dialog = next(dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible())
-        self.shoot("export", dialog)
-        dialog.reject()
 
     def report(self) -> None:
         if not shutil.which("pdftoppm"):
@@ -158,8 +145,8 @@ def main() -> None:
         os.environ["SUBSCALP_HOME"] = str(Path(scratch) / "home")
         tour = Tour(Path(scratch), folder)
         try:
-            reviewing = tour.viewer, tour.patient, tour.labels, tour.gallery, tour.second_look
-            for stop in (*reviewing, tour.results, tour.report, tour.clinic):
+            reviewing = tour.viewer, tour.patient, tour.labels, tour.gallery
+            for stop in (*reviewing, tour.summary, tour.report, tour.clinic):
                 stop()
         finally:
             tour.window.close()

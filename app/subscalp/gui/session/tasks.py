@@ -114,7 +114,7 @@ class Tasks(QObject):
         on_error: Callable[[SubscalpError], object] | None = None,
         on_finished: Callable[[], object] | None = None,
     ) -> Task:
-        """Run `work(task)`, which must touch no Qt object of the window's. A `title` shows it in the status bar.
+        """Run `work(task)`, which must touch no widget. A `title` shows it in the status bar.
 
         `on_done` gets the result unless the task was cancelled; `on_finished` follows any outcome.
         """

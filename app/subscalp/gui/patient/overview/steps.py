@@ -54,9 +54,9 @@ def _review(session: Session) -> Step:
 def _second_look(session: Session) -> Step:
     looks = session.second_look
     if session.detection.analysed_s and not looks.ready:
-        return Step("Second look", False, "Take the second look", "next_look")
+        return Step("Second look", False, "Take the second look", "second_look")
     return Step(
-        "Second look", not looks.waiting, f"Take the second look ({len(looks.waiting):,})", "next_look"
+        "Second look", not looks.waiting, f"Take the second look ({len(looks.waiting):,})", "second_look"
     )
 
 
