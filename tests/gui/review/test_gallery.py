@@ -84,7 +84,7 @@ def test_a_new_detection_does_not_join_the_selection(driver, gallery):
 
 
 def test_only_tiles_in_sight_are_read(driver, gallery):
-    driver.until(lambda: (ONSETS_S[20], 8, ()) in gallery.tiles.pictures)
+    driver.until(lambda: (ONSETS_S[8], 8, ()) in gallery.tiles.pictures)
     assert (ONSETS_S[-1], 8, ()) not in gallery.tiles.pictures
     driver.press("End")
     driver.until(lambda: (ONSETS_S[-1], 8, ()) in gallery.tiles.pictures)
