@@ -14,6 +14,7 @@ from subscalp.clinic.folder_tree import Folder, scan, scan_level
 from subscalp.core.errors import RecordingError, SubscalpError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
+from subscalp.core.store_file import STORE_NAME
 from subscalp.recordings.delivery import corrected_starts, decisions
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
@@ -21,7 +22,6 @@ from subscalp.recordings.opening import absolute, open_study
 from subscalp.report.patient_details import patient_details, patient_name_in
 from subscalp.review.review import Review
 from subscalp.review.store import location
-from subscalp.review.store.connection import STORE_NAME
 from subscalp.version import __version__
 
 _FINDING_SHARE = 0.3

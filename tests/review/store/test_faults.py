@@ -7,10 +7,11 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from subscalp.core import store_file
 from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
-from subscalp.review.store import backups, connection
+from subscalp.review.store import backups
 from subscalp.review.store.database import DamagedStoreError
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
@@ -90,7 +91,7 @@ def test_a_read_only_study_always_says_so_and_finds_its_review_by_any_file(reope
 
 
 def test_a_backup_gives_up_on_a_store_that_stays_locked(review, monkeypatch):
-    monkeypatch.setattr(connection, "BUSY_TIMEOUT_S", 0.05)
+    monkeypatch.setattr(store_file, "BUSY_TIMEOUT_S", 0.05)
     with closing(sqlite3.connect(review.folder / "review.sqlite")) as other:
         other.execute("BEGIN EXCLUSIVE")
         assert not backups.make(review.folder)

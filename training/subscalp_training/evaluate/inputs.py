@@ -9,13 +9,13 @@ from subscalp.cli.console import warn
 from subscalp.core.errors import EventListError, SubscalpError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import as_spans, spans_of
+from subscalp.core.store_file import STORE_NAME
 from subscalp.lists.format_detection import read_list, read_seizures
 from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.importing import preview_events
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
-from subscalp.review.store.connection import STORE_NAME
 from subscalp.review.store.location import review_folder
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.evaluate.runs import EvaluationRun

@@ -1,7 +1,6 @@
 """Whom a folder's review is about, so that a study keeps its patient whoever has most files there."""
 
 import json
-import re
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -9,11 +8,10 @@ from pathlib import Path
 
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
+from subscalp.core.store_file import STORE_NAME, connect_existing
 
 # Where `subscalp.review` keeps its stores. It opens studies, so it cannot be asked.
-_STORE = "review.sqlite"
 _OF_FOLDER = "review.subscalp"
-_BUSY_TIMEOUT_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -29,21 +27,19 @@ class Reviewed:
 
 def reviewed_in(folder: Path) -> Reviewed:
     """Empty if the folder has no review, or one that cannot be read: opening that will say why."""
-    return _reviewed(folder / _OF_FOLDER / _STORE)
+    return _reviewed(folder / _OF_FOLDER / STORE_NAME)
 
 
 def reviewed_privately() -> Reviewed:
     """The files of all the reviews that the user keeps of read-only studies."""
-    reviews = map(_reviewed, user_folder().glob(f"stores/[!.]*/{_STORE}"))
+    reviews = map(_reviewed, user_folder().glob(f"stores/[!.]*/{STORE_NAME}"))
     return Reviewed(file_keys=frozenset(key for each in reviews for key in each.file_keys))
 
 
 def _reviewed(store: Path) -> Reviewed:
-    # SQLite refuses the host that `as_uri` makes of a Windows share's name, so that goes into the path.
-    uri = re.sub("^file://(?!/)", "file:////", store.absolute().as_uri()) + "?mode=rw"
     with (
         suppress(sqlite3.Error, ValueError, KeyError, TypeError),
-        closing(sqlite3.connect(uri, uri=True, timeout=_BUSY_TIMEOUT_S)) as connection,
+        closing(connect_existing(store)) as connection,
     ):
         for (text,) in connection.execute("SELECT value FROM state WHERE key = 'store.study'").fetchall():
             owner = json.loads(text)

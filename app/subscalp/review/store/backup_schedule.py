@@ -4,9 +4,9 @@ import threading
 import time
 from pathlib import Path
 
+from subscalp.core.store_file import STORE_NAME
 from subscalp.review.store import backups
 from subscalp.review.store.checksums import Checksums
-from subscalp.review.store.connection import STORE_NAME
 
 BACKUP_EVERY_S = 300.0
 _WORTH_A_BACKUP = ("log", "records", "analysed", "recordings")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from subscalp.core.atomic import replace_patiently, replacing
 from subscalp.core.errors import StoreError, SubscalpError
+from subscalp.core.store_file import STORE_NAME, connect_existing, copy_store
 from subscalp.review.store import checksums
-from subscalp.review.store.connection import STORE_NAME, connect_existing, copy_store
 
 KEPT = 10
 _STAMP = "%Y%m%dT%H%M%S.%fZ"

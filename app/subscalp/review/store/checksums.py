@@ -9,7 +9,7 @@ import sqlite3
 import zlib
 from contextlib import suppress
 
-from subscalp.review.store.connection import error_code
+from subscalp.core.store_file import error_code
 
 Checksums = dict[str, tuple[int, int]]
 """By table: the number of rows, and the sum of their CRCs."""

@@ -9,9 +9,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from subscalp.core import store_file
 from subscalp.core.errors import StoreError
 from subscalp.core.permissions import create_for_group
-from subscalp.review.store import backups, checksums, connection
+from subscalp.review.store import backups, checksums
 from subscalp.review.store.checksums import Checksums
 from subscalp.review.store.schema import APPLICATION_ID, FORMAT, STEPS, UPGRADE_UNFINISHED
 
@@ -39,7 +40,7 @@ class Database:
 
         `in_memory` works on a copy, so that nothing on disk is made or changed.
         """
-        self.path = folder / connection.STORE_NAME
+        self.path = folder / store_file.STORE_NAME
         self.in_memory = in_memory
         with self._explained():
             if not (self.path.exists() and self.path.stat().st_size) and backups.newest_sound(folder):
@@ -49,7 +50,7 @@ class Database:
                 create_for_group(self.path)
             self._connection = sqlite3.connect(
                 ":memory:" if in_memory else self.path,
-                timeout=connection.BUSY_TIMEOUT_S,
+                timeout=store_file.BUSY_TIMEOUT_S,
                 isolation_level=None,
                 check_same_thread=False,
             )
@@ -62,7 +63,7 @@ class Database:
     def _prepare(self, upgrade: bool) -> None:
         with self._explained():
             if self.in_memory and self.path.exists():
-                connection.copy_store(self.path, self._connection)
+                store_file.copy_store(self.path, self._connection)
             self._refuse_foreign_or_newer()
             # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
             for pragma in ("journal_mode = TRUNCATE", "synchronous = FULL", "fullfsync = ON"):
@@ -167,7 +168,7 @@ class Database:
         except UnicodeError as error:
             raise StoreError(f"{self.path}: the text is not valid Unicode. Nothing was changed.") from error
         except sqlite3.Error as error:
-            code = connection.error_code(error)
+            code = store_file.error_code(error)
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 raise DamagedStoreError(self.path, str(error)) from error
             cause = {

@@ -13,10 +13,10 @@ from subscalp.core.errors import StoreError
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.core.permissions import can_write_in, is_marked_read_only
+from subscalp.core.store_file import STORE_NAME, error_code
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit, patient_tag
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import damage_of
-from subscalp.review.store.connection import STORE_NAME, error_code
 from subscalp.review.store.ownership import Owner, owner_at
 
 SUFFIX = ".subscalp"

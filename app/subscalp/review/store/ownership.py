@@ -9,8 +9,8 @@ from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.core.hashing import short_hash
+from subscalp.core.store_file import STORE_NAME, connect_existing
 from subscalp.recordings.study import Study
-from subscalp.review.store.connection import STORE_NAME, connect_existing
 from subscalp.review.store.database import Database
 
 _KEY = "store.study"

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from subscalp.review.store.connection import STORE_NAME, connect_existing
+from subscalp.core.store_file import STORE_NAME, connect_existing
 from subscalp.review.store.database import Database, next_stamp
 
 _WITHOUT_ATTACHMENT = "tick, at, reviewer, kind, id, value"

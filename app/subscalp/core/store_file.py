@@ -1,4 +1,4 @@
-"""Connections to a store's SQLite file."""
+"""Connections to a review store's SQLite file, which opening a study needs too."""
 
 import re
 import sqlite3
