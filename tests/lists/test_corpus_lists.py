@@ -110,3 +110,9 @@ def test_a_corpus_seizure_without_an_onset_is_not_dropped(tmp_path):
     (path := tmp_path / "a.tsv").write_text("onset\tduration\teventType\n5\t9\tsz\nn/a\t9\tsz\n")
     with pytest.raises(EventListError, match="row 3 has no start"):
         read_seizures(path)
+
+
+def test_a_corpus_label_that_may_be_a_seizure_is_not_dropped(tmp_path):
+    (path := tmp_path / "a.tsv").write_text("onset\tduration\ttrial_type\n5\t9\tSeizure xyz\n")
+    with pytest.raises(EventListError, match='row 2: it is not known whether "Seizure xyz"'):
+        read_seizures(path)

@@ -31,11 +31,18 @@ TYPES = {
         "Focal aware or impaired awareness",
         "Focal aware seizure, later unresponsive",
         "Focal status epilepticus",
+        "Focal aware seizure unresponsive later",
+        "Focal seizure lip smacking",
     ],
     "sz_gen_m_tonicClonic": ["Generalized tonic-clonic seizure with tongue bite", "GTC with aura"],
     "sz_uo_m_tonicClonic": ["Tonic-clonic", "Unknown onset tonic-clonic"],
     "sz_gen": ["Myoclonic absence"],
-    "sz": ["Seizure with aura", "Seizure no. 3", "Non-convulsive status epilepticus"],
+    "sz": [
+        "Seizure with aura",
+        "Seizure no. 3",
+        "Seizure left arm jerking",
+        "Non-convulsive status epilepticus",
+    ],
 }
 
 

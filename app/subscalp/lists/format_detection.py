@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from subscalp.core.event import Event, Verdict
+from subscalp.core.wording import quoted
 from subscalp.lists.formats import tusz
 from subscalp.lists.formats.annotation_text import is_annotation_text, read_annotation_text
 from subscalp.lists.formats.corpus_summaries import entries_of, is_summary, read_summary
@@ -18,9 +19,10 @@ from subscalp.lists.formats.seizeit import is_seizeit, seizeit_sheet
 from subscalp.lists.formats.table import read_table
 from subscalp.lists.formats.table_columns import EVENTS
 from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.labels import may_be_seizure
 from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList
 from subscalp.lists.questions import Unreadable, check_rows, naming
-from subscalp.lists.row_merging import joined
+from subscalp.lists.row_merging import merge_rows
 from subscalp.lists.tables.delimited import head_rows, separator_of
 from subscalp.lists.tables.headings import find_header
 from subscalp.lists.tables.opening import open_sheet, read_bytes, read_text, text_sheet
@@ -55,6 +57,11 @@ def read_seizures(path: Path, recording: str = "", warnings: list[str] | None = 
     with naming(path):
         if parsed.timeless:
             raise Unreadable(f"{parsed.timeless[0]} has no start time.")
+        for entry in parsed.entries:
+            if not entry.label_is_known and may_be_seizure(entry.label):
+                raise Unreadable(
+                    f"{entry.where}: it is not known whether {quoted(entry.label)} is a seizure."
+                )
         assumed: list[str] = []
         placed = []
         for entry in entries_of(recording, parsed, assumed):
@@ -62,7 +69,9 @@ def read_seizures(path: Path, recording: str = "", warnings: list[str] | None = 
                 placed.append((entry, _in_seconds(entry)))
     if warnings is not None:
         warnings += [f"{path}: {text}" for text in (*assumed, *parsed.unreadable_warnings())]
-    return [event for event in joined(placed, []) if event.is_seizure and event.verdict != Verdict.REJECTED]
+    return [
+        event for event in merge_rows(placed, []) if event.is_seizure and event.verdict != Verdict.REJECTED
+    ]
 
 
 def _in_seconds(entry: ListRow) -> Event:

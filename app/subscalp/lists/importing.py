@@ -16,9 +16,9 @@ from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
 from subscalp.lists.labels import choice_of, may_be_seizure, meaning_of
 from subscalp.lists.parsed_list import ParsedList
 from subscalp.lists.questions import Question, TableLayout, ask, naming, showing, some, word_question
-from subscalp.lists.row_merging import joined
+from subscalp.lists.row_merging import merge_rows
 from subscalp.lists.tables.patients import confirm, own_rows
-from subscalp.lists.time_alignment import placed
+from subscalp.lists.time_alignment import align_rows
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 
@@ -45,7 +45,11 @@ def read_events(path: Path, study: Study, options: ImportOptions | None = None) 
 
     `path` may be the study or one of its recordings, for their own annotations.
     """
-    imported = preview_events(path, study, options or ImportOptions())
+    return answered(preview_events(path, study, options or ImportOptions()), path)
+
+
+def answered(imported: ImportedList, path: Path) -> ImportedList:
+    """The same list, unless a question is open."""
     with naming(path):
         ask(imported.questions)
     return imported
@@ -64,8 +68,8 @@ def import_list(parsed: ParsedList, path: Path, study: Study, options: ImportOpt
             confirm("The list is of a simulated study, but this one is not.", options, parsed.warnings)
         ids = [entry.patient_id or parsed.patient_id for entry in parsed.entries] or [parsed.patient_id]
         parsed.entries = list(compress(parsed.entries, own_rows(ids, study, options, parsed.warnings)))
-        rows = placed(parsed, path, study, options)
-        events = joined(rows, parsed.warnings)
+        rows = align_rows(parsed, path, study, options)
+        events = merge_rows(rows, parsed.warnings)
     if options.diary:
         events = [_as_reported(event) for event in events]
     pending_s = {event.onset_s for entry, event in rows if entry.is_pending}

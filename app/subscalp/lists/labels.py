@@ -126,12 +126,15 @@ def _code(text: str) -> str | None:
 
 def _head_and_tail(terms: tuple[str, ...]) -> tuple[set[str], set[str]]:
     """The terms that say what the event is, and those that go on to describe it."""
-    is_named = False
     for at, term in enumerate(terms):
-        after_edge = term in (UNKNOWN, "mark") and terms[at - 1] in ("bare", *_EDGES)
-        if is_named and (term in (_PAUSE, "link") or after_edge):
-            return set(terms[:at]), set(terms[at:])
-        is_named |= term in _NAMES_SEIZURE
+        head = set(terms[:at])
+        if head & _NAMES_SEIZURE:
+            # After "focal seizure" or "seizure onset" any word describes it; after "seizure", not.
+            is_complete = terms[at - 1] in ("bare", *_EDGES) or (
+                terms[at - 1] == "seizure" and head & _FEATURES
+            )
+            if term in (_PAUSE, "link", "suspect") or (is_complete and term in (UNKNOWN, "mark", "typing")):
+                return head, set(terms[at:])
     return set(terms), set()
 
 

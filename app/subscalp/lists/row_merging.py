@@ -27,7 +27,7 @@ class _Row(NamedTuple):
     event: Event
 
 
-def joined(placed: Sequence[tuple[ListRow, Event]], warnings: list[str]) -> list[Event]:
+def merge_rows(placed: Sequence[tuple[ListRow, Event]], warnings: list[str]) -> list[Event]:
     """Pair starts with ends, and turn the points within a seizure into markers."""
     distinct = {_key(event, entry.part): _Row(entry, event) for entry, event in placed}
     rows = sorted(distinct.values(), key=_onset_s)

@@ -27,16 +27,16 @@ class _NoRecording(Exception):
     """The time counts from a recording that the study lacks."""
 
 
-def placed(
+def align_rows(
     parsed: ParsedList, path: Path, study: Study, options: ImportOptions
 ) -> list[tuple[ListRow, Event]]:
     """Each entry with its event. What the user should know is added to the list's warnings."""
-    return _Placer(parsed, path, study, options).all()
+    return _Aligner(parsed, path, study, options).all()
 
 
-class _Placer:
+class _Aligner:
     def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
-        self._listing = parsed
+        self._parsed = parsed
         self._study = study
         self._options = options
         self._origins = TimeReferences(parsed, path, study, options)
@@ -48,9 +48,9 @@ class _Placer:
         result: list[tuple[ListRow, Event]] = []
         lacking = []
         open_since_s: float | None = None
-        for entry in self._listing.entries:
+        for entry in self._parsed.entries:
             try:
-                with self._listing.reading(entry):
+                with self._parsed.reading(entry):
                     after_s = open_since_s if entry.part is SeizurePart.END else None
                     event = self._event(self._in_seconds(entry), after_s)
                     result.append((entry, event))
@@ -59,7 +59,7 @@ class _Placer:
             except _NoRecording:
                 lacking.append(entry.where)
         if lacking and not result:
-            names = some([source.name for source in self._listing.sources])
+            names = some([source.name for source in self._parsed.sources])
             raise Unreadable(f"its events are all in recordings that the study lacks. It names {names}.")
         if lacking:
             self._warn(f"Left out, because the study lacks their recordings: {some(lacking)}.")
@@ -246,7 +246,7 @@ class _Placer:
 
     def _clock_or_elapsed(self) -> str:
         """Times without a date are read in the only way that puts any of them on EEG."""
-        entries = [entry for entry in self._listing.entries[:50] if isinstance(entry.start, Undated)]
+        entries = [entry for entry in self._parsed.entries[:50] if isinstance(entry.start, Undated)]
         times = [entry.start for entry in entries if isinstance(entry.start, Undated)]
         if not times:
             return "elapsed"
@@ -285,7 +285,7 @@ class _Placer:
         return not is_outside(Event(onset_s=t_s, duration_s=0), self._study)
 
     def _warn(self, text: str) -> None:
-        self._listing.warnings.append(text)
+        self._parsed.warnings.append(text)
 
 
 def _on(day: datetime, moment: Undated) -> datetime:

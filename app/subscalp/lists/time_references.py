@@ -35,7 +35,7 @@ def label_of(file: RecordingFile, study: Study) -> str:
 
 class TimeReferences:
     def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
-        self._listing = parsed
+        self._parsed = parsed
         self._study = study
         self._options = options
         self._by_name: dict[str, list[RecordingFile]] = {}
@@ -176,7 +176,7 @@ class TimeReferences:
 
     def _match_summary(self) -> dict[StatedRecording, float]:
         """A summary's files are found by name; if renamed, by their start and their length or old name."""
-        sources = [source for source in self._listing.sources if source.running_clock_s is not None]
+        sources = [source for source in self._parsed.sources if source.running_clock_s is not None]
         matched = {
             source: self._one_of(files, source) for source in sources if (files := self.named(source.name))
         }
@@ -204,7 +204,7 @@ class TimeReferences:
             )
             return self._summarised[nearest] + running_s - (nearest.running_clock_s or 0)
         if not self._options.other_patient:
-            names = some([each.name for each in self._listing.sources])
+            names = some([each.name for each in self._parsed.sources])
             raise Question(
                 f"The study has none of the list's recordings ({names}), so it may be another patient's.",
                 "other_patient",
@@ -221,7 +221,7 @@ class TimeReferences:
         return Question(cause, "relative_to", {STUDY_START: "The study's first sample"} | choices)
 
     def _warn(self, text: str) -> None:
-        self._listing.warnings.append(text)
+        self._parsed.warnings.append(text)
 
 
 def _lead_s(file: RecordingFile, start: datetime) -> float | None:

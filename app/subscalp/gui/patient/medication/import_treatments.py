@@ -53,6 +53,7 @@ class TreatmentImportDialog(SheetDialog):
             for match in matches
         ]
         self.preview.fill([*TITLES, "On the timeline", "Note"], rows)
+        self.summary.setText(f"Medication and events: {counted(len(matches), 'row')}")
         self.findings.setText(matches_text(matches))
         contradicting = sum(match.contradicts for match in matches)
         self.offer_overturn("&Take the sheet's where it contradicts the timeline", contradicting)
