@@ -75,11 +75,12 @@ def test_import_takes_a_lists_own_words_and_unit(tmp_path):
         assert [(e.onset_s, e.duration_s, e.kind) for e in review.events()] == [(10, 10, "sz")]
 
 
-def test_a_days_reports_are_all_kept_and_only_once(tmp_path):
+def test_a_days_reports_are_all_kept_and_only_once(tmp_path, capsys):
     study = write_edf(tmp_path / "a.edf", 60)
     (listing := tmp_path / "diary.csv").write_text("Date,Seizures\n2024-03-01,3\n")
     for _ in range(2):
         assert main(["import", str(study), str(listing), "--diary"]) == 0
+        assert "CSV: 3 reported seizures." in capsys.readouterr().out
     with open_review(study) as review:
         assert [event.kind for event in review.events()] == ["diary"] * 3
 

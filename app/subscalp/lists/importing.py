@@ -149,5 +149,9 @@ def contents_text(events: Sequence[Event]) -> str:
     verdicts = Counter(event.verdict for event in events if event.is_seizure)
     shares = ", ".join(f"{count:,} {verdict}" for verdict, count in sorted(verdicts.items()))
     text = counted(verdicts.total(), "seizure") + (f" ({shares})" if shares else "")
-    others = len(events) - verdicts.total()
+    reports = sum(event.kind == DIARY and event.verdict != Verdict.REJECTED for event in events)
+    if reports:
+        diary = counted(reports, "reported seizure")
+        text = f"{text}, {diary}" if verdicts else diary
+    others = len(events) - verdicts.total() - reports
     return f"{text} and {counted(others, 'other event')}" if others else text
