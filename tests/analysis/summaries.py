@@ -26,6 +26,7 @@ class PlainStudy:
         self.duration_s = days * DAY_S
         worn = as_spans([(0, self.duration_s)]) if worn is None else worn
         self.stretches = [Stretch("", onset_s, end_s - onset_s) for onset_s, end_s in worn.tolist()]
+        self.recorded, self.archived = worn, as_spans([])
         self._edges_s = worn.ravel()
         self._covered_s = covered_until(worn, self._edges_s)
 
