@@ -20,7 +20,7 @@ class PlainStudy:
     """What a summary asks of a study. It begins at midnight on Monday 6 January 2025."""
 
     start, path, simulated, left_out, files = datetime(2025, 1, 6), Path("study"), False, (), ()
-    undecided = dismissed = ()
+    undecided = dismissed = all_files = ()
 
     def __init__(self, days, worn=None):
         self.duration_s = days * DAY_S
