@@ -3,16 +3,27 @@ import pytest
 
 import subscalp
 from subscalp import Event, Verdict
-from subscalp.learning.probability.constants import Recurrence, shipped_constants
+from subscalp.learning.probability.constants import Constants, Recurrence
 from subscalp.learning.probability.posterior import NO_CANDIDATE, log_likeness_ratios, posterior
 from tests.detection.fakes import propose
 from tests.learning.patients import EVENT_S, HUM, PLAIN, write_visit
+
+CONSTANTS = Constants(
+    lowest_score=-3.5,
+    seizure_score=3.5,
+    between_patients_sd=3.5,
+    within_patient_sd=2.3,
+    false_per_day=1.5,
+    false_score=2.0,
+    seizures=Recurrence(0.9, 16),
+    false=Recurrence(0.9, 8),
+)
 
 
 def chance(score, waiting=(), accepted=(), rejected=(), days=30):
     scores = np.array([score, *waiting, *accepted, *rejected], float)
     kinds = np.repeat([0, 1, 2], [1 + len(waiting), len(accepted), len(rejected)])
-    rates = posterior(scores, kinds == 1, kinds == 2, days, shipped_constants())
+    rates = posterior(scores, kinds == 1, kinds == 2, days, CONSTANTS)
     return float(rates.probabilities(scores[:1], np.zeros(1))[0])
 
 
@@ -36,7 +47,7 @@ def test_what_is_shown_sums_to_the_seizures_however_rare_they_are(days, seizures
     for batch in np.split(
         rng.permutation(len(scores)), np.unique(np.geomspace(1, len(scores), 24).astype(int))
     ):
-        rates = posterior(scores, judged & true, judged & ~true, days, shipped_constants())
+        rates = posterior(scores, judged & true, judged & ~true, days, CONSTANTS)
         promised += rates.probabilities(scores[batch], np.zeros(len(batch))).sum()
         judged[batch] = True
     assert promised == pytest.approx(seizures, rel=0.25)

@@ -62,6 +62,15 @@ def test_it_ends_after_three_looks_in_vain_a_day_and_undo_or_asking_opens_it_aga
     assert len(judge_all(quiet)) == 11
 
 
+def test_a_look_that_was_moved_and_judged_does_not_come_back(quiet, monkeypatch):
+    monkeypatch.setattr(selection, "IN_VAIN_A_DAY", DAY_S)
+    monkeypatch.setattr(selection, "LEAST_PROMISE", 0)
+    propose(quiet, [(300, 120, 0.4)])
+    [look] = subscalp.second_look(quiet)
+    quiet.decide(quiet.edit(look, duration_s=5), Verdict.REJECTED)
+    assert not subscalp.second_look(quiet)
+
+
 def test_it_ends_sooner_when_the_rest_promise_too_little(quiet, monkeypatch):
     propose(quiet, WEAK)
     assert subscalp.second_look(quiet)

@@ -14,7 +14,7 @@ from subscalp.scanning.patient_model import load_for_patient
 from subscalp.scanning.versions import Versions
 from subscalp_detectors.runtime import model_folder
 from subscalp_detectors.runtime.model_folder import ADAPTER
-from subscalp_training.finetune.solver import Demand, fit_adapter
+from subscalp_training.finetune.solver import MarginConstraint, fit_adapter
 from tests.learning.patients import HUM, PLAIN, SUBTLE, allow_short_rounds, hits, mark, scan, write_visit
 
 SEIZURE_DETECTORS = [listing.name for listing in list_detectors() if listing.kind == "sz"]
@@ -30,11 +30,12 @@ def review(tmp_path, monkeypatch):
         yield opened
 
 
-def test_the_adapter_meets_its_demands_and_leaves_the_unfamiliar_alone():
+def test_the_adapter_meets_its_constraints_and_leaves_the_unfamiliar_alone():
     rng = np.random.default_rng(0)
     up, down, elsewhere = (rng.normal(centre, 0.2, (50, 28)).astype(np.float32) for centre in (0, 2, -4))
     adapter = fit_adapter(
-        [Demand(up, np.full(50, 3), True, 50), Demand(down, np.full(50, -2), False, 50)], np.ones(28)
+        [MarginConstraint(up, np.full(50, 3), True, 50), MarginConstraint(down, np.full(50, -2), False, 50)],
+        np.ones(28),
     )
     assert adapter(up).mean() == pytest.approx(3, abs=0.3)
     assert adapter(down).mean() == pytest.approx(-2, abs=0.3)

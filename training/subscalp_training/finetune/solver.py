@@ -16,7 +16,7 @@ _NEWTON_STEPS = 40
 
 
 @dataclass(frozen=True)
-class Demand:
+class MarginConstraint:
     """Steps at which the adapter should add at least, or at most, so much to the logit."""
 
     spectra: Vectors
@@ -25,17 +25,17 @@ class Demand:
     weight: float
     """Of all its steps together."""
     kernel_share: float = 1.0
-    """How many of the kernels are centred on its steps, relative to the other demands."""
+    """How many of the kernels are centred on its steps, relative to the other constraints."""
 
 
-def fit_adapter(demands: Sequence[Demand], scale: NDArray[np.float64]) -> Adapter:
-    demands = [demand for demand in demands if len(demand.spectra)]
-    sizes = np.array([len(demand.spectra) for demand in demands])
-    rows = np.concatenate([demand.spectra for demand in demands]) / scale
-    offsets = np.concatenate([demand.offsets for demand in demands])
-    signs = np.repeat([1.0 if demand.at_least else -1.0 for demand in demands], sizes)
-    weights = np.repeat([demand.weight for demand in demands] / sizes, sizes)
-    chances = np.repeat([demand.kernel_share for demand in demands] / sizes, sizes)
+def fit_adapter(constraints: Sequence[MarginConstraint], scale: NDArray[np.float64]) -> Adapter:
+    constraints = [constraint for constraint in constraints if len(constraint.spectra)]
+    sizes = np.array([len(constraint.spectra) for constraint in constraints])
+    rows = np.concatenate([constraint.spectra for constraint in constraints]) / scale
+    offsets = np.concatenate([constraint.offsets for constraint in constraints])
+    signs = np.repeat([1.0 if constraint.at_least else -1.0 for constraint in constraints], sizes)
+    weights = np.repeat([constraint.weight for constraint in constraints] / sizes, sizes)
+    chances = np.repeat([constraint.kernel_share for constraint in constraints] / sizes, sizes)
 
     count = min(_KERNELS, len(rows))
     centres = rows[

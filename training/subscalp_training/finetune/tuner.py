@@ -21,7 +21,7 @@ from subscalp_detectors.runtime.adapter import Adapter, spectra
 from subscalp_detectors.runtime.base import Encoding, NetworkDetector
 from subscalp_detectors.runtime.decoding import moving_mean
 from subscalp_training.finetune.anchors import anchor_signal
-from subscalp_training.finetune.solver import Demand, fit_adapter
+from subscalp_training.finetune.solver import MarginConstraint, fit_adapter
 
 # In logits, from the threshold.
 _SEIZURE_MARGIN = 0.5
@@ -94,7 +94,7 @@ class AdapterTuner(Tuner):
         scaling = self._base.manifest.event_scaling
         level = float(np.clip((logit(threshold) - scaling.bias) / scaling.slope, -10, 10))
         background = [example for example in examples if example.label == Label.BACKGROUND]
-        events: dict[Example, Demand] = {}
+        events: dict[Example, MarginConstraint] = {}
         for label, least in _LEAST_WEIGHT.items():
             own = [example for example in examples if example.label == label]
             events |= {example: self._event(example, level, max(1, least / len(own))) for example in own}
@@ -103,7 +103,7 @@ class AdapterTuner(Tuner):
         rows, logits = map(np.concatenate, zip(*map(self._own, background), strict=True))
         weight = _BACKGROUND_WEIGHT_PER_S * sum(example.duration_s for example in background)
         room = np.maximum(level - _BACKGROUND_MARGIN - logits, -_BACKGROUND_DROP)
-        quiet = Demand(rows, room, False, max(weight, _LEAST_BACKGROUND_WEIGHT), share)
+        quiet = MarginConstraint(rows, room, False, max(weight, _LEAST_BACKGROUND_WEIGHT), share)
         deviations = rows.std(axis=0, dtype=np.float64) if len(rows) else np.zeros(rows.shape[1])
         scale = _WIDTH * (deviations + 0.1)
         others = [quiet, *self._anchored(background, level, share)]
@@ -113,9 +113,9 @@ class AdapterTuner(Tuner):
             if not (wrong := [example for example in events if self._is_wrong(example, adapter, threshold)]):
                 break
             for example in wrong:
-                demand = events[example]
+                constraint = events[example]
                 events[example] = replace(
-                    demand, offsets=demand.offsets + (_PRESS if demand.at_least else -_PRESS)
+                    constraint, offsets=constraint.offsets + (_PRESS if constraint.at_least else -_PRESS)
                 )
             adapter = fit_adapter([*events.values(), *others], scale)
         return self._base.changed(adapter=adapter)
@@ -129,13 +129,15 @@ class AdapterTuner(Tuner):
             card=_CARD + fitted.info.model_card.removeprefix(_CARD),
         ).save(folder)
 
-    def _event(self, example: Example, level: float, weight: float) -> Demand:
+    def _event(self, example: Example, level: float, weight: float) -> MarginConstraint:
         rows, logits = self._own(example)
         if example.label == Label.SEIZURE:
             need = max(level, 0) + _SEIZURE_MARGIN - logits
             lift = np.minimum(_LIFT, need + _SURE)
-            return Demand(rows, np.maximum(need + _OVERSHOOT * np.maximum(need, 0), lift), True, weight)
-        return Demand(rows, level - _REJECTED_MARGIN - logits, False, weight)
+            return MarginConstraint(
+                rows, np.maximum(need + _OVERSHOOT * np.maximum(need, 0), lift), True, weight
+            )
+        return MarginConstraint(rows, level - _REJECTED_MARGIN - logits, False, weight)
 
     def _is_wrong(self, example: Example, adapter: Adapter, threshold: float) -> bool:
         steps = self._encoded(example)
@@ -143,9 +145,9 @@ class AdapterTuner(Tuner):
         proposed = spans_of(found for found in detections if found.confidence >= threshold)
         return bool(overlapping(spans_of([example]), proposed)[0]) != (example.label == Label.SEIZURE)
 
-    def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[Demand]:
+    def _anchored(self, background: Sequence[Example], level: float, share: float) -> list[MarginConstraint]:
         """Simulated seizures that the network finds must stay found, and mimics must not become seizures."""
-        demands = []
+        constraints = []
         count = max(2, _ANCHOR_SETS * 2 // max(2, len(background[0].channels)))  # more channels cost more
         for index, made in enumerate(self._anchors[:count]):
             # Only on EEG that this fit may learn from: the rest is to test it.
@@ -164,11 +166,11 @@ class AdapterTuner(Tuner):
             steps, part = anchors.steps, 1 / count
             rows, logits = steps.chosen(anchors.seizures & (steps.logits > level), _MOST_STEPS)
             drop = np.minimum(max(level, 0) + _ANCHOR_MARGIN - logits, 0)
-            demands.append(Demand(rows, drop, True, _ANCHOR_WEIGHT * part, share * part))
+            constraints.append(MarginConstraint(rows, drop, True, _ANCHOR_WEIGHT * part, share * part))
             rows, logits = steps.chosen(anchors.mimics, _MOST_STEPS)
             room = np.maximum(level - _MIMIC_MARGIN - logits, 0)
-            demands.append(Demand(rows, room, False, _MIMIC_WEIGHT * part, share * part))
-        return demands
+            constraints.append(MarginConstraint(rows, room, False, _MIMIC_WEIGHT * part, share * part))
+        return constraints
 
     def _own(self, example: Example) -> tuple[Vectors, NDArray[np.float64]]:
         """The spectra and logits within an example's span."""

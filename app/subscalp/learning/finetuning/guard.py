@@ -69,21 +69,19 @@ def _compared(trials: Sequence[Trial]) -> tuple[Figures, Figures]:
     return _figures([(t.span, t.before) for t in trials]), _figures([(t.span, t.after) for t in trials])
 
 
-def _figures(readings: Sequence[tuple[LabelledSpan, ModelOutput]]) -> Figures:
+def _figures(outputs: Sequence[tuple[LabelledSpan, ModelOutput]]) -> Figures:
     seizures, rejected, background = (
-        [(span.duration_s, reading) for span, reading in readings if span.label == label] for label in Label
+        [(span.duration_s, output) for span, output in outputs if span.label == label] for label in Label
     )
-    errors = [1 - reading.confidence for _, reading in seizures] + [
-        reading.confidence for _, reading in rejected
-    ]
+    errors = [1 - output.confidence for _, output in seizures] + [output.confidence for _, output in rejected]
     return Figures(
         seizures=len(seizures),
-        found=sum(reading.proposals > 0 for _, reading in seizures),
+        found=sum(output.proposals > 0 for _, output in seizures),
         marked=sum(r.marked_s / span_s for span_s, r in seizures) / len(seizures) if seizures else None,
         rejected=len(rejected),
-        repeated=sum(reading.proposals > 0 for _, reading in rejected),
+        repeated=sum(output.proposals > 0 for _, output in rejected),
         background_s=sum(span_s for span_s, _ in background),
-        unprompted=sum(reading.proposals for _, reading in background),
+        unprompted=sum(output.proposals for _, output in background),
         brier=sum(error**2 for error in errors) / max(1, len(errors)),
     )
 

@@ -1,7 +1,7 @@
 """Everything in a study that may be a seizure, each place once, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -58,10 +58,15 @@ class Candidates:
         return np.concatenate([own, likeness.of_stand_outs(exemplars)[self.stand_outs]])
 
 
-def candidates_of(review: Review, listed: Sequence[Event], likeness: Likeness | None) -> Candidates:
+def candidates_of(review: Review, likeness: Likeness | None) -> Candidates:
     """Without `likeness` there are no bursts and no stand-outs."""
+    with review.items() as index:
+        episodes = [episode for episode in index.episodes() if episode.event.is_seizure]
+    listed = [episode.event for episode in episodes]
+    # What a reviewer has judged and then moved elsewhere must not come back.
+    moved = [piece.first for episode in episodes for piece in episode.stored_evidence if piece.edited]
     detections = [event for event in review.results.detections() if event.is_seizure]
-    taken = SpanIndex(listed)
+    taken = SpanIndex([*listed, *(replace(event, verdict=Verdict.REJECTED) for event in moved)])
     dropped = _unaccounted(shipped_proposals(review), taken)
     weak = _unaccounted(detections, taken)
     events = [*listed, *dropped, *weak]
@@ -72,7 +77,7 @@ def candidates_of(review: Review, listed: Sequence[Event], likeness: Likeness | 
     stand_outs = likeness.stand_outs if likeness else as_spans([])
     # What stands out beside a seizure is its edge or its aftermath.
     margins_s = [POINTER_S if event.verdict == Verdict.ACCEPTED else TOUCHING_S for event in events]
-    known = spans_of(events) + np.outer(margins_s, [-1, 1])
+    known = np.concatenate([spans_of(events) + np.outer(margins_s, [-1, 1]), spans_of(moved)])
     own_bursts = bursts[~overlapping(bursts, known)]
     free = ~overlapping(stand_outs, np.concatenate([known, own_bursts]))
     spans = np.concatenate([spans_of(events), own_bursts, stand_outs[free]])

@@ -46,7 +46,7 @@ class Estimator:
         with review.items() as index:
             made_from, events = (review.revision, likeness), index.shown.all.copy()
         if latest is None or latest[0] != made_from:
-            candidates = candidates_of(review, [event for event in events if event.is_seizure], likeness)
+            candidates = candidates_of(review, likeness)
             reports = distinct_reports(events, noted_reports(review.study, review.study.annotations))
             self._latest = latest = (
                 made_from,
@@ -60,6 +60,9 @@ class EstimatingReview(Review):
 
     def events(self, start_s: float = -math.inf, stop_s: float = math.inf) -> list[Event]:
         return self._with_probabilities(super().events(start_s, stop_s))
+
+    def consensus(self) -> list[Event]:
+        return self._with_probabilities(super().consensus())
 
     def get(self, id_: str) -> Event | None:
         event = super().get(id_)

@@ -22,6 +22,8 @@ _RECURRENCES = [Recurrence(*pair) for pair in product((0.3, 0.5, 0.7, 0.9), (4, 
 _STRONGEST_FALSE = 10
 """Those of a patient that a reviewer is taken to reject."""
 _LEAST_SD = 1.0
+_LEAST_FALSE_SCORE = 1.5
+"""A few days of background rarely hold the worst mimics, which real patients have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ def labelled(scan: Scan, threshold: float | None = None) -> Labelled:
     with Review(open_study(scan.patient.folder), scan.store) as review:
         review.results.set_threshold(scan.detector.name, threshold)
         likeness = Estimator(review).likeness()
-        candidates = candidates_of(review, review.events(), likeness)
+        candidates = candidates_of(review, likeness)
     hits = (np.flatnonzero(overlapping(candidates.spans, span[None])) for span in scan.patient.seizures)
     rows = [int(own[candidates.scores[own].argmax()]) for own in hits if len(own)]
     return Labelled(candidates, likeness, overlapping(candidates.spans, scan.patient.seizures), rows)
@@ -63,7 +65,7 @@ def fit_constants(patients: Sequence[Labelled]) -> Constants:
         within_patient_sd=max(_LEAST_SD, math.sqrt(within)),
         # One more of score 2 is counted in, as there may be none.
         false_per_day=(len(strong) + 1) / sum(each.candidates.days for each in patients),
-        false_score=float(strong.sum() + 2) / (len(strong) + 1),
+        false_score=max(_LEAST_FALSE_SCORE, float(strong.sum() + 2) / (len(strong) + 1)),
         seizures=_best([_log_likelihoods(each, each.seizure_rows) for each in patients]),
         false=_best([_log_likelihoods(each, _strongest_false(each)) for each in patients]),
     )
@@ -76,13 +78,18 @@ def _strongest_false(patient: Labelled) -> list[int]:
 
 
 def _log_likelihoods(patient: Labelled, rows: Sequence[int]) -> Floats:
-    """For each recurrence on the grid: of each event's looks, given those before it in time."""
+    """For each recurrence on the grid: of each event's looks, given those before it in time.
+
+    No close match is excused, or the densities would not sum to one, and the sharpest would always win.
+    """
     candidates = patient.candidates
     rows = sorted(rows, key=lambda row: candidates.spans[row, 0])
     alike = candidates.likeness_to(candidates.spans[rows], patient.likeness)
     totals, unjudged = np.zeros(len(_RECURRENCES)), np.ones(len(alike), bool)
     for earlier, row in enumerate(rows):
-        totals += [log_likeness_ratios(alike[:, :earlier], unjudged, kind)[row] for kind in _RECURRENCES]
+        totals += [
+            log_likeness_ratios(alike[:, :earlier], unjudged, kind, few=0)[row] for kind in _RECURRENCES
+        ]
         unjudged[row] = False
     return totals
 
