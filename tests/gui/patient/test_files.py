@@ -13,13 +13,13 @@ def test_a_left_out_file_joins_the_study_and_verdicts_stay_on_their_eeg(launch, 
     driver.session.review.add(Event(onset_s=5, duration_s=2))
     driver.window.action_set["set_start"].trigger()
     dialog = driver.dialog(SetStartDialog)
-    assert (dialog.file.currentText(), dialog.stated.text()) == ("b.edf (left out)", "2000-01-01 00:00:00")
+    assert (dialog.file.currentText(), dialog.stated.text()) == ("b.edf (left out)", "01 Jan 2000 00:00:00")
 
-    dialog.start.setText("01/03/2024 07:00")
+    dialog.start.edit.setText("01/03/2024 07:00")
     dialog.ok.click()
-    assert "not a date with a time of day" in dialog.problem.text()
+    assert "may be 3 January 2024 or 1 March 2024" in dialog.problem.text()
 
-    dialog.start.setText("2024-03-01 07:00")
+    dialog.start.edit.setText("2024-03-01 07:00")
     with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
         dialog.ok.click()
     assert [file.start for file in driver.session.study.files] == [datetime(2024, 3, 1, 7), START]
@@ -42,7 +42,7 @@ def test_each_undecided_file_is_kept_placed_or_dismissed_in_the_studys_details(l
     assert (files.keep.isVisible(), files.set_start.isVisible()) == (False, True)
     files.set_start.click()
     placing = driver.dialog(SetStartDialog)
-    placing.start.setText("2024-03-09 07:00")
+    placing.start.edit.setText("2024-03-09 07:00")
     placing.ok.click()
     assert files.reason.text().startswith("f.edf: ")
     files.dismiss.click()

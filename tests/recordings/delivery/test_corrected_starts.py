@@ -32,7 +32,7 @@ def test_an_unknown_start_is_set_without_writing_to_the_file(tmp_path, capsys):
     assert main(["set-start", str(path), "--reset"]) == 0
     assert open_study(path).start is None
     assert main(["set-start", str(path), "2024-03-02"]) == 1
-    assert "not a date with a time of day" in capsys.readouterr().err
+    assert "needs a time of day" in capsys.readouterr().err
 
 
 def test_a_file_with_an_unset_clock_joins_the_study_once_its_start_is_set(tmp_path):

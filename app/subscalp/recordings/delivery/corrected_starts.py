@@ -8,6 +8,7 @@ from typing import Any
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
+from subscalp.core.time_spelling import is_date, read_moment
 from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after, private_notice
 from subscalp.recordings.formats.readers import read_run
 from subscalp.recordings.source_file import NO_START, GaplessRun, SourceFile
@@ -58,11 +59,14 @@ def set_start(source: SourceFile, start: datetime | None) -> list[str]:
 
 
 def parse_start(text: str) -> datetime:
-    """Only ISO 8601 is taken, in which day and month cannot be mistaken for each other."""
-    with suppress(ValueError):
-        if ":" in text:
-            return datetime.fromisoformat(text.strip())
-    raise RecordingError(f'"{text}" is not a date with a time of day, such as 2024-03-05 10:00:00.')
+    """A date in any spelling that leaves no doubt about the month, with a time of day."""
+    try:
+        start = read_moment(text)
+    except ValueError as error:
+        raise RecordingError(f"{error}. Give a start such as 2024-03-05 10:00:00.") from error
+    if is_date(text):
+        raise RecordingError(f'"{text}" needs a time of day, as in 2024-03-05 10:00:00.')
+    return start
 
 
 def _corrected(source: SourceFile, corrections: Sequence[_Correction]) -> SourceFile:

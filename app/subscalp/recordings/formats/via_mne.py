@@ -45,7 +45,8 @@ _FIFF_UNITS = {107: MICROVOLTS, 112: "T", 201: "T/m", 114: "°C"}
 _LOCK = threading.RLock()  # mne makes no promise about threads.
 # These are about programs and what they call their files, and not about the recording.
 _FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
-_BOUNDARIES = ("boundary", "bad boundary", "edge boundary", "-99")  # of EEGLAB, mne and ERPLAB
+_CUTS = ("boundary", "-99")  # of EEGLAB and ERPLAB
+_BOUNDARIES = (*_CUTS, "bad boundary", "edge boundary")
 _SEXES = {1: "M", 2: "F"}
 _NAMING_ADVICE = "does not conform to MNE naming conventions"
 
@@ -177,7 +178,7 @@ def _split_at_boundaries(
     for note in sorted(notes, key=lambda note: note.onset_s):
         sample = math.ceil(note.onset_s * rate_hz - 1e-3)  # EEGLAB puts it between two samples
         if note.text.lower() in _BOUNDARIES and 0 < sample < samples:
-            if note.duration_s * rate_hz > 1.5:
+            if note.text.lower() in _CUTS and note.duration_s * rate_hz > 1.5:
                 cut_s += note.duration_s
                 stamps.append((sample, sample / rate_hz + cut_s))
             else:

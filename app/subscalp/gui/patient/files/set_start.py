@@ -3,10 +3,11 @@
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QWidget
 
 from subscalp.core.errors import SubscalpError
 from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.prompts import show_error
 from subscalp.recordings.delivery.corrected_starts import parse_start, set_start
@@ -18,10 +19,6 @@ _ADVICE = (
     "The recording itself is not changed. Its verdicts, marks and imported events move with it, "
     "and stay on their EEG."
 )
-
-
-def _text(start: datetime | None) -> str:
-    return start.replace(tzinfo=None).isoformat(" ", "auto") if start else ""
 
 
 class SetStartDialog(FormDialog):
@@ -42,7 +39,7 @@ class SetStartDialog(FormDialog):
             self.file.addItem(f"{name} (left out)" if path in left_out else name)
         self.file.setCurrentIndex(list(self._starts).index(chosen) if chosen else 0)
         self.stated = label()
-        self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm:ss")
+        self.start = DateField(with_time=True)
         self.problem = label(role="warning", wrap=True)
         self.form.addRow("&Recording", self.file)
         self.form.addRow("The file states", self.stated)
@@ -57,17 +54,18 @@ class SetStartDialog(FormDialog):
 
     def accept(self) -> None:
         try:
-            self._store(parse_start(self.start.text()))
+            self._store(parse_start(self.start.edit.text()))
         except SubscalpError as error:
             self._explain(error)
 
     def _show_file(self) -> None:
         path = list(self._starts)[self.file.currentIndex()]
-        self.start.setText(_text(self._starts[path]))
+        self.start.show_value(self._starts[path])
         self.problem.clear()
         try:
             self._source = describe_recording(path)
-            self.stated.setText(_text(self._source.start) or "No start that can be read")
+            start = self._source.start
+            self.stated.setText(f"{start:%d %b %Y %H:%M:%S}" if start else "No start that can be read")
         except SubscalpError as error:
             self._source = None
             self.stated.clear()
