@@ -69,7 +69,11 @@ def _write(path: Path, start: datetime, records: int, filled: int, eeg_uv: Seque
             stamped = slice(0 if first else 1, None)  # The very first record keeps its UTC offset.
             block[stamped, _EEG_BYTES:] = _stamps(first + np.arange(len(block)), block.shape[1])[stamped]
             file.write(block)
-        file.truncate(_HEADER_BYTES + records * template.shape[1])
+        if (
+            filled < records
+        ):  # Without its last stamp, the file would pass for one that is still being copied.
+            file.seek(_HEADER_BYTES + (records - 1) * template.shape[1] + _EEG_BYTES)
+            file.write(_stamps(np.array([records - 1]), template.shape[1]))
 
 
 def _stamps(records: np.ndarray, record_bytes: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from subscalp.cli.main import main
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.patient import identify
 from tests.recordings.builders import START, write_edf
@@ -83,3 +84,13 @@ def test_vendors_headers_give_the_same_details(tmp_path):
     neuroscan[21:24], neuroscan[121:128], neuroscan[143:144] = b"P01", b"Lee Ann", b"F"
     (tmp_path / "d.cnt").write_bytes(neuroscan)
     assert open_study(tmp_path / "d.cnt").patient == identify("P01", "Ann Lee", sex="F")
+
+
+def test_a_name_typed_as_the_code_reaches_no_export_but_still_tells_whose_a_list_is(tmp_path):
+    study = write_edf(tmp_path / "study/a.edf", 30, patient="Ann_Lee", annotations=[(5, 9, "Seizure")]).parent
+    other = write_edf(tmp_path / "b.edf", 30, patient="Eve_Roe", annotations=[(20, 5, "Seizure")], seed=1)
+    assert main(["import", str(study), str(other)]) == 1
+    assert main(["import", str(study), str(study), "--as", "accepted"]) == 0
+    for suffix in ("json", "csv", "tsv", "edf"):
+        assert main(["export", str(study), "--out", str(out := tmp_path / f"out.{suffix}")]) == 0
+        assert b"ann_lee" not in out.read_bytes().lower()

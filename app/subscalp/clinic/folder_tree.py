@@ -11,7 +11,7 @@ from stat import S_ISDIR
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.hashing import digest
-from subscalp.recordings.delivery.decisions import Decisions
+from subscalp.recordings.delivery.decisions import Decisions, private_stamp
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.listing import describe_folder, may_hold_recordings
@@ -25,7 +25,7 @@ _Statuses = dict[str, tuple[int, int, int]]
 
 
 @dataclass(frozen=True)
-class Contents:
+class FolderContents:
     """The recordings directly in one folder. Patients are known by `Patient.digest`."""
 
     counts: dict[str, int] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Folder:
     path: Path
     stamp: str = ""
     """Changes when a file or a review directly in it comes or goes, and when a file changes."""
-    contents: Contents = field(default_factory=Contents)
+    contents: FolderContents = field(default_factory=FolderContents)
     subfolders: tuple["Folder", ...] = ()
     has_review: bool = False
     problem: str = ""
@@ -148,11 +148,11 @@ def _leads_back(path: Path, above: tuple[Path, ...]) -> bool:
     return any(Path(os.path.realpath(folder)).is_relative_to(target) for folder in above)
 
 
-def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> Contents:
-    question = digest(str(path), stamp)
+def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> FolderContents:
+    question = digest(str(path), stamp, private_stamp())
     if (known := index.recall(question)) is not None:
         index.keep(question, known)
-        return Contents(**known)
+        return FolderContents(**known)
     sources, left_out = _describe(path)
     contents = _attributed(sources, left_out, statuses)
     if not any(file.may_be_read_later for file in left_out):
@@ -169,7 +169,9 @@ def _describe(path: Path) -> tuple[list[SourceFile], list[FlaggedFile]]:
     return list(map(decisions.reassigned, sources)), left_out
 
 
-def _attributed(sources: list[SourceFile], left_out: list[FlaggedFile], statuses: _Statuses) -> Contents:
+def _attributed(
+    sources: list[SourceFile], left_out: list[FlaggedFile], statuses: _Statuses
+) -> FolderContents:
     names: dict[str | None, list[str]] = {}
     for source in sources:
         if not source.clip:
@@ -178,7 +180,7 @@ def _attributed(sources: list[SourceFile], left_out: list[FlaggedFile], statuses
     refused = {file.path.name: file.reason for file in left_out if file.may_hide_eeg}
     recordings = {source.path.name for source in sources}
     common = digest({name: status for name, status in statuses.items() if name not in recordings})
-    return Contents(
+    return FolderContents(
         counts={patient: len(own) for patient, own in names.items() if patient},
         ids={source.patient.digest: source.patient.id for source in sources if source.patient.digest},
         stamps={

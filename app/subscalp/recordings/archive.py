@@ -9,7 +9,7 @@ from datetime import datetime, timedelta, timezone
 
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
 from subscalp.recordings.clock import is_default_date
-from subscalp.recordings.delivery.flagged import Cause, Choice, flag
+from subscalp.recordings.delivery.flagged import Cause
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.selection import MAX_YEARS_APART
 from subscalp.recordings.source_file import GaplessRun, RecordLayout, SourceFile
@@ -52,14 +52,9 @@ def outlines_of(study: Study) -> dict[str, Outline]:
     return found
 
 
-def is_disowned(key: str, outline: Outline, study: Study) -> bool:
+def is_disowned(key: str, study: Study) -> bool:
     """Whether the file is still in the folder, but dismissed or another patient's."""
-    source = _source(key, outline, study)
-    return any(
-        file.key == flag(source, file.cause).key
-        for file in study.left_out
-        if file.choice is Choice.DISMISS or file.cause is Cause.OTHER_PATIENT
-    )
+    return any(file.is_disowned and file.file_key == key.partition("+")[0] for file in study.left_out)
 
 
 def can_have_archive(study: Study) -> bool:

@@ -47,7 +47,7 @@ def looks_like_eeg(channel: Channel) -> bool:
     return channel.unit == MICROVOLTS and channel.rate_hz >= 32 and not is_named_otherwise(channel.name)
 
 
-class Wiring:
+class ElectrodeGraph:
     """The channels of one file as a graph of electrodes: any two that are joined can be derived."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
@@ -60,23 +60,25 @@ class Wiring:
 
     def resolve(self, name: str) -> Terms | None:
         """A recorded channel in any letter case, a pair of electrodes, or `A-B` of two channels."""
-        if terms := self._simple(name):
+        if terms := self._recorded_or_pair(name):
             return terms
         for hyphen in (position for position, character in enumerate(name) if character == "-"):
-            left, right = self._simple(name[:hyphen]), self._simple(name[hyphen + 1 :])
-            if left and right and (terms := self._alike(left + tuple((n, -sign) for n, sign in right))):
+            left, right = self._recorded_or_pair(name[:hyphen]), self._recorded_or_pair(name[hyphen + 1 :])
+            if left and right and (terms := self._if_summable(left + tuple((n, -sign) for n, sign in right))):
                 return terms
         return None
 
-    def _simple(self, name: str) -> Terms | None:
+    def _recorded_or_pair(self, name: str) -> Terms | None:
         if channel := self._channels.get(name.strip().casefold()):
             return ((channel.name, 1),)
         if (pair := electrode_pair(name)) is None:
             return None
         ends = _REFERENCES if pair[1] == "REF" else (pair[1],)
-        return next(filter(None, (self._alike(self._route(pair[0], end)) for end in ends)), None)
+        return next(
+            filter(None, (self._if_summable(self._shortest_path(pair[0], end)) for end in ends)), None
+        )
 
-    def _route(self, start: str, end: str) -> Terms:
+    def _shortest_path(self, start: str, end: str) -> Terms:
         routes: dict[str, Terms] = {start: ()}
         waiting = deque([start])
         while waiting and end not in routes:
@@ -87,7 +89,7 @@ class Wiring:
                     waiting.append(neighbour)
         return routes.get(end, ())
 
-    def _alike(self, terms: Terms) -> Terms | None:
+    def _if_summable(self, terms: Terms) -> Terms | None:
         """The terms, or None if they differ in rate or unit and so cannot be added up."""
         channels = [self._channels[name.casefold()] for name, _ in terms]
         return terms if len({(channel.rate_hz, channel.unit) for channel in channels}) == 1 else None
@@ -104,8 +106,8 @@ def common_traces(first: Sequence[Channel], second: Sequence[Channel]) -> Iterat
         {end: None for trace in traces if isinstance(trace, tuple) for end in trace if end not in _REFERENCES}
         for traces in (ours, theirs)
     ]
-    wirings = Wiring(first), Wiring(second)
+    graphs = ElectrodeGraph(first), ElectrodeGraph(second)
     for pair in combinations([end for end in electrodes[0] if end in electrodes[1]][:_MOST_ELECTRODES], 2):
-        our_terms, their_terms = (wiring.resolve("-".join(pair)) for wiring in wirings)
+        our_terms, their_terms = (graph.resolve("-".join(pair)) for graph in graphs)
         if our_terms and their_terms and not (pair in ours and pair in theirs):
             yield our_terms, their_terms

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from subscalp.recordings.electrodes import Wiring, is_named_otherwise, looks_like_eeg
+from subscalp.recordings.electrodes import ElectrodeGraph, is_named_otherwise, looks_like_eeg
 from subscalp.recordings.source_file import MICROVOLTS, Channel
 from subscalp.recordings.study import Study
 
@@ -87,13 +87,15 @@ def subscalp_pair(study: Study) -> tuple[str, str] | None:
 
 def detection_channels(study: Study) -> tuple[str, ...]:
     """What a detector is given unless the user chooses. Where files differ, the choice that covers most."""
-    tables = [(table, Wiring(table), time_s) for table, time_s in study.recorded_by_channels().items()]
+    tables = [
+        (table, ElectrodeGraph(table), time_s) for table, time_s in study.recorded_by_channels().items()
+    ]
     choices = [_for_detection(study, study.channels, study.has_channel)]
     if len(tables) > 1:
-        choices += [_for_detection(study, table, wiring.resolve) for table, wiring, _ in tables]
+        choices += [_for_detection(study, table, graph.resolve) for table, graph, _ in tables]
 
     def channel_seconds(names: tuple[str, ...]) -> float:
-        return len(names) * sum(time_s for _, wiring, time_s in tables if all(map(wiring.resolve, names)))
+        return len(names) * sum(time_s for _, graph, time_s in tables if all(map(graph.resolve, names)))
 
     return max(choices, key=channel_seconds)
 

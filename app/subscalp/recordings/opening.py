@@ -44,14 +44,14 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         telling = sorted(refused, key=lambda file: not file.may_hide_eeg)
         causes = "".join(f" {file.path.name}: {file.reason}." for file in telling[:3])
         raise RecordingError(f"{path}: holds no recording that can be opened.{causes}")
-    found = _Found(sources, refused)
+    found = _Listing(sources, refused)
     return found.study(path, main_patient(found.sources, path), index)
 
 
 def _open_tagged(path: Path) -> Study:
     """Here other patients' files are expected, and one that names nobody could be anyone's."""
     everyones = FileIndex(path.parent, "files")
-    found = _Found(*describe_folder(path.parent, everyones, enters=is_visit))
+    found = _Listing(*describe_folder(path.parent, everyones, enters=is_visit))
     everyones.save(forget_unused=False)
     tagged = [source for source in found.sources if has_tag(source, path.name)]
     if not tagged:
@@ -77,7 +77,7 @@ def _open_tagged(path: Path) -> Study:
     return found.study(path, patient, FileIndex(path, "files"))
 
 
-class _Found:
+class _Listing:
     """The files of a folder, with what people have said about them."""
 
     def __init__(self, sources: list[SourceFile], refused: list[FlaggedFile]) -> None:

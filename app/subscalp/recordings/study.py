@@ -12,14 +12,15 @@ from pathlib import Path
 from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
 from subscalp.core.intervals import Spans, Timed, as_spans, merged, spans_of
+from subscalp.recordings.channel_sets import ChannelSets, set_key
 from subscalp.recordings.clock import Clock, is_default_date
 from subscalp.recordings.delivery.flagged import Choice, FlaggedFile
 from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
-from subscalp.recordings.electrodes import Terms, Wiring
+from subscalp.recordings.electrodes import Terms
 from subscalp.recordings.formats.readers import read_annotations, read_run
 from subscalp.recordings.patient import Patient
 from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
-from subscalp.recordings.timeline.annotations import notes_by_file
+from subscalp.recordings.timeline.annotations import annotations_by_file
 from subscalp.recordings.timeline.file_keys import FileKeys
 from subscalp.recordings.timeline.segments import SegmentIndex
 from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment
@@ -126,13 +127,8 @@ class Study:
         self._recorded = SegmentIndex(timeline.segments) if timeline.archived else self._at_hand
         self._clock = Clock(timeline.eras) if timeline.eras else None
         self._sources = sources = list({id(segment.source): segment.source for segment in segments}.values())
-        # Many exports give each file its own physical range; one wiring serves them all.
-        tables: dict[object, tuple[Channel, ...]] = {}
-        for source in sources:
-            tables.setdefault(_signature(source.channels), source.channels)
-        self._tables = list(tables.values())
-        self._wirings = {signature: Wiring(channels) for signature, channels in tables.items()}
-        self._resolved: dict[tuple[int, str], list[tuple[int, int]]] = {}
+        self._channel_sets = ChannelSets(path, (source.channels for source in sources))
+        self._by_path = {source.path: source for source in sources}
         self._keys = FileKeys(timeline, sources)
         self._annotations: list[Annotation] | None = None
         self._annotations_lock = threading.Lock()
@@ -155,7 +151,7 @@ class Study:
         self.duration_s = timeline.segments[-1].end_s
         self.recorded_s = self._recorded.total_s
         self.at_hand_s = self._at_hand.total_s
-        self.channels = _all_channels(self._tables)
+        self.channels = self._channel_sets.union
         self.files = tuple(self._file(source) for source in sources)
         by_key = {file.key: file for file in (*self.files, *map(self._file, timeline.archived))}
         self.all_files = tuple(sorted(by_key.values(), key=_onset_s)) if timeline.archived else self.files
@@ -175,6 +171,7 @@ class Study:
         self.undecided = tuple(file for file in self.flagged if file.is_undecided)
         """The files that could change the count, and so hold it provisional."""
         self.dismissed = tuple(file for file in self.flagged if file.choice is Choice.DISMISS)
+        self._disowned_s = {file.file_key: file.span_s for file in self.left_out if file.is_disowned}
         self.warnings = tuple(dict.fromkeys((*delivery.warnings, *self._warnings())))
 
     def __repr__(self) -> str:
@@ -187,13 +184,11 @@ class Study:
 
     def has_channel(self, channel: str) -> bool:
         """Whether `read` can give this channel from at least one file."""
-        return any(wiring.resolve(channel) for wiring in self._wirings.values())
+        return self._channel_sets.has(channel)
 
     def channel(self, name: str) -> Channel:
         """The rate and unit of a recorded or derived channel."""
-        terms = self._terms(name)
-        first = next(known for channels in self._tables for known in channels if known.name == terms[0][0])
-        return first if terms == ((first.name, 1),) else Channel(name, first.rate_hz, first.unit)
+        return self._channel_sets.channel(name)
 
     def read(self, channel: str, start_s: float, stop_s: float) -> list[Piece]:
         """The recorded samples in [start_s, stop_s), one piece a file; none from a file without the channel.
@@ -207,16 +202,16 @@ class Study:
         pieces: list[list[Piece]] = [[] for _ in channels]
         segments = self._at_hand.between(start_s, stop_s)
         for channel in () if segments else channels:
-            self._terms(channel)  # A misspelt channel is an error in a gap too.
+            self.channel(channel)  # A misspelt channel is an error in a gap too.
         for segment in segments:
             source, origin_s = segment.source, segment.origin_s
-            recipes = [self._recipe(source, channel) for channel in channels]
-            signals = sorted({signal for recipe in recipes for signal, _ in recipe})
+            derivations = [self._channel_sets.derivation(source.channels, name) for name in channels]
+            signals = sorted({signal for terms in derivations for signal, _ in terms})
             window_s = max(start_s - origin_s, segment.skipped_s), min(stop_s, segment.end_s) - origin_s
             read = dict(zip(signals, read_run(source, segment.run, signals, *window_s), strict=True))
-            for recipe, found in zip(recipes, pieces, strict=True):
-                if recipe and len(read[recipe[0][0]][1]):
-                    (first, sign), *others = recipe
+            for terms, found in zip(derivations, pieces, strict=True):
+                if terms and len(read[terms[0][0]][1]):
+                    (first, sign), *others = terms
                     samples = read[first][1] * sign
                     for signal, sign in others:
                         samples += read[signal][1] * sign
@@ -225,12 +220,12 @@ class Study:
 
     def recorded_by_channels(self) -> dict[tuple[Channel, ...], float]:
         """Each set of channels that the files have, with its seconds of EEG."""
-        if len(self._tables) == 1:
-            return {self._tables[0]: self.at_hand_s}
-        tables = {_signature(table): table for table in self._tables}
-        time_s = dict.fromkeys(self._tables, 0.0)
+        distinct = self._channel_sets.distinct
+        if len(distinct) == 1:
+            return {self.channels: self.at_hand_s}
+        time_s = dict.fromkeys(distinct.values(), 0.0)
         for segment in self._at_hand.all:
-            time_s[tables[_signature(segment.source.channels)]] += segment.end_s - segment.onset_s
+            time_s[distinct[set_key(segment.source.channels)]] += segment.end_s - segment.onset_s
         return time_s
 
     def channels_at(self, time_s: float) -> tuple[Channel, ...]:
@@ -239,8 +234,9 @@ class Study:
 
     def terms_at(self, channel: str, time_s: float) -> Terms:
         """Which of `channels_at`, with their signs, add up to a channel; none if that file cannot give it."""
-        source = self._at_hand.at(time_s).source
-        return tuple((source.channels[signal].name, sign) for signal, sign in self._recipe(source, channel))
+        channels = self.channels_at(time_s)
+        derivation = self._channel_sets.derivation(channels, channel)
+        return tuple((channels[signal].name, sign) for signal, sign in derivation)
 
     def stretches_between(self, start_s: float, stop_s: float) -> Sequence[Stretch]:
         """The stretches that have any part in [start_s, stop_s)."""
@@ -341,6 +337,12 @@ class Study:
         # Every file from an unset clock has the same times, so they would lead to another file's EEG.
         return None if is_default_date(moment) else self.seconds(moment)
 
+    def disowns(self, anchor: Anchor) -> bool:
+        """Whether it lies in a file that is here, but dismissed or not known to be this patient's."""
+        key = anchor.file_key.removesuffix(_OFF_SAMPLES)
+        is_inside = 0 <= anchor.offset_s <= self._disowned_s.get(key.partition("+")[0], -1.0)
+        return is_inside and not self.source_of(key)
+
     def has_file(self, key: str) -> bool:
         """Whether the file of an anchor is here, under any name."""
         return (source := self.source_of(key)) is not None and not source.is_archived
@@ -356,16 +358,16 @@ class Study:
 
     def source(self, file: RecordingFile) -> SourceFile:
         """What a file in use held when the study was opened."""
-        return next(source for source in self._sources if source.path == file.path)
+        return self._by_path[file.path]
 
     def annotations_of(self, file: RecordingFile) -> list[Annotation]:
-        """One file's notes, on the study's timeline."""
+        """One file's annotations, on the study's timeline."""
         notes = read_annotations(self._keys.source(file.key))
         return [replace(note, onset_s=self.timeline.time_of(file.key, note.onset_s)) for note in notes]
 
     @property
     def annotations(self) -> list[Annotation]:
-        """The notes in the files. The first use scans every new file: keep it off the window's thread."""
+        """The first use scans every new file: keep it off the window's thread."""
         with self._annotations_lock:
             if self._annotations is None:
                 found = [note for notes in self.scan_annotations() for note in notes]
@@ -373,8 +375,8 @@ class Study:
             return self._annotations
 
     def scan_annotations(self) -> Iterator[list[Annotation]]:
-        """The notes file by file, for a worker that may be cancelled."""
-        return notes_by_file(self.path, [*self._sources, *self.timeline.copies], self.timeline)
+        """The annotations file by file, for a worker that may be cancelled."""
+        return annotations_by_file(self.path, [*self._sources, *self.timeline.copies], self.timeline)
 
     def short_name(self, path: Path) -> str:
         """A file's path within the study's folder."""
@@ -395,24 +397,6 @@ class Study:
             raise RecordingError(f"{self.path}: its start time is unknown, so clock times cannot be placed.")
         return self._clock
 
-    def _terms(self, channel: str) -> Terms:
-        """The recorded channels, with their signs, that add up to a channel."""
-        for wiring in self._wirings.values():
-            if terms := wiring.resolve(channel):
-                return terms
-        names = ", ".join(known.name for known in self.channels[:40])
-        raise RecordingError(f"{self.path}: has no channel {channel!r}. Its channels are: {names}.")
-
-    def _recipe(self, source: SourceFile, channel: str) -> list[tuple[int, int]]:
-        """Which of a file's signals to add, with their signs."""
-        key = id(source.channels), channel  # Files share their table of channels, and hashing it is slow.
-        if key not in self._resolved:
-            self._terms(channel)
-            names = [known.name.casefold() for known in source.channels]
-            terms = self._wirings[_signature(source.channels)].resolve(channel) or ()
-            self._resolved[key] = [(names.index(name.casefold()), sign) for name, sign in terms]
-        return self._resolved[key]
-
     def _file(self, source: SourceFile) -> RecordingFile:
         onset_s = self.timeline.time_of(source.key, 0.0)
         end_s = self.timeline.time_of(source.key, source.span_s - 1e-5) + 1e-5
@@ -427,7 +411,7 @@ class Study:
         yield from (f"{name(path)}: {text}." for path, text in self.timeline.warnings)
         if self.start and is_default_date(self.start):
             yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
-        if len(self._tables) > 1:
+        if len(self._channel_sets.distinct) > 1:
             yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
         if self.several_patients:  # last, where a long list of files left out does not hide it
             yield self.several_patients
@@ -442,23 +426,10 @@ def _milliseconds(time_s: float) -> int:
     return round(time_s * 1000 + 0.0037)
 
 
-def _signature(channels: tuple[Channel, ...]) -> frozenset[tuple[str, float, str]]:
-    return frozenset((channel.name.casefold(), channel.rate_hz, channel.unit) for channel in channels)
-
-
-def _all_channels(tables: list[tuple[Channel, ...]]) -> tuple[Channel, ...]:
-    """Every signal once, under the name that it first had."""
-    channels = list(tables[0])
-    for table in tables[1:]:
-        known = Wiring(channels)
-        channels += [channel for channel in table if len(known.resolve(channel.name) or ()) != 1]
-    return tuple(channels)
-
-
 def _stretches(segments: list[TimelineSegment]) -> tuple[Stretch, ...]:
     groups = [[segments[0]]]
     for before, segment in pairwise(segments):
-        if segment.follows_on and _signature(before.source.channels) == _signature(segment.source.channels):
+        if segment.follows_on and set_key(before.source.channels) == set_key(segment.source.channels):
             groups[-1].append(segment)
         else:
             groups.append([segment])

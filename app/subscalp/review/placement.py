@@ -43,7 +43,7 @@ class Placement:
     def _problem(self, anchor: Anchor, kind: str) -> str | None:
         store = self._store
         time_s = store.anchors.locate(anchor)
-        if time_s is None:
+        if time_s is None or (kind != DIARY and store.study.disowns(anchor)):
             return _WITHHELD
         if not store.anchors.knows_file(anchor.file_key):
             return None if anchor.file_key == NO_FILE else _BY_CLOCK

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from subscalp.detection.plugin import Analysis, Detection, Trace
-from subscalp.recordings.electrodes import Wiring
+from subscalp.recordings.electrodes import ElectrodeGraph
 from subscalp.recordings.montages import TRIPLETS
 from subscalp.recordings.source_file import Channel
 from subscalp.signals.artefact_reduction import reduce_artefacts
@@ -26,7 +26,7 @@ _LEAD_S, _LAG_S = 10.0, 5.0
 
 def triplet_matrix(channels: Sequence[str]) -> NDArray[np.float32]:
     """From the channels to pairs of bipolar ones: each triplet that they can give, then any left over."""
-    wiring = Wiring([Channel(name, STEP) for name in channels])
+    wiring = ElectrodeGraph([Channel(name, STEP) for name in channels])
     alone = np.eye(len(channels), dtype=np.float32)
     rows = []
     for triplet in TRIPLETS:

@@ -1,5 +1,8 @@
 from datetime import datetime, timedelta
 
+from PySide6.QtWidgets import QMessageBox
+
+from subscalp import open_review
 from subscalp.core.event import Event
 from subscalp.gui.patient.files.set_start import SetStartDialog
 from subscalp.gui.patient.files.study_details import StudyDialog
@@ -51,3 +54,21 @@ def test_each_undecided_file_is_kept_placed_or_dismissed_in_the_studys_details(l
         details.ok.click()
     opened = driver.session.study
     assert (len(opened.files), opened.undecided, len(opened.dismissed)) == (5, (), 1)
+
+
+def test_an_archived_file_is_listed_and_can_be_forgotten(launch, qtbot, tmp_path):
+    old = write_edf(tmp_path / "study/a.edf", 20)
+    write_edf(tmp_path / "study/b.edf", 20, start=START + timedelta(days=1), seed=1)
+    with open_review(old.parent) as review:
+        review.add(Event(onset_s=5, duration_s=2))
+    old.unlink()
+    driver = launch(old.parent)
+    driver.window.action_set["study_info"].trigger()
+    details = driver.dialog(StudyDialog)
+    assert (details.archive.topLevelItem(0).text(2), driver.session.study.recorded_s) == ("a.edf", 40)
+    details.archive.selectAll()
+    details.forget.click()
+    [confirm] = (button for button in driver.dialog(QMessageBox).buttons() if button.text() == "Forget")
+    with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
+        confirm.click()
+    assert driver.session.study.recorded_s == 20

@@ -166,3 +166,18 @@ def test_the_count_is_provisional_until_the_file_is_decided_and_its_cautions_nam
     assert caution.startswith("Undecided: 1 file that could change the count (clock unset or wrong).")
     files(folder, "--dismiss", "V2")
     assert counted() == (False, ["Dismissed by a reviewer, and not counted: 1 file (clock unset or wrong)."])
+
+
+def test_a_seizure_in_a_dismissed_file_is_withheld_and_not_moved_onto_the_other_file(folder):
+    path = write(folder / "V2/odd.edf", start=START + timedelta(seconds=20))
+
+    def seizures():
+        with Review(open_study(folder)) as review:
+            return [event.onset_s for event in count_seizures(review).seizures], len(review.warnings)
+
+    with Review(open_study(folder)) as review:
+        review.add(Event(onset_s=65, duration_s=20))
+    files(folder, "--dismiss", path)
+    assert seizures() == ([], 1)
+    files(folder, "--undo", path)
+    assert seizures() == ([65], 0)

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from subscalp.core.errors import RecordingError
+from subscalp.core.folders import user_folder
 from subscalp.recordings.delivery.flagged import Cause, Choice, Decision, FlaggedFile, flag
 from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after, private_notice
 from subscalp.recordings.patient import Patient
-from subscalp.recordings.source_file import SourceFile
+from subscalp.recordings.source_file import SourceFile, stamp_of
 
 
 def _parse(entry: dict[str, Any]) -> Decision:
@@ -50,6 +52,13 @@ class Decisions:
         keeping = [each for each in standing if each.choice is Choice.KEEP]
         latest = max(keeping, key=lambda each: entry_time(each.decided_at), default=None)
         return replace(source, patient=latest.patient, is_reassigned=True) if latest else source
+
+
+def private_stamp() -> tuple[int, int] | None:
+    """Changes with the user's decisions on files in read-only folders."""
+    with suppress(OSError):
+        return stamp_of([user_folder() / SIDECAR.name])
+    return None
 
 
 def decide(files: Sequence[FlaggedFile], choice: Choice | None, patient: Patient, reviewer: str) -> list[str]:

@@ -67,7 +67,8 @@ class FlaggedFile:
     cause: Cause
     reason: str
     key: str = ""
-    file_key: str = ""  # `SourceFile.key`, if it could be read
+    file_key: str = ""  # from here on as `SourceFile` has them, if it could be read
+    span_s: float = 0.0
     patient_id: str | None = None
     decision: Decision | None = None
 
@@ -90,6 +91,11 @@ class FlaggedFile:
         return self.choice is Choice.KEEP or (
             self.is_undecided and self.cause in (Cause.CUT_SHORT, Cause.CLASH)
         )
+
+    @property
+    def is_disowned(self) -> bool:
+        """Whether what was reviewed in it must not count either."""
+        return self.choice is Choice.DISMISS or (self.cause is Cause.OTHER_PATIENT and not self.in_use)
 
     @property
     def for_its_start(self) -> bool:
@@ -128,7 +134,7 @@ def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
     """Whose a file is outlasts renaming. For the other causes its name tells apart files that begin alike."""
     content = source.key.partition("+")[0]
     key = content if cause is Cause.OTHER_PATIENT else digest(source.path.name, content)
-    return FlaggedFile(source.path, cause, reason, key, source.key, source.patient.id)
+    return FlaggedFile(source.path, cause, reason, key, content, source.span_s, source.patient.id)
 
 
 def flag_unreadable(path: Path, reason: str) -> FlaggedFile:

@@ -63,15 +63,14 @@ def select(
 
     def dismissed_for_clash(source: SourceFile) -> FlaggedFile | None:
         file = flag(source, Cause.CLASH, "it claims the same time as another file")
-        return file if decisions and decisions.applied_to(file, patient).choice is Choice.DISMISS else None
+        return file if decisions.applied_to(file, patient).choice is Choice.DISMISS else None
 
     sources = apply(_clip)
     sources = apply(lambda source: of_other_patient(source, patient))
     for rule in (_other_channels, _unset_clocks, _distant_dates):
         sources = apply(rule(sources))
     sources = apply(_cut_short)
-    sources = apply(dismissed_for_clash)
-    return sources, flagged
+    return apply(dismissed_for_clash) if decisions else sources, flagged
 
 
 def of_other_patient(source: SourceFile, patient: Patient) -> FlaggedFile | None:

@@ -99,7 +99,7 @@ def describe(path: Path) -> SourceFile:
             is_cut_short=is_unwritten or header.missing_s > _LOST_AT_A_STOP_S,
         )
         if _may_change_its_offset(source):
-            notes = _all_notes(file, header, path)
+            notes = _all_annotations(file, header, path)
             return replace(source, offset_changes=_offset_changes(notes, source.utc_offset_s))
     return source
 
@@ -131,7 +131,7 @@ def read_annotations(path: Path) -> AnnotatedFile:
     """Every note in a recording or an event list. This is a pass over the whole file."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
-        notes = _all_notes(file, header, path)
+        notes = _all_annotations(file, header, path)
         start = header.start and header.start + timedelta(seconds=_first_sample_s(file, header))
     if start and (offset_s := stated_utc_offset_s(notes)) is not None:
         start = start.replace(tzinfo=timezone(timedelta(seconds=offset_s)))
@@ -140,7 +140,7 @@ def read_annotations(path: Path) -> AnnotatedFile:
         notes += presses(source, read_samples)
     return AnnotatedFile(
         start=start,
-        patient_id=header.patient.id,
+        patient_id=header.patient_code or None,
         duration_s=source.span_s if source else 0.0,
         annotations=tuple(sorted(notes, key=lambda note: note.onset_s)),
     )
@@ -168,7 +168,7 @@ def _first_sample_s(file: BinaryIO, header: EdfHeader) -> float:
     return first_s if header.is_recording or 0 <= first_s < 1 else 0.0
 
 
-def _all_notes(file: BinaryIO, header: EdfHeader, path: Path) -> list[Annotation]:
+def _all_annotations(file: BinaryIO, header: EdfHeader, path: Path) -> list[Annotation]:
     """Timed from the first sample."""
     layout = header.layout
     blocks = _blocks(file, layout, range(header.records if layout.annotation_columns else 0), path)

@@ -51,6 +51,7 @@ class EdfHeader:
     """`start` is to the whole second; `records` counts those that the file really holds."""
 
     patient: Patient
+    patient_code: str  # as it is written, so it may be a name
     recording: str
     start: datetime | None
     key_start: datetime | None  # by the short date alone, from which the keys in review stores are made
@@ -118,8 +119,10 @@ def _parse(fixed: bytes, file: BinaryIO, size: int) -> EdfHeader:
         for channel in channels
         if not channel.calibrated
     ]
+    patient, patient_code = _patient(_text(fixed[8:88]))
     return EdfHeader(
-        patient=_patient(_text(fixed[8:88])),
+        patient=patient,
+        patient_code=patient_code if patient.code else "",
         recording=_text(fixed[88:168]),
         start=start,
         key_start=_short_start(fixed),
@@ -254,14 +257,14 @@ def _short_start(fixed: bytes) -> datetime | None:
     return start if 1800 <= year <= 2300 else None
 
 
-def _patient(field: str) -> Patient:
+def _patient(field: str) -> tuple[Patient, str]:
     """EDF+ has the code, sex, birth date and name, each `X` if unknown. Plain EDF has free text."""
     words = field.split()
     if len(words) >= 4 and words[1].upper() in ("M", "F", "X"):
         code, sex, birth, name = words[:4]
-        return identify(code, name, date_readings(birth).get("dmy"), sex)
+        return identify(code, name, date_readings(birth).get("dmy"), sex), code
     known = [word for word in words if word.upper() != "X"]
-    return identify(code=known[0]) if len(known) == 1 else identify(name=field)
+    return (identify(code=known[0]), known[0]) if len(known) == 1 else (identify(name=field), "")
 
 
 def _text(raw: bytes) -> str:

@@ -1,4 +1,4 @@
-"""The notes in a study's files, on the study's timeline."""
+"""The annotations in a study's files, on the study's timeline."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,10 +11,10 @@ from subscalp.recordings.source_file import Annotation, SourceFile
 from subscalp.recordings.timeline.timeline import Timeline
 
 
-def notes_by_file(
+def annotations_by_file(
     study: Path, sources: Sequence[SourceFile], timeline: Timeline
 ) -> Iterator[list[Annotation]]:
-    """Each file's notes, but for those that an overlapping file gave already. Files are scanned only once."""
+    """Each file's, but for those that an overlapping file gave already. Files are scanned only once."""
     index = FileIndex(study, "notes")
     given: set[tuple[float, str]] = set()
     finished = False

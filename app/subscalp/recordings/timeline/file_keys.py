@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from subscalp.recordings.source_file import SourceFile
 from subscalp.recordings.timeline.released_keys import released_keys
-from subscalp.recordings.timeline.timeline import Timeline, deep_key
+from subscalp.recordings.timeline.timeline import Timeline, long_key
 
 
 class FileKeys:
@@ -28,7 +28,7 @@ class FileKeys:
         found: dict[str, str] = {}
         for source in (source for source in self._longest_by_key.values() if not source.is_archived):
             keys = released_keys(source)
-            ending = deep_key(source).partition("+")[2] if keys else ""
+            ending = long_key(source).partition("+")[2] if keys else ""
             for key in keys:
                 found.setdefault(key, source.key)
                 found[f"{key}+{ending}"] = source.key

@@ -24,7 +24,7 @@ from subscalp.recordings.delivery.flagged import Cause, flag
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.source_file import GaplessRun, SourceFile
 from subscalp.recordings.timeline.overlaps import align
-from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment, deep_key
+from subscalp.recordings.timeline.timeline import Timeline, TimelineSegment, long_key
 
 _ABUTTING_S = 0.01  # Start times are often rounded to the millisecond, or to a sample.
 _ROUNDING_S = 1.0  # Plain EDF rounds them to the second.
@@ -51,13 +51,13 @@ class _Claim:
 
 def lay_out(sources: list[SourceFile], index: FileIndex, archived: Sequence[SourceFile] = ()) -> Timeline:
     """Place every run of every file. `archived` files have no samples to compare, so none may be a copy."""
-    builder, sources = _Builder(index), [*sources, *archived]
+    builder, sources = _TimelineBuilder(index), [*sources, *archived]
     for claim in builder.claims(sources):
         builder.place(claim)
     return builder.finish(sources)
 
 
-class _Builder:
+class _TimelineBuilder:
     def __init__(self, index: FileIndex) -> None:
         self._index = index
         self._timeline = Timeline()
@@ -67,7 +67,7 @@ class _Builder:
         self._clashes: dict[Path, tuple[SourceFile, SourceFile]] = {}
 
     def claims(self, sources: list[SourceFile]) -> list[_Claim]:
-        sources = self._told_apart(sources)
+        sources = self._with_distinct_keys(sources)
         starts = _starts(sources)
         first = min(starts)
         claims = []
@@ -81,12 +81,12 @@ class _Builder:
                     claims.append(_Claim(source, run, run_start, onset_s, clock_known))
         return sorted(claims, key=lambda claim: claim.onset_s)
 
-    def _told_apart(self, sources: list[SourceFile]) -> list[SourceFile]:
+    def _with_distinct_keys(self, sources: list[SourceFile]) -> list[SourceFile]:
         """Files that share a key need longer ones once one of them has been given another start."""
         corrected = {source.key: source.start for source in sources if source.start_is_corrected}
         shared = {s.key for s in sources if s.key in corrected and s.start != corrected[s.key]}
         self._timeline.lookalikes |= bool(shared)
-        return [replace(s, key=deep_key(s)) if s.key in shared else s for s in sources]
+        return [replace(s, key=long_key(s)) if s.key in shared else s for s in sources]
 
     def _order(self, group: list[SourceFile]) -> list[tuple[SourceFile, float, bool]]:
         """Give each of the files with one start its delay, and whether its clock times are real.
@@ -114,7 +114,7 @@ class _Builder:
             best = _best_first(family)
             alike = keys.count(family[0].key) > 1
             self._timeline.lookalikes |= alike
-            queued += [(replace(s, key=deep_key(s)) if alike else s, delay_s, not delay_s) for s in best]
+            queued += [(replace(s, key=long_key(s)) if alike else s, delay_s, not delay_s) for s in best]
             if delay_s:
                 self._warn(
                     family[0],

@@ -60,19 +60,19 @@ class Timeline:
         return study_s + offset_s - file_s
 
     def key_now(self, key: str) -> str | None:
-        """Today's key for a stored one. A key is longer while another file begins alike: see `deep_key`."""
+        """Today's key for a stored one. A key is longer while another file begins alike: see `long_key`."""
         short, _, long = key.partition("+")
         if not long and not self.lookalikes:
             return None
         sources = (*(segment.source for segment in self.segments), *(self.copies if long else ()))
         alike = {s.path: s for s in sources if s.key.startswith(short) and not s.is_archived}.values()
         if long:
-            return next((short for s in alike if s.key == short and deep_key(s) == key), None)
+            return next((short for s in alike if s.key == short and long_key(s) == key), None)
         # The short key was given out when only one of them was here: the one that came first.
         return min(alike, key=lambda source: source.modified_ns).key if alike else None
 
 
-def deep_key(source: SourceFile) -> str:
+def long_key(source: SourceFile) -> str:
     """A longer key, which tells apart files that state the same start and begin with the same samples."""
     # The keys in review stores were made with the pauses of every format but EDF closed.
     run = source.runs[0] if source.layout else GaplessRun(0.0, 0.0, source.recorded_s)

@@ -26,8 +26,8 @@ class RecordingHistory:
         outlines = {key: _unpack(entry) for key, entry in self._stored.items()}
         self._void = {
             key
-            for key, outline in outlines.items()
-            if key in rewritten or (not at_hand.has_file(key) and is_disowned(key, outline, at_hand))
+            for key in outlines
+            if key in rewritten or (not at_hand.has_file(key) and is_disowned(key, at_hand))
         }
         self.study = with_archived(study, {k: each for k, each in outlines.items() if k not in self._void})
         self.is_saved = not can_have_archive(at_hand)

@@ -237,6 +237,8 @@ class Ledger:
     def _locate(self, stored: Sequence[Any], kind: str = "") -> float | None:
         """A diary entry keeps its clock time, even if later files show that the clocks changed before it."""
         anchor = Anchor(*stored)
+        if kind != DIARY and self._study.disowns(anchor):
+            return None
         time_s = self._anchors.locate(anchor)
         if kind != DIARY or time_s is None or not anchor.clock or not (now := self._study.clock(time_s)):
             return time_s

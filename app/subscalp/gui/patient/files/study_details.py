@@ -3,13 +3,24 @@
 from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QPlainTextEdit,
+    QPushButton,
+    QTabWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
+from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted, duration_text
 from subscalp.gui.patient.files.flagged_files import FlaggedFiles
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, label, tooltip
 from subscalp.gui.widgets.form import FormDialog
+from subscalp.gui.widgets.prompts import ask, show_error
+from subscalp.recordings.study import RecordingFile, Study
 from subscalp.recordings.time_text import moment_text, time_text
 
 
@@ -24,6 +35,13 @@ def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:
         table.resizeColumnToContents(column)
         table.setColumnWidth(column, table.columnWidth(column) + 16)
     return table
+
+
+def _files_table(study: Study, files: Sequence[RecordingFile]) -> QTreeWidget:
+    rows = (
+        (moment_text(study, f.onset_s), duration_text(f.duration_s), study.short_name(f.path)) for f in files
+    )
+    return _table(("Start", "Length", "File"), rows)
 
 
 class StudyDialog(FormDialog):
@@ -57,11 +75,11 @@ class StudyDialog(FormDialog):
             notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
             notes.setPlainText("\n\n".join(warnings))
             self.tabs.addTab(notes, f"Warnings ({len(warnings)})")
-        files = [
-            (moment_text(study, f.onset_s), duration_text(f.duration_s), study.short_name(f.path))
-            for f in study.files
-        ]
-        self.tabs.addTab(_table(("Start", "Length", "File"), files), f"Files ({len(files)})")
+        self.tabs.addTab(_files_table(study, study.files), f"Files ({len(study.files)})")
+        self._review, self._has_forgotten = review, False
+        self._archived = [file for file in study.all_files if not study.has_file(file.key)]
+        if self._archived:
+            self.tabs.addTab(self._archive_page(), f"Archived ({len(self._archived)})")
         gaps = [(moment_text(study, gap.onset_s), duration_text(gap.duration_s)) for gap in study.gaps]
         self.tabs.addTab(_table(("From", "Not recorded for"), gaps), f"Gaps ({len(gaps)})")
         channels = [
@@ -71,3 +89,42 @@ class StudyDialog(FormDialog):
         self.tabs.addTab(_table(("Channel", "Rate", "Unit"), channels), f"Channels ({len(channels)})")
         self.form.addRow(self.tabs)
         self.fit(920, 620)
+
+    @property
+    def has_changed(self) -> bool:
+        """Whether the study must be opened again."""
+        return self.flagged.has_changed or self._has_forgotten
+
+    def _archive_page(self) -> QWidget:
+        self.archive = _files_table(self._review.study, self._archived)
+        self.archive.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.forget = QPushButton("&Forget: it never belonged…", autoDefault=False)
+        self.forget.setEnabled(False)
+        self.forget.clicked.connect(self._ask_to_forget)
+        self.archive.itemSelectionChanged.connect(
+            lambda: self.forget.setEnabled(bool(self.archive.selectedItems()))
+        )
+        layout = QVBoxLayout(page := QWidget())
+        layout.addWidget(
+            label("These files have left the folder. What was reviewed in them still counts.", wrap=True)
+        )
+        layout.addWidget(self.archive, 1)
+        layout.addWidget(self.forget, alignment=Qt.AlignmentFlag.AlignLeft)
+        return page
+
+    def _ask_to_forget(self) -> None:
+        files = [self._archived[index.row()] for index in self.archive.selectionModel().selectedRows()]
+
+        def forget() -> None:
+            try:
+                self._review.forget_archived(files)
+            except SubscalpError as error:
+                show_error(self, str(error))
+            else:
+                self._has_forgotten = True
+                self.accept()
+
+        question = (
+            f"Forget {counted(len(files), 'archived file')}? What was reviewed there is no longer counted."
+        )
+        ask(self, question, "Forget", forget)

@@ -55,7 +55,7 @@ def show_details(workspace: Workspace) -> None:
     from subscalp.gui.patient.files.study_details import StudyDialog
 
     dialog = StudyDialog(workspace, workspace.session)
-    dialog.finished.connect(lambda: reload(workspace) if dialog.flagged.has_changed else None)
+    dialog.finished.connect(lambda: reload(workspace) if dialog.has_changed else None)
     present(dialog)
 
 
