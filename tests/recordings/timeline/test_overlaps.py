@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import soxr
 from scipy import signal
 
 from subscalp.recordings.opening import open_study
@@ -86,3 +87,25 @@ def test_a_file_that_has_lost_its_end_does_not_displace_the_whole_one(tmp_path):
     write_edf(tmp_path / "a.edf", np.hstack([whole[:, : 280 * 128], np.zeros((2, 20 * 128))]))
     write_edf(tmp_path / "b.edf", whole)
     assert tmp_path / "b.edf" in [file.path for file in open_study(tmp_path).files]
+
+
+@pytest.mark.parametrize("shared_s", [0.02, 0.5, 3])
+def test_an_overlap_too_short_to_compare_loses_nothing(tmp_path, shared_s):
+    write_edf(tmp_path / "a.edf", 30)
+    write_edf(tmp_path / "b.edf", 30, rate_hz=32, seed=1, start=START + timedelta(seconds=30 - shared_s))
+    study = open_study(tmp_path)
+    assert (study.recorded_s, study.undecided) == (60, ())
+
+
+def test_real_seizures_that_come_again_filtered_and_resampled_count_once(example_study):
+    before = open_study(example_study)
+    for number, file in enumerate(before.files):
+        pieces = before.read_many(["D-C", "P-C"], file.onset_s, file.onset_s + file.duration_s)
+        again = soxr.resample(np.array([each[0].samples for each in pieces]).T, pieces[0][0].rate_hz, 128).T
+        options = {"patient": "DEMO01", "utc_offset_h": file.start.utcoffset().seconds // 3600}
+        start = file.start.replace(tzinfo=None, microsecond=0)
+        write_edf(
+            example_study / f"V3/{number}.edf", causal("bandpass", (1, 30))(again), start=start, **options
+        )
+    after = open_study(example_study)
+    assert (after.files, after.undecided) == (before.files, ())
