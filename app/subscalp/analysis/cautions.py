@@ -7,6 +7,7 @@ from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import as_spans, intersection, total_s
 from subscalp.core.wording import counted, duration_text, no_baseline_text, share
+from subscalp.detection.discovery import detector_title
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.time_text import when_text
 from subscalp.review.coverage import Searcher
@@ -79,7 +80,7 @@ def _on_analysis(summary: Summary) -> Iterator[str]:
         yield "Parts of the EEG were analysed by different detectors, which can change the count."
     if summary.withheld:
         raised = "; ".join(
-            f"{each.name} from {each.model_threshold:.2g} to {each.threshold:.2g}"
+            f"{detector_title(each.name)} from {each.model_threshold:.2g} to {each.threshold:.2g}"
             for each in summary.coverage
             if each.searcher is Searcher.DETECTOR and each.is_raised
         )

@@ -172,7 +172,12 @@ class Study:
         """The files that could change the count, and so hold it provisional."""
         self.dismissed = tuple(file for file in self.flagged if file.choice is Choice.DISMISS)
         self._disowned_s = {file.file_key: file.span_s for file in self.left_out if file.is_disowned}
-        self.warnings = tuple(dict.fromkeys((*delivery.warnings, *self._warnings())))
+        self.reading_warnings = tuple(dict.fromkeys(self._reading_warnings()))
+        """Those about the files in use. The others may name another patient's files."""
+        left_out = (self.left_out_text(file) for file in self.left_out if not file.choice)
+        # The other patients come last, where a long list of files left out does not hide them.
+        warnings = *delivery.warnings, *left_out, *self.reading_warnings, self.several_patients
+        self.warnings = tuple(dict.fromkeys(filter(None, warnings)))
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.files)} files, {self.recorded_s:.0f} s recorded>"
@@ -404,17 +409,14 @@ class Study:
         start = self.clock(onset_s)
         return RecordingFile(source.path, source.key, onset_s, duration_s, start, source.start_in_header)
 
-    def _warnings(self) -> Iterator[str]:
+    def _reading_warnings(self) -> Iterator[str]:
         name = self.short_name
-        yield from (self.left_out_text(file) for file in self.left_out if not file.choice)
         yield from (f"{name(s.path)}: {text}." for s in self._sources for text in s.warnings)
         yield from (f"{name(path)}: {text}." for path, text in self.timeline.warnings)
         if self.start and is_default_date(self.start):
             yield f"The study is dated {self.start:%B %Y}: the recorder's clock may not have been set."
         if len(self._channel_sets.distinct) > 1:
             yield "The files differ in their channels or rates. A channel is blank where a file lacks it."
-        if self.several_patients:  # last, where a long list of files left out does not hide it
-            yield self.several_patients
 
 
 def _onset_s(file: RecordingFile) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from subscalp.analysis.statistics.agreement import compare_reviewers
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.intervals import intersection, overlapping, total_s
 from subscalp.core.wording import counted, share
@@ -38,21 +37,12 @@ class Provenance:
 
     detectors: tuple[str, ...]
     lists: tuple[str, ...]
-    agreement: str
     second_look: str
     looks_waiting: int
     diary: str
 
 
 def provenance_of(review: Review, summary: Summary) -> Provenance:
-    overall = compare_reviewers(summary.verdicts).overall
-    agreement = ""
-    if overall.events:
-        agreement = (
-            f"Reviewers agreed on {overall.unanimous:,} of the "
-            f"{counted(overall.events, 'event')} that several judged"
-        )
-        agreement += "." if overall.kappa is None else f" (kappa {overall.kappa:.2f}, {overall.strength})."
     ids = {event.id for event in summary.events}
     detectors = [_detector_text(each, seconds, summary) for each, seconds in summary.detector_shares.items()]
     # A verdict outlives the run that proposed its event.
@@ -64,7 +54,6 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
     return Provenance(
         detectors=tuple(detectors),
         lists=_list_texts(summary),
-        agreement=agreement,
         second_look=checks_text(review, summary),
         looks_waiting=len(second_look_in(review, summary).waiting),
         diary=diary_text(summary),

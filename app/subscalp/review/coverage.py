@@ -9,6 +9,7 @@ import numpy as np
 from subscalp.core.event import SECOND_LOOK, Event, Origin
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
 from subscalp.core.span_index import Span, SpanIndex
+from subscalp.detection.discovery import detector_title
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.lists.export_columns import file_at
 from subscalp.recordings.study import Anchor, Study
@@ -50,7 +51,7 @@ class Coverage:
     def title(self) -> str:
         if self.searcher in (Searcher.LIST, Searcher.MARKS):
             return self.name
-        return f"{self.name}, version {self.version or 'unknown'}"
+        return f"{detector_title(self.name)}, version {self.version or 'unknown'}"
 
 
 def analysable(detected: StoredDetections, parts: Iterable[AnalysedPart]) -> Spans:

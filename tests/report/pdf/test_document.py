@@ -48,7 +48,7 @@ def test_the_example_study_is_reported_at_its_clock_times(example_study, shared)
     assert "too little for a seizure rate" in text
     assert "per recorded day" not in text
     assert "Not tested Circadian locking" in text
-    assert "a duplicate" in text
+    assert "as copies or as holding no EEG: 2 files" in text
     for line in (shared / "subscalp-study.expected.tsv").read_text().splitlines()[1:]:
         _, start, _, onset_s, _ = line.split("\t")
         clock = datetime.fromisoformat(start) + timedelta(seconds=float(onset_s))

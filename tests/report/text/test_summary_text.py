@@ -268,7 +268,7 @@ def test_a_comparison_names_each_source_and_mentions_only_a_real_loss():
         return comparison_text(compared(events, lists))
 
     assert "Like with like" not in text(19.5, STEADY[:19])
-    assert "those from a.csv or b.csv, in the 24 hours" in text(19.4, STEADY[:19])
+    assert "those from an imported list, in the 24 hours" in text(19.4, STEADY[:19])
     assert "Like with like" not in text(19.4, [*STEADY, event(1, 1, verdict=Verdict.UNREVIEWED)])
 
 

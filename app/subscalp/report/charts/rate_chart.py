@@ -91,7 +91,9 @@ class RateChart:
         accepted = [self._height(each, each.seizures) for each in self.figures]
         possible = [self._height(each, each.seizures + each.undecided) for each in self.figures]
         highest = max(possible + [period.per_usable_day or 0 for period in periods])
-        scale_from_zero(axes, highest * (1.45 if comparison else 1.18), integer=self.counts)
+        highest *= 1.45 if comparison else 1.18
+        # With a top of 1, the ground of an unanalysed day would read as one seizure.
+        scale_from_zero(axes, max(highest, 2) if self.counts else highest, integer=self.counts)
         self._draw_unanalysed(axes)
         self._draw_guides(axes)
         self._bars(axes, accepted, possible, "none", theme.unreviewed)
@@ -157,7 +159,7 @@ class RateChart:
         """A pale ground, since a grey bar would read as many seizures."""
         for first, stop, _ in self._runs([each.not_analysed_s for each in self.figures]):
             axes.axvspan(first, stop, color=self.chart.theme.grid, linewidth=0)
-            axes.hlines(axes.get_ylim()[1], first, stop, self.chart.theme.recorded, linewidth=4)
+            axes.hlines(0.2 * LINE * _per_point(axes), first, stop, self.chart.theme.recorded, linewidth=4.5)
 
     def _draw_states(self, axes: "Axes") -> None:
         """A symbol at the foot of each step that has no bar to speak for it."""

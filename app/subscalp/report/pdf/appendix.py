@@ -10,6 +10,7 @@ from subscalp.analysis.statistics.rhythms import Tested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.wording import counted, duration_text
+from subscalp.detection.discovery import detector_title
 from subscalp.report.content import ReportContent
 from subscalp.report.pdf import markup
 from subscalp.report.pdf.flow import Flow
@@ -119,16 +120,15 @@ class Appendix:
         channels = [f"{channel.name} ({channel.rate_hz:.6g} Hz)" for channel in study.channels]
         provenance = self.content.provenance
         rows = [
-            ("Study", f"{study.name}, {counted(len(study.files), 'file')}"),
+            ("Study", counted(len(study.all_files), "file")),
             ("Channels", ", ".join(channels) if len(channels) <= 4 else counted(len(channels), "signal")),
             ("Detector", "\n".join(provenance.detectors) or "None has run"),
         ]
         if provenance.lists:
-            rows.append(("Imported", "\n".join(provenance.lists)))
-        if warnings := list(study.warnings[:MOST_WARNINGS]):
-            if more := len(study.warnings) - len(warnings):
-                warnings.append(f"And {more:,} more: see subscalp info.")
-            rows.append(("Files", "\n".join(warnings)))
+            named = self.content.options.names_patient
+            rows.append(("Imported", "\n".join(provenance.lists) if named else "Event lists, not named here"))
+        if study.reading_warnings:
+            rows.append(("Files", self._reading_warnings()))
         if said := remarks(summary):
             rows.append(("Remarks", "\n".join(said)))
         tested = [isinstance(t, Tested) for t in (summary.circadian, summary.cycles, summary.clustering)]
@@ -147,6 +147,13 @@ class Appendix:
         self.flow.heading("Sources and methods", 10)
         self.flow.add(markup.table(NAMED, rows, "compact"))
 
+    def _reading_warnings(self) -> str:
+        """They name the patient's files, and so perhaps the patient."""
+        warnings = self.summary.study.reading_warnings
+        shown = warnings[:MOST_WARNINGS] if self.content.options.names_patient else ()
+        rest = f"Not printed: {counted(len(warnings) - len(shown), 'warning')}. Study details lists all."
+        return "\n".join([*shown, rest] if len(shown) < len(warnings) else shown)
+
     def _signature(self) -> None:
         flow, signature = self.flow, self.content.signature
         flow.space(0.8)
@@ -164,5 +171,5 @@ def _duration(event: Event) -> str:
 
 def _finder(event: Event) -> str:
     if event.origin == Origin.DETECTOR:
-        return event.detector
+        return detector_title(event.detector)
     return "Reviewer" if event.origin == Origin.REVIEWER else "Imported"

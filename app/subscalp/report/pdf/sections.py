@@ -80,7 +80,6 @@ class Sections:
             *findings_left,
             ("Patient's reports", provenance.diary),
             ("Second look", provenance.second_look),
-            ("Agreement", provenance.agreement),
         ]
         if rows := [row for row in rows if row[1]]:
             self.flow.heading("Further findings")

@@ -12,6 +12,7 @@ from subscalp.core.intervals import HOUR_S
 from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.time_text import time_text
 from subscalp.report.text.summary_text import MINUTE_PATTERN, Row, analysed_share, number
+from subscalp.review.coverage import Searcher
 from subscalp.treatments.treatment import TreatmentKind
 
 _MOST_CHANGES = 4
@@ -122,7 +123,9 @@ def _basis_text(like: LikeForLike) -> str:
     ):
         return ""
     (before, after), (before_s, after_s) = like.seizures, like.seconds
-    sources = " or ".join(search.title for search in like.searches)
+    # A list's file may be named after the patient.
+    titles = ("an imported list" if each.searcher is Searcher.LIST else each.title for each in like.searches)
+    sources = " or ".join(dict.fromkeys(titles))
     return (
         f"Like with like, there were {before:,} in {duration_text(before_s)} before and {after:,} in "
         f"{duration_text(after_s)} after: those from {sources}, in the "
