@@ -15,7 +15,7 @@ from tests.detection.fakes import bursts
 from tests.recordings.builders import write_edf
 
 ROOT = Path(__file__).parents[2]
-ENTRY_POINT_GROUPS = {"subscalp.detectors", "subscalp.tuners", "subscalp.commands"}
+ENTRY_POINT_GROUPS = {"subscalp.detectors", "subscalp.declarations", "subscalp.tuners", "subscalp.commands"}
 FILE_NAMES = {"subscalp.exe"}
 
 

@@ -39,4 +39,5 @@ class Declaration(Detector):
         )
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
-        raise DetectorError(f"The detector '{self.name}' was only declared, not loaded.")
+        """It is asked only if there was nothing to analyse a moment ago."""
+        raise DetectorError(f"The study changed as '{self.name}' began. Run the command again.")
