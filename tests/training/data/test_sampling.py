@@ -43,15 +43,16 @@ def test_labels_stay_on_the_seizure_and_its_triplet_through_splicing_and_a_chang
 
 
 def test_streaming_gives_what_memory_gives(corpus):
-    streamed, held = clips_of(corpus, memory_bytes=0), clips_of(corpus)
+    streamed, held = clips_of(corpus), clips_of(corpus, memory_bytes=10**9)
+    assert all(isinstance(clip.source, np.ndarray) for clip in held)
     assert not any(isinstance(clip.source, np.ndarray) for clip in streamed)
     assert torch.equal(draw(streamed, Sampling()).signal, draw(held, Sampling()).signal)
 
 
 def test_a_damaged_cache_is_made_again(tmp_path):
-    before = clips_of(write_corpus(tmp_path, people=1))
+    before = clips_of(write_corpus(tmp_path, people=1), memory_bytes=10**9)
     next((tmp_path / "cache").iterdir()).write_bytes(b"cut short")
-    assert np.array_equal(clips_of(tmp_path)[0].source, before[0].source)
+    assert np.array_equal(clips_of(tmp_path, memory_bytes=10**9)[0].source, before[0].source)
 
 
 def test_background_is_cut_short_as_often_as_seizures_are(corpus):

@@ -5,7 +5,6 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
 import h5py
@@ -31,11 +30,6 @@ View = tuple[str, ...]
 """The one or two channels that an implant could see."""
 
 
-@lru_cache(maxsize=128)
-def _opened(path: Path, name: str) -> h5py.Dataset:
-    return h5py.File(path, "r")[name]
-
-
 @dataclass(frozen=True, eq=False)
 class Clip:
     """Gapless, band-passed microvolts. Positions are in samples."""
@@ -46,11 +40,21 @@ class Clip:
     """The case's own channels first, where it names any; then each triplet."""
     length: int
     seizures: tuple[tuple[int, int], ...]
-    source: NDArray[np.float32] | tuple[Path, str]
+    source: NDArray[np.float32] | tuple[Path, int]
+    """The samples, or the file and the byte at which they lie, a channel at a time."""
 
     def read(self, channels: Sequence[str], start: int, stop: int) -> NDArray[np.float32]:
-        samples = _opened(*self.source) if isinstance(self.source, tuple) else self.source
-        return samples[:, start:stop][[self.channels.index(name) for name in channels]]
+        rows = [self.channels.index(name) for name in channels]
+        if not isinstance(self.source, tuple):
+            return self.source[rows, start:stop]
+        # Not through HDF5, which takes 0.8 ms to open a file and 0.7 MB to keep it open.
+        path, offset = self.source
+        signal = np.empty((len(rows), max(0, min(stop, self.length) - start)), np.float32)
+        with path.open("rb") as file:
+            for row, samples in zip(rows, signal, strict=True):
+                file.seek(offset + signal.itemsize * (row * self.length + start))
+                samples[:] = np.frombuffer(file.read(samples.nbytes), np.float32)
+        return signal
 
 
 def load_clips(
@@ -72,13 +76,13 @@ def load_clips(
         with h5py.File(path, "r") as file:
             channels = tuple(json.loads(file.attrs["channels"]))
             views = tuple(map(tuple, json.loads(file.attrs["views"])))
-            for name, samples in file.items():
+            for samples in file.values():
                 length = samples.shape[1]
                 times_s = spans_of(case.seizures) - samples.attrs["onset_s"]
                 spans = np.rint(times_s * rate_hz).clip(0, length).astype(int).tolist()
                 seizures = tuple(sorted((start, stop) for start, stop in spans if start < stop))
                 memory_bytes -= samples.nbytes
-                source = samples[()] if memory_bytes >= 0 else (path, name)
+                source = samples[()] if memory_bytes >= 0 else (path, samples.id.get_offset() or 0)
                 clips.append(Clip(case, channels, views, length, seizures, source))
     return clips
 
