@@ -4,7 +4,8 @@ import pytest
 from subscalp_training.data.cache import load_clips
 from subscalp_training.data.corpus import read_corpus
 from subscalp_training.errors import TrainingError
-from subscalp_training.fit.tasks import artefact, task_class
+from subscalp_training.fit.tasks import artefact
+from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.fit.training import train_model
 from subscalp_training.recipe import read_recipe
 from tests.training.corpora import write_corpus, write_recording
