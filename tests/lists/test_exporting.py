@@ -155,6 +155,14 @@ def test_an_empty_list_is_background_only_if_nothing_waits(autumn_study, tmp_pat
     assert (row["onset"], row["eventType"], row["duration"]) == ("0.00", "bckg", row["recordingDuration"])
 
 
+@pytest.mark.parametrize("analysed_s", [0, 400])
+def test_eeg_that_was_not_analysed_is_no_background(autumn_study, tmp_path, analysed_s):
+    export_review([], autumn_study, path := tmp_path / "x.tsv", analysed_s=analysed_s)
+    export_review([], autumn_study, notes := tmp_path / "x.edf", analysed_s=analysed_s)
+    assert table(path) == []
+    assert list(mne.read_annotations(notes).description) == ["not reviewed"]
+
+
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_a_reviews_seizures_come_back_accepted(autumn_study, tmp_path, suffix):
     export_review(EVENTS, autumn_study, path := tmp_path / f"x{suffix}", analysed_s=0)
@@ -227,13 +235,15 @@ def test_one_szcore_file_for_each_recording(autumn_study, tmp_path):
         path.name: [(row["onset"], row["eventType"]) for row in table(path)] for path in exported.paths
     } == {
         "first_events.tsv": [("70.123", "sz_foc_ia")],
-        "midnight_events.tsv": [("0.00", "bckg")],
+        "midnight_events.tsv": [],
         "summer_events.tsv": [("60.00", "sz")],
         "winter_events.tsv": [],
         "last_events.tsv": [],
     }
     back = [event for path in exported.paths for event in read_events(path, autumn_study).events]
     assert spans(back) == [(event.onset_s, event.duration_s) for event in ACCEPTED]
+    settled = export_review(ACCEPTED, autumn_study, tmp_path / "out", analysed_s=1000, per_recording=True)
+    assert [row["eventType"] for row in table(settled.paths[1])] == ["bckg"]
 
 
 def test_other_libraries_read_our_edf_annotations(autumn_study, tmp_path):

@@ -20,8 +20,8 @@ class ExportStatement:
     """By an event's id, its detections, imported rows and marks, if it has several."""
     reviewed: bool = False
     """Whether the events are a review's, so that those of a plain list are its accepted seizures."""
-    undecided: Sequence[Event] = ()
-    """The proposals that are unreviewed or unsure."""
+    is_settled: bool = True
+    """Whether a list with no seizure may say that there was none."""
 
 
 def study_facts(study: Study, analysed_s: float | None) -> Facts:

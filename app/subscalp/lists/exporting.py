@@ -71,15 +71,7 @@ def _write(
     with replacing(path) as scratch:
         match suffix:
             case ".tsv":
-                write_szcore(
-                    events,
-                    scratch,
-                    study.start,
-                    study.duration_s,
-                    verdicts,
-                    reviewed=statement.reviewed,
-                    undecided=bool(statement.undecided),
-                )
+                write_szcore(events, scratch, study.start, study.duration_s, verdicts, statement)
             case ".csv":
                 write_rows(scratch, ALL_COLUMNS, records, ",")
             case ".xlsx":
@@ -101,21 +93,12 @@ def _write_per_recording(
     for event in _in_order(events):
         file = file_at(event.onset_s, study)
         by_file[file].append(replace(event, onset_s=event.onset_s - file.onset_s))
-    undecided = {file_at(event.onset_s, study) for event in statement.undecided}
     paths = _paths_for(study, folder)
     for path in paths:
         check_destination(path, study)
     for path, (file, own) in zip(paths, by_file.items(), strict=True):
         with replacing(path) as scratch:
-            write_szcore(
-                own,
-                scratch,
-                file.start,
-                file.duration_s,
-                verdicts,
-                reviewed=statement.reviewed,
-                undecided=file in undecided,
-            )
+            write_szcore(own, scratch, file.start, file.duration_s, verdicts, statement)
     return paths
 
 

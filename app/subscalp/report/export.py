@@ -20,10 +20,10 @@ def export_review(
     """With `per_recording`, `path` is a folder that gets a SzCORE file for each recording."""
     events = exported_events(summary, everything)
     warnings = cautions(summary)
-    settled = summary.analysed_s and not (summary.is_provisional or summary.judged(Verdict.UNSURE))
-    if not settled and not any(event.is_seizure for event in events):
+    statement = _statement(summary)
+    if not statement.is_settled and not any(event.is_seizure for event in events):
         warnings.insert(0, "The list holds no seizure, but that does not show that there were no seizures.")
-    paths = export_list(events, summary.study, path, _statement(summary), everything, per_recording)
+    paths = export_list(events, summary.study, path, statement, everything, per_recording)
     return ExportedList(paths, len(events), tuple(warnings))
 
 
@@ -49,6 +49,5 @@ def _statement(summary: Summary) -> ExportStatement:
     evidence = {
         id_: sources for id_, episode in summary.episodes.items() if len(sources := episode.sources()) > 1
     }
-    return ExportStatement(
-        facts, tuple(cautions(summary)), evidence, reviewed=True, undecided=summary.undecided
-    )
+    is_settled = bool(summary.analysed_s) and not (summary.is_provisional or summary.undecided)
+    return ExportStatement(facts, tuple(cautions(summary)), evidence, reviewed=True, is_settled=is_settled)

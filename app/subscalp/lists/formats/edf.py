@@ -119,7 +119,7 @@ def write_edf_list(
     start = study.start if study.start and study.start.year in _EDF_YEARS else None
     zone = [f"UTC{start:%z}"] if start and start.tzinfo else []
     accepted = [_ALL_ACCEPTED] if statement.reviewed and not verdicts else []
-    nothing = "not reviewed" if statement.undecided else BACKGROUND
+    nothing = BACKGROUND if statement.is_settled else "not reviewed"
     edfio.Edf(
         [],
         patient=edfio.Patient(code=_header_word(study.patient_id)),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.export_columns import SZCORE_COLUMNS, szcore_record
+from subscalp.lists.export_statement import ExportStatement
 from subscalp.lists.tables.delimited import write_rows
 from subscalp.recordings.study import RecordingFile
 
@@ -25,6 +26,7 @@ _SUBTYPES = {
 SZCORE_TYPES = ("sz", *(f"{parent}_{end}" for parent, ends in _SUBTYPES.items() for end in ends.split()))
 """The only seizure types that SzCORE's tools accept."""
 _BY_LOWER_CASE = {code.lower(): code for code in SZCORE_TYPES}
+_PLAIN = ExportStatement({}, ())
 
 
 def listed_type(kind: str) -> str:
@@ -41,25 +43,20 @@ def write_szcore(
     start: datetime | None,
     recording_s: float,
     verdicts: bool = False,
-    *,
-    reviewed: bool = False,
-    undecided: bool = False,
+    statement: ExportStatement = _PLAIN,
 ) -> None:
-    """Without `verdicts` the file is one for SzCORE's tools, which take every row for a seizure.
-
-    The seizures of a `reviewed` list say that they are accepted. While proposals are `undecided`, an empty
-    list has no `bckg` row, which would say that there was no seizure.
-    """
+    """Without `verdicts` the file is one for SzCORE's tools, which take every row for a seizure."""
     if not verdicts:
         seizures = (event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED)
         events = [replace(event, kind=listed_type(event.kind)) for event in seizures]
     records = [
         szcore_record(event, start, recording_s) | {"verdict": event.verdict.value} for event in events
     ]
-    if not (records or undecided):
+    if not records and statement.is_settled:
         background = Event(onset_s=0, duration_s=recording_s, kind="bckg")
         records = [szcore_record(background, start, recording_s) | {"verdict": None}]
-    write_rows(path, (*SZCORE_COLUMNS, "verdict") if verdicts or reviewed else SZCORE_COLUMNS, records, "\t")
+    columns = (*SZCORE_COLUMNS, "verdict") if verdicts or statement.reviewed else SZCORE_COLUMNS
+    write_rows(path, columns, records, "\t")
 
 
 def name_for(recording: RecordingFile) -> str:
