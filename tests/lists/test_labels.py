@@ -12,6 +12,8 @@ TYPES = {
         "Simple partial",
         "FPC",
         "Aura only",
+        "Epigastric aura",
+        "Crisis focal sin alteración de la conciencia",
     ],
     "sz_foc_ia": [
         "Focal non-motor seizure with impaired awareness",
@@ -35,8 +37,9 @@ TYPES = {
         "Focal seizure lip smacking",
     ],
     "sz_gen_m_tonicClonic": ["Generalized tonic-clonic seizure with tongue bite", "GTC with aura"],
-    "sz_uo_m_tonicClonic": ["Tonic-clonic", "Unknown onset tonic-clonic"],
-    "sz_gen": ["Myoclonic absence"],
+    "sz_uo_m_tonicClonic": ["Tonic-clonic", "Unknown onset tonic-clonic", "Aura then GTC"],
+    "sz_gen": ["Myoclonic absence", "Absence, atypical", "Generalized negative myoclonic seizure"],
+    "sz_uo": ["Unknown whether focal or generalized - impaired consciousness"],
     "sz": [
         "Seizure with aura",
         "Seizure no. 3",

@@ -38,6 +38,7 @@ def lines(text):
         "record_id,patient_id,onset|1,P01,|2,P02,|2,,80|1,,70|3,,90",
         "Patient,Onset|P02,80|,90|P01,|,70",
         "Patient ID: P02|Onset,Type|80,Seizure||Patient ID: P01|Onset,Type|70,Seizure",
+        "Patient P02|Onset,Type|80,Seizure||Patient P01|Onset,Type|70,Seizure",
         "Patient,Onset,Type|P01,70,Seizure|P02,soon,Spell",
     ],
 )
@@ -53,6 +54,14 @@ def test_only_this_patients_rows_are_read(study, sheet):
         ("Nummer,Onset|A-17,70|A-17,80|B-22,90", "--column patient=Nummer"),
         ("MRN,Onset|4711,70|4712,80", "--patient 4711 or --patient 4712"),
         ("Who,Onset|P02,70", "--other-patient"),
+        ("Patient: P02|Onset,Type|70,Seizure", "--other-patient"),
+        ("Hospital number,4711|Onset,Type|70,Seizure", "--other-patient"),
+        ("UR Number,Onset|8812345,70|7712001,80", '--column "patient=UR Number"'),
+        ("Screening No,Onset|01-001,70|01-002,80", '--column "patient=Screening No"'),
+        ("Onset,Video confirmed|70,yes|80,no", "verdict=Video confirmed"),
+        ("Onset,Review code|70,TP|80,FP|90,ask", "verdict=Review code"),
+        ("Onset,Artefact flag|70,0|80,1", "verdict=Artefact flag"),
+        ("Onset,Duration (minuuttia)|70,2", "--unit minutes"),
         ("Onset,Real|70,yes|80,no", "--column verdict=Real"),
         ("Onset,Outcome|70,fine|80,duplicate", "--column verdict=Outcome"),
         ("Onset,Status|70,Confirmed|80,Disputed", "--label Disputed=rejected"),
@@ -138,6 +147,55 @@ def test_a_calendars_empty_days_are_asked_about(study):
         imported(study, sheet, diary=True)
     events = imported(study, sheet, diary=True, labels={"*": "mark"}).events
     assert [event.kind for event in events] == ["diary", "marker"]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Onset,Duration,Unit|70,1.5,min",
+        "Onset,Duración (minutos)|70,1.5",
+        "Onset,durationMillis|70,90000",
+        "Onset,Duration|70,0 days 00:01:30",
+        "Start (Unix epoch),Duration|1709632870,90",
+    ],
+)
+def test_a_length_is_read_in_its_own_unit(study, sheet):
+    assert seizures(imported(study, lines(sheet), zone="UTC+0")) == [(70, 90)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Adjudication", "Agree|80,Disagree"),
+        ("Statut", "confirmée|80,en attente"),
+        ("Comment", "|80,Confirmed: pending"),
+        ("Comment", "|80,entered in error"),
+        ("Type", "Seizure|80,Seizure (duplicate)"),
+    ],
+)
+def test_a_row_that_speaks_against_itself_is_not_accepted(study, heading, cells):
+    events = imported(study, lines(f"Onset,{heading}|70,{cells}"), verdict=Verdict.ACCEPTED).events
+    assert [event.onset_s for event in events if event.verdict == Verdict.ACCEPTED] == [70]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Onset,Reviewed by|70,AB12|80,AB12|90,CD34",
+        "Onset,Event ID|70,1041|80,1052|90,1063",
+        "Onset,Patient awake,Provoked|70,yes,no|80,no,no|90,no,yes",
+    ],
+)
+def test_a_column_that_plainly_changes_nothing_is_not_asked_about(study, sheet):
+    assert len(seizures(imported(study, lines(sheet)))) == 3
+
+
+def test_an_answer_for_all_columns_is_kept_only_for_those_in_doubt(study):
+    first = imported(study, lines("Onset,Kesto,Tosi|70,12,yes"), more_columns={"*": "ignore"})
+    keep_answers(first.answers)
+    with pytest.raises(Question, match="verdict=Tosi") as asked:
+        imported(study, lines("Onset,Kesto,Tosi|70,12,no"))
+    assert "Kesto" not in str(asked.value)
 
 
 def test_answers_are_kept_for_those_headings_alone(study):

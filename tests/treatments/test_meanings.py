@@ -52,6 +52,8 @@ LOG = "Date,Drug,Change,Dose|@1,Keppra,start,1000 mg|"
         ("@2,Keppra,planned,2000 mg", []),
         ("@2,Keppra stopped,,", ["2: off"]),
         ("@2,Keppra,pausiert,", ["2: off"]),
+        ("@2,Keppra,discontinued due to fever,", ["2: off"]),
+        ("@2,Keppra 500 mg tabs,,stop", ["2: off"]),
         ("@2,Keppra,stopped,1000 mg|@2,Keppra,started,750 mg", ["2: 750 mg"]),
         ("@2,Keppra,started,750 mg|@2,Keppra,stopped,1000 mg", ["2: 750 mg"]),
         ("@2,Keppra,reduced,250 mg|@2,Keppra,stopped,", ["2: 250 mg", "3: off"]),
@@ -73,6 +75,10 @@ def test_a_log_of_changes(read, rows, right):
         ("Strength,Morning,Evening", "500 mg,1000,1000", "1000 twice a day (500 mg)"),
         ("Dose,08:00,20:00", "500 mg,1,2", "500 mg (1-2)"),
         ("Strength,Evening,Morning", "500 mg,2,1", "500 mg + 1000 mg"),
+        ("Dose,No. of tablets", "500 mg,2", "1000 mg"),
+        ("Dose,Notes", "500 mg,twice daily", "500 mg twice daily"),
+        ("Dose,End", "500 mg,9999-12-31", "500 mg"),
+        ("Dose,Reason for stopping", "500 mg,nil", "500 mg"),
         ("Dose,Tablets", "500 mg,2", "1000 mg"),
         ("dose_val_rx,dose_unit_rx,doses_per_24_hrs", "750,mg,2", "750 mg twice a day"),
     ],
@@ -85,6 +91,9 @@ def test_a_dose_in_several_columns(read, headings, cells, right):
     ("heading", "given", "not_given"),
     [
         ("Given", "Y", "N"),
+        ("Given?", "Y", "N"),
+        ("Reason not given", "", "seizure ended"),
+        ("Comment", "seizure stopped after 2 min", "missed"),
         ("Refused", "no", "yes"),
         ("Comment", "slept after", "patient refused"),
         ("event_txt", "Administered", "Hold Dose"),
@@ -106,6 +115,14 @@ def test_a_dose_that_was_not_given_does_not_count(read, heading, given, not_give
         (LOG + "@2,Keppra,,500 mg (stopped)", "500 mg \\(stopped\\)=stopped"),
         ("Date,Drug,Note|@1,Midazolam,spat out so not given", "not given=not-given"),
         ("Drug,Dose,Qty,Start|Keppra,500 mg,1,@1|Keppra,500 mg,2,@2", "--column tablets=Qty"),
+        (LOG + "@2,Keppra,due to stop,", "due to stop=stopped"),
+        (LOG + "@2,Keppra,,500 mg arrêté", "arrêté=stopped"),
+        (LOG + "@2,Keppra,,500 mg -> 0", "0=stopped"),
+        ("Date,Drug,Given|@1,Midazolam,x|@2,Midazolam,", "empty under Given\\)=not-given"),
+        ("Drug,Dose,Pill no,Start|Keppra,500 mg,1,@1|Keppra,500 mg,2,@2", "tablets=Pill no"),
+        ("Drug,Form,Dose,Start|Keppra,500 mg tablet,1,@1", "strength=Form"),
+        ("Name,Drug,Start|Doe,Keppra,@1|Roe,Epilim,@1", "patient=Name"),
+        ("Date,LTG,VPA (mg/l)|@1,100,60", "ignore=VPA"),
         ("Drug,Start,Verlauf|Keppra,@1,abgesetzt", "--column status=Verlauf"),
         ("Drug,Start,Koniec|Keppra,@1,@5", "--column stop=Koniec"),
         ("Date,Keppra,Newzepam (mg)|@1,500,5", "drug=Newzepam"),
@@ -117,9 +134,48 @@ def test_what_could_change_a_row_is_asked(read, sheet, option):
         read(sheet)
 
 
-def test_a_completed_administration_is_no_stop(read):
+def test_a_completed_administration_counts_for_its_day_alone(read):
     sheet = read("Date given,Drug,Dose,Status|@1,Keppra,500 mg,completed|@2,Keppra,500 mg,held")
-    assert doses(sheet) == ["1: 500 mg"]
+    assert doses(sheet) == ["1: 500 mg", "2: off"]
+
+
+def test_single_doses_make_a_course_in_which_one_missed_dose_is_no_change(read):
+    days = {1: (0, 500), 2: (500, 500), 3: (500, 0), 4: (500, 500), 5: (750, 750), 6: (750, 750), 7: (750, 0)}
+    days |= {8: (750, 0)}
+    rows = (
+        f"@{day} {hour}:00,Keppra,{dose or 500} mg,{'Given' if dose else 'Refused'}"
+        for day, both in days.items()
+        for hour, dose in zip(("08", "20"), both, strict=True)
+    )
+    sheet = read("Time,Drug,Dose,Status|" + "|".join(rows))
+    assert doses(sheet) == ["1: 500 mg twice a day", "5: 750 mg twice a day", "7: 750 mg", "9: off"]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Drug,Dose,Start,Duration (days)|Frisium,10 mg,@1,5",
+        "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5 days",
+        "Date,Drug,Dose,Status|@1,Frisium,10 mg,Taken|@6,Frisium,10 mg,Stopped",
+    ],
+)
+def test_a_course_of_five_days(read, sheet):
+    assert doses(read(sheet)) == ["1: 10 mg", "6: off"]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Drug,Start|Keppra,@1|Previous medication|Vimpat,@1",
+        "Past medications|Drug,Start|Vimpat,@1|Current medications|Keppra,@1",
+        "Drug,Start,Reason for stopping|Keppra,@1,|Vimpat,@1,dizzy",
+        "Drug,Start,Discontinued?|Keppra,@1,No|Vimpat,@1,Yes",
+    ],
+)
+def test_a_drug_that_has_ended_on_no_stated_day_does_not_go_on(read, sheet):
+    result = read(sheet)
+    assert [each.name for each in result.treatments] == ["Keppra"]
+    assert any("Vimpat has ended" in warning for warning in result.warnings)
 
 
 def test_the_answers_settle_it(read):

@@ -64,6 +64,11 @@ def may_be_seizure(label: str) -> bool:
     return not label.startswith("@") and bool({*terms_of(label)} & {*_NAMES_SEIZURE, "suspect"})
 
 
+def is_just_seizures(title: str) -> bool:
+    """As "Seizures" and "Seizure events" are."""
+    return {*terms_of(title)} - {"neutral"} == {"seizure"}
+
+
 def denies_seizure(note: str) -> bool:
     """Whether all that the note says is that its row is no seizure."""
     terms = [term for term in terms_of(note) if term not in _HARMLESS - {"aura"}]
@@ -73,7 +78,8 @@ def denies_seizure(note: str) -> bool:
 def doubts_seizure(note: str) -> bool:
     """Whether anything in the note speaks against its row's being a seizure."""
     terms = {*terms_of(note)}
-    return bool(terms & {"denied", "pending"}) or ("mark" not in terms and denies_seizure(note))
+    is_pending = "pending" in _TERMS.terms(note)  # also across a colon, as in "Confirmed: pending"
+    return is_pending or "denied" in terms or ("mark" not in terms and denies_seizure(note))
 
 
 def is_another_matter(note: str) -> bool:
@@ -145,6 +151,8 @@ def _seizure_type(head: set[str], tail: set[str]) -> str:
         features = head & _FEATURES - (_AWARENESS if tail & (_AWARENESS | {"typing", "bilateral"}) else set())
     if "aura" in head and not features and tail <= {_PAUSE, "neutral"}:
         features = {"focal", "aware"}
+    elif "aura" in head:
+        features -= {"generalised"}  # an aura comes first only where the onset is focal
     types = {frozenset(text.split()): code for code, text in vocabulary_file("labels")["types"].items()}
     narrowed = (
         features & {"bilateral"},

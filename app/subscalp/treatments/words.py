@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import takewhile
 
 from subscalp.lists.tables.values import DOSE_UNIT
 from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, vocabulary_file
@@ -9,6 +10,8 @@ from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, vocabulary_file
 _DRUGS = Vocabulary("drugs", "regular", "rescue", "forms")
 _TERMS = Vocabulary("treatments", "terms")
 MENTIONS = Vocabulary("treatments", "mentions")
+ENDS = frozenset({"stopped", "held", "completed"})
+"""The terms that end a course."""
 
 _NAME_AND_DOSE = re.compile(rf"(.*?[^\W\d][.)]?)[ ,:]+(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE)
 # A row cannot say more than one of these.
@@ -28,7 +31,9 @@ def is_rescue_drug(name: str) -> bool:
 
 def terms_in(text: str) -> set[str]:
     """The kinds and states that the text names, among any other words."""
-    return set([meaning] if (meaning := _TERMS.meaning(text)) else _TERMS.terms(text)) - {"neutral"}
+    terms = [meaning] if (meaning := _TERMS.meaning(text)) else _TERMS.terms(text)
+    said = {*takewhile(lambda term: term != "because", terms)} - {"neutral"}
+    return said or ({UNKNOWN} if "because" in terms else set())  # "due to stop" gives no reason
 
 
 def known_terms(text: str) -> set[str] | None:

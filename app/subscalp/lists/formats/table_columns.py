@@ -7,7 +7,7 @@ from itertools import filterfalse, islice
 from subscalp.core.event import MARKER
 from subscalp.core.number_spelling import is_number
 from subscalp.core.time_spelling import date_in, is_date, is_stamp
-from subscalp.lists.labels import is_another_matter, meaning_of, terms_of
+from subscalp.lists.labels import is_another_matter, is_just_seizures, meaning_of, terms_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
 from subscalp.lists.tables.table import Table
@@ -204,4 +204,4 @@ def types_seizures(table: Table, column: int) -> bool:
     heading = table.headings[column]
     if parse_heading(heading).role != "type":
         return False
-    return "seizure" in terms_of(heading) or ("seizure",) in map(terms_of, (table.sheet.name, table.title))
+    return "seizure" in terms_of(heading) or any(map(is_just_seizures, (table.sheet.name, table.title)))

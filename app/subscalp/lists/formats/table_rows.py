@@ -125,7 +125,7 @@ class RowReader:
             return [entry]
         if not text and entry.event.kind == DIARY:
             return []  # a day of the calendar with nothing written in
-        number = number_in(text.removesuffix("x") or "1")
+        number = 0 if ANSWERS.meaning(text) == "no" else number_in(text.removesuffix("x") or "1")
         if number is None or number not in range(_MOST_IN_A_ROW + 1):
             raise ValueError(f"{quoted(text)} is not a count from 0 to {_MOST_IN_A_ROW}")
         count = int(number)

@@ -94,7 +94,7 @@ class TimeReader:
         """In seconds, or in samples where the column counts those."""
         if self.in_samples("duration", text):
             return self.numerals.number(text)
-        reading = clock_reading(text)
+        reading = clock_reading(text := text.removeprefix("0 days "))  # as pandas writes it
         if reading is None or reading.elapsed_s is None:
             return self.numerals.seconds(text, self._unit_s("duration"))
         return reading.elapsed_s * self._shifts["duration"].get(text.count(":"), 1)
@@ -122,13 +122,15 @@ class TimeReader:
             stated[role] = SAMPLES if heading.in_samples else heading.unit_s
         are_numbers = any(map(is_number, starts))
         start = stated["start"] or (chosen or stated["end"] if are_numbers else None)
-        if start is None and are_numbers and parse_heading(table.heading("start")).unit_is_unclear:
+        are_counts = are_numbers and not any(map(from_unix, starts[:5]))
+        if start is None and are_counts and parse_heading(table.heading("start")).unit_is_unclear:
             start = self._unit_by_layout(starts)
         duration = stated["duration"] or chosen
         is_finer_unix = start is None and any(
             from_unix(each) and not from_unix(each, 1) for each in starts[:5]
         )
-        if duration is None and is_finer_unix and any(map(is_number, durations)):
+        is_unclear = is_finer_unix or (not start and parse_heading(table.heading("duration")).unit_is_unclear)
+        if duration is None and is_unclear and any(map(is_number, durations)):
             raise Question(f"The column {quoted(table.heading('duration'))} names no unit.", "unit", UNITS)
         if duration is None and are_numbers and start not in (None, 1.0) and any(map(is_number, durations)):
             duration = start if start in (SAMPLES, 0.001, 1e-6) else None

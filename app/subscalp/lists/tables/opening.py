@@ -9,7 +9,7 @@ from pathlib import Path
 from subscalp.core.text import encoding_of
 from subscalp.core.wording import quoted
 from subscalp.lists.import_options import ImportOptions
-from subscalp.lists.labels import terms_of
+from subscalp.lists.labels import is_just_seizures
 from subscalp.lists.questions import MAX_FILE_BYTES, Question, Unreadable, check_rows, some
 from subscalp.lists.tables.delimited import separator_of, split_rows
 from subscalp.lists.tables.headings import TableKind, find_header, is_value
@@ -81,7 +81,7 @@ def text_sheet(text: str, kind: TableKind, options: ImportOptions) -> Sheet:
     whole = Sheet("TSV" if separator == "\t" else "CSV", split_rows(text, separator), "", separator == ";")
     if not (sections := _sections(whole)):
         return whole
-    named = [each.name for each in sections if kind.name == "events" and terms_of(each.name) == ("seizure",)]
+    named = [each.name for each in sections if kind.name == "events" and is_just_seizures(each.name)]
     return _chosen(sections, kind, options.sheet or (named[0] if len(named) == 1 else None))
 
 

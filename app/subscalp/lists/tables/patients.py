@@ -11,11 +11,12 @@ from subscalp.lists.labels import meaning_of
 from subscalp.lists.questions import Question, Unreadable
 from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.table import Table
-from subscalp.lists.vocabulary import is_blank, phrase_key
+from subscalp.lists.vocabulary import Vocabulary, is_blank, phrase_key
 from subscalp.recordings.patient import identify
 from subscalp.recordings.study import Study
 
-_CODE = re.compile(r"[^\W\d]{1,6}[-_ ]?\d{2,}|\d{4,}")
+_CODE = re.compile(r"[^\W\d]{1,6}[-_ ]?\d{2,}|\d{4,}|\d{2,}-\d{3,}")
+_IDENTIFIERS = Vocabulary("headings", "identifiers")
 
 
 def keep_own_rows(table: Table, study: Study) -> None:
@@ -105,10 +106,16 @@ def _ask_about_ids(table: Table) -> None:
     records = table.roles.get("record", [])
     for column in (*records, *table.unused) if table.is_open("patient") else ():
         heading, values = table.headings[column], table.values(column)
+        terms = _IDENTIFIERS.terms(heading)
+        is_other = "other" in terms or (table.is_aside(column) and "identifier" not in terms)
+        if is_other or len(set(values)) < 2 or meaning_of(values[0]).known:
+            continue
         is_headed = {"patient", "record"} & parse_heading(heading).terms or phrase_key(heading) == "name"
         are_codes = len({*map(_shape, values)}) == 1 and _CODE.fullmatch(values[0])
         come_again = len(set(values)) < len(values) and (are_codes or phrase_key(heading) == "id")
-        if len(set(values)) > 1 and (is_headed or come_again) and not meaning_of(values[0]).known:
+        # With a row for each, only the heading shows that the codes are not the rows' own.
+        are_named = are_codes and "identifier" in terms and phrase_key(heading) not in ("id", "no", "nr")
+        if is_headed or come_again or are_named:
             table.ask_about(column, ["patient"])
 
 

@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from subscalp.lists.tables.headings import Rows
+from subscalp.lists.tables.headings import Rows, is_value
+from subscalp.lists.vocabulary import Vocabulary
 
-_PATIENT = re.compile(
-    r'^[#" \t]{0,20}(?:(?:patient(?:en)?|subject)[ _-]?(?:id|code)|mrn)"? ?[:=\t;,][ \t:=;,"]*([^\t;,"\n]*)',
-    re.IGNORECASE | re.MULTILINE,
+_HEADINGS = Vocabulary("headings", "common")
+_FIELD = re.compile(
+    r'^[#" \t]{0,20}([^\W\d][^\d:=\t;,"\n]{0,30})"?([:=\t;,]| (?=[A-Z]+-?\d))[ \t:=;,"]*([^\t;,"\n]*)',
+    re.MULTILINE,
 )
 _COMMENT = re.compile(r"#(?!\d|#|n/a|div/0|value!|ref!|name\?|num!|null!)", re.IGNORECASE)
 
@@ -31,9 +33,14 @@ def as_text(rows: Rows) -> str:
 
 
 def patient_in(title: str) -> str:
-    """The X of a line `Patient ID: X`."""
-    match = _PATIENT.search(title)
-    return match[1].strip() if match else ""
+    """The X of a line `Patient ID: X`. After a word such as `Patient`, X must look like an ID."""
+    for name, separator, value in _FIELD.findall(title):
+        is_code = re.fullmatch(r"[\w-]*\d[\w-]* *", value) and (
+            separator == ":" or " " in name or not is_value(value)
+        )
+        if _HEADINGS.meaning(name) == "patient" and (is_code or re.search("(?i)(id|code|mrn) *$", name)):
+            return str(value.strip())
+    return ""
 
 
 def is_comment(cell: str) -> bool:

@@ -18,7 +18,7 @@ def rejoin(header: list[str], rows: _Table, kind: TableKind, chosen_roles: Colle
     """Every row and column keeps its place. Cells that were joined to another become empty."""
     _join_overflow(header, rows, kind)
     _join_units_row(header, rows)
-    _join_half_days(header, rows)
+    _join_suffixes(header, rows)
     for role in ("start", "time", "end", "duration"):
         if ("start" if role == "time" else role) not in chosen_roles:
             _join_parts(header, rows, role)
@@ -42,11 +42,12 @@ def _join_units_row(header: list[str], rows: _Table) -> None:
         rows[0][:] = [""] * len(header)
 
 
-def _join_half_days(header: list[str], rows: _Table) -> None:
-    """A column of AM and PM belongs to the times before it."""
+def _join_suffixes(header: list[str], rows: _Table) -> None:
+    """A column of AM and PM, or of units of time, belongs to the values before it."""
     for column in range(1, len(header)):
         cells = {row[column].lower().replace(".", "") for row in rows} - {""}
-        if cells and cells <= {"am", "pm"}:
+        is_unit = "unit" in parse_heading(header[column], "medication").terms
+        if cells and cells <= (UNITS_S.keys() if is_unit else {"am", "pm"}):
             for row in rows:
                 if row[column - 1]:
                     row[column - 1] = f"{row[column - 1]} {row[column]}".strip()

@@ -9,12 +9,13 @@ from subscalp.core.wording import counted, quoted
 from subscalp.lists.answers import Answers, answers_key, column_choices, recall_answers
 from subscalp.lists.import_options import ALL_OTHERS, IGNORE, ImportOptions
 from subscalp.lists.questions import Question, TableLayout, Unreadable, by_cause, showing, some, word_question
-from subscalp.lists.tables.headings import Rows, TableKind, find_header, header_score, is_value
+from subscalp.lists.tables.headings import Rows, TableKind, find_header, header_score, is_value, parse_heading
 from subscalp.lists.tables.sheet import Sheet, as_text, is_comment, patient_in
 from subscalp.lists.tables.split_cells import rejoin
 from subscalp.lists.vocabulary import Vocabulary, is_blank, phrase_key
 
 _ASIDE = Vocabulary("headings", "aside")
+_TELLING = {"verdict", "count", "tablets", "dose", "strength", "frequency", "status"}
 _TOTALS = Vocabulary("cells", "totals")
 _TIME_ROLES = ("start", "start_date", "date", "time", "date_time", "sample")
 _SAMPLED_ROWS = 200
@@ -38,6 +39,7 @@ class Table:
         self.warnings = list(sheet.warnings)
         self.questions: dict[str, Question] = {}
         self._answered: dict[str, str] = {}
+        self._passed_over: list[str] = []
         self._values: dict[int, list[str]] = {}
         title_rows, first_row, header = _header(sheet.rows, kind, options)
         self.title = as_text(sheet.rows[:title_rows])
@@ -70,7 +72,10 @@ class Table:
 
     @property
     def answers(self) -> Answers:
-        return Answers(self._key, column_choices(self.options), self._answered, self.options.unit)
+        """An answer for all holds only for what was asked now, since a later table may raise other doubts."""
+        columns = dict.fromkeys((*column_choices(self.options), *self._passed_over))
+        columns.pop(f"{IGNORE}={ALL_OTHERS}", None)
+        return Answers(self._key, list(columns), self._answered, self.options.unit)
 
     @property
     def unused(self) -> list[int]:
@@ -79,7 +84,7 @@ class Table:
         numberings = [[str(number + first) for number in range(len(self.rows))] for first in (0, 1)]
         free = (column for column in range(len(self.headings)) if column not in used)
         filled = (at for at in free if self.values(at))
-        return [at for at in filled if self.values(at) not in numberings or (at and not self.rows[3:])]
+        return [at for at in filled if self.values(at) not in numberings or (at and not self.is_aside(at))]
 
     def heading(self, role: str) -> str:
         return self.headings[self.roles[role][0]] if self.roles.get(role) else ""
@@ -94,7 +99,10 @@ class Table:
 
     def is_aside(self, column: int) -> bool:
         """Whether its heading shows that it changes no row, as "Injury" and "Weight" do."""
-        return "aside" in _ASIDE.terms(self.headings[column])
+        heading = self.headings[column]
+        is_so = {"aside", f"aside_in_{self.kind.name}"} & {*_ASIDE.terms(heading)}
+        is_telling = _TELLING & parse_heading(heading, self.kind.name).terms
+        return bool(is_so and not is_telling) or _ASIDE.meaning(heading) == "aside_alone"
 
     def cell(self, row: Row, column: int) -> str:
         text = " ".join(row.cells[column].translate(_NARROW).split())
@@ -140,7 +148,9 @@ class Table:
     def ask_about(self, column: int, roles: Sequence[str]) -> None:
         """Ask whether an unused column has one of these roles."""
         name = self.headings[column]
-        if roles and self.options.more_columns.get(ALL_OTHERS) != IGNORE:
+        if roles and self.options.more_columns.get(ALL_OTHERS) == IGNORE:
+            self._passed_over.append(f"{IGNORE}={name}")
+        elif roles:
             choices = {f"{role}={name}": self.kind.roles.get(role, role.capitalize()) for role in roles}
             cause = f"The column {self._example(column)} is not used, and could change what a row means."
             choices[f"{IGNORE}={name}"] = "It changes nothing"

@@ -10,13 +10,12 @@ from subscalp.core.text import folded
 from subscalp.core.time_spelling import date_in, read_day, read_moment, zone_named
 from subscalp.core.wording import quoted
 from subscalp.lists.questions import Question, Unreadable
+from subscalp.lists.vocabulary import vocabulary_file
 
 UNITS_S = {
-    **dict.fromkeys(("us", "usec", "microsecond", "microseconds"), 1e-6),
-    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 0.001),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "secondes", "seg"), 1.0),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuten"), 60.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden"), 3600.0),
+    word.strip(): float(seconds)
+    for seconds, words in vocabulary_file("cells")["units"].items()
+    for word in words.split(",")
 }
 DOSE_UNIT = re.compile(r"(?<![a-z])(mg|mcg|[µμu]g|g|ml|ma)(?![a-z])( ?/ ?[a-z]+)*", re.IGNORECASE)
 SERIAL_DAY = re.compile(r"[345]\d{4}([.,]\d+)?")

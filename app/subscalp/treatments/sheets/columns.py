@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from subscalp.core.intervals import DAY_S
 from subscalp.core.number_spelling import is_number
 from subscalp.core.time_spelling import date_in
 from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
-from subscalp.lists.tables.table import Table
-from subscalp.lists.tables.values import DOSE_UNIT
+from subscalp.lists.tables.table import Row, Table
+from subscalp.lists.tables.values import DOSE_UNIT, UNITS_S
 from subscalp.lists.vocabulary import ANSWERS
 from subscalp.treatments.words import MENTIONS, generic_name, known_terms
 
@@ -19,6 +20,7 @@ TIMES_OF_DAY = {
     "night": "at night",
 }
 _CLOCK = re.compile(r"\d\d?([:.]\d\d(:00)?( ?[ap]m| ?uhr)?| ?[ap]m| ?uhr)", re.IGNORECASE)
+_SERUM_LEVEL = re.compile(r"/ ?m?l\b|level|serum|spiegel", re.IGNORECASE)
 _STARTS = ("start_date", "start", "date", "date_time", "time", "given")
 _RENAMED = {"end": "stop", "comment": "note", "subject": "name", "name": "item"}
 _SPEAK_AGAINST = {"stopped", "not-given", "held", "completed", "less", "more"}
@@ -37,7 +39,7 @@ def _role_of(heading: str) -> str | None:
     if re.search(r"\d", drug_in(heading)[:1]):
         return None
     if generic_name(drug_in(heading)) and not re.search(r"\d", heading):
-        return "drug"
+        return None if _SERUM_LEVEL.search(heading) else "drug"
     is_a_unit = DOSE_UNIT.search(heading) and not drug_in(heading)
     return "dose" if is_a_unit else _RENAMED.get(role or "", role)
 
@@ -85,11 +87,20 @@ def settle_columns(table: Table) -> None:
     table.assign("time", *[at for at in times if at not in table.roles.get("start", ())][:1])
     if "name" in table.roles:
         table.assign("drug")
+    if not any(course_days(table, row) for row in table.rows):
+        table.assign("duration")
     if not table.roles.keys() & {"name", "kind", "drug"}:
         raise table.which("No heading shows which column names the drug or event.", ["name"], everything)
     if "start" not in table.roles:
         with_dates = [at for at in everything if any(map(is_value, table.values(at)))]
         raise table.which("No heading shows which column has the start.", ["start"], with_dates or everything)
+
+
+def course_days(table: Table, row: Row) -> int:
+    """From "5 days", or 5 under "Duration (days)". 0 for any other length, which may be a seizure's."""
+    count, _, unit = table.text(row, "duration").lower().partition(" ")
+    unit_s = UNITS_S.get(unit) if unit else parse_heading(table.heading("duration")).unit_s
+    return int(count) if count.isdecimal() and unit_s == DAY_S else 0
 
 
 def possible_roles(table: Table, values: list[str]) -> list[str]:
@@ -129,7 +140,7 @@ def _settle_flags(table: Table) -> None:
     for column, heading in enumerate(table.headings):
         values = table.values(column)
         is_free = column in unused or _role_of(heading) in ("given", "stop")
-        if is_free and values and known_terms(heading) and all(map(ANSWERS.meaning, values)):
+        if is_free and values and known_terms(heading.rstrip("? ")) and all(map(ANSWERS.meaning, values)):
             table.assign("flag", *table.roles.get("flag", ()), column)
         elif _role_of(heading) == "given" and values and all(map(known_terms, values)):
             table.assign("status", *table.roles.get("status", ()), column)

@@ -9,6 +9,7 @@ from subscalp.lists.tables.table import Row, Table
 from subscalp.lists.tables.values import DOSE_UNIT
 from subscalp.lists.vocabulary import Vocabulary
 from subscalp.treatments.sheets.columns import TIMES_OF_DAY
+from subscalp.treatments.words import ENDS, MENTIONS, known_terms
 
 _COUNT_UNITS = Vocabulary("treatments", "counts")
 _COUNT = re.compile(r"(\d+(?:[.,]\d+)?)? ?(¼|½|¾|1/2|1/4|3/4)? ?([^\W\d]+\.?)?")
@@ -48,12 +49,13 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
         dose = _times(tablets, dose or strength) or f"{tablets} × {dose or strength}"
     elif strength and re.match(r"[\d¼½¾]", dose) and not _AMOUNT.match(dose):
         dose = (number_in(dose) is None and _times(dose, strength)) or f"{dose} ({strength})"
-    elif not _AMOUNT.match(dose):
+    elif not (_AMOUNT.match(dose) or (known_terms(dose) or set()) & ENDS):
         dose = f"{strength or tablets} {dose}".strip()
-    frequency = table.text(row, "frequency")
+    note = table.text(row, "note")
+    frequency = table.text(row, "frequency") or (note if {*MENTIONS.terms(note)} == {"schedule"} else "")
     if re.fullmatch(r"0( \D+)?", dose) or not frequency:
         return dose
-    frequency = _times_a_day(int(frequency)) if frequency.isdecimal() else frequency
+    frequency = times_a_day(int(frequency)) if frequency.isdecimal() else frequency
     return f"{dose}{';' * (frequency.count(' ') > 3 and bool(dose))} {frequency}".strip()
 
 
@@ -84,7 +86,7 @@ def _schedule(parts: Mapping[str, str], strength: str) -> str:
     doses = [amount or part for amount, part in zip(amounts, taken.values(), strict=True)]
     if len(set(doses)) != 1:
         return " + ".join(doses) + remark if doses else "0"
-    return f"{doses[0]} {_times_a_day(len(doses)) if doses[1:] else min(taken)}{remark}"
+    return f"{doses[0]} {times_a_day(len(doses)) if doses[1:] else min(taken)}{remark}"
 
 
 def _times(count_text: str, strength: str) -> str:
@@ -104,5 +106,5 @@ def _amount(text: str) -> tuple[float, str] | None:
     return None if (number := number_in(found[1])) is None else (number, found[2] + (found[3] or ""))
 
 
-def _times_a_day(count: int) -> str:
+def times_a_day(count: int) -> str:
     return {1: "once a day", 2: "twice a day"}.get(count, f"{count} times a day")

@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import pairwise
 
 from subscalp.core.errors import SubscalpError
 from subscalp.lists.labels import BACKGROUND, meaning_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.table import Row, Table
-from subscalp.treatments.sheets.columns import drug_in
+from subscalp.treatments.sheets.columns import course_days, drug_in
 from subscalp.treatments.sheets.days import SheetDays, rough_days
 from subscalp.treatments.sheets.doses import dose_text, unit_in, with_unit
 from subscalp.treatments.sheets.sequence import SheetEntry
@@ -18,12 +19,14 @@ from subscalp.treatments.treatment import LONGEST_NAME, Treatment, TreatmentKind
 from subscalp.treatments.words import generic_name, known_terms, name_and_change, name_and_dose, terms_in
 
 _DITTO = ('"', "''", "〃", "ditto", "same")
+_NO_DOSE = ("-", "--", "–", "—", "none")
 _EMPTY_MEANINGS = {STOPPED: "The drug was stopped", "given": "Its dose is unchanged"}
 
 _CARRIED = "No drug is named, so it is taken to be the one above"
 _ROUGH = "Only a month or a year is given, so a start is put on its first day and a stop on its last"
 _RESCUE = "Read as single rescue doses"
 _UNCHANGED = "A drug's cell is empty, so its dose is taken to be unchanged (0 stops it)"
+_ADMINISTERED = "Single doses of a regular drug, which is shown only for the days on which it was given"
 _NOT_GIVEN = "Left out, as not given"
 _SEIZURE = "Left out, as seizures, which are imported as events"
 
@@ -34,10 +37,12 @@ class TreatmentRows:
     def __init__(self, table: Table, days: SheetDays) -> None:
         self._table, self._days, self._statuses = table, days, Statuses(table)
         self._name_above = ""
+        self._in_past_section = known_terms(table.sheet.name) == {STOPPED} or _is_past(table.title)
         columns = map(table.values, table.roles.get("drug", ()))
         self._restates_doses = any(a == b for doses in columns for a, b in pairwise(doses))
         self._dosed: set[int] = set()
         self.entries: list[SheetEntry] = []
+        self.administered: list[Treatment] = []
         self.unreadable: list[str] = []
         self.assumed: dict[str, list[str]] = defaultdict(list)
 
@@ -45,6 +50,9 @@ class TreatmentRows:
         if row.is_overlong:
             self.unreadable.append(f"{row.where}: it has more cells than there are headings")
             return
+        first, *others = filter(None, row.cells)
+        if not others:  # it may be a section's title
+            self._in_past_section = _is_past(first)
         for name, dose, change in self._drugs(row):
             if not name and meaning_of(change).kind.startswith(("sz", BACKGROUND)):
                 self.assumed[_SEIZURE].append(row.where)
@@ -76,8 +84,9 @@ class TreatmentRows:
         name, strength = name_and_dose(written)
         name, change = (name, change) if change else name_and_change(name)
         dose = dose_text(table, row, strength)
-        if name and self._statuses.is_log and not (dose or change):  # a dash may then mean a stop
-            dose = "".join(row.cells[at] for at in table.roles.get("dose", ()) if row.cells[at] in "--–—")
+        if name and self._statuses.is_log and not (dose or change):  # "-" may then mean a stop
+            cells = (row.cells[at] for at in table.roles.get("dose", ()))
+            dose = "".join(cell for cell in cells if cell.lower() in _NO_DOSE)
         yield name, dose, change
 
     def _dose_in_column(self, row: Row, column: int) -> str:
@@ -99,13 +108,17 @@ class TreatmentRows:
             raise ValueError("it has no start or date")
         if error := re.search(r"#[A-Z/0]+[!?]", dose):
             raise ValueError(f"its dose is a spreadsheet's error, {error[0]}")
-        if known_terms(stop) == {"active"} and not re.search(r"\d", stop):
+        if "9999" in stop or (known_terms(stop) == {"active"} and not re.search(r"\d", stop)):
             stop = ""
+        if not stop and (days := course_days(self._table, row)):
+            stop = f"{self._days.start(start) + timedelta(days - 1):%Y-%m-%d}"
         dose, terms = (
             statuses.dose_and_change(name, dose, change) if name else (dose, known_terms(change) or set())
         )
         terms |= statuses.of_row(row, with_notes=bool(name) and not stop)
         kind = statuses.kind(name, dose, terms, has_stop=stop not in ("", start))
+        if self._in_past_section and kind.is_ongoing and not statuses.is_log:
+            terms.add(STOPPED)
         outcome = statuses.outcome(kind, terms)
         if outcome == "not-given":
             self.assumed[_NOT_GIVEN].append(row.where)
@@ -119,9 +132,12 @@ class TreatmentRows:
         is_step = dose and kind.is_ongoing and outcome == "given"
         sign = ("more" in terms) - ("less" in terms) if is_step else 0
         stopped_dose = dose if is_a_stop and dose != STOPPED else ""
-        self.entries.append(
-            SheetEntry(row.where, treatment, sign, bool(sign) or "changed" in terms, stopped_dose)
-        )
+        is_change = bool(sign) or "changed" in terms
+        if statuses.is_one_dose(treatment) and not is_change:
+            self.assumed[_ADMINISTERED].append(row.where)
+            self.administered.append(treatment)
+        else:
+            self.entries.append(SheetEntry(row.where, treatment, sign, is_change, stopped_dose))
 
     def _treatment(self, row: Row, kind: TreatmentKind, name: str, dose: str, stop: str) -> Treatment:
         start, time, note = (self._table.text(row, role) for role in ("start", "time", "note"))
@@ -138,6 +154,11 @@ class TreatmentRows:
             stop=self._days.stop(stop) if stop else None,
             note="; ".join(filter(None, notes)),
         )
+
+
+def _is_past(title: str) -> bool:
+    """As of "Previous medication"."""
+    return " " in title.strip() and known_terms(title) == {STOPPED}
 
 
 def _shortened(text: str) -> str:

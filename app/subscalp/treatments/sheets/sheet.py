@@ -12,6 +12,7 @@ from subscalp.lists.tables.opening import open_sheet, read_bytes
 from subscalp.lists.tables.patients import keep_own_rows
 from subscalp.lists.tables.table import Table
 from subscalp.recordings.study import Study
+from subscalp.treatments.sheets.administrations import as_courses
 from subscalp.treatments.sheets.columns import MEDICATION, possible_roles, settle_columns
 from subscalp.treatments.sheets.days import SheetDays
 from subscalp.treatments.sheets.rows import TreatmentRows
@@ -48,6 +49,8 @@ def preview_treatments(path: Path, study: Study, options: ImportOptions) -> Trea
             raise Unreadable("is a recording, not a sheet of medication.")
         table = Table(open_sheet(read_bytes(path), MEDICATION, options), MEDICATION, options)
         with showing(table.layout):
+            if "name" in table.roles:
+                table.assign("item")  # beside the drug's, a bare "Name" may be the patient's
             keep_own_rows(table, study)
             if len(table.rows) > MOST_ROWS:
                 raise Unreadable(f"has more than the {MOST_ROWS:,} rows that a sheet of medication may.")
@@ -56,9 +59,9 @@ def preview_treatments(path: Path, study: Study, options: ImportOptions) -> Trea
             reader = TreatmentRows(table, SheetDays(table, study))
             for row in table.rows:
                 reader.read(row)
-            if reader.unreadable and not reader.entries:
+            if reader.unreadable and not (reader.entries or reader.administered):
                 raise Unreadable(f"no row can be read: {reader.unreadable[0]}.")
-    treatments = in_sequence(reader.entries, reader.assumed)
+    treatments = [*in_sequence(reader.entries, reader.assumed), *as_courses(reader.administered)]
     table.warnings += [*(f"Left out {problem}." for problem in reader.unreadable), *by_cause(reader.assumed)]
     table.account_for_unused(partial(possible_roles, table))
     questions = tuple(table.questions.values())

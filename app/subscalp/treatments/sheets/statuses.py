@@ -7,15 +7,16 @@ from subscalp.lists.import_options import STATUS_MEANINGS
 from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.table import Row, Table
 from subscalp.lists.vocabulary import ANSWERS
-from subscalp.treatments.treatment import TreatmentKind
-from subscalp.treatments.words import MENTIONS, generic_name, is_rescue_drug, known_terms, terms_in
+from subscalp.treatments.treatment import Treatment, TreatmentKind
+from subscalp.treatments.words import ENDS, MENTIONS, generic_name, is_rescue_drug, known_terms, terms_in
 
 STOPPED = "stopped"
 # Of several that a row names the first holds, so that "VNS implantation" is surgery.
 KINDS = ("rescue", "surgery", "stimulation", "diet", "visit", "other")
 
-_ENDS = {STOPPED, "held", "completed"}
+_AGAINST = {STOPPED, "held", "not-given"}
 _OPPOSITES = {"given": "not-given", "active": STOPPED, "changed": "not-given"}
+_TO_ZERO = re.compile(r"(>|→| to| auf) ?0 ?(mg)?$")
 _SIGNS = {"+": "more", "-": "less", "−": "less"}
 
 
@@ -27,8 +28,12 @@ class Statuses:
         dated = parse_heading(table.heading("start"), "medication").terms
         self.is_log = "start" not in dated
         """Whether a row's date is that of whatever the row says."""
-        statuses = (value for column in table.roles.get("status", ()) for value in table.values(column))
-        self.lists_doses_given = "given" in dated or {"given"} in map(known_terms, statuses)
+        statuses = {value for column in table.roles.get("status", ()) for value in table.values(column)}
+        said = [*map(known_terms, statuses), *(_headed(table, at) for at in table.roles.get("flag", ()))]
+        tells_of_courses = any(terms in said for terms in ({"active"}, {"changed"}, {STOPPED}))
+        self.lists_doses_given = "given" in dated or (
+            self.is_log and {"given"} in said and not tells_of_courses
+        )
 
     def dose_and_change(self, name: str, dose: str, change: str) -> tuple[str, set[str]]:
         """The words of a change, and its amount, may each stand in either cell."""
@@ -46,21 +51,28 @@ class Statuses:
         # A diet or a stimulator's setting may be any word; a drug's dose may not.
         is_drug = terms_in(f"{change} {name}").isdisjoint(KINDS[1:])
         is_a_word = not rest and mentions.isdisjoint({"schedule", "amount", "as_needed"})
-        is_status = "doubt" in mentions or (is_a_word and (is_drug or known_terms(dose)))
+        is_doubted = "doubt" in mentions or (is_drug and (terms_in(dose) & _AGAINST or _TO_ZERO.search(dose)))
+        is_status = is_doubted or (is_a_word and (is_drug or known_terms(dose)))
         said = self._said(dose) if is_status else set()
-        return STOPPED if said & _ENDS else "" if "active" in said else dose, self._said(words) | said
+        return STOPPED if said & ENDS else "" if "active" in said else dose, self._said(words) | said
 
     def of_row(self, row: Row, with_notes: bool) -> set[str]:
         table, terms = self._table, set()
         for column in table.roles.get("status", ()):
             terms |= self._said(table.cell(row, column))
         for column in table.roles.get("flag", ()):
-            headed, answer = terms_in(table.headings[column]), ANSWERS.meaning(table.cell(row, column))
+            headed, answer = _headed(table, column), ANSWERS.meaning(table.cell(row, column))
+            opposites = {_OPPOSITES[term] for term in headed & {*_OPPOSITES}}
             if answer:
-                terms |= headed if answer == "yes" else {_OPPOSITES[term] for term in headed & {*_OPPOSITES}}
-        for note in (table.cell(row, column) for column in table.roles.get("note", ()) if with_notes):
-            if "doubt" in MENTIONS.terms(note):
-                terms |= self._said(note) & {STOPPED, "held", "not-given"}
+                terms |= headed if answer == "yes" else opposites
+            elif opposites:
+                terms |= self._said(f"(empty under {table.headings[column]})")
+        for column in table.roles.get("note", ()) if with_notes else ():
+            known = known_terms(note := table.cell(row, column))
+            if note and known not in ({"active"}, {STOPPED}):  # "ongoing" and "nil" are no reasons
+                terms |= _headed(table, column) & _AGAINST  # as under "Reason not given"
+            if "doubt" in MENTIONS.terms(note) or known == {"not-given"}:
+                terms |= self._said(note) & _AGAINST
         return terms
 
     def kind(self, name: str, dose: str, terms: set[str], has_stop: bool) -> TreatmentKind:
@@ -82,11 +94,17 @@ class Statuses:
             is_single = is_rescue_drug(name) and not is_regular
         return TreatmentKind.RESCUE if is_single else TreatmentKind.DRUG
 
+    def is_one_dose(self, entry: Treatment) -> bool:
+        """Whether a regular drug's row tells of one administration, and not of a prescription."""
+        return (
+            self.lists_doses_given and entry.kind is TreatmentKind.DRUG and entry.is_given and not entry.stop
+        )
+
     def outcome(self, kind: TreatmentKind, terms: set[str]) -> str:
         """Either given, not-given or stopped. What ends a course leaves a single dose not given."""
         if kind.is_ongoing and not self.lists_doses_given:
-            return "not-given" if "not-given" in terms else STOPPED if terms & _ENDS else "given"
-        return "not-given" if terms & {"not-given", STOPPED, "held"} else "given"
+            return "not-given" if "not-given" in terms else STOPPED if terms & ENDS else "given"
+        return "not-given" if terms & _AGAINST else "given"
 
     def _said(self, text: str) -> set[str]:
         known = known_terms(text) if not text or re.fullmatch(r"[\W_]*[^\W\d]\D*", text) else None
@@ -95,6 +113,10 @@ class Statuses:
         else:
             chosen = self._table.options.meaning_for(text, STATUS_MEANINGS, is_known=True)
         return {chosen} if chosen else known or set()
+
+
+def _headed(table: Table, column: int) -> set[str]:
+    return terms_in(table.headings[column].rstrip("? "))
 
 
 def _words_and_amount(text: str) -> tuple[str, str]:
