@@ -65,7 +65,8 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     user.press("V")
     assert session.view.page.start_s <= 200 - 45
     assert session.view.page.end_s >= 290 + 20
-    assert session.view.display.sensitivity_uv_mm >= 4 * own
+    assert dict(session.view.display.shrunk)["A"] >= 4
+    assert session.view.display.sensitivity_uv_mm == own  # B must not be flattened with it
     user.until(lambda: usual.comparison)
     # Two standard deviations of white noise, less the little of it that lies above 30 Hz.
     assert user.eeg.usual_reach_uv()["B"] == pytest.approx(39, rel=0.15)
@@ -93,22 +94,31 @@ def test_a_convulsion_opens_whole_and_fitted_and_pages_are_one_key_away(user, la
     view = user.session.view
     own = view.display.own_uv_mm
     assert view.page.start_s <= 200 - 45 < 290 + 20 <= view.page.end_s
-    assert "smaller to fit" in user.eeg.notice()
-    assert inked_share() < 0.5
+    assert inked_share() < 0.6
     user.press("PgDown")
     assert view.page == Page(185, 30)
-    assert inked_share() < 0.5
+    assert inked_share() < 0.6
     user.press("Up")
     chosen = view.display.sensitivity_uv_mm
     user.press("PgDown")
     assert view.display.sensitivity_uv_mm == chosen
     user.press("Home")
-    assert view.display.sensitivity_uv_mm == own
+    assert (view.display.sensitivity_uv_mm, view.display.shrunk) == (own, ())
     user.press("N", "P")
     assert view.display.whole_episode
     user.window.close()
     view = launch(tmp_path / "study").session.view
     assert (view.page, view.display.own_uv_mm or view.display.sensitivity_uv_mm) == (Page(170, 60), own)
+
+
+def test_traces_that_are_all_too_large_keep_one_scale(launch, tmp_path):
+    signal = noise(400, RATE_HZ)
+    signal[:, 200 * RATE_HZ : 260 * RATE_HZ] *= 12
+    user = launch(write_edf(tmp_path / "a.edf", signal, rate_hz=RATE_HZ), [(200, 60, 0.9)], whole=True)
+    user.press("Space")
+    display = user.session.view.display
+    assert (display.sensitivity_uv_mm >= 2 * display.own_uv_mm, display.shrunk) == (True, ())
+    assert "× smaller" in user.eeg.notice()
 
 
 def test_the_length_of_a_whole_episode_s_page_is_not_clipped(user):

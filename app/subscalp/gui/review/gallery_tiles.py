@@ -229,12 +229,12 @@ class Tiles(QStyledItemDelegate):
             x = round(_LEAD_SHARE * size.width())
             painter.drawLine(QLineF(x, 0, x, size.height()))
             row_uv = self.look.row_uv or self._fitted_uv
-            rows_needed = 2 * max(_peaks_uv(rows), default=0) / (row_uv or 1)
-            # A convulsion would be a block of ink.
-            shrunk = math.ceil(rows_needed) if rows_needed > 2 and not self.look.row_uv else 1
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pg.mkPen(colours.trace, width=1))
             for number, row in enumerate(rows):
+                rows_needed = 2 * max(_peaks_uv([row]), default=0) / (row_uv or 1)
+                # A convulsion would be a block of ink. Row by row, so as not to flatten the others.
+                shrunk = math.ceil(rows_needed) if rows_needed > 2 and not self.look.row_uv else 1
+                painter.setPen(pg.mkPen(colours.trace, width=1))
                 for piece in row.pieces:
                     step = frame.px_per_s / piece.rate_hz
                     kept = min_max_decimated(piece.samples, int(1 / (step * density)))
@@ -247,9 +247,11 @@ class Tiles(QStyledItemDelegate):
                     painter.drawPath(
                         pg.arrayToQPath(frame.x(piece.onset_s) + kept * step, y, connect="finite")
                     )
-            if shrunk > 1:
-                painter.setPen(QColor(colours.warning))
-                paint_on_patch(painter, frame.plot, _TOP_RIGHT, f"{shrunk}× smaller")
+                if shrunk > 1:
+                    painter.setPen(QColor(colours.warning))
+                    paint_on_patch(
+                        painter, frame.row_band(number, page.start_s, page.end_s), _TOP_RIGHT, f"÷{shrunk}"
+                    )
             if len(rows) < offered_traces(self._session.study, self._session.view.display.montage):
                 _paint_names(painter, frame, rows)
         return picture

@@ -35,6 +35,7 @@ class VerdictCard(QWidget):
         self._session, self._detection, self._actions = session, session.detection, actions
         self.heading, self.line = ElidedLabel("heading"), ElidedLabel()
         self.source, self.left = ElidedLabel("muted"), ElidedLabel("muted")
+        self.unread = label(role="muted", wrap=True)
         self.recheck = label(role="warning", wrap=True)
         self.opinions = label(role="muted", wrap=True)
         self.final = QCheckBox("Final")
@@ -76,6 +77,7 @@ class VerdictCard(QWidget):
         foot.addWidget(self.left, 1)
         foot.addWidget(self.final)
         column.addLayout(foot)
+        column.addWidget(self.unread)
         session.reviewer_changed.connect(actions.update_switches)
         session.editor.events_settled.connect(self._follow_report)
         for signal in (session.view.current_changed, session.reviewer_changed, session.second_look.changed):
@@ -202,11 +204,14 @@ class VerdictCard(QWidget):
         ]
         if total and queue.selection != Selection():
             parts.append("filtered")
+        self.left.setText("  ·  ".join(filter(None, parts)))
+        parts = []
         if detection.analysed_s and detection.unanalysed_s:
             parts.append(f"{duration_text(detection.unanalysed_s)} not analysed")
         if detection.unanalysable_s:
             parts.append(f"{duration_text(detection.unanalysable_s)} not analysable")
-        self.left.setText("  ·  ".join(filter(None, parts)))
+        self.unread.setText("  ·  ".join(parts))
+        self.unread.setVisible(bool(parts))
         if self._session.view.current is None:
             self._show_current()
 

@@ -43,6 +43,8 @@ class Display:
     """The page on screen is one episode, however long, beside what is usual for the patient."""
     own_uv_mm: float | None = None
     """The patient's own sensitivity, while the traces are drawn smaller to fit an episode."""
+    shrunk: tuple[tuple[str, int], ...] = ()
+    """Channels that are drawn smaller still, and how many times."""
 
     def label_of(self, channel: str) -> str:
         """As the montage on screen calls it."""

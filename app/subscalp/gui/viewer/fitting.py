@@ -1,5 +1,7 @@
 """Fitting the sensitivity to the page on screen: on request, and for an episode too large for its rows."""
 
+import math
+
 import numpy as np
 from PySide6.QtCore import QObject, Qt
 
@@ -9,34 +11,39 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.recordings.source_file import MICROVOLTS
 
-_MOST_ROWS_PERCENT = 60  # not every trace, or blinks on a few would flatten the rest
 _ROW_SHARE = 0.75  # dense muscle fills its band with ink, so paper must be left between the rows
+_SHRUNK_FROM = 2  # times its room
 
 
-def fitting_sensitivity(
-    plot: PagePlot, clipped_percent: float = 0.5, rows_percent: float = 100, row_share: float = 1.0
-) -> float | None:
-    """The finest step at which `rows_percent` of the traces keep to this share of their rows.
-
-    `clipped_percent` of a trace's samples may stray on each side.
-    """
+def _needed_uv_mm(plot: PagePlot, clipped_percent: float) -> dict[str, float]:
+    """By channel, the sensitivity at which all but this share of the samples on each side keep to the row."""
     plot.prepare()
-    spans_uv = [
-        derivation.gain * np.ptp(np.nanpercentile(piece.samples, [clipped_percent, 100 - clipped_percent]))
-        for derivation, row in zip(plot.session.view.display.montage.shown, plot.rows, strict=True)
-        if row.unit == MICROVOLTS
-        for piece in row.pieces
-    ]
-    if not spans_uv:
-        return None
-    needed = np.percentile(spans_uv, rows_percent, method="higher") / (
-        row_share * plot.frame.row_height / plot.millimetre_px()
-    )
-    return next((step for step in SENSITIVITIES_UV_MM if step >= needed), SENSITIVITIES_UV_MM[-1])
+    row_mm, limits = plot.frame.row_height / plot.millimetre_px(), [clipped_percent, 100 - clipped_percent]
+    return {
+        trace.channel: trace.gain
+        * max(np.ptp(np.nanpercentile(p.samples, limits)) for p in row.pieces)
+        / row_mm
+        for trace, row in zip(plot.session.view.display.montage.shown, plot.rows, strict=True)
+        if row.unit == MICROVOLTS and row.pieces
+    }
+
+
+def _step_for(needed_uv_mm: float) -> float:
+    return next((step for step in SENSITIVITIES_UV_MM if step >= needed_uv_mm), SENSITIVITIES_UV_MM[-1])
+
+
+def fitting_sensitivity(plot: PagePlot) -> float | None:
+    """The finest step at which every trace keeps to its row."""
+    needed = _needed_uv_mm(plot, 0.5)
+    return _step_for(max(needed.values())) if needed else None
 
 
 class EpisodeFit(QObject):
-    """A convulsion would be a block of ink. The patient's own sensitivity returns with other EEG."""
+    """A convulsion would be a block of ink. The patient's own sensitivity returns with other EEG.
+
+    The scale follows the smaller traces, and a larger one is shrunk alone: a loose contact on one channel
+    must not flatten a seizure on the other.
+    """
 
     def __init__(self, session: Session, eeg: PagePlot) -> None:
         super().__init__(session)
@@ -59,21 +66,25 @@ class EpisodeFit(QObject):
         return self._view.current is not None and overlap_s(self._view.current, self._view.page) >= 0
 
     def _fit(self) -> None:
-        view, display = self._view, self._view.display
+        view, display, on_page = self._view, self._view.display, self._is_on_page()
         if (situation := (view.page, view.current_id, self._eeg.height())) == self._fitted_for:
             return
         self._fitted_for = situation
-        own = step = display.own_uv_mm or display.sensitivity_uv_mm
-        on_page = self._is_on_page()
         if on_page and view.current_id == self._overruled_for:
             return
-        self._overruled_for = None
-        if display.whole_episode or (on_page and self._is_solid_at(own)):
-            step = max(own, fitting_sensitivity(self._eeg, 1.5, _MOST_ROWS_PERCENT, _ROW_SHARE) or own)
-        self._step, own_uv_mm = step, own if step != own else None
-        if (step, own_uv_mm) != (display.sensitivity_uv_mm, display.own_uv_mm):
-            view.set_display(sensitivity_uv_mm=step, own_uv_mm=own_uv_mm)
+        self._overruled_for, own = None, display.own_uv_mm or display.sensitivity_uv_mm
+        is_due = display.whole_episode or (on_page and self._is_solid_at(own))
+        self._step, shrunk = self._fitted(own) if is_due else (own, ())
+        own_uv_mm = own if self._step != own or shrunk else None
+        if (self._step, own_uv_mm, shrunk) != (display.sensitivity_uv_mm, display.own_uv_mm, display.shrunk):
+            view.set_display(sensitivity_uv_mm=self._step, own_uv_mm=own_uv_mm, shrunk=shrunk)
 
     def _is_solid_at(self, step: float) -> bool:
-        """Whether a tenth of the samples would leave their rows."""
-        return (fitting_sensitivity(self._eeg, 5, _MOST_ROWS_PERCENT) or step) > step
+        """Whether a tenth of a trace's samples would leave its row."""
+        return any(needed > step for needed in _needed_uv_mm(self._eeg, 5).values())
+
+    def _fitted(self, own: float) -> tuple[float, tuple[tuple[str, int], ...]]:
+        needed = {channel: each / _ROW_SHARE for channel, each in _needed_uv_mm(self._eeg, 1.5).items()}
+        step = max(own, _step_for(np.percentile(list(needed.values()) or [0], 40, method="lower")))
+        too_large = {channel: each / step for channel, each in needed.items() if each / step >= _SHRUNK_FROM}
+        return step, tuple((channel, math.ceil(times)) for channel, times in too_large.items())

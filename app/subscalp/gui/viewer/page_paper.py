@@ -167,6 +167,13 @@ def paint_rows(
         paint_absence(painter, frame.plot, f"This page could not be read.\n{error}", theme.current().warning)
 
 
+def paint_shrunk(painter: QPainter, frame: PageFrame, row: int, times: int, margin: float) -> None:
+    """To the right of a trace for which the scale bar does not hold."""
+    painter.setPen(QColor(theme.current().warning))
+    top = frame.zero_line(row) - min(frame.row_height / 2, 2 * painter.fontMetrics().height())
+    painter.drawText(QRectF(frame.plot.right() + 4, top, margin, frame.row_height), 0, f"÷{times}")
+
+
 def paint_weights(painter: QPainter, frame: PageFrame, weights: dict[int, float], width: float) -> None:
     """Beside each trace, a bar for the weight that the detector gave it."""
     colours, metrics = theme.current(), painter.fontMetrics()
@@ -215,7 +222,7 @@ def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, 
 def paint_notice(painter: QPainter, right: float, notice: str) -> None:
     """Above the traces, the words that must be on every page and every picture of it."""
     painter.setPen(QColor(theme.current().warning))
-    painter.drawText(QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)
+    paint_on_patch(painter, QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)
 
 
 def paint_reading(painter: QPainter, box: QRectF, x: float, text: str) -> None:

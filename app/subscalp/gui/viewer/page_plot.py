@@ -124,7 +124,7 @@ class PagePlot(PixelView):
         display = self.session.view.display
         shrunk = display.sensitivity_uv_mm / (display.own_uv_mm or display.sensitivity_uv_mm)
         notices = {
-            f"Drawn {round(shrunk)}× smaller to fit": shrunk >= 2,
+            f"Drawn {round(shrunk)}× smaller": shrunk >= 2,
             f"Brown: {' or '.join(kinds)}": bool(kinds),
             "SIMULATED": self.session.study.simulated,
             "Artefacts reduced": display.reduce_artefacts,
@@ -212,6 +212,11 @@ class PagePlot(PixelView):
             pen, smooth = pens[colour]
             curve.setData(x, y, pen=pen, antialias=smooth, connect="finite")
 
+    def _gain(self, row: int) -> float:
+        display = self.session.view.display
+        trace = display.montage.shown[row]
+        return trace.gain / dict(display.shrunk).get(trace.channel, 1)
+
     def _lines(self, number: int, row: PageRow, density: float) -> list[tuple[np.ndarray, np.ndarray]]:
         frame = self.frame
         zero, px_per_unit = 0.0, frame.px_per_uv  # y grows downwards, which puts negative up
@@ -221,7 +226,7 @@ class PagePlot(PixelView):
             px_per_unit = -0.8 * frame.row_height / (float(np.ptp(values)) or 1.0)
         elif row.pieces and not self.session.view.display.filters.low_hz:
             zero = float(np.nanmedian(row.pieces[0].samples))  # an amplifier's offset can be many pages high
-        px_per_unit *= self.session.view.display.montage.shown[number].gain
+        px_per_unit *= self._gain(number)
         lines = []
         for piece in row.pieces:
             px_per_sample = frame.px_per_s / piece.rate_hz
@@ -248,7 +253,7 @@ class PagePlot(PixelView):
         event_marks.paint_washes(painter, frame, self.marks, session.view.current_id)
         for row, derivation in enumerate(shown):
             if reach_uv := reaches_uv.get(derivation.channel):
-                page_paper.paint_usual_band(painter, frame, row, reach_uv * derivation.gain * frame.px_per_uv)
+                page_paper.paint_usual_band(painter, frame, row, reach_uv * self._gain(row) * frame.px_per_uv)
         page_paper.paint_grid(painter, session.study, frame)
         for row, faults in enumerate(self.faults):
             for fault in faults:
@@ -257,6 +262,10 @@ class PagePlot(PixelView):
             page_paper.paint_absence(painter, band, caption)
         names_width = margins.left - margins.weights - page_paper.NAME_MARGIN - 6
         page_paper.paint_rows(painter, frame, shown, self.rows, names_width)
+        shrunk = dict(session.view.display.shrunk)
+        for row, derivation in enumerate(shown):
+            if times := shrunk.get(derivation.channel):
+                page_paper.paint_shrunk(painter, frame, row, times, margins.right)
         if weights := self.row_weights():
             page_paper.paint_weights(painter, frame, weights, margins.weights)
         event_marks.paint_tags(painter, frame, self.marks, session.view.current_id)

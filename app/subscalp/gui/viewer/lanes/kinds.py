@@ -28,7 +28,7 @@ _MEANINGS = {
     PROBABILITY: "How much each second alone looks like a seizure. The threshold does not apply to it",
     WEIGHTS: "How much the detector relied on each channel",
 }
-_SUBTITLES = {CENTRE: "of an event", DURATION: "if centred here", PROBABILITY: "of each second"}
+_SUBTITLES = {CENTRE: "of an event", DURATION: "of an event", PROBABILITY: "of each second"}
 
 
 @dataclass(frozen=True)
