@@ -44,7 +44,7 @@ def test_detect_review_add_reopen_and_export(launch, example_study, shared, tmp_
     user.until(lambda: user.workspace and user.workspace.filled_in)
     assert user.window.header.warnings.text().endswith("left out")
 
-    user.press("Ctrl+R")
+    user.press("Esc", "Ctrl+R")
     user.until(lambda: not user.session.detection.running, timeout_s=120)
     assert user.session.review.analysed_s == pytest.approx(user.session.study.recorded_s)
 

@@ -38,7 +38,7 @@ def answer(user, words):
 def test_a_click_just_before_an_accepted_seizure_is_that_seizure(user):
     user.press("A", "P")
     user.click_eeg(78)
-    user.click_eeg(79)
+    user.click(user.eeg.viewport(), user.eeg.offer_button.center().toPoint())
     assert (spans(user)[0], counted(user)) == ((100, 120), (1, 0))
     assert user.status.startswith("Marked again, and counted once")
 
