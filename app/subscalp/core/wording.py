@@ -46,11 +46,11 @@ def no_baseline_text(eeg_s: float) -> str:
     )
 
 
-def confidence_text(confidence: float | None) -> str:
-    """A calibrated confidence is never certain, so it does not round to 100%."""
-    if confidence is None:
+def probability_text(probability: float | None) -> str:
+    """A probability is never certain, so it rounds neither to 0% nor to 100%."""
+    if probability is None:
         return ""
-    return ">99%" if confidence > 0.994 else f"{confidence:.0%}"
+    return ">99%" if probability > 0.994 else "<1%" if probability < 0.006 else f"{probability:.0%}"
 
 
 def share(part: float, whole: float) -> str:

@@ -151,10 +151,10 @@ def test_sorting_filtering_and_the_threshold(user):
     user.press("Q", "Home", "Down")
     assert (session.view.current.onset_s, session.view.display.sensitivity_uv_mm) == (500, sensitivity)
     user.press("A")
-    panel.threshold.slider.setValue(20)
+    panel.threshold.slider.setValue(80)
     user.until(lambda: len(onsets()) == 4)
     assert panel.threshold.reading.text() == "4 proposals in 20 min"
-    panel.threshold.slider.setValue(90)
+    panel.threshold.slider.setValue(10)
     user.until(lambda: onsets() == [300, 500])
     user.click(panel.threshold.reset)
     user.click(panel.filter)

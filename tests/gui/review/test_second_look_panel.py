@@ -1,6 +1,7 @@
 import pytest
 
 from subscalp.core.event import Verdict
+from subscalp.core.wording import probability_text
 from tests.learning.patients import HUM, SUBTLE, hits, install_loud, write_visit
 
 SUBTLES = [250, 1250, 2020]
@@ -29,8 +30,8 @@ def test_the_second_look_follows_the_queue_finds_the_rest_and_offers_a_round(
     settle(user)
     first = session.view.current
     assert user.workspace.card.recheck.text() == "Like an accepted seizure."
-    assert user.workspace.card.line.text().endswith(f"{first.probability:.0%}")
-    assert panel.table.texts[0][1:] == [f"{first.probability:.0%}", "Like a seizure"]
+    assert user.workspace.card.line.text().endswith(probability_text(first.probability))
+    assert panel.table.texts[0][1:] == [probability_text(first.probability), "Like a seizure"]
 
     user.press("R", "Ctrl+Z")
     assert (session.view.current, len(session.events)) == (first, 1)

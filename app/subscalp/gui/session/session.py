@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import Event
-from subscalp.core.wording import confidence_text
+from subscalp.core.wording import probability_text
 from subscalp.gui.session.detection import DetectionController
 from subscalp.gui.session.diary import Diary
 from subscalp.gui.session.editing import Editing
@@ -78,7 +78,7 @@ class Session(QObject):
         """The chance that it is a seizure. Empty once a verdict has settled it, and for a blind reviewer."""
         if self.blind_to_confidence or is_settled(event):
             return ""
-        return confidence_text(self.second_look.probabilities.get(event.id))
+        return probability_text(self.second_look.probabilities.get(event.id))
 
     def gives_final_verdicts(self, reviewer: str) -> bool:
         """As this reviewer has chosen since the launch. It never passes from one to the next."""

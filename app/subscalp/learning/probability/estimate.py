@@ -57,15 +57,11 @@ def estimate(
 ) -> Estimate:
     like_seizures = like_false = unusual = np.zeros(len(candidates.spans))
     if likeness:
-        like_seizures, like_false = (
-            log_likeness_ratios(
-                candidates.likeness_to(_exemplars(candidates, chosen), likeness), candidates.unjudged, kind
-            )
-            for chosen, kind in (
-                (candidates.accepted, constants.seizures),
-                (candidates.rejected, constants.false),
-            )
-        )
+        # Rejected look-alikes keep their share, or each rejection would raise the next one's chance.
+        alike = candidates.likeness_to(_exemplars(candidates, candidates.accepted), likeness)
+        like_seizures = log_likeness_ratios(alike, ~candidates.accepted, constants.seizures)
+        alike = candidates.likeness_to(_exemplars(candidates, candidates.rejected), likeness)
+        like_false = log_likeness_ratios(alike, candidates.unjudged, constants.false)
         unusual = _log_unusualness(candidates, likeness)
     searched, days = candidates.searched, max(candidates.days, _LEAST_DAYS)
     rates = posterior(

@@ -94,17 +94,17 @@ def posterior(
 
 
 def log_likeness_ratios(
-    likeness: NDArray[np.floating], unjudged: NDArray[np.bool_], kind: Recurrence, few: int = _FEW
+    likeness: NDArray[np.floating], among: NDArray[np.bool_], kind: Recurrence, few: int = _FEW
 ) -> Floats:
-    """How much commoner each candidate's looks are among events of the exemplars' kind than among all.
+    """How much commoner each candidate's looks are among events of the exemplars' kind than `among` these.
 
     `likeness` is shaped (candidates, exemplars). EEG that resembles much of the study so counts for little.
     A `few` close matches are what is sought, and do not make each other seem usual.
     """
     exemplars = likeness.shape[1]
-    if not exemplars or not unjudged.any():
+    if not exemplars or not among.any():
         return np.zeros(len(likeness))
-    kernels, counted = np.exp(kind.concentration * (likeness - 1)), unjudged.astype(likeness.dtype)
+    kernels, counted = np.exp(kind.concentration * (likeness - 1)), among.astype(likeness.dtype)
     excess = (kernels - math.exp(kind.concentration * (_CLOSE - 1))).clip(0)
     sought = (counted @ excess) * few / np.maximum(counted @ np.sign(excess), max(1, few))
     # One that is half alike counts in, or the least unlike of a few candidates would seem alike.

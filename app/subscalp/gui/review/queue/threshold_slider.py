@@ -8,6 +8,7 @@ from subscalp.core.wording import counted, duration_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, tight, without_wheel
+from subscalp.review.episodes.grouping import chains
 
 _APPLY_MS = 60
 
@@ -23,9 +24,7 @@ class ThresholdSlider(QWidget):
         self.slider = without_wheel(QSlider(Qt.Orientation.Horizontal))
         self.slider.setRange(1, 99)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.slider.setInvertedAppearance(True)  # its value is the threshold, and right is more proposals
-        self.slider.setInvertedControls(True)
-        self.slider.setAccessibleName("Threshold")
+        self.slider.setAccessibleName("Proposals a day")
         self.slider.setToolTip("Right proposes more, left fewer. Events that have a verdict stay.")
         self.reset = button("Reset", self._reset, "Go back to the model's own threshold")
         self.reset.setStyleSheet("padding: 1px 8px")
@@ -63,18 +62,18 @@ class ThresholdSlider(QWidget):
             threshold = self._session.review.results.threshold(name)
             if (inputs := (name, threshold, self._session.detection.analysed_s)) != self._counted:
                 self._counted = inputs
-                proposals = len(self._session.review.results.detections(name, threshold))
+                proposals = len(chains(self._session.review.results.detections(name, threshold)))
                 self.reading.setText(_rate_text(proposals, self._session.detection.analysed_s))
             if not self._applying.isActive():
                 with QSignalBlocker(self.slider):
-                    self.slider.setValue(round(threshold * 100))
+                    self.slider.setValue(100 - round(threshold * 100))
 
     def _moved(self) -> None:
         if not self._applying.isActive():
             self._applying.start()
 
     def _apply(self) -> None:
-        self._set(self.slider.value() / 100)
+        self._set((100 - self.slider.value()) / 100)
 
     def _reset(self) -> None:
         self._applying.stop()
