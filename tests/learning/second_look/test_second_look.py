@@ -5,6 +5,7 @@ import pytest
 
 import subscalp
 from subscalp import Event, Verdict
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.core.intervals import DAY_S
 from subscalp.learning.finetuning.rounds import run_round
@@ -13,6 +14,9 @@ from subscalp.learning.second_look import selection
 from subscalp.learning.second_look.requests import ask_for_more, search_like
 from subscalp.learning.second_look.selection import second_look_of
 from subscalp.learning.similarity import survey
+from subscalp.report.content import gather
+from subscalp.report.options import ReportOptions
+from subscalp.report.sign import doubts
 from subscalp.review.coverage import Searcher
 from subscalp.scanning.versions import Versions
 from tests.detection.fakes import propose
@@ -89,6 +93,17 @@ def test_the_summary_says_what_was_checked_and_what_waits(quiet, capsys):
     judge_all(quiet)
     assert json.loads(summary("--json"))["second_look"] == {"done": 1, "waiting": 0}
     assert "A second look at 1 place found no seizure (under the detector's threshold: 1)." in summary()
+
+
+def test_a_signer_is_asked_while_looks_wait(quiet):
+    def asked():
+        content = gather(quiet, count_seizures(quiet), ReportOptions())
+        return any("second look" in doubt for doubt in doubts(content, "ann"))
+
+    propose(quiet, WEAK)
+    assert asked()
+    judge_all(quiet)
+    assert not asked()
 
 
 def test_each_unexplained_report_gets_one_look_at_the_best_place_near_it(tmp_path, monkeypatch):

@@ -1,1 +1,1 @@
-"""Similarity between events, and the search for EEG like one of them."""
+"""Likeness between pieces of EEG, and the survey of a study that it stands on."""
