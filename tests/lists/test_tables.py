@@ -39,6 +39,7 @@ def lines(text):
         "Patient,Onset|P02,80|,90|P01,|,70",
         "Patient ID: P02|Onset,Type|80,Seizure||Patient ID: P01|Onset,Type|70,Seizure",
         "Patient P02|Onset,Type|80,Seizure||Patient P01|Onset,Type|70,Seizure",
+        "Onset,Type|P02,|80,Seizure|P01,|70,Seizure",
         "Patient,Onset,Type|P01,70,Seizure|P02,soon,Spell",
     ],
 )
@@ -55,6 +56,8 @@ def test_only_this_patients_rows_are_read(study, sheet):
         ("MRN,Onset|4711,70|4712,80", "--patient 4711 or --patient 4712"),
         ("Who,Onset|P02,70", "--other-patient"),
         ("Patient: P02|Onset,Type|70,Seizure", "--other-patient"),
+        ("Name: X,MRN: 4711|Onset,Type|70,Seizure", "--other-patient"),
+        ("Log for patient P02|Onset,Type|70,Seizure", "--other-patient"),
         ("Hospital number,4711|Onset,Type|70,Seizure", "--other-patient"),
         ("UR Number,Onset|8812345,70|7712001,80", '--column "patient=UR Number"'),
         ("Screening No,Onset|01-001,70|01-002,80", '--column "patient=Screening No"'),
@@ -154,6 +157,7 @@ def test_a_calendars_empty_days_are_asked_about(study):
     [
         "Onset,Duration,Unit|70,1.5,min",
         "Onset,Duración (minutos)|70,1.5",
+        "Onset,Duration (as the family saw it)|70,90",
         "Onset,durationMillis|70,90000",
         "Onset,Duration|70,0 days 00:01:30",
         "Start (Unix epoch),Duration|1709632870,90",
@@ -170,6 +174,8 @@ def test_a_length_is_read_in_its_own_unit(study, sheet):
         ("Statut", "confirmée|80,en attente"),
         ("Comment", "|80,Confirmed: pending"),
         ("Comment", "|80,entered in error"),
+        ("Seizure type", "Focal|80,Parasomnia"),
+        ("Type", "Seizure|80,0 seizures"),
         ("Type", "Seizure|80,Seizure (duplicate)"),
     ],
 )
@@ -182,12 +188,19 @@ def test_a_row_that_speaks_against_itself_is_not_accepted(study, heading, cells)
     "sheet",
     [
         "Onset,Reviewed by|70,AB12|80,AB12|90,CD34",
+        "Onset,Session ID,Status epilepticus|70,S01,no|80,S02,no|90,S03,yes",
         "Onset,Event ID|70,1041|80,1052|90,1063",
         "Onset,Patient awake,Provoked|70,yes,no|80,no,no|90,no,yes",
     ],
 )
 def test_a_column_that_plainly_changes_nothing_is_not_asked_about(study, sheet):
     assert len(seizures(imported(study, lines(sheet)))) == 3
+
+
+def test_a_diary_may_count_in_its_labels(study):
+    rows = ("10:01,3 seizures", "10:03,Aura x2", "10:05,0 seizures", "10:07,2 min seizure")
+    events = imported(study, "\n".join(("Time,Event", *rows)), diary=True, times="clock").events
+    assert [event.onset_s for event in events if event.kind == "diary"] == [60, 60, 60, 180, 180, 420]
 
 
 def test_an_answer_for_all_columns_is_kept_only_for_those_in_doubt(study):
@@ -227,6 +240,8 @@ def test_a_workbook_is_read_as_it_is_shown(study, tmp_path):
     sheet["B3"].font = sheet["D5"].font = Font(strike=True)
     sheet.row_dimensions[4].hidden = True
     sheet["C6"] = "corrected"
+    sheet.append([dt.date(2024, 3, 5), dt.time(10, 7), "withdrawn"])
+    sheet["C7"].font = Font(strike=True)  # which its run without a font of its own has too
     book.save(saved := io.BytesIO())
     # Excel keeps text of several fonts among its shared strings, which openpyxl cannot write.
     runs = "<r><rPr><strike/></rPr><t>0:45</t></r><r><t>0:20</t></r>"
@@ -235,11 +250,12 @@ def test_a_workbook_is_read_as_it_is_shown(study, tmp_path):
         new.writestr("xl/strings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>')
         for name in old.namelist():
             shared = old.read(name).replace(b'"inlineStr"><is><t>corrected</t></is>', b'"s"><v>0</v>')
+            shared = shared.replace(b'"inlineStr"><is><t>withdrawn</t></is>', b'"s"><v>0</v>')
             new.writestr(name, shared.replace(b"</Types>", part))
     with pytest.raises(Question, match=r"hides 1 row: row 4.*--hidden-rows skip"):
         read_events(path, study)
     result = read_events(path, study, ImportOptions(hidden_rows="skip"))
-    assert (spans(result.events), warned(result, "struck through: row 3.")) == (
+    assert (spans(result.events), warned(result, "struck through: row 3, row 7.")) == (
         [(60, 45), (240, 45), (300, 20)],
         True,
     )

@@ -134,6 +134,16 @@ def test_what_could_change_a_row_is_asked(read, sheet, option):
         read(sheet)
 
 
+@pytest.mark.parametrize("drug", ["Midazolam", "Keppra"])
+def test_a_single_dose_of_nothing_was_not_given(read, drug):
+    sheet = read(f"Date given,Drug,Dose|@1,{drug},10 mg|@3,{drug},0 mg")
+    assert [each.dose for each in sheet.treatments] == ["10 mg"]
+
+
+def test_a_prescription_for_need_is_no_rescue_dose(read):
+    assert doses(read("Wirkstoff,Dosis,Hinweise,Seit|Midazolam,10 mg,bei Bedarf,@1")) == ["1: 10 mg"]
+
+
 def test_a_completed_administration_counts_for_its_day_alone(read):
     sheet = read("Date given,Drug,Dose,Status|@1,Keppra,500 mg,completed|@2,Keppra,500 mg,held")
     assert doses(sheet) == ["1: 500 mg", "2: off"]

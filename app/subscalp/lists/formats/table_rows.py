@@ -17,6 +17,7 @@ from subscalp.lists.vocabulary import ANSWERS, is_blank
 
 _TEXT_ROLES = ("comment", "reason", "reviewer", "detector", "detector_version")
 _ROUGHLY = re.compile(r"(about|around|approx(imately|\.)?|roughly|circa|ca\.?|etwa|gegen|vers|[~≈]) ?", re.I)
+_COUNT_IN_LABEL = re.compile(r"(\d\d?) ?[x×]? \w+s|\D+ [x×] ?(\d\d?)", re.I)  # "3 seizures", "Aura x2"
 _MOST_IN_A_ROW = 500
 _ARISES_FROM = {each.lower(): each for each in ArisesFrom}
 _DIARY_VERDICTS = {each.lower(): each for each in DiaryVerdict}
@@ -64,9 +65,9 @@ class RowReader:
                     typed = _with_comment(entry, self._table.headings[column])
                     parsed.entries += self._counted(typed, self._table.cell(row, column))
             else:
-                parsed.entries += (
-                    self._counted(entry, cell.get("count", "")) if "count" in record else [entry]
-                )
+                in_label = _COUNT_IN_LABEL.fullmatch(entry.label)
+                count = cell.get("count") or (in_label[1] or in_label[2] if in_label else "")
+                parsed.entries += self._counted(entry, count) if count or "count" in record else [entry]
 
     def warnings(self) -> list[str]:
         return [*self._times.warnings, *by_cause({_DOUBTED: self._labeller.doubted, **self._reports})]

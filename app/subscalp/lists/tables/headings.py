@@ -63,7 +63,8 @@ def parse_heading(heading: str, vocabulary: str = "events") -> Heading:
     role = _role(terms)
     if not name and not re.search(r"\d", text):
         role = "time" if unit_s else "sample" if in_samples else None
-    is_unknown = role == "duration" and not found and UNKNOWN in _VOCABULARIES[vocabulary].terms(text)
+    bracketed = " ".join(re.findall(r"[(\[](\S+)[)\]]", text))
+    is_unknown = role == "duration" and UNKNOWN in _VOCABULARIES[vocabulary].terms(bracketed)
     may_be_any = is_unknown or not {*_UNCLEAR_UNITS, "latency", "position", "pos"}.isdisjoint(words)
     is_unclear = may_be_any and not (unit_s or in_samples)
     return Heading(role, terms, unit_s, in_samples, is_unclear, found[0].lower() if found else "")

@@ -19,6 +19,8 @@ _TELLING = {"verdict", "count", "tablets", "dose", "strength", "frequency", "sta
 _TOTALS = Vocabulary("cells", "totals")
 _TIME_ROLES = ("start", "start_date", "date", "time", "date_time", "sample")
 _SAMPLED_ROWS = 200
+_TITLE_BREAK = re.compile(r"\t| (for|of|für|von|[-–|]) ")  # as in "Seizure log for patient P002"
+_BARE_ID = re.compile(r"[A-Z]{1,6}-?\d{2,}")
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width letters and digits
 
 
@@ -192,12 +194,16 @@ class Table:
 
     def _data_rows(self, body: Mapping[int, list[str]]) -> list[Row]:
         rows, hidden, struck = [], [], []
-        patient_id, width = patient_in(self.title), len(self.headings)
+        patient_id = patient_in(self.title) or patient_in(_TITLE_BREAK.sub("\n", self.title))
+        width = len(self.headings)
+        begins_with_time = any(0 in self.roles.get(role, ()) for role in _TIME_ROLES)
         notes = {*self.roles.get("comment", ()), *self.roles.get("note", ())}
         for at, cells in body.items():
             where = f"row {at + 1}"
             if not any(cells[2:]) and (named := patient_in("\t".join(cells))):
                 patient_id = named
+            elif begins_with_time and not any(cells[1:]) and _BARE_ID.fullmatch(cells[0]):
+                patient_id = cells[0]
             elif self._is_remark(cells):
                 continue
             elif not notes.issuperset(self.sheet.struck.get(at, ())):

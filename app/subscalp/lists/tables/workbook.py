@@ -69,7 +69,7 @@ def _sheet(sheet: Any) -> Sheet:
         if any(cell.value is not None for cell in row[MAX_COLUMNS:]):
             raise Unreadable(f"row {at + 1} has more than {MAX_COLUMNS} columns.")
         rows.append([_text(cell) for cell in row[:MAX_COLUMNS]])
-        if columns := [column for column, text in enumerate(rows[-1]) if text and _is_struck(row[column])]:
+        if columns := [column for column, cell in enumerate(row) if _is_struck(cell)]:
             struck[at] = columns
     width = max(map(len, rows), default=0)
     for row in filter(any, rows):
@@ -86,13 +86,18 @@ def _sheet(sheet: Any) -> Sheet:
 
 
 def _is_struck(cell: Any) -> bool:
-    return bool(cell.font and cell.font.strike) and not isinstance(cell.value, list)
+    if isinstance(cell.value, list):
+        return not _standing_text(cell).strip()
+    return bool(cell.value is not None and cell.font and cell.font.strike and _text(cell))
+
+
+def _standing_text(cell: Any) -> str:
+    """Of text in several fonts, as when a dose was corrected in its cell. A plain run has the cell's font."""
+    return "".join(str(run) for run in cell.value if not getattr(run, "font", cell.font).strike)
 
 
 def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, list):  # runs of text in several fonts, as when a dose was corrected in its cell
-        value = "".join(str(run) for run in value if isinstance(run, str) or not run.font.strike)
+    value = _standing_text(cell) if isinstance(cell.value, list) else cell.value
     if isinstance(value, datetime) and value.year >= 1905:
         is_date = value.time() == time() and "h" not in cell.number_format.lower()
         return value.date().isoformat() if is_date else value.isoformat(" ", "milliseconds")

@@ -127,6 +127,9 @@ class TreatmentRows:
         if is_a_stop and not (statuses.is_log or dose == STOPPED):
             raise ValueError(f"it says that {name} has ended, but not on which day")
         treatment = self._treatment(row, kind, name or change, STOPPED if is_a_stop else dose, stop)
+        if not treatment.is_given and (kind is TreatmentKind.RESCUE or statuses.is_one_dose(treatment)):
+            self.assumed[_NOT_GIVEN].append(row.where)  # a single dose of 0
+            return
         if kind is TreatmentKind.RESCUE and "rescue" not in terms:
             self.assumed[_RESCUE].append(row.where)
         is_step = dose and kind.is_ongoing and outcome == "given"

@@ -73,6 +73,8 @@ class Statuses:
                 terms |= _headed(table, column) & _AGAINST  # as under "Reason not given"
             if "doubt" in MENTIONS.terms(note) or known == {"not-given"}:
                 terms |= self._said(note) & _AGAINST
+            elif known == {"as_needed"}:
+                terms |= known
         return terms
 
     def kind(self, name: str, dose: str, terms: set[str], has_stop: bool) -> TreatmentKind:
@@ -96,9 +98,7 @@ class Statuses:
 
     def is_one_dose(self, entry: Treatment) -> bool:
         """Whether a regular drug's row tells of one administration, and not of a prescription."""
-        return (
-            self.lists_doses_given and entry.kind is TreatmentKind.DRUG and entry.is_given and not entry.stop
-        )
+        return self.lists_doses_given and entry.kind is TreatmentKind.DRUG and not entry.stop
 
     def outcome(self, kind: TreatmentKind, terms: set[str]) -> str:
         """Either given, not-given or stopped. What ends a course leaves a single dose not given."""
