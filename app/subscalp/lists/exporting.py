@@ -37,31 +37,16 @@ class ExportedList:
 def export_events(events: Iterable[Event], study: Study, path: Path, *, verdicts: bool = False) -> None:
     """Write these events. Without `verdicts`, TSV and EDF+ leave out the rejected ones."""
     events = list(events)
-    _write(events, study, Path(path), verdicts, plain_statement(events, study))
-
-
-def export_list(
-    events: Sequence[Event],
-    study: Study,
-    path: Path,
-    statement: ExportStatement,
-    verdicts: bool,
-    per_recording: bool,
-) -> tuple[Path, ...]:
-    """Returns the files written. With `per_recording`, `path` is a folder for a SzCORE file a recording."""
-    if per_recording:
-        return _write_per_recording(events, study, path, verdicts, statement)
-    _write(events, study, path, verdicts, statement)
-    return (path,)
+    write_list(events, study, Path(path), verdicts, plain_statement(events, study))
 
 
 def _in_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.onset_s, event.duration_s))
 
 
-def _write(
+def write_list(
     events: Sequence[Event], study: Study, path: Path, verdicts: bool, statement: ExportStatement
-) -> None:
+) -> tuple[Path, ...]:
     suffix = path.suffix.lower()
     check_destination(path, study)
     if suffix not in FORMATS:
@@ -81,9 +66,10 @@ def _write(
             case ".edf":
                 shown = (event for event in events if verdicts or event.verdict != Verdict.REJECTED)
                 write_edf_list(shown, study, scratch, verdicts, statement)
+    return (path,)
 
 
-def _write_per_recording(
+def write_per_recording(
     events: Sequence[Event], study: Study, folder: Path, verdicts: bool, statement: ExportStatement
 ) -> tuple[Path, ...]:
     """An event goes, whole, with the recording in which it starts, so that the count stays the same."""

@@ -45,13 +45,8 @@ def read_events(path: Path, study: Study, options: ImportOptions | None = None) 
 
     `path` may be the study or one of its recordings, for their own annotations.
     """
-    return answered(preview_events(path, study, options or ImportOptions()), path)
-
-
-def answered(imported: ImportedList, path: Path) -> ImportedList:
-    """The same list, unless a question is open."""
-    with naming(path):
-        ask(imported.questions)
+    imported = preview_events(path, study, options or ImportOptions())
+    ask(imported.questions, path)
     return imported
 
 

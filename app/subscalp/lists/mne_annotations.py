@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.formats.edf import list_from_annotations
 from subscalp.lists.import_options import ImportOptions
-from subscalp.lists.importing import ImportedList, answered, import_list
+from subscalp.lists.importing import ImportedList, import_list
 from subscalp.lists.labels import annotation_text
 from subscalp.lists.parsed_list import StatedRecording
-from subscalp.lists.questions import naming
+from subscalp.lists.questions import ask, naming
 from subscalp.recordings.study import Annotation, Study
 
 if TYPE_CHECKING:
@@ -55,7 +55,9 @@ def from_annotations(
     ]
     with naming(Path(_NAME)):
         parsed = list_from_annotations(notes, source, options, _NAME)
-    return answered(import_list(parsed, Path(_NAME), study, options), Path(_NAME))
+    imported = import_list(parsed, Path(_NAME), study, options)
+    ask(imported.questions, Path(_NAME))
+    return imported
 
 
 def _text(description: str, extras: dict[str, object]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subscalp.core.errors import EventListError
 from subscalp.core.wording import quoted
+from subscalp.recordings.source_file import FileRefused
 
 MAX_FILE_BYTES = 32 * 2**20
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -50,7 +51,7 @@ def word_question(word: str, meanings: Mapping[str, str]) -> Question:
     return Question(f"What does {quoted(word)} mean?", "labels", choices)
 
 
-def ask(questions: Sequence[Question]) -> None:
+def ask(questions: Sequence[Question], path: Path) -> None:
     """Raise the first, with the next few in its text, so that one more command can answer them all."""
     if not questions:
         return
@@ -60,7 +61,7 @@ def ask(questions: Sequence[Question]) -> None:
             f"There are {len(questions):,} questions. "
             'To answer all that remain, use --label "*=MEANING" and --column "ignore=*".'
         )
-    questions[0].args = ("\n".join(lines),)
+    questions[0].args = (f"{path}: " + "\n".join(lines),)
     raise questions[0]
 
 
@@ -72,6 +73,8 @@ def naming(path: Path) -> Iterator[None]:
     except Unreadable as error:
         error.args = (f"{path}: {error}",)
         raise
+    except FileRefused as error:
+        raise EventListError(str(error)) from error
     except OSError as error:
         raise EventListError(f"{path}: cannot be read: {error.strerror or error}.") from error
 

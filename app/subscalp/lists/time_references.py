@@ -28,11 +28,6 @@ def time_of_day_s(clock: datetime) -> float:
     return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
-def label_of(file: RecordingFile, study: Study) -> str:
-    """How `ImportOptions.relative_to` names a recording."""
-    return study.short_name(file.path)
-
-
 class TimeReferences:
     def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
         self._parsed = parsed
@@ -116,7 +111,7 @@ class TimeReferences:
     def _chosen(self, name: str) -> float:
         if name == STUDY_START:
             return 0.0
-        exact = [file for file in self._study.all_files if label_of(file, self._study) == name]
+        exact = [file for file in self._study.all_files if self._study.short_name(file.path) == name]
         if files := exact or self.named(name):
             return self._one_of(files, StatedRecording())
         raise self._ask(f"The study has no recording {name}.", list(self._study.all_files))
@@ -215,9 +210,8 @@ class TimeReferences:
         return running_s - time_of_day_s(self._study.start)
 
     def _ask(self, cause: str, files: list[RecordingFile]) -> Question:
-        choices = {
-            label_of(file, self._study): f"The start of {label_of(file, self._study)}" for file in files
-        }
+        names = (self._study.short_name(file.path) for file in files)
+        choices = {name: f"The start of {name}" for name in names}
         return Question(cause, "relative_to", {STUDY_START: "The study's first sample"} | choices)
 
     def _warn(self, text: str) -> None:

@@ -6,7 +6,7 @@ from subscalp.analysis.cautions import cautions
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import ArisesFrom, Event, Verdict
 from subscalp.lists.export_statement import ExportStatement, study_facts
-from subscalp.lists.exporting import ExportedList, export_list
+from subscalp.lists.exporting import ExportedList, write_list, write_per_recording
 
 
 def exported_events(summary: Summary, everything: bool) -> list[Event]:
@@ -23,7 +23,8 @@ def export_review(
     statement = _statement(summary)
     if not statement.is_settled and not any(event.is_seizure for event in events):
         warnings.insert(0, "The list holds no seizure, but that does not show that there were no seizures.")
-    paths = export_list(events, summary.study, path, statement, everything, per_recording)
+    write = write_per_recording if per_recording else write_list
+    paths = write(events, summary.study, path, everything, statement)
     return ExportedList(paths, len(events), tuple(warnings))
 
 

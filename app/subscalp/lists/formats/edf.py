@@ -7,7 +7,6 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from subscalp.core.errors import EventListError
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.export_statement import ExportStatement
 from subscalp.lists.import_options import ImportOptions
@@ -18,7 +17,6 @@ from subscalp.lists.tables.values import plausible
 from subscalp.recordings.formats.companions import header_of
 from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, is_edf_header, read_annotations
 from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
-from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Annotation, Study
 
 FORMAT = "EDF+ annotations"
@@ -81,10 +79,7 @@ def list_from_study(path: Path, study: Study, options: ImportOptions) -> ParsedL
 def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = None) -> ParsedList:
     if is_clip(path):
         raise Unreadable("is an anonymised clip, whose times no longer belong to any study.")
-    try:
-        file = read_annotations(path)
-    except FileRefused as error:
-        raise EventListError(str(error)) from error
+    file = read_annotations(path)
     recording_field = _fixed_header(path)[88:168].decode("latin-1")
     start = file.start
     if start and (offset := re.search(r" UTC([+-](?:0\d|1[0-4])[0-5]\d)\b", recording_field)):

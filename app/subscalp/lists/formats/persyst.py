@@ -2,21 +2,16 @@
 
 from pathlib import Path
 
-from subscalp.core.errors import EventListError
 from subscalp.lists.formats.edf import list_from_annotations
 from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.parsed_list import ParsedList, StatedRecording
 from subscalp.lists.questions import Unreadable
 from subscalp.recordings.formats.header_text import Sections
 from subscalp.recordings.formats.persyst import read_comments
-from subscalp.recordings.source_file import FileRefused
 
 
 def read_layout(path: Path, options: ImportOptions) -> ParsedList:
-    try:
-        layout = Sections(path)
-    except FileRefused as error:
-        raise EventListError(str(error)) from error
+    layout = Sections(path)
     if not layout.lines("fileinfo"):
         raise Unreadable("is not a Persyst layout: it has no [FileInfo] section.")
     faults: list[str] = []

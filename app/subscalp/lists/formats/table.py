@@ -5,13 +5,12 @@ from functools import partial
 from subscalp.core.event import Verdict
 from subscalp.core.wording import quoted
 from subscalp.lists.formats.per_second import joined_windows
-from subscalp.lists.formats.table_columns import EVENTS, possible_roles, settle_columns
+from subscalp.lists.formats.table_columns import EVENTS, possible_roles, settle_columns, ticks_seizures
 from subscalp.lists.formats.table_rows import RowReader, numbered_by_day
 from subscalp.lists.import_options import IGNORE, ImportOptions
 from subscalp.lists.labels import BACKGROUND
 from subscalp.lists.parsed_list import Elapsed, ParsedList
 from subscalp.lists.questions import Unreadable, by_cause, showing
-from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.patients import keep_own_rows
 from subscalp.lists.tables.sheet import Sheet
 from subscalp.lists.tables.table import Table
@@ -48,7 +47,7 @@ def read_table(sheet: Sheet, options: ImportOptions, study: Study | None) -> Par
             raise Unreadable(f"no row can be read: {parsed.unreadable[0]}.")
         if parsed.timeless and len(parsed.timeless) == len(table.rows):
             raise Unreadable(f"the column {quoted(table.heading('start'))} holds no times.")
-    parsed.sources = list(reader.sources.values())
+    parsed.sources = list(reader.times.sources.values())
     parsed.warnings += reader.warnings()
 
     flags = _flags(table)
@@ -63,11 +62,7 @@ def read_table(sheet: Sheet, options: ImportOptions, study: Study | None) -> Par
 
 def _flags(table: Table) -> dict[str, bool] | None:
     """Each row's 0 or 1, where a column of them may say whether a seizure is under way."""
-    ticked = (
-        table.roles["verdict"]
-        if parse_heading(table.heading("verdict")).role in ("subject", "seizures")
-        else []
-    )
+    ticked = table.roles["verdict"] if ticks_seizures(table) else []
     is_alone = "verdict" not in table.roles and len(table.unused) == 1
     for column in table.roles.get("type") or ticked or table.roles.get("count") or table.unused * is_alone:
         if table.values(column) and all(map(ANSWERS.meaning, table.values(column))):

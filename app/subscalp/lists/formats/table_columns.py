@@ -199,6 +199,11 @@ def _settle_type(table: Table) -> None:
     table.assign("annotation")
 
 
+def ticks_seizures(table: Table) -> bool:
+    """Whether the verdicts are ticks under a heading such as "Seizure", so that an empty cell says no."""
+    return parse_heading(table.heading("verdict")).role in ("subject", "seizures")
+
+
 def types_seizures(table: Table, column: int) -> bool:
     """Whether all the rows are seizures, as under "Seizure type", or under "Type" in a section "Seizures"."""
     heading = table.headings[column]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from subscalp.core.event import MARKER, Verdict
 from subscalp.core.time_spelling import is_date
-from subscalp.lists.formats.table_columns import VERDICTS, types_seizures
+from subscalp.lists.formats.table_columns import VERDICTS, ticks_seizures, types_seizures
 from subscalp.lists.import_options import LABEL_MEANINGS, VERDICT_MEANINGS
 from subscalp.lists.labels import (
     NO_LABEL,
@@ -22,6 +22,8 @@ from subscalp.lists.tables.headings import parse_heading
 from subscalp.lists.tables.table import Row, Table
 from subscalp.lists.vocabulary import ANSWERS, is_blank
 
+_ANSWERED = {"yes": "accepted", "no": "rejected"}
+
 
 class RowLabeller:
     def __init__(self, table: Table) -> None:
@@ -30,7 +32,7 @@ class RowLabeller:
         self._all_are_seizures = "type" in table.roles and types_seizures(table, table.roles["type"][0])
         # A recording's notes are free text, and most of them are no seizure's.
         self._is_free_text = parse_heading(table.heading("type")).role in ("annotation", "comment")
-        self._is_ticked = parse_heading(table.heading("verdict")).role in ("subject", "seizures")
+        self._is_ticked = ticks_seizures(table)
         self.doubted: list[str] = []
 
     def labelled(self, entry: ListRow, row: Row) -> ListRow:
@@ -57,11 +59,8 @@ class RowLabeller:
         )
 
     def _verdict_named(self, word: str) -> str:
-        known = VERDICTS.meaning(word) or {"yes": "accepted", "no": "rejected"}.get(
-            ANSWERS.meaning(word) or ""
-        )
-        chosen = self._options.meaning_for(word, VERDICT_MEANINGS, is_known=True) if known else None
-        return chosen or known or self._table.meaning_of(word, VERDICT_MEANINGS) or "pending"
+        known = VERDICTS.meaning(word) or _ANSWERED.get(ANSWERS.meaning(word) or "")
+        return self._table.meaning_of(word, VERDICT_MEANINGS, is_known=bool(known)) or known or "pending"
 
     def _with_kind(self, entry: ListRow, row: Row) -> ListRow:
         table = self._table

@@ -33,10 +33,9 @@ _ONCE = "Counted once, although they give a count of several at one time"
 class RowReader:
     def __init__(self, table: Table) -> None:
         self._table, self._options = table, table.options
-        self._times = TimeReader(table, [_plain(self._record(row)) for row in table.rows])
+        self.times = TimeReader(table, [_plain(self._record(row)) for row in table.rows])
         self._labeller = RowLabeller(table)
         self._reports: dict[str, list[str]] = defaultdict(list)
-        self.sources = self._times.sources
 
     def read(self, row: Row, parsed: ParsedList) -> None:
         """Add a row to the list: as entries, as unreadable, or as lacking a start."""
@@ -70,13 +69,13 @@ class RowReader:
                 parsed.entries += self._counted(entry, count) if count or "count" in record else [entry]
 
     def warnings(self) -> list[str]:
-        return [*self._times.warnings, *by_cause({_DOUBTED: self._labeller.doubted, **self._reports})]
+        return [*self.times.warnings, *by_cause({_DOUBTED: self._labeller.doubted, **self._reports})]
 
     def _record(self, row: Row) -> Record:
         return {role: row.cells[columns[0]] for role, columns in self._table.roles.items()}
 
     def _with_start(self, entry: ListRow, cell: Record) -> ListRow:
-        times = self._times
+        times = self.times
         source = times.source(cell)
         in_samples = frozenset(role for role, text in cell.items() if times.in_samples(role, text))
         entry = replace(entry, start=times.time("start", cell, source), in_samples=in_samples)
@@ -91,10 +90,10 @@ class RowReader:
 
     def _with_length(self, entry: ListRow, cell: Record) -> ListRow:
         if re.search(r"\d", cell.get("end", "")):
-            entry = replace(entry, end=self._times.time("end", cell, self._times.source(cell)))
+            entry = replace(entry, end=self.times.time("end", cell, self.times.source(cell)))
         if re.search(r"\d", cell.get("duration", "")):
             try:
-                entry = replace(entry, duration_s=self._times.duration(cell["duration"]))
+                entry = replace(entry, duration_s=self.times.duration(cell["duration"]))
             except ValueError:
                 if entry.end is None:  # beside an end, a duration such as "1-2 min" is not needed
                     raise
@@ -106,7 +105,7 @@ class RowReader:
             entry = self._with_start(entry, {"start": ""} | cell)
         except ValueError as error:
             try:
-                midnight = self._times.dates.day(cell.get("date") or cell["start"])
+                midnight = self.times.dates.day(cell.get("date") or cell["start"])
             except ValueError:
                 raise error from None
             if "date" in cell or not cell.keys() & {"count", "tally"}:

@@ -139,11 +139,12 @@ class Table:
         }
         return Question(cause, "columns", choices | {f"{role}=": text for role, text in more.items()})
 
-    def meaning_of(self, word: str, meanings: Mapping[str, str]) -> str | None:
-        """What the user says that an unknown word means. If they have not said, it is asked."""
-        if meaning := self.options.meaning_for(word, meanings, is_known=False):
+    def meaning_of(self, word: str, meanings: Mapping[str, str], is_known: bool = False) -> str | None:
+        """What the user says that a word means. If it is unknown and they have not said, it is asked."""
+        meaning = self.options.meaning_for(word, meanings, is_known)
+        if meaning and not is_known:
             self._answered[word] = meaning
-        else:
+        elif not is_known:
             self.questions.setdefault(phrase_key(word), word_question(word, meanings))
         return meaning
 

@@ -37,8 +37,7 @@ class TreatmentSheet:
 def read_treatments(path: Path, study: Study, options: ImportOptions | None = None) -> TreatmentSheet:
     """Raises `Question` where the sheet can be read in more than one way."""
     sheet = preview_treatments(path, study, options or ImportOptions())
-    with naming(path):
-        ask(sheet.questions)
+    ask(sheet.questions, path)
     return sheet
 
 

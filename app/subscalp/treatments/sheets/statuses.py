@@ -108,10 +108,7 @@ class Statuses:
 
     def _said(self, text: str) -> set[str]:
         known = known_terms(text) if not text or re.fullmatch(r"[\W_]*[^\W\d]\D*", text) else None
-        if known is None:
-            chosen = self._table.meaning_of(text, STATUS_MEANINGS)
-        else:
-            chosen = self._table.options.meaning_for(text, STATUS_MEANINGS, is_known=True)
+        chosen = self._table.meaning_of(text, STATUS_MEANINGS, is_known=known is not None)
         return {chosen} if chosen else known or set()
 
 

@@ -17,7 +17,6 @@ from subscalp.gui.widgets.prompts import choose_file, present
 from subscalp.lists.formats.table_columns import EVENTS
 from subscalp.lists.import_options import STUDY_START, UNITS, ImportOptions
 from subscalp.lists.importing import ImportedList, contents_text, preview_events
-from subscalp.lists.time_references import label_of
 from subscalp.review.import_matching import RowFinding, RowMatch, matches_text, outcome_text
 
 _KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.xml *.lay *.edf *.bdf);;All files (*)"
@@ -34,7 +33,7 @@ def import_file(parent: QWidget, session: Session, path: Path) -> None:
 
 class ImportDialog(SheetDialog):
     def __init__(self, session: Session, path: Path, parent: QWidget | None = None) -> None:
-        files = [label_of(file, session.study) for file in session.study.files]
+        files = [session.study.short_name(file.path) for file in session.study.files]
         verdicts = {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE}
         origins = {STUDY_START: "The study's start"} | {name: name for name in files}
         options = {
