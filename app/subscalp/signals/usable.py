@@ -126,7 +126,11 @@ def _noise_ceilings(limits: Limits) -> list[float]:
 
 
 def _band_power(frames: Samples, rate_hz: float) -> NDArray[np.floating]:
-    return frame_spectra(frames - frames.mean(axis=1, keepdims=True), rate_hz) @ _IN_BAND / _BINS
+    return (
+        frame_spectra(frames - frames.mean(axis=1, keepdims=True), rate_hz, with_scipy=False)
+        @ _IN_BAND
+        / _BINS
+    )
 
 
 def _rms(band_power: NDArray[np.floating]) -> NDArray[np.floating]:

@@ -16,12 +16,16 @@ SPAN_FRAMES = 4
 PERCENTILE = 15
 
 
-def frame_spectra(frames: NDArray[np.floating], rate_hz: float) -> Spectra:
+def frame_spectra(frames: NDArray[np.floating], rate_hz: float, *, with_scipy: bool = True) -> Spectra:
     """Power in µV²/Hz at `FREQUENCIES_HZ`, of frames of `FRAME_S` along the last axis.
 
-    Frequencies above half the rate have no power.
+    Frequencies above half the rate have no power. scipy's FFT is faster than numpy's, but too slow to import
+    for what the window's first page needs.
     """
-    from scipy.fft import rfft  # faster than numpy's, but slow to import at launch
+    if with_scipy:
+        from scipy.fft import rfft
+    else:
+        from numpy.fft import rfft  # type: ignore[no-redef,unused-ignore]
 
     taper = _taper(frames.shape[-1])
     bins = rfft(frames * taper)[..., 1 : len(FREQUENCIES_HZ) + 1]

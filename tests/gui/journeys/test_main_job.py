@@ -72,7 +72,7 @@ def test_detect_review_add_reopen_and_export(launch, example_study, shared, tmp_
     for onset_s, end_s in truth:
         go_to(user, (onset_s + end_s) / 2)
         if (onset_s, end_s) not in accepted:
-            user.mark(onset_s - 12, onset_s - 9)  # clear of any rejected proposal's edges
+            user.mark(onset_s - 15, onset_s - 9)  # clear of any rejected proposal's edges
             accepted[onset_s, end_s] = user.session.view.current
             assert user.session.view.current.origin is Origin.REVIEWER
         event = accepted[onset_s, end_s]

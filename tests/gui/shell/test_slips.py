@@ -118,7 +118,7 @@ def test_a_filter_is_not_mistaken_for_a_finished_review(user):
 
 def test_the_end_of_the_queue_says_what_comes_next(user):
     user.press("A", "R")
-    assert "export (Ctrl+E)" in user.status
+    assert "second look" in user.status
     user.session.view.select(None)
     assert "Space" not in user.workspace.card.line.text()
 
