@@ -54,8 +54,7 @@ def test_the_wrong_unit_gives_the_same_seizures(tmp_path, night, gain):
 @pytest.mark.parametrize("gain", [0.1, 4])
 def test_a_change_of_gain_costs_no_seizure_and_adds_none(tmp_path, night, gain):
     signal = night * np.where(np.arange(len(night)) < 8000 * RATE_HZ, 1, gain)
-    found, false = proposed(study_of(tmp_path, signal, 4 * RAIL_UV))
-    assert found == [True] * 3 and false <= 1  # a burst of rhythm before the change lies at the threshold
+    assert proposed(study_of(tmp_path, signal, 4 * RAIL_UV)) == ([True] * 3, 0)
 
 
 def test_hours_off_the_body_are_unusable_and_add_no_seizure(tmp_path, night):

@@ -16,10 +16,12 @@ from subscalp_detectors.runtime.decoding import moving_mean, with_surroundings
 Values = NDArray[np.floating]
 
 _CENTRAL = 0.2
-_NEAR_EDGE_S = 10.0
+_SURE_EDGE_S = 4.0
+_DOUBTFUL_EDGE_S = 10.0
 _EDGES_APART_S = 6
 _BEYOND_EDGE_S = 15
 _SHORTEST_S = 3
+_QUIETEST_LOGIT = -5.0
 _NO_SEIZURE_LOGIT = -7.0
 _FURTHEST_FROM_CENTRE_S = 60  # bounded, so that a detector's context can cover it
 
@@ -35,7 +37,7 @@ class ExtentDecoding:
     floor: float = -4.0
     """The weakest score that is kept."""
     rest: float = -3.0
-    """An edge counts only if the mean logit beyond it is lower than this."""
+    """A doubtful edge counts only if the mean logit beyond it is lower than this."""
 
     def __post_init__(self) -> None:
         if not (0 <= self.lasting_s <= 60 and 0 <= self.smooth_s <= 20 and -20 <= self.floor <= 20):
@@ -51,15 +53,17 @@ def decode_extents(
 
     `edges_s` is shaped (seconds, 2): the time since the onset, and until the end.
     """
-    scores = moving_mean(with_surroundings(logits, live, round(decoding.lasting_s)), round(decoding.smooth_s))
+    # Very quiet surroundings must not outweigh a brief seizure, nor a seizure lift the seconds beside it.
+    lasting = with_surroundings(logits.clip(min=_QUIETEST_LOGIT), live, round(decoding.lasting_s))
+    nearby = moving_mean(logits, 5)
+    scores = np.minimum(moving_mean(lasting, round(decoding.smooth_s)), nearby)
     central = (scores > decoding.floor) & (centreness > _CENTRAL) & live
-    possible = maximum_filter1d(central, 2 * _FURTHEST_FROM_CENTRE_S + 1)
-    possible &= moving_mean(logits, 5) > _NO_SEIZURE_LOGIT
+    possible = maximum_filter1d(central, 2 * _FURTHEST_FROM_CENTRE_S + 1) & (nearby > _NO_SEIZURE_LOGIT)
 
     half = _BEYOND_EDGE_S // 2 + 1
     at_rest = np.pad(moving_mean(logits, _BEYOND_EDGE_S) < decoding.rest, half, constant_values=True)
-    onsets = np.flatnonzero(_at_edge(edges_s[:, 0]) & at_rest[: -2 * half])
-    ends = np.flatnonzero(_at_edge(edges_s[:, 1]) & at_rest[2 * half :]) + 1
+    onsets = _edges(edges_s[:, 0], at_rest[: -2 * half])
+    ends = _edges(edges_s[:, 1], at_rest[2 * half :]) + 1
     cuts = np.unique([0, len(logits), *onsets, *ends, *(np.flatnonzero(np.diff(possible)) + 1)])
     return scores, [
         (first, last, float(scores[first:last][central[first:last]].max()))
@@ -68,6 +72,8 @@ def decode_extents(
     ]
 
 
-def _at_edge(distances_s: Values) -> NDArray[np.bool_]:
+def _edges(distances_s: Values, rest_beyond: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Where the predicted distance is least. The heads never say zero of an edge that they doubt."""
     least = minimum_filter1d(distances_s, 2 * _EDGES_APART_S + 1, mode="nearest")
-    return (distances_s == least) & (distances_s < _NEAR_EDGE_S)
+    near = distances_s < np.where(rest_beyond, _DOUBTFUL_EDGE_S, _SURE_EDGE_S)
+    return np.flatnonzero((distances_s == least) & near)

@@ -35,9 +35,20 @@ def test_a_seizure_that_fades_ends_where_the_heads_say():
     assert spans(logits, centreness, edges_s) == [(100, 200)]
 
 
-def test_an_edge_with_seizure_beyond_it_is_none():
+def test_a_doubtful_edge_counts_only_with_rest_beyond_it():
     logits, centreness, edges_s = heads((100, 150), (150, 200))
-    assert spans(logits, centreness, edges_s) == [(100, 200)]
+    assert spans(logits, centreness, edges_s + 5) == [(100, 200)]
+
+
+def test_a_sure_edge_counts_in_restless_eeg():
+    logits, centreness, edges_s = heads((100, 170), (190, 260))
+    assert spans(logits.clip(min=-2), centreness * (logits > 0), edges_s) == [(100, 170), (190, 260)]
+
+
+def test_a_brief_seizure_scores_alike_in_quiet_and_in_very_quiet_eeg():
+    logits, centreness, edges_s = heads((100, 112))
+    quieter = np.where(logits > 0, logits, -12)
+    assert spans(logits, centreness, edges_s) == spans(quieter, centreness, edges_s) == [(100, 112)]
 
 
 def test_with_no_edge_in_sight_an_event_stays_within_a_minute_of_its_central_steps():
