@@ -98,5 +98,8 @@ def test_what_only_the_shipped_model_proposes_is_in_doubt_until_it_is_judged(rev
     monkeypatch.setattr("subscalp.analysis.count.shipped_proposals", lambda review: shipped)
     review.decide(propose(review, [(201, 20, 0.9)], version="2"), Verdict.ACCEPTED)
     assert onsets(count_seizures(review).undecided) == [500]
+    assert count_seizures(review).is_provisional
+    assert not count_seizures(review).between(0, 400).is_provisional
     review.add(Event(onset_s=500, duration_s=20, verdict=Verdict.REJECTED))
     assert count_seizures(review).undecided == []
+    assert not count_seizures(review).is_provisional

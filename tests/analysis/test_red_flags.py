@@ -1,5 +1,6 @@
 from subscalp.analysis.red_flags import red_flag_lines, red_flags
 from subscalp.core.event import ArisesFrom, Verdict
+from subscalp.core.intervals import DAY_S
 from tests.analysis.summaries import PlainStudy, daily, event, summary_of
 
 STUDY = PlainStudy(10)
@@ -39,6 +40,20 @@ def test_a_cluster_is_three_within_a_day():
     assert sizes(0, 20, 30, 31, 43, 45) == [4]
     assert sizes(*range(0, 75, 5)) == [5, 5, 5]
     assert sizes(1, 2, 3, unclocked=daily([0], 1.5, 24)) == []
+
+
+def test_a_cluster_may_begin_before_the_period():
+    def since_day_1(*hours):
+        return summary_of(STUDY, [event(0, hour) for hour in hours]).between(DAY_S, None)
+
+    period = since_day_1(1, 20, 23, 26)
+    assert red_flag_lines(period) == [
+        "1 cluster of 3 or more seizures in 24 h: 3 in 6 h, the first on Mon 06 Jan 2025 at 20:00 "
+        "(2 before this period)."
+    ]
+    assert red_flags(period).most_serious == period.seizures
+    assert len(red_flags(period.between(None, 5 * DAY_S)).clusters) == 1
+    assert red_flag_lines(since_day_1(1, 2, 3)) == red_flag_lines(since_day_1(1, 2, 3, 27.1)) == []
 
 
 def test_seizures_of_five_minutes_or_more_are_named():

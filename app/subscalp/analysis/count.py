@@ -54,6 +54,8 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             withheld=_unlisted(_candidates(review, raised, weak=False), listed),
             weak=_unlisted(_candidates(review, detectors, weak=True), listed) if nothing_found else (),
             dropped=_unlisted(shipped_proposals(review), listed),
+            missing_files=tuple(review.missing_files()),
+            lacks_other_review=review.lacks_other_review,
             warnings=tuple(review.cautions),
             treatments=tuple(treatments_of(review)),
         )

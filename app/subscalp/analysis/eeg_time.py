@@ -137,6 +137,15 @@ class EegTime:
     def detector_has_run(self) -> bool:
         return bool(self.analysed_s or self.unanalysable_s)
 
+    @property
+    def awaits_detector(self) -> bool:
+        """Whether the study relies on a detector, and neither that nor a list has covered all this period."""
+        by_detector = {Searcher.DETECTOR, Searcher.REPLACED_MODEL}
+        listed = [each.spans for each in self.coverage if each.searcher is Searcher.LIST]
+        return any(each.searcher in by_detector for each in self.coverage) and bool(
+            len(self._left_by(np.vstack([self.analysed, self.unanalysable, *listed])))
+        )
+
     @cached_property
     def not_analysed(self) -> Spans:
         """The time that no detector has been through."""

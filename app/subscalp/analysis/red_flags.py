@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import PROLONGED_S, ArisesFrom, Event
-from subscalp.core.intervals import DAY_S, overlapping, spans_of
+from subscalp.core.intervals import DAY_S
 from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.time_text import when_text
 
@@ -26,6 +26,9 @@ class RedFlags:
     tonic_clonic: tuple[Event, ...]
     prolonged: tuple[Event, ...]
     clusters: tuple[Cluster, ...]
+    """The first may begin before the period."""
+    preceding: frozenset[Event]
+    """The seizures before the period that it may begin with."""
 
     @property
     def from_sleep(self) -> tuple[Event, ...]:
@@ -36,18 +39,22 @@ class RedFlags:
     def most_serious(self) -> list[Event]:
         """One seizure for each finding, the gravest first: those that a report should show."""
         largest_cluster: Cluster = max(self.clusters, key=len, default=())
-        findings = self.from_sleep or self.tonic_clonic, self.prolonged, largest_cluster
+        in_cluster = [seizure for seizure in largest_cluster if seizure not in self.preceding]
+        findings = self.from_sleep or self.tonic_clonic, self.prolonged, in_cluster
         longest = (max(own, key=lambda seizure: seizure.duration_s) for own in findings if own)
         return list(dict.fromkeys(longest))
 
 
 def red_flags(summary: Summary) -> RedFlags:
-    seizures = summary.seizures
-    unclocked = overlapping(spans_of(seizures), summary.unclocked)
+    clocked = summary.clocked_seizures
+    preceding = [
+        each for each in summary.preceding if clocked and clocked[0].onset_s - each.onset_s <= CLUSTER_S
+    ]
     return RedFlags(
-        tonic_clonic=tuple(filter(is_tonic_clonic, seizures)),
+        tonic_clonic=tuple(filter(is_tonic_clonic, summary.seizures)),
         prolonged=tuple(summary.prolonged),
-        clusters=tuple(_clusters([s for s, false in zip(seizures, unclocked, strict=True) if not false])),
+        clusters=tuple(_clusters([*preceding, *clocked])),
+        preceding=frozenset(preceding),
     )
 
 
@@ -108,6 +115,7 @@ def named_red_flags(summary: Summary) -> dict[str, str]:
         largest = sorted(clusters, key=lambda each: (-len(each), -each[0].onset_s))[:_MOST_CLUSTERS_NAMED]
         named = [
             f"{len(each)} in {duration_text(each[-1].end_s - each[0].onset_s)}, the first {when(each[0])}"
+            + (f" ({early} before this period)" if (early := len(flags.preceding.intersection(each))) else "")
             for each in clusters
             if each in largest
         ]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -14,12 +15,13 @@ from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
 from subscalp.analysis.eeg_time import EegTime
 from subscalp.analysis.statistics import rates, rhythms
 from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
-from subscalp.core.intervals import Spans, intersection, overlapping, spans_of
+from subscalp.core.intervals import DAY_S, Spans, intersection, overlapping, spans_of
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.study import Study
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.patient_reports import distinct_reports
+from subscalp.review.placement import MissingFile
 from subscalp.review.verdicts import Verdicts, combined
 from subscalp.treatments.treatment import Treatment
 
@@ -43,6 +45,10 @@ class Summary(EegTime):
     """All candidates under the threshold, if the study has no seizure and none to review."""
     dropped: tuple[Event, ...] = ()
     """What the shipped model proposes and the patient's model does not, until the second look judges it."""
+    missing_files: tuple[MissingFile, ...] = ()
+    lacks_other_review: bool = False
+    preceding: tuple[Event, ...] = ()
+    """The accepted seizures of the day before the period, with which a cluster may begin."""
     episodes: Mapping[str, Episode] = field(default_factory=dict)
     """The whole study's, by id."""
     only_reviewer: str | None = None
@@ -59,6 +65,7 @@ class Summary(EegTime):
         def within(events: Sequence[Event]) -> tuple[Event, ...]:
             return tuple(event for event in events if low <= event.onset_s + _EDGE_S < high)
 
+        first_s = max(low, self.start_s) if self.preceding else low
         return replace(
             self._cut_to(low, high),
             events=within(self.events),
@@ -66,6 +73,12 @@ class Summary(EegTime):
             withheld=within(self.withheld),
             weak=within(self.weak),
             dropped=within(self.dropped),
+            missing_files=tuple(file for file in self.missing_files if file.bears_on(low, high)),
+            preceding=tuple(
+                seizure
+                for seizure in (*self.preceding, *self.clocked_seizures)
+                if first_s - DAY_S <= seizure.onset_s + _EDGE_S < first_s
+            ),
         )
 
     def judged(self, verdict: Verdict) -> list[Event]:
@@ -74,6 +87,11 @@ class Summary(EegTime):
     @cached_property
     def seizures(self) -> list[Event]:
         return self.judged(Verdict.ACCEPTED)
+
+    @cached_property
+    def clocked_seizures(self) -> list[Event]:
+        """Those whose clock time is the real one."""
+        return list(compress(self.seizures, ~overlapping(spans_of(self.seizures), self.unclocked)))
 
     @cached_property
     def onsets_s(self) -> NDArray[np.float64]:
@@ -187,8 +205,14 @@ class Summary(EegTime):
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        open_questions = self.back or self.close or self.withheld or self.study.undecided
-        return self.is_unexamined or self.is_unfinished or bool(open_questions)
+        open_questions = self.back or self.close or self.withheld or self.dropped
+        lacking = self.study.undecided or self.missing_files or self.lacks_other_review
+        return (
+            self.is_unexamined
+            or self.is_unfinished
+            or self.awaits_detector
+            or bool(open_questions or lacking)
+        )
 
     @property
     def is_unexamined(self) -> bool:
@@ -240,8 +264,7 @@ class Summary(EegTime):
             return rhythms.NotTested(
                 "Files share one start time, so their clock times are not the real ones."
             )
-        unclocked = overlapping(spans_of(self.seizures), self.unclocked)
-        return test(self.calendar, self.onsets_s[~unclocked], self.clocked)
+        return test(self.calendar, spans_of(self.clocked_seizures)[:, 0], self.clocked)
 
 
 def summarise(study: Study, events: Sequence[Event], analysed: Spans) -> Summary:

@@ -8,7 +8,8 @@ import typer
 
 from subscalp.cli.console import say, warn
 from subscalp.cli.options import JsonOption, StoreOption, StudyArgument
-from subscalp.core.errors import SubscalpError
+from subscalp.core.errors import StoreError, SubscalpError
+from subscalp.core.store_file import STORE_NAME
 from subscalp.core.wording import counted
 from subscalp.recordings.delivery.decisions import decide
 from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedFile
@@ -16,6 +17,7 @@ from subscalp.recordings.info import flagged_info
 from subscalp.recordings.opening import absolute, open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review, login_name
+from subscalp.review.store.location import folder_to_read, review_folder
 
 
 def files(
@@ -35,7 +37,9 @@ def files(
     ] = None,
     forget: Annotated[
         list[Path] | None,
-        typer.Option("--forget", help="Stop counting this archived file, or those of this folder."),
+        typer.Option(
+            "--forget", help="Count without this archived or missing file, or those of this folder."
+        ),
     ] = None,
     reviewer: Annotated[
         str | None, typer.Option("--reviewer", help="Who decides. By default, your login name.")
@@ -61,23 +65,40 @@ def files(
             print(
                 f"    Decide with {'`subscalp set-start`, ' if file.for_its_start else ''}{keeping}--dismiss."
             )
-    undecided = f"{len(opened.undecided)} undecided, so the count is provisional"
-    print(
-        f"{counted(len(opened.files), 'file')} in use; {undecided if opened.undecided else 'none undecided'}."
-    )
+    missing = _missing(opened, store)
+    for name in missing:
+        print(f"{name}: missing: it has left the study, and what it held cannot be counted without it.")
+        print("    Put it back, or decide with --forget.")
+    count = len(opened.undecided) + len(missing)
+    undecided = f"{count} undecided, so the count is provisional" if count else "none undecided"
+    print(f"{counted(len(opened.files), 'file')} in use; {undecided}.")
+
+
+def _missing(study: Study, store: Path | None) -> list[str]:
+    """Opening the review also tells it of dismissals, which then outlast their files."""
+    try:
+        if not ((review_folder(study, store) if store else folder_to_read(study)) / STORE_NAME).exists():
+            return []
+        with Review(study, store) as review:
+            return sorted(file.name for file in review.missing_files())
+    except StoreError as error:
+        warn([str(error)])
+        return []
 
 
 def _forget(study: Study, store: Path | None, paths: list[Path]) -> None:
     with Review(study, store) as review:
-        archived = [file for file in review.study.all_files if not study.has_file(file.key)]
+        gone = {file.key: file.path for file in review.study.all_files if not study.has_file(file.key)}
+        folder = study.root if study.root.is_dir() else study.root.parent
+        gone |= {file.key: folder / file.name for file in review.missing_files()}
         chosen = set()
         for given in paths:
-            places = {absolute(given), absolute(study.root / given)}
-            if not (named := {file for file in archived if places & {file.path, *file.path.parents}}):
-                raise SubscalpError(f"{given}: is no archived file of this study, nor a folder with one.")
+            places = {absolute(given), absolute(folder / given)}
+            if not (named := {key for key, path in gone.items() if places & {path, *path.parents}}):
+                raise SubscalpError(f"{given}: is no archived or missing file, nor a folder with one.")
             chosen |= named
-        review.forget_archived(chosen)
-    say(f"Forgot {counted(len(chosen), 'archived file')}. What was reviewed there is no longer counted.")
+        review.forget_files(chosen)
+    say(f"Forgot {counted(len(chosen), 'file')}. What was reviewed there is no longer counted.")
 
 
 def _named(study: Study, given: Path, choice: Choice | None) -> list[FlaggedFile]:

@@ -1,5 +1,6 @@
 """`subscalp restore`."""
 
+from subscalp.cli.console import warn
 from subscalp.cli.options import StoreOption, StudyArgument
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -10,7 +11,8 @@ from subscalp.review.store.database import DamagedStoreError
 def restore(study: StudyArgument, store: StoreOption = None) -> None:
     """Replace a damaged review store with its last good backup."""
     try:
-        Review(open_study(study), store).close()
+        with Review(open_study(study), store) as review:
+            warn(review.warnings)
     except DamagedStoreError as damage:
         backup = backups.restore(damage.folder)
         print(

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta, timezone
 
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
 from subscalp.recordings.clock import is_default_date
-from subscalp.recordings.delivery.flagged import Cause
+from subscalp.recordings.delivery.flagged import Cause, FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.selection import MAX_YEARS_APART
 from subscalp.recordings.source_file import GaplessRun, RecordLayout, SourceFile
@@ -36,6 +36,10 @@ class Outline:
     """Anchors count time in EDF, and samples in the other formats."""
     offset_changes: tuple[tuple[float, int], ...] = ()
 
+    @property
+    def span_s(self) -> float:
+        return _end_s(self.runs)
+
 
 def outlines_of(study: Study) -> dict[str, Outline]:
     """By key, archived files included. A file whose place is unknown or disputed has none."""
@@ -52,9 +56,14 @@ def outlines_of(study: Study) -> dict[str, Outline]:
     return found
 
 
-def is_disowned(key: str, study: Study) -> bool:
-    """Whether the file is still in the folder, but dismissed or another patient's."""
-    return any(file.is_disowned and file.file_key == key.partition("+")[0] for file in study.left_out)
+def disowning(key: str, span_s: float, study: Study) -> FlaggedFile | None:
+    """The file, if it is still in the folder but dismissed or another patient's.
+
+    Dismissing half a copy says nothing against the whole, which was `span_s` long.
+    """
+    content = key.partition("+")[0]
+    same = (file for file in study.left_out if file.is_disowned and file.file_key == content)
+    return next((f for f in same if f.cause is not Cause.CUT_SHORT or f.span_s > span_s - _ROUNDING_S), None)
 
 
 def can_have_archive(study: Study) -> bool:

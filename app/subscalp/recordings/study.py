@@ -96,6 +96,11 @@ class Anchor:
     offset_s: float
     clock: str | None
 
+    @property
+    def is_off_samples(self) -> bool:
+        """Whether its key alone says that it lies in no file."""
+        return self.file_key == NO_FILE or self.file_key.endswith(_OFF_SAMPLES)
+
 
 @dataclass(frozen=True)
 class Delivery:

@@ -1,10 +1,13 @@
-"""Warnings about reviewed events whose files have changed since."""
+"""What has become of reviewed events whose files have changed or gone since."""
 
+import math
 from collections import Counter
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-from subscalp.core.event import DIARY
+from subscalp.core.event import DIARY, Verdict
 from subscalp.core.wording import counted
+from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import NO_FILE, Anchor
 from subscalp.review.store.ledger import EventRecord
@@ -18,6 +21,19 @@ _WITHHELD = "of files that have left the study or changed: not shown or counted 
 _NEW_START = "of files whose start has changed since: kept on the same samples, and so at other clock times."
 
 
+@dataclass(frozen=True)
+class MissingFile:
+    """It has gone, its history could not be kept, and nobody has said to count without it."""
+
+    key: str
+    name: str
+    times_s: tuple[float, ...]
+    """Where the count may lack a seizure for it. Not a number if that is unknown."""
+
+    def bears_on(self, start_s: float, stop_s: float) -> bool:
+        return any(math.isnan(time_s) or start_s <= time_s < stop_s for time_s in self.times_s)
+
+
 class Placement:
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -26,11 +42,48 @@ class Placement:
     def warnings(self) -> list[str]:
         with self._store.lock:
             counts = Counter(map(self._cached, self._store.ledger.records.values()))
-        return [
+        found = [
             f"{counted(counts[problem], 'reviewed event')} {problem}"
             for problem in (_BY_CLOCK, _WITHHELD, _NEW_START)
             if counts[problem]
         ]
+        if missing := len(self.missing_files()):
+            found.append(
+                f"Missing from the study: {counted(missing, 'file')} that could change the count. "
+                "Put back or forget what Study details, or `subscalp files`, lists as missing."
+            )
+        return found
+
+    def missing_files(self) -> list[MissingFile]:
+        store, register = self._store, self._store.history.register
+        with store.lock:
+            # Not even what waits in a file with no clock time can be placed.
+            times_s = {
+                key: [math.nan]
+                for key, file in register.files.items()
+                if not (file.has_clock or store.anchors.knows_file(key))
+            }
+            for record in store.ledger.records.values():
+                if self._cached(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
+                    times_s.setdefault(lost[0], []).append(lost[1])
+            return [
+                MissingFile(key, register.entry(key).name, tuple(own))
+                for key, own in times_s.items()
+                if register.is_expected(key)
+            ]
+
+    def _lost_seizure(self, record: EventRecord) -> tuple[str, float] | None:
+        """Its file's key and its time, if it lay on EEG, does so no longer, and was not rejected."""
+        store, values = self._store, record.values(None)
+        anchor, register = Anchor(*values["anchor"]), store.history.register
+        event = replace(record.first, kind=values["kind"], duration_s=values["duration_s"])
+        verdicts = {*record.verdicts().values(), *(final.verdict for final in record.finals().values())}
+        if not (event.is_seizure and register.is_inside(anchor)) or verdicts == {Verdict.REJECTED}:
+            return None
+        if (time_s := store.anchors.locate(anchor)) is None or not register.entry(anchor.file_key).has_clock:
+            return anchor.file_key, math.nan
+        is_lost = self._cached(record) == _WITHHELD or is_outside(replace(event, onset_s=time_s), store.study)
+        return (anchor.file_key, time_s) if is_lost else None
 
     def _cached(self, record: EventRecord) -> str | None:
         key = record.first.id, len(record.entries)
@@ -43,7 +96,7 @@ class Placement:
     def _problem(self, anchor: Anchor, kind: str) -> str | None:
         store = self._store
         time_s = store.anchors.locate(anchor)
-        if time_s is None or (kind != DIARY and store.study.disowns(anchor)):
+        if time_s is None or (kind != DIARY and store.anchors.withholds(anchor, store.history.register)):
             return _WITHHELD
         if not store.anchors.knows_file(anchor.file_key):
             return None if anchor.file_key == NO_FILE else _BY_CLOCK

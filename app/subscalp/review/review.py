@@ -13,7 +13,7 @@ from typing import Self
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import ArisesFrom, DiaryVerdict, Event, Origin, Verdict
-from subscalp.recordings.study import Anchor, RecordingFile, Study
+from subscalp.recordings.study import Anchor, Study
 from subscalp.review.detector_results import DetectorResults
 from subscalp.review.episode_changes import EpisodeChanges, new_id
 from subscalp.review.episodes.episode import Episode, lone_detection
@@ -22,7 +22,7 @@ from subscalp.review.import_matching import ImportOutcome, ListImport, RowMatch
 from subscalp.review.noted_reports import NotedReports
 from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
-from subscalp.review.placement import Placement
+from subscalp.review.placement import MissingFile, Placement
 from subscalp.review.state import SavedState
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.store import Store
@@ -106,10 +106,18 @@ class Review:
         """As `study.locate`, and also in a file whose start has been corrected since."""
         return self._store.anchors.locate(anchor)
 
-    def forget_archived(self, files: Iterable[RecordingFile]) -> None:
-        """Take archived files out of the history, as if they had never belonged. Open the review again."""
+    def missing_files(self) -> list[MissingFile]:
+        return self._placement.missing_files()
+
+    @property
+    def lacks_other_review(self) -> bool:
+        """Whether another review of the same files could not be taken in."""
+        return bool(self._store.cautions)
+
+    def forget_files(self, keys: Iterable[str]) -> None:
+        """Count without archived or missing files, as if they had never belonged. Open the review again."""
         with self._store.writing():
-            self._store.history.forget(file.key for file in files)
+            self._store.history.forget(set(keys))
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""

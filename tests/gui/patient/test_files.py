@@ -72,3 +72,16 @@ def test_an_archived_file_is_listed_and_can_be_forgotten(launch, qtbot, tmp_path
     with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
         confirm.click()
     assert driver.session.study.recorded_s == 20
+
+
+def test_a_missing_file_is_listed_with_the_archived(launch, tmp_path):
+    unset = START.replace(year=1970, month=1)
+    old = write_edf(tmp_path / "study/a.edf", 20, start=unset)
+    write_edf(tmp_path / "study/b.edf", 20, start=unset + timedelta(days=1), seed=1)
+    with open_review(old.parent) as review:
+        review.add(Event(onset_s=5, duration_s=2))
+    old.unlink()
+    driver = launch(old.parent)
+    driver.window.action_set["study_info"].trigger()
+    row = driver.dialog(StudyDialog).archive.topLevelItem(0)
+    assert (row.text(0), row.text(2)) == ("Missing", "a.edf")

@@ -152,7 +152,7 @@ def test_files_that_come_late_or_leave_are_changes(review, reopen, add_file, tmp
     (tmp_path / "study/c.edf").unlink()
     archived = reopen()
     assert changes(archived) == []
-    archived.forget_archived(set(archived.study.all_files) - set(archived.study.files))
+    archived.forget_files(file.key for file in set(archived.study.all_files) - set(archived.study.files))
     assert [what for what, *_ in changes(reopen())] == ["EEG removed"]
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
+from subscalp.review.store.file_register import FileRegister
 from subscalp.review.store.file_samples import FileSamples
 
 
@@ -23,6 +24,11 @@ class Anchors:
     def knows_file(self, key: str) -> bool:
         """Whether it is at hand or archived."""
         return self._study.source_of(self.keys_now.get(key, key)) is not None
+
+    def withholds(self, anchor: Anchor, register: FileRegister) -> bool:
+        """Whether what was reviewed there is neither shown nor counted, wherever its clock time lies."""
+        has_gone = not self.knows_file(anchor.file_key)
+        return self._study.disowns(anchor) or (has_gone and register.withholds(anchor))
 
     def locate(self, anchor: Anchor) -> float | None:
         if anchor.file_key in self.keys_now:

@@ -1,16 +1,17 @@
 """The outlines of the files that a review is about. They keep its count when those are archived."""
 
 import json
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import asdict, astuple
 from datetime import datetime
 from typing import Any
 
 from subscalp.core.hashing import short_hash
-from subscalp.recordings.archive import Outline, can_have_archive, is_disowned, outlines_of, with_archived
+from subscalp.recordings.archive import Outline, can_have_archive, disowning, outlines_of, with_archived
 from subscalp.recordings.source_file import GaplessRun
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
+from subscalp.review.store.file_register import FileRegister
 
 
 class RecordingHistory:
@@ -26,31 +27,37 @@ class RecordingHistory:
         outlines = {key: _unpack(entry) for key, entry in self._stored.items()}
         self._void = {
             key
-            for key in outlines
-            if key in rewritten or (not at_hand.has_file(key) and is_disowned(key, at_hand))
+            for key, outline in outlines.items()
+            if key in rewritten or (not at_hand.has_file(key) and disowning(key, outline.span_s, at_hand))
         }
         self.study = with_archived(study, {k: each for k, each in outlines.items() if k not in self._void})
-        self.is_saved = not can_have_archive(at_hand)
+        self.register = FileRegister(database, at_hand, is_shared)
+        self.is_saved = False
 
     def drop_void(self) -> None:
         """A file that was dismissed must not come back as history once it is deleted."""
         if self._void:
             with self._database.transaction():
                 self._delete(self._void)
+        self.register.note_decisions()
 
     def save(self) -> None:
         """Within a transaction that stores something else: a file that was only looked at leaves no trace."""
         if self.is_saved:
+            return
+        self.register.save()
+        if not can_have_archive(self.study.at_hand):
             return
         now = {key: pack(outline, self.study) for key, outline in outlines_of(self.study).items()}
         self._delete(self._stored.keys() - now.keys())
         changed = [(key, text) for key, text in now.items() if json.loads(text) != self._stored.get(key)]
         self._database.insert("recordings", changed, "REPLACE")
 
-    def forget(self, keys: Iterable[str]) -> None:
+    def forget(self, keys: Collection[str]) -> None:
         """Within a transaction."""
         self.save()
         self._delete(keys)
+        self.register.forget(keys)
         self.is_saved = True
 
     def _delete(self, keys: Iterable[str]) -> None:

@@ -14,6 +14,7 @@ from subscalp.review.episodes.evidence import Evidence, Extent
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.store.anchors import Anchors
 from subscalp.review.store.database import Database, next_stamp
+from subscalp.review.store.file_register import FileRegister
 from subscalp.review.verdicts import FinalVerdict, Viewpoint
 
 # Changes are JSON objects. Each reviewer has their own "verdict", "reason" and "final". They share the other
@@ -128,9 +129,10 @@ class EventRecord:
 
 
 class Ledger:
-    def __init__(self, database: Database, study: Study, anchors: Anchors) -> None:
+    def __init__(self, database: Database, study: Study, anchors: Anchors, register: FileRegister) -> None:
         self._database = database
         self._anchors = anchors
+        self._register = register
         self._study = study
         self.records: dict[str, EventRecord] = {}
         self._entries = 0
@@ -237,7 +239,7 @@ class Ledger:
     def _locate(self, stored: Sequence[Any], kind: str = "") -> float | None:
         """A diary entry keeps its clock time, even if later files show that the clocks changed before it."""
         anchor = Anchor(*stored)
-        if kind != DIARY and self._study.disowns(anchor):
+        if kind != DIARY and self._anchors.withholds(anchor, self._register):
             return None
         time_s = self._anchors.locate(anchor)
         if kind != DIARY or time_s is None or not anchor.clock or not (now := self._study.clock(time_s)):

@@ -16,7 +16,10 @@ from subscalp.review.store.history import RecordingHistory
 from subscalp.review.store.ownership import claim, owner_of
 from subscalp.review.store.schema import UPGRADE_UNFINISHED
 
-_NOT_TAKEN_IN = "Another review of these files could not be taken in."
+_NOT_TAKEN_IN = (
+    "Another review of these files could not be taken in, so verdicts may be missing. "
+    "Restore it, or move its folder away."
+)
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Match:
     anchors: Anchors
     warnings: list[str]
     cautions: list[str]
-    """Those of the warnings that bear on the count, with no path in them."""
+    """Those of the warnings that hold the count provisional, with no path in them."""
 
 
 def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_shared: bool = False) -> Match:

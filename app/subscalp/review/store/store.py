@@ -44,7 +44,7 @@ class Store:
                 location.notices(study, self.folder) if folder is None else []
             ) + matched.warnings
             self.cautions = matched.cautions
-            self.ledger = Ledger(database, self.study, self.anchors)
+            self.ledger = Ledger(database, self.study, self.anchors, self.history.register)
             self.detected = StoredDetections(database, self.study)
             self.lists = StoredLists(database)
             self.records = StoredRecords(database)

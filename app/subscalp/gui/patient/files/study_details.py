@@ -23,6 +23,8 @@ from subscalp.gui.widgets.prompts import ask, show_error
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.recordings.time_text import moment_text, time_text
 
+_FILE_COLUMNS = "Start", "Length", "File"
+
 
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:
     table = QTreeWidget()
@@ -37,11 +39,8 @@ def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:
     return table
 
 
-def _files_table(study: Study, files: Sequence[RecordingFile]) -> QTreeWidget:
-    rows = (
-        (moment_text(study, f.onset_s), duration_text(f.duration_s), study.short_name(f.path)) for f in files
-    )
-    return _table(("Start", "Length", "File"), rows)
+def _file_row(study: Study, file: RecordingFile) -> tuple[str, str, str]:
+    return moment_text(study, file.onset_s), duration_text(file.duration_s), study.short_name(file.path)
 
 
 class StudyDialog(FormDialog):
@@ -75,9 +74,11 @@ class StudyDialog(FormDialog):
             notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
             notes.setPlainText("\n\n".join(warnings))
             self.tabs.addTab(notes, f"Warnings ({len(warnings)})")
-        self.tabs.addTab(_files_table(study, study.files), f"Files ({len(study.files)})")
+        files = [_file_row(study, file) for file in study.files]
+        self.tabs.addTab(_table(_FILE_COLUMNS, files), f"Files ({len(files)})")
         self._review, self._has_forgotten = review, False
-        self._archived = [file for file in study.all_files if not study.has_file(file.key)]
+        self._archived = {file.key: ("Missing", "", file.name) for file in review.missing_files()}
+        self._archived |= {f.key: _file_row(study, f) for f in study.all_files if not study.has_file(f.key)}
         if self._archived:
             self.tabs.addTab(self._archive_page(), f"Archived ({len(self._archived)})")
         gaps = [(moment_text(study, gap.onset_s), duration_text(gap.duration_s)) for gap in study.gaps]
@@ -96,7 +97,7 @@ class StudyDialog(FormDialog):
         return self.flagged.has_changed or self._has_forgotten
 
     def _archive_page(self) -> QWidget:
-        self.archive = _files_table(self._review.study, self._archived)
+        self.archive = _table(_FILE_COLUMNS, self._archived.values())
         self.archive.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.forget = QPushButton("&Forget: it never belonged…", autoDefault=False)
         self.forget.setEnabled(False)
@@ -105,19 +106,21 @@ class StudyDialog(FormDialog):
             lambda: self.forget.setEnabled(bool(self.archive.selectedItems()))
         )
         layout = QVBoxLayout(page := QWidget())
-        layout.addWidget(
-            label("These files have left the folder. What was reviewed in them still counts.", wrap=True)
-        )
+        text = "These files have left the folder. What was reviewed in them still counts"
+        if self._review.missing_files():
+            text += ", but for those marked missing: put them back or forget them"
+        layout.addWidget(label(f"{text}.", wrap=True))
         layout.addWidget(self.archive, 1)
         layout.addWidget(self.forget, alignment=Qt.AlignmentFlag.AlignLeft)
         return page
 
     def _ask_to_forget(self) -> None:
-        files = [self._archived[index.row()] for index in self.archive.selectionModel().selectedRows()]
+        keys = list(self._archived)
+        files = [keys[index.row()] for index in self.archive.selectionModel().selectedRows()]
 
         def forget() -> None:
             try:
-                self._review.forget_archived(files)
+                self._review.forget_files(files)
             except SubscalpError as error:
                 show_error(self, str(error))
             else:
