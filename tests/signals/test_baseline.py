@@ -156,6 +156,18 @@ def test_a_change_of_gain_within_a_file_gives_a_fresh_baseline(tmp_path, gain, d
     assert [gain_of(first).mean(), gain_of(second).mean()] == pytest.approx([1, gain], rel=0.06)
 
 
+@pytest.mark.parametrize(("gain", "rhythm_s"), [(0.3, 7850), (5, 8000)])
+def test_a_change_of_gain_is_found_amid_a_passing_rhythm(tmp_path, gain, rhythm_s):
+    def change(signal):
+        alpha = signal[:, rhythm_s * RATE_HZ : (rhythm_s + 150) * RATE_HZ]
+        alpha += lfilter([1], [1, -1.5, 0.9], alpha)
+        from_on(8000, gain)(signal)
+
+    record(tmp_path, 0, 4, change=change)
+    found = finder(tmp_path)
+    assert [gain_of(found.at(time_s)).mean() for time_s in (7000, 9000)] == pytest.approx([1, gain], rel=0.06)
+
+
 def test_a_file_at_another_gain_has_its_own_baseline_and_spoils_no_other(tmp_path):
     for at_h, gain in [(0, 1), (2, 4), (4, 1)]:
         record(tmp_path, at_h, 2, gain)

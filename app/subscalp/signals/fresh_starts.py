@@ -97,15 +97,17 @@ def _gain_steps(hours: SampledHours, row: int, index: int) -> list[FreshStart]:
     in_hour = (hour.onset_s <= times_s) & (times_s < hour.end_s)
     peaks = in_hour & (highest == _SPANS_BESIDE) & (sizes > _NEW_SIZE)
     found = (
-        _abrupt_step(hours, row, time_s, np.sign(step))
+        _abrupt_step(hours, row, time_s, np.sign(step), lasting)
         for time_s, step in zip(times_s[peaks], steps[peaks].mean(axis=1), strict=True)
-        if _lasts(hours, row, index, time_s, step)
+        if (lasting := _lasting_step(hours, row, index, time_s, step)) is not None
     )
     return [start for start in found if start]
 
 
-def _lasts(hours: SampledHours, row: int, index: int, time_s: float, step: float) -> bool:
-    """Whether the usual spectrum has moved. An hour of seizure is too short for that."""
+def _lasting_step(
+    hours: SampledHours, row: int, index: int, time_s: float, step: float
+) -> NDArray[np.floating] | None:
+    """How far each band of the usual spectrum has moved, if it has. An hour of seizure is too short for that."""
     sign, higher_s = np.sign(step), _HIGHER_S if abs(step) < _BEYOND_SEIZURES else _LEAST_LOWER_S
     period = range(hours.behind(index, LASTS_S).start, hours.ahead(index, HOUR_S + LASTS_S).stop)
     sample = hours.sample(row, period)
@@ -114,11 +116,14 @@ def _lasts(hours: SampledHours, row: int, index: int, time_s: float, step: float
         for reach_s in (-sign * LASTS_S, sign * higher_s)
     )
     if lower.usable_s < _LEAST_LOWER_S or higher.usable_s < 0.85 * higher_s:
-        return False
-    return _is_new_size(_log_bands(higher.usual_spectrum()) - _log_bands(lower.usual_spectrum()))
+        return None
+    lasting = _log_bands(higher.usual_spectrum()) - _log_bands(lower.usual_spectrum())
+    return lasting if _is_new_size(lasting) else None
 
 
-def _abrupt_step(hours: SampledHours, row: int, near_s: float, sign: float) -> FreshStart | None:
+def _abrupt_step(
+    hours: SampledHours, row: int, near_s: float, sign: float, lasting: NDArray[np.floating]
+) -> FreshStart | None:
     """The change point, to a frame. A fall is never a seizure, but a rise must keep the spectrum's shape."""
     study = hours.study
     start_s, stop_s = (study.after_recorded(near_s, reach_s) for reach_s in (-_SEARCH_S, _SEARCH_S))
@@ -137,7 +142,8 @@ def _abrupt_step(hours: SampledHours, row: int, near_s: float, sign: float) -> F
     if not len(after):
         return None
     step = np.median(after, axis=0) - np.median(before, axis=0)
-    is_gain = bool(np.abs(step - step.mean()).max() < _SAME_SHAPE + _SAME_SHAPE_OF_STEP * step.mean())
+    # An arousal can change the shape of the minutes around the step, and a night's sleep that of the hours.
+    is_gain = _keeps_shape(step) or _keeps_shape(lasting)
     if not _is_new_size(step) or (sign > 0 and not is_gain):
         return None
     time_s = float(np.concatenate([frames.onsets_s for frames in read])[point])
@@ -145,6 +151,10 @@ def _abrupt_step(hours: SampledHours, row: int, near_s: float, sign: float) -> F
         return FreshStart(joins_s[0], is_gain)
     may_be_seizure = sign > 0 and step.mean() < _BEYOND_SEIZURES
     return FreshStart(time_s + _PROBATION_S * may_be_seizure, is_gain)
+
+
+def _keeps_shape(rise: NDArray[np.floating]) -> bool:
+    return bool(np.abs(rise - rise.mean()).max() < _SAME_SHAPE + _SAME_SHAPE_OF_STEP * rise.mean())
 
 
 def _is_new_size(rise: NDArray[np.floating]) -> bool:
