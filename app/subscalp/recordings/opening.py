@@ -11,6 +11,7 @@ from subscalp.recordings.delivery.decisions import Decisions
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile, flag
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.listing import describe_folder
+from subscalp.recordings.delivery.reviewed import reviewed_in
 from subscalp.recordings.delivery.selection import main_patient, select
 from subscalp.recordings.delivery.shared_folders import (
     has_tag,
@@ -41,6 +42,11 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     if not sources:
         if reason := refusal_for(path):
             raise FileRefused(path, reason)
+        if not any(file.may_hide_eeg for file in refused) and reviewed_in(path).file_keys:
+            raise RecordingError(
+                f"{path}: all its recordings have been archived. Its review is kept, and opens again "
+                "with the next visit's files, or when one recording is put back."
+            )
         telling = sorted(refused, key=lambda file: not file.may_hide_eeg)
         causes = "".join(f" {file.path.name}: {file.reason}." for file in telling[:3])
         raise RecordingError(f"{path}: holds no recording that can be opened.{causes}")

@@ -189,3 +189,13 @@ def test_an_older_period_stays_flagged_until_it_is_amended(review, reopen, add_f
     sign(later, report.start_s, report.stop_s, [report])
     assert [each.superseded_by for each in signed_reports(later)] == [2, 4, None, None]
     assert (changed_since_signing(later), signed_until_s(later)) == (False, 10_000)
+
+
+def test_a_one_key_mark_that_an_earlier_release_signed_with_10_s_is_no_change(review):
+    mark = review.add(Event(onset_s=900, duration_s=10), edges_checked=False)
+    now = count_seizures(review)
+    then = replace(now, events=tuple(replace(e, duration_s=e.duration_s or 10) for e in now.events))
+    review.records.keep(signed_record(then, b"%PDF", datetime.now().astimezone(), signed_reports(review)))
+    assert (mark.duration_s, changed_since_signing(review)) == (0, False)
+    review.edit(mark, duration_s=40)
+    assert changed_since_signing(review)

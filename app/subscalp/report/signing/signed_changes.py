@@ -32,6 +32,8 @@ from subscalp.review.review import Review
 _SAME_TIME_S = 0.005
 # Plain EDF rounds its start to the second, so a new neighbour can move a file by as much.
 _ROUNDING_S = 1.01
+# Reports of earlier releases gave a one-key mark this duration. It has none now, though nobody changed it.
+_RELEASED_CLICK_S = 10.0
 _VERDICTS = {Verdict.UNREVIEWED.value: "not reviewed"}
 
 
@@ -197,7 +199,9 @@ def _counterparts(
 
 
 def _same_times(old: EpisodeFacts, new: EpisodeFacts) -> bool:
-    return max(abs(old.onset_s - new.onset_s), abs(old.end_s - new.end_s)) < _SAME_TIME_S
+    is_same_click = old.id == new.id and (old.duration_s, new.duration_s) == (_RELEASED_CLICK_S, 0)
+    end_moved_s = 0 if is_same_click else abs(old.end_s - new.end_s)
+    return max(abs(old.onset_s - new.onset_s), end_moved_s) < _SAME_TIME_S
 
 
 def _what(old: Sequence[EpisodeFacts], new: Sequence[EpisodeFacts]) -> str:
