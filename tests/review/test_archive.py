@@ -130,6 +130,26 @@ def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     assert state(folder)[1] == seizures
 
 
+def test_so_may_those_of_a_patient_who_is_known_only_by_name(tmp_path):
+    first = record(tmp_path / "P/a.edf", "Ann_Lee")
+    with subscalp.open_review(first.parent) as review:
+        review.add(Event(onset_s=5, duration_s=5))
+    first.unlink()
+    record(tmp_path / "P/b.edf", "Ann_Lee", 10)
+    assert len(state(first.parent)[1]) == 1
+
+
+def test_a_start_in_the_wrong_decade_costs_no_history(folder, capsys):
+    _, seizures, *_ = state(folder)
+    for visit in ("V1", "V2", "V3"):
+        archive(folder / visit)
+    wrong = record(folder / "V4/a.edf", "P1", start=datetime(2004, 5, 1))
+    run(capsys, "detect", folder)
+    assert run(capsys, "summary", folder, "--period", "all", "--json")["provisional"]
+    run(capsys, "set-start", wrong, "2024-05-01 10:00:00")
+    assert state(folder)[1] == seizures
+
+
 def test_a_visit_that_is_exported_again_takes_the_place_of_its_history(folder):
     _, seizures, *_ = state(folder)
     archive(folder / "V1")

@@ -71,6 +71,11 @@ def can_have_archive(study: Study) -> bool:
     return study.root.is_dir() and study.start is not None and not is_default_date(study.start)
 
 
+def is_too_distant(outline: Outline, study: Study) -> bool:
+    """Whether one of their clocks must be wrong, so that they cannot share a timeline."""
+    return abs(study.seconds(_moment(outline))) > MAX_YEARS_APART * 366 * 86_400 + study.duration_s
+
+
 def with_archived(study: Study, outlines: Mapping[str, Outline]) -> Study:
     """The study with the EEG that these outlines have and its files lack.
 
@@ -99,9 +104,9 @@ def _archived(study: Study, outlines: Mapping[str, Outline]) -> Iterator[SourceF
                 continue
             # It has come back only in part, and may have been given another start.
             outline = replace(outline, start=present.start, utc_offset_s=present.utc_offset_s)
-        start_s = study.seconds(_moment(outline))
-        if abs(start_s) > MAX_YEARS_APART * 366 * 86_400 + study.duration_s:
+        if is_too_distant(outline, study):
             continue
+        start_s = study.seconds(_moment(outline))
         runs = _cut(outline.runs, as_spans([(-1.0, present.span_s)] if present else []))
         if runs := _cut(runs, new - start_s):
             yield _source(key, replace(outline, runs=runs), study)

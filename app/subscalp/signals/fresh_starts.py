@@ -107,7 +107,7 @@ def _gain_steps(hours: SampledHours, row: int, index: int) -> list[FreshStart]:
 def _lasting_step(
     hours: SampledHours, row: int, index: int, time_s: float, step: float
 ) -> NDArray[np.floating] | None:
-    """How far each band of the usual spectrum has moved, if it has. An hour of seizure is too short for that."""
+    """How far each band of the usual spectrum has moved, if it has. An hour of seizure is too short."""
     sign, higher_s = np.sign(step), _HIGHER_S if abs(step) < _BEYOND_SEIZURES else _LEAST_LOWER_S
     period = range(hours.behind(index, LASTS_S).start, hours.ahead(index, HOUR_S + LASTS_S).stop)
     sample = hours.sample(row, period)

@@ -7,7 +7,14 @@ from datetime import datetime
 from typing import Any
 
 from subscalp.core.hashing import short_hash
-from subscalp.recordings.archive import Outline, can_have_archive, disowning, outlines_of, with_archived
+from subscalp.recordings.archive import (
+    Outline,
+    can_have_archive,
+    disowning,
+    is_too_distant,
+    outlines_of,
+    with_archived,
+)
 from subscalp.recordings.source_file import GaplessRun
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
@@ -30,6 +37,8 @@ class RecordingHistory:
             for key, outline in outlines.items()
             if key in rewritten or (not at_hand.has_file(key) and disowning(key, outline.span_s, at_hand))
         }
+        # They wait for the start of the files at hand to be put right.
+        self._distant = {key for key, outline in outlines.items() if is_too_distant(outline, at_hand)}
         self.study = with_archived(study, {k: each for k, each in outlines.items() if k not in self._void})
         self.register = FileRegister(database, at_hand, is_shared)
         self.is_saved = False
@@ -49,7 +58,7 @@ class RecordingHistory:
         if not can_have_archive(self.study.at_hand):
             return
         now = {key: pack(outline, self.study) for key, outline in outlines_of(self.study).items()}
-        self._delete(self._stored.keys() - now.keys())
+        self._delete(self._stored.keys() - now.keys() - self._distant)
         changed = [(key, text) for key, text in now.items() if json.loads(text) != self._stored.get(key)]
         self._database.insert("recordings", changed, "REPLACE")
 

@@ -19,7 +19,7 @@ _KEY = "store.study"
 @dataclass(frozen=True)
 class Owner:
     patient: str = ""
-    """A hash of the patient's ID."""
+    """A hash of the patient's ID or, without one, of what else the headers know them by."""
     files: list[str] = field(default_factory=list)
     """The keys of all the files that the study has had."""
     path: str = ""
@@ -66,4 +66,4 @@ def claim(database: Database, study: Study, has_file: Callable[[str], bool]) -> 
 
 
 def _patient_of(study: Study) -> str:
-    return short_hash(study.patient_id) if study.patient_id else ""
+    return short_hash(study.patient_id) if study.patient_id else study.patient_digest or ""
