@@ -487,7 +487,8 @@ def test_the_summary_as_text(study, run):
     assert lines[:4] == [
         "Period: 01 Mar 2024 08:00 to 01 Mar 2024 09:00 (the whole study)",
         "Verdicts: A",
-        "Prolonged: 1 seizure of 5 minutes or more: 6 min 40 s on Fri 01 Mar 2024 at 08:01.",
+        "Prolonged: 1 seizure of 5 minutes or more: 6 min 40 s on Fri 01 Mar 2024 at 08:01 "
+        "(edges unchecked).",
         "Seizures: 1 accepted seizure in 1 h of EEG. It began on Fri 01 Mar 2024 at 08:01.",
     ]
     assert "Caution: Not reviewed: 1 possible seizure. The count may be too low." in lines
