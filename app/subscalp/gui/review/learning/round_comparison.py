@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from subscalp.core.event import Verdict
 from subscalp.core.wording import duration_text
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label, tight
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
@@ -63,7 +64,7 @@ class RoundComparison(QWidget):
             f"Made by {version.reviewer} on {version.made_at[:10]} from {version_name(version.parent)}, "
             f"with {labels_text(version)}."
         )
-        self.origin.setToolTip(f"Detector {version.detector}, model {version.model_version}")
+        self.origin.setToolTip(f"Detector {detector_title(version.detector)}, model {version.model_version}")
         self.result.setText(result_text(version))
         self.caution.setText(caution_text(judgement))
         self.caution.setVisible(bool(judgement.cautions))
