@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
 
 from subscalp.core.event import Verdict
 from subscalp.gui.patient.medication.treatment import TreatmentDialog
@@ -28,12 +29,15 @@ def user(launch, study):
 
 def test_a_typed_date_is_the_date_that_is_stored(user):
     user.press("Ctrl+7")
+    assert user.window.header.findChild(QTabBar).tabRect(0).left() == 0
     user.click(user.workspace.panel("medication").add)
     dialog = user.dialog(TreatmentDialog)
     user.fill(dialog.name, "Keppra")
     user.fill(dialog.start, "01/09/2026")
     user.press("Return")
     assert "9 January 2026 or 1 September 2026" in dialog.start.reading.text()
+    reading = dialog.start.reading
+    assert reading.height() >= reading.heightForWidth(reading.width())
     assert not treatments_of(user.session.review)
     user.fill(dialog.start, "01 Sep 2026")
     assert dialog.start.reading.text() == "Tuesday 1 September 2026"

@@ -67,6 +67,7 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     assert session.view.page.end_s >= 290 + 20
     assert dict(session.view.display.shrunk)["A"] >= 4
     assert session.view.display.sensitivity_uv_mm == own  # B must not be flattened with it
+    assert user.eeg.notice().startswith("A ")
     user.until(lambda: usual.comparison)
     # Two standard deviations of white noise, less the little of it that lies above 30 Hz.
     assert user.eeg.usual_reach_uv()["B"] == pytest.approx(39, rel=0.15)

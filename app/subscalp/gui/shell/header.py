@@ -132,6 +132,7 @@ class HeaderBar(QToolBar):
         if self._workspace:
             for tab, name in enumerate(self._titles):
                 self._views.setTabVisible(tab, name in (*_ALWAYS_TABS, self._workspace.view_name))
+            self._views.setFixedWidth(self._views.sizeHint().width())  # at once, or the tabs would scroll
             self._views.setCurrentIndex(list(self._titles).index(self._workspace.view_name))
 
     def _choose_view(self, tab: int) -> None:

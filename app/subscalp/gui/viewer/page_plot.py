@@ -123,7 +123,9 @@ class PagePlot(PixelView):
         kinds = sorted({fault.kind for faults in self.faults for fault in faults} - {"missing"})
         display = self.session.view.display
         shrunk = display.sensitivity_uv_mm / (display.own_uv_mm or display.sensitivity_uv_mm)
+        alone = ", ".join(f"{display.label_of(channel)} {times}×" for channel, times in display.shrunk)
         notices = {
+            f"{alone} smaller" if len(display.shrunk) <= 2 else "Traces marked ÷ are smaller": bool(alone),
             f"Drawn {round(shrunk)}× smaller": shrunk >= 2,
             f"Brown: {' or '.join(kinds)}": bool(kinds),
             "SIMULATED": self.session.study.simulated,

@@ -54,6 +54,8 @@ class DateField(QWidget):
                 reading = f"{error}."
         self.reading.setText(reading)
         set_role(self.reading, "muted" if self.moment else "warning")
+        if self.isVisible():  # a dialog does not grow for wrapped text by itself
+            self.reading.setMinimumHeight(self.reading.heightForWidth(self.width()))
         self.changed.emit()
 
     def _parse(self, text: str) -> datetime:
