@@ -87,7 +87,7 @@ class Tour:
 
     def patient(self) -> None:
         self.do("show_patient")
-        self.shoot("patient", height=640)
+        self.shoot("patient")
         self.do("show_eeg")
 
     def labels(self) -> None:

@@ -27,7 +27,7 @@ from subscalp.gui.widgets.basic import tight, tooltip
 
 _SIDE_WIDTH = 340
 # In less room than this the EEG has it all, until the user switches a strip or a pane on.
-_ROOMY_WIDTH, _ROOMY_HEIGHT = 1200, 720
+_ROOMY_WIDTH, _ROOMY_HEIGHT = 1200, 840
 
 
 class Place(Enum):

@@ -12,6 +12,7 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.recordings.source_file import MICROVOLTS
 
 _ROW_SHARE = 0.75  # dense muscle fills its band with ink, so paper must be left between the rows
+_ALIKE_WITHIN = 3  # times the smaller traces
 _SHRUNK_FROM = 2  # times its room
 
 
@@ -41,7 +42,7 @@ def fitting_sensitivity(plot: PagePlot) -> float | None:
 class EpisodeFit(QObject):
     """A convulsion would be a block of ink. The patient's own sensitivity returns with other EEG.
 
-    The scale follows the smaller traces, and a larger one is shrunk alone: a loose contact on one channel
+    The scale follows the smaller traces, and a much larger one is shrunk alone: a loose contact on one channel
     must not flatten a seizure on the other.
     """
 
@@ -84,7 +85,9 @@ class EpisodeFit(QObject):
         return any(needed > step for needed in _needed_uv_mm(self._eeg, 5).values())
 
     def _fitted(self, own: float) -> tuple[float, tuple[tuple[str, int], ...]]:
-        needed = {channel: each / _ROW_SHARE for channel, each in _needed_uv_mm(self._eeg, 1.5).items()}
-        step = max(own, _step_for(np.percentile(list(needed.values()) or [0], 40, method="lower")))
+        needed = {channel: each / _ROW_SHARE for channel, each in _needed_uv_mm(self._eeg, 0.5).items()}
+        needs = np.array(list(needed.values()) or [0.0])
+        alike = needs[needs <= _ALIKE_WITHIN * max(own, np.percentile(needs, 40, method="lower"))]
+        step = max(own, _step_for(np.percentile(alike, 75, method="higher")))
         too_large = {channel: each / step for channel, each in needed.items() if each / step >= _SHRUNK_FROM}
         return step, tuple((channel, math.ceil(times)) for channel, times in too_large.items())
