@@ -42,8 +42,8 @@ def fitting_sensitivity(plot: PagePlot) -> float | None:
 class EpisodeFit(QObject):
     """A convulsion would be a block of ink. The patient's own sensitivity returns with other EEG.
 
-    The scale follows the smaller traces, and a much larger one is shrunk alone: a loose contact on one channel
-    must not flatten a seizure on the other.
+    The scale follows the smaller traces, and a much larger one is shrunk alone: a loose contact on one
+    channel must not flatten a seizure on the other.
     """
 
     def __init__(self, session: Session, eeg: PagePlot) -> None:
