@@ -102,7 +102,7 @@ def test_an_alias_names_a_model_only_until_its_settings_change(model):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "newer Subscalp"),
+        ({"format": 99}, "newer Subscalp"),
         ({"detector": "unet"}, "is a model for 'unet'"),
         ({"network": {"widths": [100_000] * 5}}, "the limit is"),
         ({"network": {"widths": [5] * 5}}, "member-0.safetensors: is damaged, or holds"),
