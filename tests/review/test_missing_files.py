@@ -105,6 +105,26 @@ def test_a_clashing_files_seizure_never_passes_to_the_other_file(folder, run, co
     assert count() == (3, "final" if dismissed else "provisional")
 
 
+@pytest.mark.parametrize("late_s", [0, 150])
+@pytest.mark.parametrize("is_there", [False, True])
+def test_a_verdict_on_eeg_that_was_exported_again_at_another_time_is_in_doubt(
+    folder, count, late_s, is_there
+):
+    record(folder / "a.edf", "P1", 0, [(200, 12)], 400)
+    review_all(folder)
+    (folder / "a.edf").unlink()
+    record(folder / "again.edf", "P1", 0, [(200, 12)], 400, START + timedelta(seconds=late_s))
+    review_all(folder)
+    assert count() == ((2, "provisional") if late_s else (1, "final"))
+    with subscalp.open_review(folder, reviewer="A") as review:
+        old = review.events()[0]
+        if is_there:
+            review.edit(old, onset_s=old.onset_s)
+        else:
+            review.decide(old, subscalp.Verdict.REJECTED)
+    assert count() == (bool(late_s) + is_there, "final")
+
+
 def test_dismissing_half_a_copy_leaves_the_history_of_the_whole(folder, run, count):
     first, *_ = visits(folder)
     review_all(folder)

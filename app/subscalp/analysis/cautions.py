@@ -112,6 +112,12 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"Back for review: {counted(len(summary.back), 'event')} with evidence well beyond what was "
             f"judged, for up to {duration_text(longest_s)}. Verdicts and durations stand meanwhile."
         )
+    if displaced := summary.displaced:
+        yield (
+            "In EEG that has been replaced, and not detected there: "
+            f"{counted(len(displaced), 'accepted seizure')}, the first "
+            f"{when_text(summary.study, displaced[0].onset_s)}. Set the edges of each, or reject it."
+        )
     if summary.close:
         yield (
             f"Under 90 s after another: {counted(len(summary.close), 'accepted seizure')}. "

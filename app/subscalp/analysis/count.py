@@ -42,18 +42,20 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
 
         listed = SpanIndex(event for event in events if event.is_seizure)
         raised = [each for each in detectors if each.is_raised]
+        by_id = {episode.event.id: episode for episode in episodes}
         nothing_found = not (summary.seizures or summary.waiting)
         return replace(
             summary,
             faults=(*results.faults(), *scanned),
             is_scanned=scan is not None,
             unanalysable=intersection(summary.recorded, unanalysable),
-            episodes={episode.event.id: episode for episode in episodes},
+            episodes=by_id,
             only_reviewer=viewpoint.reviewer,
             coverage=tuple(coverage),
             withheld=_unlisted(_candidates(review, raised, weak=False), listed),
             weak=_unlisted(_candidates(review, detectors, weak=True), listed) if nothing_found else (),
             dropped=_unlisted(shipped_proposals(review), listed),
+            displaced=tuple(each for each in summary.seizures if review.is_displaced(by_id[each.id])),
             missing_files=tuple(review.missing_files()),
             lacks_other_review=review.lacks_other_review,
             warnings=tuple(review.cautions),

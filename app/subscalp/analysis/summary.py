@@ -45,6 +45,8 @@ class Summary(EegTime):
     """All candidates under the threshold, if the study has no seizure and none to review."""
     dropped: tuple[Event, ...] = ()
     """What the shipped model proposes and the patient's model does not, until the second look judges it."""
+    displaced: tuple[Event, ...] = ()
+    """Counted, but placed by the clock on other EEG than was reviewed, where no detector finds them."""
     missing_files: tuple[MissingFile, ...] = ()
     lacks_other_review: bool = False
     preceding: tuple[Event, ...] = ()
@@ -73,6 +75,7 @@ class Summary(EegTime):
             withheld=within(self.withheld),
             weak=within(self.weak),
             dropped=within(self.dropped),
+            displaced=within(self.displaced),
             missing_files=tuple(file for file in self.missing_files if file.bears_on(low, high)),
             preceding=tuple(
                 seizure
@@ -205,7 +208,7 @@ class Summary(EegTime):
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        open_questions = self.back or self.close or self.withheld or self.dropped
+        open_questions = self.back or self.close or self.withheld or self.dropped or self.displaced
         lacking = self.study.undecided or self.missing_files or self.lacks_other_review
         return (
             self.is_unexamined

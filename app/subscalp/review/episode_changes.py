@@ -8,6 +8,7 @@ from typing import Any
 
 from subscalp.core.errors import StoreError
 from subscalp.core.event import PROLONGED_S, DiaryVerdict, Event, Origin, Verdict
+from subscalp.recordings.study import Anchor
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final_of
 from subscalp.review.patient_reports import eeg_around_s
@@ -193,7 +194,16 @@ class EpisodeChanges:
 
     def _times(self, host: Event, onset_s: float, duration_s: float, edges_by: str) -> dict[str, Any]:
         change = {"duration_s": round(float(duration_s), 6), "edges_by": edges_by}
-        return change if onset_s == host.onset_s else change | {"anchor": self._anchor(onset_s)}
+        stays = onset_s == host.onset_s and not self._has_lost_its_file(host)
+        return change if stays else change | {"anchor": self._anchor(onset_s)}
+
+    def _has_lost_its_file(self, event: Event) -> bool:
+        """Then confirming its edges ties it to the EEG that is there now."""
+        record = self._store.ledger.records.get(event.id)
+        if record is None or not event.is_seizure:
+            return False
+        anchor = Anchor(*record.values(None)["anchor"])
+        return not (anchor.is_off_samples or self._store.anchors.has_file(anchor.file_key))
 
 
 def _needs_final(piece: Evidence, verdict: Verdict) -> bool:

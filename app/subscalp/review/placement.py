@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from subscalp.core.event import DIARY, Verdict
+from subscalp.core.event import DIARY, Origin, Verdict
 from subscalp.core.wording import counted
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import NO_FILE, Anchor
+from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.ledger import EventRecord
 from subscalp.review.store.store import Store
 
@@ -71,6 +72,17 @@ class Placement:
                 for key, own in times_s.items()
                 if register.is_expected(key)
             ]
+
+    def is_displaced(self, episode: Episode) -> bool:
+        """Whether a seizure that was detected in a file since replaced has no detection in the new one."""
+        store, pieces = self._store, episode.stored_evidence
+        if episode.detections or not any(piece.first.origin == Origin.DETECTOR for piece in pieces):
+            return False
+        with store.lock:
+            keys = [
+                Anchor(*store.ledger.records[piece.id].values(None)["anchor"]).file_key for piece in pieces
+            ]
+        return not (any(map(store.anchors.has_file, keys)) or store.study.is_archived(episode.event))
 
     def _lost_seizure(self, record: EventRecord) -> tuple[str, float] | None:
         """Its file's key and its time, if it lay on EEG, does so no longer, and was not rejected."""

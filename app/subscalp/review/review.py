@@ -109,6 +109,10 @@ class Review:
     def missing_files(self) -> list[MissingFile]:
         return self._placement.missing_files()
 
+    def is_displaced(self, episode: Episode) -> bool:
+        """Whether only its clock time ties it to the EEG that has taken its file's place."""
+        return self._placement.is_displaced(episode)
+
     @property
     def lacks_other_review(self) -> bool:
         """Whether another review of the same files could not be taken in."""
