@@ -21,7 +21,9 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
     [truth] = simulate_study(tmp_path / "study", days=20 / 1440, seizures=1)
     monkeypatch.chdir(tmp_path)
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.DOTALL):
+    for example in re.findall(
+        r"```python\n(.*?)```", (DOCS / "building/python.md").read_text("utf-8"), re.DOTALL
+    ):
         exec(example, names)
     first, study = names["first"], names["study"]
     assert first.onset_s < truth.end_s
@@ -34,9 +36,7 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
 
 
 def test_every_public_name_is_there_and_documented():
-    manual = "".join(
-        (DOCS / page).read_text("utf-8") for page in ("python.md", "plugins.md", "fine-tuning.md")
-    )
+    manual = "".join((DOCS / "building" / page).read_text("utf-8") for page in ("python.md", "plugins.md"))
     for name in set(subscalp.__all__) - {"__version__"}:
         assert getattr(subscalp, name).__name__ == name
         assert name in manual

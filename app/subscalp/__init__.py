@@ -1,6 +1,6 @@
 """Review months of two-channel subscalp EEG.
 
-The names in `__all__` are the public Python interface, as docs/python.md and docs/plugins.md describe it.
+The names in `__all__` are the public Python interface, as docs/building/ describes it.
 Each is imported on first use, so that the window starts fast.
 """
 

@@ -68,7 +68,7 @@ def study(tmp_path):
 
 
 def test_every_dotted_path_in_the_docs_resolves():
-    manual = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    manual = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
     paths = set(re.findall(r"(?<![\w./\\-])subscalp(?:\.[A-Za-z_]\w*)+", manual))
     assert "subscalp.open_study" in paths
     for path in paths - ENTRY_POINT_GROUPS - FILE_NAMES:

@@ -1,4 +1,4 @@
-"""Recipes: TOML files that say all that a training run does. docs/training.md explains each key."""
+"""Recipes: TOML files that say all that a training run does. docs/building/training.md explains each key."""
 
 import copy
 import tomllib

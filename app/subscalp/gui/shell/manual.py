@@ -22,20 +22,21 @@ from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import button, label
 from subscalp.gui.widgets.form import FormDialog
 
-# What a reviewer needs comes first. The other pages follow by name.
+# These come first, and the others by name. The pages for developers, in `building/`, are not shown.
 _FIRST = (
     "first-review",
     "clinic",
     "viewer",
-    "keys",
-    "roles",
     "workstation",
+    "keys",
+    "second-look",
+    "episodes",
+    "roles",
     "medication",
     "report",
     "signing",
-    "event-lists",
     "recordings",
-    "fine-tuning",
+    "event-lists",
 )
 _PATH = Qt.ItemDataRole.UserRole
 _PICTURE_WIDTH = 780

@@ -16,7 +16,7 @@ from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.gui.session.display import Page
 from subscalp.review.review import Review
 
-# The trace names that have a meaning of their own: see docs/plugins.md.
+# The trace names that have a meaning of their own: see docs/building/plugins.md.
 CONFIDENCE, CENTRE, DURATION, PROBABILITY = "confidence", "centre", "duration", "probability"
 WEIGHTS = "channel weights"
 """The name under which the channel weights are read as a trace."""
