@@ -125,7 +125,7 @@ def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     _, seizures, *_ = state(folder)
     for visit in ("V1", "V2", "V3"):
         archive(folder / visit)
-    assert "all its recordings have been archived" in listed(folder.parent)["P1"].problem
+    assert "all were archived or moved" in listed(folder.parent)["P1"].problem
     record(folder / "V4/a.edf", "P1", 40)
     assert state(folder)[1] == seizures
 

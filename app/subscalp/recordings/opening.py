@@ -44,8 +44,8 @@ def open_study(path: str | os.PathLike[str]) -> Study:
             raise FileRefused(path, reason)
         if not any(file.may_hide_eeg for file in refused) and reviewed_in(path).file_keys:
             raise RecordingError(
-                f"{path}: all its recordings have been archived. Its review is kept, and opens again "
-                "with the next visit's files, or when one recording is put back."
+                f"{path}: holds no recording: all were archived or moved. Its review is kept, and opens "
+                "again with the next visit's files, or when one recording is put back."
             )
         telling = sorted(refused, key=lambda file: not file.may_hide_eeg)
         causes = "".join(f" {file.path.name}: {file.reason}." for file in telling[:3])
