@@ -120,7 +120,8 @@ def test_the_end_of_the_queue_says_what_comes_next(user):
     user.press("A", "R")
     assert "second look" in user.status
     user.session.view.select(None)
-    assert "Space" not in user.workspace.card.line.text()
+    user.until(lambda: user.session.second_look.ready)
+    assert user.workspace.card.line.text().startswith("Press Space for the second look")
 
 
 def test_one_undo_takes_back_a_verdict_with_its_type_and_says_so(user):
