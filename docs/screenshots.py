@@ -125,9 +125,10 @@ class Tour:
 
     def clinic(self) -> None:
         window = self.window
+        window.settings.set("reviewer", REVIEWER)
         window.choose_clinic(clinic := demo_clinic(3, self.scratch, print), remember=False)
         settle(window.clinic_tasks)
-        self.shoot("worklist", height=260)
+        self.shoot("worklist", height=300)
         window.resize(SIZE[0], 700)
         self.session = window.show_study(
             open_review(clinic / "SIMULATED-1", None, REVIEWER, window.settings)
