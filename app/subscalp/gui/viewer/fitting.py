@@ -22,7 +22,7 @@ def _needed_uv_mm(plot: PagePlot, clipped_percent: float) -> dict[str, float]:
     row_mm, limits = plot.frame.row_height / plot.millimetre_px(), [clipped_percent, 100 - clipped_percent]
     return {
         trace.channel: trace.gain
-        * max(np.ptp(np.nanpercentile(p.samples, limits)) for p in row.pieces)
+        * max(float(np.ptp(np.nanpercentile(p.samples, limits))) for p in row.pieces)
         / row_mm
         for trace, row in zip(plot.session.view.display.montage.shown, plot.rows, strict=True)
         if row.unit == MICROVOLTS and row.pieces
