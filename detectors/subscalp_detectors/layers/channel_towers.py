@@ -30,6 +30,7 @@ class StepLayer(nn.Module):
     def forward(self, rows: Tensor) -> Tensor:
         """(rows, steps, inputs) to (rows, steps, outputs). There may be a further axis before the last."""
         dense, norm, activation = self.layers
+        assert isinstance(dense, nn.Linear)
         if self.dilation:
             # With the further axis folded into time, a CPU runs this at nearly its peak.
             apart = self.dilation * math.prod(rows.shape[2:-1])
