@@ -158,7 +158,17 @@ def test_single_doses_make_a_course_in_which_one_missed_dose_is_no_change(read):
         for hour, dose in zip(("08", "20"), both, strict=True)
     )
     sheet = read("Time,Drug,Dose,Status|" + "|".join(rows))
-    assert doses(sheet) == ["1: 500 mg twice a day", "5: 750 mg twice a day", "7: 750 mg", "9: off"]
+    assert doses(sheet) == ["1: 500 mg twice a day", "5: 750 mg twice a day", "7: 750 mg"]
+
+
+def test_a_drug_stops_only_where_the_record_of_doses_goes_on_without_it(read):
+    last_days = {"Keppra": 6, "Lamictal": 5, "Vimpat": 3}
+    rows = (
+        f"@{day} 20:00,{drug},100 mg,Given" for drug, last in last_days.items() for day in range(1, last + 1)
+    )
+    sheet = read("Time,Drug,Dose,Status|" + "|".join(rows))
+    stops = {each.name: each.stop and each.stop.day for each in sheet.treatments}
+    assert stops == {"Keppra": None, "Lamictal": None, "Vimpat": 3}
 
 
 @pytest.mark.parametrize(

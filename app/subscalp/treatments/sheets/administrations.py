@@ -25,7 +25,8 @@ class _Run:
 
 
 def as_courses(administered: Sequence[Treatment]) -> Iterator[Treatment]:
-    """Each ends on its last day in the record, which says nothing of later days."""
+    """The record's end is no stop: a drug stops only where the record goes on for days without it."""
+    record_end = max((each.start.date() for each in administered), default=date.min)
     timed = {each for each in administered if each.start.time() != time()}  # so a repeated row counts once
     untimed = (each for each in administered if each not in timed)
     in_order = sorted((*timed, *untimed), key=lambda each: (each.subject, each.start, each.dose, each.note))
@@ -34,8 +35,10 @@ def as_courses(administered: Sequence[Treatment]) -> Iterator[Treatment]:
         for day, of_day in groupby(of_drug, lambda each: each.start.date()):
             doses = list(of_day)
             runs.append(_Run(doses[0], day, Counter(each.dose for each in doses)))
-        for run in _joined(_joined(runs, with_short_days=False), with_short_days=True):
-            yield replace(run.first, dose=_daily_text(run.doses), stop=run.last_day)
+        runs = _joined(_joined(runs, with_short_days=False), with_short_days=True)
+        for run in runs:
+            goes_on = run is runs[-1] and (record_end - run.last_day).days <= 1
+            yield replace(run.first, dose=_daily_text(run.doses), stop=None if goes_on else run.last_day)
 
 
 def _joined(runs: Sequence[_Run], with_short_days: bool) -> list[_Run]:

@@ -116,6 +116,7 @@ class DetailsChoice(QWidget):
         self.clinic = QLineEdit(details.clinic, maxLength=200)
         """For a row of its own."""
         self.name.setAccessibleName("Patient's name")
+        self.born.edit.setPlaceholderText("Such as: 25 Mar 1980")
         self.born.edit.setAccessibleName("Birth date")
         born_label = label("Born")
         born_label.setMinimumHeight(self.born.edit.sizeHint().height())
