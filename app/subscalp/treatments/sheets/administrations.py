@@ -25,7 +25,7 @@ class _Run:
 
 
 def as_courses(administered: Sequence[Treatment]) -> Iterator[Treatment]:
-    """The record's end is no stop: a drug stops only where the record goes on for days without it."""
+    """The record's end is no stop: a regular drug stops only where the record goes on for days without it."""
     record_end = max((each.start.date() for each in administered), default=date.min)
     timed = {each for each in administered if each.start.time() != time()}  # so a repeated row counts once
     untimed = (each for each in administered if each not in timed)
@@ -36,8 +36,9 @@ def as_courses(administered: Sequence[Treatment]) -> Iterator[Treatment]:
             doses = list(of_day)
             runs.append(_Run(doses[0], day, Counter(each.dose for each in doses)))
         runs = _joined(_joined(runs, with_short_days=False), with_short_days=True)
+        is_regular = len(runs) > 1 or not runs[0].is_one_day
         for run in runs:
-            goes_on = run is runs[-1] and (record_end - run.last_day).days <= 1
+            goes_on = is_regular and run is runs[-1] and (record_end - run.last_day).days <= 1
             yield replace(run.first, dose=_daily_text(run.doses), stop=None if goes_on else run.last_day)
 
 
