@@ -1,6 +1,6 @@
 """How often `eventnet-artefact` marks each kind of real, labelled artefact in the Indiana epochs.
 
-python benchmarks/jaw_artefacts.py ../shared/noise/indiana-artefacts.npz
+python benchmarks/jaw_artefacts.py NOISE/indiana-artefacts.npz
 """
 
 import argparse

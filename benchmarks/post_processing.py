@@ -1,6 +1,6 @@
 """Seeuws's comparison, out of fold: EventNet against the U-Net with each kind of post-processing.
 
-python benchmarks/post_processing.py ../shared/corpus
+python benchmarks/post_processing.py CORPUS
 """
 
 import argparse

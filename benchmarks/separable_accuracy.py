@@ -1,6 +1,6 @@
 """Jemal's two experiments: accuracy on windows of five seconds, in CHB-MIT and in the Bonn set.
 
-python benchmarks/separable_accuracy.py ../shared/corpus ../shared/bonn.zip
+python benchmarks/separable_accuracy.py CORPUS BONN_ZIP
 """
 
 import argparse

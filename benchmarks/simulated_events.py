@@ -1,6 +1,6 @@
 """Event-based against epoch-based detection of electrode noise added to ECG (Seeuws's supplement).
 
-python benchmarks/simulated_events.py ../shared/noise
+python benchmarks/simulated_events.py NOISE
 """
 
 import argparse
