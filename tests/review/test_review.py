@@ -267,3 +267,9 @@ def test_accepting_as_a_type_is_one_step(review):
     assert (review.get(found.id).verdict, review.get(found.id).kind) == (ACCEPTED, "sz_foc")
     review.undo()
     assert review.get(found.id) == found
+
+
+def test_a_colleagues_change_is_news_although_a_write_took_it_in_first(review, reopen):
+    reopen("B").add(Event(onset_s=100, duration_s=10))
+    review.add(Event(onset_s=500, duration_s=10))
+    assert [review.refresh(), review.refresh()] == [True, False]

@@ -108,7 +108,7 @@ def test_the_analysis_can_be_stopped_and_goes_on_while_its_patient_is_open(user,
     permits.release()
     user.until(lambda: user.session.queue.left() and not page.clinic.analysis)
     assert [event.verdict for event in user.session.events] == [Verdict.ACCEPTED, Verdict.UNREVIEWED]
-    assert user.window.action_set["detect"].iconText() == "Detect"
+    user.until(lambda: user.window.action_set["detect"].iconText() == "Detect")
     user.press("Ctrl+W")
     assert user.listed("unanalysed", "waiting", "seizures")[2] == ("–", "1", "1 so far")
 

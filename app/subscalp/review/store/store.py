@@ -32,6 +32,7 @@ class Store:
         self.folder = location.folder_to_read(study) if only_reads else location.review_folder(study, folder)
         self.lock = threading.RLock()
         self.revision = 0
+        self._has_news = False
         self.database = database = Database(self.folder, in_memory=in_memory)
         self._loaded: Checksums = {}  # those of what is in memory; none while that cannot be trusted
         try:
@@ -58,14 +59,18 @@ class Store:
         return Viewpoint(self.reviewer, self.blind)
 
     def refresh(self) -> bool:
-        """Take in what other windows and commands have written. Returns whether there was anything."""
-        with self.lock, self.database.transaction("DEFERRED"):
-            return self._catch_up()
+        """Take in what other windows and commands have written. Returns whether there was anything.
+
+        That includes what a read or a write has taken in since the last call, which the caller has not seen.
+        """
+        with self.reading():
+            has_news, self._has_news = self._has_news, False
+            return has_news
 
     @contextmanager
     def reading(self) -> Iterator[None]:
         with self.lock, self.database.transaction("DEFERRED"):
-            self._catch_up()
+            self._has_news |= self._catch_up()
             yield
 
     @contextmanager
@@ -76,14 +81,15 @@ class Store:
                 raise DamagedStoreError(self.database.path, self._backups.damage)
             try:
                 with self.database.transaction():
-                    self._catch_up()
+                    self._has_news |= self._catch_up()
                     yield
                     self.history.save()
                     self._loaded = self.database.checksums()
             except BaseException:
                 self._loaded = {}
-                with suppress(StoreError):  # the first cause is the one to tell
-                    self.refresh()
+                # The first cause is the one to tell.
+                with suppress(StoreError), self.database.transaction("DEFERRED"):
+                    self._catch_up()
                 raise
             self.history.is_saved = True
             self.revision += 1
