@@ -54,7 +54,7 @@ def summary(
         period, comparison, label = options.period(whole), options.comparison(whole), options.label
         with progress_bar(f"{review.study.name}: preparing the second look") as show:
             second_look = second_look_in(review, period, show)
-        checks = checks_text(review, period)
+        checks = checks_text(review, period, second_look)
         notices = [*cautions(period), *misfits(review, whole, period)]
         if changed:
             notices += [outdated_text(review.study, report) for report in changed_reports(review)]

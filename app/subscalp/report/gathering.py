@@ -51,11 +51,12 @@ def provenance_of(review: Review, summary: Summary) -> Provenance:
         for each in summary.coverage
         if each.searcher is Searcher.REPLACED_MODEL and not ids.isdisjoint(each.found)
     ]
+    second_look = second_look_in(review, summary)
     return Provenance(
         detectors=tuple(detectors),
         lists=_list_texts(summary),
-        second_look=checks_text(review, summary),
-        looks_waiting=len(second_look_in(review, summary).waiting),
+        second_look=checks_text(review, summary, second_look),
+        looks_waiting=len(second_look.waiting),
         diary=diary_text(summary),
     )
 
@@ -85,7 +86,7 @@ def second_look_in(review: Review, period: Summary, progress: Progress = lambda 
     return second_look_of(estimator_of(review), progress).between(period.start_s, period.stop_s)
 
 
-def checks_text(review: Review, period: Summary) -> str:
+def checks_text(review: Review, period: Summary, second_look: SecondLook) -> str:
     """What was done to find the seizures that no detector proposed."""
     pages = overlapping(pages_read(review), period.recorded)
-    return second_look_text(second_look_in(review, period), int(pages.sum()))
+    return second_look_text(second_look, int(pages.sum()))

@@ -49,11 +49,8 @@ class FirstPage:
 
         If that makes no room, the timeline goes overleaf. The impression is cut only for the count.
         """
-        flow, note, rows = self.flow, self.content.options.note.strip(), self._findings()
-        counts = range(len(rows), _FIRM_FINDINGS - 1, -1)
-        count = next((n for n in counts if self._fits(len(note), rows[:n], self._timeline_lines)), len(rows))
-        firm = rows[:_FIRM_FINDINGS]
-        shown = len(note) if self._fits(len(note), firm) else self._longest_impression(firm)
+        flow, note, rows = self.flow, self._note, self._findings()
+        shown, count = self._plan(rows)
         self._lead(flow, shown, rows[:count])
         if rest := note[shown:].strip():
             if flow.pages == 1:
@@ -63,9 +60,21 @@ class FirstPage:
         self._timeline(flow)
         return rows[count:]
 
+    @property
+    def _note(self) -> str:
+        return self.content.options.note.strip()
+
+    def _plan(self, rows: Sequence[Row]) -> tuple[int, int]:
+        """How many characters of the impression, and how many findings, go ahead of the timeline."""
+        whole, firm = len(self._note), rows[:_FIRM_FINDINGS]
+        for count in range(len(rows), _FIRM_FINDINGS - 1, -1):
+            if self._fits(whole, rows[:count], self._timeline_lines):
+                return whole, count
+        return whole if self._fits(whole, firm) else self._longest_impression(firm), len(rows)
+
     def _longest_impression(self, rows: Sequence[Row]) -> int:
         """How many of its characters fit. It is cut after a sentence or a line, where it has any."""
-        note = self.content.options.note.strip()
+        note = self._note
         ends = [match.end() for match in re.finditer(r"\S.{0,300}?(?:[.!?](?=\s)|$)|\S+", note, re.MULTILINE)]
         fitting = bisect_left(ends, True, key=lambda end: not self._fits(end, rows))
         return ends[max(fitting, 1) - 1] if ends else 0
@@ -123,7 +132,7 @@ class FirstPage:
         return f"{period}; part of the study" if is_part else period
 
     def _impression(self, flow: Flow, characters: int) -> None:
-        content, note = self.content, self.content.options.note.strip()
+        content, note = self.content, self._note
         flow.heading("Impression", 1)
         if not note:
             flow.paragraph("None was written." if content.signature else "None is written yet.", "small")
