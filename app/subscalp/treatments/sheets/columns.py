@@ -77,7 +77,8 @@ def settle_columns(table: Table) -> None:
     times = [at for role in _STARTS for at in roles.get(role, ()) if at not in dated]
     if table.is_open("start"):
         _take(table, "start", *([at for at in roles.get(role, ()) if at in dated] for role in _STARTS))
-    _take(table, "stop", *([roles.get("end_date", [])] * table.is_open("stop")), roles.get("stop", []))
+    end_dates = roles.get("end_date", []) if table.is_open("stop") else []
+    _take(table, "stop", end_dates, roles.get("stop", []))
     _take(
         table, "name", *(roles.get(role, []) for role in ("name", "brand", "item") if table.is_open("name"))
     )

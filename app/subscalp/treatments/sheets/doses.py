@@ -25,13 +25,13 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
         return with_unit(table.text(row, role), unit or unit_in(table.heading(role)))
 
     unit = table.text(row, "unit")
-    strength_has_unit = number_in(cell("strength")) is not None and bool(DOSE_UNIT.fullmatch(unit))
-    strength = cell("strength", unit * strength_has_unit) or strength_in_name
-    unit *= not strength_has_unit
+    strength = cell("strength") or strength_in_name
+    if number_in(cell("strength")) is not None and DOSE_UNIT.fullmatch(unit):
+        strength, unit = cell("strength", unit), ""  # the unit is the strength's, and not the dose's
     dose, tablets = cell("dose", unit), cell("tablets")
     parts = {
         TIMES_OF_DAY.get(parse_heading(name := table.headings[at], "medication").role or "", f"at {name}"): (
-            with_unit(table.cell(row, at), unit_in(name) or unit * (not dose))
+            with_unit(table.cell(row, at), unit_in(name) or ("" if dose else unit))
         )
         for at in table.roles.get("time_of_day", ())
     }
@@ -56,7 +56,8 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
     if re.fullmatch(r"0( \D+)?", dose) or not frequency:
         return dose
     frequency = times_a_day(int(frequency)) if frequency.isdecimal() else frequency
-    return f"{dose}{';' * (frequency.count(' ') > 3 and bool(dose))} {frequency}".strip()
+    separator = "; " if dose and frequency.count(" ") > 3 else " "
+    return f"{dose}{separator}{frequency}".strip()
 
 
 def stepped(dose: str, step: str, sign: int) -> str:
