@@ -12,7 +12,7 @@ from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.selection import MAX_YEARS_APART
-from subscalp.recordings.source_file import GaplessRun, RecordLayout, SourceFile
+from subscalp.recordings.source_file import GaplessRun, RecordLayout, SourceFile, short_key
 from subscalp.recordings.study import Study
 from subscalp.recordings.timeline.layout import lay_out
 from subscalp.recordings.timeline.timeline import TimelineSegment
@@ -61,7 +61,7 @@ def disowning(key: str, span_s: float, study: Study) -> FlaggedFile | None:
 
     Dismissing half a copy says nothing against the whole, which was `span_s` long.
     """
-    content = key.partition("+")[0]
+    content = short_key(key)
     same = (file for file in study.left_out if file.is_disowned and file.file_key == content)
     return next((f for f in same if f.cause is not Cause.CUT_SHORT or f.span_s > span_s - _ROUNDING_S), None)
 

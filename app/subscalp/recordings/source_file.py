@@ -142,6 +142,11 @@ class NotARecording(FileRefused):
     """The file is sound, and holds no EEG."""
 
 
+def short_key(key: str) -> str:
+    """A file's key without the ending that `long_key` adds while another file begins alike."""
+    return key.partition("+")[0]
+
+
 def stamp_of(files: Iterable[Path]) -> tuple[int, int]:
     """The size of all of a recording's files, and the time of the last change to any."""
     statuses = [file.stat() for file in files]

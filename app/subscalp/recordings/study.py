@@ -19,7 +19,7 @@ from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
 from subscalp.recordings.electrodes import Terms
 from subscalp.recordings.formats.readers import read_annotations, read_run
 from subscalp.recordings.patient import Patient
-from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile
+from subscalp.recordings.source_file import Annotation, Channel, Samples, SourceFile, short_key
 from subscalp.recordings.timeline.annotations import annotations_by_file
 from subscalp.recordings.timeline.file_keys import FileKeys
 from subscalp.recordings.timeline.segments import SegmentIndex
@@ -350,7 +350,7 @@ class Study:
     def disowns(self, anchor: Anchor) -> bool:
         """Whether it lies in a file that is here, but dismissed or not known to be this patient's."""
         key = anchor.file_key.removesuffix(_OFF_SAMPLES)
-        is_inside = 0 <= anchor.offset_s <= self._disowned_s.get(key.partition("+")[0], -1.0)
+        is_inside = 0 <= anchor.offset_s <= self._disowned_s.get(short_key(key), -1.0)
         return is_inside and not self.source_of(key)
 
     def has_file(self, key: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from subscalp.core.hashing import digest
 from subscalp.recordings.patient import Patient
-from subscalp.recordings.source_file import SourceFile
+from subscalp.recordings.source_file import SourceFile, short_key
 
 
 class Cause(StrEnum):
@@ -132,7 +132,7 @@ class FlaggedFile:
 
 def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
     """Whose a file is outlasts renaming. For the other causes its name tells apart files that begin alike."""
-    content = source.key.partition("+")[0]
+    content = short_key(source.key)
     key = content if cause is Cause.OTHER_PATIENT else digest(source.path.name, content)
     return FlaggedFile(source.path, cause, reason, key, content, source.span_s, source.patient.id)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.core.store_file import STORE_NAME, connect_existing
+from subscalp.recordings.source_file import short_key
 
 # Where `subscalp.review` keeps its stores. It opens studies, so it cannot be asked.
 _OF_FOLDER = "review.subscalp"
@@ -43,5 +44,5 @@ def _reviewed(store: Path) -> Reviewed:
     ):
         for (text,) in connection.execute("SELECT value FROM state WHERE key = 'store.study'").fetchall():
             owner = json.loads(text)
-            return Reviewed(owner["patient"], frozenset(str(key).partition("+")[0] for key in owner["files"]))
+            return Reviewed(owner["patient"], frozenset(short_key(str(key)) for key in owner["files"]))
     return Reviewed()

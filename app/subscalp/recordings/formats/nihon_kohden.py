@@ -221,9 +221,8 @@ def _patient(path: Path | None, warnings: list[str]) -> tuple[datetime | None, P
     with path.open("rb") as file:
         raw = file.read(0x800)
     code, name, sex, birth = (_text(raw[at : at + length]) for at, length in _PATIENT_FIELDS)
-    return _moment(raw[0x40:0x4E].decode("latin-1")), identify(
-        code, name, date_readings(birth).get("ymd"), sex
-    )
+    patient = identify(code, name, date_readings(birth).get("ymd"), sex)
+    return _moment(raw[0x40:0x4E].decode("latin-1")), patient
 
 
 def _notes(path: Path | None, warnings: list[str]) -> tuple[Annotation, ...]:

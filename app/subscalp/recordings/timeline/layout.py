@@ -310,10 +310,8 @@ def _starts(sources: list[SourceFile]) -> list[datetime]:
     finest = {s.start.replace(microsecond=0): s.start for s in sources if s.start and s.start.microsecond}
     starts = []
     for source in sources:
-        start, offset_s = (
-            finest.get(source.start, source.start) if source.start else _NO_DATE,
-            source.utc_offset_s,
-        )
+        start = finest.get(source.start, source.start) if source.start else _NO_DATE
+        offset_s = source.utc_offset_s
         if stated and offset_s is None:
             position = bisect_left(stated, (start,))
             offset_s = min((abs(t - start), o) for t, o in stated[max(0, position - 1) : position + 1])[1]

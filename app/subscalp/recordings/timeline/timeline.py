@@ -9,7 +9,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.clock import Era
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.formats.readers import read_run
-from subscalp.recordings.source_file import GaplessRun, SourceFile
+from subscalp.recordings.source_file import GaplessRun, SourceFile, short_key
 
 
 @dataclass(frozen=True)
@@ -80,4 +80,4 @@ def long_key(source: SourceFile) -> str:
     onsets_s = [run.duration_s * eighth / 8 for eighth in range(8)]
     windows = [read_run(source, run, signals, t, t + min(run.duration_s / 8, 60)) for t in onsets_s]
     spread = digest(*(samples.tobytes() for window in windows for _, samples in window))
-    return f"{source.key.partition('+')[0]}+{spread[:8]}"
+    return f"{short_key(source.key)}+{spread[:8]}"
