@@ -206,3 +206,18 @@ def test_the_answers_settle_it(read):
 
 def test_a_stop_that_is_typed_in_another_language_is_one():
     assert not Treatment(name="Frisium", dose="Abgesetzt", start=datetime(2024, 1, 1)).is_given
+
+
+def test_a_course_whose_length_cannot_be_read_is_not_taken_to_go_on(read):
+    sheet = read(
+        "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5 days|Keppra,500 mg,@1,2 weeks|"
+        "Vimpat,50 mg,@1,3 months|Lamictal,25 mg,@1,"
+    )
+    stops = {each.name: each.stop and each.stop.day for each in sheet.treatments}
+    assert stops == {"Frisium": 5, "Lamictal": None}
+    assert all(length in " ".join(sheet.warnings) for length in ("2 weeks", "3 months"))
+
+
+def test_a_serial_date_with_four_nines_is_a_stop(read):
+    [entry] = read("Drug,Dose,Start,Stop|Keppra,500 mg,39900,39999").treatments
+    assert str(entry.stop) == "2009-07-05"

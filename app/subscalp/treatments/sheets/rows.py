@@ -7,9 +7,11 @@ from datetime import timedelta
 from itertools import pairwise
 
 from subscalp.core.errors import SubscalpError
+from subscalp.core.wording import quoted
 from subscalp.lists.labels import BACKGROUND, meaning_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.table import Row, Table
+from subscalp.lists.tables.values import SERIAL_DAY
 from subscalp.treatments.sheets.columns import course_days, drug_in
 from subscalp.treatments.sheets.days import SheetDays, rough_days
 from subscalp.treatments.sheets.doses import dose_text, unit_in, with_unit
@@ -108,7 +110,8 @@ class TreatmentRows:
             raise ValueError("it has no start or date")
         if error := re.search(r"#[A-Z/0]+[!?]", dose):
             raise ValueError(f"its dose is a spreadsheet's error, {error[0]}")
-        if "9999" in stop or (known_terms(stop) == {"active"} and not re.search(r"\d", stop)):
+        is_year_9999 = "9999" in stop and not SERIAL_DAY.fullmatch(stop)
+        if is_year_9999 or (known_terms(stop) == {"active"} and not re.search(r"\d", stop)):
             stop = ""
         if not stop and (days := course_days(self._table, row)):
             stop = f"{self._days.start(start) + timedelta(days - 1):%Y-%m-%d}"
@@ -126,6 +129,9 @@ class TreatmentRows:
         is_a_stop = outcome == STOPPED and not stop
         if is_a_stop and not (statuses.is_log or dose == STOPPED):
             raise ValueError(f"it says that {name} has ended, but not on which day")
+        length = self._table.text(row, "duration")
+        if kind.is_ongoing and not (stop or is_a_stop) and re.search(r"\d", length):
+            raise ValueError(f"its duration, {quoted(length)}, is no number of days: give a stop date")
         treatment = self._treatment(row, kind, name or change, STOPPED if is_a_stop else dose, stop)
         if not treatment.is_given and (kind is TreatmentKind.RESCUE or statuses.is_one_dose(treatment)):
             self.assumed[_NOT_GIVEN].append(row.where)  # a single dose of 0
