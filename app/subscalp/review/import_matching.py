@@ -160,7 +160,7 @@ class ListImport:
 
     def _episodes_concerned(self) -> list[list[Episode]]:
         """For each row, the present episodes that it would be grouped with."""
-        items, reviewer = self._store.index, self._store.reviewer
+        index, reviewer = self._store.index, self._store.reviewer
         new = [
             Evidence(
                 event=target,
@@ -171,12 +171,12 @@ class ListImport:
             for target, twin in zip(self._targets, self._twins, strict=True)
             if twin is None
         ]
-        trial = items.with_evidence([*items.evidence.values(), *new], self._store.viewpoint) if new else items
+        trial = index.with_evidence([*index.evidence.values(), *new], self._store.viewpoint) if new else index
         concerned = []
         for target, twin in zip(self._targets, self._twins, strict=True):
             grouped = None if twin else trial.episode(target.id)
             ids = grouped.ids if grouped else [target.id]
-            present = {episode.event.id: episode for episode in filter(None, map(items.episode, ids))}
+            present = {episode.event.id: episode for episode in filter(None, map(index.episode, ids))}
             # A detection that would pass to the row does not bring along its present episode's verdict.
             concerned.append(
                 [e for e in present.values() if twin or not e.stored_evidence or e.event.id in ids]

@@ -5,7 +5,6 @@ Finding them takes a pass over the files, which a worklist cannot make, and arch
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import astuple
 from typing import Any
 
 from subscalp.core.errors import StoreError
@@ -24,7 +23,7 @@ class NotedReports:
         """From a whole scan of the files."""
         store, study = self._store, self._store.study
         rows = [
-            [list(astuple(study.anchor(report.onset_s))), report.duration_s, report.comment]
+            [store.ledger.anchor(report.onset_s), report.duration_s, report.comment]
             for report in noted_reports(study, annotations)
         ]
         with store.lock, suppress(StoreError):  # the next scan tries again

@@ -181,7 +181,7 @@ def clustering(calendar: Calendar, onsets_s: Times, usable: Spans) -> Tested | N
 
 
 def _on_other_days(calendar: Calendar, onsets_s: Times, usable: Spans) -> Iterator[Times]:
-    """Each draw's onsets, in order. They are made in batches, so that phi does not grow with the draws."""
+    """Each draw's onsets, in order. They are made in batches, so that memory stays bounded."""
     random = np.random.default_rng(0)
     hour = calendar.place(onsets_s)[1]
     slot_hour, weights = calendar.hours % 24, calendar.slot_seconds(usable) + 1e-6

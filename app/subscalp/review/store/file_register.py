@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, replace
 
-from subscalp.core.hashing import short_hash
 from subscalp.recordings.archive import disowning
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.flagged import Cause
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
+from subscalp.review.store.ownership import path_hash
 
 _KEY = "store.register"
 
@@ -32,7 +32,7 @@ class FileRegister:
     def __init__(self, database: Database, study: Study, is_shared: bool) -> None:
         """`is_shared` says that the store may also serve other folders."""
         self._database, self._study, self._is_shared = database, study.at_hand, is_shared
-        self._folder = short_hash(str(study.path))
+        self._folder = path_hash(study)
         self.files = self._stored()
 
     def entry(self, key: str) -> RegisteredFile:

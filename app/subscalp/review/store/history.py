@@ -6,7 +6,6 @@ from dataclasses import asdict, astuple
 from datetime import datetime
 from typing import Any
 
-from subscalp.core.hashing import short_hash
 from subscalp.recordings.archive import (
     Outline,
     can_have_archive,
@@ -19,6 +18,7 @@ from subscalp.recordings.source_file import GaplessRun
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
 from subscalp.review.store.file_register import FileRegister
+from subscalp.review.store.ownership import path_hash
 
 
 class RecordingHistory:
@@ -76,7 +76,7 @@ class RecordingHistory:
 
 def pack(outline: Outline, study: Study) -> str:
     plain = {"start": outline.start.isoformat(), "runs": list(map(astuple, outline.runs))}
-    return json.dumps(asdict(outline) | plain | {"folder": short_hash(str(study.path))})
+    return json.dumps(asdict(outline) | plain | {"folder": path_hash(study)})
 
 
 def _unpack(entry: Mapping[str, Any]) -> Outline:
@@ -92,7 +92,7 @@ def _unpack(entry: Mapping[str, Any]) -> Outline:
 
 def _of_this_folder(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
     """A folder is known by its path or, once moved, by a file in the same place within it."""
-    folders = {short_hash(str(study.path))}
+    folders = {path_hash(study)}
     for file in study.files:
         if (entry := stored.get(file.key)) and entry["name"] == study.short_name(file.path):
             folders.add(entry["folder"])

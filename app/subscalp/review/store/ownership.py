@@ -29,7 +29,12 @@ class Owner:
         return bool(self.patient) and self.patient == _patient_of(study)
 
     def has_path_of(self, study: Study) -> bool:
-        return self.path == short_hash(str(study.path))
+        return self.path == path_hash(study)
+
+
+def path_hash(study: Study) -> str:
+    """What a store keeps in place of the study's path."""
+    return short_hash(str(study.path))
 
 
 def owner_of(database: Database) -> Owner:
@@ -61,7 +66,7 @@ def claim(database: Database, study: Study, has_file: Callable[[str], bool]) -> 
         database.run("DELETE FROM recordings")
     files = {file.key for file in study.files}
     if not (files <= earlier and owner.path):
-        now = Owner(_patient_of(study), sorted(files | earlier), short_hash(str(study.path)))
+        now = Owner(_patient_of(study), sorted(files | earlier), path_hash(study))
         database.remember(_KEY, asdict(now))
 
 
