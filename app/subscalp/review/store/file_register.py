@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass, replace
 from subscalp.recordings.archive import disowning
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.flagged import Cause
+from subscalp.recordings.source_file import short_key
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
 from subscalp.review.store.ownership import path_hash
@@ -49,7 +50,7 @@ class FileRegister:
 
     def is_expected(self, key: str) -> bool:
         """Of a file that is not in use: whether it is this study's, and nothing accounts for its absence."""
-        file, content = self.entry(key), key.partition("+")[0]
+        file, content = self.entry(key), short_key(key)
         is_ours = not self._is_shared or file.folder == self._folder
         is_asked_about = any(each.file_key == content for each in self._study.undecided)
         return is_ours and not (file.is_forgotten or is_asked_about)
