@@ -84,6 +84,11 @@ class DetectionController(QObject):
     def running(self) -> bool:
         return self._task is not None
 
+    @property
+    def is_idle_with_results(self) -> bool:
+        """Some EEG is analysed, and no run is under way."""
+        return bool(self.analysed_s) and not self.running
+
     def next_step(self) -> str:
         return "Pause" if self.running else "Resume" if self.analysed_s and self.unanalysed_s else "Detect"
 

@@ -122,7 +122,7 @@ class SecondLookController(QObject):
             self.said.emit("Nothing like it was found, other than events that are listed already.")
 
     def _survey_once_analysed(self) -> None:
-        if self._started and self._detection.analysed_s and not self._detection.running:
+        if self._started and self._detection.is_idle_with_results:
             self._survey()
 
     def _survey(self) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from subscalp.gui.patient.lists.import_choices import choice_box
-from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.basic import label, set_role, tight
 from subscalp.lists.questions import Question
 
 _MOST_AT_ONCE = 50
@@ -44,8 +44,7 @@ class QuestionRow(QWidget):
         )
 
     def show_open(self, is_open: bool) -> None:
-        self.text.setProperty("role", "warning" if is_open else "muted")
-        self.text.style().polish(self.text)
+        set_role(self.text, "warning" if is_open else "muted")
 
 
 class QuestionList(QScrollArea):

@@ -71,7 +71,7 @@ class SecondLookPanel(LivePanel):
             self.table.fill(["Onset", "Chance", "Why"], [self._row(look) for look in self._listed])
             self._follow_current()
             return
-        has_ended = state is not None and bool(session.detection.analysed_s) and not session.detection.running
+        has_ended = state is not None and session.detection.is_idle_with_results
         self.more.setVisible(has_ended)
         if state and has_ended:
             self.empty.say(

@@ -67,8 +67,11 @@ def next_unreviewed(workspace: Workspace) -> None:
 
 def is_reviewed(session: Session) -> bool:
     """Whether the whole queue has its verdicts, so that the second look is next."""
-    is_analysed = bool(session.detection.analysed_s) and not session.detection.running
-    return is_analysed and session.queue.selection == Selection() and not session.queue.left()
+    return (
+        session.detection.is_idle_with_results
+        and session.queue.selection == Selection()
+        and not session.queue.left()
+    )
 
 
 def end_of_queue_text(session: Session) -> str:
