@@ -69,9 +69,8 @@ def _write(path: Path, start: datetime, records: int, filled: int, eeg_uv: Seque
             stamped = slice(0 if first else 1, None)  # The very first record keeps its UTC offset.
             block[stamped, _EEG_BYTES:] = _stamps(first + np.arange(len(block)), block.shape[1])[stamped]
             file.write(block)
-        if (
-            filled < records
-        ):  # Without its last stamp, the file would pass for one that is still being copied.
+        if filled < records:
+            # Without its last stamp, the file would pass for one that is still being copied.
             file.seek(_HEADER_BYTES + (records - 1) * template.shape[1] + _EEG_BYTES)
             file.write(_stamps(np.array([records - 1]), template.shape[1]))
 

@@ -121,7 +121,7 @@ def _operating_points(evaluation: Evaluation) -> list[Row]:
     for limit in FALSE_RATES_PER_DAY:
         if point := evaluation.best_within(limit):
             figures = (
-                f"{math.floor(1e4 * point.threshold) / 1e4:.4f}",  # rounded up, it would lose a seizure
+                threshold_text(point.threshold),
                 *map(str, point.found_by_group.values()),
                 number_text(point.sensitivity, ".1%"),
                 f"{point.false_per_day:.1f}",
@@ -158,6 +158,11 @@ def _segments(segments: ScoredSegments) -> list[Row]:
 
 def number_text(value: float | None, style: str = ".3f") -> str:
     return _NONE if value is None else format(value, style)
+
+
+def threshold_text(threshold: float) -> str:
+    """Rounded down. Rounded up, it would lose a seizure."""
+    return f"{math.floor(1e4 * threshold) / 1e4:.4f}"
 
 
 def _estimate(estimate: IntervalEstimate, style: str) -> str:

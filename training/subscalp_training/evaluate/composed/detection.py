@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from subscalp.core.event import Event
-from subscalp.core.intervals import overlapping, spans_of, total_s
+from subscalp.core.intervals import Spans, overlapping, spans_of
 from subscalp.detection import scoring
 from subscalp.detection.plugin import Detector
 from subscalp.recordings.opening import open_study
@@ -32,6 +32,9 @@ class Scan:
     """A review with the detections and no verdict."""
     run: EvaluationRun
 
+    def proposed(self, threshold: float) -> Spans:
+        return spans_of(event for event in self.run.candidates if (event.confidence or 0) >= threshold)
+
 
 def scan(patient: ComposedPatient, detector: Detector) -> Scan:
     """As `subscalp detect` does, so a store that is already there is not computed again."""
@@ -53,10 +56,7 @@ def detected(scans: Sequence[Scan], threshold: float) -> Detected:
     pool = Pool([each.run for each in scans])
     true, found = scoring.matched(pool.seizures, pool.detections(threshold))
     onset_s, end_s = np.median(np.abs(found - true), axis=0).tolist() if len(true) else (None, None)
-    controls = 0
-    for each in scans:
-        proposed = spans_of(e for e in each.run.candidates if (e.confidence or 0) >= threshold)
-        controls += int(overlapping(each.patient.controls, proposed).sum())
+    controls = sum(int(overlapping(each.patient.controls, each.proposed(threshold)).sum()) for each in scans)
     return Detected(
         threshold=threshold,
         seizures=len(pool.seizures),
@@ -64,7 +64,7 @@ def detected(scans: Sequence[Scan], threshold: float) -> Detected:
         candidates=pool.found(0.0),
         false=len(pool.false(threshold)),
         controls=controls,
-        recorded_s=total_s(pool.recorded),
+        recorded_s=pool.recorded_s,
         median_onset_error_s=onset_s,
         median_end_error_s=end_s,
     )

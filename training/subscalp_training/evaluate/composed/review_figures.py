@@ -45,9 +45,9 @@ def _reviewed(outcomes: Sequence[Outcome], threshold: float | None) -> Reviewed:
     counted = hidden = offered = 0
     expected = 0.0
     for outcome in outcomes:
-        patient, run = outcome.scan.patient, outcome.scan.run
+        patient = outcome.scan.patient
         least = outcome.scan.detector.info.threshold if threshold is None else threshold
-        proposed = spans_of(event for event in run.candidates if (event.confidence or 0) >= least)
+        proposed = outcome.scan.proposed(least)
         in_count = overlapping(patient.seizures, outcome.accepted)
         counted += int(in_count.sum())
         hidden += int((overlapping(patient.seizures, proposed) & ~in_count).sum())

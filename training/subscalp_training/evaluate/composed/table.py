@@ -1,7 +1,5 @@
 """The figures of composed patients as plain text."""
 
-import math
-
 from subscalp_training.evaluate.composed.results import (
     ComposedResult,
     Detected,
@@ -9,7 +7,7 @@ from subscalp_training.evaluate.composed.results import (
     Reviewed,
     ReviewResult,
 )
-from subscalp_training.evaluate.table import Row, columns, number_text
+from subscalp_training.evaluate.table import Row, columns, number_text, threshold_text
 
 _COMPOSED_NOTE = (
     "These patients are composed: each adult's real scalp seizures, spliced into other people's filtered EEG."
@@ -84,6 +82,6 @@ def _detected(result: ComposedResult) -> list[Row]:
 def _operating_points(result: ComposedResult) -> list[Row]:
     rows: list[Row] = [("Best within", "Threshold", "Proposed", "False a day")]
     for rate, point in result.best_within.items():
-        threshold = math.floor(1e4 * point.threshold) / 1e4  # rounded up, it would lose a seizure
-        rows.append((f"{rate} a day", f"{threshold:.4f}", str(point.found), f"{point.false_per_day:.1f}"))
+        threshold = threshold_text(point.threshold)
+        rows.append((f"{rate} a day", threshold, str(point.found), f"{point.false_per_day:.1f}"))
     return rows
