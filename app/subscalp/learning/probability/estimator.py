@@ -44,15 +44,15 @@ class Estimator:
         """With likeness once the study has been surveyed, and from scores and verdicts alone until then."""
         review, likeness, latest = self.review, self._likeness, self._latest
         with review.items() as index:
-            made_from, events = (review.revision, likeness), index.shown.all.copy()
-        if latest is None or latest[0] != made_from:
-            candidates = candidates_of(review, likeness)
-            reports = distinct_reports(events, noted_reports(review.study, review.study.annotations))
-            self._latest = latest = (
-                made_from,
-                estimate(candidates, likeness, reports, self._constants or shipped_constants()),
-            )
-        return latest[1]
+            made_from = (review.revision, likeness)
+            if latest is not None and latest[0] == made_from:
+                return latest[1]
+            events = index.shown.all.copy()
+        candidates = candidates_of(review, likeness)
+        reports = distinct_reports(events, noted_reports(review.study, review.study.annotations))
+        made = estimate(candidates, likeness, reports, self._constants or shipped_constants())
+        self._latest = (made_from, made)
+        return made
 
 
 class EstimatingReview(Review):
@@ -72,9 +72,10 @@ class EstimatingReview(Review):
         """The study is surveyed only once there is both a verdict and a proposal to compare with it."""
         current = None
         if any(event.is_seizure and not is_settled(event) for event in events) and self.results.runs():
-            if any(map(is_settled, super().events())):
-                estimator_of(self).likeness()
-            current = estimator_of(self).estimate()
+            estimator = estimator_of(self)
+            if not estimator.is_surveyed and any(map(is_settled, super().events())):
+                estimator.likeness()
+            current = estimator.estimate()
         return [with_probability(event, current) for event in events]
 
 
