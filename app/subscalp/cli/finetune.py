@@ -10,9 +10,9 @@ from subscalp.cli.options import DetectorOption, DeviceOption, StoreOption, Stud
 from subscalp.core.errors import DetectorError
 from subscalp.detection.discovery import detector_names
 from subscalp.learning.finetuning.round_text import caution_text, labels_text, result_text, version_name
-from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
+from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
 from subscalp.review.review import Review
-from subscalp.scanning.patient_model import current_detector, load_for_patient
+from subscalp.scanning.patient_model import channels_in_use, current_detector, load_for_patient
 from subscalp.scanning.round_record import Version
 from subscalp.scanning.versions import SHIPPED, Versions
 

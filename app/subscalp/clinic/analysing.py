@@ -8,11 +8,15 @@ from pathlib import Path
 from subscalp.clinic.figures import FAILURE_NOTE
 from subscalp.clinic.worklist import PatientRow, cause_of
 from subscalp.core.errors import DetectorError, SubscalpError
-from subscalp.learning.finetuning.rounds import channels_in_use
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.scanning.job import CHOICE_NOTE, DetectionJob
-from subscalp.scanning.patient_model import current_detector, load_for_patient, patient_default
+from subscalp.scanning.patient_model import (
+    channels_in_use,
+    current_detector,
+    load_for_patient,
+    patient_default,
+)
 from subscalp.scanning.versions import SHIPPED, Versions
 
 

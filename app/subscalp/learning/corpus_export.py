@@ -22,13 +22,12 @@ from subscalp.core.intervals import (
     spans_of,
 )
 from subscalp.core.wording import counted, duration_text
-from subscalp.learning.finetuning.rounds import channels_in_use
 from subscalp.lists.clip import export_clip
 from subscalp.lists.formats.szcore import write_szcore
 from subscalp.recordings.formats.edf import read_annotations
 from subscalp.recordings.montages import detection_channels
 from subscalp.review.review import Review
-from subscalp.scanning.patient_model import current_detector
+from subscalp.scanning.patient_model import channels_in_use, current_detector
 
 INDEX = "index.tsv"
 _PSEUDONYM_KEY = "corpus.person"

@@ -60,3 +60,7 @@ def current_detector(review: Review) -> str:
     installed = detector_names()
     ran = [run.detector for run in review.results.runs() if run.kind == "sz" and run.detector in installed]
     return ran[-1] if ran else patient_default(review)
+
+
+def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
+    return next((run.channels for run in review.results.runs() if run.detector == detector), None)

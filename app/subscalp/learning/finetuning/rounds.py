@@ -19,6 +19,7 @@ from subscalp.learning.finetuning.labelled_spans import LabelledSpan
 from subscalp.learning.finetuning.plugin import Recalibration, can_be_tuned, tuner_for
 from subscalp.learning.probability.estimator import estimator_of
 from subscalp.review.review import Review
+from subscalp.scanning.patient_model import channels_in_use
 from subscalp.scanning.round_record import Label, UsedLabel, Version
 from subscalp.scanning.versions import SHIPPED, Versions
 
@@ -55,10 +56,6 @@ def is_worth_offering(review: Review, detector: str) -> bool:
     except TooFewLabels:
         return False
     return can_be_tuned(detector) and review.analysed_s > LEAST_BACKGROUND_S
-
-
-def channels_in_use(review: Review, detector: str) -> tuple[str, ...] | None:
-    return next((run.channels for run in review.results.runs() if run.detector == detector), None)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import Card, ElidedLabel, button, label, set_role, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, recorded_notes, scrolling
 from subscalp.recordings.time_text import time_text
+from subscalp.report.charts.chart import load_matplotlib
 from subscalp.report.patient_details import patient_details
 
 _GAP = 12
@@ -97,7 +98,12 @@ class PatientPage(LivePanel):
             self.session.trend_pass.start(),
             recorded_notes(self.session),
         )
-        self._worker.run(lambda _: standing_of(review, trends, notes))
+
+        def work(_: object) -> Standing:
+            load_matplotlib()
+            return standing_of(review, trends, notes)
+
+        self._worker.run(work)
 
     def _show_who(self) -> None:
         study, details = self.session.study, patient_details(self.session.review)

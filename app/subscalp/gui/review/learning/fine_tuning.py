@@ -17,9 +17,9 @@ from subscalp.gui.widgets.basic import EmptyState, button, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.learning.finetuning.round_text import labels_text, version_name
-from subscalp.learning.finetuning.rounds import TooFewLabels, channels_in_use, run_round
+from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
 from subscalp.review.review import Review
-from subscalp.scanning.patient_model import current_detector, load_for_patient
+from subscalp.scanning.patient_model import channels_in_use, current_detector, load_for_patient
 from subscalp.scanning.round_record import Version
 from subscalp.scanning.versions import SHIPPED, Versions
 
