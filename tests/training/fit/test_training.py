@@ -15,6 +15,7 @@ from subscalp_training.data.corpus import read_corpus
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.runs import run_case
+from subscalp_training.finetune.reference import read_reference_seizures
 from subscalp_training.fit.tasks.attention import mixup
 from subscalp_training.fit.tasks.context import ContextTask, context_loss, enlarged
 from subscalp_training.fit.training import train_model
@@ -51,6 +52,14 @@ def test_the_command_writes_a_model_that_finds_an_unseen_persons_seizure(corpus,
     (found,) = run_case(read_corpus(corpus)[0], detector.out_of_fold(0)).candidates
     assert (found.onset_s, found.end_s) == pytest.approx((20, 40), abs=3)
     assert found.confidence >= detector.info.threshold
+
+    def for_fine_tuning(model):
+        kept = read_reference_seizures(model)
+        return len(kept.rehearsed) + len(kept.guarded)
+
+    folds = [case.fold for case in read_corpus(corpus) for _ in case.seizures]
+    assert for_fine_tuning(detector) == len(folds)
+    assert for_fine_tuning(detector.out_of_fold(0)) == len(folds) - folds.count(0) < len(folds)
 
 
 @pytest.mark.parametrize("method", ["optimiser.method=adamw", "optimiser.method=muon"])

@@ -12,6 +12,7 @@ import torch
 
 from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
+from subscalp.learning.finetuning.plugin import can_be_tuned
 from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.runtime.base import NetworkDetector
 from subscalp_detectors.runtime.model_folder import MAX_MODEL_BYTES, Manifest
@@ -20,6 +21,7 @@ from subscalp_training.data.cache import Clip, load_clips
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.folds import FOLDS_KEY, fold_record
+from subscalp_training.finetune.reference import write_reference_seizures
 from subscalp_training.fit import processes
 from subscalp_training.fit.card import data_section
 from subscalp_training.fit.holdout import finish_holdout
@@ -96,6 +98,8 @@ def train_model(
         write_model(Path(scratch), manifest, [member.network for member in members], "\n\n".join(card))
         trained = kind(model=Path(scratch), device=str(chosen))
     (finish_holdout(task, trained, cases, splits[0]) if holdout else task.finish(trained, cases)).save(out)
+    if can_be_tuned(kind.name):
+        write_reference_seizures(out, cases)
     return kind(model=out, device=str(chosen))
 
 
