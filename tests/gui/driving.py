@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QGraphicsView, QMessageBox
 
 from subscalp.gui.review.reviewer import ReviewerDialog
+from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.recordings.montages import Derivation, Montage
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -86,7 +87,7 @@ class Driver:
         self.until(lambda: self.workspace.filled_in)
 
     def become(self, reviewer):
-        self.press("Ctrl+U")
+        self.press("reviewer")
         dialog = self.dialog(ReviewerDialog)
         dialog.name.setEditText(reviewer)
         self.click(dialog.ok)
@@ -108,10 +109,15 @@ class Driver:
         self.paint()
 
     def press(self, *keys):
-        """Keys such as "A" or "Ctrl+Z", to whatever has the focus."""
+        """Keys such as "A" or "Ctrl+Z", to whatever has the focus, or menu items by their action's name."""
         for key in keys:
             if not QApplication.activePopupWidget():
                 self.activate(QApplication.activeModalWidget())
+            if key in self.window.action_set.table:
+                assert not QApplication.activeModalWidget()
+                self.window.action_set[key].trigger()
+                self.paint()
+                continue
             combination = QKeySequence(key)[0]
             target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
             QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
@@ -143,6 +149,11 @@ class Driver:
         [item] = (action for action in menu.actions() if action.text().replace("&", "") == text)
         menu.close()
         item.trigger()
+        self.paint()
+
+    def next_montage(self):
+        box = self.window.findChild(DisplayBar).montage
+        box.activated.emit((box.currentIndex() + 1) % box.count())
         self.paint()
 
     def show_channels(self, *channels):

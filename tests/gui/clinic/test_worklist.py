@@ -35,7 +35,7 @@ def clinic(tmp_path, monkeypatch):
 def user(launch, clinic):
     user = launch()
     user.will_choose(clinic)
-    user.press("Ctrl+0")
+    user.press("show_worklist")
     assert user.listed("patient", "waiting") == [("P2", "2"), ("P3", ""), ("P10", "–")]
     return user
 

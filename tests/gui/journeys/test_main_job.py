@@ -44,7 +44,7 @@ def test_detect_review_add_reopen_and_export(launch, example_study, shared, tmp_
     user.until(lambda: user.workspace and user.workspace.filled_in)
     assert user.window.header.warnings.text().endswith("left out")
 
-    user.press("Esc", "Ctrl+R")
+    user.press("Esc", "detect")
     user.until(lambda: not user.session.detection.running, timeout_s=120)
     assert user.session.review.analysed_s == pytest.approx(user.session.study.recorded_s)
 
@@ -95,7 +95,7 @@ def test_detect_review_add_reopen_and_export(launch, example_study, shared, tmp_
     assert user.session.detection.unanalysed_s == 0
 
     user.will_choose(listing := tmp_path / "seizures.tsv")
-    user.press("Ctrl+E")
+    user.press("export")
     assert user.dialog(ExportDialog).count.text() == "7 accepted seizures will be written."
     user.press("Return")
     user.until(lambda: "Exported" in user.status)

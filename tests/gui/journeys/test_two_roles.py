@@ -29,7 +29,7 @@ def test_a_physician_settles_the_screening_with_one_key_an_episode(driver):
     card = driver.workspace.card
     driver.press("Space", "Shift+S", "A", "R", "U")
     driver.become("bo")
-    driver.press("Shift+Q")
+    driver.press("screening")
     assert (card.left.text(), card.final.isChecked()) == ("2 of 2 left to decide  ·  filtered", True)
     driver.press("R", "Shift+W", "A")
     assert seizures(driver) == [(1300, "wake")]
@@ -83,7 +83,7 @@ def test_a_diary_entry_is_typed_in_corrected_and_removed_where_there_is_no_eeg(d
             (clock(e.onset_s), e.duration_s, e.comment) for e in driver.session.events if e.kind == "diary"
         ]
 
-    driver.press("Shift+D")
+    driver.press("add_diary_entry")
     dialog = driver.dialog(DiaryEntryDialog)
     driver.fill(dialog.day, "2024-02-27")
     driver.fill(dialog.time, "23:15")

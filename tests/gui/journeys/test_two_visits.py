@@ -49,7 +49,7 @@ def test_two_visits(launch, tmp_path, monkeypatch):
     record(clinic / "P2/V1/a.edf", "P2", 0, [(40, 20)], 100)
     user = launch(reviewer="technologist")
     user.will_choose(clinic)
-    user.press("Ctrl+0")
+    user.press("show_worklist")
     assert row(user) == ("10 min", "–", "not analysed")
     analyse_all(user)
     assert row(user) == ("–", "4", "not reviewed")
@@ -62,12 +62,12 @@ def test_two_visits(launch, tmp_path, monkeypatch):
     # The physician agrees with the first, overrules the second, and settles the doubt.
     user.open_patient(0)
     user.become("physician")
-    user.press("Shift+Q", "A", "R", "A")
-    user.press("Ctrl+7")
+    user.press("screening", "A", "R", "A")
+    user.press("show_medication")
     medication = user.workspace.panel("medication")
     enter_dose(user, medication.add, "6 May 2023", "Lamotrigine", "100 mg")
     enter_dose(user, medication.next_dose, "3 Mar 2024", "150 mg")
-    user.press("Ctrl+Shift+P")
+    user.press("report")
     assert sign_as_shown(user, "Two seizures.").startswith(
         "Sign this report as physician?\n\n2 accepted seizures"
     )

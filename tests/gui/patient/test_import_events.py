@@ -89,7 +89,7 @@ def test_a_refusal_is_shown_and_another_choice_of_column_mends_it(qtbot, opened)
 def test_the_window_imports_the_example_studys_text(launch, example_study):
     driver = launch(example_study)
     driver.will_choose(example_study / "DEMO01_SeizureStartEnd.txt")
-    driver.press("Ctrl+I")
+    driver.press("import")
     dialog = driver.dialog(ImportDialog)
     driver.until(lambda: not dialog.busy)
     dialog.import_button.click()

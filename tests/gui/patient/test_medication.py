@@ -33,7 +33,7 @@ def enter(driver, button, typed, start):
 
 
 def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_panel):
-    panel = open_panel(driver, "Ctrl+7", "medication")
+    panel = open_panel(driver, "show_medication", "medication")
     dialog = enter(driver, panel.add, ["Keppra", "500 mg"], (2023, 5, 6))
     dialog.has_stop.setChecked(True)
     driver.fill(dialog.stop, "5 May 2023")
@@ -67,7 +67,7 @@ def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_pa
     assert summary.cards[1].title.text() == "Two periods compared: Keppra from 500 mg to 750 mg"
     assert row(summary.cards[1], "Accepted seizures") == ["2", "2"]
 
-    driver.press("Ctrl+7")
+    driver.press("show_medication")
     driver.click(enter(driver, panel.correct, [], (2024, 3, 3)).ok)
     assert summary.choices.options.change_s == 38 * 3600
     panel.table.setFocus()
@@ -80,7 +80,7 @@ def test_a_dose_change_is_entered_compared_corrected_and_removed(driver, open_pa
 def test_an_import_asks_about_dates_and_the_second_adds_nothing(driver, open_panel, tmp_path):
     (path := tmp_path / "drugs.csv").write_text("Drug,Dose,Start\nA,1 mg,01/02/2024\nB,2 mg,soon\n")
     driver.will_choose(path)
-    panel = open_panel(driver, "Ctrl+7", "medication")
+    panel = open_panel(driver, "show_medication", "medication")
 
     def preview():
         driver.click(panel.import_)

@@ -16,9 +16,9 @@ def test_the_timelines_step_does_and_a_change_after_the_period_does_not(launch, 
     driver = launch(tmp_path / "study", [(5, 9, 0.9)])
     driver.session.editor.decide(driver.session.events, Verdict.ACCEPTED)
     driver.session.settings.set("report_examples", 0)
-    driver.press("Ctrl+7")
+    driver.press("show_medication")
     driver.workspace.panel("medication").timeline.step.setFocus()
-    driver.press("End", "Ctrl+Shift+P")
+    driver.press("End", "report")
     driver.click(sign(driver, report_dialog(driver))[1].ok)
     driver.until(lambda: driver.workspace.panel("summary").timeline.step.currentText() == "By month")
     review = driver.session.review
@@ -29,7 +29,7 @@ def test_the_timelines_step_does_and_a_change_after_the_period_does_not(launch, 
 
     remember_change(review, ChosenChange(at_s=2 * DAY_S))
     driver.workspace.panel("summary").choices.last.box.setFocus()
-    driver.press("Home", "Ctrl+Shift+P")
+    driver.press("Home", "report")
     content = report_dialog(driver).preview.content
     assert (len(content.summary.seizures), content.comparison) == (1, None)
     driver.press("Esc")

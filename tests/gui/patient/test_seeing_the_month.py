@@ -14,14 +14,14 @@ DAY_S = 86_400
 
 def test_the_calendar_goes_where_it_is_clicked_or_steered(launch, open_panel, days_study):
     driver = launch(days_study([0, 1, 3]), [(DAY_S + 900, 20, 0.9)])
-    panel = open_panel(driver, "Ctrl+2", "calendar")
+    panel = open_panel(driver, "show_calendar", "calendar")
     driver.press("Down")
     assert panel.caption.text() == "Sat 02 Mar, 10:00 to 11:00  ·  30 min recorded  ·  1 unreviewed"
     driver.press("Down", "Return")
     assert (driver.workspace.view_name, driver.status) == ("calendar", "Nothing was recorded in that hour.")
     driver.press("Up", "Return")
     assert (driver.workspace.view_name, driver.session.view.current.onset_s) == ("eeg", DAY_S + 900)
-    driver.press("Ctrl+2")
+    driver.press("show_calendar")
     driver.click(panel.plot, panel.plot.frame.point(3, 10.25).toPoint())
     assert driver.workspace.view_name == "eeg"
     assert driver.session.view.page.centre_s == pytest.approx(3 * DAY_S + 900, abs=60)
@@ -29,7 +29,7 @@ def test_the_calendar_goes_where_it_is_clicked_or_steered(launch, open_panel, da
 
 def test_a_year_scrolls(launch, open_panel, days_study):
     driver = launch(days_study([0, 120, 240, 364]))
-    plot = open_panel(driver, "Ctrl+2", "calendar").plot
+    plot = open_panel(driver, "show_calendar", "calendar").plot
     assert plot.scroll_bar.isVisible()
     assert plot.frame.days.start == 0
     driver.press("End")
@@ -71,7 +71,8 @@ def test_the_trends_show_rhythms_and_flat_signal_at_their_times(driver):
 def test_the_trends_zoom_follow_the_page_and_take_clicks(driver):
     panel = shown(driver, "trends")
     plot, session = panel.plot, driver.session
-    driver.press("Z", "Z", "Z", "Z")
+    for _ in range(4):
+        driver.click(panel.closer)
     assert (plot.period.duration_s, panel.span.text()) == (300, "5 min")
     driver.press("End")
     driver.until(lambda: plot.trend[0].period.end_s == 3600)
@@ -103,9 +104,9 @@ def test_the_spectrogram_is_never_the_last_events(driver):
 
 def test_a_pinned_seizure_lines_up_with_the_current_event(driver):
     shown(driver, "spectrogram")  # which makes the EEG the narrower of the two
-    driver.press("Space", "B")
+    driver.press("Space", "pin")
     assert "none yet" in driver.status
-    driver.press("A", "B")
+    driver.press("A", "pin")
     panel, eeg = driver.workspace.panel("pinned"), driver.eeg
     assert (panel.seizure.onset_s, driver.session.view.current.onset_s) == (600, 2400)
     for key in ("Right", "T"):

@@ -41,7 +41,7 @@ def sign(driver, dialog):
 
 
 def test_a_draft_outlasts_the_dialog_and_the_study(driver):
-    driver.press("Ctrl+Shift+P")
+    driver.press("report")
     dialog = report_dialog(driver)
     driver.type("Fewer seizures.")
     dialog.examples.seizures.item(0).setCheckState(Qt.CheckState.Unchecked)
@@ -53,7 +53,7 @@ def test_a_draft_outlasts_the_dialog_and_the_study(driver):
     driver.type("Zq")
     driver.press("Esc")
     driver.open(driver.session.study.path)
-    driver.press("Ctrl+Shift+P")
+    driver.press("report")
     dialog = report_dialog(driver)
     assert (dialog.note.toPlainText(), dialog.patient.name.text()) == ("Fewer seizures.", "Zq")
     assert dialog.options.example_ids == (driver.session.events[1].id,)
@@ -73,7 +73,7 @@ def test_a_draft_outlasts_the_dialog_and_the_study(driver):
 def test_a_later_change_is_flagged_and_leads_to_an_amended_report(driver, tmp_path, monkeypatch):
     session, flag, opened = driver.session, driver.window.header.changed_since_signing, []
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
-    driver.press("Ctrl+Shift+P")
+    driver.press("report")
     question, listing = sign(driver, report_dialog(driver))
     assert "1 episode still waiting" in question
     assert listing.table.texts[0][2::2] == ["2 (provisional)", "ann"]
@@ -99,7 +99,7 @@ def test_a_later_change_is_flagged_and_leads_to_an_amended_report(driver, tmp_pa
 
 def test_a_draft_for_other_dates_is_pointed_out_and_keeps_its_own_note(driver):
     keep_draft(driver.session.review, ReportOptions(start_s=200, note="Later part."))
-    driver.press("Ctrl+Shift+P")
+    driver.press("report")
     dialog = report_dialog(driver)
     assert (dialog.others.isVisible(), dialog.note.toPlainText()) == (True, "")
     driver.type("All of it.")
@@ -112,7 +112,7 @@ def test_a_draft_for_other_dates_is_pointed_out_and_keeps_its_own_note(driver):
 
 def test_a_blind_reviewer_cannot_sign(driver):
     driver.session.work_as("bo", blind_to_others=True, blind_to_confidence=False)
-    driver.press("Ctrl+Shift+P")
+    driver.press("report")
     driver.click(report_dialog(driver).sign)
     assert "blind" in driver.message()
     assert signed_reports(driver.session.review) == []

@@ -32,7 +32,7 @@ def row(card, name):
 
 
 def test_the_period_and_the_change_decide_the_figures(driver, open_panel):
-    panel = open_panel(driver, "Ctrl+4", "summary")
+    panel = open_panel(driver, "show_summary", "summary")
     choices, count = panel.choices, panel.tiles[0][0]
     assert count.text() == "4"
     steer(driver, choices.comparison.compare, Qt.Key.Key_Space)
@@ -48,11 +48,14 @@ def test_the_period_and_the_change_decide_the_figures(driver, open_panel):
     assert "no EEG in the chosen period" in panel.empty.advice.text()
     assert not panel.save.isEnabled()
     driver.open(driver.session.study.path)
-    assert open_panel(driver, "Ctrl+4", "summary").choices.comparison.day.box.currentText() == "02 Mar 2024"
+    assert (
+        open_panel(driver, "show_summary", "summary").choices.comparison.day.box.currentText()
+        == "02 Mar 2024"
+    )
 
 
 def test_after_a_signing_the_period_begins_where_the_report_ends(driver, open_panel):
-    panel, review = open_panel(driver, "Ctrl+4", "summary"), driver.session.review
+    panel, review = open_panel(driver, "show_summary", "summary"), driver.session.review
     choices, count = panel.choices, panel.tiles[0][0]
     steer(driver, choices.last.box, Qt.Key.Key_Up)
     signed = signed_record(count_seizures(review).between(None, 500), b"", datetime.now())
@@ -71,7 +74,7 @@ def test_the_majority_counts_unless_the_reviewer_is_blind(driver, open_panel):
     session.work_as("bo", blind_to_others=True, blind_to_confidence=False)
     session.editor.decide(session.events[:2], Verdict.ACCEPTED)
     session.editor.decide(session.events[2:3], Verdict.REJECTED)
-    panel = open_panel(driver, "Ctrl+4", "summary")
+    panel = open_panel(driver, "show_summary", "summary")
     assert (panel.tiles[0][0].text(), panel.choices.whose.isVisible()) == ("2", False)
     session.work_as("bo", blind_to_others=False, blind_to_confidence=False)
     driver.until(lambda: panel.tiles[0][0].text() == "3")
@@ -81,7 +84,7 @@ def test_the_report_is_saved_in_the_background_or_says_why_not(driver, tmp_path)
     (tmp_path / "file").touch()
     for path in (tmp_path / "file" / "report.pdf", tmp_path / "report.pdf"):
         driver.will_choose(path)
-        driver.press("Ctrl+Shift+P")
+        driver.press("report")
         driver.click(driver.dialog(ReportDialog).save)
         driver.finish_tasks()
         if path.parent.is_file():
@@ -92,8 +95,10 @@ def test_the_report_is_saved_in_the_background_or_says_why_not(driver, tmp_path)
 
 def test_every_panel_says_something_of_a_study_with_no_events(launch, small_study, open_panel):
     driver = launch(small_study)
-    assert open_panel(driver, "Ctrl+3", "gallery").empty.heading.text() == "No events yet"
-    assert "not been analysed" in open_panel(driver, "Ctrl+4", "summary").cautions.text()
-    assert open_panel(driver, "Ctrl+5", "reviewers").empty.heading.text() == "No verdicts yet"
-    assert "not analysed" in open_panel(driver, "Ctrl+2", "calendar").caption.text()
-    assert "Run the detector first" in open_panel(driver, "F4", "second_look").empty.advice.text()
+    assert open_panel(driver, "show_gallery", "gallery").empty.heading.text() == "No events yet"
+    assert "not been analysed" in open_panel(driver, "show_summary", "summary").cautions.text()
+    assert open_panel(driver, "show_reviewers", "reviewers").empty.heading.text() == "No verdicts yet"
+    assert "not analysed" in open_panel(driver, "show_calendar", "calendar").caption.text()
+    assert (
+        "Run the detector first" in open_panel(driver, "show_second_look", "second_look").empty.advice.text()
+    )

@@ -18,7 +18,7 @@ def driver(launch, tmp_path):
 def test_the_diary_lists_presses_and_unreported_seizures(driver, open_panel):
     driver.finish_tasks()
     driver.press("Space", "A", "A", "R")
-    diary = open_panel(driver, "F6", "diary")
+    diary = open_panel(driver, "show_diary", "diary")
     assert diary.seizures.text() == "Patient reported 1 of 2 seizures"
     assert diary.table.texts == [
         ["01 Mar 08:02", "Button", "Near a seizure"],
@@ -32,10 +32,10 @@ def test_the_diary_lists_presses_and_unreported_seizures(driver, open_panel):
 
 def test_agreement_is_hidden_while_blind_and_leads_to_disagreements(driver, open_panel):
     driver.press("Space", "A", "R", "R")
-    panel = open_panel(driver, "Ctrl+5", "reviewers")
+    panel = open_panel(driver, "show_reviewers", "reviewers")
     assert panel.empty.heading.text() == "Only ann has given verdicts"
     driver.session.work_as("bo", blind_to_others=True, blind_to_confidence=False)
-    driver.press("Ctrl+1", "Space", "A", "A", "R", "Ctrl+5")
+    driver.press("show_eeg", "Space", "A", "A", "R", "show_reviewers")
     assert panel.empty.isVisible()
     assert "blind" in panel.empty.heading.text()
     driver.session.work_as("bo", blind_to_others=False, blind_to_confidence=False)

@@ -67,19 +67,19 @@ def study(tmp_path):
 def test_events_appear_while_it_runs_and_a_pause_loses_nothing(launch, study):
     user = launch(study)
     detection, button = user.session.detection, user.window.action_set["detect"]
-    user.press("Ctrl+R")
+    user.press("detect")
     Stepped.permits.release()
     user.until(lambda: user.session.view.current and len(Stepped.calls) == 2)
     assert (detection.running, button.iconText(), user.session.view.page.start_s) == (True, "Pause", 70)
     user.until(lambda: [lane.title for lane in user.workspace.lanes.shown] == ["Confidence", "Wiggle"])
-    user.press("A", "Ctrl+R")
+    user.press("A", "detect")
     Stepped.permits.release()
     user.until(lambda: not detection.running)
     assert (button.iconText(), detection.unanalysed_s) == ("Resume", pytest.approx(600))
     assert "10 min not analysed" in user.workspace.card.unread.text()
 
     Stepped.permits.release(10)
-    user.press("Ctrl+R")
+    user.press("detect")
     user.until(lambda: not detection.running)
     assert (len(Stepped.calls), detection.unanalysed_s) == (3, 0)
     assert [event.verdict for event in user.session.events] == ["accepted", "unreviewed", "unreviewed"]
@@ -88,7 +88,7 @@ def test_events_appear_while_it_runs_and_a_pause_loses_nothing(launch, study):
 def test_reloading_takes_in_a_new_file_and_analyses_it_alone(launch, study):
     user = launch(study)
     Stepped.permits.release(10)
-    user.press("Ctrl+R")
+    user.press("detect")
     user.until(lambda: not user.session.detection.running)
     start = user.session.study.clock(86_400).replace(tzinfo=None)
     write_edf(study / "second.edf", 300, rate_hz=64, labels=["A", "B"], start=start, seed=1)
@@ -113,7 +113,7 @@ def test_choosing_a_model_folder_its_channels_and_its_device(launch, study, tmp_
     (model := tmp_path / "model").mkdir()
     (model / "model.json").write_text(json.dumps({"format": 1, "detector": "stepped"}))
     user = launch(study)
-    user.press("Ctrl+Shift+R")
+    user.press("choose_detector")
     dialog = user.dialog(DetectorDialog)
     user.until(lambda: dialog.card.toPlainText().startswith("Made up\nFor tests."))
     assert dialog.card.toPlainText().endswith("model version 1.")
@@ -139,7 +139,7 @@ def test_choosing_a_model_folder_its_channels_and_its_device(launch, study, tmp_
 
 def test_a_plugin_that_raises_is_reported_and_the_review_goes_on(launch, study):
     user = launch(study)
-    user.press("Ctrl+Shift+R", "End", "Up", "Return")
+    user.press("choose_detector", "End", "Up", "Return")
     assert "a plugin's own fault" in user.message()
     user.press("S")
     assert len(user.session.events) == 1
@@ -148,18 +148,18 @@ def test_a_plugin_that_raises_is_reported_and_the_review_goes_on(launch, study):
 def test_an_artefact_detector_neither_fills_the_queue_nor_counts_as_analysis(launch, study):
     user = launch(study)
     Stepped.permits.release(10)
-    user.press("Ctrl+Shift+R", "End", "Return")
+    user.press("choose_detector", "End", "Return")
     user.finish_tasks()
     assert (len(user.session.events), user.session.queue.events()) == (3, [])
     assert user.session.detection.analysed_s == 0
-    user.press("Ctrl+R")
+    user.press("detect")
     user.finish_tasks()
     assert [event.detector for event in user.session.queue.events()] == ["stepped"] * 3
 
 
 def test_the_first_proposal_does_not_take_a_reviewer_who_has_moved(launch, study):
     user = launch(study)
-    user.press("Ctrl+R", "Right")
+    user.press("detect", "Right")
     Stepped.permits.release(10)
     user.finish_tasks()
     assert (user.session.view.current, user.session.view.page.start_s) == (None, 3)

@@ -64,7 +64,7 @@ def test_accepting_two_close_seizures_asks_if_they_are_one(user, words, count, l
 
 
 def test_a_question_from_a_batch_waits_in_the_queue(user):
-    user.press("Ctrl+3", "Ctrl+A", "A", "Esc")
+    user.press("show_gallery", "Ctrl+A", "A", "Esc")
     assert (counted(user), user.session.queue.left()) == ((3, 1), 1)
     user.session.view.select(None)
     user.press("Space")
@@ -76,15 +76,15 @@ def test_a_question_from_a_batch_waits_in_the_queue(user):
 
 def test_one_key_merges_and_one_splits_and_both_can_be_undone(user):
     apart = spans(user)
-    user.press("J")
+    user.press("merge")
     assert (spans(user)[0], user.status[:15]) == ((100, 220), "Merged into one")
-    user.press("J")
+    user.press("merge")
     assert user.status.startswith("No other possible seizure")
     user.workspace.eeg.place_cursor(80)
-    user.press("K")
+    user.press("split")
     assert user.status.startswith("To split a seizure")
     user.workspace.eeg.place_cursor(110)
-    user.press("K")
+    user.press("split")
     assert spans(user)[:2] == [(100, 110), (110, 220)]
     user.press("Ctrl+Z", "Ctrl+Z")
     assert spans(user) == apart
@@ -104,7 +104,7 @@ def test_a_seizure_comes_back_with_its_reason(user, words, end_s):
 
 def test_the_event_tab_shows_the_evidence_and_who_checked_the_edges(user):
     session = user.session
-    user.press("A", "P", "E")
+    user.press("A", "P", "show_details")
     session.editor.change(
         lambda: session.review.add_imported([Event(onset_s=95, duration_s=0, verdict=ACCEPTED)])
     )
@@ -126,7 +126,7 @@ def test_the_import_preview_compares_each_row_with_the_review(user, tmp_path, ov
         "onset,duration,verdict\n101,20,accepted\n191,30,accepted\n600,9,accepted\n"
     )
     user.will_choose(path)
-    user.press("Ctrl+I")
+    user.press("import")
     dialog = user.dialog(ImportDialog)
     user.until(lambda: not dialog.busy)
     findings = [dialog.preview.model().index(row, 4).data() for row in range(3)]
@@ -142,10 +142,10 @@ def test_the_export_and_the_summary_give_the_same_count_for_two_reviewers(user):
     session.editor.decide(session.events[:1], REJECTED)
     session.review.work_as("ann")
     session.editor.decide(session.events[::2], ACCEPTED)
-    user.press("Ctrl+4")
+    user.press("show_summary")
     panel = user.workspace.panel("summary")
     user.until(lambda: panel.tiles[0][0].text() == "1")
-    user.press("Ctrl+E")
+    user.press("export")
     dialog = user.dialog(ExportDialog)
     assert dialog.count.text() == "1 accepted seizure will be written."
     assert dialog.cautions.text() == panel.cautions.text()

@@ -46,7 +46,7 @@ def one_fold(shipped_detectors_load_once, monkeypatch):
 
 
 def detect(user):
-    user.press("Ctrl+R")
+    user.press("detect")
     user.finish_tasks()
 
 
@@ -57,7 +57,7 @@ def add_seizure(user, onset_s):
 
 
 def fine_tune(user):
-    user.press("Ctrl+L")
+    user.press("fine_tune")
     user.finish_tasks()
     return user.workspace.panel("fine_tuning")
 
@@ -70,7 +70,7 @@ def test_review_fine_tune_compare_adopt_and_go_back(launch, study, one_fold):
     user = launch(study)
     detect(user)
     assert "needs 1 accepted seizure" in fine_tune(user).notice.text()
-    user.press("Ctrl+1", "A", "A")
+    user.press("show_eeg", "A", "A")
     for onset_s in SUBTLES[:3]:
         add_seizure(user, onset_s)
     judged = user.session.events
@@ -122,7 +122,7 @@ def test_the_window_stays_usable_and_a_round_can_be_cancelled(launch, study, tmp
     user = launch(study)
     scan(user.session.review, "loud")
     mark(user.session.review, [100])
-    user.press("Ctrl+L")
+    user.press("fine_tune")
     panel = user.workspace.panel("fine_tuning")
     user.until(lambda: panel.progress.value() >= 50)
     user.click(panel.cancel)

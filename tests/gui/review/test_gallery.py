@@ -26,7 +26,7 @@ def driver(launch, tmp_path):
 
 @pytest.fixture
 def gallery(driver, open_panel):
-    return open_panel(driver, "Ctrl+3", "gallery")
+    return open_panel(driver, "show_gallery", "gallery")
 
 
 def click_tile(gallery, row, modifier=Qt.KeyboardModifier.NoModifier):
@@ -106,7 +106,7 @@ def test_of_many_channels_a_tile_shows_the_events_own(launch, tmp_path):
 
 def test_a_long_event_is_not_judged_from_its_beginning_unawares(launch, open_panel, tmp_path):
     driver = launch(write_edf(tmp_path / "a.edf", 600, rate_hz=32), [(20, 8, 0.9), (200, 150, 0.9)])
-    gallery = open_panel(driver, "Ctrl+3", "gallery")
+    gallery = open_panel(driver, "show_gallery", "gallery")
     [seconds] = (box for box in gallery.findChildren(QComboBox) if box.currentText() == "Whole event")
     for _ in range(3):
         QTest.keyClick(seconds, Qt.Key.Key_Down)

@@ -48,7 +48,7 @@ def test_the_second_look_follows_the_queue_finds_the_rest_and_offers_a_round(
 
 def test_a_key_that_comes_before_the_next_look_judges_nothing(launch, study):
     user = launch(study, [(250, 20, 0.3)])
-    user.press("W")
+    user.press("second_look")
     settle(user)
     for name in ("accept", "reject"):
         user.window.action_set[name].trigger()

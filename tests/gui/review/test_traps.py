@@ -28,7 +28,7 @@ def user(launch, study):
 
 
 def test_a_typed_date_is_the_date_that_is_stored(user):
-    user.press("Ctrl+7")
+    user.press("show_medication")
     assert user.window.header.findChild(QTabBar).tabRect(0).left() == 0
     user.click(user.workspace.panel("medication").add)
     dialog = user.dialog(TreatmentDialog)
@@ -44,7 +44,7 @@ def test_a_typed_date_is_the_date_that_is_stored(user):
     user.press("Return")
     assert [each.start for each in treatments_of(user.session.review)] == [datetime(2026, 9, 1)]
 
-    user.press("Shift+D")
+    user.press("add_diary_entry")
     dialog = user.dialog(DiaryEntryDialog)
     user.activate(dialog)
     user.type("2026-11-03")
@@ -79,7 +79,7 @@ def test_keys_are_verdicts_again_after_typing_and_a_click_on_accept(user):
     user.press("C")
     user.type("rhythmic")
     user.click(accept)
-    user.press("R", "E")
+    user.press("R", "show_details")
     user.fill(user.workspace.panel("details").duration, "45")
     user.click(accept)
     user.press("U")
@@ -94,7 +94,7 @@ def test_keys_are_verdicts_again_after_typing_and_a_click_on_accept(user):
 def test_the_next_person_inherits_neither_the_name_nor_final(user, launch, study):
     user.press("A")
     user.become("Dr Bo")
-    user.press("Shift+F")
+    user.press("final")
     user.window.close()
 
     user = launch(study, reviewer=None)

@@ -8,9 +8,8 @@ from subscalp.gui.shell.keys import key_groups
 PATH = Path(__file__).resolve().parents[3] / "docs" / "keys.md"
 _OPENING = """# Keys
 
-F1 shows this list in the window, and each action is also in a menu. On macOS, Ctrl is ⌘, Ctrl+M is ⌃M and
-F11 is ⌃⌘F. While a table, list or slider has the focus, the arrows and Space are its own; Esc gives them
-back to the EEG.
+F1 shows this list in the window, and each action is also in a menu. On macOS, Ctrl is ⌘. While a table,
+list or slider has the focus, the arrows and Space are its own; Esc gives them back to the EEG.
 
 A verdict key does not repeat when held. If the current event is far off the page, or another seizure is on
 it, the key returns to the event and decides nothing.
@@ -18,7 +17,7 @@ it, the key returns to the event and decides nothing.
 
 
 def _as_on_other_systems(keys):
-    return keys.replace("⌃⌘F", "F11").replace("⌃", "Ctrl+").replace("⌘", "Ctrl+")
+    return keys.replace("⌘", "Ctrl+")
 
 
 def page():

@@ -9,7 +9,7 @@ from subscalp.gui.shell.manual import ManualDialog, manual_folder
 
 def test_the_manual_opens_follows_its_links_and_is_searched(launch):
     user = launch()
-    user.press("Shift+F1")
+    user.press("manual")
     manual = user.dialog(ManualDialog)
     assert not manual.isModal()
     assert manual.reader.toPlainText().startswith("A first review")

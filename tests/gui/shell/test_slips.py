@@ -42,7 +42,7 @@ def import_seizure(user, onset_s, duration_s):
 
 
 def test_the_wheel_changes_no_verdict_label_or_threshold(user):
-    user.press("A", "P", "E")
+    user.press("A", "P", "show_details")
     details, before = user.workspace.panel("details"), user.session.events
     slider = user.workspace.panel("queue").threshold.slider
     at, down, phase = QPointF(5, 5), QPoint(0, -120), Qt.ScrollPhase.NoScrollPhase
@@ -141,19 +141,20 @@ def test_the_ruler_s_reading_does_not_hide_a_narrow_row(launch, tmp_path, monkey
 def test_hidden_artefacts_cannot_be_selected(user):
     propose(user.session.review, [(95, 3, 0.9)], detector="chewing", kind=ARTEFACT)
     user.session.view.switch_layer("artefacts", False)
-    user.press("X")
+    user.paint()
+    user.click_eeg(96)
     assert user.session.view.current.is_seizure
 
 
 def test_enter_on_cancel_cancels_and_a_new_name_is_kept_at_once(user):
-    user.press("Ctrl+U")
+    user.press("reviewer")
     dialog = user.dialog(ReviewerDialog)
     dialog.name.setEditText("bo")
     user.activate(dialog)
     next(made for made in dialog.buttons.buttons() if made.text() == "Cancel").setFocus()
     user.press("Return")
     assert user.session.review.reviewer == "ann"
-    user.press("Ctrl+U")
+    user.press("reviewer")
     user.dialog(ReviewerDialog).name.setEditText("bo")
     user.press("Return")
     assert Settings().get("reviewer", "") == "bo"

@@ -103,7 +103,8 @@ def test_a_study_that_does_not_open_leaves_the_open_one(launch, small_study, tmp
 
 def test_settings_and_recent_studies_are_remembered(launch, small_study, tmp_path):
     user = launch(small_study, [(100, 10, 0.9)], store=tmp_path / "elsewhere")
-    user.press("Space", "Up", "T", "Ctrl+M", "Ctrl+T", "F9")
+    user.next_montage()
+    user.press("Space", "Up", "T", "dark", "side_panel")
     display, page, dark = user.session.view.display, user.session.view.page, theme.current().dark
     user.window.close()
     theme.apply_theme("light" if dark else "dark")

@@ -152,7 +152,7 @@ def test_too_little_eeg_is_not_called_usual(launch, tmp_path):
 def test_no_tag_scale_or_notice_lies_over_the_traces(user):
     user.session.editor.add(240, 0, MARKER)
     user.session.view.go_to(220)
-    user.press("Ctrl+Shift+A")
+    user.press("reduce_artefacts")
     plot = user.eeg.frame.plot
     assert len({mark.tag.top() for mark in user.eeg.marks}) == 2
     assert not any(mark.tag.intersects(plot) for mark in user.eeg.marks)
@@ -194,5 +194,5 @@ def test_in_a_small_window_the_spectrogram_is_the_last_to_go(user):
 
     assert panels_at(1920, 1080) == ["trends", "spectrogram"]
     assert panels_at(1366, 768) == ["spectrogram"]
-    user.press("F2", "V")
+    user.press("show_trends", "V")
     assert (panels_at(1366, 768), user.workspace.usual.isVisible()) == (["trends"], True)

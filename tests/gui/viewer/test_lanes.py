@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QContextMenuEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from subscalp.core.event import ARTEFACT
 from subscalp.detection.plugin import Analysis, Detection, Detector, DetectorInfo, Trace
@@ -140,14 +141,15 @@ def test_lanes_resize_and_hide_and_stay_so(analysed, launch, tmp_path):
     user.paint()
     assert box_of(user, "centre").height() == pytest.approx(before.height() + 50, abs=2)
     user.click(lanes, QPoint(lanes.width() - 12, round(box_of(user, "duration").top()) + 10))
-    user.press("Ctrl+Up")
     user.window.close()
 
     user = launch(tmp_path / "a.edf")
     user.paint()
     assert names(user) == ["confidence", "centre", "probability"]
-    assert box_of(user, "centre").height() == pytest.approx(1.25 * (before.height() + 50), abs=3)
-    user.window.action_set["choose_lanes"].trigger()
+    assert box_of(user, "centre").height() == pytest.approx(before.height() + 50, abs=3)
+    QApplication.sendEvent(
+        user.workspace.lanes.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, border, border)
+    )
     user.choose_from_menu("Duration")
     assert "duration" in names(user)
 
@@ -175,9 +177,9 @@ def test_a_blind_reviewer_sees_no_weight_and_an_artefact_detector_takes_no_lane(
     propose(user.session.review, [], detector="chewing", kind=ARTEFACT)
     user.session.coverage_changed.emit()
     assert user.workspace.explanation.output.run.detector == "centred"
-    user.press("Shift+L")
+    user.press("next_lanes")
     assert (user.workspace.explanation.output.run.detector, names(user)) == ("chewing", ["confidence"])
-    user.press("Shift+L")
+    user.press("next_lanes")
     user.session.work_as("bo", blind_to_others=False, blind_to_confidence=True)
     assert not user.eeg.row_weights()
     assert not user.workspace.lanes.isVisible()

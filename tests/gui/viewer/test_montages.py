@@ -34,14 +34,14 @@ def test_each_patient_opens_fitted_and_keeps_their_own_sensitivity(launch, tmp_p
     assert 5 < height_mm(user) < 10
     user.open(child)
     assert user.session.view.display.sensitivity_uv_mm == chosen
-    user.press("9")
+    user.press("fit_background")
     assert user.session.view.display.sensitivity_uv_mm < chosen
 
 
 def test_a_montage_is_edited_saved_and_offered_where_its_channels_are(launch, tmp_path):
     user = launch(write_edf(tmp_path / "a.edf", 40, rate_hz=RATE_HZ, labels=["A", "B", "C"]))
     plain_mm = height_mm(user)
-    user.press("Ctrl+Shift+M")
+    user.press("edit_montage")
     dialog = user.dialog(MontageDialog)
     dialog.table.item(1, 0).setCheckState(Qt.CheckState.Unchecked)
     dialog.table.cellWidget(0, 2).setCurrentText("×2")
@@ -61,9 +61,9 @@ def test_a_montage_is_edited_saved_and_offered_where_its_channels_are(launch, tm
     assert height_mm(user) == pytest.approx(2 * plain_mm)
 
     user = launch(write_edf(tmp_path / "b.edf", 40, rate_hz=RATE_HZ, labels=["A", "C"], seed=1))
-    user.press("Ctrl+M")
+    user.next_montage()
     assert (user.session.view.display.montage.name, labels(user)) == ("Mine", ["A", "C", "A-C"])
-    user.press("Ctrl+Shift+M")
+    user.press("edit_montage")
     user.click(user.dialog(MontageDialog).delete)
     user.press("Alt+D")
     assert [montage.name for montage in user.session.view.display_memory.montages] == ["As recorded"]
@@ -107,7 +107,7 @@ def test_sides_and_groups_of_other_montages():
     channels = ("EEG T3-Ref", "C4-Cz", "Fp1-Fp2", "Fz", "EEG SQ_D-SQ_C", "EKG1", "E5")
     assert [side_of(channel) for channel in channels] == ["left", "right", "", "", "", "", ""]
     assert chain_starts(tuple(TEN_TWENTY)) == (8, 11)
-    assert chain_starts(("Fp1", "Fp2", "F3", "F4", "C3", "C4")) == ()
+    assert chain_starts(("Fp1", "Fp2", "show_spectrogram", "show_second_look", "C3", "C4")) == ()
 
 
 def test_the_spectrogram_follows_the_channels_where_the_event_is(launch, tmp_path):

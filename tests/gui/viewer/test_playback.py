@@ -29,8 +29,8 @@ def test_every_page_plays_gaps_are_skipped_and_all_is_then_seen(launch, study):
     user = launch(study)
     painted = []
     user.eeg.laid_out.connect(lambda: painted.append(user.eeg.frame.page.start_s))
-    user.press(*"....", "F")
-    assert user.workspace.player.speed == 8
+    user.workspace.player.set_speed(8)
+    user.press("play")
     user.until(lambda: not user.workspace.player.playing)
     assert [start_s for start_s in dict.fromkeys(painted) if start_s] == [30, 60, 90, 3700, 3730]
     assert (
@@ -45,7 +45,8 @@ def test_every_page_plays_gaps_are_skipped_and_all_is_then_seen(launch, study):
 @pytest.mark.parametrize("key", ["A", "R", "S", "Space", "Del"])
 def test_a_key_during_play_only_stops_it(launch, study, key):
     user = launch(study, [(10, 10, 0.9)])
-    user.press("Space", ",", ",", "F", "Up")
+    user.workspace.player.set_speed(0.25)
+    user.press("Space", "play", "Up")
     player, page = user.workspace.player, user.session.view.page
     assert player.playing
     user.press(key)
@@ -56,9 +57,9 @@ def test_a_key_during_play_only_stops_it(launch, study, key):
 def test_a_click_a_dialog_or_another_view_stops_it(launch, study):
     user = launch(study)
     actions = user.window.action_set
-    user.press(",", ",")
+    user.workspace.player.set_speed(0.25)
     for interrupt in (lambda: user.click_eeg(5), actions["show_gallery"].trigger, actions["go_to"].trigger):
-        user.press("Esc", "F")
+        user.press("Esc", "play")
         assert actions["play"].isChecked()
         interrupt()
         user.until(lambda: not user.workspace.player.playing, timeout_s=3)
@@ -76,7 +77,7 @@ def test_pages_that_flash_by_or_are_too_long_to_read_are_not_seen(launch, study)
     seen.note()
     session.view.go_to(60, 30)
     user.until(lambda: seen.time.spans.tolist() == [[0, 30], [60, 90]], timeout_s=5)
-    user.press("Shift+Home")
+    user.press("first_unseen")
     assert session.view.page.start_s == 30
 
 

@@ -88,7 +88,8 @@ def test_keys_wheel_scroll_bar_and_overview_move_the_page(launch, known):
 
     assert user.session.view.page.duration_s == 30
     assert [
-        start_after(key) for key in ("PgDown", "Left", "G", "Shift+G", "End", "PgUp", "Home", "PgUp")
+        start_after(key)
+        for key in ("PgDown", "Left", "next_stretch", "previous_stretch", "End", "PgUp", "Home", "PgUp")
     ] == (pytest.approx([30, 27, 3660, 30, 3690, 3660, 0, 0]))
     at, none = QPointF(300, 100), Qt.MouseButton.NoButton
     wheel = QWheelEvent(
@@ -159,7 +160,7 @@ def test_the_ruler_measures_duration_amplitude_and_frequency(launch, known):
     assert not user.session.events
     assert reading(user.eeg.rows[1], 20, 25) == "5.00 s  ·  strongest at 4.0 Hz  ·  100 µV peak to peak"
     assert reading(user.eeg.rows[1], 20, 20.25).startswith("250 ms  ·  4.0 Hz")
-    user.press("Esc", "L", *["Shift+Right"] * 5)
+    user.press("Esc", "ruler", *["Shift+Right"] * 5)
     assert user.eeg.ruler.to_s - user.eeg.ruler.from_s == pytest.approx(1)
 
 
@@ -168,11 +169,11 @@ def test_montage_and_artefact_reduction_change_the_traces(launch, small_study):
     assert [row.label for row in user.eeg.rows] == ["D-C", "P-C", "D-P"]
     distal, proximal, difference = (row.pieces[0].samples for row in user.eeg.rows)
     assert difference == pytest.approx(distal - proximal, abs=0.01)
-    user.press("Ctrl+Shift+A")
+    user.press("reduce_artefacts")
     reduced = user.eeg.rows[0].pieces[0].samples
     assert reduced.shape == distal.shape
     assert not np.array_equal(reduced, distal)
-    user.press("Ctrl+M")
+    user.next_montage()
     assert len(user.eeg.rows) == 2
 
 
@@ -181,7 +182,7 @@ def test_the_page_is_saved_on_white_paper(launch, known, tmp_path, name, magic):
     user = launch(known)
     user.window.set_theme("dark")
     user.will_choose(tmp_path / name)
-    user.press("Ctrl+P")
+    user.press("save_page")
     assert (tmp_path / name).read_bytes().startswith(magic)
     assert theme.current().dark
     if name.endswith("png"):

@@ -108,8 +108,8 @@ class AgreementPanel(LivePanel):
             self.disputes.fill([], [])
             self._say(
                 "Hidden while you work blind",
-                "The others' verdicts would sway yours. When you have finished, open Review, Reviewer "
-                "(Ctrl+U) and stop working blind.",
+                "The others' verdicts would sway yours. When you have finished, open Review → Reviewer "
+                "and stop working blind.",
             )
 
     def _say(self, heading: str, advice: str) -> None:
@@ -122,7 +122,7 @@ class AgreementPanel(LivePanel):
         if len(names) < 2:
             self._say(
                 f"Only {names[0]} has given verdicts" if names else "No verdicts yet",
-                "For a second opinion, open Review, Reviewer (Ctrl+U), enter another name and work blind.\n"
+                "For a second opinion, open Review → Reviewer, enter another name and work blind.\n"
                 "Agreement, disagreements and the majority consensus then appear here.",
             )
             return

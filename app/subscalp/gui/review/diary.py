@@ -57,7 +57,7 @@ class DiaryPanel(LivePanel):
         self.table = RowTable(session, "Reports and confirmed seizures")
         self.table.chosen.connect(self._go)
         self.table.opened.connect(self._leave)
-        self.add = button("Add entry…", self._add, "Type in what the patient reported (Shift+D)")
+        self.add = button("Add entry…", self._add, "Type in what the patient reported")
         self.correct = button("Correct…", self._correct, "Change the selected diary entry")
         self.remove = button("Remove", self._remove, "Remove the selected diary entry (Del)")
         self._content, top, within = QWidget(), QVBoxLayout(), QHBoxLayout()
@@ -97,8 +97,8 @@ class DiaryPanel(LivePanel):
         if not comparison.matches:
             self.empty.say(
                 "No button presses or diary entries",
-                "Presses noted in the recordings appear by themselves. Type entries in, or import (Ctrl+I) "
-                "a list or a sheet.",
+                "Presses noted in the recordings appear by themselves. Type entries in, or use "
+                "File → Import events.",
             )
             self._stack.setCurrentWidget(self.empty)
             return

@@ -172,7 +172,7 @@ class Gallery(LivePanel):
         self.note.setText("  ·  ".join(notes))
         if not seizures:
             self.empty.say(
-                "No events yet", "Detect (Ctrl+R) proposes seizures. They appear here as they are found."
+                "No events yet", "The detector proposes seizures. They appear here as they are found."
             )
         else:
             heading = "Everything is reviewed" if wanted == "unreviewed" else f"No event is {wanted}"

@@ -148,7 +148,7 @@ class Editing(QObject):
         if self.change(lambda: halves.extend(self._review.split(event, time_s))):
             self._view.select(halves[1], turn_page=False)
             first, second = (duration_text(half.duration_s) for half in halves)
-            self.said.emit(f"Split into two events, of {first} and {second}. J merges them again.")
+            self.said.emit(f"Split into two events, of {first} and {second}.")
 
     def _raise_question(self, id_: str) -> None:
         if pair := self.close_pair(id_):

@@ -115,9 +115,7 @@ class SecondLookController(QObject):
     def _tell_matches(self, matches: int) -> None:
         self._refresh()
         if matches:
-            self.said.emit(
-                f"The second look now begins with {counted(matches, 'place')} like it. W goes there."
-            )
+            self.said.emit(f"The second look now begins with {counted(matches, 'place')} like it.")
         else:
             self.said.emit("Nothing like it was found, other than events that are listed already.")
 

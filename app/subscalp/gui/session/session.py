@@ -86,7 +86,7 @@ class Session(QObject):
 
     def give_final_verdicts(self, final: bool) -> None:
         if final and self.review.blind:
-            self.said.emit("Final verdicts cannot be given blind. Stop working blind first (Ctrl+U).")
+            self.said.emit("Final verdicts cannot be given blind. Stop working blind first.")
         else:
             self.queue.final = final
             reviewers = self.settings.final_reviewers

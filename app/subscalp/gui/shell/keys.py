@@ -16,7 +16,7 @@ _MOUSE = (
     ("Click an event", "Select it; click again for another that overlaps it"),
     ("Drag an event's edge", "Adjust its onset or its end"),
     ("Shift and drag", "Measure duration, amplitude and frequency"),
-    ("Right click", "Add, adjust or decide at the pointer"),
+    ("Right click", "Add, adjust, split, merge or decide at the pointer"),
     ("Right click a channel's name", "Hide it, or change its gain"),
     ("Point at the EEG or a lane", "Read each lane's value and each channel's weight at that time"),
     ("Drag the line above a lane", "Change its height; the × at its right hides it"),
@@ -48,7 +48,10 @@ def key_groups(menus: Menus, *, brief: bool = False) -> dict[str, list[tuple[str
             (action.key_text, action.text.replace("&", "").rstrip("…") if brief else action.help)
             for action in rest
         ]
-    return groups | {"Panels": list(_IN_PANELS), "Mouse": list(_MOUSE)}
+    return {title: rows for title, rows in groups.items() if rows} | {
+        "Panels": list(_IN_PANELS),
+        "Mouse": list(_MOUSE),
+    }
 
 
 class KeysDialog(FormDialog):

@@ -83,37 +83,28 @@ def _pinned(workspace: Workspace) -> QWidget:
 
 
 PANELS = (
-    Panel("queue", "Queue", Place.SIDE, _queue, "Go to the table of events", "Q"),
+    Panel("queue", "Queue", Place.SIDE, _queue, "Go to the table of events"),
     Panel(
         "details",
         "Event",
         Place.SIDE,
         lambda workspace: EventPanel(workspace.session),
         "Label the current event",
-        "E",
     ),
-    Panel("second_look", "Second look", Place.SIDE, _second_look, "Look for missed seizures", "F4"),
-    Panel("diary", "Diary", Place.SIDE, _diary, "Compare the patient's reports", "F6"),
+    Panel("second_look", "Second look", Place.SIDE, _second_look, "Look for missed seizures"),
+    Panel("diary", "Diary", Place.SIDE, _diary, "Compare the patient's reports"),
     Panel("patient", "Patient", Place.VIEW, _patient, "See what is new, and the next step", "H"),
-    Panel("calendar", "Calendar", Place.VIEW, _calendar, "See days by hours", "Ctrl+2"),
-    Panel("gallery", "Gallery", Place.VIEW, _gallery, "Judge many events at once", "Ctrl+3"),
-    Panel("summary", "Summary", Place.VIEW, _summary, "See the report's plots", "Ctrl+4"),
-    Panel("reviewers", "Agreement", Place.VIEW, _agreement, "Compare reviewers", "Ctrl+5"),
-    Panel(
-        "fine_tuning",
-        "Fine-tune",
-        Place.VIEW,
-        _fine_tuning,
-        "Compare and adopt this patient's models",
-        "Ctrl+6",
-    ),
+    Panel("calendar", "Calendar", Place.VIEW, _calendar, "See days by hours"),
+    Panel("gallery", "Gallery", Place.VIEW, _gallery, "Judge many events at once"),
+    Panel("summary", "Summary", Place.VIEW, _summary, "See the report's plots"),
+    Panel("reviewers", "Agreement", Place.VIEW, _agreement, "Compare reviewers"),
+    Panel("fine_tuning", "Fine-tune", Place.VIEW, _fine_tuning, "Compare and adopt this patient's models"),
     Panel(
         "medication",
         "Medication",
         Place.VIEW,
         _medication,
         "Enter medication and events, and see them with the seizures",
-        "Ctrl+7",
     ),
     Panel("pinned", "Pinned seizure", Place.STRIP, _pinned, "Show the pinned seizure"),
     Panel(
@@ -122,7 +113,6 @@ PANELS = (
         Place.STRIP,
         lambda workspace: TrendsPanel(workspace.session),
         "Show the spectrogram and amplitude trends",
-        "F2",
         shown=True,
     ),
     Panel(
@@ -131,7 +121,6 @@ PANELS = (
         Place.BESIDE,
         lambda workspace: EventSpectrogram(workspace.session),
         "Show the spectrogram of the minutes around the event",
-        "F3",
         shown=True,
     ),
 )

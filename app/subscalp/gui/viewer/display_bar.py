@@ -26,10 +26,7 @@ class DisplayBar(QToolBar):
         self._speed.setContentsMargins(2, 0, 4, 0)
         self._montages: list[Montage] = []
         self.montage = self._add(
-            f"Montage ({actions.table['montage'].key_text})",
-            self._montages,
-            str,
-            lambda m: session.view.set_display(montage=m),
+            "Montage", self._montages, str, lambda montage: session.view.set_display(montage=montage)
         )
         self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.montage.setMinimumContentsLength(13)

@@ -34,17 +34,10 @@ from subscalp.recordings.time_text import time_text
 _POINT_REACH_S = 10.0  # a seizure marked at a point joins an episode that begins this soon
 _DRAG_PX = 8
 _EDGE_PX = 5
-_MENU = (
-    "add_event",
-    "add_marker",
-    "set_onset",
-    "set_end",
-    "accept",
-    "reject",
-    "unsure",
-    "from_sleep",
-    "from_wake",
-    "delete_event",
+_CONTEXT_MENU = (
+    ("add_event", "add_marker"),
+    ("set_onset", "set_end", "split", "merge"),
+    ("accept", "reject", "unsure", "from_sleep", "from_wake", "pin", "delete_event"),
 )
 
 
@@ -347,9 +340,9 @@ class EegView(PagePlot):
             under = self._events_at(QPointF(event.pos()))
             if under and self.session.view.current not in under:
                 self.session.view.select(under[0], turn_page=False)
-        menu.addActions([self._actions[name] for name in _MENU])
-        menu.insertSeparator(self._actions["set_onset"])
-        menu.insertSeparator(self._actions["accept"])
+        for group in _CONTEXT_MENU:
+            menu.addActions([self._actions[name] for name in group])
+            menu.addSeparator()
         menu.popup(event.globalPos())
 
     def viewportEvent(self, event: QEvent) -> bool:

@@ -10,7 +10,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.lanes.panel import Lanes
 from subscalp.gui.viewer.playback import SPEEDS, Player
 from subscalp.gui.widgets.action_set import ActionSet
-from subscalp.gui.widgets.basic import ElidedLabel, tooltip
+from subscalp.gui.widgets.basic import ElidedLabel
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.time_text import time_text
 
@@ -38,13 +38,13 @@ class PageBar(QWidget):
         row.addSpacing(6)
         row.addWidget(actions.button("play"))
         speeds = {f"{speed:g} {'pages' if speed > 1 else 'page'}/s": speed for speed in SPEEDS}
-        self.speed = choice("Speed of play (comma, full stop)", speeds, self._choose_speed, player.speed)
+        self.speed = choice("Speed of play", speeds, self._choose_speed, player.speed)
         row.addWidget(self.speed)
         row.addSpacing(6)
         self.lanes = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.lanes.setText("Lanes")
-        self.lanes.setToolTip(tooltip(actions.tip("choose_lanes")))
-        self.lanes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.lanes.setToolTip("Choose which of the detector's lanes are shown")
+        self.lanes.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         menu = QMenu(self.lanes)
         menu.aboutToShow.connect(partial(lanes.fill_menu, menu))
         self.lanes.setMenu(menu)
@@ -58,14 +58,10 @@ class PageBar(QWidget):
             switch.setProperty("role", "switch")
             row.addWidget(switch)
         session.view.page_changed.connect(self._follow)
-        player.changed.connect(self._show_speed)
         self._follow()
 
     def _choose_speed(self) -> None:
         self._player.set_speed(self.speed.currentData())
-
-    def _show_speed(self) -> None:
-        self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
 
     def _follow(self) -> None:
         study, page = self._session.study, self._session.view.page

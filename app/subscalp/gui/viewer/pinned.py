@@ -41,7 +41,7 @@ class PinnedSeizure(LivePanel):
         self.caption = ElidedLabel()
         self.earlier = small_button("‹ Earlier", lambda: self._step(-1), "Pin the previous accepted seizure")
         self.later = small_button("Later ›", lambda: self._step(1), "Pin the next accepted seizure")
-        self.unpin = small_button("Unpin", put_away, "Put the pinned seizure away (B)")
+        self.unpin = small_button("Unpin", put_away, "Put the pinned seizure away")
         top, column = bar(8, 1, 4, 1), tight(QVBoxLayout(self))
         top.addWidget(label("Pinned", "heading"))
         top.addWidget(self.caption, 1)
@@ -76,7 +76,7 @@ class PinnedSeizure(LivePanel):
                 f"{moment_text(study, seizure.onset_s)}  ·  {kind_text(seizure.kind)}"
                 f"  ·  {duration_text(seizure.duration_s)}"
                 if seizure
-                else "Nothing yet. Accept a seizure and press B to keep it here for comparison."
+                else "Nothing yet. Review → Pin a seizure keeps an accepted one here for comparison."
             )
         if self.sizeHint().height() != self.height():
             self.updateGeometry()

@@ -13,7 +13,7 @@ SPEEDS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 8.0)
 """In pages a second."""
 
 _USUAL_SPEED = 1.0
-_WHILE_PLAYING = ("play", "faster", "slower", "larger", "smaller")
+_WHILE_PLAYING = ("larger", "smaller")
 _MODIFIERS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta)
 
 
@@ -42,7 +42,6 @@ class Player(QObject):
         self.speed = speed
         self._session.settings.set("pages a second", speed)
         self._timer.setInterval(round(1000 / speed))
-        self.changed.emit()
 
     def start(self) -> None:
         session = self._session

@@ -33,7 +33,7 @@ class Action(Generic[Target]):
     @property
     def key_text(self) -> str:
         text = " or ".join(self.keys)
-        return text.replace("Meta+", "⌃").replace("Ctrl+", "⌘") if sys.platform == "darwin" else text
+        return text.replace("Ctrl+", "⌘") if sys.platform == "darwin" else text
 
 
 Menus = Mapping[str, Sequence[Action[Any] | None]]

@@ -85,7 +85,7 @@ class ActionSet(QObject):
         made.setDefaultAction(self._made[name])
         made.setIconSize(ICON_SIZE)
         made.setAccessibleName(self.table[name].help)
-        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has a key, and an item in a menu
+        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each is in a menu too
         return made
 
     def load_icons(self) -> None:

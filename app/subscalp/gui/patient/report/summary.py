@@ -178,9 +178,7 @@ class SummaryPanel(LivePanel):
         self._worker = Worker(self, self._show)
         self.choices = SummaryChoices(session)
         self.choices.changed.connect(self.refresh)
-        self.save = button(
-            "Write the report…", self.offer_report, "Draft, save or sign it (Ctrl+Shift+P)", primary=True
-        )
+        self.save = button("Write the report…", self.offer_report, "Draft, save or sign it", primary=True)
         self.signed = button("Signed reports…", self._show_signed, "See what has changed; open or amend one")
         self.signed.hide()
         self.timeline = TimelineView(session)

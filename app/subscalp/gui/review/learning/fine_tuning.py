@@ -63,7 +63,7 @@ class FineTuningPanel(LivePanel):
 
     def _lay_out(self) -> None:
         self.in_use, self.material = label(role="heading", wrap=True), label(role="muted", wrap=True)
-        self.run = button("Fine-tune now", self.start, "Learn from the verdicts (Ctrl+L)", primary=True)
+        self.run = button("Fine-tune now", self.start, "Learn from the verdicts", primary=True)
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setFixedHeight(8)
         self.cancel = button("Cancel", self._cancel)

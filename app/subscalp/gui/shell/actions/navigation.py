@@ -86,7 +86,7 @@ def end_of_queue_text(session: Session) -> str:
     if session.review.results.left_to_analyse_s:
         return "Nothing is left to review so far, but not all of the EEG is analysed."
     has_ended = session.second_look.ready and not session.second_look.waiting
-    onward = "Read the summary (Ctrl+4)." if has_ended else "Space goes on to the second look."
+    onward = "H shows the next step." if has_ended else "Space goes on to the second look."
     return " ".join(filter(None, ["Nothing is left to review.", diary, onward]))
 
 
@@ -104,13 +104,6 @@ def event_end(workspace: Workspace) -> None:
     session = workspace.session
     if session.view.current:
         session.view.go_to(session.view.current.end_s - 2 * session.view.page_length_s / 3)
-
-
-def cycle_on_page(workspace: Workspace) -> None:
-    session = workspace.session
-    if events := [event for event in workspace.eeg.events() if session.review.get(event.id)]:
-        after = events.index(session.view.current) + 1 if session.view.current in events else 0
-        session.view.select(events[after % len(events)], turn_page=False)
 
 
 def move_cursor(workspace: Workspace, way: int) -> None:

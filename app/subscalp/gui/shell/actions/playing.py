@@ -1,7 +1,6 @@
 """Actions that play the pages."""
 
 from subscalp.gui.shell.workspace import Workspace
-from subscalp.gui.viewer.playback import SPEEDS
 
 
 def is_playing(workspace: Workspace) -> bool:
@@ -13,11 +12,6 @@ def play_or_stop(workspace: Workspace) -> None:
         workspace.player.stop()
     else:
         workspace.player.start()
-
-
-def step_speed(workspace: Workspace, by: int) -> None:
-    place = SPEEDS.index(workspace.player.speed) + by
-    workspace.player.set_speed(SPEEDS[max(0, min(place, len(SPEEDS) - 1))])
 
 
 def first_unseen(workspace: Workspace) -> None:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPointF
-
 from subscalp.core.wording import duration_text
 from subscalp.gui.session.display import PAGE_LENGTHS_S, SENSITIVITIES_UV_MM, USUAL_PAGE_S
 from subscalp.gui.session.episode_pages import LONG_LEAD_IN, LONGEST_WHOLE_S, OPEN_WHOLE
@@ -13,7 +11,6 @@ from subscalp.gui.viewer.calibration import CalibrationDialog
 from subscalp.gui.viewer.fitting import fitting_sensitivity
 from subscalp.gui.viewer.montage_dialog import MontageDialog
 from subscalp.gui.viewer.pinned import PinnedSeizure, is_pinnable
-from subscalp.gui.viewer.trends.panel import TrendsPanel
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.prompts import present
 
@@ -78,14 +75,6 @@ def toggle_lead_in(workspace: Workspace) -> None:
     workspace.session.view.select(workspace.session.view.current)
 
 
-def stretch_lanes(workspace: Workspace, factor: float) -> None:
-    workspace.lanes.stretch(factor)
-
-
-def choose_lanes(workspace: Workspace) -> None:
-    workspace.lanes.show_menu(QPointF(workspace.eeg.frame.plot.left(), 0))
-
-
 def step_page_length(workspace: Workspace, by: int) -> None:
     workspace.session.view.zoom(_stepped(PAGE_LENGTHS_S, workspace.session.view.page.duration_s, by))
 
@@ -97,13 +86,6 @@ def toggle_ten_seconds(workspace: Workspace) -> None:
     else:
         session.settings.set("other_page_s", session.view.page_length_s)
         session.view.zoom(10.0)
-
-
-def next_montage(workspace: Workspace) -> None:
-    session = workspace.session
-    montages = session.view.display_memory.montages
-    after = montages.index(session.view.display.montage) + 1
-    session.view.set_display(montage=montages[after % len(montages)])
 
 
 def reduction_is_on(workspace: Workspace) -> bool:
@@ -158,13 +140,6 @@ def toggle_full_screen(window: MainWindow) -> None:
         window.showNormal()
     else:
         window.showFullScreen()
-
-
-def zoom_trends(workspace: Workspace, steps: int) -> None:
-    workspace.switch("trends", True)
-    panel = workspace.panel("trends")
-    assert isinstance(panel, TrendsPanel)
-    panel.plot.zoom(steps)
 
 
 def pin_seizure(workspace: Workspace) -> None:

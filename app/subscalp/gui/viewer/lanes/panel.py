@@ -85,11 +85,6 @@ class Lanes(Strip):
             self.session.view.switch_layer("lanes", True)
         self._fit()
 
-    def stretch(self, factor: float) -> None:
-        """Make every lane taller or lower."""
-        for lane in self.shown:
-            self._set_height(lane, factor * self._wanted_height(lane))
-
     def boxes(self) -> dict[Lane, QRectF]:
         """Where each shown lane is. They shrink alike if the window has too little room."""
         heights = {lane: self._wanted_height(lane) for lane in self.shown}
@@ -123,13 +118,7 @@ class Lanes(Strip):
             item.setChecked(lane in self.shown)
             item.toggled.connect(partial(self.switch, lane.name))
         menu.addSeparator()
-        menu.addActions([self._actions[name] for name in ("taller_lanes", "lower_lanes", "next_lanes")])
-
-    def show_menu(self, at: QPointF) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.fill_menu(menu)
-        menu.popup(self.mapToGlobal(at.toPoint()))
+        menu.addAction(self._actions["next_lanes"])
 
     def sizeHint(self) -> QSize:
         return QSize(200, self._height)
@@ -331,7 +320,10 @@ class Lanes(Strip):
         self._eeg.wheelEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self.show_menu(QPointF(event.pos()))
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        menu.popup(event.globalPos())
 
     def tooltip_at(self, at: QPointF) -> str:
         """Over the values there is no tooltip, which would hide the readings."""
