@@ -5,6 +5,7 @@ Trained weights are functions of these numbers, so their definition must not cha
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import torch
@@ -31,18 +32,20 @@ class Resolution:
     """Coherences are taken over this many steps: an odd number."""
 
 
-def _wavelets() -> Tensor:
+@cache
+def _wavelets(device: torch.device) -> Tensor:
     """Morlet's, of unit energy, shaped (samples, 2 × frequencies): each cosine with its sine beside it."""
     times_s = (np.arange(_WAVELET)[:, None] - (_WAVELET - 1) / 2) / RATE_HZ
     envelopes = np.exp(-0.5 * (times_s / np.clip(1.2 / FREQUENCIES_HZ, 0.12, 0.7)) ** 2)
     waves = envelopes / np.linalg.norm(envelopes, axis=0) * np.exp(2j * np.pi * FREQUENCIES_HZ * times_s)
-    return torch.view_as_real(torch.from_numpy(waves)).flatten(1).float()
+    return torch.view_as_real(torch.from_numpy(waves)).flatten(1).float().to(device)
 
 
-_WAVELETS = _wavelets()
-_FROM_BANDS = torch.tensor(
-    np.stack([np.interp(FREQUENCIES_HZ, BAND_HZ, band) for band in np.eye(len(BAND_HZ))]), dtype=torch.float32
-)
+@cache
+def _from_bands(device: torch.device) -> Tensor:
+    """Linear interpolation from `BAND_HZ` to `FREQUENCIES_HZ`, as a matrix."""
+    rows = [np.interp(FREQUENCIES_HZ, BAND_HZ, band) for band in np.eye(len(BAND_HZ))]
+    return torch.tensor(np.stack(rows), dtype=torch.float32, device=device)
 
 
 def rhythm_maps(described: Tensor, resolution: Resolution) -> Tensor:
@@ -69,7 +72,7 @@ def rhythm_maps(described: Tensor, resolution: Resolution) -> Tensor:
             power_nearby[..., :-_OCTAVE] * power_nearby[..., _OCTAVE:]
         )
         summary = _block_mean(described[..., :SUMMARY_SIZE], resolution.step_s)
-        from_bands = _FROM_BANDS.to(described.device)
+        from_bands = _from_bands(described.device)
         maps = [
             size,
             summary[..., RISE] @ from_bands,
@@ -89,7 +92,7 @@ def _transform(samples: Tensor, hop: int) -> Tensor:
     """
     margin = (_WAVELET - hop) // 2
     hops = functional.pad(samples, (margin, margin)).unflatten(1, (1, -1, hop)).permute(0, 3, 1, 2)
-    kernels = _WAVELETS.to(samples.device).T.reshape(-1, 1, _WAVELET // hop, hop).permute(0, 3, 1, 2)
+    kernels = _wavelets(samples.device).T.reshape(-1, 1, _WAVELET // hop, hop).permute(0, 3, 1, 2)
     parts = functional.conv2d(hops, kernels)[:, :, 0].transpose(1, 2).contiguous()
     return torch.view_as_complex(parts.unflatten(-1, (-1, 2)))
 

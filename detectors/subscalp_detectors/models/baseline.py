@@ -11,11 +11,10 @@ from subscalp_detectors.models.baseline_ensemble import EnsembleDetector
 from subscalp_detectors.models.baseline_input import DescribingDetector
 from subscalp_detectors.models.baseline_network import (
     CENTRE,
+    EDGES,
     FARTHEST_EDGE_S,
     LOG_OFFSET_S,
     SEIZURE,
-    SINCE_ONSET,
-    UNTIL_END,
     BaselineNetwork,
 )
 from subscalp_detectors.runtime.base import CONFIDENCE, PROBABILITY, Encoding
@@ -37,7 +36,7 @@ class BaselineDetector(DescribingDetector):
 
     def decode(self, outputs: NDArray[np.float32], encoding: Encoding) -> Analysis:
         logits, centreness = outputs[:, SEIZURE], expit(outputs[:, CENTRE])
-        edges_s = np.exp(outputs[:, [SINCE_ONSET, UNTIL_END]].clip(max=np.log(2 * FARTHEST_EDGE_S)))
+        edges_s = np.exp(outputs[:, EDGES].clip(max=np.log(2 * FARTHEST_EDGE_S)))
         edges_s -= LOG_OFFSET_S
         live, weights = encoding.usable.max(axis=0), encoding.channel_weights
         scores, spans = decode_extents(logits, centreness, edges_s, live, self.decoding(ExtentDecoding))

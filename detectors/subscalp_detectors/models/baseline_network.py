@@ -18,8 +18,10 @@ from subscalp_detectors.layers.rhythm_maps import Resolution, rhythm_maps
 
 MAPS = Resolution(frames_per_s=2, step_s=2, coherence_steps=3)
 
-# The head's outputs. The last two are log(seconds + LOG_OFFSET_S), and mean something only within a seizure.
-SEIZURE, CENTRE, SINCE_ONSET, UNTIL_END = range(4)
+# The head's outputs.
+SEIZURE, CENTRE = range(2)
+EDGES = slice(2, 4)
+"""Within a seizure: the time since its onset and until its end, as log(seconds + LOG_OFFSET_S)."""
 LOG_OFFSET_S = 2.0
 FARTHEST_EDGE_S = 40.0
 """An edge that is further away is taught as being this far."""
@@ -75,11 +77,7 @@ class BaselineNetwork(Network):
         described = signal.unflatten(2, (-1, SUMMARY_SIZE + RATE_HZ))
         if usable is None:
             usable = torch.ones(described.shape[:3], dtype=torch.bool, device=signal.device)
-        live = usable.any(dim=2)
-        features = described.new_zeros((*usable.shape, self.head.outputs.in_features))
-        if len(rows := described[live]):
-            features[live] = self._trunk(rows, usable[live]).to(features.dtype)
-        return features
+        return self._trunk(described.flatten(0, 1), usable.flatten(0, 1)).unflatten(0, usable.shape[:2])
 
     def _trunk(self, described: Tensor, usable: Tensor) -> Tensor:
         """It sees 34 s to either side: 6 s for the maps, 13 s in their tower and 15 s after it."""

@@ -24,29 +24,29 @@ def orthogonalised(matrix: Tensor) -> Tensor:
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(_ITERATIONS):
         gram = matrix @ matrix.T
-        matrix = linear * matrix + (cubic * gram + quintic * gram @ gram) @ matrix
+        matrix = matrix.addmm(gram.addmm(gram, gram, beta=cubic, alpha=quintic), matrix, beta=linear)
     return matrix
 
 
 class Muon(torch.optim.Optimizer):
     """With decoupled weight decay. A convolution is a matrix with a row for each filter."""
 
-    def __init__(self, parameters: Iterable[Tensor], weight_decay: float) -> None:
-        super().__init__(parameters, {"lr": 0.0, "weight_decay": weight_decay})
+    def __init__(self, parameters: Iterable[Tensor], lr: float | Tensor, weight_decay: float) -> None:
+        # Being capturable, it keeps its count of steps on the device when a checkpoint is loaded.
+        super().__init__(parameters, {"lr": lr, "weight_decay": weight_decay, "capturable": True})
 
     @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
         for group in self.param_groups:
             for parameter in group["params"]:
                 if parameter.grad is not None:
-                    parameter.mul_(1 - group["lr"] * group["weight_decay"])
-                    parameter.sub_(self._direction(parameter, parameter.grad), alpha=group["lr"])
+                    direction = self._direction(parameter, parameter.grad)
+                    parameter.sub_(group["lr"] * direction.add(parameter, alpha=group["weight_decay"]))
 
     def _direction(self, parameter: Tensor, gradient: Tensor) -> Tensor:
         state = self.state[parameter]
         if not state:
-            state |= {"step": torch.zeros(()), "mean": torch.zeros_like(parameter)}
-        state["step"] += 1
+            state |= {"step": parameter.new_zeros(()), "mean": torch.zeros_like(parameter)}
         mean = state["mean"].lerp_(gradient, 1 - _MOMENTUM)
         rows, columns = len(parameter), parameter[0].numel()
         if min(rows, columns) >= _MIN_MATRIX_SIDE:
@@ -56,5 +56,5 @@ class Muon(torch.optim.Optimizer):
             )
         square = state.setdefault("square", torch.zeros_like(parameter))
         square.lerp_(gradient.square(), 1 - _SQUARE_MOMENTUM)
-        step = float(state["step"])
+        step = state["step"].add_(1)
         return mean / (1 - _MOMENTUM**step) / ((square / (1 - _SQUARE_MOMENTUM**step)).sqrt() + 1e-8)

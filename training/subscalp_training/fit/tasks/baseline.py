@@ -15,11 +15,10 @@ from subscalp_detectors.layers.blocks import Network
 from subscalp_detectors.models.baseline import BaselineDetector
 from subscalp_detectors.models.baseline_network import (
     CENTRE,
+    EDGES,
     FARTHEST_EDGE_S,
     LOG_OFFSET_S,
     SEIZURE,
-    SINCE_ONSET,
-    UNTIL_END,
     BaselineNetwork,
 )
 from subscalp_training.augment.additions import Additions
@@ -73,7 +72,7 @@ def extent_loss(outputs: Tensor, edges_s: Tensor) -> Tensor:
     """Within seizures: the error of each log distance, and of the centreness (Tian 2019)."""
     nearer, further = edges_s.aminmax(dim=-1)
     within = nearer > 0
-    distances = (outputs[..., [SINCE_ONSET, UNTIL_END]] - torch.log(edges_s + LOG_OFFSET_S)).abs().sum(dim=-1)
+    distances = (outputs[..., EDGES] - torch.log(edges_s + LOG_OFFSET_S)).abs().sum(dim=-1)
     centre = functional.binary_cross_entropy_with_logits(
         outputs[..., CENTRE], nearer / further.clamp(min=1e-3), reduction="none"
     )
@@ -99,6 +98,7 @@ class _WithTargets:
 
 class BaselineTask(TrainingTask):
     detector_class = BaselineDetector
+    capturable = True
 
     @cached_property
     def _options(self) -> BaselineOptions:
