@@ -1,20 +1,37 @@
-"""Windows for tests. Every test here also fails if it leaves a thread or a window behind."""
+"""Windows for tests. Every test here also fails if it leaves a thread or a window behind.
+
+So it does if a worker holds a Qt object, which it might then finalise on its own thread.
+"""
 
 import gc
+import inspect
 import shutil
 import threading
 from datetime import datetime
+from functools import partial
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from subscalp.gui.session.episode_pages import OPEN_WHOLE
+from subscalp.gui.session.tasks import Tasks
 from subscalp.gui.shell.app import main_window
 from subscalp.gui.shell.window import MainWindow
 from subscalp.simulation.simulator import simulate_study
 from tests.gui.driving import Driver
 from tests.recordings.builders import write_edf
+
+
+def _held_by(work):
+    """What a function closes over or is bound to, and so on for the functions among those."""
+    if isinstance(work, partial):
+        held = [work.func, *work.args, *work.keywords.values()]
+    elif inspect.isfunction(work):
+        held = list(inspect.getclosurevars(work).nonlocals.values())
+    else:
+        held = [work.__self__] if inspect.ismethod(work) else []
+    return [*held, *(inner for each in held for inner in _held_by(each))]
 
 
 def _flush_deletions():
@@ -23,7 +40,14 @@ def _flush_deletions():
 
 
 @pytest.fixture(autouse=True)
-def nothing_leaks(qapp, private_home):
+def nothing_leaks(qapp, private_home, monkeypatch):
+    start = Tasks.start
+
+    def start_checked(tasks, work, **options):
+        assert not [each for each in _held_by(work) if isinstance(each, QObject)]
+        return start(tasks, work, **options)
+
+    monkeypatch.setattr(Tasks, "start", start_checked)
     threads, widgets = set(threading.enumerate()), set(qapp.topLevelWidgets())
     gc.disable()  # as in the application: a worker must not finalise Qt objects
     yield

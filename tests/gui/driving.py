@@ -105,8 +105,8 @@ class Driver:
             QApplication.processEvents()
 
     def finish_tasks(self):
-        self.until(lambda: not self.session.tasks.running)
-        self.paint()
+        """A paint may start another, to draw a chart."""
+        self.until(lambda: self.paint() or not self.session.tasks.running)
 
     def press(self, *keys):
         """Keys such as "A" or "Ctrl+Z", to whatever has the focus, or menu items by their action's name."""

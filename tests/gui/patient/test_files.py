@@ -42,13 +42,17 @@ def test_each_undecided_file_is_kept_placed_or_dismissed_in_the_studys_details(l
     files = details.flagged
     assert (files.keep.text(), files.set_start.isVisible()) == ("&Keep: it is this patient's", False)
     files.keep.click()
+    assert not files.isEnabled()
+    driver.finish_tasks()
     assert (files.keep.isVisible(), files.set_start.isVisible()) == (False, True)
     files.set_start.click()
     placing = driver.dialog(SetStartDialog)
     placing.start.edit.setText("2024-03-09 07:00")
     placing.ok.click()
+    driver.finish_tasks()
     assert files.reason.text().startswith("f.edf: ")
     files.dismiss.click()
+    driver.finish_tasks()
     assert files.state.text() == "No file is undecided."
     with qtbot.waitSignal(driver.window.study_opened, timeout=30_000):
         details.ok.click()
@@ -65,7 +69,7 @@ def test_an_archived_file_is_listed_and_can_be_forgotten(launch, qtbot, tmp_path
     driver = launch(old.parent)
     driver.window.action_set["study_info"].trigger()
     details = driver.dialog(StudyDialog)
-    assert (details.archive.topLevelItem(0).text(2), driver.session.study.recorded_s) == ("a.edf", 40)
+    assert (details.archive.texts[0][2], driver.session.study.recorded_s) == ("a.edf", 40)
     details.archive.selectAll()
     details.forget.click()
     [confirm] = (button for button in driver.dialog(QMessageBox).buttons() if button.text() == "Forget")
@@ -83,5 +87,5 @@ def test_a_missing_file_is_listed_with_the_archived(launch, tmp_path):
     old.unlink()
     driver = launch(old.parent)
     driver.window.action_set["study_info"].trigger()
-    row = driver.dialog(StudyDialog).archive.topLevelItem(0)
-    assert (row.text(0), row.text(2)) == ("Missing", "a.edf")
+    row = driver.dialog(StudyDialog).archive.texts[0]
+    assert (row[0], row[2]) == ("Missing", "a.edf")

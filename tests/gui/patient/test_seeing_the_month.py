@@ -33,6 +33,7 @@ def test_a_year_scrolls(launch, open_panel, days_study):
     assert plot.scroll_bar.isVisible()
     assert plot.frame.days.start == 0
     driver.press("End")
+    driver.finish_tasks()
     assert plot.frame.days.stop == 365
     driver.press("Return")
     assert driver.session.study.clock(driver.session.view.page.start_s) == datetime(2025, 2, 28, 10)

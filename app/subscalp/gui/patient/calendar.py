@@ -1,9 +1,10 @@
 """The study as days by hours. A click, or the arrows and Enter, go to any of them."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QKeyEvent,
@@ -16,36 +17,43 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
-from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import as_spans, intersection, total_s
 from subscalp.core.wording import counted, duration_text
+from subscalp.gui.patient.chart_canvas import ChartCanvas
+from subscalp.gui.patient.counting import counter
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
-from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.report.charts.calendar_plot import CalendarFrame, draw_calendar
-from subscalp.report.charts.chart import load_matplotlib
-from subscalp.report.gathering import with_presses
+from subscalp.report.charts.colours import Theme
 
 _MARGIN = 14
 _SNAP_PX = 7
 
 
-class CalendarPlot(CachedCanvas):
+def _draw_days(
+    summary: Summary, days: range, painter: QPainter, box: QRectF, colours: Theme
+) -> CalendarFrame:
+    height = min(box.height(), (3 * len(days) + 3.5) * painter.fontMetrics().height())
+    return draw_calendar(painter, QRectF(box.x(), box.y(), box.width(), height), colours, summary, days)
+
+
+class CalendarPlot(ChartCanvas):
     """Draws only the days in sight, so a year costs what a month does and the hours stay at the top."""
 
     moved = Signal()
+    frame: CalendarFrame | None
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Calendar of days by hours")
+        super().__init__(session, "Calendar of days by hours", QMarginsF(*[_MARGIN] * 4))
         self.summary: Summary | None = None
-        self.frame: CalendarFrame | None = None
         self.cell = (0, 0)
         """The day and the hour that Enter goes to."""
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
-        self.scroll_bar.valueChanged.connect(self.invalidate)
+        self.scroll_bar.valueChanged.connect(self._show_days)
         self._wheel_angle = 0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -53,7 +61,6 @@ class CalendarPlot(CachedCanvas):
     def show_summary(self, summary: Summary) -> None:
         is_first, self.summary = self.summary is None, summary
         self._fit()
-        self.invalidate()
         if is_first:
             self.move_to_page()
         self.moved.emit()
@@ -76,6 +83,7 @@ class CalendarPlot(CachedCanvas):
             self.scroll_bar.setRange(0, max(0, self.summary.calendar.days - self._rows()))
             self.scroll_bar.setPageStep(self._rows())
         self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)
+        self._show_days()
 
     def _move_to(self, hours: int) -> None:
         if self.summary:
@@ -84,13 +92,11 @@ class CalendarPlot(CachedCanvas):
             self.update()
             self.moved.emit()
 
-    def draw(self, painter: QPainter) -> None:
+    def _show_days(self) -> None:
         if self.summary:
             first = self.scroll_bar.value()
             days = range(first, min(first + self._rows(), self.summary.calendar.days))
-            box = QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
-            box.setHeight(min(box.height(), (3 * len(days) + 3.5) * self.fontMetrics().height()))
-            self.frame = draw_calendar(painter, box, theme.current(), self.summary, days)
+            self.show_chart(partial(_draw_days, self.summary, days))
 
     def draw_over(self, painter: QPainter) -> None:
         frame, colours = self.frame, theme.current()
@@ -223,19 +229,8 @@ class CalendarPanel(LivePanel):
         self.plot.moved.connect(self._describe_cell)
 
     def refresh(self) -> None:
-        review, trends, notes = (
-            self.session.review,
-            self.session.trend_pass.start(),
-            recorded_notes(self.session),
-        )
-
-        def work(_: object) -> Summary:
-            load_matplotlib()
-            summary = with_presses(review, count_seizures(review, trends=trends), notes)
-            _ = summary.counts, summary.usable_s  # worked out here rather than while painting
-            return summary
-
-        self._worker.run(work)
+        count = counter(self.session)
+        self._worker.run(lambda _: count())
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -1,17 +1,17 @@
 """The timeline of medication, seizure rates and wear time in the window, with a tooltip for each part."""
 
 from datetime import datetime, timedelta
+from functools import partial
 
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QMarginsF, QPointF
 
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.rates_over_time import Step, StepFigures, fitting_step
 from subscalp.analysis.summary import Summary
 from subscalp.core.wording import counted, duration_text
+from subscalp.gui.patient.chart_canvas import ChartCanvas
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets import theme
-from subscalp.gui.widgets.panel_parts import CachedCanvas, choice
+from subscalp.gui.widgets.panel_parts import choice
 from subscalp.report.charts.timeline_plot import TimelineFrame, draw_timeline, timeline_lines
 from subscalp.report.charts.treatment_lanes import Lane, drawn_at
 from subscalp.report.text.summary_text import number
@@ -21,14 +21,15 @@ _STEPS = {f"By {step}": step.value for step in Step}
 _REACH_PIXELS = 8
 
 
-class TimelineView(CachedCanvas):
+class TimelineView(ChartCanvas):
     """Its owner gives `step` a place."""
 
+    frame: TimelineFrame | None
+
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Timeline of medication, seizures and wear time")
+        super().__init__(session, "Timeline of medication, seizures and wear time", QMarginsF(8, 6, 10, 4))
         self.step = choice("Count by day, week or month", _STEPS, self._keep_step)
         session.view.timeline_step_changed.connect(self._show_step)
-        self.frame: TimelineFrame | None = None
         self._shown: tuple[Summary, Summary | None, PeriodComparison | None] | None = None
 
     def show_timeline(
@@ -40,17 +41,15 @@ class TimelineView(CachedCanvas):
 
     def _show_step(self) -> None:
         if self._shown:
-            step = self.session.view.timeline_step or fitting_step(self._shown[0])
+            history, period, comparison = self._shown
+            step = self.session.view.timeline_step or fitting_step(history)
             self.step.setCurrentIndex(self.step.findData(step.value))
-            self.invalidate()
+            self.show_chart(
+                partial(draw_timeline, history=history, period=period, comparison=comparison, step=step)
+            )
 
     def _keep_step(self) -> None:
         self.session.view.choose_timeline_step(Step(self.step.currentData()))
-
-    def draw(self, painter: QPainter) -> None:
-        if self._shown:
-            rect, step = QRectF(self.rect()).adjusted(8, 6, -10, -4), self.step.currentData()
-            self.frame = draw_timeline(painter, rect, theme.current(), *self._shown, Step(step))
 
     def tooltip_at(self, at: QPointF) -> str:
         if not (frame := self.frame) or not self._shown:

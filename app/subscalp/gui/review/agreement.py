@@ -54,8 +54,8 @@ class AgreementPanel(LivePanel):
         self.kappa, self.shared = label(role="title", wrap=True), label(role="muted", wrap=True)
         self.majority, self.tally = label(role="title", wrap=True), label(role="muted", wrap=True)
         self.pairs, self.disputes = (
-            RowTable(session, "Agreement of each pair"),
-            RowTable(session, "Disagreements"),
+            RowTable("Agreement of each pair"),
+            RowTable("Disagreements"),
         )
         self.heading = label(role="heading")
         self.plot = PagePlot(session)

@@ -22,7 +22,7 @@ from subscalp.detection.discovery import detector_names, detector_title, read_ma
 from subscalp.gui.session.detection import DetectorChoice
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
-from subscalp.gui.widgets.basic import button, label, path_list, tooltip
+from subscalp.gui.widgets.basic import button, fill_box, label, path_list, tooltip
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.recordings.montages import TRIPLETS, detection_channels, triplets_for
 from subscalp.review.review import Review
@@ -79,10 +79,7 @@ class DetectorDialog(FormDialog):
         for triplet in triplets_for(study):
             self.presets.addItem(f"Triplet {triplet.name}", [d.channel for d in triplet.derivations])
         self.presets.activated.connect(lambda: self._tick(self.presets.currentData()))
-        self.device = QComboBox()
-        for name, text in _DEVICES.items():
-            self.device.addItem(text, name)
-        self.device.setCurrentIndex(max(0, self.device.findData(choice.device)))
+        self.device = fill_box(QComboBox(), _DEVICES, choice.device)
         self._lay_out()
 
         names = detector_names()

@@ -54,7 +54,7 @@ class DiaryPanel(LivePanel):
             self.refresh,
             session.diary.tolerance_s,
         )
-        self.table = RowTable(session, "Reports and confirmed seizures")
+        self.table = RowTable("Reports and confirmed seizures")
         self.table.chosen.connect(self._go)
         self.table.opened.connect(self._leave)
         self.add = button("Add entry…", self._add, "Type in what the patient reported")

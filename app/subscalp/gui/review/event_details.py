@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
@@ -24,23 +23,24 @@ from subscalp.core.wording import duration_text, kind_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.review.episode_questions import span_text
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import EmptyState, button, combo_box, label, menu_text, without_wheel
+from subscalp.gui.widgets.basic import (
+    EmptyState,
+    button,
+    combo_box,
+    fill_box,
+    label,
+    menu_text,
+    shrinkable,
+    without_wheel,
+)
 from subscalp.recordings.study import Anchor
 from subscalp.recordings.time_text import time_text
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.ledger import HistoryEntry
 
-REJECTION_REASONS = (
-    "Chewing",
-    "Muscle",
-    "Movement",
-    "Electrode",
-    "ECG",
-    "Sleep pattern",
-    "Interictal discharges",
-    "Normal rhythm",
-    "Other",
-)
+_ARTEFACTS = ("Chewing", "Muscle", "Movement", "Electrode", "ECG")
+_PATTERNS = ("Sleep pattern", "Interictal discharges", "Normal rhythm")
+REJECTION_REASONS = {reason: reason for reason in (*_ARTEFACTS, *_PATTERNS, "Other")}
 
 
 class EventPanel(QStackedWidget):
@@ -59,7 +59,7 @@ class EventPanel(QStackedWidget):
         )
         self.arises_from.activated.connect(lambda: self._edit(arises_from=self.arises_from.currentData()))
         for box in (self.kind, self.reason, self.arises_from):
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            shrinkable(box)
         self.onset = label()
         self.duration = without_wheel(QDoubleSpinBox(suffix=" s", decimals=1, maximum=1e6))
         self.duration.setSpecialValueText("Unknown")
@@ -163,13 +163,11 @@ class EventPanel(QStackedWidget):
             return
         kinds = {**SEIZURE_TYPES} if event.is_seizure else {}
         kinds.setdefault(event.kind, kind_text(event.kind))
-        _offer(self.kind, kinds, event.kind)
-        _offer(
-            self.reason,
-            {reason: reason or "—" for reason in ("", *REJECTION_REASONS, event.reason)},
-            event.reason,
+        fill_box(self.kind, kinds, event.kind)
+        fill_box(
+            self.reason, {each: each or "—" for each in ("", *REJECTION_REASONS, event.reason)}, event.reason
         )
-        _offer(
+        fill_box(
             self.arises_from, {each.value: each.capitalize() or "—" for each in ArisesFrom}, event.arises_from
         )
         for box in (self.reason, self.arises_from):
@@ -261,11 +259,3 @@ class EventPanel(QStackedWidget):
         if "comment" in changes:
             parts.append(f"“{changes['comment']}”" if changes["comment"] else "comment removed")
         return ", ".join(filter(None, parts)) or ("reason removed" if "reason" in changes else "changed")
-
-
-def _offer(box: QComboBox, choices: dict[str, str], chosen: str) -> None:
-    if list(choices) != [box.itemData(row) for row in range(box.count())]:
-        box.clear()
-        for value, text in choices.items():
-            box.addItem(text, value)
-    box.setCurrentIndex(list(choices).index(chosen))

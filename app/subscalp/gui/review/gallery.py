@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSize, QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QListView, QMenu, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QListView, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import spans_of
@@ -16,7 +16,7 @@ from subscalp.gui.review.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.viewer.leading_traces import MOST_TRACES, offered_traces
-from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, numbered_menu, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
 from subscalp.gui.widgets.prompts import ask
 from subscalp.learning.probability.estimator import estimator_of
@@ -262,10 +262,8 @@ class Gallery(LivePanel):
         self.session.said.emit(f"{done}: {counted(len(events), 'event')}.{stands} Ctrl+Z takes it back.")
 
     def _offer_reasons(self) -> None:
-        menu, anchor = QMenu(self), self.buttons["reason"]
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for number, reason in enumerate(REJECTION_REASONS, 1):
-            menu.addAction(f"&{number}   {reason}", partial(self.decide, Verdict.REJECTED, reason))
+        menu = numbered_menu(self, REJECTION_REASONS, partial(self.decide, Verdict.REJECTED))
+        anchor = self.buttons["reason"]
         corner = anchor.mapToGlobal(anchor.rect().topLeft())
         corner.setY(corner.y() - menu.sizeHint().height())
         menu.popup(corner)

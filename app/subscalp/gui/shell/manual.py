@@ -24,19 +24,8 @@ from subscalp.gui.widgets.form import FormDialog
 
 # These come first, and the others by name. The pages for developers, in `building/`, are not shown.
 _FIRST = (
-    "first-review",
-    "clinic",
-    "viewer",
-    "workstation",
-    "keys",
-    "second-look",
-    "episodes",
-    "roles",
-    "medication",
-    "report",
-    "signing",
-    "recordings",
-    "event-lists",
+    *("first-review", "clinic", "viewer", "workstation", "keys", "second-look", "episodes", "roles"),
+    *("medication", "report", "signing", "recordings", "event-lists"),
 )
 _PATH = Qt.ItemDataRole.UserRole
 _PICTURE_WIDTH = 780

@@ -12,7 +12,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_frame import px_per_mm
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets.action_set import ICON_SIZE, ActionSet
-from subscalp.gui.widgets.basic import combo_box, label
+from subscalp.gui.widgets.basic import combo_box, fill_box, label, shrinkable
 from subscalp.recordings.montages import Montage
 
 
@@ -28,8 +28,7 @@ class DisplayBar(QToolBar):
         self.montage = self._add(
             "Montage", self._montages, str, lambda montage: session.view.set_display(montage=montage)
         )
-        self.montage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.montage.setMinimumContentsLength(13)
+        shrinkable(self.montage, 13)
         self.addWidget(actions.button("edit_montage"))
         self.sensitivity = self._add(
             "Sensitivity (Up, Down)",
@@ -84,9 +83,7 @@ class DisplayBar(QToolBar):
     def _list_montages(self) -> None:
         if (offered := self._session.view.display_memory.montages) != self._montages:
             self._montages[:], self._shown = offered, ()
-            self.montage.clear()
-            self.montage.addItems([montage.name for montage in offered])
-            self.montage.view().setMinimumWidth(self.montage.view().sizeHintForColumn(0) + 24)
+            fill_box(self.montage, dict(enumerate(montage.name for montage in offered)))
 
     def _follow(self) -> None:
         session, px_per_s = self._session, self._eeg.frame.px_per_s

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QPen,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QMenu, QToolTip
+from PySide6.QtWidgets import QToolTip
 
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, MARKER, Event
@@ -28,7 +28,7 @@ from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ActionSet
-from subscalp.gui.widgets.basic import tooltip
+from subscalp.gui.widgets.basic import popup_menu, tooltip
 from subscalp.recordings.time_text import time_text
 
 _POINT_REACH_S = 10.0  # a seizure marked at a point joins an episode that begins this soon
@@ -327,8 +327,7 @@ class EegView(PagePlot):
             self.session.view.slide(-angle / 120 * self.page.duration_s / 10)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = popup_menu(self)
         by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
         if by_mouse and event.pos().x() < self.frame.plot.left():
             fill_channel_menu(menu, self.session, self.frame.row_at(event.pos().y()))

@@ -1,8 +1,9 @@
 """Small parts that panels and dialogs share. All of them show text as it is, never as markup."""
 
 import html
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QListWidget,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QVBoxLayout,
@@ -81,6 +83,40 @@ def combo_box(tip: str) -> QComboBox:
     made.setToolTip(tooltip(tip))
     made.setAccessibleName(tip)
     return made
+
+
+def fill_box(box: QComboBox, choices: Mapping[Any, str], chosen: object = None) -> QComboBox:
+    """Each text with its value as `currentData`. The open list is as wide as its texts."""
+    if list(choices.items()) != [(box.itemData(row), box.itemText(row)) for row in range(box.count())]:
+        box.clear()
+        for value, text in choices.items():
+            box.addItem(text, value)
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
+    if chosen in choices:
+        box.setCurrentIndex(list(choices).index(chosen))
+    return box
+
+
+def shrinkable(box: QComboBox, min_chars: int = 0) -> QComboBox:
+    """Its longest text no longer sets its width."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(min_chars)
+    return box
+
+
+def popup_menu(parent: QWidget) -> QMenu:
+    """It is deleted once it closes."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
+
+
+def numbered_menu(parent: QWidget, choices: Mapping[str, str], choose: Callable[[str], object]) -> QMenu:
+    """One more key picks a text, whose value goes to `choose`."""
+    menu = popup_menu(parent)
+    for key, (value, text) in zip("1234567890abcdef", choices.items(), strict=False):
+        menu.addAction(f"&{key}   {text}", partial(choose, value))
+    return menu
 
 
 def path_list() -> QListWidget:

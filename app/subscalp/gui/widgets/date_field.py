@@ -2,13 +2,13 @@
 
 from datetime import date, datetime, time
 
-from PySide6.QtCore import QDate, QLocale, Qt, Signal
-from PySide6.QtWidgets import QCalendarWidget, QLineEdit, QMenu, QVBoxLayout, QWidget, QWidgetAction
+from PySide6.QtCore import QDate, QLocale, Signal
+from PySide6.QtWidgets import QCalendarWidget, QLineEdit, QVBoxLayout, QWidget, QWidgetAction
 
 from subscalp.core.time_spelling import is_date, read_moment
 from subscalp.core.wording import quoted
 from subscalp.gui.widgets import theme
-from subscalp.gui.widgets.basic import label, set_role, tight
+from subscalp.gui.widgets.basic import label, popup_menu, set_role, tight
 
 
 class DateField(QWidget):
@@ -65,8 +65,7 @@ class DateField(QWidget):
         return moment
 
     def _offer_calendar(self) -> None:
-        menu, calendar = QMenu(self), QCalendarWidget()
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu, calendar = popup_menu(self), QCalendarWidget()
         calendar.setLocale(QLocale.c())
         if day := self.day:
             calendar.setSelectedDate(QDate(day.year, day.month, day.day))

@@ -1,18 +1,17 @@
 """Parts that keep a panel from slowing the EEG: refreshing only while visible, workers, cached drawing."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeGuard
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol, TypeGuard
 
-from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, QTimer, SignalInstance
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QShowEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QToolTip, QWidget
+from PySide6.QtCore import QSize, Qt, QTimer, SignalInstance
+from PySide6.QtGui import QColor, QPainter, QPixmap, QShowEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QWidget
 
 from subscalp.core.errors import SubscalpError
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import combo_box, tooltip
-from subscalp.recordings.study import Annotation
 
 
 class LivePanel(QWidget):
@@ -50,16 +49,19 @@ class LivePanel(QWidget):
         self.catch_up()
 
 
-class Worker(QObject):
+class _HasSession(Protocol):
+    session: Session
+
+
+class Worker:
     """One task at a time. Of the requests made meanwhile, only the last is run."""
 
     def __init__(
         self,
-        panel: LivePanel,
+        panel: _HasSession,
         on_done: Callable[[Any], object],
         on_error: Callable[[str], object] | None = None,
     ) -> None:
-        super().__init__(panel)
         self._tasks, self._on_done = panel.session.tasks, on_done
         self._on_error = on_error or panel.session.said.emit
         self._task: Task | None = None
@@ -91,7 +93,8 @@ class Worker(QObject):
             )
 
     def _fail(self, error: SubscalpError) -> None:
-        self._on_error(str(error))
+        if not (self._task and self._task.cancelled):  # its panel may have gone
+            self._on_error(str(error))
 
 
 def fits(picture: QPixmap | None, widget: QWidget, size: QSize) -> TypeGuard[QPixmap]:
@@ -109,56 +112,12 @@ def picture_of(widget: QWidget, size: QSize, draw: Callable[[QPainter], None]) -
     return picture
 
 
-class CachedCanvas(QWidget):
-    """`draw` makes a picture that is kept until `invalidate`; `draw_over` adds what moves."""
-
-    def __init__(self, session: Session, name: str) -> None:
-        super().__init__()
-        self.session = session
-        self._picture: QPixmap | None = None
-        self.setAccessibleName(name)
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        session.theme_changed.connect(self.invalidate)
-
-    def draw(self, painter: QPainter) -> None:
-        raise NotImplementedError
-
-    def draw_over(self, painter: QPainter) -> None:
-        pass
-
-    def tooltip_at(self, at: QPointF) -> str:
-        """The tooltip for a point."""
-        return ""
-
-    def invalidate(self) -> None:
-        self._picture = None
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if not fits(self._picture, self, self.size()):
-            self._picture = picture_of(self, self.size(), self.draw)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
-            self.draw_over(painter)
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), tooltip(self.tooltip_at(QPointF(event.pos()))), self)
-            return True
-        return super().event(event)
-
-
 def bar(*margins: int) -> QHBoxLayout:
     """A row of controls. It states its spacing, as it would inherit none from a tight layout."""
     row = QHBoxLayout()
     row.setContentsMargins(*margins)
     row.setSpacing(6)
     return row
-
-
-def recorded_notes(session: Session) -> Iterator[Annotation]:
-    """The recordings' own notes as read so far. A worker may go through them."""
-    return (Annotation(note.onset_s, note.duration_s, note.comment) for note in session.diary.notes.all)
 
 
 def choice(

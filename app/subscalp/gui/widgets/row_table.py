@@ -1,4 +1,4 @@
-"""A read-only list of rows that each lead to a place in the EEG."""
+"""A read-only table of coloured text."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from subscalp.core.event import Verdict
-from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
@@ -59,7 +58,7 @@ class RowTable(QTableView):
     opened = Signal(int)
     """By Enter or a double click."""
 
-    def __init__(self, session: Session, name: str) -> None:
+    def __init__(self, name: str, *, multiple: bool = False) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setTabKeyNavigation(False)
         self._model = _Model(self)
@@ -67,7 +66,8 @@ class RowTable(QTableView):
         self.setAccessibleName(name)
         self.setFrameShape(QTableView.Shape.NoFrame)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        modes = QTableView.SelectionMode
+        self.setSelectionMode(modes.ExtendedSelection if multiple else modes.SingleSelection)
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
@@ -76,19 +76,16 @@ class RowTable(QTableView):
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(20)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        self.match_theme()
-        session.theme_changed.connect(self.match_theme)
         self.clicked.connect(self._choose)
         self.doubleClicked.connect(self._open)
-
-    def match_theme(self) -> None:
-        colours = theme.current()
-        style = f"selection-background-color: {colours.selection}; selection-color: {colours.text};"
-        self.setStyleSheet(f"QTableView {{ {style} }}")
 
     @property
     def texts(self) -> list[list[str]]:
         return [[cell.text for cell in row] for row in self._model.rows]
+
+    @property
+    def selected_rows(self) -> list[int]:
+        return [index.row() for index in self.selectionModel().selectedRows()]
 
     def fill(self, titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
         """The row with the same first cell stays current."""
@@ -107,12 +104,12 @@ class RowTable(QTableView):
         self.verticalScrollBar().setValue(scrolled)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        before = self.selectionModel().selectedRows()
+        before = self.selected_rows
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._open(self.currentIndex())
             return
         super().keyPressEvent(event)
-        if self.selectionModel().selectedRows() != before:
+        if self.selected_rows != before:
             self._choose(self.currentIndex())
 
     def _choose(self, index: QModelIndex) -> None:

@@ -38,6 +38,7 @@ QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QAbstractItem
     width: 12px; height: 12px; background: {paper}; border: 1px solid {rejected}; border-radius: 2px; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QCheckBox::indicator:unchecked:focus {{ border-color: {accent}; background: {selection}; }}
+RowTable {{ selection-background-color: {selection}; selection-color: {text}; }}
 PatientTable::item {{ padding: 0 3px; }}
 PatientTable::item:selected {{ background: {selection}; }}
 PatientTable QHeaderView::section {{ padding: 6px 6px; }}

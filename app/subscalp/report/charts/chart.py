@@ -9,10 +9,9 @@ import logging
 import math
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -56,6 +55,8 @@ class Symbol(Enum):
     BAND = "band"
 
 
+Draw = Callable[[QPainter, QRectF, Theme], object]
+"""Paints a chart within a rectangle."""
 LegendKey = tuple[Symbol, str, str]
 """A legend's entry: the shape, its colour and its meaning."""
 
@@ -141,12 +142,6 @@ class Chart:
                 return marker | {"markersize": 1.5 * size, "markeredgewidth": 1.6}
             case Symbol.CROSS:
                 return marker | {"markersize": 0.7 * size}
-
-
-def load_matplotlib() -> None:
-    """It is slow to import, so the window starts without it. A worker calls this before a chart is due."""
-    for module in ("figure", "style", "backends.backend_svg"):
-        import_module(f"matplotlib.{module}")
 
 
 @contextmanager

@@ -1,16 +1,14 @@
 """The report's parts, one below the other, in a `QTextDocument` with pages. Heights are in lines of text."""
 
 import math
-from collections.abc import Callable
 
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QFont, QPainter, QTextCursor, QTextDocument, QTextFormat, QTextFrameFormat
 
-from subscalp.report.charts.colours import LIGHT, Theme
+from subscalp.report.charts.chart import Draw
+from subscalp.report.charts.colours import LIGHT
 from subscalp.report.pdf import markup
 from subscalp.report.pdf.markup import LINE
-
-Draw = Callable[[QPainter, QRectF, Theme], object]
 
 
 class Flow:

@@ -1,13 +1,16 @@
 """The files that are left out or in doubt, and deciding on them."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.gui.patient.files.set_start import SetStartDialog
+from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.panel_parts import Worker
 from subscalp.gui.widgets.prompts import present, show_error
+from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.delivery.decisions import decide
 from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedFile
 from subscalp.recordings.opening import open_study
@@ -20,21 +23,25 @@ def _capitalised(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
+def _cells(study: Study, file: FlaggedFile) -> list[Cell]:
+    status = f"undecided, {file.status}" if file.is_undecided else file.status
+    return [
+        Cell(_capitalised(status)),
+        Cell(_capitalised(file.cause_text)),
+        Cell(study.short_name(file.path)),
+    ]
+
+
 class FlaggedFiles(QWidget):
     """Each decision is stored at once. The window's study must be opened again once `has_changed`."""
 
-    def __init__(self, study: Study, reviewer: str) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self.has_changed = False
-        self._study, self._reviewer = study, reviewer
+        self.session, self._study, self.has_changed = session, session.study, False
+        self.reopening = Worker(self, self._take_study, self._fail)
         self._files: list[FlaggedFile] = []
         self.state = label(wrap=True)
-        self.table = QTreeWidget()
-        self.table.setRootIsDecorated(False)
-        self.table.setUniformRowHeights(True)
-        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
-        self.table.setHeaderLabels(["Status", "Why", "File"])
+        self.table = RowTable("Files left out or in doubt", multiple=True)
         self.reason = label(wrap=True)
         self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.reason.setMinimumHeight(_REASON_LINES * self.fontMetrics().lineSpacing())
@@ -52,7 +59,7 @@ class FlaggedFiles(QWidget):
         layout.addWidget(self.reason)
         layout.addLayout(row)
 
-        self.table.itemSelectionChanged.connect(self._offer)
+        self.table.selectionModel().selectionChanged.connect(self._offer)
         self.keep.clicked.connect(lambda: self._decide(Choice.KEEP))
         self.dismiss.clicked.connect(lambda: self._decide(Choice.DISMISS))
         self.undo.clicked.connect(lambda: self._decide(None))
@@ -61,26 +68,18 @@ class FlaggedFiles(QWidget):
 
     def _fill(self) -> None:
         study = self._study
-        self.table.clear()
         self._files = sorted(study.flagged, key=lambda file: (not file.is_undecided, not file.may_hide_eeg))
-        for file in self._files:
-            status = f"undecided, {file.status}" if file.is_undecided else file.status
-            row = [_capitalised(status), _capitalised(file.cause_text), study.short_name(file.path)]
-            self.table.addTopLevelItem(QTreeWidgetItem(row))
-        for column in range(2):
-            self.table.resizeColumnToContents(column)
-            self.table.setColumnWidth(column, self.table.columnWidth(column) + 16)
+        self.table.fill(["Status", "Why", "File"], [_cells(study, file) for file in self._files])
         self.state.setText(
             f"The count is provisional until you decide on {counted(len(study.undecided), 'file')}."
             if study.undecided
             else "No file is undecided."
         )
-        if first := self.table.topLevelItem(0):
-            self.table.setCurrentItem(first)
+        self.table.selectRow(0)
         self._offer()
 
     def _selected(self) -> list[FlaggedFile]:
-        return [self._files[index.row()] for index in self.table.selectionModel().selectedRows()]
+        return [self._files[row] for row in self.table.selected_rows]
 
     def _offer(self) -> None:
         """Only the choices that suit every selected file."""
@@ -100,7 +99,7 @@ class FlaggedFiles(QWidget):
 
     def _decide(self, choice: Choice | None) -> None:
         try:
-            warnings = decide(self._selected(), choice, self._study.patient, self._reviewer)
+            warnings = decide(self._selected(), choice, self._study.patient, self.session.review.reviewer)
         except SubscalpError as error:
             warnings = [str(error)]
         self._reopen()
@@ -114,9 +113,16 @@ class FlaggedFiles(QWidget):
 
     def _reopen(self) -> None:
         """One decision can settle another file, or raise the next question about the same one."""
-        self.has_changed = True
-        try:
-            self._study = open_study(self._study.path)
-        except SubscalpError as error:
-            show_error(self, str(error))
+        self.has_changed, path = True, self._study.path
+        self.setEnabled(False)
+        self.state.setText("Reading the folder again…")
+        self.reopening.run(lambda _: open_study(path))
+
+    def _take_study(self, study: Study) -> None:
+        self._study = study
+        self.setEnabled(True)
         self._fill()
+
+    def _fail(self, message: str) -> None:
+        self._take_study(self._study)
+        show_error(self, message)

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QWidget
 
 from subscalp.core.errors import SubscalpError
-from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.basic import label, shrinkable
 from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.prompts import show_error
@@ -33,7 +33,7 @@ class SetStartDialog(FormDialog):
         self._starts |= {file.path: file.start for file in study.files}
 
         self.file = QComboBox()
-        self.file.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        shrinkable(self.file)
         for path in self._starts:
             name = study.short_name(path)
             self.file.addItem(f"{name} (left out)" if path in left_out else name)

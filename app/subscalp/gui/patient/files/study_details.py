@@ -7,8 +7,6 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QPushButton,
     QTabWidget,
-    QTreeWidget,
-    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -20,22 +18,16 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, label, tooltip
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.prompts import ask, show_error
+from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.recordings.time_text import moment_text, time_text
 
 _FILE_COLUMNS = "Start", "Length", "File"
 
 
-def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> QTreeWidget:
-    table = QTreeWidget()
-    table.setRootIsDecorated(False)
-    table.setUniformRowHeights(True)
-    table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-    table.setHeaderLabels(list(titles))
-    table.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
-    for column in range(len(titles) - 1):
-        table.resizeColumnToContents(column)
-        table.setColumnWidth(column, table.columnWidth(column) + 16)
+def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> RowTable:
+    table = RowTable(", ".join(titles), multiple=True)
+    table.fill(titles, [[Cell(text) for text in row] for row in rows])
     return table
 
 
@@ -66,7 +58,7 @@ class StudyDialog(FormDialog):
             self.form.addRow(label(title, "muted"), value)
 
         self.tabs = QTabWidget()
-        self.flagged = FlaggedFiles(study, review.reviewer)
+        self.flagged = FlaggedFiles(session)
         if study.flagged:
             self.tabs.addTab(self.flagged, f"Left out or in doubt ({len(study.flagged)})")
         listed = {study.left_out_text(file) for file in study.left_out}
@@ -96,14 +88,17 @@ class StudyDialog(FormDialog):
         """Whether the study must be opened again."""
         return self.flagged.has_changed or self._has_forgotten
 
+    def done(self, result: int) -> None:
+        self.flagged.reopening.cancel()
+        super().done(result)
+
     def _archive_page(self) -> QWidget:
         self.archive = _table(_FILE_COLUMNS, self._archived.values())
-        self.archive.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.forget = QPushButton("&Forget: it never belonged…", autoDefault=False)
         self.forget.setEnabled(False)
         self.forget.clicked.connect(self._ask_to_forget)
-        self.archive.itemSelectionChanged.connect(
-            lambda: self.forget.setEnabled(bool(self.archive.selectedItems()))
+        self.archive.selectionModel().selectionChanged.connect(
+            lambda: self.forget.setEnabled(bool(self.archive.selected_rows))
         )
         layout = QVBoxLayout(page := QWidget())
         text = "These files have left the folder. What was reviewed in them still counts"
@@ -116,7 +111,7 @@ class StudyDialog(FormDialog):
 
     def _ask_to_forget(self) -> None:
         keys = list(self._archived)
-        files = [keys[index.row()] for index in self.archive.selectionModel().selectedRows()]
+        files = [keys[row] for row in self.archive.selected_rows]
 
         def forget() -> None:
             try:

@@ -7,7 +7,7 @@ from subscalp.analysis.count import count_seizures
 from subscalp.core.wording import counted
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
-from subscalp.gui.widgets.basic import label
+from subscalp.gui.widgets.basic import fill_box, label
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.lists.destination import default_name
 from subscalp.lists.exporting import FORMATS, ExportedList
@@ -18,10 +18,8 @@ class ExportDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Export events", "Export…", width_chars=70)
         self._session = session
-        self.format = QComboBox()
-        for suffix, name in FORMATS.items():
-            self.format.addItem(f"{name} ({suffix})", suffix)
-        self.format.setCurrentIndex(max(0, self.format.findData(session.settings.get("export format", ""))))
+        formats = {suffix: f"{name} ({suffix})" for suffix, name in FORMATS.items()}
+        self.format = fill_box(QComboBox(), formats, session.settings.get("export format", ""))
         self.which = QComboBox()
         self.which.addItems(["Accepted seizures", "Every event, with its verdict"])
         self.whose = QComboBox()

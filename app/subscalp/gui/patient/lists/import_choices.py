@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from subscalp.core.event import Verdict
-from subscalp.gui.widgets.basic import label, tight, tooltip, without_wheel
+from subscalp.gui.widgets.basic import fill_box, label, shrinkable, tight, tooltip, without_wheel
 from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
 from subscalp.lists.questions import TableLayout
 from subscalp.lists.tables.opening import CODE_PAGES
@@ -30,17 +30,7 @@ def without_flags(text: str) -> str:
 def choice_box(name: str, choices: Mapping[str, str]) -> QComboBox:
     box = without_wheel(QComboBox())  # scrolling past a choice must not change how the list is read
     box.setObjectName(name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(14)
-    fill_box(box, choices)
-    return box
-
-
-def fill_box(box: QComboBox, choices: Mapping[str, str]) -> None:
-    box.clear()
-    for key, text in choices.items():
-        box.addItem(text, key)
-    box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
+    return fill_box(shrinkable(box, 14), choices)
 
 
 class LabelMeanings(QTreeWidget):

@@ -1,19 +1,16 @@
 """What importing events and medication share: choices, questions, and a preview of what will be stored."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QFrame,
     QHBoxLayout,
     QPlainTextEdit,
-    QScrollArea,
     QStackedWidget,
     QVBoxLayout,
     QWidget,
@@ -25,9 +22,12 @@ from subscalp.gui.patient.lists.import_questions import QuestionList
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.panel_parts import scrolling
+from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.lists.answers import Answers, keep_answers
 from subscalp.lists.import_options import ImportOptions
 from subscalp.lists.questions import Question, TableLayout, Unreadable
+from subscalp.review.review import Review
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,22 +38,45 @@ class Reading:
     questions: Sequence[Question]
     warnings: Sequence[str]
     answers: Answers | None
-    show: Callable[[], bool]
-    """Fills the preview, and says whether it has any rows."""
+    titles: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    summary: str
+    findings: str
+    contradicting: int
+    """The rows that are stored only if the user overturns what the review holds."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    advice: str = ""
     action: Callable[[bool], str]
     """Given whether to overturn, the button's text; empty if nothing would be stored."""
     store: Callable[[bool], str]
     """Given whether to overturn, stores the rows and says what was done."""
 
 
-class SheetDialog(QDialog):
-    """`read` runs in the background, and again after each choice."""
+Read = Callable[[Review, Path, ImportOptions, Task], Reading | None]
+"""Runs in a worker, and again after each choice. None if it was cancelled."""
 
+
+def _reading_or_error(read: Callable[[Task], Reading | None], task: Task) -> Reading | SubscalpError | None:
+    """An error is a result here, so that it too is dropped once the options have changed."""
+    try:
+        return read(task)
+    except SubscalpError as error:
+        return error
+
+
+class SheetDialog(QDialog):
     def __init__(
-        self, parent: QWidget | None, session: Session, path: Path, choices: ImportChoices, preview: QWidget
+        self,
+        parent: QWidget | None,
+        session: Session,
+        path: Path,
+        read: Read,
+        choices: ImportChoices,
+        overturn: str,
     ) -> None:
         super().__init__(parent)
-        self._session, self._path, self._preview = session, path, preview
+        self._session, self._path, self._read, self._overturn_text = session, path, read, overturn
+        self.preview = RowTable("Rows to import")
         self._options = ImportOptions()
         self._task: Task | None = None
         self._reading: Reading | None = None
@@ -66,16 +89,13 @@ class SheetDialog(QDialog):
         choices.chosen.connect(self.questions.forget)
         choices.chosen.connect(self._choose)
         self.questions.chosen.connect(self._choose)
-        side = QScrollArea(widgetResizable=True)
-        side.setWidget(choices)
-        side.setFrameShape(QFrame.Shape.NoFrame)
-        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        side = scrolling(choices)
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 38)
 
         self.state = EmptyState("Reading…")
         self._pages = QStackedWidget()
         self._pages.addWidget(self.state)
-        self._pages.addWidget(preview)
+        self._pages.addWidget(self.preview)
         self.findings = label(role="heading", wrap=True)
         self.overturn = QCheckBox()
         self.overturn.hide()
@@ -108,17 +128,9 @@ class SheetDialog(QDialog):
         self.import_button.setDefault(True)
         self._reread()
 
-    def read(self, options: ImportOptions, task: Task) -> Reading | None:
-        """None if it was cancelled."""
-        raise NotImplementedError
-
     @property
     def busy(self) -> bool:
         return self._task is not None
-
-    def offer_overturn(self, text: str, contradicting: int) -> None:
-        self.overturn.setText(f"{text} ({contradicting:,})")
-        self.overturn.setVisible(contradicting > 0)
 
     def done(self, result: int) -> None:
         self._stop()
@@ -137,26 +149,27 @@ class SheetDialog(QDialog):
         self._stop()
         self._reading = None  # what is on screen no longer matches the choices, so it must not be stored
         self._show_action()
-        self._task = self._session.tasks.start(partial(self._try, self._options), on_done=self._show)
+        read = partial(self._read, self._session.review, self._path, self._options)
+        self._task = self._session.tasks.start(partial(_reading_or_error, read), on_done=self._show)
 
-    def _try(self, options: ImportOptions, task: Task) -> Reading | SubscalpError | None:
-        """A refusal is a result here, so that it too is dropped once the options have changed."""
-        try:
-            return self.read(options, task)
-        except SubscalpError as error:
-            return error
+    def _show_reading(self, reading: Reading | None) -> None:
+        self.summary.setText(reading.summary if reading else "")
+        self.findings.setText(reading.findings if reading else "")
+        self.advice.setText(reading.advice if reading else "")
+        self.overturn.setChecked(False)
+        self.overturn.setVisible(bool(reading and reading.contradicting))
+        if reading:
+            self.overturn.setText(f"{self._overturn_text} ({reading.contradicting:,})")
+            self.choices.show_labels(reading.labels)
+            self.preview.fill(reading.titles, reading.rows)
+        self._pages.setCurrentWidget(self.preview if reading and reading.rows else self.state)
 
     def _show(self, result: Reading | SubscalpError) -> None:
         self._task = None
         self._reading = reading = result if isinstance(result, Reading) else None
-        for line in (self.summary, self.findings, self.advice):
-            line.clear()
-        self.overturn.setChecked(False)
-        self.overturn.hide()
-        self.choices.show_state(
-            self._options, result.table if isinstance(result, Reading | Unreadable) else None
-        )
-        self._pages.setCurrentWidget(self._preview if reading and reading.show() else self.state)
+        table = result.table if isinstance(result, Reading | Unreadable) else None
+        self.choices.show_state(self._options, table)
+        self._show_reading(reading)
         warnings = reading.warnings if reading else ()
         self.warnings.setPlainText("\n".join(f"• {without_flags(warning)}" for warning in warnings))
         self.warnings.setVisible(bool(warnings))

@@ -1,23 +1,25 @@
 """Importing an event list or a diary."""
 
-from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from subscalp.core.event import Verdict
-from subscalp.core.wording import counted
+from subscalp.core.wording import counted, duration_text, kind_text
 from subscalp.gui.patient.lists.import_choices import AUTOMATIC, ImportChoices
 from subscalp.gui.patient.lists.import_dialog import Reading, SheetDialog
-from subscalp.gui.patient.lists.import_preview import ImportPreview
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets.prompts import choose_file, present
+from subscalp.gui.widgets.row_table import Cell, verdict_cell
+from subscalp.lists.export_columns import is_outside
 from subscalp.lists.formats.table_columns import EVENTS
 from subscalp.lists.import_options import STUDY_START, UNITS, ImportOptions
-from subscalp.lists.importing import ImportedList, contents_text, preview_events
-from subscalp.review.import_matching import RowFinding, RowMatch, matches_text, outcome_text
+from subscalp.lists.importing import contents_text, preview_events
+from subscalp.recordings.study import Study
+from subscalp.recordings.time_text import time_text
+from subscalp.review.import_matching import RowFinding, RowMatch, match_text, matches_text, outcome_text
+from subscalp.review.review import Review
 
 _KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.xml *.lay *.edf *.bdf);;All files (*)"
 
@@ -42,33 +44,43 @@ class ImportDialog(SheetDialog):
             "relative_to": ("Seconds from", AUTOMATIC | origins),
             "unit": ("Unit", AUTOMATIC | UNITS),
         }
-        self.preview = preview = ImportPreview(session.study)
-        super().__init__(parent, session, path, ImportChoices(EVENTS.roles, options), preview)
+        overturn = "Ma&ke the list's verdict mine where it contradicts one"
+        super().__init__(parent, session, path, _read, ImportChoices(EVENTS.roles, options), overturn)
         self.setWindowTitle("Import events")
 
-    def read(self, options: ImportOptions, task: Task) -> Reading | None:
-        review, path = self._session.review, self._path
-        if path == review.study.root and any(task.cancelled for _ in review.study.scan_annotations()):
-            return None
-        imported = preview_events(path, review.study, options)
-        events = imported.events
-        return Reading(
-            table=imported.table,
-            questions=imported.questions,
-            warnings=imported.warnings,
-            answers=imported.answers,
-            show=partial(self._show_events, imported, review.preview_import(events)),
-            action=lambda _: f"Import {counted(len(events), 'event')}" if events else "",
-            store=lambda overturn: outcome_text(review.add_imported(events, path, overturn=overturn)),
-        )
 
-    def _show_events(self, imported: ImportedList, matches: Sequence[RowMatch]) -> bool:
-        self.choices.show_labels(imported.labels)
-        self.preview.show_matches(matches)
-        self.summary.setText(f"{imported.format}: {contents_text(imported.events)}")
-        self.findings.setText(matches_text(matches) if matches else "")
-        contradicting = sum(match.finding is RowFinding.CONTRADICTS for match in matches)
-        self.offer_overturn("Ma&ke the list's verdict mine where it contradicts one", contradicting)
-        if any(event.is_seizure and event.verdict == Verdict.UNREVIEWED for event in imported.events):
-            self.advice.setText("Unreviewed seizures join the queue, and count once you accept them.")
-        return bool(imported.events)
+def _read(review: Review, path: Path, options: ImportOptions, task: Task) -> Reading | None:
+    if path == review.study.root and any(task.cancelled for _ in review.study.scan_annotations()):
+        return None
+    imported = preview_events(path, review.study, options)
+    events, matches = imported.events, review.preview_import(imported.events)
+    joins_queue = any(event.is_seizure and event.verdict == Verdict.UNREVIEWED for event in events)
+    return Reading(
+        table=imported.table,
+        questions=imported.questions,
+        warnings=imported.warnings,
+        answers=imported.answers,
+        titles=("Start", "Duration", "Type", "Verdict", "In the review", "EEG", "Comment"),
+        rows=[_cells(review.study, match) for match in matches],
+        summary=f"{imported.format}: {contents_text(events)}",
+        findings=matches_text(matches) if matches else "",
+        contradicting=sum(match.finding is RowFinding.CONTRADICTS for match in matches),
+        labels=imported.labels,
+        advice="Unreviewed seizures join the queue, and count once you accept them." if joins_queue else "",
+        action=lambda _: f"Import {counted(len(events), 'event')}" if events else "",
+        store=lambda overturn: outcome_text(review.add_imported(events, path, overturn=overturn)),
+    )
+
+
+def _cells(study: Study, match: RowMatch) -> list[Cell]:
+    event = match.row
+    colour = "text" if event.is_seizure else "muted"
+    return [
+        Cell(time_text(study, event.onset_s), colour),
+        Cell(duration_text(event.duration_s) if event.duration_s else "point", colour),
+        Cell(kind_text(event.kind), colour),
+        verdict_cell(event.verdict) if event.is_seizure else Cell(""),
+        Cell(match_text(match), "warning" if match.finding is RowFinding.CONTRADICTS else colour),
+        Cell("Not recorded", "warning") if is_outside(event, study) else Cell("Recorded", "muted"),
+        Cell(event.comment[:200], colour),
+    ]

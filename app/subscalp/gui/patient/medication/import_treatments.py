@@ -13,8 +13,9 @@ from subscalp.gui.patient.medication.treatment_cells import TITLES, treatment_ce
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets.prompts import choose_file, present
-from subscalp.gui.widgets.row_table import Cell, RowTable
+from subscalp.gui.widgets.row_table import Cell
 from subscalp.lists.import_options import ImportOptions
+from subscalp.review.review import Review
 from subscalp.treatments.importing import TreatmentMatch, import_treatments, match_treatments, matches_text
 from subscalp.treatments.sheets.columns import MEDICATION
 from subscalp.treatments.sheets.sheet import preview_treatments
@@ -29,35 +30,30 @@ def choose_sheet(parent: QWidget, session: Session) -> None:
 
 class TreatmentImportDialog(SheetDialog):
     def __init__(self, parent: QWidget, session: Session, path: Path) -> None:
-        self.preview = preview = RowTable(session, "Entries to import")
-        super().__init__(parent, session, path, ImportChoices(MEDICATION.roles, {}), preview)
+        overturn = "&Take the sheet's where it contradicts the timeline"
+        super().__init__(parent, session, path, _read, ImportChoices(MEDICATION.roles, {}), overturn)
         self.setWindowTitle("Import medication")
 
-    def read(self, options: ImportOptions, task: Task) -> Reading:
-        review = self._session.review
-        sheet = preview_treatments(self._path, review.study, options)
-        matches = match_treatments(review, sheet.treatments)
-        return Reading(
-            table=sheet.table,
-            questions=sheet.questions,
-            warnings=sheet.warnings,
-            answers=sheet.answers,
-            show=partial(self._show_entries, matches),
-            action=partial(_action_text, matches),
-            store=partial(import_treatments, review, sheet.treatments),
-        )
 
-    def _show_entries(self, matches: Sequence[TreatmentMatch]) -> bool:
-        rows = [
+def _read(review: Review, path: Path, options: ImportOptions, _: Task) -> Reading:
+    sheet = preview_treatments(path, review.study, options)
+    matches = match_treatments(review, sheet.treatments)
+    return Reading(
+        table=sheet.table,
+        questions=sheet.questions,
+        warnings=sheet.warnings,
+        answers=sheet.answers,
+        titles=(*TITLES, "On the timeline", "Note"),
+        rows=[
             [*treatment_cells(match.row), Cell(match.text, _colour(match)), Cell(match.row.note, "muted")]
             for match in matches
-        ]
-        self.preview.fill([*TITLES, "On the timeline", "Note"], rows)
-        self.summary.setText(f"Medication and events: {counted(len(matches), 'row')}")
-        self.findings.setText(matches_text(matches))
-        contradicting = sum(match.contradicts for match in matches)
-        self.offer_overturn("&Take the sheet's where it contradicts the timeline", contradicting)
-        return bool(matches)
+        ],
+        summary=f"Medication and events: {counted(len(matches), 'row')}",
+        findings=matches_text(matches),
+        contradicting=sum(match.contradicts for match in matches),
+        action=partial(_action_text, matches),
+        store=partial(import_treatments, review, sheet.treatments),
+    )
 
 
 def _action_text(matches: Sequence[TreatmentMatch], overturn: bool) -> str:

@@ -8,8 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout
 
-from subscalp.analysis.count import count_seizures
-from subscalp.analysis.summary import Summary
+from subscalp.gui.patient.counting import counter
 from subscalp.gui.patient.medication.import_treatments import choose_sheet
 from subscalp.gui.patient.medication.treatment import TreatmentDialog
 from subscalp.gui.patient.medication.treatment_cells import TITLES, treatment_cells
@@ -19,7 +18,6 @@ from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import EmptyState, button, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
 from subscalp.gui.widgets.row_table import Cell, RowTable
-from subscalp.report.charts.chart import load_matplotlib
 from subscalp.treatments.changes import end_of, placed_changes
 from subscalp.treatments.chosen_change import ChosenChange, remember_change
 from subscalp.treatments.records import remove_treatments, treatments_of, who_entered
@@ -32,8 +30,7 @@ class MedicationPanel(LivePanel):
         self._entries: list[Treatment] = []
         self.timeline = TimelineView(session)
         self._worker = Worker(self, self.timeline.show_timeline)
-        self.table = RowTable(session, "Medication and events")
-        self.table.setSelectionMode(RowTable.SelectionMode.ExtendedSelection)
+        self.table = RowTable("Medication and events", multiple=True)
         self.table.opened.connect(self._correct)
         self.table.selectionModel().selectionChanged.connect(self._enable)
         self.add = button("Add…", self._add, "Enter a drug, a rescue dose or an event", primary=True)
@@ -68,15 +65,8 @@ class MedicationPanel(LivePanel):
 
     def refresh(self) -> None:
         self._show_entries()
-        review, trends = self.session.review, self.session.trend_pass.start()
-
-        def work(_: object) -> Summary:
-            load_matplotlib()
-            whole = count_seizures(review, trends=trends)
-            _ = whole.by_day  # worked out here, not while painting
-            return whole
-
-        self._worker.run(work)
+        count = counter(self.session)
+        self._worker.run(lambda _: count())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete:
@@ -86,7 +76,7 @@ class MedicationPanel(LivePanel):
 
     @property
     def _selected(self) -> list[Treatment]:
-        return [self._entries[index.row()] for index in self.table.selectionModel().selectedRows()]
+        return [self._entries[row] for row in self.table.selected_rows]
 
     def _follow_entries(self) -> None:
         """At once, so that the next click cannot act on an entry that has gone."""

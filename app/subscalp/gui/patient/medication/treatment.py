@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QHBoxLayout, QLi
 from subscalp.core.errors import SubscalpError
 from subscalp.core.time_spelling import time_of_day
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.basic import fill_box, label, tight
 from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.recordings.study import Study
@@ -49,9 +49,7 @@ class TreatmentDialog(FormDialog):
         self._session, self._earlier = session, entry if next_dose else None
         self._id = correcting.id if correcting else ""
         start = correcting.start if correcting else datetime.combine(_likely_day(session.study), time())
-        self.kind = QComboBox()
-        for kind in TreatmentKind:
-            self.kind.addItem(kind.label, kind.value)
+        self.kind = fill_box(QComboBox(), {kind.value: kind.label for kind in TreatmentKind})
         self.name, self.dose = QLineEdit(maxLength=LONGEST_NAME), QLineEdit(maxLength=LONGEST_NAME)
         names = QCompleter(sorted({each.name for each in treatments_of(session.review)}), self)
         names.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)

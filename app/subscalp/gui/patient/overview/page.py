@@ -7,15 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from subscalp.core.wording import duration_text
+from subscalp.gui.patient.counting import counter
 from subscalp.gui.patient.overview.standing import Standing, standing_of
 from subscalp.gui.patient.overview.steps import Step, next_of, steps_of
 from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import Card, ElidedLabel, button, label, set_role, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, recorded_notes, scrolling
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
 from subscalp.recordings.time_text import time_text
-from subscalp.report.charts.chart import load_matplotlib
 from subscalp.report.patient_details import patient_details
 
 _GAP = 12
@@ -93,17 +93,8 @@ class PatientPage(LivePanel):
     def refresh(self) -> None:
         self._show_who()
         self._show_steps()
-        review, trends, notes = (
-            self.session.review,
-            self.session.trend_pass.start(),
-            recorded_notes(self.session),
-        )
-
-        def work(_: object) -> Standing:
-            load_matplotlib()
-            return standing_of(review, trends, notes)
-
-        self._worker.run(work)
+        review, count = self.session.review, counter(self.session)
+        self._worker.run(lambda _: standing_of(review, count()))
 
     def _show_who(self) -> None:
         study, details = self.session.study, patient_details(self.session.review)

@@ -1,22 +1,17 @@
 """Where a patient stands, in words. No Qt here, so a worker makes it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from subscalp.analysis.count import count_seizures
 from subscalp.analysis.red_flags import red_flag_lines
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import total_s
 from subscalp.core.wording import counted, duration_text
 from subscalp.recordings.montages import detection_channels
-from subscalp.recordings.study import Annotation
-from subscalp.report.gathering import with_presses
 from subscalp.report.periods import PeriodKind, choose_period
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import SignedReport, standing_reports
 from subscalp.review.review import Review
-from subscalp.signals.trends import Trends
 from subscalp.treatments.changes import courses_of
 from subscalp.treatments.treatment import day_text
 
@@ -75,11 +70,9 @@ class Standing:
         return {name: f"{int(100 * shares[name] + 1e-6)}% usable" for name in worst_first}
 
 
-def standing_of(review: Review, trends: Trends, notes: Iterable[Annotation]) -> Standing:
-    whole = with_presses(review, count_seizures(review, trends=trends), notes)
+def standing_of(review: Review, whole: Summary) -> Standing:
     period = choose_period(review)
     new = None if period.kind is PeriodKind.LAST_REPORT else whole.between(period.start_s, period.stop_s)
-    _ = whole.by_day  # worked out here, not while painting
     return Standing(
         whole=whole,
         new=new,

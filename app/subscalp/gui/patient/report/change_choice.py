@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QSpinBox, QWidget
 
 from subscalp.analysis.calendar import Calendar
 from subscalp.gui.patient.report.day_list import DayList
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import tight, tooltip, without_wheel
+from subscalp.gui.widgets.basic import fill_box, shrinkable, tight, tooltip, without_wheel
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.treatments.changes import placed_changes
 from subscalp.treatments.chosen_change import ChosenChange, recall_change, remember_change
@@ -27,8 +27,7 @@ class ChangeChoice(QWidget):
         self._offered: list[ChosenChange] = []
         self.compare = QCheckBox("Compare before and after")
         self.change = choice("The change of treatment", {}, self._choose)
-        self.change.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.change.setMinimumContentsLength(16)
+        shrinkable(self.change, 16)
         self.change.setStyleSheet("combobox-popup: 0")
         self.day = DayList("First day after the change", self._choose)
         self.what = QLineEdit(placeholderText="What changed", maxLength=120)
@@ -58,9 +57,7 @@ class ChangeChoice(QWidget):
         chosen, placed = recall_change(review), placed_changes(study, treatments_of(review))
         self._offered = [ChosenChange(at_s=at_s, label=each.text, key=each.keys[0]) for at_s, each in placed]
         texts = [change.dated_text for _, change in placed] + ["Another day"]
-        if texts != [self.change.itemText(index) for index in range(self.change.count())]:
-            self.change.clear()
-            self.change.addItems(texts)
+        fill_box(self.change, dict(enumerate(texts)))
         if chosen:
             index = next((n for n, (_, each) in enumerate(placed) if chosen.key in each.keys), len(placed))
             self.day.show_start(chosen.at_s)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QTextCursor
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
 
 from subscalp.core.errors import SubscalpError
 from subscalp.gui.patient.report.report_choices import DetailsChoice, ExampleChoice
 from subscalp.gui.patient.report.report_preview import ReportPreview
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
-from subscalp.gui.widgets.basic import button, label, menu_text, tooltip
+from subscalp.gui.widgets.basic import button, label, menu_text, shrinkable, tooltip
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.time_text import time_text
@@ -37,7 +37,7 @@ class DraftDialog(FormDialog):
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
         self.preview = ReportPreview(session, own)
         self.period = choice("Which report", dict.fromkeys(self._periods), self._switch)
-        self.period.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        shrinkable(self.period)
         self.others = label(role="warning", wrap=True)
         self.compare = QCheckBox()
         self.note = QPlainTextEdit(

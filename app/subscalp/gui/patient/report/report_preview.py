@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QLabel, QStackedWidget, QVBoxLayout
 
 from subscalp.analysis.count import count_seizures
 from subscalp.core.errors import SubscalpError
+from subscalp.gui.patient.counting import recorded_notes, without_path
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, recorded_notes, scrolling, small_button
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling, small_button
 from subscalp.report.content import ReportContent, gather
 from subscalp.report.drafts import with_wording_of
 from subscalp.report.options import ReportOptions
@@ -74,11 +75,8 @@ class ReportPreview(LivePanel):
         self._worker.cancel()
 
     def refresh(self) -> None:
-        review, trends, notes = (
-            self.session.review,
-            self.session.trend_pass.start(),
-            recorded_notes(self.session),
-        )
+        session = self.session
+        review, trends, notes = session.review, session.trend_pass.start(), recorded_notes(session)
         own, options, details, page = self._own, self._options, self._details, self._wanted
         width_px = round(PAGE_WIDTH * self.devicePixelRatioF())
         # Typing must not count a year of EEG again. While the worker is busy, `content` may be outdated.
@@ -94,7 +92,7 @@ class ReportPreview(LivePanel):
                 content = replace(content, options=options, details=details)
                 return _Drawn(content, draw_picture(content, page, width_px), page)
             except SubscalpError as error:
-                return str(error).replace(f"{review.study.path}:", "The study", 1)
+                return without_path(error, review.study)
 
         self._worker.run(work)
 

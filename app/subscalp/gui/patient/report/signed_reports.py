@@ -27,9 +27,9 @@ class SignedReportsDialog(FormDialog):
         self._session, self._parent = session, parent
         self._reports: list[SignedReport] = []
         self._changed: dict[SignedReport, list[Change]] = {}
-        self.table = RowTable(session, "Signed reports")
+        self.table = RowTable("Signed reports")
         self.heading = label(role="heading", wrap=True)
-        self.changes = RowTable(session, "What has changed")
+        self.changes = RowTable("What has changed")
         for part in (self.table, self.heading, self.changes, label(signed_text.RECORD_NOTICE, "muted")):
             self.form.addRow(part)
         role = QDialogButtonBox.ButtonRole.ActionRole

@@ -4,27 +4,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QShowEvent
+from PySide6.QtCore import QMarginsF, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.analysis.cautions import cautions, remarks
 from subscalp.analysis.comparison import PeriodComparison
-from subscalp.analysis.count import count_seizures
 from subscalp.analysis.red_flags import red_flag_lines
 from subscalp.analysis.statistics.rhythms import Cycles
 from subscalp.analysis.summary import Summary
 from subscalp.core.errors import SubscalpError
+from subscalp.gui.patient.chart_canvas import ChartCanvas
+from subscalp.gui.patient.counting import counter, without_path
 from subscalp.gui.patient.report.signed_reports import SignedReportsDialog, write_report
 from subscalp.gui.patient.report.summary_choices import SummaryChoices
 from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets import prompts, theme
+from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import Card, EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import CachedCanvas, LivePanel, Worker, recorded_notes, scrolling
+from subscalp.gui.widgets.panel_parts import LivePanel, Worker, scrolling
 from subscalp.report.charts import plots
-from subscalp.report.charts.chart import load_matplotlib
-from subscalp.report.gathering import provenance_of, with_presses
+from subscalp.report.charts.chart import Draw
+from subscalp.report.gathering import provenance_of
 from subscalp.report.options import ReportOptions
 from subscalp.report.periods import misfits
 from subscalp.report.signing.signed_reports import signed_reports
@@ -37,11 +38,11 @@ _GAP = 12
 
 @dataclass(frozen=True)
 class _Section:
-    """What one card shows. `draw` takes a painter, a rectangle and a theme."""
+    """What one card shows."""
 
     title: str
     text: str = ""
-    draw: Callable[..., object] | None = None
+    draw: Draw | None = None
     rows: Sequence[summary_text.Row] = ()
 
 
@@ -61,7 +62,7 @@ def _sections(
 ) -> list[_Section | None]:
     """In the order of the cards: None for one that has nothing to say."""
 
-    def plot(draw: Callable[..., object], wanted: object) -> Callable[..., object] | None:
+    def plot(draw: Callable[..., object], wanted: object) -> Draw | None:
         return partial(draw, summary=summary) if wanted else None
 
     compared = None
@@ -99,41 +100,27 @@ def _sections(
 
 def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content:
     several_reviewers = len(review.reviewers()) > 1 and not review.blind
-    _ = whole.calendar  # worked out in the worker, for the choice of days
     try:
         summary = options.period(whole)
     except SubscalpError as error:
-        return _Content(whole, several_reviewers, _without_path(error, whole))
+        return _Content(whole, several_reviewers, without_path(error, whole.study))
     notices = [*red_flag_lines(summary), *cautions(summary)]
     notices += [] if review.blind else misfits(review, whole, summary)
     comparison = None
     try:
         comparison = options.comparison(whole)
     except SubscalpError as error:
-        notices.append(f"The periods cannot be compared. {_without_path(error, whole)}")
+        notices.append(f"The periods cannot be compared. {without_path(error, whole.study)}")
     sections = _sections(review, summary, comparison, options.label)
     history = options.history(whole)
-    _ = history.by_day  # likewise, for the timeline
     tiles = summary_text.tiles(summary)
     return _Content(whole, several_reviewers, "", tiles, notices, sections, (history, summary, comparison))
-
-
-def _without_path(error: SubscalpError, whole: Summary) -> str:
-    return str(error).replace(f"{whole.study.path}:", "The study", 1)
-
-
-class _Plot(CachedCanvas):
-    paint: Callable[..., object] | None = None
-
-    def draw(self, painter: QPainter) -> None:
-        if self.paint:
-            self.paint(painter, QRectF(self.rect()).adjusted(0, 2, -2, 0), theme.current())
 
 
 class _SectionCard(Card):
     def __init__(self, session: Session) -> None:
         self.title, self.text = label(role="heading", wrap=True), label(wrap=True)
-        self.plot = _Plot(session, "Plot")
+        self.plot = ChartCanvas(session, "Plot", QMarginsF(0, 2, 2, 0))
         super().__init__(self.title, self.text, self.plot)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plot.setFixedHeight(max(15 * self.fontMetrics().height(), self.screen().size().height() // 4))
@@ -152,10 +139,9 @@ class _SectionCard(Card):
         self.title.setText(section.title)
         self.text.setText(section.text)
         self.text.setVisible(bool(section.text))
-        self.plot.paint = section.draw
+        self.plot.show_chart(section.draw)
         self.plot.setAccessibleName(section.title)
         self.plot.setVisible(section.draw is not None)
-        self.plot.invalidate()
         if section.rows == self._rows:
             return
         for cell in self._cells:
@@ -199,7 +185,7 @@ class SummaryPanel(LivePanel):
         self.setFocusProxy(self._area)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.refresh_soon()  # a spot check's answers change no event
+        self.refresh_soon()  # a signing or a look may have changed no event
         super().showEvent(event)
 
     def _lay_out(self) -> QWidget:
@@ -225,15 +211,9 @@ class SummaryPanel(LivePanel):
         return content
 
     def refresh(self) -> None:
-        review, trends = self.session.review, self.session.trend_pass.start()
-        options, own, notes = self.choices.options, self.choices.own, recorded_notes(self.session)
-
-        def work(_: object) -> _Content:
-            load_matplotlib()
-            whole = count_seizures(review, own=own, trends=trends)
-            return _content(review, with_presses(review, whole, notes), options)
-
-        self._worker.run(work)
+        review, options = self.session.review, self.choices.options
+        count = counter(self.session, own=self.choices.own)
+        self._worker.run(lambda _: _content(review, count(), options))
 
     def offer_report(self) -> None:
         write_report(self, self.session, self.choices.options, self.choices.own)

@@ -9,7 +9,7 @@ from subscalp.analysis.calendar import Calendar
 from subscalp.gui.patient.report.change_choice import ChangeChoice
 from subscalp.gui.patient.report.day_list import DayList
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import label, tight
+from subscalp.gui.widgets.basic import fill_box, label, tight
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.report.options import ReportOptions
 from subscalp.report.periods import Period, PeriodKind, choose_period, named_periods
@@ -94,11 +94,8 @@ class SummaryChoices(QWidget):
         return choose_period(review, chosen.kind, chosen.start_s, chosen.stop_s)
 
     def _show_period(self) -> None:
-        period = self._period()
-        self.period.clear()
-        for kind in (*named_periods(self._session.review), PeriodKind.DATES):
-            self.period.addItem(kind.label, kind.value)
-        self.period.setCurrentIndex(self.period.findData(period.kind.value))
+        period, kinds = self._period(), (*named_periods(self._session.review), PeriodKind.DATES)
+        fill_box(self.period, {kind.value: kind.label for kind in kinds}, period.kind.value)
         self.first.show_start(period.start_s)
         self.last.show_stop(period.stop_s)
 

@@ -69,7 +69,7 @@ class FineTuningPanel(LivePanel):
         self.cancel = button("Cancel", self._cancel)
         self.back = button("", self._go_back, "No verdict is touched")
         self.notice = label(role="warning", wrap=True)
-        self.table = RowTable(self.session, "This patient's models")
+        self.table = RowTable("This patient's models")
         self.table.chosen.connect(self._choose_row)
         self.adopt = button(
             "", self._adopt, "Analyse the study again with it. No verdict is touched.", primary=True

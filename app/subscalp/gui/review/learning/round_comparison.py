@@ -41,7 +41,7 @@ class RoundComparison(QWidget):
         self._places: list[tuple[str, float]] = []
         self.title, self.origin = label(role="title"), label(role="muted", wrap=True)
         self.result, self.caution = label(wrap=True), label(role="warning", wrap=True)
-        self.labels = RowTable(session, "The events that this version learnt from")
+        self.labels = RowTable("The events that this version learnt from")
         self.labels.opened.connect(self._go)
         heading, top, column = QHBoxLayout(), QVBoxLayout(), tight(QVBoxLayout(self))
         heading.addWidget(self.title, 1)

@@ -35,7 +35,7 @@ class SecondLookPanel(LivePanel):
         self._listed: list[Event] = []
         self._offer = Worker(self, self._show_offer)
         self.progress = label(role="muted", wrap=True)
-        self.table = RowTable(session, "Places to look at, the likeliest first")
+        self.table = RowTable("Places to look at, the likeliest first")
         self.table.chosen.connect(self._choose)
         self.drop_search = button("Drop the search", self._looks.drop_search)
         self.more = button(f"Look at {MORE_LOOKS} more", self._looks.ask_for_more)

@@ -8,17 +8,14 @@ from subscalp.core.event import ARTEFACT, Verdict
 from subscalp.core.wording import kind_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
+from subscalp.gui.widgets.basic import fill_box
 from subscalp.gui.widgets.date_field import DateField
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.review.queue import ByOthers, Selection
 
 
 def _choice(everything: str, choices: dict[str, str], chosen: frozenset[str]) -> QComboBox:
-    box = QComboBox(maxVisibleItems=20)
-    for value, text in ({"": everything} | choices).items():
-        box.addItem(text, value)
-    box.setCurrentIndex(max(0, box.findData(min(chosen, default=""))))
-    return box
+    return fill_box(QComboBox(maxVisibleItems=20), {"": everything} | choices, min(chosen, default=""))
 
 
 class FilterDialog(FormDialog):

@@ -1,12 +1,11 @@
 """The side panel's first tab: the queue, its order, its filters and the threshold."""
 
-from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from subscalp.gui.review.queue.table import CHANCE, TIME, QueueTable
 from subscalp.gui.review.queue.threshold_slider import ThresholdSlider
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import EmptyState, button, combo_box, tight
+from subscalp.gui.widgets.basic import EmptyState, button, combo_box, fill_box, tight
 from subscalp.gui.widgets.prompts import present
 from subscalp.review.queue import Order, Selection
 
@@ -85,13 +84,8 @@ class QueuePanel(QWidget):
         present(FilterDialog(self._session, self))
 
     def _show_choices(self) -> None:
-        queue, offered = self._session.queue, self._offered()
-        with QSignalBlocker(self.order):
-            if offered != [self.order.itemData(row) for row in range(self.order.count())]:
-                self.order.clear()
-                for order in offered:
-                    self.order.addItem(_ORDERS[order], order.value)
-            self.order.setCurrentIndex(self.order.findData(queue.order.value))
+        queue = self._session.queue
+        fill_box(self.order, {order.value: _ORDERS[order] for order in self._offered()}, queue.order.value)
         filtered = queue.selection != Selection()
         self.filter.setChecked(filtered)
         self.filter.setText("Filtered…" if filtered else "Filter…")

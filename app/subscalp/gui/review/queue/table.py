@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -13,11 +13,10 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_colour
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
+from subscalp.gui.widgets.row_table import Index
 from subscalp.lists.export_columns import is_outside
 from subscalp.recordings.time_text import brief_text, moment_text
 from subscalp.report.charts.colours import VERDICT_SYMBOLS
-
-Index = QModelIndex | QPersistentModelIndex
 
 TIME, LENGTH, CHANCE, VERDICT = range(4)
 _TITLES = ("Onset", "Length", "Chance", "Verdict")

@@ -7,7 +7,7 @@ from subscalp.core.intervals import DAY_S
 from subscalp.core.wording import counted, duration_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
-from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, tight, without_wheel
+from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, fill_box, tight, without_wheel
 from subscalp.review.episodes.grouping import chains
 
 _APPLY_MS = 60
@@ -48,10 +48,8 @@ class ThresholdSlider(QWidget):
     def _list_detectors(self) -> None:
         names = [run.detector for run in self._session.review.results.runs() if run.kind == "sz"]
         if names != [self.detector.itemData(row) for row in range(self.detector.count())]:
-            self.detector.clear()
-            for name in names:
-                self.detector.addItem(f"Threshold of {detector_title(name)}", name)
-            self.detector.setCurrentIndex(len(names) - 1)
+            titles = {name: f"Threshold of {detector_title(name)}" for name in names}
+            fill_box(self.detector, titles, names[-1] if names else None)
         self.detector.setVisible(len(names) > 1)
         self.setVisible(bool(names) and not self._session.blind_to_confidence)
         if not (self._session.detection.running and self._counted):

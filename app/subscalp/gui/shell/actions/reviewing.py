@@ -3,8 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QMenu
+from PySide6.QtCore import QPoint
 
 from subscalp.analysis.red_flags import tonic_clonic_kind
 from subscalp.core.event import MARKER, SEIZURE_TYPES, ArisesFrom, Event, Verdict
@@ -17,6 +16,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.shell.actions import diary
 from subscalp.gui.shell.actions.navigation import end_of_queue_text, is_reviewed
 from subscalp.gui.shell.workspace import Workspace
+from subscalp.gui.widgets.basic import numbered_menu
 from subscalp.gui.widgets.prompts import ask, present
 from subscalp.learning.second_look.looks import ground_of
 from subscalp.recordings.time_text import moment_text
@@ -197,8 +197,7 @@ def mark_arising(workspace: Workspace, state: ArisesFrom) -> None:
 def reject_because(workspace: Workspace) -> None:
     session = workspace.session
     if not _span_is_in_the_way(workspace) and (event := _judgeable(session)):
-        reasons = {reason: reason for reason in REJECTION_REASONS}
-        _offer(workspace, reasons, partial(_give, workspace, event, Verdict.REJECTED))
+        _offer(workspace, REJECTION_REASONS, partial(_give, workspace, event, Verdict.REJECTED))
 
 
 def accept_as(workspace: Workspace) -> None:
@@ -207,12 +206,7 @@ def accept_as(workspace: Workspace) -> None:
 
 
 def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
-    """A menu over the EEG, in which one more key picks."""
-    menu = QMenu(workspace)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for key, (value, text) in zip("1234567890abcdef", choices.items(), strict=False):
-        menu.addAction(f"&{key}   {text}", partial(choose, value))
-    eeg = workspace.eeg
+    menu, eeg = numbered_menu(workspace, choices, choose), workspace.eeg
     menu.popup(eeg.mapToGlobal(QPoint(eeg.width() - menu.sizeHint().width(), 0)))
 
 

@@ -37,7 +37,7 @@ from subscalp.gui.viewer.page_paper import (
 from subscalp.gui.viewer.strip import Row, Strip
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ActionSet
-from subscalp.gui.widgets.basic import menu_text
+from subscalp.gui.widgets.basic import menu_text, popup_menu
 from subscalp.gui.widgets.panel_parts import fits, picture_of
 from subscalp.recordings.montages import Montage
 
@@ -320,8 +320,7 @@ class Lanes(Strip):
         self._eeg.wheelEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = popup_menu(self)
         self.fill_menu(menu)
         menu.popup(event.globalPos())
 
