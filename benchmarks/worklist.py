@@ -63,14 +63,14 @@ def make_clinic(clinic: Path, patients: int) -> None:
 
 def index(clinic: Path) -> None:
     """This is not timed, so each header is read once and not once for each link to it."""
-    describe, headers = readers.describe, dict[str, SourceFile]()
+    read_source, headers = readers.read_source, dict[str, SourceFile]()
 
-    def describe_once(path: Path) -> SourceFile:
+    def read_once(path: Path) -> SourceFile:
         if path.name not in headers:
-            headers[path.name] = describe(path)
+            headers[path.name] = read_source(path)
         return replace(headers[path.name], path=path)
 
-    with patch.object(readers, "describe", describe_once):
+    with patch.object(readers, "read_source", read_once):
         list(Worklist(clinic).steps())
 
 

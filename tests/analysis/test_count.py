@@ -1,12 +1,14 @@
 """What the count takes from a review."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
 from subscalp.analysis.count import count_seizures
-from subscalp.core.event import MARKER, Event, Verdict
+from subscalp.core.event import MARKER, DiaryVerdict, Event, Verdict
 from subscalp.recordings.opening import open_study
+from subscalp.review.patient_reports import noted_reports
 from subscalp.review.review import Review
 from subscalp.scanning.job import DetectionJob
 from subscalp.signals.faults import Fault, FaultKind
@@ -103,3 +105,57 @@ def test_what_only_the_shipped_model_proposes_is_in_doubt_until_it_is_judged(rev
     review.add(Event(onset_s=500, duration_s=20, verdict=Verdict.REJECTED))
     assert count_seizures(review).undecided == []
     assert not count_seizures(review).is_provisional
+
+
+def test_a_button_press_holds_the_count_provisional_until_it_is_judged(tmp_path):
+    path = write_edf(tmp_path / "a.edf", 100, annotations=[(50, 0, "BUTTON PRESSED")])
+    with Review(open_study(path)) as review:
+        list(DetectionJob(review, BurstDetector()).steps())
+        whole = count_seizures(review)
+        assert (whole.is_provisional, whole.between(60, None).is_provisional) == (True, False)
+        [press] = noted_reports(review.study, review.study.annotations)
+        review.judge_report(press, DiaryVerdict.NO_EEG_CHANGE)
+        assert not count_seizures(review).is_provisional
+
+
+def listed_by_the_wall_clock(folder, night, wall_hour, detected_hour, utc_offset_h=None):
+    start = datetime.fromisoformat(night)
+    path = write_edf(
+        folder / "a.edf", 6 * 3600, start=start, rate_hz=1, record_s=60, utc_offset_h=utc_offset_h
+    )
+    review = Review(open_study(path))
+    found = [(detected_hour * 3600, 40, 0.9)] if detected_hour else []
+    review.decide(propose(review, found), Verdict.ACCEPTED)
+    onset_s = review.study.seconds(start + timedelta(hours=wall_hour))
+    review.add_imported([Event(onset_s=onset_s, duration_s=40, verdict=Verdict.ACCEPTED)])
+    return review
+
+
+@pytest.mark.parametrize(
+    ("night", "wall_hour", "detected_hour", "utc_offset_h", "expected"),
+    [
+        ("2024-10-27", 4, 5, None, (2, True)),
+        ("2024-03-10", 5, 4, None, (2, True)),
+        ("2024-03-31", 6.5, None, None, (0, True)),
+        ("2024-03-31", 6.5, 5.5, None, (1, False)),
+        ("2024-10-27", 4, 5, 2, (1, False)),
+        ("2024-10-27", 4, 4, None, (1, False)),
+        ("2024-10-20", 4, 5, None, (2, False)),
+    ],
+)
+def test_a_list_across_a_change_of_the_clocks(
+    tmp_path, night, wall_hour, detected_hour, utc_offset_h, expected
+):
+    with listed_by_the_wall_clock(tmp_path, night, wall_hour, detected_hour, utc_offset_h) as review:
+        whole = count_seizures(review)
+    assert (len(whole.seizures), whole.is_provisional) == expected
+
+
+def test_a_reviewer_settles_a_seizure_that_may_be_an_hour_out(tmp_path):
+    with listed_by_the_wall_clock(tmp_path, "2024-10-27", 4, 5) as review:
+        [row] = count_seizures(review).hour_out
+        review.decide(row, Verdict.REJECTED)
+        assert not count_seizures(review).is_provisional
+        review.undo()
+        review.edit(row, onset_s=row.onset_s)
+        assert not count_seizures(review).is_provisional

@@ -193,16 +193,16 @@ def test_verdicts_on_a_read_only_share_are_counted(clinic, worked_out, opened, r
 def test_a_file_that_could_not_be_read_is_tried_again_but_not_a_broken_one(clinic, worked_out, monkeypatch):
     record(clinic / "P1/V1/b.edf", "P1", day=1)
     (clinic / "P2/V1/cut.edf").write_bytes(b"0")
-    describe, read = readers.describe, []
+    read_source, read = readers.read_source, []
 
     def failing(path):
         if path.name == "b.edf":
             raise OSError(5, "Input/output error")
-        return describe(path)
+        return read_source(path)
 
-    monkeypatch.setattr(readers, "describe", failing)
+    monkeypatch.setattr(readers, "read_source", failing)
     assert [row.figures.files_left_out for row in listed(clinic).values()] == [1, 1]
-    monkeypatch.setattr(readers, "describe", lambda path: read.append(path.name) or describe(path))
+    monkeypatch.setattr(readers, "read_source", lambda path: read.append(path.name) or read_source(path))
     assert [row.figures.files_left_out for row in listed(clinic).values()] == [0, 1]
     assert (read, worked_out) == (["b.edf"], ["P1", "P2", "P1"])
 

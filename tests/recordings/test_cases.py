@@ -142,7 +142,7 @@ def test_record_stamps_drift(cases, name):
     study = open_study(cases / f"record-stamps-drift/{name}.edf")
     [(_, onset_s, _)] = events_of(study)
     assert (study.gaps, study.duration_s - onset_s) == ((), pytest.approx(400, abs=0.02))
-    assert "stamps and its sampling rate disagree" in study.warnings[0]
+    assert "clock and its sampling rate drift" in study.warnings[0]
 
 
 def test_presses_in_a_channel(cases):

@@ -103,3 +103,10 @@ def test_a_file_that_notes_its_new_offset_needs_no_assumption(tmp_path):
     write_edf(tmp_path / "a.edf", 6 * HOUR_S, start=datetime(2024, 10, 27), **options)
     for study in (open_study(tmp_path), open_study(tmp_path)):  # the second from the index
         assert (hours_read(study, [2.5, 3, 6]), study.warnings) == (["02:30", "02:00", "05:00"], ())
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2024-03-31", 7), ("2024-03-10", 7), ("2024-03-20", 8)])
+def test_with_no_offsets_a_gap_of_an_hour_shows_the_spring_change(tmp_path, day, hours):
+    study = study_of(tmp_path, (f"{day} 00:00", 6, None), (f"{day} 07:00", 1, None))
+    assert study.duration_s == hours * HOUR_S
+    assert study.readings(datetime.fromisoformat(f"{day} 05:00")) == ((hours - 3) * HOUR_S,)

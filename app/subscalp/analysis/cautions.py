@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from subscalp.analysis.diary import DiaryFinding
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import as_spans, intersection, total_s
@@ -118,6 +117,13 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"{counted(len(displaced), 'accepted seizure')}, the first "
             f"{when_text(summary.study, displaced[0].onset_s)}. Set the edges of each, or reject it."
         )
+    if hour_out := summary.hour_out:
+        yield (
+            "Perhaps an hour out, and so counted twice or not at all: "
+            f"{counted(len(hour_out), 'listed seizure')}, the first "
+            f"{when_text(summary.study, hour_out[0].onset_s)}. The clocks may have changed, and the files "
+            "state no UTC offset. Set the edges of each, or reject it."
+        )
     if summary.close:
         yield (
             f"Under 90 s after another: {counted(len(summary.close), 'accepted seizure')}. "
@@ -128,7 +134,7 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"Judged a seizure, but with no accepted seizure: {counted(uncounted, 'report')} "
             "by button or diary. The count may be too low."
         )
-    if summary.reports and (unjudged := summary.diary.count(DiaryFinding.NOT_REVIEWED)):
+    if unjudged := summary.unreviewed_reports:
         yield f"Not reviewed: {counted(unjudged, 'report')} by button or diary. The count may be too low."
     if overruled := len(summary.finals_differ):
         yield f"Final verdicts differ on {counted(overruled, 'episode')}. The later one stands."

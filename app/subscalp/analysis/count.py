@@ -6,15 +6,17 @@ from itertools import filterfalse
 
 import numpy as np
 
+from subscalp.analysis.hour_out import listed_an_hour_out
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
-from subscalp.core.intervals import Spans, as_spans, difference, intersection
+from subscalp.core.intervals import Spans, as_spans, difference, intersection, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
 from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
+from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
-from subscalp.scanning.rewritten_files import rewritten_spans
+from subscalp.scanning.rewritten_files import rewritten_files
 from subscalp.scanning.shipped_proposals import shipped_proposals
 from subscalp.signals.faults import Fault, unusable
 from subscalp.signals.trends import Trends
@@ -29,8 +31,8 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
     viewpoint = Viewpoint(review.reviewer, blind=True) if own or review.blind else Viewpoint()
     scan = trends if trends and trends.complete else None
     scanned = scan.faults(0, review.study.duration_s) if scan else []
-    rewritten = rewritten_spans(review)
-    with review.items():  # a detector must not add to the review halfway through
+    rewritten = spans_of(rewritten_files(review))
+    with review.locked():  # a detector must not add to the review halfway through
         results, episodes = review.results, review.episodes(viewpoint)
         events = [episode.event for episode in episodes]
         coverage = results.searches(episodes)
@@ -38,7 +40,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
         searched = difference(as_spans(results.coverage()), rewritten)
         in_vain = intersection(searched, _unusable_for(detectors, scan.channels if scan else (), scanned))
         unanalysable = np.vstack([difference(results.unanalysable(), rewritten), in_vain])
-        summary = summarise(review.study, events, difference(searched, in_vain))
+        summary = summarise(review.study, [*events, *_presses(review, events)], difference(searched, in_vain))
 
         listed = SpanIndex(event for event in events if event.is_seizure)
         raised = [each for each in detectors if each.is_raised]
@@ -56,11 +58,21 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             weak=_unlisted(_candidates(review, detectors, weak=True), listed) if nothing_found else (),
             dropped=_unlisted(shipped_proposals(review), listed),
             displaced=tuple(each for each in summary.seizures if review.is_displaced(by_id[each.id])),
+            hour_out=tuple(listed_an_hour_out(review.study, episodes)),
             missing_files=tuple(review.missing_files()),
             lacks_other_review=review.lacks_other_review,
             warnings=tuple(review.cautions),
             treatments=tuple(treatments_of(review)),
         )
+
+
+def _presses(review: Review, events: Sequence[Event]) -> list[Event]:
+    """The button presses that only the recordings hold, as far as those have been read."""
+    if not (notes := review.noted_reports.kept()):
+        return []
+    stored = {event.id for event in events}
+    reports = distinct_reports(events, noted_reports(review.study, notes))
+    return [replace(report, id="") for report in reports if report.id not in stored]
 
 
 def _unusable_for(detectors: Sequence[Coverage], channels: Sequence[str], faults: Sequence[Fault]) -> Spans:

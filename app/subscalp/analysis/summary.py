@@ -36,7 +36,7 @@ class Summary(EegTime):
     """A period of a review. An event belongs to the period in which it begins."""
 
     events: tuple[Event, ...]
-    """Within the recording, in time order, of every kind and verdict."""
+    """Within the recording, in time order, of every kind. A press that only a recording holds has no id."""
     outside: tuple[Event, ...]
     """Where no EEG was recorded."""
     withheld: tuple[Event, ...] = ()
@@ -47,6 +47,8 @@ class Summary(EegTime):
     """What the shipped model proposes and the patient's model does not, until the second look judges it."""
     displaced: tuple[Event, ...] = ()
     """Counted, but placed by the clock on other EEG than was reviewed, where no detector finds them."""
+    hour_out: tuple[Event, ...] = ()
+    """Listed seizures that a change of the clocks may have put an hour from their EEG."""
     missing_files: tuple[MissingFile, ...] = ()
     lacks_other_review: bool = False
     preceding: tuple[Event, ...] = ()
@@ -76,6 +78,7 @@ class Summary(EegTime):
             weak=within(self.weak),
             dropped=within(self.dropped),
             displaced=within(self.displaced),
+            hour_out=within(self.hour_out),
             missing_files=tuple(file for file in self.missing_files if file.bears_on(low, high)),
             preceding=tuple(
                 seizure
@@ -183,6 +186,11 @@ class Summary(EegTime):
         return self.diary.count(DiaryFinding.UNCOUNTED) if judged else 0
 
     @property
+    def unreviewed_reports(self) -> int:
+        """How many reports have EEG that nobody has looked at, and no accepted seizure near them."""
+        return self.diary.count(DiaryFinding.NOT_REVIEWED) if self.reports else 0
+
+    @property
     def whose(self) -> str:
         """Whose verdicts are counted, in words. Empty if there are none."""
         if self.only_reviewer:
@@ -208,7 +216,8 @@ class Summary(EegTime):
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        open_questions = self.back or self.close or self.withheld or self.dropped or self.displaced
+        misplaced = self.close or self.displaced or self.hour_out
+        open_questions = misplaced or self.back or self.withheld or self.dropped or self.unreviewed_reports
         lacking = self.study.undecided or self.missing_files or self.lacks_other_review
         return (
             self.is_unexamined

@@ -108,7 +108,7 @@ def report(
         keep_patient_details(review, details)
         if note is not None or example:
             keep_draft(review, options)
-        content = gather(review, whole, options, review.study.annotations if scan else ())
+        content = gather(review, whole, options)
         summary = content.summary
         warn(text for text in cautions(summary) if text not in summary.warnings)  # those came on opening
         warn(signed_text.outdated_text(review.study, each) for each in content.outdated)

@@ -18,7 +18,7 @@ from subscalp.core.intervals import intersection, merged, total_s
 from subscalp.lists.export_columns import clock_text
 from subscalp.report import signed_text
 from subscalp.report.export import role_figures
-from subscalp.report.gathering import checks_text, second_look_in, with_presses
+from subscalp.report.gathering import checks_text, second_look_in
 from subscalp.report.periods import misfits
 from subscalp.report.signed_text import outdated_text
 from subscalp.report.signing.signed_changes import changed_reports, changed_since_signing
@@ -49,7 +49,6 @@ def summary(
             review, start, stop, compare, washout_days, label, period_kind, past_other_changes
         )
         whole = periods.count_whole_study(review, reviewer, options, scan)
-        whole = with_presses(review, whole, review.study.annotations if scan else ())
         changed = changed_since_signing(review)
         period, comparison, label = options.period(whole), options.comparison(whole), options.label
         with progress_bar(f"{review.study.name}: preparing the second look") as show:

@@ -7,13 +7,12 @@ from subscalp.analysis.count import count_seizures
 from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.analysis.red_flags import red_flags
 from subscalp.core.event import PROLONGED_S, Verdict
-from subscalp.core.intervals import DAY_S, difference, total_s
-from subscalp.report.gathering import with_presses
+from subscalp.core.intervals import DAY_S, total_s
 from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_reports
 from subscalp.review.review import Review
-from subscalp.scanning.rewritten_files import rewritten_files
+from subscalp.scanning.rewritten_files import rewritten_files, unverifiable_files
 
 WEEK_S = 7 * DAY_S
 TREND_STEPS = 12
@@ -97,7 +96,7 @@ class Figures:
 
 
 def figures_of(review: Review) -> Figures:
-    study, whole = review.study, with_presses(review, count_seizures(review), review.noted_reports.kept())
+    study, whole = review.study, count_seizures(review)
     period = choose_period(review)
     reported = whole.between(period.start_s, period.stop_s)
     reported_s = reported.stop_s - reported.start_s
@@ -105,13 +104,14 @@ def figures_of(review: Review) -> Figures:
     step, step_s = (Step.WEEK, WEEK_S) if study.duration_s > (TREND_STEPS - 1) * DAY_S else (Step.DAY, DAY_S)
     steps = figures_by(step, whole.between(whole.stop_s - (TREND_STEPS + 1) * step_s, None))[-TREND_STEPS:]
     last_report = next(reversed(signed_reports(review)), None)
-    rewritten, earlier = rewritten_files(review), unreported(review, whole)
+    rewritten = [file for file in rewritten_files(review) if study.has_file(file.key)]
+    earlier = unreported(review, whole)
     latest = study.clock(study.duration_s)
     flags, lost_s = red_flags(new), {name: total_s(spans) for name, spans in new.lost_channels.items()}
     return Figures(
         simulated=study.simulated,
         latest_eeg=latest.isoformat("T", "seconds") if latest else None,
-        unanalysed_s=round(total_s(difference(whole.not_analysed, study.archived)), 3),
+        unanalysed_s=round(review.results.left_to_analyse_s(rewritten), 3),
         archived_s=round(whole.archived_s, 3),
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
@@ -142,7 +142,7 @@ def figures_of(review: Review) -> Figures:
         unreported_seizures=sum(len(part.seizures) for part in earlier),
         unreported_prolonged=sum(len(part.prolonged) for part in earlier),
         files_left_out=len(study.undecided),
-        files_rewritten=rewritten,
+        files_rewritten=len(rewritten) + len(unverifiable_files(review)),
         warnings=review.warnings,
-        analysis_failure=review.state.recall(FAILURE_NOTE, "") if whole.not_analysed_s or rewritten else "",
+        analysis_failure=review.state.recall(FAILURE_NOTE, "") if whole.not_analysed_s else "",
     )

@@ -42,6 +42,6 @@ def _first_recording(top: Path) -> SourceFile | None:
         )
         for name in islice(recordings, _MOST_TRIES):
             with suppress(RecordingError, OSError):
-                if (path := Path(folder, name)).is_file() and not (source := readers.describe(path)).clip:
+                if (path := Path(folder, name)).is_file() and not (source := readers.read_source(path)).clip:
                     return source
     return None

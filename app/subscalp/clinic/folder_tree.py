@@ -14,7 +14,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.delivery.decisions import Decisions, private_stamp
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
-from subscalp.recordings.delivery.listing import describe_folder, may_hold_recordings
+from subscalp.recordings.delivery.listing import list_recordings, may_hold_recordings
 from subscalp.recordings.delivery.reviewed import reviewed_in
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.source_file import SourceFile
@@ -153,17 +153,17 @@ def _contents(path: Path, stamp: str, statuses: _Statuses, index: FileIndex) -> 
     if (known := index.recall(question)) is not None:
         index.keep(question, known)
         return FolderContents(**known)
-    sources, left_out = _describe(path)
+    sources, left_out = _recordings_in(path)
     contents = _attributed(sources, left_out, statuses)
     if not any(file.may_be_read_later for file in left_out):
         index.keep(question, asdict(contents))
     return contents
 
 
-def _describe(path: Path) -> tuple[list[SourceFile], list[FlaggedFile]]:
+def _recordings_in(path: Path) -> tuple[list[SourceFile], list[FlaggedFile]]:
     # That of the study to which the folder likely belongs, so that opening it reads no header again.
     index = FileIndex(next(folder for folder in (path, *path.parents) if not is_visit(folder.name)), "files")
-    sources, left_out = describe_folder(path, index, enters=lambda _name: False)
+    sources, left_out = list_recordings(path, index, enters=lambda _name: False)
     index.save(forget_unused=False)
     decisions = Decisions((source.path for source in sources), [])
     return list(map(decisions.reassigned, sources)), left_out

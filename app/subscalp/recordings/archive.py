@@ -12,7 +12,7 @@ from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.selection import MAX_YEARS_APART
-from subscalp.recordings.source_file import GaplessRun, RecordLayout, SourceFile, short_key
+from subscalp.recordings.source_file import FileStamp, GaplessRun, RecordLayout, SourceFile, short_key
 from subscalp.recordings.study import Study
 from subscalp.recordings.timeline.layout import lay_out
 from subscalp.recordings.timeline.timeline import TimelineSegment
@@ -163,8 +163,7 @@ def _moment(outline: Outline) -> datetime:
 def _source(key: str, outline: Outline, study: Study) -> SourceFile:
     return SourceFile(
         path=study.root / outline.name,
-        size=0,
-        modified_ns=0,
+        stamp=FileStamp(),
         key=key,
         start=outline.start,
         utc_offset_s=outline.utc_offset_s,

@@ -10,6 +10,7 @@ from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 HOUR = timedelta(hours=1)
+_HALF_A_YEAR = timedelta(days=182)
 
 # Files give an offset but no zone. One of these shares its rule for daylight saving with nearly every clinic.
 # Of two that have the same offset on some day, the likelier comes first.
@@ -92,16 +93,24 @@ def expected_change(stated: Sequence[datetime], until: datetime) -> datetime | N
     return None
 
 
-def autumn_change(earliest: datetime, latest: datetime) -> datetime | None:
-    """The naive local time, between these two, at which clocks somewhere were put back an hour."""
+def change_between(earliest: datetime, latest: datetime, shift: timedelta) -> datetime | None:
+    """The naive local time, between these two, at which clocks somewhere were moved by `shift`."""
     first = max(earliest, latest - 48 * HOUR).replace(minute=0, second=0, microsecond=0) + HOUR
     hours = [first + count * HOUR for count in range((latest - first) // HOUR + 1)]
     for zone in _zones() if hours else ():
         for hour in hours:
-            repeated = (hour - HOUR).replace(tzinfo=zone)
-            if repeated.replace(fold=1).astimezone(UTC) - repeated.astimezone(UTC) == HOUR:
+            odd = min(hour, hour + shift).replace(tzinfo=zone)  # the hour that was skipped or repeated
+            if odd.astimezone(UTC) - odd.replace(fold=1).astimezone(UTC) == shift:
                 return hour
     return None
+
+
+def may_have_changed(earliest: datetime, latest: datetime) -> bool:
+    """Whether clocks anywhere changed for daylight saving between two local times."""
+    return latest - earliest > _HALF_A_YEAR or any(
+        earliest.replace(tzinfo=zone).utcoffset() != latest.replace(tzinfo=zone, fold=1).utcoffset()
+        for zone in _zones()
+    )
 
 
 def _first_minute_at(offset: timedelta | None, zone: tzinfo, before: datetime, after: datetime) -> datetime:

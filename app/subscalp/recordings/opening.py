@@ -10,7 +10,7 @@ from subscalp.recordings.delivery.corrected_starts import with_corrected_starts
 from subscalp.recordings.delivery.decisions import Decisions
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile, flag
 from subscalp.recordings.delivery.index import FileIndex
-from subscalp.recordings.delivery.listing import describe_folder
+from subscalp.recordings.delivery.listing import list_recordings
 from subscalp.recordings.delivery.reviewed import reviewed_in
 from subscalp.recordings.delivery.selection import main_patient, select
 from subscalp.recordings.delivery.shared_folders import (
@@ -38,7 +38,7 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         return _open_tagged(absolute(path))
     path = _existing(path)
     index = FileIndex(path, "files")
-    sources, refused = ([describe_recording(path)], []) if path.is_file() else describe_folder(path, index)
+    sources, refused = ([describe_recording(path)], []) if path.is_file() else list_recordings(path, index)
     if not sources:
         if reason := refusal_for(path):
             raise FileRefused(path, reason)
@@ -57,7 +57,7 @@ def open_study(path: str | os.PathLike[str]) -> Study:
 def _open_tagged(path: Path) -> Study:
     """Here other patients' files are expected, and one that names nobody could be anyone's."""
     everyones = FileIndex(path.parent, "files")
-    found = _Listing(*describe_folder(path.parent, everyones, enters=is_visit))
+    found = _Listing(*list_recordings(path.parent, everyones, enters=is_visit))
     everyones.save(forget_unused=False)
     tagged = [source for source in found.sources if has_tag(source, path.name)]
     if not tagged:
@@ -118,7 +118,7 @@ def describe_recording(path: str | os.PathLike[str]) -> SourceFile:
     path = _existing(path)
     if path.is_dir():
         raise RecordingError(f"{path}: is a folder. Name one of its recordings.")
-    return readers.describe(header_of(path))
+    return readers.read_source(header_of(path))
 
 
 def absolute(given: str | os.PathLike[str]) -> Path:

@@ -1,6 +1,7 @@
 """What one file holds, whatever its format. Small enough to keep for thousands of files."""
 
 import math
+import os
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
@@ -8,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,13 +79,30 @@ class RecordLayout:
     annotation_columns: tuple[RecordColumn, ...]
 
 
+class FileStamp(NamedTuple):
+    """What the file system says of a file. Any write changes it."""
+
+    size: int = 0
+    modified_ns: int = 0
+    changed_ns: int = 0
+    """POSIX's ctime. Programs that copy a file can set the time above, but not this one."""
+
+    @classmethod
+    def of(cls, *statuses: os.stat_result) -> "FileStamp":
+        """Of one file, or of all that make up a recording."""
+        return cls(
+            sum(status.st_size for status in statuses),
+            max(status.st_mtime_ns for status in statuses),
+            max(status.st_ctime_ns for status in statuses),
+        )
+
+
 @dataclass(frozen=True)
 class SourceFile:
     """One recording file. `layout` is None for every format but EDF and BDF."""
 
     path: Path
-    size: int
-    modified_ns: int
+    stamp: FileStamp
     key: str  # from the start time and the first samples, so it outlasts renaming and growth
     start: datetime | None  # of the first sample; local and naive
     utc_offset_s: int | None
@@ -96,7 +115,7 @@ class SourceFile:
     warnings: tuple[str, ...] = ()
     is_cut_short: bool = False
     offset_changes: tuple[tuple[float, int], ...] = ()  # times in the file, each with a new UTC offset
-    companions: tuple[Path, ...] = ()  # its other files, which count in `size` and `modified_ns`
+    companions: tuple[Path, ...] = ()  # its other files, which count in `stamp`
     is_reassigned: bool = False  # `patient` is a user's decision, and not the header's
     is_archived: bool = False  # only its place in time is known: it has no channels, and cannot be read
     start_is_corrected: bool = False
@@ -115,11 +134,11 @@ class SourceFile:
     def span_s(self) -> float:
         return self.runs[-1].offset_s + self.runs[-1].duration_s
 
-    def stamp_now(self) -> tuple[int, int]:
-        """`size` and `modified_ns` as they are by now. A file that has gone keeps them."""
+    def stamp_now(self) -> FileStamp:
+        """A file that has gone keeps its stamp."""
         with suppress(OSError):
             return stamp_of((self.path, *self.companions))
-        return self.size, self.modified_ns
+        return self.stamp
 
     def with_pauses(self, stored_s: float) -> float:
         """The time from the first sample, gaps included, after so many seconds of stored samples."""
@@ -138,6 +157,13 @@ class FileRefused(RecordingError):
         return f"{self.args[0]}: {self.reason}."
 
 
+class FileUnavailable(FileRefused):
+    """The system refused, as on a failing share. Nothing need be wrong with the file."""
+
+    def __init__(self, path: Path, error: OSError) -> None:
+        super().__init__(path, f"it cannot be read: {error.strerror or error}")
+
+
 class NotARecording(FileRefused):
     """The file is sound, and holds no EEG."""
 
@@ -147,10 +173,8 @@ def short_key(key: str) -> str:
     return key.partition("+")[0]
 
 
-def stamp_of(files: Iterable[Path]) -> tuple[int, int]:
-    """The size of all of a recording's files, and the time of the last change to any."""
-    statuses = [file.stat() for file in files]
-    return sum(status.st_size for status in statuses), max(status.st_mtime_ns for status in statuses)
+def stamp_of(files: Iterable[Path]) -> FileStamp:
+    return FileStamp.of(*(file.stat() for file in files))
 
 
 def sample_at(time_s: float, rate_hz: float) -> int:

@@ -13,7 +13,7 @@ from subscalp.core.errors import RecordingError
 from subscalp.core.hashing import digest
 from subscalp.core.intervals import Spans, Timed, as_spans, merged, spans_of
 from subscalp.recordings.channel_sets import ChannelSets, set_key
-from subscalp.recordings.clock import Clock, is_default_date
+from subscalp.recordings.clock import Clock, is_default_date, may_have_changed
 from subscalp.recordings.delivery.flagged import Choice, FlaggedFile
 from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
 from subscalp.recordings.electrodes import Terms
@@ -86,6 +86,10 @@ class RecordingFile:
     duration_s: float
     start: datetime | None
     stated_start: datetime | None = None  # the file's own, if a user has set another
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
 
 
 @dataclass(frozen=True)
@@ -300,6 +304,12 @@ class Study:
     def clock_is_assumed(self, time_s: float) -> bool:
         """Whether the clock time rests on a change for daylight saving that no file has yet confirmed."""
         return time_s >= self.timeline.assumed_from_s
+
+    def may_miss_clock_change(self, start_s: float, stop_s: float) -> bool:
+        """Whether clocks changed anywhere in a period whose last file states no UTC offset to show it."""
+        first, last = self.clock(start_s), self.clock(stop_s)
+        is_stated = self._recorded.at(stop_s).source.utc_offset_s is not None
+        return bool(first and last and not is_stated and may_have_changed(first, last))
 
     def readings(self, moment: datetime) -> tuple[float, ...]:
         """The times that a clock time can mean. A naive one is the patient's local time.

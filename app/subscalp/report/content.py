@@ -86,7 +86,7 @@ def gather(
     review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
 ) -> ReportContent:
     """`whole` is from `count_seizures`; `notes` hold button presses. Any thread may call it."""
-    with review.items():  # nothing is signed halfway through
+    with review.locked():  # nothing is signed halfway through
         number, standing = next_number(review), standing_reports(review)
         # One reviewer's own count cannot be signed, so it amends nothing.
         changed = {} if whole.only_reviewer else changed_reports(review, [*whole.events, *whole.outside])

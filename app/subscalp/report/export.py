@@ -11,7 +11,9 @@ from subscalp.lists.exporting import ExportedList, write_list, write_per_recordi
 
 def exported_events(summary: Summary, everything: bool) -> list[Event]:
     """The seizures that count, or every event."""
-    return [*summary.events, *summary.outside] if everything else summary.seizures
+    return (
+        [each for each in (*summary.events, *summary.outside) if each.id] if everything else summary.seizures
+    )
 
 
 def export_review(

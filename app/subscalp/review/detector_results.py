@@ -7,6 +7,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, difference, merged, spans_of, total_s
 from subscalp.detection.runs import AnalysedPart, DetectorRun
+from subscalp.recordings.study import RecordingFile
 from subscalp.review.coverage import Coverage, analysable, coverage_of, no_baseline_key
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.store.store import Store
@@ -95,10 +96,10 @@ class DetectorResults:
     def unanalysable_s(self) -> float:
         return total_s(self.unanalysable())
 
-    @property
-    def left_to_analyse_s(self) -> float:
+    def left_to_analyse_s(self, rewritten: Sequence[RecordingFile] = ()) -> float:
         """EEG at hand that no seizure detector has been through, less what a detector's step leaves over."""
-        done = as_spans((part.onset_s, part.end_s) for part in self.analysed_parts() if part.run.kind == "sz")
+        parts = ((part.onset_s, part.end_s) for part in self.analysed_parts() if part.run.kind == "sz")
+        done = difference(as_spans(parts), spans_of(rewritten))
         left_s = total_s(difference(spans_of(self._store.study.stretches), done))
         return left_s if left_s >= 1 or not len(done) else 0.0
 

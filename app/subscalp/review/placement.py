@@ -38,6 +38,7 @@ class MissingFile:
 class Placement:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._missing: tuple[int, list[MissingFile]] = -1, []  # with the store's revision
         self._found: dict[tuple[str, int], str | None] = {}  # by an event's id and its number of entries
 
     def warnings(self) -> list[str]:
@@ -56,22 +57,27 @@ class Placement:
         return found
 
     def missing_files(self) -> list[MissingFile]:
+        with self._store.lock:
+            if self._missing[0] != self._store.revision:
+                self._missing = self._store.revision, self._find_missing()
+            return self._missing[1]
+
+    def _find_missing(self) -> list[MissingFile]:
         store, register = self._store, self._store.history.register
-        with store.lock:
-            # Not even what waits in a file with no clock time can be placed.
-            times_s = {
-                key: [math.nan]
-                for key, file in register.files.items()
-                if not (file.has_clock or store.anchors.knows_file(key))
-            }
-            for record in store.ledger.records.values():
-                if self._cached(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
-                    times_s.setdefault(lost[0], []).append(lost[1])
-            return [
-                MissingFile(key, register.entry(key).name, tuple(own))
-                for key, own in times_s.items()
-                if register.is_expected(key)
-            ]
+        # Not even what waits in a file with no clock time can be placed.
+        times_s = {
+            key: [math.nan]
+            for key, file in register.files.items()
+            if not (file.has_clock or store.anchors.knows_file(key))
+        }
+        for record in store.ledger.records.values():
+            if self._cached(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
+                times_s.setdefault(lost[0], []).append(lost[1])
+        return [
+            MissingFile(key, register.entry(key).name, tuple(own))
+            for key, own in times_s.items()
+            if register.is_expected(key)
+        ]
 
     def is_displaced(self, episode: Episode) -> bool:
         """Whether a seizure that was detected in a file since replaced has no detection in the new one."""

@@ -70,23 +70,23 @@ class Queue:
         self.final = False
         """Whether this reviewer gives final verdicts."""
         self._made_from: tuple[object, ...] = ()
-        self._followed = 0  # how much of the items' journal is in `_events`
+        self._followed = 0  # how much of the index's journal is in `_events`
         self._events: list[Event] = []
         self._left = 0
 
     def events(self) -> list[Event]:
         """The same list object for as long as nothing has changed."""
-        with self._review.items() as items:
+        with self._review.locked() as index:
             scores = self.scores if self.order == Order.SCORE else None
-            inputs = (items, self.order, self.selection, self.final, scores)
+            inputs = (index, self.order, self.selection, self.final, scores)
             if inputs != self._made_from:
-                self._events = list(filter(self._admits, items.shown.all))
+                self._events = list(filter(self._admits, index.shown.all))
                 if self.order != Order.TIME:
                     self._events.sort(key=self._rank)
                 self._left = sum(map(self.is_waiting, self._events))
-            elif self._followed < len(items.journal):
-                self._follow(items.journal[self._followed :])
-            self._made_from, self._followed = inputs, len(items.journal)
+            elif self._followed < len(index.journal):
+                self._follow(index.journal[self._followed :])
+            self._made_from, self._followed = inputs, len(index.journal)
             return self._events
 
     def _follow(self, changes: Sequence[tuple[Event, bool]]) -> None:

@@ -25,6 +25,7 @@ from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import MissingFile, Placement
 from subscalp.review.state import SavedState
 from subscalp.review.store.ledger import HistoryEntry
+from subscalp.review.store.matching import NOT_TAKEN_IN
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
 from subscalp.review.verdicts import Viewpoint
@@ -96,7 +97,7 @@ class Review:
     @property
     def cautions(self) -> list[str]:
         """The warnings that bear on the count. They name no file or folder, as they go into reports."""
-        return self._store.cautions + self._placement.warnings()
+        return [NOT_TAKEN_IN] * self.lacks_other_review + self._placement.warnings()
 
     @property
     def analysed_s(self) -> float:
@@ -116,7 +117,7 @@ class Review:
     @property
     def lacks_other_review(self) -> bool:
         """Whether another review of the same files could not be taken in."""
-        return bool(self._store.cautions)
+        return self._store.lacks_other_review
 
     def forget_files(self, keys: Iterable[str]) -> None:
         """Count without archived or missing files, as if they had never belonged. Open the review again."""
@@ -154,8 +155,8 @@ class Review:
             )
 
     @contextmanager
-    def items(self) -> Iterator[EpisodeIndex]:
-        """What `events()` comes from, kept still while the queue follows its changes."""
+    def locked(self) -> Iterator[EpisodeIndex]:
+        """Nothing changes the review within the block. It yields the index that `events()` comes from."""
         with self._store.lock:
             yield self._store.index
 

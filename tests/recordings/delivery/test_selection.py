@@ -190,7 +190,7 @@ def test_an_indexed_study_opens_without_reading_a_file(folder, monkeypatch):
     shutil.copy(folder / "V1/a.edf", folder / "V2/a.edf")
     first = open_study(folder)
     notes = first.annotations
-    for module, name in ((readers, "describe"), (overlaps, "read_run"), (edf, "read_annotations")):
+    for module, name in ((readers, "read_source"), (overlaps, "read_run"), (edf, "read_annotations")):
         monkeypatch.delattr(module, name)
     again = open_study(folder)
     assert (study_info(again), again.channels, again.files) == (

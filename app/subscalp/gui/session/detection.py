@@ -139,7 +139,7 @@ class DetectionController(QObject):
     def measure(self) -> None:
         self.analysed_s = self._review.analysed_s
         self.unanalysable_s = self._review.results.unanalysable_s
-        self.unanalysed_s = self._review.results.left_to_analyse_s
+        self.unanalysed_s = self._review.results.left_to_analyse_s()
 
     def _show_results(self) -> None:
         self.advanced.emit()

@@ -60,7 +60,7 @@ class Candidates:
 
 def candidates_of(review: Review, likeness: Likeness | None) -> Candidates:
     """Without `likeness` there are no bursts and no stand-outs."""
-    with review.items() as index:
+    with review.locked() as index:
         episodes = [episode for episode in index.episodes() if episode.event.is_seizure]
     listed = [episode.event for episode in episodes]
     # What a reviewer has judged and then moved elsewhere must not come back.

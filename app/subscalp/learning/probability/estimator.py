@@ -43,7 +43,7 @@ class Estimator:
     def estimate(self) -> Estimate:
         """With likeness once the study has been surveyed, and from scores and verdicts alone until then."""
         review, likeness, latest = self.review, self._likeness, self._latest
-        with review.items() as index:
+        with review.locked() as index:
             made_from = (review.revision, likeness)
             if latest is not None and latest[0] == made_from:
                 return latest[1]

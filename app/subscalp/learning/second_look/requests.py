@@ -58,7 +58,7 @@ def forget_search(review: Review) -> None:
 
 
 def _done(review: Review) -> int:
-    with review.items() as index:
+    with review.locked() as index:
         return len(done_looks(index.episodes()))
 
 

@@ -55,7 +55,7 @@ class SecondLook:
 def second_look_of(estimator: Estimator, progress: Progress = lambda fraction: None) -> SecondLook:
     """`progress` is of the survey, where the study has EEG that it has not passed over yet."""
     review = estimator.review
-    with review.items() as index:
+    with review.locked() as index:
         done = done_looks(index.episodes())
     searched, (extra, asked) = searched_places(review), asked_for(review)
     if not (review.analysed_s or len(searched) or asked):

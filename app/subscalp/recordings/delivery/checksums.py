@@ -1,4 +1,4 @@
-"""Checksums of whole recordings. Each is a pass over the file, made once for each size and time of change."""
+"""Checksums of whole recordings. Each is a pass over the file, made once for each stamp that it has."""
 
 import zlib
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ def checksums(study: Path, sources: Sequence[SourceFile]) -> dict[str, str]:
     index, found = FileIndex(study, "checksums"), {}
     for source in sources:
         with suppress(OSError):
-            question = identity(source.path, *source.stamp_now())
+            question = identity(source.path, source.stamp_now())
             found[source.key] = index.remember(question, partial(_checksum, source))
     index.save(forget_unused=False)
     return found

@@ -12,7 +12,7 @@ from subscalp.core.folders import user_folder
 from subscalp.recordings.delivery.flagged import Cause, Choice, Decision, FlaggedFile, flag
 from subscalp.recordings.delivery.sidecars import Sidecar, entry_time, now_after, private_notice
 from subscalp.recordings.patient import Patient
-from subscalp.recordings.source_file import SourceFile, stamp_of
+from subscalp.recordings.source_file import FileStamp, SourceFile, stamp_of
 
 
 def _parse(entry: dict[str, Any]) -> Decision:
@@ -54,7 +54,7 @@ class Decisions:
         return replace(source, patient=latest.patient, is_reassigned=True) if latest else source
 
 
-def private_stamp() -> tuple[int, int] | None:
+def private_stamp() -> FileStamp | None:
     """Changes with the user's decisions on files in read-only folders."""
     with suppress(OSError):
         return stamp_of([user_folder() / SIDECAR.name])

@@ -71,6 +71,7 @@ class FlaggedFile:
     span_s: float = 0.0
     patient_id: str | None = None
     decision: Decision | None = None
+    may_be_read_later: bool = False  # the system refused, and nothing need be wrong with the file
 
     @property
     def choice(self) -> Choice | None:
@@ -107,11 +108,6 @@ class FlaggedFile:
         return self.cause in KEEPING_MEANS
 
     @property
-    def may_be_read_later(self) -> bool:
-        """Whether the system refused, as on a failing share, and nothing need be wrong with the file."""
-        return "cannot be read:" in self.reason
-
-    @property
     def cause_text(self) -> str:
         """Unlike `reason` it names no file, so it can go into a report."""
         return _CAUSE_TEXTS[self.cause]
@@ -137,9 +133,11 @@ def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
     return FlaggedFile(source.path, cause, reason, key, content, source.span_s, source.patient.id)
 
 
-def flag_unreadable(path: Path, reason: str) -> FlaggedFile:
+def flag_unreadable(path: Path, reason: str, *, may_be_read_later: bool = False) -> FlaggedFile:
     """Its key changes with its size, so that a dismissal does not cover a better copy."""
     size = 0
     with suppress(OSError):
         size = path.stat().st_size if path.is_file() else 0
-    return FlaggedFile(path, Cause.UNREADABLE, reason, digest(path.name, size))
+    return FlaggedFile(
+        path, Cause.UNREADABLE, reason, digest(path.name, size), may_be_read_later=may_be_read_later
+    )

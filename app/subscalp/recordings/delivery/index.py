@@ -15,7 +15,14 @@ from subscalp.core.folders import user_folder
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import readers
 from subscalp.recordings.patient import Patient
-from subscalp.recordings.source_file import Channel, GaplessRun, RecordColumn, RecordLayout, SourceFile
+from subscalp.recordings.source_file import (
+    Channel,
+    FileStamp,
+    GaplessRun,
+    RecordColumn,
+    RecordLayout,
+    SourceFile,
+)
 
 VERSION = 3
 _PLAIN_FIELDS = ("key", "utc_offset_s", "simulated", "clip", "is_cut_short")
@@ -47,18 +54,17 @@ class FileIndex:
     def keep(self, question: str, answer: Any) -> None:
         self._used[question] = answer
 
-    def describe(self, path: Path, size: int, modified_ns: int) -> SourceFile:
-        """What a file holds; it is read only if its size or time of change is new."""
+    def source(self, path: Path, stamp: FileStamp) -> SourceFile:
+        """What a file holds; it is read only if its stamp is new."""
         if not path.name.lower().endswith(readers.EDF_SUFFIXES):
             # Its samples may lie in another file, whose changes would be missed.
-            return readers.describe(path)
-        entry = self.remember(identity(path, size, modified_ns), lambda: self._pack(readers.describe(path)))
+            return readers.read_source(path)
+        entry = self.remember(identity(path, stamp), lambda: self._pack(readers.read_source(path)))
         signals, start, runs, warnings, patient, offset_changes, *plain = entry
         channels, layout = _unpack_signals(self.remember(signals, str))
         return SourceFile(
             path=path,
-            size=size,
-            modified_ns=modified_ns,
+            stamp=stamp,
             start=start and datetime.fromisoformat(start),
             channels=channels,
             runs=tuple(GaplessRun(*run) for run in runs),
@@ -88,9 +94,9 @@ class FileIndex:
         return [name, start, runs, source.warnings, astuple(source.patient), source.offset_changes, *plain]
 
 
-def identity(path: Path, size: int, modified_ns: int) -> str:
+def identity(path: Path, stamp: FileStamp) -> str:
     """A digest that changes whenever the file does, and does not give away its name."""
-    return digest(f"{path}|{size}|{modified_ns}")
+    return digest(str(path), *stamp)
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.formats import edf, readers
 from subscalp.recordings.formats.companions import header_of
 from subscalp.recordings.formats.unreadable import refusal_for
-from subscalp.recordings.source_file import FileRefused, NotARecording, SourceFile
+from subscalp.recordings.source_file import FileRefused, FileStamp, FileUnavailable, NotARecording, SourceFile
 
 MAX_FILES = 100_000
 
@@ -21,7 +21,7 @@ _COMPANIONS = (
 )
 
 
-def describe_folder(
+def list_recordings(
     folder: Path, index: FileIndex, enters: Callable[[str], bool] = lambda _name: True
 ) -> tuple[list[SourceFile], list[FlaggedFile]]:
     """`enters` says by its name whether to look into a subfolder."""
@@ -44,12 +44,11 @@ def describe_folder(
             left_out.append(flag_unreadable(path, "not a readable file; it may be a broken link"))
         else:
             try:
-                status = entry.stat()
-                sources.append(index.describe(path, status.st_size, status.st_mtime_ns))
+                sources.append(index.source(path, FileStamp.of(entry.stat())))
             except FileRefused as refusal:
                 left_out.append(_refused(path, refusal))
             except OSError as error:
-                left_out.append(flag_unreadable(path, f"it cannot be read: {error.strerror}"))
+                left_out.append(_refused(path, FileUnavailable(path, error)))
     return sources, left_out
 
 
@@ -66,7 +65,7 @@ def _of_unknown_ending(path: Path) -> FlaggedFile:
 def _refused(path: Path, refusal: FileRefused) -> FlaggedFile:
     if isinstance(refusal, NotARecording):
         return FlaggedFile(path, Cause.NO_EEG, refusal.reason)
-    return flag_unreadable(path, refusal.reason)
+    return flag_unreadable(path, refusal.reason, may_be_read_later=isinstance(refusal, FileUnavailable))
 
 
 def may_hold_recordings(folder_name: str) -> bool:
@@ -88,7 +87,11 @@ def _walk(
             with os.scandir(folder) as listing:
                 entries = sorted(listing, key=lambda entry: entry.name)
         except OSError as error:
-            left_out.append(flag_unreadable(folder, f"the folder cannot be read: {error.strerror}"))
+            left_out.append(
+                flag_unreadable(
+                    folder, f"the folder cannot be read: {error.strerror}", may_be_read_later=True
+                )
+            )
             continue
         folders = {entry.name for entry in entries if _is_folder(entry)}
         yield from (entry for entry in entries if entry.name not in folders)

@@ -14,7 +14,6 @@ from subscalp.recordings.formats.contents import (
     EXPORT_ADVICE,
     Contents,
     check_shape,
-    cut_short,
     split_at_pauses,
 )
 from subscalp.recordings.formats.header_text import Sections
@@ -55,8 +54,7 @@ def read(path: Path) -> Contents:
     samples = contents.samples
     notes, segments = _markers(markers, rate_hz, warnings) if markers else ([], [])
     marks_beyond = any(note.onset_s > samples / rate_hz + 1 for note in notes)
-    if is_short or marks_beyond or any(sample > samples for sample, _ in segments):
-        warnings.append(cut_short(samples, rate_hz))
+    is_short = is_short or marks_beyond or any(sample > samples for sample, _ in segments)
     start, stamps = _start_and_stamps(segments, rate_hz, warnings)
     runs = split_at_pauses(stamps, samples, rate_hz, max(_SHORTEST_PAUSE_S, 2 / rate_hz), warnings)
     return replace(
@@ -67,6 +65,7 @@ def read(path: Path) -> Contents:
         start=start,
         notes=tuple(notes),
         warnings=(*warnings, *contents.warnings),
+        is_cut_short=is_short or contents.is_cut_short,
     )
 
 

@@ -24,7 +24,6 @@ Values = NDArray[np.float64]
 """One row a signal. Voltages are in volts."""
 
 EXPORT_ADVICE = "Export it as EDF+ from the recorder's software"
-CUT_SHORT = "it is cut short after"
 # Stamps are often rounded to the second, so a smaller step backwards shows no fault.
 _ROUNDING_S = 1.0
 
@@ -42,6 +41,7 @@ class Contents:
     notes: tuple[Annotation, ...] = ()
     patient: Patient = NOBODY
     warnings: tuple[str, ...] = ()
+    is_cut_short: bool = False  # it ends before its header, marks or last sample say that it should
 
     @property
     def rate_hz(self) -> float:
@@ -87,8 +87,3 @@ def split_at_pauses(
         GaplessRun(offset_s, first / rate_hz, (stop - first) / rate_hz)
         for (first, offset_s), stop in zip(beginnings, stops, strict=True)
     )
-
-
-def cut_short(samples: int, rate_hz: float) -> str:
-    """The warning for a file that ends before its header, marks or last sample say that it should."""
-    return f"{CUT_SHORT} {samples / rate_hz:g} s; the rest is missing"

@@ -24,13 +24,15 @@ from subscalp.recordings.formats.edf_annotations import (
     stated_utc_offset_s,
 )
 from subscalp.recordings.formats.edf_header import EdfHeader, read_header
-from subscalp.recordings.formats.edf_stamps import StampedRun, drift_warnings, find_runs, on_samples
+from subscalp.recordings.formats.edf_stamps import StampedRun, clock_drift_warnings, find_runs, on_samples
 from subscalp.recordings.formats.presses import presses
 from subscalp.recordings.source_file import (
     MAX_OFFSET_S,
     MAX_RUNS,
     Annotation,
     FileRefused,
+    FileStamp,
+    FileUnavailable,
     NotARecording,
     RecordColumn,
     RecordLayout,
@@ -72,7 +74,7 @@ def is_edf_header(head: bytes) -> bool:
     return head[:8] in (b"0       ", b"\xffBIOSEMI") and b"\n" not in head
 
 
-def describe(path: Path) -> SourceFile:
+def read_source(path: Path) -> SourceFile:
     """What a recording holds, from its header and a few records."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
@@ -84,8 +86,7 @@ def describe(path: Path) -> SourceFile:
         unwritten = ["its last records are blank, as when it is still being copied"] if is_unwritten else []
         source = SourceFile(
             path=path,
-            size=status.st_size,
-            modified_ns=status.st_mtime_ns,
+            stamp=FileStamp.of(status),
             key=_key(file, header, opening),
             start=header.start and header.start + timedelta(seconds=first_s),
             utc_offset_s=_utc_offset_s(opening, header.layout),
@@ -95,7 +96,7 @@ def describe(path: Path) -> SourceFile:
             patient=header.patient,
             simulated=_is_marked(header, SIMULATED_MARK),
             clip=_is_marked(header, CLIP_MARK),
-            warnings=(*header.warnings, *unwritten, *drift_warnings(stamped)),
+            warnings=(*header.warnings, *unwritten, *clock_drift_warnings(stamped)),
             is_cut_short=is_unwritten or header.missing_s > _LOST_AT_A_STOP_S,
         )
         if _may_change_its_offset(source):
@@ -115,7 +116,7 @@ def read_samples(source: SourceFile, wanted: Sequence[tuple[int, int, int]]) -> 
     )
     results = [np.empty(stop - first, np.float32) for _, first, stop in wanted]
     with _opened(source.path) as (file, status):
-        if (status.st_size, status.st_mtime_ns) != (source.size, source.modified_ns):
+        if FileStamp.of(status) != source.stamp:
             _check_same_recording(file, status.st_size, source)
         for record, block in _blocks(file, layout, range(first_record, stop_record), source.path):
             for column, (_, first, stop), result in zip(columns, wanted, results, strict=True):
@@ -135,7 +136,7 @@ def read_annotations(path: Path) -> AnnotatedFile:
         start = header.start and header.start + timedelta(seconds=_first_sample_s(file, header))
     if start and (offset_s := stated_utc_offset_s(notes)) is not None:
         start = start.replace(tzinfo=timezone(timedelta(seconds=offset_s)))
-    source = describe(path) if header.is_recording and header.records else None
+    source = read_source(path) if header.is_recording and header.records else None
     if source:
         notes += presses(source, read_samples)
     return AnnotatedFile(
@@ -217,7 +218,7 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, os.stat_result]]:
     except FileNotFoundError:
         raise FileRefused(path, "the file is not there; it may have been moved or deleted") from None
     except OSError as error:
-        raise FileRefused(path, f"it cannot be read: {error.strerror or error}") from error
+        raise FileUnavailable(path, error) from error
 
 
 def _blocks(

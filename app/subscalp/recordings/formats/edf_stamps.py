@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
+from subscalp.core.wording import duration_text
 from subscalp.recordings.formats.edf_header import EdfHeader
 from subscalp.recordings.source_file import GaplessRun
 
@@ -85,12 +86,12 @@ def on_samples(runs: Sequence[StampedRun], stamp_s: float) -> float:
     return stamped.run.offset_s + since_s
 
 
-def drift_warnings(runs: Sequence[StampedRun]) -> list[str]:
+def clock_drift_warnings(runs: Sequence[StampedRun]) -> list[str]:
     worst = max(runs, key=lambda each: abs(each.drift_s))
     if abs(worst.drift_s) < _TELLING_DRIFT_S:
         return []
-    marks = "its marks are put on their samples" if worst.drifts else "its marks may be as far out"
+    marks = "its marks stay on their EEG" if worst.drifts else "so may its marks"
     return [
-        f"its record stamps and its sampling rate disagree, with a drift of {worst.drift_s:+.1f} s in "
-        f"{worst.run.duration_s:.0f} s; clock times follow the samples, and {marks}"
+        f"the recorder's clock and its sampling rate drift {abs(worst.drift_s):.1f} s apart in "
+        f"{duration_text(worst.run.duration_s)}; the times shown may be out by that much, and {marks}"
     ]

@@ -10,7 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from subscalp.core.text import decode_text
-from subscalp.recordings.formats.contents import EXPORT_ADVICE, Contents, check_shape, cut_short
+from subscalp.recordings.formats.contents import EXPORT_ADVICE, Contents, check_shape
 from subscalp.recordings.formats.header_text import header_date, header_time
 from subscalp.recordings.formats.interleaved import DataBlock, Interleaved, Scale
 from subscalp.recordings.patient import identify
@@ -57,8 +57,8 @@ def read(path: Path) -> Contents:
     if 0 < stated < samples and last_mark_s <= stated / rate_hz + 1:
         warnings.append(f"{(samples - stated) / rate_hz:g} s beyond the length in its header are not used")
         samples = stated
-    if not table_at or table_at > size:
-        warnings.append(f"{cut_short(samples, rate_hz)}, with the marks that this format keeps at the end")
+    if is_cut_short := not table_at or table_at > size:
+        warnings.append("the marks that this format keeps at the end are missing")
     elif events is None:
         warnings.append("it is cut short or damaged in its table of marks, which cannot be read")
 
@@ -89,6 +89,7 @@ def read(path: Path) -> Contents:
         notes=tuple(events or ()),
         patient=identify(_text(setup[21:41]), _text(setup[121:141]), sex=_text(setup[143:144])),
         warnings=tuple(warnings),
+        is_cut_short=is_cut_short,
     )
 
 

@@ -14,7 +14,6 @@ from subscalp.recordings.formats.contents import (
     EXPORT_ADVICE,
     Contents,
     check_shape,
-    cut_short,
     split_at_pauses,
 )
 from subscalp.recordings.formats.header_text import Sections
@@ -62,7 +61,7 @@ class _Waveform:
 
 def read(path: Path) -> Contents:
     warnings: list[str] = []
-    waveforms = _waveforms(path, warnings)
+    waveforms, is_cut_short = _waveforms(path)
     first = waveforms[0]
     if any((each.codes, each.rate_hz) != (first.codes, first.rate_hz) for each in waveforms):
         raise FileRefused(path, f"its electrodes or its rate change while it runs. {EXPORT_ADVICE}")
@@ -101,6 +100,7 @@ def read(path: Path) -> Contents:
         notes=notes,
         patient=patient,
         warnings=tuple(warnings),
+        is_cut_short=is_cut_short,
     )
 
 
@@ -121,9 +121,9 @@ def _table(file: BinaryIO, count_at: int) -> list[int]:
     return [_number_at(file, count_at + 1 + entry * _TABLE_ENTRY_BYTES, 4) for entry in range(count)]
 
 
-def _waveforms(path: Path, warnings: list[str]) -> list[_Waveform]:
-    """The blocks, as far as the file holds them."""
-    size = path.stat().st_size
+def _waveforms(path: Path) -> tuple[list[_Waveform], bool]:
+    """The blocks, as far as the file holds them, and whether it is cut short."""
+    size, is_cut_short = path.stat().st_size, False
     held: list[_Waveform] = []
     with path.open("rb") as file:
         signature = file.read(16)
@@ -150,10 +150,10 @@ def _waveforms(path: Path, warnings: list[str]) -> list[_Waveform]:
         except EOFError:
             if not held:
                 raise FileRefused(path, "a Nihon Kohden file that is cut short inside its header") from None
-            warnings.append(cut_short(sum(each.samples for each in held), held[0].rate_hz))
+            is_cut_short = True
     if not (filled := [each for each in held if each.samples]):
         raise FileRefused(path, "it has a header but no samples")
-    return filled
+    return filled, is_cut_short
 
 
 def _waveform(file: BinaryIO, address: int) -> _Waveform:

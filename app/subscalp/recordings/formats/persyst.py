@@ -11,7 +11,6 @@ from subscalp.recordings.formats.contents import (
     EXPORT_ADVICE,
     Contents,
     check_shape,
-    cut_short,
     split_at_pauses,
 )
 from subscalp.recordings.formats.header_text import Sections, header_date, header_time
@@ -42,8 +41,6 @@ def read(path: Path) -> Contents:
 
     notes, stamps = read_comments(layout, warnings), _sample_times(layout, rate_hz)
     marks_beyond = any(note.onset_s > samples / rate_hz + 1 for note in notes)
-    if spare_bytes or marks_beyond or any(sample > samples for sample, _ in stamps):
-        warnings.append(cut_short(samples, rate_hz))
     # The time of the first sample, by the earliest stamp.
     first_s = stamps[0][1] - stamps[0][0] / rate_hz if stamps else 0.0
     from_start = [(sample, time_s - first_s) for sample, time_s in stamps]
@@ -63,6 +60,7 @@ def read(path: Path) -> Contents:
         notes=notes,
         patient=_patient(layout),
         warnings=tuple(warnings),
+        is_cut_short=bool(spare_bytes) or marks_beyond or any(sample > samples for sample, _ in stamps),
     )
 
 

@@ -24,11 +24,11 @@ _SLOWEST_EEG_HZ = 8.0
 _LONGEST_SLOW_S = 100 * 86_400.0
 
 
-def describe(path: Path) -> SourceFile:
+def read_source(path: Path) -> SourceFile:
     """What a file holds. One with an unknown ending is tried as EDF."""
     is_vendors = path.name.lower().endswith(vendor_files.SUFFIXES) and not edf.has_signature(path)
     try:
-        source = vendor_files.describe(path) if is_vendors else edf.describe(path)
+        source = vendor_files.read_source(path) if is_vendors else edf.read_source(path)
     except FileRefused:
         if not edf.has_signature(path) and (reason := refusal_for(path)):
             raise FileRefused(path, reason) from None
@@ -37,7 +37,7 @@ def describe(path: Path) -> SourceFile:
     if rate_hz < _SLOWEST_EEG_HZ and source.recorded_s > _LONGEST_SLOW_S:
         raise FileRefused(
             path,
-            f"its header claims {source.recorded_s / 86_400:,.0f} days in {source.size:,} bytes, at "
+            f"its header claims {source.recorded_s / 86_400:,.0f} days in {source.stamp.size:,} bytes, at "
             f"{rate_hz:.2g} Hz, which is no EEG: its record duration or its rate is wrong",
         )
     return source

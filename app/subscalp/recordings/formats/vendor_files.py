@@ -12,7 +12,7 @@ import numpy as np
 
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import brainvision, neuroscan, nihon_kohden, persyst, via_mne
-from subscalp.recordings.formats.contents import CUT_SHORT, Contents, Values
+from subscalp.recordings.formats.contents import Contents, Values
 from subscalp.recordings.formats.presses import presses
 from subscalp.recordings.source_file import (
     MAX_RUNS,
@@ -20,6 +20,8 @@ from subscalp.recordings.source_file import (
     NO_START,
     Annotation,
     FileRefused,
+    FileStamp,
+    FileUnavailable,
     Samples,
     SourceFile,
     stamp_of,
@@ -43,14 +45,14 @@ _MOST_WARNINGS = 20
 class _Opened:
     contents: Contents
     key: str
-    stamp: tuple[int, int]
+    stamp: FileStamp
 
 
 _recent: OrderedDict[Path, _Opened] = OrderedDict()
 _recent_lock = threading.Lock()
 
 
-def describe(path: Path) -> SourceFile:
+def read_source(path: Path) -> SourceFile:
     """What a recording holds, from its headers and its first second."""
     with _refusing(path):
         opened = _open(path)
@@ -58,12 +60,15 @@ def describe(path: Path) -> SourceFile:
     warnings = list(dict.fromkeys(contents.warnings))
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"there are {len(warnings) - _MOST_WARNINGS:,} more warnings"]
+    if contents.is_cut_short:
+        warnings.append(
+            f"it is cut short after {contents.samples / contents.rate_hz:g} s; the rest is missing"
+        )
     if contents.start is None:
         warnings.append(f"it states no start that can be read, {NO_START}")
     return SourceFile(
         path=path,
-        size=opened.stamp[0],
-        modified_ns=opened.stamp[1],
+        stamp=opened.stamp,
         key=opened.key,
         start=contents.start,
         utc_offset_s=contents.utc_offset_s,
@@ -72,7 +77,7 @@ def describe(path: Path) -> SourceFile:
         layout=None,
         patient=contents.patient,
         warnings=tuple(warnings),
-        is_cut_short=any(text.startswith(CUT_SHORT) for text in contents.warnings),
+        is_cut_short=contents.is_cut_short,
         companions=contents.files[1:],
     )
 
@@ -118,7 +123,7 @@ def _refusing(path: Path) -> Iterator[None]:
         name = Path(error.filename or path).name
         raise FileRefused(path, f"{name} is not there; it may have been moved or deleted") from None
     except OSError as error:
-        raise FileRefused(path, f"it cannot be read: {error.strerror or error}") from error
+        raise FileUnavailable(path, error) from error
 
 
 def _open(path: Path) -> _Opened:

@@ -20,7 +20,6 @@ from subscalp.recordings.formats.contents import (
     Contents,
     Values,
     check_shape,
-    cut_short,
     split_at_pauses,
 )
 from subscalp.recordings.patient import Patient, identify
@@ -92,8 +91,6 @@ def read_as(format_name: str, reader: str, path: Path, given: Path) -> Contents:
     if samples and is_missing(samples - 1):
         samples = bisect_left(range(samples), True, key=is_missing)
     is_short = samples < raw.n_times or any("Invalid tag with only" in text for text in said)
-    if is_short:
-        said.append(cut_short(samples, rate_hz))
     start, utc_offset_s = start_of(raw)
     names = unique_names(raw.ch_names)
     # mne shortens a boundary's duration, which is that of the cut, to what is left of the samples.
@@ -109,6 +106,7 @@ def read_as(format_name: str, reader: str, path: Path, given: Path) -> Contents:
         notes=notes,
         patient=_patient(raw.info["subject_info"] or {}),
         warnings=tuple(said),
+        is_cut_short=is_short,
     )
 
 

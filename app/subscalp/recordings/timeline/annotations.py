@@ -20,9 +20,7 @@ def annotations_by_file(
     finished = False
     try:
         for source in sources:
-            rows = index.remember(
-                identity(source.path, source.size, source.modified_ns), partial(_rows, source)
-            )
+            rows = index.remember(identity(source.path, source.stamp), partial(_rows, source))
             notes = [
                 Annotation(timeline.time_of(source.key, t), length_s, text) for t, length_s, text in rows
             ]

@@ -15,7 +15,7 @@ from subscalp.core.wording import natural_order
 from subscalp.recordings.clock import (
     HOUR,
     Era,
-    autumn_change,
+    change_between,
     expected_change,
     is_default_date,
     offset_change,
@@ -62,7 +62,7 @@ class _TimelineBuilder:
         self._index = index
         self._timeline = Timeline()
         self._recent: list[tuple[_Claim, TimelineSegment]] = []
-        self._repeated_s = 0.0  # the autumn hours that were inferred so far
+        self._put_back_s = 0.0  # by the changes of the clocks that were inferred so far
         self._copies: dict[Path, tuple[SourceFile, SourceFile]] = {}
         self._clashes: dict[Path, tuple[SourceFile, SourceFile]] = {}
 
@@ -142,8 +142,8 @@ class _TimelineBuilder:
             return
 
         last = self._timeline.segments[-1]
-        self._infer_autumn_hour(claim, last)
-        wanted_s = claim.onset_s + self._repeated_s
+        self._infer_clock_change(claim, last)
+        wanted_s = claim.onset_s + self._put_back_s
         early_s = last.end_s - wanted_s
         onset_s = last.end_s if early_s > -_ABUTTING_S else wanted_s
         clock_known = claim.clock_known and (last.clock_known or early_s <= _ABUTTING_S)
@@ -193,21 +193,24 @@ class _TimelineBuilder:
                 moment = _local(claim.source, claim.start + timedelta(seconds=run_s), file_s)
                 self._set_clock(segment.origin_s + run_s, moment)
 
-    def _infer_autumn_hour(self, claim: _Claim, last: TimelineSegment) -> None:
-        """Put the clock back an hour where files with no UTC offset overlap on a night when clocks do so."""
-        if claim.start.tzinfo or not self._recent or not (claim.clock_known and last.clock_known):
+    def _infer_clock_change(self, claim: _Claim, last: TimelineSegment) -> None:
+        """On a night when clocks change, files with no UTC offset overlap, or lie exactly an hour apart."""
+        if claim.start.tzinfo or not (claim.clock_known and last.clock_known):
             return
-        earlier = self._recent[-1][0]
-        if not 5 * _ROUNDING_S < earlier.end_s - claim.onset_s <= 3600 + 5 * _ROUNDING_S:
+        era, slack_s = self._timeline.eras[-1], 5 * _ROUNDING_S
+        if self._recent and slack_s < self._recent[-1][0].end_s - claim.onset_s <= 3600 + slack_s:
+            shift, change = -HOUR, change_between(self._recent[-1][0].start, claim.start + HOUR, -HOUR)
+        elif abs(claim.onset_s + self._put_back_s - last.end_s - 3600) <= slack_s:
+            shift, change = HOUR, change_between(era.read(last.onset_s), claim.start - HOUR, HOUR)
+        else:
             return
-        era = self._timeline.eras[-1]
-        change = autumn_change(earlier.start, claim.start + HOUR)
-        if change and era.start < change and era.start != change - HOUR:  # Each hour repeats only once.
-            self._timeline.eras.append(Era(era.seconds(change), change - HOUR))
-            self._repeated_s += 3600
+        if change and era.start < change and era.start != change + shift:  # Each hour repeats only once.
+            self._timeline.eras.append(Era(era.seconds(change), change + shift))
+            self._put_back_s -= shift.total_seconds()
             self._recent.clear()
+            way = "forward" if shift == HOUR else "back"
             self._warn(
-                claim.source, "it states no UTC offset; it is taken to start after the clocks went back"
+                claim.source, f"it states no UTC offset; it is taken to start after the clocks went {way}"
             )
 
     def _set_clock(self, onset_s: float, start: datetime) -> None:
@@ -271,7 +274,9 @@ class _TimelineBuilder:
 def _best_first(copies: list[SourceFile]) -> list[SourceFile]:
     """The whole, the fastest, the longest and the widest; among equals, the one that arrived first."""
     longest_s = max(source.span_s for source in copies)
-    arrived = {source.key: source.modified_ns for source in sorted(copies, key=lambda s: -s.modified_ns)}
+    arrived = {
+        source.key: source.stamp.modified_ns for source in sorted(copies, key=lambda s: -s.stamp.modified_ns)
+    }
     return sorted(
         copies,
         key=lambda source: (

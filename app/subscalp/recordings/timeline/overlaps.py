@@ -70,7 +70,7 @@ def align(index: FileIndex, earlier: FileRun, later: FileRun, claimed_s: float) 
 
     Overlaps of up to 48 minutes are compared whole, and longer ones in 48 minutes spread through them.
     """
-    names = [f"{identity(s.path, s.size, s.modified_ns)}@{run.offset_s}" for s, run in (earlier, later)]
+    names = [f"{identity(s.path, s.stamp)}@{run.offset_s}" for s, run in (earlier, later)]
     try:
         question = f"{names[0]}|{names[1]}|{claimed_s:.4f}"
         lag_s: float | None = index.remember(question, lambda: _align(earlier, later, claimed_s))

@@ -69,7 +69,7 @@ class Timeline:
         if long:
             return next((short for s in alike if s.key == short and long_key(s) == key), None)
         # The short key was given out when only one of them was here: the one that came first.
-        return min(alike, key=lambda source: source.modified_ns).key if alike else None
+        return min(alike, key=lambda source: source.stamp.modified_ns).key if alike else None
 
 
 def long_key(source: SourceFile) -> str:

@@ -61,7 +61,9 @@ def changed_reports(
         return {}
     study = review.study
     events = review.consensus() if events is None else events
-    today = SpanIndex(facts_of(event, is_outside(event, study)) for event in events if is_reported(event))
+    today = SpanIndex(
+        facts_of(event, is_outside(event, study)) for event in events if event.id and is_reported(event)
+    )
     found = {
         report: sorted(
             [

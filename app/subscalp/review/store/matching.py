@@ -16,7 +16,7 @@ from subscalp.review.store.history import RecordingHistory
 from subscalp.review.store.ownership import claim, owner_of
 from subscalp.review.store.schema import UPGRADE_UNFINISHED
 
-_NOT_TAKEN_IN = (
+NOT_TAKEN_IN = (
     "Another review of these files could not be taken in, so verdicts may be missing. "
     "Restore it, or move its folder away."
 )
@@ -27,8 +27,8 @@ class Match:
     history: RecordingHistory
     anchors: Anchors
     warnings: list[str]
-    cautions: list[str]
-    """Those of the warnings that hold the count provisional, with no path in them."""
+    lacks_other_review: bool
+    """Whether another review of the same files could not be taken in."""
 
 
 def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_shared: bool = False) -> Match:
@@ -51,7 +51,7 @@ def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_s
                 )
                 taken += new
         except StoreError as error:
-            warnings.append(f"{_NOT_TAKEN_IN} {error}")
+            warnings.append(f"{NOT_TAKEN_IN} {error}")
             failed = True
     if is_upgrade:
         with database.transaction():
@@ -62,6 +62,4 @@ def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_s
         with database.transaction():
             history.save()
             database.run("DELETE FROM state WHERE key = ?", (UPGRADE_UNFINISHED,))
-    return Match(
-        history, Anchors(database, history.study, samples), warnings, [_NOT_TAKEN_IN] if failed else []
-    )
+    return Match(history, Anchors(database, history.study, samples), warnings, failed)

@@ -44,7 +44,7 @@ class Store:
             self.warnings = (
                 location.notices(study, self.folder) if folder is None else []
             ) + matched.warnings
-            self.cautions = matched.cautions
+            self.lacks_other_review = matched.lacks_other_review
             self.ledger = Ledger(database, self.study, self.anchors, self.history.register)
             self.detected = StoredDetections(database, self.study)
             self.lists = StoredLists(database)

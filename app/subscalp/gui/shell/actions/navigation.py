@@ -83,7 +83,7 @@ def end_of_queue_text(session: Session) -> str:
         return " ".join(filter(None, ["Nothing of the others' is left to decide.", unseen, diary]))
     if session.queue.selection != Selection():
         return "Nothing that passes the queue's filter is left to review."
-    if session.review.results.left_to_analyse_s:
+    if session.review.results.left_to_analyse_s():
         return "Nothing is left to review so far, but not all of the EEG is analysed."
     has_ended = session.second_look.ready and not session.second_look.waiting
     onward = "H shows the next step." if has_ended else "Space goes on to the second look."
