@@ -52,7 +52,8 @@ def assert_same(events, right, shift_s=0):
 def export_review(events, study, path, analysed_s, **options):
     """With the first files analysed, of 200 s each."""
     analysed = spans_of(study.stretches[: analysed_s // 200])
-    return export.export_review(summarise(study, events, analysed), path, **options)
+    stored = [replace(event, id=str(number)) for number, event in enumerate(events)]
+    return export.export_review(summarise(study, stored, analysed), path, **options)
 
 
 def table(path, separator="\t"):

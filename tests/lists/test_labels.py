@@ -24,6 +24,7 @@ TYPES = {
         "Focal aware to bilateral tonic-clonic",
         "Simple partial with secondary generalization",
         "F-BTC",
+        "2° generalised",
     ],
     "sz_foc": [
         "Focal seizure, not evolving to bilateral tonic-clonic",

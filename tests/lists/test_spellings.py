@@ -142,6 +142,8 @@ def test_two_possible_starts_are_asked_about(autumn_study):
         ("start,end\n\n\n7o,80\n", 'row 4: "7o" is neither'),
         ("start\n2024-02-30 10:00:00\n", "row 2: .* is not a date"),
         ("date,start\n2024-10-20,0313\n", "not a time of day"),
+        ("start\n1.70963E+12\n", "a spreadsheet has rounded"),
+        ("start,duration (min:sec)\n70,1.30\n", "not written as min:sec"),
         ("start\n9729386795\n", "longer than any study"),
         ("start,verdict\n70,perhaps not\n", "--column verdict=verdict"),
         ('start,note\n70,"5 inch\n80,b\n90,c\n', "line 2 opens a quotation mark"),

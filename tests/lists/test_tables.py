@@ -9,6 +9,8 @@ import pytest
 from openpyxl.styles import Font
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
+from subscalp.clinic.worklist import Worklist
+from subscalp.core.errors import EventListError
 from subscalp.core.event import Verdict
 from subscalp.lists.answers import keep_answers
 from subscalp.lists.import_options import ImportOptions
@@ -61,6 +63,13 @@ def test_only_this_patients_rows_are_read(study, sheet):
         ("Hospital number,4711|Onset,Type|70,Seizure", "--other-patient"),
         ("UR Number,Onset|8812345,70|7712001,80", '--column "patient=UR Number"'),
         ("Screening No,Onset|01-001,70|01-002,80", '--column "patient=Screening No"'),
+        ("ID,Onset|104522,70|104877,80", "--column patient=ID"),
+        ("Study No,Onset|17,70|17,80|23,90", "patient=Study No"),
+        ("Potilas,Onset|Virtanen,70|Virtanen,80|Korhonen,90|Laine,99", "patient=Potilas"),
+        ("Patient,Onset,Arvio|P01,70,oikea|P01,80,virhe", "verdict=Arvio"),
+        ("Onset,Status (1=rejected)|70,0|80,1", "1=rejected"),
+        ("Onset,Review|70,yes|80,no", "verdict=Review"),
+        ("Onset,Type,Seizure|70,Detection,y|80,Detection,n", "Detection=seizure"),
         ("Onset,Video confirmed|70,yes|80,no", "verdict=Video confirmed"),
         ("Onset,Review code|70,TP|80,FP|90,ask", "verdict=Review code"),
         ("Onset,Artefact flag|70,0|80,1", "verdict=Artefact flag"),
@@ -139,6 +148,42 @@ def test_a_second_column_gives_a_seizure_its_type(study):
     assert [event.kind for event in imported(study, lines(sheet)).events] == ["sz_foc_a", "marker", "sz"]
 
 
+@pytest.mark.parametrize(
+    ("heading", "impaired", "retained"),
+    [("Awareness", "Impaired", "Retained"), ("Aware", "N", "Y"), ("Impaired awareness?", "Yes", "No")],
+)
+def test_a_column_of_awareness_types_a_focal_seizure(study, heading, impaired, retained):
+    rows = (
+        f"10,Focal,{impaired}|110,Focal,{retained}|210,Focal aware,{impaired}|310,Focal,1|410,GTC,{impaired}"
+    )
+    events = imported(study, lines(f"Onset,Type,{heading}|{rows}")).events
+    assert [each.kind for each in events] == [
+        "sz_foc_ia",
+        "sz_foc_a",
+        "sz_foc",
+        "sz_foc",
+        "sz_gen_m_tonicClonic",
+    ]
+    assert events[2].comment == f"Focal aware; {heading}: {impaired}"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "option"),
+    [
+        ("Date,Time,Notes|2024-03-05,10:01,absence|2024-03-06,,good day", "good day=mark"),
+        ("Date,Time,Type,Number|2024-03-05,10:01,Absence,3", "count=Number"),
+    ],
+)
+def test_what_could_change_a_diarys_count_is_asked(study, sheet, option):
+    with pytest.raises(Question, match=option):
+        imported(study, lines(sheet), diary=True)
+
+
+def test_a_diarys_count_that_cannot_be_read_is_not_dropped(study):
+    with pytest.raises(EventListError, match='row 3: "a few" is not a count'):
+        imported(study, lines("Date,Seizures|2024-03-05,2|2024-03-06,a few"), diary=True)
+
+
 def test_a_diary_with_a_count_for_each_type(study):
     events = imported(study, "Date,Focal,GTC\n2024-03-05,2,1\n2024-03-06,0,\n", diary=True).events
     assert [event.comment for event in events] == ["Focal; 1 of 3", "Focal; 2 of 3", "GTC; 3 of 3"]
@@ -175,6 +220,11 @@ def test_a_length_is_read_in_its_own_unit(study, sheet):
         ("Comment", "|80,Confirmed: pending"),
         ("Comment", "|80,entered in error"),
         ("Seizure type", "Focal|80,Parasomnia"),
+        ("Comment", "|80,? seizure"),
+        ("Comment", "|80,wrong patient"),
+        ("Comment", "|80,chewing artefact - not seizure"),
+        ("Comment", "|80,seen by Dr X, rejected"),
+        ("Seizure type", "Focal|80,Hypnic jerk"),
         ("Type", "Seizure|80,0 seizures"),
         ("Type", "Seizure|80,Seizure (duplicate)"),
     ],
@@ -189,6 +239,8 @@ def test_a_row_that_speaks_against_itself_is_not_accepted(study, heading, cells)
     [
         "Onset,Reviewed by|70,AB12|80,AB12|90,CD34",
         "Onset,Session ID,Status epilepticus|70,S01,no|80,S02,no|90,S03,yes",
+        "ID,Onset|1,70|2,80|3,90",
+        "Onset,Side,Observations|70,left,lip smacking|80,right,arm jerked|90,left,stared",
         "Onset,Event ID|70,1041|80,1052|90,1063",
         "Onset,Patient awake,Provoked|70,yes,no|80,no,no|90,no,yes",
     ],
@@ -227,6 +279,24 @@ def test_answers_are_kept_for_those_headings_alone(study):
     ]:
         with pytest.raises(Question):
             imported(study, sheet, **more)
+
+
+def test_a_clinics_answers_serve_its_other_users_and_patients(tmp_path, monkeypatch):
+    clinic, sheet = tmp_path / "clinic", "Onset,Type\n2,{}\n"
+    first, second, outside = (
+        open_study(write_edf(folder / "a.edf", 5).parent)
+        for folder in (clinic / "A", clinic / "B", tmp_path / "C")
+    )
+    list(Worklist(clinic).steps())
+    for word in ("Spell", "Turn"):
+        assert keep_answers(imported(first, sheet.format(word), labels={word: "seizure"}).answers) == []
+    monkeypatch.setenv("SUBSCALP_HOME", str(tmp_path / "colleague"))
+    again = imported(second, sheet.format("Spell"))
+    assert (seizures(again), warned(again, "Spell=seizure")) == ([(2, 0)], True)
+    with pytest.raises(Question):
+        imported(outside, sheet.format("Spell"))
+    list((worklist := Worklist(clinic)).steps())
+    assert (len(worklist.rows), worklist.empty_folders) == (2, [])
 
 
 def test_a_workbook_is_read_as_it_is_shown(study, tmp_path):

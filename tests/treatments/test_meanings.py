@@ -77,6 +77,9 @@ def test_a_log_of_changes(read, rows, right):
         ("Strength,Evening,Morning", "500 mg,2,1", "500 mg + 1000 mg"),
         ("Dose,No. of tablets", "500 mg,2", "1000 mg"),
         ("Dose,Notes", "500 mg,twice daily", "500 mg twice daily"),
+        ("Dose,Notes", "500 mg,once daily at night", "500 mg once daily at night"),
+        ("Dose,Notes", "500 mg,seizure free for 2 weeks", "500 mg"),
+        ("Stärke,Dosierung", "500 mg Filmtabletten,1 Stu\u0308ck", "500 mg"),
         ("Dose,End", "500 mg,9999-12-31", "500 mg"),
         ("Dose,Reason for stopping", "500 mg,nil", "500 mg"),
         ("Dose,Tablets", "500 mg,2", "1000 mg"),
@@ -92,6 +95,7 @@ def test_a_dose_in_several_columns(read, headings, cells, right):
     [
         ("Given", "Y", "N"),
         ("Given?", "Y", "N"),
+        ("Administered (Y/N)", "Y", "N"),
         ("Reason not given", "", "seizure ended"),
         ("Comment", "seizure stopped after 2 min", "missed"),
         ("Refused", "no", "yes"),
@@ -122,6 +126,11 @@ def test_a_dose_that_was_not_given_does_not_count(read, heading, given, not_give
         ("Drug,Dose,Pill no,Start|Keppra,500 mg,1,@1|Keppra,500 mg,2,@2", "tablets=Pill no"),
         ("Drug,Form,Dose,Start|Keppra,500 mg tablet,1,@1", "strength=Form"),
         ("Name,Drug,Start|Doe,Keppra,@1|Roe,Epilim,@1", "patient=Name"),
+        ("ID,Drug,Start|104522,Keppra,@1|104877,Epilim,@1", "patient=ID"),
+        ("Drug,Dose,Number,Start|Keppra,500 mg,1,@1|Keppra,500 mg,3,@2", "tablets=Number"),
+        ("Date,Drug,Code|@1,Midazolam,R|@2,Midazolam,G", "status=Code"),
+        ("Date,Drug,Comment|@1,Midazolam,drawn up but wasted", "wasted=not-given"),
+        ("Date,Drug,Change,Amount|@1,Keppra,decrease,250 mg", "decrease=less"),
         ("Date,LTG,VPA (mg/l)|@1,100,60", "ignore=VPA"),
         ("Drug,Start,Verlauf|Keppra,@1,abgesetzt", "--column status=Verlauf"),
         ("Drug,Start,Koniec|Keppra,@1,@5", "--column stop=Koniec"),
@@ -176,6 +185,10 @@ def test_a_drug_stops_only_where_the_record_of_doses_goes_on_without_it(read):
     [
         "Drug,Dose,Start,Duration (days)|Frisium,10 mg,@1,5",
         "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5 days",
+        "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5d",
+        "Drug,Dose,Start,Notes|Frisium,10 mg,@1,for 5 days only",
+        "Drug,Dose,Start,Notes|Frisium,10 mg,@1,until @5",
+        "Date,Drug,Dose,Notes|@1,Frisium,10 mg,|@6,Frisium,10 mg,no longer taking",
         "Date,Drug,Dose,Status|@1,Frisium,10 mg,Taken|@6,Frisium,10 mg,Stopped",
     ],
 )
@@ -188,6 +201,7 @@ def test_a_course_of_five_days(read, sheet):
     [
         "Drug,Start|Keppra,@1|Previous medication|Vimpat,@1",
         "Past medications|Drug,Start|Vimpat,@1|Current medications|Keppra,@1",
+        "Drug,Start|Keppra,@1|Discontinued|Vimpat,@1",
         "Drug,Start,Reason for stopping|Keppra,@1,|Vimpat,@1,dizzy",
         "Drug,Start,Discontinued?|Keppra,@1,No|Vimpat,@1,Yes",
     ],
@@ -210,14 +224,49 @@ def test_a_stop_that_is_typed_in_another_language_is_one():
 
 def test_a_course_whose_length_cannot_be_read_is_not_taken_to_go_on(read):
     sheet = read(
-        "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5 days|Keppra,500 mg,@1,2 weeks|"
-        "Vimpat,50 mg,@1,3 months|Lamictal,25 mg,@1,"
+        "Drug,Dose,Start,Duration|Frisium,10 mg,@1,5 days|Keppra,500 mg,@1,2-3 weeks|Lamictal,25 mg,@1,"
     )
     stops = {each.name: each.stop and each.stop.day for each in sheet.treatments}
     assert stops == {"Frisium": 5, "Lamictal": None}
-    assert all(length in " ".join(sheet.warnings) for length in ("2 weeks", "3 months"))
+    assert "2-3 weeks" in " ".join(sheet.warnings)
 
 
 def test_a_serial_date_with_four_nines_is_a_stop(read):
     [entry] = read("Drug,Dose,Start,Stop|Keppra,500 mg,39900,39999").treatments
     assert str(entry.stop) == "2009-07-05"
+
+
+@pytest.mark.parametrize(
+    ("heading", "start", "length", "stop"),
+    [
+        ("Duration", "2024-01-15", "2 weeks", "2024-01-28"),
+        ("Duration", "2024-01-15", "8d", "2024-01-22"),
+        ("Duration", "2024-01-15", "2/52", "2024-01-28"),
+        ("Duration (weeks)", "2024-01-15", "2", "2024-01-28"),
+        ("Dauer", "2024-11-01", "3 Monate", "2025-01-31"),
+        ("Duration", "2024-01-31", "1 month", "2024-02-29"),
+    ],
+)
+def test_a_courses_length_gives_its_last_day(read, heading, start, length, stop):
+    [entry] = read(f"Drug,Dose,Start,{heading}|Frisium,10 mg,{start},{length}").treatments
+    assert str(entry.stop) == stop
+
+
+def test_a_strength_with_no_unit_is_part_of_the_dose(read):
+    sheet = read("Medikament,Dosierung,Datum|Keppra 500,1-0-1,@1|Keppra 1000,1-0-1,@2")
+    assert doses(sheet) == ["1: 1 twice a day (500)", "2: 1 twice a day (1000)"]
+
+
+def test_the_same_dose_in_other_words_is_no_change(read):
+    sheet = read("Drug,Dose,Start|Keppra,1 g bd,@1|LEV,1000mg twice daily,@2|LEV,1000 mg TID,@3")
+    assert doses(sheet) == ["1: 1 g bd", "3: 1000 mg TID"]
+
+
+def test_an_amount_may_be_a_step(read):
+    sheet = "Date,Drug,Change,Amount|@1,Keppra,start,1000 mg|@2,Keppra,decrease,250 mg"
+    assert doses(read(sheet, labels={"decrease": "less"})) == ["1: 1000 mg", "2: 750 mg"]
+
+
+def test_allergies_and_plans_are_not_drugs_being_taken(read):
+    sheet = read("Drug,Dose,Start|Keppra,500 mg,@1|Allergies:|Lamictal,,@2|Planned:|Vimpat,50 mg,@3")
+    assert [each.name for each in sheet.treatments] == ["Keppra"]

@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from pathlib import Path
 from types import SimpleNamespace
 
 import openpyxl
@@ -9,7 +10,9 @@ from subscalp.lists.questions import Question, Unreadable
 from subscalp.recordings.patient import identify
 from subscalp.treatments.sheets.sheet import read_treatments
 
-STUDY = SimpleNamespace(patient_id="P1", patient=identify("P1"), simulated=False, start=None)
+STUDY = SimpleNamespace(
+    root=Path("study"), patient_id="P1", patient=identify("P1"), simulated=False, start=None
+)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from subscalp.cli.console import open_review, say, warn
 from subscalp.cli.options import JsonOption, ReviewerOption, StoreOption, StudyArgument
 from subscalp.core.errors import SubscalpError
 from subscalp.lists.answers import keep_answers
-from subscalp.lists.import_options import STATUS_MEANINGS, ImportOptions
+from subscalp.lists.import_options import STATUS_MEANINGS, STEP_MEANINGS, ImportOptions
 from subscalp.treatments.importing import import_treatments, match_treatments, matches_text
 from subscalp.treatments.records import treatment_fields, treatments_of
 from subscalp.treatments.sheets.columns import MEDICATION
@@ -26,7 +26,7 @@ def medication(
     ] = None,
     date_order: sheets.DateOrderOption = None,
     column: Annotated[list[str] | None, sheets.column_option((*MEDICATION.roles, "drug"))] = None,
-    label: Annotated[list[str] | None, sheets.label_option(STATUS_MEANINGS)] = None,
+    label: Annotated[list[str] | None, sheets.label_option(STATUS_MEANINGS | STEP_MEANINGS)] = None,
     sheet: sheets.SheetOption = None,
     encoding: sheets.EncodingOption = None,
     hidden_rows: sheets.HiddenRowsOption = None,

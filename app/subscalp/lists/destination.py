@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 
 from subscalp.core.errors import EventListError
-from subscalp.lists.formats.edf import is_clip, is_edf
-from subscalp.lists.questions import naming
+from subscalp.recordings.formats.edf import CLIP_MARK, is_edf_header
 from subscalp.recordings.formats.edf_header import read_header
 from subscalp.recordings.source_file import FileRefused
 from subscalp.recordings.study import Study
@@ -18,21 +17,24 @@ def default_name(study: Study, *words: str) -> str:
 
 
 def check_destination(path: Path, study: Study) -> None:
-    with naming(path):
+    try:
         if path.is_dir():
             raise EventListError(f"{path}: is a folder. Give the name of a file.")
         if path.is_file() and path.stat().st_size and _holds_eeg(path, study):
             raise EventListError(f"{path}: is a recording, and is never overwritten. Choose another name.")
+    except OSError as error:
+        raise EventListError(f"{path}: cannot be read: {error.strerror or error}.") from error
 
 
 def _holds_eeg(path: Path, study: Study) -> bool:
     """Whether it is any recording, the study's or not; a damaged one may yet be mended."""
-    if not is_edf(path):
-        ours = [file.path for file in study.files]
-        ours += [file.path for file in study.left_out if file.path.suffix.lower() == ".edf"]
-        return path.resolve() in {each.resolve() for each in ours}
-    try:
-        with path.open("rb") as file:
-            return read_header(file, path.stat().st_size, path).is_recording and not is_clip(path)
-    except FileRefused:
-        return True
+    with path.open("rb") as file:
+        if is_edf_header(file.read(256)):
+            try:
+                header = read_header(file, path.stat().st_size, path)
+            except FileRefused:
+                return True
+            return header.is_recording and CLIP_MARK not in header.recording
+    ours = [each.path for each in study.files]
+    ours += [each.path for each in study.left_out if each.path.suffix.lower() == ".edf"]
+    return path.resolve() in {each.resolve() for each in ours}

@@ -25,6 +25,7 @@ STATUS_MEANINGS = {
     "rescue": "A rescue dose",
     "other": "Another kind of event",
 }
+STEP_MEANINGS = {"given": "The amount is the new dose", "more": "A step up", "less": "A step down"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +52,11 @@ class ImportOptions:
     other_patient: bool = False
     ask_again: bool = False  # do without the answers that were kept for these headings
 
+    @property
+    def column_choices(self) -> list[str]:
+        pairs = [*self.columns.items(), *((role, name) for name, role in self.more_columns.items())]
+        return [f"{role}={name}" for role, name in pairs]
+
     def with_column(self, choice: str) -> "ImportOptions":
         """`choice` is `role=heading`. It takes the place of any earlier one for that column."""
         role, equals, heading = choice.partition("=")
@@ -65,7 +71,7 @@ class ImportOptions:
     def with_label(self, choice: str) -> "ImportOptions":
         """`choice` is `word=meaning`."""
         word, equals, meaning = choice.rpartition("=")
-        meanings = (*LABEL_MEANINGS, *VERDICT_MEANINGS, *STATUS_MEANINGS)
+        meanings = LABEL_MEANINGS | VERDICT_MEANINGS | STATUS_MEANINGS | STEP_MEANINGS
         if not equals or meaning.strip().lower() not in meanings:
             raise EventListError(
                 f"--label {choice}: give a word and its meaning ({', '.join(meanings)}), "

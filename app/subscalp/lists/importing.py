@@ -1,24 +1,20 @@
 """Reading an event list onto a study's timeline."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from subscalp.core.event import DIARY, MARKER, Event, Origin, Verdict
+from subscalp.core.event import DIARY, MARKER, Event, Verdict
 from subscalp.core.wording import counted, kind_text, quoted
-from subscalp.lists.answers import Answers
 from subscalp.lists.export_columns import is_outside
-from subscalp.lists.format_detection import read_list
-from subscalp.lists.formats.edf import list_from_study
+from subscalp.lists.format_detection import read_rows
 from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
-from subscalp.lists.labels import choice_of, may_be_seizure, meaning_of
-from subscalp.lists.parsed_list import ParsedList
-from subscalp.lists.questions import Question, TableLayout, ask, naming, showing, some, word_question
+from subscalp.lists.labels import may_be_seizure, meaning_of
+from subscalp.lists.parsed_list import ListImport
+from subscalp.lists.questions import some
 from subscalp.lists.row_merging import merge_rows
-from subscalp.lists.tables.patients import confirm, own_rows
-from subscalp.lists.time_alignment import align_rows
+from subscalp.lists.time_alignment import Aligner
 from subscalp.recordings.study import Study
 from subscalp.recordings.time_text import time_text
 
@@ -26,80 +22,33 @@ from subscalp.recordings.time_text import time_text
 LONG_SEIZURE_S = 1800
 
 
-@dataclass(frozen=True)
-class ImportedList:
-    events: tuple[Event, ...]
-    warnings: tuple[str, ...]
-    format: str
-    table: TableLayout | None
-    labels: Mapping[str, str]
-    """Every label with how it was read, as one of `LABEL_MEANINGS`. Unknown ones come first."""
-    questions: tuple[Question, ...]
-    """While any is open, the events are only a preview."""
-    answers: Answers | None
-    """To be kept once the events are stored."""
-
-
-def read_events(path: Path, study: Study, options: ImportOptions | None = None) -> ImportedList:
+def read_events(path: Path, study: Study, options: ImportOptions | None = None) -> ListImport:
     """Events with their verdicts, ready for the store. Raises `Question` where the list is ambiguous.
 
     `path` may be the study or one of its recordings, for their own annotations.
     """
-    imported = preview_events(path, study, options or ImportOptions())
-    ask(imported.questions, path)
-    return imported
+    return preview_events(path, study, options).settled()
 
 
-def preview_events(path: Path, study: Study, options: ImportOptions) -> ImportedList:
+def preview_events(path: Path, study: Study, options: ImportOptions | None = None) -> ListImport:
     """Raises only those questions without which no row can be read."""
-    with naming(path):
-        own = list_from_study(path, study, options)
-    return import_list(own or read_list(path, options, study), path, study, options)
+    with ListImport(path, study, options) as job:
+        read_rows(job)
+        return place_rows(job, study)
 
 
-def import_list(parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> ImportedList:
-    with naming(path), showing(parsed.table):
-        if parsed.simulated and not study.simulated:
-            confirm("The list is of a simulated study, but this one is not.", options, parsed.warnings)
-        ids = [entry.patient_id or parsed.patient_id for entry in parsed.entries] or [parsed.patient_id]
-        parsed.entries = list(compress(parsed.entries, own_rows(ids, study, options, parsed.warnings)))
-        rows = align_rows(parsed, path, study, options)
-        events = merge_rows(rows, parsed.warnings)
-    if options.diary:
+def place_rows(job: ListImport, study: Study) -> ListImport:
+    Aligner(job, study).place_all()
+    events = merge_rows(job)
+    if job.options.diary:
         events = [_as_reported(event) for event in events]
-    pending_s = {event.onset_s for entry, event in rows if entry.is_pending}
-    if options.verdict is not None:
-        events = [
-            event if event.onset_s in pending_s else _judged(event, options.verdict) for event in events
-        ]
-    events = [replace(event, origin=Origin.IMPORT) for event in events]
-    unknown = list(dict.fromkeys(entry.label for entry in parsed.entries if not entry.label_is_known))
-    labels = dict.fromkeys(unknown, "") | {
-        each.label: choice_of(each) for each in parsed.entries if each.label
-    }
-    questions = [
-        *parsed.questions,
-        *(word_question(word, LABEL_MEANINGS) for word in filter(may_be_seizure, unknown)),
-    ]
-    marks = [
-        word
-        for word, read in labels.items()
-        if read == "mark" and (word in unknown or _only_seems_a_seizure(word))
-    ]
-    return ImportedList(
-        tuple(events),
-        tuple(dict.fromkeys((*parsed.warnings, *_cautions(parsed, events, marks, study)))),
-        parsed.format,
-        parsed.table,
-        labels,
-        tuple({question.cause: question for question in questions}.values()),
-        parsed.answers,
-    )
-
-
-def _only_seems_a_seizure(label: str) -> bool:
-    meaning = meaning_of(label)
-    return meaning.kind == MARKER and meaning.comment == label and may_be_seizure(label)
+    if verdict := job.options.verdict:
+        pending_s = {row.event.onset_s for row in job.rows if row.is_pending}
+        events = [event if event.onset_s in pending_s else _judged(event, verdict) for event in events]
+    job.events = tuple(events)
+    job.labels = dict(sorted(job.labels.items(), key=lambda each: meaning_of(each[0]).known))
+    _add_cautions(job, study)
+    return job
 
 
 def _as_reported(event: Event) -> Event:
@@ -119,24 +68,25 @@ def _judged(event: Event, verdict: Verdict) -> Event:
     return event if stays else replace(event, verdict=verdict)
 
 
-def _cautions(parsed: ParsedList, events: list[Event], marks: list[str], study: Study) -> Iterable[str]:
+def _add_cautions(job: ListImport, study: Study) -> None:
     def times(chosen: list[Event]) -> str:
         return some([time_text(study, event.onset_s, "%Y-%m-%d %H:%M:%S") for event in chosen])
 
-    if parsed.timeless:
-        yield f"Left out, with no start time: {some(parsed.timeless)}."
-    yield from parsed.unreadable_warnings()
-    if marks:
-        yield (
-            f"Kept as marks, not as seizures: {some([quoted(label) for label in marks])}. "
-            "Say if one means a seizure, its onset or its end (--label)."
-        )
-    if outside := [event for event in events if is_outside(event, study)]:
-        yield f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}."
-    seizures = [event for event in events if event.is_seizure and event.verdict != Verdict.REJECTED]
+    for label, reading in job.labels.items():
+        usual = meaning_of(label)
+        seems_one = usual.kind == MARKER and usual.comment == label and may_be_seizure(label)
+        if (
+            reading == "mark"
+            and (seems_one or not usual.known)
+            and not job.options.meaning_for(label, LABEL_MEANINGS, True)
+        ):
+            job.noted["Kept as marks, not as seizures (--label)"].append(quoted(label))
+    if outside := [event for event in job.events if is_outside(event, study)]:
+        job.warn(f"Outside the recording, and kept: {counted(len(outside), 'event')}, at {times(outside)}.")
+    seizures = [event for event in job.events if event.is_seizure and event.verdict != Verdict.REJECTED]
     if long := [event for event in seizures if event.duration_s > LONG_SEIZURE_S]:
         minutes = LONG_SEIZURE_S // 60
-        yield f"Check the end of each seizure that lasts over {minutes} minutes: at {times(long)}."
+        job.warn(f"Check the end of each seizure that lasts over {minutes} minutes: at {times(long)}.")
 
 
 def contents_text(events: Sequence[Event]) -> str:

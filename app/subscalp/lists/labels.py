@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Origin, Verdict
-from subscalp.lists.import_options import LABEL_MEANINGS, ImportOptions
-from subscalp.lists.parsed_list import ListRow, SeizurePart
+from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Verdict
+from subscalp.lists.import_options import LABEL_MEANINGS
+from subscalp.lists.parsed_list import ListImport, ListRow, SeizurePart
 from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, vocabulary_file
 
 BACKGROUND = "bckg"
@@ -18,6 +18,7 @@ _CODES = Vocabulary("labels", "codes")
 _TERMS = Vocabulary("labels", "terms")
 _KINDS = {kind.lower(): kind for kind in (*SEIZURE_TYPES, MARKER, BUTTON, DIARY, ARTEFACT, BACKGROUND)}
 
+_CLAUSE_END = r"[,;:(\[]| [-–] "
 _PAUSE = "pause"  # punctuation between two clauses
 _ONSETS = {"focal", "generalised", "unknown"}
 _AWARENESS = {"aware", "impaired"}
@@ -25,6 +26,7 @@ _MOTOR = {"tonic", "myoclonic", "motor", "tonic_clonic"}
 _FEATURES = _ONSETS | _AWARENESS | _MOTOR | {"bilateral", "absence", "atypical"}
 _NAMES_SEIZURE = {"seizure", "focal", "generalised"} | _MOTOR
 _EDGES = {"start": SeizurePart.START, "end": SeizurePart.END}
+_CHOSEN_EDGES = {"onset": SeizurePart.START, "end": SeizurePart.END}
 _HARMLESS = _FEATURES | {"seizure", "aura", "start", "end", "bare", "modality", "doubt", "neutral", _PAUSE}
 _MARKS = {"mark", "matter", "about"}
 
@@ -55,8 +57,10 @@ def annotation_text(event: Event, verdict: bool) -> str:
 
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> tuple[str, ...]:
-    clauses = re.split(r"[,;:(\[]| [-–] ", re.sub(r"(?i)\bno\.? ?(?=\d)", "", text[:500]))
-    return tuple(term for clause in clauses for term in (_PAUSE, *_TERMS.terms(clause)))[1:]
+    text = re.sub(r"(?i)\bno\.? ?(?=\d)", "", re.sub(r"\b2 ?(°|º|ry\b|ary\b)", "secondary ", text[:500]))
+    return tuple(term for clause in re.split(_CLAUSE_END, text) for term in (_PAUSE, *_TERMS.terms(clause)))[
+        1:
+    ]
 
 
 def may_be_seizure(label: str) -> bool:
@@ -79,7 +83,9 @@ def doubts_seizure(note: str) -> bool:
     """Whether anything in the note speaks against its row's being a seizure."""
     terms = {*terms_of(note)}
     is_pending = "pending" in _TERMS.terms(note)  # also across a colon, as in "Confirmed: pending"
-    return is_pending or "denied" in terms or ("mark" not in terms and denies_seizure(note))
+    is_queried = terms - {"doubt"} == {"seizure"} and ("?" in note or "doubt" in terms)
+    clauses = (each for each in re.split(_CLAUSE_END, note[:500]) if "mark" not in terms_of(each))
+    return is_pending or is_queried or "denied" in terms or any(map(denies_seizure, clauses))
 
 
 def is_another_matter(note: str) -> bool:
@@ -182,41 +188,26 @@ def _no_seizure(label: str, terms: tuple[str, ...]) -> Meaning:
     return Meaning(others[0] if others else MARKER, comment=label, known=known)
 
 
-def labelled(entry: ListRow, label: str, options: ImportOptions, usual: Meaning | None = None) -> ListRow:
-    """The entry with the kind, and any verdict and comment, that its label gives."""
+def apply_label(
+    job: ListImport, row: ListRow, label: str, meaning: Meaning | None = None, is_free_text: bool = True
+) -> None:
+    """Give the row its label's kind, verdict and comment. Free text is asked only if it may be a seizure."""
     label = " ".join(label.split())
-    meaning = usual or meaning_of(label)
-    if choice := options.meaning_for(label or NO_LABEL, LABEL_MEANINGS, meaning.known):
-        meaning = _as_chosen(meaning, choice, label)
-    event = replace(
-        entry.event,
-        kind=meaning.kind,
-        comment="; ".join(dict.fromkeys(filter(None, (meaning.comment, entry.event.comment)))),
-        verdict=meaning.verdict if entry.event.verdict == Verdict.UNREVIEWED else entry.event.verdict,
-        confidence=meaning.confidence if entry.event.confidence is None else entry.event.confidence,
-        origin=Origin.IMPORT,
-    )
-    return replace(
-        entry,
-        event=event,
-        part=meaning.part,
-        needs_partner=meaning.needs_partner,
-        label=label or NO_LABEL,
-        label_is_known=meaning.known,
-    )
-
-
-def _as_chosen(usual: Meaning, choice: str, label: str) -> Meaning:
-    """A label that was a seizure's anyway keeps its type and its doubt."""
+    meaning, row.label = meaning or meaning_of(label), label or NO_LABEL
+    is_asked = not meaning.known and (may_be_seizure(label) or not is_free_text)
+    choice = job.meaning_of(row.label, LABEL_MEANINGS, is_known=not is_asked)
     if choice == "mark":
-        return Meaning(MARKER, comment=label)
-    part = {"onset": SeizurePart.START, "end": SeizurePart.END}.get(choice, SeizurePart.MENTION)
-    if usual.kind.startswith("sz"):
-        return replace(usual, part=part, needs_partner=False)
-    return Meaning("sz", part, comment=label)
-
-
-def choice_of(entry: ListRow) -> str:
-    """How a row's label was read, as one of `LABEL_MEANINGS`."""
-    choices = {SeizurePart.START: "onset", SeizurePart.END: "end"}
-    return choices.get(entry.part, "seizure") if entry.event.is_seizure else "mark"
+        meaning = Meaning(MARKER, comment=label)
+    elif choice:  # a label that was a seizure's anyway keeps its type and its doubt
+        meaning = meaning if meaning.kind.startswith("sz") else Meaning("sz", comment=label)
+        meaning = replace(meaning, part=_CHOSEN_EDGES.get(choice, SeizurePart.MENTION), needs_partner=False)
+    row.part, row.needs_partner, event = meaning.part, meaning.needs_partner, row.event
+    row.update(
+        kind=meaning.kind,
+        comment="; ".join(dict.fromkeys(filter(None, (meaning.comment, event.comment)))),
+        verdict=meaning.verdict if event.verdict == Verdict.UNREVIEWED else event.verdict,
+        confidence=meaning.confidence if event.confidence is None else event.confidence,
+    )
+    if meaning.kind != BACKGROUND:
+        edge = next((word for word, part in _CHOSEN_EDGES.items() if part is row.part), "seizure")
+        job.labels[row.label] = edge if row.event.is_seizure else "mark"

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subscalp.core.event import Event, Verdict
-from subscalp.lists.formats.edf import list_from_annotations
+from subscalp.lists.formats.edf import read_notes
 from subscalp.lists.import_options import ImportOptions
-from subscalp.lists.importing import ImportedList, import_list
+from subscalp.lists.importing import place_rows
 from subscalp.lists.labels import annotation_text
-from subscalp.lists.parsed_list import StatedRecording
-from subscalp.lists.questions import ask, naming
+from subscalp.lists.parsed_list import ListImport, StatedRecording
 from subscalp.recordings.study import Annotation, Study
 
 if TYPE_CHECKING:
@@ -42,9 +41,8 @@ def to_annotations(events: Iterable[Event], study: Study) -> "mne.Annotations":
 
 def from_annotations(
     annotations: "mne.Annotations", study: Study, options: ImportOptions | None = None
-) -> ImportedList:
+) -> ListImport:
     """`orig_time` is read as the patient's local time. Without it, onsets count from the study's start."""
-    options = options or ImportOptions()
     start = annotations.orig_time
     source = StatedRecording(start=start and start.replace(tzinfo=None))
     notes = [
@@ -53,11 +51,10 @@ def from_annotations(
         )
         for each in annotations
     ]
-    with naming(Path(_NAME)):
-        parsed = list_from_annotations(notes, source, options, _NAME)
-    imported = import_list(parsed, Path(_NAME), study, options)
-    ask(imported.questions, Path(_NAME))
-    return imported
+    with ListImport(Path(_NAME), study, options) as job:
+        read_notes(job, _NAME, notes, source)
+        place_rows(job, study)
+    return job.settled()
 
 
 def _text(description: str, extras: dict[str, object]) -> str:

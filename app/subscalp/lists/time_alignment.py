@@ -1,216 +1,137 @@
 """Turning a list's seconds, dates and times of day into seconds of a study."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime, time, timedelta
-from functools import cached_property
-from itertools import islice
-from pathlib import Path
+from itertools import takewhile
 
 from subscalp.core.event import Event
 from subscalp.core.intervals import DAY_S
+from subscalp.core.time_spelling import ClockReading
 from subscalp.lists.export_columns import is_outside
-from subscalp.lists.import_options import ImportOptions
-from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, SeizurePart, Time, Undated
+from subscalp.lists.parsed_list import ROUNDING_S, ListImport, ListRow, SeizurePart, StatedRecording, Time
 from subscalp.lists.questions import Question, Unreadable, some
-from subscalp.lists.tables.values import in_zone, plausible
+from subscalp.lists.tables.values import in_zone
 from subscalp.lists.time_references import TimeReferences, apart_s
-from subscalp.recordings.electrodes import looks_like_eeg
 from subscalp.recordings.study import Study
 
-_ROUNDING_S = 0.005
-_EPOCH = datetime(1970, 1, 1)
+_LACKING = "Left out, because the study lacks their recordings"
+_EXPORTED_STARTS = {
+    "start=start": "Use the clock times",
+    "start=onset": "Use the seconds from the study's start",
+    "start=onsetInFile": "Use the seconds from each file's start",
+}
 
 
 class _NoRecording(Exception):
     """The time counts from a recording that the study lacks."""
 
 
-def align_rows(
-    parsed: ParsedList, path: Path, study: Study, options: ImportOptions
-) -> list[tuple[ListRow, Event]]:
-    """Each entry with its event. What the user should know is added to the list's warnings."""
-    return _Aligner(parsed, path, study, options).all()
+class Aligner:
+    def __init__(self, job: ListImport, study: Study) -> None:
+        self._job, self._study, self._options = job, study, job.options
+        self._origins = TimeReferences(job, study)
+        self._is_elapsed = self._options.times == "elapsed" if self._options.times else self._seem_elapsed()
 
-
-class _Aligner:
-    def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
-        self._parsed = parsed
-        self._study = study
-        self._options = options
-        self._origins = TimeReferences(parsed, path, study, options)
-        self._times = options.times
-        self._disagreeing: list[str] = []
-
-    def all(self) -> list[tuple[ListRow, Event]]:
-        self._times = self._times or self._clock_or_elapsed()
-        result: list[tuple[ListRow, Event]] = []
-        lacking = []
+    def place_all(self) -> None:
+        """Give each row's event its times, and leave out the rows that cannot be placed."""
+        job, placed = self._job, []
         open_since_s: float | None = None
-        for entry in self._parsed.entries:
+        for row in job.rows:
             try:
-                with self._parsed.reading(entry):
-                    after_s = open_since_s if entry.part is SeizurePart.END else None
-                    event = self._event(self._in_seconds(entry), after_s)
-                    result.append((entry, event))
-                    if entry.part in (SeizurePart.START, SeizurePart.END):
-                        open_since_s = event.onset_s if entry.part is SeizurePart.START else None
+                with job.reading(row):
+                    self._place(row, open_since_s if row.part is SeizurePart.END else None)
+                    placed.append(row)
+                    if row.part in (SeizurePart.START, SeizurePart.END):
+                        open_since_s = row.event.onset_s if row.part is SeizurePart.START else None
             except _NoRecording:
-                lacking.append(entry.where)
-        if lacking and not result:
-            names = some([source.name for source in self._parsed.sources])
+                job.noted[_LACKING].append(row.where)
+        if job.noted[_LACKING] and not placed:
+            names = some([source.name for source in job.sources])
             raise Unreadable(f"its events are all in recordings that the study lacks. It names {names}.")
-        if lacking:
-            self._warn(f"Left out, because the study lacks their recordings: {some(lacking)}.")
-        if self._disagreeing:
-            self._warn(f"End and duration disagree, and the end was taken: {some(self._disagreeing)}.")
-        return result
+        job.rows = placed
 
-    def _in_seconds(self, entry: ListRow) -> ListRow:
-        """The entry with its samples, and any dates that stand for time elapsed, as seconds."""
-        start, end, duration_s = self._without_epoch(entry.start), entry.end, entry.duration_s
-        end = end and self._without_epoch(end)
-        if entry.in_samples:
-            rate_hz = self._rate_hz
-            if "start" in entry.in_samples and isinstance(start, Elapsed):
-                start = Elapsed(plausible(start.seconds / rate_hz), start.source, skips_gaps=True)
-            if "end" in entry.in_samples and isinstance(end, Elapsed):
-                end = Elapsed(plausible(end.seconds / rate_hz), end.source, skips_gaps=True)
-            if "duration" in entry.in_samples and duration_s is not None:
-                duration_s = plausible(duration_s / rate_hz)
-        return replace(entry, start=start, end=end, duration_s=duration_s)
+    def _place(self, row: ListRow, after_s: float | None) -> None:
+        onset_s = self._exported_onset_s(row)
+        onset_s = self._seconds(row, row.start, after_s) if onset_s is None else onset_s
+        row.place(onset_s, self._duration_s(row, onset_s))
+        has_eeg = not is_outside(row.event, self._study)
+        if has_eeg and self._origins.is_inferred(row.source):
+            raise _NoRecording  # it fell on the EEG of another recording, so the inferred day is wrong
+        is_local = isinstance(row.start, datetime) and row.start.tzinfo is None and not row.in_file
+        if is_local and (not has_eeg or self._study.clock_is_assumed(onset_s)):
+            row.update(only_by_clock=True)
 
-    def _without_epoch(self, moment: Time) -> Time:
-        """MNE and pandas write the times of an undated recording as if it began in 1970."""
-        study_start = self._study.start
-        if (
-            not isinstance(moment, datetime)
-            or moment.year != 1970
-            or (study_start and study_start.year <= 1971)
-        ):
-            return moment
-        self._warn("Its dates are in 1970, which stands for no date, so they were read as time elapsed.")
-        return Elapsed(apart_s(moment, _EPOCH))
-
-    @cached_property
-    def _rate_hz(self) -> float:
-        """The rate of a list that counts samples."""
-        channels = [channel for channel in self._study.channels if looks_like_eeg(channel)]
-        rates_hz = sorted({channel.rate_hz for channel in channels or self._study.channels})
-        rate_hz = self._options.rate_hz()
-        if rate_hz is None and len(rates_hz) > 1:
-            choices = {repr(each): f"{each:.6g} Hz" for each in rates_hz}
-            raise Question("The list counts samples, and the study has several rates.", "rate", choices)
-        rate_hz = rate_hz or rates_hz[0]
-        self._warn(f"The list's times were read as samples at {rate_hz:.6g} Hz (--rate).")
-        return rate_hz
-
-    def _event(self, entry: ListRow, after_s: float | None) -> Event:
-        onset_s = self._exported_onset_s(entry) if entry.also_at else self._seconds(entry.start, after_s)
-        duration_s = self._duration_s(entry, onset_s)
-        if duration_s < -_ROUNDING_S:
-            raise ValueError("the event ends before it starts")
-        event = replace(entry.event, onset_s=round(onset_s, 6), duration_s=max(0.0, round(duration_s, 6)))
-        inferred = isinstance(entry.start, Elapsed) and self._origins.is_inferred(entry.start.source)
-        if inferred and not is_outside(event, self._study):
-            # It fell on the EEG of another recording, so the inferred day is wrong.
-            raise _NoRecording
-        is_local = isinstance(entry.start, datetime) and entry.start.tzinfo is None and not entry.also_at
-        may_move = is_outside(event, self._study) or self._study.clock_is_assumed(onset_s)
-        return replace(event, only_by_clock=True) if is_local and may_move else event
-
-    def _exported_onset_s(self, entry: ListRow) -> float:
+    def _exported_onset_s(self, row: ListRow) -> float | None:
         """Our exports give each time in three ways. If they differ, one was edited, and the user is asked."""
-        in_file, *in_study = entry.also_at
-        assert isinstance(in_file, Elapsed)
-        witnesses = [file.onset_s + in_file.seconds for file in self._origins.named(in_file.source.name)]
-        if not isinstance(entry.start, datetime) or self._study.start is None:
-            return witnesses[0] if len(witnesses) == 1 else self._seconds((*in_study, entry.start)[0])
-        if not witnesses:
-            return self._seconds(entry.start)
-        agreeing = [t_s for t_s in witnesses if abs(apart_s(self._clock(t_s), entry.start)) < 0.01]
-        if agreeing and all(self._could_be(each, agreeing[0]) for each in in_study):
-            return agreeing[0]
-        raise Question(
-            f"{entry.where}: start, onset and onsetInFile give different times.",
-            "columns",
-            {
-                "start=start": "Use the clock times",
-                "start=onset": "Use the seconds from the study's start",
-                "start=onsetInFile": "Use the seconds from each file's start",
-            },
-        )
+        if row.in_file is None:
+            return None
+        by_file_s = [file.onset_s + row.in_file[1] for file in self._origins.named(row.in_file[0])]
+        if not isinstance(row.start, datetime) or self._study.start is None:
+            by_study = row.start if row.in_study_s is None else row.in_study_s
+            return by_file_s[0] if len(by_file_s) == 1 else self._seconds(row, by_study)
+        firsts = self._origins.starting_at(row.source.start)  # `onset` can be checked while its file is there
+        can_check = len(firsts) == 1 and row.in_study_s is not None
+        by_study_s = [firsts[0].onset_s + (row.in_study_s or 0)] if can_check else []
+        for t_s in by_file_s:
+            errors_s = (apart_s(self._clock(t_s), row.start), *(each - t_s for each in by_study_s))
+            if max(map(abs, errors_s)) < 0.01:
+                return t_s
+        if by_file_s:
+            cause = f"{row.where}: start, onset and onsetInFile give different times."
+            raise Question(cause, "columns", _EXPORTED_STARTS)
+        return None
 
-    def _could_be(self, onset: Time, t_s: float) -> bool:
-        """Whether an exported onset fits this time, or cannot be checked because its first file has gone."""
-        assert isinstance(onset, Elapsed)
-        firsts = self._origins.starting_at(onset.source.start)
-        return len(firsts) != 1 or abs(firsts[0].onset_s + onset.seconds - t_s) < 0.01
-
-    def _duration_s(self, entry: ListRow, onset_s: float) -> float:
-        start, end, stated_s = entry.start, entry.end, entry.duration_s
-        if end is None or (stated_s is not None and isinstance(start, Elapsed) != isinstance(end, Elapsed)):
-            return stated_s or 0.0
-        if isinstance(end, Undated) and (isinstance(start, datetime) or self._times != "elapsed"):
-            between_s = self._end_by_clock_s(end, onset_s) - onset_s
+    def _duration_s(self, row: ListRow, onset_s: float) -> float | None:
+        start, end, stated_s = row.start, row.end, row.duration_s
+        if end is None or (stated_s is not None and isinstance(start, float) != isinstance(end, float)):
+            return stated_s
+        if isinstance(end, ClockReading) and (isinstance(start, datetime) or not self._is_elapsed):
+            same_day = _on(self._clock(onset_s), end)
+            between_s = self._by_clock(same_day, onset_s) - onset_s
+            if between_s < -ROUNDING_S:
+                between_s = self._by_clock(same_day + timedelta(days=1), onset_s) - onset_s
             if between_s > DAY_S / 2:
                 raise ValueError("the event ends before it starts")
         else:
-            between_s = self._seconds(end, onset_s) - onset_s
+            between_s = self._seconds(row, end, onset_s) - onset_s
         if stated_s is None:
             return between_s
         # Times to the minute say less than a duration does.
-        if abs(between_s - stated_s) < (60 if round(between_s, 2) % 60 == 0 else _ROUNDING_S):
+        if abs(between_s - stated_s) < (60 if round(between_s, 2) % 60 == 0 else ROUNDING_S):
             return stated_s
         if abs(between_s - stated_s) > 2:
-            self._disagreeing.append(entry.where)
+            self._job.noted["End and duration disagree, and the end was taken"].append(row.where)
         return between_s
 
-    def _end_by_clock_s(self, end: Undated, onset_s: float) -> float:
-        same_day = _on(self._clock(onset_s), end)
-        end_s = self._by_clock(same_day, onset_s)
-        return (
-            end_s if end_s >= onset_s - _ROUNDING_S else self._by_clock(same_day + timedelta(days=1), onset_s)
-        )
-
-    def _seconds(self, moment: Time, after_s: float | None = None) -> float:
-        """A list's time in the study. For an end, `after_s` is its start, which settles a repeated hour."""
+    def _seconds(self, row: ListRow, moment: Time, after_s: float | None = None) -> float:
+        """A row's time in the study. For an end, `after_s` is its start, which settles a repeated hour."""
         if isinstance(moment, datetime):
             return self._by_clock(moment, after_s)
-        if isinstance(moment, Undated) and self._times != "elapsed":
-            return self._by_time_of_day(moment)
-        seconds = moment.seconds if isinstance(moment, Elapsed) else moment.elapsed_s
+        if isinstance(moment, ClockReading) and not self._is_elapsed:
+            return self._by_time_of_day(moment, row.source)
+        seconds = moment.elapsed_s if isinstance(moment, ClockReading) else moment
         if seconds is None:
             raise ValueError("a time of day cannot be read as elapsed time")
-        if (origin_s := self._origins.of(moment.source)) is None:
+        if (origin_s := self._origins.of(row.source)) is None:
             raise _NoRecording
-        if isinstance(moment, Elapsed) and moment.skips_gaps:
-            return self._study.after_recorded(origin_s, seconds)
-        return origin_s + seconds
+        return self._study.after_recorded(origin_s, seconds) if row.skips_gaps else origin_s + seconds
 
     def _by_clock(self, clock: datetime, after_s: float | None) -> float:
-        if clock.tzinfo and self._start().tzinfo:
+        if self._clock(0).tzinfo and clock.tzinfo:
             return self._study.seconds(clock)
-        if zone := clock.tzname():
-            clock = in_zone(clock, self._options.zone)
-            if self._options.zone is None:
-                self._warn(
-                    f"The study does not give its time zone (--zone), so the list's times in {zone} were "
-                    "taken as local times."
-                )
+        clock = in_zone(clock, self._job)
         if after_s is not None:
             # An end lies in the same pass of a repeated hour as its start, or in the next, EEG or not.
             same_pass_s = after_s + apart_s(clock, self._clock(after_s))
             for t_s in (same_pass_s, same_pass_s + 3600):
-                if -_ROUNDING_S <= t_s - after_s < 3600 and abs(apart_s(clock, self._clock(t_s))) < 1:
+                if -ROUNDING_S <= t_s - after_s < 3600 and abs(apart_s(clock, self._clock(t_s))) < 1:
                     return t_s
-        readings = self._readings(clock)
-        if not self._study.readings(clock):
-            self._warn(f"The clocks went forward over {clock:%Y-%m-%d %H:%M}, which was read as winter time.")
-        if len(readings) == 1:
-            return readings[0]
-        if self._options.repeated_hour is None:
+        if not (readings := self._study.readings(clock)):
+            self._job.warn(
+                f"The clocks went forward over {clock:%Y-%m-%d %H:%M}, so it is read as winter time."
+            )
+            return self._study.seconds(clock)
+        if readings[1:] and self._options.repeated_hour is None:
             raise Question(
                 f"The clocks went back, so {clock:%Y-%m-%d %H:%M:%S} came twice, each time with EEG.",
                 "repeated_hour",
@@ -218,77 +139,58 @@ class _Aligner:
             )
         return readings[0 if self._options.repeated_hour == "first" else -1]
 
-    def _readings(self, clock: datetime) -> tuple[float, ...]:
-        self._start()
-        return self._study.readings(clock) or (self._study.seconds(clock),)
-
-    def _by_time_of_day(self, moment: Undated) -> float:
-        if self._origins.is_one_file(moment.source):
-            return self._next_s(moment, (self._origins.of(moment.source) or 0) - 1)
-        days = list(islice(self._days_with_eeg(moment), 2))
-        if days[1:]:
+    def _by_time_of_day(self, moment: ClockReading, source: StatedRecording, is_trial: bool = False) -> float:
+        """After the start of the recording that is meant, or else on the only day with EEG at that time."""
+        if self._origins.is_one_file(source):
+            return next(self._occurrences(moment, (self._origins.of(source) or 0) - 1))[1]
+        occurrences = takewhile(lambda each: each[1] <= self._study.duration_s, self._occurrences(moment, -1))
+        on_eeg = {clock: t_s for clock, t_s in occurrences if self._has_eeg(t_s)}
+        if is_trial or not on_eeg:
+            return min(on_eeg.values(), default=next(self._occurrences(moment, 0))[1])
+        if len(on_eeg) > 1:
             raise ValueError(
                 "the time has no date, and several days have EEG then. "
                 "Add a column of dates, or name the recording (--relative-to)"
             )
-        return self._by_clock(days[0], None) if days else self._next_s(moment, 0)
+        return self._by_clock(min(on_eeg), None)
 
-    def _days_with_eeg(self, moment: Undated) -> Iterator[datetime]:
-        first = _on(self._start(), moment)
-        clocks = (first + timedelta(days=day) for day in range(int(self._study.duration_s // DAY_S) + 2))
-        return (clock for clock in clocks if any(map(self._has_eeg, self._readings(clock))))
+    def _occurrences(self, moment: ClockReading, from_s: float) -> Iterator[tuple[datetime, float]]:
+        """Each time from then on that the clock shows this time of day, with its seconds."""
+        clock = _on(self._clock(from_s), moment)
+        while True:
+            readings = self._study.readings(clock) or (self._study.seconds(clock),)
+            yield from ((clock, t_s) for t_s in readings if t_s >= from_s)
+            clock += timedelta(days=1)
 
-    def _next_s(self, moment: Undated, from_s: float) -> float:
-        """When the clock next shows this time of day."""
-        today = _on(self._clock(from_s), moment)
-        clocks = (today + timedelta(days=day) for day in range(3))
-        return next(t_s for clock in clocks for t_s in self._readings(clock) if t_s >= from_s)
-
-    def _clock_or_elapsed(self) -> str:
+    def _seem_elapsed(self) -> bool:
         """Times without a date are read in the only way that puts any of them on EEG."""
-        entries = [entry for entry in self._parsed.entries[:50] if isinstance(entry.start, Undated)]
-        times = [entry.start for entry in entries if isinstance(entry.start, Undated)]
-        if not times:
-            return "elapsed"
-        if any(each.elapsed_s is None for each in times):
-            return "clock"
-        if self._study.start is None or any(each.clock_s is None for each in times):
-            return "elapsed"
-        elapsed = [self._origins.peek(each.source) + (each.elapsed_s or 0) for each in times]
-        clocks = [self._first_by_clock_s(each) for each in times]
-        fits = {"clock": any(map(self._has_eeg, clocks)), "elapsed": any(map(self._has_eeg, elapsed))}
-        if fits["clock"] != fits["elapsed"]:
-            return "clock" if fits["clock"] else "elapsed"
-        if all(abs(a - b) < _ROUNDING_S for a, b in zip(clocks, elapsed, strict=True)):
-            return "elapsed"
+        undated = [(row, row.start) for row in self._job.rows[:50] if isinstance(row.start, ClockReading)]
+        if any(moment.elapsed_s is None for _, moment in undated):
+            return False
+        if self._study.start is None or any(moment.clock_s is None for _, moment in undated):
+            return True
+        elapsed_s = [self._origins.peek(row.source) + (moment.elapsed_s or 0) for row, moment in undated]
+        clocks_s = [self._by_time_of_day(moment, row.source, is_trial=True) for row, moment in undated]
+        if (fits := any(map(self._has_eeg, elapsed_s))) != any(map(self._has_eeg, clocks_s)):
+            return fits
+        if all(abs(a - b) < ROUNDING_S for a, b in zip(clocks_s, elapsed_s, strict=True)):
+            return True
         raise Question(
-            f"The times, from {entries[0].where} on, may be times of day or time since the start.",
+            f"The times, from {undated[0][0].where} on, may be times of day or time since the start.",
             "times",
             {"clock": "Times of day", "elapsed": "Time since the recording's start"},
         )
 
-    def _first_by_clock_s(self, moment: Undated) -> float:
-        if not self._origins.is_one_file(moment.source):
-            with suppress(StopIteration):
-                return self._study.seconds(next(self._days_with_eeg(moment)))
-        return self._next_s(moment, self._origins.peek(moment.source) - 1)
-
-    def _start(self) -> datetime:
-        if self._study.start is None:
-            raise Unreadable("gives clock times, but the study's start is unknown. Give seconds.")
-        return self._study.start
-
     def _clock(self, t_s: float) -> datetime:
-        return self._study.clock(t_s) or self._start()
+        if (clock := self._study.clock(t_s) or self._study.start) is None:
+            raise Unreadable("gives clock times, but the study's start is unknown. Give seconds.")
+        return clock
 
     def _has_eeg(self, t_s: float) -> bool:
         return not is_outside(Event(onset_s=t_s, duration_s=0), self._study)
 
-    def _warn(self, text: str) -> None:
-        self._parsed.warnings.append(text)
 
-
-def _on(day: datetime, moment: Undated) -> datetime:
+def _on(day: datetime, moment: ClockReading) -> datetime:
     if moment.clock_s is None:
         raise ValueError("the time is not a time of day")
     return datetime.combine(day.date(), time()) + timedelta(seconds=moment.clock_s % DAY_S)

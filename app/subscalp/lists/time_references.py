@@ -1,14 +1,14 @@
 """Where on a study's timeline a list's seconds count from."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import product
-from pathlib import Path
 
 from subscalp.core.intervals import DAY_S
-from subscalp.lists.import_options import STUDY_START, ImportOptions
-from subscalp.lists.parsed_list import ParsedList, StatedRecording
+from subscalp.lists.import_options import STUDY_START
+from subscalp.lists.parsed_list import ListImport, StatedRecording
 from subscalp.lists.questions import Question, Unreadable, some
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.study import RecordingFile, Study
@@ -29,17 +29,16 @@ def time_of_day_s(clock: datetime) -> float:
 
 
 class TimeReferences:
-    def __init__(self, parsed: ParsedList, path: Path, study: Study, options: ImportOptions) -> None:
-        self._parsed = parsed
-        self._study = study
-        self._options = options
+    """`of` gives a recording's start in the study: None if the study lacks it and the list gives no time."""
+
+    def __init__(self, job: ListImport, study: Study) -> None:
+        self._job, self._study, self._options = job, study, job.options
         self._by_name: dict[str, list[RecordingFile]] = {}
         for file in study.all_files:
             self._by_name.setdefault(name_key(file.path.name), []).append(file)
-        self._namesakes = self.named(path.name)
-        self._several = len({source.name for source in parsed.sources}) > 1
-        self._known: dict[StatedRecording, float | None] = {}
-        self._starting: dict[datetime, list[RecordingFile]] = {}
+        self._namesakes = self.named(job.path.name)
+        self._several = len({source.name for source in job.sources}) > 1
+        self.of, self.starting_at = cache(self._find), cache(self._starting_at)
         self._summarised = self._match_summary()
 
     def named(self, name: str) -> list[RecordingFile]:
@@ -54,12 +53,6 @@ class TimeReferences:
         """Whether it is a summary's file that the study lacks, placed only by the order of the times."""
         return bool(self._summarised) and source not in self._summarised
 
-    def of(self, source: StatedRecording) -> float | None:
-        """Where a recording starts in the study. None if the study lacks it and the list gives no time."""
-        if source not in self._known:
-            self._known[source] = self._find(source)
-        return self._known[source]
-
     def peek(self, source: StatedRecording) -> float:
         """The origin, for trying out a reading that may not be used: it adds no warning."""
         return (self.of(source) or 0.0) if self.is_one_file(source) else 0.0
@@ -71,9 +64,8 @@ class TimeReferences:
             return self._chosen(self._options.relative_to)
         if source in self._summarised:
             return self._summarised[source]
-        starting = self.starting_at(source.start)
-        if files := self.named(source.name) or starting:
-            return self._one_of(files, source, starting)
+        if files := self.named(source.name) or self.starting_at(source.start):
+            return self._one_of(files, source)
         if source.running_clock_s is not None:
             return self._by_running_clock(source)
         if source.start and self._study.start:
@@ -82,7 +74,7 @@ class TimeReferences:
             if on_eeg or not (self._namesakes or is_default_date(source.start)):
                 if source.exact and source.start.tzinfo and self._study.start.tzinfo:
                     return at_s
-                self._warn(
+                self._job.warn(
                     f"No recording starts at {source.start}, where the list counts from, so events were "
                     "placed by the clock. If that is wrong, name the recording (--relative-to)."
                 )
@@ -90,7 +82,7 @@ class TimeReferences:
         if self._several:
             return None
         if self._namesakes and source.start and not is_default_date(source.start):
-            self._warn(
+            self._job.warn(
                 f"The list counts from {source.start}, when nothing was recorded, so its seconds were "
                 "counted from the recording of its own name."
             )
@@ -114,22 +106,15 @@ class TimeReferences:
         exact = [file for file in self._study.all_files if self._study.short_name(file.path) == name]
         if files := exact or self.named(name):
             return self._one_of(files, StatedRecording())
-        raise self._ask(f"The study has no recording {name}.", list(self._study.all_files))
+        raise self._ask(f"The study has no recording {name}.", self._study.all_files)
 
-    def starting_at(self, start: datetime | None) -> list[RecordingFile]:
+    def _starting_at(self, start: datetime | None) -> list[RecordingFile]:
         """The files that start within a second of this time, to which lists round it."""
-        if start is None:
-            return []
-        if start not in self._starting:
-            files = self._study.all_files
-            self._starting[start] = [file for file in files if _lead_s(file, start) is not None]
-        return self._starting[start]
+        return [file for file in self._study.all_files if start and _lead_s(file, start) is not None]
 
-    def _one_of(
-        self, files: list[RecordingFile], source: StatedRecording, starting: list[RecordingFile] | None = None
-    ) -> float:
+    def _one_of(self, files: list[RecordingFile], source: StatedRecording) -> float:
         hints: list[Callable[[RecordingFile], bool]] = [
-            lambda file: file in (starting or ()),
+            lambda file: file in self.starting_at(source.start),
             lambda file: file in self._namesakes,
             lambda file: self._lasts(file, source),
         ]
@@ -150,7 +135,7 @@ class TimeReferences:
         files = list(self._study.all_files)
         if not files[1:]:
             if source.name or source.start:
-                self._warn(
+                self._job.warn(
                     f"The list is of a recording {source.name or f'dated {source.start}'}. "
                     f"Its seconds were counted from the start of {files[0].path.name}."
                 )
@@ -158,12 +143,12 @@ class TimeReferences:
         fitting = [file for file in files if self._lasts(file, source)]
         if len(fitting) == 1 and not source.name:
             if fitting[0].onset_s:
-                self._warn(f"By the list's length, its seconds were counted from {fitting[0].path.name}.")
+                self._job.warn(f"By the list's length, its seconds were counted from {fitting[0].path.name}.")
             return fitting[0].onset_s
         longest_s = max(file.duration_s for file in files)
         if source.name or (source.duration_s is not None and source.duration_s < longest_s + 1):
             raise self._ask("The list is of one recording, but not clearly of which.", files)
-        self._warn(
+        self._job.warn(
             "Seconds were counted from the study's first sample, gaps included. "
             "If they count from one of its recordings, name it (--relative-to)."
         )
@@ -171,21 +156,17 @@ class TimeReferences:
 
     def _match_summary(self) -> dict[StatedRecording, float]:
         """A summary's files are found by name; if renamed, by their start and their length or old name."""
-        sources = [source for source in self._parsed.sources if source.running_clock_s is not None]
-        matched = {
-            source: self._one_of(files, source) for source in sources if (files := self.named(source.name))
-        }
-        if matched:
-            return matched
-        starting: dict[int, list[RecordingFile]] = {}
-        for file in self._study.all_files:
-            if file.start:
-                starting.setdefault(int(time_of_day_s(file.start)), []).append(file)
+        sources = [source for source in self._job.sources if source.running_clock_s is not None]
+        if named := [source for source in sources if self.named(source.name)]:
+            return {source: self._one_of(self.named(source.name), source) for source in named}
+        matched = {}
+        starts = [(file, int(time_of_day_s(file.start))) for file in self._study.all_files if file.start]
         for source in sources:
-            files = starting.get(int((source.running_clock_s or 0) % DAY_S), [])
-            if len(files) == 1 and (
-                self._lasts(files[0], source) or name_key(source.name) in name_key(files[0].path.name)
-            ):
+            files = [
+                file for file, start_s in starts if start_s == int((source.running_clock_s or 0) % DAY_S)
+            ]
+            is_alike = files and name_key(source.name) in name_key(files[0].path.name)
+            if len(files) == 1 and (is_alike or self._lasts(files[0], source)):
                 matched[source] = files[0].onset_s
         return matched
 
@@ -193,13 +174,13 @@ class TimeReferences:
         running_s = source.running_clock_s or 0
         if self._summarised:
             nearest = min(self._summarised, key=lambda each: abs((each.running_clock_s or 0) - running_s))
-            self._warn(
+            self._job.warn(
                 "The study lacks some of the list's recordings. The list gives no dates, so their "
                 "events were placed by its times of day and its order."
             )
             return self._summarised[nearest] + running_s - (nearest.running_clock_s or 0)
         if not self._options.other_patient:
-            names = some([each.name for each in self._parsed.sources])
+            names = some([each.name for each in self._job.sources])
             raise Question(
                 f"The study has none of the list's recordings ({names}), so it may be another patient's.",
                 "other_patient",
@@ -209,13 +190,10 @@ class TimeReferences:
             raise Unreadable("gives times of day, but the study's start is unknown.")
         return running_s - time_of_day_s(self._study.start)
 
-    def _ask(self, cause: str, files: list[RecordingFile]) -> Question:
+    def _ask(self, cause: str, files: Sequence[RecordingFile]) -> Question:
         names = (self._study.short_name(file.path) for file in files)
         choices = {name: f"The start of {name}" for name in names}
         return Question(cause, "relative_to", {STUDY_START: "The study's first sample"} | choices)
-
-    def _warn(self, text: str) -> None:
-        self._parsed.warnings.append(text)
 
 
 def _lead_s(file: RecordingFile, start: datetime) -> float | None:

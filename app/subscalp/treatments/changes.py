@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import groupby, pairwise
 
 from subscalp.recordings.study import Study
-from subscalp.treatments.treatment import Treatment, TreatmentKind, spelling_key, start_text
+from subscalp.treatments.treatment import Treatment, TreatmentKind, dose_key, start_text
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,9 @@ def _steps(entries: Sequence[Treatment]) -> tuple[DoseStep, ...]:
         holding = [each for each, own_end in given if each.start <= start < own_end]
         if not holding:
             continue
-        distinct = {(spelling_key(each.dose), each.note): each.dose for each in holding if each.dose}
+        distinct = {(dose_key(each.dose), each.note): each.dose for each in holding if each.dose}
         dose = " + ".join(distinct.values())
-        if steps and steps[-1].end == start and spelling_key(steps[-1].dose) == spelling_key(dose):
+        if steps and steps[-1].end == start and dose_key(steps[-1].dose) == dose_key(dose):
             steps[-1] = replace(steps[-1], end=end)
         else:
             steps.append(DoseStep(start, end, dose, holding[-1].id))

@@ -8,10 +8,13 @@ from functools import cached_property
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.text import folded
+from subscalp.lists.vocabulary import Vocabulary
 from subscalp.treatments.words import generic_name, known_terms
 
 YEARS = range(1900, 2200)
 LONGEST_NAME = 120
+_SCHEDULES = Vocabulary("treatments", "schedules")
+_GRAMS = re.compile(r"^(\d(?:[.,]\d\d?)?) ?g\b")
 _NO_DOSE = re.compile(r"0+(\.0+)?([^\W\d]+(/[^\W\d]+)*)?|0(-0)+(mg)?")
 
 
@@ -98,6 +101,13 @@ def name_key(name: str) -> str:
 def spelling_key(text: str) -> str:
     """The same for "2,5 mg" and "2.5MG"."""
     return "".join(folded(text).split()).replace(",", ".").rstrip(".")
+
+
+def dose_key(dose: str) -> str:
+    """The same for "1 g bd" and "1000 mg twice daily"."""
+    dose = _GRAMS.sub(lambda found: f"{float(found[1].replace(',', '.')) * 1000:g} mg", dose)
+    amount, unit, schedule = dose.lower().partition("mg")
+    return spelling_key(amount + unit + (_SCHEDULES.meaning(schedule) or schedule))
 
 
 def day_text(day: date) -> str:

@@ -55,4 +55,6 @@ def name_and_change(text: str) -> tuple[str, str]:
 def name_and_dose(text: str) -> tuple[str, str]:
     """The two parts of "Levetiracetam 500 mg twice daily". The dose is empty if there is none."""
     match = _NAME_AND_DOSE.fullmatch(text[:300])
+    if not match and generic_name(text):
+        match = re.fullmatch(r"(\D+) (\d.*)", text[:300])  # a strength with no unit, as in "Keppra 500"
     return (match[1], match[2]) if match else (text, "")

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from subscalp.core.errors import RecordingError
+from subscalp.lists.importing import read_events
 from subscalp.recordings.formats import edf
 from subscalp.recordings.formats.edf_annotations import parse_lists, stated_utc_offset_s
 from subscalp.recordings.opening import open_study
@@ -306,3 +307,25 @@ def test_presses_in_a_signal(tmp_path, rest, pressed):
     path = write_edf(tmp_path / "a.edf", signals, labels=labels, stamps_s=[*range(30), *range(130, 160)])
     notes = [(note.onset_s, note.text) for note in open_study(path).annotations]
     assert notes == [(7.5, "BUTTON PRESSED"), (140, "BUTTON PRESSED")]
+
+
+@pytest.mark.parametrize(("seconds", "text"), [(60, "BAD boundary"), (2400, "boundary")])
+def test_a_boundary_among_the_annotations_is_warned_of(tmp_path, seconds, text):
+    [warning] = open_study(write_edf(tmp_path / "a.edf", seconds, annotations=[(20, 0, text)])).warnings
+    assert "joined at a boundary after 20 s" in warning
+    assert not open_study(write_edf(tmp_path / "b.edf", 60, annotations=[(0, 0, text)])).warnings
+
+
+def test_a_boundary_late_in_a_long_file_is_warned_of_with_its_notes(tmp_path):
+    path = write_edf(tmp_path / "a.edf", 2400, annotations=[(2000, 0, "EDGE boundary")])
+    assert "joined at a boundary after 2000 s" in " ".join(read_events(path, open_study(path)).warnings)
+
+
+def test_a_merged_files_notes_are_read_in_one_pass(tmp_path, monkeypatch):
+    path = write_edf(
+        tmp_path / "a.edf", 3, utc_offset_h=1, stamps_s=[0, 1, 100], annotations=[(1, 0, "Note")]
+    )
+    passes, scan = [], edf._all_annotations
+    monkeypatch.setattr(edf, "_all_annotations", lambda *given: passes.append(1) or scan(*given))
+    assert edf.read_annotations(path).annotations[-1].text == "Note"
+    assert passes == [1]

@@ -3,100 +3,67 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from subscalp.core.event import Event, Verdict
 from subscalp.lists.export_statement import ExportStatement
-from subscalp.lists.import_options import ImportOptions
-from subscalp.lists.labels import BACKGROUND, annotation_text, labelled
-from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording
-from subscalp.lists.questions import Unreadable, check_rows
+from subscalp.lists.labels import BACKGROUND, annotation_text, apply_label
+from subscalp.lists.parsed_list import ListImport, ListRow, StatedRecording
+from subscalp.lists.questions import Unreadable, check_size
+from subscalp.lists.tables.patients import check_simulated, own_rows
 from subscalp.lists.tables.values import plausible
 from subscalp.recordings.formats.companions import header_of
-from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, is_edf_header, read_annotations
-from subscalp.recordings.formats.edf_annotations import stated_utc_offset_s
+from subscalp.recordings.formats.edf import CLIP_MARK, SIMULATED_MARK, has_signature, read_annotations
+from subscalp.recordings.formats.edf_annotations import boundary_warnings, stated_utc_offset_s
 from subscalp.recordings.study import Annotation, Study
 
-FORMAT = "EDF+ annotations"
 _ALL_ACCEPTED = "accepted"
 _EDF_YEARS = range(1985, 2085)
 
 
-def _fixed_header(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(256)
-
-
-def is_edf(path: Path) -> bool:
-    return is_edf_header(_fixed_header(path))
-
-
-def is_clip(path: Path) -> bool:
-    return CLIP_MARK.encode() in _fixed_header(path)[88:168]
-
-
-def list_from_annotations(
-    notes: Sequence[Annotation],
-    source: StatedRecording,
-    options: ImportOptions,
-    name: str,
-    skips_gaps: bool = False,
-) -> ParsedList:
-    check_rows(len(notes))
-    parsed = ParsedList(format=name, sources=[source])
+def read_notes(job: ListImport, name: str, notes: Sequence[Annotation], source: StatedRecording) -> None:
+    check_size(rows=len(notes))
+    job.format, job.sources = name, [source]
+    for text in boundary_warnings(notes):
+        job.warn(f"The recording: {text}.")
     for number, note in enumerate(notes, 1):
-        if not note.text.strip() or stated_utc_offset_s([note]) is not None:
-            continue
-        start = Elapsed(note.onset_s, source, skips_gaps)
-        entry = ListRow(where=f"annotation {number}", start=start, duration_s=note.duration_s)
-        entry = labelled(entry, note.text, options)
-        with parsed.reading(entry):
-            plausible(note.onset_s)
-            plausible(note.duration_s)
-            if entry.event.kind != BACKGROUND:
-                parsed.entries.append(entry)
-    return parsed
+        if note.text.strip() and stated_utc_offset_s([note]) is None:
+            apply_label(job, row := ListRow(f"annotation {number}", source=source), note.text)
+            with job.reading(row):
+                row.start, row.duration_s = plausible(float(note.onset_s)), plausible(note.duration_s)
+                job.rows += [row] if row.event.kind != BACKGROUND else []
 
 
-def list_from_study(path: Path, study: Study, options: ImportOptions) -> ParsedList | None:
-    """The study's own annotations, if the path is the study or a file of one of its recordings."""
-    if path.samefile(study.root):
-        return list_from_annotations(
-            study.annotations, StatedRecording(origin_s=0), options, "The study's own annotations"
-        )
-    header = header_of(path)
-    for file in study.files:
-        if file.path.name == header.name and header.samefile(file.path):
-            if is_edf(header):
-                return read_edf_list(header, options, file.onset_s)
-            source = StatedRecording(origin_s=0)
-            return list_from_annotations(study.annotations_of(file), source, options, "The recording's marks")
-    return None
+def read_recorded_notes(job: ListImport) -> bool:
+    """Whether the path is the study, a file of one of its recordings, or any other EDF+ file."""
+    study, header, placed = job.study, header_of(job.path), StatedRecording(origin_s=0)
+    files = study.files if study else ()
+    own = next((file for file in files if file.path.name == header.name and header.samefile(file.path)), None)
+    if study and job.path.samefile(study.root):
+        read_notes(job, "The study's own annotations", study.annotations, placed)
+    elif has_signature(path := header if own else job.path):
+        _read_edf(job, path, own.onset_s if own else None)
+    elif study and own:
+        read_notes(job, "The recording's marks", study.annotations_of(own), placed)
+    return bool(job.format)
 
 
-def read_edf_list(path: Path, options: ImportOptions, origin_s: float | None = None) -> ParsedList:
-    if is_clip(path):
-        raise Unreadable("is an anonymised clip, whose times no longer belong to any study.")
+def _read_edf(job: ListImport, path: Path, origin_s: float | None) -> None:
     file = read_annotations(path)
-    recording_field = _fixed_header(path)[88:168].decode("latin-1")
-    start = file.start
-    if start and (offset := re.search(r" UTC([+-](?:0\d|1[0-4])[0-5]\d)\b", recording_field)):
+    if CLIP_MARK in file.recording:
+        raise Unreadable("is an anonymised clip, whose times no longer belong to any study.")
+    check_simulated(job, SIMULATED_MARK in file.recording)
+    own_rows(job, [file.patient_id or ""])
+    start = None if file.recording.startswith("Startdate X") else file.start
+    if start and (offset := re.search(r" UTC([+-](?:0\d|1[0-4])[0-5]\d)\b", file.recording)):
         start = start.replace(tzinfo=datetime.strptime(offset[1], "%z").tzinfo)
-    span = re.search(r" span=(\d+)\b", recording_field)
-    source = StatedRecording(
-        start=None if recording_field.startswith("Startdate X") else start,
-        duration_s=float(span[1]) if span else file.duration_s or None,
-        origin_s=origin_s,
-        exact=True,
-    )
-    parsed = list_from_annotations(file.annotations, source, options, FORMAT)
-    if span and _ALL_ACCEPTED in recording_field.split():
-        parsed.entries = [
-            replace(row, event=replace(row.event, verdict=Verdict.ACCEPTED)) for row in parsed.entries
-        ]
-    return replace(parsed, patient_id=file.patient_id or "", simulated=SIMULATED_MARK in recording_field)
+    span = re.search(r" span=(\d+)\b", file.recording)
+    duration_s = float(span[1]) if span else file.duration_s or None
+    source = StatedRecording(start=start, duration_s=duration_s, origin_s=origin_s, exact=True)
+    read_notes(job, "EDF+ annotations", file.annotations, source)
+    for row in job.rows if span and _ALL_ACCEPTED in file.recording.split() else ():
+        row.update(verdict=Verdict.ACCEPTED)
 
 
 def write_edf_list(

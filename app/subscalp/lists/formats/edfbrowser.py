@@ -6,18 +6,16 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import ElementTree
 
 from subscalp.core.wording import quoted
-from subscalp.lists.questions import Unreadable, check_cells, check_rows
+from subscalp.lists.questions import Unreadable, check_size
 from subscalp.lists.tables.sheet import Sheet
 
 _FIELDS = ("onset", "duration", "description")
 
 
-def is_xml(text: str) -> bool:
-    return re.match(r"\s*<[?!a-zA-Z]", text) is not None
-
-
-def xml_sheet(text: str) -> Sheet:
-    check_cells(text.count("<"))
+def xml_sheet(text: str) -> Sheet | None:
+    if not re.match(r"\s*<[?!a-zA-Z]", text):
+        return None
+    check_size(rows=text.count("<annotation>"), cells=text.count("<"))
     try:
         root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except (ParseError, ValueError) as error:
@@ -26,7 +24,5 @@ def xml_sheet(text: str) -> Sheet:
         raise Unreadable(
             f"is XML of the kind {quoted(root.tag)}, but only EDFbrowser's is read. Export the events as CSV."
         )
-    notes = root.findall("annotation")
-    check_rows(len(notes))
-    rows = [[(note.findtext(field) or "").strip() for field in _FIELDS] for note in notes]
+    rows = [[note.findtext(field, "").strip() for field in _FIELDS] for note in root.findall("annotation")]
     return Sheet("EDFbrowser XML", [_FIELDS, *rows])

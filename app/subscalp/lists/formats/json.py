@@ -1,16 +1,18 @@
 """JSON: our own export, or a plain array of objects whose keys would do as a table's headings."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from subscalp.lists.export_columns import Value
 from subscalp.lists.export_statement import ExportStatement
-from subscalp.lists.questions import MAX_COLUMNS, Unreadable, check_cells, check_rows
+from subscalp.lists.questions import Unreadable, check_size
 from subscalp.lists.tables.sheet import Sheet
 
 FORMAT = "subscalp-events"
 VERSION = 1
+_JSON = re.compile(r"(?:\s*(?://|#|```).*\n){0,5}\s*(\{|\[\s*[{\[\]])")  # after any comment, which is refused
 _BOOLEANS = ("recorded", "simulated", "edgesChecked", "isFinal")
 
 
@@ -25,8 +27,10 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Ex
     path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")
 
 
-def json_sheet(text: str) -> Sheet:
-    check_cells(sum(map(text.count, ",[{")))
+def json_sheet(text: str) -> Sheet | None:
+    if not _JSON.match(text):
+        return None
+    check_size(cells=sum(map(text.count, ",[{")))
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -40,11 +44,8 @@ def json_sheet(text: str) -> Sheet:
         document = document.get("events")
     if not isinstance(document, list) or not all(isinstance(event, dict) for event in document):
         raise Unreadable('is not an event list: it needs an array "events" of objects.')
-    check_rows(len(document))
     keys = list(dict.fromkeys(key for event in document for key in event)) or ["onset"]
-    if len(keys) > MAX_COLUMNS:
-        raise Unreadable(f"its events have more than {MAX_COLUMNS} keys.")
-    check_cells(len(keys) * len(document))
+    check_size(rows=len(document), columns=len(keys), cells=len(keys) * len(document))
     return Sheet("JSON", [keys, *([_text(event.get(key)) for key in keys] for event in document)])
 
 

@@ -1,11 +1,12 @@
 """Natus NeuroWorks' exported notes, whose times count days from the recording's: `d2 10:01:00`."""
 
 import re
+from dataclasses import replace
 from datetime import timedelta
 
 from subscalp.core.time_spelling import is_stamp
 from subscalp.lists.questions import Unreadable, reading_at
-from subscalp.lists.tables.headings import Rows
+from subscalp.lists.tables.sheet import Sheet
 from subscalp.lists.tables.values import Dates
 
 _DAY_AND_TIME = re.compile(r"d(\d{1,3}) +(\d\d?:\d\d.*)", re.IGNORECASE)
@@ -13,11 +14,11 @@ _CREATION = re.compile(r"creation date:?", re.IGNORECASE)
 _TITLE_ROWS = 60
 
 
-def with_dates(rows: Rows, date_order: str | None) -> Rows:
-    """The rows with a date in place of each day's number. Day 1 is the calendar day of `Creation Date`."""
-    head = rows[:_TITLE_ROWS]
+def with_dates(sheet: Sheet, date_order: str | None) -> Sheet:
+    """With a date in place of each day's number. Day 1 is the calendar day of `Creation Date`."""
+    head = sheet.rows[:_TITLE_ROWS]
     if not any(_DAY_AND_TIME.fullmatch(cell) for row in head for cell in row):
-        return rows
+        return sheet
     stated = (cell for row in head if _CREATION.search(" ".join(row)) for cell in (*row, " ".join(row)))
     created = next(filter(is_stamp, (_CREATION.sub("", cell).strip() for cell in stated)), None)
     if created is None:
@@ -29,4 +30,4 @@ def with_dates(rows: Rows, date_order: str | None) -> Rows:
         found = _DAY_AND_TIME.fullmatch(cell)
         return f"{first_day + timedelta(days=int(found[1]) - 1):%Y-%m-%d} {found[2]}" if found else cell
 
-    return [[dated(cell) for cell in row] for row in rows]
+    return replace(sheet, rows=[[dated(cell) for cell in row] for row in sheet.rows])

@@ -7,6 +7,7 @@ from itertools import filterfalse, islice
 from subscalp.core.event import MARKER
 from subscalp.core.number_spelling import is_number
 from subscalp.core.time_spelling import date_in, is_date, is_stamp
+from subscalp.lists.import_options import SAMPLES
 from subscalp.lists.labels import is_another_matter, is_just_seizures, meaning_of, terms_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
@@ -20,7 +21,7 @@ _STARTS = ("start", "time", "sample", "date_time", "date")
 
 def _role_of(heading: str) -> str | None:
     role = parse_heading(heading).role
-    return {"start_date": "date", "seizures": "count"}.get(role or "", role)
+    return {"start_date": "date", "seizures": "count", "impaired": "awareness"}.get(role or "", role)
 
 
 def _lists_no_doses(header: Sequence[str]) -> bool:
@@ -37,6 +38,7 @@ EVENTS = TableKind(
         "zone": "Time zone",
         "count": "Count",
         "type": "Type",
+        "awareness": "Awareness",
         "verdict": "Verdict",
         "comment": "Comment",
         "file": "Recording",
@@ -45,6 +47,7 @@ EVENTS = TableKind(
     role_of=_role_of,
     needs=_STARTS,
     fits=_lists_no_doses,
+    status="verdict",
 )
 
 
@@ -68,9 +71,9 @@ def possible_roles(table: Table, values: list[str]) -> list[str]:
         return ["verdict"]
     if not all(is_value(value) or re.fullmatch(r"[\d.,]+ ?[a-z]{1,7}", value) for value in values):
         return []
-    has_length = {"end", "duration"} & {*table.roles, *table.options.columns}
+    has_length = {"end", "duration"} & {*table.roles, *table.job.options.columns}
     lengths = [] if has_length or all(map(is_date, values)) else ["end", "duration"]
-    lacks_count = table.options.diary and "count" not in table.roles and all(map(str.isdecimal, values))
+    lacks_count = table.job.options.diary and "count" not in table.roles and all(map(str.isdecimal, values))
     return ["count", *lengths] if lacks_count else lengths
 
 
@@ -79,27 +82,24 @@ def _has_digits(table: Table, column: int) -> bool:
 
 
 def _settle_times(table: Table) -> None:
-    def the_one(role: str, columns: list[int]) -> int:
+    def choose(role: str, columns: list[int]) -> None:
         """Dates need no origin, and seconds no rate."""
         stamped = [at for at in columns if "date" not in table.roles and any(map(is_stamp, table.values(at)))]
-        in_seconds = [at for at in columns if not parse_heading(table.headings[at]).in_samples]
-        return table.only(role, stamped or in_seconds or columns)
+        in_seconds = [at for at in columns if parse_heading(table.headings[at]).unit != SAMPLES]
+        table.choose(role, stamped or in_seconds or columns)
 
-    if dates := [at for at in table.roles.get("date", ()) if _has_digits(table, at)]:
-        table.assign("date", table.only("date", dates))
+    table.choose(
+        "date", [at for at in table.columns("date") if _has_digits(table, at)], table.columns("date")
+    )
     if table.is_open("start"):
-        table.assign("start", the_one("start", _starts(table)))
+        choose("start", _starts(table))
         if "onset" in (names := [name.lower() for name in table.headings]) and "onset_in_file" in table.roles:
             table.assign("onset", *{names.index("onset")} - {*table.roles["start"]})  # a check on the clock
     elif "start" not in table.roles:
         raise Unreadable("needs a column for the start.")
-    if "date" not in table.roles and table.is_open("date") and "end_date" in table.roles:
-        table.assign("end", *table.roles.get("end", ()), *table.roles["end_date"])
-    for role, other in (("end", "duration"), ("duration", "end")):
-        if table.is_open(role) and table.options.columns.get(other):
-            table.assign(role)
-        elif role in table.roles:
-            table.assign(role, the_one(role, table.roles[role]))
+    ends = table.columns("end", *["end_date"] * ("date" not in table.roles and table.is_open("date")))
+    choose("end", [] if table.job.options.columns.get("duration") else ends)
+    choose("duration", [] if table.job.options.columns.get("end") else table.columns("duration"))
     table.assign("time")
     table.assign("sample")
 
@@ -108,23 +108,24 @@ def _starts(table: Table) -> list[int]:
     for role in _STARTS:
         # "Onset" may head a column of places, such as "left temporal". A diary's times may all be words.
         in_words = role == "time" and "date" in table.roles
-        columns = table.roles.get(role, ())
-        if timed := [at for at in columns if in_words or not table.values(at) or _has_digits(table, at)]:
+        if timed := [
+            at for at in table.columns(role) if in_words or not table.values(at) or _has_digits(table, at)
+        ]:
             # A form's "Timestamp" is when it was filled in, and not the day that it tells of.
             days = ((date_in(row.cells[timed[0]]), table.text(row, "date")) for row in table.rows)
             differs = role in ("time", "date_time") and any(own and day and own != day for own, day in days)
             return [*timed, *table.roles["date"]] if differs else timed
     if timed := [at for at in range(len(table.headings)) if _has_digits(table, at)]:
-        raise table.which("No heading says which column holds the start of each event.", ["start"], timed)
+        raise table.which("No heading says which column holds the start of each event.", "start", timed)
     raise Unreadable("is not an event list: no column holds times.")
 
 
 def _settle_subjects(table: Table) -> None:
     """A column called "Seizure" or "Event" numbers the rows, counts a day's, ticks them or types them."""
-    is_headed_so = parse_heading(table.heading("start")).role == "date"
+    is_headed_so = table.parsed_heading("start").role == "date"
     by_day = is_headed_so or all(map(is_date, table.values(table.roles["start"][0])))
-    counts = table.roles.get("count", []) if table.is_open("count") else []
-    for column in (*table.roles.get("subject", ()), *counts):
+    counts = table.columns("count") if table.is_open("count") else []
+    for column in (*table.columns("subject"), *counts):
         values = [value.strip("#. ") for value in table.values(column)]
         are_numbers = all(map(str.isdecimal, values))
         is_numbering = bool(values[2:]) and values == [str(number + 1) for number in range(len(values))]
@@ -136,31 +137,26 @@ def _settle_subjects(table: Table) -> None:
         else:
             role = "verdict" if all(map(ANSWERS.meaning, values)) else "type"
         if table.is_open(role):
-            table.assign(role, *dict.fromkeys((*table.roles.get(role, ()), column)))
+            table.add(role, column)
     table.assign("subject")
-    if table.options.diary and "count" not in table.roles:  # a column of counts for each type
+    if table.job.options.diary and "count" not in table.roles:  # a column of counts for each type
         typed = [at for at in table.unused if meaning_of(table.headings[at]).kind.startswith("sz")]
         table.assign("tally", *[at for at in typed if by_day and all(map(str.isdecimal, table.values(at)))])
 
 
 def _settle_verdicts(table: Table) -> None:
     """Verdicts are also known by their words, so that rejected rows do not count under any heading."""
-    if not table.is_open("verdict"):
-        return
-    verdicts, exclusions = [], []
-    for column in (*table.roles.get("verdict", ()), *table.unused):
+    headed = table.columns("verdict")
+    for column in (*headed, *table.unused) if table.is_open("verdict") else ():
         values = table.values(column)
         meanings = {VERDICTS.meaning(value) or ANSWERS.meaning(value) for value in values}
-        if column in table.roles.get("verdict", ()):
-            verdicts += [column] if meanings != {None} else []
-            if meanings == {None}:
-                table.ask_about(column, ["verdict"])
+        if column in headed and meanings == {None}:
+            table.assign("verdict", *{*table.columns("verdict")} - {column})
+            table.ask_about(column, ["verdict"])
         elif VERDICTS.meaning(table.headings[column]) == "rejected" and meanings <= {"yes", "no"}:
-            exclusions.append(column)
-        elif None not in meanings and any(_is_plainly_a_verdict(value) for value in values):
-            verdicts.append(column)
-    table.assign("verdict", *verdicts)
-    table.assign("excluded", *exclusions)
+            table.add("excluded", column)
+        elif None not in meanings and any(map(_is_plainly_a_verdict, values)):
+            table.add("verdict", column)
 
 
 def _is_plainly_a_verdict(cell: str) -> bool:
@@ -184,24 +180,24 @@ def _settle_type(table: Table) -> None:
         return any(meaning_of(label).kind != MARKER or is_another_matter(label) for label in labels(column))
 
     if table.is_open("type"):
-        typed = sorted(table.roles.get("type", []), key=lambda at: (-known(at), types_seizures(table, at)))
-        texts, free = table.roles.get("annotation", []), list(filterfalse(table.is_aside, table.unused))
+        typed = sorted(table.columns("type"), key=lambda at: (-known(at), types_seizures(table, at)))
+        texts, free = table.columns("annotation"), list(filterfalse(table.is_aside, table.unused))
         # Where one note is just "Seizure", the notes say what each row is.
-        notes = table.roles.get("comment", []) if "count" not in table.roles else []
-        notes = [at for at in notes if ("seizure",) in map(terms_of, labels(at))]
+        notes = table.columns("comment") if "count" not in table.roles else []
+        notes = [at for at in notes if ("seizure",) in (terms_of(n) for n in labels(at) if "?" not in n)]
         by_content = (*filter(holds_seizures, texts), *filter(holds_labels, free))
         ranked = (*filter(known, typed), *by_content, *typed, *texts, *notes)
         table.assign("type", *islice(filter(table.values, ranked), 1))
-        others = (at for at in (*typed, *free) if at not in table.roles.get("type", ()))
+        others = (at for at in (*typed, *free) if at not in table.columns("type"))
         table.assign("subtype", *filter(holds_seizures, others))
     if table.is_open("comment") and "comment" not in table.roles:
-        table.assign("comment", *table.roles.get("annotation", ()))
+        table.assign("comment", *table.columns("annotation"))
     table.assign("annotation")
 
 
 def ticks_seizures(table: Table) -> bool:
     """Whether the verdicts are ticks under a heading such as "Seizure", so that an empty cell says no."""
-    return parse_heading(table.heading("verdict")).role in ("subject", "seizures")
+    return table.parsed_heading("verdict").role in ("subject", "seizures")
 
 
 def types_seizures(table: Table, column: int) -> bool:

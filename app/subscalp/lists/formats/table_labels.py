@@ -7,94 +7,102 @@ from subscalp.core.time_spelling import is_date
 from subscalp.lists.formats.table_columns import VERDICTS, ticks_seizures, types_seizures
 from subscalp.lists.import_options import LABEL_MEANINGS, VERDICT_MEANINGS
 from subscalp.lists.labels import (
-    NO_LABEL,
     Meaning,
+    apply_label,
     denies_seizure,
     doubts_seizure,
     is_another_matter,
-    labelled,
     may_be_seizure,
     meaning_of,
     terms_of,
 )
-from subscalp.lists.parsed_list import ListRow
-from subscalp.lists.tables.headings import parse_heading
+from subscalp.lists.parsed_list import ListImport, ListRow
 from subscalp.lists.tables.table import Row, Table
-from subscalp.lists.vocabulary import ANSWERS, is_blank
+from subscalp.lists.vocabulary import ANSWERS, Vocabulary, is_blank
 
 _ANSWERED = {"yes": "accepted", "no": "rejected"}
+_AWARENESS = Vocabulary("cells", "awareness")
 
 
 class RowLabeller:
-    def __init__(self, table: Table) -> None:
-        self._table, self._options = table, table.options
-        self._others = [*table.unused, *table.roles.get("subtype", ())]
+    def __init__(self, job: ListImport, table: Table) -> None:
+        self._job, self._table = job, table
+        self._others = [*table.unused, *table.columns("subtype")]
         self._all_are_seizures = "type" in table.roles and types_seizures(table, table.roles["type"][0])
-        # A recording's notes are free text, and most of them are no seizure's.
-        self._is_free_text = parse_heading(table.heading("type")).role in ("annotation", "comment")
-        self._is_ticked = ticks_seizures(table)
-        self.doubted: list[str] = []
+        self._is_free_text = table.parsed_heading("type").role in ("annotation", "comment")
 
-    def labelled(self, entry: ListRow, row: Row) -> ListRow:
+    def label(self, entry: ListRow, row: Row) -> None:
         verdict = self._verdict(row)
-        if verdict in tuple(Verdict):
-            entry = replace(entry, event=replace(entry.event, verdict=Verdict(verdict)))
-        entry = self._with_kind(replace(entry, is_pending=verdict == "pending"), row)
+        entry.is_pending = verdict == "pending"
+        entry.update(verdict=Verdict.UNREVIEWED if entry.is_pending else Verdict(verdict))
+        self._give_kind(entry, row)
+        self._add_awareness(entry, self._table.text(row, "awareness"))
         is_undecided = entry.event.is_seizure and entry.event.verdict == Verdict.UNREVIEWED
         texts = (entry.event.comment, *(row.cells[column] for column in self._others))
         if is_undecided and "onset_in_file" not in self._table.roles and any(map(doubts_seizure, texts)):
-            self.doubted.append(row.where)
-            return replace(entry, event=replace(entry.event, verdict=Verdict.UNSURE))
-        return entry
+            self._job.noted["Unsure, because another cell speaks against a seizure"].append(row.where)
+            entry.update(verdict=Verdict.UNSURE)
 
     def _verdict(self, row: Row) -> str:
         """One of `VERDICT_MEANINGS`, or unreviewed. Columns that disagree leave the row unsure."""
-        roles = self._table.roles
-        if any(ANSWERS.meaning(row.cells[column]) == "yes" for column in roles.get("excluded", ())):
+        table, said = self._table, set()
+        if any(ANSWERS.meaning(row.cells[column]) == "yes" for column in table.columns("excluded")):
             return "rejected"
-        words = filter(None, (self._table.cell(row, column) for column in roles.get("verdict", ())))
-        said = {self._verdict_named(word) for word in words}
+        for column in table.columns("verdict"):
+            if word := table.cell(row, column):
+                has_own_codes = "=" in table.headings[column]  # as has "Status (1=rejected)"
+                known = VERDICTS.meaning(word) or (
+                    not has_own_codes and _ANSWERED.get(ANSWERS.meaning(word) or "")
+                )
+                said.add(self._job.meaning_of(word, VERDICT_MEANINGS, bool(known)) or known or "pending")
         return (
-            "unsure" if len(said) > 1 else min(said, default="rejected" if self._is_ticked else "unreviewed")
+            "unsure"
+            if len(said) > 1
+            else min(said, default="rejected" if ticks_seizures(table) else "unreviewed")
         )
 
-    def _verdict_named(self, word: str) -> str:
-        known = VERDICTS.meaning(word) or _ANSWERED.get(ANSWERS.meaning(word) or "")
-        return self._table.meaning_of(word, VERDICT_MEANINGS, is_known=bool(known)) or known or "pending"
-
-    def _with_kind(self, entry: ListRow, row: Row) -> ListRow:
-        table = self._table
+    def _give_kind(self, entry: ListRow, row: Row) -> None:
+        table, start = self._table, self._table.text(row, "start")
+        written = row.cells[table.roles["type"][0]] if "type" in table.roles else ""
+        meaning = meaning_of(label := "" if is_blank(written) else written)
         if "type" not in table.roles:
-            return self._by_note(entry)
-        label = " ".join(row.cells[table.roles["type"][0]].split())
-        meaning = meaning_of(label)
-        if self._all_are_seizures and not meaning.known:
-            return self._as_seizure(entry, row, label)
-        if not (meaning.known or is_blank(label)) and (may_be_seizure(label) or not self._is_free_text):
-            table.meaning_of(label, LABEL_MEANINGS)
-        if meaning.kind == "sz" and (finer := meaning_of(table.text(row, "subtype"))).kind.startswith("sz"):
-            meaning = replace(meaning, kind=finer.kind, comment=meaning.comment or finer.comment)
-        return labelled(entry, "" if is_blank(label) else label, self._options, meaning)
+            self._give_kind_by_note(entry, has_time=bool(start))
+        elif not self._all_are_seizures or meaning.known:
+            finer = meaning_of(table.text(row, "subtype"))
+            if meaning.kind == "sz" and finer.kind.startswith("sz"):
+                meaning = replace(meaning, kind=finer.kind, comment=meaning.comment or finer.comment)
+            apply_label(self._job, entry, label, meaning, self._is_free_text or not label)
+        # Any type is a seizure's. But "none", or a day left empty, may say that there was none.
+        elif {"negation", "none", "denied"} & {*terms_of(written)} or written in ("0", "-", "–", "—"):
+            apply_label(self._job, entry, written, is_free_text=False)
+        elif label:
+            verdict = Verdict.UNSURE if "?" in label else Verdict.UNREVIEWED
+            apply_label(self._job, entry, label, Meaning("sz", verdict=verdict, comment=label))
+        elif not start or is_date(start):
+            apply_label(self._job, entry, written, is_free_text=False)
+        else:
+            self._give_kind_by_note(entry, has_time=True)
 
-    def _as_seizure(self, entry: ListRow, row: Row, label: str) -> ListRow:
-        """Any type is a seizure's. But "none", or a day left empty, may say that there was none."""
-        start = self._table.text(row, "start")
-        says_none = {"negation", "none", "denied"} & {*terms_of(label)} or label in ("0", "-", "–", "—")
-        if says_none or (is_blank(label) and (not start or is_date(start))):
-            self._table.meaning_of(label or NO_LABEL, LABEL_MEANINGS)
-            return labelled(entry, label, self._options)
-        if is_blank(label):
-            return self._by_note(entry)
-        verdict = Verdict.UNSURE if "?" in label else Verdict.UNREVIEWED
-        return labelled(entry, label, self._options, Meaning("sz", verdict=verdict, comment=label))
+    def _give_kind_by_note(self, entry: ListRow, has_time: bool) -> None:
+        """A row with no type is a seizure, unless its note says what else it is, or may do so."""
+        job, note = self._job, entry.event.comment
+        is_a_days_remark = job.options.diary and note and not (has_time or "count" in self._table.roles)
+        if (
+            job.options.meaning_for(note, LABEL_MEANINGS, True)
+            or is_another_matter(note)
+            or denies_seizure(note)
+        ):
+            apply_label(job, entry, note)
+        elif terms_of(note)[:1] == ("none",) or (is_a_days_remark and not may_be_seizure(note)):
+            apply_label(job, entry, note, Meaning(MARKER, comment=note, known=False), is_free_text=False)
 
-    def _by_note(self, entry: ListRow) -> ListRow:
-        """A row with no type is a seizure, unless its note says what else it is."""
-        note = entry.event.comment
-        is_named = self._options.meaning_for(note, LABEL_MEANINGS, is_known=True)
-        if is_named or is_another_matter(note) or denies_seizure(note):
-            return labelled(entry, note, self._options)
-        if terms_of(note)[:1] == ("none",):  # such as "no seizures since Monday"
-            self._table.meaning_of(note, LABEL_MEANINGS)
-            return labelled(entry, note, self._options, Meaning(MARKER, comment=note, known=False))
-        return replace(entry, event=replace(entry.event, kind="sz"))
+    def _add_awareness(self, entry: ListRow, text: str) -> None:
+        """It types a focal seizure. Where it contradicts the type, neither is sure."""
+        kind, heading = entry.event.kind, self._table.heading("awareness")
+        answer = None if text.isdecimal() else ANSWERS.meaning(text)  # numbers are each registry's own codes
+        code = _AWARENESS.meaning(
+            f"{self._table.parsed_heading('awareness').role} {answer}" if answer else text
+        )
+        if code and kind in ("sz_foc", "sz_foc_a", "sz_foc_ia"):
+            entry.update(kind=f"sz_foc_{code}" if kind in ("sz_foc", f"sz_foc_{code}") else "sz_foc")
+        entry.add_comment(text and f"{heading}: {text}")

@@ -1,48 +1,37 @@
 """The TUH Seizure Corpus's `.csv` and `.csv_bi`: a table that repeats an event for each channel."""
 
 import re
-from dataclasses import replace
 
-from subscalp.lists.parsed_list import Elapsed, ListRow, ParsedList, StatedRecording
+from subscalp.lists.parsed_list import ListImport, ListRow, StatedRecording
 from subscalp.lists.questions import Unreadable
+from subscalp.lists.vocabulary import phrase_key
 
 _HEADINGS = {"channel", "starttime", "stoptime", "label"}
 _ALL_CHANNELS = "TERM"
 
 
-def is_tusz(table: ParsedList) -> bool:
-    headings = table.table.headings if table.table else ()
-    return {re.sub(r"[\W_]", "", heading.lower()) for heading in headings} >= _HEADINGS
-
-
-def from_table(table: ParsedList, title: str) -> ParsedList:
-    """Rows that touch are one seizure, of the type it began as, on all their channels."""
+def join_channels(job: ListImport, title: str) -> None:
+    """If the table is TUSZ's, rows that touch are one seizure, of the type it began as, on all channels."""
+    if not (job.table and {*map(phrase_key, job.table.headings)} >= _HEADINGS):
+        return
     name = re.search(r"bname\s*=\s*([^\s,;\"]+)", title, re.IGNORECASE)
     length = re.search(r"duration\s*=\s*(\d{1,9}(?:\.\d+)?)", title, re.IGNORECASE)
     source = StatedRecording(name=name[1] if name else "", duration_s=float(length[1]) if length else None)
-    merged: list[ListRow] = []
-    latest: dict[str, int] = {}
-    for entry in sorted(table.entries, key=_span_s):
-        start_s, end_s = _span_s(entry)
-        channels = tuple(channel for channel in entry.event.channels if channel.upper() != _ALL_CHANNELS)
-        group = "sz" if entry.event.is_seizure else entry.event.kind + entry.event.comment
-        if group in latest and start_s <= _span_s(merged[latest[group]])[1]:
-            entry = merged[latest[group]]
-            start_s, end_s = _span_s(entry)[0], max(end_s, _span_s(entry)[1])
-            channels = tuple(dict.fromkeys(entry.event.channels + channels))[:256]
-        else:
-            latest[group] = len(merged)
-            merged.append(entry)
-        merged[latest[group]] = replace(
-            entry,
-            start=Elapsed(start_s, source),
-            end=Elapsed(end_s, source),
-            event=replace(entry.event, channels=channels),
-        )
-    return replace(table, format="TUSZ", entries=merged, sources=[source])
+    rows = sorted(job.rows, key=_span_s)
+    job.format, job.rows, job.sources = "TUSZ", [], [source]
+    latest: dict[str, ListRow] = {}
+    for row in rows:
+        group = "sz" if row.event.is_seizure else row.event.kind + row.event.comment
+        if group not in latest or _span_s(row)[0] > _span_s(latest[group])[1]:
+            job.rows.append(row)
+            latest[group] = row
+        joined = latest[group]
+        joined.source, joined.end = source, max(_span_s(joined)[1], _span_s(row)[1])
+        channels = dict.fromkeys(joined.event.channels + row.event.channels)
+        joined.update(channels=tuple(each for each in channels if each.upper() != _ALL_CHANNELS)[:256])
 
 
-def _span_s(entry: ListRow) -> tuple[float, float]:
-    if not (isinstance(entry.start, Elapsed) and isinstance(entry.end, Elapsed)):
-        raise Unreadable(f"{entry.where}: start_time and stop_time must be seconds.")
-    return entry.start.seconds, entry.end.seconds
+def _span_s(row: ListRow) -> tuple[float, float]:
+    if not (isinstance(row.start, float) and isinstance(row.end, float)):
+        raise Unreadable(f"{row.where}: start_time and stop_time must be seconds.")
+    return row.start, row.end

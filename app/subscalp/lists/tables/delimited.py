@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from subscalp.lists.questions import MAX_COLUMNS, Unreadable, check_cells
+from subscalp.lists.questions import MAX_COLUMNS, Unreadable, check_size
 from subscalp.lists.tables.headings import Rows, TableKind, find_header, is_value
 
 _SEPARATORS = "\t;,|"
@@ -41,15 +41,14 @@ def head_rows(text: str, separator: str) -> Rows:
 
 
 def split_rows(text: str, separator: str) -> list[list[str]]:
-    check_cells(text.count(separator))
+    check_size(rows=text.count("\n"), cells=text.count(separator))
     reader = csv.reader(
         (line + "\n" for line in text.split("\n")), delimiter=separator, skipinitialspace=True
     )
     rows: list[list[str]] = []
     try:
         for row in reader:
-            if any(row[MAX_COLUMNS:]):
-                raise Unreadable(f"line {reader.line_num} has more than {MAX_COLUMNS} columns.")
+            check_size(columns=len(row) if any(row[MAX_COLUMNS:]) else 0)
             if reader.line_num - len(rows) > 1:
                 _refuse_swallowed_rows(row, separator, len(rows) + 1)
             rows.append([_unguarded(cell.strip()) for cell in row[:MAX_COLUMNS]])

@@ -9,6 +9,7 @@ from itertools import islice
 
 from subscalp.core.number_spelling import is_number
 from subscalp.core.time_spelling import is_date, is_stamp, zone_named
+from subscalp.lists.import_options import SAMPLES
 from subscalp.lists.tables.values import DOSE_UNIT, UNITS_S
 from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, phrase_key, words_of
 
@@ -16,9 +17,7 @@ Rows = Sequence[Sequence[str]]
 
 _VOCABULARIES = {name: Vocabulary("headings", "common", name) for name in ("events", "medication")}
 _SEARCHED_ROWS = 60
-_SAMPLES = {"sample", "samples", "samp", "points", "pts", "pnts"}
-# Counted in these, a time has no length that the list itself could show.
-_UNCLEAR_UNITS = {"frame", "frames", "epoch", "epochs", "page", "pages", "tick", "ticks", "index", "idx"}
+_STEPS = Vocabulary("cells", "steps")
 _FORMAT = re.compile(r"\b(h+|m+|min)(:(mm|ss|sec))+\b|\b[dmyjt]{1,4}([./-][dmyjt]{1,4}){2}\b", re.IGNORECASE)
 _UTC = re.compile(r"(?:(?<![a-zA-Z])(?i:utc|gmt)|UTC)(?: ?[+\-−] ?[01]?\d(?::?[0-5]\d)?)?")
 # Beside another term these only qualify it, as in "Morning dose", "Drug name" and "Date given".
@@ -37,15 +36,15 @@ class TableKind:
     """A header names one of these roles."""
     fits: Callable[[Sequence[str]], bool]
     """Whether a sheet with this header is likely to be the one that is meant."""
+    status: str
+    """The role of the column that says whether a row counts."""
 
 
 @dataclass(frozen=True)
 class Heading:
     role: str | None
     terms: frozenset[str]
-    unit_s: float | None
-    in_samples: bool
-    unit_is_unclear: bool
+    unit: float | str | None  # its length in seconds, `SAMPLES`, or `UNKNOWN` where it may well be no second
     format: str  # such as mm:ss or dd/mm/yyyy
 
 
@@ -54,20 +53,20 @@ def parse_heading(heading: str, vocabulary: str = "events") -> Heading:
     text = heading[:200].replace("_", " ").replace("µ", "u").replace("μ", "u")
     found = _FORMAT.search(text)
     text = _FORMAT.sub("", text if vocabulary == "events" else DOSE_UNIT.sub("", text))
-    words = words_of(text)
-    unit_s = next((UNITS_S[word] for word in reversed(words) if word in UNITS_S), None)
-    in_samples = not _SAMPLES.isdisjoint(words)
-    units = UNITS_S.keys() | _SAMPLES | _UNCLEAR_UNITS
-    name = [word for word in words_of(re.sub(r"[(\[].*", "", text)) if word not in units]
-    terms = frozenset(_VOCABULARIES[vocabulary].terms(" ".join(name))) - {"neutral"}
-    role = _role(terms)
-    if not name and not re.search(r"\d", text):
-        role = "time" if unit_s else "sample" if in_samples else None
+    known = _VOCABULARIES[vocabulary]
+    name = [word for word in words_of(re.sub(r"[(\[].*", "", text)) if not _unit_named(word)]
+    terms = frozenset(known.terms(" ".join(name))) - {"neutral"}
+    role, units = _role(terms), [unit for word in words_of(text) if (unit := _unit_named(word))]
+    unit = SAMPLES if SAMPLES in units else next((each for each in reversed(units) if each != UNKNOWN), None)
+    if unit and not name and not re.search(r"\d", text):
+        role = "sample" if unit == SAMPLES else "time"
     bracketed = " ".join(re.findall(r"[(\[](\S+)[)\]]", text))
-    is_unknown = role == "duration" and UNKNOWN in _VOCABULARIES[vocabulary].terms(bracketed)
-    may_be_any = is_unknown or not {*_UNCLEAR_UNITS, "latency", "position", "pos"}.isdisjoint(words)
-    is_unclear = may_be_any and not (unit_s or in_samples)
-    return Heading(role, terms, unit_s, in_samples, is_unclear, found[0].lower() if found else "")
+    is_unclear = units or "sample" in terms or (role == "duration" and UNKNOWN in known.terms(bracketed))
+    return Heading(role, terms, unit or (UNKNOWN if is_unclear else None), found[0].lower() if found else "")
+
+
+def _unit_named(word: str) -> float | str | None:
+    return UNITS_S.get(word) or _STEPS.meaning(word)
 
 
 def _role(terms: frozenset[str]) -> str | None:

@@ -4,17 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 from subscalp.core.text import encoding_of
 from subscalp.core.wording import quoted
-from subscalp.lists.import_options import ImportOptions
+from subscalp.lists.file_import import FileImport
 from subscalp.lists.labels import is_just_seizures
-from subscalp.lists.questions import MAX_FILE_BYTES, Question, Unreadable, check_rows, some
+from subscalp.lists.questions import MAX_FILE_BYTES, Question, Unreadable
 from subscalp.lists.tables.delimited import separator_of, split_rows
 from subscalp.lists.tables.headings import TableKind, find_header, is_value
 from subscalp.lists.tables.sheet import Sheet, is_comment, patient_in
-from subscalp.lists.tables.workbook import is_workbook, read_workbook
+from subscalp.lists.tables.workbook import read_workbook
+from subscalp.recordings.formats.edf import is_edf_header
 
 CODE_PAGES = {
     "cp1252": "Western European (Windows)",
@@ -38,51 +38,42 @@ _OTHER_FILES = {
 _WHAT_IS_READ = "Save the table as .xlsx or .csv."
 
 
-def read_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
+def open_file(job: FileImport, kind: TableKind) -> Sheet | str:
+    """A workbook's sheet, or else the file's text with plain line ends and spaces."""
+    with job.path.open("rb") as file:
         content = file.read(MAX_FILE_BYTES + 1)
+    if is_edf_header(content[:256]):
+        raise Unreadable("is a recording, not a sheet.")
     if len(content) > MAX_FILE_BYTES:
         raise Unreadable(f"is larger than the {MAX_FILE_BYTES // 2**20} MB that a list may be.")
+    if content.startswith(b"PK\x03\x04"):
+        return _chosen(job, read_workbook(content), kind, job.options.sheet)
     for mark, what in _OTHER_FILES.items():
         if content.startswith(mark):
             raise Unreadable(f"is {what}, which cannot be read. {_WHAT_IS_READ}")
-    return content
-
-
-def read_text(content: bytes, chosen: str | None, warnings: list[str]) -> str:
-    """With plain line ends and spaces."""
-    if not (encoding := chosen or encoding_of(content)):
+    if not (encoding := job.options.encoding or encoding_of(content)):
         raise Unreadable(f"holds binary data, not text. {_WHAT_IS_READ}")
     try:
         text = content.decode(encoding)
     except (LookupError, ValueError):
         raise Question(f"cannot be read as {encoding} text.", "encoding", CODE_PAGES) from None
-    if not (chosen or content.isascii() or encoding.lower().startswith("utf")):
-        warnings.append(
-            f"The file was read as {encoding}. If letters look wrong, choose another (--encoding)."
-        )
+    if not (job.options.encoding or content.isascii() or encoding.lower().startswith("utf")):
+        job.warn(f"The file was read as {encoding}. If letters look wrong, choose another (--encoding).")
     text = re.sub("[\0\x1a\ufeff\u200b\u200e\u200f]", "", re.sub("[\xa0\u202f\u2009]", " ", text))
     if not text.strip():
         raise Unreadable("is empty.")
     return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
-def open_sheet(content: bytes, kind: TableKind, options: ImportOptions) -> Sheet:
-    if is_workbook(content):
-        return _chosen(read_workbook(content), kind, options.sheet)
-    warnings: list[str] = []
-    sheet = text_sheet(read_text(content, options.encoding, warnings), kind, options)
-    return replace(sheet, warnings=(*warnings, *sheet.warnings))
-
-
-def text_sheet(text: str, kind: TableKind, options: ImportOptions) -> Sheet:
-    check_rows(text.count("\n"))
-    separator = separator_of(text, kind)
-    whole = Sheet("TSV" if separator == "\t" else "CSV", split_rows(text, separator), "", separator == ";")
+def as_sheet(job: FileImport, content: Sheet | str, kind: TableKind) -> Sheet:
+    if isinstance(content, Sheet):
+        return content
+    separator = separator_of(content, kind)
+    whole = Sheet("TSV" if separator == "\t" else "CSV", split_rows(content, separator), "", separator == ";")
     if not (sections := _sections(whole)):
         return whole
     named = [each.name for each in sections if kind.name == "events" and is_just_seizures(each.name)]
-    return _chosen(sections, kind, options.sheet or (named[0] if len(named) == 1 else None))
+    return _chosen(job, sections, kind, job.options.sheet or (named[0] if len(named) == 1 else None))
 
 
 def _sections(sheet: Sheet) -> list[Sheet]:
@@ -103,7 +94,7 @@ def _sections(sheet: Sheet) -> list[Sheet]:
     ]
 
 
-def _chosen(sheets: Sequence[Sheet], kind: TableKind, name: str | None) -> Sheet:
+def _chosen(job: FileImport, sheets: Sequence[Sheet], kind: TableKind, name: str | None) -> Sheet:
     filled = [sheet for sheet in sheets if any(map(any, sheet.rows))]
     if not filled:
         raise Unreadable("is empty.")
@@ -115,5 +106,6 @@ def _chosen(sheets: Sequence[Sheet], kind: TableKind, name: str | None) -> Sheet
             "More than one sheet may hold the list." if chosen else f"There is no sheet {quoted(name or '')}."
         )
         raise Question(cause, "sheet", {sheet.name: sheet.name for sheet in chosen or filled})
-    others = [quoted(sheet.name) for sheet, score, _ in headers if score and sheet is not chosen[0]]
-    return replace(chosen[0], warnings=(f"Not read (--sheet): {some(others)}.",) if others else ())
+    others = [sheet for sheet, score, _ in headers if score and sheet is not chosen[0]]
+    job.noted["Not read (--sheet)"] = [quoted(sheet.name) for sheet in others]
+    return chosen[0]

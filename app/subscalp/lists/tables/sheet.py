@@ -25,7 +25,9 @@ class Sheet:
     semicolons: bool = False
     hidden: Collection[int] = ()
     struck: Mapping[int, Collection[int]] = field(default_factory=dict)  # row: its struck-through columns
-    warnings: tuple[str, ...] = ()
+    header: tuple[str, ...] = ()  # of a format that has none of its own,
+    title_rows: int = 0  # and the rows above its data
+    row_name: str = "row"
 
 
 def as_text(rows: Rows) -> str:

@@ -57,8 +57,8 @@ def _join_suffixes(header: list[str], rows: _Table) -> None:
 def _join_parts(header: list[str], rows: _Table, role: str) -> None:
     """One time or length in columns of hours, minutes and seconds."""
     headings = [parse_heading(heading) for heading in header]
-    columns = [at for at, each in enumerate(headings) if each.role == role and each.unit_s in _UNIT_WORDS]
-    by_unit = dict(sorted(((headings[at].unit_s or 1.0, at) for at in columns), reverse=True))
+    columns = [at for at, each in enumerate(headings) if each.role == role and each.unit in _UNIT_WORDS]
+    by_unit = dict(sorted(((float(headings[at].unit or 1), at) for at in columns), reverse=True))
     if len(columns) < 2 or len(by_unit) < len(columns):
         return
     amounts = [{unit: row[at] for unit, at in by_unit.items() if not is_blank(row[at])} for row in rows]

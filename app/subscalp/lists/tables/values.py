@@ -9,6 +9,7 @@ from subscalp.core.number_spelling import decimal_mark_of, may_be_thousands, num
 from subscalp.core.text import folded
 from subscalp.core.time_spelling import date_in, read_day, read_moment, zone_named
 from subscalp.core.wording import quoted
+from subscalp.lists.file_import import FileImport
 from subscalp.lists.questions import Question, Unreadable
 from subscalp.lists.vocabulary import vocabulary_file
 
@@ -44,7 +45,7 @@ class Numerals:
                 {"comma": "A comma marks decimals", "point": "A point marks decimals"},
             )
         if (value := number_in(text, self._mark)) is None:
-            raise ValueError(f"{quoted(text)} is not a number")
+            raise ValueError(f"{quoted(text)} is neither seconds nor a time")
         return value
 
     def seconds(self, text: str, unit_s: float = 1) -> float:
@@ -71,20 +72,25 @@ def from_unix(text: str, unit_s: float | None = None) -> datetime | None:
     value = number_in(text) or 0.0
     sizes_s = (value * unit for unit in ([unit_s] if unit_s else (1, 1e-3, 1e-6, 1e-9)))
     seconds = next((each for each in sizes_s if _MAX_SECONDS <= each < _LAST_UNIX_S), None)
+    if seconds and re.fullmatch(r"\d[.,]\d{1,5}e\+\d\d", text, re.IGNORECASE):
+        raise ValueError(f"{quoted(text)} is a Unix time that a spreadsheet has rounded to hours")
     return None if seconds is None else datetime.fromtimestamp(seconds, UNIX)
 
 
-def in_zone(moment: datetime, zone_name: str | None) -> datetime:
-    """An aware time as local time, where the recordings state no zone. Only Unix time insists on one."""
-    if zone_name is None and moment.tzinfo is UNIX:
+def in_zone(moment: datetime, job: FileImport) -> datetime:
+    """As local time, where the recordings state no zone. Only Unix time insists on one."""
+    name = job.options.zone
+    if name and not zone_named(name):
+        raise Unreadable(f"the zone {quoted(name)} is not known. Give one such as UTC+1 or Europe/Berlin.")
+    if name and moment.tzinfo:
+        moment = moment.astimezone(zone_named(name))
+    elif moment.tzinfo is UNIX:
         zones = [f"UTC{hours:+}" for hours in (1, 2, 0, *range(-1, -12, -1), *range(3, 15))]
         cause = "The times are Unix times, and the recordings do not state the patient's time zone."
         raise Question(cause, "zone", {zone: zone for zone in zones})
-    if zone_name and not zone_named(zone_name):
-        raise Unreadable(
-            f"the zone {quoted(zone_name)} is not known. Give one such as UTC+1 or Europe/Berlin."
-        )
-    return (moment.astimezone(zone_named(zone_name)) if zone_name else moment).replace(tzinfo=None)
+    elif zone := moment.tzname():
+        job.warn(f"The study states no time zone (--zone), so times in {zone} were taken as local times.")
+    return moment.replace(tzinfo=None)
 
 
 class Dates:

@@ -7,7 +7,7 @@ import zipfile
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from subscalp.lists.questions import MAX_COLUMNS, MAX_UNPACKED_BYTES, Unreadable, check_cells, check_rows
+from subscalp.lists.questions import MAX_COLUMNS, MAX_UNPACKED_BYTES, Unreadable, check_size
 from subscalp.lists.tables.sheet import Sheet
 
 _TAGS_A_CELL = 3
@@ -15,10 +15,6 @@ _MAX_PARTS = 2000
 # openpyxl streams cells, but gives these only for a workbook that it has loaded whole.
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^<>]*\bhidden="(?:1|true)")[^<>]*\br="(\d+)"')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
@@ -54,8 +50,7 @@ def _check_size(content: bytes) -> None:
                 while block := file.read(2**20):
                     rows += block.count(b"</row>")
                     elements += block.count(b"<") if part.filename.endswith((".xml", ".rels")) else 0
-        check_rows(rows)
-        check_cells(elements // _TAGS_A_CELL)
+    check_size(rows=rows, cells=elements // _TAGS_A_CELL)
 
 
 def _sheet(sheet: Any) -> Sheet:
@@ -65,21 +60,19 @@ def _sheet(sheet: Any) -> Sheet:
     rows: list[list[str]] = []
     struck, cells = {}, 0
     for at, row in enumerate(sheet.iter_rows()):
-        check_cells(cells := cells + max(1, len(row)))  # a row that the file skips costs time too
-        if any(cell.value is not None for cell in row[MAX_COLUMNS:]):
-            raise Unreadable(f"row {at + 1} has more than {MAX_COLUMNS} columns.")
+        cells += max(1, len(row))  # a row that the file skips costs time too
+        is_wide = any(cell.value is not None for cell in row[MAX_COLUMNS:])
+        check_size(columns=len(row) if is_wide else 0, cells=cells)
         rows.append([_text(cell) for cell in row[:MAX_COLUMNS]])
         if columns := [column for column, cell in enumerate(row) if _is_struck(cell)]:
             struck[at] = columns
-    width = max(map(len, rows), default=0)
-    for row in filter(any, rows):
-        row += [""] * (width - len(row))
     with sheet._get_source() as source:
         xml = source.read()
     for letters, first, last in _MERGED.findall(xml):
         column, merged = column_index_from_string(letters.decode()) - 1, rows[int(first) - 1 : int(last)]
-        check_cells(cells := cells + len(merged))
+        check_size(cells=(cells := cells + len(merged)))
         for row in filter(any, merged[1:]):
+            row += [""] * (column - len(row))
             row[column : column + 1] = merged[0][column : column + 1] or [""]
     hidden = {int(number) - 1 for number in _HIDDEN_ROW.findall(xml)}
     return Sheet("Excel sheet", rows, sheet.title, hidden=hidden, struck=struck)

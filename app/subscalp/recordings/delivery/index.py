@@ -94,6 +94,11 @@ class FileIndex:
         return [name, start, runs, source.warnings, astuple(source.patient), source.offset_changes, *plain]
 
 
+def has_worklist(folder: Path) -> bool:
+    """Whether this user has listed the folder's patients, which shows that it is a clinic's."""
+    return any((user_folder() / "indexes").glob(f"{digest(str(folder))}-worklist-*"))
+
+
 def identity(path: Path, stamp: FileStamp) -> str:
     """A digest that changes whenever the file does, and does not give away its name."""
     return digest(str(path), *stamp)

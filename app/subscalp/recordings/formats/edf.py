@@ -19,6 +19,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.clock import expected_change
 from subscalp.recordings.formats.edf_annotations import (
     MAX_ANNOTATIONS,
+    boundary_warnings,
     parse_lists,
     parse_stamp,
     stated_utc_offset_s,
@@ -47,6 +48,7 @@ CLIP_MARK = "Subscalp-clip"
 
 _LOST_AT_A_STOP_S = 10.0  # A recorder that loses power may leave its last records unwritten.
 _BLOCK_BYTES = 2 * 2**20
+_SMALL_BYTES = 2**20
 _OPENING_BYTES = 32 * 2**10
 _Records = NDArray[np.uint8]
 
@@ -57,6 +59,7 @@ class AnnotatedFile:
 
     start: datetime | None
     patient_id: str | None
+    recording: str  # the header's field
     duration_s: float
     annotations: tuple[Annotation, ...]
 
@@ -78,31 +81,41 @@ def read_source(path: Path) -> SourceFile:
     """What a recording holds, from its header and a few records."""
     with _opened(path) as (file, status):
         header = read_header(file, status.st_size, path)
-        _check_recording(header, path)
-        stamped = _stamped_runs(file, header, path)
-        opening = _opening_records(file, header, path)
-        first_s = _stamp(file, header.layout, 0) or 0.0
-        is_unwritten = _ends_unwritten(file, header, path)
-        unwritten = ["its last records are blank, as when it is still being copied"] if is_unwritten else []
-        source = SourceFile(
-            path=path,
-            stamp=FileStamp.of(status),
-            key=_key(file, header, opening),
-            start=header.start and header.start + timedelta(seconds=first_s),
-            utc_offset_s=_utc_offset_s(opening, header.layout),
-            channels=header.channels,
-            runs=tuple(each.run for each in stamped),
-            layout=header.layout,
-            patient=header.patient,
-            simulated=_is_marked(header, SIMULATED_MARK),
-            clip=_is_marked(header, CLIP_MARK),
-            warnings=(*header.warnings, *unwritten, *clock_drift_warnings(stamped)),
-            is_cut_short=is_unwritten or header.missing_s > _LOST_AT_A_STOP_S,
-        )
-        if _may_change_its_offset(source):
+        source = _source(file, status, header, path)
+        may_change = _may_change_its_offset(source)
+        if may_change or status.st_size <= _SMALL_BYTES:
             notes = _all_annotations(file, header, path)
-            return replace(source, offset_changes=_offset_changes(notes, source.utc_offset_s))
-    return source
+        else:  # EDFlib's writer puts every note in the first records
+            notes = list(_notes(_opening_records(file, header, path), header.layout, _OPENING_BYTES))
+    return replace(
+        source,
+        warnings=(*source.warnings, *boundary_warnings(notes, source.span_s)),
+        offset_changes=_offset_changes(notes, source.utc_offset_s) if may_change else (),
+    )
+
+
+def _source(file: BinaryIO, status: os.stat_result, header: EdfHeader, path: Path) -> SourceFile:
+    _check_recording(header, path)
+    stamped = _stamped_runs(file, header, path)
+    opening = _opening_records(file, header, path)
+    first_s = _stamp(file, header.layout, 0) or 0.0
+    is_unwritten = _ends_unwritten(file, header, path)
+    unwritten = ["its last records are blank, as when it is still being copied"] if is_unwritten else []
+    return SourceFile(
+        path=path,
+        stamp=FileStamp.of(status),
+        key=_key(file, header, opening),
+        start=header.start and header.start + timedelta(seconds=first_s),
+        utc_offset_s=_utc_offset_s(opening, header.layout),
+        channels=header.channels,
+        runs=tuple(each.run for each in stamped),
+        layout=header.layout,
+        patient=header.patient,
+        simulated=_is_marked(header, SIMULATED_MARK),
+        clip=_is_marked(header, CLIP_MARK),
+        warnings=(*header.warnings, *unwritten, *clock_drift_warnings(stamped)),
+        is_cut_short=is_unwritten or header.missing_s > _LOST_AT_A_STOP_S,
+    )
 
 
 def read_samples(source: SourceFile, wanted: Sequence[tuple[int, int, int]]) -> list[Samples]:
@@ -134,14 +147,15 @@ def read_annotations(path: Path) -> AnnotatedFile:
         header = read_header(file, status.st_size, path)
         notes = _all_annotations(file, header, path)
         start = header.start and header.start + timedelta(seconds=_first_sample_s(file, header))
+        source = _source(file, status, header, path) if header.is_recording and header.records else None
     if start and (offset_s := stated_utc_offset_s(notes)) is not None:
         start = start.replace(tzinfo=timezone(timedelta(seconds=offset_s)))
-    source = read_source(path) if header.is_recording and header.records else None
     if source:
         notes += presses(source, read_samples)
     return AnnotatedFile(
         start=start,
         patient_id=header.patient_code or None,
+        recording=header.recording,
         duration_s=source.span_s if source else 0.0,
         annotations=tuple(sorted(notes, key=lambda note: note.onset_s)),
     )

@@ -1,12 +1,14 @@
 """EDF+ time-stamped annotation lists: the notes, and each record's stamp."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from subscalp.recordings.formats.edf_header import decode
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation
 
 MAX_ANNOTATIONS = 500_000
+BOUNDARIES = ("boundary", "bad boundary", "edge boundary", "new segment", "new segment/")
+"""How EEGLAB, mne and BrainVision mark a place where two recordings were joined, or EEG was cut out."""
 
 _TIMING = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?")
 _LIST = re.compile(rb"[^\0]+")
@@ -46,3 +48,16 @@ def stated_utc_offset_s(annotations: Iterable[Annotation]) -> int | None:
             offset_s = int(found[2] or 0) * 3600 + int(found[3] or 0) * 60
             return -offset_s if found[1] == "-" else offset_s
     return None
+
+
+def boundary_warnings(annotations: Iterable[Annotation], span_s: float = MAX_OFFSET_S) -> list[str]:
+    joins_s = [each.onset_s for each in annotations if each.text.strip().lower() in BOUNDARIES]
+    return join_warnings([time_s for time_s in joins_s if 0 < time_s < span_s])
+
+
+def join_warnings(joins_s: Sequence[float]) -> list[str]:
+    return [
+        f"it was joined at a boundary after {time_s:g} s, where the length of the pause is lost, "
+        "so clock times after that are not real"
+        for time_s in sorted(joins_s)[:1]
+    ]

@@ -22,6 +22,7 @@ from subscalp.recordings.formats.contents import (
     check_shape,
     split_at_pauses,
 )
+from subscalp.recordings.formats.edf_annotations import join_warnings
 from subscalp.recordings.patient import Patient, identify
 from subscalp.recordings.source_file import (
     MICROVOLTS,
@@ -181,11 +182,7 @@ def _split_at_boundaries(
                 stamps.append((sample, sample / rate_hz + cut_s))
             else:
                 joins_s.append(sample / rate_hz)
-    if joins_s:
-        said.append(
-            f"it was joined at a boundary after {joins_s[0]:g} s, where the length of the pause is lost, "
-            "so clock times after that are not real"
-        )
+    said += join_warnings(joins_s)
     runs = split_at_pauses(dict(stamps).items(), samples, rate_hz, 1 / rate_hz, said)
     return tuple(note for note in notes if note.text.lower() not in _BOUNDARIES), runs
 

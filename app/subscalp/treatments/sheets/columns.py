@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from subscalp.core.intervals import DAY_S
 from subscalp.core.number_spelling import is_number
 from subscalp.core.time_spelling import date_in
 from subscalp.lists.tables.headings import TableKind, is_value, parse_heading
-from subscalp.lists.tables.table import Row, Table
-from subscalp.lists.tables.values import DOSE_UNIT, UNITS_S
+from subscalp.lists.tables.table import Table
+from subscalp.lists.tables.values import DOSE_UNIT
 from subscalp.lists.vocabulary import ANSWERS
+from subscalp.treatments.sheets.days import course_length
 from subscalp.treatments.words import MENTIONS, generic_name, known_terms
 
 TIMES_OF_DAY = {
@@ -30,6 +30,11 @@ def drug_in(heading: str) -> str:
     return re.sub(
         r"[(\[].*|\b(dose|dosis)\b", "", DOSE_UNIT.sub("", heading.replace("_", " ")), flags=re.I
     ).strip(" ,")
+
+
+def plain_heading(heading: str) -> str:
+    """Of "Given?" or "Given (Y/N)"."""
+    return heading.partition("(")[0].rstrip("? ")
 
 
 def _role_of(heading: str) -> str | None:
@@ -58,6 +63,7 @@ MEDICATION = TableKind(
         "frequency": "Frequency",
         "start": "Start or date",
         "stop": "Stop",
+        "duration": "Duration",
         "kind": "Kind or change",
         "status": "Status",
         "note": "Note",
@@ -66,42 +72,36 @@ MEDICATION = TableKind(
     role_of=_role_of,
     needs=(*_STARTS, "name"),
     fits=_names_drugs,
+    status="status",
 )
 
 
 def settle_columns(table: Table) -> None:
     """Afterwards "start" has the dates, and "time" any times of day beside them."""
     _settle_flags(table)
-    roles, everything = table.roles, range(len(table.headings))
-    dated = [at for role in _STARTS for at in roles.get(role, ()) if not _holds_times(table, at)]
-    times = [at for role in _STARTS for at in roles.get(role, ()) if at not in dated]
-    if table.is_open("start"):
-        _take(table, "start", *([at for at in roles.get(role, ()) if at in dated] for role in _STARTS))
-    end_dates = roles.get("end_date", []) if table.is_open("stop") else []
-    _take(table, "stop", end_dates, roles.get("stop", []))
-    _take(
-        table, "name", *(roles.get(role, []) for role in ("name", "brand", "item") if table.is_open("name"))
+    everything = range(len(table.headings))
+    times = [at for at in table.columns(*_STARTS) if _holds_times(table, at)]
+    doses = [at for at in table.columns(*_STARTS) if any(map(DOSE_UNIT.search, table.values(at)[:1]))]
+    table.choose(
+        "start", *([at for at in table.columns(each) if at not in times + doses] for each in _STARTS)
     )
-    _take(table, "dose", *(roles.get(role, []) for role in ("new_dose", "dose") if table.is_open("dose")))
+    table.choose("stop", table.columns("end_date"), table.columns("stop"))
+    table.choose("name", *map(table.columns, ("name", "brand", "item")))
+    table.choose("dose", *map(table.columns, ("new_dose", "dose")))
     for role in {*_STARTS, "end_date", "item", "new_dose"} - {"start"}:
         table.assign(role)
-    table.assign("time", *[at for at in times if at not in table.roles.get("start", ())][:1])
+    table.assign("time", *[at for at in times if at not in table.columns("start")][:1])
     if "name" in table.roles:
         table.assign("drug")
-    if not any(course_days(table, row) for row in table.rows):
-        table.assign("duration")
-    if not table.roles.keys() & {"name", "kind", "drug"}:
-        raise table.which("No heading shows which column names the drug or event.", ["name"], everything)
+    if not any(
+        course_length(each, table.heading("duration")) for each in table.values(*table.columns("duration"))
+    ):
+        table.choose("duration")
+    if not table.columns("name", "kind", "drug"):
+        raise table.which("No heading shows which column names the drug or event.", "name", everything)
     if "start" not in table.roles:
         with_dates = [at for at in everything if any(map(is_value, table.values(at)))]
-        raise table.which("No heading shows which column has the start.", ["start"], with_dates or everything)
-
-
-def course_days(table: Table, row: Row) -> int:
-    """From "5 days", or 5 under "Duration (days)". 0 for any other length, which may be a seizure's."""
-    count, _, unit = table.text(row, "duration").lower().partition(" ")
-    unit_s = UNITS_S.get(unit) if unit else parse_heading(table.heading("duration")).unit_s
-    return int(count) if count.isdecimal() and unit_s == DAY_S else 0
+        raise table.which("No heading shows which column has the start.", "start", with_dates or everything)
 
 
 def possible_roles(table: Table, values: list[str]) -> list[str]:
@@ -115,17 +115,10 @@ def possible_roles(table: Table, values: list[str]) -> list[str]:
     if all(ANSWERS.meaning(value) and not is_number(value) for value in values):
         return ["status"] if "no" in map(ANSWERS.meaning, values) or len(values) < len(table.rows) else []
     if any(re.match(r"[+-]?[\d¼½¾]", value) or re.search(r"\d ?mg\b", value) for value in values):
-        return ["drug"] if "drug" in table.roles else ["dose", "strength", "tablets", "frequency"]
+        return ["drug"] if "drug" in table.roles else ["dose", "strength", "tablets", "frequency", "duration"]
     return (
         ["frequency"] if any({"schedule", "as_needed"} & {*MENTIONS.terms(each)} for each in values) else []
     )
-
-
-def _take(table: Table, role: str, *candidates: list[int]) -> None:
-    """Give the role to the first of these that holds anything."""
-    filled = [columns for columns in candidates if any(map(table.values, columns))]
-    if found := filled or list(filter(None, candidates)):
-        table.assign(role, table.only(role, found[0]))
 
 
 def _holds_times(table: Table, column: int) -> bool:
@@ -141,7 +134,7 @@ def _settle_flags(table: Table) -> None:
     for column, heading in enumerate(table.headings):
         values = table.values(column)
         is_free = column in unused or _role_of(heading) in ("given", "stop")
-        if is_free and values and known_terms(heading.rstrip("? ")) and all(map(ANSWERS.meaning, values)):
-            table.assign("flag", *table.roles.get("flag", ()), column)
+        if is_free and values and known_terms(plain_heading(heading)) and all(map(ANSWERS.meaning, values)):
+            table.add("flag", column)
         elif _role_of(heading) == "given" and values and all(map(known_terms, values)):
-            table.assign("status", *table.roles.get("status", ()), column)
+            table.add("status", column)

@@ -33,7 +33,7 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
         TIMES_OF_DAY.get(parse_heading(name := table.headings[at], "medication").role or "", f"at {name}"): (
             with_unit(table.cell(row, at), unit_in(name) or ("" if dose else unit))
         )
-        for at in table.roles.get("time_of_day", ())
+        for at in table.columns("time_of_day")
     }
     parts = {when: parts[when] for when in (*TIMES_OF_DAY.values(), *parts) if when in parts}
     if strength and not any(parts.values()) and (scheme := _SCHEME.fullmatch(dose)):
@@ -52,7 +52,9 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
     elif not (_AMOUNT.match(dose) or (known_terms(dose) or set()) & ENDS):
         dose = f"{strength or tablets} {dose}".strip()
     note = table.text(row, "note")
-    frequency = table.text(row, "frequency") or (note if {*MENTIONS.terms(note)} == {"schedule"} else "")
+    frequency = table.text(row, "frequency") or (
+        note if {*MENTIONS.terms(note)} - {"neutral"} == {"schedule"} else ""
+    )
     if re.fullmatch(r"0( \D+)?", dose) or not frequency:
         return dose
     frequency = times_a_day(int(frequency)) if frequency.isdecimal() else frequency

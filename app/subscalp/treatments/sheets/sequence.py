@@ -25,8 +25,8 @@ class SheetEntry:
     """Of a row that says "stopped": the dose that it names, if any."""
 
 
-def in_sequence(entries: Sequence[SheetEntry], assumed: dict[str, list[str]]) -> list[Treatment]:
-    """In the sheet's order. `assumed` gains, for each assumption, the rows to which it applies."""
+def in_sequence(entries: Sequence[SheetEntry], noted: dict[str, list[str]]) -> list[Treatment]:
+    """In the sheet's order. `noted` gains, for each assumption, the rows to which it applies."""
     is_newest_first = bool(entries) and entries[0].treatment.start > entries[-1].treatment.start
     numbered = list(enumerate(entries))[:: -1 if is_newest_first else 1]
     untimed = {each.treatment.start for each in entries if each.treatment.start.time() == time()}
@@ -39,22 +39,22 @@ def in_sequence(entries: Sequence[SheetEntry], assumed: dict[str, list[str]]) ->
         own = entry.treatment
         # Two rescue doses on one day are alike, and both were given.
         if (own, entry.sign) in seen and own.kind is not TreatmentKind.RESCUE:
-            assumed[_REPEATED].append(entry.where)
+            noted[_REPEATED].append(entry.where)
             continue
         seen.add((own, entry.sign))
         before = kept.get(at := latest.get(own.subject, -1)) if own.kind.is_ongoing else None
         if before and before.is_given and not (before.stop or own.dose or own.stop or entry.is_change):
-            assumed[_NO_DOSE].append(entry.where)
+            noted[_NO_DOSE].append(entry.where)
             continue
         if has_doses and own.kind is TreatmentKind.DRUG and not own.dose:
-            assumed[_UNSTATED].append(entry.where)
+            noted[_UNSTATED].append(entry.where)
         if entry.sign:
-            assumed[_STEPS].append(entry.where)
+            noted[_STEPS].append(entry.where)
             own = replace(
                 own, dose=stepped(before.dose if before and before.is_given else "", own.dose, entry.sign)
             )
         if before and before.stop and before.stop > own.start.date() and own.is_given:
-            assumed[_OVERLAPS].append(entry.where)
+            noted[_OVERLAPS].append(entry.where)
         if before and before.is_given and not before.stop and before.start.date() == own.start.date():
             if not own.is_given and own.start <= before.start:
                 # With no time to tell them apart, the stop is this dose's unless it names the one before.

@@ -3,10 +3,10 @@
 import re
 
 from subscalp.core.wording import quoted
-from subscalp.lists.import_options import STATUS_MEANINGS
-from subscalp.lists.tables.headings import parse_heading
+from subscalp.lists.import_options import STATUS_MEANINGS, STEP_MEANINGS
 from subscalp.lists.tables.table import Row, Table
 from subscalp.lists.vocabulary import ANSWERS
+from subscalp.treatments.sheets.columns import plain_heading
 from subscalp.treatments.treatment import Treatment, TreatmentKind
 from subscalp.treatments.words import ENDS, MENTIONS, generic_name, is_rescue_drug, known_terms, terms_in
 
@@ -25,11 +25,11 @@ class Statuses:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        dated = parse_heading(table.heading("start"), "medication").terms
+        dated = table.parsed_heading("start").terms
         self.is_log = "start" not in dated
         """Whether a row's date is that of whatever the row says."""
-        statuses = {value for column in table.roles.get("status", ()) for value in table.values(column)}
-        said = [*map(known_terms, statuses), *(_headed(table, at) for at in table.roles.get("flag", ()))]
+        statuses = {*table.values(*table.columns("status"))}
+        said = [*map(known_terms, statuses), *(_headed(table, at) for at in table.columns("flag"))]
         tells_of_courses = any(terms in said for terms in ({"active"}, {"changed"}, {STOPPED}))
         self.lists_doses_given = "given" in dated or (
             self.is_log and {"given"} in said and not tells_of_courses
@@ -42,6 +42,11 @@ class Statuses:
             return dose, self._said(words) - {"more", "less"} | {"changed"}
         if amount and not words and amount[0] not in _SIGNS:
             raise ValueError(f"{quoted(change)} may be the new dose, or a step up or down")
+        if dose and MENTIONS.terms(f"{change} {self._table.heading('dose')}")[:2] == [
+            "direction",
+            "how_much",
+        ]:
+            return dose, {"changed", self._table.job.meaning_of(change, STEP_MEANINGS) or "given"}
         dose = dose or amount
         lead, rest = _words_and_amount(dose)
         terms = known_terms(f"{words} {lead}")
@@ -58,16 +63,16 @@ class Statuses:
 
     def of_row(self, row: Row, with_notes: bool) -> set[str]:
         table, terms = self._table, set()
-        for column in table.roles.get("status", ()):
+        for column in table.columns("status"):
             terms |= self._said(table.cell(row, column))
-        for column in table.roles.get("flag", ()):
+        for column in table.columns("flag"):
             headed, answer = _headed(table, column), ANSWERS.meaning(table.cell(row, column))
             opposites = {_OPPOSITES[term] for term in headed & {*_OPPOSITES}}
             if answer:
                 terms |= headed if answer == "yes" else opposites
             elif opposites:
                 terms |= self._said(f"(empty under {table.headings[column]})")
-        for column in table.roles.get("note", ()) if with_notes else ():
+        for column in table.columns("note") if with_notes else ():
             known = known_terms(note := table.cell(row, column))
             if note and known not in ({"active"}, {STOPPED}):  # "ongoing" and "nil" are no reasons
                 terms |= _headed(table, column) & _AGAINST  # as under "Reason not given"
@@ -108,12 +113,12 @@ class Statuses:
 
     def _said(self, text: str) -> set[str]:
         known = known_terms(text) if not text or re.fullmatch(r"[\W_]*[^\W\d]\D*", text) else None
-        chosen = self._table.meaning_of(text, STATUS_MEANINGS, is_known=known is not None)
+        chosen = self._table.job.meaning_of(text, STATUS_MEANINGS, is_known=known is not None)
         return {chosen} if chosen else known or set()
 
 
 def _headed(table: Table, column: int) -> set[str]:
-    return terms_in(table.headings[column].rstrip("? "))
+    return terms_in(plain_heading(table.headings[column]))
 
 
 def _words_and_amount(text: str) -> tuple[str, str]:
