@@ -26,7 +26,7 @@ def test_every_onset_of_a_tonic_clonic_seizure_counts_and_no_other_type():
     assert red_flags(summary_of(STUDY, events)).tonic_clonic == tuple(events[:3])
     assert lines(*events)[0].startswith("3 tonic-clonic seizures (sleep or wake not marked): ")
     awake = event(9, kind="sz_foc_f2b", arises_from=ArisesFrom.WAKE)
-    assert lines(*events, awake)[0].startswith("4 tonic-clonic seizures (none from sleep, 3 not marked): ")
+    assert lines(*events, awake)[0].startswith("4 tonic-clonic seizures (1 from wake, 3 not marked): ")
     assert lines(event(1, kind="sz_foc_f2b", verdict=Verdict.REJECTED)) == []
 
 

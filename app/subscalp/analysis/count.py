@@ -7,6 +7,7 @@ from itertools import filterfalse
 import numpy as np
 
 from subscalp.analysis.hour_out import listed_an_hour_out
+from subscalp.analysis.sleep import SleepEstimate
 from subscalp.analysis.summary import Summary, summarise
 from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, spans_of
@@ -18,6 +19,7 @@ from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
 from subscalp.scanning.rewritten_files import rewritten_files
 from subscalp.scanning.shipped_proposals import shipped_proposals
+from subscalp.scanning.sleep_scan import stored_scores
 from subscalp.signals.faults import Fault, unusable
 from subscalp.signals.trends import Trends
 from subscalp.treatments.records import treatments_of
@@ -63,6 +65,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             lacks_other_review=review.lacks_other_review,
             warnings=tuple(review.cautions),
             treatments=tuple(treatments_of(review)),
+            sleep=SleepEstimate(stored_scores(review), events),
         )
 
 

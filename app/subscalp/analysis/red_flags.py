@@ -51,21 +51,16 @@ def red_flags(summary: Summary) -> RedFlags:
         each for each in summary.preceding if clocked and clocked[0].onset_s - each.onset_s <= CLUSTER_S
     ]
     return RedFlags(
-        tonic_clonic=tuple(filter(is_tonic_clonic, summary.seizures)),
+        tonic_clonic=tuple(each for each in summary.seizures if each.is_tonic_clonic),
         prolonged=tuple(summary.prolonged),
         clusters=tuple(_clusters([*preceding, *clocked])),
         preceding=frozenset(preceding),
     )
 
 
-def is_tonic_clonic(seizure: Event) -> bool:
-    """Whatever the onset: generalised, unknown, or focal to bilateral."""
-    return seizure.kind.lower().endswith(("_f2b", "tonicclonic"))
-
-
 def tonic_clonic_kind(seizure: Event) -> str:
     """The tonic-clonic type with the onset that is known of this seizure."""
-    if is_tonic_clonic(seizure):
+    if seizure.is_tonic_clonic:
         return seizure.kind
     if seizure.kind.startswith("sz_foc"):
         return "sz_foc_f2b"
@@ -97,9 +92,10 @@ def named_red_flags(summary: Summary) -> dict[str, str]:
 
     lines = {}
     if seizures := flags.tonic_clonic:
-        gravest = sorted(seizures, key=lambda each: (each.arises_from is not ArisesFrom.SLEEP, -each.onset_s))
+        states = {each: each.arises_from or summary.sleep.state_before(each) for each in seizures}
+        gravest = sorted(seizures, key=lambda each: (states[each] is not ArisesFrom.SLEEP, -each.onset_s))
         shown = sorted(gravest[:MOST_NAMED], key=lambda each: each.onset_s)
-        named = [when(each) + (f", from {each.arises_from}" if each.arises_from else "") for each in shown]
+        named = [when(each) + _state_text(each, states[each]) for each in shown]
         what = counted(len(seizures), "tonic-clonic seizure") + _sleep_text(flags)
         lines["Tonic-clonic"] = f"{what}: {_listed(named, len(seizures), 'more')}."
     if seizures := flags.prolonged:
@@ -124,6 +120,10 @@ def named_red_flags(summary: Summary) -> dict[str, str]:
     return lines
 
 
+def _state_text(seizure: Event, state: ArisesFrom) -> str:
+    return f", from {state}" + " (estimated)" * (not seizure.arises_from) if state else ""
+
+
 def _sleep_text(flags: RedFlags) -> str:
     unmarked = sum(not seizure.arises_from for seizure in flags.tonic_clonic)
     if unmarked == len(flags.tonic_clonic):
@@ -131,6 +131,8 @@ def _sleep_text(flags: RedFlags) -> str:
     if len(flags.tonic_clonic) == 1:
         return ""
     rest = f", {unmarked:,} not marked" if unmarked else ""
+    if unmarked and not flags.from_sleep:  # "none from sleep" could contradict an estimate
+        return f" ({len(flags.tonic_clonic) - unmarked:,} from wake{rest})"
     return f" ({len(flags.from_sleep) or 'none'} from sleep{rest})"
 
 

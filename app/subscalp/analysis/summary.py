@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from subscalp.analysis.calendar import Calendar
 from subscalp.analysis.diary import DiaryComparison, DiaryFinding, compare_diary
 from subscalp.analysis.eeg_time import EegTime
+from subscalp.analysis.sleep import SleepEstimate
 from subscalp.analysis.statistics import rates, rhythms
 from subscalp.core.event import PROLONGED_S, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.core.intervals import DAY_S, Spans, intersection, overlapping, spans_of
@@ -61,6 +62,7 @@ class Summary(EegTime):
     """The review's."""
     treatments: tuple[Treatment, ...] = ()
     """All the patient's, also those before and after the period."""
+    sleep: SleepEstimate = field(default_factory=SleepEstimate)
 
     def between(self, start_s: float | None, stop_s: float | None) -> "Summary":
         """A part of the period. An end that is left open keeps the events beyond it."""

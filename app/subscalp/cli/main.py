@@ -24,6 +24,7 @@ BUILT_IN = {
     "report": "subscalp.cli.report:report",
     "reports": "subscalp.cli.reports:reports",
     "summary": "subscalp.cli.summary:summary",
+    "sleep": "subscalp.cli.sleep:sleep",
     "patients": "subscalp.cli.patients:patients",
     "finetune": "subscalp.cli.finetune:finetune",
     "corpus": "subscalp.cli.corpus:corpus",

@@ -9,6 +9,7 @@ import typer
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.summary import Summary
 from subscalp.cli.console import choose_reviewer, progress_bar, warn
+from subscalp.cli.sleep import score_sleep
 from subscalp.core.errors import SubscalpError
 from subscalp.recordings.study import Study
 from subscalp.report.options import ReportOptions
@@ -88,6 +89,8 @@ def count_whole_study(review: Review, reviewer: str | None, options: ReportOptio
     options.comparison(whole)
     if not scan:
         return whole
+    if review.results.analysed_parts():  # perhaps by a release that did not estimate sleep
+        score_sleep(review)
     trends = Trends(review.study, review.folder / "cache")
     with progress_bar("Checking the signal") as show:
         for fraction in trends.steps():

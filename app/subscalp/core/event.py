@@ -102,6 +102,11 @@ class Event:
         return self.kind == "sz" or self.kind.startswith("sz_")
 
     @property
+    def is_tonic_clonic(self) -> bool:
+        """Whatever the onset: generalised, unknown, or focal to bilateral."""
+        return self.kind.lower().endswith(("_f2b", "tonicclonic"))
+
+    @property
     def is_report(self) -> bool:
         """Whether it is the patient's own report: a button press or a diary entry."""
         return self.kind in (BUTTON, DIARY)

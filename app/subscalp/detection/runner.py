@@ -71,7 +71,7 @@ class Runner:
         self._stride_samples = _whole(stride_s * info.rate_hz, detector, "stride_s * rate_hz")
         self._chunk_s = chunk_s or max(600.0, CHUNK_S * min(1.0, 2 / len(self.channels)))
         self._fits_s = math.inf  # lowered when the device runs out of memory
-        self._finder = BaselineFinder(study, self.channels) if detector.uses_baseline else None
+        self.finder = BaselineFinder(study, self.channels) if detector.uses_baseline else None
 
     def parts(self) -> list[StretchPart]:
         """The study in time order, but for files that have none of the channels: they stay unanalysed."""
@@ -132,15 +132,15 @@ class Runner:
 
     def baselines(self, start_s: float, stop_s: float) -> tuple[Baseline, ...]:
         """What the detector is given with the signal of this period: none, unless it asks for them."""
-        return self._finder.between(start_s, stop_s) if self._finder else ()
+        return self.finder.between(start_s, stop_s) if self.finder else ()
 
     def reach(self, part: StretchPart) -> tuple[float, float]:
         """The period whose files bear on a part: its own, and that of its baseline."""
-        return self._finder.reach(part.onset_s, part.end_s) if self._finder else (part.onset_s, part.end_s)
+        return self.finder.reach(part.onset_s, part.end_s) if self.finder else (part.onset_s, part.end_s)
 
     def without_baseline(self) -> Spans:
         """The EEG for which the detector asks for a baseline, and there is none."""
-        return self._finder.lacking() if self._finder else as_spans([])
+        return self.finder.lacking() if self.finder else as_spans([])
 
     def cautions(self) -> list[str]:
         """What the user should know about the results."""

@@ -16,7 +16,7 @@ ALL_COLUMNS = (
     *SZCORE_COLUMNS,
     "verdict", "start", "end", "reason", "comment", "reviewer", "origin", "detector", "detectorVersion",
     "file", "onsetInFile", "recorded", "patientId", "simulated", "edgesChecked", "evidence",
-    "isFinal", "arisesFrom", "diaryVerdict", "eegAtHand",
+    "isFinal", "arisesFrom", "diaryVerdict", "eegAtHand", "sleepEstimate",
 )  # fmt: skip
 
 # Clock times in lists are rounded, so a mark on a recording's very edge still counts as inside it.
@@ -46,7 +46,9 @@ def szcore_record(event: Event, start: datetime | None, recording_s: float) -> d
     }
 
 
-def full_record(event: Event, study: Study, evidence: Sequence[Event] = ()) -> dict[str, Value]:
+def full_record(
+    event: Event, study: Study, evidence: Sequence[Event] = (), sleep_estimate: str = ""
+) -> dict[str, Value]:
     """Clock times and the file's name keep an event on its EEG when the study gains an earlier file."""
     file = file_at(event.onset_s, study)
     return szcore_record(event, study.start, study.duration_s) | {
@@ -70,6 +72,7 @@ def full_record(event: Event, study: Study, evidence: Sequence[Event] = ()) -> d
         "arisesFrom": str(event.arises_from),
         "diaryVerdict": str(event.diary_verdict),
         "eegAtHand": "no" if is_outside(event, study) or study.is_archived(event) else "yes",
+        "sleepEstimate": str(sleep_estimate),
     }
 
 

@@ -22,6 +22,9 @@ class ExportStatement:
     """Whether the events are a review's, so that those of a plain list are its accepted seizures."""
     is_settled: bool = True
     """Whether a list with no seizure may say that there was none."""
+    sleep_estimates: Mapping[str, str] = field(default_factory=dict)
+    """By an event's id, `sleep` or `wake` as estimated from the EEG before it."""
+    nights: Sequence[Facts] = ()
 
 
 def study_facts(study: Study, analysed_s: float | None) -> Facts:

@@ -52,7 +52,8 @@ def write_list(
     if suffix not in FORMATS:
         raise EventListError(f"{path}: the name must end in one of {', '.join(FORMATS)}.")
     events = _in_order(events)
-    records = (full_record(event, study, statement.evidence.get(event.id, ())) for event in events)
+    evidence, estimates = statement.evidence, statement.sleep_estimates
+    records = (full_record(e, study, evidence.get(e.id, ()), estimates.get(e.id, "")) for e in events)
     with replacing(path) as scratch:
         match suffix:
             case ".tsv":

@@ -7,6 +7,7 @@ from subscalp.analysis.summary import Summary
 from subscalp.core.event import ArisesFrom, Event, Verdict
 from subscalp.lists.export_statement import ExportStatement, study_facts
 from subscalp.lists.exporting import ExportedList, write_list, write_per_recording
+from subscalp.report.text.sleep_text import estimated_states, night_records
 
 
 def exported_events(summary: Summary, everything: bool) -> list[Event]:
@@ -32,11 +33,14 @@ def export_review(
 
 def role_figures(summary: Summary) -> dict[str, int]:
     """How many episodes are settled, and how many seizures arose from sleep or wake."""
+    estimated = estimated_states(summary)
     return {
         "final_verdicts": len(summary.settled),
         "from_sleep": summary.arising_from[ArisesFrom.SLEEP],
         "from_wake": summary.arising_from[ArisesFrom.WAKE],
         "sleep_unmarked": summary.arising_from[ArisesFrom.UNMARKED],
+        "unmarked_estimated_sleep": estimated[ArisesFrom.SLEEP],
+        "unmarked_estimated_wake": estimated[ArisesFrom.WAKE],
     }
 
 
@@ -53,4 +57,12 @@ def _statement(summary: Summary) -> ExportStatement:
         id_: sources for id_, episode in summary.episodes.items() if len(sources := episode.sources()) > 1
     }
     is_settled = bool(summary.analysed_s) and not (summary.is_provisional or summary.undecided)
-    return ExportStatement(facts, tuple(cautions(summary)), evidence, reviewed=True, is_settled=is_settled)
+    return ExportStatement(
+        facts,
+        tuple(cautions(summary)),
+        evidence,
+        reviewed=True,
+        is_settled=is_settled,
+        sleep_estimates=summary.sleep.hypnogram.states,
+        nights=night_records(summary),
+    )

@@ -18,6 +18,7 @@ from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.review.review import Review
 from subscalp.scanning.rewritten_files import note_files
 from subscalp.scanning.shipped_proposals import ShippedCheck
+from subscalp.scanning.sleep_scan import ScoredEpochs, SleepScan
 from subscalp.signals.faults import Fault, with_unjudged
 from subscalp.signals.quality import GradedEeg, cut
 
@@ -53,6 +54,7 @@ class _PartInput:
     faults: Sequence[Fault] = ()
     chunk: Chunk | None = None
     """The analysis, if the reading thread has made it too."""
+    sleep: Sequence[ScoredEpochs] = ()
 
 
 class DetectionJob:
@@ -76,6 +78,7 @@ class DetectionJob:
         self._runner = Runner(review.study, detector, channels, chunk_s)
         self._shipped = ShippedCheck(review, detector, self._runner.channels, shipped)
         self._cache = TraceCache(review.folder)
+        self._sleep = SleepScan(review, self._runner.finder)
         self._info = info = detector.info
         self.run = DetectorRun(detector.name, info.version, self._runner.channels, detector.kind, info.step_s)
         self._threshold_is_given = threshold is not None
@@ -131,6 +134,8 @@ class DetectionJob:
             note_files(review, all_checked=True)
             if pending:
                 review.noted_reports.keep(review.study.annotations)
+            for _ in self._sleep.steps():  # what was analysed earlier, or on other channels
+                yield progress()
 
     def detections(self) -> list[Event]:
         """The detector's output at or above this job's threshold, whatever the verdicts."""
@@ -176,13 +181,16 @@ class DetectionJob:
         # The files are stamped first, so that one which changes meanwhile is analysed again.
         file_stamp, tiles = self._file_stamp(part), self._runner.read(part)
         stamp = InputStamp(file_stamp, self._checksum(part, tiles))
+        sleep = self._sleep.score(tiles, part.onset_s, part.end_s) if self.run.kind == "sz" else ()
         if pending.earlier and pending.earlier[1] == stamp.samples:
-            return _PartInput(stamp)
+            return _PartInput(stamp, sleep=sleep)
         signal, faults = self._runner.signal_of(part, tiles), tiles.faults(part.onset_s, part.end_s)
-        return _PartInput(stamp, signal, faults, self._runner.analyse(part, signal) if analysing else None)
+        chunk = self._runner.analyse(part, signal) if analysing else None
+        return _PartInput(stamp, signal, faults, chunk, sleep)
 
     def _store(self, pending: _Pending, given: _PartInput) -> None:
         part, stamp = pending.part, given.stamp
+        self._sleep.keep(given.sleep)
         if pending.earlier and given.signal is None:
             self._cache.restamp(pending.earlier[0], stamp)
             return

@@ -51,6 +51,7 @@ class BaselineFinder:
     """Reads only what the times asked for need. The result does not depend on the order of asking."""
 
     def __init__(self, study: Study, channels: Sequence[str]) -> None:
+        self.channels = tuple(channels)
         self._study, self._rows = study, range(len(channels))
         self._hours = SampledHours(study, channels)
         self._baselines = lru_cache(8)(self._find_baselines)

@@ -12,6 +12,7 @@ from subscalp.report.charts.colours import LIGHT
 from subscalp.report.charts.timeline_plot import draw_timeline
 from subscalp.report.options import ReportOptions
 from subscalp.report.text.comparison_text import comparison_rows
+from tests.analysis.hypnograms import ASLEEP, AWAKE, OFF, slept
 from tests.analysis.summaries import PlainStudy, daily, event, search, summary_of, treatment
 
 
@@ -52,6 +53,15 @@ def test_the_dashed_means_lie_at_the_rates_in_the_table(drawn, step):
         pytest.approx([10, 2, 20, 2]),
     ]
     assert {"Before 4.00", "After 2.00"} <= set(texts)
+
+
+def test_a_night_stands_over_its_evening_with_its_wakings_as_gaps(drawn, figures):
+    _, _, texts = drawn(slept((23, 31, ASLEEP), (26, 27, AWAKE), (47, 51, ASLEEP), (51, 56, OFF), days=3))
+    [nights] = (axes for axes in figures[-1].axes if axes.get_title("left").startswith("Estimated sleep"))
+    whole, in_part = (bouts[:, 1].tolist() for bouts in nights.collections[0].get_segments())
+    assert (whole, in_part) == ([-1, 2, 3, 7], [-1, 3])
+    assert {"7.0", "Night recorded in part"} <= set(texts)
+    assert "4.0" not in texts
 
 
 def six_weeks():

@@ -59,6 +59,9 @@ def evaluate(
         typer.Option(help="Have each composed patient reviewed by the truth, with a round of fine-tuning."),
     ] = True,
     clips: Annotated[bool, typer.Option(help="Score the recordings as they are.")] = True,
+    sleep: Annotated[
+        bool, typer.Option(help="On a corpus, with no --detector or --events, also score sleep against wake.")
+    ] = True,
     keep: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Keep the composed studies and their detections, to use again."),
@@ -81,6 +84,7 @@ def evaluate(
     from subscalp_training.evaluate.protocol import evaluate_runs
     from subscalp_training.evaluate.results import RESULTS_FORMAT, Result, plain
     from subscalp_training.evaluate.table import clips_text
+    from subscalp_training.sleep.evaluate import evaluate_sleep, sleep_text
 
     lists = lists or []
     if threshold is not None and not 0 <= threshold <= 1:
@@ -131,15 +135,18 @@ def evaluate(
                 )
                 for each in loaded
             ]
-    if not (patients or results):
+    with_sleep = sleep and not (detectors or lists or reference or reviewed)
+    nights = evaluate_sleep(cases, out_of_fold=out_of_fold, changed=gains) if with_sleep else []
+    if not (patients or results or nights):
         raise SubscalpError(f"{data}: gives no composed patient, so --no-clips leaves nothing to score.")
     results = [replace(result, notes=(*result.notes, *notes)) for result in results]
 
     if as_json:
         content = {"format": RESULTS_FORMAT, "composed": plain(patients), "results": plain(results)}
-        print(json.dumps(content, indent=1))
+        print(json.dumps(content | {"sleep": plain(nights)}, indent=1))
     else:
-        print("\n\n\n".join([*map(composed_text, patients), *map(clips_text, results)]))
+        tables = [*map(composed_text, patients), *map(clips_text, results)]
+        print("\n\n\n".join(tables + ([sleep_text(nights, out_of_fold=out_of_fold)] if nights else [])))
     if plots is not None:
         from subscalp_training.evaluate.plots import draw_plots
 

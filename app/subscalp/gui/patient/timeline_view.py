@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QMarginsF, QPointF
 
 from subscalp.analysis.comparison import PeriodComparison
+from subscalp.analysis.nights import nights_of
 from subscalp.analysis.rates_over_time import Step, StepFigures, fitting_step
 from subscalp.analysis.summary import Summary
 from subscalp.core.wording import counted, duration_text
@@ -14,6 +15,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.report.charts.timeline_plot import TimelineFrame, draw_timeline, timeline_lines
 from subscalp.report.charts.treatment_lanes import Lane, drawn_at
+from subscalp.report.text.sleep_text import night_text
 from subscalp.report.text.summary_text import number
 from subscalp.treatments.treatment import day_text, start_text
 
@@ -61,7 +63,11 @@ class TimelineView(ChartCanvas):
                 moment = frame.axis.moment(min(max(column, 0), len(frame.axis.days) - 1e-3))
                 return _lane_text(lane, moment, reach)
         figures = next((each for each in frame.figures if each.days.start <= column < each.days.stop), None)
-        return _figures_text(self._shown[0], figures) if figures else ""
+        history = self._shown[0]
+        nights = [
+            night_text(history, each) for each in nights_of(history) if each.day <= column < each.day + 1
+        ]
+        return "\n".join([_figures_text(history, figures), *nights]) if figures else ""
 
 
 def _lane_text(lane: Lane, moment: datetime, reach: timedelta) -> str:

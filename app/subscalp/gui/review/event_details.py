@@ -105,6 +105,7 @@ class EventPanel(QStackedWidget):
         self.setFocusProxy(self.kind)
         for signal in (session.view.current_changed, session.editor.events_settled, session.reviewer_changed):
             signal.connect(self._follow)
+        session.sleep.changed.connect(self._follow)
         session.closing.connect(self._store_comment)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -167,9 +168,9 @@ class EventPanel(QStackedWidget):
         fill_box(
             self.reason, {each: each or "—" for each in ("", *REJECTION_REASONS, event.reason)}, event.reason
         )
-        fill_box(
-            self.arises_from, {each.value: each.capitalize() or "—" for each in ArisesFrom}, event.arises_from
-        )
+        unmarked = session.sleep.estimate_text(event) or "—"
+        states = {each.value: (each or unmarked).capitalize() for each in ArisesFrom}
+        fill_box(self.arises_from, states, event.arises_from)
         for box in (self.reason, self.arises_from):
             box.setEnabled(event.is_seizure)
         self.onset.setText(time_text(session.study, event.onset_s, "%d %b %Y  %H:%M:%S"))

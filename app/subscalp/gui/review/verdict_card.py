@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from subscalp.analysis.diary import DiaryFinding, nearest
-from subscalp.analysis.red_flags import is_tonic_clonic
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import ARCHIVED, duration_text
@@ -117,7 +116,7 @@ class VerdictCard(QWidget):
 
     def _offer_tonic_clonic(self) -> None:
         session, seizure = self._session, self._session.editor.seizure_to_name()
-        self.tonic_clonic.setVisible(seizure is not None and not is_tonic_clonic(seizure))
+        self.tonic_clonic.setVisible(seizure is not None and not seizure.is_tonic_clonic)
         which = "This" if seizure and seizure.id == session.view.current_id else "The last"
         self.tonic_clonic.setText(f"{which} was tonic-clonic (Shift+T)")
 

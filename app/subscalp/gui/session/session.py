@@ -13,6 +13,7 @@ from subscalp.gui.session.diary import Diary
 from subscalp.gui.session.editing import Editing
 from subscalp.gui.session.second_look import SecondLookController
 from subscalp.gui.session.settings import Settings
+from subscalp.gui.session.sleep import SleepController
 from subscalp.gui.session.tasks import Tasks
 from subscalp.gui.session.trend_pass import TrendPass
 from subscalp.gui.session.viewing import Viewing
@@ -51,14 +52,16 @@ class Session(QObject):
         self.detection = DetectionController(review, settings, self.tasks, self.view, self.queue)
         self.trend_pass = TrendPass(review, self.tasks, self.view)
         self.second_look = SecondLookController(review, self.tasks, self.view, self.editor, self.detection)
+        self.sleep = SleepController(review, self.tasks)
         self._connect_parts()
+        self.sleep.refresh()
         self._watch = QTimer(self, interval=_WATCH_MS)
         self._watch.timeout.connect(self._keep_in_step)
         self._watch.start()
         self._place = self._last_place = review.state.place() or (0.0, "")
 
     def _connect_parts(self) -> None:
-        for part in (self.view, self.editor, self.detection, self.trend_pass, self.second_look):
+        for part in (self.view, self.editor, self.detection, self.trend_pass, self.second_look, self.sleep):
             part.setParent(self)
         for said in (self.editor.said, self.detection.said, self.trend_pass.said, self.second_look.said):
             said.connect(self.said)
@@ -68,6 +71,10 @@ class Session(QObject):
         self.detection.advanced.connect(self.coverage_changed)
         self.detection.advanced.connect(self.editor.refresh)
         self.coverage_changed.connect(self.detection.measure)
+        self.sleep.said.connect(self.said)
+        self.sleep.scored.connect(self.coverage_changed)
+        for news in (self.coverage_changed, self.editor.events_settled):
+            news.connect(self.sleep.refresh)
 
     @property
     def events(self) -> list[Event]:

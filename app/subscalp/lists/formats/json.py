@@ -22,6 +22,7 @@ def write_json(path: Path, records: Iterable[Mapping[str, Value]], statement: Ex
         "version": VERSION,
         "study": statement.facts,
         "cautions": statement.cautions,
+        "nights": statement.nights,
         "events": [{**record, **{key: record[key] == "yes" for key in _BOOLEANS}} for record in records],
     }
     path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", "utf-8", errors="replace")

@@ -24,6 +24,18 @@ _FACTS = {
     "from_sleep": "Seizures from sleep",
     "from_wake": "Seizures from wake",
     "sleep_unmarked": "Not marked sleep or wake",
+    "unmarked_estimated_sleep": "Of those, estimated from sleep",
+    "unmarked_estimated_wake": "Of those, estimated from wake",
+}
+# No heading is one that a list of events has, or importing the workbook would ask which sheet is meant.
+_NIGHTS = {
+    "date": "Evening",
+    "start": "Fell asleep",
+    "end": "Woke",
+    "asleep_s": "Asleep (s)",
+    "awake_s": "Awake (s)",
+    "wakings": "Wakings",
+    "whole": "Worn throughout",
 }
 
 
@@ -47,6 +59,11 @@ def write_workbook(path: Path, records: Iterable[Mapping[str, Value]], statement
     _fill(summary, [*facts, *(("Caution", caution) for caution in statement.cautions)])
     summary.column_dimensions["A"].width = 28
     summary.column_dimensions["B"].width = 32
+    if nights := statement.nights:
+        sheet = book.create_sheet("Nights, estimated")
+        _fill(sheet, [_NIGHTS.values(), *([_fact(night[key]) for key in _NIGHTS] for night in nights)])
+        for key, cell in zip(_NIGHTS, sheet[1], strict=True):
+            sheet.column_dimensions[cell.column_letter].width = _WIDTHS.get(key, 18)
     book.properties.creator = "Subscalp"
     book.save(packed := io.BytesIO())  # a zip file that meets a full disk fails again as it is collected
     path.write_bytes(packed.getvalue())

@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter
 from subscalp.analysis.days import day_states, has_no_seizure
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Event, Verdict
-from subscalp.core.intervals import Spans
+from subscalp.core.intervals import Spans, intersection
 from subscalp.report.charts.chart import LINE, Chart, LegendKey, Symbol, charting
 from subscalp.report.charts.colours import Theme
 from subscalp.report.text.summary_text import short_duration
@@ -101,6 +101,8 @@ def _keys(theme: Theme, summary: Summary, layers: list[tuple[LegendKey, list[Eve
     keys = [key for key, _ in reversed(layers)]
     if summary.analysed_s:
         keys.append((Symbol.BLOCK, theme.analysed, "Analysed"))
+    if len(intersection(summary.sleep.hypnogram.sleep, summary.recorded)):
+        keys.append((Symbol.BLOCK, theme.sleep, "Sleep, estimated"))
     if summary.not_analysed_s:
         keys.append((Symbol.BAND, theme.recorded, "Recorded, not analysed"))
     if summary.usable_s < summary.recorded_s:
@@ -131,8 +133,12 @@ def _draw_time(axes: "Axes", theme: Theme, summary: Summary, days: range) -> Non
         axes.add_collection(LineCollection(lines, colors=colour, linewidth=share * row), autolim=False)
 
     # Time that is not analysed is thinner as well as greyer: the two print alike in black and white.
-    draw(summary.recorded, theme.recorded, 0.42)
-    draw(summary.analysed, theme.analysed, 0.84)
+    for spans, colour, share in (
+        (summary.recorded, theme.recorded, 0.42),
+        (summary.analysed, theme.analysed, 0.84),
+    ):
+        draw(spans, colour, share)
+        draw(intersection(summary.sleep.hypnogram.sleep, spans), theme.sleep, share)
     for spans in summary.lost_channels.values():
         draw(spans, theme.unusable, 0.3)
     draw(summary.unusable, theme.unusable, 0.84)

@@ -25,6 +25,7 @@ class Theme:
     not_recorded: str
     recorded: str  # recorded, but not analysed
     analysed: str
+    sleep: str
     unusable: str
     warning: str
     unreviewed: str
@@ -55,6 +56,7 @@ LIGHT = Theme(
     not_recorded="#eceff3",
     recorded="#c9ced6",
     analysed="#a9cbe8",
+    sleep="#9d90d4",
     unusable="#8d7b68",
     warning="#a84a00",
     unreviewed="#d98200",
@@ -80,6 +82,7 @@ DARK = Theme(
     not_recorded="#1b2027",
     recorded="#4a525d",
     analysed="#2f567a",
+    sleep="#7262b8",
     unusable="#a8937b",
     warning="#ffb066",
     unreviewed="#f5a623",

@@ -1,4 +1,4 @@
-"""Medication and events, seizure rates and wear time on one time axis, for the window and the report."""
+"""Medication, seizure rates, sleep and wear time on one time axis, for the window and the report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from subscalp.analysis.summary import Summary
 from subscalp.core.wording import counted
 from subscalp.report.charts.chart import GUTTER, LINE, Chart, charting
 from subscalp.report.charts.colours import Theme
+from subscalp.report.charts.nights_plot import NIGHT_LINES, draw_nights, drawn_nights, night_keys
 from subscalp.report.charts.rate_chart import RateChart, legend_keys, shows_counts
 from subscalp.report.charts.treatment_lanes import LANE_LINES, DayAxis, Lane, draw_lanes, lanes_of
 from subscalp.treatments.changes import changes_of
@@ -38,7 +39,13 @@ def timeline_lines(history: Summary) -> float:
     """The least height at which it reads well, in lines of text."""
     axis = _day_axis(history)
     lanes, left_out = lanes_of(history.treatments, axis)
-    return _WITHOUT_LANES + LANE_LINES * len(lanes) + bool(_not_drawn_text(history, axis, left_out))
+    nights_lines = NIGHT_LINES * bool(drawn_nights(history))
+    return (
+        _WITHOUT_LANES
+        + nights_lines
+        + LANE_LINES * len(lanes)
+        + bool(_not_drawn_text(history, axis, left_out))
+    )
 
 
 def draw_timeline(
@@ -54,12 +61,14 @@ def draw_timeline(
     step = step or fitting_step(history)
     axis, figures = _day_axis(history), figures_by(step, history)
     lanes, left_out = lanes_of(history.treatments, axis)
+    nights = drawn_nights(history)
     if period and period.start_s <= history.start_s and period.stop_s >= history.stop_s:
         period = None
     with charting(painter, rect, theme) as chart:
         note, counts = _not_drawn_text(history, axis, left_out), shows_counts(figures, step)
         chart.label(0, 0.45 * LINE, chart.elide(note, chart.width))
-        bottom = chart.legend(legend_keys(theme, figures, counts, period, comparison), LINE * bool(note))
+        keys = legend_keys(theme, figures, counts, period, comparison) + night_keys(theme, nights)
+        bottom = chart.legend(keys, LINE * bool(note))
         left = max(_margin(chart, [lane.name for lane in lanes]), GUTTER)
         right = chart.width - max(_margin(chart, [lane.last_dose for lane in lanes]), 1.2 * LINE)
         top, placed = chart.height - LANE_LINES * LINE * len(lanes), []
@@ -68,8 +77,18 @@ def draw_timeline(
             area = chart.area(lane_axes)
             area.setHeight(area.height() / len(lanes))
             placed = [(lane, area.translated(0, row * area.height())) for row, lane in enumerate(lanes)]
-        middle = bottom + max(_WEAR_LINES * LINE, 0.27 * (top - bottom))
-        rates = chart.axes(left, middle + 0.3 * LINE, right, top - 1.6 * LINE)
+        spare = max(0.0, top - bottom - (_WITHOUT_LANES + NIGHT_LINES) * LINE)
+        middle = foot = bottom + max(_WEAR_LINES * LINE, (0.18 if nights else 0.27) * (top - bottom))
+        if nights:
+            foot += NIGHT_LINES * LINE + 0.4 * spare
+            draw_nights(
+                chart,
+                chart.axes(left, middle + 0.3 * LINE, right, foot - 1.2 * LINE),
+                history,
+                nights,
+                len(axis.days),
+            )
+        rates = chart.axes(left, foot + 0.3 * LINE, right, top - 1.6 * LINE)
         plots = RateChart(chart, history, axis, figures, step, counts)
         plots.draw_rates(rates, comparison)
         plots.draw_wear(chart.axes(left, bottom + 1.5 * LINE, right, middle - 1.2 * LINE), period)

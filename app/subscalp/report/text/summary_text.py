@@ -9,10 +9,11 @@ import numpy as np
 from subscalp.analysis.days import seizure_free_days
 from subscalp.analysis.statistics.rhythms import NotTested
 from subscalp.analysis.summary import Summary
-from subscalp.core.event import SEIZURE_TYPES, ArisesFrom, Verdict
+from subscalp.core.event import SEIZURE_TYPES, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.core.wording import counted, duration_text, share
 from subscalp.recordings.time_text import when_text
+from subscalp.report.text.sleep_text import arising_text, nights_text
 
 MINUTE_PATTERN = "%d %b %Y %H:%M"
 SECOND_PATTERN = "%a %d %b %Y %H:%M:%S"
@@ -104,7 +105,7 @@ def type_text(kind: str) -> str:
 def count_rows(summary: Summary) -> list[tuple[str, str]]:
     """The findings on the count, each after its name."""
     rows = [("Seizures", count_text(summary)), ("Duration", durations_text(summary))]
-    rows.append(("Sleep or wake", sleep_text(summary)))
+    rows += [("Sleep or wake", arising_text(summary)), ("Sleep", nights_text(summary))]
     rows.append(("Seizure-free days", seizure_free_text(summary)))
     return [(name, text) for name, text in rows if text]
 
@@ -167,16 +168,6 @@ def seizure_free_text(summary: Summary) -> str:
         eeg = duration_text(days.longest_run_eeg_s)
         text += f" Longest run: {counted(len(run), 'day')}, {dates} ({eeg} of EEG)."
     return text
-
-
-def sleep_text(summary: Summary) -> str:
-    """Empty if no seizure is marked as either."""
-    sleep, wake, unmarked = (
-        summary.arising_from[e] for e in (ArisesFrom.SLEEP, ArisesFrom.WAKE, ArisesFrom.UNMARKED)
-    )
-    if not sleep and not wake:
-        return ""
-    return f"{sleep:,} from sleep, {wake:,} from wake" + (f", {unmarked:,} not marked." if unmarked else ".")
 
 
 def durations_text(summary: Summary) -> str:

@@ -6,7 +6,6 @@ from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from subscalp.analysis.red_flags import is_tonic_clonic
 from subscalp.core.event import Event, Verdict
 from subscalp.core.wording import ARCHIVED, duration_text, kind_text
 from subscalp.gui.session.session import Session
@@ -64,7 +63,7 @@ class _Model(QAbstractTableModel):
         if not event.is_seizure:
             return f"◆ {flag}{event.diary_verdict or kind_text(event.kind)}"
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
-        kind = "Tonic-clonic" if is_tonic_clonic(event) else kind_text(event.kind)
+        kind = "Tonic-clonic" if event.is_tonic_clonic else kind_text(event.kind)
         word = kind if typed else event.reason or event.verdict.value.capitalize()
         return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{'Final: ' + word.lower() if event.final else word}"
 

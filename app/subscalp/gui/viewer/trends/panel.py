@@ -41,6 +41,7 @@ class TrendPlot(TimePlot):
         self._dragged = False
         self._wheel_angle = 0
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        session.sleep.changed.connect(self.invalidate)
         wanted_s = max(1.0, session.settings.get("trend_span_s", _USUAL_SPAN_S))
         # A study of short excerpts would open as a day of hatching.
         wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.stretches))
@@ -78,6 +79,7 @@ class TrendPlot(TimePlot):
         colours, row, (least, most) = theme.current(), self._amplitude, np.log10(_AMPLITUDE_UV)
         row.begin(PageFrame(self.period, box), (least, most), {1.0: "10", 2.0: "100 µV"}, self.hatching())
         self.show_recorded(row, colours.paper)
+        row.spans(self.session.sleep.hypnogram.sleep, theme.tint(colours.sleep, 0.4))
         for level in (1.0, 2.0):
             row.curve([self.period.start_s, self.period.end_s], [level, level], colours.grid)
         if self.trend:
@@ -103,7 +105,7 @@ class TrendPlot(TimePlot):
         lines = [
             super().tooltip_at(at),
             self.trend[0].legend if self.trend else "",
-            "Below it is the amplitude from 2 to 15 Hz.",
+            "Below it is the amplitude from 2 to 15 Hz, shaded violet where sleep is estimated.",
             "Click to go there, drag to pan, and turn the wheel to zoom.",
         ]
         return "\n".join(filter(None, lines))
