@@ -44,7 +44,7 @@ class Tour:
     def do(self, *actions: str) -> None:
         for name in actions:
             self.window.action_set[name].trigger()
-            settle(self.session.tasks, patience_s=1800)
+            settle(self.session.tasks, timeout_s=1800)
 
     def shoot(self, name: str, widget: QWidget | None = None, height: int = 0) -> None:
         settle(self.session.tasks)
@@ -119,7 +119,7 @@ class Tour:
             return
         review, pdf = self.session.review, self.scratch / "report.pdf"
         whole = count_seizures(review, trends=self.session.trend_pass.trends)
-        write_draft(pdf, gather(review, whole, ReportOptions(), review.study.annotations))
+        write_draft(pdf, gather(review, whole, ReportOptions()))
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", pdf, pdf.with_suffix("")], check=True)
         self.keep(pdf.with_suffix(".png"), "report")
 

@@ -107,6 +107,7 @@ class Driver:
     def finish_tasks(self):
         """A paint may start another, to draw a chart."""
         self.until(lambda: self.paint() or not self.session.tasks.running)
+        self.paint()
 
     def press(self, *keys):
         """Keys such as "A" or "Ctrl+Z", to whatever has the focus, or menu items by their action's name."""

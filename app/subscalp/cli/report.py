@@ -78,7 +78,7 @@ def report(
         raise SubscalpError("Either choose the seizures with --example, or say how many with --examples.")
     try:
         from subscalp.report.pdf.document import write_draft
-        from subscalp.report.sign import doubts, sign_report
+        from subscalp.report.sign import sign_report, signing_warnings
     except ImportError as error:
         raise SubscalpError(f"Qt, which draws the report, cannot be loaded: {error}.") from error
 
@@ -114,11 +114,11 @@ def report(
         warn(signed_text.outdated_text(review.study, each) for each in content.outdated)
         seizures = counted(len(summary.seizures), "accepted seizure")
         if not sign:
-            warn(content.misfits)
+            warn(content.period_warnings)
             path = destination(out, file_name(review.study))
             print(f"Wrote {counted(write_draft(path, content), 'page')} on {seizures} to {path}.")
             return
-        _confirm(content, doubts(content, review.reviewer), review.reviewer, yes)
+        _confirm(content, signing_warnings(content, review.reviewer), review.reviewer, yes)
         path = signed_destination(out, file_name(review.study, content.number))
         signed = sign_report(review, content, path)
         kind = "amended report" if content.is_amended else "report"

@@ -19,7 +19,7 @@ from subscalp.lists.export_columns import clock_text
 from subscalp.report import signed_text
 from subscalp.report.export import role_figures
 from subscalp.report.gathering import checks_text, second_look_in
-from subscalp.report.periods import misfits
+from subscalp.report.periods import period_warnings
 from subscalp.report.signed_text import outdated_text
 from subscalp.report.signing.signed_changes import changed_reports, changed_since_signing
 from subscalp.report.text import summary_text
@@ -54,7 +54,7 @@ def summary(
         with progress_bar(f"{review.study.name}: preparing the second look") as show:
             second_look = second_look_in(review, period, show)
         checks = checks_text(review, period, second_look)
-        notices = [*cautions(period), *misfits(review, whole, period)]
+        notices = [*cautions(period), *period_warnings(review, whole, period)]
         if changed:
             notices += [outdated_text(review.study, report) for report in changed_reports(review)]
     if as_json:

@@ -91,7 +91,8 @@ def _drug(review: Review, name: str, dose: str, time_s: float | None = None) -> 
 
 
 def _sign(review: Review) -> None:
-    content = gather(review, count_seizures(review), ReportOptions(note=_NOTE), review.study.annotations)
+    review.noted_reports.keep(review.study.annotations)
+    content = gather(review, count_seizures(review), ReportOptions(note=_NOTE))
     sign_report(review, content)
 
 

@@ -1,17 +1,16 @@
 """All that one report says, collected at one moment. Drawing and signing read nothing else of the review."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
 from subscalp.analysis.comparison import PeriodComparison
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import as_spans, difference, intersection, total_s
-from subscalp.recordings.study import Annotation
-from subscalp.report.gathering import Provenance, provenance_of, with_presses
+from subscalp.report.gathering import Provenance, provenance_of
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import PatientDetails, patient_details
-from subscalp.report.periods import misfits
+from subscalp.report.periods import period_warnings
 from subscalp.report.signing.signed_changes import Change, changed_reports
 from subscalp.report.signing.signed_reports import SignedReport, next_number, standing_reports
 from subscalp.review.review import Review
@@ -39,7 +38,7 @@ class ReportContent:
     """The signed reports whose place this one takes, with what has changed in each."""
     outdated: tuple[SignedReport, ...]
     """Those that will still need amending."""
-    misfits: tuple[str, ...]
+    period_warnings: tuple[str, ...]
     """What the period repeats of signed reports, or skips after one."""
     last: SignedReport | None
     """The report on the time before."""
@@ -82,15 +81,12 @@ class ReportContent:
         return self.details if self.options.names_patient else PatientDetails(clinic=self.details.clinic)
 
 
-def gather(
-    review: Review, whole: Summary, options: ReportOptions, notes: Iterable[Annotation] = ()
-) -> ReportContent:
-    """`whole` is from `count_seizures`; `notes` hold button presses. Any thread may call it."""
+def gather(review: Review, whole: Summary, options: ReportOptions) -> ReportContent:
+    """`whole` is from `count_seizures`. Any thread may call it."""
     with review.locked():  # nothing is signed halfway through
         number, standing = next_number(review), standing_reports(review)
         # One reviewer's own count cannot be signed, so it amends nothing.
         changed = {} if whole.only_reviewer else changed_reports(review, [*whole.events, *whole.outside])
-    whole = with_presses(review, whole, notes)
     summary = options.period(whole)
     replaces = {
         report: changed.get(report, [])
@@ -108,7 +104,7 @@ def gather(
         details=patient_details(review),
         replaces=replaces,
         outdated=tuple(report for report in changed if report not in replaces),
-        misfits=() if review.blind else tuple(misfits(review, whole, summary)),
+        period_warnings=() if review.blind else tuple(period_warnings(review, whole, summary)),
         last=last,
         since_last=_since(last, summary, whole) if last else None,
         number=number,

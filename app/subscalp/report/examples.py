@@ -17,7 +17,7 @@ from subscalp.signals.filters import Filters, read_filtered_many
 STRIP_S = 20.0
 LEAD_IN_S = 5.0
 FILTERS = Filters(low_hz=1.0, high_hz=40.0)
-MOST_CHANNELS = 24
+MAX_CHANNELS = 24
 _FEW_CHANNELS = 3
 _SENSITIVITIES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100)
 
@@ -81,7 +81,7 @@ def read_example(study: Study, seizure: Event) -> ExampleSeizure:
         raise RecordingError("It has been archived.")
     everything = detection_channels(study)
     first = study.channel(everything[0])
-    channels = [name for name in everything if study.channel(name).unit == first.unit][:MOST_CHANNELS]
+    channels = [name for name in everything if study.channel(name).unit == first.unit][:MAX_CHANNELS]
     few = len(channels) <= _FEW_CHANNELS
     strips = [
         Strip(start_s, stop_s, read_filtered_many(study, channels, start_s, stop_s, FILTERS))

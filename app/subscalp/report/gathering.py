@@ -1,34 +1,19 @@
 """What a report states beside the count: its sources and the checks on it. Any thread may collect it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from subscalp.analysis.summary import Summary, summarise
+from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import intersection, overlapping, total_s
 from subscalp.core.wording import counted, share
 from subscalp.learning.probability.estimator import Progress, estimator_of
 from subscalp.learning.second_look.random_pages import pages_read
 from subscalp.learning.second_look.selection import SecondLook, second_look_of
-from subscalp.recordings.study import Annotation
 from subscalp.report.text.diary_text import diary_text
 from subscalp.report.text.second_look_text import second_look_text
 from subscalp.review.coverage import Coverage, Searcher
-from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
 
-_MOST_LISTS = 5
-
-
-def with_presses(review: Review, whole: Summary, notes: Iterable[Annotation]) -> Summary:
-    """With the button presses that only the recordings' notes hold. Those have no id."""
-    events = [*whole.events, *whole.outside]
-    stored = {event.id for event in events}
-    reports = distinct_reports(
-        events, noted_reports(review.study, [*notes, *review.noted_reports.archived()])
-    )
-    events += [replace(report, id="") for report in reports if report.id not in stored]
-    placed = summarise(whole.study, events, whole.analysed)
-    return replace(whole, events=placed.events, outside=placed.outside)
+_MAX_LISTS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +61,8 @@ def _list_texts(summary: Summary) -> tuple[str, ...]:
         if each.searcher is Searcher.LIST
         and (covered_s := total_s(intersection(summary.recorded, each.spans)))
     ]
-    if len(texts) > _MOST_LISTS:
-        texts[_MOST_LISTS - 1 :] = [f"and {len(texts) - _MOST_LISTS + 1:,} more"]
+    if len(texts) > _MAX_LISTS:
+        texts[_MAX_LISTS - 1 :] = [f"and {len(texts) - _MAX_LISTS + 1:,} more"]
     return tuple(texts)
 
 

@@ -46,7 +46,7 @@ _LABELS = {
     PeriodKind.SINCE_VISIT: "Since the last visit",
     PeriodKind.DATES: "Chosen dates",
 }
-_LACKING = {
+_UNAVAILABLE = {
     PeriodKind.SINCE_REPORT: "has no EEG after a signed report.",
     PeriodKind.LAST_REPORT: "has no signed report.",
     PeriodKind.UNREPORTED: "has no EEG before or between its signed reports.",
@@ -94,7 +94,7 @@ def choose_period(
         return Period(PeriodKind.DATES, start_s, stop_s)
     kind = kind or next(iter(periods))
     if kind not in periods:
-        raise SubscalpError(f"{review.study.path}: {_LACKING[kind]}")
+        raise SubscalpError(f"{review.study.path}: {_UNAVAILABLE[kind]}")
     if start_s is not None:
         raise SubscalpError(f"The period '{kind}' has its own start. Give either the period or a start.")
     if stop_s is None:
@@ -102,7 +102,7 @@ def choose_period(
     return Period(kind if kind.is_since else PeriodKind.DATES, periods[kind].start_s, stop_s)
 
 
-def misfits(review: Review, whole: Summary, period: Summary) -> list[str]:
+def period_warnings(review: Review, whole: Summary, period: Summary) -> list[str]:
     """What a report on this period would repeat or skip. One on a signed report's own period amends it."""
     reports, texts = standing_reports(review), []
     shared = {}

@@ -17,8 +17,8 @@ from subscalp.report.signing.signed_reports import SignedReport, next_number, si
 from subscalp.review.review import Review
 
 
-def doubts(content: ReportContent, signer: str) -> list[str]:
-    """What to put to the signer first."""
+def signing_warnings(content: ReportContent, signer: str) -> list[str]:
+    """What the signer must confirm first."""
     summary, found = content.summary, []
     if waiting := waiting_text(summary):
         found.append(f"The period has {waiting}. The report will say so.")
@@ -44,7 +44,7 @@ def doubts(content: ReportContent, signer: str) -> list[str]:
         for report in content.replaces
     ):
         found.append("The count has changed, but the impression is still that of the earlier report.")
-    return [*found, *content.misfits]
+    return [*found, *content.period_warnings]
 
 
 def sign_report(review: Review, content: ReportContent, path: Path | None = None) -> SignedReport:

@@ -17,7 +17,7 @@ def opened(qtbot, tmp_path):
 
         def open_dialog(text):
             (path := tmp_path / "list.csv").write_text(text)
-            qtbot.addWidget(dialog := ImportDialog(session, path))
+            qtbot.addWidget(dialog := ImportDialog(None, session, path))
             dialog.show()
             qtbot.waitUntil(lambda: not dialog.busy)
             return dialog, review
@@ -29,7 +29,7 @@ def opened(qtbot, tmp_path):
 def choose(qtbot, dialog, box, key):
     box.setCurrentIndex(box.findData(key))
     box.activated.emit(box.currentIndex())
-    assert not dialog.import_button.isEnabled()
+    assert not dialog.ok.isEnabled()
     qtbot.waitUntil(lambda: not dialog.busy)
 
 
@@ -48,14 +48,14 @@ def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
     qtbot.waitUntil(lambda: not dialog.busy)
     choose(qtbot, dialog, question(dialog), "start=Aika")
     choose(qtbot, dialog, order := question(dialog), "mdy")
-    assert not dialog.import_button.isEnabled()
+    assert not dialog.ok.isEnabled()
     choose(qtbot, dialog, question(dialog), "duration=Kesto")
     assert shown(dialog, 5) == ["Not recorded"]
     choose(qtbot, dialog, order, "dmy")
     choose(qtbot, dialog, dialog.findChild(QComboBox, "verdict"), "accepted")
     assert (shown(dialog, 0), shown(dialog, 5)) == (["Sat 02 Nov 2024  05:01:00"], ["Recorded"])
     assert review.events() == []
-    qtbot.mouseClick(dialog.import_button, Qt.MouseButton.LeftButton)
+    qtbot.mouseClick(dialog.ok, Qt.MouseButton.LeftButton)
     assert spans(review.events()) == [(LAST_S + 60, 20)]
     assert review.events()[0].verdict == "accepted"
     review.undo()
@@ -64,14 +64,14 @@ def test_each_question_is_answered_before_anything_is_stored(qtbot, opened):
 
 def test_a_lists_own_words_are_asked_about_once(qtbot, opened):
     dialog, review = opened("onset,type\n70,Episode\n95,Over\n")
-    assert (shown(dialog, 2), dialog.import_button.isEnabled()) == (["Marker", "Marker"], False)
+    assert (shown(dialog, 2), dialog.ok.isEnabled()) == (["Marker", "Marker"], False)
     assert "--" not in dialog.warnings.toPlainText()
     choose(qtbot, dialog, question(dialog), "Episode=onset")
     choose(qtbot, dialog, dialog.choices.labels.boxes["Over"], "end")
     assert (shown(dialog, 1), shown(dialog, 2), review.events()) == (["25 s"], ["Seizure"], [])
-    dialog.import_button.click()
+    dialog.ok.click()
     dialog, _ = opened("ONSET;TYPE\n170;episode\n180;over\n")
-    assert (shown(dialog, 1), dialog.import_button.isEnabled()) == (["10 s"], True)
+    assert (shown(dialog, 1), dialog.ok.isEnabled()) == (["10 s"], True)
     choose(qtbot, dialog, dialog.findChild(QComboBox, "ask_again"), "ask")
     assert len(dialog.questions.rows) == 2
     qtbot.keyClick(dialog, Qt.Key.Key_Escape)
@@ -81,9 +81,9 @@ def test_a_lists_own_words_are_asked_about_once(qtbot, opened):
 def test_a_refusal_is_shown_and_another_choice_of_column_mends_it(qtbot, opened):
     dialog, _ = opened("onset,end\n70,<b>1</b>\n")
     assert '"<b>1</b>" is neither seconds' in dialog.state.advice.text()
-    assert not dialog.import_button.isEnabled()
+    assert not dialog.ok.isEnabled()
     choose(qtbot, dialog, dialog.findChild(QComboBox, "column_end"), "")
-    assert dialog.import_button.text() == "Import 1 event"
+    assert dialog.ok.text() == "Import 1 event"
 
 
 def test_the_window_imports_the_example_studys_text(launch, example_study):
@@ -92,5 +92,5 @@ def test_the_window_imports_the_example_studys_text(launch, example_study):
     driver.press("import")
     dialog = driver.dialog(ImportDialog)
     driver.until(lambda: not dialog.busy)
-    dialog.import_button.click()
+    dialog.ok.click()
     assert [event.duration_s for event in driver.session.events] == [34, 70, 65, 57, 76, 89, 53]

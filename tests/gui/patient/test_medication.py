@@ -86,15 +86,15 @@ def test_an_import_asks_about_dates_and_the_second_adds_nothing(driver, open_pan
         driver.click(panel.import_)
         dialog = driver.dialog(TreatmentImportDialog)
         driver.finish_tasks()
-        assert (dialog.import_button.isEnabled(), dialog.preview.texts) == (False, [])
+        assert (dialog.ok.isEnabled(), dialog.preview.texts) == (False, [])
         QTest.keyClick(next(iter(dialog.questions.rows.values())).control, Qt.Key.Key_Down)
         driver.finish_tasks()
         return dialog
 
     dialog = preview()
     assert dialog.warnings.toPlainText() == '• Left out row 3: "soon" is not a date.'
-    driver.click(dialog.import_button)
+    driver.click(dialog.ok)
     assert entries(panel) == ["1 Feb 2024 | goes on | A | 1 mg"]
     dialog = preview()
-    assert (dialog.findings.text(), dialog.import_button.isEnabled()) == ("Rows: 1 already there.", False)
+    assert (dialog.findings.text(), dialog.ok.isEnabled()) == ("Rows: 1 already there.", False)
     dialog.reject()

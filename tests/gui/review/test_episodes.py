@@ -38,7 +38,7 @@ def answer(user, words):
 def test_a_click_just_before_an_accepted_seizure_is_that_seizure(user):
     user.press("A", "P")
     user.click_eeg(78)
-    user.click(user.eeg.viewport(), user.eeg.offer_button.center().toPoint())
+    user.click(user.eeg.viewport(), user.eeg.pending_button.center().toPoint())
     assert (spans(user)[0], counted(user)) == ((100, 120), (1, 0))
     assert user.status.startswith("Marked again, and counted once")
 
@@ -132,7 +132,7 @@ def test_the_import_preview_compares_each_row_with_the_review(user, tmp_path, ov
     findings = [dialog.preview.model().index(row, 4).data() for row in range(3)]
     assert findings == ["Agrees: accepted by ann", "Contradicts: rejected by ann", "New"]
     dialog.overturn.setChecked(overturn)
-    user.click(dialog.import_button)
+    user.click(dialog.ok)
     assert counted(user)[0] == count
 
 

@@ -86,7 +86,7 @@ def test_clicks_only_offer_a_seizure_and_its_button_adds_it(user):
     user.click_eeg(824)
     user.click_eeg(824)
     assert len(user.session.events) == 3
-    user.click(user.eeg.viewport(), user.eeg.offer_button.center().toPoint())
+    user.click(user.eeg.viewport(), user.eeg.pending_button.center().toPoint())
     added = user.session.view.current
     assert (added.onset_s, added.duration_s, added.verdict) == (pytest.approx(824, abs=0.05), 0, ACCEPTED)
     user.press("Del")

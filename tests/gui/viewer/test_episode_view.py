@@ -11,6 +11,7 @@ from subscalp.core.event import MARKER
 from subscalp.gui.session.display import Page
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.gui.widgets import theme
+from subscalp.recordings.opening import open_study
 from subscalp.signals.filters import Filters
 from tests.gui.driving import pixels
 from tests.recordings.builders import START, noise, write_edf
@@ -196,3 +197,20 @@ def test_in_a_small_window_the_spectrogram_is_the_last_to_go(user):
     assert panels_at(1366, 768) == ["spectrogram"]
     user.press("show_trends", "V")
     assert (panels_at(1366, 768), user.workspace.usual.isVisible()) == (["trends"], True)
+
+
+@pytest.mark.parametrize("run", ["PN07_task-szMonitoring_run-02", "PN14_task-szMonitoring_run-07"])
+def test_a_real_convulsion_leaves_paper_between_its_traces(launch, shared, tmp_path, run):
+    clip = open_study(shared / f"corpus/siena/sub-{run[:4]}/eeg/sub-{run}_eeg.edf")
+    seizure = np.array([piece.samples for [piece] in clip.read_many(["F7-T3", "T3-T5"], 0, clip.duration_s)])
+    signal = np.hstack([noise(200, 128) / 3, seizure * [[1], [-1]], noise(60, 128) / 3])
+    user = launch(
+        write_edf(tmp_path / "a.edf", signal, rate_hz=128), [(200, clip.duration_s, 0.9)], whole=True
+    )
+    user.press("Space")
+    user.finish_tasks()
+    frame, ink = user.eeg.frame, pixels(user.eeg).sum(axis=2) < 300
+    during = ink[:, user.point(201).x() : user.point(199 + clip.duration_s).x()]
+    for row in range(frame.rows):
+        assert during[round(frame.zero_line(row))].mean() > 0.3
+        assert during[round(frame.zero_line(row) + frame.row_height / 2) - 2].mean() < 0.1

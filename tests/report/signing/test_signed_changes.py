@@ -11,7 +11,6 @@ from subscalp.cli.main import main
 from subscalp.core.event import BUTTON, DIARY, MARKER, ArisesFrom, DiaryVerdict, Event, Verdict
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Annotation
-from subscalp.report.gathering import with_presses
 from subscalp.report.signing.signed_changes import changed_reports, changed_since_signing
 from subscalp.report.signing.signed_reports import signed_record, signed_reports, signed_until_s
 from subscalp.review.patient_reports import noted_reports
@@ -107,7 +106,8 @@ def test_a_change_is_listed_until_it_is_undone(review, change, expected):
 
 
 def test_a_verdict_on_a_press_that_only_the_recording_holds_is_a_change(review):
-    whole = with_presses(review, count_seizures(review), [Annotation(900, 0, "Button press")])
+    review.noted_reports.keep([Annotation(900, 0, "Button press")])
+    whole = count_seizures(review)
     [press] = (event for event in whole.events if event.kind == BUTTON)
     review.records.keep(signed_record(whole, b"%PDF", datetime.now().astimezone(), signed_reports(review)))
     assert changes(review) == []

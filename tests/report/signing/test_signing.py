@@ -17,7 +17,7 @@ from subscalp.report.content import gather
 from subscalp.report.drafts import drafts, keep_draft
 from subscalp.report.options import ReportOptions
 from subscalp.report.patient_details import patient_details
-from subscalp.report.sign import doubts, sign_report
+from subscalp.report.sign import sign_report, signing_warnings
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_reports, standing_reports
 from subscalp.scanning.job import DetectionJob
@@ -169,7 +169,7 @@ def test_the_signer_is_told_of_skipped_eeg_and_of_verdicts_that_are_not_theirs(r
     with open_review(study, reviewer="Dr B") as review:
         review.decide(review.events()[2], Verdict.ACCEPTED, final=True)
         content = gather(review, count_seizures(review), ReportOptions())
-    assert not any("not your own" in doubt for doubt in doubts(content, "Dr B"))
+    assert not any("not your own" in doubt for doubt in signing_warnings(content, "Dr B"))
 
 
 def test_a_detectors_lack_of_a_baseline_is_on_the_first_page_of_that_period(tmp_path, out):

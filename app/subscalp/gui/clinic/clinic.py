@@ -12,20 +12,20 @@ from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
 from subscalp.gui.session.tasks import Task, Tasks
 
-_LEAST_REST_S = 3.0
-_REST_PER_CHECK = 10  # so that watching a large clinic on a slow share takes a tenth of the time at most
+_MIN_INTERVAL_S = 3.0
+_INTERVAL_PER_CHECK = 10  # so that watching a large clinic on a slow share takes a tenth of the time at most
 
 
 def _check(folder: Path, shown: list[PatientRow] | None, task: Task) -> tuple[Worklist, float]:
     """Also returns the seconds that it took."""
     began, worklist = time.monotonic(), Worklist(folder, shown)
-    told = None
+    reported = None
     with closing(worklist.steps()) as steps:
         for fraction in steps:
             if task.cancelled:
                 break
-            if (rows := worklist.rows) != told:
-                told = rows
+            if (rows := worklist.rows) != reported:
+                reported = rows
                 task.report(fraction, rows)
     return worklist, time.monotonic() - began
 
@@ -73,8 +73,8 @@ class Clinic(QObject):
         self._checking: Task | None = None
         self._is_watched = False
         self._is_due = False
-        self._rest = QTimer(self, singleShot=True)
-        self._rest.timeout.connect(self.check)
+        self._poll = QTimer(self, singleShot=True)
+        self._poll.timeout.connect(self.check)
 
     def watch(self, on: bool) -> None:
         """While nobody looks, nothing is checked, and so no row counts as current."""
@@ -82,7 +82,7 @@ class Clinic(QObject):
         if on:
             self.check()
             return
-        self._rest.stop()
+        self._poll.stop()
         if self._checking:
             self._checking.cancel()
         self.rows, self.checked_at = unchecked(self.rows), None
@@ -94,7 +94,7 @@ class Clinic(QObject):
         if self._is_due or not self._is_watched:
             return
         folder, shown = self.folder, self.rows or None
-        self._rest.setInterval(round(1000 * _LEAST_REST_S))
+        self._poll.setInterval(round(1000 * _MIN_INTERVAL_S))
         self._checking = self._tasks.start(
             lambda task: _check(folder, shown, task),
             on_progress=self._show_rows,
@@ -132,7 +132,7 @@ class Clinic(QObject):
     def _show_outcome(self, worklist: Worklist, took_s: float) -> None:
         self.rows, self.empty_folders = worklist.rows, worklist.empty_folders
         self.problem, self.checked_at = "", datetime.now()
-        self._rest.setInterval(round(1000 * max(_LEAST_REST_S, min(60, _REST_PER_CHECK * took_s))))
+        self._poll.setInterval(round(1000 * max(_MIN_INTERVAL_S, min(60, _INTERVAL_PER_CHECK * took_s))))
         self.changed.emit()
 
     def _show_problem(self, error: SubscalpError) -> None:
@@ -144,7 +144,7 @@ class Clinic(QObject):
         if self._is_due:
             self.check()
         elif self._is_watched:
-            self._rest.start()
+            self._poll.start()
 
     def _note_step(self, patient_is_done: bool) -> None:
         if patient_is_done:

@@ -17,7 +17,7 @@ from subscalp.gui.session.settings import Settings
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, combo_box, label, tooltip
 
-_SHOW_MS = 700  # drawing more often would slow the checking
+_THROTTLE_MS = 700  # drawing more often would slow the checking
 _ANALYSE = "&Analyse all that is new"
 _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
@@ -73,8 +73,8 @@ class WorklistPage(QWidget):
         self._lay_out(actions)
         self.setFocusProxy(self.search)
         self._has_shown_rows = False
-        self._showing = QTimer(self, singleShot=True, interval=_SHOW_MS)
-        self._showing.timeout.connect(self._show)
+        self._throttle = QTimer(self, singleShot=True, interval=_THROTTLE_MS)
+        self._throttle.timeout.connect(self._show)
         clinic.changed.connect(self._show_soon)
 
     def _lay_out(self, actions: ActionSet) -> None:
@@ -116,8 +116,8 @@ class WorklistPage(QWidget):
         """Rows arrive one by one, and are shown in batches. The first and the last do not wait."""
         if not self._has_shown_rows or self.clinic.checked_at:
             self._show()
-        elif not self._showing.isActive():
-            self._showing.start()
+        elif not self._throttle.isActive():
+            self._throttle.start()
 
     def _show(self) -> None:
         clinic = self.clinic
@@ -126,10 +126,10 @@ class WorklistPage(QWidget):
         is_blind = self._settings.get(f"blind to others: {reviewer}", False)
         rows = blinded(clinic.rows) if is_blind else clinic.rows
         flags = flags_by_path(rows, datetime.now())
-        listed = [row for row in rows if self._admits(row, flags[row.path])]
+        listed = [row for row in rows if self._matches(row, flags[row.path])]
         self.table.fill(clinic.folder, listed, flags)
         self._body.setCurrentWidget(self.table if listed else self.empty)
-        self.empty.say(*self._why_empty())
+        self.empty.say(*self._empty_text())
         self._simulated.setVisible({row.is_simulated for row in clinic.rows if row.figures} == {True})
         new_s = sum(row.figures.unanalysed_s for row in clinic.rows if row.figures)
         self.analyse.setText("Stop &analysing" if clinic.analysis else _ANALYSE)
@@ -138,7 +138,7 @@ class WorklistPage(QWidget):
         self.who.setText(f"Reviewing as {reviewer}{', blind' if is_blind else ''}")
         self.totals.setToolTip(tooltip("\n".join(f"No recording in {path}" for path in clinic.empty_folders)))
 
-    def _admits(self, row: PatientRow, flags: Sequence[Flag]) -> bool:
+    def _matches(self, row: PatientRow, flags: Sequence[Flag]) -> bool:
         """A patient whose figures are unknown passes every filter, as they might belong there."""
         words = [
             row.label,
@@ -149,7 +149,7 @@ class WorklistPage(QWidget):
         is_found = all(word in " ".join(words).casefold() for word in self.search.text().casefold().split())
         return is_found and bool(row.figures is None or _FILTERS[self.filter.currentText()](row, flags))
 
-    def _why_empty(self) -> tuple[str, str]:
+    def _empty_text(self) -> tuple[str, str]:
         clinic = self.clinic
         if clinic.problem:
             return "The clinic's folder cannot be opened", clinic.problem

@@ -92,7 +92,7 @@ class _Model(QAbstractTableModel):
         texts = [flag.text for flag in self.flags_of[row.path]]
         return texts if row.is_current else [_CHECKING, *texts]
 
-    def rank(self, row: PatientRow, name: str) -> Any:
+    def sort_key(self, row: PatientRow, name: str) -> Any:
         if name == "patient":
             return natural_order(row.label), row.path
         if name == "flags":
@@ -121,7 +121,7 @@ class _Model(QAbstractTableModel):
         return f"The latest last: {self.text(row, name)}" if name == "trend" and self.text(row, name) else ""
 
 
-class _Cells(QStyledItemDelegate):
+class _CellDelegate(QStyledItemDelegate):
     """A selected row keeps its colours, which tell a warning and a figure that is not yet checked."""
 
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
@@ -131,7 +131,7 @@ class _Cells(QStyledItemDelegate):
         )
 
 
-class _TrendBars(_Cells):
+class _TrendDelegate(_CellDelegate):
     """Each patient to their own scale, with the highest count beside it. A line is zero."""
 
     def __init__(self, model: _Model) -> None:
@@ -145,13 +145,13 @@ class _TrendBars(_Cells):
             return
         counts, area = row.figures.trend, QRectF(option.rect).adjusted(6, 8, 0, -8)
         most = max(filter(None, counts), default=0)
-        ink = colours.accepted if row.is_current else colours.rejected
+        colour = colours.accepted if row.is_current else colours.rejected
         steps = zip(counts, row.figures.trend_complete, strict=True)
         for place, (count, is_complete) in enumerate(steps, TREND_STEPS - len(counts)):
             if count is not None:
                 height = 1 + (round((area.height() - 1) * count / most) if count else 0)
                 bar = QRectF(area.left() + place * _BAR_PX, area.bottom() - height, _BAR_PX - 2, height)
-                painter.fillRect(bar, theme.tint(ink, 1 if is_complete else 0.45))
+                painter.fillRect(bar, theme.tint(colour, 1 if is_complete else 0.45))
         if most:
             painter.setPen(QColor(colours.muted))
             beside = area.adjusted(TREND_STEPS * _BAR_PX + 4, 0, 0, 0)
@@ -167,8 +167,8 @@ class PatientTable(QTableView):
         self.setAlternatingRowColors(True)
         self._model = _Model(self)
         self.setModel(self._model)
-        self.setItemDelegate(_Cells(self))
-        self.setItemDelegateForColumn(NAMES.index("trend"), _TrendBars(self._model))
+        self.setItemDelegate(_CellDelegate(self))
+        self.setItemDelegateForColumn(NAMES.index("trend"), _TrendDelegate(self._model))
         self.setAccessibleName("Patients")
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -202,8 +202,8 @@ class PatientTable(QTableView):
         current = self.rows[self.currentIndex().row()].path if self.currentIndex().isValid() else None
         before = [row.path for row in self.rows]
         model.folder, model.flags_of = folder, {**model.flags_of, **flags}
-        ordered = sorted(rows, key=lambda row: model.rank(row, "patient"))
-        ordered.sort(key=lambda row: model.rank(row, name), reverse=descending)
+        ordered = sorted(rows, key=lambda row: model.sort_key(row, "patient"))
+        ordered.sort(key=lambda row: model.sort_key(row, name), reverse=descending)
         paths = [row.path for row in ordered]
         if paths == before:  # a reset would swallow a click that is under way
             model.rows = ordered

@@ -28,7 +28,7 @@ class _AgreementFigures:
     summary: Summary
 
 
-def _find(review: Review) -> _AgreementFigures:
+def _agreement_figures(review: Review) -> _AgreementFigures:
     summary = count_seizures(review)
     given, events = summary.verdicts, {event.id: event for event in summary.events}
     comparison = compare_reviewers(given)
@@ -66,7 +66,7 @@ class AgreementPanel(LivePanel):
         self._stack = QStackedLayout(self)
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self._content)
-        session.reviewer_changed.connect(self._conceal)
+        session.reviewer_changed.connect(self._hide_if_blind)
 
     def _lay_out(self) -> QWidget:
         content, figures, bar = QWidget(), QHBoxLayout(), QHBoxLayout()
@@ -98,11 +98,11 @@ class AgreementPanel(LivePanel):
     def refresh(self) -> None:
         review = self.session.review
         if review.blind:
-            self._conceal()
+            self._hide_if_blind()
         else:
-            self._worker.run(lambda _: _find(review))
+            self._worker.run(lambda _: _agreement_figures(review))
 
-    def _conceal(self) -> None:
+    def _hide_if_blind(self) -> None:
         if self.session.review.blind:
             self._worker.cancel()
             self.disputes.fill([], [])

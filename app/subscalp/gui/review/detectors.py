@@ -45,7 +45,7 @@ def _read_card(review: Review, detector: str, _: object) -> tuple[str, str]:
     return heading, f"{card}\n\n---\n\nTechnical details: model version `{loaded.info.version}`."
 
 
-class _Card(QTextBrowser):
+class _ModelCard(QTextBrowser):
     """A card comes from a third party, so it may load no file and open no link."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class DetectorDialog(FormDialog):
         self._open = True
         self.detectors = path_list()
         self.detectors.setAccessibleName("Detectors")
-        self.heading, self.card = label("", "heading", wrap=True), _Card()
+        self.heading, self.card = label("", "heading", wrap=True), _ModelCard()
         self.channels = QListWidget()
         self.presets = QComboBox()
         self.presets.setToolTip("Tick the channels below, or take a usual set")

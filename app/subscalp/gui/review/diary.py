@@ -97,8 +97,8 @@ class DiaryPanel(LivePanel):
         if not comparison.matches:
             self.empty.say(
                 "No button presses or diary entries",
-                "Presses noted in the recordings appear by themselves. Type entries in, or use "
-                "File → Import events.",
+                "Presses noted in the recordings appear by themselves. Type entries in, or import "
+                "the diary from the patient's page.",
             )
             self._stack.setCurrentWidget(self.empty)
             return

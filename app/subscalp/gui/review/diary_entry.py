@@ -47,8 +47,8 @@ class DiaryEntryDialog(FormDialog):
             *(self.day.changed, self.time.textChanged, self.seconds.valueChanged),
             *(self.whole_day.toggled, self.second_pass.toggled, self.minutes.valueChanged),
         ):
-            changed.connect(self._comment)
-        self._comment()
+            changed.connect(self._validate)
+        self._validate()
         (self.day if has_clock else self.seconds).setFocus()
 
     def _fill(self, entry: Event) -> None:
@@ -84,7 +84,7 @@ class DiaryEntryDialog(FormDialog):
         moment = self._moment().replace(fold=self.second_pass.isChecked())
         return study.seconds(moment), 60 * self.minutes.value()
 
-    def _comment(self) -> None:
+    def _validate(self) -> None:
         session, study, timed = self._session, self._session.study, not self.whole_day.isChecked()
         for part in (self.time, self.minutes):
             part.setEnabled(timed)

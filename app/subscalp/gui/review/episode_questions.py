@@ -30,7 +30,7 @@ def ask_one_or_two(parent: QWidget, session: Session, earlier: Event, later: Eve
     offer(parent, question, answers, "Decide later")
 
 
-def ask_how_long(
+def ask_to_extend(
     parent: QWidget, session: Session, event: Event, reach: Extent, accept: Callable[[bool], object]
 ) -> None:
     """`accept` is told whether the episode is to take the times of its evidence."""
@@ -53,7 +53,7 @@ def ask_which_seizure(
     lines, answers = [], dict[str, Callable[[], object]]()
     for number, seizure in enumerate(near, 1):
         lines.append(
-            f"{number}.  {span_text(session, seizure)}, {offset_words(seizure, report)}: {seizure.verdict}"
+            f"{number}.  {span_text(session, seizure)}, {offset_text(seizure, report)}: {seizure.verdict}"
         )
         if seizure.verdict == Verdict.ACCEPTED:
             answers[f"It is &{number}"] = partial(choose, seizure)
@@ -65,7 +65,7 @@ def ask_which_seizure(
     offer(parent, "\n".join([question, "", *lines]), answers, "Another: I will mark it")
 
 
-def offset_words(seizure: Event, report: Event) -> str:
+def offset_text(seizure: Event, report: Event) -> str:
     """Such as "3 min earlier"."""
     gap = gap_s(seizure, report)
     if gap < 1:

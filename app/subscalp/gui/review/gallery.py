@@ -15,7 +15,7 @@ from subscalp.gui.review.event_details import REJECTION_REASONS
 from subscalp.gui.review.gallery_tiles import ROW_HEIGHTS_UV, Tiles, TileStyle
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
-from subscalp.gui.viewer.leading_traces import MOST_TRACES, offered_traces
+from subscalp.gui.viewer.leading_traces import MAX_TRACES, offered_traces
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, numbered_menu, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
 from subscalp.gui.widgets.prompts import ask
@@ -31,15 +31,15 @@ _SHOWN = {
 }
 _ORDERS = {"Time": "time", "Chance": "chance", "Duration": "duration", "Likeness": "likeness"}
 _WIDTHS = {"Fill the screen": 0, "Small": 11, "Medium": 15, "Large": 24}  # in lines of text
-_LEAST_FILLING_LINES = (24, 9)  # the smallest tile that a seizure can be judged by
+_MIN_FILLING_LINES = (24, 9)  # the smallest tile that a seizure can be judged by
 _VERBS = {Verdict.ACCEPTED: "Accept", Verdict.REJECTED: "Reject", Verdict.UNSURE: "Mark unsure"}
-_MOST_UNSEEN_S = 30.0
+_MAX_UNSEEN_S = 30.0
 
 
 class Gallery(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.editor.events_changed, session.view.display_changed, delay_ms=0)
-        self.chosen: Event | None = None
+        self.reference: Event | None = None
         """The event that likeness is measured from."""
         self._likeness: dict[str, float] = {}
         self._comparer = Worker(self, self._take_likeness)
@@ -56,7 +56,7 @@ class Gallery(LivePanel):
         column.addWidget(self._stack, 1)
         column.addLayout(self._lay_out_foot())
         self.setFocusProxy(view)
-        self.tiles.fitted.connect(self._name_fit)
+        self.tiles.fitted.connect(self._show_fitted_scale)
         keys: dict[str, Callable[[], None]] = {
             "A": partial(self.decide, Verdict.ACCEPTED),
             "R": partial(self.decide, Verdict.REJECTED),
@@ -91,13 +91,13 @@ class Gallery(LivePanel):
         settings = self.session.settings
         verdicts = {event.verdict for event in self.session.events if event.is_seizure}
         first = "" if verdicts and Verdict.UNREVIEWED not in verdicts else "unreviewed"
-        self.shown = choice("Which events are shown", _SHOWN, self._show_others, first)
+        self.shown = choice("Which events are shown", _SHOWN, self._filter, first)
         self.order = choice("Their order", _ORDERS, self._reorder)
         self.alike = button("Find alike (L)", self.sort_by_likeness, "Sort by likeness to the selected event")
         self.note = ElidedLabel("muted")
         seconds = {"Whole event": 0.0} | {f"{n} s": float(n) for n in (5, 10, 15, 30, 60)}
         microvolts = {"Fit the traces": 0.0} | {f"{n} µV": float(n) for n in ROW_HEIGHTS_UV}
-        self._looks = {
+        self._style_boxes = {
             "gallery_s": choice(
                 "Seconds in each tile", seconds, self._restyle, settings.get("gallery_s", 0.0)
             ),
@@ -113,7 +113,7 @@ class Gallery(LivePanel):
         for part in (label("Show"), self.shown, label("  Sort by"), self.order, self.alike):
             row.addWidget(part)
         row.addWidget(self.note, 1)
-        for part in (label("Tiles"), *self._looks.values()):
+        for part in (label("Tiles"), *self._style_boxes.values()):
             row.addWidget(part)
         return row
 
@@ -165,10 +165,10 @@ class Gallery(LivePanel):
             events.sort(key=lambda e: -e.duration_s if order == "duration" else -chances.get(e.id, 0.0))
         self._list(events)
         notes = ["Artefacts reduced"] if session.view.display.reduce_artefacts else []
-        if (traces := offered_traces(session.study, session.view.display.montage)) > MOST_TRACES:
-            notes.append(f"Each event's {MOST_TRACES} clearest channels of {traces}")
-        if self.chosen and order == "likeness":
-            notes.append(f"Most like {time_text(session.study, self.chosen.onset_s)} first")
+        if (traces := offered_traces(session.study, session.view.display.montage)) > MAX_TRACES:
+            notes.append(f"Each event's {MAX_TRACES} clearest channels of {traces}")
+        if self.reference and order == "likeness":
+            notes.append(f"Most like {time_text(session.study, self.reference.onset_s)} first")
         self.note.setText("  ·  ".join(notes))
         if not seizures:
             self.empty.say(
@@ -218,9 +218,9 @@ class Gallery(LivePanel):
     def decide(self, verdict: Verdict, reason: str = "") -> None:
         events = self.selected()
         judged = sum(event.verdict not in (Verdict.UNREVIEWED, verdict) for event in events)
-        give = partial(self._give, events, verdict, reason)
+        store = partial(self._store, events, verdict, reason)
         if verdict is not Verdict.UNREVIEWED and (caution := self._unseen_caution(events)):
-            give = partial(ask, self, caution, f"{_VERBS[verdict]} anyway", give)
+            store = partial(ask, self, caution, f"{_VERBS[verdict]} anyway", store)
         if not events:
             self.session.said.emit(
                 "Select the events first: click, Shift and click, or Shift and the arrows."
@@ -229,13 +229,13 @@ class Gallery(LivePanel):
             question = (
                 f"{judged:,} of the {len(events):,} selected events already have another verdict. Replace it?"
             )
-            ask(self, question, "Replace", give)
+            ask(self, question, "Replace", store)
         else:
-            give()
+            store()
 
     def _unseen_caution(self, events: list[Event]) -> str:
         """A question, if more than half a minute of any of these events lies beyond its tile."""
-        long = [event for event in events if event.duration_s - self.tiles.shown_s(event) > _MOST_UNSEEN_S]
+        long = [event for event in events if event.duration_s - self.tiles.shown_s(event) > _MAX_UNSEEN_S]
         if not long:
             return ""
         longest = max(long, key=lambda event: event.duration_s)
@@ -246,7 +246,7 @@ class Gallery(LivePanel):
         advice = "To see the rest, press Enter on the tile, or choose Whole event beside Tiles."
         return f"{which} {length}, and its tile shows only the first {shown}.\n\n{advice}"
 
-    def _give(self, events: list[Event], verdict: Verdict, reason: str) -> None:
+    def _store(self, events: list[Event], verdict: Verdict, reason: str) -> None:
         ids = {event.id for event in events}
         first = next((row for row, event in enumerate(self.tiles.events) if event.id in ids), 0)
         if not self.session.editor.decide(events, verdict, reason):
@@ -276,7 +276,7 @@ class Gallery(LivePanel):
     def sort_by_likeness(self) -> None:
         if event := self.current():
             self._comparer.cancel()
-            self.chosen, self._likeness = event, {}
+            self.reference, self._likeness = event, {}
             self.order.setCurrentIndex(self.order.findData("likeness"))
             self._compare(self.tiles.events)
 
@@ -289,14 +289,14 @@ class Gallery(LivePanel):
             self.view.scrollToTop()
 
     def _compare(self, events: list[Event]) -> None:
-        estimator, chosen = estimator_of(self.session.review), self.chosen
-        if not events or chosen is None:
+        estimator, reference = estimator_of(self.session.review), self.reference
+        if not events or reference is None:
             return
 
         def work(task: Task) -> dict[str, float]:
             likeness = estimator.likeness(task.report_or_stop)
             scores = likeness.signatures(spans_of(events).tolist()) @ likeness.signature(
-                *spans_of([chosen])[0]
+                *spans_of([reference])[0]
             )
             return {event.id: score for event, score in zip(events, scores.tolist(), strict=True)}
 
@@ -316,13 +316,13 @@ class Gallery(LivePanel):
         for made in (*self.buttons.values(), self.alike):
             made.setEnabled(selected > 0)
 
-    def _name_fit(self, row_uv: int) -> None:
-        self._looks["gallery_uv"].setItemText(0, f"Fit: {row_uv} µV")
+    def _show_fitted_scale(self, row_uv: int) -> None:
+        self._style_boxes["gallery_uv"].setItemText(0, f"Fit: {row_uv} µV")
 
     def _restyle(self) -> None:
-        for name, box in self._looks.items():
+        for name, box in self._style_boxes.items():
             self.session.settings.set(name, box.currentData())
-        duration_s, row_uv, lines = (box.currentData() for box in self._looks.values())
+        duration_s, row_uv, lines = (box.currentData() for box in self._style_boxes.values())
         self.tiles.restyle(TileStyle(self._tile_size(lines), duration_s, row_uv))
         self.view.verticalScrollBar().setSingleStep(2 * self.fontMetrics().height())
 
@@ -332,13 +332,13 @@ class Gallery(LivePanel):
         if lines:
             width = max(8 * line, room.width() // max(1, round(room.width() / (lines * line))))
             return QSize(width, round(lines * line * 0.4) + 2 * line + 14)
-        least_width, least_height = (each * line for each in _LEAST_FILLING_LINES)
+        least_width, least_height = (each * line for each in _MIN_FILLING_LINES)
         count = max(2, len(self.tiles.events))
         columns = max(1, min(room.width() // least_width, round(math.sqrt(count * 0.7))))
         rows = max(1, min(room.height() // least_height, math.ceil(count / columns)))
         return QSize(max(8 * line, room.width() // columns), max(least_height, room.height() // rows))
 
-    def _show_others(self) -> None:
+    def _filter(self) -> None:
         self.refresh()
         self._restyle()
 

@@ -16,7 +16,7 @@ from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces, offered_traces
 from subscalp.gui.viewer.page_data import PageRow, min_max_decimated, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import paint_absence, paint_on_patch
+from subscalp.gui.viewer.page_paper import paint_hatching, paint_label
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.gui.widgets.row_table import Index
@@ -29,7 +29,7 @@ _LEAD_SHARE = 0.15
 ROW_HEIGHTS_UV = (50, 100, 200, 400, 800, 1600, 3200)
 _BATCH = 12
 _WHOLE_S = (30.0, 600.0)  # the shortest and the longest tile that is fitted to its event
-_MOST_PIXELS = 25_000_000
+_MAX_PIXELS = 25_000_000
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _TOP_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
@@ -85,29 +85,29 @@ class Tiles(QStyledItemDelegate):
         self._session, self._view = panel.session, view
         self.events: list[Event] = []
         self.likeness: dict[str, float] = {}
-        self.look = TileStyle(QSize(200, 100), 0.0, 0.0)
+        self.style = TileStyle(QSize(200, 100), 0.0, 0.0)
         self.pictures: OrderedDict[Key, QPixmap] = OrderedDict()
         self._fitted_uv = 0
         self._wanted: dict[str, Event] = {}
         self._worker = Worker(panel, self._take)
-        self._asking = QTimer(self, singleShot=True, interval=0)
-        self._asking.timeout.connect(self._ask)
-        panel.session.view.display_changed.connect(self.forget)
-        panel.session.theme_changed.connect(self.forget)
+        self._request_timer = QTimer(self, singleShot=True, interval=0)
+        self._request_timer.timeout.connect(self._request)
+        panel.session.view.display_changed.connect(self.clear_cache)
+        panel.session.theme_changed.connect(self.clear_cache)
 
-    def restyle(self, look: TileStyle) -> None:
-        if look != self.look:
-            self.look = look
-            self._view.setGridSize(look.size)
-            self.forget()
+    def restyle(self, style: TileStyle) -> None:
+        if style != self.style:
+            self.style = style
+            self._view.setGridSize(style.size)
+            self.clear_cache()
 
-    def forget(self) -> None:
+    def clear_cache(self) -> None:
         self._worker.cancel()
         self.pictures.clear()
         self._view.viewport().update()
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return self.look.size
+        return self.style.size
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         event, colours = self.events[index.row()], theme.current()
@@ -117,20 +117,20 @@ class Tiles(QStyledItemDelegate):
         painter.save()
         painter.fillRect(card, QColor(colours.selection if selected else colours.paper))
         frame = PageFrame(self._page(event), plot)
-        wash = (
+        shading = (
             theme.tint(colours.accent, 0.24) if selected else theme.tint(colours.verdict(event.verdict), 0.07)
         )
-        painter.fillRect(frame.band(event.onset_s, event.end_s), wash)
+        painter.fillRect(frame.band(event.onset_s, event.end_s), shading)
         if picture := self.pictures.get(_key(event)):
             self.pictures.move_to_end(_key(event))
             painter.drawPixmap(plot.topLeft(), picture)
         else:
             self._wanted.setdefault(event.id, event)
-            self._asking.start()
+            self._request_timer.start()
         self._paint_caption(
             painter, QRectF(card.left() + 6, card.top(), card.width() - 12, plot.top() - card.top()), event
         )
-        self._paint_unseen(painter, card, event)
+        self._paint_duration(painter, card, event)
         painter.setPen(QPen(QColor(colours.accent if selected else colours.border), 2 if selected else 1))
         painter.drawRect(card)
         if option.state & QStyle.StateFlag.State_HasFocus:
@@ -164,7 +164,7 @@ class Tiles(QStyledItemDelegate):
         length = duration_text(event.duration_s)
         return f"First {self.shown_s(event):.0f} s of {length}" if self.is_cut_short(event) else length
 
-    def _paint_unseen(self, painter: QPainter, card: QRectF, event: Event) -> None:
+    def _paint_duration(self, painter: QPainter, card: QRectF, event: Event) -> None:
         """At the foot: the duration and, if the tile cuts the event short, a bar of the share shown."""
         colours, metrics, text = theme.current(), painter.fontMetrics(), self.length_text(event)
         foot = QRectF(
@@ -181,19 +181,19 @@ class Tiles(QStyledItemDelegate):
 
     def _plot_box(self) -> QRectF:
         caption = self._view.fontMetrics().height() + 4
-        return QRectF(1, caption, self.look.size.width() - 10, self.look.size.height() - 7 - 2 * caption)
+        return QRectF(1, caption, self.style.size.width() - 10, self.style.size.height() - 7 - 2 * caption)
 
     def _page(self, event: Event) -> Page:
         whole_s = min(max(event.duration_s / (0.95 - _LEAD_SHARE), _WHOLE_S[0]), _WHOLE_S[1])
-        duration_s = self.look.duration_s or whole_s
+        duration_s = self.style.duration_s or whole_s
         return Page(event.onset_s - _LEAD_SHARE * duration_s, duration_s)
 
-    def _ask(self) -> None:
+    def _request(self) -> None:
         """Read the next batch of missing tiles. Painting them asks for those that are then still missing."""
         wanted, self._wanted = [e for e in self._wanted.values() if _key(e) not in self.pictures], {}
         if self._worker.busy:
             self._wanted = {event.id: event for event in wanted[-_BATCH:]}
-            self._asking.start(10)
+            self._request_timer.start(10)
         elif wanted:
             study, display = self._session.study, self._session.view.display
             asked = [(event, self._page(event)) for event in wanted[:_BATCH]]
@@ -207,7 +207,7 @@ class Tiles(QStyledItemDelegate):
             self.fitted.emit(self._fitted_uv)
         for key, (page, rows) in read.items():
             self.pictures[key] = picture = self._draw(page, rows)
-            while len(self.pictures) * picture.width() * picture.height() > _MOST_PIXELS:
+            while len(self.pictures) * picture.width() * picture.height() > _MAX_PIXELS:
                 self.pictures.popitem(last=False)
         self._view.viewport().update()
 
@@ -221,19 +221,19 @@ class Tiles(QStyledItemDelegate):
         with QPainter(picture) as painter:
             painter.setFont(self._view.font())
             if any(row.error for row in rows):
-                paint_absence(painter, frame.plot, "Could not be read", colours.warning)
+                paint_hatching(painter, frame.plot, "Could not be read", colours.warning)
             elif not any(row.pieces for row in rows):
                 is_archived = self._session.study.recorded_between(page.start_s, page.end_s)
-                paint_absence(painter, frame.plot, ARCHIVED if is_archived else "Not recorded")
+                paint_hatching(painter, frame.plot, ARCHIVED if is_archived else "Not recorded")
             painter.setPen(QColor(colours.grid_strong))
             x = round(_LEAD_SHARE * size.width())
             painter.drawLine(QLineF(x, 0, x, size.height()))
-            row_uv = self.look.row_uv or self._fitted_uv
+            row_uv = self.style.row_uv or self._fitted_uv
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for number, row in enumerate(rows):
                 rows_needed = 2 * max(_peaks_uv([row]), default=0) / (row_uv or 1)
                 # A convulsion would be a block of ink. Row by row, so as not to flatten the others.
-                shrunk = math.ceil(rows_needed) if rows_needed > 2 and not self.look.row_uv else 1
+                shrunk = math.ceil(rows_needed) if rows_needed > 2 and not self.style.row_uv else 1
                 painter.setPen(pg.mkPen(colours.trace, width=1))
                 for piece in row.pieces:
                     step = frame.px_per_s / piece.rate_hz
@@ -249,7 +249,7 @@ class Tiles(QStyledItemDelegate):
                     )
                 if shrunk > 1:
                     painter.setPen(QColor(colours.warning))
-                    paint_on_patch(
+                    paint_label(
                         painter, frame.row_band(number, page.start_s, page.end_s), _TOP_RIGHT, f"÷{shrunk}"
                     )
             if len(rows) < offered_traces(self._session.study, self._session.view.display.montage):

@@ -10,7 +10,7 @@ from subscalp.gui.widgets.basic import label, menu_text
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.prompts import offer, present
 
-_MOST_NAMES = 3
+_MAX_NAMES = 3
 
 
 class ReviewerDialog(FormDialog):
@@ -76,7 +76,7 @@ def ask_who(parent: QWidget, session: Session, on_cancel: Callable[[], object]) 
         dialog.rejected.connect(on_cancel)
         present(dialog)
 
-    names = list(dict.fromkeys([session.review.reviewer, *session.review.reviewers()]))[:_MOST_NAMES]
+    names = list(dict.fromkeys([session.review.reviewer, *session.review.reviewers()]))[:_MAX_NAMES]
     answers: dict[str, Callable[[], object]] = {menu_text(name): partial(become, name) for name in names}
     question = "Who is reviewing? Verdicts are stored under this name."
     offer(parent, question, answers | {"Someone &else…": name_another}, "Close the study", on_cancel)

@@ -9,7 +9,7 @@ from subscalp.analysis.diary import DiaryFinding, nearest
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import ARCHIVED, duration_text
-from subscalp.gui.review.episode_questions import ask_one_or_two, offset_words
+from subscalp.gui.review.episode_questions import ask_one_or_two, offset_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets.action_set import ActionSet
@@ -136,7 +136,7 @@ class VerdictCard(QWidget):
         seizure = nearest((e for e in near if e.is_seizure and e.verdict != Verdict.REJECTED), report)
         if seizure is None or not match.is_waiting:
             return ""
-        return f"An {seizure.verdict} episode lies {offset_words(seizure, report)}."
+        return f"An {seizure.verdict} episode lies {offset_text(seizure, report)}."
 
     def _follow_report(self) -> None:
         if self._session.view.current and self._session.view.current.is_report:
@@ -160,7 +160,7 @@ class VerdictCard(QWidget):
             return "From the second look" if ground_of(event.id) else "Under the threshold"
         origins = {source.origin for source in episode.sources()}
         origin = ", ".join(word for each, word in _ORIGINS.items() if each in origins).capitalize()
-        if origins == {Origin.DETECTOR}:
+        if origins == {Origin.DETECTOR} and not event.reviewer:
             origin = "Proposed by the detector"
         judged = (
             f"{'settled' if event.final else event.verdict} by {event.reviewer}" if event.reviewer else ""

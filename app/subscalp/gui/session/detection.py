@@ -14,7 +14,7 @@ from subscalp.review.queue import Queue
 from subscalp.review.review import Review
 from subscalp.scanning.job import CHOICE_NOTE
 
-_SHOW_MS = 250
+_THROTTLE_MS = 250
 
 
 @dataclass(frozen=True)
@@ -70,15 +70,15 @@ class DetectionController(QObject):
         self.lanes_of = ""
         """The detector whose traces the lanes show; by default the latest to look for seizures."""
         self._task: Task | None = None
-        self._again = False
+        self._restart = False
         self._focus = _Focus(self._view.page.start_s)
         self._standstill = Standstill(self._view)
-        self._showing = QTimer(self, singleShot=True, interval=_SHOW_MS)
-        self._showing.timeout.connect(self._show_results)
+        self._throttle = QTimer(self, singleShot=True, interval=_THROTTLE_MS)
+        self._throttle.timeout.connect(self._show_results)
         self._view.page_changed.connect(self._follow_page)
 
     def close(self) -> None:
-        self._showing.stop()
+        self._throttle.stop()
 
     @property
     def running(self) -> bool:
@@ -110,7 +110,7 @@ class DetectionController(QObject):
     def start(self) -> None:
         """Analyse what is left. A run that is under way stops first."""
         if self._task:
-            self._again = True
+            self._restart = True
             self._task.cancel()
             return
         review, choice, focus = self._review, self.choice, self._focus
@@ -125,7 +125,7 @@ class DetectionController(QObject):
         self.state_changed.emit()
 
     def pause(self) -> None:
-        self._again = False
+        self._restart = False
         if self._task:
             self._task.cancel()
 
@@ -133,8 +133,8 @@ class DetectionController(QObject):
         self._focus.time_s = self._view.page.start_s
 
     def _note_progress(self, _: object) -> None:
-        if not self._showing.isActive():
-            self._showing.start()
+        if not self._throttle.isActive():
+            self._throttle.start()
 
     def measure(self) -> None:
         self.analysed_s = self._review.analysed_s
@@ -150,11 +150,11 @@ class DetectionController(QObject):
     def _finish(self) -> None:
         paused = self._task is not None and self._task.cancelled
         self._task = None
-        self._showing.stop()
+        self._throttle.stop()
         self._show_results()
         self.state_changed.emit()
-        if self._again:
-            self._again = False
+        if self._restart:
+            self._restart = False
             self.start()
         elif paused:
             self.said.emit("Detection is paused. What has been analysed is kept.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from subscalp.recordings.montages import Montage
 from subscalp.signals.filters import Filters
 
-USUAL_PAGE_S = 30.0
+DEFAULT_PAGE_S = 30.0
 PAGE_LENGTHS_S = (5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 300.0)
 SENSITIVITIES_UV_MM = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 50.0, 70.0, 100.0)
 GAINS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)

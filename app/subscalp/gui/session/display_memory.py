@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 
 from subscalp.core.errors import StoreError
 from subscalp.gui.session.display import (
+    DEFAULT_PAGE_S,
     GAINS,
     HIGH_FILTERS_HZ,
     LOW_FILTERS_HZ,
     NOTCHES_HZ,
     PAGE_LENGTHS_S,
     SENSITIVITIES_UV_MM,
-    USUAL_PAGE_S,
     Display,
 )
 from subscalp.gui.session.settings import Settings
@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 _PATIENT_KEY = "window.display"
 _SAVED_KEY = "saved montages"
-_USUAL_UV_MM = 10.0
+_DEFAULT_UV_MM = 10.0
 # A fitted background is this high, or less where many traces must share the height that follows.
 _BACKGROUND_MM = 7.0
 _ALL_BACKGROUNDS_MM = 50.0
@@ -46,7 +46,7 @@ class DisplayMemory:
         self._last_montage_key = f"montage: {standard[:2][-1].name}"
         stored = review.state.recall(_PATIENT_KEY, {})
         self._stored: dict[str, Any] = stored if isinstance(stored, dict) else {}
-        self._patients_own = self._read_montage(self._stored.get("montage"))
+        self._patient_montage = self._read_montage(self._stored.get("montage"))
 
     @property
     def saved(self) -> list[Montage]:
@@ -57,12 +57,12 @@ class DisplayMemory:
     def montages(self) -> list[Montage]:
         """All that are on offer. One that was adjusted for this patient but not saved comes last."""
         offered = [*self.built_in, *self.saved]
-        if self._patients_own and all(montage.name != self._patients_own.name for montage in offered):
-            offered.append(self._patients_own)
+        if self._patient_montage and all(montage.name != self._patient_montage.name for montage in offered):
+            offered.append(self._patient_montage)
         return offered
 
     def page_length_s(self) -> float:
-        return _one_of(PAGE_LENGTHS_S, self._settings.get("page_s", USUAL_PAGE_S), USUAL_PAGE_S)
+        return _one_of(PAGE_LENGTHS_S, self._settings.get("page_s", DEFAULT_PAGE_S), DEFAULT_PAGE_S)
 
     def recall(self) -> Display:
         """As it was last time, but for artefact reduction: that alters the EEG, so it starts off."""
@@ -70,9 +70,9 @@ class DisplayMemory:
         if sensitivity not in SENSITIVITIES_UV_MM:
             sensitivity = self.fitted_sensitivity(montage)
         filters = Filters(
-            self._recall_corner("low_hz", LOW_FILTERS_HZ, 0.5),
-            self._recall_corner("high_hz", HIGH_FILTERS_HZ, 70.0),
-            self._recall_corner("notch_hz", NOTCHES_HZ, 0.0),
+            self._recall_cutoff("low_hz", LOW_FILTERS_HZ, 0.5),
+            self._recall_cutoff("high_hz", HIGH_FILTERS_HZ, 70.0),
+            self._recall_cutoff("notch_hz", NOTCHES_HZ, 0.0),
         )
         return Display(montage=montage, filters=filters, sensitivity_uv_mm=sensitivity)
 
@@ -82,7 +82,7 @@ class DisplayMemory:
         if display.montage in (*self.built_in, *self.saved):
             self._settings.set(self._last_montage_key, display.montage.name)
         else:
-            self._patients_own = display.montage
+            self._patient_montage = display.montage
         own_uv_mm = display.own_uv_mm or display.sensitivity_uv_mm
         stored = {"sensitivity_uv_mm": own_uv_mm, "montage": asdict(display.montage)}
         if stored != self._stored:
@@ -94,7 +94,7 @@ class DisplayMemory:
         """The step at which this patient's background is readable and leaves room for a seizure."""
         size_uv = background_uv(self._study, [derivation.channel for derivation in montage.shown])
         if size_uv is None:
-            return _USUAL_UV_MM
+            return _DEFAULT_UV_MM
         wanted = size_uv / min(_BACKGROUND_MM, _ALL_BACKGROUNDS_MM / len(montage.shown))
         return min(SENSITIVITIES_UV_MM, key=lambda step: abs(math.log(step / wanted)))
 
@@ -104,14 +104,14 @@ class DisplayMemory:
 
     def delete_montage(self, name: str) -> None:
         self._write_saved(self._saved_but(name))
-        if self._patients_own and self._patients_own.name == name:
-            self._patients_own = None
+        if self._patient_montage and self._patient_montage.name == name:
+            self._patient_montage = None
 
     def saved_names(self) -> list[str]:
         """Also of montages for other studies' channels."""
         return [entry["name"] for entry in self._saved_but("")]
 
-    def usual_montage(self) -> Montage:
+    def default_montage(self) -> Montage:
         """The one that shows what a detector is given, if there is one, else the channels as recorded."""
         detected = set(detection_channels(self._study))
         standard = self.built_in[1:2]
@@ -128,12 +128,16 @@ class DisplayMemory:
 
     def _recall_montage(self) -> Montage:
         name = (
-            self._patients_own.name if self._patients_own else self._settings.get(self._last_montage_key, "")
+            self._patient_montage.name
+            if self._patient_montage
+            else self._settings.get(self._last_montage_key, "")
         )
-        return next((montage for montage in self.montages if montage.name == name), self.usual_montage())
+        return next((montage for montage in self.montages if montage.name == name), self.default_montage())
 
-    def _recall_corner(self, name: str, choices: Sequence[float | None], usual_hz: float) -> float | None:
-        return _one_of([hz or 0.0 for hz in choices], self._settings.get(name, usual_hz), usual_hz) or None
+    def _recall_cutoff(self, name: str, choices: Sequence[float | None], default_hz: float) -> float | None:
+        return (
+            _one_of([hz or 0.0 for hz in choices], self._settings.get(name, default_hz), default_hz) or None
+        )
 
     def _read_montage(self, stored: Any) -> Montage | None:
         """None if it is damaged, or needs a channel that this study lacks."""
@@ -151,5 +155,5 @@ class DisplayMemory:
         return montage if montage.shown and readable else None
 
 
-def _one_of(choices: Sequence[T], value: T, usual: T) -> T:
-    return value if value in choices else usual
+def _one_of(choices: Sequence[T], value: T, default: T) -> T:
+    return value if value in choices else default

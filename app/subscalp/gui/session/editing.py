@@ -75,7 +75,7 @@ class Editing(QObject):
             self._last_judged_id = ids[0] if len(ids) == 1 else ""
             self.decided.emit(ids)
             if len(ids) == 1:
-                self._raise_question(ids[0])
+                self._ask_if_close(ids[0])
         return stored
 
     def seizure_to_name(self) -> Event | None:
@@ -89,7 +89,7 @@ class Editing(QObject):
         )
         if stored and seizure and seizure.verdict != Verdict.ACCEPTED:
             self.decided.emit([seizure.id])
-            self._raise_question(seizure.id)
+            self._ask_if_close(seizure.id)
         return stored
 
     def add(self, onset_s: float, duration_s: float, kind: str = "sz", *, edges_checked: bool = True) -> bool:
@@ -111,14 +111,14 @@ class Editing(QObject):
         done = "Marked again, and counted once" if episode and len(episode.stored_evidence) > 1 else "Added"
         if episode and episode.event.final and episode.event.verdict != Verdict.ACCEPTED:
             done = f"Marked, but not counted, by {episode.event.reviewer}'s final verdict"
-        elif episode and event.is_seizure and earlier and self._awaits_its_seizure(earlier, event):
+        elif episode and event.is_seizure and earlier and self._is_waiting_report(earlier, event):
             self.judge_report(earlier, DiaryVerdict.SEIZURE, episode.event)
             done += " as what the patient reported"
-        self._tell_times(done)
-        self._raise_question(self._view.current_id or "")
+        self._say_times(done)
+        self._ask_if_close(self._view.current_id or "")
         return True
 
-    def _awaits_its_seizure(self, report: Event, marked: Event) -> bool:
+    def _is_waiting_report(self, report: Event, marked: Event) -> bool:
         near = report.is_report and overlap_s(report, marked) >= -self._diary.tolerance_s
         return near and self._diary.compare([report]).matches[0].is_waiting
 
@@ -134,13 +134,13 @@ class Editing(QObject):
 
     def merge(self, one: Event, other: Event) -> None:
         if self.change(lambda: self._view.select(self._review.merge([one, other]), turn_page=False)):
-            self._tell_times("Merged into one")
-            self._raise_question(self._view.current_id or "")
+            self._say_times("Merged into one")
+            self._ask_if_close(self._view.current_id or "")
 
     def keep_apart(self, earlier: Event, later: Event) -> None:
         if self.change(lambda: self._review.keep_apart(earlier, later)):
             self.said.emit("Counted as two seizures.")
-            self._raise_question(later.id)
+            self._ask_if_close(later.id)
 
     def split(self, event: Event, time_s: float) -> None:
         """The second of the two becomes the current event."""
@@ -150,7 +150,7 @@ class Editing(QObject):
             first, second = (duration_text(half.duration_s) for half in halves)
             self.said.emit(f"Split into two events, of {first} and {second}.")
 
-    def _raise_question(self, id_: str) -> None:
+    def _ask_if_close(self, id_: str) -> None:
         if pair := self.close_pair(id_):
             self.one_or_two.emit(*pair)
 
@@ -166,7 +166,7 @@ class Editing(QObject):
         end_s = end_s if end_s == event.end_s else span_s[1]
         if self.edit(event, onset_s=onset_s, duration_s=end_s - onset_s):
             self._view.select(event, turn_page=False)
-            self._tell_times("Adjusted")
+            self._say_times("Adjusted")
 
     def _recorded_part(self, start_s: float, stop_s: float) -> tuple[float, float] | None:
         """From the first to the last moment between these times that has EEG."""
@@ -176,7 +176,7 @@ class Editing(QObject):
         first_s = max(start_s, stretches[0].onset_s)
         return first_s, max(first_s, min(stop_s, stretches[-1].end_s))
 
-    def _tell_times(self, done: str) -> None:
+    def _say_times(self, done: str) -> None:
         if event := self._view.current:
             length = f", {duration_text(event.duration_s)}" if event.duration_s else ""
             when = moment_text(self._study, event.onset_s)

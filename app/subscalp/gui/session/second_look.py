@@ -18,20 +18,20 @@ from subscalp.learning.second_look.selection import SecondLook, second_look_of
 from subscalp.review.review import Review
 
 # Long enough for the page that a verdict turns to be painted first.
-_AFTER_A_CHANGE_MS = 120
+_DEBOUNCE_MS = 120
 
 
 @dataclass(frozen=True)
-class _Outlook:
+class _Estimates:
     probabilities: dict[str, float]
     second_look: SecondLook | None
     """None until the study has been surveyed."""
 
 
-def _outlook(estimator: Estimator) -> _Outlook:
+def _estimates(estimator: Estimator) -> _Estimates:
     second_look = second_look_of(estimator) if estimator.is_surveyed else None
     looks = {look.id: look.probability or 0.0 for look in second_look.waiting} if second_look else {}
-    return _Outlook(estimator.estimate().by_id | looks, second_look)
+    return _Estimates(estimator.estimate().by_id | looks, second_look)
 
 
 class SecondLookController(QObject):
@@ -50,11 +50,11 @@ class SecondLookController(QObject):
         self.state: SecondLook | None = None
         """None until the study has been surveyed."""
         self._offered: dict[str, Event] = {}
-        self._lead: Standstill | None = None
+        self._awaiting_first: Standstill | None = None
         self._started = self._stale = False
         self._estimating: Task | None = None
         self._surveying: Task | None = None
-        self._due = QTimer(self, singleShot=True, interval=_AFTER_A_CHANGE_MS)
+        self._due = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
         self._due.timeout.connect(self._catch_up)
         editor.events_changed.connect(self._note_change)
         editor.events_settled.connect(self._catch_up)
@@ -81,7 +81,7 @@ class SecondLookController(QObject):
 
     @property
     def is_opening(self) -> bool:
-        return self._lead is not None and self._lead.holds
+        return self._awaiting_first is not None and self._awaiting_first.holds
 
     def offered(self, id_: str) -> Event | None:
         """A look that has been listed since the study was opened."""
@@ -92,7 +92,7 @@ class SecondLookController(QObject):
         self._view.panel_wanted.emit("second_look")
         self._view.panel_wanted.emit("eeg")
         self._view.select(None)  # or a key that follows at once would judge the last event again
-        self._lead = Standstill(self._view)
+        self._awaiting_first = Standstill(self._view)
         self._survey()
         self._refresh()
 
@@ -107,12 +107,12 @@ class SecondLookController(QObject):
             estimator.likeness(task.report_or_stop)
             return requests.search_like(estimator, event)
 
-        self._tasks.start(search, title="Searching", on_done=self._tell_matches)
+        self._tasks.start(search, title="Searching", on_done=self._show_matches)
 
     def drop_search(self) -> None:
         self._editor.change(lambda: requests.forget_search(self._review))
 
-    def _tell_matches(self, matches: int) -> None:
+    def _show_matches(self, matches: int) -> None:
         self._refresh()
         if matches:
             self.said.emit(f"The second look now begins with {counted(matches, 'place')} like it.")
@@ -132,7 +132,7 @@ class SecondLookController(QObject):
             estimator.likeness(task.report_or_stop)
 
         self._surveying = self._tasks.start(
-            survey, title="Preparing the second look", on_error=self._tell, on_finished=self._end_survey
+            survey, title="Preparing the second look", on_error=self._show_error, on_finished=self._end_survey
         )
 
     def _end_survey(self) -> None:
@@ -150,30 +150,30 @@ class SecondLookController(QObject):
         self.changed.emit()
 
     def _catch_up(self) -> None:
-        if self._stale and (self._started or self._lead) and not self._estimating:
+        if self._stale and (self._started or self._awaiting_first) and not self._estimating:
             self._stale, estimator = False, self._estimator
             self._estimating = self._tasks.start(
-                lambda _: _outlook(estimator),
+                lambda _: _estimates(estimator),
                 on_done=self._take,
-                on_error=self._tell,
+                on_error=self._show_error,
                 on_finished=self._end_estimate,
             )
 
-    def _tell(self, error: SubscalpError) -> None:
+    def _show_error(self, error: SubscalpError) -> None:
         self.said.emit(str(error))
 
-    def _take(self, outlook: _Outlook) -> None:
-        self.probabilities, self.state = outlook.probabilities, outlook.second_look
+    def _take(self, estimates: _Estimates) -> None:
+        self.probabilities, self.state = estimates.probabilities, estimates.second_look
         self._offered |= {look.id: look for look in self.waiting}
 
     def _end_estimate(self) -> None:
         self._estimating = None
-        if not self._detection.running or self._lead:
+        if not self._detection.running or self._awaiting_first:
             self._catch_up()
-        if self.ready and self._lead:
-            wanted, self._lead = self._lead.holds, None
+        if self.ready and self._awaiting_first:
+            wanted, self._awaiting_first = self._awaiting_first.holds, None
             if wanted and self.waiting:
                 self._view.select(self.waiting[0])
             elif wanted:
-                self.said.emit("The second look has ended.")
+                self.said.emit("The second look has ended. H shows the next step.")
         self.changed.emit()

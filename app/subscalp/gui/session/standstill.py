@@ -1,4 +1,4 @@
-"""When the result of background work may turn the page."""
+"""Whether the reviewer has stayed still, so that background work may turn the page."""
 
 from subscalp.gui.session.viewing import Viewing
 

@@ -32,7 +32,7 @@ class _Cancelled(SubscalpError):
 
 
 class Task:
-    """What a worker and the window share."""
+    """A worker's title, progress and cancellation, shared with the window."""
 
     def __init__(self, title: str) -> None:
         self.title = title
@@ -40,7 +40,7 @@ class Task:
         self.running = True
         """True until the outcome has been delivered."""
         self.stop = threading.Event()
-        self._mail: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
     @property
     def cancelled(self) -> bool:
@@ -53,7 +53,7 @@ class Task:
     def report(self, fraction: float | None = None, value: Any = None) -> None:
         """From the worker: how far it is, from 0 to 1, and a value for `on_progress`."""
         self.fraction = fraction
-        self._mail.put(("progress", value))
+        self._outbox.put(("progress", value))
 
     def report_or_stop(self, fraction: float) -> None:
         """For work that is cancelled by raising in its callback."""
@@ -63,7 +63,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class _Watch:
+class _Job:
     thread: threading.Thread
     on_done: Callable[[Any], object] | None
     on_progress: Callable[[Any], object] | None
@@ -78,11 +78,11 @@ def _work(work: Callable[[Task], Any], task: Task) -> None:
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     try:
-        task._mail.put(("done", work(task)))
+        task._outbox.put(("done", work(task)))
     except _Cancelled:
-        task._mail.put(("done", None))
+        task._outbox.put(("done", None))
     except BaseException as error:
-        task._mail.put(("error", error))
+        task._outbox.put(("error", error))
 
 
 class Tasks(QObject):
@@ -95,14 +95,14 @@ class Tasks(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._watches: dict[Task, _Watch] = {}
+        self._jobs: dict[Task, _Job] = {}
         self._closed = False
         self._timer = QTimer(self, interval=_DELIVERY_MS)
         self._timer.timeout.connect(self._deliver)
 
     @property
     def running(self) -> list[Task]:
-        return list(self._watches)
+        return list(self._jobs)
 
     def start(
         self,
@@ -124,12 +124,12 @@ class Tasks(QObject):
             task.running = False
             return task
         thread = threading.Thread(target=_work, args=(work, task), name="subscalp-task")
-        usual_stack = threading.stack_size(_STACK_BYTES)
+        previous_stack = threading.stack_size(_STACK_BYTES)
         try:
             thread.start()
         finally:
-            threading.stack_size(usual_stack)
-        self._watches[task] = _Watch(thread, on_done, on_progress, on_error, on_finished)
+            threading.stack_size(previous_stack)
+        self._jobs[task] = _Job(thread, on_done, on_progress, on_error, on_finished)
         self._timer.start()
         self.changed.emit()
         return task
@@ -138,47 +138,47 @@ class Tasks(QObject):
         """Cancel every task and wait for it. Nothing is delivered afterwards."""
         self._closed = True
         self._timer.stop()
-        for task in self._watches:
+        for task in self._jobs:
             task.cancel()
-        for task, watch in self._watches.items():
-            watch.thread.join()
+        for task, job in self._jobs.items():
+            job.thread.join()
             task.running = False
-        self._watches.clear()
+        self._jobs.clear()
 
     def _deliver(self) -> None:
-        for task, watch in list(self._watches.items()):
-            # Only what is waiting now, so that a talkative worker cannot hold the window.
-            for _ in range(task._mail.qsize()):
-                if task not in self._watches or task._mail.empty():
+        for task, job in list(self._jobs.items()):
+            # Only what is waiting now, so that a flood of progress cannot hold the window.
+            for _ in range(task._outbox.qsize()):
+                if task not in self._jobs or task._outbox.empty():
                     break
-                kind, value = task._mail.get()
+                kind, value = task._outbox.get()
                 if kind != "progress":
-                    self._finish(task, watch, value, failed=kind == "error")
+                    self._finish(task, job, value, failed=kind == "error")
                     continue
-                if watch.on_progress:
-                    watch.on_progress(value)
+                if job.on_progress:
+                    job.on_progress(value)
                 if task.title:
                     self.changed.emit()
-        if not self._watches:
+        if not self._jobs:
             self._timer.stop()
 
-    def _finish(self, task: Task, watch: _Watch, outcome: Any, *, failed: bool) -> None:
-        watch.thread.join()
-        del self._watches[task]
+    def _finish(self, task: Task, job: _Job, outcome: Any, *, failed: bool) -> None:
+        job.thread.join()
+        del self._jobs[task]
         task.running = False
         try:
             if not failed:
-                if watch.on_done and not task.cancelled:
-                    watch.on_done(outcome)
+                if job.on_done and not task.cancelled:
+                    job.on_done(outcome)
             elif not isinstance(outcome, SubscalpError):
                 raise outcome
-            elif watch.on_error:
-                watch.on_error(outcome)
+            elif job.on_error:
+                job.on_error(outcome)
             else:
                 self.failed.emit(str(outcome))
         finally:
-            if watch.on_finished:
-                watch.on_finished()
+            if job.on_finished:
+                job.on_finished()
             self.changed.emit()
 
 

@@ -9,16 +9,16 @@ from subscalp.gui.session.viewing import Viewing
 from subscalp.review.review import Review
 from subscalp.signals.trends import Trends
 
-_NEWS_S = 1.5
+_REPORT_EVERY_S = 1.5
 
 
 def _compute(trends: Trends, task: Task) -> None:
-    told = time.monotonic() - _NEWS_S + 0.3
+    reported_at = time.monotonic() - _REPORT_EVERY_S + 0.3
     for fraction in trends.steps():
         if task.cancelled:
             return
-        if time.monotonic() - told > _NEWS_S:
-            told = time.monotonic()
+        if time.monotonic() - reported_at > _REPORT_EVERY_S:
+            reported_at = time.monotonic()
             task.report(fraction)
 
 

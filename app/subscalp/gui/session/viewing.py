@@ -124,9 +124,9 @@ class Viewing(QObject):
             self.current, self._current_is_listed = listed, True
         elif was and self._current_is_listed:
             # Deleted, or under the threshold now; or a rescan or an import has put another in its place.
-            heirs = self._review.events(was.onset_s, was.end_s) if was.origin is Origin.DETECTOR else []
-            heirs = [e for e in heirs if (e.is_seizure, e.verdict) == (was.is_seizure, was.verdict)]
-            self.current = max(heirs, key=lambda heir: overlap_s(heir, was), default=None)
+            successors = self._review.events(was.onset_s, was.end_s) if was.origin is Origin.DETECTOR else []
+            successors = [e for e in successors if (e.is_seizure, e.verdict) == (was.is_seizure, was.verdict)]
+            self.current = max(successors, key=lambda successor: overlap_s(successor, was), default=None)
         elif was:
             self.current = replace(was, verdict=Verdict.UNREVIEWED)
         return self.current != was

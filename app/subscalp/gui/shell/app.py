@@ -23,7 +23,7 @@ from subscalp.gui.shell.panel_table import PANELS
 from subscalp.gui.shell.window import MainWindow
 
 _SNAPSHOT_SIZE = (1600, 900)
-_QUIET_ROUNDS = 60
+_IDLE_ROUNDS = 60
 
 
 class _Application(QApplication):
@@ -84,7 +84,7 @@ def run(
 
 def snapshot(study: Path, store: Path | None, png: Path) -> None:
     """Save a picture of the window on the first event to review. It needs no display."""
-    with _photographed(png) as window:
+    with _screenshot_window(png) as window:
         session = window.show_study(open_review(study, store, None, window.settings)).session
         session.view.select(session.queue.next_unreviewed() or session.view.current)
         window.showNormal()
@@ -93,7 +93,7 @@ def snapshot(study: Path, store: Path | None, png: Path) -> None:
 
 
 def snapshot_worklist(clinic: Path, png: Path) -> None:
-    with _photographed(png) as window:
+    with _screenshot_window(png) as window:
         window.choose_clinic(clinic, remember=False)
         window.showNormal()
         window.resize(*_SNAPSHOT_SIZE)
@@ -101,9 +101,9 @@ def snapshot_worklist(clinic: Path, png: Path) -> None:
 
 
 @contextmanager
-def _photographed(png: Path) -> Iterator[MainWindow]:
+def _screenshot_window(png: Path) -> Iterator[MainWindow]:
     application(*([] if has_display() else ["-platform", "offscreen"]))
-    usual_handler = qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
+    previous_handler = qInstallMessageHandler(lambda *_: None)  # offscreen, Qt lists what it cannot do
     window = main_window()
     try:
         with sharing_with_workers():
@@ -114,16 +114,16 @@ def _photographed(png: Path) -> Iterator[MainWindow]:
     finally:
         window.shut_down()  # not close(): this size is not one for the next launch to remember
         dispose(window)
-        qInstallMessageHandler(usual_handler)
+        qInstallMessageHandler(previous_handler)
 
 
-def settle(tasks: Tasks, patience_s: float = 60.0) -> None:
+def settle(tasks: Tasks, timeout_s: float = 60.0) -> None:
     """Run the window until its background work has been over for a moment."""
     # Rounds are counted, not seconds: on a busy computer one round of drawing can outlast any short wait.
-    begun, quiet_rounds = time.monotonic(), 0
-    while quiet_rounds < _QUIET_ROUNDS and time.monotonic() - begun < patience_s:
+    begun, idle_rounds = time.monotonic(), 0
+    while idle_rounds < _IDLE_ROUNDS and time.monotonic() - begun < timeout_s:
         QApplication.processEvents()
-        quiet_rounds = 0 if tasks.running else quiet_rounds + 1
+        idle_rounds = 0 if tasks.running else idle_rounds + 1
         time.sleep(0.01)
 
 

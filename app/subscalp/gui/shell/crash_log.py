@@ -48,11 +48,11 @@ def reporting_errors(window: QWidget) -> Iterator[None]:
             # Later, because this may be the middle of a paint.
             QTimer.singleShot(0, window, lambda: show_error(window, text))
 
-    usual, sys.excepthook = sys.excepthook, report
+    previous, sys.excepthook = sys.excepthook, report
     try:
         yield
     finally:
-        sys.excepthook = usual
+        sys.excepthook = previous
 
 
 def _write(error: BaseException) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
 
-from subscalp.core.wording import counted, duration_text
+from subscalp.core.wording import counted
+from subscalp.gui.patient.counting import period_text
 from subscalp.gui.patient.report.signing_flag import SigningFlag
 from subscalp.gui.shell.workspace import Panel, Place, Workspace
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ICON_SIZE, ActionSet
-from subscalp.gui.widgets.basic import ElidedLabel, button, label, menu_text, tooltip
+from subscalp.gui.widgets.basic import button, label, menu_text, tooltip
 from subscalp.recordings.study import Study
-from subscalp.recordings.time_text import time_text
 
 _ALWAYS_TABS = ("patient", "eeg", "gallery", "summary")
 """Another view has a tab only while it is on screen."""
@@ -33,8 +33,9 @@ class HeaderBar(QToolBar):
         self._views.tabBarClicked.connect(self._choose_view)
         self.patient = label("", "heading")
         self.patient.setIndent(4)
-        self._study = ElidedLabel("muted")
-        self._study.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._period, self._period_text = label("", "muted"), ""
+        self._period.setIndent(8)
+        self._period.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.warnings = button("", actions["study_info"].trigger, actions.tip("study_info"))
         self.warnings.setProperty("role", "warning")
         self.changed_since_signing = button(
@@ -51,7 +52,7 @@ class HeaderBar(QToolBar):
         self.addSeparator()
         self._simulated = self.addWidget(badge)
         self.addWidget(self.patient)
-        self.addWidget(self._study)
+        self.addWidget(self._period)
         self._changed = self.addWidget(self.changed_since_signing)
         self._warnings = self.addWidget(self.warnings)
         self.addWidget(actions.button("study_info"))
@@ -73,8 +74,9 @@ class HeaderBar(QToolBar):
         study = workspace.session.study
         name = study.patient_id if study.patient_id and not study.simulated else study.name
         self.patient.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 160))
-        self._study.setText(_study_text(study, name))
-        self._study.setToolTip(tooltip(str(study.path)))
+        self._period_text = period_text(study)
+        self._period.setText(self._period_text)
+        self.patient.setToolTip(tooltip(str(study.path)))
         self._simulated.setVisible(study.simulated)
         self._warnings.setVisible(bool(study.warnings))
         self.warnings.setText(_warnings_text(study))
@@ -106,21 +108,24 @@ class HeaderBar(QToolBar):
         return handled
 
     def _fit(self) -> None:
-        """Short of room, buttons lose their text: the patient, the flags and the reviewer stay in sight."""
+        """Short of room, buttons lose their text, and then the period goes. The patient and flags stay."""
         styles, metrics = Qt.ToolButtonStyle, self.fontMetrics()
         # Rather too wide, or a text could come and go without end.
-        texts_px = {
-            each: metrics.horizontalAdvance(f"    {each.text()}") + 4 for each in self._first_to_lose_text
-        }
+        buttons = (
+            each for each in self._first_to_lose_text if each is not self.back or self._back.isVisible()
+        )
+        texts_px = {each: metrics.horizontalAdvance(f"    {each.text()}") + 4 for each in buttons}
         hidden_px = sum(
             px for each, px in texts_px.items() if each.toolButtonStyle() == styles.ToolButtonIconOnly
         )
+        hidden_px += 0 if self._period.text() else metrics.horizontalAdvance(f"  {self._period_text}")
         lacking_px = self.sizeHint().width() + hidden_px - self.width()
         for each, px in texts_px.items():
             each.setToolButtonStyle(
                 styles.ToolButtonIconOnly if lacking_px > 0 else styles.ToolButtonTextBesideIcon
             )
             lacking_px -= px
+        self._period.setText("" if lacking_px > 0 else self._period_text)
 
     def _show_reviewer(self) -> None:
         if self._workspace:
@@ -146,11 +151,3 @@ def _warnings_text(study: Study) -> str:
     if study.left_out:
         return f"{counted(len(study.left_out), 'file')} left out"
     return counted(len(study.warnings), "warning")
-
-
-def _study_text(study: Study, name: str) -> str:
-    days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
-    period = " – ".join(days) if study.start else ""
-    recorded = f"{duration_text(study.recorded_s)} recorded"
-    parts = [study.name if study.name != name else "", period, recorded]
-    return "".join(f"  ·  {part}" for part in parts if part)[1:]

@@ -58,7 +58,7 @@ class KeysDialog(FormDialog):
     def __init__(self, parent: QWidget, menus: Menus) -> None:
         super().__init__(parent, "Keys and mouse")
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.search.textChanged.connect(self._narrow)
+        self.search.textChanged.connect(self._filter)
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setHeaderHidden(True)
         self.tree.setStyleSheet("QTreeView::item { padding: 3px 12px 3px 0 }")
@@ -71,13 +71,13 @@ class KeysDialog(FormDialog):
             self._rows += [(group, QTreeWidgetItem(group, list(row))) for row in rows]
         self.tree.expandAll()
         self.tree.resizeColumnToContents(0)
-        self._narrow("")
+        self._filter("")
         self.form.addRow(self.search)
         self.form.addRow(self.tree)
         self.search.setFocus()
         self.fit(860, 700)
 
-    def _narrow(self, wanted: str) -> None:
+    def _filter(self, wanted: str) -> None:
         for group, _ in self._rows:
             group.setHidden(True)
             group.setExpanded(bool(wanted) or group.text(0) == _FIRST_GROUP)

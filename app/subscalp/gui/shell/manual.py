@@ -69,7 +69,7 @@ class _Reader(QTextBrowser):
     def show_text(self, markdown: str, anchor: str) -> None:
         features = QTextDocument.MarkdownFeature
         self.document().setMarkdown(markdown, features.MarkdownDialectGitHub | features.MarkdownNoHTML)
-        self._space_out()
+        self._add_spacing()
         self.moveCursor(QTextCursor.MoveOperation.Start)
         for block in self._headings():
             if _anchor(block.text()) == anchor:
@@ -81,7 +81,7 @@ class _Reader(QTextBrowser):
         blocks = map(self.document().findBlockByNumber, range(self.document().blockCount()))
         return [block for block in blocks if block.blockFormat().headingLevel()]
 
-    def _space_out(self) -> None:
+    def _add_spacing(self) -> None:
         """Qt sets Markdown with no room above headings or within tables."""
         for block in self._headings()[1:]:
             spaced = block.blockFormat()
@@ -109,7 +109,7 @@ class ManualDialog(FormDialog):
         self._visited: list[tuple[str, int]] = []
         self.page_name = ""
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.search.textChanged.connect(self._narrow)
+        self.search.textChanged.connect(self._filter)
         self.contents = QListWidget()
         self.contents.setWordWrap(True)
         self.contents.setAccessibleName("Contents")
@@ -174,16 +174,16 @@ class ManualDialog(FormDialog):
         self.show_page(name, remember=False)
         self.reader.verticalScrollBar().setValue(scrolled)
 
-    def _narrow(self, wanted: str) -> None:
-        holding = [name for name, text in self._texts.items() if wanted.casefold() in text.casefold()]
+    def _filter(self, wanted: str) -> None:
+        matching = [name for name, text in self._texts.items() if wanted.casefold() in text.casefold()]
         for row, name in enumerate(self._texts):
-            self.contents.setRowHidden(row, name not in holding)
-        if holding and self.page_name not in holding:
-            self.show_page(holding[0])
+            self.contents.setRowHidden(row, name not in matching)
+        if matching and self.page_name not in matching:
+            self.show_page(matching[0])
         self.reader.moveCursor(QTextCursor.MoveOperation.Start)
         self._find()
         self.notice.setText(f"No page has “{wanted}”.")
-        self.notice.setVisible(not holding)
+        self.notice.setVisible(not matching)
 
     def _find(self) -> None:
         if self.search.text() and not self.reader.find(self.search.text()):

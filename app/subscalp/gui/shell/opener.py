@@ -19,7 +19,7 @@ from subscalp.review.review import Review, login_name
 from subscalp.review.store import backups
 from subscalp.review.store.database import DamagedStoreError
 
-_MOST_RECENT = 8
+_MAX_RECENT = 8
 
 
 def open_review(path: Path, store: Path | None, reviewer: str | None, settings: Settings) -> Review:
@@ -164,7 +164,7 @@ class Opener(QObject):
         settings, self.store = self._settings, store
         newest = {str(review.study.path): str(store.absolute()) if store else ""}
         recent = list((newest | self._stores() | newest).items())
-        settings.set("recent studies", dict(recent[:_MOST_RECENT]))
+        settings.set("recent studies", dict(recent[:_MAX_RECENT]))
         self._say("")
         workspace = self._show_study(review)
         workspace.session.reviewer_changed.connect(self._follow_reviewer)

@@ -27,7 +27,7 @@ from subscalp.gui.widgets.basic import tight, tooltip
 
 _SIDE_WIDTH = 340
 # In less room than this the EEG has it all, until the user switches a strip or a pane on.
-_ROOMY_WIDTH, _ROOMY_HEIGHT = 1200, 840
+_WIDTH_FOR_PANES, _HEIGHT_FOR_STRIPS = 1200, 840
 
 
 class Place(Enum):
@@ -50,8 +50,8 @@ class Panel:
     shown: bool = False  # whether a strip or a pane beside the EEG starts on, where there is room
 
 
-class _Slot(QWidget):
-    """Holds a panel's place until the panel is first seen."""
+class _LazyPanel(QWidget):
+    """A placeholder that makes its panel when that is first shown."""
 
     def __init__(self, panel: Panel, workspace: "Workspace") -> None:
         super().__init__()
@@ -90,7 +90,7 @@ class Workspace(QStackedWidget):
         self.player = Player(session, self.eeg, self.seen, actions)
         self.overview = Overview(session, self.seen)
         self.card = VerdictCard(session, actions)
-        self._slots = {panel.name: _Slot(panel, self) for panel in self.panels}
+        self._slots = {panel.name: _LazyPanel(panel, self) for panel in self.panels}
         self.filled_in = False
         self._tabs = QTabWidget(documentMode=True)
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
@@ -113,7 +113,7 @@ class Workspace(QStackedWidget):
     @property
     def view_name(self) -> str:
         shown = self.currentWidget()
-        return shown.panel.name if isinstance(shown, _Slot) else "eeg"
+        return shown.panel.name if isinstance(shown, _LazyPanel) else "eeg"
 
     def panel(self, name: str) -> QWidget:
         """A panel's widget, made now if it has not been seen yet."""
@@ -172,7 +172,7 @@ class Workspace(QStackedWidget):
         self._switchable(name).setVisible(on)
         self.switched.emit()
 
-    def _slots_at(self, *places: Place) -> list[_Slot]:
+    def _slots_at(self, *places: Place) -> list[_LazyPanel]:
         return [slot for slot in self._slots.values() if slot.panel.place in places]
 
     def _lay_out_eeg(self, pane: QWidget, actions: ActionSet) -> None:
@@ -207,7 +207,7 @@ class Workspace(QStackedWidget):
 
     def _fill_tab(self) -> None:
         slot = self._tabs.currentWidget()
-        assert isinstance(slot, _Slot)
+        assert isinstance(slot, _LazyPanel)
         slot.content()
 
     def _fill_in(self) -> None:
@@ -227,10 +227,11 @@ class Workspace(QStackedWidget):
 
     def _is_wanted(self, panel: Panel) -> bool:
         """As the user has switched it, else on where there is room. A whole episode brings a spectrogram."""
-        roomy = self.height() >= _ROOMY_HEIGHT if panel.place is Place.STRIP else self.width() >= _ROOMY_WIDTH
+        is_strip = panel.place is Place.STRIP
+        fits = self.height() >= _HEIGHT_FOR_STRIPS if is_strip else self.width() >= _WIDTH_FOR_PANES
         if panel.place is Place.BESIDE and self.session.view.display.whole_episode:
             return False
-        return self.session.settings.get(f"panel: {panel.name}", panel.shown and roomy)
+        return self.session.settings.get(f"panel: {panel.name}", panel.shown and fits)
 
     def _share_room(self) -> None:
         for panel in self.panels:

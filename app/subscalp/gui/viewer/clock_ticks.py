@@ -11,7 +11,7 @@ _STEPS_S: tuple[int, ...] = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600,
 _STEPS_S += tuple(days * _DAY_S for days in (1, 2, 4, 7, 14, 28, 56, 112))
 
 
-def round_times(study: Study, period: Page, step_s: int) -> list[float]:
+def tick_times(study: Study, period: Page, step_s: int) -> list[float]:
     """The times at which the patient's clock shows a multiple of the step."""
     round_s = min(step_s, _DAY_S)
     first_s = period.start_s + -_of_day_s(study, period.start_s) % round_s
@@ -36,7 +36,7 @@ def clock_ticks(study: Study, period: Page, least_s: float, pattern: str = "") -
         )
 
     # Just after the tick, so that rounding cannot show the second before.
-    return {t_s: label(t_s + 0.001) for t_s in round_times(study, period, step_s)}
+    return {t_s: label(t_s + 0.001) for t_s in tick_times(study, period, step_s)}
 
 
 def _of_day_s(study: Study, t_s: float) -> float:

@@ -23,7 +23,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.channel_menu import fill_channel_menu
 from subscalp.gui.viewer.event_marks import DRAGGED, event_caption
 from subscalp.gui.viewer.explanation import Explanation
-from subscalp.gui.viewer.page_paper import paint_reading
+from subscalp.gui.viewer.page_paper import paint_readout
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.viewer.ruler import Ruler, paint_ruler
 from subscalp.gui.widgets import theme
@@ -41,7 +41,7 @@ _CONTEXT_MENU = (
 )
 
 
-class _Aim(Enum):
+class _DragMode(Enum):
     ADD = auto()
     ADJUST = auto()
     MEASURE = auto()
@@ -49,7 +49,7 @@ class _Aim(Enum):
 
 @dataclass
 class _Drag:
-    aim: _Aim
+    mode: _DragMode
     pressed: QPointF
     fixed_s: float
     moving_s: float
@@ -63,7 +63,7 @@ class _Drag:
 
 
 @dataclass(frozen=True)
-class _Offer:
+class _PendingMark:
     """A click or a drag only offers to add: one meant to focus or to pan must not count a seizure."""
 
     onset_s: float
@@ -86,7 +86,7 @@ class EegView(PagePlot):
         self.measuring = False
         self.ruler: Ruler | None = None
         self._cursor_s: float | None = None
-        self._offer: _Offer | None = None
+        self._pending: _PendingMark | None = None
         self._wheel_angle = 0
         self._edge_scroll = QTimer(self, interval=40)
         self._edge_scroll.timeout.connect(self._scroll_at_edge)
@@ -94,9 +94,9 @@ class EegView(PagePlot):
         self.setAccessibleName("EEG")
         session.view.page_changed.connect(self._turn)
         explanation.changed.connect(self.redraw)
-        session.editor.events_changed.connect(self._withdraw_offer)
+        session.editor.events_changed.connect(self._drop_pending)
         # Going to another event in the middle of a drag would mark all the hours in between.
-        session.view.current_changed.connect(self.abandon)
+        session.view.current_changed.connect(self.cancel_gesture)
 
     @property
     def pointer_s(self) -> float | None:
@@ -135,18 +135,22 @@ class EegView(PagePlot):
         return self._usual_reach_uv
 
     def row_weights(self) -> dict[int, float]:
-        weights = {self._signals_of(name): w for name, w in self._explanation.weights(self.pointer_s).items()}
+        weights = {
+            self._source_signals(name): w for name, w in self._explanation.weights(self.pointer_s).items()
+        }
         rows = (
-            [self._signals_of(d.channel) for d in self.session.view.display.montage.shown] if weights else []
+            [self._source_signals(d.channel) for d in self.session.view.display.montage.shown]
+            if weights
+            else []
         )
         return {row: weights[signals] for row, signals in enumerate(rows) if signals and signals in weights}
 
     def shows(self, channel: str) -> bool:
-        return self._signals_of(channel) in (
-            self._signals_of(d.channel) for d in self.session.view.display.montage.shown
+        return self._source_signals(channel) in (
+            self._source_signals(d.channel) for d in self.session.view.display.montage.shown
         )
 
-    def _signals_of(self, channel: str) -> frozenset[str]:
+    def _source_signals(self, channel: str) -> frozenset[str]:
         """The recorded signals that make up a channel, by which it is known however it is spelt."""
         try:
             return frozenset(name for name, _ in self.session.study.terms_at(channel, self.page.centre_s))
@@ -156,22 +160,22 @@ class EegView(PagePlot):
     def place_cursor(self, t_s: float) -> None:
         if self.measuring:
             self.ruler = Ruler(self.ruler.from_s if self.ruler else self.cursor_s, t_s)
-        self._cursor_s, self._offer = t_s, None
+        self._cursor_s, self._pending = t_s, None
         self.point_at(None)
         self.redraw()
 
     @property
-    def offer_button(self) -> QRectF | None:
-        return self._offer.button if self._offer else None
+    def pending_button(self) -> QRectF | None:
+        return self._pending.button if self._pending else None
 
     @property
-    def offers_span(self) -> bool:
-        return bool(self._offer and self._offer.duration_s)
+    def has_pending_span(self) -> bool:
+        return bool(self._pending and self._pending.duration_s)
 
     def add_seizure(self) -> None:
         """Over the span that was dragged out, else at the cursor."""
-        if self._offer and self.offers_span:
-            self.session.editor.add(self._offer.onset_s, self._offer.duration_s)
+        if self._pending and self.has_pending_span:
+            self.session.editor.add(self._pending.onset_s, self._pending.duration_s)
         else:
             self.session.editor.add(self.cursor_s, _POINT_REACH_S, edges_checked=False)
 
@@ -180,31 +184,33 @@ class EegView(PagePlot):
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
         self.redraw()
 
-    def abandon(self) -> None:
+    def cancel_gesture(self) -> None:
         """Drop a drag in progress, the ruler's reading and the offer to add."""
         self._edge_scroll.stop()
-        self._drag = self.ruler = self._offer = None
+        self._drag = self.ruler = self._pending = None
         self.redraw()
 
     def events(self) -> list[Event]:
         events, drag = super().events(), self._drag
-        if drag and drag.begun and drag.aim is not _Aim.MEASURE:
+        if drag and drag.begun and drag.mode is not _DragMode.MEASURE:
             start_s, stop_s = drag.span_s
             shaped = drag.event or Event(onset_s=0, duration_s=0, id=DRAGGED)
             if drag.event and not drag.event.duration_s and not drag.event.is_seizure:
                 start_s = stop_s = drag.moving_s
             events = [event for event in events if event.id != shaped.id]
             events.append(replace(shaped, onset_s=start_s, duration_s=stop_s - start_s))
-        elif self._offer and self.offers_span:
-            events.append(Event(onset_s=self._offer.onset_s, duration_s=self._offer.duration_s, id=DRAGGED))
+        elif self._pending and self.has_pending_span:
+            events.append(
+                Event(onset_s=self._pending.onset_s, duration_s=self._pending.duration_s, id=DRAGGED)
+            )
         return events
 
     def _turn(self) -> None:
-        self._offer = None
+        self._pending = None
         self.show_page(self.session.view.page)
 
-    def _withdraw_offer(self) -> None:
-        self._offer = None
+    def _drop_pending(self) -> None:
+        self._pending = None
 
     def _time_at(self, x: float) -> float:
         """The time at this x, kept within the page and the study."""
@@ -214,8 +220,8 @@ class EegView(PagePlot):
         marks = [mark for mark in self.marks if mark.event.id not in ("", DRAGGED)]
         tagged = [mark.event for mark in marks if mark.tag.contains(at)]
         t_s = self.frame.time(at.x())
-        washed = [m.event for m in marks if m.event.is_seizure and m.event.onset_s <= t_s <= m.event.end_s]
-        return tagged or washed
+        shaded = [m.event for m in marks if m.event.is_seizure and m.event.onset_s <= t_s <= m.event.end_s]
+        return tagged or shaded
 
     def _edge_at(self, x: float) -> tuple[Event, float, float] | None:
         """The event whose edge is under the pointer, its other edge and this one. The current event wins."""
@@ -234,11 +240,11 @@ class EegView(PagePlot):
             return
         t_s = self._time_at(at.x())
         if self.measuring or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self._drag = _Drag(_Aim.MEASURE, at, t_s, t_s, at.x())
+            self._drag = _Drag(_DragMode.MEASURE, at, t_s, t_s, at.x())
         elif edge := self._edge_at(at.x()):
-            self._drag = _Drag(_Aim.ADJUST, at, edge[1], edge[2], at.x(), edge[0])
+            self._drag = _Drag(_DragMode.ADJUST, at, edge[1], edge[2], at.x(), edge[0])
         else:
-            self._drag = _Drag(_Aim.ADD, at, t_s, t_s, at.x())
+            self._drag = _Drag(_DragMode.ADD, at, t_s, t_s, at.x())
         self.ruler = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -249,7 +255,9 @@ class EegView(PagePlot):
         self.point_at(at.x())
         if drag:
             drag.x = at.x()
-            if drag.begun or abs(at.x() - drag.pressed.x()) >= (_DRAG_PX if drag.aim is _Aim.ADD else 3):
+            if drag.begun or abs(at.x() - drag.pressed.x()) >= (
+                _DRAG_PX if drag.mode is _DragMode.ADD else 3
+            ):
                 if not drag.begun:
                     self._edge_scroll.start()
                 drag.begun = True
@@ -260,7 +268,7 @@ class EegView(PagePlot):
 
     def _follow(self, drag: _Drag) -> None:
         drag.moving_s = self._time_at(drag.x)
-        if drag.aim is _Aim.MEASURE:
+        if drag.mode is _DragMode.MEASURE:
             self.ruler = Ruler(drag.fixed_s, drag.moving_s, self.frame.row_at(drag.pressed.y()))
         self.redraw()
 
@@ -280,31 +288,31 @@ class EegView(PagePlot):
         self._edge_scroll.stop()
         if drag.begun:
             self._follow(drag)
-        shaped = self.events()[-1] if drag.begun and drag.aim is not _Aim.MEASURE else None
+        shaped = self.events()[-1] if drag.begun and drag.mode is not _DragMode.MEASURE else None
         self._drag = None
         if shaped and drag.event:
             self.session.editor.reshape(drag.event, shaped.onset_s, shaped.end_s)
         elif shaped and shaped.duration_s * self.frame.px_per_s >= _DRAG_PX:
-            self._make_offer(shaped.onset_s, shaped.duration_s, event.position())
+            self._propose_mark(shaped.onset_s, shaped.duration_s, event.position())
         elif not drag.begun:
             self._click(event.position())
         self.redraw()
 
     def _click(self, at: QPointF) -> None:
-        if self._offer and self._offer.button.contains(at):
-            self._cursor_s = self._offer.onset_s
+        if self._pending and self._pending.button.contains(at):
+            self._cursor_s = self._pending.onset_s
             self.point_at(None)
             self.add_seizure()
             return
-        self._cursor_s, self._offer = self._time_at(at.x()), None
+        self._cursor_s, self._pending = self._time_at(at.x()), None
         if under := self._events_at(at):
             ids = [event.id for event in under]
             after = ids.index(self.session.view.current_id) + 1 if self.session.view.current_id in ids else 0
             self.session.view.select(under[after % len(under)], turn_page=False)
         elif not self.measuring:
-            self._make_offer(self._cursor_s, 0.0, at)
+            self._propose_mark(self._cursor_s, 0.0, at)
 
-    def _make_offer(self, onset_s: float, duration_s: float, at: QPointF) -> None:
+    def _propose_mark(self, onset_s: float, duration_s: float, at: QPointF) -> None:
         """Its button is clear of the pointer, so that a double click or a second drag does not press it."""
         text = f"+ Add a seizure of {duration_text(duration_s)} (S)" if duration_s else "+ Add a seizure here"
         metrics, plot = self.fontMetrics(), self.frame.plot
@@ -312,7 +320,7 @@ class EegView(PagePlot):
         y = min(max(at.y(), plot.top()), plot.bottom())
         top = y + height / 2 if y < plot.center().y() else y - 1.5 * height
         left = max(plot.left(), min(at.x() - 8, self.width() - width))
-        self._offer = _Offer(onset_s, duration_s, text, QRectF(left, top, width, height))
+        self._pending = _PendingMark(onset_s, duration_s, text, QRectF(left, top, width, height))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         angle = event.angleDelta().y() or event.angleDelta().x()
@@ -334,7 +342,7 @@ class EegView(PagePlot):
             menu.addAction(self._actions["edit_montage"])
             menu.popup(event.globalPos())
             return
-        if by_mouse and not self.offers_span:
+        if by_mouse and not self.has_pending_span:
             self.place_cursor(self._time_at(event.pos().x()))
             under = self._events_at(QPointF(event.pos()))
             if under and self.session.view.current not in under:
@@ -390,8 +398,8 @@ class EegView(PagePlot):
             painter.setPen(QPen(QColor(colours.accent), 1, Qt.PenStyle.DotLine))
             painter.drawLine(QLineF(x, frame.plot.top(), x, frame.plot.bottom()))
             axis = QRectF(frame.plot.bottomLeft(), QPointF(frame.plot.right(), self.height()))
-            paint_reading(painter, axis, x, time_text(self.session.study, self.aimed_s, "%H:%M:%S"))
-        if self._offer:
-            painter.fillRect(self._offer.button, QColor(colours.accent))
+            paint_readout(painter, axis, x, time_text(self.session.study, self.aimed_s, "%H:%M:%S"))
+        if self._pending:
+            painter.fillRect(self._pending.button, QColor(colours.accent))
             painter.setPen(QColor(colours.paper))
-            painter.drawText(self._offer.button, Qt.AlignmentFlag.AlignCenter, self._offer.text)
+            painter.drawText(self._pending.button, Qt.AlignmentFlag.AlignCenter, self._pending.text)

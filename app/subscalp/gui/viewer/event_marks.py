@@ -1,4 +1,4 @@
-"""Events on a page: a wash behind the traces, and a tag above them. Tags that overlap get a tier each."""
+"""Events on a page: shading behind the traces, and a tag above them. Tags that overlap get a tier each."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from subscalp.report.charts.colours import VERDICT_SYMBOLS
 DRAGGED = "dragged"
 """The id of a span that is dragged out and not stored."""
 
-_MOST_TIERS = 4
+_MAX_TIERS = 4
 # On a strip, heights tell verdicts apart without colour. The tallest are drawn last.
 VERDICT_HEIGHTS = {
     Verdict.REJECTED: 0.35,
@@ -91,11 +91,11 @@ def lay_out_marks(
         if tier == len(tiers):
             tiers.append([])
         tiers[tier].append(tag)
-        marks.append(EventMark(event, tag.translated(0, tier % _MOST_TIERS * height), text))
+        marks.append(EventMark(event, tag.translated(0, tier % _MAX_TIERS * height), text))
     return marks
 
 
-def paint_washes(
+def paint_shading(
     painter: QPainter, frame: PageFrame, marks: Sequence[EventMark], current_id: str | None
 ) -> None:
     seizures = [mark.event for mark in marks if mark.event.is_seizure]

@@ -35,7 +35,7 @@ class GoToDialog(FormDialog):
         if at := self._session.study.clock(self.seconds.value()):
             with QSignalBlocker(self.clock):
                 self.clock.show_value(at)
-        self._comment()
+        self._validate()
 
     def _follow_clock(self) -> None:
         study, moment = self._session.study, self.clock.moment
@@ -45,9 +45,9 @@ class GoToDialog(FormDialog):
         self.form.setRowVisible(self.second_pass, len(study.readings(moment)) > 1)
         with QSignalBlocker(self.seconds):
             self.seconds.setValue(study.seconds(moment.replace(fold=self.second_pass.isChecked())))
-        self._comment()
+        self._validate()
 
-    def _comment(self) -> None:
+    def _validate(self) -> None:
         study, t_s = self._session.study, self.seconds.value()
         within = -1 < t_s <= study.duration_s
         self.ok.setEnabled(within)

@@ -180,5 +180,5 @@ class MontageDialog(FormDialog):
 
     def _delete(self) -> None:
         self._memory.delete_montage(self._original.name)
-        self._session.view.set_display(montage=self._memory.usual_montage())
+        self._session.view.set_display(montage=self._memory.default_montage())
         self.reject()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap, QPixmapCache
 
 from subscalp.core.wording import ARCHIVED, duration_text
 from subscalp.gui.viewer.chains import trace_colour
-from subscalp.gui.viewer.clock_ticks import clock_ticks, round_times
+from subscalp.gui.viewer.clock_ticks import clock_ticks, tick_times
 from subscalp.gui.viewer.page_data import PageRow
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.widgets import theme
@@ -34,8 +34,8 @@ def paint_grid(painter: QPainter, study: Study, frame: PageFrame) -> None:
     colours, plot, metrics = theme.current(), frame.plot, painter.fontMetrics()
     label_width = metrics.horizontalAdvance("000:00:00")
     labelled = clock_ticks(study, frame.page, 2 * label_width / frame.px_per_s, "%H:%M:%S")
-    seconds = round_times(study, frame.page, 1) if frame.px_per_s >= 8 else []
-    # Dark enough for the seconds to be counted over an event's wash too.
+    seconds = tick_times(study, frame.page, 1) if frame.px_per_s >= 8 else []
+    # Dark enough for the seconds to be counted over an event's shading too.
     faint, strong = theme.tint(colours.grid_strong, 0.62), QColor(colours.grid_strong)
     for times, colour, overhang in ((seconds, faint, 0), (list(labelled), strong, 3)):
         painter.setPen(colour)
@@ -69,14 +69,14 @@ def unrecorded(study: Study, frame: PageFrame) -> list[tuple[QRectF, str]]:
     return [(band, caption) for band, caption in found if band.width() > 0]
 
 
-def _hatching(ground: str, lines: str, density: float) -> QBrush:
+def _hatching(background: str, lines: str, density: float) -> QBrush:
     """Qt's own hatching is measured in dots, and fades to grey on a dense screen."""
-    name = f"hatching {ground} {lines} {density}"
+    name = f"hatching {background} {lines} {density}"
     tile = QPixmap()
     if not QPixmapCache.find(name, tile):
         dot = math.ceil(density)
         tile = QPixmap(64 * dot, 64 * dot)
-        tile.fill(QColor(ground))
+        tile.fill(QColor(background))
         with QPainter(tile) as painter:
             painter.setPen(QColor(lines))
             starts = [x + i for x in range(0, 128 * dot, 8 * dot) for i in range(dot)]
@@ -86,16 +86,16 @@ def _hatching(ground: str, lines: str, density: float) -> QBrush:
     return QBrush(tile)
 
 
-def absence_brush(density: float, colour: str = "") -> QBrush:
+def hatch_brush(density: float, colour: str = "") -> QBrush:
     """Hatching, which no trace can be mistaken for."""
     colours = theme.current()
-    ground = theme.tint(colour, 0.08) if colour else QColor(colours.not_recorded)
+    background = theme.tint(colour, 0.08) if colour else QColor(colours.not_recorded)
     lines = theme.tint(colour, 0.3) if colour else QColor(colours.grid_strong)
-    return _hatching(ground.name(), lines.name(), density)
+    return _hatching(background.name(), lines.name(), density)
 
 
-def paint_absence(painter: QPainter, box: QRectF, caption: str = "", colour: str = "") -> None:
-    painter.fillRect(box, absence_brush(painter.device().devicePixelRatioF(), colour))
+def paint_hatching(painter: QPainter, box: QRectF, caption: str = "", colour: str = "") -> None:
+    painter.fillRect(box, hatch_brush(painter.device().devicePixelRatioF(), colour))
     if caption:
         paint_caption(painter, box, caption, colour or theme.current().muted)
 
@@ -105,7 +105,7 @@ def paint_fault(painter: QPainter, frame: PageFrame, row: int, fault: Fault) -> 
     colours, metrics = theme.current(), painter.fontMetrics()
     band = frame.row_band(row, fault.onset_s, fault.end_s)
     if fault.kind == "missing":
-        paint_absence(painter, band)
+        paint_hatching(painter, band)
         name_box = band.adjusted(0, 0, min(0.0, metrics.horizontalAdvance(_MISSING) + 32 - band.width()), 0)
         paint_caption(painter, name_box, _MISSING, colours.muted)
         return
@@ -164,7 +164,7 @@ def paint_rows(
             QRectF(NAME_MARGIN, frame.zero_line(number) - 50, frame.plot.left(), 100), LEFT, name
         )
     if error := next((row.error for row in rows if row.error), ""):
-        paint_absence(painter, frame.plot, f"This page could not be read.\n{error}", theme.current().warning)
+        paint_hatching(painter, frame.plot, f"This page could not be read.\n{error}", theme.current().warning)
 
 
 def paint_shrunk(painter: QPainter, frame: PageFrame, row: int, times: int, margin: float) -> None:
@@ -180,20 +180,20 @@ def paint_weights(painter: QPainter, frame: PageFrame, weights: dict[int, float]
     left, height = frame.plot.left() - width - 4, round(min(metrics.height(), frame.row_height - 2))
     # Among many channels, three times an even share fills the bar.
     full = max(min(1.0, 3 / len(weights)), *weights.values())
-    ground, fill = theme.tint(colours.accent, 0.07), theme.tint(colours.accent, 0.42)
+    background, fill = theme.tint(colours.accent, 0.07), theme.tint(colours.accent, 0.42)
     painter.setPen(QColor(colours.muted))
     painter.drawText(QRectF(0, 0, frame.plot.left() - 4, metrics.height() + 4), RIGHT, "Weight")
     painter.setPen(QColor(colours.text))
     for row, weight in weights.items():
         box = QRectF(left, round(frame.zero_line(row) - height / 2), width, height)
-        painter.fillRect(box, ground)
+        painter.fillRect(box, background)
         painter.fillRect(QRectF(left, box.top(), round(width * weight / full), height), fill)
         if height >= 0.7 * metrics.height():
             painter.drawText(box.adjusted(0, -4, -2, 4), RIGHT, f"{weight:.0%}")
 
 
 def scale_bar(frame: PageFrame, line_px: int) -> tuple[QLineF, int]:
-    """The upright of the scale bar, in the right margin, and the microvolts that it spans."""
+    """The vertical stroke of the scale bar, in the right margin, and the microvolts that it spans."""
     size_uv = next((uv for uv in _SCALE_BARS_UV if uv * frame.px_per_uv >= 24), _SCALE_BARS_UV[-1])
     x, y = round(frame.plot.right() + 7), round(frame.plot.bottom() - line_px - 2)
     return QLineF(x, y, x, y - size_uv * frame.px_per_uv), size_uv
@@ -201,18 +201,20 @@ def scale_bar(frame: PageFrame, line_px: int) -> tuple[QLineF, int]:
 
 def paint_scale(painter: QPainter, frame: PageFrame, margin: float) -> None:
     line_px = painter.fontMetrics().height()
-    upright, size_uv = scale_bar(frame, line_px)
+    vertical, size_uv = scale_bar(frame, line_px)
     size_s = next((s for s in _SCALE_BARS_S if s * frame.px_per_s <= margin - 10), _SCALE_BARS_S[-1])
     painter.setPen(QColor(theme.current().text))
-    painter.drawLine(upright)
-    painter.drawLine(QLineF(upright.p1(), upright.p1() + QPointF(size_s * frame.px_per_s, 0)))
+    painter.drawLine(vertical)
+    painter.drawLine(QLineF(vertical.p1(), vertical.p1() + QPointF(size_s * frame.px_per_s, 0)))
     painter.drawText(
-        QRectF(upright.x1() + 4, upright.y1() - 2 * line_px - 3, margin, 2 * line_px), LEFT, f"{size_uv}\nµV"
+        QRectF(vertical.x1() + 4, vertical.y1() - 2 * line_px - 3, margin, 2 * line_px),
+        LEFT,
+        f"{size_uv}\nµV",
     )
-    painter.drawText(QRectF(upright.x1(), upright.y1() + 1, margin, line_px), LEFT, f"{size_s:g} s")
+    painter.drawText(QRectF(vertical.x1(), vertical.y1() + 1, margin, line_px), LEFT, f"{size_s:g} s")
 
 
-def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
+def paint_label(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str) -> None:
     painter.fillRect(
         painter.boundingRect(box, alignment, text).adjusted(-2, 0, 2, 0), QColor(theme.current().paper)
     )
@@ -222,10 +224,10 @@ def paint_on_patch(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, 
 def paint_notice(painter: QPainter, right: float, notice: str) -> None:
     """Above the traces, the words that must be on every page and every picture of it."""
     painter.setPen(QColor(theme.current().warning))
-    paint_on_patch(painter, QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)
+    paint_label(painter, QRectF(0, 0, right, painter.fontMetrics().height() + 4), RIGHT, notice)
 
 
-def paint_reading(painter: QPainter, box: QRectF, x: float, text: str) -> None:
+def paint_readout(painter: QPainter, box: QRectF, x: float, text: str) -> None:
     """A line at the pointer, and the value there beside it."""
     colours, metrics = theme.current(), painter.fontMetrics()
     painter.setPen(QPen(QColor(colours.accent), 1, Qt.PenStyle.DotLine))

@@ -252,7 +252,7 @@ class PagePlot(PixelView):
         shown, reaches_uv = session.view.display.montage.shown, self.usual_reach_uv()
         painter.setFont(self.font())
         painter.fillRect(exposed, QColor(theme.current().paper))
-        event_marks.paint_washes(painter, frame, self.marks, session.view.current_id)
+        event_marks.paint_shading(painter, frame, self.marks, session.view.current_id)
         for row, derivation in enumerate(shown):
             if reach_uv := reaches_uv.get(derivation.channel):
                 page_paper.paint_usual_band(painter, frame, row, reach_uv * self._gain(row) * frame.px_per_uv)
@@ -261,7 +261,7 @@ class PagePlot(PixelView):
             for fault in faults:
                 page_paper.paint_fault(painter, frame, row, fault)
         for band, caption in page_paper.unrecorded(session.study, frame):
-            page_paper.paint_absence(painter, band, caption)
+            page_paper.paint_hatching(painter, band, caption)
         names_width = margins.left - margins.weights - page_paper.NAME_MARGIN - 6
         page_paper.paint_rows(painter, frame, shown, self.rows, names_width)
         shrunk = dict(session.view.display.shrunk)

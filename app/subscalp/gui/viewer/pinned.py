@@ -22,7 +22,7 @@ _NEAR_S = 300.0
 
 class PinnedSeizure(LivePanel):
     def __init__(
-        self, session: Session, eeg: PagePlot, height_px: Callable[[], int], put_away: Callable[[], object]
+        self, session: Session, eeg: PagePlot, height_px: Callable[[], int], unpin: Callable[[], object]
     ) -> None:
         super().__init__(
             session,
@@ -41,7 +41,7 @@ class PinnedSeizure(LivePanel):
         self.caption = ElidedLabel()
         self.earlier = small_button("‹ Earlier", lambda: self._step(-1), "Pin the previous accepted seizure")
         self.later = small_button("Later ›", lambda: self._step(1), "Pin the next accepted seizure")
-        self.unpin = small_button("Unpin", put_away, "Put the pinned seizure away")
+        self.unpin = small_button("Unpin", unpin, "Put the pinned seizure away")
         top, column = bar(8, 1, 4, 1), tight(QVBoxLayout(self))
         top.addWidget(label("Pinned", "heading"))
         top.addWidget(self.caption, 1)
@@ -90,13 +90,13 @@ class PinnedSeizure(LivePanel):
         duration_s = page.duration_s * _plot_width(self.plot) / _plot_width(eeg)
         return Page(round(seizure.onset_s - lead_s, 4), duration_s)
 
-    def _step(self, way: int) -> None:
+    def _step(self, by: int) -> None:
         at_s = self.seizure.onset_s if self.seizure else self.session.view.page.start_s
-        beyond = (e for e in self.session.events[::way] if is_pinnable(e) and (e.onset_s - at_s) * way > 0)
+        beyond = (e for e in self.session.events[::by] if is_pinnable(e) and (e.onset_s - at_s) * by > 0)
         if event := next(beyond, None):
             self.session.editor.change(lambda: self.pin(event))
         else:
-            self.session.said.emit(f"There is no {'later' if way > 0 else 'earlier'} accepted seizure.")
+            self.session.said.emit(f"There is no {'later' if by > 0 else 'earlier'} accepted seizure.")
 
 
 def _plot_width(plot: PagePlot) -> float:

@@ -12,7 +12,7 @@ from subscalp.gui.widgets.action_set import ActionSet
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 8.0)
 """In pages a second."""
 
-_USUAL_SPEED = 1.0
+_DEFAULT_SPEED = 1.0
 _WHILE_PLAYING = ("larger", "smaller")
 _MODIFIERS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta)
 
@@ -26,8 +26,8 @@ class Player(QObject):
         super().__init__(session)
         self._session, self._eeg, self._seen, self._actions = session, eeg, seen, actions
         self._turning = False
-        speed = session.settings.get("pages a second", _USUAL_SPEED)
-        self.speed = speed if speed in SPEEDS else _USUAL_SPEED
+        speed = session.settings.get("pages a second", _DEFAULT_SPEED)
+        self.speed = speed if speed in SPEEDS else _DEFAULT_SPEED
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.advance)
         session.view.page_changed.connect(self._stop_unless_turning)
@@ -47,7 +47,7 @@ class Player(QObject):
         session = self._session
         if session.view.display.whole_episode:
             session.view.go_to(session.view.page.start_s)
-        self._eeg.abandon()
+        self._eeg.cancel_gesture()
         self._eeg.setFocus()
         self._eeg.installEventFilter(self)
         self._eeg.viewport().installEventFilter(self)
@@ -57,12 +57,12 @@ class Player(QObject):
         session.said.emit(f"Playing. Press Space or click to stop.{caution}")
         self.changed.emit()
 
-    def stop(self, news: str = "Stopped.") -> None:
+    def stop(self, message: str = "Stopped.") -> None:
         if self.playing:
             self._timer.stop()
             self._eeg.removeEventFilter(self)
             self._eeg.viewport().removeEventFilter(self)
-            self._session.said.emit(f"{news} {self._seen.text()}")
+            self._session.said.emit(f"{message} {self._seen.text()}")
             self.changed.emit()
 
     def advance(self) -> None:

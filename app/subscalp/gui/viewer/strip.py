@@ -66,7 +66,7 @@ class Strip(PixelView):
             self._stale = False
             self.build()
             for row in self.plot_rows:
-                row.hide_the_rest()
+                row.hide_unused()
         return stale
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -168,7 +168,7 @@ class Row(pg.ViewBox):
         self._wanted = set()
         self.show()
 
-    def hide_the_rest(self) -> None:
+    def hide_unused(self) -> None:
         for key in self._shown - self._wanted:
             self._items[key].hide()
         self._shown = self._wanted

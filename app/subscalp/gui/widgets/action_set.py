@@ -1,4 +1,4 @@
-"""The table of actions brought to life: menus, shortcuts and buttons."""
+"""Menus, shortcuts and buttons, made from the table of actions."""
 
 from collections.abc import Callable
 from functools import partial

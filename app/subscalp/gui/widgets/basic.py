@@ -164,7 +164,7 @@ class ElidedLabel(QLabel):
 
 
 class Card(QFrame):
-    """A column on paper, within a border."""
+    """A column of widgets within a border."""
 
     def __init__(self, *parts: QWidget) -> None:
         super().__init__()

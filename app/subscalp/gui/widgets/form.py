@@ -29,7 +29,7 @@ class FormDialog(QDialog):
         layout.addWidget(self.buttons)
         self.ok.setDefault(True)  # only now that it is in the dialog
 
-    def put_beside(self, widget: QWidget) -> None:
+    def add_side_widget(self, widget: QWidget) -> None:
         """To the right of the rows."""
         self._body.addWidget(widget)
 

@@ -96,8 +96,8 @@ class RowTable(QTableView):
         model.beginResetModel()
         model.titles, model.rows = titles, rows
         model.endResetModel()
+        self.resizeColumnsToContents()
         for column in range(len(titles) - 1):
-            self.resizeColumnToContents(column)
             self.setColumnWidth(column, self.columnWidth(column) + 8)
         if (row := next((n for n, cells in enumerate(rows) if cells[0] == first), -1)) >= 0:
             self.selectRow(row)

@@ -99,7 +99,7 @@ class Chart:
     def mark(
         self, axes: "Axes", symbol: Symbol, x: ArrayLike, y: ArrayLike, colour: str, size: float = MARKER_SIZE
     ) -> None:
-        axes.plot(x, y, **self._look(symbol, colour, size), zorder=3)
+        axes.plot(x, y, **self._line_style(symbol, colour, size), zorder=3)
 
     def legend(self, keys: Sequence[LegendKey], bottom: float = 0.0) -> float:
         """In as many rows as the keys need. Returns its top."""
@@ -116,14 +116,15 @@ class Chart:
         rows = next((rows for rows in range(1, len(keys)) if fits(rows)), len(keys))
         self.figure.legend(
             handles=[
-                Line2D([], [], label=text, **self._look(symbol, colour)) for symbol, colour, text in keys
+                Line2D([], [], label=text, **self._line_style(symbol, colour))
+                for symbol, colour, text in keys
             ],
             ncols=math.ceil(len(keys) / rows),
             loc=(0.0, bottom / self.height),
         )
         return bottom + (rows + 0.1) * LINE
 
-    def _look(self, symbol: Symbol, colour: str, size: float = MARKER_SIZE) -> dict[str, Any]:
+    def _line_style(self, symbol: Symbol, colour: str, size: float = MARKER_SIZE) -> dict[str, Any]:
         paper = self.theme.paper
         line = {"color": colour, "solid_capstyle": "butt"}
         marker = {"color": colour, "linestyle": "", "marker": symbol.value, "markersize": size}

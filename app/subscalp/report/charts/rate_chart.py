@@ -32,7 +32,7 @@ from subscalp.treatments.changes import changes_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_GUIDES = 16
+_MAX_GUIDES = 16
 
 
 def shows_counts(figures: Sequence[StepFigures], step: Step) -> bool:
@@ -53,18 +53,18 @@ def legend_keys(
     period: Summary | None,
     comparison: PeriodComparison | None,
 ) -> list[LegendKey]:
-    ample = [each for each in figures if not _has_too_little_eeg(each, counts)]
+    judged = [each for each in figures if not _has_too_little_eeg(each, counts)]
     too_little = "Too little EEG to judge" if counts else "Too little EEG for a rate"
     keys: list[tuple[object, LegendKey]] = [
-        (any(each.seizures for each in ample), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
-        (any(each.has_no_seizure for each in ample), (Symbol.DOT, theme.accepted, "No seizure")),
+        (any(each.seizures for each in judged), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
+        (any(each.has_no_seizure for each in judged), (Symbol.DOT, theme.accepted, "No seizure")),
         (
             any(each.undecided for each in figures),
             (Symbol.OUTLINE, theme.unreviewed, "Not reviewed, or unsure"),
         ),
         (any(each.not_analysed_s for each in figures), (Symbol.BAND, theme.recorded, "Not analysed")),
         (not all(each.recorded_s for each in figures), (Symbol.CROSS, theme.muted, "Not recorded")),
-        (len(ample) < len(figures), (Symbol.DIAMOND, theme.muted, too_little)),
+        (len(judged) < len(figures), (Symbol.DIAMOND, theme.muted, too_little)),
         (comparison and comparison.has_rates, (Symbol.DASHES, theme.text, "Rate per 24 h of usable EEG")),
         (period, (Symbol.BAND, theme.text, "The period counted")),
     ]
@@ -92,7 +92,7 @@ class RateChart:
         possible = [self._height(each, each.seizures + each.undecided) for each in self.figures]
         highest = max(possible + [period.per_usable_day or 0 for period in periods])
         highest *= 1.45 if comparison else 1.18
-        # With a top of 1, the ground of an unanalysed day would read as one seizure.
+        # With a top of 1, the background of an unanalysed day would read as one seizure.
         scale_from_zero(axes, max(highest, 2) if self.counts else highest, integer=self.counts)
         self._draw_unanalysed(axes)
         self._draw_guides(axes)
@@ -156,7 +156,7 @@ class RateChart:
         ]
 
     def _draw_unanalysed(self, axes: "Axes") -> None:
-        """A pale ground, since a grey bar would read as many seizures."""
+        """A pale background, since a grey bar would read as many seizures."""
         for first, stop, _ in self._runs([each.not_analysed_s for each in self.figures]):
             axes.axvspan(first, stop, color=self.chart.theme.grid, linewidth=0)
             axes.hlines(0.2 * LINE * _per_point(axes), first, stop, self.chart.theme.recorded, linewidth=4.5)
@@ -192,16 +192,16 @@ class RateChart:
                 text = both if each.undecided and chart.text_width(both, TINY) < pitch else str(each.seizures)
                 if _has_too_little_eeg(each, self.counts):
                     height = 0.7 * LINE * _per_point(axes)
-                ground = chart.theme.grid if each.not_analysed_s else chart.theme.paper
+                background = chart.theme.grid if each.not_analysed_s else chart.theme.paper
                 write_above(
-                    axes, _middle(each), height, text, bbox={"color": ground, "pad": 0, "linewidth": 0}
+                    axes, _middle(each), height, text, bbox={"color": background, "pad": 0, "linewidth": 0}
                 )
 
     def _draw_guides(self, axes: "Axes") -> None:
         """A line down from each change of treatment, unless they are so many as to be a fence."""
         changes = changes_of(self.history.treatments) if self.axis.first_day else []
         columns = [self.axis.column(change.at) for change in changes if self.axis.shows(change.at)]
-        if len(columns) <= _MOST_GUIDES:
+        if len(columns) <= _MAX_GUIDES:
             axes.vlines(columns, *axes.get_ylim(), self.chart.theme.treatment, zorder=1.5)
 
     def _draw_means(self, axes: "Axes", comparison: PeriodComparison) -> None:
@@ -226,8 +226,8 @@ class RateChart:
         change = min(max(change, before_days), latest)
         resume = min(max(resume, change), latest)
         for text, x in ((before, change - before_days / 2), (after, resume + after_days / 2)):
-            ground = {"color": theme.paper, "pad": 1}
-            axes.text(x, y, text, ha="center", va="center", color=theme.text, weight="bold", bbox=ground)
+            background = {"color": theme.paper, "pad": 1}
+            axes.text(x, y, text, ha="center", va="center", color=theme.text, weight="bold", bbox=background)
 
     def _day_ticks(self, width: float) -> list[tuple[float, str]]:
         calendar, days = self.history.calendar, self.axis.days

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LANE_LINES = 1.2
-MOST_COURSES = 14
+MAX_COURSES = 14
 _EVENT_LANES = {
     TreatmentKind.RESCUE: ("Rescue doses", Symbol.TRIANGLE),
     TreatmentKind.SURGERY: ("Surgery", Symbol.DIAMOND),
@@ -63,7 +63,7 @@ def lanes_of(treatments: Sequence[Treatment], axis: DayAxis) -> tuple[list[Lane]
         return [], []
     lanes = [lane for course in courses_of(treatments) if (lane := _course_lane(course, axis))]
     by_last_use = sorted(lanes, key=lambda lane: lane.steps[-1].end, reverse=True)
-    left_out = by_last_use[MOST_COURSES:]
+    left_out = by_last_use[MAX_COURSES:]
     lanes = [lane for lane in lanes if lane not in left_out]
     for kind, (name, _) in _EVENT_LANES.items():
         if events := [each for each in treatments if each.kind is kind and axis.shows(each.start, each.end)]:

@@ -21,8 +21,8 @@ from subscalp.report.text.summary_text import MINUTE_PATTERN
 from subscalp.report.text.times import ReportTimes
 from subscalp.version import __version__
 
-MOST_EVENTS = 500
-MOST_WARNINGS = 20
+MAX_EVENTS = 500
+MAX_WARNINGS = 20
 _METHODS = (
     (
         "Counting",
@@ -87,9 +87,9 @@ class Appendix:
         if not events:
             return
         self.flow.heading(title)
-        if len(events) > MOST_EVENTS:
+        if len(events) > MAX_EVENTS:
             self.flow.paragraph(
-                f"The latest {MOST_EVENTS} of {len(events):,}. An export lists them all.", "small"
+                f"The latest {MAX_EVENTS} of {len(events):,}. An export lists them all.", "small"
             )
         columns = [
             Column("No.", 0.55, "right"),
@@ -110,7 +110,7 @@ class Appendix:
                 _finder(e),
                 f"{flag} {e.comment}".strip(),
             )
-            for number, (e, flag) in list(enumerate(events, start=1))[-MOST_EVENTS:]
+            for number, (e, flag) in list(enumerate(events, start=1))[-MAX_EVENTS:]
         ]
         first = int(not numbered)
         self.flow.add(markup.table(columns[first:], [row[first:] for row in rows], "ruled compact"))
@@ -150,7 +150,7 @@ class Appendix:
     def _reading_warnings(self) -> str:
         """They name the patient's files, and so perhaps the patient."""
         warnings = self.summary.study.reading_warnings
-        shown = warnings[:MOST_WARNINGS] if self.content.options.names_patient else ()
+        shown = warnings[:MAX_WARNINGS] if self.content.options.names_patient else ()
         rest = f"Not printed: {counted(len(warnings) - len(shown), 'warning')}. Study details lists all."
         return "\n".join([*shown, rest] if len(shown) < len(warnings) else shown)
 

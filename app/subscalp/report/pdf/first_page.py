@@ -21,7 +21,7 @@ from subscalp.report.text.comparison_text import comparison_text
 from subscalp.report.text.summary_text import SECOND_PATTERN, Row
 from subscalp.report.text.times import ReportTimes
 
-_FIRM_FINDINGS = 2
+_MIN_FINDINGS = 2
 _SLACK_LINES = 0.5
 _HEADING_LINES = 3.5
 _TWO_NAMED = (NAMED[0], Column("", 2.6), Column("", 0.9, "bold"), Column("", 1.7))
@@ -66,11 +66,11 @@ class FirstPage:
 
     def _plan(self, rows: Sequence[Row]) -> tuple[int, int]:
         """How many characters of the impression, and how many findings, go ahead of the timeline."""
-        whole, firm = len(self._note), rows[:_FIRM_FINDINGS]
-        for count in range(len(rows), _FIRM_FINDINGS - 1, -1):
+        whole, fewest = len(self._note), rows[:_MIN_FINDINGS]
+        for count in range(len(rows), _MIN_FINDINGS - 1, -1):
             if self._fits(whole, rows[:count], self._timeline_lines):
                 return whole, count
-        return whole if self._fits(whole, firm) else self._longest_impression(firm), len(rows)
+        return whole if self._fits(whole, fewest) else self._longest_impression(fewest), len(rows)
 
     def _longest_impression(self, rows: Sequence[Row]) -> int:
         """How many of its characters fit. It is cut after a sentence or a line, where it has any."""
@@ -156,7 +156,7 @@ class FirstPage:
     @cached_property
     def _notices(self) -> list[str]:
         summary = self.content.summary
-        notices = [*cautions(summary), *self.content.misfits]
+        notices = [*cautions(summary), *self.content.period_warnings]
         notices += [signed_text.outdated_text(summary.study, report) for report in self.content.outdated]
         return notices
 

@@ -27,7 +27,7 @@ class Flow:
         margins.setBottomMargin(paper.height() - body.bottom())
         self._document.rootFrame().setFrameFormat(margins)
         self._charts: list[tuple[QRectF, Draw]] = []
-        self._bottom, self._gap, self._turns = body.top(), 0.0, False
+        self._bottom, self._gap, self._needs_break = body.top(), 0.0, False
 
     @property
     def pages(self) -> int:
@@ -35,13 +35,13 @@ class Flow:
 
     @property
     def room(self) -> float:
-        if self._turns:
+        if self._needs_break:
             return self.body.height() / LINE
         return (self.body.bottom() - self._bottom % self.paper.height()) / LINE - self._gap
 
     def keep(self, height: float) -> None:
         """Turn the page unless this much fits on it."""
-        self._turns = self._turns or height > self.room
+        self._needs_break = self._needs_break or height > self.room
 
     def space(self, height: float) -> None:
         self._gap += height
@@ -49,19 +49,21 @@ class Flow:
     def add(self, part: str, bookmark: str = "") -> QRectF:
         """Append one of `markup`'s parts. Returns where it lies, with the pages one below the other."""
         self.keep(2)
-        cursor, margin = QTextCursor(self._document), 0.0 if self._turns else self._gap * LINE
+        cursor, margin = QTextCursor(self._document), 0.0 if self._needs_break else self._gap * LINE
         cursor.movePosition(QTextCursor.MoveOperation.End)
         cursor.insertHtml(part)
         frame = self._document.rootFrame().childFrames()[-1]
-        look = frame.frameFormat()
-        look.setTopMargin(margin)
-        if self._turns:
-            look.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
-        frame.setFrameFormat(look)
-        top = self.pages * self.paper.height() + self.body.top() if self._turns else self._bottom + margin
+        frame_format = frame.frameFormat()
+        frame_format.setTopMargin(margin)
+        if self._needs_break:
+            frame_format.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+        frame.setFrameFormat(frame_format)
+        top = (
+            self.pages * self.paper.height() + self.body.top() if self._needs_break else self._bottom + margin
+        )
         # Qt offsets a table's own rectangle by its first cell. The empty block after it ends where it does.
         self._bottom = self._document.documentLayout().blockBoundingRect(self._document.lastBlock()).bottom()
-        self._gap, self._turns = 0.0, False
+        self._gap, self._needs_break = 0.0, False
         if bookmark:
             self.bookmarks[bookmark] = (
                 int(top // self.paper.height()),

@@ -17,9 +17,9 @@ LINE = 98
 """The height of a line of ordinary text, in dots."""
 
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:d|h|min|s|mg)\b)")  # no line breaks there
-_FLAG_GROUND = "#fdf0e3"
+_FLAG_BACKGROUND = "#fdf0e3"
 _SIZES = {"td": 1.0, ".small": 0.86, ".compact": 0.86, ".lead": 1.08, ".heading": 1.25, ".large": 2.1}
-_LOOK = f"""
+_STYLE = f"""
 td {{ color: {LIGHT.text}; white-space: pre-wrap; }}
 .small {{ color: {LIGHT.muted}; }}
 .bold, .large, .heading, .head {{ font-weight: bold; }}
@@ -30,7 +30,7 @@ td {{ color: {LIGHT.text}; white-space: pre-wrap; }}
 .ruled {{ border-bottom: 4px solid {LIGHT.grid}; }}
 .head {{ border-bottom: 4px solid {LIGHT.muted}; }}
 .notice {{ color: {LIGHT.warning}; padding: 12px 0 12px 60px; border-left: 24px solid {LIGHT.warning}; }}
-.flag {{ background-color: {_FLAG_GROUND}; padding: 22px 40px 22px 60px; }}
+.flag {{ background-color: {_FLAG_BACKGROUND}; padding: 22px 40px 22px 60px; }}
 .tile {{ background-color: {LIGHT.window}; padding: 40px 20px 40px 68px; }}
 .value {{ color: {LIGHT.accepted}; }}
 """
@@ -53,7 +53,7 @@ def style_sheet(font_px: int) -> str:
         f"{selector} {{ font-size: {round(size * font_px)}px; line-height: {round(size * LINE)}px; }}"
         for selector, size in _SIZES.items()
     )
-    return "\n".join([*sizes, _LOOK])
+    return "\n".join([*sizes, _STYLE])
 
 
 def paragraph(text: str, style: str = "") -> str:
@@ -89,15 +89,15 @@ def table(columns: Sequence[Column], rows: Sequence[Row], style: str = "ruled") 
 
 def title(text: str, aside: str) -> str:
     return _table(
-        [[_cell(text, "large", 0.6), f'<td class="bold right" valign="middle">{_plain(aside)}</td>']]
+        [[_cell(text, "large", 0.6), f'<td class="bold right" valign="middle">{_escaped(aside)}</td>']]
     )
 
 
 def tiles(figures: Sequence[Tile]) -> str:
     cells = [
-        f'<td class="tile" width="{101 / len(figures) - 1:.2f}%">{_plain(tile.label)}'
-        f'<div class="large value">{_plain(tile.value)}</div>'
-        f'<div class="small">{_plain(tile.detail)}</div></td>'
+        f'<td class="tile" width="{101 / len(figures) - 1:.2f}%">{_escaped(tile.label)}'
+        f'<div class="large value">{_escaped(tile.value)}</div>'
+        f'<div class="small">{_escaped(tile.detail)}</div></td>'
         for tile in figures
     ]
     return _table([['<td width="1%"></td>'.join(cells)]])
@@ -119,8 +119,8 @@ def _table(rows: Iterable[Sequence[str]], head: Sequence[str] = ()) -> str:
 
 
 def _cell(text: str, style: str, share: float = 1.0) -> str:
-    return f'<td class="{style}" width="{100 * share:.1f}%">{_plain(text)}</td>'
+    return f'<td class="{style}" width="{100 * share:.1f}%">{_escaped(text)}</td>'
 
 
-def _plain(text: str) -> str:
+def _escaped(text: str) -> str:
     return "<br>".join(html.escape(_BEFORE_UNIT.sub("\u00a0", printable(line))) for line in text.splitlines())

@@ -26,8 +26,8 @@ from subscalp.report.text.comparison_text import comparison_rows, ratio_rows
 from subscalp.report.text.summary_text import Row
 from subscalp.report.text.times import ReportTimes
 
-MOST_CLUSTERS = 20
-MOST_TYPES = 12
+MAX_CLUSTERS = 20
+MAX_TYPES = 12
 _LINES_PER_MM = markup.DOTS_PER_INCH / 25.4 / markup.LINE
 _CALENDAR_ROWS = ((10, 1.5), (45, 0.95), (100, 0.8))  # up to so many days, a row is so many lines high
 
@@ -139,8 +139,8 @@ class Sections:
         flow, rows = self.flow, summary_text.type_rows(self.summary)
         if not rows:
             return
-        if len(rows) > MOST_TYPES:
-            rows[MOST_TYPES - 1 :] = [(counted(len(rows) - MOST_TYPES + 1, "further type"), "", "")]
+        if len(rows) > MAX_TYPES:
+            rows[MAX_TYPES - 1 :] = [(counted(len(rows) - MAX_TYPES + 1, "further type"), "", "")]
         columns = Column("Type", 4.2), Column("Seizures", 1.4, "right"), Column("", 0.8, "right")
         flow.heading("Durations and types", max(8.5, 1.4 * (len(rows) + 1)) + 1)
         flow.chart(8.5, partial(plots.draw_durations, summary=self.summary), markup.table(columns, rows))
@@ -163,7 +163,7 @@ class Sections:
         if is_tested:
             flow.paragraph(summary_text.clusters_text(summary))
         if clusters:
-            largest = sorted(clusters, key=len, reverse=True)[:MOST_CLUSTERS]
+            largest = sorted(clusters, key=len, reverse=True)[:MAX_CLUSTERS]
             rows = [
                 (
                     self._times.text(first.onset_s),

@@ -162,8 +162,10 @@ def _episode_changes(
     near = today.between(first_s - POINTER_S, last_s + POINTER_S)
     for family in ("sz", BUTTON, DIARY):
         before, now = ([each for each in side if _family(each) == family] for side in (signed, near))
-        for old, new in _counterparts(before, now):
-            if (old or any(start_s <= each.onset_s < stop_s for each in new)) and (what := _what(old, new)):
+        for old, new in _matched(before, now):
+            if (old or any(start_s <= each.onset_s < stop_s for each in new)) and (
+                what := _change_name(old, new)
+            ):
                 onset_s = min(each.onset_s for each in (*old, *new))
                 texts = (_episodes_text(study, side, onset_s) for side in (old, new))
                 yield Change(onset_s, what, *texts)
@@ -173,7 +175,7 @@ def _family(facts: EpisodeFacts) -> str:
     return facts.kind if facts.kind in (BUTTON, DIARY) else "sz"
 
 
-def _counterparts(
+def _matched(
     before: Sequence[EpisodeFacts], now: Sequence[EpisodeFacts]
 ) -> Iterator[tuple[list[EpisodeFacts], list[EpisodeFacts]]]:
     """Pair the episodes that have the same times, and group the rest by where they lie.
@@ -206,7 +208,7 @@ def _same_times(old: EpisodeFacts, new: EpisodeFacts) -> bool:
     return max(abs(old.onset_s - new.onset_s), end_moved_s) < _SAME_TIME_S
 
 
-def _what(old: Sequence[EpisodeFacts], new: Sequence[EpisodeFacts]) -> str:
+def _change_name(old: Sequence[EpisodeFacts], new: Sequence[EpisodeFacts]) -> str:
     """The name of the difference. Empty if a reader of the report would not be misled by it."""
     before, now = ([each for each in side if each.verdict != Verdict.REJECTED] for side in (old, new))
     if not before and not now:

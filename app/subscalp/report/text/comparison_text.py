@@ -15,7 +15,7 @@ from subscalp.report.text.summary_text import MINUTE_PATTERN, Row, analysed_shar
 from subscalp.review.coverage import Searcher
 from subscalp.treatments.treatment import TreatmentKind
 
-_MOST_CHANGES = 4
+_MAX_CHANGES = 4
 
 
 def comparison_text(comparison: PeriodComparison) -> str:
@@ -99,7 +99,7 @@ def _on_other_changes(comparison: PeriodComparison) -> Iterator[str]:
     if comparison.until:
         yield f"The period after ends at the next change ({comparison.until.dated_text})."
     if others := comparison.other_changes:
-        named = [change.dated_text for change in others[:_MOST_CHANGES]]
+        named = [change.dated_text for change in others[:_MAX_CHANGES]]
         if more := len(others) - len(named):
             named.append(f"and {more:,} more")
         yield f"A difference may also be due to other changes in this time ({'; '.join(named)})."

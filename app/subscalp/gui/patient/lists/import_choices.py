@@ -14,7 +14,7 @@ from subscalp.lists.questions import TableLayout
 from subscalp.lists.tables.opening import CODE_PAGES
 
 AUTOMATIC = {"": "As the file shows"}
-_MOST_LABELS = 200
+_MAX_LABELS = 200
 _LABELS_IN_VIEW = 5
 _FOR_ANY_TABLE = {
     "encoding": ("Encoding", AUTOMATIC | {"utf-8": "Unicode (UTF-8)"} | CODE_PAGES),
@@ -53,9 +53,9 @@ class LabelMeanings(QTreeWidget):
     def show_meanings(self, labels: Mapping[str, str]) -> None:
         """While the words stay the same, so does their order."""
         words = list(labels)
-        if not (self.boxes.keys() <= set(words) and len(self.boxes) == len(words[:_MOST_LABELS])):
+        if not (self.boxes.keys() <= set(words) and len(self.boxes) == len(words[:_MAX_LABELS])):
             self.clear()
-            self.boxes = {word: self._add(word) for word in words[:_MOST_LABELS]}
+            self.boxes = {word: self._add(word) for word in words[:_MAX_LABELS]}
         for word, box in self.boxes.items():
             box.setCurrentIndex(box.findData(labels[word]))
         self.setFixedHeight(max(0, self.sizeHintForRow(0)) * min(len(self.boxes), _LABELS_IN_VIEW) + 6)
@@ -105,6 +105,7 @@ class ImportChoices(QWidget):
         for option in self._boxes.keys() & {"relative_to", "unit", "encoding"}:
             self._boxes[option].setCurrentIndex(self._boxes[option].findData(getattr(options, option) or ""))
         if "verdict" in self._boxes:
+            self._boxes["diary"].setCurrentIndex(options.diary)
             self._boxes["verdict"].setEnabled(not options.diary)
         self._form.setRowVisible(self._columns_heading, table is not None)
         for role, box in self._columns.items():

@@ -8,7 +8,6 @@ from typing import Any
 
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDialog,
     QHBoxLayout,
     QPlainTextEdit,
     QStackedWidget,
@@ -21,7 +20,8 @@ from subscalp.gui.patient.lists.import_choices import ImportChoices, without_fla
 from subscalp.gui.patient.lists.import_questions import QuestionList
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
-from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, tight
+from subscalp.gui.widgets.basic import EmptyState, label, tight
+from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.panel_parts import scrolling
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.lists.answers import Answers, keep_answers
@@ -64,33 +64,31 @@ def _reading_or_error(read: Callable[[Task], Reading | None], task: Task) -> Rea
         return error
 
 
-class SheetDialog(QDialog):
+class SheetDialog(FormDialog):
     def __init__(
         self,
-        parent: QWidget | None,
+        parent: QWidget,
         session: Session,
         path: Path,
         read: Read,
         choices: ImportChoices,
         overturn: str,
+        options: ImportOptions,
     ) -> None:
-        super().__init__(parent)
+        super().__init__(parent, f"Import {path.name}", "Import")
         self._session, self._path, self._read, self._overturn_text = session, path, read, overturn
         self.preview = RowTable("Rows to import")
-        self._options = ImportOptions()
+        self._options = options
         self._task: Task | None = None
         self._reading: Reading | None = None
-        self.resize(1120, 640)
 
-        name = ElidedLabel("title")
-        name.setText(path.name)
-        self.summary = label(role="muted", wrap=True)
+        self.summary = label(role="heading", wrap=True)
         self.choices, self.questions = choices, QuestionList()
         choices.chosen.connect(self.questions.forget)
         choices.chosen.connect(self._choose)
         self.questions.chosen.connect(self._choose)
         side = scrolling(choices)
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 38)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * 42)
 
         self.state = EmptyState("Reading…")
         self._pages = QStackedWidget()
@@ -112,20 +110,9 @@ class SheetDialog(QDialog):
         body.addLayout(main, 1)
 
         self.advice = label(role="muted", wrap=True)
-        self.import_button = button("Import", self._store, primary=True)
-        foot = tight(QHBoxLayout(), 8)
-        foot.addWidget(self.advice, 1)
-        foot.addWidget(button("Cancel", self.reject))
-        foot.addWidget(self.import_button)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(16, 14, 16, 14)
-        layout.addWidget(name)
-        layout.addWidget(self.summary)
-        layout.addSpacing(6)
-        layout.addLayout(body, 1)
-        layout.addSpacing(4)
-        layout.addLayout(foot)
-        self.import_button.setDefault(True)
+        for row in (self.summary, body, self.advice):
+            self.form.addRow(row)
+        self.fit(1320, 680)
         self._reread()
 
     @property
@@ -189,11 +176,11 @@ class SheetDialog(QDialog):
     def _show_action(self) -> None:
         reading = self._reading
         text = reading.action(self.overturn.isChecked()) if reading and not reading.questions else ""
-        self.import_button.setText(text or "Import")
-        self.import_button.setEnabled(bool(text))
+        self.ok.setText(text or "Import")
+        self.ok.setEnabled(bool(text))
 
-    def _store(self) -> None:
+    def accept(self) -> None:
         reading, overturn, said = self._reading, self.overturn.isChecked(), []
         if reading and self._session.editor.change(lambda: said.append(reading.store(overturn))):
             self._session.said.emit(" ".join((*said, *keep_answers(reading.answers))))
-            self.accept()
+            super().accept()

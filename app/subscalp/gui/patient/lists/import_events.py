@@ -24,17 +24,17 @@ from subscalp.review.review import Review
 _KINDS = "Event lists (*.tsv *.csv *.csv_bi *.txt *.xlsx *.json *.xml *.lay *.edf *.bdf);;All files (*)"
 
 
-def choose_list(parent: QWidget, session: Session) -> None:
+def choose_list(parent: QWidget, session: Session, diary: bool) -> None:
     if path := choose_file(parent, session.settings, "Import events", _KINDS):
-        import_file(parent, session, path)
+        present(ImportDialog(parent, session, path, diary))
 
 
 def import_file(parent: QWidget, session: Session, path: Path) -> None:
-    present(ImportDialog(session, path, parent))
+    present(ImportDialog(parent, session, path))
 
 
 class ImportDialog(SheetDialog):
-    def __init__(self, session: Session, path: Path, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget, session: Session, path: Path, diary: bool = False) -> None:
         files = [session.study.short_name(file.path) for file in session.study.files]
         verdicts = {each.value: each.capitalize() for each in Verdict if each != Verdict.UNSURE}
         origins = {STUDY_START: "The study's start"} | {name: name for name in files}
@@ -45,8 +45,8 @@ class ImportDialog(SheetDialog):
             "unit": ("Unit", AUTOMATIC | UNITS),
         }
         overturn = "Ma&ke the list's verdict mine where it contradicts one"
-        super().__init__(parent, session, path, _read, ImportChoices(EVENTS.roles, options), overturn)
-        self.setWindowTitle("Import events")
+        choices = ImportChoices(EVENTS.roles, options)
+        super().__init__(parent, session, path, _read, choices, overturn, ImportOptions(diary=diary))
 
 
 def _read(review: Review, path: Path, options: ImportOptions, task: Task) -> Reading | None:

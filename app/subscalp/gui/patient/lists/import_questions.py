@@ -9,7 +9,7 @@ from subscalp.gui.patient.lists.import_choices import choice_box
 from subscalp.gui.widgets.basic import label, set_role, tight
 from subscalp.lists.questions import Question
 
-_MOST_AT_ONCE = 50
+_MAX_AT_ONCE = 50
 _ROWS_IN_VIEW = 4
 
 
@@ -61,7 +61,7 @@ class QuestionList(QScrollArea):
 
     def ask(self, questions: Sequence[Question]) -> None:
         """Those that were answered here stay. Those that were settled in another way go."""
-        asked = {question.cause: question for question in questions[:_MOST_AT_ONCE]}
+        asked = {question.cause: question for question in questions[:_MAX_AT_ONCE]}
         self._remove(
             [cause for cause, row in self.rows.items() if cause not in asked and not row.is_answered]
         )

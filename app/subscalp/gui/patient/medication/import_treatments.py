@@ -31,8 +31,8 @@ def choose_sheet(parent: QWidget, session: Session) -> None:
 class TreatmentImportDialog(SheetDialog):
     def __init__(self, parent: QWidget, session: Session, path: Path) -> None:
         overturn = "&Take the sheet's where it contradicts the timeline"
-        super().__init__(parent, session, path, _read, ImportChoices(MEDICATION.roles, {}), overturn)
-        self.setWindowTitle("Import medication")
+        choices = ImportChoices(MEDICATION.roles, {})
+        super().__init__(parent, session, path, _read, choices, overturn, ImportOptions())
 
 
 def _read(review: Review, path: Path, options: ImportOptions, _: Task) -> Reading:

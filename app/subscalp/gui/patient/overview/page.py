@@ -6,23 +6,22 @@ from datetime import datetime
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from subscalp.core.wording import duration_text
-from subscalp.gui.patient.counting import counter
-from subscalp.gui.patient.overview.standing import Standing, standing_of
+from subscalp.gui.patient.counting import counter, period_text
+from subscalp.gui.patient.overview.status import PatientStatus, patient_status
 from subscalp.gui.patient.overview.steps import Step, next_of, steps_of
 from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import Card, ElidedLabel, button, label, set_role, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
-from subscalp.recordings.time_text import time_text
 from subscalp.report.patient_details import patient_details
 
 _GAP = 12
-_MOST_CHANNELS = 4
+_BUTTONS = {"import_diary": "Import the diary…", "show_calendar": "Calendar", "show_medication": "Medication"}
+_MAX_CHANNELS = 4
 
 
-class _Note(Card):
+class _TextCard(Card):
     def __init__(self, title: str) -> None:
         self.title, self.text = label(title, "heading"), label(wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -39,7 +38,7 @@ class PatientPage(LivePanel):
         signals = session.editor.events_changed, session.coverage_changed, session.view.display_changed
         super().__init__(session, *signals, session.reviewer_changed, delay_ms=400)
         self._actions, self._worker = actions, Worker(self, self._show)
-        self._standing: Standing | None = None
+        self._status: PatientStatus | None = None
         self.step: Step | None = None
         """None while the patient is being counted."""
         self.name, self.about = ElidedLabel("title"), ElidedLabel("muted")
@@ -47,8 +46,8 @@ class PatientPage(LivePanel):
         self.next.setStyleSheet("padding: 9px 22px; font-weight: 600")
         self.progress = [label() for _ in range(5)]
         self.red_flags = label(role="warning", wrap=True)
-        self.news, self.impression = _Note("Not yet reported"), _Note("Last impression")
-        self.treatments, self.signal = _Note("Current treatment"), _Note("Signal quality")
+        self.news, self.impression = _TextCard("Not yet reported"), _TextCard("Last impression")
+        self.treatments, self.signal = _TextCard("Current treatment"), _TextCard("Signal quality")
         self.timeline = TimelineView(session)
         tight(QVBoxLayout(self)).addWidget(scrolling(self._lay_out()))
         self.setFocusProxy(self.next)
@@ -70,7 +69,7 @@ class PatientPage(LivePanel):
         heading, history = bar(0, 0, 0, 0), Card()
         heading.addWidget(label("Seizures and wear over all visits", "heading"), 1)
         heading.addWidget(self.timeline.step)
-        for text, name in (("Calendar", "show_calendar"), ("Medication", "show_medication")):
+        for name, text in _BUTTONS.items():
             heading.addWidget(button(text, self._actions[name].trigger, self._actions.tip(name)))
         history.column.addLayout(heading)
         history.column.addWidget(self.timeline, 1)
@@ -87,50 +86,49 @@ class PatientPage(LivePanel):
 
     def refresh_soon(self) -> None:
         if not self.isVisible():  # the step that was next may since have been taken
-            self._standing = None
+            self._status = None
         super().refresh_soon()
 
     def refresh(self) -> None:
-        self._show_who()
+        self._show_identity()
         self._show_steps()
         review, count = self.session.review, counter(self.session)
-        self._worker.run(lambda _: standing_of(review, count()))
+        self._worker.run(lambda _: patient_status(review, count()))
 
-    def _show_who(self) -> None:
+    def _show_identity(self) -> None:
         study, details = self.session.study, patient_details(self.session.review)
         names = list(dict.fromkeys(filter(None, [details.name, study.patient_id, study.name])))
-        days = dict.fromkeys(time_text(study, t_s, "%d %b %Y") for t_s in (0.0, study.duration_s))
         about = [
             *names[1:2],
             details.born and f"born {details.born_text}",
             details.implant_side and f"implant: {details.implant_side}",
-            " – ".join(days) if study.start else duration_text(study.duration_s),
+            period_text(study),
         ]
         self.name.setText(names[0])
         self.about.setText("  ·  ".join(filter(None, about)))
 
-    def _show(self, standing: Standing) -> None:
-        self._standing, label_of = standing, self.session.view.display.label_of
-        self.red_flags.setText("\n".join(standing.red_flags))
-        self.red_flags.setVisible(bool(standing.red_flags))
-        self.news.title.setText(standing.news_title)
-        self.news.show_lines(standing.news())
+    def _show(self, status: PatientStatus) -> None:
+        self._status, label_of = status, self.session.view.display.label_of
+        self.red_flags.setText("\n".join(status.red_flags))
+        self.red_flags.setVisible(bool(status.red_flags))
+        self.news.title.setText(status.news_title)
+        self.news.show_lines(status.news())
         unsigned = "Hidden while you work blind." if self.session.review.blind else "No report is signed yet."
-        self.impression.show_lines(standing.impression(), unsigned)
-        self.treatments.show_lines(standing.treatments(datetime.now()), "None is entered.")
-        quality = [f"{label_of(channel)}: {text}" for channel, text in standing.signal_quality().items()]
-        if (more := len(quality) - _MOST_CHANNELS) > 0:
-            quality[_MOST_CHANNELS:] = [f"and {more:,} that are no worse"]
+        self.impression.show_lines(status.impression(), unsigned)
+        self.treatments.show_lines(status.treatments(datetime.now()), "None is entered.")
+        quality = [f"{label_of(channel)}: {text}" for channel, text in status.signal_quality().items()]
+        if (more := len(quality) - _MAX_CHANNELS) > 0:
+            quality[_MAX_CHANNELS:] = [f"and {more:,} that are no worse"]
         self.signal.show_lines(quality)
-        self.timeline.show_timeline(standing.whole)
+        self.timeline.show_timeline(status.whole)
         self._show_steps()
 
     def _show_steps(self) -> None:
-        if self._standing is None:
+        if self._status is None:
             self.step = None
             self.next.setText("Counting…")
             return
-        steps = steps_of(self.session, self._standing)
+        steps = steps_of(self.session, self._status)
         self.step = next_of(steps)
         self.next.setText(self.step.button)
         reached = True

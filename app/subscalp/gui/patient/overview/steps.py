@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from subscalp.core.wording import counted, duration_text
-from subscalp.gui.patient.overview.standing import Standing
+from subscalp.gui.patient.overview.status import PatientStatus
 from subscalp.gui.session.session import Session
 
 
@@ -16,18 +16,18 @@ class Step:
     """Its name in the table of actions. Empty while there is only waiting to do."""
 
 
-def steps_of(session: Session, standing: Standing) -> list[Step]:
+def steps_of(session: Session, status: PatientStatus) -> list[Step]:
     return [
-        _analyse(session, standing),
+        _analyse(session, status),
         _review(session),
         _second_look(session),
         Step(
             "Patient's reports",
-            not standing.reports_waiting,
-            f"Judge {counted(standing.reports_waiting, 'report')} by the patient",
+            not status.reports_waiting,
+            f"Judge {counted(status.reports_waiting, 'report')} by the patient",
             "next_report",
         ),
-        _sign(standing),
+        _sign(status),
     ]
 
 
@@ -39,10 +39,10 @@ def next_of(steps: list[Step]) -> Step:
     return next((step for step in steps if not step.is_done), steps[-1])
 
 
-def _analyse(session: Session, standing: Standing) -> Step:
+def _analyse(session: Session, status: PatientStatus) -> Step:
     if session.detection.running:
         return Step("Analyse", False, "Analysing…", "")
-    left_s = standing.whole.not_analysed_s
+    left_s = status.whole.not_analysed_s
     return Step("Analyse", not left_s, f"Analyse {duration_text(left_s)} of EEG", "detect")
 
 
@@ -60,9 +60,9 @@ def _second_look(session: Session) -> Step:
     )
 
 
-def _sign(standing: Standing) -> Step:
-    if standing.changed_since_signing:
+def _sign(status: PatientStatus) -> Step:
+    if status.changed_since_signing:
         return Step("Sign", False, "Amend the changed report…", "signed_reports")
-    if standing.new:
+    if status.new:
         return Step("Sign", False, "Write and sign the report…", "report")
     return Step("Sign", True, "Open the signed reports…", "signed_reports")

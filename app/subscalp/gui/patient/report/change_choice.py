@@ -1,4 +1,4 @@
-"""The row above the summary that says which change the two compared periods lie around."""
+"""The row above the summary that chooses the change of treatment to compare across."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,7 +17,7 @@ from subscalp.treatments.records import treatments_of
 
 
 class ChangeChoice(QWidget):
-    """It shows what the study remembers, and changes that."""
+    """Edits the chosen change, which the review stores."""
 
     changed = Signal()
 

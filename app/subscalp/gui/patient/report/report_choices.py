@@ -45,6 +45,7 @@ class ExampleChoice(QWidget):
         self.count = without_wheel(QSpinBox(maximum=100))
         self.count.setAccessibleName("Number of examples")
         self.seizures = QListWidget()
+        self.seizures.setWordWrap(True)
         self.seizures.setAccessibleName("Seizures to show as EEG")
         self.seizures.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.seizures.setFixedHeight(round(8 * self.fontMetrics().height()))
@@ -105,7 +106,7 @@ class DetailsChoice(QWidget):
     def __init__(self, details: PatientDetails) -> None:
         super().__init__()
         self.details = details
-        """As last typed without a fault."""
+        """The last valid details that were typed."""
         self.name = QLineEdit(details.name, placeholderText="Name", maxLength=200)
         self.born = DateField(date.fromisoformat(details.born) if details.born else None)
         sides = {"Implant side: not given": ""} | {f"Implant side: {side}": side for side in IMPLANT_SIDES}

@@ -11,7 +11,7 @@ from subscalp.gui.patient.report.report_choices import DetailsChoice, ExampleCho
 from subscalp.gui.patient.report.report_preview import ReportPreview
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
-from subscalp.gui.widgets.basic import button, label, menu_text, shrinkable, tooltip
+from subscalp.gui.widgets.basic import button, label, shrinkable, tooltip
 from subscalp.gui.widgets.form import FormDialog
 from subscalp.gui.widgets.panel_parts import choice
 from subscalp.recordings.time_text import time_text
@@ -22,7 +22,7 @@ from subscalp.report.patient_details import keep_patient_details, patient_detail
 from subscalp.report.signing.signed_changes import changed_reports
 from subscalp.review.review import Review
 
-_KEEP_AFTER_MS = 3000
+_AUTOSAVE_MS = 3000
 _NEW = "New"
 
 
@@ -33,13 +33,13 @@ class DraftDialog(FormDialog):
         super().__init__(parent, "Write the report")
         self._session, self._own = session, own or session.review.blind
         self._periods = _periods(session.review, options)
-        self._loaded = self._kept = options
-        self._keeping = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
+        self._loaded = self._saved = options
+        self._autosave = QTimer(self, singleShot=True, interval=_AUTOSAVE_MS)
         self.preview = ReportPreview(session, own)
         self.period = choice("Which report", dict.fromkeys(self._periods), self._switch)
         shrinkable(self.period)
         self.others = label(role="warning", wrap=True)
-        self.compare = QCheckBox()
+        self.compare, self.change = QCheckBox(), label(role="muted", wrap=True)
         self.note = QPlainTextEdit(
             tabChangesFocus=True, placeholderText="Your own words. They lead the report."
         )
@@ -48,7 +48,7 @@ class DraftDialog(FormDialog):
         self.patient = DetailsChoice(
             replace(details, clinic=details.clinic or session.settings.get("clinic_name", ""))
         )
-        self._kept_details = self.patient.details
+        self._saved_details = self.patient.details
         self._lay_out()
         self._load()
         for signal in (
@@ -60,19 +60,20 @@ class DraftDialog(FormDialog):
             signal.connect(self._edited)
         self.examples.ticked.connect(self.preview.turn_to)
         self.preview.content_changed.connect(self._follow_preview)
-        self._keeping.timeout.connect(self._keep)
-        session.closing.connect(self._keep)
+        self._autosave.timeout.connect(self._save_draft)
+        session.closing.connect(self._save_draft)
         self.note.setFocus()
 
     def _lay_out(self) -> None:
         self.form.addRow("&Report", self.period)
         self.form.addRow("", self.others)
         self.form.addRow("Compare", self.compare)
+        self.form.addRow("", self.change)
         self.form.addRow("&Impression", self.note)
         self.form.addRow("&EEG examples", self.examples)
         self.form.addRow("&Patient", self.patient)
         self.form.addRow("C&linic", self.patient.clinic)
-        self.put_beside(self.preview)
+        self.add_side_widget(self.preview)
         roles = QDialogButtonBox.ButtonRole
         self.discard = button("&Discard the draft", self._ask_to_discard)
         self.ok.setDefault(False)
@@ -96,14 +97,14 @@ class DraftDialog(FormDialog):
         )
 
     def done(self, result: int) -> None:
-        if self._keep():
+        if self._save_draft():
             self._close(result)
         else:
             prompts.ask(self, "The draft could not be kept.", "&Close anyway", lambda: self._close(result))
 
     def _close(self, result: int) -> None:
-        self._keeping.stop()
-        self._kept, self._kept_details = self.options, self.patient.details
+        self._autosave.stop()
+        self._saved, self._saved_details = self.options, self.patient.details
         self.preview.stop()
         super().done(result)
 
@@ -116,45 +117,45 @@ class DraftDialog(FormDialog):
         self.form.setRowVisible(self.others, bool(others))
         if asked.change_is_out_of_reach:  # the study remembers one change for all its periods
             asked = asked.without_comparison()
-        usual = replace(asked, examples=session.settings.get("report_examples", asked.examples))
-        options = self._loaded = resumed(session.review, usual)
+        default = replace(asked, examples=session.settings.get("report_examples", asked.examples))
+        options = self._loaded = resumed(session.review, default)
         self.form.setRowVisible(self.compare, options.change_s is not None)
         self.compare.setChecked(options.change_s is not None)
         if options.change_s is not None:
-            text = f"Across {time_text(session.study, options.change_s, '%d %b %Y')}"
-            text = ": ".join(filter(None, [text, options.label]))
-            self.compare.setText(menu_text(text if len(text) < 50 else f"{text[:48]}…"))
+            self.compare.setText(f"Across {time_text(session.study, options.change_s, '%d %b %Y')}")
+        self.change.setText(options.label)
+        self.form.setRowVisible(self.change, bool(options.label))
         self.note.setPlainText(options.note)
         self.note.moveCursor(QTextCursor.MoveOperation.End)
         self.examples.load(options)
         self.patient.printed.setChecked(options.names_patient)
-        self._kept = self.options
+        self._saved = self.options
         self.discard.setEnabled(bool(drafts_for(session.review, options)))
         self.preview.show_choices(self.options, self.patient.details)
 
     def _switch(self) -> None:
-        if self._keep():
+        if self._save_draft():
             self._load()
         else:
             self.period.setCurrentText(self._period_name)
 
     def _edited(self) -> None:
-        self._keeping.start()
+        self._autosave.start()
         self.preview.show_choices(self.options, self.patient.details)
 
-    def _keep(self) -> bool:
+    def _save_draft(self) -> bool:
         """False, after a message, if the store refused it."""
         session, options, details = self._session, self.options, self.patient.details
         try:
-            if options != self._kept:
+            if options != self._saved:
                 keep_draft(session.review, options)
                 session.settings.set("report_examples", options.examples)
-                self._kept = options
+                self._saved = options
                 self.discard.setEnabled(True)
-            if details != self._kept_details:
+            if details != self._saved_details:
                 keep_patient_details(session.review, details)
                 session.settings.set("clinic_name", details.clinic)
-                self._kept_details = details
+                self._saved_details = details
         except SubscalpError as error:
             self._fail(error)
             return False

@@ -6,9 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QLabel, QStackedWidget, QVBoxLayout
 
-from subscalp.analysis.count import count_seizures
 from subscalp.core.errors import SubscalpError
-from subscalp.gui.patient.counting import recorded_notes, without_path
+from subscalp.gui.patient.counting import counter, without_path
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, label, tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling, small_button
@@ -48,11 +47,11 @@ class ReportPreview(LivePanel):
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self._area)
         self.back = small_button("‹ Back", lambda: self.turn_to(self._page - 1), "The page before")
-        self.on = small_button("Next ›", lambda: self.turn_to(self._page + 1), "The next page")
+        self.next = small_button("Next ›", lambda: self.turn_to(self._page + 1), "The next page")
         self.place = label(role="muted")
         row = bar(0, 0, 0, 0)
         row.addStretch()
-        for part in (self.back, self.place, self.on):
+        for part in (self.back, self.place, self.next):
             row.addWidget(part)
         row.addStretch()
         column = tight(QVBoxLayout(self), 4)
@@ -75,9 +74,8 @@ class ReportPreview(LivePanel):
         self._worker.cancel()
 
     def refresh(self) -> None:
-        session = self.session
-        review, trends, notes = session.review, session.trend_pass.start(), recorded_notes(session)
-        own, options, details, page = self._own, self._options, self._details, self._wanted
+        review, count = self.session.review, counter(self.session, own=self._own)
+        options, details, page = self._options, self._details, self._wanted
         width_px = round(PAGE_WIDTH * self.devicePixelRatioF())
         # Typing must not count a year of EEG again. While the worker is busy, `content` may be outdated.
         known = None if self._count_is_stale or self._worker.busy else self.content
@@ -88,7 +86,7 @@ class ReportPreview(LivePanel):
                 if known and with_wording_of(options, known.options) == options:
                     content = known
                 else:
-                    content = gather(review, count_seizures(review, own=own, trends=trends), options, notes)
+                    content = gather(review, count(), options)
                 content = replace(content, options=options, details=details)
                 return _Drawn(content, draw_picture(content, page, width_px), page)
             except SubscalpError as error:
@@ -117,6 +115,6 @@ class ReportPreview(LivePanel):
             self._page = picture.index
             self.place.setText(f"Page {picture.index + 1} of {picture.pages}")
             self.back.setEnabled(picture.index > 0)
-            self.on.setEnabled(picture.index + 1 < picture.pages)
+            self.next.setEnabled(picture.index + 1 < picture.pages)
             self._stack.setCurrentWidget(self._area)
         self.content_changed.emit()

@@ -6,9 +6,9 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from subscalp.analysis.count import count_seizures
 from subscalp.core.errors import SubscalpError
 from subscalp.core.wording import counted
+from subscalp.gui.patient.counting import counter
 from subscalp.gui.patient.report.report_draft import DraftDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import WRITING_REPORT, Task
@@ -19,7 +19,7 @@ from subscalp.report import signed_text
 from subscalp.report.content import ReportContent, gather
 from subscalp.report.options import ReportOptions
 from subscalp.report.pdf.document import write_draft
-from subscalp.report.sign import doubts, sign_report
+from subscalp.report.sign import sign_report, signing_warnings
 from subscalp.report.signing.pdf_files import file_name
 from subscalp.report.signing.signed_reports import SignedReport
 
@@ -54,7 +54,7 @@ class ReportDialog(DraftDialog):
 
     def _save(self) -> None:
         session, name = self._session, file_name(self._session.study)
-        if not (self.patient.check() and self._keep()):
+        if not (self.patient.check() and self._save_draft()):
             return
         if path := prompts.choose_destination(self, session.settings, "Save the report", name, "PDF (*.pdf)"):
             collect = self._collector()
@@ -71,8 +71,8 @@ class ReportDialog(DraftDialog):
 
     def _collector(self) -> Callable[[Task], ReportContent | None]:
         """Work for a task. Unlike the preview, it waits until all the EEG has been checked."""
-        session, own, options, details = self._session, self._own, self.options, self.patient.details
-        review, trends, checking = session.review, session.trend_pass.start(), session.trend_pass.task
+        session, options, details = self._session, self.options, self.patient.details
+        review, count, checking = session.review, counter(session, own=self._own), session.trend_pass.task
 
         def collect(task: Task) -> ReportContent | None:
             while checking and checking.running and not task.stop.wait(0.1):
@@ -83,15 +83,15 @@ class ReportDialog(DraftDialog):
                     return None
                 notes += found
             review.refresh()
-            content = gather(review, count_seizures(review, own=own, trends=trends), options, notes)
-            return replace(content, details=details)
+            review.noted_reports.keep(notes)
+            return replace(gather(review, count(), options), details=details)
 
         return collect
 
     def _prepare_signing(self) -> None:
         if self._own:
             prompts.show_error(self, signed_text.NEEDS_ALL_VERDICTS)
-        elif self.patient.check() and self._keep():
+        elif self.patient.check() and self._save_draft():
             self._work(self._collector(), self._ask_to_sign, "Checking the EEG…")
 
     def _ask_to_sign(self, content: ReportContent) -> None:
@@ -101,7 +101,7 @@ class ReportDialog(DraftDialog):
             f"Sign this {kind} as {review.reviewer}?",
             f"{counted(len(summary.seizures), 'accepted seizure')} from "
             f"{signed_text.period_text(review.study, summary.start_s, summary.stop_s)}.",
-            *doubts(content, review.reviewer),
+            *signing_warnings(content, review.reviewer),
             "A signed report is kept for good. It can be amended, but not withdrawn.",
         ]
 
@@ -129,7 +129,7 @@ class ReportDialog(DraftDialog):
             if self._task:
                 self._fail(error)
 
-        def thaw() -> None:
+        def unfreeze() -> None:
             if self._task:  # else the dialog has closed
                 self._task, self._is_signing = None, False
                 self._freeze("")
@@ -141,7 +141,7 @@ class ReportDialog(DraftDialog):
             on_done=on_done,
             on_progress=show_progress,
             on_error=fail,
-            on_finished=thaw,
+            on_finished=unfreeze,
         )
 
     def _freeze(self, doing: str) -> None:

@@ -27,7 +27,7 @@ from subscalp.report.charts import plots
 from subscalp.report.charts.chart import Draw
 from subscalp.report.gathering import provenance_of
 from subscalp.report.options import ReportOptions
-from subscalp.report.periods import misfits
+from subscalp.report.periods import period_warnings
 from subscalp.report.signing.signed_reports import signed_reports
 from subscalp.report.text import summary_text
 from subscalp.report.text.comparison_text import comparison_rows, comparison_text, ratio_rows
@@ -105,7 +105,7 @@ def _content(review: Review, whole: Summary, options: ReportOptions) -> _Content
     except SubscalpError as error:
         return _Content(whole, several_reviewers, without_path(error, whole.study))
     notices = [*red_flag_lines(summary), *cautions(summary)]
-    notices += [] if review.blind else misfits(review, whole, summary)
+    notices += [] if review.blind else period_warnings(review, whole, summary)
     comparison = None
     try:
         comparison = options.comparison(whole)
@@ -132,7 +132,7 @@ class _SectionCard(Card):
         self.column.addLayout(self._grid)
         self.column.addStretch()
 
-    def show_instead_of_plot(self, widget: QWidget) -> None:
+    def replace_plot(self, widget: QWidget) -> None:
         self.column.insertWidget(self.column.indexOf(self.plot), widget, 1)
 
     def show_section(self, section: _Section) -> None:
@@ -173,7 +173,7 @@ class SummaryPanel(LivePanel):
         self.tiles = [(label(role="title"), label(), label(role="muted")) for _ in range(4)]
         self.cautions = label(role="warning", wrap=True)
         self.cards = [_SectionCard(session) for _ in range(8)]
-        self.cards[0].show_instead_of_plot(self.timeline)
+        self.cards[0].replace_plot(self.timeline)
         self.empty = EmptyState("Counting…")
         self._area = scrolling(self._lay_out())
         self._stack = QStackedWidget()

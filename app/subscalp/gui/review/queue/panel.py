@@ -42,8 +42,8 @@ class QueuePanel(QWidget):
         column.addWidget(self._stack, 1)
         self.setFocusProxy(self.table)
         session.queue_changed.connect(self._show_choices)
-        session.reviewer_changed.connect(self._mind_blinding)
-        session.editor.events_changed.connect(self._show_emptiness)
+        session.reviewer_changed.connect(self._follow_blinding)
+        session.editor.events_changed.connect(self._show_empty_state)
         session.second_look.changed.connect(self._take_probabilities)
         by_time = session.settings.get("queue order", Order.TIME.value) == Order.TIME
         self._set_order(Order.TIME if by_time else Order.SCORE)
@@ -71,7 +71,7 @@ class QueuePanel(QWidget):
         if column in orders:
             self._set_order(orders[column])
 
-    def _mind_blinding(self) -> None:
+    def _follow_blinding(self) -> None:
         order = self._session.queue.order
         if order not in self._offered():
             self._set_order(Order.TIME)
@@ -89,9 +89,9 @@ class QueuePanel(QWidget):
         filtered = queue.selection != Selection()
         self.filter.setChecked(filtered)
         self.filter.setText("Filtered…" if filtered else "Filter…")
-        self._show_emptiness()
+        self._show_empty_state()
 
-    def _show_emptiness(self) -> None:
+    def _show_empty_state(self) -> None:
         session = self._session
         self._stack.setCurrentWidget(self.table if session.queue.events() else self.empty)
         if session.queue.events():

@@ -21,8 +21,8 @@ _BY_KEY = {
     Verdict.UNREVIEWED: DiaryVerdict.NONE,
 }
 # Patients press late. A report this near to the only seizure around needs no question.
-_PLAINLY_ITS_S = 120.0
-_MOST_OFFERED = 3
+_AUTO_LINK_S = 120.0
+_MAX_OFFERED = 3
 
 
 def judge(workspace: Workspace, report: Event, key: Verdict) -> None:
@@ -38,47 +38,43 @@ def judge(workspace: Workspace, report: Event, key: Verdict) -> None:
     ]
     around = [seizure for seizure in near if is_counted(seizure, session.study) and lies_in(report, seizure)]
     if verdict == DiaryVerdict.SEIZURE:
-        _name_its_seizure(workspace, report, around[:1] or near)
+        _link_to_seizure(workspace, report, around[:1] or near)
     elif verdict and around:
         session.said.emit(
             "An accepted seizure lies at this very time. Press A, or change that verdict first."
         )
     else:
-        _give(session, report, verdict)
+        _store(session, report, verdict)
 
 
-def _name_its_seizure(workspace: Workspace, report: Event, near: list[Event]) -> None:
-    """Only an episode is counted, so the verdict waits until it has one."""
+def _link_to_seizure(workspace: Workspace, report: Event, near: list[Event]) -> None:
+    """Only an episode is counted, so the verdict waits until the report is linked to one."""
     session = workspace.session
     near = [e for e in near if e.verdict != Verdict.REJECTED or overlap_s(e, session.view.page) >= 0]
     near.sort(key=lambda seizure: -overlap_s(seizure, report))
-    give = partial(_give, session, report, DiaryVerdict.SEIZURE)
+    store = partial(_store, session, report, DiaryVerdict.SEIZURE)
     advice = "Drag over the seizure, or point at it and press S. That counts it, and gives this verdict."
-    if (
-        len(near) == 1
-        and near[0].verdict == Verdict.ACCEPTED
-        and overlap_s(near[0], report) >= -_PLAINLY_ITS_S
-    ):
-        give(near[0])
+    if len(near) == 1 and near[0].verdict == Verdict.ACCEPTED and overlap_s(near[0], report) >= -_AUTO_LINK_S:
+        store(near[0])
     elif not eeg_around_s(report, session.study) and not near:
         session.said.emit("Nothing was recorded at that time, so no seizure can be counted. U says “no EEG”.")
     else:
         session.said.emit(advice)
         if near:
-            ask_which_seizure(workspace, session, report, near[:_MOST_OFFERED], give)
+            ask_which_seizure(workspace, session, report, near[:_MAX_OFFERED], store)
 
 
-def _give(session: Session, report: Event, verdict: DiaryVerdict, seizure: Event | None = None) -> None:
+def _store(session: Session, report: Event, verdict: DiaryVerdict, seizure: Event | None = None) -> None:
     if not session.editor.judge_report(report, verdict, seizure):
         return
-    news = f"{kind_text(report.kind)} of {moment_text(session.study, report.onset_s)}: "
+    message = f"{kind_text(report.kind)} of {moment_text(session.study, report.onset_s)}: "
     if seizure:
-        news += f"the seizure at {time_text(session.study, seizure.onset_s, '%H:%M:%S')}."
+        message += f"the seizure at {time_text(session.study, seizure.onset_s, '%H:%M:%S')}."
     else:
-        news += f"{verdict or 'verdict cleared'}."
+        message += f"{verdict or 'verdict cleared'}."
     if verdict and not _go_to_waiting(session) and not session.diary.compare().waiting:
-        news += " No other report awaits a verdict."
-    session.said.emit(news)
+        message += " That was the last. H shows the next step."
+    session.said.emit(message)
 
 
 def next_report(workspace: Workspace) -> None:

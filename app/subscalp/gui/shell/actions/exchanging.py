@@ -4,10 +4,10 @@ from subscalp.gui.shell.workspace import Workspace
 from subscalp.gui.widgets.prompts import present
 
 
-def import_events(workspace: Workspace) -> None:
+def import_events(workspace: Workspace, diary: bool = False) -> None:
     from subscalp.gui.patient.lists.import_events import choose_list
 
-    choose_list(workspace, workspace.session)
+    choose_list(workspace, workspace.session, diary)
 
 
 def import_annotations(workspace: Workspace) -> None:

@@ -29,29 +29,29 @@ def last_page(workspace: Workspace) -> None:
     session.view.go_to(session.study.duration_s - session.view.page_length_s)
 
 
-def skip_gap(workspace: Workspace, way: int) -> None:
+def skip_gap(workspace: Workspace, by: int) -> None:
     session, page = workspace.session, workspace.session.view.page
-    if way > 0:
+    if by > 0:
         gap = next((gap for gap in session.study.gaps if gap.end_s > page.start_s + 0.01), None)
     else:
         gap = next((gap for gap in reversed(session.study.gaps) if gap.onset_s < page.end_s - 0.01), None)
     if gap is None:
-        session.said.emit(f"There is no {'later' if way > 0 else 'earlier'} gap.")
+        session.said.emit(f"There is no {'later' if by > 0 else 'earlier'} gap.")
         return
-    session.view.go_to(gap.end_s if way > 0 else gap.onset_s - session.view.page_length_s)
+    session.view.go_to(gap.end_s if by > 0 else gap.onset_s - session.view.page_length_s)
     session.said.emit(f"Skipped {duration_text(gap.duration_s)} that were not recorded.")
 
 
-def step_event(workspace: Workspace, way: int) -> None:
+def step_event(workspace: Workspace, by: int) -> None:
     session, events = workspace.session, workspace.session.queue.events()
     if session.view.current:
-        event = session.queue.neighbour(session.view.current, way)
+        event = session.queue.neighbour(session.view.current, by)
     else:  # from the page on screen
-        event = next((e for e in events[::way] if (e.onset_s - session.view.page.start_s) * way >= 0), None)
+        event = next((e for e in events[::by] if (e.onset_s - session.view.page.start_s) * by >= 0), None)
     if event:
         session.view.select(event)
     else:
-        session.said.emit(f"The queue has no {'further' if way > 0 else 'earlier'} event.")
+        session.said.emit(f"The queue has no {'further' if by > 0 else 'earlier'} event.")
 
 
 def next_unreviewed(workspace: Workspace) -> None:
@@ -106,12 +106,12 @@ def event_end(workspace: Workspace) -> None:
         session.view.go_to(session.view.current.end_s - 2 * session.view.page_length_s / 3)
 
 
-def move_cursor(workspace: Workspace, way: int) -> None:
+def move_cursor(workspace: Workspace, by: int) -> None:
     session, page = workspace.session, workspace.session.view.page
-    t_s = workspace.eeg.cursor_s + way * page.duration_s / _CURSOR_STEPS_A_PAGE
+    t_s = workspace.eeg.cursor_s + by * page.duration_s / _CURSOR_STEPS_A_PAGE
     t_s = max(0.0, min(t_s, session.study.duration_s))
     if not page.start_s <= t_s <= page.end_s:
-        session.view.slide(way * page.duration_s / 10)
+        session.view.slide(by * page.duration_s / 10)
     workspace.eeg.place_cursor(t_s)
 
 

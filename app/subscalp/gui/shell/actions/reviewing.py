@@ -9,7 +9,7 @@ from subscalp.analysis.red_flags import tonic_clonic_kind
 from subscalp.core.event import MARKER, SEIZURE_TYPES, ArisesFrom, Event, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import counted, kind_text
-from subscalp.gui.review.episode_questions import ask_how_long
+from subscalp.gui.review.episode_questions import ask_to_extend
 from subscalp.gui.review.event_details import REJECTION_REASONS, EventPanel
 from subscalp.gui.review.reviewer import ReviewerDialog
 from subscalp.gui.session.session import Session
@@ -24,11 +24,11 @@ from subscalp.review.episodes.grouping import gap_s
 from subscalp.review.queue import ByOthers, Selection
 
 # A reviewer may page on through the aftermath before deciding, but not judge from another part of the day.
-_IN_SIGHT_S = 300.0
+_MAX_OFF_PAGE_S = 300.0
 _MERGE_WITHIN_S = 600.0
 
 
-def _judgeable(session: Session) -> Event | None:
+def _event_to_judge(session: Session) -> Event | None:
     event = session.view.current
     if event and event.is_report:
         session.said.emit(f"{kind_text(event.kind)}: A says seizure, R no EEG change, and U no EEG.")
@@ -42,12 +42,12 @@ def _judgeable(session: Session) -> Event | None:
         # With another seizure on the page, the key may well be meant for that one.
         on_page = session.review.events(session.view.page.start_s, session.view.page.end_s)
         another_seizure = any(e.is_seizure for e in on_page)
-        if _brought_back(session, event, 0.0 if another_seizure else _IN_SIGHT_S, "decided"):
+        if _returned_to(session, event, 0.0 if another_seizure else _MAX_OFF_PAGE_S, "decided"):
             return None
     return event
 
 
-def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> bool:
+def _returned_to(session: Session, event: Event, reach_s: float, done: str) -> bool:
     """Turn to an event that lies further than this from the page, in place of acting on it."""
     away = 0 <= event.onset_s <= session.study.duration_s and overlap_s(event, session.view.page) < -reach_s
     if away:
@@ -56,24 +56,24 @@ def _brought_back(session: Session, event: Event, reach_s: float, done: str) -> 
     return away
 
 
-def _span_is_in_the_way(workspace: Workspace) -> bool:
+def _has_pending_span(workspace: Workspace) -> bool:
     """The key may be meant for the span that was dragged out, or for the current event."""
-    if workspace.eeg.offers_span:
+    if workspace.eeg.has_pending_span:
         workspace.session.said.emit("Nothing was decided. S adds the dragged span, and Esc drops it.")
-    return workspace.eeg.offers_span
+    return workspace.eeg.has_pending_span
 
 
 def decide(workspace: Workspace, verdict: Verdict) -> None:
     session = workspace.session
-    if _span_is_in_the_way(workspace):
+    if _has_pending_span(workspace):
         return
     if session.view.current and session.view.current.is_report:
         diary.judge(workspace, session.view.current, verdict)
-    elif event := _judgeable(session):
+    elif event := _event_to_judge(session):
         if verdict == Verdict.ACCEPTED:
             _accept(workspace, event)
         else:
-            _give(workspace, event, verdict)
+            _confirm_and_store(workspace, event, verdict)
 
 
 def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None:
@@ -81,15 +81,15 @@ def _accept(workspace: Workspace, event: Event, kind: str | None = None) -> None
     episode = session.review.episode(event.id)
 
     def accept(extend: bool | None = None) -> None:
-        _give(workspace, event, Verdict.ACCEPTED, kind=kind, extend=extend)
+        _confirm_and_store(workspace, event, Verdict.ACCEPTED, kind=kind, extend=extend)
 
     if episode and episode.needs_rereview and episode.reach:
-        ask_how_long(workspace, session, event, episode.reach, accept)
+        ask_to_extend(workspace, session, event, episode.reach, accept)
     else:
         accept()
 
 
-def _give(
+def _confirm_and_store(
     workspace: Workspace,
     event: Event,
     verdict: Verdict,
@@ -114,23 +114,23 @@ def _store(
     if not session.editor.decide([event], verdict, reason, kind, extend=extend):
         return
     judged = session.review.get(event.id)
-    news = _verdict_news(session, event, verdict, judged or event)
+    message = _verdict_message(session, event, verdict, judged or event)
     if judged and judged.id == session.view.current_id and verdict is not Verdict.UNREVIEWED:
         if judged.recheck or session.editor.close_pair(judged.id):
-            news += f" {judged.recheck}"
+            message += f" {judged.recheck}"
         elif is_look:
             session.second_look.open()
         elif following := session.queue.next_unreviewed(judged):
             session.view.select(following)
         else:
-            news += f" {end_of_queue_text(session)}"
+            message += f" {end_of_queue_text(session)}"
             if is_reviewed(session):
                 session.view.panel_wanted.emit("second_look")
                 session.view.panel_wanted.emit("eeg")
-    session.said.emit(news.strip())
+    session.said.emit(message.strip())
 
 
-def _verdict_news(session: Session, before: Event, verdict: Verdict, after: Event) -> str:
+def _verdict_message(session: Session, before: Event, verdict: Verdict, after: Event) -> str:
     when, reviewer = moment_text(session.study, before.onset_s), session.review.reviewer
     if verdict == Verdict.UNREVIEWED and before.final and before.reviewer == reviewer:
         return f"Final verdict withdrawn: {when}. It is {after.verdict} now."
@@ -187,7 +187,7 @@ def mark_arising(workspace: Workspace, state: ArisesFrom) -> None:
     session, event = workspace.session, workspace.session.view.current
     if event and not event.is_seizure:
         session.said.emit("Only a seizure is marked as from sleep or wake.")
-    elif event and not _brought_back(session, event, _IN_SIGHT_S, "marked"):
+    elif event and not _returned_to(session, event, _MAX_OFF_PAGE_S, "marked"):
         wanted = ArisesFrom.UNMARKED if event.arises_from == state else state
         if session.editor.edit(event, arises_from=wanted):
             done = f"From {wanted}" if wanted else f"No longer marked as from {state}"
@@ -196,16 +196,18 @@ def mark_arising(workspace: Workspace, state: ArisesFrom) -> None:
 
 def reject_because(workspace: Workspace) -> None:
     session = workspace.session
-    if not _span_is_in_the_way(workspace) and (event := _judgeable(session)):
-        _offer(workspace, REJECTION_REASONS, partial(_give, workspace, event, Verdict.REJECTED))
+    if not _has_pending_span(workspace) and (event := _event_to_judge(session)):
+        _show_choices(
+            workspace, REJECTION_REASONS, partial(_confirm_and_store, workspace, event, Verdict.REJECTED)
+        )
 
 
 def accept_as(workspace: Workspace) -> None:
-    if not _span_is_in_the_way(workspace) and (event := _judgeable(workspace.session)):
-        _offer(workspace, SEIZURE_TYPES, partial(_accept, workspace, event))
+    if not _has_pending_span(workspace) and (event := _event_to_judge(workspace.session)):
+        _show_choices(workspace, SEIZURE_TYPES, partial(_accept, workspace, event))
 
 
-def _offer(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
+def _show_choices(workspace: Workspace, choices: Mapping[str, str], choose: Callable[[str], None]) -> None:
     menu, eeg = numbered_menu(workspace, choices, choose), workspace.eeg
     menu.popup(eeg.mapToGlobal(QPoint(eeg.width() - menu.sizeHint().width(), 0)))
 
@@ -239,7 +241,7 @@ def move_edge(workspace: Workspace, edge: str) -> None:
 def merge(workspace: Workspace) -> None:
     """With the nearest seizure that is not rejected."""
     session, event = workspace.session, workspace.session.view.current
-    if event is None or _brought_back(session, event, _IN_SIGHT_S, "merged"):
+    if event is None or _returned_to(session, event, _MAX_OFF_PAGE_S, "merged"):
         return
     near = session.review.events(event.onset_s - _MERGE_WITHIN_S, event.end_s + _MERGE_WITHIN_S)
     others = [e for e in near if e.is_seizure and e.verdict is not Verdict.REJECTED and e.id != event.id]
@@ -268,7 +270,7 @@ def comment(workspace: Workspace) -> None:
 
 def delete(workspace: Workspace) -> None:
     session, event = workspace.session, workspace.session.view.current
-    if event is None or _brought_back(session, event, 0.0, "deleted"):
+    if event is None or _returned_to(session, event, 0.0, "deleted"):
         return
     if any(note.id == event.id for note in session.diary.notes.all):
         session.said.emit("That is part of the recording, so it stays. Backspace clears its verdict.")
@@ -280,14 +282,14 @@ def delete(workspace: Workspace) -> None:
 
 
 def undo(workspace: Workspace) -> None:
-    _retrace(workspace.session, workspace.session.review.undo, "undo", "Undone")
+    _undo_or_redo(workspace.session, workspace.session.review.undo, "undo", "Undone")
 
 
 def redo(workspace: Workspace) -> None:
-    _retrace(workspace.session, workspace.session.review.redo, "redo", "Redone")
+    _undo_or_redo(workspace.session, workspace.session.review.redo, "redo", "Redone")
 
 
-def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: str) -> None:
+def _undo_or_redo(session: Session, step: Callable[[], list[str]], verb: str, done: str) -> None:
     """Take the step, and show the event that it concerned."""
     ids: list[str] = []
     if not session.editor.change(lambda: ids.extend(step())):
@@ -297,14 +299,16 @@ def _retrace(session: Session, step: Callable[[], list[str]], verb: str, done: s
             filter(None, (session.review.get(id_) or session.second_look.offered(id_) for id_ in ids))
         )
     )
-    news = f"{done}: {counted(len(events) or len(ids), 'event')}." if ids else f"There is nothing to {verb}."
+    message = (
+        f"{done}: {counted(len(events) or len(ids), 'event')}." if ids else f"There is nothing to {verb}."
+    )
     if events:
         event = events[0]
         session.view.select(event, turn_page=overlap_s(event, session.view.page) <= 0)
         if len(events) == 1 and event.is_seizure:
-            news = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}"
-            news += ", final." if event.final else "."
-    session.said.emit(news)
+            message = f"{done}: the event at {moment_text(session.study, event.onset_s)} is {event.verdict}"
+            message += ", final." if event.final else "."
+    session.said.emit(message)
 
 
 def choose_reviewer(workspace: Workspace) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from subscalp.core.wording import duration_text
-from subscalp.gui.session.display import PAGE_LENGTHS_S, SENSITIVITIES_UV_MM, USUAL_PAGE_S
+from subscalp.gui.session.display import DEFAULT_PAGE_S, PAGE_LENGTHS_S, SENSITIVITIES_UV_MM
 from subscalp.gui.session.episode_pages import LONG_LEAD_IN, LONGEST_WHOLE_S, OPEN_WHOLE
 from subscalp.gui.shell.window import MainWindow
 from subscalp.gui.shell.workspace import Workspace
@@ -15,7 +15,7 @@ from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.prompts import present
 
 
-def _stepped(steps: Sequence[float], value: float, by: int) -> float:
+def _step_from(steps: Sequence[float], value: float, by: int) -> float:
     """So many steps on from the one nearest to a value."""
     nearest = min(range(len(steps)), key=lambda i: abs(steps[i] - value))
     return steps[max(0, min(nearest + by, len(steps) - 1))]
@@ -24,7 +24,7 @@ def _stepped(steps: Sequence[float], value: float, by: int) -> float:
 def step_sensitivity(workspace: Workspace, by: int) -> None:
     session = workspace.session
     session.view.set_display(
-        sensitivity_uv_mm=_stepped(SENSITIVITIES_UV_MM, session.view.display.sensitivity_uv_mm, by)
+        sensitivity_uv_mm=_step_from(SENSITIVITIES_UV_MM, session.view.display.sensitivity_uv_mm, by)
     )
 
 
@@ -76,13 +76,13 @@ def toggle_lead_in(workspace: Workspace) -> None:
 
 
 def step_page_length(workspace: Workspace, by: int) -> None:
-    workspace.session.view.zoom(_stepped(PAGE_LENGTHS_S, workspace.session.view.page.duration_s, by))
+    workspace.session.view.zoom(_step_from(PAGE_LENGTHS_S, workspace.session.view.page.duration_s, by))
 
 
 def toggle_ten_seconds(workspace: Workspace) -> None:
     session = workspace.session
     if session.view.page.duration_s == 10:
-        session.view.zoom(_stepped(PAGE_LENGTHS_S, session.settings.get("other_page_s", USUAL_PAGE_S), 0))
+        session.view.zoom(_step_from(PAGE_LENGTHS_S, session.settings.get("other_page_s", DEFAULT_PAGE_S), 0))
     else:
         session.settings.set("other_page_s", session.view.page_length_s)
         session.view.zoom(10.0)
@@ -115,7 +115,7 @@ def toggle_layer(workspace: Workspace, name: str) -> None:
 
 
 def show_panel(workspace: Workspace, name: str) -> None:
-    workspace.eeg.abandon()
+    workspace.eeg.cancel_gesture()
     workspace.show_panel(name)
 
 

@@ -16,11 +16,11 @@ from subscalp.gui.viewer.detector_output import (
     DetectorOutput,
 )
 
-MOST_LINES = 3
+MAX_LINES = 3
 """Of a trace with a row for each channel, only the highest rows are drawn."""
 
 _DURATION_TOPS_S = (10, 20, 30, 60, 90, 120, 180, 240, 300, 600)
-_USUAL_DURATION_S = 100.0
+_DEFAULT_DURATION_S = 100.0
 _MEANINGS = {
     CONFIDENCE: "An event is proposed where this reaches the threshold",
     CENTRE: "How likely it is that an event has its middle here",
@@ -36,7 +36,7 @@ class Lane:
     name: str
     unit: str = ""
     limits: tuple[float, float] = (0.0, 1.0)
-    shown_at_first: bool = True
+    shown_by_default: bool = True
 
     @property
     def title(self) -> str:
@@ -51,7 +51,7 @@ class Lane:
         return _MEANINGS.get(self.name, "")
 
     @property
-    def is_of_events(self) -> bool:
+    def is_per_event(self) -> bool:
         """Whether its values mean something only where there is an event."""
         return self.name in (CENTRE, DURATION)
 
@@ -87,7 +87,7 @@ def lanes_for(output: DetectorOutput, weights_are_beside_traces: bool) -> list[L
             if name != CONFIDENCE
         ]
         if window.channel_weights is not None:
-            lanes.append(Lane(WEIGHTS, shown_at_first=not weights_are_beside_traces))
+            lanes.append(Lane(WEIGHTS, shown_by_default=not weights_are_beside_traces))
     return lanes
 
 
@@ -99,7 +99,7 @@ def scale_of(lane: Lane, output: DetectorOutput) -> tuple[float, float]:
     if lane.name == WEIGHTS:
         peak = max((float(np.fmax(values, low).max()) for _, values in output.series(WEIGHTS)), default=high)
         return low, min(high, max(0.1, math.ceil(10 * peak) / 10))
-    longest_s = 1.2 * max((event.duration_s for event in output.bracketed), default=_USUAL_DURATION_S)
+    longest_s = 1.2 * max((event.duration_s for event in output.bracketed), default=_DEFAULT_DURATION_S)
     return low, min(high, next((top for top in _DURATION_TOPS_S if top >= longest_s), high))
 
 
@@ -109,10 +109,10 @@ def reading_at(lane: Lane, output: DetectorOutput, display: Display, t_s: float)
     if value is None:
         candidate = output.candidate_at(t_s) if lane.name == CONFIDENCE else None
         return lane.text(candidate.confidence or 0.0) if candidate else ""
-    if lane.is_of_events and not output.is_during_event(np.array([t_s]))[0]:
+    if lane.is_per_event and not output.is_during_event(np.array([t_s]))[0]:
         return ""
     if value.ndim == 0:
         return lane.text(float(value))
     means = output.mean_by_channel(lane.name, t_s, t_s)
-    highest = sorted(means, key=means.__getitem__, reverse=True)[:MOST_LINES]
+    highest = sorted(means, key=means.__getitem__, reverse=True)[:MAX_LINES]
     return ",  ".join(f"{display.label_of(channel)} {lane.text(means[channel])}" for channel in highest)

@@ -23,15 +23,15 @@ from subscalp.gui.viewer.eeg_view import EegView
 from subscalp.gui.viewer.explanation import Explanation
 from subscalp.gui.viewer.lanes.brackets import paint_bracket
 from subscalp.gui.viewer.lanes.kinds import Lane, lanes_for, reading_at
-from subscalp.gui.viewer.lanes.plots import channel_inks, show_lane
+from subscalp.gui.viewer.lanes.plots import channel_colours, show_lane
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import (
     LEFT,
     NAME_MARGIN,
-    paint_absence,
     paint_caption,
-    paint_on_patch,
-    paint_reading,
+    paint_hatching,
+    paint_label,
+    paint_readout,
     unrecorded,
 )
 from subscalp.gui.viewer.strip import Row, Strip
@@ -45,8 +45,8 @@ _HEIGHTS, _SHOWN = "lane heights", "lanes shown"
 _GRIP_PX = 4
 # In lines of text.
 _LOWEST, _HIGHEST = 1.2, 16.0
-_USUAL_LINES = (2.1, 3.6)
-_USUAL_SHARE_OF_WINDOW = 0.05
+_DEFAULT_LINES = (2.1, 3.6)
+_DEFAULT_SHARE_OF_WINDOW = 0.05
 _MANY_TRACES = 8
 
 
@@ -76,7 +76,7 @@ class Lanes(Strip):
     @property
     def shown(self) -> list[Lane]:
         chosen: dict[str, bool] = self.session.settings.get(_SHOWN, {})
-        return [lane for lane in self.offered if chosen.get(lane.name, lane.shown_at_first)]
+        return [lane for lane in self.offered if chosen.get(lane.name, lane.shown_by_default)]
 
     def switch(self, name: str, on: bool) -> None:
         settings = self.session.settings
@@ -135,8 +135,8 @@ class Lanes(Strip):
         if isinstance(chosen, int | float):
             return line * min(_HIGHEST, max(_LOWEST, chosen))
         crowded = len(self.session.view.display.montage.shown) > _MANY_TRACES
-        share = _USUAL_SHARE_OF_WINDOW * (0.75 if crowded else 1)
-        usual = min(_USUAL_LINES[1] * line, max(_USUAL_LINES[0] * line, share * self.window().height()))
+        share = _DEFAULT_SHARE_OF_WINDOW * (0.75 if crowded else 1)
+        usual = min(_DEFAULT_LINES[1] * line, max(_DEFAULT_LINES[0] * line, share * self.window().height()))
         return usual * 1.25 if lane.name == CONFIDENCE else usual
 
     def _set_height(self, lane: Lane, height: float) -> None:
@@ -205,21 +205,21 @@ class Lanes(Strip):
         axis = PageFrame(page, QRectF(above.left(), 0, above.width(), self._bracket_height()))
         painter.setFont(self.font())
         if self._explanation.begun:
-            self._paint_absences(painter, whole, output)
+            self._paint_gaps(painter, whole, output)
         for row, (lane, frame) in zip(self.plot_rows, self._frames.items(), strict=False):
             box = frame.plot
             painter.setPen(QColor(theme.current().grid_strong))
             painter.drawLine(QLineF(0, box.top(), self.width(), box.top()))
             painter.setPen(QColor(theme.current().muted))
-            painter.drawText(self._closer(box), Qt.AlignmentFlag.AlignCenter, "×")
+            painter.drawText(self._close_box(box), Qt.AlignmentFlag.AlignCenter, "×")
             if output and output.parts:
-                self._paint_key(painter, lane, row, output)
+                self._paint_legend(painter, lane, row, output)
         for detection in self.brackets():
             paint_bracket(painter, axis, detection, with_centre=any(e.name == CENTRE for e in self.offered))
         if (pointer_s := self._eeg.pointer_s) is not None:
             x, readings = round(whole.x(pointer_s)), self.readings()
             for lane, frame in self._frames.items():
-                paint_reading(painter, frame.plot, x, readings.get(lane.name, ""))
+                paint_readout(painter, frame.plot, x, readings.get(lane.name, ""))
 
     def _paint_title(self, painter: QPainter, box: QRectF, title: str) -> None:
         room = box.left() - NAME_MARGIN - 4
@@ -239,7 +239,7 @@ class Lanes(Strip):
         if with_subtitle:
             painter.drawText(QRectF(NAME_MARGIN, top + line - 1, box.left(), line), LEFT, lane.subtitle)
 
-    def _paint_key(self, painter: QPainter, lane: Lane, row: Row, output: DetectorOutput) -> None:
+    def _paint_legend(self, painter: QPainter, lane: Lane, row: Row, output: DetectorOutput) -> None:
         """The names of the lines in a lane: the threshold, or the channels."""
         box, metrics = row.frame.plot, self.fontMetrics()
         place = QRectF(box.left() + 8, box.bottom() - metrics.height() - 1, box.width(), metrics.height())
@@ -247,17 +247,17 @@ class Lanes(Strip):
             y = row.mapViewToScene(QPointF(0, output.threshold)).y()
             place.moveTop(min(max(box.top() + 1, y - metrics.height() / 2), place.top()))
             painter.setPen(QColor(theme.current().text))
-            paint_on_patch(painter, place, LEFT, " Threshold ")
-        for number, colour in channel_inks(output, lane, row.frame).items():
+            paint_label(painter, place, LEFT, " Threshold ")
+        for number, colour in channel_colours(output, lane, row.frame).items():
             text = self.session.view.display.label_of(output.run.channels[number])
             painter.setPen(QColor(colour))
-            paint_on_patch(painter, place, LEFT, text)
+            paint_label(painter, place, LEFT, text)
             place.translate(metrics.horizontalAdvance(text) + 12, 0)
 
-    def _paint_absences(self, painter: QPainter, frame: PageFrame, output: DetectorOutput | None) -> None:
+    def _paint_gaps(self, painter: QPainter, frame: PageFrame, output: DetectorOutput | None) -> None:
         study, page, colours = self.session.study, frame.page, theme.current()
         for band, _ in unrecorded(study, frame):
-            paint_absence(painter, band)
+            paint_hatching(painter, band)
         analysed: Sequence[tuple[float, float]] = (
             [(p.onset_s, p.end_s) for p in output.parts] if output else []
         )
@@ -281,20 +281,20 @@ class Lanes(Strip):
                 colours.muted,
             )
 
-    def _closer(self, box: QRectF) -> QRectF:
+    def _close_box(self, box: QRectF) -> QRectF:
         side = min(box.height(), self.fontMetrics().height() + 2)
         return QRectF(self.width() - side - 4, box.top() + 1, side, side)
 
     def _border_at(self, at: QPointF) -> Lane | None:
         return next((lane for lane, box in self.boxes().items() if abs(at.y() - box.top()) <= _GRIP_PX), None)
 
-    def _closer_at(self, at: QPointF) -> Lane | None:
-        return next((lane for lane, box in self.boxes().items() if self._closer(box).contains(at)), None)
+    def _close_box_at(self, at: QPointF) -> Lane | None:
+        return next((lane for lane, box in self.boxes().items() if self._close_box(box).contains(at)), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        if lane := self._closer_at(event.position()):
+        if lane := self._close_box_at(event.position()):
             self.switch(lane.name, False)
             self.session.said.emit(f"{lane.title} is hidden. The Lanes button at the foot brings it back.")
         elif lane := self._border_at(event.position()):
@@ -306,7 +306,7 @@ class Lanes(Strip):
             lane, from_y, height = self._resizing
             self._set_height(lane, height + from_y - event.globalPosition().y())
             return
-        on_border = self._border_at(at) and not self._closer_at(at)
+        on_border = self._border_at(at) and not self._close_box_at(at)
         self.viewport().setCursor(Qt.CursorShape.SplitVCursor if on_border else Qt.CursorShape.ArrowCursor)
         self._eeg.point_at(at.x())
 
@@ -326,7 +326,7 @@ class Lanes(Strip):
 
     def tooltip_at(self, at: QPointF) -> str:
         """Over the values there is no tooltip, which would hide the readings."""
-        if lane := self._closer_at(at):
+        if lane := self._close_box_at(at):
             return f"Hide {lane.title}"
         if at.x() > self._eeg.measure().plot.left():
             return ""

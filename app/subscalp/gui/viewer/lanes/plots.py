@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 
 from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput
-from subscalp.gui.viewer.lanes.kinds import MOST_LINES, Lane, scale_of
+from subscalp.gui.viewer.lanes.kinds import MAX_LINES, Lane, scale_of
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.strip import Row
 from subscalp.gui.widgets import theme
@@ -26,8 +26,8 @@ def show_lane(row: Row, lane: Lane, frame: PageFrame, output: DetectorOutput | N
     if steps := output.steps(lane.name):
         edges_s, values = steps[0], np.clip(steps[1], low, high)
         if values.ndim == 2:
-            for number, colour in channel_inks(output, lane, frame).items():
-                row.curve(edges_s, _or_unseen(row, values[number]), colour)
+            for number, colour in channel_colours(output, lane, frame).items():
+                row.curve(edges_s, _with_gaps(row, values[number]), colour)
         else:
             _show_trace(row, lane, edges_s, values, output)
     elif lane.name == CONFIDENCE:
@@ -37,7 +37,7 @@ def show_lane(row: Row, lane: Lane, frame: PageFrame, output: DetectorOutput | N
         row.curve([frame.page.start_s, frame.page.end_s], [output.threshold] * 2, pen)
 
 
-def _or_unseen(row: Row, values: Values) -> Values:
+def _with_gaps(row: Row, values: Values) -> Values:
     """What is not a number goes just under the lane's foot, which leaves a gap."""
     low, high = row.values
     return np.where(np.isnan(values), low - (high - low) / 10, values)
@@ -45,14 +45,14 @@ def _or_unseen(row: Row, values: Values) -> Values:
 
 def _show_trace(row: Row, lane: Lane, edges_s: Values, values: Values, output: DetectorOutput) -> None:
     colours = theme.current()
-    if lane.is_of_events:
-        row.curve(edges_s, _or_unseen(row, values), theme.tint(colours.rejected, 0.3))
+    if lane.is_per_event:
+        row.curve(edges_s, _with_gaps(row, values), theme.tint(colours.rejected, 0.3))
         values = np.where(output.is_during_event((edges_s[:-1] + edges_s[1:]) / 2), values, np.nan)
         if np.isnan(values).all():
             return
-    row.curve(edges_s, _or_unseen(row, values), colours.accent, theme.tint(colours.accent, 0.16))
+    row.curve(edges_s, _with_gaps(row, values), colours.accent, theme.tint(colours.accent, 0.16))
     if lane.name == CONFIDENCE and (reached := values >= output.threshold).any():
-        proposed = _or_unseen(row, np.where(reached, values, np.nan))
+        proposed = _with_gaps(row, np.where(reached, values, np.nan))
         row.curve(edges_s, proposed, colours.accent, theme.tint(colours.unreviewed, 0.4))
 
 
@@ -66,9 +66,9 @@ def _show_candidates(row: Row, output: DetectorOutput) -> None:
         row.bars(onsets_s, ends_s, 0, heights, theme.tint(colour, 0.4))
 
 
-def channel_inks(output: DetectorOutput, lane: Lane, frame: PageFrame) -> dict[int, str]:
+def channel_colours(output: DetectorOutput, lane: Lane, frame: PageFrame) -> dict[int, str]:
     """Of a trace with a row for each channel: the rows that are highest on this page, with their colours."""
     colours, means = theme.current(), output.mean_by_channel(lane.name, frame.page.start_s, frame.page.end_s)
-    highest = sorted(means, key=means.__getitem__, reverse=True)[:MOST_LINES]
+    highest = sorted(means, key=means.__getitem__, reverse=True)[:MAX_LINES]
     rows = sorted(output.run.channels.index(channel) for channel in highest if channel in output.run.channels)
     return dict(zip(rows, (colours.accent, colours.warning, colours.text), strict=False))

@@ -17,9 +17,9 @@ from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import (
     LEFT,
     NAME_MARGIN,
-    paint_absence,
     paint_caption,
-    paint_reading,
+    paint_hatching,
+    paint_readout,
     unrecorded,
 )
 from subscalp.gui.viewer.strip import Row, Strip
@@ -28,10 +28,10 @@ from subscalp.gui.widgets.basic import tight
 from subscalp.gui.widgets.panel_parts import LivePanel, Worker
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ
 
-_RANGE_DB = (3.0, 30.0)
+_RANGE_DB, _WIDE_RANGE_DB = (3.0, 30.0), (3.0, 50.0)
 _HELP = (
-    "Power at each frequency, as a multiple of what is usual for this patient: unmarked up to twice, and "
-    "strongest from 1,000 times. The green band behind each trace is its usual size.\n"
+    "Power at each frequency, as a multiple of what is usual for this patient: unmarked up to twice. "
+    "The green band behind each trace is its usual size.\n"
     "Usual is the quiet EEG of the day before, or of the first hours where a study begins."
 )
 
@@ -43,7 +43,7 @@ class _UsualPlot(Strip):
         self.comparison: Comparison | None = None
         self.notice = ""
         self._pointer_y: float | None = None
-        self._power, self._key = Row(self), Row(self, "right")
+        self._power, self._colour_bar = Row(self), Row(self, "right")
         eeg.pointer_moved.connect(self.redraw)
 
     def _box(self) -> QRectF:
@@ -71,15 +71,22 @@ class _UsualPlot(Strip):
 
     def build(self) -> None:
         page, box = self.session.view.page, self._box()
-        inks, period_s = _palette(theme.current().paper, theme.current().dark), (page.start_s, page.end_s)
+        lookup_table, period_s = (
+            _palette(theme.current().paper, theme.current().dark),
+            (page.start_s, page.end_s),
+        )
         ticks_hz = (5.0, 15.0, 25.0) if box.height() >= 2.6 * self.fontMetrics().height() else (15.0,)
         band_hz = float(FREQUENCIES_HZ[0]) - 0.25, float(FREQUENCIES_HZ[-1]) + 0.25
         self._power.begin(PageFrame(page, box), band_hz, {hz: f"{hz:g} Hz" for hz in ticks_hz})
+        range_db, key_ticks = _RANGE_DB, {10.0: "10×", 20.0: "100×"}
         if self.comparison:
-            self._power.decibels(self.comparison.excess_db, period_s, _RANGE_DB, inks)
+            # A convulsion would fill the scale, and hide the slowing of its jerks.
+            if np.mean(self.comparison.excess_db > _RANGE_DB[1]) > 0.03:
+                range_db, key_ticks = _WIDE_RANGE_DB, {10.0: "10×", 30.0: "1000×"}
+            self._power.decibels(self.comparison.excess_db, period_s, range_db, lookup_table)
         key = QRectF(box.right() + 2, box.top(), 4, box.height() - 2)
-        self._key.begin(PageFrame(page, key), _RANGE_DB, {10.0: "10×", 20.0: "100×"})
-        self._key.decibels(np.linspace(*_RANGE_DB, 64)[None], period_s, _RANGE_DB, inks)
+        self._colour_bar.begin(PageFrame(page, key), range_db, key_ticks)
+        self._colour_bar.decibels(np.linspace(*range_db, 64)[None], period_s, range_db, lookup_table)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         colours, box = theme.current(), self._box()
@@ -90,7 +97,7 @@ class _UsualPlot(Strip):
         painter.setPen(QColor(colours.text))
         painter.drawText(QRectF(NAME_MARGIN, box.top(), box.left(), box.height()), LEFT, "Against\nusual")
         for band, _ in unrecorded(self.session.study, frame):
-            paint_absence(painter, band)
+            paint_hatching(painter, band)
         if self.comparison:
             where = ", ".join(self.comparison.labels)
             text = f"Power above this patient's usual, on {where}. Green band: a trace's usual size."
@@ -99,7 +106,7 @@ class _UsualPlot(Strip):
         else:
             paint_caption(painter, box, self.notice or "Finding what is usual…", colours.muted)
         if (t_s := self._eeg.pointer_s) is not None:
-            paint_reading(painter, box, round(frame.x(t_s)), self.reading())
+            paint_readout(painter, box, round(frame.x(t_s)), self.reading())
 
     def tooltip_at(self, at: QPointF) -> str:
         """Over the picture, a tooltip would hide the reading."""
@@ -126,7 +133,7 @@ class UsualLane(LivePanel):
         tight(QVBoxLayout(self)).addWidget(self.plot)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         for signal in (session.view.page_changed, session.view.current_changed, session.view.display_changed):
-            signal.connect(self._start_again)
+            signal.connect(self._invalidate)
 
     def sizeHint(self) -> QSize:
         return QSize(200, max(5 * self.fontMetrics().height(), self.window().height() // 8))
@@ -140,7 +147,7 @@ class UsualLane(LivePanel):
         event = event if event and overlap_s(event, page) >= 0 else None
         self._worker.run(lambda _: comparer.compare(page, display, event))
 
-    def _start_again(self) -> None:
+    def _invalidate(self) -> None:
         """The last episode's picture must not pass for this one's."""
         self._worker.cancel()
         self._take(None, "")
@@ -168,6 +175,6 @@ class UsualLane(LivePanel):
 @cache
 def _palette(paper: str, dark: bool) -> NDArray[np.uint8]:
     """From the paper's own colour, so that usual EEG leaves no mark."""
-    inks = ("#6b2f6b", "#e0662b", "#fff2a8") if dark else ("#fdc96b", "#d9441e", "#3d0a3f")
-    colour_map = pg.ColorMap(np.linspace(0, 1, 4), [paper, *inks])
+    colours = ("#6b2f6b", "#e0662b", "#fff2a8") if dark else ("#fdc96b", "#d9441e", "#3d0a3f")
+    colour_map = pg.ColorMap(np.linspace(0, 1, 4), [paper, *colours])
     return np.asarray(colour_map.getLookupTable(nPts=256), np.uint8)

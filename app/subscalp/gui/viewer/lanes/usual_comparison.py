@@ -15,7 +15,7 @@ from subscalp.signals.against_usual import excess_db, usual_reach_uv
 from subscalp.signals.baseline import BaselineFinder
 from subscalp.signals.spectra import spectrogram
 
-_MOST_COLUMNS = 600
+_MAX_COLUMNS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Comparer:
             baseline = finder.at(event.onset_s if event else page.centre_s)
         if not baseline.established:
             return None
-        columns = min(_MOST_COLUMNS, round(2 * page.duration_s))
+        columns = min(_MAX_COLUMNS, round(2 * page.duration_s))
         each_db = [
             excess_db(
                 spectrogram(study, page.start_s, page.end_s, columns, [d.channel]),

@@ -9,8 +9,8 @@ from subscalp.core.event import Event
 from subscalp.core.span_index import overlap_s
 from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
-from subscalp.gui.viewer.leading_traces import MOST_TRACES, leading_traces
-from subscalp.gui.viewer.page_paper import paint_absence
+from subscalp.gui.viewer.leading_traces import MAX_TRACES, leading_traces
+from subscalp.gui.viewer.page_paper import paint_hatching
 from subscalp.gui.viewer.strip import Row
 from subscalp.gui.viewer.trends.spectrogram import Spectrogram, colour_range, show_pending, show_spectrogram
 from subscalp.gui.viewer.trends.time_plot import TimePlot
@@ -21,7 +21,7 @@ from subscalp.recordings.montages import Montage
 from subscalp.signals.spectra import spectrogram
 
 _SPANS_S = {"2 min": 120.0, "4 min": 240.0, "10 min": 600.0}
-_LEAST_RANGE_DB = 45  # so that quiet EEG is not stretched until it looks like a seizure
+_MIN_RANGE_DB = 45  # so that quiet EEG is not stretched until it looks like a seizure
 _NO_PERIOD = Page(-1e12, 1.0)
 
 
@@ -32,7 +32,7 @@ class SpectrogramPlot(TimePlot):
         self.waiting = True
         """True while the rows are of another time: only their layout is drawn."""
         self.error = ""
-        self._events, self._plots = Row(self), [Row(self) for _ in range(MOST_TRACES)]
+        self._events, self._plots = Row(self), [Row(self) for _ in range(MAX_TRACES)]
 
     def build(self) -> None:
         for row in self._plots[len(self.rows) :]:
@@ -50,7 +50,7 @@ class SpectrogramPlot(TimePlot):
         super().drawForeground(painter, exposed)
         painter.setFont(self.font())
         if self.error:
-            paint_absence(
+            paint_hatching(
                 painter, self.frame.plot, f"Could not be read. {self.error}", theme.current().warning
             )
         if self.waiting:
@@ -126,7 +126,7 @@ class EventSpectrogram(LivePanel):
             derivations = leading_traces(study, montage, event)
             window = period.start_s, period.end_s, columns
             powers = {d.label: spectrogram(study, *window, [d.channel]) for d in derivations}
-            range_db = colour_range(np.stack(list(powers.values())), _LEAST_RANGE_DB)
+            range_db = colour_range(np.stack(list(powers.values())), _MIN_RANGE_DB)
             return {name: Spectrogram(period, power_db, range_db) for name, power_db in powers.items()}
 
         self._worker.cancel()

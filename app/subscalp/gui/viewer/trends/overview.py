@@ -70,7 +70,7 @@ class Overview(TimePlot):
     def _renew_seen(self) -> None:
         """The bar, which walks all the events, stays as it is."""
         self._show_seen()
-        self._seen_line.hide_the_rest()
+        self._seen_line.hide_unused()
         self._picture = None
         self.redraw()
 

@@ -22,7 +22,7 @@ from subscalp.signals.trends import TrendView
 _MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
 _USUAL_SPAN_S = 86_400.0
 _AMPLITUDE_UV = (3.0, 300.0)
-_LEAST_RANGE_DB = 35
+_MIN_RANGE_DB = 35
 _SNAP_PX = 4
 _DRAG_PX = 5
 
@@ -224,7 +224,7 @@ class TrendsPanel(LivePanel):
 
         def work(_: object) -> tuple[Spectrogram, TrendView]:
             view = trends.view(period.start_s, period.end_s, columns)
-            return Spectrogram(period, view.power_db, colour_range(view.power_db, _LEAST_RANGE_DB)), view
+            return Spectrogram(period, view.power_db, colour_range(view.power_db, _MIN_RANGE_DB)), view
 
         self._worker.run(work)
 

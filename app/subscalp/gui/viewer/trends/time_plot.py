@@ -14,7 +14,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.clock_ticks import clock_ticks
 from subscalp.gui.viewer.event_marks import VERDICT_HEIGHTS
 from subscalp.gui.viewer.page_frame import PageFrame
-from subscalp.gui.viewer.page_paper import absence_brush
+from subscalp.gui.viewer.page_paper import hatch_brush
 from subscalp.gui.viewer.strip import Axis, Row, Strip
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.panel_parts import fits, picture_of
@@ -46,7 +46,7 @@ class TimePlot(Strip):
         return self.fontMetrics().horizontalAdvance("30 Hz") + 10
 
     def hatching(self) -> QBrush:
-        return absence_brush(self.devicePixelRatioF())
+        return hatch_brush(self.devicePixelRatioF())
 
     def show_period(self, period: Page) -> None:
         self.period = period

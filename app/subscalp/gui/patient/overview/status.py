@@ -1,4 +1,4 @@
-"""Where a patient stands, in words. No Qt here, so a worker makes it."""
+"""A patient's status, in words. No Qt here, so a worker makes it."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,7 +17,7 @@ from subscalp.treatments.treatment import day_text
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class PatientStatus:
     whole: Summary
     new: Summary | None
     """Since the last signed report or, with none, the whole study. None if no EEG has come since."""
@@ -70,10 +70,10 @@ class Standing:
         return {name: f"{int(100 * shares[name] + 1e-6)}% usable" for name in worst_first}
 
 
-def standing_of(review: Review, whole: Summary) -> Standing:
+def patient_status(review: Review, whole: Summary) -> PatientStatus:
     period = choose_period(review)
     new = None if period.kind is PeriodKind.LAST_REPORT else whole.between(period.start_s, period.stop_s)
-    return Standing(
+    return PatientStatus(
         whole=whole,
         new=new,
         last_report=None if review.blind else next(reversed(standing_reports(review)), None),
