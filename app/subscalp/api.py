@@ -22,7 +22,8 @@ def open_review(
     study: Study | str | os.PathLike[str], *, store: str | Path | None = None, reviewer: str | None = None
 ) -> Review:
     """Open or begin a study's review. Use it in a `with` block, or close it."""
-    review = EstimatingReview(study if isinstance(study, Study) else open_study(study), store, reviewer)
+    opened = study if isinstance(study, Study) else open_study(study, None if store is None else Path(store))
+    review = EstimatingReview(opened, store, reviewer)
     if isinstance(study, Study) and review.study.start != study.start:
         _warn(["This review and the study differ in their archived EEG: take times from `review.study`."])
     return review

@@ -63,7 +63,7 @@ def state(folder):
         return review.study.start, whole.seizures, spans, review.warnings, changed_since_signing(review)
 
 
-@pytest.mark.parametrize("visits", [["V1"], ["V2"], ["V3"], ["V1", "V2"]])
+@pytest.mark.parametrize("visits", [["V1"], ["V2"], ["V3"], ["V1", "V2"], ["V1", "V2", "V3"]])
 def test_every_figure_stays_when_visits_are_archived_and_when_they_return(folder, capsys, visits):
     summary = "summary", folder, "--period", "all", "--compare", "2024-03-06", "--json"
     before, figures = state(folder), run(capsys, *summary)
@@ -125,7 +125,11 @@ def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     _, seizures, *_ = state(folder)
     for visit in ("V1", "V2", "V3"):
         archive(folder / visit)
-    assert "all were archived or moved" in listed(folder.parent)["P1"].problem
+    assert listed(folder.parent)["P1"].figures.archived_s == 360
+    stray = record(folder / "stray.edf", "P-1", 35)
+    study = subscalp.open_study(folder)
+    assert (study.patient_id, [file.path for file in study.undecided]) == ("P1", [stray])
+    stray.unlink()
     record(folder / "V4/a.edf", "P1", 40)
     assert state(folder)[1] == seizures
 
@@ -161,6 +165,34 @@ def test_a_visit_that_is_exported_again_takes_the_place_of_its_history(folder):
             assert review.study.archived.tolist() == [[60, 120]]
             subscalp.detect(review)
             assert (review.analysed_s, len(review.events())) == (360, 3)
+
+
+@pytest.mark.parametrize("way", ["set-start", "forget"])
+def test_a_wrongly_dated_file_cuts_no_history_for_good(folder, capsys, way):
+    _, seizures, *_ = state(folder)
+    archive(folder / "V1")
+    wrong = write_edf(folder / "V4/a.edf", 200, patient="P1", seed=9)
+    run(capsys, "detect", folder)
+    if way == "forget":
+        wrong.unlink()
+        assert subscalp.open_study(folder).recorded_s == 440
+        run(capsys, "files", folder, "--forget", "V4")
+    else:
+        run(capsys, "set-start", wrong, "2024-05-01 10:00:00")
+    _, now, (recorded, analysed), warnings, changed = state(folder)
+    assert (now, recorded[0], analysed[0], warnings, changed) == (seizures, [0, 120], [0, 120], [], False)
+
+
+@pytest.mark.parametrize("fault", ["cut short", "unset clock"])
+def test_archiving_a_visit_does_not_answer_the_question_about_its_file(folder, capsys, fault):
+    start = datetime(2000, 1, 1) if fault == "unset clock" else START + timedelta(days=1)
+    path = write_edf(folder / "V1/b.edf", 100, patient="P1", start=start, seed=9)
+    path.write_bytes(path.read_bytes()[: 20_000 if fault == "cut short" else None])
+    run(capsys, "detect", folder)
+    archive(folder / "V1")
+    assert "V1/b.edf: missing" in run(capsys, "files", folder)
+    assert "none undecided" in run(capsys, "files", folder, "--forget", "V1/b.edf")
+    assert len(state(folder)[1]) == 3
 
 
 def test_a_file_that_is_half_copied_back_loses_no_seizure(folder):

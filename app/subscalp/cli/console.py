@@ -45,7 +45,7 @@ def piped_answer(question: str) -> str:
 
 
 def open_review(path: Path, store: Path | None = None, reviewer: str | None = None) -> Review:
-    study = open_study(path)
+    study = open_study(path, store)
     warn(study.warnings)
     review = Review(study, store, reviewer)
     warn(review.warnings)

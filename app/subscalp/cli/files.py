@@ -14,8 +14,9 @@ from subscalp.core.wording import counted
 from subscalp.recordings.delivery.decisions import decide
 from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedFile
 from subscalp.recordings.info import flagged_info
-from subscalp.recordings.opening import absolute, open_study
+from subscalp.recordings.opening import absolute
 from subscalp.recordings.study import Study
+from subscalp.review.opening import open_study
 from subscalp.review.review import Review, login_name
 from subscalp.review.store.location import folder_to_read, review_folder
 
@@ -48,11 +49,11 @@ def files(
     as_json: JsonOption = False,
 ) -> None:
     """List the files that are left out or in doubt, and decide on those that hold the count provisional."""
-    opened = open_study(study)
+    opened = open_study(study, store)
     for choice, paths in ((None, undo), (Choice.DISMISS, dismiss), (Choice.KEEP, keep)):
         if chosen := [file for path in paths or () for file in _named(opened, path, choice)]:
             warn(decide(chosen, choice, opened.patient, reviewer or login_name()))
-            opened = open_study(study)
+            opened = open_study(study, store)
     if forget:
         _forget(opened, store, forget)
     if as_json:

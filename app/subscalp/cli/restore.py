@@ -11,7 +11,7 @@ from subscalp.review.store.database import DamagedStoreError
 def restore(study: StudyArgument, store: StoreOption = None) -> None:
     """Replace a damaged review store with its last good backup."""
     try:
-        with Review(open_study(study), store) as review:
+        with Review(open_study(study, store), store) as review:
             warn(review.warnings)
     except DamagedStoreError as damage:
         backup = backups.restore(damage.folder)

@@ -17,6 +17,7 @@ from subscalp.core.hashing import digest
 from subscalp.core.store_file import STORE_NAME
 from subscalp.recordings.delivery import corrected_starts, decisions
 from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.reviewed import private_folders
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
 from subscalp.report.patient_details import patient_details, patient_name_in
@@ -150,6 +151,8 @@ class Worklist:
             study = open_study(found.path)
             if found.patient_digest not in (None, study.patient_digest):
                 raise RecordingError(f"{found.path}: holds several patients' files. Give each a folder.")
+            if not study.files:
+                row = replace(row, patient_id=study.patient_id, patient_digest=study.patient_digest)
             folders = sorted(map(str, location.possible_folders(study)))
             stamp = _stamp(folders)  # before reading, so that a verdict given meanwhile is not missed
             with Review.copy_in_memory(study) as review:
@@ -163,7 +166,7 @@ class Worklist:
 
     def _forget_if_reviewed_privately(self) -> None:
         """A review in the user's folder that no row expects, such as one visit's, could be any patient's."""
-        private = [str(folder) for folder in location.private_folders()]
+        private = [str(folder) for folder in private_folders()]
         expected = {folder for entry in self._entries.values() for folder in entry.review_folders}
         if set(private) - expected - set(self._index.recall("private reviews") or ()):
             self._entries = {path: replace(entry, reviews_stamp="") for path, entry in self._entries.items()}

@@ -3,14 +3,19 @@
 A review keeps each file's `Outline`. Time 0 and every anchor then stay where they were.
 """
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 from datetime import datetime, timedelta, timezone
+from pathlib import Path
+from typing import Any
 
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, merged
-from subscalp.recordings.clock import is_default_date
+from subscalp.core.span_index import SpanIndex
+from subscalp.recordings.clock import Era, is_default_date
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.delivery.reviewed import path_hash
 from subscalp.recordings.delivery.selection import MAX_YEARS_APART
 from subscalp.recordings.source_file import FileStamp, GaplessRun, RecordLayout, SourceFile, short_key
 from subscalp.recordings.study import Study
@@ -35,6 +40,24 @@ class Outline:
     is_edf: bool
     """Anchors count time in EDF, and samples in the other formats."""
     offset_changes: tuple[tuple[float, int], ...] = ()
+    replaced_by: tuple[str, ...] = ()
+    """The keys of later files that claimed its time. It has that back if they move or are dismissed."""
+
+    @classmethod
+    def unpacked(cls, entry: Mapping[str, Any]) -> "Outline":
+        return cls(
+            name=entry["name"],
+            start=datetime.fromisoformat(entry["start"]),
+            utc_offset_s=entry["utc_offset_s"],
+            runs=tuple(GaplessRun(*run) for run in entry["runs"]),
+            is_edf=entry["is_edf"],
+            offset_changes=tuple(map(tuple, entry["offset_changes"])),
+            replaced_by=tuple(entry.get("replaced_by", ())),
+        )
+
+    def packed(self, study: Path) -> str:
+        plain = {"start": self.start.isoformat(), "runs": list(map(astuple, self.runs))}
+        return json.dumps(asdict(self) | plain | {"folder": path_hash(study)})
 
     @property
     def span_s(self) -> float:
@@ -76,11 +99,41 @@ def is_too_distant(outline: Outline, study: Study) -> bool:
     return abs(study.seconds(_moment(outline))) > MAX_YEARS_APART * 366 * 86_400 + study.duration_s
 
 
-def with_archived(study: Study, outlines: Mapping[str, Outline]) -> Study:
-    """The study with the EEG that these outlines have and its files lack.
+def with_replacements(outlines: Mapping[str, Outline], study: Study) -> dict[str, Outline]:
+    """EEG that is new since they were made takes the place of theirs, as when a visit was exported again."""
+    segments = study.timeline.segments
+    new = SpanIndex(each for each in segments if not _is_outlined(each, outlines))
+    found = dict(outlines)
+    for key, outline in outlines.items():
+        if _is_whole(key, outline, study):
+            continue
+        start_s = study.seconds(_moment(outline))
+        near = new.between(start_s, start_s + outline.span_s)
+        # An original that returns takes its place back.
+        near += [
+            s for s in segments if s.source.key in outlines and key in outlines[s.source.key].replaced_by
+        ]
+        keys = {s.source.key for s in near if _cut(outline.runs, _spans([s]) - start_s) != outline.runs}
+        if keys := keys - {key}:
+            found[key] = replace(outline, replaced_by=tuple(sorted({*outline.replaced_by, *keys})))
+    return found
 
-    EEG that is new since they were made takes the place of theirs, as when a visit was exported again.
-    """
+
+def replacements(key: str, outlines: Mapping[str, Outline], study: Study) -> dict[str, float]:
+    """The files at hand that have some of an archived file's time, with where each starts in it."""
+    outline = outlines.get(key)
+    if outline is None or not outline.replaced_by or _is_whole(key, outline, study):
+        return {}
+    start_s = study.seconds(_moment(outline))
+    return {
+        file.key: file.onset_s - start_s
+        for file in study.files
+        if file.key in outline.replaced_by and -file.duration_s < file.onset_s - start_s < outline.span_s
+    }
+
+
+def with_archived(study: Study, outlines: Mapping[str, Outline]) -> Study:
+    """The study with the EEG that these outlines have and its files lack."""
     at_hand = study.at_hand
     archived = list(_archived(at_hand, outlines))
     if archived == study.timeline.archived:
@@ -91,25 +144,49 @@ def with_archived(study: Study, outlines: Mapping[str, Outline]) -> Study:
     return Study(study.path, timeline, at_hand.delivery, at_hand)
 
 
+def archived_sources(outlines: Mapping[str, Outline], root: Path) -> list[SourceFile]:
+    """Of a study that has no file at hand."""
+    kept = {key: _cut(each.runs, _taken_by_archived(each, outlines)) for key, each in outlines.items()}
+    return [_source(key, replace(outlines[key], runs=runs), root) for key, runs in kept.items() if runs]
+
+
 def _archived(study: Study, outlines: Mapping[str, Outline]) -> Iterator[SourceFile]:
-    segments = study.timeline.segments
-    new = merged(as_spans((s.onset_s, s.end_s) for s in segments if not _is_outlined(s, outlines)))
-    for key, outline in outlines.items():
+    gone = {key: each for key, each in outlines.items() if not _is_whole(key, each, study)}
+    for key, outline in gone.items() if study.files else ():
         if present := study.source_of(key):
-            if (
-                present.key != key
-                or present.start is None
-                or _end_s(outline.runs) < present.span_s + _ROUNDING_S
-            ):
-                continue
             # It has come back only in part, and may have been given another start.
-            outline = replace(outline, start=present.start, utc_offset_s=present.utc_offset_s)
+            outline = replace(
+                outline, start=present.start or outline.start, utc_offset_s=present.utc_offset_s
+            )
         if is_too_distant(outline, study):
             continue
-        start_s = study.seconds(_moment(outline))
         runs = _cut(outline.runs, as_spans([(-1.0, present.span_s)] if present else []))
-        if runs := _cut(runs, new - start_s):
-            yield _source(key, replace(outline, runs=runs), study)
+        if outline.replaced_by:
+            newer = [each for each in study.timeline.segments if each.source.key in outline.replaced_by]
+            runs = _cut(runs, _spans(newer) - study.seconds(_moment(outline)))
+            runs = _cut(runs, _taken_by_archived(outline, gone))
+        if runs:
+            yield _source(key, replace(outline, runs=runs), study.root)
+
+
+def _is_whole(key: str, outline: Outline, study: Study) -> bool:
+    """Whether the file is at hand, with all the EEG that it had."""
+    present = study.source_of(key) if study.has_file(key) else None
+    return present is not None and (
+        present.key != key or present.start is None or outline.span_s < present.span_s + _ROUNDING_S
+    )
+
+
+def _taken_by_archived(outline: Outline, archived: Mapping[str, Outline]) -> Spans:
+    """The times in a file that later ones have, which were archived in their turn."""
+    later = [archived[key] for key in outline.replaced_by if key in archived]
+    starts_s = [Era(0.0, _moment(outline)).seconds(_moment(each)) for each in later]
+    pairs = zip(later, starts_s, strict=True)
+    return merged(as_spans((t + run.offset_s, t + _end_s([run])) for each, t in pairs for run in each.runs))
+
+
+def _spans(segments: Iterable[TimelineSegment]) -> Spans:
+    return merged(as_spans((each.onset_s, each.end_s) for each in segments))
 
 
 def _is_outlined(segment: TimelineSegment, outlines: Mapping[str, Outline]) -> bool:
@@ -160,9 +237,9 @@ def _moment(outline: Outline) -> datetime:
     return outline.start.replace(tzinfo=None if offset_s is None else timezone(timedelta(seconds=offset_s)))
 
 
-def _source(key: str, outline: Outline, study: Study) -> SourceFile:
+def _source(key: str, outline: Outline, root: Path) -> SourceFile:
     return SourceFile(
-        path=study.root / outline.name,
+        path=root / outline.name,
         stamp=FileStamp(),
         key=key,
         start=outline.start,

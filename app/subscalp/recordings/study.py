@@ -15,6 +15,7 @@ from subscalp.core.intervals import Spans, Timed, as_spans, merged, spans_of
 from subscalp.recordings.channel_sets import ChannelSets, set_key
 from subscalp.recordings.clock import Clock, is_default_date, may_have_changed
 from subscalp.recordings.delivery.flagged import Choice, FlaggedFile
+from subscalp.recordings.delivery.reviewed import StudyHeader
 from subscalp.recordings.delivery.shared_folders import MARK, is_tagged
 from subscalp.recordings.electrodes import Terms
 from subscalp.recordings.formats.readers import read_annotations, read_run
@@ -117,6 +118,8 @@ class Delivery:
     warnings: tuple[str, ...]
     shares_folder: bool = False
     several_patients: str = ""
+    header: StudyHeader | None = None
+    """From the review, where every file was archived."""
 
 
 class Study:
@@ -129,14 +132,15 @@ class Study:
     def __init__(
         self, path: Path, timeline: Timeline, delivery: Delivery, at_hand: "Study | None" = None
     ) -> None:
-        self.timeline, self.delivery = timeline, delivery
+        self.timeline, self.delivery, header = timeline, delivery, delivery.header
+        self._flagged_by_eeg: tuple[FlaggedFile, ...] = ()
         self._without_archived = at_hand
         segments = [segment for segment in timeline.segments if not segment.source.is_archived]
         self._at_hand = SegmentIndex(segments)
         self._recorded = SegmentIndex(timeline.segments) if timeline.archived else self._at_hand
         self._clock = Clock(timeline.eras) if timeline.eras else None
         self._sources = sources = list({id(segment.source): segment.source for segment in segments}.values())
-        self._channel_sets = ChannelSets(path, (source.channels for source in sources))
+        self._channel_sets = ChannelSets(path, [header.channels] if header else (s.channels for s in sources))
         self._by_path = {source.path: source for source in sources}
         self._keys = FileKeys(timeline, sources)
         self._annotations: list[Annotation] | None = None
@@ -155,7 +159,7 @@ class Study:
         """Whether other patients' files lie, or may come to lie, in the same folder."""
         self.several_patients = delivery.several_patients
         """A warning, if the folder that was opened is that of several patients."""
-        self.simulated = any(source.simulated for source in sources)
+        self.simulated = header.simulated if header else any(source.simulated for source in sources)
         self.start = self.clock(0.0)
         self.duration_s = timeline.segments[-1].end_s
         self.recorded_s = self._recorded.total_s
@@ -174,11 +178,7 @@ class Study:
             for before, after in pairwise(self.all_stretches)
             if after.onset_s - before.end_s > 1e-6
         )
-        self.flagged = delivery.flagged
-        """Every file that is not simply in use, with the cause and any decision."""
         self.left_out = tuple(file for file in self.flagged if not file.in_use)
-        self.undecided = tuple(file for file in self.flagged if file.is_undecided)
-        """The files that could change the count, and so hold it provisional."""
         self.dismissed = tuple(file for file in self.flagged if file.choice is Choice.DISMISS)
         self._disowned_s = {file.file_key: file.span_s for file in self.left_out if file.is_disowned}
         self.reading_warnings = tuple(dict.fromkeys(self._reading_warnings()))
@@ -195,6 +195,20 @@ class Study:
     def at_hand(self) -> "Study":
         """The study of the folder's files alone. Its times differ if the earliest were archived."""
         return self._without_archived or self
+
+    @property
+    def flagged(self) -> tuple[FlaggedFile, ...]:
+        """Every file that is not simply in use, with the cause and any decision."""
+        return self.delivery.flagged + self.at_hand._flagged_by_eeg
+
+    @property
+    def undecided(self) -> tuple[FlaggedFile, ...]:
+        """The files that could change the count, and so hold it provisional."""
+        return tuple(file for file in self.flagged if file.is_undecided)
+
+    def flag_by_eeg(self, files: Sequence[FlaggedFile]) -> None:
+        """For the review, which has made the pass over the EEG that opening a study does not."""
+        self.at_hand._flagged_by_eeg = tuple(files)
 
     def has_channel(self, channel: str) -> bool:
         """Whether `read` can give this channel from at least one file."""
@@ -244,7 +258,7 @@ class Study:
 
     def channels_at(self, time_s: float) -> tuple[Channel, ...]:
         """The channels of the file at, or else before, this time."""
-        return self._at_hand.at(time_s).source.channels
+        return self._at_hand.at(time_s).source.channels if self.files else self.channels
 
     def terms_at(self, channel: str, time_s: float) -> Terms:
         """Which of `channels_at`, with their signs, add up to a channel; none if that file cannot give it."""

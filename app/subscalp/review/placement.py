@@ -24,7 +24,7 @@ _NEW_START = "of files whose start has changed since: kept on the same samples, 
 
 @dataclass(frozen=True)
 class MissingFile:
-    """It has gone, its history could not be kept, and nobody has said to count without it."""
+    """It has gone, undecided or with no history kept, and nobody has said to count without it."""
 
     key: str
     name: str
@@ -69,11 +69,14 @@ class Placement:
             key: [math.nan]
             for key, file in register.files.items()
             if not (file.has_clock or store.anchors.knows_file(key))
+            or (file.is_undecided and not (file.is_disputed or store.anchors.has_file(key)))
         }
         for record in store.ledger.records.values():
             if self._cached(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
                 times_s.setdefault(lost[0], []).append(lost[1])
-        return [
+        archived = {file.path.parent for file in store.study.timeline.archived}
+        left_out = [name for name in register.left_out if (store.study.root / name).parent in archived]
+        return [MissingFile(name, name, (math.nan,)) for name in left_out] + [
             MissingFile(key, register.entry(key).name, tuple(own))
             for key, own in times_s.items()
             if register.is_expected(key)

@@ -5,7 +5,7 @@ Every change is on disk before its method returns. Any thread may call any metho
 
 import getpass
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +26,7 @@ from subscalp.review.placement import MissingFile, Placement
 from subscalp.review.state import SavedState
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.matching import NOT_TAKEN_IN
+from subscalp.review.store.repeated_eeg import RepeatedEeg
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
 from subscalp.review.verdicts import Viewpoint
@@ -123,6 +124,16 @@ class Review:
         """Count without archived or missing files, as if they had never belonged. Open the review again."""
         with self._store.writing():
             self._store.history.forget(set(keys))
+
+    def find_wrong_clocks(self, is_cancelled: Callable[[], bool] = lambda: False) -> None:
+        """Flag the files whose EEG another has at another time. It is a pass over those that are new."""
+        store, before = self._store, self.study.flagged
+        repeated = RepeatedEeg(store.database, store.history)
+        repeated.search(store.lock, is_cancelled)
+        with store.lock:
+            repeated.flag_files()
+            store.history.register.note_decisions()
+            store.revision += self.study.flagged != before
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""

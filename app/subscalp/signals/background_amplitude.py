@@ -22,7 +22,7 @@ def background_uv(study: Study, channels: Sequence[str]) -> float | None:
     """Peak to peak on the typical channel. None if no sample has usable EEG in microvolts."""
     voltages = [name for name in channels if study.channel(name).unit == MICROVOLTS]
     sizes_uv = []
-    for stretch, start_s in _sample_starts(study) if voltages else ():
+    for stretch, start_s in _sample_starts(study) if voltages and study.stretches else ():
         with suppress(RecordingError):  # the page says so when the reviewer comes to that file
             period = start_s, min(start_s + _SAMPLE_S, stretch.end_s)
             grades = read_graded(study, stretch, voltages, *period).grades

@@ -23,7 +23,7 @@ _MAX_RECENT = 8
 
 
 def open_review(path: Path, store: Path | None, reviewer: str | None, settings: Settings) -> Review:
-    return _review_of(open_study(path), store, reviewer, settings)
+    return _review_of(open_study(path, store), store, reviewer, settings)
 
 
 def _open_unless_clinic(
@@ -32,7 +32,7 @@ def _open_unless_clinic(
     """None for a folder of several patients, in which no review is then begun."""
     from subscalp.clinic.first_look import seems_a_clinic
 
-    if seems_a_clinic(path) or (study := open_study(path)).several_patients:
+    if seems_a_clinic(path) or (study := open_study(path, store)).several_patients:
         return None
     return _review_of(study, store, reviewer, settings)
 

@@ -21,6 +21,12 @@ class Cause(StrEnum):
     OTHER_CHANNELS = "other_channels"
     CUT_SHORT = "cut_short"
     CLASH = "clash"
+    REPEATED = "repeated"
+    OVER_ARCHIVE = "over_archive"
+
+
+CLOCK_DOUBTS = (Cause.CLASH, Cause.REPEATED, Cause.OVER_ARCHIVE)
+"""The causes of a file that has a place on the timeline, which other EEG contradicts."""
 
 
 class Choice(StrEnum):
@@ -37,12 +43,16 @@ _CAUSE_TEXTS = {
     Cause.OTHER_CHANNELS: "other channels",
     Cause.CUT_SHORT: "end missing",
     Cause.CLASH: "same time as another file",
+    Cause.REPEATED: "same EEG as another file, at another time",
+    Cause.OVER_ARCHIVE: "same time as an archived file",
 }
 KEEPING_MEANS = {
     Cause.OTHER_PATIENT: "it is this patient's",
     Cause.OTHER_CHANNELS: "use it with its own channels",
     Cause.CUT_SHORT: "use it as far as it goes",
     Cause.CLASH: "it is separate EEG",
+    Cause.REPEATED: "count both",
+    Cause.OVER_ARCHIVE: "it replaces the archived EEG",
 }
 """The causes that a person can overrule, and what they say by doing so."""
 
@@ -90,7 +100,7 @@ class FlaggedFile:
     def in_use(self) -> bool:
         """Until somebody decides, EEG that is surely this patient's and has a place is shown."""
         return self.choice is Choice.KEEP or (
-            self.is_undecided and self.cause in (Cause.CUT_SHORT, Cause.CLASH)
+            self.is_undecided and self.cause in (Cause.CUT_SHORT, *CLOCK_DOUBTS)
         )
 
     @property
@@ -101,7 +111,7 @@ class FlaggedFile:
     @property
     def for_its_start(self) -> bool:
         """Whether setting its start would settle it."""
-        return self.cause in (Cause.NO_CLOCK, Cause.CLASH)
+        return self.cause in (Cause.NO_CLOCK, *CLOCK_DOUBTS)
 
     @property
     def can_be_kept(self) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.decisions import Decisions
-from subscalp.recordings.delivery.flagged import Cause, Choice, FlaggedFile, flag
+from subscalp.recordings.delivery.flagged import CLOCK_DOUBTS, Cause, Choice, FlaggedFile, flag
 from subscalp.recordings.delivery.reviewed import reviewed_in, reviewed_privately
 from subscalp.recordings.electrodes import common_traces, is_named_otherwise, looks_like_eeg
 from subscalp.recordings.patient import NOBODY, Patient
@@ -48,9 +48,9 @@ def main_patient(sources: Sequence[SourceFile], folder: Path | None = None) -> P
 
 
 def select(
-    sources: list[SourceFile], patient: Patient, decisions: Decisions
+    sources: list[SourceFile], patient: Patient, decisions: Decisions, archived: Sequence[SourceFile] = ()
 ) -> tuple[list[SourceFile], list[FlaggedFile]]:
-    """The recordings to use, and those that are flagged. No rule leaves a study without a recording."""
+    """The recordings to use, and those that are flagged. Only a study with archived EEG may be left empty."""
     flagged: list[FlaggedFile] = []
 
     def apply(rule: _Rule) -> list[SourceFile]:
@@ -58,19 +58,22 @@ def select(
             (source, (file := rule(source)) and decisions.applied_to(file, patient)) for source in sources
         ]
         kept = [source for source, file in found if not file or file.in_use]
-        flagged.extend(file for _, file in found if file and kept)
-        return kept or sources
+        if not (kept or archived):
+            return sources
+        flagged.extend(file for _, file in found if file)
+        return kept
 
-    def dismissed_for_clash(source: SourceFile) -> FlaggedFile | None:
-        file = flag(source, Cause.CLASH, "it claims the same time as another file")
-        return file if decisions.applied_to(file, patient).choice is Choice.DISMISS else None
+    def dismissed_for_its_clock(source: SourceFile) -> FlaggedFile | None:
+        files = (flag(source, cause, "another file contradicts its clock") for cause in CLOCK_DOUBTS)
+        return next((f for f in files if decisions.applied_to(f, patient).choice is Choice.DISMISS), None)
 
     sources = apply(_clip)
     sources = apply(lambda source: of_other_patient(source, patient))
-    for rule in (_other_channels, _unset_clocks, _distant_dates):
-        sources = apply(rule(sources))
+    sources = apply(_other_channels(sources)) if sources else []
+    for rule in (_unset_clocks, _distant_dates):
+        sources = apply(rule([*sources, *archived]))
     sources = apply(_cut_short)
-    return apply(dismissed_for_clash) if decisions else sources, flagged
+    return apply(dismissed_for_its_clock) if decisions else sources, flagged
 
 
 def of_other_patient(source: SourceFile, patient: Patient) -> FlaggedFile | None:

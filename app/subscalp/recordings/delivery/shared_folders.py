@@ -34,9 +34,9 @@ def is_tagged(path: Path) -> bool:
     return path.name.startswith(MARK) and not os.path.lexists(path) and os.path.isdir(path.parent)  # noqa: PTH112 - it never raises
 
 
-def has_tag(source: SourceFile, tag: str) -> bool:
+def has_tag(patient: Patient, tag: str) -> bool:
     word = tag.removeprefix(MARK)
-    return source.patient.digest in (word, digest(word.casefold()))
+    return patient.digest in (word, digest(word.casefold()))
 
 
 def names_patient(name: str, patient_id: str | None) -> bool:

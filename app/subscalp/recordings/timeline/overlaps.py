@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import soxr
@@ -18,6 +18,7 @@ from subscalp.recordings.source_file import GaplessRun, SourceFile
 _WINDOWS = 48
 _WINDOW_S = 60.0
 _TRACES = 4
+_MOST_RUNS = 100
 
 _ROUNDING_S = 2.0  # Plain EDF states its start only to the second.
 _CLOCK_ERROR_S = 300.0
@@ -77,6 +78,20 @@ def align(index: FileIndex, earlier: FileRun, later: FileRun, claimed_s: float) 
     except RecordingError:
         return None  # Both are kept, and reading the bad one will say what is wrong.
     return lag_s
+
+
+def have_same_eeg(index: FileIndex, one: SourceFile, other: SourceFile, lag_s: float) -> bool:
+    """Whether `other`, starting so far into `one`, has the same EEG in the runs that overlap most."""
+
+    def shared_s(pair: tuple[GaplessRun, ...]) -> float:
+        starts_s = pair[0].offset_s, pair[1].offset_s + lag_s
+        return min(t + run.duration_s for t, run in zip(starts_s, pair, strict=True)) - max(starts_s)
+
+    longest = (sorted(each.runs, key=lambda run: -run.duration_s)[:_MOST_RUNS] for each in (one, other))
+    ours, theirs = max(product(*longest), key=shared_s)
+    claimed_s = theirs.offset_s + lag_s - ours.offset_s
+    parts = [(one, ours), (other, theirs)][:: 1 if claimed_s >= 0 else -1]
+    return align(index, parts[0], parts[1], abs(claimed_s)) is not None
 
 
 def _align(earlier: FileRun, later: FileRun, claimed_s: float) -> float | None:

@@ -1,18 +1,19 @@
 """Each file that a review has been about, so that none leaves the count unless a person says so."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import astuple, dataclass, replace
+from posixpath import dirname
 
 from subscalp.recordings.archive import disowning
 from subscalp.recordings.clock import is_default_date
 from subscalp.recordings.delivery.flagged import Cause
+from subscalp.recordings.delivery.reviewed import path_hash
 from subscalp.recordings.source_file import short_key
 from subscalp.recordings.study import Anchor, Study
 from subscalp.review.store.database import Database
-from subscalp.review.store.ownership import path_hash
 
 _KEY = "store.register"
+_LEFT_OUT_KEY = "store.left_out"
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,18 @@ class RegisteredFile:
     """Whether another file, with other EEG, claimed its time."""
     is_forgotten: bool = False
     """Or dismissed, which outlasts the file."""
+    is_undecided: bool = False
+    """In use, but flagged. Archiving it does not answer the question."""
 
 
 class FileRegister:
     def __init__(self, database: Database, study: Study, is_shared: bool) -> None:
         """`is_shared` says that the store may also serve other folders."""
         self._database, self._study, self._is_shared = database, study.at_hand, is_shared
-        self._folder = path_hash(study)
+        self._folder = path_hash(study.path)
         self.files = self._stored()
+        self.left_out: list[str] = database.recall(_LEFT_OUT_KEY, [])
+        """The names of files that were left out, and went undecided with all else in their folder."""
 
     def entry(self, key: str) -> RegisteredFile:
         """Stores of format 1 and 2 did not note their files, which then go by their keys."""
@@ -56,40 +61,51 @@ class FileRegister:
         return is_ours and not (file.is_forgotten or is_asked_about)
 
     def note_decisions(self) -> None:
-        """A dismissal is kept beside its file, and would go with it."""
-        changes = {}
+        """A decision is kept beside its file, and would go with it, as would an open question."""
+        study, changed = self._study, {}
+        undecided = {file.file_key for file in study.undecided}
         for key, file in self.files.items():
-            if self._study.has_file(key):
-                changes[key] = False
-            elif (flagged := disowning(key, file.span_s, self._study)) is not None:
-                changes[key] = not flagged.is_undecided
-        if changed := {
-            key: replace(self.files[key], is_forgotten=is_forgotten)
-            for key, is_forgotten in changes.items()
-            if is_forgotten != self.files[key].is_forgotten
-        }:
+            if study.has_file(key):
+                changed[key] = replace(file, is_forgotten=False, is_undecided=short_key(key) in undecided)
+            elif (flagged := disowning(key, file.span_s, study)) is not None:
+                changed[key] = replace(file, is_forgotten=not flagged.is_undecided)
+        earlier = self._database.recall(_LEFT_OUT_KEY, [])
+        in_use = {dirname(study.short_name(file.path)) for file in study.files} if earlier else set()
+        self.left_out = [n for n in earlier if dirname(n) not in in_use and not (study.root / n).exists()]
+        names = sorted({*self.left_out, *(study.short_name(f.path) for f in study.undecided if not f.in_use)})
+        if names != earlier or self.files | changed != self.files:
             with self._database.transaction():
                 self._update(changed)
+                self._database.remember(_LEFT_OUT_KEY, names)
 
     def save(self) -> None:
         """Within a transaction."""
         study = self._study
         unclocked = {s.source.start for s in study.timeline.segments if not s.clock_known}
         disputed = {file.path for file in study.flagged if file.cause is Cause.CLASH}
+        undecided = {file.path for file in study.undecided}
         found = {}
         for file in study.files:
             source = study.source(file)
             start = source.start
             has_clock = start is not None and start not in unclocked and not is_default_date(start)
-            is_disputed = file.path in disputed
+            is_disputed, is_undecided = file.path in disputed, file.path in undecided
             found[file.key] = RegisteredFile(
-                study.short_name(file.path), source.span_s, self._folder, has_clock, is_disputed
+                study.short_name(file.path),
+                source.span_s,
+                self._folder,
+                has_clock,
+                is_disputed,
+                False,
+                is_undecided,
             )
         self._update(found)
 
-    def forget(self, keys: Iterable[str]) -> None:
+    def forget(self, keys: set[str]) -> None:
         """Within a transaction."""
-        self._update({key: replace(self.entry(key), is_forgotten=True) for key in keys})
+        self._update({key: replace(self.entry(key), is_forgotten=True) for key in keys - set(self.left_out)})
+        self.left_out = [name for name in self.left_out if name not in keys]
+        self._database.remember(_LEFT_OUT_KEY, sorted(set(self._database.recall(_LEFT_OUT_KEY, [])) - keys))
 
     def _stored(self) -> dict[str, RegisteredFile]:
         return {key: RegisteredFile(*fields) for key, fields in self._database.recall(_KEY, {}).items()}

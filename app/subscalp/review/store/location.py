@@ -10,17 +10,16 @@ from functools import lru_cache
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
-from subscalp.core.folders import user_folder
 from subscalp.core.hashing import short_hash
 from subscalp.core.permissions import can_write_in, is_marked_read_only
 from subscalp.core.store_file import STORE_NAME, error_code
+from subscalp.recordings.delivery.reviewed import OF_FOLDER, private_folders, private_root
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit, patient_tag
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import damage_of
 from subscalp.review.store.ownership import Owner, owner_at
 
 SUFFIX = ".subscalp"
-_OF_FOLDER = f"review{SUFFIX}"
 
 
 def review_folder(study: Study, store: Path | None = None) -> Path:
@@ -49,27 +48,22 @@ def folder_to_read(study: Study) -> Path:
 def possible_folders(study: Study) -> set[Path]:
     """Wherever a change could change what this study's review holds or warns of."""
     beside = _beside(study)
-    above = (folder / _OF_FOLDER for folder in study.path.parents)
+    above = (folder / OF_FOLDER for folder in study.path.parents)
     return {beside, _private(study), *other_folders(study, beside), *above}
-
-
-def private_folders() -> list[Path]:
-    """The user's reviews of read-only studies."""
-    return sorted(_stores().glob("[!.]*"))
 
 
 def sibling_folders(study: Study, chosen: Path) -> list[Path]:
     """The same patient's other reviews beside or above this study, as that of V1 seen from V2."""
     parent = study.root.parent
     beside = [*parent.glob(f"*{SUFFIX}"), *parent.glob(f"*/*{SUFFIX}")]
-    candidates = {*beside, *(folder / _OF_FOLDER for folder in study.root.parents), *private_folders()}
+    candidates = {*beside, *(folder / OF_FOLDER for folder in study.root.parents), *private_folders()}
     return sorted(
         folder for folder in candidates - {chosen} if _remembered_owner(folder).is_patient_of(study)
     )
 
 
 def is_review_of_folder(name: str) -> bool:
-    return name == _OF_FOLDER
+    return name == OF_FOLDER
 
 
 def other_folders(study: Study, chosen: Path) -> list[Path]:
@@ -82,7 +76,7 @@ def other_folders(study: Study, chosen: Path) -> list[Path]:
     # Not those of left-out files, which may be another patient's.
     names = {file.path.name for file in study.files}
     for path in (path for folder in folders for path in folder.glob(f"*{SUFFIX}")):
-        if path.name == _OF_FOLDER:
+        if path.name == OF_FOLDER:
             is_related = root.is_dir() and not (study.shares_folder and _is_anothers(path, study))
         elif path.name.startswith(MARK) and not path.with_suffix("").exists():
             is_related = root.is_dir() and path == _tagged(study)
@@ -110,7 +104,7 @@ def notices(study: Study, chosen: Path) -> list[str]:
 
 def _reviews_above(study: Study) -> Iterator[tuple[Path, bool]]:
     """Those of enclosing folders, less other patients'. With each, whether it is of this study alone."""
-    for folder in (parent / _OF_FOLDER for parent in study.root.parents):
+    for folder in (parent / OF_FOLDER for parent in study.root.parents):
         if os.path.isfile(folder / STORE_NAME) and not _is_anothers(folder, study):  # noqa: PTH113 - it never raises
             keys = owner_at(folder).files
             is_part = not study.root.is_dir() or is_visit(study.root.name)
@@ -122,7 +116,7 @@ def _beside(study: Study) -> Path:
     root = study.root
     if not root.is_dir():
         return root.with_name(root.name + SUFFIX)
-    usual = root / _OF_FOLDER
+    usual = root / OF_FOLDER
     if not study.patient_digest:
         return usual
     tagged = _tagged(study)
@@ -159,8 +153,8 @@ def _has_most_files_of(owner: Owner, study: Study) -> bool:
 
 
 def _private(study: Study) -> Path:
-    first = study.files[0]
-    return next(_private_stores(study), _stores() / _private_name(first.key, _depth(first, study)))
+    first = (study.files or study.all_files)[0]
+    return next(_private_stores(study), private_root() / _private_name(first.key, _depth(first, study)))
 
 
 def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
@@ -212,10 +206,6 @@ def _private_name(file_key: str, depth: int) -> str:
 
 def _depth(file: RecordingFile, study: Study) -> int:
     return len(file.path.parts) - len(study.root.parts)
-
-
-def _stores() -> Path:
-    return user_folder().absolute() / "stores"
 
 
 def _can_keep_review(folder: Path) -> bool:

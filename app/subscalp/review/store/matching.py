@@ -14,6 +14,7 @@ from subscalp.review.store.database import Database
 from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.history import RecordingHistory
 from subscalp.review.store.ownership import claim, owner_of
+from subscalp.review.store.repeated_eeg import RepeatedEeg
 from subscalp.review.store.schema import UPGRADE_UNFINISHED
 
 NOT_TAKEN_IN = (
@@ -39,7 +40,7 @@ def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_s
             database.insert("former_keys", upgrade.former_keys(owner_of(database).files, at_hand), "IGNORE")
     samples = FileSamples(database, at_hand)
     anchors = Anchors(database, at_hand, samples)
-    claim(database, at_hand, anchors.has_file)
+    claim(database, at_hand, anchors.knows_file)
     if not database.in_memory:
         samples.store_new()
     warnings, taken, failed = [], 0, False
@@ -58,6 +59,8 @@ def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_s
             upgrade.outline_signed_eeg(database, at_hand, anchors.has_file)
     history = RecordingHistory(database, study, samples.rewritten.keys(), is_shared)
     history.drop_void()
+    RepeatedEeg(database, history).flag_files()
+    history.register.note_decisions()
     if is_upgrade or taken:
         with database.transaction():
             history.save()

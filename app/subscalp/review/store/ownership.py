@@ -1,19 +1,16 @@
 """Which files and which patient a store is about."""
 
-import json
-import sqlite3
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from subscalp.core.errors import StoreError
 from subscalp.core.hashing import short_hash
-from subscalp.core.store_file import STORE_NAME, connect_existing
+from subscalp.core.store_file import peek_state
+from subscalp.recordings.delivery.reviewed import OWNER_KEY, path_hash
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
-
-_KEY = "store.study"
 
 
 @dataclass(frozen=True)
@@ -29,26 +26,17 @@ class Owner:
         return bool(self.patient) and self.patient == _patient_of(study)
 
     def has_path_of(self, study: Study) -> bool:
-        return self.path == path_hash(study)
-
-
-def path_hash(study: Study) -> str:
-    """What a store keeps in place of the study's path."""
-    return short_hash(str(study.path))
+        return self.path == path_hash(study.path)
 
 
 def owner_of(database: Database) -> Owner:
-    return Owner(**database.recall(_KEY, {}))
+    return Owner(**database.recall(OWNER_KEY, {}))
 
 
 def owner_at(folder: Path) -> Owner:
     """Of a store that is not open. Nobody, if it cannot be read."""
-    with (
-        suppress(sqlite3.Error, ValueError, TypeError),
-        closing(connect_existing(folder / STORE_NAME)) as store,
-    ):
-        for (text,) in store.execute("SELECT value FROM state WHERE key = ?", (_KEY,)).fetchall():
-            return Owner(**json.loads(text))
+    with suppress(TypeError):
+        return Owner(**peek_state(folder, OWNER_KEY))
     return Owner()
 
 
@@ -66,8 +54,8 @@ def claim(database: Database, study: Study, has_file: Callable[[str], bool]) -> 
         database.run("DELETE FROM recordings")
     files = {file.key for file in study.files}
     if not (files <= earlier and owner.path):
-        now = Owner(_patient_of(study), sorted(files | earlier), path_hash(study))
-        database.remember(_KEY, asdict(now))
+        now = Owner(_patient_of(study), sorted(files | earlier), path_hash(study.path))
+        database.remember(OWNER_KEY, asdict(now))
 
 
 def _patient_of(study: Study) -> str:

@@ -1,15 +1,14 @@
 """A patient's records other than verdicts, such as treatments and signed reports. They are only added to."""
 
 import json
-import sqlite3
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from subscalp.core.store_file import STORE_NAME, connect_existing
+from subscalp.core import store_file
 from subscalp.review.store.database import Database, next_stamp
 
 _WITHOUT_ATTACHMENT = "tick, at, reviewer, kind, id, value"
@@ -76,9 +75,9 @@ class StoredRecords:
 
 def peek(folder: Path, kind: str, id_: str) -> Any:
     """One record's value, without opening the review. None if there is none, or it cannot be read."""
-    with suppress(sqlite3.Error, ValueError), closing(connect_existing(folder / STORE_NAME)) as store:
-        latest = "SELECT value FROM records WHERE kind = ? AND id = ? ORDER BY tick DESC LIMIT 1"
-        for (text,) in store.execute(latest, (kind, id_)).fetchall():
+    latest = "SELECT value FROM records WHERE kind = ? AND id = ? ORDER BY tick DESC LIMIT 1"
+    with suppress(ValueError):
+        for (text,) in store_file.peek(folder, latest, kind, id_):
             return json.loads(text)
     return None
 

@@ -10,7 +10,6 @@ from subscalp.recordings.clock import Era, is_default_date
 from subscalp.recordings.source_file import GaplessRun
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
-from subscalp.review.store.history import pack
 
 
 def former_keys(stored_keys: Iterable[str], study: Study) -> list[tuple[str, str]]:
@@ -26,7 +25,7 @@ def outline_signed_eeg(database: Database, study: Study, has_file: Callable[[str
         if clock and not has_file(key) and not is_default_date(middle := datetime.fromisoformat(clock)):
             start = middle - timedelta(seconds=duration_s / 2)
             pieces.setdefault(key, []).append((middle_s - duration_s / 2, start, duration_s))
-    rows = [(key, pack(_outline(key, sorted(own)), study)) for key, own in pieces.items()]
+    rows = [(key, _outline(key, sorted(own)).packed(study.path)) for key, own in pieces.items()]
     database.insert("recordings", rows, "IGNORE")
 
 

@@ -13,8 +13,8 @@ from subscalp.gui.widgets.prompts import present, show_error
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.delivery.decisions import decide
 from subscalp.recordings.delivery.flagged import KEEPING_MEANS, Choice, FlaggedFile
-from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
+from subscalp.review.opening import open_study
 
 _REASON_LINES = 3
 
@@ -113,10 +113,10 @@ class FlaggedFiles(QWidget):
 
     def _reopen(self) -> None:
         """One decision can settle another file, or raise the next question about the same one."""
-        self.has_changed, path = True, self._study.path
+        self.has_changed, path, store = True, self._study.path, self.session.review.folder
         self.setEnabled(False)
         self.state.setText("Reading the folder again…")
-        self.reopening.run(lambda _: open_study(path))
+        self.reopening.run(lambda _: open_study(path, store))
 
     def _take_study(self, study: Study) -> None:
         self._study = study
