@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from subscalp.analysis.comparison import Change, Obstacle, PeriodComparison
-from subscalp.core.intervals import DAY_S
+from subscalp.analysis.statistics.rates import clustered_ratio_interval
+from subscalp.core.intervals import DAY_S, covered_until
 from tests.analysis.false_changes import FALSE_CHANGES, patient
-from tests.analysis.seizure_times import cycle
+from tests.analysis.seizure_times import cycle, seizures, spells, uneven_wear
 from tests.analysis.summaries import PlainStudy, compared_midway, daily, event, summary_of
 
 
@@ -33,6 +34,19 @@ def test_a_cycle_of_28_days_is_no_change(days):
     random = np.random.default_rng(0)
     patients = (patient(random, days, per_day=8, shape=cycle(random, 28)) for _ in range(10))
     assert not any(compared_midway(summary_of(*each)).conclusion for each in patients)
+
+
+@pytest.mark.parametrize("days", [28, 90])
+def test_good_and_bad_spells_pass_for_a_change_in_under_5_percent(days):
+    random, changes = np.random.default_rng(0), 0
+    for _ in range(300):
+        worn = uneven_wear(random, 2 * days)
+        onsets_s = seizures(random, 2 * days, worn, per_day=3, shape=spells)
+        counts = np.bincount((onsets_s // DAY_S).astype(int), minlength=2 * days).reshape(2, -1)
+        seconds = np.diff(covered_until(worn, np.arange(2 * days + 1) * DAY_S)).reshape(2, -1)
+        low, high = clustered_ratio_interval(*zip(counts, seconds, strict=True))
+        changes += not low <= 1 <= high
+    assert changes <= 15
 
 
 @pytest.mark.parametrize("name", FALSE_CHANGES)

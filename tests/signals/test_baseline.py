@@ -148,12 +148,22 @@ def from_on(change_s, gain):
     return change
 
 
-@pytest.mark.parametrize(("gain", "delay_s"), [(0.3, 0), (25, 0), (3, 90)])
-def test_a_change_of_gain_within_a_file_gives_a_fresh_baseline(tmp_path, gain, delay_s):
+@pytest.mark.parametrize("gain", [0.3, 3, 25])
+def test_a_change_of_gain_within_a_file_gives_a_fresh_baseline(tmp_path, gain):
     record(tmp_path, 0, 4, change=from_on(8000, gain))
     first, second = finder(tmp_path).between(7300, 9000)
-    assert second.onset_s == pytest.approx(700 + delay_s, abs=8)
+    assert second.onset_s == pytest.approx(700, abs=8)
     assert [gain_of(first).mean(), gain_of(second).mean()] == pytest.approx([1, gain], rel=0.06)
+
+
+@pytest.mark.parametrize("gain", [4, 25])
+def test_a_rise_that_tilts_the_spectrum_may_be_a_status_and_keeps_the_old_baseline_at_first(tmp_path, gain):
+    def change(signal):
+        from_on(8000, gain)(signal)
+        signal[:, 8000 * RATE_HZ :] = lfilter([1, 0.45], [1], signal[:, 8000 * RATE_HZ :])
+
+    record(tmp_path, 0, 4, change=change)
+    assert finder(tmp_path).between(7300, 9000)[1].onset_s == pytest.approx(790, abs=8)
 
 
 @pytest.mark.parametrize(("gain", "rhythm_s"), [(0.3, 7850), (5, 8000)])

@@ -32,7 +32,10 @@ _BEYOND_SEIZURES = 2 * math.log(20)
 _LEAST_LARGER_S = 100.0
 _NEAR_JOIN_S = 10.0
 # A rise within a file keeps the old baseline for so long, so that the onset of a status is still proposed.
+# No seizure keeps the spectrum's shape this well, in the better and the worse of minutes and hours.
 _PROBATION_S = 90.0
+_ONLY_GAIN = (0.5, 0.8)
+_BEYOND_CONVULSIONS = 2 * math.log(50)
 
 
 @dataclass(frozen=True)
@@ -149,12 +152,18 @@ def _abrupt_step(
     time_s = float(np.concatenate([frames.onsets_s for frames in read])[point])
     if joins_s := [file.onset_s for file in study.files if abs(file.onset_s - time_s) < _NEAR_JOIN_S]:
         return FreshStart(joins_s[0], is_gain)
-    may_be_seizure = sign > 0 and step.mean() < _BEYOND_SEIZURES
+    misfits = _change_of_shape(step), _change_of_shape(lasting)
+    is_only_gain = min(misfits) < _ONLY_GAIN[0] and max(misfits) < _ONLY_GAIN[1]
+    may_be_seizure = sign > 0 and step.mean() < _BEYOND_CONVULSIONS and not is_only_gain
     return FreshStart(time_s + _PROBATION_S * may_be_seizure, is_gain)
 
 
 def _keeps_shape(rise: NDArray[np.floating]) -> bool:
-    return bool(np.abs(rise - rise.mean()).max() < _SAME_SHAPE + _SAME_SHAPE_OF_STEP * rise.mean())
+    return bool(_change_of_shape(rise) < _SAME_SHAPE + _SAME_SHAPE_OF_STEP * rise.mean())
+
+
+def _change_of_shape(rise: NDArray[np.floating]) -> float:
+    return float(np.abs(rise - rise.mean()).max())
 
 
 def _is_new_size(rise: NDArray[np.floating]) -> bool:

@@ -10,6 +10,10 @@ from subscalp.core.intervals import DAY_S
 
 TAIL = 0.025
 BLOCKS = 4
+# A period can lie within one spell and show no overdispersion, so each day is taken to have at least that of
+# a negative binomial with this parameter. Spells that do show can outlast a block, hence a smaller tail.
+_LEAST_SPELLS = 1.25
+_OVERDISPERSED_P, _TAIL_IF_OVERDISPERSED = 0.1, 0.005
 MULTIDIEN_DAYS = (7, 35)
 """Most patients' seizures follow a cycle of this length, most often 20 to 30 days (Baud 2018)."""
 
@@ -55,11 +59,22 @@ def clustered_ratio_interval(before: Days, after: Days) -> Interval:
     Clusters overdisperse days; good and bad spells only longer blocks. A cycle averages out in the blocks of
     a long period, so that is also cut into blocks as short as the other's.
     """
+    from scipy.special import chdtrc
+
     periods = before, after
     shortest_s = min(seconds.sum() for _, seconds in periods)
     alike = [_in_blocks(days, round(BLOCKS * days[1].sum() / shortest_s)) for days in periods]
     quarters = [_in_blocks(days, BLOCKS) for days in periods]
-    lows, highs = zip(*(_quasi_poisson_interval(*each) for each in (periods, quarters, alike)), strict=True)
+    dispersion, freedom = _dispersion(periods)
+    is_overdispersed = freedom and chdtrc(freedom, dispersion * freedom) < _OVERDISPERSED_P
+    tail = _TAIL_IF_OVERDISPERSED if is_overdispersed else TAIL
+    per_day = sum(counts.sum() for counts, _ in periods) / sum((seconds > 0).sum() for _, seconds in periods)
+    lows, highs = zip(
+        _dispersed_interval(periods, 1 + _LEAST_SPELLS * per_day, TAIL),
+        _quasi_poisson_interval(periods, TAIL),
+        *(_quasi_poisson_interval(blocks, tail) for blocks in (quarters, alike)),
+        strict=True,
+    )
     return min(lows), max(highs)
 
 
@@ -83,14 +98,18 @@ def _in_blocks(days: Days, blocks: int) -> Days:
     return np.bincount(block, counts).astype(np.intp), np.bincount(block, seconds).astype(float)
 
 
-def _quasi_poisson_interval(before: Days, after: Days) -> Interval:
+def _quasi_poisson_interval(periods: Sequence[Days], tail: float) -> Interval:
     from scipy.special import ndtr, stdtrit
 
-    dispersion, freedom = _dispersion([before, after])
+    dispersion, freedom = _dispersion(periods)
     # The dispersion is itself an estimate, hence Student's t.
-    tail = float(ndtr(stdtrit(freedom, TAIL))) if freedom and dispersion > 1 else TAIL
-    totals = [(counts.sum() / dispersion, seconds.sum()) for counts, seconds in (before, after)]
-    return ratio_interval(*totals[0], *totals[1], tail)
+    tail = float(ndtr(stdtrit(freedom, tail))) if freedom and dispersion > 1 else TAIL
+    return _dispersed_interval(periods, dispersion, tail)
+
+
+def _dispersed_interval(periods: Sequence[Days], dispersion: float, tail: float) -> Interval:
+    before, after = ((counts.sum() / dispersion, seconds.sum()) for counts, seconds in periods)
+    return ratio_interval(*before, *after, tail)
 
 
 def _dispersion(periods: Sequence[Days]) -> tuple[float, int]:

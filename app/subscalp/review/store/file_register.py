@@ -37,6 +37,7 @@ class FileRegister:
         """`is_shared` says that the store may also serve other folders."""
         self._database, self._study, self._is_shared = database, study.at_hand, is_shared
         self._folder = path_hash(study.path)
+        self._known_whole = {source.key for source in study.timeline.archived}
         self.files = self._stored()
         self.left_out: list[str] = database.recall(_LEFT_OUT_KEY, [])
         """The names of files that were left out, and went undecided with all else in their folder."""
@@ -63,7 +64,7 @@ class FileRegister:
     def note_decisions(self) -> None:
         """A decision is kept beside its file, and would go with it, as would an open question."""
         study, changed = self._study, {}
-        undecided = {file.file_key for file in study.undecided}
+        undecided = self._undecided()
         for key, file in self.files.items():
             if study.has_file(key):
                 changed[key] = replace(file, is_forgotten=False, is_undecided=short_key(key) in undecided)
@@ -83,13 +84,13 @@ class FileRegister:
         study = self._study
         unclocked = {s.source.start for s in study.timeline.segments if not s.clock_known}
         disputed = {file.path for file in study.flagged if file.cause is Cause.CLASH}
-        undecided = {file.path for file in study.undecided}
+        undecided = self._undecided()
         found = {}
         for file in study.files:
             source = study.source(file)
             start = source.start
             has_clock = start is not None and start not in unclocked and not is_default_date(start)
-            is_disputed, is_undecided = file.path in disputed, file.path in undecided
+            is_disputed, is_undecided = file.path in disputed, short_key(file.key) in undecided
             found[file.key] = RegisteredFile(
                 study.short_name(file.path),
                 source.span_s,
@@ -106,6 +107,10 @@ class FileRegister:
         self._update({key: replace(self.entry(key), is_forgotten=True) for key in keys - set(self.left_out)})
         self.left_out = [name for name in self.left_out if name not in keys]
         self._database.remember(_LEFT_OUT_KEY, sorted(set(self._database.recall(_LEFT_OUT_KEY, [])) - keys))
+
+    def _undecided(self) -> set[str]:
+        """Their keys. Half a copy raises no lasting question if the history has the whole."""
+        return {file.file_key for file in self._study.undecided if file.in_use} - self._known_whole
 
     def _stored(self) -> dict[str, RegisteredFile]:
         return {key: RegisteredFile(*fields) for key, fields in self._database.recall(_KEY, {}).items()}

@@ -42,7 +42,7 @@ class RecordingHistory:
             {k: v for k, v in outlines.items() if k not in self._void}, at_hand
         )
         self.study = with_archived(study, self._outlines)
-        self.register = FileRegister(database, at_hand, is_shared)
+        self.register = FileRegister(database, self.study, is_shared)
         self.is_saved = False
 
     def replacing(self, key: str) -> dict[str, float]:
