@@ -160,7 +160,7 @@ def test_a_change_of_gain_within_a_file_gives_a_fresh_baseline(tmp_path, gain):
 def test_a_rise_that_tilts_the_spectrum_may_be_a_status_and_keeps_the_old_baseline_at_first(tmp_path, gain):
     def change(signal):
         from_on(8000, gain)(signal)
-        signal[:, 8000 * RATE_HZ :] = lfilter([1, 0.45], [1], signal[:, 8000 * RATE_HZ :])
+        signal[:, 8000 * RATE_HZ :] = lfilter([1, 0.8], [1], signal[:, 8000 * RATE_HZ :])
 
     record(tmp_path, 0, 4, change=change)
     assert finder(tmp_path).between(7300, 9000)[1].onset_s == pytest.approx(790, abs=8)

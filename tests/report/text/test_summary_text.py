@@ -8,7 +8,7 @@ import pytest
 from subscalp.analysis.count import count_seizures
 from subscalp.analysis.statistics import rhythms
 from subscalp.core.errors import SubscalpError
-from subscalp.core.event import BUTTON, Verdict
+from subscalp.core.event import BUTTON, DiaryVerdict, Verdict
 from subscalp.core.intervals import DAY_S, as_spans
 from subscalp.core.wording import share
 from subscalp.detection.runs import AnalysedPart, DetectorRun
@@ -28,7 +28,7 @@ EVENTS = [
     event(1, 3, 0),
     event(2, 4.5, 400, kind="sz_foc"),
     event(0, 18),
-    event(3, 3, kind=BUTTON),
+    event(3, 3, kind=BUTTON, diary_verdict=DiaryVerdict.NO_EEG),
     *(event(4, 3, verdict=verdict) for verdict in (Verdict.REJECTED, Verdict.UNSURE)),
 ]
 

@@ -14,6 +14,7 @@ BLOCKS = 4
 # a negative binomial with this parameter. Spells that do show can outlast a block, hence a smaller tail.
 _LEAST_SPELLS = 1.25
 _OVERDISPERSED_P, _TAIL_IF_OVERDISPERSED = 0.1, 0.005
+_UNDERDISPERSED_P = 0.9999  # Days that are far more alike than chance allows have no spells.
 MULTIDIEN_DAYS = (7, 35)
 """Most patients' seizures follow a cycle of this length, most often 20 to 30 days (Baud 2018)."""
 
@@ -66,11 +67,12 @@ def clustered_ratio_interval(before: Days, after: Days) -> Interval:
     alike = [_in_blocks(days, round(BLOCKS * days[1].sum() / shortest_s)) for days in periods]
     quarters = [_in_blocks(days, BLOCKS) for days in periods]
     dispersion, freedom = _dispersion(periods)
-    is_overdispersed = freedom and chdtrc(freedom, dispersion * freedom) < _OVERDISPERSED_P
-    tail = _TAIL_IF_OVERDISPERSED if is_overdispersed else TAIL
+    p = float(chdtrc(freedom, dispersion * freedom)) if freedom else 0.5
+    tail = _TAIL_IF_OVERDISPERSED if p < _OVERDISPERSED_P else TAIL
+    spells = _LEAST_SPELLS if p < _UNDERDISPERSED_P else 0.0
     per_day = sum(counts.sum() for counts, _ in periods) / sum((seconds > 0).sum() for _, seconds in periods)
     lows, highs = zip(
-        _dispersed_interval(periods, 1 + _LEAST_SPELLS * per_day, TAIL),
+        _dispersed_interval(periods, 1 + spells * per_day, TAIL),
         _quasi_poisson_interval(periods, TAIL),
         *(_quasi_poisson_interval(blocks, tail) for blocks in (quarters, alike)),
         strict=True,
@@ -104,7 +106,7 @@ def _quasi_poisson_interval(periods: Sequence[Days], tail: float) -> Interval:
     dispersion, freedom = _dispersion(periods)
     # The dispersion is itself an estimate, hence Student's t.
     tail = float(ndtr(stdtrit(freedom, tail))) if freedom and dispersion > 1 else TAIL
-    return _dispersed_interval(periods, dispersion, tail)
+    return _dispersed_interval(periods, max(1.0, dispersion), tail)
 
 
 def _dispersed_interval(periods: Sequence[Days], dispersion: float, tail: float) -> Interval:
@@ -113,7 +115,7 @@ def _dispersed_interval(periods: Sequence[Days], dispersion: float, tail: float)
 
 
 def _dispersion(periods: Sequence[Days]) -> tuple[float, int]:
-    """Variance over mean, at least 1, and its degrees of freedom.
+    """Variance over mean, and its degrees of freedom.
 
     A ratio of sums, because Pearson's sum of ratios is thrown by one seizure in a day with a minute of EEG.
     """
@@ -125,4 +127,4 @@ def _dispersion(periods: Sequence[Days]) -> tuple[float, int]:
             squares += float(((counts - total * share) ** 2).sum())
             expected_squares += float(total * (share * (1 - share)).sum())
             freedom += int((seconds > 0).sum()) - 1
-    return max(1.0, squares / expected_squares) if freedom else 1.0, freedom
+    return squares / expected_squares if freedom else 1.0, freedom
