@@ -96,7 +96,7 @@ def count_whole_study(review: Review, reviewer: str | None, options: ReportOptio
         for fraction in trends.steps():
             show(fraction)
     warn(trends.problems)
-    review.find_wrong_clocks()
+    review.check_files()
     review.noted_reports.keep(review.study.annotations)
     return count_seizures(review, own=own, trends=trends)
 

@@ -9,10 +9,10 @@ from subscalp.core.store_file import peek_state
 from subscalp.recordings import opening
 from subscalp.recordings.study import Study
 from subscalp.review.store.database import Database
+from subscalp.review.store.file_checks import DOUBTS_KEY
 from subscalp.review.store.location import folder_to_read, review_folder
 from subscalp.review.store.matching import match
 from subscalp.review.store.ownership import owner_at
-from subscalp.review.store.repeated_eeg import DOUBTS_KEY
 
 
 def open_study(path: str | os.PathLike[str], store: Path | None = None) -> Study:

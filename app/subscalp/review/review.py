@@ -24,9 +24,9 @@ from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import MissingFile, Placement
 from subscalp.review.state import SavedState
+from subscalp.review.store.file_checks import FileChecks
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.matching import NOT_TAKEN_IN
-from subscalp.review.store.repeated_eeg import RepeatedEeg
 from subscalp.review.store.store import Store
 from subscalp.review.undo import UndoStack, check_times, opinion_of
 from subscalp.review.verdicts import Viewpoint
@@ -125,13 +125,13 @@ class Review:
         with self._store.writing():
             self._store.history.forget(set(keys))
 
-    def find_wrong_clocks(self, is_cancelled: Callable[[], bool] = lambda: False) -> None:
-        """Flag the files whose EEG another has at another time. It is a pass over those that are new."""
+    def check_files(self, is_cancelled: Callable[[], bool] = lambda: False) -> None:
+        """Flag the files that have a hole, or whose EEG is also at another time: a pass over new ones."""
         store, before = self._store, self.study.flagged
-        repeated = RepeatedEeg(store.database, store.history)
-        repeated.search(store.lock, is_cancelled)
+        checks = FileChecks(store.database, store.history)
+        checks.search(store.lock, is_cancelled)
         with store.lock:
-            repeated.flag_files()
+            checks.flag_files()
             store.history.register.note_decisions()
             store.revision += self.study.flagged != before
 

@@ -132,7 +132,7 @@ class DetectionJob:
         self._cache.keep_only(name, review.results.analysed_parts(name))
         if self.run.kind == "sz":
             note_files(review, all_checked=True)
-            review.find_wrong_clocks()
+            review.check_files()
             if pending:
                 review.noted_reports.keep(review.study.annotations)
             for _ in self._sleep.steps():  # what was analysed earlier, or on other channels

@@ -17,7 +17,7 @@ def read_notes(session: Session) -> None:
                 return SpanIndex()
             found += notes
         review.noted_reports.keep(found)
-        review.find_wrong_clocks(lambda: task.cancelled)
+        review.check_files(lambda: task.cancelled)
         found += review.noted_reports.archived()
         return SpanIndex(
             next(noted_reports(study, [note]), None)

@@ -20,6 +20,7 @@ class Cause(StrEnum):
     OTHER_PATIENT = "other_patient"
     OTHER_CHANNELS = "other_channels"
     CUT_SHORT = "cut_short"
+    BLANK_PART = "blank_part"
     CLASH = "clash"
     REPEATED = "repeated"
     OVER_ARCHIVE = "over_archive"
@@ -42,6 +43,7 @@ _CAUSE_TEXTS = {
     Cause.OTHER_PATIENT: "header does not match the patient",
     Cause.OTHER_CHANNELS: "other channels",
     Cause.CUT_SHORT: "end missing",
+    Cause.BLANK_PART: "part missing",
     Cause.CLASH: "same time as another file",
     Cause.REPEATED: "same EEG as another file, at another time",
     Cause.OVER_ARCHIVE: "same time as an archived file",
@@ -50,6 +52,7 @@ KEEPING_MEANS = {
     Cause.OTHER_PATIENT: "it is this patient's",
     Cause.OTHER_CHANNELS: "use it with its own channels",
     Cause.CUT_SHORT: "use it as far as it goes",
+    Cause.BLANK_PART: "use what there is",
     Cause.CLASH: "it is separate EEG",
     Cause.REPEATED: "count both",
     Cause.OVER_ARCHIVE: "it replaces the archived EEG",
@@ -100,7 +103,7 @@ class FlaggedFile:
     def in_use(self) -> bool:
         """Until somebody decides, EEG that is surely this patient's and has a place is shown."""
         return self.choice is Choice.KEEP or (
-            self.is_undecided and self.cause in (Cause.CUT_SHORT, *CLOCK_DOUBTS)
+            self.is_undecided and self.cause in (Cause.CUT_SHORT, Cause.BLANK_PART, *CLOCK_DOUBTS)
         )
 
     @property
@@ -140,6 +143,8 @@ def flag(source: SourceFile, cause: Cause, reason: str = "") -> FlaggedFile:
     """Whose a file is outlasts renaming. For the other causes its name tells apart files that begin alike."""
     content = short_key(source.key)
     key = content if cause is Cause.OTHER_PATIENT else digest(source.path.name, content)
+    if cause is Cause.BLANK_PART:  # A decision must not cover the finished copy.
+        key = digest(key, source.stamp.modified_ns)
     return FlaggedFile(source.path, cause, reason, key, content, source.span_s, source.patient.id)
 
 

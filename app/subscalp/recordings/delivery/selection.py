@@ -63,8 +63,9 @@ def select(
         flagged.extend(file for _, file in found if file)
         return kept
 
-    def dismissed_for_its_clock(source: SourceFile) -> FlaggedFile | None:
-        files = (flag(source, cause, "another file contradicts its clock") for cause in CLOCK_DOUBTS)
+    def dismissed_while_in_use(source: SourceFile) -> FlaggedFile | None:
+        files = [flag(source, cause, "another file contradicts its clock") for cause in CLOCK_DOUBTS]
+        files += [flag(source, Cause.BLANK_PART, "a part of it is blank")]
         return next((f for f in files if decisions.applied_to(f, patient).choice is Choice.DISMISS), None)
 
     sources = apply(_clip)
@@ -73,7 +74,7 @@ def select(
     for rule in (_unset_clocks, _distant_dates):
         sources = apply(rule([*sources, *archived]))
     sources = apply(_cut_short)
-    return apply(dismissed_for_its_clock) if decisions else sources, flagged
+    return apply(dismissed_while_in_use) if decisions else sources, flagged
 
 
 def of_other_patient(source: SourceFile, patient: Patient) -> FlaggedFile | None:

@@ -161,6 +161,18 @@ def read_annotations(path: Path) -> AnnotatedFile:
     )
 
 
+def has_blank_records(source: SourceFile) -> bool:
+    """Whether an EDF+ file has more unwritten records than a stop leaves. This is a pass over the file."""
+    layout, path = source.layout, source.path
+    if layout is None:
+        return False
+    with _opened(path) as (file, status):
+        header = read_header(file, status.st_size, path)
+        records = range(0 if _stamp(file, layout, 0) is None else header.records)
+        blank = sum(int((~block.any(axis=1)).sum()) for _, block in _blocks(file, layout, records, path))
+    return blank > 1 and blank * header.record_s > _LOST_AT_A_STOP_S
+
+
 def _check_recording(header: EdfHeader, path: Path) -> None:
     if not header.is_recording:
         raise NotARecording(path, "an event list, not a recording: it holds no signals (it can be imported)")

@@ -11,10 +11,10 @@ from subscalp.review.store import upgrade
 from subscalp.review.store.absorbing import absorb
 from subscalp.review.store.anchors import Anchors
 from subscalp.review.store.database import Database
+from subscalp.review.store.file_checks import FileChecks
 from subscalp.review.store.file_samples import FileSamples
 from subscalp.review.store.history import RecordingHistory
 from subscalp.review.store.ownership import claim, owner_of
-from subscalp.review.store.repeated_eeg import RepeatedEeg
 from subscalp.review.store.schema import UPGRADE_UNFINISHED
 
 NOT_TAKEN_IN = (
@@ -59,7 +59,7 @@ def match(database: Database, study: Study, others: Iterable[Path] = (), *, is_s
             upgrade.outline_signed_eeg(database, at_hand, anchors.has_file)
     history = RecordingHistory(database, study, samples.rewritten.keys(), is_shared)
     history.drop_void()
-    RepeatedEeg(database, history).flag_files()
+    FileChecks(database, history).flag_files()
     history.register.note_decisions()
     if is_upgrade or taken:
         with database.transaction():

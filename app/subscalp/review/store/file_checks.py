@@ -1,6 +1,6 @@
-"""Files whose EEG shows that their clock is wrong: it is also at another time, or is not what was archived.
+"""What only a pass over a new file shows: a hole in it, or EEG that contradicts its clock.
 
-Finding them takes a pass over each new file. The store keeps each file's landmarks, which outlast it.
+The store keeps each file's landmarks, which outlast it.
 """
 
 import base64
@@ -16,6 +16,7 @@ from subscalp.core.hashing import digest
 from subscalp.recordings.delivery.decisions import Decisions
 from subscalp.recordings.delivery.flagged import Cause, FlaggedFile, flag
 from subscalp.recordings.delivery.index import FileIndex
+from subscalp.recordings.formats.edf import has_blank_records
 from subscalp.recordings.source_file import SourceFile
 from subscalp.recordings.time_text import time_text
 from subscalp.recordings.timeline.landmarks import Landmarks, landmarks_of, likely_copies, shared_landmarks
@@ -23,7 +24,7 @@ from subscalp.recordings.timeline.overlaps import have_same_eeg
 from subscalp.review.store.database import Database
 from subscalp.review.store.history import RecordingHistory
 
-DOUBTS_KEY = "store.clock_doubts"
+DOUBTS_KEY = "store.file_doubts"
 _STAMPS_KEY = "store.landmark_stamps"
 _LANDMARKS = "landmarks."
 
@@ -35,14 +36,15 @@ _ROUNDING_S = 2.0
 
 @dataclass(frozen=True)
 class _Doubt:
+    cause: str
     key: str
-    """Of the file that came later."""
-    other: str
-    lag_s: float | None
-    """Where it starts in the other file. None if it has taken that one's place, with other EEG."""
+    """Of two files, that of the one that came later."""
+    other: str = ""
+    lag_s: float = 0.0
+    """Where a copy starts in the other file."""
 
 
-class RepeatedEeg:
+class FileChecks:
     def __init__(self, database: Database, history: RecordingHistory) -> None:
         self._database, self._history, self._study = database, history, history.study
 
@@ -51,16 +53,18 @@ class RepeatedEeg:
         with lock:
             sources = self._unread()
             stored = self._database.recall_all(_LANDMARKS) if sources else {}
-        new = {}
+        new, doubts, is_alone = {}, [], not self._study.root.is_dir()
         for source in sources:
             if is_cancelled():
                 break
             with suppress(RecordingError):  # the next search tries again
-                new[source.key] = landmarks_of(source)
+                if has_blank_records(source):
+                    doubts.append(_Doubt(Cause.BLANK_PART, source.key))
+                new[source.key] = np.empty(0, np.int64) if is_alone else landmarks_of(source)
         if new:
             known = {key.removeprefix(_LANDMARKS): _unpacked(text) for key, text in stored.items()}
             known = {key: each for key, each in known.items() if key not in new}
-            doubts = [*self._copies(known, new), *self._replacements(known, new)]
+            doubts += [*self._copies(known, new), *self._replacements(known, new)]
             with lock, self._database.transaction():
                 self._keep(sources, new, doubts)
 
@@ -71,9 +75,9 @@ class RepeatedEeg:
         study.flag_by_eeg([decisions.applied_to(file, study.patient) for file in flagged.values()])
 
     def _unread(self) -> list[SourceFile]:
-        """In order of arrival. A study of a single recording has nothing to compare."""
+        """In order of arrival."""
         study, stamps = self._study, self._database.recall(_STAMPS_KEY, {})
-        sources = map(study.source, study.files if study.root.is_dir() else ())
+        sources = map(study.source, study.files)
         due = (source for source in sources if stamps.get(source.key) != digest(*source.stamp))
         return sorted(due, key=lambda source: source.stamp.modified_ns)
 
@@ -86,7 +90,8 @@ class RepeatedEeg:
         stamps = {source.key: digest(*source.stamp) for source in sources if source.key in new}
         database.remember(_STAMPS_KEY, database.recall(_STAMPS_KEY, {}) | stamps)
         # A pair that is found again, as after moving the study, keeps its order and so its decision.
-        pairs = {frozenset((each.key, each.other)): each for each in (*doubts, *self._stored_doubts())}
+        earlier = [each for each in self._stored_doubts() if each.other or each.key not in new]
+        pairs = {frozenset((each.key, each.other)): each for each in (*doubts, *earlier)}
         database.remember(DOUBTS_KEY, list(map(astuple, pairs.values())))
 
     def _stored_doubts(self) -> list[_Doubt]:
@@ -97,7 +102,13 @@ class RepeatedEeg:
         source, other = study.source_of(doubt.key), study.source_of(doubt.other)
         if source is None or source.is_archived:
             return None
-        if doubt.lag_s is None:
+        if doubt.cause == Cause.BLANK_PART:
+            is_as_it_was = self._database.recall(_STAMPS_KEY)[doubt.key] == digest(*source.stamp)
+            reason = "a part of it is blank, as when it is still being copied; copy it again"
+            return (
+                flag(source, Cause.BLANK_PART, reason) if is_as_it_was and not source.is_cut_short else None
+            )
+        if doubt.cause == Cause.OVER_ARCHIVE:
             if source.key not in self._history.replacing(doubt.other):
                 return None
             reason = "it claims the time of an archived file, but has other EEG; set its start, or dismiss it"
@@ -129,7 +140,7 @@ class RepeatedEeg:
                 continue
             tried.add((ours, theirs))
             if other.is_archived or have_same_eeg(index, other, source, lag_s):
-                yield _Doubt(source.key, other.key, lag_s)
+                yield _Doubt(Cause.REPEATED, source.key, other.key, lag_s)
 
     def _replacements(self, known: Mapping[str, Landmarks], new: Mapping[str, Landmarks]) -> Iterator[_Doubt]:
         for other, theirs in known.items():
@@ -137,7 +148,7 @@ class RepeatedEeg:
                 lags_s = lag_s + np.arange(-_ROUNDING_S, _ROUNDING_S, 0.25) if key in new else ()
                 shared, of = max((shared_landmarks(new[key], theirs, t) for t in lags_s), default=(0, 0))
                 if of >= _LEAST_IF_ARCHIVED and shared < _SHARE * of:
-                    yield _Doubt(key, other, None)
+                    yield _Doubt(Cause.OVER_ARCHIVE, key, other)
 
 
 def _packed(landmarks: Landmarks) -> str:

@@ -1,4 +1,4 @@
-"""The same EEG at two clock times holds the count provisional; other repeats do not."""
+"""A hole in a file, or the same EEG at two clock times, holds the count provisional."""
 
 import shutil
 from datetime import timedelta
@@ -21,7 +21,7 @@ LATER = START + timedelta(days=3)
 
 def in_doubt(folder):
     with Review(open_study(folder)) as review:
-        review.find_wrong_clocks()
+        review.check_files()
         return [(file.path.name, file.cause) for file in review.study.undecided]
 
 
@@ -34,6 +34,15 @@ def test_a_copy_is_found_at_any_time_and_however_it_was_cut(tmp_path, export, pa
         tmp_path / "b.edf", change(whole[:, part_s[0] * 128 : part_s[1] * 128]), rate_hz=rate_hz, start=LATER
     )
     assert in_doubt(tmp_path) == [("b.edf", "repeated")]
+
+
+def test_a_hole_that_is_yet_to_be_written_is_flagged_until_it_is(tmp_path):
+    path = write_edf(tmp_path / "a.edf", 100)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:20_000] + bytes(10_000) + whole[30_000:])
+    assert in_doubt(tmp_path) == in_doubt(path) == [("a.edf", "blank_part")]
+    path.write_bytes(whole)
+    assert in_doubt(tmp_path) == []
 
 
 NO_COPIES = {
@@ -80,7 +89,7 @@ def test_new_eeg_is_compared_with_the_archived(tmp_path, seed, start, causes):
     write_edf(tmp_path / "V1/a.edf", eeg(300))
     with Review(open_study(tmp_path)) as review:
         propose(review, [])
-        review.find_wrong_clocks()
+        review.check_files()
     shutil.rmtree(tmp_path / "V1")
     write_edf(tmp_path / "V2/b.edf", EXPORTS["band-pass"][0](eeg(300, seed)), start=start)
     assert [cause for _, cause in in_doubt(tmp_path)] == causes
