@@ -16,6 +16,7 @@ from subscalp_detectors.layers.blocks import channels_last
 from subscalp_detectors.runtime import devices
 from subscalp_training.data.cache import load_clips
 from subscalp_training.data.corpus import read_corpus
+from subscalp_training.finetune import head_training
 from subscalp_training.fit.loop import train_network
 from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.fit.training import train_model
@@ -138,16 +139,21 @@ def test_a_cuda_graph_trains_as_single_launches_do(corpus, tmp_path, method):
     assert (graphed - eager).norm() < 0.1 * eager.norm()
 
 
-def test_a_round_of_fine_tuning_ends_as_on_the_cpu(simulated, tmp_path):
-    study, seizures = simulated
+def test_a_round_of_fine_tuning_trains_there_and_ends_as_on_the_cpu(simulated, tmp_path, monkeypatch):
+    (study, seizures), loss, losses = simulated, head_training._loss, []
+    monkeypatch.setattr(head_training, "_loss", lambda *given: losses.append(loss(*given)) or losses[-1])
 
     def tuned(detector, store):
+        losses.clear()
         with subscalp.open_review(study.path, store=tmp_path / store) as review:
             for seizure in seizures:
                 review.add(subscalp.Event(onset_s=seizure.onset_s, duration_s=seizure.duration_s))
-            return run_round(review, detector)
+            judgement = run_round(review, detector).judgement
+        assert {each.device.type for each in losses} == {detector.torch_device.type}
+        return judgement, [each.item() for each in losses[: head_training._STEPS]]
 
-    ours, cpus = tuned(on_gpu("default"), "gpu"), tuned(load_detector("default", "cpu"), "cpu")
-    assert ours.judgement.after.found == cpus.judgement.after.found > 0
-    assert ours.judgement.passed == cpus.judgement.passed
-    assert ours.threshold == pytest.approx(cpus.threshold, abs=0.02)
+    ours, our_losses = tuned(on_gpu("default"), "gpu")
+    cpus, cpu_losses = tuned(load_detector("default", "cpu"), "cpu")
+    assert our_losses[0] == pytest.approx(cpu_losses[0], rel=0.01)
+    assert np.mean(our_losses[-10:]) < np.mean(our_losses[:10])
+    assert ours.after.found == cpus.after.found > 0

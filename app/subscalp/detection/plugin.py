@@ -36,6 +36,8 @@ class DetectorInfo:
     """Changes whenever results would: cached traces are kept under it, and proposals name it."""
     model_card: str = ""
     """Markdown: the data, the accuracy and the limits."""
+    tuned_from: str = ""
+    """For a fine-tuned model that gives `Analysis.untuned_proposals`: the version whose they are."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +72,8 @@ class Analysis:
     """Shaped (channels, steps), from 0 to 1."""
     unjudged: Sequence[tuple[float, float]] = ()
     """Starts and ends, in seconds, of signal that it could not judge. No day is seizure-free on that time."""
+    untuned_proposals: Sequence[Detection] = ()
+    """What the model proposed before fine-tuning. Giving them spares that model a pass of its own."""
 
 
 class Detector(ABC):

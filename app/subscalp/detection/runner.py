@@ -12,7 +12,7 @@ from subscalp.core.event import Event, Origin
 from subscalp.core.intervals import Spans, as_spans, intersection, total_s
 from subscalp.core.wording import no_baseline_text
 from subscalp.detection.discovery import error_text, fallback_notice
-from subscalp.detection.plugin import Analysis, Detector, Trace
+from subscalp.detection.plugin import Analysis, Detection, Detector, Trace
 from subscalp.recordings.montages import detection_channels
 from subscalp.recordings.study import Stretch, Study
 from subscalp.signals.baseline import Baseline, BaselineFinder
@@ -51,6 +51,7 @@ class Chunk(StretchPart):
     traces: Mapping[str, Trace]
     channel_weights: NDArray[np.floating] | None
     unjudged: Spans
+    untuned_proposals: list[Event]
 
 
 class Runner:
@@ -185,9 +186,11 @@ class Runner:
             analysis = self.detector.analyse_against(signal, self.channels, self.baselines(start_s, end_s))
             if not isinstance(analysis, Analysis):
                 raise DetectorError(f"The detector '{self.detector.name}' did not return an Analysis.")
-            events = self._events(analysis, part, begin * self._stride_s)
+            shift_s = begin * self._stride_s
+            events = self._events(analysis.detections, info.version, part, shift_s)
+            untuned = self._events(analysis.untuned_proposals, info.tuned_from, part, shift_s)
             settled_s = end_s - info.context_s - info.step_s
-            if last == total or all(event.end_s < settled_s for event in events):
+            if last == total or all(event.end_s < settled_s for event in events + untuned):
                 break
             run_on_s, signal = 4 * run_on_s, None
 
@@ -201,13 +204,17 @@ class Runner:
         if weights is not None:
             weights = np.atleast_2d(cut("channel_weights", weights))
         unjudged = intersection(as_spans([(part.onset_s, part.end_s)]), start_s + as_spans(analysis.unjudged))
-        return Chunk(part.stretch, part.first, part.last, part.step_s, events, traces, weights, unjudged)
+        return Chunk(
+            part.stretch, part.first, part.last, part.step_s, events, traces, weights, unjudged, untuned
+        )
 
-    def _events(self, analysis: Analysis, part: StretchPart, shift_s: float) -> list[Event]:
+    def _events(
+        self, detections: Sequence[Detection], version: str, part: StretchPart, shift_s: float
+    ) -> list[Event]:
         """The detections that start in the part, trimmed to the stretch."""
         detector, stretch = self.detector, part.stretch
         events = []
-        for found in analysis.detections:
+        for found in detections:
             if not (math.isfinite(found.onset_s) and found.duration_s >= 0 and 0 <= found.confidence <= 1):
                 raise DetectorError(f"The detector '{detector.name}' returned an impossible event: {found}.")
             # Whole milliseconds, so that two chunks agree on which of them owns an event at their border.
@@ -226,7 +233,7 @@ class Runner:
                         confidence=float(found.confidence),
                         origin=Origin.DETECTOR,
                         detector=detector.name,
-                        detector_version=detector.info.version,
+                        detector_version=version,
                     )
                 )
         return sorted(events, key=lambda event: event.onset_s)
@@ -291,5 +298,12 @@ def _join(a: Chunk, b: Chunk) -> Chunk:
     weights = None
     if a.channel_weights is not None and b.channel_weights is not None:
         weights = np.concatenate([a.channel_weights, b.channel_weights], axis=-1)
-    events, unjudged = a.events + b.events, np.vstack([a.unjudged, b.unjudged])
-    return replace(a, last=b.last, events=events, traces=traces, channel_weights=weights, unjudged=unjudged)
+    return replace(
+        a,
+        last=b.last,
+        events=a.events + b.events,
+        traces=traces,
+        channel_weights=weights,
+        unjudged=np.vstack([a.unjudged, b.unjudged]),
+        untuned_proposals=a.untuned_proposals + b.untuned_proposals,
+    )

@@ -200,7 +200,7 @@ class DetectionJob:
             self.run, stretch.key, part.first, part.last, stretch.duration_s, part.onset_s, part.end_s
         )
         faults = with_unjudged(given.faults, chunk.unjudged)
-        self._shipped.note(record)
+        self._shipped.note(record, chunk)
         # The cache comes second, as it vouches for what is in the store.
         self._review.results.record_part(record, chunk.events, faults)
         self._cache.write(record, chunk.traces, chunk.channel_weights, stamp)

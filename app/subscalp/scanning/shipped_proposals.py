@@ -13,7 +13,7 @@ from subscalp.core.hashing import short_hash
 from subscalp.core.span_index import SpanIndex, overlap_s
 from subscalp.detection.discovery import load_detector
 from subscalp.detection.plugin import Detector
-from subscalp.detection.runner import Runner, StretchPart
+from subscalp.detection.runner import Chunk, Runner, StretchPart
 from subscalp.detection.runs import AnalysedPart
 from subscalp.review.review import Review
 from subscalp.scanning.versions import SHIPPED, Versions
@@ -22,7 +22,7 @@ _PREFIX = "shipped_proposals."
 
 
 class ShippedCheck:
-    """Runs the shipped model beside a patient's own. Beside any other model it does nothing."""
+    """Notes the shipped model's proposals beside a patient's model. Beside any other it does nothing."""
 
     def __init__(
         self, review: Review, detector: Detector, channels: Sequence[str], shipped: Detector | None = None
@@ -31,17 +31,16 @@ class ShippedCheck:
         self._wanted = Versions(review, detector.name).number_of(detector) != SHIPPED
         self.cautions: list[str] = []
 
-    def note(self, part: AnalysedPart) -> None:
+    def note(self, part: AnalysedPart, chunk: Chunk) -> None:
         """Call it before the part is recorded, so that no part is ever without its proposals."""
         if not self._wanted:
             return
         try:
-            runner, threshold = self._runner, self._runner.detector.info.threshold
+            runner = None if self._is_tuned_from_shipped else self._runner
         except DetectorError as error:  # the patient's model is whole, and can go on alone
             self._wanted = False
             self.cautions.append(f"The second look lacks what the shipped model would propose. {error}")
             return
-        own = [each for each in self._parts.between(part.onset_s, part.end_s) if overlap_s(each, part) > 1e-3]
         rows = [
             [
                 event.onset_s - part.onset_s,
@@ -50,11 +49,27 @@ class ShippedCheck:
                 event.detector_version,
                 event.channels,
             ]
+            for event in (self._proposals(runner, part) if runner else chunk.untuned_proposals)
+        ]
+        self._review.state.remember(_key(part), rows)
+
+    def _proposals(self, runner: Runner, part: AnalysedPart) -> list[Event]:
+        """From a pass of the shipped model's own."""
+        threshold = runner.detector.info.threshold
+        own = [each for each in self._parts.between(part.onset_s, part.end_s) if overlap_s(each, part) > 1e-3]
+        return [
+            event
             for each in own
             for event in runner.analyse(each).events
             if (event.confidence or 0) >= threshold and part.onset_s - 1e-4 <= event.onset_s < part.end_s
         ]
-        self._review.state.remember(_key(part), rows)
+
+    @cached_property
+    def _is_tuned_from_shipped(self) -> bool:
+        """It is not once a release has brought other weights."""
+        if not (origin := self._detector.info.tuned_from):
+            return False
+        return origin == (self._shipped or load_detector(self._detector.name, declared=True)).info.version
 
     @cached_property
     def _runner(self) -> Runner:

@@ -60,6 +60,6 @@ class EnsembleDetector(DescribingDetector):
         A long seizure can lose its rhythm for minutes, and the members that read rhythm then see nothing.
         """
         decoding = self.decoding(Decoding)
-        # What a patient's adapter and missing signal added to `outputs` counts for this member too.
+        # What fine-tuning and missing signal added to `outputs` counts for this member too.
         first = self._mean_heads(encoding.features[:1], None) + (outputs - self.outputs(encoding))
         return scores(first[:, 0], self.info.step_s, decoding) > decoding.edge

@@ -1,6 +1,6 @@
-"""A patient's own layer: it adds to the seizure logit wherever the spectrum is like one that it has learnt.
+"""The fine-tuning of models that were adopted under release 0.1.0, which stay in use. None is fitted now.
 
-It is a sum of Gaussian kernels, so it fades to nothing on EEG unlike all that it was shown.
+A sum of Gaussian kernels adds to the seizure logit wherever the spectrum is like one that it has learnt.
 """
 
 from dataclasses import dataclass, fields
@@ -45,10 +45,6 @@ def spectra(signal: Vectors, usable: NDArray[np.bool_], info: DetectorInfo) -> V
     return uniform_filter1d(pooled, round(_SMOOTH_S / info.step_s) // 2 * 2 + 1, axis=0, mode="nearest")
 
 
-def kernels(rows: NDArray[np.floating], centres: NDArray[np.floating]) -> NDArray[np.floating]:
-    return np.exp(-squared_distances(rows, centres))
-
-
 @dataclass(frozen=True, eq=False)
 class Adapter:
     scale: NDArray[np.float64]
@@ -61,7 +57,9 @@ class Adapter:
     def __call__(self, rows: Vectors) -> NDArray[np.float64]:
         """What to add at each step, from `spectra`."""
         parts = np.split(rows / self.scale, range(_STEPS_AT_ONCE, len(rows), _STEPS_AT_ONCE))
-        return np.concatenate([kernels(part, self.centres) @ self.weights for part in parts])
+        return np.concatenate(
+            [np.exp(-squared_distances(part, self.centres)) @ self.weights for part in parts]
+        )
 
     def content(self) -> bytes:
         return safetensors.numpy.save(

@@ -10,25 +10,25 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from scipy.special import expit
-from torch import Tensor
+from torch import Tensor, nn
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
 from subscalp.core.intervals import runs
 from subscalp.detection.discovery import error_text, fallback_notice
-from subscalp.detection.plugin import Analysis, Trace
+from subscalp.detection.plugin import Analysis, Detection, Trace
 from subscalp.signals.baseline import Baseline
 from subscalp.simulation.probe import probe_signal
 from subscalp_detectors.layers.blocks import Features, Network, folded
-from subscalp_detectors.runtime.adapter import Adapter, read_adapter, spectra
+from subscalp_detectors.runtime.adapter import read_adapter, spectra
 from subscalp_detectors.runtime.declaration import Declaration
 from subscalp_detectors.runtime.decoding import Decoding, candidates, with_surroundings
 from subscalp_detectors.runtime.devices import CPU, choose_device, using
-from subscalp_detectors.runtime.model_folder import ADAPTER, Manifest
+from subscalp_detectors.runtime.model_folder import ADAPTER, TUNED_FROM_KEY, TUNED_HEADS, Manifest, TunedFrom
 from subscalp_detectors.runtime.preprocessing import band_pass, steps_in_range, usable_steps
 from subscalp_detectors.runtime.screening import MemberOutputs
 from subscalp_detectors.runtime.versioning import model_version
-from subscalp_detectors.runtime.weights import read_members, weights_of, write_model
+from subscalp_detectors.runtime.weights import read_members, read_tuned_heads, weights_of, write_model
 
 PROBABILITY = "probability"
 """The trace that is calibrated step by step, and scored by segment."""
@@ -70,6 +70,8 @@ class NetworkDetector(Declaration):
         chosen = choose_device(device)
         self.members = tuple(read_members(self.folder, self.manifest, self.network_class))
         """On the CPU, as trained. Change copies of them, and pass those to `changed`."""
+        self.tuned_heads = read_tuned_heads(self.folder, self.members)
+        """A patient's own, one for each member. The members keep theirs too."""
         self.adapter = read_adapter(self.folder)
         self._move_to(CPU)
         if chosen != CPU:
@@ -115,14 +117,14 @@ class NetworkDetector(Declaration):
         manifest: Manifest | None = None,
         members: Sequence[Network] | None = None,
         card: str | None = None,
-        adapter: Adapter | None = None,
+        tuned_heads: nn.ModuleList | None = None,
     ) -> Self:
         """A detector like this one, with a version of its own. This one stays as it is."""
         other = copy.copy(self)
-        other.adapter = adapter or self.adapter
+        other.tuned_heads = tuned_heads or self.tuned_heads
         other.manifest = manifest = manifest or self.manifest
         other.members = tuple(members or self.members)
-        weights = [*map(weights_of, other.members), *([other.adapter.content()] if other.adapter else [])]
+        weights = [*map(weights_of, other.members), *other._tuning_files().values()]
         other.info = replace(
             self.info,
             threshold=manifest.threshold,
@@ -132,8 +134,28 @@ class NetworkDetector(Declaration):
         other._move_to(self.torch_device)
         return other
 
+    def with_tuned_heads(self, heads: nn.ModuleList) -> Self:
+        """The active members alone, with these heads in place of any earlier fine-tuning."""
+        manifest, other = self.manifest, copy.copy(self)
+        origin = manifest.tuned_from or TunedFrom(
+            self.info.version, manifest.event_scaling, manifest.threshold
+        )
+        other.adapter, other.info = None, replace(self.info, tuned_from=origin.version)
+        manifest = replace(
+            manifest,
+            held_out_folds=(None,) * len(heads)
+            if None in manifest.held_out_folds
+            else manifest.held_out_folds,
+            provenance={**manifest.provenance, TUNED_FROM_KEY: asdict(origin)},
+        )
+        return other.changed(manifest=manifest, members=self.active_members, tuned_heads=heads)
+
+    def _tuning_files(self) -> dict[str, bytes]:
+        files = {ADAPTER: self.adapter.content()} if self.adapter else {}
+        return files | ({TUNED_HEADS: weights_of(self.tuned_heads)} if self.tuned_heads else {})
+
     def on_cpu(self) -> Self:
-        """With this one's members and adapter, which may differ from those in its model folder."""
+        """With this one's weights, which may differ from those in its model folder."""
         other = copy.copy(self)
         other.device = "cpu"
         other._move_to(CPU)
@@ -141,18 +163,21 @@ class NetworkDetector(Declaration):
 
     def out_of_fold(self, fold: int) -> Self:
         """Only the members that never saw the people of this fold."""
-        pairs = zip(self.members, self.manifest.held_out_folds, strict=True)
-        members = [member for member, held_out in pairs if held_out == fold]
-        if not members:
+        kept = [index for index, held_out in enumerate(self.manifest.held_out_folds) if held_out == fold]
+        if not kept:
             raise DetectorError(f"{self.model or self.name}: no member was trained without fold {fold}.")
         return self.changed(
-            manifest=replace(self.manifest, held_out_folds=(fold,) * len(members)), members=members
+            manifest=replace(self.manifest, held_out_folds=(fold,) * len(kept)),
+            members=[self.members[index] for index in kept],
+            tuned_heads=nn.ModuleList(self.tuned_heads[index] for index in kept)
+            if self.tuned_heads
+            else None,
         )
 
     def save(self, folder: Path) -> None:
-        if self.adapter:
-            with replacing(folder / ADAPTER) as scratch:
-                scratch.write_bytes(self.adapter.content())
+        for name, content in self._tuning_files().items():
+            with replacing(folder / name) as scratch:
+                scratch.write_bytes(content)
         write_model(folder, self.manifest, self.members, self.info.model_card)
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:
@@ -169,9 +194,19 @@ class NetworkDetector(Declaration):
         if not signal.size:
             return Analysis()
         encoding = self.encode(signal, channels, baselines)
-        if self.adapter is None:
-            return self.conclude(encoding)
-        return self.conclude(encoding, self.adapter(spectra(signal, encoding.usable, self.info)))
+        return replace(self.conclude(encoding, signal), untuned_proposals=self._untuned_proposals(encoding))
+
+    def _untuned_proposals(self, encoding: Encoding) -> list[Detection]:
+        if (origin := self.manifest.tuned_from) is None:
+            return []
+        untuned = copy.copy(self)
+        untuned.tuned_heads, untuned.manifest = (
+            None,
+            replace(self.manifest, event_scaling=origin.event_scaling),
+        )
+        return [
+            found for found in untuned.conclude(encoding).detections if found.confidence >= origin.threshold
+        ]
 
     def prepare(self, signal: NDArray[np.float32]) -> NDArray[np.float32]:
         """The filtered signal, from unfiltered microvolts."""
@@ -232,22 +267,28 @@ class NetworkDetector(Declaration):
         return round((self.info.stride_s or self.info.step_s) / self.info.step_s)
 
     def outputs(self, encoding: Encoding) -> NDArray[np.float32]:
-        """The mean of the members' heads, shaped (steps, outputs)."""
+        """The mean of the members' own heads, shaped (steps, outputs)."""
         return self._mean_heads(encoding.features, encoding.member_shares)
 
     def _mean_heads(
-        self, features: NDArray[np.float32], shares: NDArray[np.float32] | None
+        self,
+        features: NDArray[np.float32],
+        shares: NDArray[np.float32] | None,
+        tuned: nn.ModuleList | None = None,
     ) -> NDArray[np.float32]:
         """Over as many of the first members as there are features."""
         with torch.inference_mode():
-            pairs = zip(self.active_members, torch.from_numpy(features), strict=False)
-            heads = torch.stack([member.head(own) for member, own in pairs]).numpy()
+            pairs = zip(
+                tuned or [each.head for each in self.active_members], torch.from_numpy(features), strict=False
+            )
+            heads = torch.stack([head(own) for head, own in pairs]).numpy()
         return heads.mean(axis=0) if shares is None else (heads * shares[..., None]).sum(axis=0)
 
-    def conclude(self, encoding: Encoding, offsets: NDArray[np.floating] | float = 0.0) -> Analysis:
-        """The cheap part: heads, events and calibration. A patient's adapter gives offsets to the logit."""
-        outputs = self.outputs(encoding)
-        outputs[:, 0] += offsets
+    def conclude(self, encoding: Encoding, signal: NDArray[np.float32] | None = None) -> Analysis:
+        """The cheap part: heads, events and calibration. Only an adapter needs the signal."""
+        outputs = self._mean_heads(encoding.features, encoding.member_shares, self.tuned_heads)
+        if self.adapter and signal is not None:
+            outputs[:, 0] += self.adapter(spectra(signal, encoding.usable, self.info))
         live = encoding.usable.max(axis=0)
         outputs[~live, 0] = _NO_SIGNAL_LOGIT
         analysis = self.decode(outputs, encoding)

@@ -36,6 +36,7 @@ class Declaration(Detector):
             threshold=self.manifest.threshold,
             version=model_folder.read_version(folder, self.needs.version),
             model_card=model_folder.read_card(folder),
+            tuned_from=origin.version if (origin := self.manifest.tuned_from) else "",
         )
 
     def analyse(self, signal: NDArray[np.float32], channels: Sequence[str]) -> Analysis:

@@ -14,9 +14,20 @@ from subscalp_detectors.runtime.versioning import model_version
 
 CARD = "card.md"
 ADAPTER = "adapter.safetensors"
+TUNED_HEADS = "tuned-heads.safetensors"
+TUNED_FROM_KEY = "tuned_from"
 MAX_MODEL_BYTES = 500_000_000
 MAX_MEMBERS = 100
 _MAX_TEXT_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class TunedFrom:
+    """The model whose members a fine-tuned one still holds, with the settings that fine-tuning changes."""
+
+    version: str
+    event_scaling: Scaling
+    threshold: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +54,12 @@ class Manifest:
             raise ValueError("the threshold must be from 0 to 1")
         if not 0 < len(self.held_out_folds) <= MAX_MEMBERS:
             raise ValueError(f"a model has from 1 to {MAX_MEMBERS} members")
+
+    @property
+    def tuned_from(self) -> TunedFrom | None:
+        if (stored := self.provenance.get(TUNED_FROM_KEY)) is None:
+            return None
+        return TunedFrom(stored["version"], Scaling(**stored["event_scaling"]), float(stored["threshold"]))
 
     def network_of(self, member: int) -> Mapping[str, Any]:
         """The constructor arguments of one member."""
@@ -71,7 +88,7 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MODEL_MANIFEST
     stored = discovery.read_manifest(folder)
     try:
-        return Manifest(
+        manifest = Manifest(
             detector=str(stored["detector"]),
             format=stored["format"],
             network=dict(stored["network"]),
@@ -83,6 +100,8 @@ def read_manifest(folder: Path) -> Manifest:
             threshold=float(stored["threshold"]),
             provenance=dict(stored["provenance"]),
         )
+        _ = manifest.tuned_from  # a damaged record is refused now, not in the midst of an analysis
+        return manifest
     except KeyError as error:
         raise DetectorError(f"{path}: is not a model's manifest: it lacks {error}.") from error
     except (ValueError, TypeError) as error:
@@ -97,5 +116,5 @@ def read_card(folder: Path) -> str:
 def read_version(folder: Path, code_version: str) -> str:
     stored = discovery.read_manifest(folder)
     files = [member_file(folder, index) for index in range(len(stored["held_out_folds"]))]
-    files += folder.glob(ADAPTER)
+    files += [*folder.glob(ADAPTER), *folder.glob(TUNED_HEADS)]
     return model_version(stored, (read_limited(path, MAX_MODEL_BYTES) for path in files), code_version)

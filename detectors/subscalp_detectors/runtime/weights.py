@@ -1,5 +1,6 @@
 """Reading and writing the networks of a model folder."""
 
+import copy
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -8,12 +9,20 @@ from typing import Any
 
 import safetensors.torch
 import torch
+from torch import nn
 
 from subscalp.core.atomic import replacing
 from subscalp.core.errors import DetectorError
 from subscalp.detection.plugin import MODEL_MANIFEST
 from subscalp_detectors.layers.blocks import Network
-from subscalp_detectors.runtime.model_folder import CARD, MAX_MODEL_BYTES, Manifest, member_file, read_limited
+from subscalp_detectors.runtime.model_folder import (
+    CARD,
+    MAX_MODEL_BYTES,
+    TUNED_HEADS,
+    Manifest,
+    member_file,
+    read_limited,
+)
 
 
 def build_network(network_class: type[Network], arguments: Mapping[str, Any], limit_bytes: int) -> Network:
@@ -43,20 +52,32 @@ def read_members(folder: Path, manifest: Manifest, network_class: type[Network])
                     f"{folder / MODEL_MANIFEST}: its network cannot be built: {error}."
                 ) from error
             checked.append(arguments)
-        path = member_file(folder, index)
-        try:
-            weights = safetensors.torch.load(read_limited(path, limit_bytes))
-            network.load_state_dict(weights)
-        except (safetensors.SafetensorError, RuntimeError) as error:
-            raise DetectorError(f"{path}: is damaged, or holds the weights of another network.") from error
-        if not all(tensor.isfinite().all() for tensor in weights.values()):
-            raise DetectorError(f"{path}: holds weights that are not numbers.")
+        _load(network, member_file(folder, index), limit_bytes)
         members.append(network.eval())
     return members
 
 
-def weights_of(network: Network) -> bytes:
-    """The content of a member's file."""
+def read_tuned_heads(folder: Path, members: Sequence[Network]) -> nn.ModuleList | None:
+    """A patient's own head for each member, if the model is fine-tuned."""
+    if not (path := folder / TUNED_HEADS).exists():
+        return None
+    heads = nn.ModuleList(copy.deepcopy(member.head) for member in members)
+    _load(heads, path, MAX_MODEL_BYTES)
+    return heads
+
+
+def _load(network: nn.Module, path: Path, limit_bytes: int) -> None:
+    try:
+        weights = safetensors.torch.load(read_limited(path, limit_bytes))
+        network.load_state_dict(weights)
+    except (safetensors.SafetensorError, RuntimeError) as error:
+        raise DetectorError(f"{path}: is damaged, or holds the weights of another network.") from error
+    if not all(tensor.isfinite().all() for tensor in weights.values()):
+        raise DetectorError(f"{path}: holds weights that are not numbers.")
+
+
+def weights_of(network: nn.Module) -> bytes:
+    """The content of its file."""
     return safetensors.torch.save(
         {name: value.cpu().contiguous() for name, value in network.state_dict().items()}
     )

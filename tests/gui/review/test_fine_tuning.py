@@ -11,6 +11,7 @@ from subscalp.detection import discovery
 from subscalp.scanning.patient_model import current_detector
 from subscalp.scanning.versions import Versions
 from subscalp_training.data.corpus import read_corpus
+from subscalp_training.finetune import head_training
 from tests.learning.patients import (
     PLAIN,
     SUBTLE,
@@ -43,6 +44,7 @@ def one_fold(shipped_detectors_load_once, monkeypatch):
         return detector if model else detector.out_of_fold(0)
 
     monkeypatch.setattr(discovery, "_made", made)
+    monkeypatch.setattr(head_training, "_STEPS", 40)
 
 
 def detect(user):

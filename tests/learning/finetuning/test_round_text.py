@@ -25,15 +25,20 @@ def test_the_counts_come_first():
     assert told([(0.9, 0.9), (0.3, 0.8)], [(0.7, 0), (0.6, 0.6)]) == (
         "Tested on what it had not learnt from, the new model finds 2 of 2 seizures (before: 1) and makes "
         "1 false detection (before: 2) in 2 rejected events and 1 h of other EEG. "
-        "No threshold would have done as well on these events."
+        "No setting of the slider finds as many with so few false detections."
     )
 
 
 @pytest.mark.parametrize(
     ("seizures", "rejected", "learnt", "conclusion"),
     [
-        ([(0.9, 0.9)], [(0.7, 0)], (), "Moving the threshold would have done as well."),
-        ([(0.9, 0.9), (0, 0)], [], [(0.9, 0.9), (0, 0.9)], "It has learnt 1 missed seizure, and may find"),
+        ([(0.9, 0.9)], [(0.7, 0)], (), "Moving the slider would have done as well."),
+        (
+            [(0.9, 0.9), (0, 0)],
+            [],
+            [(0.9, 0.9), (0, 0.9)],
+            "It has learnt 1 missed seizure and may find others of that kind, but this test shows no gain",
+        ),
         ([(0.9, 0.1)], [(0.7, 0)], (), "It loses 1 confirmed seizure"),
     ],
 )

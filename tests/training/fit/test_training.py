@@ -15,7 +15,7 @@ from subscalp_training.data.corpus import read_corpus
 from subscalp_training.data.sampling import Sampler
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.runs import run_case
-from subscalp_training.finetune.reference import read_reference_seizures
+from subscalp_training.fit.reference_seizures import read_reference_seizures
 from subscalp_training.fit.tasks.attention import mixup
 from subscalp_training.fit.tasks.context import ContextTask, context_loss, enlarged
 from subscalp_training.fit.training import train_model

@@ -1,1 +1,1 @@
-"""Fitting a built-in detector to one patient. The network stays frozen, and an adapter is learnt."""
+"""Fitting a built-in detector to one patient. The trunk stays frozen, and the head is trained."""

@@ -39,7 +39,7 @@ class StartingPoint:
         self._folder, self._cases = folder, cases
         self._model = kind(model=folder, device="cpu")
         provenance = self._model.manifest.provenance
-        if self._model.adapter or "recipe" not in provenance:
+        if self._model.adapter or self._model.tuned_heads or "recipe" not in provenance:
             raise TrainingError(f"{folder}: is fine-tuned to a patient. Start from the model it came from.")
         if not isinstance(self._model, kind):
             raise TrainingError(

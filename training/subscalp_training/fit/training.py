@@ -21,11 +21,11 @@ from subscalp_training.data.cache import Clip, load_clips
 from subscalp_training.data.corpus import Case, read_corpus
 from subscalp_training.errors import TrainingError
 from subscalp_training.evaluate.folds import FOLDS_KEY, fold_record
-from subscalp_training.finetune.reference import write_reference_seizures
 from subscalp_training.fit import processes
 from subscalp_training.fit.card import data_section
 from subscalp_training.fit.holdout import finish_holdout
 from subscalp_training.fit.loop import train_network
+from subscalp_training.fit.reference_seizures import write_reference_seizures
 from subscalp_training.fit.splits import Split, plan_splits
 from subscalp_training.fit.starting_point import StartingPoint
 from subscalp_training.fit.tasks.base import TrainingTask

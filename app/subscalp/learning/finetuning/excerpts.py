@@ -84,9 +84,9 @@ def repeated(example: Example, rate_hz: float, samples: int) -> NDArray[np.float
     return np.pad(own, [(0, 0), (0, samples - own.shape[1])], mode="symmetric")
 
 
-def probes(background: Sequence[Example], rate_hz: float) -> list[Excerpt]:
+def probes(background: Sequence[Example], rate_hz: float, seed: int = 0) -> list[Excerpt]:
     """Simulated seizures of many speeds and sizes on the patient's EEG: they show what is forgotten."""
-    rng, made = np.random.default_rng(0), []
+    rng, made = np.random.default_rng(seed), []
     lead, length = round(_PROBE_LEAD_S * rate_hz), round(_PROBE_S * rate_hz)
     for index, speed in enumerate(np.geomspace(0.6, 1.7, _PROBES)):
         carrier = background[index * len(background) // _PROBES]

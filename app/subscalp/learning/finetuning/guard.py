@@ -46,7 +46,7 @@ class GuardTrials:
     seizures: Sequence[Trial]
     """Every confirmed seizure, read by the saved model."""
     probes: Sequence[Trial]
-    """Simulated seizures, read by the saved model."""
+    """Seizures that are not this patient's, read by the saved model."""
     lone_rejection: Trial | None = None
     """The only rejected event, if there is just one, read by the saved model: no test can hold it out."""
 
@@ -91,13 +91,13 @@ def _gains(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
     if after.found > before.found:
         gains.append(f"It finds {counted(after.found - before.found, 'more seizure')}.")
     elif learnt := sum(trial.gained for trial in evidence.seizures):
-        gains.append(f"It has learnt {counted(learnt, 'missed seizure')}, and may find others of that kind.")
+        gains.append(f"It has learnt {counted(learnt, 'missed seizure')} and may find others of that kind.")
     elif (after.marked or 0) >= (before.marked or 0) + 0.05:
         gains.append("It marks more of each seizure.")
     if after.false < before.false:
         gains.append(f"It makes {counted(before.false - after.false, 'fewer false detection')}.")
     elif evidence.lone_rejection and evidence.lone_rejection.lost and after.found:
-        gains.append("It has learnt the one rejected event, and may drop others of that kind.")
+        gains.append("It has learnt the one rejected event and may drop others of that kind.")
     return gains
 
 
@@ -113,7 +113,7 @@ def _harms(before: Figures, after: Figures, evidence: GuardTrials) -> list[str]:
         harms.append("It makes more false detections in the latest part of the review.")
     known = [trial for trial in evidence.probes if trial.before.proposals]
     if (forgotten := sum(trial.lost for trial in known)) > (1 - _PROBES_KEPT) * len(known):
-        harms.append(f"It has forgotten {forgotten} of {len(known)} simulated seizures of other kinds.")
+        harms.append(f"It has forgotten {forgotten} of {len(known)} test seizures of other kinds.")
     return harms
 
 

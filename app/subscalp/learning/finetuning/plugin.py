@@ -57,6 +57,10 @@ class Tuner(ABC):
         """For the model in use, or a fitted one. Override it to reuse the work of frozen layers."""
         return detector.analyse_against(example.signal, example.channels, example.baselines)
 
+    def reference_confidences(self, detector: Detector) -> Sequence[float]:
+        """Its confidence in real seizures that no fit is shown. With none, the guard simulates some."""
+        return ()
+
 
 def can_be_tuned(detector: str) -> bool:
     return detector in entry_points(group=GROUP).names

@@ -29,10 +29,12 @@ def result_text(version: Version) -> str:
     if not judgement.passed:
         return f"{counts} {judgement.objections[0]}"
     if after.found <= before.found and after.false >= before.false:
-        return f"{counts} {judgement.gains[0]}"
+        return (
+            f"{counts} {judgement.gains[0].removesuffix('.')}, but this test shows no gain over the slider."
+        )
     if _threshold_would_do(version):
-        return f"{counts} Moving the threshold would have done as well."
-    return f"{counts} No threshold would have done as well on these events."
+        return f"{counts} Moving the slider would have done as well."
+    return f"{counts} No setting of the slider finds as many with so few false detections."
 
 
 def _threshold_would_do(version: Version) -> bool:

@@ -158,7 +158,7 @@ class _Round:
         return trials
 
     def _evidence(self, saved: Detector, blocks: Sequence[Sequence[Trial]]) -> GuardTrials:
-        """Run the very model that would be adopted on every confirmed seizure, and on simulated ones."""
+        """Run the very model that would be adopted on every confirmed seizure, and on others."""
 
         def trial(excerpt: Excerpt) -> Trial:
             self._progress(0.9)
@@ -170,13 +170,26 @@ class _Round:
 
         rejected = self._of(Label.REJECTED)
         background = [excerpt.example for excerpt in self._of(Label.BACKGROUND)]
+        others = self._reference_trials(saved) or map(trial, probes(background, saved.info.rate_hz))
         return GuardTrials(
             held_out=[each for block in blocks for each in block],
             latest=blocks[-1],
             seizures=[trial(excerpt) for excerpt in self._of(Label.SEIZURE)],
-            probes=[trial(excerpt) for excerpt in probes(background, saved.info.rate_hz)],
+            probes=list(others),
             lone_rejection=trial(rejected[0]) if len(rejected) == 1 else None,
         )
+
+    def _reference_trials(self, saved: Detector) -> list[Trial]:
+        before, after = (
+            [
+                ModelOutput(each, int(each >= threshold), 0.0)
+                for each in self._tuner.reference_confidences(model)
+            ]
+            for model, threshold in ((self._detector, self._threshold), (saved, saved.info.threshold))
+        )
+        return [
+            Trial(LabelledSpan(Label.SEIZURE, 0.0, 0.0), *pair) for pair in zip(before, after, strict=True)
+        ]
 
     def _used(self, held_out: Sequence[Trial]) -> tuple[UsedLabel, ...]:
         tested = {trial.span: trial.after for trial in held_out}
