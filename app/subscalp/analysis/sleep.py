@@ -32,7 +32,7 @@ class Hypnogram:
 
 
 class SleepEstimate:
-    """The whole study's. It is worked out when first asked for, as most counts never ask."""
+    """The whole study's. It is worked out when first asked for, as the worklist never does."""
 
     def __init__(self, scores: FileScores = (), events: Iterable[Event] = ()) -> None:
         self._scores, self._seizures = scores, [event for event in events if event.is_seizure]

@@ -98,7 +98,9 @@ def draw_examples(
         _add_mimics(power, waking, ~asleep & (chances[1] < _MIMIC_SHARE), usual, rng)
         _add_mimics(power, any_time, chances[2] < _MIMIC_SHARE, usual, rng)
         if rng.random() < _ECG_SHARE:  # It lasts all day, so the baseline has it too.
-            heart = hearts[rng.integers(len(hearts))] * np.float32(usual[1:].sum() * np.exp(rng.uniform(-2, 1)))
+            heart = hearts[rng.integers(len(hearts))] * np.float32(
+                usual[1:].sum() * np.exp(rng.uniform(-2, 1))
+            )
             power, usual = _summed(power, heart, rng), usual + np.float32(0.8) * heart.mean(axis=0)
         if rng.random() < _NOISE_SHARE:
             power, usual = _with_amplifier_noise(power, usual, rng)

@@ -17,7 +17,7 @@ def counter(session: Session, *, own: bool = False) -> Callable[[], Summary]:
 
     def count() -> Summary:
         whole = count_seizures(review, own=own, trends=trends)
-        _ = whole.by_day  # cached here, not on Qt's thread
+        _ = whole.by_day, whole.sleep.hypnogram  # cached here, not on Qt's thread
         return whole
 
     return count

@@ -23,6 +23,10 @@ from subscalp.version import __version__
 
 MAX_EVENTS = 500
 MAX_WARNINGS = 20
+_SLEEP_METHOD = (
+    "Estimated for each 30 s by a model that was checked on scalp EEG only. It may take drowsiness and REM "
+    "for waking. A seizure has the state of the two minutes before it, unless a reviewer has marked another."
+)
 _METHODS = (
     (
         "Counting",
@@ -143,6 +147,8 @@ class Appendix:
             rows.append(("Not tested", f"{', '.join(untested).capitalize()}: {why}."))
         compared = bool(self.content.comparison or self.content.since_last)
         rows += compress(_METHODS, (True, tested[0], any(tested[1:]), compared))
+        if len(summary.sleep.hypnogram.sleep):
+            rows.append(("Sleep", _SLEEP_METHOD))
         rows.append(("Made by", f"Subscalp {__version__}, {datetime.now():{MINUTE_PATTERN}}"))
         self.flow.heading("Sources and methods", 10)
         self.flow.add(markup.table(NAMED, rows, "compact"))
