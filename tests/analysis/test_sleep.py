@@ -48,7 +48,7 @@ def test_slow_eeg_after_a_seizure_is_not_sleep_nor_the_state_of_the_next():
     whole = slept((14, 14.6, ASLEEP), (15, 15.2, DOUBTFUL), events=seizures)
     assert sleep_hours(whole) == []
     assert [whole.sleep.state_before(each) for each in seizures] == ["wake", ""]
-    assert arising_text(whole) == "0 from sleep, 1 from wake, 1 not marked (estimated from the EEG)."
+    assert arising_text(whole) == "0 from sleep, 1 from wake (estimated from the EEG), 1 unknown."
 
 
 @pytest.mark.parametrize(

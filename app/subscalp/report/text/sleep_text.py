@@ -24,10 +24,11 @@ def arising_text(summary: Summary) -> str:
     if unknown == len(summary.seizures):
         return ""
     text = f"{states[ArisesFrom.SLEEP]:,} from sleep, {states[ArisesFrom.WAKE]:,} from wake"
-    text += f", {unknown:,} not marked" if unknown else ""
     if estimated.total() == len(summary.seizures) - unknown:
-        return f"{text} (estimated from the EEG)."
-    return f"{text} ({estimated.total():,} estimated from the EEG)." if estimated else f"{text}."
+        text += " (estimated from the EEG)"
+    elif estimated:
+        text += f" ({estimated.total():,} estimated from the EEG)"
+    return f"{text}, {unknown:,} {'unknown' if estimated else 'not marked'}." if unknown else f"{text}."
 
 
 def nights_text(summary: Summary) -> str:
