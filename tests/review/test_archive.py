@@ -129,6 +129,7 @@ def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     stray = record(folder / "stray.edf", "P-1", 35)
     study = subscalp.open_study(folder)
     assert (study.patient_id, [file.path for file in study.undecided]) == ("P1", [stray])
+    assert listed(folder.parent)["P1"].figures.files_left_out == 1
     stray.unlink()
     record(folder / "V4/a.edf", "P1", 40)
     assert state(folder)[1] == seizures

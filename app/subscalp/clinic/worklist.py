@@ -149,10 +149,10 @@ class Worklist:
             return row
         try:
             study = open_study(found.path)
-            if found.patient_digest not in (None, study.patient_digest):
-                raise RecordingError(f"{found.path}: holds several patients' files. Give each a folder.")
             if not study.files:
                 row = replace(row, patient_id=study.patient_id, patient_digest=study.patient_digest)
+            elif found.patient_digest not in (None, study.patient_digest):
+                raise RecordingError(f"{found.path}: holds several patients' files. Give each a folder.")
             folders = sorted(map(str, location.possible_folders(study)))
             stamp = _stamp(folders)  # before reading, so that a verdict given meanwhile is not missed
             with Review.copy_in_memory(study) as review:

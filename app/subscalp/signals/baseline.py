@@ -59,6 +59,9 @@ class BaselineFinder:
 
     def at(self, time_s: float) -> Baseline:
         """The baseline that holds at a time of the study."""
+        if not self._hours.all:  # every file was archived
+            power = np.full((len(self._rows), len(FREQUENCIES_HZ)), np.nan, np.float32)
+            return Baseline(onset_s=0.0, power=power, recorded_s=0.0)
         first, *later = self._baselines(self._hours.index(time_s))
         return next((each for each in reversed(later) if each.onset_s <= time_s + 1e-3), first)
 

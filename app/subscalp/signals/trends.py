@@ -51,7 +51,8 @@ class Trends:
     @property
     def complete(self) -> bool:
         """False again if the cache is found deleted or damaged: another pass then mends it."""
-        return bool(self._blocks) and len(self._faults) == len(self._blocks) and not self._to_mend
+        is_planned = bool(self._blocks) or not self._study.stretches
+        return is_planned and len(self._faults) == len(self._blocks) and not self._to_mend
 
     def steps(self) -> Iterator[float]:
         """Load or compute what is missing, yielding the fraction done. To cancel, stop iterating."""

@@ -89,3 +89,14 @@ def test_a_missing_file_is_listed_with_the_archived(launch, tmp_path):
     driver.window.action_set["study_info"].trigger()
     row = driver.dialog(StudyDialog).archive.texts[0]
     assert (row[0], row[2]) == ("Missing", "a.edf")
+
+
+def test_a_study_opens_with_every_file_archived(launch, tmp_path):
+    path = write_edf(tmp_path / "study/a.edf", 20)
+    with open_review(path.parent) as review:
+        review.add(Event(onset_s=5, duration_s=2))
+    path.unlink()
+    driver = launch(path.parent)
+    driver.press("set_start")
+    assert (driver.status, len(driver.session.review.events())) == ("Every recording has been archived.", 1)
+    assert driver.session.trends.complete

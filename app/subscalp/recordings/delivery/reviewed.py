@@ -79,6 +79,9 @@ def remembered(study: Path, store: Path | None, keys: set[str]) -> tuple[StudyHe
         placed = [key for (key,) in peek(folder, "SELECT key FROM recordings")]
         if not keys.isdisjoint(map(short_key, placed)):
             return None
+        # A review in which nobody has decided anything gives way to other files.
+        if keys and not peek(folder, "SELECT 1 FROM log UNION ALL SELECT 1 FROM records LIMIT 1"):
+            continue
         with suppress(ValueError, KeyError, TypeError):
             entries = ((key, json.loads(text)) for key, text in peek(folder, "SELECT * FROM recordings"))
             if outlines := {

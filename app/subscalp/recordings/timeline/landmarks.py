@@ -82,17 +82,21 @@ def likely_copies(files: Sequence[Landmarks], first_new: int) -> Iterator[tuple[
     """
     total = sum(map(len, files))
     intervals = min(max(2, math.ceil(math.log(1 + total, _INTERVALS_IN_USE))), _LONGEST_HASH)
-    rows = [np.empty((3, 0), np.int64)]
-    for number, ticks in enumerate(files):
+    firsts = np.cumsum([0, *map(len, files)])
+    # Each landmark has the hash of the intervals after it. One that has none keeps a number of its own.
+    hashes = -1 - np.arange(total)
+    for first, ticks in zip(firsts, files, strict=False):
         if len(ticks) > _LONGEST_HASH and not _is_periodic(ticks):
-            hashes, at, counts = np.unique(_hashes(ticks, intervals), return_index=True, return_counts=True)
-            rows.append(np.array([hashes, np.full(len(at), number), ticks[at]])[:, counts == 1])
-    table = np.hstack(rows)
-    hashes, numbers, ticks = table[:, np.argsort(table[0], kind="stable")]
-    hits = np.flatnonzero((np.diff(hashes) == 0) & (numbers[1:] >= first_new))
-    lags = ticks[hits] - ticks[hits + 1]
+            own, at, counts = np.unique(_hashes(ticks, intervals), return_index=True, return_counts=True)
+            hashes[first + at[counts == 1]] = own[counts == 1]
+    order = np.argsort(hashes, kind="stable")
+    hashes.sort()
+    hits = np.flatnonzero((hashes[1:] == hashes[:-1]) & (order[1:] >= firsts[first_new]))
+    places = np.array([order[hits + 1], order[hits]])
+    ours, theirs = np.concatenate([np.empty(0, np.int64), *files])[places]
+    lags, numbers = theirs - ours, np.searchsorted(firsts, places, side="right") - 1
     pairs, at, votes = np.unique(
-        [numbers[hits + 1], numbers[hits], lags // _SAME_TICKS], axis=1, return_index=True, return_counts=True
+        [*numbers, lags // _SAME_TICKS], axis=1, return_index=True, return_counts=True
     )
     for best in np.argsort(-votes, kind="stable")[: _TRIED_A_FILE * len(files)]:
         yield int(pairs[0, best]), int(pairs[1, best]), float(lags[at[best]] * TICK_S)

@@ -62,7 +62,11 @@ def show_details(workspace: Workspace) -> None:
 def set_start(workspace: Workspace) -> None:
     from subscalp.gui.patient.files.set_start import SetStartDialog
 
-    dialog = SetStartDialog(workspace, workspace.session.study)
+    study = workspace.session.study
+    if not study.files and not any(file.for_its_start for file in study.left_out):
+        workspace.session.said.emit("Every recording has been archived.")
+        return
+    dialog = SetStartDialog(workspace, study)
     dialog.accepted.connect(lambda: reload(workspace))
     present(dialog)
 

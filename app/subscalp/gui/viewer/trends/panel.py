@@ -44,7 +44,7 @@ class TrendPlot(TimePlot):
         session.sleep.changed.connect(self.invalidate)
         wanted_s = max(1.0, session.settings.get("trend_span_s", _USUAL_SPAN_S))
         # A study of short excerpts would open as a day of hatching.
-        wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.stretches))
+        wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.all_stretches))
         span_s = min(self.spans_s, key=lambda span_s: abs(math.log(span_s / wanted_s)))
         self.show_from(session.view.page.centre_s - span_s / 2, span_s)
 
