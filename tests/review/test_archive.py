@@ -19,6 +19,7 @@ from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_record
 from subscalp.review.store.schema import STEPS
 from subscalp.scanning.job import DetectionJob
+from subscalp.signals.trends import Trends
 from tests.clinic.builders import listed, record, use_burst_detector
 from tests.detection.fakes import BurstDetector, bursts, propose
 from tests.recordings.builders import START, write_edf
@@ -126,6 +127,7 @@ def test_all_earlier_visits_may_go_before_the_next_one_comes(folder):
     for visit in ("V1", "V2", "V3"):
         archive(folder / visit)
     assert listed(folder.parent)["P1"].figures.archived_s == 360
+    assert Trends(subscalp.open_study(folder), folder / "cache").complete
     stray = record(folder / "stray.edf", "P-1", 35)
     study = subscalp.open_study(folder)
     assert (study.patient_id, [file.path for file in study.undecided]) == ("P1", [stray])

@@ -99,4 +99,3 @@ def test_a_study_opens_with_every_file_archived(launch, tmp_path):
     driver = launch(path.parent)
     driver.press("set_start")
     assert (driver.status, len(driver.session.review.events())) == ("Every recording has been archived.", 1)
-    assert driver.session.trends.complete
