@@ -16,7 +16,7 @@ from statistics import median, quantiles
 from typing import Any
 
 from benchmarks.viewer import prepare, screen
-from benchmarks.viewer_cases import on_a_copy, page_turns, rest, settle, timed_ms, until_idle
+from benchmarks.viewer_cases import CPU_TIME, on_a_copy, page_turns, rest, settle, timed_ms, until_idle
 from subscalp.core.event import Verdict
 
 ROUNDS = 4
@@ -58,21 +58,27 @@ def measure(window: Any) -> None:
                 own_ms, bare_ms = figure(times[name, step]), figure(times["No panel", step])
                 cells.append(f"{own_ms:.1f} ms ({own_ms / bare_ms:.2f}×)")
         print(f"| {name} | {' | '.join(cells)} |")
-    for view in ("calendar", "gallery", "summary", "reviewers"):
-        began = time.perf_counter()
+    verdict_s = median(times["No panel", "verdict"]) / 1000
+    for view in ("patient", "calendar", "gallery", "summary", "agreement"):
+        began_s, began_here_s = time.process_time(), time.thread_time()
         workspace.show_panel(view)
-        settle()
-        rest(0.02)
-        while session.tasks.running:
-            rest(0.02)
-        settle()
-        print(f"The {view} view fills in {time.perf_counter() - began:.2f} s.")
+        while settle() or session.tasks.running:  # a paint may start a worker, to draw a chart
+            rest(0.1)
+        total_s, here_s = time.process_time() - began_s, time.thread_time() - began_here_s
+        print(
+            f"The {view} view fills in {total_s:.2f} s of processor time, "
+            f"of which {here_s:.2f} s, or {here_s / verdict_s:.1f} verdicts, are on Qt's thread."
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--folder", type=Path, help="keep the study here, for the next run")
+    parser.add_argument(
+        "--cpu-time", action="store_true", help="time the window's thread, on a busy computer"
+    )
     options = parser.parse_args()
+    os.environ[CPU_TIME] = "1" if options.cpu_time else ""
     with tempfile.TemporaryDirectory() as scratch, screen():
         folder = options.folder or Path(scratch)
         os.environ["SUBSCALP_HOME"] = str(folder / "home")

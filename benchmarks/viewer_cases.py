@@ -21,9 +21,12 @@ LANES = 5  # confidence, centre, duration, probability and the channel weights
 PAGES_IN_A_ROW = 15  # then a jump, as to the next event
 KEY_REPEAT_S = 1 / 30
 CPU_TIME = "SUBSCALP_BENCHMARK_CPU_TIME"
-clock = time.thread_time if os.environ.get(CPU_TIME) else time.perf_counter
 
 result: dict[str, Any] = {}
+
+
+def clock() -> float:
+    return time.thread_time() if os.environ.get(CPU_TIME) else time.perf_counter()
 
 
 def settle() -> None:
@@ -53,7 +56,7 @@ def timed_ms(step: Callable[[], object]) -> float:
     due = time.perf_counter() + KEY_REPEAT_S
     timer.start(int(KEY_REPEAT_S * 1000) - 1)
     loop.exec()
-    began = clock() - (0 if clock is time.thread_time else max(0, time.perf_counter() - due))
+    began = clock() - (0 if os.environ.get(CPU_TIME) else max(0, time.perf_counter() - due))
     step()
     settle()
     return (clock() - began) * 1000

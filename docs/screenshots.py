@@ -95,7 +95,7 @@ class Tour:
         self.session.editor.decide([event], Verdict.ACCEPTED)
         self.session.editor.edit(event, kind="sz_foc", comment="Slows as it grows")
         self.window.status.say("")
-        self.do("show_details", "dark")
+        self.do("show_event", "dark")
         self.shoot("labels")
         self.do("dark")
 

@@ -97,7 +97,7 @@ def test_every_panel_says_something_of_a_study_with_no_events(launch, small_stud
     driver = launch(small_study)
     assert open_panel(driver, "show_gallery", "gallery").empty.heading.text() == "No events yet"
     assert "not been analysed" in open_panel(driver, "show_summary", "summary").cautions.text()
-    assert open_panel(driver, "show_reviewers", "reviewers").empty.heading.text() == "No verdicts yet"
+    assert open_panel(driver, "show_agreement", "agreement").empty.heading.text() == "No verdicts yet"
     assert "not analysed" in open_panel(driver, "show_calendar", "calendar").caption.text()
     assert (
         "Run the detector first" in open_panel(driver, "show_second_look", "second_look").empty.advice.text()

@@ -32,10 +32,10 @@ def test_the_diary_lists_presses_and_unreported_seizures(driver, open_panel):
 
 def test_agreement_is_hidden_while_blind_and_leads_to_disagreements(driver, open_panel):
     driver.press("Space", "A", "R", "R")
-    panel = open_panel(driver, "show_reviewers", "reviewers")
+    panel = open_panel(driver, "show_agreement", "agreement")
     assert panel.empty.heading.text() == "Only ann has given verdicts"
     driver.session.work_as("bo", blind_to_others=True, blind_to_confidence=False)
-    driver.press("show_eeg", "Space", "A", "A", "R", "show_reviewers")
+    driver.press("show_eeg", "Space", "A", "A", "R", "show_agreement")
     assert panel.empty.isVisible()
     assert "blind" in panel.empty.heading.text()
     driver.session.work_as("bo", blind_to_others=False, blind_to_confidence=False)

@@ -104,11 +104,11 @@ def test_a_seizure_comes_back_with_its_reason(user, words, end_s):
 
 def test_the_event_tab_shows_the_evidence_and_who_checked_the_edges(user):
     session = user.session
-    user.press("A", "P", "show_details")
+    user.press("A", "P", "show_event")
     session.editor.change(
         lambda: session.review.add_imported([Event(onset_s=95, duration_s=0, verdict=ACCEPTED)])
     )
-    details = user.workspace.panel("details")
+    details = user.workspace.panel("event")
     user.until(lambda: "Imported" in details.evidence.toPlainText())
     assert details.evidence.toPlainText().splitlines()[::2] == [
         "Imported from an imported list as accepted",

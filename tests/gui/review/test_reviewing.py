@@ -119,7 +119,7 @@ def test_adding_and_labelling_with_the_keyboard_alone(user):
     assert (chewing.verdict, chewing.reason) == (REJECTED, "Chewing")
     assert (typed.verdict, typed.kind, typed.comment) == (ACCEPTED, "sz_foc_ia", "a <b>rare</b> one")
     assert user.eeg.hasFocus()
-    details = user.workspace.panel("details")
+    details = user.workspace.panel("event")
     details.channel_menu.aboutToShow.emit()
     details.channel_menu.actions()[2].trigger()
     history = details.history.toPlainText()

@@ -79,8 +79,8 @@ def test_keys_are_verdicts_again_after_typing_and_a_click_on_accept(user):
     user.press("C")
     user.type("rhythmic")
     user.click(accept)
-    user.press("R", "show_details")
-    user.fill(user.workspace.panel("details").duration, "45")
+    user.press("R", "show_event")
+    user.fill(user.workspace.panel("event").duration, "45")
     user.click(accept)
     user.press("U")
     assert [(event.verdict, event.comment, event.duration_s) for event in user.session.events] == [

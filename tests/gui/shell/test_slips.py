@@ -42,8 +42,8 @@ def import_seizure(user, onset_s, duration_s):
 
 
 def test_the_wheel_changes_no_verdict_label_or_threshold(user):
-    user.press("A", "P", "show_details")
-    details, before = user.workspace.panel("details"), user.session.events
+    user.press("A", "P", "show_event")
+    details, before = user.workspace.panel("event"), user.session.events
     slider = user.workspace.panel("queue").threshold.slider
     at, down, phase = QPointF(5, 5), QPoint(0, -120), Qt.ScrollPhase.NoScrollPhase
     for control in (details.reason, details.kind, details.duration, slider):

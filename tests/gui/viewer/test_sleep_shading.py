@@ -12,7 +12,7 @@ def test_a_study_analysed_earlier_shows_its_sleep(launch, open_panel, tmp_path):
     session.view.select(proposal)
     sleep = session.sleep.hypnogram.sleep
     assert sleep == pytest.approx(np.array([(ASLEEP_S[0], 1500), (1830, ASLEEP_S[1])]), abs=75)
-    details = open_panel(driver, "show_details", "details")
+    details = open_panel(driver, "show_event", "event")
     assert details.arises_from.currentText() == "Sleep (estimated)"
 
     plot = driver.workspace.panel("trends").plot

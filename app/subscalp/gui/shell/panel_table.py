@@ -85,7 +85,7 @@ def _pinned(workspace: Workspace) -> QWidget:
 PANELS = (
     Panel("queue", "Queue", Place.SIDE, _queue, "Go to the table of events"),
     Panel(
-        "details",
+        "event",
         "Event",
         Place.SIDE,
         lambda workspace: EventPanel(workspace.session),
@@ -97,7 +97,7 @@ PANELS = (
     Panel("calendar", "Calendar", Place.VIEW, _calendar, "See days by hours"),
     Panel("gallery", "Gallery", Place.VIEW, _gallery, "Judge many events at once"),
     Panel("summary", "Summary", Place.VIEW, _summary, "See the report's plots"),
-    Panel("reviewers", "Agreement", Place.VIEW, _agreement, "Compare reviewers"),
+    Panel("agreement", "Agreement", Place.VIEW, _agreement, "Compare reviewers"),
     Panel("fine_tuning", "Fine-tune", Place.VIEW, _fine_tuning, "Compare and adopt this patient's models"),
     Panel(
         "medication",

@@ -7,8 +7,8 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QGraphicsView, QToolTip
+from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QGraphicsScene, QGraphicsView, QToolTip
 
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_frame import PageFrame
@@ -16,7 +16,7 @@ from subscalp.gui.viewer.pixels import covered_columns
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
 
-Item = TypeVar("Item", bound=pg.GraphicsObject)
+Item = TypeVar("Item", bound=QGraphicsItem)
 Range = tuple[float, float]
 
 
@@ -121,15 +121,6 @@ class Axis(pg.AxisItem):
         self.setTicks([list(ticks.items())])
 
 
-class _Curve(pg.PlotCurveItem):
-    """Its row clips it, so the bounds of its data, which are slow to find, are of no use."""
-
-    bounds = QRectF()
-
-    def boundingRect(self) -> QRectF:
-        return self.bounds
-
-
 class Row(pg.ViewBox):
     """One plot of a strip. Its x is seconds from the start of its period, as a year's would lose precision.
 
@@ -140,7 +131,7 @@ class Row(pg.ViewBox):
         super().__init__(enableMouse=False, enableMenu=False, defaultPadding=0)
         self.disableAutoRange()
         self.axis = Axis(strip, axis_side)
-        self._items: dict[object, pg.GraphicsObject] = {}
+        self._items: dict[object, Any] = {}
         self._depth = 0
         self._shown: set[object] = set()
         self._wanted: set[object] = set()
@@ -158,7 +149,6 @@ class Row(pg.ViewBox):
         self.frame, self.values, self._depth = frame, values, 0
         if self._placed != (placed := (frame.plot, frame.page.duration_s, values)):
             self._placed = placed
-            self._bounds = QRectF(0, values[0], frame.page.duration_s, values[1] - values[0])
             self.setGeometry(frame.plot)
             self.setRange(xRange=(0, frame.page.duration_s), yRange=values, padding=0)
         self.axis.place(frame.plot, values, ticks or {})
@@ -188,20 +178,29 @@ class Row(pg.ViewBox):
         self._wanted.add(key)
         return self._items[key]
 
-    def curve(self, times_s: ArrayLike, values: ArrayLike, pen: Any, fill: QColor | None = None) -> None:
-        """With one more time than values, each value is a level between two times."""
+    def curve(
+        self,
+        times_s: ArrayLike,
+        values: ArrayLike,
+        colour: QColor | str,
+        fill: QColor | None = None,
+        *,
+        dashed: bool = False,
+    ) -> None:
+        """With one more time than values, each value is a level between two times.
+
+        It is a path item, since a `PlotCurveItem` paints in Python, and would slow each page turn.
+        """
         x, y = np.asarray(times_s, float) - self.frame.page.start_s, np.asarray(values, float)
-        curve = self._item(_Curve, _Curve)
-        curve.bounds = self._bounds
-        curve.setData(
-            x,
-            y,
-            pen=pen,
-            brush=fill,
-            fillLevel=None if fill is None else self.values[0],
-            stepMode="center" if len(x) > len(y) else None,
-            skipFiniteCheck=True,
-        )
+        if len(x) > len(y):
+            x, y = x.repeat(2)[1:-1], y.repeat(2)
+        if fill is not None:
+            foot = [2 * self.values[0] - self.values[1]]  # out of sight
+            x, y = np.concatenate([x[:1], x, x[-1:]]), np.concatenate([foot, y, foot])
+        item = self._item(QGraphicsPathItem, QGraphicsPathItem)
+        item.setPen(QPen(QColor(colour), 0, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
+        item.setBrush(QBrush() if fill is None else QBrush(fill))
+        item.setPath(pg.arrayToQPath(x, y, finiteCheck=False))
 
     def bars(
         self, starts_s: ArrayLike, stops_s: ArrayLike, low: Any, high: Any, colour: QColor | str

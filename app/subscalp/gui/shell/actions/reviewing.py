@@ -262,8 +262,8 @@ def split(workspace: Workspace) -> None:
 
 
 def comment(workspace: Workspace) -> None:
-    workspace.show_panel("details")
-    panel = workspace.panel("details")
+    workspace.show_panel("event")
+    panel = workspace.panel("event")
     assert isinstance(panel, EventPanel)
     panel.comment.setFocus()
 

@@ -1,9 +1,7 @@
 """One lane's values, as a row of the strip."""
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import Qt
 
 from subscalp.gui.viewer.detector_output import CONFIDENCE, DetectorOutput
 from subscalp.gui.viewer.lanes.kinds import MAX_LINES, Lane, scale_of
@@ -33,8 +31,9 @@ def show_lane(row: Row, lane: Lane, frame: PageFrame, output: DetectorOutput | N
     elif lane.name == CONFIDENCE:
         _show_candidates(row, output)
     if lane.name == CONFIDENCE:
-        pen = pg.mkPen(theme.current().text, style=Qt.PenStyle.DashLine)
-        row.curve([frame.page.start_s, frame.page.end_s], [output.threshold] * 2, pen)
+        row.curve(
+            [frame.page.start_s, frame.page.end_s], [output.threshold] * 2, theme.current().text, dashed=True
+        )
 
 
 def _with_gaps(row: Row, values: Values) -> Values:
