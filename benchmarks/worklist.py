@@ -4,7 +4,7 @@
 
 One year is 1,500 sparse files, analysed, with 730 episodes of which 700 are judged. The other patients have
 hard links to its files and a copy of its review. Making and indexing them takes some minutes, once for each
-`--folder`. Then the real window, off screen, and the two commands are timed by turns.
+`--folder`. Then the real window, off screen, and the two commands are timed by turns, in processor time.
 """
 
 import argparse
@@ -14,7 +14,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -74,12 +73,17 @@ def index(clinic: Path) -> None:
         list(Worklist(clinic).steps())
 
 
+def processor_s() -> float:
+    """Of this process and the commands that it has run."""
+    return sum(os.times()[:4])
+
+
 def seconds_until(condition: Callable[[], object], began: float) -> float:
     loop, timer = QEventLoop(), QTimer(interval=10)
     timer.timeout.connect(lambda: condition() and loop.quit())
     timer.start()
     loop.exec()
-    return time.perf_counter() - began
+    return processor_s() - began
 
 
 class PaintedRows(QObject):
@@ -100,12 +104,12 @@ def time_window(clinic: Path, patients: int) -> dict[str, float]:
     window, painted = main_window(), []
     window.show()
     window.study_opened.connect(lambda: window.workspace.first_shown.connect(lambda: painted.append(1)))
-    began = time.perf_counter()
+    began = processor_s()
     window.opener.open_patient(clinic / "patient-1")
     times_s = {"open": seconds_until(lambda: painted, began)}
     window.close_study()
     index(clinic)  # that review has just noted where its reviewer left off
-    began = time.perf_counter()
+    began = processor_s()
     window.choose_clinic(clinic, remember=False)
     rows = PaintedRows(window.worklist.table)
     times_s["shown"] = seconds_until(lambda: rows.count == patients, began)
@@ -117,9 +121,9 @@ def time_window(clinic: Path, patients: int) -> dict[str, float]:
 
 
 def time_command(*words: object) -> float:
-    began = time.perf_counter()
+    began = processor_s()
     subprocess.run([sys.executable, "-m", "subscalp", *map(str, words)], check=True, capture_output=True)
-    return time.perf_counter() - began
+    return processor_s() - began
 
 
 def main() -> None:

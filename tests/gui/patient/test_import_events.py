@@ -15,9 +15,9 @@ def opened(qtbot, tmp_path):
     with Review(make_study(tmp_path / "study")) as review:
         session = Session(review, Settings())
 
-        def open_dialog(text):
+        def open_dialog(text, diary=False):
             (path := tmp_path / "list.csv").write_text(text)
-            qtbot.addWidget(dialog := ImportDialog(None, session, path))
+            qtbot.addWidget(dialog := ImportDialog(None, session, path, diary))
             dialog.show()
             qtbot.waitUntil(lambda: not dialog.busy)
             return dialog, review
@@ -94,3 +94,10 @@ def test_the_window_imports_the_example_studys_text(launch, example_study):
     driver.until(lambda: not dialog.busy)
     dialog.ok.click()
     assert [event.duration_s for event in driver.session.events] == [34, 70, 65, 57, 76, 89, 53]
+
+
+def test_a_sheet_imported_as_the_diary_adds_no_seizure(opened):
+    dialog, review = opened("Start,Event\n2024-11-02 05:01,seizure\n", diary=True)
+    assert dialog.findChild(QComboBox, "diary").currentText() == "The patient's diary"
+    dialog.ok.click()
+    assert [event.kind for event in review.events()] == ["diary"]

@@ -73,7 +73,7 @@ def test_the_trends_zoom_follow_the_page_and_take_clicks(driver):
     panel = shown(driver, "trends")
     plot, session = panel.plot, driver.session
     for _ in range(4):
-        driver.click(panel.closer)
+        driver.click(panel.zoom_in)
     assert (plot.period.duration_s, panel.span.text()) == (300, "5 min")
     driver.press("End")
     driver.until(lambda: plot.trend[0].period.end_s == 3600)
@@ -82,7 +82,7 @@ def test_the_trends_zoom_follow_the_page_and_take_clicks(driver):
     assert session.view.page.centre_s == pytest.approx(1000, abs=4)
     driver.click(plot, QPoint(round(plot.frame.x(2400)) - 2, 30))
     assert session.view.current.onset_s == 2400
-    driver.click(panel.closer)
+    driver.click(panel.zoom_in)
     before = plot.period, session.view.page
     QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(300, 30))
     QTest.mouseMove(plot.viewport(), QPoint(400, 30))

@@ -47,8 +47,10 @@ def user(launch, tmp_path, monkeypatch):
         Treatment(**drug, dose="1200 mg once daily", start=datetime(2024, 9, 26)),
     )
     longest = max(SEIZURE_TYPES, key=lambda kind: len(SEIZURE_TYPES[kind]))
-    user.session.editor.decide(user.session.events, Verdict.ACCEPTED, kind=longest)
-    user.session.view.select(user.session.events[0])
+    first, second = user.session.events
+    user.session.editor.decide([first], Verdict.ACCEPTED, kind="sz_foc_ia")
+    user.session.editor.decide([second], Verdict.ACCEPTED, kind=longest)
+    user.session.view.select(second)
     return user
 
 

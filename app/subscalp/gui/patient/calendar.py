@@ -26,7 +26,7 @@ from subscalp.gui.patient.counting import counter
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import ElidedLabel, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.report.charts.calendar_plot import CalendarFrame, draw_calendar
 from subscalp.report.charts.colours import Theme
 
@@ -215,7 +215,7 @@ class CalendarPanel(LivePanel):
         signals = session.editor.events_changed, session.coverage_changed, session.view.display_changed
         super().__init__(session, *signals, delay_ms=300)
         self.plot = CalendarPlot(session)
-        self._worker = Worker(self, self.plot.show_summary)
+        self._worker = session.worker(self.plot.show_summary)
         self.caption = ElidedLabel()
         row, foot, column = tight(QHBoxLayout()), QHBoxLayout(), tight(QVBoxLayout(self))
         row.addWidget(self.plot, 1)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tooltip
-from subscalp.gui.widgets.panel_parts import Worker
 from subscalp.report.charts.chart import Draw
 
 
@@ -24,7 +23,7 @@ class ChartCanvas(QWidget):
         self._draw: Draw | None = None
         self._picture = QImage()
         self._requested: object = None
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self.setAccessibleName(name)
 
     def show_chart(self, draw: Draw | None) -> None:

@@ -14,7 +14,7 @@ from subscalp.gui.session.display import Page
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.page_plot import PagePlot
 from subscalp.gui.widgets.basic import EmptyState, button, label
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable, verdict_cell
 from subscalp.recordings.time_text import time_text
 from subscalp.review.review import Review
@@ -49,7 +49,7 @@ class AgreementPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.editor.events_changed, session.reviewer_changed)
         self._disputed: list[Event] = []
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self.empty = EmptyState()
         self.kappa, self.shared = label(role="title", wrap=True), label(role="muted", wrap=True)
         self.majority, self.tally = label(role="title", wrap=True), label(role="muted", wrap=True)

@@ -8,7 +8,7 @@ from subscalp.core.wording import counted
 from subscalp.gui.review.diary_entry import DiaryEntryDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, choice
 from subscalp.gui.widgets.prompts import present
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.study import Study
@@ -45,7 +45,7 @@ class DiaryPanel(LivePanel):
         signals = session.editor.events_settled, session.view.display_changed
         super().__init__(session, *signals, delay_ms=300)
         self._lines: list[Line] = []
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self.empty = EmptyState("Comparing…")
         self.seizures, self.reports = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.tolerance = choice(

@@ -15,7 +15,7 @@ from subscalp.review.episodes.evidence import Extent
 from subscalp.review.episodes.grouping import gap_s
 
 
-def ask_one_or_two(parent: QWidget, session: Session, earlier: Event, later: Event) -> None:
+def ask_to_merge(parent: QWidget, session: Session, earlier: Event, later: Event) -> None:
     gap = gap_s(earlier, later)
     apart = f"lie {duration_text(gap)} apart" if gap > 0 else "overlap"
     question = (

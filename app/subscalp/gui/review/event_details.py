@@ -197,10 +197,10 @@ class EventPanel(QStackedWidget):
 
     def _evidence(self, episode: Episode) -> list[str]:
         """Two lines for each detection, imported row and mark."""
-        review, held = self._session.review, {piece.id: piece for piece in episode.stored_evidence}
+        review, stored = self._session.review, {piece.id: piece for piece in episode.stored_evidence}
         lines = []
         for source in episode.sources():
-            piece = held.get(source.id)
+            piece = stored.get(source.id)
             if source.is_report:
                 what = "Typed in" if source.origin is Origin.REVIEWER else "From the recording or a list"
             elif source.origin is Origin.DETECTOR:

@@ -17,7 +17,7 @@ from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.viewer.leading_traces import MAX_TRACES, offered_traces
 from subscalp.gui.widgets.basic import ElidedLabel, EmptyState, button, label, numbered_menu, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, choice
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, choice
 from subscalp.gui.widgets.prompts import ask
 from subscalp.learning.probability.estimator import estimator_of
 from subscalp.recordings.time_text import time_text
@@ -42,7 +42,7 @@ class Gallery(LivePanel):
         self.reference: Event | None = None
         """The event that likeness is measured from."""
         self._likeness: dict[str, float] = {}
-        self._comparer = Worker(self, self._take_likeness)
+        self._comparer = session.worker(self._take_likeness)
         self._model = QStringListModel(self)
         self.view = view = QListView()
         self.tiles = Tiles(self, view)

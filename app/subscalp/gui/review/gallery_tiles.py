@@ -18,7 +18,7 @@ from subscalp.gui.viewer.page_data import PageRow, min_max_decimated, read_page
 from subscalp.gui.viewer.page_frame import PageFrame
 from subscalp.gui.viewer.page_paper import paint_hatching, paint_label
 from subscalp.gui.widgets import theme
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Index
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
@@ -89,7 +89,7 @@ class Tiles(QStyledItemDelegate):
         self.pictures: OrderedDict[Key, QPixmap] = OrderedDict()
         self._fitted_uv = 0
         self._wanted: dict[str, Event] = {}
-        self._worker = Worker(panel, self._take)
+        self._worker = panel.session.worker(self._take)
         self._request_timer = QTimer(self, singleShot=True, interval=0)
         self._request_timer.timeout.connect(self._request)
         panel.session.view.display_changed.connect(self.clear_cache)

@@ -9,7 +9,7 @@ from subscalp.analysis.diary import DiaryFinding, nearest
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import overlap_s
 from subscalp.core.wording import ARCHIVED, duration_text
-from subscalp.gui.review.episode_questions import ask_one_or_two, offset_text
+from subscalp.gui.review.episode_questions import ask_to_merge, offset_text
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.event_marks import event_caption
 from subscalp.gui.widgets.action_set import ActionSet
@@ -34,7 +34,7 @@ class VerdictCard(QWidget):
         self._session, self._detection, self._actions = session, session.detection, actions
         self.heading, self.line = ElidedLabel("heading"), ElidedLabel()
         self.source, self.left = ElidedLabel("muted"), ElidedLabel("muted")
-        self.unread = label(role="muted", wrap=True)
+        self.coverage = label(role="muted", wrap=True)
         self.recheck = label(role="warning", wrap=True)
         self.opinions = label(role="muted", wrap=True)
         self.final = QCheckBox("Final")
@@ -76,7 +76,7 @@ class VerdictCard(QWidget):
         foot.addWidget(self.left, 1)
         foot.addWidget(self.final)
         column.addLayout(foot)
-        column.addWidget(self.unread)
+        column.addWidget(self.coverage)
         session.reviewer_changed.connect(actions.update_switches)
         session.editor.events_settled.connect(self._follow_report)
         for signal in (session.view.current_changed, session.reviewer_changed, session.second_look.changed):
@@ -84,7 +84,7 @@ class VerdictCard(QWidget):
         for signal in (session.editor.events_changed, session.queue_changed, session.detection.state_changed):
             signal.connect(self._show_progress)
         session.editor.decided.connect(self._offer_tonic_clonic)
-        session.editor.one_or_two.connect(partial(ask_one_or_two, self, session))
+        session.editor.close_pair_found.connect(partial(ask_to_merge, self, session))
         session.view.page_changed.connect(self._follow_page)
         self._show_progress()
         self._show_current()
@@ -92,7 +92,7 @@ class VerdictCard(QWidget):
     def _show_current(self) -> None:
         session, event = self._session, self._session.view.current
         if event is None:
-            lines = self._without_event()
+            lines = self._idle_lines()
         else:
             caption = event_caption(event, session.percentage(event))
             lines = moment_text(session.study, event.onset_s), caption, self._source(event)
@@ -100,33 +100,33 @@ class VerdictCard(QWidget):
             line.setText(text)
         is_report = event is not None and event.is_report
         self.recheck.setText(
-            "" if event is None else self._about_report(event) if is_report else event.recheck
+            "" if event is None else self._report_hint(event) if is_report else event.recheck
         )
         self.opinions.setText(_differing_opinions(event) if event else "")
         for shown in (self.recheck, self.opinions):
             shown.setVisible(bool(shown.text()))
         self.final.setChecked(session.queue.final)
         self.final.setEnabled(not session.review.blind)
-        self._name_buttons(is_report)
+        self._label_buttons(is_report)
         self._offer_tonic_clonic()
-        untouched = event is None and not (self._detection.running or self._detection.analysed_s)
-        self.detect.setVisible(untouched)
+        not_analysed = event is None and not (self._detection.running or self._detection.analysed_s)
+        self.detect.setVisible(not_analysed)
         for verdict in self.buttons.values():
-            verdict.setVisible(not untouched)
+            verdict.setVisible(not not_analysed)
 
     def _offer_tonic_clonic(self) -> None:
-        session, seizure = self._session, self._session.editor.seizure_to_name()
+        session, seizure = self._session, self._session.editor.seizure_to_classify()
         self.tonic_clonic.setVisible(seizure is not None and not seizure.is_tonic_clonic)
         which = "This" if seizure and seizure.id == session.view.current_id else "The last"
         self.tonic_clonic.setText(f"{which} was tonic-clonic (Shift+T)")
 
-    def _name_buttons(self, for_report: bool) -> None:
+    def _label_buttons(self, for_report: bool) -> None:
         for name, (text, tip) in _FOR_REPORTS.items():
             action, key = self._actions[name], self._actions.table[name].keys[0]
             action.setIconText(f"{text if for_report else name.capitalize()} ({key})")
             action.setToolTip(tooltip(f"{tip} ({key})" if for_report else self._actions.tip(name)))
 
-    def _about_report(self, report: Event) -> str:
+    def _report_hint(self, report: Event) -> str:
         """What to know before judging it."""
         session, reach_s = self._session, self._session.diary.tolerance_s
         [match] = session.diary.compare([report]).matches
@@ -167,7 +167,7 @@ class VerdictCard(QWidget):
         )
         return "  ·  ".join(filter(None, [origin, judged]))
 
-    def _without_event(self) -> tuple[str, str, str]:
+    def _idle_lines(self) -> tuple[str, str, str]:
         queue, detection = self._session.queue, self._detection
         if self._session.second_look.is_opening:
             return "Second look", "Finding the likeliest place…", ""
@@ -176,7 +176,7 @@ class VerdictCard(QWidget):
         if queue.left():
             return "No event selected", "Press Space for the next to review,", "or click one in the queue."
         if queue.events():
-            return "No event selected", "Click one in the queue to see it again.", ""
+            return "No event selected", "H shows the next step.", "A click in the queue shows an event again."
         if detection.running:
             return "Detecting…", "Events appear as they are found.", ""
         if detection.unanalysable_s and not detection.analysed_s:
@@ -209,8 +209,8 @@ class VerdictCard(QWidget):
             parts.append(f"{duration_text(detection.unanalysed_s)} not analysed")
         if detection.unanalysable_s:
             parts.append(f"{duration_text(detection.unanalysable_s)} not analysable")
-        self.unread.setText("  ·  ".join(parts))
-        self.unread.setVisible(bool(parts))
+        self.coverage.setText("  ·  ".join(parts))
+        self.coverage.setVisible(bool(parts))
         if self._session.view.current is None:
             self._show_current()
 

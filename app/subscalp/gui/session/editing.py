@@ -29,7 +29,7 @@ class Editing(QObject):
     """Once changes pause, or have gone on for two seconds: for whatever walks all the events."""
     decided = Signal(list)
     """The ids that have just been given a verdict."""
-    one_or_two = Signal(object, object)
+    close_pair_found = Signal(object, object)
     """Two accepted seizures have just come so close that the reviewer must say if they are one."""
     said = Signal(str)
     failed = Signal(str)
@@ -78,7 +78,7 @@ class Editing(QObject):
                 self._ask_if_close(ids[0])
         return stored
 
-    def seizure_to_name(self) -> Event | None:
+    def seizure_to_classify(self) -> Event | None:
         """The current event if it is an accepted seizure, else the one that the last verdict accepted."""
         events = self._view.current, self._review.get(self._last_judged_id)
         return next((e for e in events if e and e.is_seizure and e.verdict is Verdict.ACCEPTED), None)
@@ -152,7 +152,7 @@ class Editing(QObject):
 
     def _ask_if_close(self, id_: str) -> None:
         if pair := self.close_pair(id_):
-            self.one_or_two.emit(*pair)
+            self.close_pair_found.emit(*pair)
 
     def edit(self, event: Event, **changes: Any) -> bool:
         return self.change(lambda: self._review.edit(event, **changes))

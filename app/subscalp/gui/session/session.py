@@ -1,7 +1,9 @@
 """One open study, with its reviewer and its background work. Panels talk through it alone."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -14,7 +16,7 @@ from subscalp.gui.session.editing import Editing
 from subscalp.gui.session.second_look import SecondLookController
 from subscalp.gui.session.settings import Settings
 from subscalp.gui.session.sleep import SleepController
-from subscalp.gui.session.tasks import Tasks
+from subscalp.gui.session.tasks import Tasks, Worker
 from subscalp.gui.session.trend_pass import TrendPass
 from subscalp.gui.session.viewing import Viewing
 from subscalp.learning.probability.estimate import is_settled
@@ -80,6 +82,12 @@ class Session(QObject):
     def events(self) -> list[Event]:
         """Events of every kind in order of onset, less unreviewed proposals under the threshold."""
         return self.review.events()
+
+    def worker(
+        self, on_done: Callable[[Any], object], on_error: Callable[[str], object] | None = None
+    ) -> Worker:
+        """Its errors go to the status bar unless `on_error` takes them."""
+        return Worker(self.tasks, on_done, on_error or self.said.emit)
 
     def percentage(self, event: Event) -> str:
         """The chance that it is a seizure. Empty once a verdict has settled it, and for a blind reviewer."""

@@ -5,16 +5,17 @@ from PySide6.QtCore import QObject, Signal
 
 from subscalp.analysis.sleep import Hypnogram, SleepEstimate
 from subscalp.core.event import Event
-from subscalp.gui.session.tasks import Task, Tasks
+from subscalp.gui.session.tasks import Task, Tasks, Worker
 from subscalp.review.review import Review
 from subscalp.scanning.sleep_scan import SleepScan, stored_scores
 
 
-def _estimate(review: Review, scores_the_rest: bool, task: Task) -> Hypnogram:
+def _estimate(review: Review, scores_the_rest: bool, task: Task) -> tuple[Hypnogram, bool]:
+    """Also returns whether any EEG was scored."""
     for fraction in SleepScan(review).steps() if scores_the_rest else ():
         task.title = "Estimating sleep"
         task.report_or_stop(fraction)
-    return SleepEstimate(stored_scores(review), review.events()).hypnogram
+    return SleepEstimate(stored_scores(review), review.events()).hypnogram, task.fraction is not None
 
 
 class SleepController(QObject):
@@ -25,38 +26,25 @@ class SleepController(QObject):
 
     def __init__(self, review: Review, tasks: Tasks) -> None:
         super().__init__()
-        self._review, self._tasks = review, tasks
+        self._review, self._worker = review, Worker(tasks, self._show, self.said.emit)
         self.hypnogram = SleepEstimate().hypnogram
-        self._is_running = self._is_due = self._has_scored = False
+        self._has_scored = False
 
     def refresh(self) -> None:
-        """Of the requests made while one is under way, only the last is run."""
-        self._is_due = self._is_running
-        if self._is_running:
-            return
-        # Where EEG is left to analyse, detection scores the rest.
+        """Where EEG is left to analyse, detection scores the rest."""
         review = self._review
         scores = not (self._has_scored or review.results.left_to_analyse_s())
-        self._is_running, self._has_scored = True, True
-        task: Task = self._tasks.start(
-            lambda task: _estimate(review, scores, task),
-            on_done=lambda hypnogram: self._show(hypnogram, was_scored=task.fraction is not None),
-            on_error=lambda error: self.said.emit(str(error)),
-            on_finished=self._finish,
-        )
+        self._has_scored = True
+        self._worker.run(lambda task: _estimate(review, scores, task))
 
     def estimate_text(self, event: Event) -> str:
         """The state before it, as "sleep (estimated)". Empty where the EEG does not tell."""
         return f"{state} (estimated)" if (state := self.hypnogram.states.get(event.id)) else ""
 
-    def _show(self, hypnogram: Hypnogram, was_scored: bool) -> None:
+    def _show(self, estimate: tuple[Hypnogram, bool]) -> None:
+        hypnogram, was_scored = estimate
         before, self.hypnogram = self.hypnogram, hypnogram
         if before.states != hypnogram.states or not np.array_equal(before.sleep, hypnogram.sleep):
             self.changed.emit()
         if was_scored:
             self.scored.emit()
-
-    def _finish(self) -> None:
-        self._is_running = False
-        if self._is_due:
-            self.refresh()

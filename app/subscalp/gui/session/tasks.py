@@ -182,6 +182,44 @@ class Tasks(QObject):
             self.changed.emit()
 
 
+class Worker:
+    """One task at a time. Of the requests made meanwhile, only the last is run."""
+
+    def __init__(
+        self, tasks: Tasks, on_done: Callable[[Any], object], on_error: Callable[[str], object]
+    ) -> None:
+        self._tasks, self._on_done, self._on_error = tasks, on_done, on_error
+        self._task: Task | None = None
+        self._waiting: tuple[Callable[[Task], Any], str] | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def run(self, work: Callable[[Task], Any], title: str = "") -> None:
+        self._waiting = work, title
+        if self._task is None:
+            self._start_next()
+
+    def cancel(self) -> None:
+        """Neither the result nor an error is then delivered."""
+        self._waiting = None
+        if self._task:
+            self._task.cancel()
+
+    def _start_next(self) -> None:
+        waiting, self._waiting, self._task = self._waiting, None, None
+        if waiting:
+            work, title = waiting
+            self._task = self._tasks.start(
+                work, title=title, on_done=self._on_done, on_error=self._fail, on_finished=self._start_next
+            )
+
+    def _fail(self, error: SubscalpError) -> None:
+        if self._task and not self._task.cancelled:
+            self._on_error(str(error))
+
+
 @contextmanager
 def sharing_with_workers() -> Iterator[None]:
     """Leave the window some processors, and collect garbage on its thread alone.

@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar
 
 from subscalp.core.wording import counted
 from subscalp.gui.patient.counting import period_text
-from subscalp.gui.patient.report.signing_flag import SigningFlag
 from subscalp.gui.shell.workspace import Panel, Place, Workspace
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.action_set import ICON_SIZE, ActionSet
 from subscalp.gui.widgets.basic import button, label, menu_text, tooltip
 from subscalp.recordings.study import Study
+from subscalp.report.signing.signed_changes import changed_since_signing
+from subscalp.report.signing.signed_reports import was_ever_signed
 
 _ALWAYS_TABS = ("patient", "eeg", "gallery", "summary")
 """Another view has a tab only while it is on screen."""
@@ -81,7 +82,9 @@ class HeaderBar(QToolBar):
         self._warnings.setVisible(bool(study.warnings))
         self.warnings.setText(_warnings_text(study))
         self._changed.setVisible(False)
-        SigningFlag(workspace.session).raised.connect(self._changed.setVisible)
+        self._signing_check = workspace.session.worker(self._changed.setVisible)
+        workspace.session.editor.events_settled.connect(self._check_signed_reports)
+        self._check_signed_reports()
         workspace.view_changed.connect(self._show_view)
         workspace.session.detection.state_changed.connect(self.show_state)
         workspace.session.coverage_changed.connect(self.show_state)  # the worklist's analysis may finish it
@@ -126,6 +129,11 @@ class HeaderBar(QToolBar):
             )
             lacking_px -= px
         self._period.setText("" if lacking_px > 0 else self._period_text)
+
+    def _check_signed_reports(self) -> None:
+        """A blind reviewer gets no flag, which would give the others' verdicts away."""
+        if self._workspace and was_ever_signed(review := self._workspace.session.review):
+            self._signing_check.run(lambda _: not review.blind and bool(changed_since_signing(review)))
 
     def _show_reviewer(self) -> None:
         if self._workspace:

@@ -99,7 +99,7 @@ class Opener(QObject):
             workspace = self._show(review, store)
             if detect:
                 workspace.detect_once_shown()
-            elif len(review.study.all_files) > 1:  # one recording is opened to be read
+            if len(review.study.all_files) > 1:  # one recording is opened to be read
                 workspace.show_panel("patient")
 
         self._start(_open_unless_clinic if offer_list else open_review, path, store, show)

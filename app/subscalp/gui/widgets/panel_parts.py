@@ -1,15 +1,13 @@
-"""Parts that keep a panel from slowing the EEG: refreshing only while visible, workers, cached drawing."""
+"""Parts that keep a panel from slowing the EEG: refreshing only while visible, and cached drawing."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol, TypeGuard
+from typing import Any, TypeGuard
 
 from PySide6.QtCore import QSize, Qt, QTimer, SignalInstance
 from PySide6.QtGui import QColor, QPainter, QPixmap, QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QScrollArea, QToolButton, QWidget
 
-from subscalp.core.errors import SubscalpError
 from subscalp.gui.session.session import Session
-from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import combo_box, tooltip
 
@@ -47,54 +45,6 @@ class LivePanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.catch_up()
-
-
-class _HasSession(Protocol):
-    session: Session
-
-
-class Worker:
-    """One task at a time. Of the requests made meanwhile, only the last is run."""
-
-    def __init__(
-        self,
-        panel: _HasSession,
-        on_done: Callable[[Any], object],
-        on_error: Callable[[str], object] | None = None,
-    ) -> None:
-        self._tasks, self._on_done = panel.session.tasks, on_done
-        self._on_error = on_error or panel.session.said.emit
-        self._task: Task | None = None
-        self._waiting: tuple[Callable[[Task], Any], str] | None = None
-
-    @property
-    def busy(self) -> bool:
-        return self._task is not None
-
-    def run(self, work: Callable[[Task], Any], title: str = "") -> None:
-        self._waiting = work, title
-        if self._task is None:
-            self._start_next()
-
-    def cancel(self) -> None:
-        self._waiting = None
-        if self._task:
-            self._task.cancel()
-
-    def _start_next(self) -> None:
-        waiting, self._waiting, self._task = self._waiting, None, None
-        if waiting:
-            self._task = self._tasks.start(
-                waiting[0],
-                title=waiting[1],
-                on_done=self._on_done,
-                on_error=self._fail,
-                on_finished=self._start_next,
-            )
-
-    def _fail(self, error: SubscalpError) -> None:
-        if not (self._task and self._task.cancelled):  # its panel may have gone
-            self._on_error(str(error))
 
 
 def fits(picture: QPixmap | None, widget: QWidget, size: QSize) -> TypeGuard[QPixmap]:

@@ -110,10 +110,6 @@ class SignedReport:
         return self.record.value["choices"]
 
     @property
-    def is_amendment(self) -> bool:
-        return bool(self.record.value["amends"])
-
-    @property
     def is_superseded(self) -> bool:
         return self.superseded_by is not None
 

@@ -8,7 +8,6 @@ from subscalp.core.wording import counted
 from subscalp.gui.patient.files.set_start import SetStartDialog
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import label
-from subscalp.gui.widgets.panel_parts import Worker
 from subscalp.gui.widgets.prompts import present, show_error
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.recordings.delivery.decisions import decide
@@ -38,7 +37,7 @@ class FlaggedFiles(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self._study, self.has_changed = session, session.study, False
-        self.reopening = Worker(self, self._take_study, self._fail)
+        self.reopening = session.worker(self._take_study, self._fail)
         self._files: list[FlaggedFile] = []
         self.state = label(wrap=True)
         self.table = RowTable("Files left out or in doubt", multiple=True)

@@ -16,7 +16,7 @@ from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import EmptyState, button, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, scrolling
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.treatments.changes import end_of, placed_changes
 from subscalp.treatments.chosen_change import ChosenChange, remember_change
@@ -29,7 +29,7 @@ class MedicationPanel(LivePanel):
         super().__init__(session, session.editor.events_changed, session.coverage_changed, delay_ms=500)
         self._entries: list[Treatment] = []
         self.timeline = TimelineView(session)
-        self._worker = Worker(self, self.timeline.show_timeline)
+        self._worker = session.worker(self.timeline.show_timeline)
         self.table = RowTable("Medication and events", multiple=True)
         self.table.opened.connect(self._correct)
         self.table.selectionModel().selectionChanged.connect(self._enable)

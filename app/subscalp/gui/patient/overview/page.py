@@ -13,7 +13,7 @@ from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import Card, ElidedLabel, button, label, set_role, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, scrolling
 from subscalp.report.patient_details import patient_details
 
 _GAP = 12
@@ -37,7 +37,7 @@ class PatientPage(LivePanel):
     def __init__(self, session: Session, actions: ActionSet) -> None:
         signals = session.editor.events_changed, session.coverage_changed, session.view.display_changed
         super().__init__(session, *signals, session.reviewer_changed, delay_ms=400)
-        self._actions, self._worker = actions, Worker(self, self._show)
+        self._actions, self._worker = actions, session.worker(self._show)
         self._status: PatientStatus | None = None
         self.step: Step | None = None
         """None while the patient is being counted."""

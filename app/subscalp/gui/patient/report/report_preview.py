@@ -10,7 +10,7 @@ from subscalp.core.errors import SubscalpError
 from subscalp.gui.patient.counting import counter, without_path
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import EmptyState, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, bar, scrolling, small_button
+from subscalp.gui.widgets.panel_parts import LivePanel, bar, scrolling, small_button
 from subscalp.report.content import ReportContent, gather
 from subscalp.report.drafts import with_wording_of
 from subscalp.report.options import ReportOptions
@@ -34,7 +34,7 @@ class ReportPreview(LivePanel):
     def __init__(self, session: Session, own: bool) -> None:
         super().__init__(session, delay_ms=350)
         self._own, self._options, self._details = own, ReportOptions(), PatientDetails()
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self._wanted: int | str = 0
         self._count_is_stale = True
         self._page = 0

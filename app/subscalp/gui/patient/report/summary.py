@@ -22,7 +22,7 @@ from subscalp.gui.patient.timeline_view import TimelineView
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets import prompts
 from subscalp.gui.widgets.basic import Card, EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, scrolling
+from subscalp.gui.widgets.panel_parts import LivePanel, scrolling
 from subscalp.report.charts import plots
 from subscalp.report.charts.chart import Draw
 from subscalp.report.gathering import provenance_of
@@ -161,7 +161,7 @@ class SummaryPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         signals = session.editor.events_changed, session.coverage_changed, session.view.display_changed
         super().__init__(session, *signals, delay_ms=500)
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self.choices = SummaryChoices(session)
         self.choices.changed.connect(self.refresh)
         self.save = button("Write the report…", self.offer_report, "Draft, save or sign it", primary=True)

@@ -14,7 +14,7 @@ from subscalp.gui.session.detection import DetectorChoice
 from subscalp.gui.session.session import Session
 from subscalp.gui.session.tasks import Task
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.learning.finetuning.round_text import labels_text, version_name
 from subscalp.learning.finetuning.rounds import TooFewLabels, run_round
@@ -57,7 +57,7 @@ class FineTuningPanel(LivePanel):
         self._numbers: list[int] = []
         self._chosen: int | None = None
         self._task: Task | None = None
-        self._reader = Worker(self, self._take_models, self._say)
+        self._reader = session.worker(self._take_models, self._say)
         self._lay_out()
         self._show_progress()
 

@@ -7,7 +7,7 @@ from subscalp.core.wording import counted
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.action_set import ActionSet
 from subscalp.gui.widgets.basic import EmptyState, button, label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.gui.widgets.row_table import Cell, RowTable
 from subscalp.learning.finetuning.rounds import is_worth_offering
 from subscalp.learning.second_look.looks import Ground, ground_of
@@ -33,7 +33,7 @@ class SecondLookPanel(LivePanel):
         super().__init__(session, session.second_look.changed, session.reviewer_changed, delay_ms=0)
         self._looks = session.second_look
         self._listed: list[Event] = []
-        self._offer = Worker(self, self._show_offer)
+        self._offer = session.worker(self._show_offer)
         self.progress = label(role="muted", wrap=True)
         self.table = RowTable("Places to look at, the likeliest first")
         self.table.chosen.connect(self._choose)

@@ -21,6 +21,7 @@ TIME, LENGTH, CHANCE, VERDICT = range(4)
 _TITLES = ("Onset", "Length", "Chance", "Verdict")
 _WIDEST = ("30 May 00:00 2nd", "10 min", ">99%")
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
+_MAX_VERDICT_CHARS = 12  # a longer type or reason is in the tooltip
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
 
@@ -45,11 +46,12 @@ class _Model(QAbstractTableModel):
             when = moment_text(self.session.study, event.onset_s)
             outside = "Outside the recording" if is_outside(event, self.session.study) else ""
             archived = ARCHIVED if self.session.study.is_archived(event) else ""
-            lines = [when, self.text(event, VERDICT), outside, archived, event.recheck, event.comment]
+            verdict = self.text(event, VERDICT, brief=False)
+            lines = [when, verdict, outside, archived, event.recheck, event.comment]
             return tooltip("\n".join(filter(None, lines)))
         return self.text(event, index.column()) if role == _DISPLAY else None
 
-    def text(self, event: Event, column: int) -> str:
+    def text(self, event: Event, column: int, *, brief: bool = True) -> str:
         if column == TIME:
             return brief_text(self.session.study, event.onset_s)
         if column == LENGTH:
@@ -65,7 +67,11 @@ class _Model(QAbstractTableModel):
         typed = event.verdict is Verdict.ACCEPTED and event.kind != "sz"
         kind = "Tonic-clonic" if event.is_tonic_clonic else kind_text(event.kind)
         word = kind if typed else event.reason or event.verdict.value.capitalize()
-        return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{'Final: ' + word.lower() if event.final else word}"
+        word = f"Final: {word.lower()}" if event.final else word
+        if brief and len(flag + word) > _MAX_VERDICT_CHARS:
+            plain = "Final" if event.final else event.verdict.value.capitalize()
+            word = kind if typed and event.is_tonic_clonic else plain
+        return f"{VERDICT_SYMBOLS[event.verdict]} {flag}{word}"
 
 
 class _Cell(QStyledItemDelegate):

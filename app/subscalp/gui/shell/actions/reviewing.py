@@ -174,7 +174,7 @@ def decide_on_screening(workspace: Workspace) -> None:
 def call_tonic_clonic(workspace: Workspace) -> None:
     """Accepting has moved on, so this turns back: the reviewer must see which seizure was named."""
     session = workspace.session
-    if (seizure := session.editor.seizure_to_name()) is None:
+    if (seizure := session.editor.seizure_to_classify()) is None:
         session.said.emit("Accept the seizure first (A).")
     elif session.editor.edit(seizure, kind=tonic_clonic_kind(seizure)):
         session.view.select(seizure)

@@ -25,7 +25,7 @@ from subscalp.gui.viewer.page_paper import (
 from subscalp.gui.viewer.strip import Row, Strip
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker
+from subscalp.gui.widgets.panel_parts import LivePanel
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ
 
 _RANGE_DB, _WIDE_RANGE_DB = (3.0, 30.0), (3.0, 50.0)
@@ -128,7 +128,7 @@ class UsualLane(LivePanel):
     def __init__(self, session: Session, eeg: EegView) -> None:
         super().__init__(session, delay_ms=40)
         self._eeg, self._comparer = eeg, Comparer(session.study)
-        self._worker = Worker(self, self._show, self._fail)
+        self._worker = session.worker(self._show, self._fail)
         self.plot = _UsualPlot(session, eeg)
         tight(QVBoxLayout(self)).addWidget(self.plot)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)

@@ -16,7 +16,7 @@ from subscalp.gui.viewer.trends.spectrogram import Spectrogram, colour_range, sh
 from subscalp.gui.viewer.trends.time_plot import TimePlot
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, choice
+from subscalp.gui.widgets.panel_parts import LivePanel, choice
 from subscalp.recordings.montages import Montage
 from subscalp.signals.spectra import spectrogram
 
@@ -84,7 +84,7 @@ class EventSpectrogram(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.view.display_changed, delay_ms=70)
         self.plot = SpectrogramPlot(session)
-        self._worker = Worker(self, self._show, self._blank)
+        self._worker = session.worker(self._show, self._blank)
         self._asked: tuple[Page, Montage, object, int] | None = None
         self._centred_on: str | None = None
         self.span = choice(

@@ -16,11 +16,11 @@ from subscalp.gui.viewer.trends.spectrogram import Spectrogram, colour_range, sh
 from subscalp.gui.viewer.trends.time_plot import TimePlot
 from subscalp.gui.widgets import theme
 from subscalp.gui.widgets.basic import label, tight
-from subscalp.gui.widgets.panel_parts import LivePanel, Worker, small_button
+from subscalp.gui.widgets.panel_parts import LivePanel, small_button
 from subscalp.signals.trends import TrendView
 
 _MINUTES = (5, 15, 30, 60, 180, 360, 720, *(days * 1440 for days in (1, 3, 7, 14, 30, 90, 180)))
-_USUAL_SPAN_S = 86_400.0
+_DEFAULT_SPAN_S = 86_400.0
 _AMPLITUDE_UV = (3.0, 300.0)
 _MIN_RANGE_DB = 35
 _SNAP_PX = 4
@@ -42,7 +42,7 @@ class TrendPlot(TimePlot):
         self._wheel_angle = 0
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         session.sleep.changed.connect(self.invalidate)
-        wanted_s = max(1.0, session.settings.get("trend_span_s", _USUAL_SPAN_S))
+        wanted_s = max(1.0, session.settings.get("trend_span_s", _DEFAULT_SPAN_S))
         # A study of short excerpts would open as a day of hatching.
         wanted_s = min(wanted_s, 4 * max(stretch.duration_s for stretch in session.study.all_stretches))
         span_s = min(self.spans_s, key=lambda span_s: abs(math.log(span_s / wanted_s)))
@@ -167,20 +167,20 @@ class TrendsPanel(LivePanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, session.coverage_changed, delay_ms=150)
         self.plot = TrendPlot(session)
-        self._worker = Worker(self, self._show)
+        self._worker = session.worker(self._show)
         self._page_moved = self._is_final = False
         self.span = label(role="muted")
         self.span.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.span.setMinimumWidth(self.fontMetrics().horizontalAdvance("000 d 00 h"))
-        self.closer = small_button("+", lambda: self.plot.zoom(-1), "Zoom the trends in")
-        self.further = small_button("−", lambda: self.plot.zoom(1), "Zoom the trends out")
+        self.zoom_in = small_button("+", lambda: self.plot.zoom(-1), "Zoom the trends in")
+        self.zoom_out = small_button("−", lambda: self.plot.zoom(1), "Zoom the trends out")
         self.whole = small_button("All", lambda: self.plot.zoom(len(_MINUTES)), "Show the whole study")
         controls = QGridLayout()
         controls.setContentsMargins(2, 4, 2, 4)
         controls.setSpacing(0)
         controls.addWidget(self.span, 0, 0, 1, 2)
-        controls.addWidget(self.further, 1, 0)
-        controls.addWidget(self.closer, 1, 1)
+        controls.addWidget(self.zoom_out, 1, 0)
+        controls.addWidget(self.zoom_in, 1, 1)
         controls.addWidget(self.whole, 2, 0, 1, 2, Qt.AlignmentFlag.AlignCenter)
         row = tight(QHBoxLayout(self))
         row.setContentsMargins(0, 1, 0, 1)
@@ -218,8 +218,8 @@ class TrendsPanel(LivePanel):
         period, columns = plot.period, max(1, int(plot.frame.plot.width()))
         self._is_final = trends.complete
         self.span.setText(duration_text(period.duration_s))
-        self.closer.setEnabled(period.duration_s > plot.spans_s[0])
-        for outwards in (self.further, self.whole):
+        self.zoom_in.setEnabled(period.duration_s > plot.spans_s[0])
+        for outwards in (self.zoom_out, self.whole):
             outwards.setEnabled(period.duration_s < plot.spans_s[-1])
 
         def work(_: object) -> tuple[Spectrogram, TrendView]:
