@@ -136,7 +136,7 @@ def test_a_fall_that_only_the_tuned_model_shows_is_no_conclusion():
     """It has learnt the earlier seizures, and misses most of the later ones, which the reviewer marked."""
     coverage = [search(FALL, ALL, version="2"), search(EARLY_EXTRA, ALL, Searcher.REPLACED_MODEL)]
     assert result(FALL + LATE_EXTRA, coverage) == Obstacle.MODEL_CHANGED
-    assert result(FALL, coverage, dropped=tuple(LATE_EXTRA)) == Obstacle.MODEL_CHANGED
+    assert result(FALL, coverage, shipped_only=tuple(LATE_EXTRA)) == Obstacle.MODEL_CHANGED
 
 
 def test_a_seizure_that_saturates_every_channel_is_compared():

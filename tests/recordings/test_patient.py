@@ -65,8 +65,12 @@ def test_a_name_or_a_placeholder_typed_as_the_code_is_no_id(code):
 
 def test_a_code_is_judged_against_the_name_and_can_be_matched_without_being_shown():
     assert (identify("LEE01", "Ann_Lee").id, identify("Epi01", "Ann_Lee").id) == (None, "Epi01")
-    assert identify("Ann_Lee").has_code("ann lee")
-    assert [identify("P01").has_code(text) for text in ("sub-p-1", "P10", "")] == [True, False, False]
+    assert identify("Ann_Lee").code == identify("ann lee").code
+    assert [identify("P01").code == identify(text).code for text in ("sub-p-1", "P10", "")] == [
+        True,
+        False,
+        False,
+    ]
 
 
 def test_vendors_headers_give_the_same_details(tmp_path):

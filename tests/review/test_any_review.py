@@ -211,7 +211,7 @@ class AnyReview(RuleBasedStateMachine):
         for event, (onset_s, length_s, _) in zip(events, expected, strict=True):
             assert max(abs(event.onset_s - onset_s), abs(event.end_s - onset_s - length_s)) < 5
         assert len(summary.seizures) == sum(verdict == ACCEPTED for _, _, verdict in expected)
-        assert (len(summary.close), summary.back, summary.missing_files) == (questions, [], ())
+        assert (len(summary.close_episodes), summary.rereviews, summary.missing_files) == (questions, [], ())
         assert self.queue.events() == events == self.review.consensus()
 
 

@@ -100,15 +100,15 @@ def _on_review(summary: Summary) -> Iterator[str]:
         yield f"Dismissed by a reviewer, and not counted: {files} ({_causes_text(dismissed)})."
     if unreviewed := len(summary.judged(Verdict.UNREVIEWED)):
         yield f"Not reviewed: {counted(unreviewed, 'possible seizure')}. The count may be too low."
-    if dropped := len(summary.dropped):
+    if shipped_only := len(summary.shipped_only):
         yield (
             "Proposed only by the shipped model, and waiting in the second look: "
-            f"{counted(dropped, 'possible seizure')}. The count may be too low."
+            f"{counted(shipped_only, 'possible seizure')}. The count may be too low."
         )
-    if summary.back:
-        longest_s = max(episode.reach.duration_s for episode in summary.back if episode.reach)
+    if summary.rereviews:
+        longest_s = max(episode.reach.duration_s for episode in summary.rereviews if episode.reach)
         yield (
-            f"Back for review: {counted(len(summary.back), 'event')} with evidence well beyond what was "
+            f"Back for review: {counted(len(summary.rereviews), 'event')} with evidence well beyond what was "
             f"judged, for up to {duration_text(longest_s)}. Verdicts and durations stand meanwhile."
         )
     if displaced := summary.displaced:
@@ -124,9 +124,9 @@ def _on_review(summary: Summary) -> Iterator[str]:
             f"{when_text(summary.study, hour_out[0].onset_s)}. The clocks may have changed, and the files "
             "state no UTC offset. Set the edges of each, or reject it."
         )
-    if summary.close:
+    if summary.close_episodes:
         yield (
-            f"Under 90 s after another: {counted(len(summary.close), 'accepted seizure')}. "
+            f"Under 90 s after another: {counted(len(summary.close_episodes), 'accepted seizure')}. "
             "Nobody has said if they are one or two, so a seizure may have been counted twice."
         )
     if uncounted := summary.uncounted_reports:

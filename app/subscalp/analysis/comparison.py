@@ -137,7 +137,7 @@ class LikeForLike:
             if withheld:
                 events += period.withheld
             if any_source:
-                events += period.dropped
+                events += period.shipped_only
             own = spans_of(events)
             # A convulsion may saturate every channel from its first second to its last.
             reach_s = np.outer(overlapping(own, period.unusable), [-PROLONGED_S, PROLONGED_S])
@@ -247,7 +247,7 @@ class PeriodComparison:
 
     def _model_changed(self) -> bool:
         replaced = any(each.searcher is Searcher.REPLACED_MODEL for each in self.before.coverage)
-        return replaced or bool(self.before.dropped or self.after.dropped)
+        return replaced or bool(self.before.shipped_only or self.after.shipped_only)
 
 
 def _is_long_enough(by_day_s: NDArray[np.float64]) -> bool:

@@ -13,7 +13,7 @@ from subscalp.core.event import Event
 from subscalp.core.intervals import Spans, as_spans, difference, intersection, spans_of
 from subscalp.core.span_index import SpanIndex
 from subscalp.review.coverage import Coverage, Searcher
-from subscalp.review.episodes.grouping import POINTER_S, accounts_for, chains, proposal_of
+from subscalp.review.episodes.grouping import POINTER_S, accounts_for, detection_chains, proposal_of
 from subscalp.review.patient_reports import distinct_reports, noted_reports
 from subscalp.review.review import Review
 from subscalp.review.verdicts import Viewpoint
@@ -40,9 +40,13 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
         coverage = results.searches(episodes)
         detectors = [each for each in coverage if each.searcher is Searcher.DETECTOR]
         searched = difference(as_spans(results.coverage()), rewritten)
-        in_vain = intersection(searched, _unusable_for(detectors, scan.channels if scan else (), scanned))
-        unanalysable = np.vstack([difference(results.unanalysable(), rewritten), in_vain])
-        summary = summarise(review.study, [*events, *_presses(review, events)], difference(searched, in_vain))
+        searched_unusable = intersection(
+            searched, _unusable_for(detectors, scan.channels if scan else (), scanned)
+        )
+        unanalysable = np.vstack([difference(results.unanalysable(), rewritten), searched_unusable])
+        summary = summarise(
+            review.study, [*events, *_presses(review, events)], difference(searched, searched_unusable)
+        )
 
         listed = SpanIndex(event for event in events if event.is_seizure)
         raised = [each for each in detectors if each.is_raised]
@@ -58,7 +62,7 @@ def count_seizures(review: Review, *, own: bool = False, trends: Trends | None =
             coverage=tuple(coverage),
             withheld=_unlisted(_candidates(review, raised, weak=False), listed),
             weak=_unlisted(_candidates(review, detectors, weak=True), listed) if nothing_found else (),
-            dropped=_unlisted(shipped_proposals(review), listed),
+            shipped_only=_unlisted(shipped_proposals(review), listed),
             displaced=tuple(each for each in summary.seizures if review.is_displaced(by_id[each.id])),
             hour_out=tuple(listed_an_hour_out(review.study, episodes)),
             missing_files=tuple(review.missing_files()),
@@ -102,4 +106,6 @@ def _unlisted(detections: Sequence[Event], listed: SpanIndex[Event]) -> tuple[Ev
         return any(accounts_for(event, found) for event in near)
 
     names = list(dict.fromkeys(found.detector for found in detections))
-    return tuple(proposal_of(chain, names) for chain in chains([*filterfalse(is_listed, detections)]))
+    return tuple(
+        proposal_of(chain, names) for chain in detection_chains([*filterfalse(is_listed, detections)])
+    )

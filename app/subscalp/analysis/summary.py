@@ -23,7 +23,7 @@ from subscalp.recordings.study import Study
 from subscalp.review.episodes.episode import Episode
 from subscalp.review.patient_reports import distinct_reports
 from subscalp.review.placement import MissingFile
-from subscalp.review.verdicts import Verdicts, combined
+from subscalp.review.verdicts import Verdicts, combined_verdicts
 from subscalp.treatments.treatment import Treatment
 
 # A period's edge that is found again from its anchor may be rounded either way. An event on it must not move.
@@ -44,7 +44,7 @@ class Summary(EegTime):
     """Possible seizures that are not proposed only because a threshold was raised."""
     weak: tuple[Event, ...] = ()
     """All candidates under the threshold, if the study has no seizure and none to review."""
-    dropped: tuple[Event, ...] = ()
+    shipped_only: tuple[Event, ...] = ()
     """What the shipped model proposes and the patient's model does not, until the second look judges it."""
     displaced: tuple[Event, ...] = ()
     """Counted, but placed by the clock on other EEG than was reviewed, where no detector finds them."""
@@ -78,7 +78,7 @@ class Summary(EegTime):
             outside=within(self.outside),
             withheld=within(self.withheld),
             weak=within(self.weak),
-            dropped=within(self.dropped),
+            shipped_only=within(self.shipped_only),
             displaced=within(self.displaced),
             hour_out=within(self.hour_out),
             missing_files=tuple(file for file in self.missing_files if file.bears_on(low, high)),
@@ -126,32 +126,32 @@ class Summary(EegTime):
         return [self.episodes[e.id] for e in self.events if e.is_seizure and e.id in self.episodes]
 
     @cached_property
-    def back(self) -> list[Episode]:
+    def rereviews(self) -> list[Episode]:
         """Judged, but with evidence well beyond what was judged."""
         return [episode for episode in self._episodes if episode.needs_rereview]
 
     @cached_property
-    def close(self) -> list[Episode]:
+    def close_episodes(self) -> list[Episode]:
         """Accepted so soon after another that they may be the same seizure."""
         return [episode for episode in self._episodes if episode.close_to]
 
     @property
     def waiting(self) -> int:
         """How many episodes have no verdict, or are back for review."""
-        return len(self.judged(Verdict.UNREVIEWED)) + len(self.back)
+        return len(self.judged(Verdict.UNREVIEWED)) + len(self.rereviews)
 
     @cached_property
     def undecided(self) -> list[Event]:
         """What is not counted, but may yet prove to be a seizure."""
-        rejected = (episode.event for episode in self.back if episode.event.verdict == Verdict.REJECTED)
-        unproposed = *self.withheld, *self.dropped
+        rejected = (episode.event for episode in self.rereviews if episode.event.verdict == Verdict.REJECTED)
+        unproposed = *self.withheld, *self.shipped_only
         return [*self.judged(Verdict.UNSURE), *self.judged(Verdict.UNREVIEWED), *rejected, *unproposed]
 
     @cached_property
     def verdicts(self) -> dict[str, Verdicts]:
         """For each judged episode's id, each reviewer's vote or, if they cast none, their final verdict."""
         given = {
-            each.event.id: combined(piece.verdicts for piece in each.stored_evidence)
+            each.event.id: combined_verdicts(piece.verdicts for piece in each.stored_evidence)
             for each in self._episodes
         }
         return {id_: verdicts for id_, verdicts in given.items() if verdicts}
@@ -218,8 +218,10 @@ class Summary(EegTime):
     @property
     def is_provisional(self) -> bool:
         """Whether finishing the analysis and the review could change the count or a duration."""
-        misplaced = self.close or self.displaced or self.hour_out
-        open_questions = misplaced or self.back or self.withheld or self.dropped or self.unreviewed_reports
+        misplaced = self.close_episodes or self.displaced or self.hour_out
+        open_questions = (
+            misplaced or self.rereviews or self.withheld or self.shipped_only or self.unreviewed_reports
+        )
         lacking = self.study.undecided or self.missing_files or self.lacks_other_review
         return (
             self.is_unexamined

@@ -88,7 +88,7 @@ def _figures(period: Summary) -> dict[str, Any]:
     return {
         **_period_figures(period),
         "rejected": len(period.judged(Verdict.REJECTED)),
-        "back_for_review": len(period.back),
+        "back_for_review": len(period.rereviews),
         "under_threshold": len(period.withheld or period.weak),
         "provisional": period.is_provisional,
         "seizure_free": _seizure_free_figures(period),

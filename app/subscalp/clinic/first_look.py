@@ -7,10 +7,10 @@ from pathlib import Path
 
 from subscalp.core.errors import RecordingError
 from subscalp.recordings.delivery.listing import may_hold_recordings
+from subscalp.recordings.delivery.reviewed import OF_FOLDER
 from subscalp.recordings.delivery.shared_folders import is_visit
 from subscalp.recordings.formats import readers
 from subscalp.recordings.source_file import SourceFile
-from subscalp.review.store.location import is_review_of_folder
 
 _MOST_FOLDERS = 30
 _MOST_TRIES = 3
@@ -22,7 +22,7 @@ def seems_a_clinic(folder: Path) -> bool:
     Folders whose files name nobody count as different, unless they have been reviewed as one study.
     """
     names = next(os.walk(folder), ("", [], []))[1]
-    is_reviewed = any(map(is_review_of_folder, names))
+    is_reviewed = OF_FOLDER in names
     patients = set()
     for name in islice(
         (each for each in sorted(names) if may_hold_recordings(each) and not is_visit(each)), _MOST_FOLDERS

@@ -15,10 +15,10 @@ from subscalp.recordings.delivery.decisions import Decisions, private_stamp
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.listing import list_recordings, may_hold_recordings
-from subscalp.recordings.delivery.reviewed import reviewed_in
+from subscalp.recordings.delivery.reviewed import OF_FOLDER, reviewed_in
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.source_file import SourceFile
-from subscalp.review.store.location import SUFFIX, is_review_of_folder
+from subscalp.review.store.location import SUFFIX
 
 _Statuses = dict[str, tuple[int, int, int]]
 """Each file's size, and when its content and its permissions last changed, by its name."""
@@ -112,7 +112,7 @@ def scan_level(path: Path, index: FileIndex, above: tuple[Path, ...] = ()) -> tu
     except SubscalpError as error:
         return Folder(path, problem=str(error)), []
     paths = [path / name for name in names if may_hold_recordings(name)]
-    folder = Folder(path, stamp, contents, has_review=any(map(is_review_of_folder, names)))
+    folder = Folder(path, stamp, contents, has_review=OF_FOLDER in names)
     return folder, [each for each in paths if not _leads_back(each, (*above, path))]
 
 

@@ -20,6 +20,7 @@ from subscalp.recordings.delivery.index import FileIndex
 from subscalp.recordings.delivery.reviewed import private_folders
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit
 from subscalp.recordings.opening import absolute, open_study
+from subscalp.recordings.source_file import FileStamp
 from subscalp.report.patient_details import patient_details, patient_name_in
 from subscalp.review.review import Review
 from subscalp.review.store import location
@@ -201,7 +202,7 @@ def _stamp(review_folders: Sequence[str]) -> str:
     for path in paths:
         with suppress(OSError):
             status = os.stat(path)  # noqa: PTH116 - a Path for each would double the cost
-            statuses.append((path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+            statuses.append((path, *FileStamp.of(status)))
             # Where times are kept in whole seconds, a second change may get the time of the first.
             if status.st_mtime_ns % 10**9 == 0 and abs(time.time() - status.st_mtime) < _COARSEST_FILE_TIME_S:
                 statuses.append(time.time_ns())

@@ -119,7 +119,7 @@ def with_replacements(outlines: Mapping[str, Outline], study: Study) -> dict[str
     return found
 
 
-def replacements(key: str, outlines: Mapping[str, Outline], study: Study) -> dict[str, float]:
+def replacing_files(key: str, outlines: Mapping[str, Outline], study: Study) -> dict[str, float]:
     """The files at hand that have some of an archived file's time, with where each starts in it."""
     outline = outlines.get(key)
     if outline is None or not outline.replaced_by or _is_whole(key, outline, study):

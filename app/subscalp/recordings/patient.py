@@ -29,10 +29,6 @@ class Patient:
     birth: str | None = None
     sex: str | None = None
 
-    def has_code(self, text: str) -> bool:
-        """Whether the text is this patient's code in any spelling, such as `sub-p-01` for `P01`."""
-        return self.code == _code_digest(text)
-
     def differences(self, other: "Patient") -> list[str]:
         """The details that both state, and state differently."""
         pairs = {

@@ -102,6 +102,10 @@ class Anchor:
     clock: str | None
 
     @property
+    def local_time(self) -> datetime | None:
+        return datetime.fromisoformat(self.clock).replace(tzinfo=None) if self.clock else None
+
+    @property
     def is_off_samples(self) -> bool:
         """Whether its key alone says that it lies in no file."""
         return self.file_key == NO_FILE or self.file_key.endswith(_OFF_SAMPLES)
@@ -370,6 +374,11 @@ class Study:
         moment = datetime.fromisoformat(anchor.clock)
         # Every file from an unset clock has the same times, so they would lead to another file's EEG.
         return None if is_default_date(moment) else self.seconds(moment)
+
+    def has_moved(self, anchor: Anchor, time_s: float) -> bool:
+        """Whether the clock, where the anchor lies now, reads otherwise than when it was made."""
+        then, now = anchor.local_time, self.clock(time_s)
+        return bool(then and now and abs((now.replace(tzinfo=None) - then).total_seconds()) > 1)
 
     def disowns(self, anchor: Anchor) -> bool:
         """Whether it lies in a file that is here, but dismissed or not known to be this patient's."""

@@ -178,5 +178,5 @@ def _end_of_earlier_folders_s(study: Study) -> float | None:
     ends_s: dict[tuple[str, ...], float] = {}
     for file, folder in zip(study.all_files, folders, strict=True):
         visit = folder[level : level + 1]
-        ends_s[visit] = max(ends_s.get(visit, 0.0), file.onset_s + file.duration_s)
+        ends_s[visit] = max(ends_s.get(visit, 0.0), file.end_s)
     return sorted(ends_s.values())[-2] if len(ends_s) > 1 else None

@@ -45,7 +45,7 @@ def outdated_text(study: Study, report: SignedReport) -> str:
 
 def waiting_text(summary: Summary) -> str:
     """To follow "with". Empty if no episode waits."""
-    waiting = summary.waiting + sum(not episode.needs_rereview for episode in summary.close)
+    waiting = summary.waiting + sum(not episode.needs_rereview for episode in summary.close_episodes)
     return f"{counted(waiting, 'episode')} still waiting for review" if waiting else ""
 
 

@@ -144,7 +144,7 @@ def _lists(store: Store, episodes: Sequence[Episode]) -> list[Coverage]:
     for episode in episodes:
         for id_ in sorted({id_ for piece in episode.stored_evidence for id_ in piece.lists}):
             rows.setdefault(id_, []).append(episode.event)
-    files = {file.key: (file.onset_s, file.onset_s + file.duration_s) for file in study.all_files}
+    files = {file.key: (file.onset_s, file.end_s) for file in study.all_files}
     files |= {old: files[new] for old, new in store.anchors.keys_now.items() if new in files}
     found, own_files, own_ids = [], [], set[str]()
     for id_, events in rows.items():
@@ -169,5 +169,5 @@ def _first_to_last(study: Study, events: Sequence[Span]) -> Spans:
     onset_s, end_s = extent_of(events)
     first, last = file_at(onset_s, study), file_at(end_s, study)
     start_s = max(min(first.onset_s, onset_s), onset_s - _READ_AROUND_S)
-    stop_s = min(max(last.onset_s + last.duration_s, end_s), end_s + _READ_AROUND_S)
+    stop_s = min(max(last.end_s, end_s), end_s + _READ_AROUND_S)
     return as_spans([(start_s, stop_s)])

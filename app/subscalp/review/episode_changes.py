@@ -14,7 +14,7 @@ from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.store.ledger import Changes
 from subscalp.review.store.store import Store
-from subscalp.review.verdicts import combined, standing
+from subscalp.review.verdicts import combined_verdicts, standing_final
 
 PendingChanges = list[tuple[Event, Changes]]
 """Pieces of evidence with their changes. One that is not in the log yet is stored first."""
@@ -165,7 +165,7 @@ class EpisodeChanges:
             side[0].event if side else replace(event, id=new_id(), onset_s=e.onset_s, duration_s=e.duration_s)
             for side, e in zip(sides, extents, strict=True)
         ]
-        own_verdict = combined(piece.verdicts for piece in stored).get(self._reviewer)
+        own_verdict = combined_verdicts(piece.verdicts for piece in stored).get(self._reviewer)
         final = final_of(stored)
         apart = {id_ for piece in stored for id_ in piece.apart} - {piece.id for piece in stored}
         edges_by = self._reviewer if event.edges_checked else ""
@@ -185,7 +185,9 @@ class EpisodeChanges:
 
     def _refuse_if_settled_by_another(self, episode: Episode, verb: str) -> None:
         """That would change the count behind a final verdict's back. It holds for blind reviewers too."""
-        final = standing(self._store.ledger.records[piece.id].finals() for piece in episode.stored_evidence)
+        final = standing_final(
+            self._store.ledger.records[piece.id].finals() for piece in episode.stored_evidence
+        )
         if final and final.reviewer != self._reviewer:
             raise StoreError(
                 f"{final.reviewer} has settled this episode with a final verdict. Ask them to {verb} it, "

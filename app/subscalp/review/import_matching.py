@@ -19,7 +19,7 @@ from subscalp.review.episodes.evidence import Evidence
 from subscalp.review.store.lists import UNNAMED, StoredList
 from subscalp.review.store.store import Store
 from subscalp.review.undo import check_times
-from subscalp.review.verdicts import combined
+from subscalp.review.verdicts import combined_verdicts
 
 # Lists round times to a hundredth of a second at worst, and confidences to a thousandth.
 _SAME_TIME_S = 0.011
@@ -82,7 +82,9 @@ class ListImport:
             self.matches, self._twins, self._targets, self._concerned, strict=True
         ):
             row = match.row
-            given = combined(piece.verdicts for episode in episodes for piece in episode.stored_evidence)
+            given = combined_verdicts(
+                piece.verdicts for episode in episodes for piece in episode.stored_evidence
+            )
             # Our own export, read in again by someone else, is not a second opinion.
             echo = (
                 reviewer not in given and bool(given) and row.reviewer in (*given, ", ".join(sorted(given)))

@@ -43,7 +43,7 @@ class NotedReports:
 
     def _placed(self, row: Sequence[Any]) -> Annotation | None:
         anchor, duration_s, text = row
-        if self._store.anchors.withholds(Anchor(*anchor), self._store.history.register):
+        if self._store.anchors.excludes(Anchor(*anchor), self._store.history.register):
             return None
         onset_s = self._store.anchors.locate(Anchor(*anchor))
         return None if onset_s is None else Annotation(onset_s, duration_s, text)

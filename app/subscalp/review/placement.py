@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import datetime
 
 from subscalp.core.event import DIARY, Origin, Verdict
 from subscalp.core.wording import counted
@@ -43,7 +42,7 @@ class Placement:
 
     def warnings(self) -> list[str]:
         with self._store.lock:
-            counts = Counter(map(self._cached, self._store.ledger.records.values()))
+            counts = Counter(map(self._problem_of, self._store.ledger.records.values()))
         found = [
             f"{counted(counts[problem], 'reviewed event')} {problem}"
             for problem in (_BY_CLOCK, _WITHHELD, _NEW_START)
@@ -72,7 +71,7 @@ class Placement:
             or (file.is_undecided and not (file.is_disputed or store.anchors.has_file(key)))
         }
         for record in store.ledger.records.values():
-            if self._cached(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
+            if self._problem_of(record) in (_BY_CLOCK, _WITHHELD) and (lost := self._lost_seizure(record)):
                 times_s.setdefault(lost[0], []).append(lost[1])
         archived = {file.path.parent for file in store.study.timeline.archived}
         left_out = [name for name in register.left_out if (store.study.root / name).parent in archived]
@@ -103,10 +102,12 @@ class Placement:
             return None
         if (time_s := store.anchors.locate(anchor)) is None or not register.entry(anchor.file_key).has_clock:
             return anchor.file_key, math.nan
-        is_lost = self._cached(record) == _WITHHELD or is_outside(replace(event, onset_s=time_s), store.study)
+        is_lost = self._problem_of(record) == _WITHHELD or is_outside(
+            replace(event, onset_s=time_s), store.study
+        )
         return (anchor.file_key, time_s) if is_lost else None
 
-    def _cached(self, record: EventRecord) -> str | None:
+    def _problem_of(self, record: EventRecord) -> str | None:
         key = record.first.id, len(record.entries)
         if key not in self._found:
             values = record.values(None)
@@ -117,14 +118,9 @@ class Placement:
     def _problem(self, anchor: Anchor, kind: str) -> str | None:
         store = self._store
         time_s = store.anchors.locate(anchor)
-        if time_s is None or (kind != DIARY and store.anchors.withholds(anchor, store.history.register)):
+        if time_s is None or (kind != DIARY and store.anchors.excludes(anchor, store.history.register)):
             return _WITHHELD
         if not store.anchors.knows_file(anchor.file_key):
             return None if anchor.file_key == NO_FILE else _BY_CLOCK
-        now = store.study.clock(time_s)
-        if anchor.clock and now:
-            written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
-            keeps_its_clock_time = kind == DIARY and not is_default_date(written)
-            if abs((now.replace(tzinfo=None) - written).total_seconds()) > 1 and not keeps_its_clock_time:
-                return _NEW_START
-        return None
+        keeps_its_clock_time = kind == DIARY and anchor.local_time and not is_default_date(anchor.local_time)
+        return _NEW_START if not keeps_its_clock_time and store.study.has_moved(anchor, time_s) else None

@@ -52,16 +52,16 @@ def majority(verdicts: Iterable[Verdict]) -> Verdict:
     return verdict if 2 * votes > counts.total() else Verdict.UNSURE
 
 
-def standing(pieces: Iterable[Mapping[str, FinalVerdict]]) -> FinalVerdict | None:
+def standing_final(pieces: Iterable[Mapping[str, FinalVerdict]]) -> FinalVerdict | None:
     """The final verdict on an episode, from each reviewer's on its pieces of evidence.
 
-    On one piece the latest holds. Between pieces a seizure outweighs a rejection, as in `combined`.
+    On one piece the latest holds. Between pieces a seizure outweighs a rejection, as in `combined_verdicts`.
     """
     latest = [max(piece.values()) for piece in pieces if piece]
     return max(latest, key=lambda final: (_WEAKEST_FIRST.index(final.verdict), final), default=None)
 
 
-def combined(pieces: Iterable[Verdicts]) -> Verdicts:
+def combined_verdicts(pieces: Iterable[Verdicts]) -> Verdicts:
     """Each reviewer's verdict on an episode, from their verdicts on its pieces of evidence.
 
     Someone who accepted one piece and rejected another, such as a duplicate, has seen a seizure there.

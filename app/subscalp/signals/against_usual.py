@@ -21,7 +21,7 @@ def _mean_power(baseline: Baseline) -> NDArray[np.floating]:
     return baseline.power * SPAN_FRAMES / float(gammaincinv(SPAN_FRAMES, PERCENTILE / 100))
 
 
-def usual_reach_uv(baseline: Baseline, filters: Filters) -> NDArray[np.floating]:
+def usual_amplitude_uv(baseline: Baseline, filters: Filters) -> NDArray[np.floating]:
     """For each channel, the amplitude of usual EEG: two standard deviations, up to 30 Hz."""
     frequencies_hz = baseline.frequencies_hz
     passed = (frequencies_hz >= (filters.low_hz or 0)) & (frequencies_hz <= (filters.high_hz or math.inf))

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from subscalp.core.intervals import DAY_S, HOUR_S, Spans, as_spans
 from subscalp.recordings.study import Study
-from subscalp.signals.baseline_samples import FURTHEST_AHEAD_S, Sample, SampledHours
+from subscalp.signals.baseline_samples import FURTHEST_AHEAD_S, SampledHours, SampledSpectra
 from subscalp.signals.fresh_starts import LASTS_S, FreshStart, fresh_starts
 from subscalp.signals.usual_spectrum import FREQUENCIES_HZ
 
@@ -107,7 +107,7 @@ class BaselineFinder:
             baselines.append(Baseline(onset_s=onset_s, power=power, recorded_s=usable_s))
         return baselines
 
-    def _sample(self, row: int, index: int, time_s: float) -> Sample:
+    def _sample(self, row: int, index: int, time_s: float) -> SampledSpectra:
         """What a channel's baseline at a time of this hour is made from."""
         hours, day = self._hours, self._hours.behind(index, _MEMORY_S)
         starts = self._starts(row, range(day.start, hours.ahead(index, 2 * HOUR_S).stop))

@@ -35,7 +35,7 @@ _DRIFT_FILTER = Filters(low_hz=0.5)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class SampledSpectra:
     """Spectra of one channel's usable EEG, in time order."""
 
     spectra: Spectra
@@ -47,9 +47,9 @@ class Sample:
     def usable_s(self) -> float:
         return round(float(self.weights_s.sum()), 6)
 
-    def between(self, start_s: float, stop_s: float) -> "Sample":
+    def between(self, start_s: float, stop_s: float) -> "SampledSpectra":
         kept = slice(*np.searchsorted(self.times_s, [start_s, stop_s]))
-        return Sample(self.spectra[kept], self.times_s[kept], self.weights_s[kept])
+        return SampledSpectra(self.spectra[kept], self.times_s[kept], self.weights_s[kept])
 
     def usual_spectrum(self) -> Spectra:
         """Each period counts by its length, however densely it was sampled."""
@@ -60,7 +60,7 @@ class Sample:
         return usual_spectrum(self.spectra[chosen])
 
 
-_EMPTY = Sample(np.empty((0, len(FREQUENCIES_HZ)), np.float32), np.empty(0), np.empty(0))
+_EMPTY = SampledSpectra(np.empty((0, len(FREQUENCIES_HZ)), np.float32), np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class SampledHours:
     def recorded_s(self, hours: range) -> float:
         return self._recorded_before_s[hours.stop] - self._recorded_before_s[hours.start]
 
-    def length_of_hours_s(self, sample: Sample) -> float:
+    def length_of_hours_s(self, sample: SampledSpectra) -> float:
         """The recorded time of the hours that a sample comes from."""
         if not len(sample.times_s):
             return 0.0
@@ -108,16 +108,16 @@ class SampledHours:
         sampled = np.diff(np.searchsorted(sample.times_s, [onsets_s - 1e-3, ends_s - 1e-3]), axis=0)[0] > 0
         return float((ends_s - onsets_s)[sampled].sum())
 
-    def sample(self, row: int, hours: range) -> Sample:
+    def sample(self, row: int, hours: range) -> SampledSpectra:
         """Of the channel in this row."""
         samples = [_EMPTY, *(self._samples(index)[row] for index in hours)]
-        return Sample(
+        return SampledSpectra(
             np.concatenate([sample.spectra for sample in samples]),
             np.concatenate([sample.times_s for sample in samples]),
             np.concatenate([sample.weights_s for sample in samples]),
         )
 
-    def _read(self, index: int) -> list[Sample]:
+    def _read(self, index: int) -> list[SampledSpectra]:
         hour = self.all[index]
         duration_s = hour.end_s - hour.onset_s
         if duration_s <= _READ_WHOLE_S:
@@ -138,13 +138,15 @@ class Frames:
     onsets_s: NDArray[np.float64]
     usable_share: float
 
-    def sample(self, duration_s: float) -> Sample:
+    def sample(self, duration_s: float) -> SampledSpectra:
         """For the time that they stand for. A few frames in an hour of dead signal are taken for handling."""
         if duration_s > _READ_WHOLE_S and self.usable_share < 0.25:
             return _EMPTY
         spectra = span_spectra(self.samples, self.rate_hz)
         times_s = self.onsets_s[:: min(SPAN_FRAMES, len(self.onsets_s))][: len(spectra)]
-        return Sample(spectra, times_s, np.full(len(spectra), duration_s * self.usable_share / len(spectra)))
+        return SampledSpectra(
+            spectra, times_s, np.full(len(spectra), duration_s * self.usable_share / len(spectra))
+        )
 
 
 def read_frames(

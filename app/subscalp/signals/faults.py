@@ -61,8 +61,8 @@ def lasting_runs(grades: NDArray[np.uint8]) -> NDArray[np.int32]:
     """
     if not grades.any():
         return np.empty((0, 4), np.int32)
-    grades = grades * np.array([_lasts(row > 0) for row in grades])
-    everywhere = np.bitwise_or.reduce(grades) * _lasts(grades.all(axis=0))
+    grades = grades * np.array([_median_filtered(row > 0) for row in grades])
+    everywhere = np.bitwise_or.reduce(grades) * _median_filtered(grades.all(axis=0))
     rows = enumerate([everywhere, *(grades * (everywhere == 0))], start=-1)
     return np.array([(row, *run) for row, own in rows for run in grade_runs(own)], np.int32).reshape(-1, 4)
 
@@ -88,7 +88,7 @@ def faults_of(
     ]
 
 
-def _lasts(faulty: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _median_filtered(faulty: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The faulty seconds that a median filter keeps: long runs, and short ones that come thick and fast."""
     padded = np.pad(faulty.astype(int), _SHORTEST_S - 1, mode="symmetric")
     return faulty & (np.convolve(padded, np.ones(2 * _SHORTEST_S - 1, int), "valid") >= _SHORTEST_S)

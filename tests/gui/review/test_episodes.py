@@ -25,7 +25,7 @@ def spans(user):
 
 def counted(user):
     summary = count_seizures(user.session.review)
-    return len(summary.seizures), len(summary.close)
+    return len(summary.seizures), len(summary.close_episodes)
 
 
 def answer(user, words):

@@ -71,7 +71,7 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     assert user.eeg.notice().startswith("A ")
     user.until(lambda: usual.comparison)
     # Two standard deviations of white noise, less the little of it that lies above 30 Hz.
-    assert user.eeg.usual_reach_uv()["B"] == pytest.approx(39, rel=0.15)
+    assert user.eeg.usual_amplitude_uv()["B"] == pytest.approx(39, rel=0.15)
     user.hover(250)
     assert usual.reading().endswith("× usual power at 5 Hz")
     columns_db = usual.comparison.excess_db
@@ -81,7 +81,7 @@ def test_an_episode_is_shown_whole_against_what_is_usual(user):
     user.press("V")
     assert (session.view.page.centre_s, session.view.page.duration_s) == pytest.approx((250, 30), abs=0.5)
     assert not usual.isVisible()
-    assert not user.eeg.usual_reach_uv()
+    assert not user.eeg.usual_amplitude_uv()
 
 
 def test_a_convulsion_opens_whole_and_fitted_and_pages_are_one_key_away(user, launch, tmp_path):
@@ -147,7 +147,7 @@ def test_too_little_eeg_is_not_called_usual(launch, tmp_path):
     assert "Select an episode" in user.status
     user.press("Space", "V")
     user.until(lambda: "too little EEG" in user.workspace.usual.plot.notice)
-    assert not user.eeg.usual_reach_uv()
+    assert not user.eeg.usual_amplitude_uv()
 
 
 def test_no_tag_scale_or_notice_lies_over_the_traces(user):

@@ -131,7 +131,7 @@ class EegView(PagePlot):
             self._usual_reach_uv = reach_uv
             self.redraw()
 
-    def usual_reach_uv(self) -> dict[str, float]:
+    def usual_amplitude_uv(self) -> dict[str, float]:
         return self._usual_reach_uv
 
     def row_weights(self) -> dict[int, float]:

@@ -137,7 +137,7 @@ class PagePlot(PixelView):
         """The detector's weight for each row that has one."""
         return {}
 
-    def usual_reach_uv(self) -> dict[str, float]:
+    def usual_amplitude_uv(self) -> dict[str, float]:
         """By channel, the size of the band that shows usual EEG."""
         return {}
 
@@ -249,7 +249,7 @@ class PagePlot(PixelView):
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
         """Everything but the traces, so that nothing covers one."""
         session, frame, margins = self.session, self.frame, self.margins()
-        shown, reaches_uv = session.view.display.montage.shown, self.usual_reach_uv()
+        shown, reaches_uv = session.view.display.montage.shown, self.usual_amplitude_uv()
         painter.setFont(self.font())
         painter.fillRect(exposed, QColor(theme.current().paper))
         event_marks.paint_shading(painter, frame, self.marks, session.view.current_id)

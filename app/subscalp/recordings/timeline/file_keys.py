@@ -8,7 +8,7 @@ from subscalp.recordings.timeline.timeline import Timeline, long_key
 
 
 class FileKeys:
-    """A file's key changes when a lookalike comes or goes."""
+    """A file's key changes when another that begins alike comes or goes."""
 
     def __init__(self, timeline: Timeline, sources: Sequence[SourceFile]) -> None:
         self._timeline = timeline

@@ -85,7 +85,7 @@ class _TimelineBuilder:
         """Files that share a key need longer ones once one of them has been given another start."""
         corrected = {source.key: source.start for source in sources if source.start_is_corrected}
         shared = {s.key for s in sources if s.key in corrected and s.start != corrected[s.key]}
-        self._timeline.lookalikes |= bool(shared)
+        self._timeline.has_long_keys |= bool(shared)
         return [replace(s, key=long_key(s)) if s.key in shared else s for s in sources]
 
     def _order(self, group: list[SourceFile]) -> list[tuple[SourceFile, float, bool]]:
@@ -113,7 +113,7 @@ class _TimelineBuilder:
         for family in families:
             best = _best_first(family)
             alike = keys.count(family[0].key) > 1
-            self._timeline.lookalikes |= alike
+            self._timeline.has_long_keys |= alike
             queued += [(replace(s, key=long_key(s)) if alike else s, delay_s, not delay_s) for s in best]
             if delay_s:
                 self._warn(

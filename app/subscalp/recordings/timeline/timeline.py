@@ -40,7 +40,7 @@ class Timeline:
     eras: list[Era] = field(default_factory=list)
     places: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     assumed_from_s: float = inf  # from here the clock rests on a change that no file states
-    lookalikes: bool = False
+    has_long_keys: bool = False  # see `long_key`
     copies: list[SourceFile] = field(default_factory=list)
     archived: list[SourceFile] = field(default_factory=list)
     flagged: list[FlaggedFile] = field(default_factory=list)
@@ -62,7 +62,7 @@ class Timeline:
     def key_now(self, key: str) -> str | None:
         """Today's key for a stored one. A key is longer while another file begins alike: see `long_key`."""
         short, _, long = key.partition("+")
-        if not long and not self.lookalikes:
+        if not long and not self.has_long_keys:
             return None
         sources = (*(segment.source for segment in self.segments), *(self.copies if long else ()))
         alike = {s.path: s for s in sources if s.key.startswith(short) and not s.is_archived}.values()

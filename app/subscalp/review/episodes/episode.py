@@ -18,7 +18,7 @@ from subscalp.review.episodes.grouping import (
     reaches_beyond,
     said_to_be_two,
 )
-from subscalp.review.verdicts import Viewpoint, combined, majority
+from subscalp.review.verdicts import Viewpoint, combined_verdicts, majority
 
 _DRAWN, _LISTED, _DETECTED = range(3)
 
@@ -145,7 +145,7 @@ def _episode(
 
 
 def _judged(event: Event, stored: Sequence[Evidence], viewpoint: Viewpoint) -> Event:
-    given = combined(piece.verdicts for piece in stored)
+    given = combined_verdicts(piece.verdicts for piece in stored)
     opinions = tuple(sorted(given.items()))
     if final := final_of(stored):
         return replace(

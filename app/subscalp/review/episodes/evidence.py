@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from subscalp.core.event import Event, Origin, Verdict
 from subscalp.core.span_index import Span
-from subscalp.review.verdicts import FinalVerdict, Verdicts, standing
+from subscalp.review.verdicts import FinalVerdict, Verdicts, standing_final
 
 
 class Extent(NamedTuple):
@@ -117,4 +117,4 @@ class Evidence:
 
 def final_of(stored: Iterable[Evidence]) -> FinalVerdict | None:
     """The final verdict that stands on this evidence, with what has been merged into it."""
-    return standing(piece.finals for host in stored for piece in host.with_parts())
+    return standing_final(piece.finals for host in stored for piece in host.with_parts())

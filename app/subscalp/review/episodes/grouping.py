@@ -14,7 +14,7 @@ from subscalp.core.hashing import short_hash
 from subscalp.core.intervals import as_spans, difference, total_s
 from subscalp.core.span_index import Span, SpanIndex, overlap_s
 from subscalp.review.episodes.evidence import Evidence, Extent, extent_of, final_of
-from subscalp.review.verdicts import combined
+from subscalp.review.verdicts import combined_verdicts
 
 TOUCHING_S = 10.0
 """Spans this close are one seizure: lists differ by seconds, and so do the ends of two files."""
@@ -103,7 +103,7 @@ def _kept_apart(one: Group, other: Group) -> bool:
     )
 
 
-def chains(detections: Iterable[Event]) -> list[list[Event]]:
+def detection_chains(detections: Iterable[Event]) -> list[list[Event]]:
     """Runs of detections that touch, or that pause briefly beside three minutes or more of seizure.
 
     So the pieces of a long seizure are one proposal, while seizures close together are not.
@@ -163,7 +163,7 @@ def _with_parts_folded(stored: list[Evidence]) -> list[Evidence]:
         else replace(
             by_id[host_id],
             parts=tuple(piece for piece in family if piece.id != host_id),
-            verdicts=combined(piece.verdicts for piece in family),
+            verdicts=combined_verdicts(piece.verdicts for piece in family),
             lists=frozenset().union(*(piece.lists for piece in family)),
             apart=frozenset().union(*(piece.apart for piece in family)),
         )
@@ -306,7 +306,7 @@ def _attach_to_pointers(groups: list[Group], detections: list[Event]) -> list[Ev
         return min(gap_s(piece, span) for piece in group.stored_evidence)
 
     left = []
-    for chain in chains(detections):
+    for chain in detection_chains(detections):
         extent = extent_of(chain)
         if hosts := [group for group in groups if distance_s(group, extent) <= POINTER_S]:
             for detection in chain:
@@ -330,7 +330,7 @@ def _propose(groups: list[Group], detections: list[Event], detectors: Sequence[s
                 group_of[min(near, key=lambda event: gap_s(event, detection)).id].detections.append(detection)
             else:
                 own.append(detection)
-        for chain in chains(own):
+        for chain in detection_chains(own):
             event = proposal_of(chain, detectors)
             if event.id in group_of:  # a person has moved this very proposal elsewhere
                 group_of[event.id].detections += chain

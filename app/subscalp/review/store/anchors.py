@@ -25,10 +25,10 @@ class Anchors:
         """Whether it is at hand or archived."""
         return self._study.source_of(self.keys_now.get(key, key)) is not None
 
-    def withholds(self, anchor: Anchor, register: FileRegister) -> bool:
+    def excludes(self, anchor: Anchor, register: FileRegister) -> bool:
         """Whether what was reviewed there is neither shown nor counted, wherever its clock time lies."""
         has_gone = not self.knows_file(anchor.file_key)
-        return self._study.disowns(anchor) or (has_gone and register.withholds(anchor))
+        return self._study.disowns(anchor) or (has_gone and register.excludes(anchor))
 
     def locate(self, anchor: Anchor) -> float | None:
         if anchor.file_key in self.keys_now:

@@ -46,7 +46,7 @@ class FileRegister:
         """Stores of format 1 and 2 did not note their files, which then go by their keys."""
         return self.files.get(key) or RegisteredFile(key)
 
-    def withholds(self, anchor: Anchor) -> bool:
+    def excludes(self, anchor: Anchor) -> bool:
         """Of an anchor whose file has gone: whether its clock time must not place it on other EEG."""
         file = self.entry(anchor.file_key)
         return not file.has_clock or (self.is_inside(anchor) and (file.is_disputed or file.is_forgotten))

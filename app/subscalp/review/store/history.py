@@ -10,7 +10,7 @@ from subscalp.recordings.archive import (
     disowning,
     is_too_distant,
     outlines_of,
-    replacements,
+    replacing_files,
     with_archived,
     with_replacements,
 )
@@ -47,7 +47,7 @@ class RecordingHistory:
 
     def replacing(self, key: str) -> dict[str, float]:
         """The files at hand that have some of an archived file's time, with where each starts in it."""
-        return replacements(key, self._outlines, self.study.at_hand)
+        return replacing_files(key, self._outlines, self.study.at_hand)
 
     def drop_void(self) -> None:
         """A file that was dismissed must not come back as history once it is deleted."""

@@ -239,14 +239,13 @@ class Ledger:
     def _locate(self, stored: Sequence[Any], kind: str = "") -> float | None:
         """A diary entry keeps its clock time, even if later files show that the clocks changed before it."""
         anchor = Anchor(*stored)
-        if kind != DIARY and self._anchors.withholds(anchor, self._register):
+        if kind != DIARY and self._anchors.excludes(anchor, self._register):
             return None
         time_s = self._anchors.locate(anchor)
-        if kind != DIARY or time_s is None or not anchor.clock or not (now := self._study.clock(time_s)):
+        written = anchor.local_time if kind == DIARY else None
+        if time_s is None or written is None or is_default_date(written):
             return time_s
-        written = datetime.fromisoformat(anchor.clock).replace(tzinfo=None)
-        moved = abs((now.replace(tzinfo=None) - written).total_seconds()) > 1
-        return self._study.seconds(written) if moved and not is_default_date(written) else time_s
+        return self._study.seconds(written) if self._study.has_moved(anchor, time_s) else time_s
 
     def _take(self, events: Sequence[Sequence[Any]], log: Sequence[Sequence[Any]]) -> None:
         for row in events:

@@ -15,6 +15,7 @@ from subscalp.core.permissions import can_write_in, is_marked_read_only
 from subscalp.core.store_file import STORE_NAME, error_code
 from subscalp.recordings.delivery.reviewed import OF_FOLDER, private_folders, private_root
 from subscalp.recordings.delivery.shared_folders import MARK, is_visit, patient_tag
+from subscalp.recordings.source_file import FileStamp, stamp_of
 from subscalp.recordings.study import RecordingFile, Study
 from subscalp.review.store.backups import damage_of
 from subscalp.review.store.ownership import Owner, owner_at
@@ -60,10 +61,6 @@ def sibling_folders(study: Study, chosen: Path) -> list[Path]:
     return sorted(
         folder for folder in candidates - {chosen} if _remembered_owner(folder).is_patient_of(study)
     )
-
-
-def is_review_of_folder(name: str) -> bool:
-    return name == OF_FOLDER
 
 
 def other_folders(study: Study, chosen: Path) -> list[Path]:
@@ -188,14 +185,13 @@ def _private_stores(study: Study, parts_too: bool = False) -> Iterator[Path]:
 def _remembered_owner(folder: Path) -> Owner:
     """A worklist asks each store about each patient."""
     try:
-        status = (folder / STORE_NAME).stat()
+        return _owner_while(folder, stamp_of([folder / STORE_NAME]))
     except OSError:
         return Owner()
-    return _owner_while(folder, status.st_size, status.st_mtime_ns)
 
 
 @lru_cache(maxsize=1024)
-def _owner_while(folder: Path, _size: int, _modified_ns: int) -> Owner:
+def _owner_while(folder: Path, _stamp: FileStamp) -> Owner:
     return owner_at(folder)
 
 

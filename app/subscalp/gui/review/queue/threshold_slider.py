@@ -8,7 +8,7 @@ from subscalp.core.wording import counted, duration_text
 from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.widgets.basic import ElidedLabel, button, combo_box, fill_box, tight, without_wheel
-from subscalp.review.episodes.grouping import chains
+from subscalp.review.episodes.grouping import detection_chains
 
 _APPLY_MS = 60
 
@@ -60,7 +60,7 @@ class ThresholdSlider(QWidget):
             threshold = self._session.review.results.threshold(name)
             if (inputs := (name, threshold, self._session.detection.analysed_s)) != self._counted:
                 self._counted = inputs
-                proposals = len(chains(self._session.review.results.detections(name, threshold)))
+                proposals = len(detection_chains(self._session.review.results.detections(name, threshold)))
                 self.reading.setText(_rate_text(proposals, self._session.detection.analysed_s))
             if not self._applying.isActive():
                 with QSignalBlocker(self.slider):

@@ -11,7 +11,7 @@ from subscalp.gui.session.display import Display, Page
 from subscalp.gui.viewer.leading_traces import leading_traces
 from subscalp.recordings.source_file import MICROVOLTS
 from subscalp.recordings.study import Study
-from subscalp.signals.against_usual import excess_db, usual_reach_uv
+from subscalp.signals.against_usual import excess_db, usual_amplitude_uv
 from subscalp.signals.baseline import BaselineFinder
 from subscalp.signals.spectra import spectrogram
 
@@ -61,7 +61,7 @@ class Comparer:
         ]
         ratios, known = np.power(10, np.array(each_db) / 10), np.isfinite(each_db).sum(axis=0)
         mean = np.nansum(ratios, axis=0) / np.where(known, known, np.nan)
-        reaches_uv = zip(channels, usual_reach_uv(baseline, display.filters).tolist(), strict=True)
+        reaches_uv = zip(channels, usual_amplitude_uv(baseline, display.filters).tolist(), strict=True)
         return Comparison(
             page,
             tuple(derivation.label for derivation in leading),
