@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import sys
 from copy import copy
 from pathlib import Path
 
@@ -24,10 +25,29 @@ def pytest_collection():
         gc.enable()
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol():
+    """So too for a large library that a test is the first to import."""
+    modules = len(sys.modules)
+    try:
+        return (yield)
+    finally:
+        if len(sys.modules) > modules + 100:
+            gc.collect()
+            gc.freeze()
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     """Keep settings, logs and indexes out of the real user's folders."""
     monkeypatch.setenv("SUBSCALP_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(autouse=True)
+def no_wait_for_the_disk(monkeypatch):
+    """Syncing matters only when the power fails. The store's own tests keep it."""
+    monkeypatch.setattr("subscalp.review.store.database.DURABILITY", ("synchronous = OFF",))
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
 @pytest.fixture(scope="session")

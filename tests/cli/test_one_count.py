@@ -388,10 +388,19 @@ def days_of_eeg(folder, later_from_hour=0):
     return folder
 
 
+@pytest.fixture(scope="module")
+def _twelve_days(tmp_path_factory):
+    return days_of_eeg(tmp_path_factory.mktemp("fortnight") / "study")
+
+
 @pytest.fixture
-def fortnight(tmp_path, short_periods):
-    with open_review(days_of_eeg(tmp_path / "study"), reviewer="A") as review:
+def fortnight(_twelve_days, tmp_path, short_periods):
+    """A new review each time. Only the survey of the EEG, which no verdict changes, stays in its cache."""
+    with open_review(_twelve_days, reviewer="A") as review:
         yield review
+    shutil.move(review.folder, used := tmp_path / "used")
+    for survey in used.glob("cache/survey-*"):
+        shutil.copytree(survey, review.folder / "cache" / survey.name)
 
 
 def comparison(summary, study):

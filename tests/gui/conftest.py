@@ -28,7 +28,7 @@ def _held_by(work):
     if isinstance(work, partial):
         held = [work.func, *work.args, *work.keywords.values()]
     elif inspect.isfunction(work):
-        held = list(inspect.getclosurevars(work).nonlocals.values())
+        held = [cell.cell_contents for cell in work.__closure__ or ()]
     else:
         held = [work.__self__] if inspect.ismethod(work) else []
     return [*held, *(inner for each in held for inner in _held_by(each))]

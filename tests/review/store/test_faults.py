@@ -12,7 +12,7 @@ from subscalp.core.errors import StoreError
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
 from subscalp.review.store import backups
-from subscalp.review.store.database import DamagedStoreError
+from subscalp.review.store.database import DamagedStoreError, Database
 from tests.detection.fakes import propose
 from tests.recordings.builders import START, write_edf
 
@@ -230,3 +230,9 @@ def test_a_verdict_never_passes_silently_to_other_eeg(reopen, folder, start, cou
 def test_each_of_several_studies_is_found_under_their_common_store(reopen, tmp_path):
     reopen(store=tmp_path / "stores/study").add(SEIZURE)
     assert len(reopen(store=tmp_path / "stores").events()) == 1
+
+
+def test_every_commit_is_synced(tmp_path):
+    database = Database(tmp_path)
+    assert database.run("PRAGMA synchronous")[0][0] == 2  # FULL
+    database.close()

@@ -81,7 +81,8 @@ def posterior(
     log_odds = np.log(seizure_rates / false_rates)
     log_odds[:, 0] = log_odds[:, :2].min(axis=1)
     log_odds[:, 1:] = np.maximum.accumulate(log_odds[:, 1:], axis=1)
-    of_verdicts = -np.logaddexp(0, -log_odds) @ seizures - np.logaddexp(0, log_odds) @ false
+    judged = np.flatnonzero(seizures + false)
+    of_verdicts = log_odds @ seizures - np.log1p(np.exp(log_odds[:, judged])) @ (seizures + false)[judged]
     strong = levels >= 0
     rates = (seizure_rates + false_rates)[:, strong]
     of_scores = np.log(rates) @ every[strong] - days * rates.sum(axis=1)
@@ -129,7 +130,8 @@ def _hypotheses(levels: Floats, days: float, constants: Constants) -> tuple[Floa
         np.linspace(-2.5, 2.5, 11),
         np.linspace(-1.5, 1.5, 3),
     ]
-    deviates = np.array(np.meshgrid(*axes, indexing="ij")).reshape(len(axes), -1, 1)
+    # An open grid, since seizures depend on two of its axes and false candidates on the other two.
+    deviates = [axis[..., None] for axis in np.meshgrid(*axes, indexing="ij", sparse=True)]
     rate, score, false_rate, false_score = deviates
 
     mean = constants.seizure_score
@@ -143,7 +145,8 @@ def _hypotheses(levels: Floats, days: float, constants: Constants) -> tuple[Floa
     scale = constants.false_score * np.exp(_FALSE_SCORE_SD * false_score)
     tail = np.exp(-levels / np.where(levels > 0, scale, constants.false_score)) * _STEP / scale
     false = (constants.false_per_day + _FALSE_A_STUDY / days) * np.exp(_FALSE_RATE_SD * false_rate) * tail
-    return -np.square(deviates).sum(axis=0).ravel() / 2, seizures, false
+    seizures, false = (each.reshape(-1, len(levels)) for each in np.broadcast_arrays(seizures, false))
+    return -np.ravel(sum(map(np.square, deviates))) / 2, seizures, false
 
 
 def _shares(levels: Floats, mean: Floats, sd: float) -> Floats:
@@ -162,7 +165,8 @@ def _weak_rates(levels: Floats, counts: NDArray[np.integer], days: float) -> Flo
 
 
 def expit(log_odds: Floats) -> Floats:
-    return np.exp(-np.logaddexp(0, -log_odds))
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-log_odds))
 
 
 def logit(probabilities: Floats) -> Floats:

@@ -16,6 +16,8 @@ from subscalp.review.store import backups, checksums
 from subscalp.review.store.checksums import Checksums
 from subscalp.review.store.schema import APPLICATION_ID, FORMAT, STEPS, UPGRADE_UNFINISHED
 
+DURABILITY = ("synchronous = FULL", "fullfsync = ON")
+
 
 class DamagedStoreError(StoreError):
     """`backup` is the newest sound copy, if any: `backups.restore(folder)` puts it in place."""
@@ -66,7 +68,7 @@ class Database:
                 store_file.copy_store(self.path, self._connection)
             self._refuse_foreign_or_newer()
             # Network shares rule out WAL. A kept, truncated journal spares a commit the directory's sync.
-            for pragma in ("journal_mode = TRUNCATE", "synchronous = FULL", "fullfsync = ON"):
+            for pragma in ("journal_mode = TRUNCATE", *DURABILITY):
                 self.run(f"PRAGMA {pragma}")
             if cause := checksums.damage(self._connection):
                 raise DamagedStoreError(self.path, cause)
