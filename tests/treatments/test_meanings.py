@@ -95,6 +95,7 @@ def test_a_dose_in_several_columns(read, headings, cells, right):
     [
         ("Given", "Y", "N"),
         ("Given?", "Y", "N"),
+        ("Given by", "AB", "not given"),
         ("Administered (Y/N)", "Y", "N"),
         ("Reason not given", "", "seizure ended"),
         ("Comment", "seizure stopped after 2 min", "missed"),
@@ -131,6 +132,9 @@ def test_a_dose_that_was_not_given_does_not_count(read, heading, given, not_give
         ("Date,Drug,Code|@1,Midazolam,R|@2,Midazolam,G", "status=Code"),
         ("Date,Drug,Comment|@1,Midazolam,drawn up but wasted", "wasted=not-given"),
         ("Date,Drug,Change,Amount|@1,Keppra,decrease,250 mg", "decrease=less"),
+        ("Date,Drug|@1,No rescue medication", "medication=not-given"),
+        ("Date,Drug,Dose,08:00|@1,Keppra,500 mg,R", "R=not-given"),
+        ("Drug,Start,End,Actual stop|Keppra,@1,@9,|Vimpat,@1,@9,@2", "stop=Actual stop"),
         ("Date,LTG,VPA (mg/l)|@1,100,60", "ignore=VPA"),
         ("Drug,Start,Verlauf|Keppra,@1,abgesetzt", "--column status=Verlauf"),
         ("Drug,Start,Koniec|Keppra,@1,@5", "--column stop=Koniec"),
@@ -255,6 +259,25 @@ def test_a_courses_length_gives_its_last_day(read, heading, start, length, stop)
 def test_a_strength_with_no_unit_is_part_of_the_dose(read):
     sheet = read("Medikament,Dosierung,Datum|Keppra 500,1-0-1,@1|Keppra 1000,1-0-1,@2")
     assert doses(sheet) == ["1: 1 twice a day (500)", "2: 1 twice a day (1000)"]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "Keppra ({} mg),,1 tablet",
+        "Keppra{}mg,,1 tablet",
+        "LEV,Keppra {} mg,1 tablet",
+        "Keppra {} mg BID,,1 g",
+    ],
+)
+def test_a_strength_in_a_name_is_part_of_the_dose(read, cells):
+    sheet = read(f"Drug,Brand,Dose,Start|{cells.format(250)},@1|{cells.format(750)},@2")
+    assert ["250" in doses(sheet)[0], "750" in doses(sheet)[1]] == [True, True]
+
+
+def test_a_dose_in_a_note_is_pointed_out(read):
+    sheet = read("Drug,Dose,Start,Notes|Keppra,500 mg,@1,increased to 1000 mg in May")
+    assert "may speak of a dose" in " ".join(sheet.warnings)
 
 
 def test_the_same_dose_in_other_words_is_no_change(read):

@@ -13,7 +13,7 @@ MENTIONS = Vocabulary("treatments", "mentions")
 ENDS = frozenset({"stopped", "held", "completed"})
 """The terms that end a course."""
 
-_NAME_AND_DOSE = re.compile(rf"(.*?[^\W\d][.)]?)[ ,:]+(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE)
+_NAME_AND_DOSE = re.compile(rf"(.*?[^\W\d][.)]?)[ ,:(]*(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE)
 # A row cannot say more than one of these.
 _STATES = ({"given", "active", "changed", "more", "less"}, {"stopped"}, {"not-given"}, {"held"})
 
@@ -57,4 +57,6 @@ def name_and_dose(text: str) -> tuple[str, str]:
     match = _NAME_AND_DOSE.fullmatch(text[:300])
     if not match and generic_name(text):
         match = re.fullmatch(r"(\D+) (\d.*)", text[:300])  # a strength with no unit, as in "Keppra 500"
-    return (match[1], match[2]) if match else (text, "")
+    if not match:
+        return text, ""
+    return match[1], match[2] if "(" in match[2] else match[2].replace(")", "")

@@ -329,3 +329,12 @@ def test_a_merged_files_notes_are_read_in_one_pass(tmp_path, monkeypatch):
     monkeypatch.setattr(edf, "_all_annotations", lambda *given: passes.append(1) or scan(*given))
     assert edf.read_annotations(path).annotations[-1].text == "Note"
     assert passes == [1]
+
+
+@pytest.mark.parametrize(
+    ("label", "text"), [("Pat Btn", "BUTTON PRESSED"), ("Event", "Pulse on the signal Event")]
+)
+def test_pulses_on_a_signal_are_presses_only_if_its_name_says_so(tmp_path, label, text):
+    signals = np.vstack([noise(20), 1000 * (np.arange(20 * 128) // 128 == 7)])
+    path = write_edf(tmp_path / "a.edf", signals, labels=["EEG F7", "EEG T3", label])
+    assert open_study(path).annotations == [Annotation(7, 0, text)]

@@ -306,3 +306,8 @@ def test_neuroscans_samples_end_where_its_header_says_unless_a_mark_lies_beyond(
     study = open_study(tmp_path / "a.cnt")
     assert study.recorded_s == recorded_s
     np.testing.assert_allclose(study.read("F7", 0, 8)[0].samples, counts()[0, :800] * 0.1, atol=1e-3)
+
+
+def test_a_boundary_among_the_markers_is_warned_of(tmp_path):
+    path = write_brainvision(tmp_path / "a.vhdr", markers=["Stimulus,boundary,1001,1,0"])
+    assert "joined at a boundary after 10 s" in " ".join(open_study(path).warnings)

@@ -173,8 +173,8 @@ def _settle_type(table: Table) -> None:
     def known(column: int) -> int:
         return sum(meaning_of(value).known for value in table.values(column)[:_SAMPLED_LABELS])
 
-    def holds_seizures(column: int) -> bool:
-        return any(meaning_of(label).kind.startswith("sz") for label in labels(column))
+    def holds_seizures(column: int, prefix: str = "sz") -> bool:
+        return any(meaning_of(label).kind.startswith(prefix) for label in labels(column))
 
     def holds_labels(column: int) -> bool:
         return any(meaning_of(label).kind != MARKER or is_another_matter(label) for label in labels(column))
@@ -189,7 +189,7 @@ def _settle_type(table: Table) -> None:
         ranked = (*filter(known, typed), *by_content, *typed, *texts, *notes)
         table.assign("type", *islice(filter(table.values, ranked), 1))
         others = (at for at in (*typed, *free) if at not in table.columns("type"))
-        table.assign("subtype", *filter(holds_seizures, others))
+        table.assign("subtype", *[at for at in others if holds_seizures(at, "sz_")])
     if table.is_open("comment") and "comment" not in table.roles:
         table.assign("comment", *table.columns("annotation"))
     table.assign("annotation")

@@ -27,7 +27,7 @@ _AWARENESS = Vocabulary("cells", "awareness")
 class RowLabeller:
     def __init__(self, job: ListImport, table: Table) -> None:
         self._job, self._table = job, table
-        self._others = [*table.unused, *table.columns("subtype")]
+        self._others = [*table.unused, *table.columns("subtype", "reason")]
         self._all_are_seizures = "type" in table.roles and types_seizures(table, table.roles["type"][0])
         self._is_free_text = table.parsed_heading("type").role in ("annotation", "comment")
 

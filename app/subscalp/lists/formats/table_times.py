@@ -11,7 +11,7 @@ from subscalp.core.wording import quoted
 from subscalp.lists.import_options import SAMPLES, UNITS
 from subscalp.lists.parsed_list import ListImport, ListRow, StatedRecording, Time
 from subscalp.lists.questions import Question, Unreadable
-from subscalp.lists.tables.headings import zone_in
+from subscalp.lists.tables.headings import parse_heading, zone_in
 from subscalp.lists.tables.table import Table
 from subscalp.lists.tables.values import SERIAL_DAY, UNITS_S, UNIX, Numerals, from_serial, from_unix
 from subscalp.lists.time_references import apart_s, time_of_day_s
@@ -171,6 +171,9 @@ class TimeReader:
         table, chosen = self._table, self._job.options.unit
         headed = {role: table.parsed_heading(role).unit for role in _ROLES}
         stated = {role: None if unit == UNKNOWN else unit for role, unit in headed.items()}
+        for remark in map(parse_heading, re.findall(r"(?m)^[^\d\n]+$", table.title)):
+            if remark.role == "duration" and remark.unit != UNKNOWN:  # as in "Durations in minutes"
+                stated["duration"] = stated["duration"] or remark.unit
         given = UNITS_S.get(chosen or "") or chosen
         numbers = [number for each in self._starts if (number := number_in(each)) is not None]
         start, duration = (

@@ -73,8 +73,12 @@ def _find_patient_column(table: Table) -> None:
     # A short number is found in many a column by chance.
     others = [] if re.fullmatch(r"0*\d{1,3}", our_id) else [*table.columns("record"), *table.unused]
     holding = [at for at in (*headed, *others) if ours in {*map(_key, table.values(at))}]
-    stem = _stem(our_id)
-    alike = [at for at in others if {*map(_stem, table.values(at))} == {stem} and any(map(str.isalpha, stem))]
+    alike = [
+        at for at in (*others, *table.columns("comment", "note")) if _are_alike(table.values(at), our_id)
+    ]
+    if titled := [word for word in re.findall(r"[\w-]+", table.title) if _are_alike([word], our_id)]:
+        for row in table.rows:
+            row.patient_id = row.patient_id or titled[0]
     table.add(IGNORE, *headed)
     table.assign("patient", *(holding or headed or alike)[:1])
 
@@ -103,8 +107,10 @@ def _our_patient(job: FileImport) -> tuple[str, str | None]:
     return (job.study.patient_id or "", job.study.patient.code) if job.study else ("", None)
 
 
-def _stem(patient_id: str) -> str:
-    return re.sub(r"\d", "", patient_id.casefold())
+def _are_alike(ids: Sequence[str], our_id: str) -> bool:
+    """Whether they all have its letters, and numbers where it has."""
+    ours, *theirs = (re.sub(r"\d+", "0", each.casefold()) for each in (our_id, *ids))
+    return {*theirs} == {ours} and "0" in ours and any(map(str.isalpha, ours))
 
 
 @lru_cache(maxsize=4096)

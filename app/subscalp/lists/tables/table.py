@@ -27,7 +27,6 @@ from subscalp.lists.tables.values import Dates
 from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, is_blank, phrase_key
 
 _ASIDE = Vocabulary("headings", "aside")
-_TELLING = {"verdict", "count", "tablets", "dose", "strength", "frequency", "status"}
 _TOTALS = Vocabulary("cells", "totals")
 _TIME_ROLES = ("start", "start_date", "date", "time", "date_time", "sample")
 _SAMPLED_ROWS = 200
@@ -144,11 +143,11 @@ class Table:
 
     def is_aside(self, column: int) -> bool:
         """Whether its heading shows that it changes no row, as "Injury" and "Event ID" do."""
-        heading = self.headings[column]
-        terms = {*_ASIDE.terms(heading)}
+        terms = {*_ASIDE.terms(self.headings[column])}
         is_so = terms & {"aside", f"aside_in_{self.kind.name}"} or terms >= {"numbered", "identifier"}
-        is_telling = _TELLING & parse_heading(heading, self.kind.name).terms
-        return bool(is_so and not is_telling) or _ASIDE.meaning(heading) == "aside_alone"
+        return (
+            bool(is_so and "telling" not in terms) or _ASIDE.meaning(self.headings[column]) == "aside_alone"
+        )
 
     def ask_about(self, column: int, roles: Sequence[str]) -> None:
         """Ask whether an unused column has one of these roles."""
@@ -166,10 +165,14 @@ class Table:
         is_nameless = self.is_open("patient") and not any(row.patient_id for row in self.rows)
         for column in self.unused:
             heading, values = self.headings[column], self.values(column)
-            roles = possible_roles(self, values)
-            if self.kind.role_of(heading) in (None, "item") and _are_codes(heading, values):
-                is_worded = not (roles or self.kind.status in self.roles or re.search(r"\d", values[0]))
-                roles += [*["patient"] * is_nameless, *[self.kind.status] * is_worded]
+            roles, terms = possible_roles(self, values), _ASIDE.terms(heading)
+            differ = len({*map(phrase_key, values)}) > 1 and self.kind.role_of(heading) in (None, "item")
+            are_codes = differ and "wording" not in terms and _are_codes(values, has_unit="(" in heading)
+            if is_nameless and (are_codes or (differ and "identifier" in terms)):
+                roles.append("patient")
+            is_worded = are_codes and self.kind.status not in self.roles and not re.search(r"\d", values[0])
+            if (is_worded or ("telling" in terms and not roles)) and self.kind.status not in roles:
+                roles.append(self.kind.status)
             if roles and not self.is_aside(column):
                 self.ask_about(column, roles)
         if names := ", ".join(quoted(self.headings[column]) for column in self.unused[:20]):
@@ -246,15 +249,14 @@ class Table:
         return bool(is_sentence and (first in timed or first.lower() == f"end {self.sheet.name}".lower()))
 
 
-def _are_codes(heading: str, values: Sequence[str]) -> bool:
+def _are_codes(values: Sequence[str], has_unit: bool) -> bool:
     """Whether unknown values may tell patients apart, or be a status in any language. Those recur."""
-    distinct = [*{phrase_key(value): value for value in values}.values()]
-    is_short_sample = len(values) <= 3 and " " not in "".join(values)
-    may_recur = len(distinct) < len(values) or is_short_sample or "identifier" in _ASIDE.terms(heading)
-    if "(" in heading or "wording" in _ASIDE.terms(heading) or len(distinct) < 2 or not may_recur:
-        return False
-    is_unknown = any(UNKNOWN in terms_of(each) or re.search(r"\d", each) for each in distinct[:_SAMPLED_ROWS])
-    return is_unknown and all(_CODE.fullmatch(each) and not date_in(each) for each in distinct)
+    distinct = [*dict.fromkeys(values)][:_SAMPLED_ROWS]
+    may_recur = len({*values}) < len(values) or (len(values) <= 3 and " " not in "".join(values))
+    is_unknown = any(
+        UNKNOWN in terms_of(each) or (not has_unit and re.search(r"\d", each)) for each in distinct
+    )
+    return may_recur and is_unknown and all(_CODE.fullmatch(each) and not date_in(each) for each in distinct)
 
 
 def _header(sheet: Sheet, kind: TableKind, chosen: Sequence[str]) -> tuple[int, int, list[str]]:

@@ -7,7 +7,7 @@ from subscalp.recordings.formats.edf_header import decode
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation
 
 MAX_ANNOTATIONS = 500_000
-BOUNDARIES = ("boundary", "bad boundary", "edge boundary", "new segment", "new segment/")
+BOUNDARIES = ("boundary", "bad boundary", "edge boundary", "new segment")
 """How EEGLAB, mne and BrainVision mark a place where two recordings were joined, or EEG was cut out."""
 
 _TIMING = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?")
@@ -51,7 +51,9 @@ def stated_utc_offset_s(annotations: Iterable[Annotation]) -> int | None:
 
 
 def boundary_warnings(annotations: Iterable[Annotation], span_s: float = MAX_OFFSET_S) -> list[str]:
-    joins_s = [each.onset_s for each in annotations if each.text.strip().lower() in BOUNDARIES]
+    joins_s = [
+        each.onset_s for each in annotations if each.text.strip(" /").lower().split("/")[-1] in BOUNDARIES
+    ]
     return join_warnings([time_s for time_s in joins_s if 0 < time_s < span_s])
 
 

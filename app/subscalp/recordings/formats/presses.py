@@ -10,8 +10,11 @@ from subscalp.recordings.source_file import Annotation, Samples, SourceFile
 PRESS = "BUTTON PRESSED"
 
 _LABEL = re.compile(
-    r"(?:pat(?:ient)?(?:en)?|user)[\W_]*(?:event|mark|alarm|call|taste)|button|ereignistaste", re.IGNORECASE
+    r"(?:pat(?:ient)?(?:en)?|user)[\W_]*(?:event|mark|alarm|call|taste)|button|btn|ereignistaste",
+    re.IGNORECASE,
 )
+# These may be the patient's button, or anybody's.
+_UNCLEAR_LABEL = re.compile(r"event|(event[\W_]*)?mark(er)?|alarm|(nurse[\W_]*)?call", re.IGNORECASE)
 _BLOCK_SAMPLES = 2**20
 _ABOVE_NOISE = 10
 
@@ -21,9 +24,11 @@ _Reader = Callable[[SourceFile, Sequence[tuple[int, int, int]]], list[Samples]]
 def presses(source: SourceFile, read_samples: _Reader) -> Iterator[Annotation]:
     """Each time that such a signal leaves its resting level. Presses in successive seconds are one."""
     for signal, channel in enumerate(source.channels):
-        if _LABEL.search(channel.name):
+        is_button = _LABEL.search(channel.name)
+        if is_button or _UNCLEAR_LABEL.fullmatch(channel.name):
+            text = PRESS if is_button else f"Pulse on the signal {channel.name}"
             for sample in _onsets(source, signal, read_samples):
-                yield Annotation(source.with_pauses(sample / channel.rate_hz), 0.0, PRESS)
+                yield Annotation(source.with_pauses(sample / channel.rate_hz), 0.0, text)
 
 
 def _onsets(source: SourceFile, signal: int, read_samples: _Reader) -> Iterator[int]:

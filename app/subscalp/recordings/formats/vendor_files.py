@@ -13,6 +13,7 @@ import numpy as np
 from subscalp.core.hashing import digest
 from subscalp.recordings.formats import brainvision, neuroscan, nihon_kohden, persyst, via_mne
 from subscalp.recordings.formats.contents import Contents, Values
+from subscalp.recordings.formats.edf_annotations import boundary_warnings
 from subscalp.recordings.formats.presses import presses
 from subscalp.recordings.source_file import (
     MAX_RUNS,
@@ -57,7 +58,10 @@ def read_source(path: Path) -> SourceFile:
     with _refusing(path):
         opened = _open(path)
     contents = opened.contents
-    warnings = list(dict.fromkeys(contents.warnings))
+    warnings = [
+        *dict.fromkeys(contents.warnings),
+        *boundary_warnings(contents.notes, contents.samples / contents.rate_hz),
+    ]
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"there are {len(warnings) - _MOST_WARNINGS:,} more warnings"]
     if contents.is_cut_short:

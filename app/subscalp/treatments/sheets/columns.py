@@ -107,7 +107,7 @@ def settle_columns(table: Table) -> None:
 def possible_roles(table: Table, values: list[str]) -> list[str]:
     """Those that an unused column could have, to the effect that a row would change."""
     if any(map(date_in, values)) and not all(map(is_number, values)):
-        return [] if "stop" in table.roles else ["stop"]
+        return ["stop"] if "stop" not in table.roles or len(values) < len(table.rows) else []
     if any(
         (known_terms(value) or set()) & _SPEAK_AGAINST or "doubt" in MENTIONS.terms(value) for value in values
     ):

@@ -51,6 +51,8 @@ def dose_text(table: Table, row: Row, strength_in_name: str) -> str:
         dose = (number_in(dose) is None and _times(dose, strength)) or f"{dose} ({strength})"
     elif not (_AMOUNT.match(dose) or (known_terms(dose) or set()) & ENDS):
         dose = f"{strength or tablets} {dose}".strip()
+    elif _AMOUNT.match(dose) and "schedule" in MENTIONS.terms(strength):
+        dose = f"{dose} ({strength})"
     note = table.text(row, "note")
     frequency = table.text(row, "frequency") or (
         note if {*MENTIONS.terms(note)} - {"neutral"} == {"schedule"} else ""

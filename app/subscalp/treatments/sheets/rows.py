@@ -9,14 +9,21 @@ from subscalp.core.wording import quoted
 from subscalp.lists.labels import BACKGROUND, meaning_of
 from subscalp.lists.questions import Unreadable
 from subscalp.lists.tables.table import Row, Table
-from subscalp.lists.tables.values import SERIAL_DAY
+from subscalp.lists.tables.values import DOSE_UNIT, SERIAL_DAY
 from subscalp.treatments.sheets.columns import drug_in
 from subscalp.treatments.sheets.days import SheetDays, course_length, last_day, rough_days
 from subscalp.treatments.sheets.doses import dose_text, unit_in, with_unit
 from subscalp.treatments.sheets.sequence import SheetEntry
 from subscalp.treatments.sheets.statuses import KINDS, STOPPED, Statuses
 from subscalp.treatments.treatment import LONGEST_NAME, Treatment, TreatmentKind
-from subscalp.treatments.words import generic_name, known_terms, name_and_change, name_and_dose, terms_in
+from subscalp.treatments.words import (
+    MENTIONS,
+    generic_name,
+    known_terms,
+    name_and_change,
+    name_and_dose,
+    terms_in,
+)
 
 _DITTO = ('"', "''", "〃", "ditto", "same")
 _NO_DOSE = ("-", "--", "–", "—", "none")
@@ -79,7 +86,7 @@ class TreatmentRows:
         self._name_above = written
         name, strength = name_and_dose(written)
         name, change = (name, change) if change else name_and_change(name)
-        dose = dose_text(table, row, strength)
+        dose = dose_text(table, row, strength or name_and_dose(table.text(row, "brand"))[1])
         if name and self._statuses.is_log and not (dose or change):  # "-" may then mean a stop
             cells = (row.cells[at] for at in table.columns("dose"))
             dose = "".join(cell for cell in cells if cell.lower() in _NO_DOSE)
@@ -113,7 +120,7 @@ class TreatmentRows:
         dose, terms = (
             statuses.dose_and_change(name, dose, change) if name else (dose, known_terms(change) or set())
         )
-        terms |= statuses.of_row(row, with_notes=bool(name) and not stop)
+        terms |= statuses.of_row(row, name, with_notes=bool(name) and not stop)
         kind = statuses.kind(name, dose, terms, has_stop=stop not in ("", start))
         if kind.is_ongoing:
             terms |= self._section - {STOPPED} if statuses.is_log else self._section
@@ -133,6 +140,8 @@ class TreatmentRows:
             return
         if kind is TreatmentKind.RESCUE and "rescue" not in terms:
             self._noted["Read as single rescue doses"].append(row.where)
+        if kind is TreatmentKind.DRUG and treatment.note not in dose and _may_hold_a_dose(treatment.note):
+            self._noted["Their notes may speak of a dose, but are kept only as notes"].append(row.where)
         is_step = dose and kind.is_ongoing and outcome == "given"
         sign = ("more" in terms) - ("less" in terms) if is_step else 0
         stopped_dose = dose if is_a_stop and dose != STOPPED else ""
@@ -175,6 +184,10 @@ class TreatmentRows:
 def _section_terms(title: str) -> set[str]:
     """What "Previous medication", "Planned" or "Allergies" says of the rows under it."""
     return (known_terms(title) or set()) & {STOPPED, "not-given"}
+
+
+def _may_hold_a_dose(note: str) -> bool:
+    return bool(re.search(r"\d", note) and (DOSE_UNIT.search(note) or "amount" in MENTIONS.terms(note)))
 
 
 def _shortened(text: str) -> str:

@@ -25,6 +25,7 @@ class Statuses:
 
     def __init__(self, table: Table) -> None:
         self._table = table
+        self._notes = [*table.columns("note"), *filter(table.is_aside, table.unused)]
         dated = table.parsed_heading("start").terms
         self.is_log = "start" not in dated
         """Whether a row's date is that of whatever the row says."""
@@ -61,10 +62,14 @@ class Statuses:
         said = self._said(dose) if is_status else set()
         return STOPPED if said & ENDS else "" if "active" in said else dose, self._said(words) | said
 
-    def of_row(self, row: Row, with_notes: bool) -> set[str]:
+    def of_row(self, row: Row, name: str, with_notes: bool) -> set[str]:
         table, terms = self._table, set()
-        for column in table.columns("status"):
+        # Where a dose is due, a record may have a tick or a code in its place.
+        codes = [at for at in table.columns("time_of_day") if table.cell(row, at).isalpha()]
+        for column in (*table.columns("status"), *codes):
             terms |= self._said(table.cell(row, column))
+        if ANSWERS.meaning(name.partition(" ")[0]) == "no" or "doubt" in MENTIONS.terms(name):
+            terms |= self._said(name)  # as in "No rescue medication"
         for column in table.columns("flag"):
             headed, answer = _headed(table, column), ANSWERS.meaning(table.cell(row, column))
             opposites = {_OPPOSITES[term] for term in headed & {*_OPPOSITES}}
@@ -72,7 +77,7 @@ class Statuses:
                 terms |= headed if answer == "yes" else opposites
             elif opposites:
                 terms |= self._said(f"(empty under {table.headings[column]})")
-        for column in table.columns("note") if with_notes else ():
+        for column in self._notes if with_notes else ():
             known = known_terms(note := table.cell(row, column))
             if note and known not in ({"active"}, {STOPPED}):  # "ongoing" and "nil" are no reasons
                 terms |= _headed(table, column) & _AGAINST  # as under "Reason not given"
