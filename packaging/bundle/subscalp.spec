@@ -7,7 +7,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 from subscalp import __version__
 
 icon = os.environ["SUBSCALP_ICON"]
-# Commands, panels and detectors are loaded by name, and mne loads its modules from its .pyi files.
+# Commands and detectors are loaded by name, and mne loads its modules from its .pyi files.
 ours = ["subscalp", "subscalp_detectors", "subscalp_training", "subscalp_resources"]
 modules = [module for package in ours for module in collect_submodules(package)]
 modules += collect_submodules("mne", filter=lambda name: ".tests" not in name) + ["pymatreader"]

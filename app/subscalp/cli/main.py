@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subscalp.core.errors import SubscalpError
 from subscalp.core.threads import let_idle_threads_sleep
+from subscalp.core.wording import NOTICE
 from subscalp.version import __version__
 
 GROUP = "subscalp.commands"
@@ -30,9 +31,7 @@ BUILT_IN = {
     "corpus": "subscalp.cli.corpus:corpus",
     "restore": "subscalp.cli.restore:restore",
 }
-ABOUT = """Review months of two-channel subscalp EEG. `subscalp STUDY` opens the window.
-
-A research and review aid, not a certified medical device."""
+ABOUT = f"Review months of two-channel subscalp EEG. `subscalp STUDY` opens the window.\n\n{NOTICE}"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,7 +6,6 @@ from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
 
@@ -33,7 +32,7 @@ class Scaling:
 
 def fit_scaling(
     scores: ArrayLike,
-    true: ArrayLike,
+    is_positive: ArrayLike,
     *,
     bias: bool = True,
     slopes: tuple[float, float] = (0.02, 50.0),
@@ -43,7 +42,9 @@ def fit_scaling(
 
     `prior_sd`, for slope and bias, regularises instead by a Gaussian prior around the identity.
     """
-    labels = np.asarray(true, bool)
+    from scipy.optimize import minimize  # slow to import, and detection only applies a scaling
+
+    labels = np.asarray(is_positive, bool)
     positives, negatives = int(labels.sum()), int((~labels).sum())
     if prior_sd is None and not (positives and negatives):
         return Scaling()

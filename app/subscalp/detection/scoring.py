@@ -15,7 +15,7 @@ _APART_S = 100
 
 @dataclass(frozen=True)
 class Score:
-    """Counts, which add up over recordings. A ratio with nothing under it is None."""
+    """Counts, which add up over recordings. A ratio with a denominator of 0 is None."""
 
     hits: int = 0
     misses: int = 0

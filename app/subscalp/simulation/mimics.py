@@ -34,6 +34,14 @@ def _spindles(t: Wave, rng: Generator) -> Wave:
     )
 
 
+def _impulse_train(t: Wave, rate_hz: float | Wave, jitter: float, rng: Generator) -> Wave:
+    return np.diff(np.floor(cycle_count(t, rate_hz, jitter, rng)), prepend=0)
+
+
+def _decaying(t: Wave, impulses: Wave, time_constant_s: float) -> Wave:
+    return fftconvolve(impulses, np.exp(-t / time_constant_s))[: len(t)]
+
+
 def light_sleep(t: Wave, rng: Generator) -> Wave:
     complexes = log_uniform(50, 250, rng) * scattered(
         t, log_uniform(3, 20, rng), lambda s: k_complex(s, rng), rng
@@ -97,7 +105,7 @@ def alpha(t: Wave, rng: Generator) -> Wave:
 
 
 def spikes(t: Wave, rng: Generator) -> Wave:
-    """Interictal discharges, which come singly."""
+    """Isolated interictal discharges."""
     width_s, slow = rng.uniform(0.012, 0.04), rng.uniform(0.2, 0.7)
 
     def spike(s: Wave) -> Wave:
@@ -136,34 +144,25 @@ def blinks(t: Wave, rng: Generator) -> Wave:
     """Singly, or in the quick runs that dry eyes and tics bring."""
     after = np.arange(0, 1.5, t[1]) / rng.uniform(0.025, 0.06)
     blink = after**3 * np.exp(-after) / 1.34 - rng.uniform(0, 0.3) * bump(after - 10, 4)
-    beats = np.diff(
-        np.floor(cycle_count(t, log_uniform(0.4, 3.2, rng), rng.uniform(0.2, 0.6), rng)), prepend=0
-    )
+    beats = _impulse_train(t, log_uniform(0.4, 3.2, rng), rng.uniform(0.2, 0.6), rng)
     sizes = np.exp(0.15 * drift(t, 0.5, rng)) * (drift(t, 2, rng) > -0.7)
     return log_uniform(50, 400, rng) * fftconvolve(beats * sizes, blink)[: len(t)]
 
 
 def pops(t: Wave, rng: Generator) -> Wave:
-    """A contact that lets go, at random or in time with a movement."""
+    """Electrode pops, at random or in time with a movement."""
     if rng.random() < 0.3:
-        impulses = np.diff(np.floor(cycle_count(t, log_uniform(0.5, 3, rng), 0.2, rng)), prepend=0)
+        impulses = _impulse_train(t, log_uniform(0.5, 3, rng), 0.2, rng)
     else:
         impulses = (rng.random(len(t)) < log_uniform(0.15, 10, rng) * t[1]) * rng.standard_normal(len(t))
-    return (
-        log_uniform(60, 900, rng) * fftconvolve(impulses, np.exp(-t / log_uniform(0.02, 0.6, rng)))[: len(t)]
-    )
+    return log_uniform(60, 900, rng) * _decaying(t, impulses, log_uniform(0.02, 0.6, rng))
 
 
 def chatter(t: Wave, rng: Generator) -> Wave:
     """A contact that makes and breaks many times a second, larger than any EEG."""
-    impulses = np.diff(
-        np.floor(cycle_count(t, log_uniform(3, 14, rng), rng.uniform(0.05, 0.4), rng)), prepend=0
-    )
+    impulses = _impulse_train(t, log_uniform(3, 14, rng), rng.uniform(0.05, 0.4), rng)
     impulses *= np.exp(0.4 * rng.standard_normal(len(t)))
-    return (
-        log_uniform(600, 2500, rng)
-        * fftconvolve(impulses, np.exp(-t / log_uniform(0.01, 0.1, rng)))[: len(t)]
-    )
+    return log_uniform(600, 2500, rng) * _decaying(t, impulses, log_uniform(0.01, 0.1, rng))
 
 
 def sawtooth(t: Wave, rng: Generator) -> Wave:
@@ -190,7 +189,7 @@ def interference(t: Wave, rng: Generator) -> Wave:
 
 
 def tremor(t: Wave, rng: Generator) -> Wave:
-    """Muscle that comes in quick bursts, as from a tremor or a toothbrush."""
+    """Quick bursts of EMG, as from a tremor or a toothbrush."""
     cycles = cycle_count(t, rng.uniform(3, 7), rng.uniform(0.02, 0.12), rng)
     bursts = (0.3 * rng.random() + bump(cycles % 1 - 0.5, rng.uniform(0.08, 0.25))) * emg(t, rng)
     sway = log_uniform(0.05, 0.6, rng) * harmonics(cycles, 5, rng.uniform(0, 1), rng)
@@ -216,11 +215,9 @@ def loose_lead(t: Wave, rng: Generator) -> Wave:
 def rattle(t: Wave, rng: Generator) -> Wave:
     """A contact that makes and breaks at a wandering rate, and pauses."""
     rate_hz = log_uniform(3, 9, rng) * np.exp(0.25 * drift(t, 2, rng))
-    beats = np.diff(np.floor(cycle_count(t, rate_hz, rng.uniform(0.05, 0.3), rng)), prepend=0)
+    beats = _impulse_train(t, rate_hz, rng.uniform(0.05, 0.3), rng)
     beats *= drift(t, 0.5, rng) > -1.2
-    return (
-        log_uniform(200, 2000, rng) * fftconvolve(beats, np.exp(-t / log_uniform(0.01, 0.08, rng)))[: len(t)]
-    )
+    return log_uniform(200, 2000, rng) * _decaying(t, beats, log_uniform(0.01, 0.08, rng))
 
 
 MIMICS: dict[str, Callable[[Wave, Generator], Wave]] = {

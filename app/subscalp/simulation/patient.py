@@ -23,11 +23,11 @@ class SleepStage(Enum):
     AWAKE = auto()
     LIGHT_SLEEP = auto()
     DEEP_SLEEP = auto()
-    DREAMING = auto()
+    REM = auto()
 
 
 def ongoing(rng: Generator, count: int) -> Samples:
-    """What is there in every state: 1/f activity and a trace of the heartbeat."""
+    """What is there in every stage: 1/f activity and a trace of the heartbeat."""
     signal = 9 * _noise(rng, count, lambda hz: 1 / (1 + hz) ** 0.95)
     beats = _times_s(count) * 1.15 + 0.04 * _drift(rng, count, 4.0)
     from_beat_s = (beats % 1 - 0.5) / 1.15
@@ -35,14 +35,14 @@ def ongoing(rng: Generator, count: int) -> Samples:
     return signal
 
 
-def rhythms(rng: Generator, count: int, state: SleepStage) -> Samples:
-    """What a state adds to the ongoing activity."""
-    if state is SleepStage.AWAKE:
+def rhythms(rng: Generator, count: int, stage: SleepStage) -> Samples:
+    """What a stage adds to the ongoing activity."""
+    if stage is SleepStage.AWAKE:
         alpha = 7 * _noise(rng, count, _peak(9.8, 0.9)) * np.exp(0.5 * _drift(rng, count, 3.0) - 0.2)
-        signal = alpha + 3 * _noise(rng, count, _peak(20, 6)) + _tension(rng, count)
-    elif state is SleepStage.DREAMING:
+        signal = alpha + 3 * _noise(rng, count, _peak(20, 6)) + _muscle_tone(rng, count)
+    elif stage is SleepStage.REM:
         signal = 7 * _noise(rng, count, _peak(5.5, 2.5))
-    elif state is SleepStage.LIGHT_SLEEP:
+    elif stage is SleepStage.LIGHT_SLEEP:
         signal = 11 * _noise(rng, count, _peak(2.0, 3.0))
         signal += 32 * _transients(rng, count, 9, lambda s: spindle(s, _SPINDLE_HZ, rng))
         signal -= 110 * _transients(rng, count, 45, lambda s: k_complex(s, rng))
@@ -122,7 +122,7 @@ def _muscle(rng: Generator, count: int) -> Samples:
     return _noise(rng, count, muscle_spectrum(22))
 
 
-def _tension(rng: Generator, count: int) -> Wave:
+def _muscle_tone(rng: Generator, count: int) -> Wave:
     return 2.5 * np.exp(0.8 * _drift(rng, count, 5.0)) * _muscle(rng, count)
 
 

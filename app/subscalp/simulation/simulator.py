@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from subscalp.core.atomic import replacing
 from subscalp.core.event import Event
+from subscalp.core.intervals import DAY_S, HOUR_S
 from subscalp.recordings.formats import edf
 from subscalp.recordings.formats.edf_writing import StoredSignal, write_edf_plus
 from subscalp.recordings.source_file import Annotation, Samples
@@ -23,7 +24,6 @@ START = datetime(2025, 1, 6, 9)
 
 _RAILS_UV = (-1374.21, 1373.54)
 _STEP_UV = (_RAILS_UV[1] - _RAILS_UV[0]) / 4095
-_HOUR_S, _DAY_S = 3600.0, 86_400.0
 _BANK_S = 1260.0
 _EPOCH = 60 * RECORD_SAMPLES
 _FADE_IN = np.sin(np.linspace(0, np.pi / 2, 2 * RECORD_SAMPLES, dtype=np.float32))
@@ -43,14 +43,14 @@ class _File:
 
 
 @dataclass(frozen=True)
-class _Episode:
-    """Something added to the background. It has its own seed, so it is the same across a file join."""
+class _Overlay:
+    """An artefact or a seizure. It has its own seed, so it is the same across a file join."""
 
     onset_s: float
     duration_s: float
     draw: Callable[[Generator], Samples]
     seed: int
-    background: float = 1.0  # how much of the background stays
+    background_gain: float = 1.0
 
 
 def simulate_study(
@@ -58,7 +58,7 @@ def simulate_study(
     days: float = 3,
     seed: int = 0,
     seizures: int | None = None,
-    file_s: float = 6 * _HOUR_S,
+    file_s: float = 6 * HOUR_S,
     *,
     patient_id: str = PATIENT,
     first_day: date | None = None,
@@ -67,26 +67,26 @@ def simulate_study(
     """Write a study into `folder` and return its seizures. One seed always gives the same files.
 
     `days` may be a few minutes' worth. There are two seizures a day unless `seizures` says otherwise.
-    One of them is drawn out to `longest_s`, as far as there is room.
+    One of them is prolonged to `longest_s`, as far as there is room.
     """
     rng = np.random.default_rng(seed)
-    span_s = days * _DAY_S
+    span_s = days * DAY_S
     worn = _worn(rng, span_s)
     files = [file for onset_s, end_s in worn for file in _files(onset_s, end_s, file_s)]
     if not files:
         raise ValueError("A simulated study lasts at least one second.")
     events = _seizures(rng, worn, round(2 * days) if seizures is None else seizures)
     if events and longest_s:
-        events = _with_one_drawn_out(events, worn, longest_s)
+        events = _with_one_prolonged(events, worn, longest_s)
     begin = datetime.combine(first_day or START.date(), START.time())
-    episodes = _episodes(rng, span_s, events)
+    overlays = _overlays(rng, span_s, events)
     # The patient notices every other seizure, and once presses the button for nothing.
-    presses_s = [event.end_s + rng.uniform(20, 60) for event in events[::2]] + [5.2 * _HOUR_S]
+    presses_s = [event.end_s + rng.uniform(20, 60) for event in events[::2]] + [5.2 * HOUR_S]
     background = _Background(rng, span_s)
     for number, file in enumerate(files, start=1):
         samples = background.draw(file)
-        for episode in episodes:
-            _add(samples, file, episode)
+        for overlay in overlays:
+            _add(samples, file, overlay)
         start = begin + timedelta(seconds=file.onset_s)
         notes = [(t - file.onset_s, "BUTTON PRESSED") for t in presses_s if file.onset_s <= t < file.end_s]
         _write(
@@ -101,9 +101,9 @@ def simulate_study(
 
 def _worn(rng: Generator, span_s: float) -> list[tuple[float, float]]:
     edges_s = [0.0]
-    for day in range(int(span_s / _DAY_S) + 1):
+    for day in range(int(span_s / DAY_S) + 1):
         for off_h, on_h in ((10.0, 12.9), (22.2, 23.3)):
-            edges_s += [round((24 * day + h + rng.uniform(-0.25, 0.25)) * _HOUR_S) for h in (off_h, on_h)]
+            edges_s += [round((24 * day + h + rng.uniform(-0.25, 0.25)) * HOUR_S) for h in (off_h, on_h)]
     edges_s.append(span_s)
     return [(a, min(b, span_s)) for a, b in zip(edges_s[::2], edges_s[1::2], strict=True) if a < span_s]
 
@@ -133,7 +133,7 @@ def _seizures(rng: Generator, worn: list[tuple[float, float]], count: int) -> li
     return events
 
 
-def _with_one_drawn_out(
+def _with_one_prolonged(
     events: list[Event], worn: list[tuple[float, float]], duration_s: float
 ) -> list[Event]:
     """The one with the most time before the next seizure or gap."""
@@ -144,46 +144,46 @@ def _with_one_drawn_out(
     return [longer if event is chosen else event for event in events]
 
 
-def _episodes(rng: Generator, span_s: float, seizures: list[Event]) -> list[_Episode]:
-    episodes: list[_Episode] = []
+def _overlays(rng: Generator, span_s: float, seizures: list[Event]) -> list[_Overlay]:
+    overlays: list[_Overlay] = []
 
-    def add(
-        onset_s: float, duration_s: float, draw: Callable[[Generator], Samples], stays: float = 1
-    ) -> None:
+    def add(onset_s: float, duration_s: float, draw: Callable[[Generator], Samples], gain: float = 1) -> None:
         clear = all(not e.onset_s - duration_s - 20 < onset_s < e.end_s + 60 for e in seizures)
         if clear and onset_s < span_s:
-            episodes.append(_Episode(onset_s, duration_s, draw, int(rng.integers(2**32)), stays))
+            overlays.append(_Overlay(onset_s, duration_s, draw, int(rng.integers(2**32)), gain))
 
-    for day_s in np.arange(0, span_s, _DAY_S):
+    for day_s in np.arange(0, span_s, DAY_S):
         for meal_h in _MEALS_H:
-            onset_s = day_s + (meal_h + rng.uniform(-0.2, 0.2)) * _HOUR_S
+            onset_s = day_s + (meal_h + rng.uniform(-0.2, 0.2)) * HOUR_S
             for mouthful_s in rng.uniform(10, 35, rng.integers(5, 18)):
                 add(onset_s, mouthful_s, partial(patient.chewing, duration_s=mouthful_s))
                 onset_s += mouthful_s + rng.uniform(4, 25)
-        for onset_s in rng.uniform(day_s, day_s + _DAY_S, 30):
+        for onset_s in rng.uniform(day_s, day_s + DAY_S, 30):
             add(onset_s, 3, patient.contact_pop)
     # Once the link to the implant drops, and once the amplifier sits at its rail.
     for onset_h, duration_s, level_uv in ((7.7, 420, 0.0), (29.1, 45, _RAILS_UV[1])):
         stuck = np.full((2, round(duration_s * RATE_HZ)), level_uv, np.float32)
-        add(onset_h * _HOUR_S, duration_s, partial(lambda samples, _rng: samples, stuck), stays=0)
+        add(onset_h * HOUR_S, duration_s, partial(lambda samples, _rng: samples, stuck), gain=0)
     for event in seizures:
         draw = partial(patient.seizure, duration_s=event.duration_s)
-        episodes.append(_Episode(event.onset_s, event.duration_s + 40, draw, int(rng.integers(2**32)), 0.55))
-    return sorted(episodes, key=lambda episode: episode.background == 0)
+        overlays.append(_Overlay(event.onset_s, event.duration_s + 40, draw, int(rng.integers(2**32)), 0.55))
+    return sorted(overlays, key=lambda overlay: overlay.background_gain == 0)
 
 
-def _add(samples: Samples, file: _File, episode: _Episode) -> None:
-    if not file.onset_s - episode.duration_s < episode.onset_s < file.end_s:
+def _add(samples: Samples, file: _File, overlay: _Overlay) -> None:
+    if not file.onset_s - overlay.duration_s < overlay.onset_s < file.end_s:
         return
-    wave = episode.draw(np.random.default_rng(episode.seed))
+    wave = overlay.draw(np.random.default_rng(overlay.seed))
     count = wave.shape[1]
     # After a seizure the background comes back gradually.
-    stays = np.interp(np.arange(count), [0.8 * count, count], [episode.background, bool(episode.background)])
-    onset = round((episode.onset_s - file.onset_s) * RATE_HZ)
+    gain = np.interp(
+        np.arange(count), [0.8 * count, count], [overlay.background_gain, bool(overlay.background_gain)]
+    )
+    onset = round((overlay.onset_s - file.onset_s) * RATE_HZ)
     first, stop = max(0, -onset), min(count, samples.shape[1] - onset)
     part = samples[:, onset + first : onset + stop]
     if first < stop:
-        part[:] = part * stays[first:stop] + wave[:, first:stop]
+        part[:] = part * gain[first:stop] + wave[:, first:stop]
 
 
 class _Background:
@@ -200,12 +200,12 @@ class _Background:
         samples = np.zeros((2, count + _EPOCH + overlap), np.float32)
         for first in range(0, count, _EPOCH):
             time_s = file.onset_s + first / RATE_HZ
-            state = _state_at(time_s)
-            if state not in self._rhythms:
-                self._rhythms[state] = patient.rhythms(self._rng, self._count, state)
+            stage = _stage_at(time_s)
+            if stage not in self._rhythms:
+                self._rhythms[stage] = patient.rhythms(self._rng, self._count, stage)
             a, b = self._rng.integers(self._count - _EPOCH - overlap, size=2)
             strength = 1 + 0.12 * np.sin(time_s / 1100) + 0.08 * self._rng.standard_normal()
-            epoch = self._rhythms[state][:, b : b + _EPOCH + overlap] * np.float32(strength)
+            epoch = self._rhythms[stage][:, b : b + _EPOCH + overlap] * np.float32(strength)
             epoch += self._ongoing[:, a : a + _EPOCH + overlap]
             epoch[:, :overlap] *= _FADE_IN if first else 1
             epoch[:, -overlap:] *= _FADE_IN[::-1]
@@ -213,9 +213,9 @@ class _Background:
         return samples[:, :count]
 
 
-def _state_at(time_s: float) -> SleepStage:
-    """Cycles of about 95 minutes; deep sleep fills the early ones and dreams the late ones."""
-    day, hour = divmod(time_s / _HOUR_S, 24)
+def _stage_at(time_s: float) -> SleepStage:
+    """Cycles of about 95 minutes; deep sleep fills the early ones and REM the late ones."""
+    day, hour = divmod(time_s / HOUR_S, 24)
     asleep_h = hour - _BEDTIME_H - 0.4 * np.sin(2.4 * day)
     if asleep_h < 0 or hour > _WAKING_H:
         return SleepStage.AWAKE
@@ -224,7 +224,7 @@ def _state_at(time_s: float) -> SleepStage:
         return SleepStage.DEEP_SLEEP
     if phase > 0.98:
         return SleepStage.AWAKE
-    return SleepStage.DREAMING if phase > 0.9 - 0.06 * cycle else SleepStage.LIGHT_SLEEP
+    return SleepStage.REM if phase > 0.9 - 0.06 * cycle else SleepStage.LIGHT_SLEEP
 
 
 def _write(

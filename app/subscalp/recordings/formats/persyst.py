@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from subscalp.core.date_spelling import date_readings
+from subscalp.core.intervals import DAY_S
 from subscalp.core.number_spelling import number_in
 from subscalp.recordings.formats.companions import data_file
 from subscalp.recordings.formats.contents import (
@@ -19,7 +20,6 @@ from subscalp.recordings.patient import Patient, identify
 from subscalp.recordings.source_file import MAX_OFFSET_S, Annotation, Channel, FileRefused, unique_names
 
 _SAMPLE_BYTES = {0: 2, 7: 4}  # by DataType
-_DAY_S = 86_400
 # Stamps are also written while recording goes on, and then differ a little from the count of samples.
 _SHORTEST_PAUSE_S = 0.1
 # A stamp that goes back by more than clocks do in autumn is on a later day.
@@ -116,7 +116,7 @@ def _sample_times(layout: Sections, rate_hz: float) -> list[tuple[int, float]]:
     for sample, time_s in written[1:]:
         expected_s = stamps[-1][1] + (sample - stamps[-1][0]) / rate_hz
         if (behind_s := expected_s - _CLOCK_CHANGE_S - time_s) > 0:
-            time_s += -(-behind_s // _DAY_S) * _DAY_S
+            time_s += -(-behind_s // DAY_S) * DAY_S
         stamps.append((sample, time_s))
     return stamps
 
@@ -125,7 +125,7 @@ def _start(layout: Sections, first_s: float, warnings: list[str]) -> datetime | 
     text = layout.text("patient", "TestDate")
     day = header_date(text, _date_order(layout, warnings), warnings)
     clock = header_time(layout.text("patient", "TestTime"))
-    stamp_is_clock = 0 < first_s < _DAY_S  # some writers count from 0, and not from midnight
+    stamp_is_clock = 0 < first_s < DAY_S  # some writers count from 0, and not from midnight
     if day is None or not (clock or stamp_is_clock):
         return None
     by_stamp = datetime.combine(day, time()) + timedelta(seconds=first_s if stamp_is_clock else 0)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from subscalp.core.intervals import DAY_S
 from subscalp.recordings.formats import edf, vendor_files
 from subscalp.recordings.formats.unreadable import refusal_for
 from subscalp.recordings.source_file import (
@@ -21,7 +22,7 @@ SUFFIXES = (*EDF_SUFFIXES, *vendor_files.SUFFIXES)
 """The endings of the files that are taken for recordings, in lower case."""
 
 _SLOWEST_EEG_HZ = 8.0
-_LONGEST_SLOW_S = 100 * 86_400.0
+_LONGEST_SLOW_S = 100 * DAY_S
 
 
 def read_source(path: Path) -> SourceFile:
@@ -37,7 +38,7 @@ def read_source(path: Path) -> SourceFile:
     if rate_hz < _SLOWEST_EEG_HZ and source.recorded_s > _LONGEST_SLOW_S:
         raise FileRefused(
             path,
-            f"its header claims {source.recorded_s / 86_400:,.0f} days in {source.stamp.size:,} bytes, at "
+            f"its header claims {source.recorded_s / DAY_S:,.0f} days in {source.stamp.size:,} bytes, at "
             f"{rate_hz:.2g} Hz, which is no EEG: its record duration or its rate is wrong",
         )
     return source
