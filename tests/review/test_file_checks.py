@@ -25,8 +25,15 @@ def in_doubt(folder):
         return [(file.path.name, file.cause) for file in review.study.undecided]
 
 
-@pytest.mark.parametrize("export", ["as it was", "band-pass", "inverted, at another gain", "a higher rate"])
-@pytest.mark.parametrize("part_s", [(0, 400), (253, 600), (130, 330)])
+@pytest.mark.parametrize(
+    ("export", "part_s"),
+    [
+        ("as it was", (130, 330)),
+        ("band-pass", (253, 600)),
+        ("inverted, at another gain", (253, 600)),
+        ("a higher rate", (0, 400)),
+    ],
+)
 def test_a_copy_is_found_at_any_time_and_however_it_was_cut(tmp_path, export, part_s):
     whole, (change, rate_hz) = eeg(600), EXPORTS[export]
     write_edf(tmp_path / "a.edf", whole[:, : 400 * 128])

@@ -27,6 +27,7 @@ _WAVE_S = 0.1
 _SMOOTHING_S = 0.3
 _APART_S = 2.5
 _FRAME = 32  # samples
+_ENOUGH_FRAMES = 100
 _SAME_TICKS = 4
 _INTERVALS_IN_USE = 16  # So many values does an interval take, in steps of `_SAME_TICKS`.
 _LONGEST_HASH = 7
@@ -61,6 +62,7 @@ def _peaks_s(rows: Samples, rate_hz: float) -> NDArray[np.floating]:
     half = max(1, round(_WAVE_S / 2 * rate_hz))
     waves = uniform_filter1d(rows[:, half:] - rows[:, :-half], half)  # a band-pass around 8 Hz
     power = np.square(waves).sum(axis=0)
+    power, rate_hz = power[:-1:2] + power[1::2], rate_hz / 2
     for _ in range(2):
         power = uniform_filter1d(power, 2 * round(_SMOOTHING_S * rate_hz / 2) + 1)
     is_peak = power == maximum_filter1d(power, 2 * round(_APART_S * rate_hz) + 1)
@@ -70,6 +72,7 @@ def _peaks_s(rows: Samples, rate_hz: float) -> NDArray[np.floating]:
 def _has_features(rows: Samples) -> NDArray[np.bool_]:
     """For each row, whether its median spectrum is further from level than white noise's is by chance."""
     frames = rows[:, : rows.shape[1] // _FRAME * _FRAME].reshape(len(rows), -1, _FRAME)
+    frames = frames[:, :: max(1, frames.shape[1] // _ENOUGH_FRAMES)]
     power = np.median(np.abs(np.fft.rfft(frames)[..., 1:-1]) ** 2, axis=1)
     spread: NDArray[np.floating] = np.log(power + 1e-30).std(axis=1)
     return spread > 0.2 + 2 / math.sqrt(frames.shape[1])
