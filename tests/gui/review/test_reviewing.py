@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import time
 from datetime import timedelta
 
 import numpy as np
@@ -15,6 +16,7 @@ from subscalp.core.event import ARTEFACT, BUTTON, MARKER, Event, Verdict
 from subscalp.gui.patient.lists.export_events import ExportDialog
 from subscalp.gui.review.queue.filters import FilterDialog
 from subscalp.gui.review.reviewer import ReviewerDialog
+from subscalp.gui.session import tasks
 from subscalp.gui.viewer.display_bar import DisplayBar
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -233,7 +235,7 @@ def test_export_options_and_the_clip(user, tmp_path):
     assert open_study(tmp_path / "clip.edf").duration_s == pytest.approx(128, abs=2)
 
 
-def test_a_month_of_400_detections_takes_one_key_each(launch, tmp_path):
+def test_a_month_of_400_detections_takes_one_key_each(launch, tmp_path, monkeypatch):
     """The month is worn for ten simulated minutes a day, which spares the suite 2 GB."""
     simulate_study(tmp_path / "minutes", days=10 / 1440, seizures=1)
     minutes = open_study(tmp_path / "minutes")
@@ -244,6 +246,9 @@ def test_a_month_of_400_detections_takes_one_key_each(launch, tmp_path):
     proposals = [(number % 30 * 86_400 + 20 + number // 30 * 40, 10, 0.9) for number in range(400)]
     user = launch(tmp_path / "month", proposals)
     user.press("Space")
+    # With slow workers, as a full month has, no key may wait for one. Nor do they recompute for each key.
+    work = tasks._work
+    monkeypatch.setattr(tasks, "_work", lambda *given: time.sleep(2) or work(*given))
     keys = ["ARU"[number * 7 % 3] for number in range(400)]
     for key, (onset_s, *_) in zip(keys, sorted(proposals), strict=True):
         # What is painted, with no waiting, is the next event and its EEG.
