@@ -107,6 +107,7 @@ def test_what_could_change_a_row_is_asked(study, sheet, option):
         ("Onset,Kesto,Real|70,12,no", {"more_columns": {"*": "ignore"}}, (70, 0)),
         ("Onset,Type|70,Seizure|80,Fall", {"labels": {"*": "mark"}}, (70, 0)),
         ("Onset,Type|70,", {}, (70, 0)),
+        ("Channels P3 and P4|Onset,Type|70,Seizure", {}, (70, 0)),
         ("Onset,Trigger|70,headache", {}, (70, 0)),
         ("Onset,Notes|70,chewing|170,No seizures today", {}, (70, 0)),
         ("Onset,Aura,Injury|70,no,no", {}, (70, 0)),

@@ -275,6 +275,10 @@ def test_a_strength_in_a_name_is_part_of_the_dose(read, cells):
     assert ["250" in doses(sheet)[0], "750" in doses(sheet)[1]] == [True, True]
 
 
+def test_a_number_in_a_name_is_no_strength(read):
+    assert read("Drug,Start|Vitamin B12 500 mg,@1").treatments[0].name.startswith("Vitamin B12")
+
+
 def test_a_dose_in_a_note_is_pointed_out(read):
     sheet = read("Drug,Dose,Start,Notes|Keppra,500 mg,@1,increased to 1000 mg in May")
     assert "may speak of a dose" in " ".join(sheet.warnings)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import Verdict
 from subscalp.core.intervals import as_spans, intersection, total_s
-from subscalp.core.wording import counted, duration_text, no_baseline_text, share
+from subscalp.core.wording import counted, duration_text, no_baseline_text, percent_text
 from subscalp.detection.discovery import detector_title
 from subscalp.recordings.delivery.flagged import FlaggedFile
 from subscalp.recordings.time_text import when_text
@@ -157,7 +157,8 @@ def _on_signal(summary: Summary, material: bool) -> Iterator[str]:
         kinds_s = summary.unusable_by_kind_s
         causes = [f"{duration_text(s)} " * (len(kinds_s) > 1) + _CAUSES[kind] for kind, s in kinds_s.items()]
         yield (
-            f"Not usable: {duration_text(lost_s)} of the recording ({share(lost_s, summary.recorded_s)})"
+            f"Not usable: {duration_text(lost_s)} of the recording "
+            f"({percent_text(lost_s, summary.recorded_s)})"
             + (f": {'; '.join(causes)}" if causes else "")
             + ". A seizure there may be missing."
         )

@@ -53,7 +53,7 @@ def probability_text(probability: float | None) -> str:
     return ">99%" if probability > 0.994 else "<1%" if probability < 0.006 else f"{probability:.0%}"
 
 
-def share(part: float, whole: float) -> str:
+def percent_text(part: float, whole: float) -> str:
     """As a percentage. Only none is 0%, and only all is 100%."""
     if not whole:
         return ""

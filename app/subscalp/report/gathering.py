@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from subscalp.analysis.summary import Summary
 from subscalp.core.intervals import intersection, overlapping, total_s
-from subscalp.core.wording import counted, share
+from subscalp.core.wording import counted, percent_text
 from subscalp.learning.probability.estimator import Progress, estimator_of
 from subscalp.learning.second_look.random_pages import pages_read
 from subscalp.learning.second_look.selection import SecondLook, second_look_of
@@ -50,13 +50,13 @@ def _detector_text(detector: Coverage, analysed_s: float, summary: Summary) -> s
     names = detector.channels
     channels = ", ".join(names) if len(names) <= 4 else counted(len(names), "channel")
     text = f"{detector.title}, threshold {detector.threshold:.4g}, on {channels}"
-    part = share(analysed_s, summary.recorded_s)
+    part = percent_text(analysed_s, summary.recorded_s)
     return text if part == "100%" else f"{text} ({part} of the EEG)"
 
 
 def _list_texts(summary: Summary) -> tuple[str, ...]:
     texts = [
-        f"{each.name} ({share(covered_s, summary.recorded_s)} of the EEG)"
+        f"{each.name} ({percent_text(covered_s, summary.recorded_s)} of the EEG)"
         for each in summary.coverage
         if each.searcher is Searcher.LIST
         and (covered_s := total_s(intersection(summary.recorded, each.spans)))

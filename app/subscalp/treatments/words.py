@@ -13,7 +13,9 @@ MENTIONS = Vocabulary("treatments", "mentions")
 ENDS = frozenset({"stopped", "held", "completed"})
 """The terms that end a course."""
 
-_NAME_AND_DOSE = re.compile(rf"(.*?[^\W\d][.)]?)[ ,:(]*(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE)
+_NAME_AND_DOSE = re.compile(
+    rf"(.*?[^\W\d][.)]?)(?:[ ,:(]+|(?<=[a-z]{{3}}))(\d[\d.,x×+/ -]*{DOSE_UNIT.pattern}.*)", re.IGNORECASE
+)
 # A row cannot say more than one of these.
 _STATES = ({"given", "active", "changed", "more", "less"}, {"stopped"}, {"not-given"}, {"held"})
 

@@ -10,7 +10,7 @@ from subscalp.analysis.statistics import rhythms
 from subscalp.core.errors import SubscalpError
 from subscalp.core.event import BUTTON, DiaryVerdict, Verdict
 from subscalp.core.intervals import DAY_S, as_spans
-from subscalp.core.wording import share
+from subscalp.core.wording import percent_text
 from subscalp.detection.runs import AnalysedPart, DetectorRun
 from subscalp.report.gathering import provenance_of
 from subscalp.report.options import ReportOptions
@@ -165,7 +165,7 @@ def test_no_seizure_is_said_only_of_what_was_analysed_and_reviewed():
 
 
 def test_shares_and_rates_never_round_to_all_or_nothing():
-    shares = [share(part, 1000) for part in (0, 1, 10, 500, 990, 999, 1000)]
+    shares = [percent_text(part, 1000) for part in (0, 1, 10, 500, 990, 999, 1000)]
     assert shares == ["0%", "<1%", "1%", "50%", "99%", ">99%", "100%"]
     numbers = [summary_text.number(value) for value in (None, 0, 0.0027, 0.1, 10, 12.34, 100, 1234.4, np.inf)]
     assert numbers == ["–", "0", "0.0027", "0.10", "10.0", "12.3", "100", "1,234", "∞"]

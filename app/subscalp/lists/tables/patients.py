@@ -76,7 +76,9 @@ def _find_patient_column(table: Table) -> None:
     alike = [
         at for at in (*others, *table.columns("comment", "note")) if _are_alike(table.values(at), our_id)
     ]
-    if titled := [word for word in re.findall(r"[\w-]+", table.title) if _are_alike([word], our_id)]:
+    if titled := [
+        word for word in re.findall(rf"\b[\w-]{{{len(our_id)}}}\b", table.title) if _are_alike([word], our_id)
+    ]:
         for row in table.rows:
             row.patient_id = row.patient_id or titled[0]
     table.add(IGNORE, *headed)

@@ -11,7 +11,7 @@ from subscalp.analysis.statistics.rhythms import NotTested
 from subscalp.analysis.summary import Summary
 from subscalp.core.event import SEIZURE_TYPES, Verdict
 from subscalp.core.intervals import DAY_S, HOUR_S
-from subscalp.core.wording import counted, duration_text, share
+from subscalp.core.wording import counted, duration_text, percent_text
 from subscalp.recordings.time_text import when_text
 from subscalp.report.text.sleep_text import arising_text, nights_text
 
@@ -63,7 +63,7 @@ def coverage_rows(summary: Summary) -> list[Row]:
     period_s, recorded_s = summary.stop_s - summary.start_s, summary.recorded_s
 
     def row(name: str, seconds: float, whole_s: float) -> Row:
-        return name, duration_text(seconds) if seconds else "none", share(seconds, whole_s)
+        return name, duration_text(seconds) if seconds else "none", percent_text(seconds, whole_s)
 
     rows = [
         ("Period", duration_text(period_s), ""),
@@ -87,14 +87,15 @@ def verdict_rows(summary: Summary) -> list[Row]:
     }
     counts = {name: len(summary.judged(verdict)) for verdict, name in names.items()}
     total = sum(counts.values())
-    rows = [(name, f"{count:,}", share(count, total)) for name, count in counts.items()]
+    rows = [(name, f"{count:,}", percent_text(count, total)) for name, count in counts.items()]
     return [("Detected, marked or imported", f"{total:,}", ""), *rows]
 
 
 def type_rows(summary: Summary) -> list[Row]:
     counts = Counter(seizure.kind for seizure in summary.seizures)
     return [
-        (type_text(kind), f"{count:,}", share(count, counts.total())) for kind, count in counts.most_common()
+        (type_text(kind), f"{count:,}", percent_text(count, counts.total()))
+        for kind, count in counts.most_common()
     ]
 
 
@@ -244,7 +245,7 @@ def short_duration(seconds: float) -> str:
 
 
 def analysed_share(summary: Summary) -> str:
-    return share(_analysed_s(summary), summary.recorded_s)
+    return percent_text(_analysed_s(summary), summary.recorded_s)
 
 
 def _analysed_s(summary: Summary) -> float:
