@@ -77,12 +77,14 @@ def main() -> None:
     parser.add_argument(
         "--cpu-time", action="store_true", help="time the window's thread, on a busy computer"
     )
+    parser.add_argument("--quick", action="store_true", help="a day with 860 events, in place of the year")
     options = parser.parse_args()
     os.environ[CPU_TIME] = "1" if options.cpu_time else ""
     with tempfile.TemporaryDirectory() as scratch, screen():
         folder = options.folder or Path(scratch)
         os.environ["SUBSCALP_HOME"] = str(folder / "home")
-        on_a_copy(prepare(folder, ["a year"])["a year"], measure)
+        [study] = prepare(folder, ["1 day" if options.quick else "a year"]).values()
+        on_a_copy(study, measure)
 
 
 if __name__ == "__main__":

@@ -109,5 +109,8 @@ def test_nothing_is_truncated_in_any_view_or_dialog(user, tmp_path):
         if name == "report":
             user.until(lambda: user.dialog().preview.content)
         look_at_dialog(name)
+    user.window.choose_clinic(tmp_path)
+    assert user.listed("flags")
+    cut |= {"worklist": found} if (found := truncated(user.window)) else {}
     assert not cut, "\n".join(f"{name}: {texts}" for name, texts in cut.items())
     assert seen >= every_dialog()

@@ -1,5 +1,6 @@
 """Choosing the detector or a model folder, its channels and its device, beside its model card."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -38,10 +39,10 @@ _DEVICES = {
 
 
 def _read_card(review: Review, detector: str, _: object) -> tuple[str, str]:
-    """A heading in plain text, and the card in Markdown."""
+    """A heading in plain text, and the card in Markdown without its own."""
     loaded = load_for_patient(review, detector, "cpu")
-    heading = f"{loaded.name}: {getattr(loaded, 'description', '')}"
-    card = loaded.info.model_card or "This detector has no model card."
+    heading = f"{detector_title(loaded.name)}: {getattr(loaded, 'description', '')}"
+    card = re.sub(r"\A# .*", "", loaded.info.model_card) or "This detector has no model card."
     return heading, f"{card}\n\n---\n\nTechnical details: model version `{loaded.info.version}`."
 
 
@@ -113,7 +114,7 @@ class DetectorDialog(FormDialog):
     def _list(self, value: str, text: str) -> None:
         item = QListWidgetItem(text, self.detectors)
         item.setData(_VALUE, value)
-        item.setToolTip(tooltip(value))
+        item.setToolTip(tooltip(value if Path(value).is_absolute() else ""))
 
     def _row_of(self, value: str) -> int | None:
         rows = range(self.detectors.count())

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QToolTip
 from subscalp.core.errors import RecordingError
 from subscalp.core.event import ARTEFACT, MARKER, Event
 from subscalp.core.wording import duration_text
+from subscalp.detection.discovery import detector_title
 from subscalp.gui.session.session import Session
 from subscalp.gui.viewer.channel_menu import fill_channel_menu
 from subscalp.gui.viewer.event_marks import DRAGGED, event_caption
@@ -379,7 +380,7 @@ class EegView(PagePlot):
     def _event_tooltip(self, event: Event) -> str:
         when = time_text(self.session.study, event.onset_s)
         caption = event_caption(event, self.session.percentage(event))
-        source = event.detector if event.kind == ARTEFACT else event.reason
+        source = detector_title(event.detector) if event.kind == ARTEFACT else event.reason
         return "\n".join(filter(None, [caption, when, source, event.comment]))
 
     def paintEvent(self, event: QPaintEvent) -> None:
