@@ -111,6 +111,8 @@ def test_nothing_is_truncated_in_any_view_or_dialog(user, tmp_path):
         look_at_dialog(name)
     user.window.choose_clinic(tmp_path)
     assert user.listed("flags")
+    user.paint()
+    assert not user.window.worklist.table.horizontalScrollBar().maximum()
     cut |= {"worklist": found} if (found := truncated(user.window)) else {}
     assert not cut, "\n".join(f"{name}: {texts}" for name, texts in cut.items())
     assert seen >= every_dialog()

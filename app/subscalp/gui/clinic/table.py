@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt, Signal
@@ -24,7 +25,7 @@ _HEADINGS = {
         "Patient",
         "The ID in the recordings, the folder where that differs, and the name if it was entered",
     ),
-    **{column.name: (column.title, column.help) for column in COLUMNS},
+    **{column.name: (fill(column.title, 12), column.help) for column in COLUMNS},
     "flags": ("Flags", "What needs attention. Point at it for more"),
 }
 _URGENT = KINDS[: KINDS.index("rewritten") + 1]
@@ -82,7 +83,7 @@ class _Model(QAbstractTableModel):
         if name == "patient":
             label = row.label_in(self.folder)
             label = f"{label}  SIMULATED" if row.is_simulated and "SIMULATED" not in label else label
-            return [label, row.name] if row.name else [label]
+            return [label, row.name] if row.name else label.split("  ", 1)
         if name == "flags":
             texts = self._flag_texts(row)
             return [texts[0], f"{texts[1]}  ·  {len(texts) - 2} more"] if len(texts) > 2 else texts
@@ -154,8 +155,8 @@ class _TrendDelegate(_CellDelegate):
                 painter.fillRect(bar, theme.tint(colour, 1 if is_complete else 0.45))
         if most:
             painter.setPen(QColor(colours.muted))
-            beside = area.adjusted(TREND_STEPS * _BAR_PX + 4, 0, 0, 0)
-            painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, f"max {most}/{row.figures.trend_step}")
+            beside = area.adjusted(TREND_STEPS * _BAR_PX + 4, -8, 0, 8)
+            painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, f"max {most}\na {row.figures.trend_step}")
 
 
 class PatientTable(QTableView):
@@ -242,15 +243,14 @@ class PatientTable(QTableView):
     def _widen_columns(self) -> None:
         """They never narrow, so that nothing jumps while rows arrive."""
         metrics = self.fontMetrics()
-        for section, name in enumerate(NAMES[:-1]):
+        for section, name in enumerate(NAMES):
             if name == "trend":
-                width = TREND_STEPS * _BAR_PX + metrics.horizontalAdvance("max 00/week")
+                width = TREND_STEPS * _BAR_PX + metrics.horizontalAdvance("max 00")
             else:
                 lines = {line for row in self.rows for line in self._model.lines(row, name)}
                 width = max(map(metrics.horizontalAdvance, lines), default=0)
-            width = max(
-                min(width, 30 * metrics.averageCharWidth()), metrics.horizontalAdvance(_HEADINGS[name][0]) + 8
-            )
+            heading_px = metrics.size(0, _HEADINGS[name][0]).width() + 8
+            width = max(min(width, 40 * metrics.averageCharWidth()), heading_px)
             self._widths[name] = max(self._widths.get(name, 0), width + 20)
             self.setColumnWidth(section, self._widths[name])
 
