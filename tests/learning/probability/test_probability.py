@@ -17,6 +17,7 @@ CONSTANTS = Constants(
     false_score=2.0,
     seizures=Recurrence(0.9, 16),
     false=Recurrence(0.9, 8),
+    across=Recurrence(0.5, 6),
 )
 
 
@@ -75,3 +76,15 @@ def test_a_verdict_moves_the_probability_of_its_like_and_no_confidence(tmp_path)
         assert review.get(other_hum.id).probability == events[2].probability
         assert {event.confidence for event in events} == {0.8}
         assert review.add(Event(onset_s=20, duration_s=0, kind="marker")).probability is None
+
+
+def test_many_proposals_of_one_score_are_taken_for_a_recurring_artefact():
+    scores = np.random.default_rng(0).normal(3.5, 1, 400)
+    assert chance(3.5, waiting=np.random.default_rng(0).normal(3.5, 3, 400)) > 2 * chance(3.5, waiting=scores)
+
+
+def test_what_is_like_no_accepted_seizure_may_be_as_like_the_rejected_as_any_seizure_is():
+    kind, among, across = CONSTANTS.seizures, np.ones(3, bool), np.array([0.0, 1.0, 2.0])
+    assert log_likeness_ratios(np.empty((3, 0)), among, kind, otherwise=across).tolist() == [0, 1, 2]
+    unlike = log_likeness_ratios(np.full((3, 1), -1.0), among, kind, otherwise=across)
+    assert unlike == pytest.approx(np.log(1 - 0.9 / 1.5) + across, abs=0.01)

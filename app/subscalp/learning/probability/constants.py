@@ -35,9 +35,13 @@ class Constants:
     """The mean of those, which fall off exponentially."""
     seizures: Recurrence
     false: Recurrence
+    across: Recurrence
+    """How seizures resemble false detections. Both caught the detector's eye, so they have much in common."""
 
 
 @cache
 def shipped_constants() -> Constants:
     stored = json.loads(SHIPPED_CONSTANTS.read_text("utf-8"))
-    return Constants(**stored | {kind: Recurrence(**stored[kind]) for kind in ("seizures", "false")})
+    return Constants(
+        **stored | {kind: Recurrence(**stored[kind]) for kind in ("seizures", "false", "across")}
+    )

@@ -55,13 +55,15 @@ def is_settled(event: Event) -> bool:
 def estimate(
     candidates: Candidates, likeness: Likeness | None, reports: Sequence[Event], constants: Constants
 ) -> Estimate:
-    like_seizures = like_false = unusual = np.zeros(len(candidates.spans))
+    like_seizures = like_false = as_seizure = unusual = np.zeros(len(candidates.spans))
     if likeness:
+        alike = candidates.likeness_to(_exemplars(candidates, candidates.rejected), likeness)
+        like_false = log_likeness_ratios(alike, candidates.unjudged, constants.false)
+        across = log_likeness_ratios(alike, candidates.unjudged, constants.across)
         # Rejected look-alikes keep their share, or each rejection would raise the next one's chance.
         alike = candidates.likeness_to(_exemplars(candidates, candidates.accepted), likeness)
         like_seizures = log_likeness_ratios(alike, ~candidates.accepted, constants.seizures)
-        alike = candidates.likeness_to(_exemplars(candidates, candidates.rejected), likeness)
-        like_false = log_likeness_ratios(alike, candidates.unjudged, constants.false)
+        as_seizure = log_likeness_ratios(alike, ~candidates.accepted, constants.seizures, otherwise=across)
         unusual = _log_unusualness(candidates, likeness)
     searched, days = candidates.searched, max(candidates.days, _LEAST_DAYS)
     rates = posterior(
@@ -71,7 +73,7 @@ def estimate(
         days,
         constants,
     )
-    probabilities = rates.probabilities(candidates.scores, like_seizures - like_false + unusual)
+    probabilities = rates.probabilities(candidates.scores, as_seizure - like_false + unusual)
     convulsions = _UNSEEN_CONVULSION_SHARE * rates.seizures_per_day * days
     probabilities = np.maximum(probabilities, _of_bursts(candidates, convulsions, like_false))
     is_open = ~overlapping(around(reports), candidates.spans[candidates.accepted])

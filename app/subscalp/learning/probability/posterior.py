@@ -27,6 +27,11 @@ _SEIZURE_RATE_SD = 1.6
 _FALSE_A_STUDY = 0.2
 _FALSE_RATE_SD = 1.6
 _FALSE_SCORE_SD = 0.5
+_MIMIC_CHANCE = 0.3
+"""That most of a patient's false detections are one recurring artefact, and so score alike."""
+_MIMIC_SHARE = 0.8
+_MIMIC_SCORES = np.array([0.75, 2.25, 3.75])
+_MIMIC_SD = 1.0
 _OTHER_KIND_SHARE = 0.2
 """Of a patient's seizures, those that score like anybody's and not like their own."""
 _MOST_INDEPENDENT = 10
@@ -95,23 +100,28 @@ def posterior(
 
 
 def log_likeness_ratios(
-    likeness: NDArray[np.floating], among: NDArray[np.bool_], kind: Recurrence, few: int = _FEW
+    likeness: NDArray[np.floating],
+    among: NDArray[np.bool_],
+    kind: Recurrence,
+    few: int = _FEW,
+    otherwise: Floats | float = 0.0,
 ) -> Floats:
     """How much commoner each candidate's looks are among events of the exemplars' kind than `among` these.
 
     `likeness` is shaped (candidates, exemplars). EEG that resembles much of the study so counts for little.
-    A `few` close matches are what is sought, and do not make each other seem usual.
+    A `few` close matches are what is sought, and do not make each other seem usual. `otherwise` is the log
+    ratio for events that resemble no exemplar.
     """
     exemplars = likeness.shape[1]
     if not exemplars or not among.any():
-        return np.zeros(len(likeness))
+        return np.zeros(len(likeness)) + otherwise
     kernels, counted = np.exp(kind.concentration * (likeness - 1)), among.astype(likeness.dtype)
     excess = (kernels - math.exp(kind.concentration * (_CLOSE - 1))).clip(0)
     sought = (counted @ excess) * few / np.maximum(counted @ np.sign(excess), max(1, few))
     # One that is half alike counts in, or the least unlike of a few candidates would seem alike.
     usual = (counted @ kernels - sought + math.exp(-kind.concentration / 2)) / (counted.sum() + 1)
     share = kind.share * exemplars / (exemplars + 0.5)
-    return np.log(1 - share + share * (kernels @ (1 / usual)).astype(float) / exemplars)
+    return np.log((1 - share) * np.exp(otherwise) + share * (kernels @ (1 / usual)).astype(float) / exemplars)
 
 
 def scores_of(confidences: NDArray[np.floating]) -> Floats:
@@ -128,11 +138,10 @@ def _hypotheses(levels: Floats, days: float, constants: Constants) -> tuple[Floa
         np.linspace(-3.2, 3.2, 19),
         np.linspace(-2, 2, 9),
         np.linspace(-2.5, 2.5, 11),
-        np.linspace(-1.5, 1.5, 3),
     ]
-    # An open grid, since seizures depend on two of its axes and false candidates on the other two.
+    # An open grid, since seizures depend on two of its axes and false candidates on the third.
     deviates = [axis[..., None] for axis in np.meshgrid(*axes, indexing="ij", sparse=True)]
-    rate, score, false_rate, false_score = deviates
+    rate, score, false_rate = deviates
 
     mean = constants.seizure_score
     own = _shares(levels, mean + constants.between_patients_sd * score, constants.within_patient_sd)
@@ -142,11 +151,24 @@ def _hypotheses(levels: Floats, days: float, constants: Constants) -> tuple[Floa
     shares = (1 - _OTHER_KIND_SHARE) * own + _OTHER_KIND_SHARE * anybodys
     seizures = (_SEIZURES_A_DAY + _SEIZURES_A_STUDY / days) * np.exp(_SEIZURE_RATE_SD * rate) * shares
 
-    scale = constants.false_score * np.exp(_FALSE_SCORE_SD * false_score)
-    tail = np.exp(-levels / np.where(levels > 0, scale, constants.false_score)) * _STEP / scale
-    false = (constants.false_per_day + _FALSE_A_STUDY / days) * np.exp(_FALSE_RATE_SD * false_rate) * tail
+    log_chances, shapes = (np.expand_dims(each, (1, 2, 3)) for each in _false_shapes(levels, constants))
+    false = (constants.false_per_day + _FALSE_A_STUDY / days) * np.exp(_FALSE_RATE_SD * false_rate) * shapes
     seizures, false = (each.reshape(-1, len(levels)) for each in np.broadcast_arrays(seizures, false))
-    return -np.ravel(sum(map(np.square, deviates))) / 2, seizures, false
+    return np.ravel(log_chances[..., None] - sum(map(np.square, deviates)) / 2), seizures, false
+
+
+def _false_shapes(levels: Floats, constants: Constants) -> tuple[Floats, Floats]:
+    """Each distribution of false scores: its log prior, and each level's share of the scores over zero.
+
+    They fall off exponentially, or gather at a recurring mimic's score, which is as any false detection's.
+    """
+    usual, deviates = constants.false_score, np.array([-1.5, 0, 1.5])
+    scales = usual * np.exp(_FALSE_SCORE_SD * deviates[:, None])
+    tails = np.exp(-levels / np.where(levels > 0, scales, usual)) * _STEP / scales
+    mimics = _MIMIC_SHARE * _shares(levels, _MIMIC_SCORES[:, None], _MIMIC_SD) + (1 - _MIMIC_SHARE) * tails[1]
+    of_tails, of_mimics = np.exp(-np.square(deviates) / 2), np.exp(-_MIMIC_SCORES / usual)
+    chances = [(1 - _MIMIC_CHANCE) * of_tails / of_tails.sum(), _MIMIC_CHANCE * of_mimics / of_mimics.sum()]
+    return np.log(np.concatenate(chances)), np.vstack([tails, mimics])
 
 
 def _shares(levels: Floats, mean: Floats, sd: float) -> Floats:

@@ -68,6 +68,7 @@ def fit_constants(patients: Sequence[Labelled]) -> Constants:
         false_score=max(_LEAST_FALSE_SCORE, float(strong.sum() + 2) / (len(strong) + 1)),
         seizures=_best([_log_likelihoods(each, each.seizure_rows) for each in patients]),
         false=_best([_log_likelihoods(each, _strongest_false(each)) for each in patients]),
+        across=_best([_log_likelihoods_across(each) for each in patients]),
     )
 
 
@@ -92,6 +93,15 @@ def _log_likelihoods(patient: Labelled, rows: Sequence[int]) -> Floats:
         ]
         unjudged[row] = False
     return totals
+
+
+def _log_likelihoods_across(patient: Labelled) -> Floats:
+    """For each recurrence on the grid: of the seizures' looks, given the strongest false candidates."""
+    candidates, rows = patient.candidates, _strongest_false(patient)
+    alike = candidates.likeness_to(candidates.spans[rows], patient.likeness)
+    unjudged = ~np.isin(np.arange(len(alike)), rows)
+    ratios = [log_likeness_ratios(alike, unjudged, kind, few=0) for kind in _RECURRENCES]
+    return np.array(ratios)[:, patient.seizure_rows].sum(axis=1)
 
 
 def _best(log_likelihoods: Sequence[Floats]) -> Recurrence:
