@@ -77,10 +77,29 @@ class Rarer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Looks:
+    shown: int
+    seizures: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """The second visits of the patients for whom a model was adopted."""
+
+    queue: Looks
+    slider: Looks
+    """As many of the shipped model's best candidates as each patient's queue had."""
+    all_looks: Looks
+    """The queue and the second look."""
+    without_tuning: Looks
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReviewResult:
     reviewed: Reviewed
     by_patient: dict[str, Reviewed]
     rarer: tuple[Rarer, ...]
+    tuning: Tuning
     calibration: CalibrationMetrics | None
     """Of every probability that was shown, in the queue and in the second look."""
 

@@ -1,6 +1,7 @@
 """The figures of honest reviews. Each patient's probabilities use constants fitted on the other patients."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,15 @@ from subscalp.learning.probability.constants import shipped_constants
 from subscalp_training.evaluate.composed.detection import Scan
 from subscalp_training.evaluate.composed.fitting import fit_constants, labelled
 from subscalp_training.evaluate.composed.rarer import QueueItem, review_rarer
-from subscalp_training.evaluate.composed.results import Promise, Rarer, Reviewed, ReviewResult, Visit
+from subscalp_training.evaluate.composed.results import (
+    Looks,
+    Promise,
+    Rarer,
+    Reviewed,
+    ReviewResult,
+    Tuning,
+    Visit,
+)
 from subscalp_training.evaluate.composed.reviewer import Outcome, Shown, review_honestly
 from subscalp_training.evaluate.metrics import calibration
 from subscalp_training.progress import with_progress
@@ -34,6 +43,7 @@ def evaluate_reviews(scans: Sequence[Scan], threshold: float | None = None) -> R
         reviewed=_reviewed(outcomes, threshold),
         by_patient={outcome.scan.patient.person: _reviewed([outcome], threshold) for outcome in outcomes},
         rarer=tuple(_rarer(times, queue) for times, queue in queues.items()),
+        tuning=_tuning([outcome for outcome in outcomes if outcome.without_tuning is not None]),
         calibration=calibration(
             [each.is_seizure for each in shown], [each.event.probability or 0 for each in shown]
         ),
@@ -59,7 +69,7 @@ def _reviewed(outcomes: Sequence[Outcome], threshold: float | None) -> Reviewed:
         seizures=sum(len(outcome.scan.patient.seizures) for outcome in outcomes),
         counted=counted,
         hidden=hidden,
-        adopted=sum(outcome.adopted for outcome in outcomes),
+        adopted=sum(outcome.without_tuning is not None for outcome in outcomes),
         visits=(_visit(outcomes, 0), _visit(outcomes, 1)),
         queue=_promise([each for each in shown if each.in_queue]),
         second_look=_promise([each for each in shown if not each.in_queue]),
@@ -77,6 +87,29 @@ def _visit(outcomes: Sequence[Outcome], visit: int) -> Visit:
         rejected_in_queue=sum(each.in_queue for each in in_vain),
         rejected_in_second_look=sum(not each.in_queue for each in in_vain),
     )
+
+
+def _tuning(outcomes: Sequence[Outcome]) -> Tuning:
+    def looks(shown: Sequence[Shown]) -> Looks:
+        return Looks(shown=len(shown), seizures=sum(each.is_seizure for each in shown))
+
+    later = [each for outcome in outcomes for each in outcome.shown if each.visit == 1]
+    return Tuning(
+        queue=looks([each for each in later if each.in_queue]),
+        slider=looks([each for outcome in outcomes for each in _by_slider(outcome)]),
+        all_looks=looks(later),
+        without_tuning=looks([each for outcome in outcomes for each in outcome.without_tuning or ()]),
+    )
+
+
+def _by_slider(outcome: Outcome) -> list[Shown]:
+    """The second queue, had the slider been set to make it as long as the patient's model did."""
+    judged = spans_of(each.event for each in outcome.shown if each.visit == 0)
+    candidates = sorted(outcome.scan.run.candidates, key=lambda event: -(event.confidence or 0))
+    left = list(compress(candidates, ~overlapping(spans_of(candidates), judged)))
+    best = left[: sum(each.visit == 1 and each.in_queue for each in outcome.shown)]
+    true = overlapping(spans_of(best), outcome.scan.patient.seizures).tolist()
+    return [Shown(event, 1, True, is_seizure) for event, is_seizure in zip(best, true, strict=True)]
 
 
 def _promise(shown: Sequence[Shown]) -> Promise:

@@ -1,5 +1,6 @@
 """An honest reviewer: judges the queue and then the second look by the truth, fine-tunes, and goes on."""
 
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,25 +38,32 @@ class Outcome:
     shown: list[Shown]
     accepted: Spans
     """The count at the end."""
-    adopted: bool
+    without_tuning: list[Shown] | None
+    """Where a model was adopted: the second visit as it would have gone with the shipped one."""
 
 
 def review_honestly(scan: Scan, constants: Constants, threshold: float | None = None) -> Outcome:
     patient, shipped = scan.patient, scan.detector
-    with TemporaryDirectory() as store:
-        with Review(open_study(patient.visit_file(0)), Path(store)) as review:
+
+    def second_visit(store: Path, model: Detector) -> tuple[list[Shown], Spans]:
+        with Review(open_study(patient.folder), store) as review:
+            _analyse(
+                DetectionJob(
+                    review, model, threshold=threshold if model is shipped else None, shipped=shipped
+                )
+            )
+            later = _judge_visit(Estimator(review, constants), patient.seizures, visit=1)
+            return later, spans_of(event for event in review.events() if event.verdict == Verdict.ACCEPTED)
+
+    with TemporaryDirectory() as scratch:
+        store, copy = Path(scratch, "store"), Path(scratch, "copy")
+        with Review(open_study(patient.visit_file(0)), store) as review:
             _analyse(DetectionJob(review, shipped, threshold=threshold))
             shown = _judge_visit(Estimator(review, constants), patient.seizures, visit=0)
             tuned = _fine_tuned(review, shipped)
-        with Review(open_study(patient.folder), Path(store)) as review:
-            _analyse(
-                DetectionJob(review, tuned, shipped=shipped)
-                if tuned
-                else DetectionJob(review, shipped, threshold=threshold)
-            )
-            shown += _judge_visit(Estimator(review, constants), patient.seizures, visit=1)
-            accepted = spans_of(event for event in review.events() if event.verdict == Verdict.ACCEPTED)
-    return Outcome(scan, shown, accepted, tuned is not None)
+        without_tuning = second_visit(shutil.copytree(store, copy), shipped)[0] if tuned else None
+        later, accepted = second_visit(store, tuned or shipped)
+    return Outcome(scan, shown + later, accepted, without_tuning)
 
 
 def _analyse(job: DetectionJob) -> None:

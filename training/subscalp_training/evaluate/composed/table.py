@@ -6,6 +6,7 @@ from subscalp_training.evaluate.composed.results import (
     Promise,
     Reviewed,
     ReviewResult,
+    Tuning,
 )
 from subscalp_training.evaluate.table import Row, columns, number_text, threshold_text
 
@@ -18,6 +19,8 @@ def composed_text(result: ComposedResult) -> str:
     title = f"Composed patients: {result.name}, version {result.version}"
     title += f", threshold {result.detected.threshold:.4g}" + ", out of fold" * result.out_of_fold
     tables = [_reviewed(result.review), _promises(result.review)] if result.review else []
+    if result.review and result.review.reviewed.adopted:
+        tables.append(_tuning(result.review.tuning))
     blocks = [title, *map(columns, [*tables, _detected(result), _operating_points(result)])]
     return "\n\n".join([*blocks, _COMPOSED_NOTE, *result.notes])
 
@@ -56,6 +59,19 @@ def _promises(review: ReviewResult) -> list[Row]:
             row(f"One queue, background x {each.times}", each.queue, each.promised_before_verdicts)
             for each in review.rarer
         ),
+    ]
+
+
+def _tuning(tuning: Tuning) -> list[Row]:
+    rows = {
+        "Queue": tuning.queue,
+        "The slider instead": tuning.slider,
+        "Queue and second look": tuning.all_looks,
+        "The same without fine-tuning": tuning.without_tuning,
+    }
+    return [
+        ("Second visit, where a model was adopted", "Shown", "Seizures"),
+        *((name, str(looks.shown), str(looks.seizures)) for name, looks in rows.items()),
     ]
 
 
