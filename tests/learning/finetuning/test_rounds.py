@@ -3,9 +3,14 @@ import shutil
 
 import pytest
 
+import subscalp
+from subscalp.analysis import comparison
+from subscalp.analysis.compared_periods import compare_across
+from subscalp.analysis.count import count_seizures
 from subscalp.cli.main import main
 from subscalp.core.errors import DetectorError, SubscalpError
 from subscalp.core.event import Verdict
+from subscalp.core.intervals import DAY_S
 from subscalp.detection.discovery import default_name
 from subscalp.learning.finetuning import rounds
 from subscalp.learning.finetuning.rounds import LEAST_BACKGROUND_S, TooFewLabels, is_worth_offering, run_round
@@ -15,7 +20,7 @@ from subscalp.scanning.patient_model import load_for_patient, patient_default
 from subscalp.scanning.round_record import Label
 from subscalp.scanning.versions import SHIPPED, Versions
 from tests.detection.fakes import BurstDetector
-from tests.learning.patients import HUM, Loud, LoudTuner, hits, mark, scan, write_visit
+from tests.learning.patients import HUM, PLAIN, Loud, LoudTuner, hits, install_loud, mark, scan, write_visit
 
 HUMS = [100, 330, 520, 720, 820]
 
@@ -101,6 +106,40 @@ def test_the_next_visit_is_all_that_is_analysed_and_all_that_is_tested(review, f
         mark(later, [30 * 86_400 + onset_s for onset_s in (20, 100, 200)], Verdict.REJECTED)
         second = run_round(later, load_for_patient(later, "loud"))
     assert (second.parent, len(second.labels), second.judgement.before.rejected) == (1, 9, 3)
+
+
+def test_visits_reviewed_before_and_after_adopting_a_model_are_compared(tmp_path, monkeypatch):
+    install_loud(tmp_path / "plugin", monkeypatch)
+    monkeypatch.setattr(comparison, "_LEAST_EEG_S", 3000)
+    folder = tmp_path / "two visits"
+
+    def review_visit(review):
+        scan(review, "loud")
+        for proposal in review.events():
+            if proposal.verdict == Verdict.UNREVIEWED:
+                review.decide(
+                    proposal, Verdict.ACCEPTED if proposal.onset_s % DAY_S > 150 else Verdict.REJECTED
+                )
+        while looks := subscalp.second_look(review):
+            review.decide(looks, Verdict.REJECTED)
+
+    for day in range(0, 26, 5):
+        write_visit(folder, {100: HUM, 200: PLAIN, 420: PLAIN, 640: PLAIN}, minutes=12, day=day)
+    with Review(open_study(folder)) as review:
+        review_visit(review)
+        version = adopted_round(review)
+    for day in range(30, 56, 5):
+        write_visit(folder, {100: HUM, 200: PLAIN} if day == 30 else {100: HUM}, minutes=12, day=day)
+    with Review(open_study(folder)) as review:
+        review_visit(review)
+        compared = compare_across(count_seizures(review), 28 * DAY_S)
+
+    made_by = [
+        {seizure.detector_version for seizure in each.seizures} for each in (compared.before, compared.after)
+    ]
+    assert made_by == [{version.parent_model_version}, {version.model_version}]
+    assert compared.like_for_like.seizures == [18, 1]
+    assert (compared.obstacle, compared.conclusion) == (None, comparison.Change.FALL)
 
 
 def test_no_round_is_run_or_offered_on_under_an_hour_of_other_eeg(review, monkeypatch):
