@@ -10,7 +10,7 @@ from subscalp.detection.discovery import load_detector
 from subscalp.detection.plugin import Detector
 from subscalp.detection.runner import Runner, chosen_threshold
 from subscalp.learning.probability.estimator import EstimatingReview, estimator_of
-from subscalp.learning.second_look.selection import second_look_of
+from subscalp.learning.second_look.waiting import noted_second_look
 from subscalp.recordings.opening import open_study
 from subscalp.recordings.study import Study
 from subscalp.review.review import Review
@@ -34,7 +34,7 @@ def second_look(review: Review) -> list[Event]:
 
     `review.decide` takes them. Each verdict may change the list, so ask again after it.
     """
-    return list(second_look_of(estimator_of(review)).waiting)
+    return list(noted_second_look(estimator_of(review)).waiting)
 
 
 def detect(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import subscalp
 from subscalp.analysis.count import count_seizures
 from subscalp.clinic import worklist
 from subscalp.clinic.columns import COLUMNS
@@ -15,6 +16,7 @@ from subscalp.clinic.flags import flags_by_path
 from subscalp.clinic.worklist import Worklist
 from subscalp.core.event import Event, Verdict
 from subscalp.core.folders import user_folder
+from subscalp.learning.probability.estimator import Estimator
 from subscalp.recordings.delivery.corrected_starts import set_start
 from subscalp.recordings.formats import readers
 from subscalp.recordings.opening import describe_recording, open_study
@@ -99,6 +101,23 @@ def test_a_row_follows_a_patient_through_two_visits(clinic):
     )
     assert flags(row, 15) == ["Changed since signing", "Gap of 13 days"]
     assert row.figures.wear_share == pytest.approx(200 / (14 * DAY_S - 800))
+
+
+def test_looks_are_counted_as_last_worked_out_and_never_once_that_is_outdated(clinic, monkeypatch):
+    def waiting():
+        with monkeypatch.context() as patch:
+            patch.setattr(Estimator, "estimate", lambda _: pytest.fail("the worklist worked them out"))
+            return cells(listed(clinic)["P1"])["waiting"]
+
+    with reviewing(clinic / "P1") as review:
+        [proposal] = propose(review, [(10, 30, 0.9), *((at, 20, 0.45) for at in range(100, 900, 60))])
+        [look] = subscalp.second_look(review)
+        assert waiting() == "1 + 1 look"
+        review.decide([proposal, look], Verdict.REJECTED)
+        assert waiting() == "? looks"
+        assert subscalp.second_look(review) == []
+        review.records.keep(signed_record(count_seizures(review), b"%PDF", datetime(2024, 3, 4, 12)))
+        assert waiting() == "–"
 
 
 def test_only_what_has_changed_is_worked_out_again_and_never_passes_for_current(clinic, worked_out):

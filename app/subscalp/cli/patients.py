@@ -19,7 +19,7 @@ from subscalp.core.wording import counted, natural_order
 _JSON_FIGURES = (
     *("unanalysed_s", "unreviewed", "seizures", "last_report", "signed_by", "changed_since_signing"),
     *("provisional", "unsure", "prolonged", "recorded_s", "latest_eeg", "wear_share", "trend", "trend_step"),
-    *("simulated", "reports_waiting", "last_reviewer", "archived_s"),
+    *("simulated", "reports_waiting", "looks_waiting", "last_reviewer", "archived_s"),
 )
 
 

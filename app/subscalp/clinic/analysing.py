@@ -8,6 +8,8 @@ from pathlib import Path
 from subscalp.clinic.figures import FAILURE_NOTE
 from subscalp.clinic.worklist import PatientRow, cause_of
 from subscalp.core.errors import DetectorError, SubscalpError
+from subscalp.learning.probability.estimator import estimator_of
+from subscalp.learning.second_look.waiting import noted_second_look
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
 from subscalp.scanning.job import CHOICE_NOTE, DetectionJob
@@ -61,6 +63,7 @@ def _analyse(path: Path, device: str, parallel: bool) -> Iterator[float]:
             if review.state.recall(FAILURE_NOTE):
                 review.state.remember(FAILURE_NOTE, "")
             yield from _run(review, job_for(review, device), parallel)
+            noted_second_look(estimator_of(review))
         except Exception as error:
             with suppress(SubscalpError):
                 review.state.remember(FAILURE_NOTE, cause_of(error, path))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from subscalp.clinic.figures import TREND_STEPS, Figures
-from subscalp.core.wording import duration_text
+from subscalp.core.wording import counted, duration_text
 
 NOTHING = "–"
 _HIDDEN = "hidden"
@@ -42,7 +42,9 @@ def _waiting(figures: Figures) -> str:
         return _HIDDEN
     episodes = f"{figures.unreviewed:,}" if figures.unreviewed else ""
     reports = f"{figures.reports_waiting:,} diary" if figures.reports_waiting else ""
-    return " + ".join(filter(None, (episodes, reports))) or NOTHING
+    looks = counted(figures.looks_waiting, "look") if figures.looks_waiting else ""
+    unknown = "? looks" if figures.looks_waiting is None else NOTHING
+    return " + ".join(filter(None, (episodes, reports, looks))) or unknown
 
 
 def _seizures(figures: Figures) -> str:
@@ -78,7 +80,8 @@ COLUMNS = (
     Column("unanalysed", "Not analysed", "EEG that no seizure detector has been through",
            lambda f: duration_text(f.unanalysed_s) if f.unanalysed_s else NOTHING, lambda f: f.unanalysed_s),
     Column("waiting", "Waiting",
-           "Episodes that have no verdict or are back for review, and button presses and diary entries",
+           "Episodes that have no verdict or are back for review, button presses and diary entries, and the "
+           "second look. “?” stands until the patient is opened",
            _waiting, lambda f: f.waiting),
     Column("reviewer", "Reviewer", "Who last gave a verdict or changed an event",
            lambda f: f.last_reviewer or NOTHING, lambda f: f.last_reviewer.casefold()),

@@ -13,6 +13,8 @@ from subscalp.analysis.count import count_seizures
 from subscalp.clinic.analysing import job_for
 from subscalp.core.event import PROLONGED_S, Event, Verdict
 from subscalp.core.span_index import overlap_s
+from subscalp.learning.probability.estimator import estimator_of
+from subscalp.learning.second_look.waiting import noted_second_look
 from subscalp.recordings.opening import open_study
 from subscalp.report.content import gather
 from subscalp.report.options import ReportOptions
@@ -68,6 +70,7 @@ class _Patient:
             for _ in job_for(review).steps():
                 pass
             yield review
+            noted_second_look(estimator_of(review))
 
 
 def _judge(review: Review, seizures: Sequence[Event]) -> list[Event]:

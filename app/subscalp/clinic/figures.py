@@ -8,6 +8,7 @@ from subscalp.analysis.rates_over_time import Step, figures_by
 from subscalp.analysis.red_flags import red_flags
 from subscalp.core.event import PROLONGED_S, Verdict
 from subscalp.core.intervals import DAY_S, total_s
+from subscalp.learning.second_look.waiting import looks_waiting
 from subscalp.report.periods import PeriodKind, choose_period, contents_text, unreported
 from subscalp.report.signing.signed_changes import changed_since_signing
 from subscalp.report.signing.signed_reports import signed_reports
@@ -35,6 +36,8 @@ class Figures:
     prolonged_waiting: int
     reports_waiting: int
     """Button presses and diary entries. One in a file counts once that has been analysed or opened."""
+    looks_waiting: int | None
+    """In the second look. None where it has not been worked out since the review last changed."""
     last_reviewer: str
     wear_share: float | None
     """Of the period that a report would cover today. None if that is under a day."""
@@ -77,12 +80,13 @@ class Figures:
 
     @property
     def waiting(self) -> int:
-        return self.unreviewed + self.reports_waiting
+        return self.unreviewed + self.reports_waiting + (self.looks_waiting or 0)
 
     def blinded(self) -> "Figures":
         """With nothing from which a blind reviewer could tell the others' verdicts."""
         counts = (
-            *("unreviewed", "prolonged_waiting", "reports_waiting", "seizures", "unsure", "prolonged"),
+            *("unreviewed", "prolonged_waiting", "reports_waiting", "looks_waiting"),
+            *("seizures", "unsure", "prolonged"),
             *("tonic_clonic", "tonic_clonic_from_sleep", "clusters"),
             *("unreported_seizures", "unreported_prolonged"),
         )
@@ -116,6 +120,7 @@ def figures_of(review: Review) -> Figures:
         unreviewed=whole.waiting,
         prolonged_waiting=sum(event.duration_s >= PROLONGED_S for event in whole.judged(Verdict.UNREVIEWED)),
         reports_waiting=whole.diary.waiting,
+        looks_waiting=looks_waiting(review),
         last_reviewer=review.last_reviewer(),
         wear_share=reported.usable_s / reported_s if reported_s >= DAY_S else None,
         recorded_s=round(new.recorded_s, 3),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from subscalp.core.hashing import digest
 from subscalp.recordings.study import Anchor
 from subscalp.review.store.store import Store
 
@@ -22,6 +23,12 @@ class SavedState:
     def recall_all(self, prefix: str) -> dict[str, Any]:
         with self._store.lock:
             return self._store.database.recall_all(prefix)
+
+    def events_stamp(self) -> str:
+        """Changes with any verdict, edit, detection or threshold. It tells if a saved figure still holds."""
+        with self._store.lock:
+            checksums = self._store.database.checksums()
+        return digest([checksums[table] for table in ("log", "runs", "analysed", "detections")])
 
     def remember_place(self, time_s: float, event_id: str = "") -> None:
         self.remember(f"place.{self._store.reviewer}", [self._store.ledger.anchor(time_s), event_id])

@@ -77,7 +77,7 @@ def test_a_click_opens_the_first_waiting_episode_and_no_old_count_passes_for_cur
     assert user.listed("waiting", "seizures")[0] == ("1", "2 so far")
     with Review(open_study(clinic / "P2")) as elsewhere:
         elsewhere.decide(elsewhere.events()[-1], Verdict.REJECTED)
-    assert user.listed("waiting", "seizures")[0] == ("–", "2")
+    assert user.listed("waiting", "seizures")[0] == ("? looks", "2")
     clinic.rename(clinic.with_name("unmounted"))
     user.window.worklist.clinic.check()
     user.until(user.window.worklist.empty.isVisible)

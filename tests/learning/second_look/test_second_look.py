@@ -16,7 +16,7 @@ from subscalp.learning.second_look.selection import second_look_of
 from subscalp.learning.similarity import survey
 from subscalp.report.content import gather
 from subscalp.report.options import ReportOptions
-from subscalp.report.sign import doubts
+from subscalp.report.sign import signing_warnings
 from subscalp.review.coverage import Searcher
 from subscalp.scanning.versions import Versions
 from tests.detection.fakes import propose
@@ -98,7 +98,7 @@ def test_the_summary_says_what_was_checked_and_what_waits(quiet, capsys):
 def test_a_signer_is_asked_while_looks_wait(quiet):
     def asked():
         content = gather(quiet, count_seizures(quiet), ReportOptions())
-        return any("second look" in doubt for doubt in doubts(content, "ann"))
+        return any("second look" in doubt for doubt in signing_warnings(content, "ann"))
 
     propose(quiet, WEAK)
     assert asked()

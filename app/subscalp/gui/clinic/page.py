@@ -21,7 +21,9 @@ _THROTTLE_MS = 700  # drawing more often would slow the checking
 _ANALYSE = "&Analyse all that is new"
 _FILTERS: dict[str, Callable[[PatientRow, Sequence[Flag]], object]] = {
     "All patients": lambda row, flags: True,
-    "With episodes waiting": lambda row, flags: (f := row.figures) and (f.waiting or f.is_blinded),
+    "With episodes waiting": lambda row, flags: (
+        (f := row.figures) and (f.waiting or f.looks_waiting is None or f.is_blinded)
+    ),
     "With EEG not analysed": lambda row, flags: _needs_analysis(row),
     "With EEG not reported": lambda row, flags: (f := row.figures) and (f.recorded_s or f.unreported),
     "Changed since signing": lambda row, flags: row.figures and row.figures.changed_since_signing,
@@ -172,6 +174,8 @@ class WorklistPage(QWidget):
             parts.append(f"{counted(waiting, 'episode')} waiting")
         if reports := sum(row.figures.reports_waiting for row in rows if row.figures):
             parts.append(f"{reports:,} in the diary")
+        if looks := sum(row.figures.looks_waiting or 0 for row in rows if row.figures):
+            parts.append(counted(looks, "look"))
         if new_s:
             parts.append(f"{duration_text(new_s)} not analysed")
         if clinic.empty_folders:

@@ -14,7 +14,8 @@ from subscalp.gui.session.tasks import Task, Tasks
 from subscalp.gui.session.viewing import Viewing
 from subscalp.learning.probability.estimator import Estimator, estimator_of
 from subscalp.learning.second_look import requests
-from subscalp.learning.second_look.selection import SecondLook, second_look_of
+from subscalp.learning.second_look.selection import SecondLook
+from subscalp.learning.second_look.waiting import noted_second_look
 from subscalp.review.review import Review
 
 # Long enough for the page that a verdict turns to be painted first.
@@ -29,7 +30,7 @@ class _Estimates:
 
 
 def _estimates(estimator: Estimator) -> _Estimates:
-    second_look = second_look_of(estimator) if estimator.is_surveyed else None
+    second_look = noted_second_look(estimator) if estimator.is_surveyed else None
     looks = {look.id: look.probability or 0.0 for look in second_look.waiting} if second_look else {}
     return _Estimates(estimator.estimate().by_id | looks, second_look)
 
