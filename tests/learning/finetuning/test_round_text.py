@@ -32,7 +32,7 @@ def test_the_counts_come_first():
 @pytest.mark.parametrize(
     ("seizures", "rejected", "learnt", "conclusion"),
     [
-        ([(0.9, 0.9)], [(0.7, 0)], (), "Moving the slider would have done as well."),
+        ([(0.9, 0.9)], [(0.7, 0)], (), "On the judged events, the slider does as well."),
         (
             [(0.9, 0.9), (0, 0)],
             [],

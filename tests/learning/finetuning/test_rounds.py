@@ -238,7 +238,7 @@ def test_the_command_says_what_it_needs_then_adopts_lists_and_goes_back(folder, 
     run("import", listing, "--as", "rejected")
     printed = run("finetune", "--detector", "loud")
     assert "makes 0 false detections (before: 4) in 4 rejected events and " in printed
-    assert "Moving the slider would have done as well." in printed
+    assert "On the judged events, the slider does as well." in printed
     assert "The evidence is thin" in printed
     assert printed.splitlines()[-1].startswith("Adopted.")
     assert len(run("detect", "--detector", "loud").splitlines()) == 2

@@ -33,7 +33,7 @@ def result_text(version: Version) -> str:
             f"{counts} {judgement.gains[0].removesuffix('.')}, but this test shows no gain over the slider."
         )
     if _threshold_would_do(version):
-        return f"{counts} Moving the slider would have done as well."
+        return f"{counts} On the judged events, the slider does as well."
     return f"{counts} No setting of the slider finds as many with so few false detections."
 
 
