@@ -144,13 +144,11 @@ def main() -> None:
             with sharing_with_workers():
                 rounds.append(time_window(clinic, options.patients))
             rounds[-1]["info"] = time_command("info", clinic / "patient-1", "--json")
-            rounds[-1]["summary"] = time_command("summary", clinic / "patient-1", "--no-scan", "--json")
             rounds[-1]["patients"] = time_command("patients", clinic, "--json")
     times_s = {name: median(each[name] for each in rounds[1:]) for name in rounds[0]}
     for title, name, against in (
         ("The list is on screen, against one patient's first page", "shown", "open"),
         ("Every row is checked, against one patient's first page", "checked", "open"),
-        ("`patients`, against one patient's `summary --no-scan`", "patients", "summary"),
         ("`patients`, against one patient's `info`", "patients", "info"),
     ):
         all_s, one_s = times_s[name], times_s[against]

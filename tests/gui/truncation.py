@@ -66,7 +66,11 @@ def _cut_texts(widget):
     elif isinstance(widget, QLineEdit):
         if width_of(widget.placeholderText()) > widget.width() - 8:
             yield widget.placeholderText()
-    elif isinstance(widget, QTabBar | QToolBar):
+    elif isinstance(widget, QTabBar):
+        tabs = [tab for tab in range(widget.count()) if widget.isTabVisible(tab)]
+        if sum(widget.tabSizeHint(tab).width() for tab in tabs) > widget.width():
+            yield " ".join(map(widget.tabText, tabs))
+    elif isinstance(widget, QToolBar):
         if widget.sizeHint().width() > widget.width():
             yield f"{type(widget).__name__} needs {widget.sizeHint().width()} px"
     elif isinstance(widget, QAbstractItemView) and not isinstance(widget, QHeaderView):

@@ -96,8 +96,9 @@ def test_the_window_imports_the_example_studys_text(launch, example_study):
     assert [event.duration_s for event in driver.session.events] == [34, 70, 65, 57, 76, 89, 53]
 
 
-def test_a_sheet_imported_as_the_diary_adds_no_seizure(opened):
+def test_enter_imports_a_diary_and_adds_no_seizure(qtbot, opened):
     dialog, review = opened("Start,Event\n2024-11-02 05:01,seizure\n", diary=True)
     assert dialog.findChild(QComboBox, "diary").currentText() == "The patient's diary"
-    dialog.ok.click()
+    qtbot.waitUntil(dialog.isActiveWindow)
+    qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     assert [event.kind for event in review.events()] == ["diary"]

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QTabWidget
 
 import subscalp.gui
 from subscalp.analysis.count import count_seizures
-from subscalp.core.event import SEIZURE_TYPES, Verdict
+from subscalp.core.event import DIARY, SEIZURE_TYPES, Event, Verdict
 from subscalp.gui.shell.panel_table import PANELS
 from subscalp.report.signing.signed_reports import signed_record
 from subscalp.treatments.records import keep_treatments
@@ -86,6 +86,10 @@ def test_nothing_is_truncated_in_any_view_or_dialog(user, tmp_path):
     for panel in PANELS:
         user.workspace.show_panel(panel.name)
         look(panel.name, user.window)
+    user.session.view.select(user.session.review.add(Event(onset_s=250, duration_s=0, kind=DIARY)))
+    user.press("show_diary")
+    look("diary entry", user.window)
+    user.session.view.select(user.session.events[0])
     user.press("show_medication")
     user.click(user.workspace.panel("medication").next_dose)
     look_at_dialog("treatment")

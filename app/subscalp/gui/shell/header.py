@@ -145,7 +145,9 @@ class HeaderBar(QToolBar):
         if self._workspace:
             for tab, name in enumerate(self._titles):
                 self._views.setTabVisible(tab, name in (*_ALWAYS_TABS, self._workspace.view_name))
-            self._views.setFixedWidth(self._views.sizeHint().width())  # at once, or the tabs would scroll
+            # The size hint would keep room for the hidden tabs.
+            shown = filter(self._views.isTabVisible, range(len(self._titles)))
+            self._views.setFixedWidth(sum(self._views.tabSizeHint(tab).width() for tab in shown))
             self._views.setCurrentIndex(list(self._titles).index(self._workspace.view_name))
 
     def _choose_view(self, tab: int) -> None:

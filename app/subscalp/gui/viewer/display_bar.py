@@ -52,7 +52,7 @@ class DisplayBar(QToolBar):
             "Notch", "Notch filter: damps mains hum", "notch_hz", display.NOTCHES_HZ
         )
         self.addSeparator()
-        for name in ("fit", "reduce_artefacts", "ruler", "add_event", "add_marker", "undo", "redo"):
+        for name in ("fit", "reduce_artefacts", "ruler", "add_event", "undo", "redo"):
             self.addWidget(actions.button(name))
         self._shown: tuple[object, ...] = ()
         eeg.laid_out.connect(self._follow)

@@ -54,7 +54,7 @@ def legend_keys(
     comparison: PeriodComparison | None,
 ) -> list[LegendKey]:
     judged = [each for each in figures if not _has_too_little_eeg(each, counts)]
-    too_little = "Too little EEG to judge" if counts else "Too little EEG for a rate"
+    too_little = "Could not be judged" if counts else "Too little EEG for a rate"
     keys: list[tuple[object, LegendKey]] = [
         (any(each.seizures for each in judged), (Symbol.BLOCK, theme.accepted, "Accepted seizures")),
         (any(each.has_no_seizure for each in judged), (Symbol.DOT, theme.accepted, "No seizure")),

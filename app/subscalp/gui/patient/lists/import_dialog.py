@@ -113,6 +113,7 @@ class SheetDialog(FormDialog):
         for row in (self.summary, body, self.advice):
             self.form.addRow(row)
         self.fit(1320, 680)
+        self.setFocus()  # or Cancel would take it while Import is disabled, and Enter with it
         self._reread()
 
     @property

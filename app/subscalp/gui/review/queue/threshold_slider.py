@@ -46,6 +46,8 @@ class ThresholdSlider(QWidget):
         self.hide()
 
     def _list_detectors(self) -> None:
+        if self._session.signalsBlocked():  # the study has closed since this was scheduled
+            return
         names = [run.detector for run in self._session.review.results.runs() if run.kind == "sz"]
         if names != [self.detector.itemData(row) for row in range(self.detector.count())]:
             titles = {name: f"Threshold of {detector_title(name)}" for name in names}
