@@ -1,7 +1,6 @@
 """Recordings resampled and filtered once into HDF5, then held in memory or streamed."""
 
 import json
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ from subscalp.signals.resampling import read_signal, sample_count
 from subscalp_detectors.runtime.preprocessing import SETTLING_S, band_pass
 from subscalp_training.data.corpus import Case
 from subscalp_training.progress import with_progress
+from subscalp_training.ranks import rank, world_size
 
 CACHE_FORMAT = 1
 _MOST_THREADS = 8
@@ -62,7 +62,7 @@ def load_clips(
 ) -> list[Clip]:
     """The first `memory_bytes` of signal are held in memory. The rest is read from the cache as needed."""
     # Each of torchrun's processes starts at another place, so that they share the work.
-    first = int(os.environ.get("RANK", "0")) * len(cases) // int(os.environ.get("WORLD_SIZE", "1"))
+    first = rank() * len(cases) // world_size()
     in_turn = [*cases[first:], *cases[:first]]
     pool = ThreadPoolExecutor(min(_MOST_THREADS, processor_count()))
     try:

@@ -21,6 +21,7 @@ from subscalp_training.fit.loader import batch_loader
 from subscalp_training.fit.muon import Muon
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
 from subscalp_training.progress import with_progress
+from subscalp_training.ranks import rank
 from subscalp_training.recipe import Optimiser
 
 _VALIDATION_BATCHES = 16
@@ -143,7 +144,6 @@ def train_network(
 ) -> Network:
     """Train, or go on from the checkpoint. A finished checkpoint gives its network at once."""
     settings = task.recipe.optimiser
-    rank = distributed.get_rank() if distributed.is_initialized() else 0
     network = channels_last(network.to(device)).train()
     optimiser = _new_optimiser(network, settings, device)
     state = _State(network, copy.deepcopy(network), optimiser)
@@ -152,7 +152,7 @@ def train_network(
 
     learn = _step_function(task, network, optimiser, device)
     steps = range(state.step, settings.steps)
-    drawn = iter(batch_loader(batches, (*seed, rank), steps, device, workers))
+    drawn = iter(batch_loader(batches, (*seed, rank()), steps, device, workers))
     # The losses stay on the device until a check: to read one is to wait for the GPU.
     losses: list[Tensor] = []
     recent_loss = math.nan
@@ -178,7 +178,7 @@ def train_network(
                 )
             recent_loss, losses = torch.stack(losses).mean().item(), []
             _validate(task, state, validation, device)
-            if rank == 0:
+            if rank() == 0:
                 state.save(checkpoint)
     return state.best.cpu().eval()
 

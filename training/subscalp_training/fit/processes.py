@@ -1,4 +1,4 @@
-"""This process's place in a training run: its device, its loader workers, and torchrun's process group."""
+"""What a training process works with: its device, its loader workers, and torchrun's process group."""
 
 import os
 from collections.abc import Iterator
@@ -12,16 +12,9 @@ from subscalp_detectors.runtime.base import NetworkDetector
 from subscalp_detectors.runtime.devices import CPU, choose_device
 from subscalp_training.errors import TrainingError
 from subscalp_training.progress import warn
+from subscalp_training.ranks import world_size
 
 _MOST_WORKERS = 12
-
-
-def rank() -> int:
-    return int(os.environ.get("RANK", "0"))
-
-
-def world_size() -> int:
-    return int(os.environ.get("WORLD_SIZE", "1"))
 
 
 def training_device(kind: type[NetworkDetector], name: str) -> torch.device:

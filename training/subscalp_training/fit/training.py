@@ -30,6 +30,7 @@ from subscalp_training.fit.splits import Split, plan_splits
 from subscalp_training.fit.starting_point import StartingPoint
 from subscalp_training.fit.tasks.base import TrainingTask
 from subscalp_training.fit.tasks.registry import task_class
+from subscalp_training.ranks import rank
 from subscalp_training.recipe import Recipe
 
 CHECKPOINTS = "checkpoints"
@@ -76,7 +77,7 @@ def train_model(
     trainer = _Trainer(tasks, cases, clips, start, chosen, workers, out / CHECKPOINTS)
     with processes.process_group(chosen):
         members = [member for split in splits for member in trainer.members(split, earlier[split])]
-    if processes.rank():
+    if rank():
         return None
 
     manifest = Manifest(
