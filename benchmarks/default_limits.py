@@ -40,8 +40,12 @@ MANY_CHANNELS = (
 )
 
 
-class WithoutBaseline(BaselineDetector):
-    uses_baseline = False
+def without_baseline(detector: BaselineDetector) -> BaselineDetector:
+    class WithoutBaseline(type(detector)):
+        def analyse_against(self, signal, channels, baselines):
+            return self.analyse(signal, channels)
+
+    return WithoutBaseline(model=detector.model, device="cpu")
 
 
 def print_accuracy(title: str, detector: BaselineDetector, cases: list[Case]) -> None:
@@ -123,7 +127,7 @@ def main(corpus: Path, bonn: Path, model: Path | None = None) -> None:
     print_accuracy("One channel everywhere", detector, first_only)
     every_channel = [replace(case, channels=None) for case in every_case if case.dataset in MANY_CHANNELS]
     print_accuracy("All channels", detector, every_channel)
-    print_accuracy("No baseline", WithoutBaseline(model=model, device="cpu"), every_case)
+    print_accuracy("No baseline", without_baseline(detector), every_case)
     print_longest_seizure(detector, every_case)
     print_altered_seizures(detector, every_case)
 
