@@ -297,3 +297,22 @@ def test_an_amount_may_be_a_step(read):
 def test_allergies_and_plans_are_not_drugs_being_taken(read):
     sheet = read("Drug,Dose,Start|Keppra,500 mg,@1|Allergies:|Lamictal,,@2|Planned:|Vimpat,50 mg,@3")
     assert [each.name for each in sheet.treatments] == ["Keppra"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "right"),
+    [
+        ("Keppra + Lamictal", [("Keppra", ""), ("Lamictal", "")]),
+        ("LEV/LTG", [("LEV", ""), ("LTG", "")]),
+        ("Keppra 500 mg/day and Lamictal 12.5 mg", [("Keppra", "500 mg/day"), ("Lamictal", "12.5 mg")]),
+        ("Levetiracetam/Keppra", [("Levetiracetam/Keppra", "")]),
+    ],
+)
+def test_drugs_that_share_a_cell_are_each_a_drug(read, cell, right):
+    assert [(each.name, each.dose) for each in read(f"Drug,Start|{cell},@1").treatments] == right
+
+
+def test_one_dose_for_two_drugs_is_not_guessed_at(read):
+    result = read("Drug,Dose,Start|Vimpat,100 mg,@1|Keppra + Lamictal,500 mg,@1")
+    assert [each.name for each in result.treatments] == ["Vimpat"]
+    assert any("more than one drug" in warning for warning in result.warnings)

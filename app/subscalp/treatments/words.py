@@ -27,6 +27,17 @@ def generic_name(name: str) -> str | None:
     return min(drugs) if len(drugs) == 1 and UNKNOWN not in drugs else None
 
 
+def drugs_listed(text: str) -> list[str]:
+    """The parts of "Keppra 500 mg + Lamictal". The text stays whole unless each is another known drug."""
+    parts = re.split(r" *(?:[+&/;,]|\b(?:and|und)\b) *(?=[^\W\d]{3})(?!day|daily)", text)
+    names = {generic_name(name_and_dose(part)[0]) for part in parts}
+    return parts if None not in names and len(names) == len(parts) else [text]
+
+
+def names_several_drugs(name: str) -> bool:
+    return len(set(_DRUGS.terms(name)) - {"form", UNKNOWN}) > 1
+
+
 def is_rescue_drug(name: str) -> bool:
     return not vocabulary_file("drugs")["rescue"].keys().isdisjoint(_DRUGS.terms(name))
 

@@ -18,10 +18,12 @@ from subscalp.treatments.sheets.statuses import KINDS, STOPPED, Statuses
 from subscalp.treatments.treatment import LONGEST_NAME, Treatment, TreatmentKind
 from subscalp.treatments.words import (
     MENTIONS,
+    drugs_listed,
     generic_name,
     known_terms,
     name_and_change,
     name_and_dose,
+    names_several_drugs,
     terms_in,
 )
 
@@ -84,6 +86,9 @@ class TreatmentRows:
             self._noted["No drug is named, so it is taken to be the one above"].append(row.where)
             written = self._name_above
         self._name_above = written
+        if len(listed := drugs_listed(written)) > 1 and not dose_text(table, row, ""):
+            yield from ((*name_and_dose(each), change) for each in listed)
+            return
         name, strength = name_and_dose(written)
         name, change = (name, change) if change else name_and_change(name)
         dose = dose_text(table, row, strength or name_and_dose(table.text(row, "brand"))[1])
@@ -112,6 +117,8 @@ class TreatmentRows:
             return
         if row.is_overlong:
             raise ValueError("it has more cells than there are headings")
+        if names_several_drugs(name):
+            raise ValueError(f"{quoted(name)} names more than one drug: give each a row of its own")
         if not start:
             raise ValueError("it has no start or date")
         if error := re.search(r"#[A-Z/0]+[!?]", dose):
