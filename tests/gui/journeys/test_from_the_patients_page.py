@@ -3,6 +3,8 @@
 from subscalp.core.event import DIARY, Event
 from tests.clinic.builders import record, use_burst_detector
 from tests.gui.patient.test_signing import report_dialog, sign
+from tests.recordings.builders import write_edf
+from tests.review.test_file_checks import LATER, eeg
 
 
 def page_at(user, step):
@@ -73,3 +75,15 @@ def test_two_visits(launch, tmp_path, monkeypatch):
     take(user, "Judge 1 report by the patient")
     user.press("A")
     assert sign_off(user, "Another.").impression.text.text().startswith("Another.\n1 seizure.")
+
+
+def test_a_copy_that_is_found_later_is_the_next_step(launch, tmp_path):
+    write_edf(tmp_path / "study/a.edf", eeg(200))
+    user = launch(tmp_path / "study")
+    assert not user.window.header.warnings.isVisible()
+    write_edf(tmp_path / "study/b.edf", eeg(200), start=LATER)
+    with user.qtbot.waitSignal(user.window.study_opened, timeout=30_000):
+        user.press("F5")
+    take(user, "Decide on 1 file…")
+    assert user.window.header.warnings.isVisible()
+    assert user.dialog().flagged.dismiss.isEnabled()

@@ -79,8 +79,10 @@ class HeaderBar(QToolBar):
         self._period.setText(self._period_text)
         self.patient.setToolTip(tooltip(str(study.path)))
         self._simulated.setVisible(study.simulated)
-        self._warnings.setVisible(bool(study.warnings))
-        self.warnings.setText(_warnings_text(study))
+        self._show_warnings()
+        # The analysis and the pass over the notes can each find a file in doubt.
+        for signal in (workspace.session.detection.state_changed, workspace.session.view.display_changed):
+            signal.connect(self._show_warnings)
         self._changed.setVisible(False)
         self._signing_check = workspace.session.worker(self._changed.setVisible)
         workspace.session.editor.events_settled.connect(self._check_signed_reports)
@@ -129,6 +131,12 @@ class HeaderBar(QToolBar):
             )
             lacking_px -= px
         self._period.setText("" if lacking_px > 0 else self._period_text)
+
+    def _show_warnings(self) -> None:
+        if self._workspace:
+            study = self._workspace.session.study
+            self._warnings.setVisible(bool(study.warnings or study.undecided))
+            self.warnings.setText(_warnings_text(study))
 
     def _check_signed_reports(self) -> None:
         """A blind reviewer gets no flag, which would give the others' verdicts away."""

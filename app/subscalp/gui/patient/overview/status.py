@@ -66,7 +66,7 @@ class PatientStatus:
         lost_s = {name: total_s(spans) for name, spans in period.lost_channels.items()}
         # Rounded down, so that 100% means all of it.
         shares = {name: (period.usable_s - lost_s.get(name, 0.0)) / period.recorded_s for name in channels}
-        worst_first = sorted(shares, key=shares.__getitem__)
+        worst_first = sorted(shares, key=lambda name: int(100 * shares[name] + 1e-6))
         return {name: f"{int(100 * shares[name] + 1e-6)}% usable" for name in worst_first}
 
 

@@ -42,6 +42,8 @@ def next_of(steps: list[Step]) -> Step:
 def _analyse(session: Session, status: PatientStatus) -> Step:
     if session.detection.running:
         return Step("Analyse", False, "Analysing…", "")
+    if undecided := len(session.study.undecided):
+        return Step("Analyse", False, f"Decide on {counted(undecided, 'file')}…", "study_info")
     left_s = status.whole.not_analysed_s
     return Step("Analyse", not left_s, f"Analyse {duration_text(left_s)} of EEG", "detect")
 
