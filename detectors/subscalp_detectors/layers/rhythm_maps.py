@@ -33,6 +33,7 @@ class Resolution:
 
 
 @cache
+@torch.inference_mode(False)  # or autograd could not use what detection has cached
 def _wavelets(device: torch.device) -> Tensor:
     """Morlet's, of unit energy, shaped (samples, 2 × frequencies): each cosine with its sine beside it."""
     times_s = (np.arange(_WAVELET)[:, None] - (_WAVELET - 1) / 2) / RATE_HZ
@@ -42,6 +43,7 @@ def _wavelets(device: torch.device) -> Tensor:
 
 
 @cache
+@torch.inference_mode(False)
 def _from_bands(device: torch.device) -> Tensor:
     """Linear interpolation from `BAND_HZ` to `FREQUENCIES_HZ`, as a matrix."""
     rows = [np.interp(FREQUENCIES_HZ, BAND_HZ, band) for band in np.eye(len(BAND_HZ))]

@@ -1,7 +1,8 @@
 """From the centre and duration heads to events.
 
 A step that is central to a seizure starts an event. It reaches either way to the nearest step at which the
-heads say that an edge is at hand, so a seizure can be of any length, and two events never overlap.
+heads say that an edge is at hand, so a seizure can be of any length, and two events never overlap. Where they
+see no edge, it reaches only as far as its logits stand above rest.
 """
 
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class ExtentDecoding:
     """Each logit is first drawn halfway to the mean over this long: seizures last, and most mimics do not."""
     smooth_s: int = 5
     """An event's score is the best mean of those over this long, at one of its central steps."""
-    floor: float = -4.0
+    floor: float = -4.7
     """The weakest score that is kept."""
     rest: float = -3.0
     """A doubtful edge counts only if the mean logit beyond it is lower than this."""
@@ -65,11 +66,20 @@ def decode_extents(
     onsets = _edges(edges_s[:, 0], at_rest[: -2 * half])
     ends = _edges(edges_s[:, 1], at_rest[2 * half :]) + 1
     cuts = np.unique([0, len(logits), *onsets, *ends, *(np.flatnonzero(np.diff(possible)) + 1)])
-    return scores, [
-        (first, last, float(scores[first:last][central[first:last]].max()))
-        for first, last in pairwise(cuts.tolist())
-        if last - first >= _SHORTEST_S and central[first:last].any()
-    ]
+    events = []
+    for first, last in pairwise(cuts.tolist()):
+        if last - first < _SHORTEST_S or not central[first:last].any():
+            continue
+        score = float(scores[first:last][central[first:last]].max())
+        active = first + np.flatnonzero(nearby[first:last] >= min(decoding.rest, score - 1))
+        events.append(
+            (
+                first if first in onsets else int(active[0]),
+                last if last in ends else int(active[-1]) + 1,
+                score,
+            )
+        )
+    return scores, events
 
 
 def _edges(distances_s: Values, rest_beyond: NDArray[np.bool_]) -> NDArray[np.intp]:

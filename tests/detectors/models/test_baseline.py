@@ -26,12 +26,12 @@ def detector():
     return BaselineDetector(device="cpu")
 
 
-def eeg(duration_s=300, seizure_s=(150, 200), row=1):
+def eeg(duration_s=300, seizure_s=(150, 200), row=1, size_uv=60):
     rng = np.random.default_rng(3)
     t = np.arange(duration_s * RATE_HZ) / RATE_HZ
     signal = np.stack([15 * coloured_noise(t, lambda hz: (hz + 1) ** -0.8, rng) for _ in CHANNELS])
     first, last = (RATE_HZ * each for each in seizure_s)
-    signal[row, first:last] += 60 * seizures.seizure(t[: last - first], rng)
+    signal[row, first:last] += size_uv * seizures.seizure(t[: last - first], rng)
     return signal.astype(np.float32)
 
 
@@ -76,7 +76,7 @@ def test_the_traces_explain_the_detection(detector):
 
 
 def test_the_baseline_decides_what_is_large(detector, tmp_path):
-    signal = eeg()
+    signal = eeg(size_uv=15)  # a plain seizure is known by its shape alone
     study = open_study(write_edf(tmp_path / "a.edf", signal, rate_hz=RATE_HZ, labels=CHANNELS))
     usual = Runner(study, detector).baselines(0, 300)[0]
 

@@ -51,7 +51,6 @@ def test_a_brief_seizure_scores_alike_in_quiet_and_in_very_quiet_eeg():
     assert spans(logits, centreness, edges_s) == spans(quieter, centreness, edges_s) == [(100, 112)]
 
 
-def test_with_no_edge_in_sight_an_event_stays_within_a_minute_of_its_central_steps():
+def test_with_no_edge_in_sight_an_event_takes_in_no_quiet_eeg():
     logits, centreness, edges_s = heads((500, 540))
-    ((onset, end),) = spans(logits, centreness, np.full_like(edges_s, 40))
-    assert 425 <= onset <= 500 and 540 <= end <= 615
+    assert spans(logits, centreness, np.full_like(edges_s, 40)) == [(499, 541)]

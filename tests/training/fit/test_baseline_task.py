@@ -8,7 +8,7 @@ from subscalp_training.augment.augmentation import Batch
 from subscalp_training.data.corpus import read_corpus
 from subscalp_training.errors import TrainingError
 from subscalp_training.fit.distillation import Teacher, distillation_loss
-from subscalp_training.fit.tasks.baseline import edge_distances, extent_loss
+from subscalp_training.fit.tasks.baseline import edge_distances, extent_loss, with_distractors
 from subscalp_training.fit.training import train_model
 from subscalp_training.recipe import read_recipe
 from tests.detectors.runtime.test_screening import RELEASED_ENSEMBLE
@@ -83,3 +83,12 @@ def test_edges_are_measured_to_where_the_signal_ends_and_no_further_than_40_s():
 def test_the_extent_loss_counts_only_within_seizures():
     outputs = torch.tensor([[[0, 30, math.log(12), math.log(24)], [9, 9, 9, 9]]])
     assert extent_loss(outputs, torch.tensor([[[10.0, 10], [0, 0]]])) == pytest.approx(math.log(2))
+
+
+def test_only_background_is_a_distractor_and_only_where_the_example_has_signal():
+    labels, usable = torch.zeros(6, 4), torch.ones(6, 2, 4, dtype=torch.bool)
+    labels[1, 2], usable[0, :, 3] = 1, False
+    by_channel = torch.arange(1.0, 7).view(6, 1, 1, 1).expand(6, 2, 4, 1)
+    features, mask = with_distractors(by_channel, Batch(torch.empty(0), usable, labels, []))
+    assert features[0, ::2, 0, 0].tolist() == [1, 6, 5, 4, 3, 0]
+    assert mask[0, ::2, 0].tolist() == [True] * 5 + [False] and not mask[0, :, 3].any()

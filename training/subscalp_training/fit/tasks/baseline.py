@@ -33,6 +33,8 @@ from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
 from subscalp_training.fit.tasks.context import context_loss
 from subscalp_training.recipe import NonNegative, Share
 
+_DISTRACTING_EXAMPLES = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class BaselineOptions(BatchOptions):
@@ -42,8 +44,10 @@ class BaselineOptions(BatchOptions):
     """Of a second within a seizure. Many show nothing on two channels, so they count for less."""
     unseen_share: Share = 0.1
     """Of seizures: taken to show nothing on the channels, so that the network need not guess at them."""
-    extent_weight: NonNegative = 0.3
+    extent_weight: NonNegative = 0.6
     """Of the losses of the centre and duration heads."""
+    distractor_weight: NonNegative = 0.3
+    """Of the same losses amid channels of background, so that attention also works on a full montage."""
     teacher: str = ""
     """The folder of a `baseline` model whose logits are learnt beside the labels."""
     teacher_weight: NonNegative = 1.0
@@ -77,6 +81,16 @@ def extent_loss(outputs: Tensor, edges_s: Tensor) -> Tensor:
         outputs[..., CENTRE], nearer / further.clamp(min=1e-3), reduction="none"
     )
     return ((distances + centre) * within).sum() / within.sum().clamp(min=1)
+
+
+def with_distractors(by_channel: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
+    """Each example's features and mask, followed by those of the next few examples that have no seizure."""
+    background = batch.usable & (batch.labels.amax(dim=1) == 0)[:, None, None]
+    shifts = range(1, _DISTRACTING_EXAMPLES + 1)
+    features = torch.cat([by_channel, *(by_channel.roll(shift, 0) for shift in shifts)], dim=1)
+    usable = torch.cat([batch.usable, *(background.roll(shift, 0) for shift in shifts)], dim=1)
+    usable = usable & batch.live[:, None]
+    return features * usable[..., None], usable
 
 
 class _WithTargets:
@@ -116,25 +130,35 @@ class BaselineTask(TrainingTask):
         assert isinstance(network, BaselineNetwork) and isinstance(batch, _TargetBatch)
         options, labels = self._options, batch.labels
         by_channel = network.channel_features(batch.signal, batch.usable)
-        outputs = network.head(network.attention(by_channel, batch.usable).values).float()
+        pooled = [
+            network.attention(by_channel, batch.usable),
+            network.attention(*with_distractors(by_channel, batch)),
+        ]
+        # One pass, so that batch norm sees both as it will in use.
+        outputs, distracted = network.head(torch.cat([each.values for each in pooled])).float().chunk(2)
         logits = outputs[..., SEIZURE]
-        loss = context_loss(
-            logits,
-            labels,
+        loss = self._label_loss(outputs, batch) + options.distractor_weight * self._label_loss(
+            distracted, batch
+        )
+        if batch.taught is None or batch.taught_by_channel is None:
+            return loss
+        # Each channel's features are taught too, through the head's last layer alone.
+        alone = network.head.outputs(by_channel)[..., SEIZURE].float()
+        obscured = batch.obscured[:, None]
+        together = distillation_loss(logits, batch.taught, labels, batch.live, obscured)
+        each = distillation_loss(
+            alone, batch.taught_by_channel, labels[:, None], batch.usable, obscured[:, None]
+        )
+        return loss + options.teacher_weight * (together + each / 2)
+
+    def _label_loss(self, outputs: Tensor, batch: _TargetBatch) -> Tensor:
+        options = self._options
+        return options.extent_weight * extent_loss(outputs, batch.edges_s) + context_loss(
+            outputs[..., SEIZURE],
+            batch.labels,
             batch.live,
             options.peak,
             options.ictal_weight,
             smooth_steps=7,
             unseen_share=options.unseen_share,
         )
-        loss = loss + options.extent_weight * extent_loss(outputs, batch.edges_s)
-        if batch.taught is None or batch.taught_by_channel is None:
-            return loss
-        # Each channel's features are taught too, through the head's last layer alone.
-        alone = network.head.outputs(by_channel)[..., SEIZURE].float()
-        obscured = batch.obscured[:, None]
-        pooled = distillation_loss(logits, batch.taught, labels, batch.live, obscured)
-        each = distillation_loss(
-            alone, batch.taught_by_channel, labels[:, None], batch.usable, obscured[:, None]
-        )
-        return loss + options.teacher_weight * (pooled + each / 2)
