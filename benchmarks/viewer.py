@@ -40,6 +40,7 @@ MOST_EVENTS = 10_000
 LEAST_APART_S = 100  # or they would be one episode, or need a question
 PART_S = 3600
 LAUNCHES = 3
+ROUNDS = 5  # one process can be a fifth slower than the next
 # Every file of the year has EEG for this long and a hole after it, so events and page turns keep within it.
 YEAR_EEG_S = 600
 
@@ -170,7 +171,10 @@ def main() -> None:
         os.environ["SUBSCALP_HOME"] = str(folder / "home")
         if options.quick:
             day = prepare(folder, ["1 day"])["1 day"]
-            bare, turns = measure("bare", day), measure("ours", day)
+            rounds = [(measure("bare", day), measure("ours", day)) for _ in range(ROUNDS)]
+            rounds.sort(key=lambda pair: pair[1]["turn_ms"] / pair[0]["turn_ms"])
+            print("By round:", *(f"{ours['turn_ms'] / bare['turn_ms']:.2f}" for bare, ours in rounds))
+            bare, turns = rounds[ROUNDS // 2]
             print_turns({"1 day": turns}, bare, None if options.no_detector else measure("busy", day))
             return
         studies = prepare(folder, ["1 day", "7 days"] + ([] if options.no_year else ["a year"]))

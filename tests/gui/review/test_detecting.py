@@ -76,7 +76,7 @@ def test_events_appear_while_it_runs_and_a_pause_loses_nothing(launch, study):
     Stepped.permits.release()
     user.until(lambda: not detection.running)
     assert (button.iconText(), detection.unanalysed_s) == ("Resume", pytest.approx(600))
-    assert "10 min not analysed" in user.workspace.card.unread.text()
+    assert "10 min not analysed" in user.workspace.card.coverage.text()
 
     Stepped.permits.release(10)
     user.press("detect")

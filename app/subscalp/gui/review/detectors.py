@@ -1,6 +1,5 @@
 """Choosing the detector or a model folder, its channels and its device, beside its model card."""
 
-import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,10 +38,10 @@ _DEVICES = {
 
 
 def _read_card(review: Review, detector: str, _: object) -> tuple[str, str]:
-    """A heading in plain text, and the card in Markdown without its own."""
+    """A heading in plain text, and the card in Markdown, less the detector's internal name."""
     loaded = load_for_patient(review, detector, "cpu")
     heading = f"{detector_title(loaded.name)}: {getattr(loaded, 'description', '')}"
-    card = re.sub(r"\A# .*", "", loaded.info.model_card) or "This detector has no model card."
+    card = loaded.info.model_card.removeprefix(f"# {loaded.name}\n") or "This detector has no model card."
     return heading, f"{card}\n\n---\n\nTechnical details: model version `{loaded.info.version}`."
 
 

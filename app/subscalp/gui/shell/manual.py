@@ -112,6 +112,7 @@ class ManualDialog(FormDialog):
         self.search.textChanged.connect(self._filter)
         self.contents = QListWidget()
         self.contents.setWordWrap(True)
+        self.contents.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.contents.setAccessibleName("Contents")
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.setSpacing(3)
@@ -132,7 +133,7 @@ class ManualDialog(FormDialog):
         for layout in (row, side, page):
             layout.setSpacing(8)
         for part in (self.search, self.contents):
-            part.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
+            part.setFixedWidth(38 * self.fontMetrics().averageCharWidth())
             side.addWidget(part)
         page.addWidget(self.reader, 1)
         page.addWidget(self.notice)
