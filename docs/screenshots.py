@@ -128,7 +128,7 @@ class Tour:
         window.settings.set("reviewer", REVIEWER)
         window.choose_clinic(clinic := demo_clinic(3, self.scratch, print), remember=False)
         settle(window.clinic_tasks)
-        self.shoot("worklist", height=300)
+        self.shoot("worklist", height=306)
         window.resize(SIZE[0], 700)
         self.session = window.show_study(
             open_review(clinic / "SIMULATED-1", None, REVIEWER, window.settings)

@@ -110,7 +110,8 @@ def test_the_analysis_can_be_stopped_and_goes_on_while_its_patient_is_open(user,
     assert [event.verdict for event in user.session.events] == [Verdict.ACCEPTED, Verdict.UNREVIEWED]
     user.until(lambda: user.window.action_set["detect"].iconText() == "Detect")
     user.press("Ctrl+W")
-    assert user.listed("unanalysed", "waiting", "seizures")[2] == ("–", "1", "1 so far")
+    unanalysed, waiting, seizures = user.listed("unanalysed", "waiting", "seizures")[2]
+    assert (unanalysed, waiting.split(" + ")[0], seizures) == ("–", "1", "1 so far")
 
 
 @pytest.mark.parametrize("names", [("A/a.edf", "B/b.edf"), ("a.edf", "b.edf")])

@@ -1,5 +1,7 @@
 """A patient's two visits through the real window, from the worklist to the amended report."""
 
+import re
+
 from subscalp.gui.patient.medication.treatment import TreatmentDialog
 from subscalp.gui.patient.report.signed_reports import SignedReportsDialog
 from subscalp.report.signing.signed_reports import signed_reports
@@ -12,7 +14,9 @@ def row(user):
     """P1 on the worklist: EEG not analysed, episodes waiting, and seizures since the last report."""
     if user.workspace:
         user.click(user.window.header.back)
-    return user.listed("unanalysed", "waiting", "seizures")[0]
+    unanalysed, waiting, seizures = user.listed("unanalysed", "waiting", "seizures")[0]
+    # Less the looks, which are known only if a background pass had time to end.
+    return unanalysed, re.sub(r"( \+ )?\S+ looks?$", "", waiting) or "–", seizures
 
 
 def analyse_all(user):
