@@ -44,7 +44,7 @@ def one_fold(shipped_detectors_load_once, monkeypatch):
         return detector if model else detector.out_of_fold(0)
 
     monkeypatch.setattr(discovery, "_made", made)
-    monkeypatch.setattr(head_training, "_STEPS", 40)
+    monkeypatch.setattr(head_training, "_STEPS", 60)
 
 
 def detect(user):

@@ -88,3 +88,11 @@ def test_what_is_like_no_accepted_seizure_may_be_as_like_the_rejected_as_any_sei
     assert log_likeness_ratios(np.empty((3, 0)), among, kind, otherwise=across).tolist() == [0, 1, 2]
     unlike = log_likeness_ratios(np.full((3, 1), -1.0), among, kind, otherwise=across)
     assert unlike == pytest.approx(np.log(1 - 0.9 / 1.5) + across, abs=0.01)
+
+
+def test_a_rejection_alone_speaks_against_its_recurrence_more_than_against_a_seizure(tmp_path):
+    kinds = {100: HUM, 500: HUM, 700: PLAIN}
+    with subscalp.open_review(write_visit(tmp_path, kinds)) as review:
+        review.decide(propose(review, [(at, EVENT_S, 0.8) for at in kinds])[0], Verdict.REJECTED)
+        _, hum, seizure = review.events()
+    assert hum.probability < 0.9 * seizure.probability

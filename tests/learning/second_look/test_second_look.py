@@ -40,7 +40,8 @@ def judge_all(review, seizures=()):
     return shown
 
 
-def test_seizures_that_no_detector_saw_are_found_by_their_likeness_to_a_marked_one(review):
+def test_seizures_that_no_detector_saw_are_found_by_their_likeness_to_a_marked_one(review, monkeypatch):
+    monkeypatch.setattr(selection, "LEAST_PROMISE", 0.05)  # a quarter of an hour promises little
     propose(review, [])
     mark(review, [420])
     found, *rest = judge_all(review, [620])

@@ -11,7 +11,7 @@ from subscalp.core.event import Event, Verdict
 from subscalp.core.intervals import DAY_S, Spans, overlapping, spans_of
 from subscalp.learning.probability.candidates import Candidates, Source
 from subscalp.learning.probability.constants import Constants
-from subscalp.learning.probability.posterior import Floats, log_likeness_ratios, posterior
+from subscalp.learning.probability.posterior import Floats, log_likeness_ratios, posterior, shared_likeness
 from subscalp.learning.similarity.likeness import MOST_EXEMPLARS, Likeness
 
 AROUND_REPORT_S = 900.0
@@ -59,7 +59,7 @@ def estimate(
     if likeness:
         alike = candidates.likeness_to(_exemplars(candidates, candidates.rejected), likeness)
         like_false = log_likeness_ratios(alike, candidates.unjudged, constants.false)
-        across = log_likeness_ratios(alike, candidates.unjudged, constants.across)
+        across = log_likeness_ratios(shared_likeness(alike), candidates.unjudged, constants.across)
         # Rejected look-alikes keep their share, or each rejection would raise the next one's chance.
         alike = candidates.likeness_to(_exemplars(candidates, candidates.accepted), likeness)
         like_seizures = log_likeness_ratios(alike, ~candidates.accepted, constants.seizures)

@@ -124,6 +124,11 @@ def log_likeness_ratios(
     return np.log((1 - share) * np.exp(otherwise) + share * (kernels @ (1 / usual)).astype(float) / exemplars)
 
 
+def shared_likeness(likeness: NDArray[np.floating]) -> NDArray[np.floating]:
+    """The part that a seizure can have in common with a false detection. A closer match is a recurrence."""
+    return likeness.clip(max=_CLOSE)
+
+
 def scores_of(confidences: NDArray[np.floating]) -> Floats:
     return logit(np.asarray(confidences, float)).clip(-HIGHEST_SCORE, HIGHEST_SCORE)
 

@@ -12,7 +12,7 @@ from subscalp.core.intervals import overlapping
 from subscalp.learning.probability.candidates import Candidates, candidates_of
 from subscalp.learning.probability.constants import Constants, Recurrence
 from subscalp.learning.probability.estimator import Estimator
-from subscalp.learning.probability.posterior import Floats, log_likeness_ratios
+from subscalp.learning.probability.posterior import Floats, log_likeness_ratios, shared_likeness
 from subscalp.learning.similarity.likeness import Likeness
 from subscalp.recordings.opening import open_study
 from subscalp.review.review import Review
@@ -58,6 +58,9 @@ def fit_constants(patients: Sequence[Labelled]) -> Constants:
     repeats = sum(len(own) - 1 for own in seizures)
     within = sum(len(own) * own.var() for own in seizures) / max(1, repeats)
     strong = false[false > 0]
+    of_false = _best([_log_likelihoods(each, _strongest_false(each)) for each in patients])
+    # Were it the sharper, being like a rejected event would speak for a seizure.
+    broader = np.array([kind.concentration < of_false.concentration for kind in _RECURRENCES])
     return Constants(
         lowest_score=lowest,
         seizure_score=float(means.mean()),
@@ -67,8 +70,8 @@ def fit_constants(patients: Sequence[Labelled]) -> Constants:
         false_per_day=(len(strong) + 1) / sum(each.candidates.days for each in patients),
         false_score=max(_LEAST_FALSE_SCORE, float(strong.sum() + 2) / (len(strong) + 1)),
         seizures=_best([_log_likelihoods(each, each.seizure_rows) for each in patients]),
-        false=_best([_log_likelihoods(each, _strongest_false(each)) for each in patients]),
-        across=_best([_log_likelihoods_across(each) for each in patients]),
+        false=of_false,
+        across=_best([np.where(broader, _log_likelihoods_across(each), -np.inf) for each in patients]),
     )
 
 
@@ -98,7 +101,7 @@ def _log_likelihoods(patient: Labelled, rows: Sequence[int]) -> Floats:
 def _log_likelihoods_across(patient: Labelled) -> Floats:
     """For each recurrence on the grid: of the seizures' looks, given the strongest false candidates."""
     candidates, rows = patient.candidates, _strongest_false(patient)
-    alike = candidates.likeness_to(candidates.spans[rows], patient.likeness)
+    alike = shared_likeness(candidates.likeness_to(candidates.spans[rows], patient.likeness))
     unjudged = ~np.isin(np.arange(len(alike)), rows)
     ratios = [log_likeness_ratios(alike, unjudged, kind, few=0) for kind in _RECURRENCES]
     return np.array(ratios)[:, patient.seizure_rows].sum(axis=1)
