@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import torch
-from torch.nn.utils import parameters_to_vector
 
 import subscalp
 from subscalp.detection.discovery import detector_names, load_detector
@@ -17,7 +16,6 @@ from subscalp_detectors.runtime import devices
 from subscalp_training.data.cache import load_clips
 from subscalp_training.data.corpus import read_corpus
 from subscalp_training.finetune import head_training
-from subscalp_training.fit.loop import train_network
 from subscalp_training.fit.tasks.registry import task_class
 from subscalp_training.fit.training import train_model
 from subscalp_training.recipe import read_recipe, shipped_recipes
@@ -117,26 +115,6 @@ def test_the_default_trains_in_mixed_precision_with_workers_and_resumes(corpus, 
     assert first.torch_device == GPU
     for ours, resumed in zip(*(each.members[0].parameters() for each in (first, again)), strict=True):
         assert ours.isfinite().all() and torch.equal(ours, resumed)
-
-
-@pytest.mark.skipif(GPU.type != "cuda", reason="needs CUDA")
-@pytest.mark.parametrize("method", ["adamw", "muon"])
-def test_a_cuda_graph_trains_as_single_launches_do(corpus, tmp_path, method):
-    changes = ["optimiser.steps=10", "optimiser.mixed_precision=false", "optimiser.learning_rate=1e-3"]
-    recipe = read_recipe("baseline", [*changes, f"optimiser.method={method}", "sampling.batch=8"])
-    task = task_class("baseline")(recipe)
-    kind = task.detector_class
-    batches = task.batches(load_clips(read_corpus(corpus), 64, kind.band_hz, corpus / "cache"))
-
-    def change(capturable):
-        task.capturable, network = capturable, kind(device="cpu").members[0]
-        before = parameters_to_vector(network.parameters())
-        options = {"seed": (0,), "device": GPU, "checkpoint": tmp_path / str(capturable), "title": ""}
-        trained = train_network(task, network, batches, None, **options)
-        return torch.cat([each.flatten() for each in trained.parameters()]) - before
-
-    graphed, eager = change(True), change(False)
-    assert (graphed - eager).norm() < 0.1 * eager.norm()
 
 
 def test_a_round_of_fine_tuning_trains_there_and_ends_as_on_the_cpu(simulated, tmp_path, monkeypatch):

@@ -18,10 +18,8 @@ def test_a_convolution_moves_as_a_matrix_and_a_bias_as_under_adam():
     torch.manual_seed(0)
     layer = torch.nn.Conv2d(4, 8, 3).to(memory_format=torch.channels_last)
     twin = torch.nn.Parameter(layer.bias.detach().clone())
-    ours, adam = (
-        Muon(layer.parameters(), 0.01, 0.1),
-        torch.optim.AdamW([twin], 0.01, (0.9, 0.99), weight_decay=0.1),
-    )
+    ours, adam = Muon(layer.parameters(), 0.1), torch.optim.AdamW([twin], 0.01, (0.9, 0.99), weight_decay=0.1)
+    ours.param_groups[0]["lr"] = 0.01
     gradient = 1000 * torch.randn_like(layer.weight)
     for _ in range(3):
         decayed = layer.weight.detach() * (1 - 0.01 * 0.1)

@@ -3,7 +3,6 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +15,6 @@ from subscalp.core.atomic import replacing
 from subscalp_detectors.layers.blocks import Network, channels_last
 from subscalp_training.augment.augmentation import Batch
 from subscalp_training.errors import TrainingError
-from subscalp_training.fit.cuda_graph import GraphedStep
 from subscalp_training.fit.loader import batch_loader
 from subscalp_training.fit.muon import Muon
 from subscalp_training.fit.tasks.base import BatchSource, TrainingTask
@@ -92,42 +90,11 @@ def half_precision(device: torch.device) -> torch.dtype | None:
 
 
 def _new_optimiser(network: Network, settings: Optimiser, device: torch.device) -> torch.optim.Optimizer:
-    rate = torch.zeros((), device=device)  # a tensor, so that a CUDA graph follows its schedule
     if settings.method == "muon":
-        return Muon(network.parameters(), rate, settings.weight_decay)
+        return Muon(network.parameters(), settings.weight_decay)
     return torch.optim.AdamW(
-        network.parameters(),
-        rate,
-        weight_decay=settings.weight_decay,
-        fused=device.type != "mps",
-        capturable=device.type == "cuda",
+        network.parameters(), weight_decay=settings.weight_decay, fused=device.type != "mps"
     )
-
-
-def _step_function(
-    task: TrainingTask, network: Network, optimiser: torch.optim.Optimizer, device: torch.device
-) -> Callable[[Batch], Tensor]:
-    """It learns from one batch, and returns the loss."""
-    objective: nn.Module = _Objective(task, network)
-    if distributed.is_initialized():
-        objective = nn.parallel.DistributedDataParallel(objective, find_unused_parameters=True)
-    half = half_precision(device) if task.recipe.optimiser.mixed_precision else None
-    scaler = torch.amp.GradScaler("cuda", enabled=half == torch.float16)
-
-    def step(batch: Batch) -> Tensor:
-        optimiser.zero_grad()
-        with torch.autocast(device.type, half, enabled=half is not None):
-            loss = objective(batch.to(device))
-        scaler.scale(loss).backward()
-        scaler.unscale_(optimiser)
-        nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=device.type != "mps")
-        scaler.step(optimiser)
-        scaler.update()
-        return loss.detach()
-
-    # Loss scaling and DistributedDataParallel both wait for the device, which a graph cannot.
-    waits = scaler.is_enabled() or distributed.is_initialized()
-    return GraphedStep(step, device) if task.capturable and device.type == "cuda" and not waits else step
 
 
 def train_network(
@@ -150,7 +117,11 @@ def train_network(
     if checkpoint.exists():
         state.load(checkpoint)
 
-    learn = _step_function(task, network, optimiser, device)
+    objective: nn.Module = _Objective(task, network)
+    if distributed.is_initialized():
+        objective = nn.parallel.DistributedDataParallel(objective, find_unused_parameters=True)
+    half = half_precision(device) if settings.mixed_precision else None
+    scaler = torch.amp.GradScaler("cuda", enabled=half == torch.float16)
     steps = range(state.step, settings.steps)
     drawn = iter(batch_loader(batches, (*seed, rank()), steps, device, workers))
     # The losses stay on the device until a check: to read one is to wait for the GPU.
@@ -166,9 +137,18 @@ def train_network(
         torch_seed, batch = next(drawn)
         torch.manual_seed(torch_seed)
         done = (step + 0.5) / settings.steps
-        schedule = min(done / _WARM_UP_SHARE, (1 + math.cos(math.pi * done)) / 2)
-        optimiser.param_groups[0]["lr"].fill_(settings.learning_rate * schedule)
-        losses.append(learn(batch))
+        optimiser.param_groups[0]["lr"] = settings.learning_rate * min(
+            done / _WARM_UP_SHARE, (1 + math.cos(math.pi * done)) / 2
+        )
+        with torch.autocast(device.type, half, enabled=half is not None):
+            loss = objective(batch.to(device))
+        optimiser.zero_grad()
+        scaler.scale(loss).backward()
+        scaler.unscale_(optimiser)
+        nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=device.type != "mps")
+        scaler.step(optimiser)
+        scaler.update()
+        losses.append(loss.detach())
 
         state.step = step + 1
         if state.step % settings.check_every == 0 or state.step == settings.steps:

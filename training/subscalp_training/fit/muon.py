@@ -31,9 +31,8 @@ def orthogonalised(matrix: Tensor) -> Tensor:
 class Muon(torch.optim.Optimizer):
     """With decoupled weight decay. A convolution is a matrix with a row for each filter."""
 
-    def __init__(self, parameters: Iterable[Tensor], lr: float | Tensor, weight_decay: float) -> None:
-        # Being capturable, it keeps its count of steps on the device when a checkpoint is loaded.
-        super().__init__(parameters, {"lr": lr, "weight_decay": weight_decay, "capturable": True})
+    def __init__(self, parameters: Iterable[Tensor], weight_decay: float) -> None:
+        super().__init__(parameters, {"lr": 0.0, "weight_decay": weight_decay})
 
     @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
@@ -46,7 +45,7 @@ class Muon(torch.optim.Optimizer):
     def _direction(self, parameter: Tensor, gradient: Tensor) -> Tensor:
         state = self.state[parameter]
         if not state:
-            state |= {"step": parameter.new_zeros(()), "mean": torch.zeros_like(parameter)}
+            state |= {"step": torch.zeros(()), "mean": torch.zeros_like(parameter)}
         mean = state["mean"].lerp_(gradient, 1 - _MOMENTUM)
         rows, columns = len(parameter), parameter[0].numel()
         if min(rows, columns) >= _MIN_MATRIX_SIDE:

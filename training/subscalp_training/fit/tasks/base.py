@@ -35,8 +35,6 @@ class BatchSource(Protocol):
 
 class TrainingTask(ABC):
     detector_class: ClassVar[type[NetworkDetector]]
-    capturable: ClassVar[bool] = False
-    """Whether `loss` can be a CUDA graph: it has constant shapes, and uses only the batch's tensors."""
 
     def __init__(self, recipe: Recipe, noise_folder: Path | None = None) -> None:
         self.recipe = recipe

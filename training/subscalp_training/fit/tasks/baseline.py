@@ -112,7 +112,6 @@ class _WithTargets:
 
 class BaselineTask(TrainingTask):
     detector_class = BaselineDetector
-    capturable = True
 
     @cached_property
     def _options(self) -> BaselineOptions:
