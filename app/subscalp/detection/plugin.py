@@ -37,7 +37,7 @@ class DetectorInfo:
     model_card: str = ""
     """Markdown: the data, the accuracy and the limits."""
     tuned_from: str = ""
-    """For a fine-tuned model that gives `Analysis.untuned_proposals`: the version whose they are."""
+    """For a fine-tuned model that gives `Analysis.untuned_proposals`: the version that proposed them."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -90,7 +90,7 @@ class SleepScan:
         return ScoredEpochs(file, epochs.start, np.nan_to_num(codes, nan=_UNUSABLE).astype(np.uint8))
 
     def _current_codes(self, file: RecordingFile) -> Codes:
-        """None is scored if the file has been written to since, or other weights scored it."""
+        """The stored scores. All count as unscored if the file or the weights have changed since."""
         stored = self._review.state.recall(_PREFIX + file.key, {})
         scores = stored["scores"] if stored.get("stamp") == self._stamp(file) else ""
         return _codes(scores.ljust(math.ceil(file.duration_s / EPOCH_S), chr(_NOT_SCORED))).copy()

@@ -32,8 +32,8 @@ _BEYOND_SEIZURES = 2 * math.log(20)
 _LEAST_LARGER_S = 100.0
 _NEAR_JOIN_S = 10.0
 # A rise within a file keeps the old baseline for so long, so that the onset of a status is still proposed.
-# No seizure keeps the spectrum's shape this well, in the better and the worse of minutes and hours.
 _PROBATION_S = 90.0
+# No seizure keeps the spectrum's shape this well, in the better and the worse of minutes and hours.
 _ONLY_GAIN = (0.5, 0.8)
 _BEYOND_CONVULSIONS = 2 * math.log(50)
 

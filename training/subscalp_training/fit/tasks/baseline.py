@@ -84,7 +84,7 @@ def extent_loss(outputs: Tensor, edges_s: Tensor) -> Tensor:
 
 
 def with_distractors(by_channel: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """Each example's features and mask, followed by those of the next few examples that have no seizure."""
+    """Each example's features and mask, followed by those of a few other examples that have no seizure."""
     background = batch.usable & (batch.labels.amax(dim=1) == 0)[:, None, None]
     shifts = range(1, _DISTRACTING_EXAMPLES + 1)
     features = torch.cat([by_channel, *(by_channel.roll(shift, 0) for shift in shifts)], dim=1)
@@ -136,9 +136,8 @@ class BaselineTask(TrainingTask):
         # One pass, so that batch norm sees both as it will in use.
         outputs, distracted = network.head(torch.cat([each.values for each in pooled])).float().chunk(2)
         logits = outputs[..., SEIZURE]
-        loss = self._label_loss(outputs, batch) + options.distractor_weight * self._label_loss(
-            distracted, batch
-        )
+        loss = self._label_loss(outputs, batch)
+        loss = loss + options.distractor_weight * self._label_loss(distracted, batch)
         if batch.taught is None or batch.taught_by_channel is None:
             return loss
         # Each channel's features are taught too, through the head's last layer alone.
