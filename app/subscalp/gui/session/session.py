@@ -62,8 +62,11 @@ class Session(QObject):
         self._watch.start()
         self._place = self._last_place = review.state.place() or (0.0, "")
 
+    def _parts(self) -> tuple[QObject, ...]:
+        return self.view, self.editor, self.detection, self.trend_pass, self.second_look, self.sleep
+
     def _connect_parts(self) -> None:
-        for part in (self.view, self.editor, self.detection, self.trend_pass, self.second_look, self.sleep):
+        for part in self._parts():
             part.setParent(self)
         for said in (self.editor.said, self.detection.said, self.trend_pass.said, self.second_look.said):
             said.connect(self.said)
@@ -132,7 +135,7 @@ class Session(QObject):
         self.tasks.close()
         self.closing.emit()
         self._remember_place()
-        for part in (self, self.view, self.editor, self.detection, self.trend_pass, self.second_look):
+        for part in (self, *self._parts()):
             part.blockSignals(True)
         self.review.close()
 

@@ -28,14 +28,14 @@ class SleepController(QObject):
         super().__init__()
         self._review, self._worker = review, Worker(tasks, self._show, self.said.emit)
         self.hypnogram = SleepEstimate().hypnogram
-        self._has_scored = False
+        self._is_first_refresh = True
 
     def refresh(self) -> None:
-        """Where EEG is left to analyse, detection scores the rest."""
+        """Only the first call scores EEG, and not if any is left to analyse: detection scores that."""
         review = self._review
-        scores = not (self._has_scored or review.results.left_to_analyse_s())
-        self._has_scored = True
-        self._worker.run(lambda task: _estimate(review, scores, task))
+        scores_the_rest = self._is_first_refresh and not review.results.left_to_analyse_s()
+        self._is_first_refresh = False
+        self._worker.run(lambda task: _estimate(review, scores_the_rest, task))
 
     def estimate_text(self, event: Event) -> str:
         """The state before it, as "sleep (estimated)". Empty where the EEG does not tell."""
