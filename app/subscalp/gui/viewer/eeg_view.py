@@ -83,7 +83,7 @@ class EegView(PagePlot):
         super().__init__(session)
         self._actions, self._explanation = actions, explanation
         self._pointer_x: float | None = None
-        self._usual_reach_uv: dict[str, float] = {}
+        self._usual_amplitude_uv: dict[str, float] = {}
         self.measuring = False
         self.ruler: Ruler | None = None
         self._cursor_s: float | None = None
@@ -127,13 +127,13 @@ class EegView(PagePlot):
             self.redraw()
             self.pointer_moved.emit()
 
-    def show_usual(self, reach_uv: dict[str, float]) -> None:
-        if reach_uv != self._usual_reach_uv:
-            self._usual_reach_uv = reach_uv
+    def show_usual(self, amplitude_uv: dict[str, float]) -> None:
+        if amplitude_uv != self._usual_amplitude_uv:
+            self._usual_amplitude_uv = amplitude_uv
             self.redraw()
 
     def usual_amplitude_uv(self) -> dict[str, float]:
-        return self._usual_reach_uv
+        return self._usual_amplitude_uv
 
     def row_weights(self) -> dict[int, float]:
         weights = {
@@ -256,9 +256,8 @@ class EegView(PagePlot):
         self.point_at(at.x())
         if drag:
             drag.x = at.x()
-            if drag.begun or abs(at.x() - drag.pressed.x()) >= (
-                _DRAG_PX if drag.mode is _DragMode.ADD else 3
-            ):
+            threshold_px = _DRAG_PX if drag.mode is _DragMode.ADD else 3
+            if drag.begun or abs(at.x() - drag.pressed.x()) >= threshold_px:
                 if not drag.begun:
                     self._edge_scroll.start()
                 drag.begun = True

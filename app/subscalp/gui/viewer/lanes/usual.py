@@ -71,10 +71,8 @@ class _UsualPlot(Strip):
 
     def build(self) -> None:
         page, box = self.session.view.page, self._box()
-        lookup_table, period_s = (
-            _palette(theme.current().paper, theme.current().dark),
-            (page.start_s, page.end_s),
-        )
+        lookup_table = _palette(theme.current().paper, theme.current().dark)
+        period_s = page.start_s, page.end_s
         ticks_hz = (5.0, 15.0, 25.0) if box.height() >= 2.6 * self.fontMetrics().height() else (15.0,)
         band_hz = float(FREQUENCIES_HZ[0]) - 0.25, float(FREQUENCIES_HZ[-1]) + 0.25
         self._power.begin(PageFrame(page, box), band_hz, {hz: f"{hz:g} Hz" for hz in ticks_hz})
