@@ -60,12 +60,16 @@ def test_each_undecided_file_is_kept_placed_or_dismissed_in_the_studys_details(l
     assert (len(opened.files), opened.undecided, len(opened.dismissed)) == (5, (), 1)
 
 
+def mark_and_remove(path):
+    with open_review(path.parent) as review:
+        review.add(Event(onset_s=5, duration_s=2))
+    path.unlink()
+
+
 def test_an_archived_file_is_listed_and_can_be_forgotten(launch, qtbot, tmp_path):
     old = write_edf(tmp_path / "study/a.edf", 20)
     write_edf(tmp_path / "study/b.edf", 20, start=START + timedelta(days=1), seed=1)
-    with open_review(old.parent) as review:
-        review.add(Event(onset_s=5, duration_s=2))
-    old.unlink()
+    mark_and_remove(old)
     driver = launch(old.parent)
     driver.window.action_set["study_info"].trigger()
     details = driver.dialog(StudyDialog)
@@ -82,9 +86,7 @@ def test_a_missing_file_is_listed_with_the_archived(launch, tmp_path):
     unset = START.replace(year=1970, month=1)
     old = write_edf(tmp_path / "study/a.edf", 20, start=unset)
     write_edf(tmp_path / "study/b.edf", 20, start=unset + timedelta(days=1), seed=1)
-    with open_review(old.parent) as review:
-        review.add(Event(onset_s=5, duration_s=2))
-    old.unlink()
+    mark_and_remove(old)
     driver = launch(old.parent)
     driver.window.action_set["study_info"].trigger()
     row = driver.dialog(StudyDialog).archive.texts[0]
@@ -93,9 +95,7 @@ def test_a_missing_file_is_listed_with_the_archived(launch, tmp_path):
 
 def test_a_study_opens_with_every_file_archived(launch, tmp_path):
     path = write_edf(tmp_path / "study/a.edf", 20)
-    with open_review(path.parent) as review:
-        review.add(Event(onset_s=5, duration_s=2))
-    path.unlink()
+    mark_and_remove(path)
     driver = launch(path.parent)
     driver.press("set_start")
     assert (driver.status, len(driver.session.review.events())) == ("Every recording has been archived.", 1)
