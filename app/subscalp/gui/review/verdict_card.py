@@ -109,10 +109,10 @@ class VerdictCard(QWidget):
         self.final.setEnabled(not session.review.blind)
         self._label_buttons(is_report)
         self._offer_tonic_clonic()
-        not_analysed = event is None and not (self._detection.running or self._detection.analysed_s)
-        self.detect.setVisible(not_analysed)
+        offers_detection = event is None and not (self._detection.running or self._detection.analysed_s)
+        self.detect.setVisible(offers_detection)
         for verdict in self.buttons.values():
-            verdict.setVisible(not not_analysed)
+            verdict.setVisible(not offers_detection)
 
     def _offer_tonic_clonic(self) -> None:
         session, seizure = self._session, self._session.editor.seizure_to_classify()

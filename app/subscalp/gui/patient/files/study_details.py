@@ -103,7 +103,7 @@ class StudyDialog(FormDialog):
         layout = QVBoxLayout(page := QWidget())
         text = "These files have left the folder. What was reviewed in them still counts"
         if self._review.missing_files():
-            text += ", but for those marked missing: put them back or forget them"
+            text += ", except in those marked missing: put them back or forget them"
         layout.addWidget(label(f"{text}.", wrap=True))
         layout.addWidget(self.archive, 1)
         layout.addWidget(self.forget, alignment=Qt.AlignmentFlag.AlignLeft)

@@ -64,10 +64,11 @@ class PatientStatus:
         if period.unchecked_s or not period.recorded_s:
             return dict.fromkeys(channels, "not checked yet")
         lost_s = {name: total_s(spans) for name, spans in period.lost_channels.items()}
-        # Rounded down, so that 100% means all of it.
         shares = {name: (period.usable_s - lost_s.get(name, 0.0)) / period.recorded_s for name in channels}
-        worst_first = sorted(shares, key=lambda name: int(100 * shares[name] + 1e-6))
-        return {name: f"{int(100 * shares[name] + 1e-6)}% usable" for name in worst_first}
+        # Rounded down, so that 100% means all of it.
+        percents = {name: int(100 * share + 1e-6) for name, share in shares.items()}
+        worst_first = sorted(percents, key=percents.__getitem__)
+        return {name: f"{percents[name]}% usable" for name in worst_first}
 
 
 def patient_status(review: Review, whole: Summary) -> PatientStatus:
