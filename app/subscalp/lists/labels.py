@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from subscalp.core.event import ARTEFACT, BUTTON, DIARY, MARKER, SEIZURE_TYPES, Event, Verdict
 from subscalp.lists.import_options import LABEL_MEANINGS
-from subscalp.lists.parsed_list import ListImport, ListRow, SeizurePart
+from subscalp.lists.parsed_list import ListImport, ListRow, SeizurePart, joined_comments
 from subscalp.lists.vocabulary import UNKNOWN, Vocabulary, vocabulary_file
 
 BACKGROUND = "bckg"
@@ -58,9 +58,8 @@ def annotation_text(event: Event, verdict: bool) -> str:
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?i)\bno\.? ?(?=\d)", "", re.sub(r"\b2 ?(°|º|ry\b|ary\b)", "secondary ", text[:500]))
-    return tuple(term for clause in re.split(_CLAUSE_END, text) for term in (_PAUSE, *_TERMS.terms(clause)))[
-        1:
-    ]
+    clauses = re.split(_CLAUSE_END, text)
+    return tuple(term for clause in clauses for term in (_PAUSE, *_TERMS.terms(clause)))[1:]
 
 
 def may_be_seizure(label: str) -> bool:
@@ -204,7 +203,7 @@ def apply_label(
     row.part, row.needs_partner, event = meaning.part, meaning.needs_partner, row.event
     row.update(
         kind=meaning.kind,
-        comment="; ".join(dict.fromkeys(filter(None, (meaning.comment, event.comment)))),
+        comment=joined_comments(meaning.comment, event.comment),
         verdict=meaning.verdict if event.verdict == Verdict.UNREVIEWED else event.verdict,
         confidence=meaning.confidence if event.confidence is None else event.confidence,
     )

@@ -78,7 +78,11 @@ class ListRow:
         self.update(onset_s=round(onset_s, 6), duration_s=max(0.0, round(duration_s or 0, 6)))
 
     def add_comment(self, *texts: str) -> None:
-        self.update(comment="; ".join(dict.fromkeys(filter(None, (self.event.comment, *texts)))))
+        self.update(comment=joined_comments(self.event.comment, *texts))
+
+
+def joined_comments(*texts: str) -> str:
+    return "; ".join(dict.fromkeys(filter(None, texts)))
 
 
 class ListImport(FileImport):

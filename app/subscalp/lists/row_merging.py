@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from subscalp.core.event import MARKER, Event, Verdict
 from subscalp.core.span_index import SpanIndex
-from subscalp.lists.parsed_list import ListImport, ListRow, SeizurePart
+from subscalp.lists.parsed_list import ListImport, ListRow, SeizurePart, joined_comments
 from subscalp.lists.vocabulary import words_of
 
 # An end this long after a start belongs to another seizure, whose own start is missing.
@@ -130,7 +130,7 @@ def _between(start: Event, end: Event) -> Event:
     return replace(
         start,
         duration_s=round(end.end_s - start.onset_s, 6),
-        comment="; ".join(dict.fromkeys(filter(None, (start.comment, end.comment)))),
+        comment=joined_comments(start.comment, end.comment),
         verdict=end.verdict if start.verdict == Verdict.UNREVIEWED else start.verdict,
     )
 

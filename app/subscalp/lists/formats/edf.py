@@ -32,7 +32,8 @@ def read_notes(job: ListImport, name: str, notes: Sequence[Annotation], source: 
             apply_label(job, row := ListRow(f"annotation {number}", source=source), note.text)
             with job.reading(row):
                 row.start, row.duration_s = plausible(float(note.onset_s)), plausible(note.duration_s)
-                job.rows += [row] if row.event.kind != BACKGROUND else []
+                if row.event.kind != BACKGROUND:
+                    job.rows.append(row)
 
 
 def read_recorded_notes(job: ListImport) -> bool:
@@ -62,8 +63,9 @@ def _read_edf(job: ListImport, path: Path, origin_s: float | None) -> None:
     duration_s = float(span[1]) if span else file.duration_s or None
     source = StatedRecording(start=start, duration_s=duration_s, origin_s=origin_s, exact=True)
     read_notes(job, "EDF+ annotations", file.annotations, source)
-    for row in job.rows if span and _ALL_ACCEPTED in file.recording.split() else ():
-        row.update(verdict=Verdict.ACCEPTED)
+    if span and _ALL_ACCEPTED in file.recording.split():
+        for row in job.rows:
+            row.update(verdict=Verdict.ACCEPTED)
 
 
 def write_edf_list(

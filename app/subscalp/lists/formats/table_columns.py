@@ -97,7 +97,9 @@ def _settle_times(table: Table) -> None:
             table.assign("onset", *{names.index("onset")} - {*table.roles["start"]})  # a check on the clock
     elif "start" not in table.roles:
         raise Unreadable("needs a column for the start.")
-    ends = table.columns("end", *["end_date"] * ("date" not in table.roles and table.is_open("date")))
+    ends = table.columns("end")
+    if "date" not in table.roles and table.is_open("date"):
+        ends += table.columns("end_date")
     choose("end", [] if table.job.options.columns.get("duration") else ends)
     choose("duration", [] if table.job.options.columns.get("end") else table.columns("duration"))
     table.assign("time")

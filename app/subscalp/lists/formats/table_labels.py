@@ -30,6 +30,7 @@ class RowLabeller:
         self._others = [*table.unused, *table.columns("subtype", "reason")]
         self._all_are_seizures = "type" in table.roles and types_seizures(table, table.roles["type"][0])
         self._is_free_text = table.parsed_heading("type").role in ("annotation", "comment")
+        self._verdict_if_empty = "rejected" if ticks_seizures(table) else "unreviewed"
 
     def label(self, entry: ListRow, row: Row) -> None:
         verdict = self._verdict(row)
@@ -55,11 +56,7 @@ class RowLabeller:
                     not has_own_codes and _ANSWERED.get(ANSWERS.meaning(word) or "")
                 )
                 said.add(self._job.meaning_of(word, VERDICT_MEANINGS, bool(known)) or known or "pending")
-        return (
-            "unsure"
-            if len(said) > 1
-            else min(said, default="rejected" if ticks_seizures(table) else "unreviewed")
-        )
+        return "unsure" if len(said) > 1 else min(said, default=self._verdict_if_empty)
 
     def _give_kind(self, entry: ListRow, row: Row) -> None:
         table, start = self._table, self._table.text(row, "start")

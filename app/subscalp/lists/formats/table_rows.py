@@ -117,7 +117,7 @@ class RowReader:
         if count == 0:
             entry.update(verdict=Verdict.REJECTED)
         elif count > 1:
-            self._job.noted["Counted once, although they count several at one time"].append(entry.where)
+            self._job.noted["Counted once each, although their count is above 1"].append(entry.where)
             entry.add_comment(f"Count: {count:.0f}")
         return [entry]
 

@@ -23,11 +23,10 @@ def keep_own_rows(table: Table) -> None:
         _find_patient_column(table)
     if "patient" in table.roles:
         _name_each_row(table)
-    for column in (
-        table.columns("record") if "patient" not in table.roles and table.is_open("patient") else ()
-    ):
-        if len(set(table.values(column))) > 1:
-            table.ask_about(column, ["patient"])
+    elif table.is_open("patient"):
+        for column in table.columns("record"):
+            if len(set(table.values(column))) > 1:
+                table.ask_about(column, ["patient"])
     ids = [row.patient_id for row in table.rows] or [table.patient_id]
     data = table.columns(*table.roles.keys() - {"patient", "record", IGNORE}) if has_records else []
     own = compress(table.rows, own_rows(table.job, ids))

@@ -79,7 +79,7 @@ class Table:
             self.job.study is not None and (self.job.study.patient_id or "").lstrip("0") in numberings[1]
         )
         free = filter(self.values, sorted({*range(len(self.headings))} - {*self.columns(*self.roles)}))
-        return [at for at in free if self.values(at) not in numberings or at or may_be_ids]
+        return [at for at in free if at > 0 or may_be_ids or self.values(at) not in numberings]
 
     def columns(self, *roles: str) -> list[int]:
         return [column for role in roles for column in self.roles.get(role, ())]
@@ -127,13 +127,14 @@ class Table:
 
     def choose(self, role: str, *candidates: Sequence[int]) -> None:
         """Give an open role to the first of these groups that holds anything. If several do, ask."""
+        if not self.is_open(role):
+            return
         filled = ([at for at in columns if self.values(at)] for columns in candidates)
         found = next(filter(None, (*filled, *(columns[:1] for columns in candidates))), [])
-        if self.is_open(role) and found[1:]:
+        if found[1:]:
             cause = f"More than one column may hold the {self.kind.roles[role].lower()}."
             raise self.which(cause, role, found)
-        if self.is_open(role):
-            self.assign(role, *found)
+        self.assign(role, *found)
 
     def which(self, cause: str, role: str, columns: Iterable[int]) -> Question:
         choices = {

@@ -43,10 +43,8 @@ class Statuses:
             return dose, self._said(words) - {"more", "less"} | {"changed"}
         if amount and not words and amount[0] not in _SIGNS:
             raise ValueError(f"{quoted(change)} may be the new dose, or a step up or down")
-        if dose and MENTIONS.terms(f"{change} {self._table.heading('dose')}")[:2] == [
-            "direction",
-            "how_much",
-        ]:
+        with_heading = f"{change} {self._table.heading('dose')}"
+        if dose and MENTIONS.terms(with_heading)[:2] == ["direction", "how_much"]:
             return dose, {"changed", self._table.job.meaning_of(change, STEP_MEANINGS) or "given"}
         dose = dose or amount
         lead, rest = _words_and_amount(dose)
