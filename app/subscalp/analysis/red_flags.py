@@ -28,7 +28,7 @@ class RedFlags:
     clusters: tuple[Cluster, ...]
     """The first may begin before the period."""
     preceding: frozenset[Event]
-    """The seizures before the period that it may begin with."""
+    """The seizures before the period with which the first cluster may begin."""
 
     @property
     def from_sleep(self) -> tuple[Event, ...]:

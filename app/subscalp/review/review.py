@@ -24,7 +24,6 @@ from subscalp.review.patient_records import PatientRecords
 from subscalp.review.patient_reports import eeg_around_s
 from subscalp.review.placement import MissingFile, Placement
 from subscalp.review.state import SavedState
-from subscalp.review.store.file_checks import FileChecks
 from subscalp.review.store.ledger import HistoryEntry
 from subscalp.review.store.matching import NOT_TAKEN_IN
 from subscalp.review.store.store import Store
@@ -127,13 +126,7 @@ class Review:
 
     def check_files(self, is_cancelled: Callable[[], bool] = lambda: False) -> None:
         """Flag the files that have a hole, or whose EEG is also at another time: a pass over new ones."""
-        store, before = self._store, self.study.flagged
-        checks = FileChecks(store.database, store.history)
-        checks.search(store.lock, is_cancelled)
-        with store.lock:
-            checks.flag_files()
-            store.history.register.note_decisions()
-            store.revision += self.study.flagged != before
+        self._store.check_files(is_cancelled)
 
     def refresh(self) -> bool:
         """Take in another window's or command's changes. Returns whether there were any."""

@@ -89,16 +89,13 @@ class FileRegister:
         for file in study.files:
             source = study.source(file)
             start = source.start
-            has_clock = start is not None and start not in unclocked and not is_default_date(start)
-            is_disputed, is_undecided = file.path in disputed, short_key(file.key) in undecided
             found[file.key] = RegisteredFile(
-                study.short_name(file.path),
-                source.span_s,
-                self._folder,
-                has_clock,
-                is_disputed,
-                False,
-                is_undecided,
+                name=study.short_name(file.path),
+                span_s=source.span_s,
+                folder=self._folder,
+                has_clock=start is not None and start not in unclocked and not is_default_date(start),
+                is_disputed=file.path in disputed,
+                is_undecided=short_key(file.key) in undecided,
             )
         self._update(found)
 

@@ -1,7 +1,7 @@
 """A study's open store: the database, what is in memory from it, and keeping the two the same."""
 
 import threading
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from subscalp.review.store.backup_schedule import BackupSchedule
 from subscalp.review.store.checksums import Checksums
 from subscalp.review.store.database import DamagedStoreError, Database
 from subscalp.review.store.detections import StoredDetections
+from subscalp.review.store.file_checks import FileChecks
 from subscalp.review.store.ledger import Ledger
 from subscalp.review.store.lists import StoredLists
 from subscalp.review.store.matching import match
@@ -95,6 +96,14 @@ class Store:
             self.revision += 1
             if not self.database.in_memory:
                 self._backups.after_change(self._loaded)
+
+    def check_files(self, is_cancelled: Callable[[], bool]) -> None:
+        before, checks = self.study.flagged, FileChecks(self.database, self.history)
+        checks.search(self.lock, is_cancelled)
+        with self.lock:
+            checks.flag_files()
+            self.history.register.note_decisions()
+            self.revision += self.study.flagged != before
 
     def rebuild_index(self) -> None:
         detected, viewpoint = self.detected, self.viewpoint
